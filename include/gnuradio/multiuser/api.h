@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/attributes.h>
+
+#ifdef gnuradio_multiuser_EXPORTS
+#define MULTIUSER_API __GR_ATTR_EXPORT
+#else
+#define MULTIUSER_API __GR_ATTR_IMPORT
+#endif

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/api.h>
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Reads a text file as UTF-8 with "\n" line ends.
+ *
+ * Takes byte-order marks, UTF-16, CRLF and CR, and turns typographic minus signs and
+ * spaces into plain ones. Bytes that are not UTF-8 become U+FFFD.
+ */
+MULTIUSER_API std::string read_text_file(const std::filesystem::path& path);
+
+//! Writes a file whole or not at all: after an error, an older file is still intact.
+MULTIUSER_API void write_whole_file(const std::filesystem::path& path,
+                                    std::string_view content);
+
+//! The folder of presets and examples that was built or installed with the library.
+MULTIUSER_API std::filesystem::path data_directory();
+
+} // namespace gr::multiuser

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/input_error.h>
+
+#include <fmt/format.h>
+
+#include <string>
+#include <utility>
+
+namespace gr::multiuser {
+
+template <typename... Args>
+[[noreturn]] void refuse(fmt::format_string<Args...> cause, Args&&... args)
+{
+    throw input_error(fmt::format(cause, std::forward<Args>(args)...));
+}
+
+//! Runs `action`, and puts `place` in front of any complaint that it has.
+template <typename Action>
+auto at_place(const std::string& place, const Action& action)
+{
+    try {
+        return action();
+    } catch (const input_error& error) {
+        refuse("{}: {}", place, error.what());
+    }
+}
+
+} // namespace gr::multiuser

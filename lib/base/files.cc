@@ -1,0 +1,97 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/files.h>
+
+#include "base/errors.h"
+#include "base/text.h"
+
+#include <dlfcn.h>
+#include <unistd.h>
+
+#include <array>
+#include <atomic>
+#include <cerrno>
+#include <cstdio>
+#include <memory>
+#include <system_error>
+
+namespace gr::multiuser {
+namespace {
+
+namespace fs = std::filesystem;
+using open_file = std::unique_ptr<FILE, int (*)(FILE*)>;
+
+constexpr size_t max_text_bytes = size_t{ 256 } << 20;
+
+std::error_code last_error() { return { errno, std::generic_category() }; }
+
+std::error_code write_through(const fs::path& path, std::string_view content)
+{
+    const open_file file(std::fopen(path.c_str(), "wb"), std::fclose);
+    const bool written =
+        file &&
+        std::fwrite(content.data(), 1, content.size(), file.get()) == content.size() &&
+        std::fflush(file.get()) == 0 &&
+        (fsync(fileno(file.get())) == 0 || errno == EINVAL); // pipes cannot sync
+    return written ? std::error_code() : last_error();
+}
+
+std::error_code write_and_rename(const fs::path& path, std::string_view content)
+{
+    static std::atomic<unsigned> drafts;
+    std::error_code error;
+    const fs::path target = fs::weakly_canonical(path, error); // keeps symbolic links
+    const fs::path draft =
+        target.parent_path() / fmt::format(".multiuser-{}-{}", getpid(), drafts++);
+    if (!error)
+        error = write_through(draft, content);
+    if (!error)
+        fs::rename(draft, target, error);
+    if (error) {
+        std::error_code ignored;
+        fs::remove(draft, ignored);
+    }
+    return error;
+}
+
+} // namespace
+
+std::string read_text_file(const fs::path& path)
+{
+    const open_file file(std::fopen(path.c_str(), "rb"), std::fclose);
+    std::string bytes;
+    std::array<char, 1 << 16> chunk{};
+    while (file && !std::feof(file.get()) && !std::ferror(file.get())) {
+        const std::string_view piece(
+            chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file.get()));
+        bytes += piece;
+        if (bytes.size() > max_text_bytes)
+            refuse("{}: is larger than {} MB", path.string(), max_text_bytes >> 20);
+        if (piece.find(std::string(3, '\0')) != piece.npos) // UTF-16 has two at most
+            refuse("{}: is not a text file", path.string());
+    }
+    if (!file || std::ferror(file.get()))
+        refuse("{}: cannot be read: {}", path.string(), last_error().message());
+    return clean_text(bytes);
+}
+
+void write_whole_file(const fs::path& path, std::string_view content)
+{
+    std::error_code error;
+    const bool is_device_or_pipe = fs::is_other(path, error);
+    error = is_device_or_pipe ? write_through(path, content)
+                              : write_and_rename(path, content);
+    if (error)
+        refuse("{}: cannot be written: {}", path.string(), error.message());
+}
+
+fs::path data_directory()
+{
+    // Relative to the library, so that a build tree and a moved installation both work.
+    Dl_info library{};
+    dladdr(reinterpret_cast<void*>(&last_error), &library);
+    const fs::path folder = fs::canonical(library.dli_fname).parent_path();
+    return (folder / MULTIUSER_LIBRARY_TO_DATA).lexically_normal();
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/parity_check_matrix.h>
+
+namespace gr::multiuser {
+
+//! A shifted identity: row k of the block has its one in column (k + shift) mod Z.
+struct circulant {
+    uint32_t column; //!< of the base matrix
+    uint32_t shift;
+};
+
+//! A quasi-cyclic matrix, block by block. With lifting 1 it is any matrix.
+struct base_matrix {
+    size_t columns = 0;
+    size_t lifting = 1;
+    std::vector<std::vector<circulant>> rows;
+};
+
+base_matrix base_matrix_of(const parity_check_matrix& matrix);
+
+parity_check_matrix lift(const base_matrix& base);
+
+} // namespace gr::multiuser

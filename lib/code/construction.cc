@@ -1,0 +1,233 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// From degree distributions to node counts. Sums are taken in integers: fused
+// multiply-adds would let the same recipe round differently on another processor.
+
+#include <gnuradio/multiuser/construction.h>
+
+#include "base/errors.h"
+#include "code/edge_growth.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <tuple>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr double sum_tolerance = 0.005;
+constexpr double rate_agreement = 0.01;
+
+// What an automatically chosen lifting must keep of the ensemble.
+constexpr size_t min_base_columns = 64;
+constexpr double max_rate_error = 0.002;
+constexpr double max_relative_rate_error = 0.01;
+constexpr double max_fraction_error = 0.025;
+
+//! Circulants of this size fill two of the widest vectors.
+constexpr size_t ideal_lifting = 64;
+constexpr size_t least_lanes_for_exact_rate = 8;
+
+//! Proportional to the number of nodes of each degree.
+using node_weights = std::map<int, int64_t>;
+
+int64_t total_of(const node_weights& weights, bool by_edges = false)
+{
+    int64_t total = 0;
+    for (const auto [degree, weight] : weights)
+        total += by_edges ? degree * weight : weight;
+    return total;
+}
+
+node_weights weights_of(const degree_distribution& distribution)
+{
+    node_weights weights;
+    for (const auto [degree, fraction] : distribution)
+        weights[degree] = std::llround(fraction * 0x1p40) / degree;
+    return weights;
+}
+
+double mean_degree(const degree_distribution& distribution)
+{
+    const node_weights weights = weights_of(distribution);
+    return static_cast<double>(total_of(weights, true)) /
+           static_cast<double>(total_of(weights));
+}
+
+//! The degrees of `nodes` nodes, falling. Rounding the running total of nodes from the
+//! top keeps rare high degrees, which hold many edges, closest to their share.
+index_list deal_degrees(const degree_distribution& distribution, size_t nodes)
+{
+    const node_weights weights = weights_of(distribution);
+    const int64_t total = total_of(weights);
+    index_list degrees;
+    int64_t running = 0;
+    for (auto entry = weights.rbegin(); entry != weights.rend(); ++entry) {
+        running += entry->second;
+        degrees.resize((running * static_cast<int64_t>(nodes) + total / 2) / total,
+                       entry->first);
+    }
+    return degrees;
+}
+
+size_t edges_of(const index_list& degrees)
+{
+    return std::accumulate(degrees.begin(), degrees.end(), size_t{ 0 });
+}
+
+//! Check degrees that follow `rho`, if given, and hold exactly `edges` edges.
+index_list check_degrees(const degree_distribution& rho, size_t checks, size_t edges)
+{
+    index_list degrees =
+        rho.empty() ? index_list(checks, edges / checks) : deal_degrees(rho, checks);
+    size_t held = edges_of(degrees);
+    for (size_t i = 0; held < edges; i++, held++)
+        degrees[checks - 1 - i % checks]++;
+    for (size_t i = 0; held > edges; i++) {
+        if (degrees[i % checks] > 1) {
+            degrees[i % checks]--;
+            held--;
+        }
+    }
+    return degrees;
+}
+
+//! The size of a base matrix, and its column degrees.
+struct base_shape {
+    size_t lifting;
+    size_t rows;
+    index_list column_degrees;
+
+    base_shape(const code_recipe& recipe, size_t length, size_t block_size)
+        : lifting(block_size),
+          column_degrees(deal_degrees(recipe.lambda, length / lifting))
+    {
+        rows = columns() -
+               std::llround(recipe.design_rate() * static_cast<double>(columns()));
+    }
+
+    size_t columns() const { return column_degrees.size(); }
+
+    bool is_faithful_to(const code_recipe& recipe) const
+    {
+        const double rate = recipe.design_rate();
+        const double built =
+            static_cast<double>(columns() - rows) / static_cast<double>(columns());
+        if (columns() < min_base_columns || rows < 2 * size_t{ column_degrees.front() } ||
+            std::abs(built - rate) >
+                std::min(max_rate_error, max_relative_rate_error * rate))
+            return false;
+        const auto edges = static_cast<double>(edges_of(column_degrees));
+        return std::all_of(recipe.lambda.begin(), recipe.lambda.end(), [&](auto entry) {
+            const auto nodes =
+                std::count(column_degrees.begin(), column_degrees.end(), entry.first);
+            return std::abs(static_cast<double>(nodes * entry.first) / edges -
+                            entry.second) <= max_fraction_error;
+        });
+    }
+};
+
+//! Among faithful liftings: one with the exact rate if that leaves vectors well filled,
+//! then the one that fills them best, then the one nearest the ideal size.
+size_t choose_lifting(const code_recipe& recipe, size_t length)
+{
+    const size_t information_bits =
+        std::llround(recipe.design_rate() * static_cast<double>(length));
+    const auto merit = [&](size_t lifting) {
+        const size_t lanes = std::gcd(lifting, ideal_lifting);
+        const bool exact =
+            information_bits % lifting == 0 && lanes >= least_lanes_for_exact_rate;
+        const bool large = lifting >= ideal_lifting;
+        return std::tuple(exact, lanes, large, large ? -lifting : lifting);
+    };
+    size_t best = 1;
+    for (size_t lifting = 2; lifting * min_base_columns <= length; lifting++)
+        if (length % lifting == 0 && merit(lifting) > merit(best) &&
+            base_shape(recipe, length, lifting).is_faithful_to(recipe))
+            best = lifting;
+    return best;
+}
+
+void check_ensemble(const code_recipe& recipe)
+{
+    at_place("lambda", [&] { check_distribution(recipe.lambda); });
+    if (recipe.rho.empty() && !recipe.rate)
+        refuse("lambda needs rho or a rate beside it");
+    if (!recipe.rho.empty()) {
+        at_place("rho", [&] { check_distribution(recipe.rho); });
+        const double implied = 1 - mean_degree(recipe.lambda) / mean_degree(recipe.rho);
+        if (recipe.rate && std::abs(implied - *recipe.rate) > rate_agreement)
+            refuse("lambda and rho give rate {:.4g}, not {}", implied, *recipe.rate);
+    }
+    if (const double rate = recipe.design_rate(); !(rate > 0 && rate < 1))
+        refuse("a code's rate lies between 0 and 1, but this one's is {:.4g}", rate);
+}
+
+base_shape plan(const code_recipe& recipe, size_t length)
+{
+    check_ensemble(recipe);
+    if (length < 2 || length > max_code_length)
+        refuse("a code's length is 2 to {}, not {}", max_code_length, length);
+    const bool plain = recipe.method == construction::peg;
+    if (plain && recipe.lifting.value_or(1) != 1)
+        refuse("a lifting goes with the quasi-cyclic construction, not with peg");
+    if (recipe.lifting && (*recipe.lifting == 0 || length % *recipe.lifting != 0))
+        refuse("the lifting {} does not divide the length {}", *recipe.lifting, length);
+
+    base_shape shape(recipe,
+                     length,
+                     plain            ? 1
+                     : recipe.lifting ? *recipe.lifting
+                                      : choose_lifting(recipe, length));
+    const auto size =
+        shape.lifting == 1
+            ? fmt::format("length {}", length)
+            : fmt::format("length {} with lifting {}", length, shape.lifting);
+    if (shape.rows == shape.columns())
+        refuse("rate {:.4g} leaves no information bit at {}", recipe.design_rate(), size);
+    if (shape.rows < shape.column_degrees.front())
+        refuse("a node of degree {} needs as many checks, but {} has only {}",
+               shape.column_degrees.front(),
+               size,
+               shape.rows);
+    if (edges_of(shape.column_degrees) * shape.lifting > max_code_edges)
+        refuse("the matrix would have more than {} ones", max_code_edges);
+    return shape;
+}
+
+} // namespace
+
+void check_distribution(const degree_distribution& distribution)
+{
+    double sum = 0;
+    for (const auto [degree, fraction] : distribution) {
+        if (degree < 1 || degree > max_node_degree)
+            refuse("a degree is 1 to {}, not {}", max_node_degree, degree);
+        if (!(fraction >= 0 && fraction <= 1))
+            refuse("degree {} has the fraction {}, which is not between 0 and 1",
+                   degree,
+                   fraction);
+        sum += fraction;
+    }
+    if (std::abs(sum - 1) > sum_tolerance)
+        refuse("the fractions add up to {:.4g}, not to 1", sum);
+}
+
+double code_recipe::design_rate() const
+{
+    return rate ? *rate : 1 - mean_degree(lambda) / mean_degree(rho);
+}
+
+void code_recipe::check(size_t length) const { plan(*this, length); }
+
+parity_check_matrix construct_matrix(const code_recipe& recipe, size_t length)
+{
+    const base_shape shape = plan(recipe, length);
+    const index_list row_degrees =
+        check_degrees(recipe.rho, shape.rows, edges_of(shape.column_degrees));
+    return lift(
+        grow_edges(shape.column_degrees, row_degrees, shape.lifting, recipe.seed));
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "code/number_lines.h"
+
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr std::string_view separators = " \t,;";
+
+} // namespace
+
+number_lines::number_lines(std::string file, std::string_view text)
+    : d_file(std::move(file)),
+      d_rest(text)
+{
+    find_next_line();
+    const bool has_title = !at_end() &&
+                           !parse_number(split(d_next_line, separators)[0]) &&
+                           d_next_line.find_first_of("0123456789") !=
+                               d_next_line.find_first_not_of(separators);
+    if (has_title)
+        find_next_line();
+}
+
+void number_lines::find_next_line()
+{
+    d_next_line = {};
+    while (at_end() && !d_rest.empty()) {
+        std::string_view line = d_rest.substr(0, d_rest.find('\n'));
+        d_rest.remove_prefix(std::min(line.size() + 1, d_rest.size()));
+        d_next_number++;
+        if (const size_t mark = line.find_first_of("#%"); mark != line.npos) {
+            d_comments.push_back(
+                { fmt::format("{}:{}", d_file, d_next_number), line.substr(mark + 1) });
+            line = line.substr(0, mark);
+        }
+        if (line.find_first_not_of(separators) != line.npos)
+            d_next_line = line;
+    }
+}
+
+std::vector<int64_t> number_lines::take(std::string_view what)
+{
+    d_taken_number = std::max<size_t>(d_next_number, 1);
+    if (at_end())
+        fail("the file ends before {}", what);
+    std::vector<int64_t> numbers;
+    for (const auto word : split(d_next_line, separators)) {
+        const auto number = parse_integer(word);
+        if (!number)
+            fail("{} is not a whole number; this line should hold {}",
+                 in_quotes(word),
+                 what);
+        numbers.push_back(*number);
+    }
+    find_next_line();
+    return numbers;
+}
+
+std::vector<int64_t> number_lines::take(size_t count, std::string_view what)
+{
+    auto numbers = take(what);
+    if (numbers.size() != count)
+        fail("expected {} numbers ({}), but found {}", count, what, numbers.size());
+    return numbers;
+}
+
+bool number_lines::next_is_zeros() const
+{
+    const auto words = split(d_next_line, separators);
+    return !at_end() && std::all_of(words.begin(), words.end(), [](auto word) {
+        return parse_integer(word) == 0;
+    });
+}
+
+void number_lines::expect_end()
+{
+    if (at_end())
+        return;
+    d_taken_number = d_next_number;
+    fail("{} follows the end of the matrix", in_quotes(d_next_line));
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/parity_check_matrix.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief An order in which most rows of H each fix one more bit of a codeword.
+ *
+ * The approximate triangular form of Richardson and Urbanke. The guessed columns and the
+ * left-over rows form a small system that needs dense elimination.
+ */
+struct triangulation {
+    struct step {
+        uint32_t row;
+        uint32_t column; //!< the row's only bit that is not known by then
+    };
+    std::vector<step> steps;
+    index_list guessed_columns;
+    index_list leftover_rows;
+};
+
+triangulation triangulate(const parity_check_matrix& matrix,
+                          const index_list& known_columns);
+
+} // namespace gr::multiuser

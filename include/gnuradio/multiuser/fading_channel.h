@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/multiuser/link_description.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief An interference, broadcast or multiple-access channel, with its gains as
+ * outputs.
+ *
+ * There is an input for each of the T transmitters. Each receiver in turn has 1 + T
+ * outputs: its samples, and the gain from each transmitter. Each frame's first sample is
+ * tagged "snr_db", which the decoders follow.
+ *
+ * The channel runs until all inputs have ended. From the frame after its last symbol, a
+ * transmitter that has ended has gain zero.
+ */
+class MULTIUSER_API fading_channel : public virtual gr::block
+{
+public:
+    using sptr = std::shared_ptr<fading_channel>;
+
+    /*!
+     * \param spec the fading, the SNR, and the mean gains by receiver and transmitter
+     * \param frame_length how many symbols pass at a time
+     * \param seed of the gains and the noise
+     */
+    static sptr make(const channel_spec& spec, size_t frame_length, uint64_t seed = 1);
+
+    virtual double snr_db() const = 0;
+    //! Takes effect at the next frame. Safe while the flowgraph runs.
+    virtual void set_snr_db(double snr_db) = 0;
+};
+
+//! The fading_channel of a link file.
+class MULTIUSER_API channel : public virtual fading_channel
+{
+public:
+    using sptr = std::shared_ptr<channel>;
+
+    static sptr make(const link_description& link, uint64_t seed = 1);
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/multiuser/receiver_model.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Decodes superposed LDPC-coded messages together; see multiuser_decoder.
+ *
+ * The inputs are the samples, and then the gain from each transmitter; frames start at
+ * the first sample. Each wanted message has an output of unpacked information bits, which
+ * gets k bits for every frame, decoded or not. The "status" port tells which: for each
+ * frame it publishes a dictionary of frame, decoded, iterations and snr_db.
+ */
+class MULTIUSER_API joint_decoder : public virtual gr::block
+{
+public:
+    using sptr = std::shared_ptr<joint_decoder>;
+
+    /*!
+     * \param model the messages that arrive, and which are decoded and wanted
+     * \param snr_db 1 / N0, until an "snr_db" tag on the samples says otherwise
+     */
+    static sptr make(const receiver_model& model, double snr_db);
+
+    virtual double snr_db() const = 0;
+    //! Safe while the flowgraph runs.
+    virtual void set_snr_db(double snr_db) = 0;
+};
+
+} // namespace gr::multiuser

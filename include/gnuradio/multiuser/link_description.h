@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/receiver_model.h>
+
+#include <filesystem>
+#include <future>
+#include <string>
+#include <utility>
+
+namespace gr::multiuser {
+
+enum class fading {
+    none,
+    fast, //!< Rayleigh, independent for each path and channel use
+};
+
+//! As link files spell them, in the order of the enumeration.
+inline std::vector<std::string> fading_names() { return { "none", "fast" }; }
+
+//! SNRs and gains in dB lie within this distance of 0, so floats hold their squares.
+inline constexpr double max_db = 200;
+
+struct message_spec {
+    std::string name;
+    size_t transmitter = 0;
+    double power = 1;
+    double phase_deg = 0;
+    std::optional<double> rate; //!< as asked for; the built code has the exact one
+    std::shared_future<ldpc_code::sptr> code; //!< built at the first get()
+
+    sample amplitude() const { return bpsk_amplitude(power, phase_deg); }
+};
+
+struct transmitter_spec {
+    std::string name;
+    std::vector<size_t> messages;
+};
+
+struct channel_spec {
+    multiuser::fading fading = multiuser::fading::none;
+    double snr_db = 0; //!< 1 / N0
+    //! Mean power gains by receiver, then transmitter; -infinity where there is no path.
+    std::vector<std::vector<double>> gains_db;
+};
+
+struct receiver_spec {
+    std::string name;
+    std::string place;           //!< where the file describes it, for messages
+    std::vector<size_t> wants;   //!< in the order of the link's messages
+    std::vector<size_t> decodes; //!< likewise; includes `wants`
+    int iterations = default_iterations;
+    update_rule rule = update_rule::sum_product;
+};
+
+/*!
+ * \brief The messages of one transmitter that the same receivers want.
+ *
+ * They carry one byte stream between them: a Han-Kobayashi user's private and public
+ * messages share a file, while a broadcaster has a file for each listener.
+ */
+struct stream_spec {
+    std::string name; //!< such as "u1+w1"
+    size_t transmitter = 0;
+    std::vector<size_t> messages;
+};
+
+//! Pairs such as ("receivers.rx1.iterations", "50"). Values are YAML; * is every entry.
+using link_overrides = std::vector<std::pair<std::string, std::string>>;
+
+//! Who sends what over which channel, and who decodes what. See docs/link-file.md.
+struct MULTIUSER_API link_description {
+    std::string name; //!< of the file, for messages
+    std::string description;
+    size_t length = 0; //!< channel uses in a frame; 0 if no message has a code
+    std::vector<message_spec> messages;
+    std::vector<transmitter_spec> transmitters;
+    channel_spec channel;
+    std::vector<receiver_spec> receivers;
+
+    //! Takes a link file, a preset's name, or a matrix (one user on an unfaded channel).
+    static link_description load(const std::filesystem::path& source,
+                                 const link_overrides& overrides = {});
+
+    //! Takes the text of a link file, whose paths are relative to `directory`.
+    static link_description parse(const std::string& text,
+                                  const link_overrides& overrides = {},
+                                  const std::filesystem::path& directory = {});
+
+    size_t message_index(const std::string& message) const;
+    size_t transmitter_index(const std::string& transmitter) const;
+    size_t receiver_index(const std::string& receiver) const;
+
+    //! Every message is in exactly one stream. They are in the order of the messages.
+    std::vector<stream_spec> streams() const;
+
+    //! Builds the codes that the receiver decodes.
+    receiver_model model_of(size_t receiver) const;
+};
+
+//! The presets' names, in alphabetical order.
+MULTIUSER_API std::vector<std::string> preset_names();
+
+//! The file that `source` stands for: itself, or else the preset of that name.
+MULTIUSER_API std::filesystem::path find_link_file(const std::filesystem::path& source);
+
+} // namespace gr::multiuser

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include <memory>
+#include <optional>
+
+namespace gr::multiuser {
+
+//! One frame at a receiver: y = sum_t h_t x_t + noise.
+struct observation {
+    const sample* samples = nullptr;
+    std::vector<const sample*> gains; //!< h_t for each transmitter and channel use
+    float noise_variance = 1;         //!< N0, of the complex noise
+};
+
+struct decoded_message {
+    std::vector<uint8_t> bits; //!< the information; a best guess unless `satisfied`
+    bool satisfied = false;    //!< whether all parity checks hold
+    bool silent = false;       //!< whether its gains were all zero
+};
+
+struct decoded_frame {
+    std::vector<decoded_message> messages; //!< the wanted ones
+    bool decoded = true;                   //!< whether they are all satisfied
+    int iterations = 0;
+};
+
+/*!
+ * \brief The joint decoder: a detector iterating with an LDPC decoder for each message.
+ *
+ * In an iteration each message in turn gets fresh LLRs from the detector, makes one
+ * layered pass, and hands its beliefs back. A message that satisfies its parity checks is
+ * held as certain. The frame is finished when the wanted messages all do.
+ *
+ * Codes without circulants that fill a vector are decoded slots() frames at a time, and a
+ * slot is refilled as soon as its frame is finished. So results may lag behind push(),
+ * until flush(). They come out in order, and do not depend on the frames around them.
+ */
+class MULTIUSER_API multiuser_decoder
+{
+public:
+    explicit multiuser_decoder(const receiver_model& model);
+    multiuser_decoder(const link_description& link, size_t receiver);
+    multiuser_decoder(multiuser_decoder&&) noexcept;
+    multiuser_decoder& operator=(multiuser_decoder&&) noexcept;
+    ~multiuser_decoder();
+
+    //! Channel uses in a frame.
+    size_t length() const;
+    size_t slots() const;
+
+    //! Takes a frame, whose arrays are not needed afterwards, and works until a slot is
+    //! free.
+    void push(const observation& frame);
+
+    //! Finishes all frames that were pushed.
+    void flush();
+
+    //! The next frame, if it is finished.
+    std::optional<decoded_frame> pop();
+
+private:
+    class engine;
+    std::unique_ptr<engine> d_engine;
+};
+
+} // namespace gr::multiuser

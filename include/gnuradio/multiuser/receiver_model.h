@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/ldpc_code.h>
+
+#include <complex>
+
+namespace gr::multiuser {
+
+using sample = std::complex<float>;
+
+//! How check nodes combine their messages.
+enum class update_rule {
+    sum_product, //!< as accurate as floating-point belief propagation
+    min_sum,     //!< normalised; faster, but it costs tenths of a dB at low rates
+};
+
+//! As link files spell them, in the order of the enumeration.
+inline std::vector<std::string> update_rule_names()
+{
+    return { "sum-product", "min-sum" };
+}
+
+inline constexpr int default_iterations = 100;
+inline constexpr int max_iterations = 100000;
+
+//! sqrt(power) exp(j phase): the symbol for bit 0. Bit 1 is its negative.
+MULTIUSER_API sample bpsk_amplitude(double power, double phase_deg);
+
+//! The same for several messages. If `phases_deg` is empty, all phases are 0.
+MULTIUSER_API std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
+                                                  const std::vector<double>& phases_deg);
+
+//! One BPSK message among those that reach a receiver.
+struct signal_model {
+    size_t transmitter = 0; //!< whose gain it arrives with
+    sample amplitude = 1;
+    ldpc_code::sptr code; //!< null if the message is not decoded
+    bool wanted = false;  //!< whether its bits are put out
+};
+
+//! All that a receiver knows beforehand.
+struct receiver_model {
+    size_t transmitters = 1;
+    std::vector<signal_model> signals;
+    int iterations = default_iterations;
+    update_rule rule = update_rule::sum_product;
+};
+
+} // namespace gr::multiuser

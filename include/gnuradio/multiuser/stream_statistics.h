@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace gr::multiuser {
+
+//! What a receiver has seen of one byte stream.
+struct stream_statistics {
+    std::string name;     //!< its messages, such as "u1+w1"
+    uint64_t frames = 0;  //!< heard, whether good or damaged
+    uint64_t damaged = 0; //!< of those, the ones that failed the CRC
+    uint64_t lost = 0;    //!< gaps in the good frames' sequence numbers
+    uint64_t bytes = 0;   //!< delivered
+    bool ended = false;   //!< whether the frame that ends the stream has come
+
+    //! Whether every byte from the first to the last was delivered.
+    bool complete() const { return ended && lost == 0; }
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/api.h>
+#include <gnuradio/sync_block.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Han-Kobayashi superposition: x = sum_m sqrt(power_m) exp(j phase_m) (1 - 2
+ * bit_m).
+ *
+ * It has an input of unpacked code bits for each message, and puts out complex symbols.
+ */
+class MULTIUSER_API superposition_encoder : public virtual gr::sync_block
+{
+public:
+    using sptr = std::shared_ptr<superposition_encoder>;
+
+    /*!
+     * \param powers each message's symbol energy
+     * \param phases_deg each message's phase; if empty, all are 0
+     */
+    static sptr make(const std::vector<double>& powers,
+                     const std::vector<double>& phases_deg = {});
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,82 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+find_package(fmt REQUIRED)
+find_package(hwy REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp REQUIRED)
+pkg_check_modules(m4ri REQUIRED IMPORTED_TARGET m4ri)
+find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
+
+# The algorithms. They know nothing of the scheduler, and the tests see their insides.
+add_library(multiuser-core OBJECT
+    air/framing.cc
+    air/stream_reassembler.cc
+    base/files.cc
+    base/instruction_set.cc
+    base/text.cc
+    channel/box_muller.cc
+    channel/channel_model.cc
+    code/alist.cc
+    code/base_matrix.cc
+    code/construction.cc
+    code/edge_growth.cc
+    code/girth.cc
+    code/ldpc_code.cc
+    code/matrix_file.cc
+    code/number_lines.cc
+    code/parity_check_matrix.cc
+    code/qc.cc
+    code/systematic_encoder.cc
+    code/triangulation.cc
+    decode/detector.cc
+    decode/layered_decoder.cc
+    decode/layered_kernels.cc
+    decode/multiuser_decoder.cc
+    decode/state_node.cc
+    decode/state_node_kernels.cc
+    link/code_reader.cc
+    link/link_description.cc
+    link/link_reader.cc
+    link/presets.cc
+    link/setting.cc
+    link/yaml.cc
+    sim/frame_source.cc
+    sim/simulation.cc
+    sim/simulation_point.cc
+)
+file(RELATIVE_PATH library_to_data /${GR_LIBRARY_DIR} /${MULTIUSER_DATA_DIR})
+target_compile_definitions(multiuser-core
+    PRIVATE MULTIUSER_LIBRARY_TO_DATA="${library_to_data}"
+    PUBLIC gnuradio_multiuser_EXPORTS
+           # The kernels keep vectors in arrays, which needs their size at compile time.
+           "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)"
+)
+target_include_directories(multiuser-core PUBLIC . ../include)
+target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
+    $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
+target_link_libraries(multiuser-core PUBLIC
+    Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp ${CMAKE_DL_LIBS})
+
+add_library(gnuradio-multiuser SHARED
+    blocks/decoding_block.cc
+    blocks/error_rate_meter_impl.cc
+    blocks/fading_channel_impl.cc
+    blocks/frame_block.cc
+    blocks/item_queue.cc
+    blocks/joint_decoder_impl.cc
+    blocks/ldpc_encoder_impl.cc
+    blocks/receiver_impl.cc
+    blocks/superposition_encoder_impl.cc
+    blocks/transmitter_impl.cc
+)
+target_include_directories(gnuradio-multiuser PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
+target_link_libraries(gnuradio-multiuser PUBLIC gnuradio::gnuradio-runtime PRIVATE multiuser-core)
+set_target_properties(gnuradio-multiuser PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${GR_LIBRARY_DIR})
+install(TARGETS gnuradio-multiuser EXPORT gnuradio-multiuserTargets DESTINATION ${GR_LIBRARY_DIR})
+
+if(ENABLE_TESTING)
+    add_subdirectory(tests)
+endif()

@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include <optional>
+
+namespace gr::multiuser {
+
+//! What one frame of a byte stream carries.
+struct frame_content {
+    uint32_t sequence = 0;
+    bool starts_packet = false;
+    bool ends_packet = false;
+    bool ends_stream = false;
+    std::vector<uint8_t> payload;
+};
+
+/*!
+ * \brief Lays frames out in a stream's information bits, most significant bit first.
+ *
+ *     sequence (32) | flags (3) | payload bytes (21) | payload | zeros | CRC-32 (32)
+ *
+ * The CRC takes the last four whole bytes and covers all before it. Everything is then
+ * whitened with the stream's own sequence, so that any file looks like random data to the
+ * channel, and one stream's frame fails another's CRC.
+ */
+class frame_format
+{
+public:
+    static constexpr size_t overhead_bytes = 11;
+
+    //! The format of `link.streams()[stream]`.
+    frame_format(const link_description& link, size_t stream);
+
+    //! The information bits of the stream's messages together.
+    size_t bits() const { return d_whitening.size(); }
+    //! The most payload bytes.
+    size_t capacity() const { return d_capacity; }
+
+    std::vector<uint8_t> pack(const frame_content& content) const;
+
+    //! Nothing, if the frame is damaged.
+    std::optional<frame_content> unpack(const std::vector<uint8_t>& bits) const;
+
+private:
+    std::vector<uint8_t> d_whitening;
+    size_t d_capacity = 0;
+};
+
+} // namespace gr::multiuser

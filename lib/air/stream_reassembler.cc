@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "air/stream_reassembler.h"
+
+#include <utility>
+
+namespace gr::multiuser {
+
+stream_reassembler::delivery stream_reassembler::accept(const frame_content& frame)
+{
+    d_statistics.frames++;
+    const bool only_repeats_the_end =
+        d_statistics.ended && frame.ends_stream && frame.payload.empty();
+    if (only_repeats_the_end)
+        return {};
+
+    // Numbers wrap around. A step backwards is a transmitter that started again.
+    const uint32_t ahead = frame.sequence - d_next_sequence;
+    const bool restarted = d_statistics.ended || ahead > INT32_MAX;
+    delivery result{ restarted ? frame.sequence : ahead, {} };
+    d_next_sequence = frame.sequence + 1;
+    d_statistics.lost += result.lost;
+    d_statistics.bytes += frame.payload.size();
+    d_statistics.ended = frame.ends_stream;
+
+    if (restarted || result.lost > 0)
+        d_open_packet.reset();
+    if (frame.starts_packet)
+        d_open_packet.emplace();
+    if (d_open_packet)
+        d_open_packet->insert(
+            d_open_packet->end(), frame.payload.begin(), frame.payload.end());
+    if (frame.ends_packet)
+        result.packet = std::exchange(d_open_packet, std::nullopt);
+    return result;
+}
+
+void stream_reassembler::note_damaged()
+{
+    d_statistics.frames++;
+    d_statistics.damaged++;
+}
+
+} // namespace gr::multiuser

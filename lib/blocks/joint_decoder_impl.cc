@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/joint_decoder.h>
+
+#include "blocks/decoding_block.h"
+#include "blocks/ports.h"
+
+namespace gr::multiuser {
+namespace {
+
+size_t wanted_messages(const receiver_model& model)
+{
+    return std::count_if(model.signals.begin(),
+                         model.signals.end(),
+                         [](const signal_model& signal) { return signal.wanted; });
+}
+
+class joint_decoder_impl : public joint_decoder, public decoding_block
+{
+public:
+    joint_decoder_impl(const receiver_model& model, double snr_db)
+        : gr::block("joint_decoder",
+                    ports_of<sample>(1 + model.transmitters),
+                    ports_of<uint8_t>(0, wanted_messages(model))),
+          decoding_block(multiuser_decoder(model), snr_db)
+    {
+    }
+
+    double snr_db() const override { return assumed_snr_db(); }
+    void set_snr_db(double snr_db) override { assume_snr_db(snr_db); }
+
+private:
+    void deliver(const decoded_frame& frame, const pmt::pmt_t& status) override
+    {
+        for (size_t m = 0; m < frame.messages.size(); m++)
+            output(m).push(frame.messages[m].bits.data(), frame.messages[m].bits.size());
+        publish_status(status);
+    }
+};
+
+} // namespace
+
+joint_decoder::sptr joint_decoder::make(const receiver_model& model, double snr_db)
+{
+    return gnuradio::make_block_sptr<joint_decoder_impl>(model, snr_db);
+}
+
+} // namespace gr::multiuser

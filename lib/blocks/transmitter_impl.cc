@@ -1,0 +1,173 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/transmitter.h>
+
+#include "air/framing.h"
+#include "blocks/frame_block.h"
+#include "blocks/ports.h"
+
+namespace gr::multiuser {
+namespace {
+
+struct sent_stream {
+    frame_format format;
+    std::vector<message_spec> messages;
+    uint32_t sequence = 0;
+    size_t packet_bytes_left = 0;
+    bool has_sent_end = false;
+};
+
+std::vector<sent_stream> streams_sent_by(const link_description& link, size_t index)
+{
+    const auto streams = link.streams();
+    std::vector<sent_stream> sent;
+    for (size_t s = 0; s < streams.size(); s++) {
+        if (streams[s].transmitter != index)
+            continue;
+        sent.push_back({ frame_format(link, s), {} });
+        for (const size_t m : streams[s].messages)
+            sent.back().messages.push_back(link.messages[m]);
+    }
+    return sent;
+}
+
+class transmitter_impl : public transmitter, public frame_block
+{
+public:
+    transmitter_impl(size_t length,
+                     std::vector<sent_stream> streams,
+                     size_t largest_frame,
+                     const std::string& length_tag_key)
+        : gr::block(
+              "transmitter", ports_of<uint8_t>(streams.size()), ports_of<sample>(1)),
+          frame_block(largest_frame),
+          d_streams(std::move(streams)),
+          d_sends_packets(!length_tag_key.empty()),
+          d_length_key(pmt::mp(length_tag_key)),
+          d_symbols(length)
+    {
+    }
+
+    std::vector<size_t> frame_bytes() const override
+    {
+        std::vector<size_t> bytes;
+        bytes.reserve(d_streams.size());
+        for (const sent_stream& stream : d_streams)
+            bytes.push_back(stream.format.capacity());
+        return bytes;
+    }
+
+private:
+    //! What the next frame of a stream should carry.
+    struct cut {
+        size_t bytes;
+        size_t packet_bytes_left; //!< before it; 0 outside packets
+    };
+
+    cut next_cut(size_t port) const
+    {
+        cut next{ d_streams[port].format.capacity(), d_streams[port].packet_bytes_left };
+        for (const tag_t& tag : input(port).tags()) {
+            const size_t length = packet_length(tag);
+            if (length > 0 && next.packet_bytes_left == 0) {
+                if (tag.offset == 0)
+                    next.packet_bytes_left = length;
+                else
+                    next.bytes = std::min<size_t>(next.bytes, tag.offset);
+            }
+        }
+        if (next.packet_bytes_left > 0)
+            next.bytes = std::min(next.bytes, next.packet_bytes_left);
+        return next;
+    }
+
+    //! 0 for a tag that starts no packet.
+    size_t packet_length(const tag_t& tag) const
+    {
+        if (!d_sends_packets || !pmt::eq(tag.key, d_length_key))
+            return 0;
+        if (pmt::is_uint64(tag.value))
+            return pmt::to_uint64(tag.value);
+        return pmt::is_integer(tag.value) ? std::max(pmt::to_long(tag.value), 0L) : 0;
+    }
+
+    bool step() override
+    {
+        // Byte streams wait for each other; a packet goes with empty frames beside it.
+        std::vector<bool> ready(inputs());
+        bool any_news = false;
+        for (size_t port = 0; port < inputs(); port++) {
+            ready[port] = is_ready(port, next_cut(port).bytes);
+            if (!ready[port] && !d_sends_packets)
+                return false;
+            any_news = any_news || (ready[port] && !d_streams[port].has_sent_end);
+        }
+        if (!any_news)
+            return false;
+
+        std::fill(d_symbols.begin(), d_symbols.end(), sample());
+        for (size_t port = 0; port < inputs(); port++) {
+            sent_stream& stream = d_streams[port];
+            frame_content content = ready[port] ? take_content(port) : frame_content();
+            content.sequence = stream.has_sent_end ? stream.sequence : stream.sequence++;
+            stream.has_sent_end = content.ends_stream;
+            add_frame(stream, content);
+        }
+        output(0).push(d_symbols.data(), d_symbols.size());
+        return true;
+    }
+
+    frame_content take_content(size_t port)
+    {
+        const auto [bytes, packet_bytes_left] = next_cut(port);
+        frame_content content;
+        content.payload.resize(std::min(bytes, input(port).size()));
+        input(port).pop(content.payload.data(), content.payload.size());
+        content.ends_stream = content.payload.size() < bytes;
+        if (packet_bytes_left > 0) {
+            size_t& left = d_streams[port].packet_bytes_left;
+            content.starts_packet = left == 0;
+            left = packet_bytes_left - content.payload.size();
+            content.ends_packet = left == 0;
+        }
+        return content;
+    }
+
+    void add_frame(const sent_stream& stream, const frame_content& content)
+    {
+        const std::vector<uint8_t> bits = stream.format.pack(content);
+        const uint8_t* next = bits.data();
+        for (const message_spec& message : stream.messages) {
+            send_message(message, next, d_symbols.data());
+            next += message.code.get()->k();
+        }
+    }
+
+    void rewind() override
+    {
+        for (sent_stream& stream : d_streams)
+            stream = { stream.format, stream.messages };
+    }
+
+    std::vector<sent_stream> d_streams;
+    bool d_sends_packets;
+    pmt::pmt_t d_length_key;
+    std::vector<sample> d_symbols;
+};
+
+} // namespace
+
+transmitter::sptr transmitter::make(const link_description& link,
+                                    const std::string& name,
+                                    const std::string& length_tag_key)
+{
+    auto streams = streams_sent_by(link, link.transmitter_index(name));
+    size_t largest_frame = 0;
+    for (const sent_stream& stream : streams)
+        largest_frame = std::max(largest_frame, stream.format.capacity());
+    return gnuradio::make_block_sptr<transmitter_impl>(
+        link.length, std::move(streams), largest_frame, length_tag_key);
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/receiver_model.h>
+
+namespace gr::multiuser {
+
+/*!
+ * Turns 64 random bits in each value into a circular Gaussian of variance deviation^2.
+ * `count` is a padded_length(). The tails reach 6.5 standard deviations.
+ */
+using box_muller_kernel = void (*)(float deviation, sample* values, size_t count);
+
+box_muller_kernel chosen_box_muller();
+
+} // namespace gr::multiuser

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/multiuser_decoder.h>
+
+#include "decode/llr.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Turns one frame's samples, and the decoders' beliefs, into LLRs for each
+ * decoder.
+ *
+ * Everything between the samples and the code bits belongs here: the channel, the other
+ * signals, an inner code. Messages are numbered among the decoded ones. LLR arrays hold a
+ * message's transmitted code bits; they are aligned and of padded_length().
+ */
+class detector
+{
+public:
+    virtual ~detector() = default;
+
+    //! Takes what it needs from a new frame, and forgets all priors.
+    virtual void observe(const observation& frame) = 0;
+
+    //! Whether priors can change any result. If not, it is asked only once a frame.
+    virtual bool uses_priors() const = 0;
+
+    virtual void set_prior(size_t message, const llr* prior) = 0;
+
+    //! What the samples and the other priors say of each bit, within max_message.
+    virtual void get_extrinsic(size_t message, llr* extrinsic) = 0;
+};
+
+//! The detector that suits a receiver.
+std::unique_ptr<detector> make_detector(const receiver_model& model, size_t length);
+
+} // namespace gr::multiuser

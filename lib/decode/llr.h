@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <hwy/aligned_allocator.h>
+
+#include <algorithm>
+#include <cstdint>
+#include <new>
+
+namespace gr::multiuser {
+
+//! A log-likelihood ratio in fixed point. Positive means bit 0.
+using llr = int16_t;
+
+//! The scale at which the sum-product kernel's multiplications need no shifts.
+inline constexpr float llr_per_nat = 201.03F;
+
+//! The largest message, 20.4 nats. Sums of messages saturate eight times higher.
+inline constexpr llr max_message = 4095;
+
+//! A zeroed array that vectors can be loaded from.
+template <typename T>
+class aligned_array
+{
+public:
+    explicit aligned_array(size_t size)
+        : d_items(hwy::AllocateAligned<T>(std::max<size_t>(size, 1))),
+          d_size(size)
+    {
+        if (!d_items)
+            throw std::bad_alloc();
+        fill(0);
+    }
+
+    void fill(T value) { std::fill_n(data(), d_size, value); }
+    T* data() { return d_items.get(); }
+    const T* data() const { return d_items.get(); }
+    size_t size() const { return d_size; }
+
+private:
+    decltype(hwy::AllocateAligned<T>(0)) d_items;
+    size_t d_size;
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,268 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/multiuser_decoder.h>
+
+#include "base/dispatch.h"
+#include "base/errors.h"
+#include "decode/detector.h"
+#include "decode/layered_decoder.h"
+
+#include <cmath>
+#include <map>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr slot_set only(size_t slot) { return slot_set{ 1 } << slot; }
+
+//! Returns the frame's length.
+size_t check_model(const receiver_model& model)
+{
+    if (model.iterations < 1 || model.iterations > max_iterations)
+        refuse(
+            "iterations must be from 1 to {}, not {}", max_iterations, model.iterations);
+    if (std::none_of(model.signals.begin(),
+                     model.signals.end(),
+                     [](const signal_model& signal) { return signal.wanted; }))
+        refuse("the receiver wants no message");
+
+    size_t length = 0;
+    for (size_t i = 0; i < model.signals.size(); i++) {
+        const signal_model& signal = model.signals[i];
+        if (signal.transmitter >= model.transmitters)
+            refuse("message {} comes from transmitter {}, but there are only {}, counted "
+                   "from 0",
+                   i,
+                   signal.transmitter,
+                   model.transmitters);
+        if (signal.wanted && !signal.code)
+            refuse("message {} is wanted, so it needs a code", i);
+        if (signal.code && length != 0 && signal.code->length() != length)
+            refuse("message {} sends {} bits a frame, but an earlier one {}",
+                   i,
+                   signal.code->length(),
+                   length);
+        if (signal.code)
+            length = signal.code->length();
+    }
+    return length;
+}
+
+} // namespace
+
+class multiuser_decoder::engine
+{
+public:
+    explicit engine(const receiver_model& model)
+        : d_length(check_model(model)),
+          d_transmitters(model.transmitters),
+          d_iterations(model.iterations)
+    {
+        const layered_kernels kernels = chosen_layered_kernels();
+        size_t slots = 1;
+        for (const signal_model& signal : model.signals)
+            if (signal.code)
+                slots =
+                    std::max(slots, layered_decoder::slots_needed(*signal.code, kernels));
+
+        for (size_t s = 0; s < slots; s++)
+            d_slots.push_back({ make_detector(model, d_length) });
+        for (const signal_model& signal : model.signals) {
+            if (!signal.code)
+                continue;
+            d_messages.push_back(
+                { layered_decoder(signal.code, model.rule, slots, kernels), signal });
+            const size_t bits = padded_length(signal.code->length());
+            for (size_t s = 0; s < slots; s++)
+                d_messages.back().exchanges.push_back(
+                    { aligned_array<llr>(bits), aligned_array<llr>(bits) });
+        }
+    }
+
+    size_t length() const { return d_length; }
+    size_t slots() const { return d_slots.size(); }
+
+    void push(const observation& frame)
+    {
+        if (frame.gains.size() != d_transmitters)
+            refuse("expected the gains of {} transmitters, but got {}",
+                   d_transmitters,
+                   frame.gains.size());
+        if (!std::isnormal(frame.noise_variance) || frame.noise_variance < 0)
+            refuse("the noise variance must be positive, not {}", frame.noise_variance);
+
+        const size_t s = free_slot();
+        d_slots[s].detector->observe(frame);
+        d_slots[s].frame = d_pushed++;
+        d_slots[s].iterations = 0;
+        d_busy |= only(s);
+        for (message_state& message : d_messages) {
+            const sample* gains = frame.gains[message.signal.transmitter];
+            const bool silent = std::all_of(
+                gains, gains + d_length, [](sample h) { return h == sample(); });
+            message.exchanges[s].result = {
+                std::vector<uint8_t>(message.signal.code->k()), false, silent
+            };
+            message.open |= silent ? 0 : only(s);
+        }
+        while (free_slot() == slots())
+            iterate();
+    }
+
+    void flush()
+    {
+        while (d_busy != 0)
+            iterate();
+    }
+
+    std::optional<decoded_frame> pop()
+    {
+        auto next = d_finished.extract(d_popped);
+        if (next.empty())
+            return std::nullopt;
+        d_popped++;
+        return std::move(next.mapped());
+    }
+
+private:
+    struct slot_state {
+        std::unique_ptr<multiuser::detector> detector;
+        uint64_t frame = 0;
+        int iterations = 0;
+    };
+
+    //! What one message's decoder and one slot's detector last told each other.
+    struct exchange {
+        aligned_array<llr> from_detector;
+        aligned_array<llr> from_decoder;
+        decoded_message result = {};
+    };
+
+    struct message_state {
+        layered_decoder decoder;
+        signal_model signal;
+        slot_set open = 0; //!< where it is still being decoded
+        std::vector<exchange> exchanges = {};
+    };
+
+    size_t free_slot() const
+    {
+        size_t s = 0;
+        while (s < slots() && (d_busy & only(s)) != 0)
+            s++;
+        return s;
+    }
+
+    template <typename Action>
+    void for_each_slot(slot_set set, const Action& action)
+    {
+        for (size_t s = 0; s < slots(); s++)
+            if ((set & only(s)) != 0)
+                action(s);
+    }
+
+    void iterate()
+    {
+        slot_set awaited = 0;
+        for (size_t m = 0; m < d_messages.size(); m++) {
+            message_state& message = d_messages[m];
+            if (message.open == 0)
+                continue;
+            for_each_slot(message.open, [&](size_t s) { detect(m, s); });
+            message.decoder.iterate();
+            const slot_set settled = message.decoder.satisfied(message.open);
+            for_each_slot(message.open,
+                          [&](size_t s) { report(m, s, (settled & only(s)) != 0); });
+            message.open &= ~settled;
+            awaited |= message.signal.wanted ? message.open : 0;
+        }
+        for_each_slot(d_busy, [&](size_t s) {
+            if (++d_slots[s].iterations == d_iterations || (awaited & only(s)) == 0)
+                finish(s);
+        });
+    }
+
+    //! From the detector to a decoder.
+    void detect(size_t m, size_t s)
+    {
+        detector& detector = *d_slots[s].detector;
+        layered_decoder& decoder = d_messages[m].decoder;
+        exchange& llrs = d_messages[m].exchanges[s];
+        if (d_slots[s].iterations == 0) {
+            detector.get_extrinsic(m, llrs.from_detector.data());
+            decoder.start(s, llrs.from_detector.data());
+        } else if (detector.uses_priors()) {
+            detector.get_extrinsic(m, llrs.from_detector.data());
+            decoder.set_channel(s, llrs.from_detector.data(), llrs.from_decoder.data());
+        }
+    }
+
+    //! From a decoder to the detector.
+    void report(size_t m, size_t s, bool settled)
+    {
+        detector& detector = *d_slots[s].detector;
+        const layered_decoder& decoder = d_messages[m].decoder;
+        exchange& llrs = d_messages[m].exchanges[s];
+        // The slot's lanes go on iterating for the other slots' sake, so read them now.
+        if (settled && d_messages[m].signal.wanted)
+            llrs.result = { decoder.information_bits(s), true };
+        if (!detector.uses_priors())
+            return;
+        if (settled)
+            decoder.get_certainty(s, llrs.from_decoder.data());
+        else
+            decoder.get_extrinsic(s, llrs.from_detector.data(), llrs.from_decoder.data());
+        detector.set_prior(m, llrs.from_decoder.data());
+    }
+
+    void finish(size_t s)
+    {
+        decoded_frame& result = d_finished[d_slots[s].frame];
+        result.iterations = d_slots[s].iterations;
+        for (message_state& message : d_messages) {
+            if (message.signal.wanted) {
+                decoded_message& own =
+                    result.messages.emplace_back(std::move(message.exchanges[s].result));
+                if ((message.open & only(s)) != 0)
+                    own.bits = message.decoder.information_bits(s);
+                result.decoded = result.decoded && own.satisfied;
+            }
+            message.open &= ~only(s);
+        }
+        d_busy &= ~only(s);
+    }
+
+    size_t d_length;
+    size_t d_transmitters;
+    int d_iterations;
+    std::vector<slot_state> d_slots;
+    std::vector<message_state> d_messages;
+    slot_set d_busy = 0;
+    std::map<uint64_t, decoded_frame> d_finished;
+    uint64_t d_pushed = 0;
+    uint64_t d_popped = 0;
+};
+
+multiuser_decoder::multiuser_decoder(const receiver_model& model)
+    : d_engine(std::make_unique<engine>(model))
+{
+}
+
+multiuser_decoder::multiuser_decoder(const link_description& link, size_t receiver)
+{
+    const receiver_model model = link.model_of(receiver);
+    d_engine = at_place(link.receivers[receiver].place,
+                        [&] { return std::make_unique<engine>(model); });
+}
+
+multiuser_decoder::multiuser_decoder(multiuser_decoder&&) noexcept = default;
+multiuser_decoder& multiuser_decoder::operator=(multiuser_decoder&&) noexcept = default;
+multiuser_decoder::~multiuser_decoder() = default;
+
+size_t multiuser_decoder::length() const { return d_engine->length(); }
+size_t multiuser_decoder::slots() const { return d_engine->slots(); }
+void multiuser_decoder::push(const observation& frame) { d_engine->push(frame); }
+void multiuser_decoder::flush() { d_engine->flush(); }
+std::optional<decoded_frame> multiuser_decoder::pop() { return d_engine->pop(); }
+
+} // namespace gr::multiuser

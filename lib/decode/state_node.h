@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "decode/detector.h"
+#include "decode/state_node_kernels.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief The exact detector for superposed BPSK signals in Gaussian noise.
+ *
+ * Equation (2) of Shakiba-Herfeh, Tanc and Duman:
+ *
+ *     L_k = ln sum_{x: x_k = +1} p(y | x) prod_{j != k} P(x_j)
+ *         - ln sum_{x: x_k = -1} p(y | x) prod_{j != k} P(x_j)
+ *
+ * Undecoded signals keep P = 1/2, so they are summed out once a frame. That leaves, for
+ * each channel use, a table over the decoded bits, and an iteration only weighs it.
+ */
+class state_node : public detector
+{
+public:
+    state_node(const receiver_model& model, size_t length);
+
+    void observe(const observation& frame) override;
+    bool uses_priors() const override { return d_layout.decoded > 1; }
+    void set_prior(size_t message, const llr* prior) override;
+    void get_extrinsic(size_t message, llr* extrinsic) override;
+
+private:
+    state_node_kernels d_kernels;
+    superposition_layout d_layout;
+    aligned_array<float> d_likelihoods;
+    aligned_array<float> d_odds;
+    aligned_array<float> d_scratch;
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,302 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Highway compiles this file once for each instruction set.
+
+#include "decode/state_node_kernels.h"
+
+#include "base/dispatch.h"
+
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "decode/state_node_kernels.cc"
+#include <hwy/foreach_target.h> // must precede highway.h
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::multiuser::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+constexpr hn::CappedTag<float, max_lanes / 2> float_tag;
+constexpr hn::RebindToSigned<decltype(float_tag)> int_tag;
+constexpr hn::Rebind<llr, decltype(float_tag)> llr_tag;
+constexpr size_t lanes = hn::MaxLanes(float_tag);
+using floats = hn::Vec<decltype(float_tag)>;
+
+constexpr float ln2 = 0.69314718F;
+constexpr int mantissa_bits = 23;
+
+//! No likelihood is below 2^-86 of the largest, so that times any odds it stays normal.
+constexpr float least_exponent = -86;
+
+HWY_INLINE floats all(float value) { return hn::Set(float_tag, value); }
+
+// An LLR's step is 0.005 nats. These two are good to 0.0002, at a third of the cost of
+// Highway's own Exp and Log.
+
+//! 2^x for x from least_exponent to 0, by Taylor's series around the nearest integer.
+HWY_INLINE floats power_of_two(floats x)
+{
+    const auto whole = hn::NearestInt(x);
+    const floats rest = hn::Sub(x, hn::ConvertTo(float_tag, whole));
+    floats sum =
+        hn::MulAdd(rest, all(ln2 * ln2 * ln2 * ln2 / 24), all(ln2 * ln2 * ln2 / 6));
+    sum = hn::MulAdd(rest, sum, all(ln2 * ln2 / 2));
+    sum = hn::MulAdd(rest, sum, all(ln2));
+    sum = hn::MulAdd(rest, sum, all(1));
+    return hn::BitCast(
+        float_tag,
+        hn::Add(hn::BitCast(int_tag, sum), hn::ShiftLeft<mantissa_bits>(whole)));
+}
+
+//! ln(a / b) = k ln 2 + 2 atanh(z), with b 2^k near a and z = (a - b 2^k) / (a + b 2^k).
+HWY_INLINE floats log_ratio(floats a, floats b)
+{
+    const auto b_bits = hn::BitCast(int_tag, b);
+    const auto half = hn::Set(int_tag, 1 << (mantissa_bits - 1));
+    const auto k = hn::ShiftRight<mantissa_bits>(
+        hn::Add(hn::Sub(hn::BitCast(int_tag, a), b_bits), half));
+    const floats near =
+        hn::BitCast(float_tag, hn::Add(b_bits, hn::ShiftLeft<mantissa_bits>(k)));
+    const floats z = hn::Div(hn::Sub(a, near), hn::Add(a, near));
+    return hn::MulAdd(z,
+                      hn::MulAdd(hn::Mul(z, z), all(2.0F / 3), all(2)),
+                      hn::Mul(hn::ConvertTo(float_tag, k), all(ln2)));
+}
+
+struct complexes {
+    floats real;
+    floats imag;
+};
+
+//! Reads the vector that starts at `first`, and zeros past `length`.
+HWY_INLINE complexes load_samples(const sample* samples, size_t first, size_t length)
+{
+    complexes loaded{};
+    if (HWY_LIKELY(first + lanes <= length)) {
+        hn::LoadInterleaved2(float_tag,
+                             reinterpret_cast<const float*>(samples + first),
+                             loaded.real,
+                             loaded.imag);
+    } else {
+        std::array<sample, lanes> tail{};
+        std::copy(samples + first, samples + length, tail.begin());
+        hn::LoadInterleaved2(float_tag,
+                             reinterpret_cast<const float*>(tail.data()),
+                             loaded.real,
+                             loaded.imag);
+    }
+    return loaded;
+}
+
+//! h a: what a signal's bit 0 adds to the samples.
+HWY_INLINE complexes arriving_symbol(const signal_model& signal,
+                                     const observation& frame,
+                                     size_t first,
+                                     size_t length)
+{
+    const complexes gain = load_samples(frame.gains[signal.transmitter], first, length);
+    const floats real = all(signal.amplitude.real());
+    const floats imag = all(signal.amplitude.imag());
+    return { hn::MulSub(gain.real, real, hn::Mul(gain.imag, imag)),
+             hn::MulAdd(gain.real, imag, hn::Mul(gain.imag, real)) };
+}
+
+HWY_INLINE void store_llrs(floats nats, llr* llrs)
+{
+    const floats clipped =
+        hn::Clamp(hn::Mul(nats, all(llr_per_nat)), all(-max_message), all(max_message));
+    hn::Store(hn::DemoteTo(llr_tag, hn::NearestInt(clipped)), llr_tag, llrs);
+}
+
+void match(const signal_model& signal, const observation& frame, size_t length, llr* llrs)
+{
+    const floats scale = all(4 / frame.noise_variance);
+    for (size_t i = 0; i < length; i += lanes) {
+        const complexes y = load_samples(frame.samples, i, length);
+        const complexes symbol = arriving_symbol(signal, frame, i, length);
+        const floats nats =
+            hn::Mul(hn::MulAdd(y.real, symbol.real, hn::Mul(y.imag, symbol.imag)), scale);
+        store_llrs(hn::IfThenZeroElse(hn::IsNaN(nats), nats), llrs + i);
+    }
+}
+
+//! y - sum_j x_j h_j a_j for every combination x. Each signal doubles the list.
+HWY_INLINE void subtract_combinations(const superposition_layout& layout,
+                                      const observation& frame,
+                                      size_t first,
+                                      complexes* residuals)
+{
+    residuals[0] = load_samples(frame.samples, first, layout.length);
+    size_t count = 1;
+    for (const signal_model& signal : layout.signals) {
+        const auto [real, imag] = arriving_symbol(signal, frame, first, layout.length);
+        for (size_t x = 0; x < count; x++) {
+            const complexes rest = residuals[x];
+            residuals[x] = { hn::Sub(rest.real, real), hn::Sub(rest.imag, imag) };
+            residuals[x + count] = { hn::Add(rest.real, real), hn::Add(rest.imag, imag) };
+        }
+        count *= 2;
+    }
+}
+
+HWY_INLINE floats norm(const complexes& value)
+{
+    return hn::MulAdd(value.real, value.real, hn::Mul(value.imag, value.imag));
+}
+
+void tabulate(const superposition_layout& layout,
+              const observation& frame,
+              float* scratch,
+              float* likelihoods)
+{
+    const size_t combinations = size_t{ 1 } << layout.signals.size();
+    const size_t entries = size_t{ 1 } << layout.decoded;
+    const floats scale = all(1 / (ln2 * frame.noise_variance));
+    auto* residuals = reinterpret_cast<complexes*>(scratch);
+
+    for (size_t first = 0; first < layout.length; first += lanes) {
+        subtract_combinations(layout, frame, first, residuals);
+        floats nearest = norm(residuals[0]);
+        for (size_t x = 1; x < combinations; x++)
+            nearest = hn::Min(nearest, norm(residuals[x]));
+
+        for (size_t entry = 0; entry < entries; entry++, likelihoods += lanes) {
+            floats sum = all(0);
+            for (size_t x = entry; x < combinations; x += entries) {
+                const floats exponent =
+                    hn::Mul(hn::Sub(nearest, norm(residuals[x])), scale);
+                // NaN fails the comparison, so a NaN or infinite sample is an erasure.
+                const auto in_range = hn::Gt(exponent, all(least_exponent));
+                sum = hn::Add(sum,
+                              power_of_two(hn::IfThenElse(
+                                  in_range, exponent, all(least_exponent))));
+            }
+            hn::Store(sum, float_tag, likelihoods);
+        }
+    }
+}
+
+void to_odds(const llr* prior, size_t length, float* odds)
+{
+    for (size_t i = 0; i < length; i += lanes) {
+        const floats value = hn::ConvertTo(
+            float_tag, hn::PromoteTo(int_tag, hn::Load(llr_tag, prior + i)));
+        const floats exponent = hn::Mul(hn::Min(hn::Abs(value), all(max_message)),
+                                        all(-1 / (ln2 * llr_per_nat)));
+        hn::Store(hn::CopySignToAbs(power_of_two(exponent), value), float_tag, odds + i);
+    }
+}
+
+//! Another decoded signal: its odds, and how far its bit moves in the table.
+struct other_signal {
+    const float* odds;
+    size_t stride;
+};
+
+//! Sums of likelihoods, with the asked signal's bit at 0 and at 1.
+struct evidence {
+    floats zero;
+    floats one;
+};
+
+//! Up to this many other signals, the sum is compiled without loops or calls.
+constexpr size_t max_unrolled_others = 3;
+
+HWY_INLINE evidence mix(const evidence& if_zero,
+                        const evidence& if_one,
+                        const float* odds)
+{
+    const floats signed_odds = hn::Load(float_tag, odds);
+    const auto favours_one = hn::Lt(signed_odds, all(0));
+    const floats weight_zero = hn::IfThenElse(favours_one, hn::Neg(signed_odds), all(1));
+    const floats weight_one = hn::IfThenElse(favours_one, all(1), signed_odds);
+    return { hn::MulAdd(if_zero.zero, weight_zero, hn::Mul(if_one.zero, weight_one)),
+             hn::MulAdd(if_zero.one, weight_zero, hn::Mul(if_one.one, weight_one)) };
+}
+
+//! The state node's two sums, taken over one other signal after another.
+struct weighted_sum {
+    std::array<other_signal, max_exact_signals> others;
+    size_t own_stride;
+
+    template <size_t Count>
+    HWY_INLINE evidence over(const float* table, size_t use) const
+    {
+        if constexpr (Count == 0) {
+            return { hn::Load(float_tag, table),
+                     hn::Load(float_tag, table + own_stride) };
+        } else {
+            const other_signal& last = others[Count - 1];
+            return mix(over<Count - 1>(table, use),
+                       over<Count - 1>(table + last.stride, use),
+                       last.odds + use);
+        }
+    }
+
+    evidence over_many(size_t count, const float* table, size_t use) const
+    {
+        if (count == max_unrolled_others)
+            return over<max_unrolled_others>(table, use);
+        const other_signal& last = others[count - 1];
+        return mix(over_many(count - 1, table, use),
+                   over_many(count - 1, table + last.stride, use),
+                   last.odds + use);
+    }
+};
+
+template <size_t Count = 0>
+void weigh_table(const weighted_sum& sum,
+                 size_t count,
+                 const float* table,
+                 size_t length,
+                 llr* HWY_RESTRICT extrinsic)
+{
+    constexpr bool unrolled = Count <= max_unrolled_others;
+    if constexpr (unrolled)
+        if (count != Count)
+            return weigh_table<Count + 1>(sum, count, table, length, extrinsic);
+
+    for (size_t i = 0; i < length; i += lanes, table += lanes << (count + 1)) {
+        const evidence sums =
+            unrolled ? sum.over<Count>(table, i) : sum.over_many(count, table, i);
+        store_llrs(log_ratio(sums.zero, sums.one), extrinsic + i);
+    }
+}
+
+void weigh(const superposition_layout& layout,
+           const float* likelihoods,
+           const float* odds,
+           size_t message,
+           llr* extrinsic)
+{
+    weighted_sum sum{ {}, lanes << message };
+    size_t count = 0;
+    for (size_t j = 0; j < layout.decoded; j++)
+        if (j != message)
+            sum.others[count++] = { odds + j * padded_length(layout.length), lanes << j };
+    weigh_table(sum, count, likelihoods, layout.length, extrinsic);
+}
+
+} // namespace
+
+state_node_kernels state_node_table() { return { tabulate, to_odds, weigh, match }; }
+
+} // namespace gr::multiuser::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::multiuser {
+
+HWY_EXPORT(state_node_table);
+
+state_node_kernels chosen_state_node_kernels()
+{
+    return for_chosen_target(HWY_DISPATCH_TABLE(state_node_table))();
+}
+
+} // namespace gr::multiuser
+#endif

@@ -1,0 +1,177 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "link/code_reader.h"
+
+#include <gnuradio/multiuser/construction.h>
+#include <gnuradio/multiuser/matrix_file.h>
+
+#include "base/text.h"
+
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr double rate_agreement = 0.01;
+
+template <typename Build>
+std::shared_future<ldpc_code::sptr> when_needed(Build build)
+{
+    return std::async(std::launch::deferred, std::move(build));
+}
+
+std::optional<index_list> read_columns(const setting* entry)
+{
+    if (!entry)
+        return std::nullopt;
+    std::string ranges;
+    for (setting item : entry->items()) {
+        item.key = "an item of " + entry->key;
+        ranges += item.string() + ",";
+    }
+    return at_place(entry->place, [&] { return parse_columns(ranges); });
+}
+
+degree_distribution read_distribution(const setting& entry)
+{
+    degree_distribution distribution;
+    for (setting fraction : entry.entries()) {
+        const setting degree_key{ "a degree of " + entry.key,
+                                  fraction.place,
+                                  setting::shape::scalar,
+                                  fraction.key };
+        const auto degree = static_cast<int>(degree_key.integer(1, max_node_degree));
+        fraction.key = fmt::format("the fraction of degree {}", degree);
+        if (!distribution.emplace(degree, fraction.number(0, 1)).second)
+            fraction.fail("degree {} is given twice", degree);
+    }
+    at_place(entry.place + ": " + entry.key, [&] { check_distribution(distribution); });
+    return distribution;
+}
+
+ldpc_code::sptr read_file_code(const setting& code,
+                               const std::filesystem::path& directory)
+{
+    code.allow_keys({ "file", "transposed", "punctured", "information" });
+    const setting& file = code.at("file");
+    const setting* transposed = code.find("transposed");
+    const auto rows_first =
+        transposed ? std::optional(transposed->boolean()) : std::nullopt;
+    const auto path = directory / file.string();
+    parity_check_matrix matrix =
+        at_place(file.place, [&] { return read_matrix(path, rows_first); });
+
+    const setting* punctured = code.find("punctured");
+    if (const auto columns = read_columns(punctured))
+        at_place(punctured->place, [&] { matrix.set_punctured(*columns); });
+    const setting* information = code.find("information");
+    const auto columns = read_columns(information);
+    return at_place(
+        information ? information->place : file.place + ": " + path.string(),
+        [&] { return std::make_shared<ldpc_code>(std::move(matrix), columns); });
+}
+
+void use_file_code(link_description& link,
+                   message_spec& message,
+                   const setting& entry,
+                   const std::filesystem::path& directory)
+{
+    const ldpc_code::sptr code = read_file_code(entry, directory);
+    if (link.length == 0)
+        link.length = code->length();
+    if (code->length() != link.length)
+        entry.fail("the code of {} sends {} bits, but the link's length is {}",
+                   message.name,
+                   code->length(),
+                   link.length);
+    if (message.rate && std::abs(*message.rate - code->rate()) > rate_agreement)
+        entry.fail("the code of {} has rate {:.4g}, but the message's rate is {}",
+                   message.name,
+                   code->rate(),
+                   *message.rate);
+    message.rate = code->rate();
+    message.code = when_needed([code] { return code; });
+}
+
+void use_ensemble(const link_description& link,
+                  message_spec& message,
+                  const setting& entry,
+                  uint64_t default_seed)
+{
+    entry.allow_keys({ "file",
+                       "lambda",
+                       "rho",
+                       "seed",
+                       "construction",
+                       "lifting",
+                       "punctured",
+                       "information" });
+    if (!entry.find("lambda"))
+        entry.fail("the code of {} needs a file or a lambda", message.name);
+    if (link.length == 0)
+        entry.fail("the code of {} cannot be built: the link has no length",
+                   message.name);
+
+    const index_list punctured =
+        read_columns(entry.find("punctured")).value_or(index_list());
+    const auto information = read_columns(entry.find("information"));
+    const size_t columns = link.length + punctured.size();
+    const double sent_share =
+        static_cast<double>(link.length) / static_cast<double>(columns);
+
+    code_recipe recipe;
+    recipe.lambda = read_distribution(entry.at("lambda"));
+    recipe.seed = default_seed;
+    if (message.rate)
+        recipe.rate = *message.rate * sent_share;
+    if (const setting* rho = entry.find("rho"))
+        recipe.rho = read_distribution(*rho);
+    if (const setting* seed = entry.find("seed"))
+        recipe.seed = seed->integer(0, INT64_MAX);
+    if (const setting* method = entry.find("construction"))
+        recipe.method = static_cast<construction>(method->keyword(construction_names()));
+    if (const setting* lifting = entry.find("lifting"))
+        recipe.lifting = lifting->integer(1, max_code_length);
+
+    const std::string place = entry.place + ": the code of " + message.name;
+    at_place(place, [&] { recipe.check(columns); });
+    message.rate = message.rate.value_or(recipe.design_rate() / sent_share);
+    message.code = when_needed([=, length = link.length]() -> ldpc_code::sptr {
+        return at_place(place, [&] {
+            parity_check_matrix matrix = construct_matrix(recipe, columns);
+            matrix.set_punctured(punctured);
+            if (columns - matrix.punctured().size() != length)
+                refuse("a punctured column is named twice");
+            return std::make_shared<ldpc_code>(std::move(matrix), information);
+        });
+    });
+}
+
+} // namespace
+
+void read_codes(link_description& link,
+                const std::vector<const setting*>& entries,
+                const std::filesystem::path& directory)
+{
+    // Files come first, as they may fix the length that the ensembles need.
+    for (size_t m = 0; m < entries.size(); m++)
+        if (const setting* code = entries[m]->find("code"); code && code->find("file"))
+            use_file_code(link, link.messages[m], *code, directory);
+
+    for (size_t m = 0; m < entries.size(); m++) {
+        message_spec& message = link.messages[m];
+        const setting* code = entries[m]->find("code");
+        if (!code)
+            message.code = when_needed(
+                [place = entries[m]->place, name = message.name]() -> ldpc_code::sptr {
+                    refuse("{}: message {} has no code; give it one, such as "
+                           "`code: {{lambda: {{3: 1}}}}` beside its rate",
+                           place,
+                           name);
+                });
+        else if (!code->find("file"))
+            use_ensemble(link, message, *code, m + 1);
+    }
+}
+
+} // namespace gr::multiuser

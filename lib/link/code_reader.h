@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include "link/setting.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Gives each message of a link its code, and settles the link's length.
+ *
+ * Matrix files are read at once. Ensembles are checked at once, and built when first
+ * used.
+ *
+ * \param entries the messages' settings, in the order of `link.messages`
+ */
+void read_codes(link_description& link,
+                const std::vector<const setting*>& entries,
+                const std::filesystem::path& directory);
+
+} // namespace gr::multiuser

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include "link/names.h"
+
+#include <boost/math/constants/constants.hpp>
+
+#include <cmath>
+#include <map>
+
+namespace gr::multiuser {
+
+sample bpsk_amplitude(double power, double phase_deg)
+{
+    if (!(power >= 0) || !std::isfinite(power))
+        refuse("a power is 0 or more, not {}", power);
+    if (!std::isfinite(phase_deg))
+        refuse("a phase is a finite number of degrees, not {}", phase_deg);
+    return sample(
+        std::polar(std::sqrt(power), phase_deg * boost::math::double_constants::degree));
+}
+
+std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
+                                    const std::vector<double>& phases_deg)
+{
+    if (powers.empty())
+        refuse("there must be a power for at least one message");
+    if (!phases_deg.empty() && phases_deg.size() != powers.size())
+        refuse("there are {} powers, but {} phases", powers.size(), phases_deg.size());
+    std::vector<sample> amplitudes(powers.size());
+    for (size_t m = 0; m < powers.size(); m++)
+        amplitudes[m] = bpsk_amplitude(powers[m], phases_deg.empty() ? 0 : phases_deg[m]);
+    return amplitudes;
+}
+
+size_t link_description::message_index(const std::string& message) const
+{
+    return index_by_name(messages, message, name + ": asked for message", "messages");
+}
+
+size_t link_description::transmitter_index(const std::string& transmitter) const
+{
+    return index_by_name(
+        transmitters, transmitter, name + ": asked for transmitter", "transmitters");
+}
+
+size_t link_description::receiver_index(const std::string& receiver) const
+{
+    return index_by_name(receivers, receiver, name + ": asked for receiver", "receivers");
+}
+
+std::vector<stream_spec> link_description::streams() const
+{
+    std::vector<stream_spec> found;
+    std::map<std::pair<size_t, std::vector<bool>>, size_t> stream_of_audience;
+    for (size_t m = 0; m < messages.size(); m++) {
+        std::vector<bool> audience(receivers.size());
+        for (size_t r = 0; r < receivers.size(); r++)
+            audience[r] = contains(receivers[r].wants, m);
+        const auto [entry, is_new] = stream_of_audience.try_emplace(
+            { messages[m].transmitter, audience }, found.size());
+        if (is_new)
+            found.push_back({ "", messages[m].transmitter, {} });
+        auto& stream = found[entry->second];
+        stream.name += (is_new ? "" : "+") + messages[m].name;
+        stream.messages.push_back(m);
+    }
+    return found;
+}
+
+receiver_model link_description::model_of(size_t receiver) const
+{
+    const receiver_spec& spec = receivers.at(receiver);
+    receiver_model model{ transmitters.size(), {}, spec.iterations, spec.rule };
+    for (size_t m = 0; m < messages.size(); m++) {
+        const message_spec& message = messages[m];
+        const bool decoded = contains(spec.decodes, m);
+        const bool heard = std::isfinite(channel.gains_db[receiver][message.transmitter]);
+        if (decoded || heard)
+            model.signals.push_back({ message.transmitter,
+                                      message.amplitude(),
+                                      decoded ? message.code.get() : nullptr,
+                                      contains(spec.wants, m) });
+    }
+    return model;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,235 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/files.h>
+#include <gnuradio/multiuser/link_description.h>
+
+#include "link/code_reader.h"
+#include "link/names.h"
+#include "link/setting.h"
+
+#include <limits>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr int64_t newest_format = 1;
+constexpr size_t max_members = 1024; // transmitters, messages or receivers
+constexpr double max_power = 1e6;
+
+//! The name of a new transmitter, message or receiver.
+template <typename Spec>
+std::string
+new_name(const setting& entry, const std::vector<Spec>& so_far, std::string_view kind)
+{
+    // These separate names in overrides, results and streams.
+    const bool has_separator =
+        std::any_of(entry.key.begin(), entry.key.end(), [](char c) {
+            return static_cast<uint8_t>(c) < ' ' ||
+                   std::string_view("./+*").find(c) != std::string_view::npos;
+        });
+    if (entry.key.empty() || has_separator)
+        entry.fail("{} cannot name a {}: a name is one line without . / + or *",
+                   in_quotes(entry.key),
+                   kind);
+    if (std::any_of(so_far.begin(), so_far.end(), [&](const Spec& spec) {
+            return spec.name == entry.key;
+        }))
+        entry.fail("there is already a {} named {}", kind, entry.key);
+    if (so_far.size() == max_members)
+        entry.fail("a link has at most {} {}s", max_members, kind);
+    return entry.key;
+}
+
+message_spec read_message(const link_description& link, const setting& entry)
+{
+    entry.allow_keys({ "power", "phase_deg", "rate", "code" });
+    message_spec message;
+    message.name = new_name(entry, link.messages, "message");
+    message.transmitter = link.transmitters.size();
+    if (const setting* power = entry.find("power"))
+        message.power = power->number(0, max_power);
+    if (const setting* phase = entry.find("phase_deg"))
+        message.phase_deg = phase->number(-360, 360);
+    if (const setting* rate = entry.find("rate"))
+        message.rate = rate->number(0, 1);
+    return message;
+}
+
+void read_transmitters(link_description& link,
+                       const setting& section,
+                       const fs::path& directory)
+{
+    std::vector<const setting*> message_entries;
+    for (const setting& entry : section.entries()) {
+        entry.allow_keys({ "messages" });
+        transmitter_spec transmitter{ new_name(entry, link.transmitters, "transmitter"),
+                                      {} };
+        for (const setting& message : entry.at("messages").entries()) {
+            transmitter.messages.push_back(link.messages.size());
+            link.messages.push_back(read_message(link, message));
+            message_entries.push_back(&message);
+        }
+        link.transmitters.push_back(transmitter);
+    }
+    read_codes(link, message_entries, directory);
+}
+
+std::vector<size_t> read_message_list(const link_description& link,
+                                      const setting& entry,
+                                      const std::string& receiver)
+{
+    const auto context = fmt::format("receiver {} {}", receiver, lower_case(entry.key));
+    std::vector<size_t> messages;
+    for (setting item : entry.items()) {
+        item.key = "an item of " + entry.key;
+        const size_t m = index_by_name(
+            link.messages, item.string(), item.place + ": " + context, "messages");
+        if (contains(messages, m))
+            item.fail("{} {} twice", context, item.text);
+        messages.push_back(m);
+    }
+    if (messages.empty())
+        entry.fail("{} nothing; name at least one message", context);
+    std::sort(messages.begin(), messages.end());
+    return messages;
+}
+
+receiver_spec read_receiver(const link_description& link, const setting& entry)
+{
+    entry.allow_keys({ "wants", "decodes", "iterations", "rule", "detector" });
+    receiver_spec receiver;
+    receiver.name = new_name(entry, link.receivers, "receiver");
+    receiver.place = entry.place + ": receiver " + receiver.name;
+    if (const setting* wants = entry.find("wants")) {
+        receiver.wants = read_message_list(link, *wants, receiver.name);
+    } else {
+        receiver.wants.resize(link.messages.size());
+        std::iota(receiver.wants.begin(), receiver.wants.end(), 0);
+    }
+
+    receiver.decodes = receiver.wants;
+    if (const setting* decodes = entry.find("decodes")) {
+        receiver.decodes = read_message_list(link, *decodes, receiver.name);
+        for (const size_t m : receiver.wants)
+            if (!contains(receiver.decodes, m))
+                decodes->fail("receiver {} wants {}, so `decodes` must include it",
+                              receiver.name,
+                              link.messages[m].name);
+    }
+
+    if (const setting* iterations = entry.find("iterations"))
+        receiver.iterations = static_cast<int>(iterations->integer(1, max_iterations));
+    if (const setting* rule = entry.find("rule"))
+        receiver.rule = static_cast<update_rule>(rule->keyword(update_rule_names()));
+    if (const setting* detector = entry.find("detector"))
+        detector->keyword({ "exact" });
+    return receiver;
+}
+
+double read_gain_db(const setting& entry)
+{
+    const std::string text = lower_case(entry.text);
+    if (text == "-.inf" || text == "-inf")
+        return -std::numeric_limits<double>::infinity();
+    return entry.number(-max_db, max_db);
+}
+
+void read_channel(link_description& link, const setting& section)
+{
+    section.allow_keys({ "fading", "snr_db", "gains_db" });
+    channel_spec& channel = link.channel;
+    if (const setting* kind = section.find("fading"))
+        channel.fading = static_cast<fading>(kind->keyword(fading_names()));
+    if (const setting* snr = section.find("snr_db"))
+        channel.snr_db = snr->number(-max_db, max_db);
+
+    channel.gains_db.assign(link.receivers.size(),
+                            std::vector<double>(link.transmitters.size()));
+    const setting* gains = section.find("gains_db");
+    if (!gains)
+        return;
+    for (const setting& row : gains->entries()) {
+        const size_t r = index_by_name(
+            link.receivers, row.key, row.place + ": gains_db names", "receivers");
+        for (const setting& path : row.entries()) {
+            const size_t t = index_by_name(link.transmitters,
+                                           path.key,
+                                           path.place + ": gains_db names",
+                                           "transmitters");
+            channel.gains_db[r][t] = read_gain_db(path);
+        }
+    }
+}
+
+link_description read_link(setting root,
+                           const std::string& name,
+                           const link_overrides& overrides,
+                           const fs::path& directory)
+{
+    root.key = "a link";
+    if (const setting* format = root.find("format");
+        format && format->integer(1, INT64_MAX) > newest_format)
+        format->fail("format {} is newer than this gr-multiuser, which reads format {}",
+                     format->text,
+                     newest_format);
+
+    const std::vector<std::string> keys{ "format",       "description", "length",
+                                         "transmitters", "channel",     "receivers" };
+    root.allow_keys(keys);
+    if (!root.find("receivers"))
+        root.override_at("receivers.rx1", { "", root.place });
+    if (!root.find("channel"))
+        root.override_at("channel", { "", root.place });
+    for (const auto& [key, value] : overrides)
+        root.override_at(key,
+                         parse_yaml(clean_text(value),
+                                    fmt::format("{}, override of {}", name, key),
+                                    false));
+    root.allow_keys(keys);
+
+    link_description link;
+    link.name = name;
+    if (const setting* description = root.find("description"))
+        link.description = description->string();
+    if (const setting* length = root.find("length"))
+        link.length = length->integer(2, max_code_length);
+    read_transmitters(link, root.at("transmitters"), directory);
+    for (const setting& entry : root.at("receivers").entries())
+        link.receivers.push_back(read_receiver(link, entry));
+    read_channel(link, root.at("channel"));
+    return link;
+}
+
+} // namespace
+
+link_description link_description::load(const fs::path& source,
+                                        const link_overrides& overrides)
+{
+    const fs::path file = find_link_file(source);
+    const std::string name = source.string();
+    const std::string extension = lower_case(file.extension().string());
+    if (extension != ".alist" && extension != ".qc")
+        return read_link(parse_yaml(read_text_file(file), name, true),
+                         name,
+                         overrides,
+                         file.parent_path());
+
+    setting root{ "", name };
+    root.override_at("transmitters.tx1.messages.m1.code.file",
+                     { "", name, setting::shape::scalar, name });
+    return read_link(root, name, overrides, {});
+}
+
+link_description link_description::parse(const std::string& text,
+                                         const link_overrides& overrides,
+                                         const fs::path& directory)
+{
+    const std::string name = "<link>";
+    return read_link(
+        parse_yaml(clean_text(text), name, true), name, overrides, directory);
+}
+
+} // namespace gr::multiuser

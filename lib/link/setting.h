@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "base/errors.h"
+
+#include <cstdint>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace gr::multiuser {
+
+//! A node of a YAML document that knows where it was written, and reads itself strictly.
+struct setting {
+    enum class shape { empty, scalar, list, map };
+
+    std::string key;   //!< under which it stands; list items have their list's
+    std::string place; //!< "link.yml:14", or the override that set it
+    shape kind = shape::empty;
+    std::string text = {};
+    std::vector<setting> children = {};
+
+    //! Refuses anything but a map with some of these keys, in any letter case.
+    void allow_keys(const std::vector<std::string>& known) const;
+    const setting* find(std::string_view name) const;
+    const setting& at(std::string_view name) const;
+
+    //! The entries of a map with at least one.
+    const std::vector<setting>& entries() const;
+    //! The items of a list; a lone scalar counts as a list of one.
+    std::vector<setting> items() const;
+
+    const std::string& string() const;
+    double number(double least, double most) const;
+    int64_t integer(int64_t least, int64_t most) const;
+    bool boolean() const;
+    //! Which of the `choices` it is.
+    size_t keyword(const std::vector<std::string>& choices) const;
+
+    //! Sets the entry at a dotted path, making maps on the way. * is every entry.
+    void override_at(std::string_view path, const setting& value);
+
+    template <typename... Args>
+    [[noreturn]] void fail(fmt::format_string<Args...> cause, Args&&... args) const
+    {
+        refuse("{}: {}", place, fmt::format(cause, std::forward<Args>(args)...));
+    }
+};
+
+//! Places are "origin:line", or just "origin" unless `numbered`.
+setting parse_yaml(const std::string& text, const std::string& origin, bool numbered);
+
+} // namespace gr::multiuser

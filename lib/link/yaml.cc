@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// From yaml-cpp's events to a tree of settings. Its own nodes would hide repeated keys.
+
+#include "base/text.h"
+#include "link/setting.h"
+
+#include <yaml-cpp/eventhandler.h>
+#include <yaml-cpp/exceptions.h>
+#include <yaml-cpp/parser.h>
+
+#include <map>
+#include <sstream>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr size_t max_bytes = size_t{ 1 } << 19;
+constexpr size_t max_depth = 32;
+//! Of the tree with its aliases written out.
+constexpr size_t max_tree_bytes = size_t{ 1 } << 25;
+
+size_t bytes_in(const setting& node)
+{
+    size_t bytes =
+        sizeof(setting) + node.key.size() + node.place.size() + node.text.size();
+    for (const setting& child : node.children)
+        bytes += bytes_in(child);
+    return bytes;
+}
+
+//! YAML forbids tabs in indentation, but editors put them there.
+std::string expand_tabs(std::string_view text)
+{
+    constexpr size_t tab_width = 8;
+    std::string expanded;
+    size_t line_start = 0;
+    for (const char letter : text) {
+        if (letter == '\t')
+            expanded.append(tab_width - (expanded.size() - line_start) % tab_width, ' ');
+        else
+            expanded += letter;
+        if (letter == '\n')
+            line_start = expanded.size();
+    }
+    return expanded;
+}
+
+//! Turns a map's children from key, value, key, value into entries.
+std::vector<setting> pair_up(std::vector<setting> flat)
+{
+    std::vector<setting> entries;
+    for (size_t i = 0; i + 1 < flat.size(); i += 2) {
+        const setting& key = flat[i];
+        setting& value = flat[i + 1];
+        if (key.kind != setting::shape::scalar)
+            key.fail("a key must be a name or a number");
+        // {power: 0,5} is valid YAML, with a key "5" that has no value.
+        if (value.kind == setting::shape::empty && !entries.empty() &&
+            parse_integer(entries.back().text) && parse_number(key.text))
+            key.fail("{},{} looks like a decimal comma; write a point",
+                     entries.back().text,
+                     key.text);
+        value.key = key.text;
+        value.place = key.place;
+        entries.push_back(std::move(value));
+    }
+
+    std::map<std::string_view, const setting*> seen;
+    for (const setting& entry : entries)
+        if (const auto [first, is_new] = seen.emplace(entry.key, &entry); !is_new)
+            entry.fail("{} is given twice, also at {}",
+                       in_quotes(entry.key),
+                       first->second->place);
+    return entries;
+}
+
+class tree_builder : public YAML::EventHandler
+{
+public:
+    tree_builder(std::string origin, bool numbered)
+        : d_origin(std::move(origin)),
+          d_numbered(numbered)
+    {
+        d_root.place = place(YAML::Mark());
+    }
+
+    std::string place(const YAML::Mark& mark) const
+    {
+        return d_numbered ? fmt::format("{}:{}", d_origin, std::max(mark.line, 0) + 1)
+                          : d_origin;
+    }
+    const setting& root() const { return d_root; }
+
+    void OnDocumentStart(const YAML::Mark& mark) override
+    {
+        if (d_documents++ > 0)
+            refuse("{}: more text follows the end of the YAML document", place(mark));
+    }
+    void OnDocumentEnd() override {}
+
+    void OnNull(const YAML::Mark& mark, YAML::anchor_t anchor) override
+    {
+        add({ "", place(mark) }, anchor);
+    }
+
+    void OnScalar(const YAML::Mark& mark,
+                  const std::string& /*tag*/,
+                  YAML::anchor_t anchor,
+                  const std::string& text) override
+    {
+        if (text.find(replacement_character) != std::string::npos)
+            refuse("{}: {} is not UTF-8; save the file in that encoding",
+                   place(mark),
+                   in_quotes(text));
+        add({ "", place(mark), setting::shape::scalar, text }, anchor);
+    }
+
+    void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override
+    {
+        const auto original = d_anchors.find(anchor);
+        if (original == d_anchors.end())
+            refuse("{}: an alias stands inside its own anchor", place(mark));
+        charge(original->second, mark);
+        add(original->second, YAML::NullAnchor);
+    }
+
+    void OnSequenceStart(const YAML::Mark& mark,
+                         const std::string& /*tag*/,
+                         YAML::anchor_t anchor,
+                         YAML::EmitterStyle::value /*style*/) override
+    {
+        open(mark, setting::shape::list, anchor);
+    }
+    void OnSequenceEnd() override { close(); }
+
+    void OnMapStart(const YAML::Mark& mark,
+                    const std::string& /*tag*/,
+                    YAML::anchor_t anchor,
+                    YAML::EmitterStyle::value /*style*/) override
+    {
+        open(mark, setting::shape::map, anchor);
+    }
+    void OnMapEnd() override { close(); }
+
+private:
+    void charge(const setting& copied, const YAML::Mark& mark)
+    {
+        d_copied_bytes += bytes_in(copied);
+        if (d_copied_bytes > max_tree_bytes)
+            refuse("{}: the aliases expand to more than {} MB",
+                   place(mark),
+                   max_tree_bytes >> 20);
+    }
+
+    void open(const YAML::Mark& mark, setting::shape kind, YAML::anchor_t anchor)
+    {
+        if (d_open.size() == max_depth)
+            refuse("{}: nested more than {} deep", place(mark), max_depth);
+        d_open.emplace_back(setting{ "", place(mark), kind }, anchor);
+    }
+
+    void close()
+    {
+        auto [node, anchor] = std::move(d_open.back());
+        d_open.pop_back();
+        if (node.kind == setting::shape::map)
+            node.children = pair_up(std::move(node.children));
+        add(std::move(node), anchor);
+    }
+
+    void add(setting node, YAML::anchor_t anchor)
+    {
+        if (anchor != YAML::NullAnchor)
+            d_anchors[anchor] = node;
+        if (d_open.empty())
+            d_root = std::move(node);
+        else
+            d_open.back().first.children.push_back(std::move(node));
+    }
+
+    std::string d_origin;
+    bool d_numbered;
+    setting d_root;
+    std::vector<std::pair<setting, YAML::anchor_t>> d_open;
+    std::map<YAML::anchor_t, setting> d_anchors;
+    size_t d_documents = 0;
+    size_t d_copied_bytes = 0;
+};
+
+} // namespace
+
+setting parse_yaml(const std::string& text, const std::string& origin, bool numbered)
+{
+    if (text.size() > max_bytes)
+        refuse(
+            "{}: is larger than a link file's limit of {} kB", origin, max_bytes >> 10);
+    std::istringstream stream(expand_tabs(text));
+    tree_builder builder(origin, numbered);
+    try {
+        YAML::Parser parser(stream);
+        while (parser.HandleNextDocument(builder)) {
+        }
+    } catch (const YAML::Exception& error) {
+        refuse("{}: not valid YAML: {}", builder.place(error.mark), error.msg);
+    }
+    return builder.root();
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/simulation.h>
+
+#include "base/errors.h"
+#include "sim/frame_source.h"
+
+#include <atomic>
+#include <chrono>
+#include <cmath>
+#include <ctime>
+#include <deque>
+#include <map>
+#include <mutex>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr unsigned max_jobs = 1024;
+constexpr auto progress_period = std::chrono::milliseconds(100);
+
+double thread_seconds()
+{
+    timespec now{};
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
+    return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+struct frame_outcome {
+    std::vector<uint64_t> bit_errors; //!< in the order of simulation_point::messages
+    uint64_t iterations = 0;
+};
+
+//! Hands out frame numbers, and counts outcomes in that order whoever finishes first.
+class tally
+{
+public:
+    tally(const link_description& link, double snr_db, const simulation_options& options)
+        : d_options(options)
+    {
+        d_point.snr_db = snr_db;
+        for (const receiver_spec& receiver : link.receivers) {
+            for (const size_t m : receiver.wants) {
+                d_point.messages.push_back(
+                    { receiver.name + "/" + link.messages[m].name });
+                d_frame_bits.push_back(link.messages[m].code.get()->k());
+            }
+        }
+    }
+
+    std::optional<uint64_t> next_frame()
+    {
+        if (d_stopped)
+            return std::nullopt;
+        const uint64_t frame = d_next_frame++;
+        return frame < d_options.frames ? std::optional(frame) : std::nullopt;
+    }
+
+    void stop() { d_stopped = true; }
+
+    void record(uint64_t frame, frame_outcome outcome)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_early.emplace(frame, std::move(outcome));
+        while (!has_enough_errors()) {
+            const auto next = d_early.extract(d_point.frames);
+            if (next.empty())
+                return;
+            count(next.mapped());
+        }
+        stop();
+    }
+
+    void add_decode_seconds(double seconds)
+    {
+        const std::lock_guard lock(d_mutex);
+        d_point.decode_seconds += seconds;
+    }
+
+    simulation_point so_far()
+    {
+        const std::lock_guard lock(d_mutex);
+        d_point.seconds = std::chrono::duration<double>(clock::now() - d_start).count();
+        return d_point;
+    }
+
+private:
+    using clock = std::chrono::steady_clock;
+
+    bool has_enough_errors() const
+    {
+        return d_options.errors && d_point.frame_errors >= *d_options.errors;
+    }
+
+    void count(const frame_outcome& outcome)
+    {
+        bool any_wrong = false;
+        for (size_t i = 0; i < d_point.messages.size(); i++) {
+            const bool wrong = outcome.bit_errors[i] > 0;
+            d_point.messages[i].bits += d_frame_bits[i];
+            d_point.messages[i].bit_errors += outcome.bit_errors[i];
+            d_point.messages[i].frame_errors += wrong ? 1 : 0;
+            any_wrong = any_wrong || wrong;
+        }
+        d_point.frames++;
+        d_point.frame_errors += any_wrong ? 1 : 0;
+        d_point.iterations += outcome.iterations;
+    }
+
+    const simulation_options d_options;
+    const clock::time_point d_start = clock::now();
+    std::vector<size_t> d_frame_bits;
+    std::atomic<uint64_t> d_next_frame = 0;
+    std::atomic<bool> d_stopped = false;
+    std::mutex d_mutex;
+    std::map<uint64_t, frame_outcome> d_early;
+    simulation_point d_point;
+};
+
+//! One job: its own decoders, on whichever frames it draws.
+class worker
+{
+public:
+    worker(const link_description& link, tally& counts)
+        : d_link(link),
+          d_tally(counts),
+          d_source(link)
+    {
+        for (size_t r = 0; r < link.receivers.size(); r++)
+            d_decoders.emplace_back(link, r);
+        d_decoded.resize(d_decoders.size());
+    }
+
+    void run(double snr_db, uint64_t seed)
+    {
+        // By its value, so a point's frames are the same in any sweep that includes it.
+        const auto point = static_cast<uint64_t>(std::llround(snr_db * 1e6));
+        while (const auto frame = d_tally.next_frame()) {
+            d_in_flight.emplace_back(*frame, d_source.transmit({ seed, point, *frame }));
+            for (size_t r = 0; r < d_decoders.size(); r++) {
+                const observation received = d_source.receive(r, snr_db).view();
+                timed([&] { d_decoders[r].push(received); });
+            }
+            compare_finished();
+        }
+        for (multiuser_decoder& decoder : d_decoders)
+            timed([&] { decoder.flush(); });
+        compare_finished();
+    }
+
+private:
+    template <typename Action>
+    void timed(const Action& action)
+    {
+        const double start = thread_seconds();
+        action();
+        d_tally.add_decode_seconds(thread_seconds() - start);
+    }
+
+    bool all_receivers_have_a_frame()
+    {
+        for (size_t r = 0; r < d_decoders.size(); r++)
+            if (!d_decoded[r] && !(d_decoded[r] = d_decoders[r].pop()))
+                return false;
+        return true;
+    }
+
+    void compare_finished()
+    {
+        for (; all_receivers_have_a_frame(); d_in_flight.pop_front()) {
+            const auto& [frame, sent] = d_in_flight.front();
+            frame_outcome outcome;
+            for (size_t r = 0; r < d_decoders.size(); r++) {
+                const decoded_frame decoded = *std::exchange(d_decoded[r], std::nullopt);
+                outcome.iterations += decoded.iterations;
+                for (size_t w = 0; w < decoded.messages.size(); w++) {
+                    const auto& truth = sent[d_link.receivers[r].wants[w]];
+                    outcome.bit_errors.push_back(
+                        std::inner_product(truth.begin(),
+                                           truth.end(),
+                                           decoded.messages[w].bits.begin(),
+                                           0U,
+                                           std::plus<>(),
+                                           std::bit_xor<>()));
+                }
+            }
+            d_tally.record(frame, std::move(outcome));
+        }
+    }
+
+    const link_description& d_link;
+    tally& d_tally;
+    frame_source d_source;
+    std::vector<multiuser_decoder> d_decoders;
+    std::vector<std::optional<decoded_frame>> d_decoded;
+    std::deque<std::pair<uint64_t, frame_source::payloads>> d_in_flight;
+};
+
+//! Stops the tally on the way out, so that an exception leaves no job running.
+struct stop_guard {
+    tally& counts;
+    ~stop_guard() { counts.stop(); }
+};
+
+} // namespace
+
+simulation_point simulate_point(const link_description& link,
+                                double snr_db,
+                                const simulation_options& options,
+                                const progress_callback& progress)
+{
+    noise_variance_at(snr_db);
+    if (options.frames == 0 || options.errors == uint64_t{ 0 })
+        refuse("the numbers of frames and errors must be 1 or more");
+    if (options.jobs == 0 || options.jobs > max_jobs)
+        refuse("the number of jobs must be from 1 to {}, not {}", max_jobs, options.jobs);
+    for (const message_spec& message : link.messages)
+        message.code.get(); // built before the clock starts
+
+    tally counts(link, snr_db, options);
+    std::vector<std::future<void>> jobs;
+    const stop_guard guard{ counts };
+    for (unsigned j = 0; j < std::min<uint64_t>(options.jobs, options.frames); j++)
+        jobs.push_back(std::async(std::launch::async, [&] {
+            const stop_guard own_guard{ counts };
+            worker(link, counts).run(snr_db, options.seed);
+        }));
+
+    for (auto& job : jobs) {
+        while (job.wait_for(progress_period) != std::future_status::ready)
+            if (progress && !progress(counts.so_far()))
+                counts.stop();
+        job.get();
+    }
+    return counts.so_far();
+}
+
+} // namespace gr::multiuser

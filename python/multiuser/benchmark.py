@@ -1,0 +1,157 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Decoding speed on one core, beside IT++ on the same frames."""
+
+import statistics
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from .multiuser_python import Code, Link, Matrix
+
+try:
+    from . import itpp_peer  # type: ignore[attr-defined]
+except ImportError:
+    itpp_peer = None
+
+# The conditions of the published figures for MacKay's (8000, 4000) code.
+LENGTH = 8000
+ITERATIONS = 20
+EBN0_DB = (1.6, 1.7)
+ITPP_EBN0_DB = 1.7
+
+JOINT_POINTS = (("ic-sud-half-8k", 1.0), ("ic-hk", None))
+
+# Frames in a round, for slower decoders fewer.
+FRAMES = 512
+JOINT_FRAMES = 64
+ITPP_FRAMES = 16
+
+
+@dataclass
+class Case:
+    """A decoder with frames to decode. `decode` returns their information bits."""
+
+    decoder: str
+    code: str
+    point: str
+    sent: np.ndarray
+    decode: Callable[[], list[np.ndarray]]
+    seconds: list[float] = field(default_factory=list)
+    frame_errors: int = 0
+
+    def run_round(self) -> None:
+        started = time.thread_time()
+        decoded = self.decode()
+        self.seconds.append(time.thread_time() - started)
+        self.frame_errors = int((np.hstack(decoded) != self.sent).any(axis=1).sum())
+
+    @property
+    def mbit_per_s(self) -> float:
+        return self.sent.size / statistics.median(self.seconds) / 1e6
+
+
+def _random_bits(random: np.random.Generator, frames: int, code: Code) -> np.ndarray:
+    return random.integers(0, 2, (frames, code.k), dtype=np.uint8)
+
+
+def _itpp_case(
+    name: str, code: Code, point: str, sent: np.ndarray, llrs: np.ndarray
+) -> Case:
+    decoder = itpp_peer.Decoder(code.matrix, ITERATIONS)
+    columns = np.array(code.information_columns)
+    whole = np.zeros((len(llrs), code.n))
+    whole[:, np.setdiff1d(np.arange(code.n), code.matrix.punctured)] = llrs
+    return Case(
+        "IT++",
+        name,
+        point,
+        sent,
+        lambda: [np.array([decoder.decode(frame)[columns] for frame in whole])],
+    )
+
+
+def _our_case(
+    name: str, code: Code, point: str, sent: np.ndarray, llrs: np.ndarray, rule: str
+) -> Case:
+    return Case(
+        rule, name, point, sent, lambda: [code.decode(llrs, ITERATIONS, rule).bits]
+    )
+
+
+def single_user_cases(
+    name: str, code: Code, random: np.random.Generator
+) -> Iterator[Case]:
+    for ebn0_db in EBN0_DB:
+        sent = _random_bits(random, FRAMES, code)
+        mean = (
+            4 * code.rate * 10 ** (ebn0_db / 10)
+        )  # of an LLR; its variance is twice that
+        llrs = random.normal(
+            mean * (1.0 - 2 * code.encode(sent)), np.sqrt(2 * mean)
+        ).astype(np.float32)
+        point = f"Eb/N0 {ebn0_db} dB"
+        if itpp_peer and ebn0_db == ITPP_EBN0_DB:
+            yield _itpp_case(name, code, point, sent[:ITPP_FRAMES], llrs[:ITPP_FRAMES])
+        for rule in ("sum-product", "min-sum"):
+            yield _our_case(name, code, point, sent, llrs, rule)
+
+
+def joint_case(preset: str, snr_db: float | None, random: np.random.Generator) -> Case:
+    """The first receiver, which is counted with all the messages that it decodes."""
+    link = Link.load(preset)
+    receiver = link.receivers[0]
+    names = [link.messages[index].name for index in receiver.decodes]
+    snr_db = link.snr_db if snr_db is None else snr_db
+    link = Link.load(
+        preset, {f"receivers.{receiver.name}.wants": names, "channel.snr_db": snr_db}
+    )
+
+    sent = {
+        message.name: _random_bits(random, JOINT_FRAMES, message.code)
+        for message in link.messages
+    }
+    samples, gains = link.propagate(link.transmit(sent), receiver.name)
+    return Case(
+        f"joint, {len(names)} messages",
+        preset,
+        f"SNR {snr_db:g} dB",
+        np.hstack([sent[name] for name in names]),
+        lambda: list(link.decode(samples, gains, receiver.name).bits.values()),
+    )
+
+
+def standard_cases(extra_codes: dict[str, Code]) -> list[Case]:
+    random = np.random.default_rng(1)
+    codes = {
+        f"(3,6) {construction}": Code(
+            Matrix.from_degrees(LENGTH, {3: 1}, rho={6: 1}, construction=construction)
+        )
+        for construction in ("quasi-cyclic", "peg")
+    }
+    cases = [
+        case
+        for name, code in (codes | extra_codes).items()
+        for case in single_user_cases(name, code, random)
+    ]
+    return cases + [joint_case(preset, snr_db, random) for preset, snr_db in JOINT_POINTS]
+
+
+def summarise(cases: list[Case]) -> list[dict[str, Any]]:
+    """Each rate is set against IT++'s on the same code, or else on the first one."""
+    itpp = {case.code: case.mbit_per_s for case in cases if case.decoder == "IT++"}
+    first = next(iter(itpp.values()), None)
+    return [
+        {
+            "decoder": case.decoder,
+            "code": case.code,
+            "point": case.point,
+            "frames": len(case.sent),
+            "frame_errors": case.frame_errors,
+            "mbit_per_s": case.mbit_per_s,
+            "times_itpp": first and case.mbit_per_s / itpp.get(case.code, first),
+        }
+        for case in cases
+    ]

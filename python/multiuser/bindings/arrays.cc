@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "arrays.h"
+
+#include <chrono>
+#include <numeric>
+
+namespace gr::multiuser::bindings {
+
+frame_axes::frame_axes(const py::array& array, size_t length, const std::string& what)
+    : shape(array.shape(), array.shape() + array.ndim())
+{
+    if (shape.empty() || static_cast<size_t>(shape.back()) != length)
+        throw input_error(what + " must be " + std::to_string(length) +
+                          " long in the last axis, but the shape is " +
+                          py::str(array.attr("shape")).cast<std::string>());
+    shape.pop_back();
+}
+
+size_t frame_axes::count() const
+{
+    return std::accumulate(shape.begin(), shape.end(), size_t{ 1 }, std::multiplies<>());
+}
+
+dense<uint8_t> as_bits(const py::object& values, const std::string& what)
+{
+    const py::object array = py::module::import("numpy").attr("asarray")(values);
+    const py::object is_bit = array.attr("__eq__")(0) | array.attr("__eq__")(1);
+    if (!is_bit.attr("all")().cast<bool>())
+        throw input_error(what + " must be 0 or 1");
+    return array;
+}
+
+void for_each_frame(size_t frames, const std::function<void(size_t)>& action)
+{
+    using clock = std::chrono::steady_clock;
+    for (size_t frame = 0; frame < frames;) {
+        if (PyErr_CheckSignals() != 0)
+            throw py::error_already_set();
+        const py::gil_scoped_release unlocked;
+        const auto pause = clock::now() + std::chrono::milliseconds(200);
+        while (frame < frames && clock::now() < pause)
+            action(frame++);
+    }
+}
+
+decoded_arrays decode_frames(multiuser_decoder& decoder,
+                             const std::vector<size_t>& information_bits,
+                             const frame_axes& frames,
+                             const std::function<observation(size_t)>& frame_at)
+{
+    py::list bits;
+    std::vector<uint8_t*> next_bits;
+    for (const size_t k : information_bits) {
+        auto array = frames.allocate<uint8_t>(k);
+        next_bits.push_back(array.mutable_data());
+        bits.append(array);
+    }
+    dense<bool> decoded(frames.shape);
+    dense<int> iterations(frames.shape);
+    bool* next_decoded = decoded.mutable_data();
+    int* next_iterations = iterations.mutable_data();
+
+    for_each_frame(frames.count(), [&](size_t f) {
+        decoder.push(frame_at(f));
+        if (f + 1 == frames.count())
+            decoder.flush();
+        while (const auto result = decoder.pop()) {
+            for (size_t m = 0; m < next_bits.size(); m++)
+                next_bits[m] = std::copy(result->messages[m].bits.begin(),
+                                         result->messages[m].bits.end(),
+                                         next_bits[m]);
+            *next_decoded++ = result->decoded;
+            *next_iterations++ = result->iterations;
+        }
+    });
+    // Indexing with () turns a lone frame's 0-d arrays into scalars.
+    return { bits, decoded[py::tuple()], iterations[py::tuple()] };
+}
+
+} // namespace gr::multiuser::bindings

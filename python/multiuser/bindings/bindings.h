@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/input_error.h>
+
+#include <pybind11/complex.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+#include <pybind11/stl/filesystem.h>
+
+#include <algorithm>
+
+namespace py = pybind11;
+
+namespace gr::multiuser::bindings {
+
+using namespace py::literals;
+using without_gil = py::call_guard<py::gil_scoped_release>;
+
+void bind_codes(py::module& module);
+void bind_links(py::module& module);
+void bind_simulation(py::module& module);
+void bind_blocks(py::module& module);
+
+//! Python spells enumerations as link files do.
+template <typename Enum>
+Enum named(const std::string& what,
+           const std::vector<std::string>& names,
+           const std::string& name)
+{
+    const auto found = std::find(names.begin(), names.end(), name);
+    if (found != names.end())
+        return static_cast<Enum>(found - names.begin());
+    std::string choices;
+    for (const auto& choice : names)
+        choices += (choices.empty() ? "" : " or ") + choice;
+    throw input_error(what + " must be " + choices + ", but is \"" + name + '"');
+}
+
+} // namespace gr::multiuser::bindings

@@ -1,0 +1,148 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "bindings.h"
+
+#include <gnuradio/multiuser/error_rate_meter.h>
+#include <gnuradio/multiuser/fading_channel.h>
+#include <gnuradio/multiuser/joint_decoder.h>
+#include <gnuradio/multiuser/ldpc_encoder.h>
+#include <gnuradio/multiuser/receiver.h>
+#include <gnuradio/multiuser/superposition_encoder.h>
+#include <gnuradio/multiuser/transmitter.h>
+
+namespace gr::multiuser::bindings {
+namespace {
+
+template <typename Block, typename... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+//! Wherever a block takes a link, a file's or a preset's name will do.
+using link_choice = std::variant<link_description, std::filesystem::path>;
+
+template <typename Block, typename... Args>
+typename Block::sptr make_from_link(const link_choice& choice, Args... args)
+{
+    const py::gil_scoped_release unlocked;
+    const auto* path = std::get_if<std::filesystem::path>(&choice);
+    return Block::make(path ? link_description::load(*path)
+                            : std::get<link_description>(choice),
+                       args...);
+}
+
+void bind_parts(py::module& module)
+{
+    block_class<ldpc_encoder>(
+        module,
+        "ldpc_encoder",
+        "Encodes unpacked bits; a last, partial frame is filled with zeros.")
+        .def(py::init([](const std::shared_ptr<ldpc_code>& code) {
+                 return ldpc_encoder::make(code);
+             }),
+             "code"_a);
+
+    block_class<superposition_encoder, gr::sync_block>(
+        module,
+        "superposition_encoder",
+        "Adds up BPSK messages, each with its power and phase.")
+        .def(py::init(&superposition_encoder::make),
+             "powers"_a,
+             "phases_deg"_a = std::vector<double>());
+
+    block_class<fading_channel>(module,
+                                "fading_channel",
+                                "An input for each transmitter. For each receiver, "
+                                "outputs of its samples and of each gain.")
+        .def(py::init([](const std::vector<std::vector<double>>& gains_db,
+                         double snr_db,
+                         const std::string& kind,
+                         size_t frame_length,
+                         uint64_t seed) {
+                 return fading_channel::make(
+                     { named<fading>("fading", fading_names(), kind), snr_db, gains_db },
+                     frame_length,
+                     seed);
+             }),
+             "gains_db"_a,
+             "snr_db"_a,
+             "fading"_a = "fast",
+             "frame_length"_a = 1024,
+             "seed"_a = 1)
+        .def("snr_db", &fading_channel::snr_db)
+        .def("set_snr_db", &fading_channel::set_snr_db, "snr_db"_a);
+
+    block_class<joint_decoder>(
+        module,
+        "joint_decoder",
+        "From samples and each transmitter's gains to the bits of each wanted message.")
+        .def(py::init(&joint_decoder::make), "model"_a, "snr_db"_a = 0.0)
+        .def("snr_db", &joint_decoder::snr_db)
+        .def("set_snr_db", &joint_decoder::set_snr_db, "snr_db"_a);
+
+    py::class_<error_counts>(module, "ErrorCounts")
+        .def_readonly("bits", &error_counts::bits)
+        .def_readonly("bit_errors", &error_counts::bit_errors)
+        .def_readonly("frames", &error_counts::frames)
+        .def_readonly("frame_errors", &error_counts::frame_errors);
+    block_class<error_rate_meter>(
+        module,
+        "error_rate_meter",
+        "Compares the sent (input 0) with the decoded; puts out BER and FER.")
+        .def(py::init(&error_rate_meter::make),
+             "frame_length"_a,
+             "window"_a = 0,
+             "packed"_a = false)
+        .def("counts", &error_rate_meter::counts)
+        .def("reset", &error_rate_meter::reset);
+}
+
+void bind_wholes(py::module& module)
+{
+    block_class<transmitter>(
+        module,
+        "transmitter",
+        "A link's transmitter: from a byte input for each stream to frames of symbols.")
+        .def(py::init(
+                 &make_from_link<transmitter, const std::string&, const std::string&>),
+             "link"_a,
+             "name"_a,
+             "length_tag_key"_a = "")
+        .def("frame_bytes",
+             &transmitter::frame_bytes,
+             "The payload of a full frame, for each input.");
+
+    block_class<channel, fading_channel>(
+        module, "channel", "The fading_channel of a link.")
+        .def(py::init(&make_from_link<channel, uint64_t>), "link"_a, "seed"_a = 1);
+
+    py::class_<stream_statistics>(
+        module, "StreamStatistics", "What a receiver has seen of one stream.")
+        .def_readonly("name", &stream_statistics::name)
+        .def_readonly(
+            "frames", &stream_statistics::frames, "Heard, whether good or damaged.")
+        .def_readonly("damaged", &stream_statistics::damaged)
+        .def_readonly("lost", &stream_statistics::lost, "Gaps in the sequence numbers.")
+        .def_readonly("bytes", &stream_statistics::bytes)
+        .def_readonly("ended", &stream_statistics::ended)
+        .def_property_readonly("complete",
+                               &stream_statistics::complete,
+                               "Whether every byte was delivered.");
+    block_class<receiver>(
+        module,
+        "receiver",
+        "A link's receiver: from samples and gains to the bytes of good frames.")
+        .def(py::init(&make_from_link<receiver, const std::string&>), "link"_a, "name"_a)
+        .def("snr_db", &receiver::snr_db)
+        .def("set_snr_db", &receiver::set_snr_db, "snr_db"_a)
+        .def("statistics", &receiver::statistics, "StreamStatistics for each output.");
+}
+
+} // namespace
+
+void bind_blocks(py::module& module)
+{
+    bind_parts(module);
+    bind_wholes(module);
+}
+
+} // namespace gr::multiuser::bindings

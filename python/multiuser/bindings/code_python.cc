@@ -1,0 +1,241 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "arrays.h"
+
+#include <gnuradio/multiuser/construction.h>
+#include <gnuradio/multiuser/matrix_file.h>
+
+namespace gr::multiuser::bindings {
+namespace {
+
+using matrix = parity_check_matrix;
+
+//! Columns as a sequence of numbers, or as text such as "0-99, 150".
+using column_choice = std::variant<std::string, index_list>;
+
+index_list columns_of(const column_choice& choice)
+{
+    const auto* text = std::get_if<std::string>(&choice);
+    return text ? parse_columns(*text) : std::get<index_list>(choice);
+}
+
+matrix from_dense(const py::object& values)
+{
+    const dense<uint8_t> bits = as_bits(values, "a matrix's entries");
+    if (bits.ndim() != 2)
+        throw input_error("a matrix has two axes, not " + std::to_string(bits.ndim()));
+    const auto entry = bits.unchecked<2>();
+    std::vector<index_list> rows(bits.shape(0));
+    for (py::ssize_t r = 0; r < bits.shape(0); r++)
+        for (py::ssize_t c = 0; c < bits.shape(1); c++)
+            if (entry(r, c) != 0)
+                rows[r].push_back(c);
+    return { static_cast<size_t>(bits.shape(1)), std::move(rows) };
+}
+
+dense<uint8_t> to_dense(const matrix& self)
+{
+    dense<uint8_t> bits({ self.rows(), self.columns() });
+    std::fill_n(bits.mutable_data(), bits.size(), 0);
+    for (size_t r = 0; r < self.rows(); r++)
+        for (const uint32_t c : self.row(r))
+            bits.mutable_at(r, c) = 1;
+    return bits;
+}
+
+template <const index_list& (matrix::*Ones)(size_t) const,
+          size_t (matrix::*Count)() const>
+index_list ones_at(const matrix& self, size_t index)
+{
+    if (index >= (self.*Count)())
+        throw py::index_error("the matrix has no such row or column");
+    return (self.*Ones)(index);
+}
+
+void bind_matrix(py::module& module)
+{
+    py::class_<matrix>(
+        module, "Matrix", "A sparse parity-check matrix and its puncturing.")
+        .def(py::init<size_t, std::vector<index_list>>(),
+             "columns"_a,
+             "rows"_a,
+             "From the columns that hold a one in each row.")
+        .def_static("from_dense", &from_dense, "array"_a)
+        .def_static("load",
+                    &read_matrix,
+                    "path"_a,
+                    "transposed"_a = py::none(),
+                    without_gil(),
+                    "Reads an alist or a .qc file.")
+        .def_static(
+            "from_degrees",
+            [](size_t length,
+               const degree_distribution& lambda,
+               std::optional<double> rate,
+               const std::optional<degree_distribution>& rho,
+               uint64_t seed,
+               const std::string& method,
+               std::optional<size_t> lifting) {
+                return construct_matrix(
+                    { lambda,
+                      rho.value_or(degree_distribution()),
+                      rate,
+                      seed,
+                      named<construction>("construction", construction_names(), method),
+                      lifting },
+                    length);
+            },
+            "length"_a,
+            "lambda_"_a,
+            py::kw_only(),
+            "rate"_a = py::none(),
+            "rho"_a = py::none(),
+            "seed"_a = 1,
+            "construction"_a = "quasi-cyclic",
+            "lifting"_a = py::none(),
+            without_gil(),
+            "Builds a matrix from edge fractions keyed by node degree, with `rho` or "
+            "`rate`.")
+        .def("save",
+             &write_matrix,
+             "path"_a,
+             without_gil(),
+             "Writes an .alist or a .qc file.")
+        .def("to_dense", &to_dense)
+        .def("row",
+             &ones_at<&matrix::row, &matrix::rows>,
+             "index"_a,
+             "The columns of a row's ones.")
+        .def("column",
+             &ones_at<&matrix::column, &matrix::columns>,
+             "index"_a,
+             "The rows of a column's ones.")
+        .def("girth", &matrix::girth, without_gil(), "The shortest cycle's length, or 0.")
+        .def(
+            "with_punctured",
+            [](matrix copy, const column_choice& columns) {
+                copy.set_punctured(columns_of(columns));
+                return copy;
+            },
+            "columns"_a,
+            "A copy in which just these columns, such as \"0-99\", are not sent.")
+        .def_property_readonly("columns", &matrix::columns)
+        .def_property_readonly("rows", &matrix::rows)
+        .def_property_readonly("edges", &matrix::edges)
+        .def_property_readonly(
+            "lifting", &matrix::lifting, "The size Z of its circulants.")
+        .def_property_readonly("punctured", &matrix::punctured)
+        .def("__eq__", &matrix::operator==, py::is_operator())
+        .def("__repr__", [](const matrix& self) {
+            return py::str("<Matrix {} x {}>").format(self.rows(), self.columns());
+        });
+}
+
+dense<uint8_t>
+encode(const ldpc_code& code, const py::object& information, bool punctured)
+{
+    const dense<uint8_t> bits = as_bits(information, "the information bits");
+    const frame_axes frames(bits, code.k(), "the information bits");
+    const size_t length = punctured ? code.length() : code.n();
+    auto words = frames.allocate<uint8_t>(length);
+    for_each_frame(
+        frames.count(), [&, in = bits.data(), out = words.mutable_data()](size_t f) {
+            if (punctured)
+                code.encode(in + f * code.k(), out + f * length);
+            else
+                std::copy_n(
+                    code.codeword(in + f * code.k()).begin(), length, out + f * length);
+        });
+    return words;
+}
+
+decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
+                      const dense<float>& llrs,
+                      int iterations,
+                      const std::string& rule)
+{
+    const size_t length = code->length();
+    const frame_axes frames(llrs, length, "the LLRs");
+    multiuser_decoder decoder({ 1,
+                                { { 0, 1, code, true } },
+                                iterations,
+                                named<update_rule>("rule", update_rule_names(), rule) });
+
+    // With gain 1 and noise variance 4, a sample is its own LLR.
+    const std::vector<sample> gains(length, 1);
+    std::vector<sample> samples(length);
+    decoded_arrays result =
+        decode_frames(decoder, { code->k() }, frames, [&, in = llrs.data()](size_t f) {
+            std::copy_n(in + f * length, length, samples.begin());
+            return observation{ samples.data(), { gains.data() }, 4 };
+        });
+    result.bits = py::list(result.bits)[0];
+    return result;
+}
+
+void bind_code(py::module& module)
+{
+    py::class_<decoded_arrays>(module, "Decoded", "What a decoder made of some frames.")
+        .def_readonly("bits",
+                      &decoded_arrays::bits,
+                      "The information bits; from a link, a dict by message.")
+        .def_readonly("decoded",
+                      &decoded_arrays::decoded,
+                      "Whether each frame satisfies its parity checks.")
+        .def_readonly("iterations", &decoded_arrays::iterations);
+
+    py::class_<ldpc_code, std::shared_ptr<ldpc_code>>(
+        module,
+        "Code",
+        "A matrix with its systematic encoder. Arrays have frames in their last axis.")
+        .def(py::init([](const matrix& checks,
+                         const std::optional<column_choice>& information) {
+                 const py::gil_scoped_release unlocked;
+                 return std::make_shared<ldpc_code>(
+                     checks,
+                     information ? std::optional(columns_of(*information))
+                                 : std::nullopt);
+             }),
+             "matrix"_a,
+             "information_columns"_a = py::none())
+        .def_static("load",
+                    &read_code,
+                    "path"_a,
+                    "transposed"_a = py::none(),
+                    without_gil(),
+                    "Reads an alist or a .qc file.")
+        .def("encode",
+             &encode,
+             "bits"_a,
+             "punctured"_a = true,
+             "Encodes k bits into `length` bits, or into all n if not `punctured`.")
+        .def("decode",
+             &decode,
+             "llrs"_a,
+             "iterations"_a = default_iterations,
+             "rule"_a = "sum-product",
+             "Decodes `length` LLRs, which are positive for bit 0.")
+        .def_property_readonly("matrix", &ldpc_code::matrix)
+        .def_property_readonly("n", &ldpc_code::n, "Columns, punctured ones included.")
+        .def_property_readonly("k", &ldpc_code::k, "Information bits: n - rank.")
+        .def_property_readonly("length", &ldpc_code::length, "Bits that are sent.")
+        .def_property_readonly("rate", &ldpc_code::rate)
+        .def_property_readonly("information_columns", &ldpc_code::information_columns)
+        .def("__repr__", [](const ldpc_code& self) {
+            return py::str("<Code ({}, {})>").format(self.length(), self.k());
+        });
+}
+
+} // namespace
+
+void bind_codes(py::module& module)
+{
+    bind_matrix(module);
+    bind_code(module);
+    module.def("format_columns",
+               &format_columns,
+               "columns"_a,
+               "Columns as ranges: \"0-99, 150\".");
+}
+
+} // namespace gr::multiuser::bindings

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "bindings.h"
+
+#include <gnuradio/multiuser/files.h>
+#include <gnuradio/multiuser/instruction_set.h>
+
+#include <cstring>
+
+PYBIND11_MODULE(multiuser_python, module)
+{
+    using namespace gr::multiuser;
+    using namespace gr::multiuser::bindings;
+
+    py::module::import("gnuradio.gr"); // the blocks' base classes
+    module.attr("__version__") = MULTIUSER_VERSION;
+
+    static const py::handle error_type =
+        py::exception<input_error>(module, "InputError", PyExc_ValueError).release();
+    py::register_exception_translator(
+        [](std::exception_ptr thrown) { // NOLINT(performance-*)
+            try {
+                std::rethrow_exception(std::move(thrown));
+            } catch (const input_error& error) {
+                // A file's name in the message need not be UTF-8.
+                const auto text = py::reinterpret_steal<py::object>(PyUnicode_DecodeUTF8(
+                    error.what(),
+                    static_cast<Py_ssize_t>(std::strlen(error.what())),
+                    "replace"));
+                PyErr_SetObject(error_type.ptr(), text.ptr());
+            }
+        });
+
+    module.def("instruction_sets",
+               &instruction_sets,
+               "The instruction sets that this processor can decode with, best first.");
+    module.def("instruction_set", &instruction_set, "The one that new decoders use.");
+    module.def("use_instruction_set",
+               &use_instruction_set,
+               "name"_a,
+               "Chooses the instruction set for decoders and channels made from now on.");
+    module.def("data_directory", &data_directory, "The folder that holds examples/.");
+    module.def("read_text_file",
+               &read_text_file,
+               "path"_a,
+               "Reads a text file in any of the encodings that link files may have.");
+    module.def("write_whole_file",
+               &write_whole_file,
+               "path"_a,
+               "content"_a,
+               "Writes a file whole or not at all.");
+
+    bind_codes(module);
+    bind_links(module);
+    bind_simulation(module);
+    bind_blocks(module);
+}

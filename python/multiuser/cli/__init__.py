@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gr_multiuser command. Each of its commands has a module here."""
+
+import argparse
+import os
+import re
+import sys
+from collections.abc import Sequence
+
+from ..multiuser_python import InputError, __version__
+from . import bench, code, demo, links, sim
+from .common import BAD_INPUT, INTERRUPTED, LOST, warn
+
+COMMANDS = (demo, sim, code, links, bench)
+
+
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="gr_multiuser",
+        description="Several radios on one channel, with LDPC codes and joint decoding.",
+        epilog="Exit status: 0 success, 1 data was lost, 2 bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for command in COMMANDS:
+        command.add_parser(commands)
+    return parser
+
+
+def attach_negative_values(words: Sequence[str]) -> list[str]:
+    """argparse takes the -3:1:0 of `--snr -3:1:0` for an option, unless = joins them."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch(r"--[\w-]+", joined[-1]) and re.match(r"-[\d.]", word):
+            joined[-1] += "=" + word
+        else:
+            joined.append(word)
+    return joined
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = sys.argv[1:] if argv is None else argv
+    arguments = make_parser().parse_args(attach_negative_values(words))
+    try:
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # The reader has gone, as `head` does. Python's last flush must not complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return LOST
+    except InputError as error:
+        warn(str(error))
+    except OSError as error:
+        warn(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        warn("there is not enough memory for this")
+    except KeyboardInterrupt:
+        warn("interrupted")
+        return INTERRUPTED
+    return BAD_INPUT

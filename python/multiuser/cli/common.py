@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Options and output that the commands share."""
+
+import argparse
+import json
+import math
+import os
+import sys
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..multiuser_python import InputError, instruction_sets
+
+SUCCESS = 0
+LOST = 1
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+MAX_DB = 200
+
+
+def warn(message: str) -> None:
+    print(f"gr_multiuser: {message}", file=sys.stderr)
+
+
+def add_command(
+    commands: Any, name: str, run: Callable[[argparse.Namespace], int]
+) -> argparse.ArgumentParser:
+    """Adds a command that is described by the docstring of `run`."""
+    text = run.__doc__ or ""
+    parser: argparse.ArgumentParser = commands.add_parser(
+        name, help=text.splitlines()[0], description=text
+    )
+    parser.set_defaults(run=run)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    return parser
+
+
+def decibels(text: str) -> float:
+    try:
+        value = float(text.replace("\N{MINUS SIGN}", "-"))
+    except ValueError:
+        value = math.nan
+    if not abs(value) <= MAX_DB:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number of dB from -{MAX_DB} to {MAX_DB}"
+        )
+    return value
+
+
+def whole_number(least: int) -> Callable[[str], int]:
+    """An argument type that also takes 1e6."""
+
+    def parse(text: str) -> int:
+        try:
+            value = int(text) if text.isdigit() else float(text)
+        except ValueError:
+            value = math.nan
+        if not least <= value < 2**63 or value != int(value):
+            raise argparse.ArgumentTypeError(
+                f"{text!r} is not a whole number from {least} up"
+            )
+        return int(value)
+
+    return parse
+
+
+def setting(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not KEY=VALUE, such as length=2048"
+        )
+    return key.strip(), value
+
+
+def add_override_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        type=setting,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="override a key of the link, such as receivers.rx1.iterations=50; "
+        "* stands for every entry",
+    )
+
+
+def add_seed_option(parser: argparse.ArgumentParser, of_what: str) -> None:
+    parser.add_argument(
+        "--seed",
+        type=whole_number(0),
+        default=1,
+        metavar="S",
+        help=f"of {of_what} (default 1)",
+    )
+
+
+def add_instruction_set_option(parser: argparse.ArgumentParser) -> None:
+    names = instruction_sets()
+    parser.add_argument(
+        "--instruction-set",
+        default=names[0],
+        metavar="NAME",
+        help=f"one of {', '.join(names)} (default {names[0]})",
+    )
+
+
+def check_writable(path: Path | None) -> None:
+    """Finds out before a long run, rather than after it."""
+    if path is None:
+        return
+    if path.is_dir():
+        raise InputError(f"{path}: cannot be written: it is a folder")
+    if not path.parent.is_dir():
+        raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise InputError(f"{path}: cannot be written: permission denied")
+
+
+def print_json(result: dict[str, Any]) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False))
+
+
+def print_table(rows: Iterable[Sequence[object]], alignment: str) -> None:
+    """`alignment` has < or > for each column."""
+    cells = [[str(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*cells)]
+    for row in cells:
+        padded = (
+            f"{cell:{side}{width}}" for cell, side, width in zip(row, alignment, widths)
+        )
+        print("  ".join(padded).rstrip())

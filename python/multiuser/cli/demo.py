@@ -1,0 +1,238 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_multiuser demo: two files at once through a flowgraph."""
+
+import argparse
+import filecmp
+import os
+import shutil
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from tqdm import tqdm
+
+from ..multiuser_python import InputError, Link, data_directory, instruction_set
+from ..transfer import FileTransfer, Route
+from . import common
+
+DEFAULT_FILES = ("README.md", "LICENSE")
+
+
+def add_parser(commands: Any) -> None:
+    parser = common.add_command(commands, "demo", run)
+    parser.add_argument(
+        "files",
+        type=Path,
+        nargs="*",
+        metavar="FILE",
+        help="two files (default: this project's README.md and LICENSE)",
+    )
+    parser.add_argument(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="keep what arrives here, under the files' own names",
+    )
+    parser.add_argument(
+        "--link",
+        type=Path,
+        default="ic-demo",
+        metavar="LINK",
+        help="a link with two streams (default ic-demo)",
+    )
+    parser.add_argument(
+        "--snr", type=common.decibels, metavar="A", help="in dB (default: the link's)"
+    )
+    common.add_seed_option(parser, "gains and noise")
+    common.add_override_option(parser)
+
+
+def check_files(files: list[Path], out: Path | None) -> None:
+    if len(files) != 2:
+        raise InputError(f"demo takes two files or none, not {len(files)}")
+    for path in files:
+        if path.exists() and not path.is_file():
+            raise InputError(f"{path}: is not a plain file")
+        path.open("rb").close()
+    if out is None:
+        return
+    if files[0].name == files[1].name:
+        raise InputError(
+            f"both files are named {files[0].name}, so {out} could hold only one"
+        )
+    if out.exists() and not out.is_dir():
+        raise InputError(f"{out}: is not a folder")
+    for target in (out / path.name for path in files):
+        if target.is_dir():
+            raise InputError(f"{target}: cannot be written: it is a folder")
+        if target.exists() and any(map(target.samefile, files)):
+            raise InputError(
+                f"{target}: would overwrite a file that is being sent; choose another --out"
+            )
+
+
+def first_listeners(link: Link) -> list[int]:
+    """For each of the two streams, the first receiver that wants it."""
+    if len(link.streams) != 2:
+        names = ", ".join(stream.name for stream in link.streams)
+        raise InputError(
+            f"{link.name}: demo needs two streams, but this link has {names}"
+        )
+    listeners = []
+    for stream in link.streams:
+        wanting = [
+            index
+            for index, spec in enumerate(link.receivers)
+            if stream.messages[0] in spec.wants
+        ]
+        if not wanting:
+            raise InputError(f"{link.name}: no receiver wants {stream.name}")
+        listeners.append(wanting[0])
+    return listeners
+
+
+def treating_others_as_noise(
+    route: Route, stream: Any, source: Path, overrides: dict[str, Any]
+) -> Route:
+    """The same route to a receiver that decodes its own stream and nothing else."""
+    link = route.receiver_link
+    own = [link.messages[index].name for index in stream.messages]
+    key = f"receivers.{link.receivers[route.receiver].name}"
+    alone = Link.load(source, overrides | {f"{key}.wants": own, f"{key}.decodes": own})
+    return replace(route, destination=Path(os.devnull), receiver_link=alone)
+
+
+def transfer(
+    title: str, link: Link, routes: list[Route], seed: int
+) -> tuple[list[Any], float]:
+    flowgraph = FileTransfer(link, routes, seed)
+    # A log gets a line now and then, rather than an animation.
+    pause = 0.1 if sys.stderr.isatty() else 5
+    with tqdm(
+        desc=title, total=flowgraph.frames, unit=" frames", mininterval=pause
+    ) as bar:
+        seconds = flowgraph.run(lambda frames: bar.update(frames - bar.n))
+    return flowgraph.statistics(), seconds
+
+
+def describe_file(
+    route: Route, stream: Any, link: Link, joint: Any, noise: Any
+) -> dict[str, Any]:
+    return {
+        "name": route.source.name,
+        "transmitter": link.transmitters[stream.transmitter].name,
+        "receiver": link.receivers[route.receiver].name,
+        "bytes": route.source.stat().st_size,
+        "frames": joint.frames,
+        "frame_errors": joint.damaged,
+        "bytes_delivered": joint.bytes,
+        "identical": joint.complete
+        and filecmp.cmp(route.source, route.destination, shallow=False),
+        "as_noise": {
+            "frames": noise.frames,
+            "frame_errors": noise.damaged,
+            "bytes_delivered": noise.bytes,
+        },
+    }
+
+
+def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
+    overrides: dict[str, Any] = dict(arguments.set)
+    if arguments.snr is not None:
+        overrides["channel.snr_db"] = arguments.snr
+    link = Link.load(arguments.link, overrides)
+    listeners = first_listeners(link)
+    rate = sum(message.code.rate for message in link.messages)
+
+    # Drafts lie on the disk of their final place, so that a rename finishes them.
+    out = arguments.out
+    nearest = out and next(
+        folder for folder in (out, *out.absolute().parents) if folder.exists()
+    )
+    with tempfile.TemporaryDirectory(prefix=".multiuser-", dir=nearest) as drafts:
+        if shutil.disk_usage(drafts).free < sum(path.stat().st_size for path in files):
+            raise InputError(f"{out or drafts}: the disk has no room for the files")
+        routes = [
+            Route(path, Path(drafts, str(index)), listeners[index], link)
+            for index, path in enumerate(files)
+        ]
+        baseline = [
+            treating_others_as_noise(route, stream, arguments.link, overrides)
+            for route, stream in zip(routes, link.streams)
+        ]
+
+        joint, seconds = transfer("joint decoding", link, routes, arguments.seed)
+        noise, _ = transfer("as noise      ", link, baseline, arguments.seed)
+        results = [
+            describe_file(routes[index], stream, link, joint[index], noise[index])
+            for index, stream in enumerate(link.streams)
+        ]
+        for route, result in zip(routes, results):
+            if out and result["identical"]:
+                out.mkdir(parents=True, exist_ok=True)
+                route.destination.replace(out / route.source.name)
+
+    return {
+        "link": link.name,
+        "snr_db": link.snr_db,
+        "bits_per_channel_use": rate,
+        "instruction_set": instruction_set(),
+        "seconds": seconds,
+        "mbit_per_s": 8
+        * sum(result["bytes_delivered"] for result in results)
+        / seconds
+        / 1e6,
+        "files": results,
+    }
+
+
+def print_report(report: dict[str, Any], out: Path | None) -> None:
+    rows = [("file", "path", "decoding", "frames", "errors", "bytes delivered", "")]
+    for file in report["files"]:
+        path = f"{file['transmitter']} > {file['receiver']}"
+        verdict = "identical" if file["identical"] else "DAMAGED"
+        for start, counts, end in (
+            ((file["name"], path, "joint"), file, verdict),
+            (("", "", "interference as noise"), file["as_noise"], ""),
+        ):
+            delivered = f"{counts['bytes_delivered']:,} of {file['bytes']:,}"
+            rows.append(
+                (*start, counts["frames"], counts["frame_errors"], delivered, end)
+            )
+
+    print(
+        f"\n{report['link']} at {report['snr_db']:g} dB: {report['bits_per_channel_use']:.3f} bits per channel use\n"
+    )
+    common.print_table(rows, "<<<>>><")
+    print(
+        f"\nThroughput: {report['mbit_per_s']:.2f} Mbit/s of payload through the whole flowgraph, in {report['seconds']:.2f} s"
+    )
+    print(f"Instruction set: {report['instruction_set']}")
+    for file in report["files"]:
+        if out and file["identical"]:
+            print(f"Wrote {out / file['name']}")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Send two files at once through a fading interference channel.
+
+    Two Han-Kobayashi transmitters, the channel and two joint receivers run as a GNU Radio
+    flowgraph. Then the same samples go to receivers that treat the interference as noise.
+    """
+    files = arguments.files or [data_directory() / name for name in DEFAULT_FILES]
+    check_files(files, arguments.out)
+    report = send(files, arguments)
+    if arguments.json:
+        common.print_json(report)
+    else:
+        print_report(report, arguments.out)
+
+    damaged = [file["name"] for file in report["files"] if not file["identical"]]
+    for name in damaged:
+        common.warn(
+            f"{name} did not arrive whole"
+            + (" and was not written" if arguments.out else "")
+        )
+    return common.LOST if damaged else common.SUCCESS

@@ -1,0 +1,43 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_multiuser links: the presets."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from ..multiuser_python import Link, find_link_file, presets, read_text_file
+from . import common
+
+
+def add_parser(commands: Any) -> None:
+    parser = common.add_command(commands, "links", run)
+    parser.add_argument(
+        "link", type=Path, nargs="?", metavar="LINK", help="print this one's file"
+    )
+
+
+def describe(source: str | Path) -> dict[str, Any]:
+    link = Link.load(source)
+    return {
+        "name": link.name,
+        "description": link.description,
+        "file": str(find_link_file(source).resolve()),
+        "length": link.length,
+        "fading": link.fading,
+        "snr_db": link.snr_db,
+        "rates": {message.name: message.rate for message in link.messages},
+    }
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """List the presets, or print one to start a link file from."""
+    links = [
+        describe(source) for source in ([arguments.link] if arguments.link else presets())
+    ]
+    if arguments.json:
+        common.print_json({"links": links})
+    elif arguments.link:
+        print(read_text_file(links[0]["file"]), end="")
+    else:
+        common.print_table(((link["name"], link["description"]) for link in links), "<<")
+    return common.SUCCESS

@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_multiuser sim: error rates."""
+
+import argparse
+import math
+import sys
+from pathlib import Path
+from typing import Any
+
+from ..multiuser_python import Link, use_instruction_set
+from ..simulation import Curve, ebn0_offset_db, sweep
+from . import common
+
+MAX_POINTS = 10_000
+
+ROW = "{:>7} {:>9} {:>9} {:>7} {:>9}  {:<20} {:>9} {:>10} {:>8}"
+HEADER = ROW.format(
+    "SNR dB",
+    "Eb/N0 dB",
+    "frames",
+    "errors",
+    "FER",
+    "95% interval",
+    "BER",
+    "iterations",
+    "seconds",
+)
+
+
+def decibel_range(text: str) -> list[float]:
+    """A, A:B in steps of 1, or A:STEP:B."""
+    if "," in text:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} has a comma; write a decimal point, and a range as A:STEP:B"
+        )
+    numbers = [common.decibels(part) for part in text.split(":")]
+    if len(numbers) > 3:
+        raise argparse.ArgumentTypeError(f"{text!r} is neither A nor A:STEP:B")
+    first, last = numbers[0], numbers[-1]
+    step = numbers[1] if len(numbers) == 3 else 1
+    steps = (last - first) / step if step else -1
+    if not 0 <= steps < MAX_POINTS:
+        raise argparse.ArgumentTypeError(
+            f"steps of {step:g} do not lead from {first:g} to {last:g} within {MAX_POINTS} "
+            "points; the order is A:STEP:B"
+        )
+    return [
+        round(first + index * step, 9) for index in range(math.floor(steps + 1e-9) + 1)
+    ]
+
+
+def add_parser(commands: Any) -> None:
+    parser = common.add_command(commands, "sim", run)
+    parser.add_argument(
+        "link", type=Path, metavar="LINK", help="a link file, a preset or a matrix"
+    )
+    axis = parser.add_mutually_exclusive_group()
+    axis.add_argument(
+        "--snr",
+        type=decibel_range,
+        metavar="A[:STEP:B]",
+        help="in dB (default: the link's)",
+    )
+    axis.add_argument(
+        "--ebn0",
+        type=decibel_range,
+        metavar="A[:STEP:B]",
+        help="in dB, instead of the SNR",
+    )
+    count = common.whole_number(1)
+    parser.add_argument(
+        "--frames", type=count, metavar="N", help="the most frames at a point"
+    )
+    parser.add_argument(
+        "--errors", type=count, metavar="E", help="end a point at this many frame errors"
+    )
+    common.add_seed_option(parser, "payloads, gains and noise")
+    parser.add_argument(
+        "--jobs", type=count, metavar="J", help="threads (default: one for each core)"
+    )
+    parser.add_argument(
+        "--csv", type=Path, metavar="FILE", help="write a row for each point"
+    )
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help="draw the curve (.png, .pdf or .svg)"
+    )
+    common.add_override_option(parser)
+    common.add_instruction_set_option(parser)
+
+
+def print_point(point: dict[str, Any], is_first: bool) -> None:
+    if is_first:
+        print(HEADER)
+    row = ROW.format(
+        f"{point['snr_db']:.2f}",
+        f"{point['ebn0_db']:.2f}",
+        point["frames"],
+        point["frame_errors"],
+        f"{point['fer']:.2e}",
+        "{:.2e} .. {:.2e}".format(*point["fer_interval"]),
+        f"{point['ber']:.2e}",
+        f"{point['mean_iterations']:.1f}",
+        f"{point['seconds']:.1f}",
+    )
+    print(row, flush=True)
+
+
+def check_outputs(arguments: argparse.Namespace) -> None:
+    common.check_writable(arguments.csv)
+    common.check_writable(arguments.plot)
+    if arguments.plot:
+        from ..plots import picture_format  # Matplotlib is slow to load
+
+        picture_format(arguments.plot)
+
+
+def write_results(curve: Curve, arguments: argparse.Namespace) -> None:
+    if arguments.json:
+        common.print_json(curve.to_dict())
+    if arguments.csv:
+        curve.save_csv(arguments.csv)
+    if arguments.plot:
+        curve.plot(arguments.plot, ebn0=bool(arguments.ebn0))
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Measure a link's error rates.
+
+    Without --frames and --errors, a point ends at 100 errors or 10,000 frames; with
+    --errors alone, after ten million frames at most. Ctrl-C keeps what was counted.
+    """
+    use_instruction_set(arguments.instruction_set)
+    link = Link.load(arguments.link, dict(arguments.set))
+    check_outputs(arguments)
+    offset_db = ebn0_offset_db(link)
+    snrs_db = arguments.snr or [link.snr_db]
+    if arguments.ebn0:
+        snrs_db = [ebn0_db - offset_db for ebn0_db in arguments.ebn0]
+
+    curve = Curve(link, arguments.seed)
+    limits = arguments.frames, arguments.errors
+    try:
+        for point in sweep(
+            link, snrs_db, *limits, arguments.seed, arguments.jobs, sys.stderr.isatty()
+        ):
+            curve.points.append(point)
+            if not arguments.json:
+                print_point(curve.describe(point), is_first=len(curve.points) == 1)
+    finally:
+        if curve.points:
+            write_results(curve, arguments)
+    return common.SUCCESS

@@ -1,0 +1,188 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Error-rate curves: sweeps over SNR, and their results as JSON and CSV."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from tqdm import tqdm
+
+from .multiuser_python import (
+    InputError,
+    Link,
+    Point,
+    instruction_set,
+    run_point,
+    write_whole_file,
+)
+
+PathLike = str | os.PathLike[str]
+
+RESULT_FORMAT = 1
+MESSAGE_FIELDS = ("bits", "bit_errors", "frame_errors")
+
+# How long a point runs when neither frames nor errors are given, or errors alone.
+DEFAULT_ERRORS = 100
+DEFAULT_FRAMES = 10_000
+FRAMES_TO_FIND_ERRORS = 10_000_000
+MAX_JOBS = 1024
+
+
+def ebn0_offset_db(link: Link) -> float:
+    """Eb/N0 minus snr_db, where Eb is all transmitted energy per information bit."""
+    power = sum(message.power for message in link.messages)
+    rate = sum(message.code.rate for message in link.messages)
+    if power == 0:
+        raise InputError(f"{link.name}: no message has any power")
+    return 10 * math.log10(power / rate)
+
+
+@dataclass
+class Curve:
+    """A link's error rates at several SNRs."""
+
+    link: Link
+    seed: int
+    points: list[Point] = field(default_factory=list)
+    instruction_set: str = field(default_factory=instruction_set)
+
+    def column(self, name: str) -> np.ndarray:
+        """One attribute of every point, such as "fer"."""
+        return np.array([getattr(point, name) for point in self.points])
+
+    def describe(self, point: Point) -> dict[str, Any]:
+        decodings = point.frames * len(self.link.receivers)
+        return {
+            "snr_db": point.snr_db,
+            "ebn0_db": round(point.snr_db + ebn0_offset_db(self.link), 9),
+            "frames": point.frames,
+            "frame_errors": point.frame_errors,
+            "fer": point.fer,
+            "fer_interval": list(point.fer_interval),
+            "ber": point.ber,
+            "mean_iterations": point.iterations / max(decodings, 1),
+            "seconds": point.seconds,
+            "decode_seconds": point.decode_seconds,
+            "messages": {
+                name: {key: getattr(errors, key) for key in MESSAGE_FIELDS}
+                for name, errors in point.messages.items()
+            },
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gr_multiuser sim --json` prints."""
+        return {
+            "format": RESULT_FORMAT,
+            "link": self.link.name,
+            "seed": self.seed,
+            "instruction_set": self.instruction_set,
+            "points": [self.describe(point) for point in self.points],
+        }
+
+    def save_csv(self, path: PathLike) -> None:
+        """Writes a row for each point."""
+        rows = [_flatten(self.describe(point)) for point in self.points]
+        text = io.StringIO()
+        writer = csv.DictWriter(text, list(rows[0]) if rows else [], lineterminator="\n")
+        writer.writeheader()
+        writer.writerows(rows)
+        write_whole_file(path, text.getvalue())
+
+    def plot(self, path: PathLike, ebn0: bool = False) -> None:
+        """Draws the error rates into a PNG, PDF or SVG file."""
+        from .plots import plot_error_rates  # Matplotlib is slow to load
+
+        plot_error_rates(self.to_dict(), path, ebn0)
+
+
+def _flatten(point: dict[str, Any]) -> dict[str, Any]:
+    row = {}
+    for key, value in point.items():
+        if key == "fer_interval":
+            row["fer_low"], row["fer_high"] = value
+        elif key == "messages":
+            # The field leads, so that a spreadsheet takes no name for a formula.
+            for name, errors in value.items():
+                row.update({f"{count} {name}": errors[count] for count in MESSAGE_FIELDS})
+        else:
+            row[key] = value
+    return row
+
+
+def _whole(name: str, value: float, least: int, most: int = 2**63 - 1) -> int:
+    if not least <= value <= most or value != int(value):
+        raise InputError(
+            f"{name} must be a whole number from {least} to {most}, not {value}"
+        )
+    return int(value)
+
+
+def _show(bar: tqdm, frames: int, errors: int | None, point: Point) -> None:
+    """The bar shows whichever limit is nearer."""
+    bar.n = max(point.frames / frames, point.frame_errors / errors if errors else 0)
+    bar.set_postfix_str(f"{point.frame_errors} errors in {point.frames} frames")
+
+
+def sweep(
+    link: Link,
+    snrs_db: Iterable[float],
+    frames: int | None,
+    errors: int | None,
+    seed: int,
+    jobs: int | None,
+    progress: bool,
+) -> Iterator[Point]:
+    """Yields each point when it is done; on Ctrl-C, the unfinished one too."""
+    if frames is None and errors is None:
+        frames, errors = DEFAULT_FRAMES, DEFAULT_ERRORS
+    frames = _whole("frames", FRAMES_TO_FIND_ERRORS if frames is None else frames, 1)
+    errors = None if errors is None else _whole("errors", errors, 1)
+    seed = _whole("the seed", seed, 0)
+    jobs = _whole(
+        "jobs", len(os.sched_getaffinity(0)) if jobs is None else jobs, 1, MAX_JOBS
+    )
+
+    for snr_db in snrs_db:
+        with tqdm(
+            total=1,
+            desc=f"{snr_db:g} dB",
+            bar_format="{l_bar}{bar}| {elapsed}<{remaining}{postfix}",
+            leave=False,
+            disable=not progress,
+        ) as bar:
+            show: Callable[[Point], None] = partial(_show, bar, frames, errors)
+            point, interrupted = run_point(link, snr_db, frames, errors, seed, jobs, show)
+        if point.frames > 0:
+            yield point
+        if interrupted:
+            raise KeyboardInterrupt
+
+
+def simulate(
+    link: Link | PathLike,
+    snr_db: ArrayLike | None = None,
+    *,
+    frames: int | None = None,
+    errors: int | None = None,
+    seed: int = 1,
+    jobs: int | None = None,
+    progress: bool = False,
+) -> Curve:
+    """Measures error rates with random payloads, at the link's SNR or at those given.
+
+    A point ends after `frames` frames or `errors` frame errors, whichever comes first.
+    With neither, that is 10,000 and 100. The counts do not depend on `jobs`, the number
+    of threads, which is one for each core by default.
+    """
+    link = link if isinstance(link, Link) else Link.load(link)
+    snrs_db = np.ravel(link.snr_db if snr_db is None else snr_db).astype(float)
+    return Curve(
+        link, seed, list(sweep(link, snrs_db, frames, errors, seed, jobs, progress))
+    )

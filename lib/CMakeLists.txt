@@ -20,6 +20,7 @@ add_library(multiuser-core OBJECT
     code/construction.cc
     code/edge_growth.cc
     code/girth.cc
+    code/growing_graph.cc
     code/ldpc_code.cc
     code/matrix_file.cc
     code/number_lines.cc
@@ -33,6 +34,7 @@ add_library(multiuser-core OBJECT
     decode/multiuser_decoder.cc
     decode/state_node.cc
     decode/state_node_kernels.cc
+    link/code_cache.cc
     link/code_reader.cc
     link/link_description.cc
     link/link_reader.cc

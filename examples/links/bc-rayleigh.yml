@@ -14,7 +14,7 @@ transmitters:
       z:
         power: 0.65
         rate: 0.2421875
-        code: {lambda: {2: 0.35, 3: 0.30, 10: 0.35}, seed: 2}
+        code: {lambda: {2: 0.42, 3: 0.32, 10: 0.26}, seed: 2}
 channel:
   fading: fast
   snr_db: 2.0

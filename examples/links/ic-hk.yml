@@ -10,21 +10,21 @@ transmitters:
       u1:
         power: 0.5
         rate: 0.2421875
-        code: {lambda: {2: 0.38, 3: 0.30, 10: 0.32}, seed: 1}
+        code: {lambda: {2: 0.45, 3: 0.35, 10: 0.20}, seed: 1}
       w1:
         power: 0.5
         rate: 0.1328125
-        code: {lambda: {2: 0.47, 3: 0.21, 4: 0.10, 10: 0.22}, seed: 2}
+        code: {lambda: {2: 0.52, 3: 0.33, 10: 0.15}, seed: 2}
   tx2:
     messages:
       u2:
         power: 0.5
         rate: 0.21875
-        code: {lambda: {2: 0.40, 3: 0.30, 10: 0.30}, seed: 3}
+        code: {lambda: {2: 0.45, 3: 0.35, 10: 0.20}, seed: 3}
       w2:
         power: 0.5
         rate: 0.140625
-        code: {lambda: {2: 0.47, 3: 0.21, 4: 0.10, 10: 0.22}, seed: 4}
+        code: {lambda: {2: 0.52, 3: 0.33, 10: 0.15}, seed: 4}
 channel:
   fading: fast
   snr_db: -0.5

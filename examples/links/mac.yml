@@ -15,6 +15,6 @@ transmitters:
         rate: 0.3125
         code: {lambda: {2: 0.38, 3: 0.44, 10: 0.18}, seed: 2}
 channel:
-  snr_db: 1.5
+  snr_db: 0.5
   gains_db:
     rx1: {tx1: 0, tx2: -3}

@@ -15,6 +15,10 @@ namespace {
 //! Output buffers long enough for a decoder to find a batch of frames waiting.
 constexpr long buffered_samples = 1 << 17;
 
+//! Frames pass in pieces. Waiting for a whole one would stall any sink that shows the
+//! channel's input beside its output.
+constexpr size_t piece_length = 1024;
+
 class channel_impl : public channel, public frame_block
 {
 public:
@@ -26,16 +30,18 @@ public:
         : gr::block(name,
                     ports_of<sample>(model.transmitters()),
                     ports_of<sample>(1, model.receivers() * (1 + model.transmitters()))),
-          frame_block(length),
+          frame_block(piece_length),
           d_model(model),
           d_length(length),
-          d_key{ seed }
+          d_seed(seed),
+          d_is_on(model.transmitters())
     {
         if (length == 0 || length > max_code_length)
             refuse(
                 "the frame length must be from 1 to {}, not {}", max_code_length, length);
         channel_impl::set_snr_db(snr_db);
-        set_min_output_buffer(buffered_samples);
+        for (int port = 0; port < output_signature()->max_streams(); port++)
+            set_min_output_buffer(port, buffered_samples);
     }
 
     double snr_db() const override { return d_snr_db; }
@@ -49,49 +55,77 @@ public:
 private:
     bool step() override
     {
+        bool moved = false;
+        while (pass_piece())
+            moved = true;
+        return moved;
+    }
+
+    bool pass_piece()
+    {
+        const size_t wanted = std::min(piece_length, d_length - d_position);
         size_t count = 0;
         for (size_t t = 0; t < inputs(); t++) {
-            if (!is_ready(t, d_length))
+            if (!is_ready(t, wanted))
                 return false;
-            count = std::max(count, std::min(input(t).size(), d_length));
+            count = std::max(count, std::min(input(t).size(), wanted));
         }
         if (count == 0)
             return false;
+        if (d_position == 0)
+            begin_frame();
 
         std::vector<const sample*> symbols(inputs());
         for (size_t t = 0; t < inputs(); t++) {
-            if (!input(t).empty()) {
-                input(t).pad_to(count);
-                symbols[t] = input(t).front<sample>();
-            }
+            input(t).pad_to(count);
+            symbols[t] = d_is_on[t] ? input(t).front<sample>() : nullptr;
         }
         propagate(symbols, count);
         for (size_t t = 0; t < inputs(); t++)
-            input(t).drop(symbols[t] ? count : 0);
+            input(t).drop(count);
+        d_position = (d_position + count) % d_length;
+        d_frame += d_position == 0 ? 1 : 0;
         return true;
+    }
+
+    void begin_frame()
+    {
+        for (size_t t = 0; t < inputs(); t++)
+            d_is_on[t] = !input(t).empty();
+        d_frame_snr_db = d_snr_db;
+        tag_t tag;
+        tag.key = snr_tag_key();
+        tag.value = pmt::from_double(d_frame_snr_db);
+        for (size_t r = 0; r < d_model.receivers(); r++)
+            output(r).push_tag(tag);
     }
 
     void propagate(const std::vector<const sample*>& symbols, size_t count)
     {
-        tag_t snr_tag;
-        const double snr_db = d_snr_db;
-        snr_tag.key = snr_tag_key();
-        snr_tag.value = pmt::from_double(snr_db);
-        size_t port = 0;
+        const frame_key key{ d_seed, d_position, d_frame };
+        size_t port = d_model.receivers();
         for (size_t r = 0; r < d_model.receivers(); r++) {
-            d_model.propagate(symbols, count, r, snr_db, d_key, d_received);
-            output(port).push_tag(snr_tag);
-            output(port++).push(d_received.samples.data(), count);
+            d_model.propagate(symbols, count, r, d_frame_snr_db, key, d_received);
+            output(r).push(d_received.samples.data(), count);
             for (const auto& gains : d_received.gains)
                 output(port++).push(gains.data(), count);
         }
-        d_key.frame++;
+    }
+
+    void rewind() override
+    {
+        d_frame += d_position > 0 ? 1 : 0;
+        d_position = 0;
     }
 
     channel_model d_model;
     size_t d_length;
-    frame_key d_key;
+    uint64_t d_seed;
     std::atomic<double> d_snr_db = 0;
+    uint64_t d_frame = 0;
+    size_t d_position = 0; //!< in the frame, for which the next two hold
+    double d_frame_snr_db = 0;
+    std::vector<bool> d_is_on;
     received_frame d_received;
 };
 
@@ -104,14 +138,16 @@ fading_channel::make(const channel_spec& spec, size_t frame_length, uint64_t see
         "fading_channel", channel_model(spec), spec.snr_db, frame_length, seed);
 }
 
-channel::sptr channel::make(const link_description& link, uint64_t seed)
+channel::sptr
+channel::make(const link_description& link, uint64_t seed, std::optional<double> snr_db)
 {
     return at_place(link.name, [&] {
-        return gnuradio::make_block_sptr<channel_impl>("channel",
-                                                       channel_model(link.channel),
-                                                       link.channel.snr_db,
-                                                       link.length,
-                                                       seed);
+        return gnuradio::make_block_sptr<channel_impl>(
+            "channel",
+            channel_model(link.channel),
+            snr_db.value_or(link.channel.snr_db),
+            link.length,
+            seed);
     });
 }
 

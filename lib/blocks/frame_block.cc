@@ -26,13 +26,9 @@ frame_block::frame_block(size_t backlog) : d_backlog(std::max(backlog, least_bac
 
 bool frame_block::start()
 {
-    // lock() and unlock() keep the buffers, but stop() and start() make new ones.
-    for (size_t i = 0; i < inputs(); i++) {
-        const buffer_reader_sptr reader = detail()->input(i);
-        if (d_inputs[i].reader.lock() != reader)
-            d_inputs[i].held = 0;
-        d_inputs[i].reader = reader;
-        d_inputs[i].ended = false;
+    for (input_port& port : d_inputs) {
+        port.held = 0; // start() and unlock() both empty the flowgraph's buffers
+        port.ended = false;
     }
     d_may_step = true;
     return block::start();

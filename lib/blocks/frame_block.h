@@ -63,7 +63,6 @@ private:
         //! as soon as one finished input is empty, whatever the sink still holds.
         size_t held = 0;
         bool ended = false;
-        std::weak_ptr<buffer_reader> reader = {};
     };
 
     size_t room(const input_port& port) const

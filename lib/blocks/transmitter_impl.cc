@@ -7,6 +7,8 @@
 #include "blocks/frame_block.h"
 #include "blocks/ports.h"
 
+#include <atomic>
+
 namespace gr::multiuser {
 namespace {
 
@@ -58,6 +60,8 @@ public:
         return bytes;
     }
 
+    void set_min_frames(uint64_t frames) override { d_min_frames = frames; }
+
 private:
     //! What the next frame of a stream should carry.
     struct cut {
@@ -103,7 +107,8 @@ private:
                 return false;
             any_news = any_news || (ready[port] && !d_streams[port].has_sent_end);
         }
-        if (!any_news)
+        const bool pads = all_ended() && d_frames < d_min_frames;
+        if (!any_news && !pads)
             return false;
 
         std::fill(d_symbols.begin(), d_symbols.end(), sample());
@@ -115,6 +120,7 @@ private:
             add_frame(stream, content);
         }
         output(0).push(d_symbols.data(), d_symbols.size());
+        d_frames++;
         return true;
     }
 
@@ -148,12 +154,15 @@ private:
     {
         for (sent_stream& stream : d_streams)
             stream = { stream.format, stream.messages };
+        d_frames = 0;
     }
 
     std::vector<sent_stream> d_streams;
     bool d_sends_packets;
     pmt::pmt_t d_length_key;
     std::vector<sample> d_symbols;
+    uint64_t d_frames = 0;
+    std::atomic<uint64_t> d_min_frames = 0;
 };
 
 } // namespace

@@ -7,13 +7,15 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Progressive edge growth (Hu, Eleftheriou and Arnold) on the lifted graph.
+ * \brief Progressive edge growth (Hu, Eleftheriou and Arnold), for a base graph and then
+ * for its shifts.
  *
- * Columns get their edges from the last to the first. Each edge, a whole circulant, goes
- * to the check that is farthest from the column, so it closes the longest cycle it can.
- * Between equally long cycles it takes the one with more edges to the rest of the graph
- * (the approximate cycle extrinsic degree, ACE, of Tian et al.). A row exceeds its degree
- * only where that avoids a cycle of length 4.
+ * Columns get their edges from the last to the first, and each edge closes the longest
+ * cycle that it can. Long cycles in the base graph matter too: no shifts can rid a small
+ * cluster of low-degree columns of its light codewords.
+ *
+ * A row exceeds its degree only where the alternative is a cycle of length 4 or a double
+ * edge.
  */
 base_matrix grow_edges(const index_list& column_degrees,
                        const index_list& row_degrees,

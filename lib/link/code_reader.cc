@@ -6,6 +6,9 @@
 #include <gnuradio/multiuser/matrix_file.h>
 
 #include "base/text.h"
+#include "link/code_cache.h"
+
+#include <fmt/ranges.h>
 
 #include <cmath>
 
@@ -93,6 +96,31 @@ void use_file_code(link_description& link,
     message.code = when_needed([code] { return code; });
 }
 
+ldpc_code::sptr build_code(const code_recipe& recipe,
+                           size_t columns,
+                           const index_list& punctured,
+                           const std::optional<index_list>& information)
+{
+    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {}",
+                                 recipe.lambda,
+                                 recipe.rho,
+                                 recipe.design_rate(),
+                                 recipe.seed,
+                                 static_cast<int>(recipe.method),
+                                 recipe.lifting.value_or(0),
+                                 columns,
+                                 punctured,
+                                 information.has_value(),
+                                 information.value_or(index_list()));
+    return remembered_code(key, [&] {
+        parity_check_matrix matrix = construct_matrix(recipe, columns);
+        matrix.set_punctured(punctured);
+        if (matrix.punctured().size() != punctured.size())
+            refuse("a punctured column is named twice");
+        return std::make_shared<ldpc_code>(std::move(matrix), information);
+    });
+}
+
 void use_ensemble(const link_description& link,
                   message_spec& message,
                   const setting& entry,
@@ -136,14 +164,9 @@ void use_ensemble(const link_description& link,
     const std::string place = entry.place + ": the code of " + message.name;
     at_place(place, [&] { recipe.check(columns); });
     message.rate = message.rate.value_or(recipe.design_rate() / sent_share);
-    message.code = when_needed([=, length = link.length]() -> ldpc_code::sptr {
-        return at_place(place, [&] {
-            parity_check_matrix matrix = construct_matrix(recipe, columns);
-            matrix.set_punctured(punctured);
-            if (columns - matrix.punctured().size() != length)
-                refuse("a punctured column is named twice");
-            return std::make_shared<ldpc_code>(std::move(matrix), information);
-        });
+    message.code = when_needed([=] {
+        return at_place(
+            place, [&] { return build_code(recipe, columns, punctured, information); });
     });
 }
 

@@ -31,6 +31,13 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ch
     return closest ? fmt::format(" (did you mean {}?)", *closest) : "";
 }
 
+bool holds_members(const setting& map)
+{
+    const std::string key = lower_case(map.key);
+    return !map.children.empty() &&
+           (key == "transmitters" || key == "messages" || key == "receivers");
+}
+
 //! A name matches as written if it can, and otherwise in any letter case.
 template <typename Settings>
 auto* find_key(Settings& entries, std::string_view name)
@@ -172,6 +179,9 @@ void setting::override_at(std::string_view path, const setting& value)
         std::for_each(children.begin(), children.end(), apply);
     else if (setting* entry = find_key(children, name))
         apply(*entry);
+    else if (dot != std::string_view::npos && holds_members(*this))
+        value.fail(
+            "there is no {} in {}; to add one, set it as a whole", in_quotes(name), key);
     else
         apply(children.emplace_back(setting{ name, value.place }));
 }

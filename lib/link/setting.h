@@ -38,7 +38,10 @@ struct setting {
     //! Which of the `choices` it is.
     size_t keyword(const std::vector<std::string>& choices) const;
 
-    //! Sets the entry at a dotted path, making maps on the way. * is every entry.
+    /*!
+     * Sets the entry at a dotted path, making maps on the way. * is every entry. It makes
+     * no new member of a map of members on the way: that name is more likely misspelt.
+     */
     void override_at(std::string_view path, const setting& value);
 
     template <typename... Args>

@@ -1,0 +1,25 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+pkg_check_modules(cppunit REQUIRED IMPORTED_TARGET cppunit)
+
+add_library(multiuser-yardstick STATIC accuracy.cc reference_decoder.cc)
+target_link_libraries(multiuser-yardstick PUBLIC multiuser-core)
+target_compile_definitions(multiuser-yardstick PUBLIC
+    MULTIUSER_TEST_LINKS="${CMAKE_CURRENT_SOURCE_DIR}/links")
+
+add_executable(measure_accuracy measure_accuracy.cc)
+target_link_libraries(measure_accuracy PRIVATE multiuser-yardstick multiuser-core)
+
+add_executable(test_multiuser
+    main.cc
+    qa_channel.cc
+    qa_construction.cc
+    qa_decoder.cc
+    qa_detectors.cc
+    qa_encoder.cc
+    qa_framing.cc
+    qa_matrix.cc
+)
+target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)
+
+add_test(NAME cpp COMMAND test_multiuser)
+set_tests_properties(cpp PROPERTIES TIMEOUT 900)

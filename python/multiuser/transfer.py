@@ -28,53 +28,61 @@ class Route:
 
 
 class FileTransfer:
-    """Sends a file in each stream of a link. The same seed gives the same samples."""
+    """Sends a file in each stream of a link. The same seed gives the same samples.
+
+    Every transmitter stays on until the longest file is through, so the interference
+    never stops.
+    """
 
     def __init__(self, link: Link, routes: Sequence[Route], seed: int) -> None:
         self._graph = gr.top_block("file transfer")
         self._channel = channel(link, seed)
         self._receivers: dict[tuple[Link, int], Any] = {}
         self._outputs: list[tuple[Any, int]] = []
-        self._unused_ports = set(
-            range(len(link.receivers) * (1 + len(link.transmitters)))
-        )
         self.frames = 0
 
-        for index in range(len(link.transmitters)):
-            sources = [
-                route.source
-                for route, stream in zip(routes, link.streams)
-                if stream.transmitter == index
-            ]
+        sources = [route.source for route in routes]
+        senders = [
             self._add_transmitter(link, index, sources)
+            for index in range(len(link.transmitters))
+        ]
+        for sender in senders:
+            sender.set_min_frames(self.frames)
         for number, route in enumerate(routes):
             self._add_destination(number, route)
-        for port in self._unused_ports:
-            self._graph.connect(
-                (self._channel, port), blocks.null_sink(gr.sizeof_gr_complex)
-            )
+        for index in set(range(len(link.receivers))) - {
+            route.receiver for route in routes
+        }:
+            self._listen(link, index, blocks.null_sink(gr.sizeof_gr_complex))
 
-    def _add_transmitter(self, link: Link, index: int, sources: list[Path]) -> None:
+    def _add_transmitter(self, link: Link, index: int, sources: list[Path]) -> Any:
         block = transmitter(link, link.transmitters[index].name)
         self._graph.connect(block, (self._channel, index))
-        for port, (path, capacity) in enumerate(zip(sources, block.frame_bytes())):
+        own = [
+            path
+            for path, stream in zip(sources, link.streams)
+            if stream.transmitter == index
+        ]
+        for port, (path, capacity) in enumerate(zip(own, block.frame_bytes())):
             # Unlike the File Source, this one takes an empty file.
             source = blocks.file_descriptor_source(1, os.open(path, os.O_RDONLY))
             self._graph.connect(source, (block, port))
             self.frames = max(self.frames, path.stat().st_size // capacity + 1)
+        return block
+
+    def _listen(self, link: Link, index: int, block: Any) -> None:
+        """Gives a block the samples and the gains of one receiver."""
+        first_gain = len(link.receivers) + index * len(link.transmitters)
+        outputs = [index, *range(first_gain, first_gain + len(link.transmitters))]
+        for port, output in enumerate(outputs):
+            self._graph.connect((self._channel, output), (block, port))
 
     def _receiver_for(self, route: Route) -> Any:
-        link = route.receiver_link
-        if (link, route.receiver) not in self._receivers:
-            block = receiver(link, link.receivers[route.receiver].name)
-            ports = 1 + len(link.transmitters)
-            for port in range(ports):
-                self._graph.connect(
-                    (self._channel, route.receiver * ports + port), (block, port)
-                )
-                self._unused_ports.discard(route.receiver * ports + port)
-            self._receivers[link, route.receiver] = block
-        return self._receivers[link, route.receiver]
+        link, index = key = route.receiver_link, route.receiver
+        if key not in self._receivers:
+            self._receivers[key] = receiver(link, link.receivers[index].name)
+            self._listen(link, index, self._receivers[key])
+        return self._receivers[key]
 
     def _add_destination(self, stream: int, route: Route) -> None:
         block = self._receiver_for(route)

@@ -11,9 +11,9 @@ namespace gr::multiuser {
  * \brief An interference, broadcast or multiple-access channel, with its gains as
  * outputs.
  *
- * There is an input for each of the T transmitters. Each receiver in turn has 1 + T
- * outputs: its samples, and the gain from each transmitter. Each frame's first sample is
- * tagged "snr_db", which the decoders follow.
+ * There is an input for each of the T transmitters. The first R outputs are the
+ * receivers' samples, and output R + r T + t is the gain from transmitter t to receiver
+ * r. Each frame's first sample is tagged "snr_db", which the decoders follow.
  *
  * The channel runs until all inputs have ended. From the frame after its last symbol, a
  * transmitter that has ended has gain zero.
@@ -25,7 +25,7 @@ public:
 
     /*!
      * \param spec the fading, the SNR, and the mean gains by receiver and transmitter
-     * \param frame_length how many symbols pass at a time
+     * \param frame_length the symbols for which an SNR, and who is on, hold
      * \param seed of the gains and the noise
      */
     static sptr make(const channel_spec& spec, size_t frame_length, uint64_t seed = 1);
@@ -41,7 +41,10 @@ class MULTIUSER_API channel : public virtual fading_channel
 public:
     using sptr = std::shared_ptr<channel>;
 
-    static sptr make(const link_description& link, uint64_t seed = 1);
+    //! \param snr_db if given, instead of the link's
+    static sptr make(const link_description& link,
+                     uint64_t seed = 1,
+                     std::optional<double> snr_db = {});
 };
 
 } // namespace gr::multiuser

@@ -31,6 +31,9 @@ public:
 
     //! The payload bytes in a full frame, for each input.
     virtual std::vector<size_t> frame_bytes() const = 0;
+
+    //! Keeps sending empty frames after the inputs' end, until there have been this many.
+    virtual void set_min_frames(uint64_t frames) = 0;
 };
 
 } // namespace gr::multiuser

@@ -49,10 +49,10 @@ void bind_parts(py::module& module)
              "powers"_a,
              "phases_deg"_a = std::vector<double>());
 
-    block_class<fading_channel>(module,
-                                "fading_channel",
-                                "An input for each transmitter. For each receiver, "
-                                "outputs of its samples and of each gain.")
+    block_class<fading_channel>(
+        module,
+        "fading_channel",
+        "From each transmitter's symbols to each receiver's samples, and then the gains.")
         .def(py::init([](const std::vector<std::vector<double>>& gains_db,
                          double snr_db,
                          const std::string& kind,
@@ -109,11 +109,18 @@ void bind_wholes(py::module& module)
              "length_tag_key"_a = "")
         .def("frame_bytes",
              &transmitter::frame_bytes,
-             "The payload of a full frame, for each input.");
+             "The payload of a full frame, for each input.")
+        .def("set_min_frames",
+             &transmitter::set_min_frames,
+             "frames"_a,
+             "Pads the transmission with empty frames to this many.");
 
     block_class<channel, fading_channel>(
         module, "channel", "The fading_channel of a link.")
-        .def(py::init(&make_from_link<channel, uint64_t>), "link"_a, "seed"_a = 1);
+        .def(py::init(&make_from_link<channel, uint64_t, std::optional<double>>),
+             "link"_a,
+             "seed"_a = 1,
+             "snr_db"_a = py::none());
 
     py::class_<stream_statistics>(
         module, "StreamStatistics", "What a receiver has seen of one stream.")

@@ -1,0 +1,65 @@
+id: multiuser_fading_channel
+label: Fading Channel (IC, BC, MAC)
+category: '[Multiuser]/Parts'
+flags: [python]
+
+parameters:
+- id: gains_db
+  label: Gains (dB)
+  dtype: raw
+  default: '[[0, -1], [-1.5, -0.5]]'
+- id: snr_db
+  label: SNR (dB)
+  dtype: real
+  default: '0'
+- id: fading
+  label: Fading
+  dtype: enum
+  options: ['"fast"', '"none"']
+  option_labels: [Fast Rayleigh, None]
+- id: frame_length
+  label: Frame length
+  dtype: int
+  default: '1024'
+  hide: part
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+  hide: part
+
+inputs:
+- {label: x, domain: stream, dtype: complex, multiplicity: '${ len(gains_db[0]) }'}
+
+outputs:
+- {label: "y", domain: stream, dtype: complex, multiplicity: '${ len(gains_db) }'}
+- label: h
+  domain: stream
+  dtype: complex
+  multiplicity: ${ len(gains_db) * len(gains_db[0]) }
+  optional: true
+
+asserts:
+- ${ len({len(row) for row in gains_db}) == 1 }
+- ${ abs(snr_db) <= 200 }
+- ${ frame_length > 0 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import multiuser
+  make: multiuser.fading_channel(${gains_db}, ${snr_db}, ${fading}, ${frame_length}, ${seed})
+  callbacks:
+  - set_snr_db(${snr_db})
+
+documentation: |-
+  Each receiver gets y = sum of h x over the transmitters, plus complex Gaussian noise.
+
+  Gains: the mean power gain of each path, with a row for each receiver and a column for each transmitter. [[0, -1], [-1, 0]] is an interference channel, [[0], [-3]] a broadcast channel, and [[0, -3]] a multiple-access channel.
+  SNR: 1/N0. It may change while the flowgraph runs; an "snr_db" tag on y tells the decoders.
+  Fading: independent Rayleigh gains for each sample, or fixed real ones.
+  Frame length: give the codes' length, so that the SNR changes, and a transmitter goes off, only between two frames.
+  Seed: of the gains and the noise.
+
+  The outputs h are the gains: first those into the first receiver, one for each transmitter, then those into the second. A transmitter whose input has ended has gain 0.
+
+file_format: 1

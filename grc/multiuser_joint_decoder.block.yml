@@ -1,0 +1,87 @@
+id: multiuser_joint_decoder
+label: Joint Decoder
+category: '[Multiuser]/Parts'
+flags: [python]
+
+parameters:
+- id: codes
+  label: Codes
+  dtype: raw
+  default: '[None, None, None, None]'
+- id: transmitters
+  label: Transmitters
+  dtype: int_vector
+  default: '[0, 0, 1, 1]'
+- id: powers
+  label: Powers
+  dtype: real_vector
+  default: '[0.5, 0.5, 0.5, 0.5]'
+- id: phases_deg
+  label: Phases (degrees)
+  dtype: real_vector
+  default: '[0, 0, 0, 0]'
+  hide: ${ 'none' if any(phases_deg) else 'part' }
+- id: wants
+  label: Wants
+  dtype: int_vector
+  default: '[0, 1]'
+- id: snr_db
+  label: SNR (dB)
+  dtype: real
+  default: '0'
+  hide: part
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '100'
+- id: rule
+  label: Rule
+  dtype: enum
+  options: ['"sum-product"', '"min-sum"']
+  option_labels: [Sum-product, Min-sum]
+  hide: part
+
+inputs:
+- {label: "y", domain: stream, dtype: complex}
+- {label: h, domain: stream, dtype: complex, multiplicity: '${ max(transmitters) + 1 }'}
+
+outputs:
+- {label: bits, domain: stream, dtype: byte, multiplicity: '${ len(wants) }'}
+- {id: status, domain: message, optional: true}
+
+asserts:
+- ${ len(codes) == len(transmitters) == len(powers) }
+- ${ len(phases_deg) in (0, len(codes)) }
+- ${ min(transmitters) >= 0 and min(powers) >= 0 }
+- ${ list(wants) == sorted(set(wants)) and min(wants) >= 0 }
+- ${ None not in list(map(codes.__getitem__, wants)) }
+- ${ abs(snr_db) <= 200 }
+- ${ iterations > 0 }
+
+templates:
+  imports: from gnuradio import multiuser
+  make: |-
+    multiuser.joint_decoder(
+        multiuser.ReceiverModel(
+            ${codes}, ${transmitters}, ${powers}, ${phases_deg},
+            wants=${wants}, iterations=${iterations}, rule=${rule}),
+        ${snr_db})
+  callbacks:
+  - set_snr_db(${snr_db})
+
+documentation: |-
+  Decodes superposed messages together: an exact detector iterates with an LDPC decoder for each. Frames start at the first sample.
+
+  The first four fields have an entry for every message that reaches this receiver.
+  Codes: IDs of LDPC Code blocks, with None for a message that is not decoded.
+  Transmitters: which input h carries the message's gain, counted from 0.
+  Powers, Phases: as in the HK Superposition Encoders.
+
+  Wants: the messages to put out, counted from 0 and in rising order.
+  SNR: 1/N0, until an "snr_db" tag on y says otherwise.
+  Iterations: the most for a frame. Decoding stops when the wanted messages satisfy their parity checks.
+  Rule: min-sum is faster, but costs tenths of a dB at low rates.
+
+  Each output gets k unpacked bits for every frame, decoded or not. The status port tells which, in a dictionary of frame, decoded, iterations and snr_db.
+
+file_format: 1

@@ -1,0 +1,62 @@
+id: multiuser_receiver
+label: Receiver
+category: '[Multiuser]'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: file_open
+  default: ic-hk
+- id: receiver
+  label: Receiver
+  dtype: string
+  default: '"rx1"'
+- id: transmitters
+  label: Transmitters
+  dtype: int
+  default: '2'
+  hide: part
+- id: streams
+  label: Streams
+  dtype: int
+  default: '1'
+  hide: part
+- id: overrides
+  label: Overrides
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if overrides else 'part' }
+
+inputs:
+- {label: "y", domain: stream, dtype: complex}
+- {label: h, domain: stream, dtype: complex, multiplicity: '${ transmitters }'}
+
+outputs:
+- {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }', optional: true}
+- {id: pdus, domain: message, optional: true}
+- {id: status, domain: message, optional: true}
+
+asserts:
+- ${ transmitters > 0 and streams > 0 }
+- ${ isinstance(overrides, dict) }
+
+templates:
+  imports: from gnuradio import multiuser
+  make: multiuser.receiver(multiuser.Link.load(${link}, ${overrides}), ${receiver})
+
+documentation: |-
+  One receiver of a link. It decodes jointly, checks each frame's CRC, and puts out the bytes of good frames only.
+
+  The inputs are the samples y, whose frames start at the first one, and the gain h from each transmitter. The SNR is the link's, until an "snr_db" tag on y says otherwise.
+
+  Link: a link file, or the name of a preset.
+  Receiver: its name in the link.
+  Transmitters: how many the link has.
+  Streams: how many it wants; a multiple-access receiver has one for each user.
+  Overrides: changes to the link, such as {"receivers.rx1.iterations": 50}.
+
+  pdus: each packet that arrived whole, if the Transmitter has a packet length tag.
+  status: for each frame and stream, a dictionary of frame, stream, state (good, damaged or silent), decoded, iterations and snr_db; for a good frame also sequence, bytes and lost.
+
+file_format: 1

@@ -1,0 +1,54 @@
+id: multiuser_transmitter
+label: Transmitter
+category: '[Multiuser]'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: file_open
+  default: ic-hk
+- id: transmitter
+  label: Transmitter
+  dtype: string
+  default: '"tx1"'
+- id: streams
+  label: Streams
+  dtype: int
+  default: '1'
+  hide: part
+- id: length_tag_key
+  label: Packet length tag
+  dtype: string
+  default: '""'
+  hide: ${ 'none' if length_tag_key else 'part' }
+- id: overrides
+  label: Overrides
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if overrides else 'part' }
+
+inputs:
+- {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }'}
+
+outputs:
+- {label: x, domain: stream, dtype: complex}
+
+asserts:
+- ${ streams > 0 }
+- ${ isinstance(overrides, dict) }
+
+templates:
+  imports: from gnuradio import multiuser
+  make: multiuser.transmitter(multiuser.Link.load(${link}, ${overrides}), ${transmitter}, ${length_tag_key})
+
+documentation: |-
+  One transmitter of a link. It cuts bytes into frames with a length, a sequence number and a CRC, encodes them, and superposes its messages. When the input ends, the last, partial frame is sent too.
+
+  Link: a link file, or the name of a preset ("gr_multiuser links" lists them).
+  Transmitter: its name in the link.
+  Streams: its number of inputs. Messages that the same receivers want share a stream, so a Han-Kobayashi user has one, and a broadcaster one for each listener.
+  Packet length tag: for PDUs, put a PDU to Tagged Stream in front and name its tag here. Each packet then leaves at once, and comes out of the Receiver's pdus port.
+  Overrides: changes to the link, such as {"length": 2048}. Give all the link's blocks the same.
+
+file_format: 1

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "link/code_cache.h"
+
+#include <deque>
+#include <mutex>
+
+namespace gr::multiuser {
+
+ldpc_code::sptr remembered_code(const std::string& key,
+                                const std::function<ldpc_code::sptr()>& build)
+{
+    constexpr size_t max_edges = size_t{ 1 } << 20; // about 40 MB
+    static std::mutex mutex;
+    static std::deque<std::pair<std::string, ldpc_code::sptr>> recent;
+    static size_t edges = 0;
+
+    std::unique_lock lock(mutex);
+    for (const auto& [known, code] : recent)
+        if (known == key)
+            return code;
+    lock.unlock();
+    ldpc_code::sptr code = build();
+    lock.lock();
+
+    recent.emplace_back(key, code);
+    for (edges += code->matrix().edges(); edges > max_edges; recent.pop_front())
+        edges -= recent.front().second->matrix().edges();
+    return code;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import threading
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, multiuser
+
+HAMMING = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+
+HAMMING_ALIST = """\
+7 3
+3 4
+2 2 2 3 1 1 1
+4 4 4
+1 2 0
+1 3 0
+2 3 0
+1 2 3
+1 0 0
+2 0 0
+3 0 0
+1 2 4 5
+1 3 4 6
+2 3 4 7
+"""
+
+
+def short_link(preset, snr_db=8, **overrides):
+    """A preset with short codes, at an SNR where they make no errors."""
+    return multiuser.Link.load(
+        preset, {"length": 1024, "channel.snr_db": snr_db} | overrides
+    )
+
+
+def regular_code(length, **options):
+    return multiuser.Code(
+        multiuser.Matrix.from_degrees(length, {3: 1}, rate=0.5, **options)
+    )
+
+
+def random_bits(shape, seed=1):
+    return np.random.default_rng(seed).integers(0, 2, shape, dtype=np.uint8)
+
+
+def random_bytes(count, seed=1):
+    return np.random.default_rng(seed).bytes(count)
+
+
+def finish(graph):
+    """Waits for a started flowgraph, and fails rather than hangs."""
+    waiter = threading.Thread(target=graph.wait, daemon=True)
+    waiter.start()
+    waiter.join(60)
+    stalled = waiter.is_alive()
+    graph.stop()
+    assert not stalled
+
+
+def run(graph, max_noutput_items=10_000_000):
+    graph.start(max_noutput_items)
+    finish(graph)
+
+
+def source_of(data, tags=()):
+    if isinstance(data, bytes) or data.dtype == np.uint8:
+        return blocks.vector_source_b(list(data), False, 1, tags)
+    return blocks.vector_source_c(data.astype(np.complex64), False, 1, tags)
+
+
+def run_block(block, inputs, sink_types, max_noutput_items=10_000_000):
+    """Feeds a block from stock sources, and returns its outputs as arrays."""
+    graph = gr.top_block()
+    for port, data in enumerate(inputs):
+        source = source_of(data) if isinstance(data, (bytes, np.ndarray)) else data
+        graph.connect(source, (block, port))
+    sinks = [getattr(blocks, f"vector_sink_{kind}")() for kind in sink_types]
+    for port, sink in enumerate(sinks):
+        graph.connect((block, port), sink)
+    messages = {}
+    for port in pmt.to_python(block.message_ports_out()):
+        messages[port] = blocks.message_debug()
+        graph.msg_connect(block, port, messages[port], "store")
+    run(graph, max_noutput_items)
+
+    types = {"b": np.uint8, "c": np.complex64, "f": np.float32}
+    outputs = [
+        np.array(sink.data(), types[kind]) for sink, kind in zip(sinks, sink_types)
+    ]
+    return outputs, {port: stored(debug) for port, debug in messages.items()}
+
+
+def stored(debug):
+    """Dictionaries as dicts, and PDUs as their bytes."""
+    messages = (debug.get_message(index) for index in range(debug.num_messages()))
+    return [
+        bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        if pmt.is_u8vector(pmt.cdr(message))
+        else pmt.to_python(message)
+        for message in messages
+    ]
+
+
+def tag(offset, key, value):
+    return gr.tag_utils.python_to_tag(
+        (offset, pmt.intern(key), pmt.to_pmt(value), pmt.PMT_F)
+    )
+
+
+def listen(graph, link, channel, index, block):
+    """Wires the channel's outputs for one receiver to a block."""
+    transmitters = len(link.transmitters)
+    graph.connect((channel, index), block)
+    for port in range(transmitters):
+        graph.connect(
+            (channel, len(link.receivers) + index * transmitters + port),
+            (block, 1 + port),
+        )

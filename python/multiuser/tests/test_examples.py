@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The examples and the GRC definitions, from the build tree and from an installation."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from gnuradio import multiuser
+from support import random_bytes
+
+EXAMPLES = multiuser.data_directory() / "examples"
+BUILD = multiuser.data_directory().parents[1]
+GRC = EXAMPLES.resolve().parent / "grc"
+
+# Drives the generated flowgraph as its window would.
+DRIVE_LIVE_EXAMPLE = """
+import time
+from PyQt5 import Qt
+from han_kobayashi_live import han_kobayashi_live
+
+application = Qt.QApplication([])
+graph = han_kobayashi_live()
+meters = [graph.meter_u1, graph.meter_w1, graph.meter_u2, graph.meter_w2]
+
+def wait_until(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.01)
+
+graph.start()
+wait_until(lambda: all(meter.counts().frames >= 20 for meter in meters))
+print(sum(meter.counts().frame_errors for meter in meters))
+graph.set_snr_db(-3)
+wait_until(lambda: all(meter.counts().frame_errors > 0 for meter in meters))
+print(graph.rx1.snr_db())
+graph.stop()
+graph.wait()
+"""
+
+
+def python(*words, **environment):
+    settings = {
+        "HOME": os.getcwd(),
+        "GRC_BLOCKS_PATH": GRC,
+        "QT_QPA_PLATFORM": "offscreen",
+    }
+    done = subprocess.run(
+        [sys.executable, *words],
+        env=os.environ | settings | environment,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+def compile_flowgraph(path, **environment):
+    report = python(shutil.which("grcc"), "-o", ".", path, **environment)
+    assert "Error" not in report and "Warning" not in report
+
+
+def test_the_script():
+    assert python(EXAMPLES / "han_kobayashi.py").splitlines() == [
+        "rx1: Hello from the first user.",
+        "rx2: And hello from the second.",
+    ]
+
+
+def test_the_live_flowgraph_decodes_and_follows_its_slider():
+    compile_flowgraph(EXAMPLES / "han_kobayashi_live.grc")
+    assert python("-c", DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
+
+
+def test_the_file_flowgraph():
+    compile_flowgraph(EXAMPLES / "send_files.grc")
+    for user in (1, 2):
+        Path(f"in{user}.bin").write_bytes(random_bytes(5000 * user, user))
+    python("send_files.py")
+    for user in (1, 2):
+        assert Path(f"out{user}.bin").read_bytes() == Path(f"in{user}.bin").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "definition", sorted(GRC.glob("*.block.yml")), ids=lambda path: path.name
+)
+def test_every_block_is_documented_and_in_an_example(definition):
+    assert "documentation:" in definition.read_text()
+    usage = f"id: {definition.name.removesuffix('.block.yml')}\n"
+    assert any(usage in example.read_text() for example in EXAMPLES.glob("*.grc"))
+
+
+def test_an_installation_stands_alone(tmp_path):
+    prefix = tmp_path / "prefix"
+    subprocess.run(
+        ["cmake", "--install", BUILD, "--prefix", prefix], check=True, capture_output=True
+    )
+    (package,) = prefix.glob("**/*-packages/gnuradio/multiuser")
+    installed = {
+        "PYTHONPATH": package.parents[1],
+        "GRC_BLOCKS_PATH": prefix / "share/gnuradio/grc/blocks",
+    }
+
+    assert str(prefix) in python(
+        prefix / "bin/gr_multiuser", "links", "--json", **installed
+    )
+    assert "identical" in python(
+        prefix / "bin/gr_multiuser", "demo", "--link", "mac", **installed
+    )
+    compile_flowgraph(prefix / "share/gr-multiuser/examples/send_files.grc", **installed)

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Matrices that others publish, against the frame error rates of AFF3CT's references.
+
+MULTIUSER_MATRICES names a folder with files from aff3ct/configuration_files, and with
+ar4ja_1_2_1024.alist from daniestevez/gr-ldpc-toolbox.
+"""
+
+import os
+from pathlib import Path
+
+import pytest
+from gnuradio import multiuser
+from support import random_bits
+
+FOLDER = os.environ.get("MULTIUSER_MATRICES")
+pytestmark = pytest.mark.skipif(not FOLDER, reason="MULTIUSER_MATRICES is not set")
+
+
+@pytest.mark.parametrize(
+    "name, n, k, length",
+    [
+        ("MACKAY_4000_8000.alist", 8000, 4000, 8000),
+        ("WIMAX_288_576.alist", 576, 288, 576),
+        ("10GBPS-ETHERNET_1723_2048.alist", 2048, 1723, 2048),
+        ("AR4JA_4096_8192.qc", 10240, 4096, 8192),
+        ("ar4ja_1_2_1024.alist", 2560, 1024, 2560),
+        ("PEG_Reg_1008x504.alist", 1008, 504, 1008),
+        ("DEBUG_6_3.alist", 6, 3, 6),
+    ],
+)
+def test_sizes_and_codewords(name, n, k, length):
+    code = multiuser.Code.load(Path(FOLDER, name))
+    assert (code.n, code.k, code.length) == (n, k, length)
+    word = code.encode(random_bits(k), punctured=False)
+    assert not any(word[code.matrix.row(r)].sum() % 2 for r in range(code.matrix.rows))
+
+
+def measure(name, iterations, ebn0_db):
+    link = multiuser.Link.load(
+        Path(FOLDER, name), {"receivers.rx1.iterations": iterations}
+    )
+    return multiuser.simulate(
+        link, ebn0_db - multiuser.ebn0_offset_db(link), errors=100
+    ).points[0]
+
+
+@pytest.mark.parametrize("ebn0_db, fer", [(1.4, 5.5e-2), (1.5, 1.2e-2)])
+def test_mackays_code_is_within_a_twentieth_of_a_db(ebn0_db, fer):
+    below, above = (
+        measure("MACKAY_4000_8000.alist", 20, ebn0_db + step) for step in (-0.05, 0.05)
+    )
+    assert above.fer < fer < below.fer
+
+
+@pytest.mark.parametrize(
+    "name, ebn0_db, fer",
+    [
+        ("WIMAX_288_576.alist", 2.0, 1.7e-2),
+        ("10GBPS-ETHERNET_1723_2048.alist", 3.6, 1.0e-2),
+        ("AR4JA_4096_8192.qc", 1.0, 9.6e-2),
+    ],
+)
+def test_the_others_are_no_worse(name, ebn0_db, fer):
+    assert measure(name, 100, ebn0_db).fer_interval[0] < fer

@@ -51,7 +51,7 @@ class Curve:
     link: Link
     seed: int
     points: list[Point] = field(default_factory=list)
-    instruction_set: str = field(default_factory=instruction_set)
+    simd: str = field(default_factory=instruction_set)
 
     def column(self, name: str) -> np.ndarray:
         """One attribute of every point, such as "fer"."""
@@ -82,7 +82,7 @@ class Curve:
             "format": RESULT_FORMAT,
             "link": self.link.name,
             "seed": self.seed,
-            "instruction_set": self.instruction_set,
+            "instruction_set": self.simd,
             "points": [self.describe(point) for point in self.points],
         }
 

@@ -47,8 +47,9 @@ def print_results(results: list[dict[str, Any]]) -> None:
     ]
     common.print_table([header, *rows], "<<<>>>")
     print(
-        f"\nInformation rates on one core with {instruction_set()}. The (3,6) codes have "
-        f"length {benchmark.LENGTH};\nsingle users get {benchmark.ITERATIONS} iterations at most."
+        f"\nInformation rates on one core with {instruction_set()}.\n"
+        f"The (3,6) codes have length {benchmark.LENGTH}. "
+        f"Single users get {benchmark.ITERATIONS} iterations at most."
     )
 
 

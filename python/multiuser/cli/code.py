@@ -19,9 +19,9 @@ def degree_distribution(text: str) -> dict[int, float]:
         distribution = {int(degree): float(fraction) for degree, fraction in pairs}
     except ValueError:
         distribution = {}
-    if len(distribution) != len(entries) or max(map(abs, distribution)) >= 2**31:
+    if len(distribution) != len(entries) or any(abs(d) >= 2**31 for d in distribution):
         raise argparse.ArgumentTypeError(
-            f"{text!r} is not different degrees with their edge fractions, such as 2:0.3,3:0.7"
+            f"{text!r} is not a list of degrees and edge fractions, such as 2:0.3,3:0.7"
         )
     return distribution
 

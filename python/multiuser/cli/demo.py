@@ -19,6 +19,11 @@ from . import common
 
 DEFAULT_FILES = ("README.md", "LICENSE")
 
+HEADLINE = "\n{link} at {snr_db:g} dB: {bits_per_channel_use:.3f} bits per channel use\n"
+SPEED = """
+Throughput: {mbit_per_s:.2f} Mbit/s of payload through the flowgraph, in {seconds:.2f} s
+Instruction set: {instruction_set}"""
+
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "demo", run)
@@ -69,7 +74,7 @@ def check_files(files: list[Path], out: Path | None) -> None:
             raise InputError(f"{target}: cannot be written: it is a folder")
         if target.exists() and any(map(target.samefile, files)):
             raise InputError(
-                f"{target}: would overwrite a file that is being sent; choose another --out"
+                f"{target}: would overwrite a file being sent; choose another --out"
             )
 
 
@@ -202,14 +207,9 @@ def print_report(report: dict[str, Any], out: Path | None) -> None:
                 (*start, counts["frames"], counts["frame_errors"], delivered, end)
             )
 
-    print(
-        f"\n{report['link']} at {report['snr_db']:g} dB: {report['bits_per_channel_use']:.3f} bits per channel use\n"
-    )
+    print(HEADLINE.format_map(report))
     common.print_table(rows, "<<<>>><")
-    print(
-        f"\nThroughput: {report['mbit_per_s']:.2f} Mbit/s of payload through the whole flowgraph, in {report['seconds']:.2f} s"
-    )
-    print(f"Instruction set: {report['instruction_set']}")
+    print(SPEED.format_map(report))
     for file in report["files"]:
         if out and file["identical"]:
             print(f"Wrote {out / file['name']}")

@@ -41,8 +41,8 @@ def decibel_range(text: str) -> list[float]:
     steps = (last - first) / step if step else -1
     if not 0 <= steps < MAX_POINTS:
         raise argparse.ArgumentTypeError(
-            f"steps of {step:g} do not lead from {first:g} to {last:g} within {MAX_POINTS} "
-            "points; the order is A:STEP:B"
+            f"steps of {step:g} do not lead from {first:g} to {last:g} within "
+            f"{MAX_POINTS} points; the order is A:STEP:B"
         )
     return [
         round(first + index * step, 9) for index in range(math.floor(steps + 1e-9) + 1)

@@ -33,12 +33,8 @@ def test_info(command):
 
 
 def test_make_convert_and_export(command):
-    assert (
-        command(
-            *"code make --length 1024 --lambda 2:0.3,3:0.7 --rate 0.25 --seed 3 -o a.qc".split()
-        ).status
-        == 0
-    )
+    recipe = "--length 1024 --lambda 2:0.3,3:0.7 --rate 0.25 --seed 3".split()
+    assert command("code", "make", *recipe, "-o", "a.qc").status == 0
     assert command(*"code convert a.qc b.alist".split()).status == 0
     assert command(*"code convert b.alist -o c.qc --transposed no".split()).status == 0
     expected = Matrix.from_degrees(1024, {2: 0.3, 3: 0.7}, rate=0.25, seed=3)

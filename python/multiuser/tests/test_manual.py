@@ -1,0 +1,30 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The code in the README and in docs/ runs."""
+
+import re
+from pathlib import Path
+
+import pytest
+from gnuradio import multiuser
+
+ROOT = Path(__file__).resolve().parents[3]
+
+
+def listings(page, language):
+    found = re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text(), re.DOTALL)
+    assert found
+    return found
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/api.md"])
+def test_python_listings(page):
+    names = {}
+    for listing in listings(page, "python"):
+        exec(listing, names)
+    fer = names["curve"].column("fer")
+    assert fer[0] > fer[-1] > 0
+
+
+def test_the_link_listing():
+    (text,) = listings("docs/link-file.md", "yaml")
+    assert multiuser.simulate(multiuser.Link.parse(text), frames=10).points[0].fer == 0

@@ -22,6 +22,12 @@ parameters:
   dtype: string
   default: '""'
   hide: ${ 'none' if length_tag_key else 'part' }
+- id: fill_pauses
+  label: Between packets
+  dtype: enum
+  options: ['True', 'False']
+  option_labels: [Send empty frames, Send nothing]
+  hide: ${ 'none' if length_tag_key else 'all' }
 - id: overrides
   label: Overrides
   dtype: raw
@@ -40,7 +46,9 @@ asserts:
 
 templates:
   imports: from gnuradio import multiuser
-  make: multiuser.transmitter(multiuser.Link.load(${link}, ${overrides}), ${transmitter}, ${length_tag_key})
+  make: |-
+    multiuser.transmitter(multiuser.Link.load(${link}, ${overrides}), ${transmitter}, ${length_tag_key})
+    self.${id}.set_fill_pauses(${fill_pauses})
 
 documentation: |-
   One transmitter of a link. It cuts bytes into frames with a length, a sequence number and a CRC, encodes them, and superposes its messages. When the input ends, the last, partial frame is sent too.
@@ -49,6 +57,7 @@ documentation: |-
   Transmitter: its name in the link.
   Streams: its number of inputs. Messages that the same receivers want share a stream, so a Han-Kobayashi user has one, and a broadcaster one for each listener.
   Packet length tag: for PDUs, put a PDU to Tagged Stream in front and name its tag here. Each packet then leaves at once, and comes out of the Receiver's pdus port.
+  Between packets: a Channel waits for all its inputs, so with several transmitters send empty frames, and add a Throttle.
   Overrides: changes to the link, such as {"length": 2048}. Give all the link's blocks the same.
 
 file_format: 1

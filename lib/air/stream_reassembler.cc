@@ -2,6 +2,7 @@
 
 #include "air/stream_reassembler.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace gr::multiuser {
@@ -17,7 +18,9 @@ stream_reassembler::delivery stream_reassembler::accept(const frame_content& fra
     // Numbers wrap around. A step backwards is a transmitter that started again.
     const uint32_t ahead = frame.sequence - d_next_sequence;
     const bool restarted = d_statistics.ended || ahead > INT32_MAX;
-    delivery result{ restarted ? frame.sequence : ahead, {} };
+    delivery result{ std::max<uint64_t>(restarted ? frame.sequence : ahead,
+                                        std::exchange(d_damaged_since_good, 0)),
+                     {} };
     d_next_sequence = frame.sequence + 1;
     d_statistics.lost += result.lost;
     d_statistics.bytes += frame.payload.size();
@@ -39,6 +42,8 @@ void stream_reassembler::note_damaged()
 {
     d_statistics.frames++;
     d_statistics.damaged++;
+    if (!d_statistics.ended) // after the end it is most likely padding
+        d_damaged_since_good++;
 }
 
 } // namespace gr::multiuser

@@ -27,6 +27,7 @@ public:
 private:
     stream_statistics d_statistics;
     uint32_t d_next_sequence = 0;
+    uint64_t d_damaged_since_good = 0;
     std::optional<std::vector<uint8_t>> d_open_packet;
 };
 

@@ -25,15 +25,19 @@ constexpr size_t max_text_bytes = size_t{ 256 } << 20;
 
 std::error_code last_error() { return { errno, std::generic_category() }; }
 
+std::error_code write_to(FILE* file, std::string_view content)
+{
+    const bool written =
+        file && std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
+        std::fflush(file) == 0 &&
+        (fsync(fileno(file)) == 0 || errno == EINVAL); // pipes cannot sync
+    return written ? std::error_code() : last_error();
+}
+
 std::error_code write_through(const fs::path& path, std::string_view content)
 {
-    const open_file file(std::fopen(path.c_str(), "wb"), std::fclose);
-    const bool written =
-        file &&
-        std::fwrite(content.data(), 1, content.size(), file.get()) == content.size() &&
-        std::fflush(file.get()) == 0 &&
-        (fsync(fileno(file.get())) == 0 || errno == EINVAL); // pipes cannot sync
-    return written ? std::error_code() : last_error();
+    return write_to(open_file(std::fopen(path.c_str(), "wb"), std::fclose).get(),
+                    content);
 }
 
 std::error_code write_and_rename(const fs::path& path, std::string_view content)
@@ -78,9 +82,14 @@ std::string read_text_file(const fs::path& path)
 void write_whole_file(const fs::path& path, std::string_view content)
 {
     std::error_code error;
-    const bool is_device_or_pipe = fs::is_other(path, error);
-    error = is_device_or_pipe ? write_through(path, content)
-                              : write_and_rename(path, content);
+    if (fs::equivalent(path, "/dev/stdout", error)) // which may be redirected into a log
+        error = write_to(stdout, content);
+    else if (fs::equivalent(path, "/dev/stderr", error))
+        error = write_to(stderr, content);
+    else if (fs::is_other(path, error)) // a device or a pipe
+        error = write_through(path, content);
+    else
+        error = write_and_rename(path, content);
     if (error)
         refuse("{}: cannot be written: {}", path.string(), error.message());
 }

@@ -18,8 +18,15 @@ decoding_block::decoding_block(multiuser_decoder decoder, double snr_db)
 
 void decoding_block::assume_snr_db(double snr_db)
 {
-    noise_variance_at(snr_db);
+    check_snr_db(snr_db);
     d_snr_db = snr_db;
+}
+
+void decoding_block::restart()
+{
+    d_decoder.flush();
+    while (d_decoder.pop())
+        d_snrs_in_flight.pop_front();
 }
 
 void decoding_block::follow_snr_tags()

@@ -30,6 +30,7 @@ protected:
 private:
     bool step() override;
     bool is_exhausted() const override { return any_drained(); }
+    void restart() override;
     bool push_frame();
     void follow_snr_tags();
 

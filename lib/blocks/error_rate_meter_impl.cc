@@ -74,7 +74,7 @@ private:
         uint64_t errors = 0;
         for (size_t i = 0; i < count; i++)
             if (const int difference = sent[i] ^ decoded[i])
-                errors += d_packed ? std::bitset<8>(difference).count() : difference & 1;
+                errors += d_packed ? std::bitset<8>(difference).count() : 1;
         input(0).drop(count);
         input(1).drop(count);
         record({ d_packed ? 8 * count : count, errors, 1, errors > 0 ? 1U : 0U });

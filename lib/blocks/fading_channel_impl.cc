@@ -48,7 +48,7 @@ public:
 
     void set_snr_db(double snr_db) override
     {
-        noise_variance_at(snr_db);
+        check_snr_db(snr_db);
         d_snr_db = snr_db;
     }
 
@@ -112,7 +112,7 @@ private:
         }
     }
 
-    void rewind() override
+    void restart() override
     {
         d_frame += d_position > 0 ? 1 : 0;
         d_position = 0;

@@ -26,10 +26,16 @@ frame_block::frame_block(size_t backlog) : d_backlog(std::max(backlog, least_bac
 
 bool frame_block::start()
 {
+    // start() and unlock() both empty the flowgraph's buffers. With the queues empty too,
+    // all blocks begin again at the start of a frame.
     for (input_port& port : d_inputs) {
-        port.held = 0; // start() and unlock() both empty the flowgraph's buffers
+        port.queue.clear();
+        port.held = 0;
         port.ended = false;
     }
+    for (item_queue& queue : d_outputs)
+        queue.clear();
+    restart();
     d_may_step = true;
     return block::start();
 }
@@ -98,8 +104,10 @@ size_t frame_block::take(size_t i, const void* items, size_t available)
     port.queue.push(static_cast<const uint8_t*>(items) + port.held * item_size, count);
 
     const auto [now_available, done] = look_upstream(i);
-    if (done && !port.ended && now_available == port.held + count)
-        port.ended = d_may_step = true;
+    if (done && !port.ended && now_available == port.held + count) {
+        port.ended = true;
+        d_may_step = true;
+    }
     return count;
 }
 
@@ -140,12 +148,8 @@ int frame_block::general_work(int noutput_items,
         d_may_step = true;
     } else if (!has_output()) {
         d_may_step = step();
-        if (!d_may_step && is_exhausted()) {
-            for (input_port& port : d_inputs)
-                port.queue.drop(port.queue.size());
-            rewind();
+        if (!d_may_step && is_exhausted())
             return WORK_DONE;
-        }
     }
 
     for (size_t i = 0; i < inputs(); i++)
@@ -153,7 +157,7 @@ int frame_block::general_work(int noutput_items,
     for (size_t port = 0; port < output_items.size(); port++)
         emit(port, output_items[port], noutput_items);
     for (size_t port = output_items.size(); port < d_outputs.size(); port++)
-        d_outputs[port].drop(d_outputs[port].size());
+        d_outputs[port].clear();
     return WORK_CALLED_PRODUCE;
 }
 

@@ -35,8 +35,9 @@ protected:
     //! Whether step(), having just done nothing, never will again.
     virtual bool is_exhausted() const { return all_ended(); }
 
-    //! Called once, when the block is done, in case the flowgraph is run again.
-    virtual void rewind() {}
+    //! Gives up any unfinished frame. Called whenever the flowgraph starts or is
+    //! unlocked.
+    virtual void restart() {}
 
     size_t inputs() const { return d_inputs.size(); }
     item_queue& input(size_t port) { return d_inputs[port].queue; }

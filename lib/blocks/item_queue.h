@@ -37,6 +37,7 @@ public:
     void push_tag(tag_t tag);
 
     void drop(size_t count);
+    void clear() { drop(size()); }
 
     //! Copies items out, and drops them.
     void pop(void* items, size_t count);

@@ -18,11 +18,13 @@ size_t wanted_messages(const receiver_model& model)
 class joint_decoder_impl : public joint_decoder, public decoding_block
 {
 public:
-    joint_decoder_impl(const receiver_model& model, double snr_db)
+    joint_decoder_impl(const receiver_model& model,
+                       multiuser_decoder decoder,
+                       double snr_db)
         : gr::block("joint_decoder",
                     ports_of<sample>(1 + model.transmitters),
                     ports_of<uint8_t>(0, wanted_messages(model))),
-          decoding_block(multiuser_decoder(model), snr_db)
+          decoding_block(std::move(decoder), snr_db)
     {
     }
 
@@ -42,7 +44,8 @@ private:
 
 joint_decoder::sptr joint_decoder::make(const receiver_model& model, double snr_db)
 {
-    return gnuradio::make_block_sptr<joint_decoder_impl>(model, snr_db);
+    return gnuradio::make_block_sptr<joint_decoder_impl>(
+        model, multiuser_decoder(model), snr_db);
 }
 
 } // namespace gr::multiuser

@@ -6,6 +6,8 @@
 #include "blocks/frame_block.h"
 #include "blocks/ports.h"
 
+#include <algorithm>
+
 namespace gr::multiuser {
 namespace {
 
@@ -27,7 +29,13 @@ private:
         if (input(0).empty() || !is_ready(0, k))
             return false;
         input(0).pad_to(k);
-        d_code->encode(input(0).front<uint8_t>(), d_codeword.data());
+        const auto* bits = input(0).front<uint8_t>();
+        if (!d_has_warned && *std::max_element(bits, bits + k) > 1) {
+            d_logger->warn("the input has bytes other than 0 and 1, of which only the "
+                           "lowest bit is sent; unpack them first");
+            d_has_warned = true;
+        }
+        d_code->encode(bits, d_codeword.data());
         input(0).drop(k);
         output(0).push(d_codeword.data(), d_codeword.size());
         return true;
@@ -35,6 +43,7 @@ private:
 
     ldpc_code::sptr d_code;
     std::vector<uint8_t> d_codeword;
+    bool d_has_warned = false;
 };
 
 } // namespace

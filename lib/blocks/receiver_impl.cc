@@ -79,6 +79,18 @@ private:
         }
     }
 
+    void warn_if_nothing_arrives(const stream_statistics& stream)
+    {
+        constexpr uint64_t patience = 3;
+        if (stream.frames == patience && stream.damaged == patience)
+            d_logger->warn(
+                "the first {} frames of {} are damaged: check the SNR, the order of the "
+                "gain inputs, "
+                "that nothing delays the samples, and that both ends have the same link",
+                patience,
+                stream.name);
+    }
+
     //! Returns the status, completed.
     pmt::pmt_t deliver_stream(size_t port, const decoded_frame& frame, pmt::pmt_t status)
     {
@@ -94,6 +106,7 @@ private:
         const auto content = stream.format.unpack(bits);
         if (!content) {
             stream.reassembler.note_damaged();
+            warn_if_nothing_arrives(stream.reassembler.statistics());
             return with(status, "state", pmt::mp("damaged"));
         }
 

@@ -61,6 +61,7 @@ public:
     }
 
     void set_min_frames(uint64_t frames) override { d_min_frames = frames; }
+    void set_fill_pauses(bool fill) override { d_fills_pauses = fill; }
 
 private:
     //! What the next frame of a stream should carry.
@@ -107,7 +108,8 @@ private:
                 return false;
             any_news = any_news || (ready[port] && !d_streams[port].has_sent_end);
         }
-        const bool pads = all_ended() && d_frames < d_min_frames;
+        const bool pads =
+            all_ended() ? d_frames < d_min_frames : d_sends_packets && d_fills_pauses;
         if (!any_news && !pads)
             return false;
 
@@ -115,7 +117,9 @@ private:
         for (size_t port = 0; port < inputs(); port++) {
             sent_stream& stream = d_streams[port];
             frame_content content = ready[port] ? take_content(port) : frame_content();
-            content.sequence = stream.has_sent_end ? stream.sequence : stream.sequence++;
+            content.sequence = stream.sequence;
+            if (!stream.has_sent_end)
+                stream.sequence++;
             stream.has_sent_end = content.ends_stream;
             add_frame(stream, content);
         }
@@ -150,10 +154,16 @@ private:
         }
     }
 
-    void rewind() override
+    void restart() override
     {
-        for (sent_stream& stream : d_streams)
-            stream = { stream.format, stream.messages };
+        for (sent_stream& stream : d_streams) {
+            // A stream that was cut short has lost bytes; a skipped number tells the
+            // receiver.
+            const bool was_cut_short = stream.sequence > 0 && !stream.has_sent_end;
+            stream = { stream.format,
+                       stream.messages,
+                       was_cut_short ? stream.sequence + 1 : 0 };
+        }
         d_frames = 0;
     }
 
@@ -163,6 +173,7 @@ private:
     std::vector<sample> d_symbols;
     uint64_t d_frames = 0;
     std::atomic<uint64_t> d_min_frames = 0;
+    std::atomic<bool> d_fills_pauses = false;
 };
 
 } // namespace

@@ -58,10 +58,15 @@ void send_message(const message_spec& message,
     superpose(message.amplitude(), bits.data(), bits.size(), symbols);
 }
 
-float noise_variance_at(double snr_db)
+void check_snr_db(double snr_db)
 {
     if (!(std::abs(snr_db) <= max_db))
         refuse("an SNR must be between -{0} and {0} dB, not {1}", max_db, snr_db);
+}
+
+float noise_variance_at(double snr_db)
+{
+    check_snr_db(snr_db);
     return static_cast<float>(std::pow(10.0, -snr_db / 10));
 }
 
@@ -119,7 +124,7 @@ void channel_model::propagate(const std::vector<const sample*>& symbols,
         const float amplitude = symbols[t] ? d_amplitudes.at(receiver)[t] : 0;
         auto& gains = received.gains[t];
         if (d_fading == fading::fast && amplitude > 0)
-            fill_gaussian({ name, random_use::fading, receiver << 32 | t },
+            fill_gaussian({ name, random_use::fading, uint64_t{ receiver } << 32 | t },
                           d_box_muller,
                           amplitude,
                           length,

@@ -138,8 +138,8 @@ size_t choose_lifting(const code_recipe& recipe, size_t length)
         const size_t lanes = std::gcd(lifting, ideal_lifting);
         const bool exact =
             information_bits % lifting == 0 && lanes >= least_lanes_for_exact_rate;
-        const bool large = lifting >= ideal_lifting;
-        return std::tuple(exact, lanes, large, large ? -lifting : lifting);
+        const auto surplus = static_cast<int64_t>(lifting) - int64_t{ ideal_lifting };
+        return std::tuple(exact, lanes, surplus >= 0, -std::abs(surplus));
     };
     size_t best = 1;
     for (size_t lifting = 2; lifting * min_base_columns <= length; lifting++)
@@ -158,7 +158,7 @@ void check_ensemble(const code_recipe& recipe)
         at_place("rho", [&] { check_distribution(recipe.rho); });
         const double implied = 1 - mean_degree(recipe.lambda) / mean_degree(recipe.rho);
         if (recipe.rate && std::abs(implied - *recipe.rate) > rate_agreement)
-            refuse("lambda and rho give rate {:.4g}, not {}", implied, *recipe.rate);
+            refuse("lambda and rho give rate {:.4g}, not {:.4g}", implied, *recipe.rate);
     }
     if (const double rate = recipe.design_rate(); !(rate > 0 && rate < 1))
         refuse("a code's rate lies between 0 and 1, but this one's is {:.4g}", rate);

@@ -9,6 +9,7 @@
 #include "code/growing_graph.h"
 
 #include <algorithm>
+#include <optional>
 #include <set>
 
 namespace gr::multiuser {
@@ -79,26 +80,25 @@ uint32_t
 farthest_row(const growing_graph& graph, const row_queue& queue, bool avoid_4_cycles)
 {
     const size_t shortlist = queue.open_rows() / 4 + 1;
-    const path double_edge{ 1, UINT16_MAX };
-    path farthest = double_edge;
-    uint32_t best = 0;
+    std::optional<uint32_t> best;
+    path farthest;
     size_t seen = 0;
     for (const row_queue::entry& entry : queue.entries()) {
-        const bool has_choice = double_edge < farthest;
-        const bool is_content =
-            has_choice && !(avoid_4_cycles && farthest.closes_4_cycle());
         const bool is_full = row_queue::is_full(entry);
-        if (!farthest.is_reached() || (is_content && (seen >= shortlist || is_full)))
+        const bool is_late = seen++ >= shortlist || is_full;
+        const bool must_go_on = !best || (avoid_4_cycles && farthest.closes_4_cycle());
+        if (!must_go_on && (is_late || !farthest.is_reached()))
             break;
-        seen++;
+
         const path cycle = graph.cycle_through({ entry.second, 0 });
-        const bool overfills_in_vain = is_full && has_choice && cycle.closes_4_cycle();
-        if (farthest < cycle && !overfills_in_vain) {
-            farthest = cycle;
+        const bool overfills_in_vain = is_full && cycle.closes_4_cycle();
+        if (!cycle.doubles_an_edge() &&
+            (!best || (farthest < cycle && !overfills_in_vain))) {
             best = entry.second;
+            farthest = cycle;
         }
     }
-    return best;
+    return best.value();
 }
 
 check farthest_check(const growing_graph& graph, uint32_t row, random_stream& random)
@@ -117,6 +117,50 @@ check farthest_check(const growing_graph& graph, uint32_t row, random_stream& ra
     return best;
 }
 
+//! Moves one edge of a row to one of the `wanting` rows, where it closes the longest
+//! cycle.
+bool move_an_edge(growing_graph& graph,
+                  uint32_t row,
+                  index_list& wanting,
+                  bool avoid_4_cycles)
+{
+    std::optional<std::pair<uint32_t, index_list::iterator>> best;
+    path farthest{ 0, 0 };
+    for (const circulant edge : std::vector(graph.matrix().rows[row])) {
+        graph.detach(edge.column, row);
+        graph.search_from(edge.column);
+        graph.join(edge.column, { row, 0 });
+        for (auto target = wanting.begin(); target != wanting.end(); ++target) {
+            const path cycle = graph.cycle_through({ *target, 0 });
+            if (farthest < cycle &&
+                !(avoid_4_cycles ? cycle.closes_4_cycle() : cycle.doubles_an_edge())) {
+                farthest = cycle;
+                best = { edge.column, target };
+            }
+        }
+    }
+    if (!best)
+        return false;
+    graph.detach(best->first, row);
+    graph.join(best->first, { *best->second, 0 });
+    wanting.erase(best->second);
+    return true;
+}
+
+//! The last columns have few open rows to choose from, so some rows end up overfull.
+void level_rows(growing_graph& graph, const index_list& degrees, bool avoid_4_cycles)
+{
+    const auto& rows = graph.matrix().rows;
+    index_list wanting; // once for each edge that a row lacks
+    for (uint32_t row = 0; row < rows.size(); row++)
+        for (size_t edges = rows[row].size(); edges < degrees[row]; edges++)
+            wanting.push_back(row);
+    for (uint32_t row = 0; row < rows.size(); row++)
+        while (rows[row].size() > degrees[row] &&
+               move_an_edge(graph, row, wanting, avoid_4_cycles)) {
+        }
+}
+
 } // namespace
 
 base_matrix grow_edges(const index_list& column_degrees,
@@ -124,25 +168,32 @@ base_matrix grow_edges(const index_list& column_degrees,
                        size_t lifting,
                        uint64_t seed)
 {
+    const auto columns = static_cast<uint32_t>(column_degrees.size());
+    const bool avoid_4_cycles = lifting < lifting_that_opens_cycles;
     random_stream random({ seed }, random_use::construction);
+
     row_queue queue(row_degrees, random);
     growing_graph base(column_degrees, row_degrees.size(), 1);
-    growing_graph lifted(column_degrees, row_degrees.size(), lifting);
-
-    for (auto column = static_cast<uint32_t>(column_degrees.size()); column-- > 0;) {
+    for (uint32_t column = columns; column-- > 0;) {
         for (size_t edge = 0; edge < column_degrees[column]; edge++) {
             base.search_from(column);
-            const uint32_t row =
-                farthest_row(base, queue, lifting < lifting_that_opens_cycles);
+            const uint32_t row = farthest_row(base, queue, avoid_4_cycles);
             base.join(column, { row, 0 });
             queue.add_edge(row);
-            if (lifting > 1) {
-                lifted.search_from(column);
-                lifted.join(column, farthest_check(lifted, row, random));
-            }
         }
     }
-    return lifting > 1 ? lifted.matrix() : base.matrix();
+    level_rows(base, row_degrees, avoid_4_cycles);
+    if (lifting == 1)
+        return base.matrix();
+
+    growing_graph lifted(column_degrees, row_degrees.size(), lifting);
+    for (uint32_t column = columns; column-- > 0;) {
+        for (const check edge : base.checks_of(column)) {
+            lifted.search_from(column);
+            lifted.join(column, farthest_check(lifted, edge.row, random));
+        }
+    }
+    return lifted.matrix();
 }
 
 } // namespace gr::multiuser

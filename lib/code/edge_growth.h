@@ -14,8 +14,7 @@ namespace gr::multiuser {
  * cycle that it can. Long cycles in the base graph matter too: no shifts can rid a small
  * cluster of low-degree columns of its light codewords.
  *
- * A row exceeds its degree only where the alternative is a cycle of length 4 or a double
- * edge.
+ * Rows get their degrees, unless that would take a cycle of length 4 or a double edge.
  */
 base_matrix grow_edges(const index_list& column_degrees,
                        const index_list& row_degrees,

@@ -35,6 +35,17 @@ void growing_graph::join(uint32_t column, check target)
     d_matrix.rows[target.row].push_back({ column, wrap(d_lifting - target.offset) });
 }
 
+void growing_graph::detach(uint32_t column, uint32_t row)
+{
+    auto& checks = d_columns[column];
+    checks.erase(std::find_if(
+        checks.begin(), checks.end(), [row](check c) { return c.row == row; }));
+    auto& blocks = d_matrix.rows[row];
+    blocks.erase(std::find_if(blocks.begin(), blocks.end(), [column](circulant c) {
+        return c.column == column;
+    }));
+}
+
 //! Extends `way` through copy `offset` of a base column to all its checks.
 void growing_graph::pass_through(uint32_t column, uint32_t offset, path way)
 {

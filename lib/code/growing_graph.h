@@ -15,6 +15,7 @@ struct path {
     uint16_t ace = 0;
 
     bool is_reached() const { return columns != UINT16_MAX; }
+    bool doubles_an_edge() const { return columns == 1; }
     bool closes_4_cycle() const { return columns <= 2; }
     bool operator<(const path& other) const
     {
@@ -37,8 +38,15 @@ public:
 
     const base_matrix& matrix() const { return d_matrix; }
 
+    //! The checks of a base column's first copy, in the order they were joined.
+    const std::vector<check>& checks_of(uint32_t column) const
+    {
+        return d_columns[column];
+    }
+
     //! Adds the circulant that joins the column's first copy to `target`.
     void join(uint32_t column, check target);
+    void detach(uint32_t column, uint32_t row);
 
     //! Searches breadth-first within a budget, but always far enough to see 4-cycles.
     void search_from(uint32_t column);
@@ -61,7 +69,7 @@ private:
     uint32_t d_lifting;
     size_t d_search_steps;
     base_matrix d_matrix;
-    std::vector<std::vector<check>> d_columns; //!< the checks of each one's first copy
+    std::vector<std::vector<check>> d_columns;
     std::vector<path> d_paths;
     std::vector<check> d_reached;
 };

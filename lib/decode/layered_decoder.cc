@@ -21,13 +21,21 @@ size_t largest_check_degree(const parity_check_matrix& matrix)
 
 } // namespace
 
-size_t layered_decoder::slots_needed(const ldpc_code& code,
-                                     const layered_kernels& kernels)
+size_t layered_decoder::slots_needed(const ldpc_code& code, size_t lanes)
 {
     const size_t lifting = code.matrix().lifting();
-    const size_t slots = kernels.lanes / std::gcd(kernels.lanes, lifting);
+    const size_t slots = lanes / std::gcd(lanes, lifting);
     // A block of a single vector would need a mirror on either side.
-    return slots < kernels.lanes && lifting * slots == kernels.lanes ? 2 * slots : slots;
+    return slots < lanes && lifting * slots == lanes ? 2 * slots : slots;
+}
+
+size_t layered_decoder::slots_needed(const receiver_model& model, size_t lanes)
+{
+    size_t slots = 1;
+    for (const signal_model& signal : model.signals)
+        if (signal.code)
+            slots = std::max(slots, slots_needed(*signal.code, lanes));
+    return slots;
 }
 
 layered_decoder::layered_decoder(ldpc_code::sptr code,

@@ -25,7 +25,9 @@ class layered_decoder
 {
 public:
     //! The fewest slots with which the code fills the vectors: a power of two.
-    static size_t slots_needed(const ldpc_code& code, const layered_kernels& kernels);
+    static size_t slots_needed(const ldpc_code& code, size_t lanes);
+    //! The same for all the codes that a receiver decodes.
+    static size_t slots_needed(const receiver_model& model, size_t lanes);
 
     layered_decoder(ldpc_code::sptr code,
                     update_rule rule,

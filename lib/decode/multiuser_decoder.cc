@@ -26,6 +26,11 @@ size_t check_model(const receiver_model& model)
                      [](const signal_model& signal) { return signal.wanted; }))
         refuse("the receiver wants no message");
 
+    if (model.transmitters > max_link_members)
+        refuse("there are {} transmitters at most, not {}",
+               max_link_members,
+               model.transmitters);
+
     size_t length = 0;
     for (size_t i = 0; i < model.signals.size(); i++) {
         const signal_model& signal = model.signals[i];
@@ -59,12 +64,7 @@ public:
           d_iterations(model.iterations)
     {
         const layered_kernels kernels = chosen_layered_kernels();
-        size_t slots = 1;
-        for (const signal_model& signal : model.signals)
-            if (signal.code)
-                slots =
-                    std::max(slots, layered_decoder::slots_needed(*signal.code, kernels));
-
+        const size_t slots = layered_decoder::slots_needed(model, kernels.lanes);
         for (size_t s = 0; s < slots; s++)
             d_slots.push_back({ make_detector(model, d_length) });
         for (const signal_model& signal : model.signals) {

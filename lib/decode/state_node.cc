@@ -4,11 +4,12 @@
 
 #include "base/dispatch.h"
 #include "base/errors.h"
+#include "decode/layered_decoder.h"
 
 namespace gr::multiuser {
 namespace {
 
-constexpr size_t max_table_bytes = size_t{ 1 } << 27;
+constexpr size_t max_table_bytes = size_t{ 1 } << 30;
 
 superposition_layout layout_of(const receiver_model& model, size_t length)
 {
@@ -23,8 +24,11 @@ superposition_layout layout_of(const receiver_model& model, size_t length)
         refuse("{} messages reach this receiver, but the exact detector takes {} at most",
                layout.signals.size(),
                max_exact_signals);
-    if (const size_t bytes = (padded_length(length) * sizeof(float)) << layout.decoded;
-        bytes > max_table_bytes)
+    // Counted for the widest vectors, so that all machines take the same links.
+    const uint64_t tables = layered_decoder::slots_needed(model, max_lanes);
+    const uint64_t bytes = (tables * padded_length(length) * sizeof(float))
+                           << layout.decoded;
+    if (bytes > max_table_bytes)
         refuse(
             "decoding {} messages of length {} needs {} MB for the exact detector, and "
             "its limit is {} MB",

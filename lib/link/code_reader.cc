@@ -93,7 +93,7 @@ void use_file_code(link_description& link,
                    code->rate(),
                    *message.rate);
     message.rate = code->rate();
-    message.code = when_needed([code] { return code; });
+    message.code = when_needed([code] { return ldpc_code::sptr(code); });
 }
 
 ldpc_code::sptr build_code(const code_recipe& recipe,
@@ -126,6 +126,8 @@ void use_ensemble(const link_description& link,
                   const setting& entry,
                   uint64_t default_seed)
 {
+    if (entry.kind == setting::shape::scalar)
+        entry.fail("write a matrix file as `code: {{file: {}}}`", entry.text);
     entry.allow_keys({ "file",
                        "lambda",
                        "rho",
@@ -161,7 +163,8 @@ void use_ensemble(const link_description& link,
     if (const setting* lifting = entry.find("lifting"))
         recipe.lifting = lifting->integer(1, max_code_length);
 
-    const std::string place = entry.place + ": the code of " + message.name;
+    const std::string place = entry.place + ": the code of " + message.name +
+                              (punctured.empty() ? "" : ", before puncturing");
     at_place(place, [&] { recipe.check(columns); });
     message.rate = message.rate.value_or(recipe.design_rate() / sent_share);
     message.code = when_needed([=] {

@@ -34,6 +34,19 @@ std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
     return amplitudes;
 }
 
+link_description link_description::for_code(const ldpc_code::sptr& code)
+{
+    if (!code)
+        refuse("a link needs a code");
+    link_description link = parse("transmitters: {tx1: {messages: {m1: }}}");
+    std::promise<ldpc_code::sptr> ready;
+    ready.set_value(code);
+    link.length = code->length();
+    link.messages[0].rate = code->rate();
+    link.messages[0].code = ready.get_future();
+    return link;
+}
+
 size_t link_description::message_index(const std::string& message) const
 {
     return index_by_name(messages, message, name + ": asked for message", "messages");

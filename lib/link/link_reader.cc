@@ -16,7 +16,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int64_t newest_format = 1;
-constexpr size_t max_members = 1024; // transmitters, messages or receivers
 constexpr double max_power = 1e6;
 
 //! The name of a new transmitter, message or receiver.
@@ -38,8 +37,8 @@ new_name(const setting& entry, const std::vector<Spec>& so_far, std::string_view
             return spec.name == entry.key;
         }))
         entry.fail("there is already a {} named {}", kind, entry.key);
-    if (so_far.size() == max_members)
-        entry.fail("a link has at most {} {}s", max_members, kind);
+    if (so_far.size() == max_link_members)
+        entry.fail("a link has at most {} {}s", max_link_members, kind);
     return entry.key;
 }
 
@@ -170,6 +169,9 @@ link_description read_link(setting root,
                            const fs::path& directory)
 {
     root.key = "a link";
+    if (root.kind == setting::shape::scalar && parse_integer(root.text.substr(0, 1)))
+        root.fail(
+            "this is no link file; if it is a matrix, end its name in .alist or .qc");
     if (const setting* format = root.find("format");
         format && format->integer(1, INT64_MAX) > newest_format)
         format->fail("format {} is newer than this gr-multiuser, which reads format {}",
@@ -193,7 +195,8 @@ link_description read_link(setting root,
     link_description link;
     link.name = name;
     if (const setting* description = root.find("description"))
-        link.description = description->string();
+        link.description =
+            description->kind == setting::shape::empty ? "" : description->string();
     if (const setting* length = root.find("length"))
         link.length = length->integer(2, max_code_length);
     read_transmitters(link, root.at("transmitters"), directory);

@@ -31,6 +31,18 @@ std::string suggestion(std::string_view word, const std::vector<std::string>& ch
     return closest ? fmt::format(" (did you mean {}?)", *closest) : "";
 }
 
+//! A number, or one such as 1/3.
+std::optional<double> parse_fraction(std::string_view text)
+{
+    const size_t slash = text.find('/');
+    if (slash == std::string_view::npos)
+        return parse_number(text);
+    const auto numerator = parse_number(text.substr(0, slash));
+    const double denominator = parse_number(text.substr(slash + 1)).value_or(0);
+    return numerator && denominator != 0 ? std::optional(*numerator / denominator)
+                                         : std::nullopt;
+}
+
 bool holds_members(const setting& map)
 {
     const std::string key = lower_case(map.key);
@@ -114,7 +126,7 @@ const std::string& setting::string() const
 
 double setting::number(double least, double most) const
 {
-    const auto value = kind == shape::scalar ? parse_number(text) : std::nullopt;
+    const auto value = kind == shape::scalar ? parse_fraction(text) : std::nullopt;
     if (!value)
         fail("{} must be a number, but is {}{}",
              key,

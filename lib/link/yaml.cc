@@ -9,6 +9,7 @@
 #include <yaml-cpp/exceptions.h>
 #include <yaml-cpp/parser.h>
 
+#include <algorithm>
 #include <map>
 #include <sstream>
 
@@ -61,6 +62,9 @@ std::vector<setting> pair_up(std::vector<setting> flat)
             key.fail("{},{} looks like a decimal comma; write a point",
                      entries.back().text,
                      key.text);
+        if (value.kind == setting::shape::empty &&
+            key.text.find(':') != std::string::npos)
+            key.fail("{} needs a space after its colon", in_quotes(key.text));
         value.key = key.text;
         value.place = key.place;
         entries.push_back(std::move(value));
@@ -73,6 +77,23 @@ std::vector<setting> pair_up(std::vector<setting> flat)
                        in_quotes(entry.key),
                        first->second->place);
     return entries;
+}
+
+//! Replaces "<<: *other" by those entries of the other map that this one lacks.
+void merge_into(setting& map)
+{
+    const auto has_key = [](const std::string& key) {
+        return [key](const setting& entry) { return entry.key == key; };
+    };
+    auto& entries = map.children;
+    const auto merge = std::find_if(entries.begin(), entries.end(), has_key("<<"));
+    if (merge == entries.end())
+        return;
+    const std::vector<setting> inherited = merge->entries();
+    entries.erase(merge);
+    for (const setting& entry : inherited)
+        if (std::none_of(entries.begin(), entries.end(), has_key(entry.key)))
+            entries.push_back(entry);
 }
 
 class tree_builder : public YAML::EventHandler
@@ -164,8 +185,10 @@ private:
     {
         auto [node, anchor] = std::move(d_open.back());
         d_open.pop_back();
-        if (node.kind == setting::shape::map)
+        if (node.kind == setting::shape::map) {
             node.children = pair_up(std::move(node.children));
+            merge_into(node);
+        }
         add(std::move(node), anchor);
     }
 

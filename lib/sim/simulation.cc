@@ -210,7 +210,7 @@ simulation_point simulate_point(const link_description& link,
                                 const simulation_options& options,
                                 const progress_callback& progress)
 {
-    noise_variance_at(snr_db);
+    check_snr_db(snr_db);
     if (options.frames == 0 || options.errors == uint64_t{ 0 })
         refuse("the numbers of frames and errors must be 1 or more");
     if (options.jobs == 0 || options.jobs > max_jobs)

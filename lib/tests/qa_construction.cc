@@ -44,7 +44,7 @@ CPPUNIT_TEST_FIXTURE(qa_construction, recipes_yield_the_pinned_codes)
         checksum(construct_matrix(recipe_of({ { 4, 1 } }, 0.25), 1015)),
         checksum(construct_matrix(plain, 6000)),
     };
-    CPPUNIT_ASSERT_EQUAL(std::string("6134fc80 b1d2b699 2d8a958a ea0ce606 8d58bba7"),
+    CPPUNIT_ASSERT_EQUAL(std::string("29f7a219 b1d2b699 2d8a958a faf575ef 8d58bba7"),
                          fmt::format("{:08x}", fmt::join(found, " ")));
 }
 

@@ -164,7 +164,7 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, any_lifting_gives_the_same_bits_on_every_instru
             std::optional<std::vector<llr>> expected;
             on_every_instruction_set([&] {
                 const layered_kernels kernels = chosen_layered_kernels();
-                const size_t slots = layered_decoder::slots_needed(*code, kernels);
+                const size_t slots = layered_decoder::slots_needed(*code, kernels.lanes);
                 layered_decoder decoder(code, rule, slots, kernels);
                 aligned_array<llr> channel(padded_length(code->length()));
                 aligned_array<llr> extrinsic(channel.size());
@@ -249,7 +249,7 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, high_snrs_decode_even_after_saturation)
     const layered_kernels kernels = chosen_layered_kernels();
     layered_decoder decoder(code,
                             update_rule::sum_product,
-                            layered_decoder::slots_needed(*code, kernels),
+                            layered_decoder::slots_needed(*code, kernels.lanes),
                             kernels);
     auto random = test_random(1);
     const auto information = random_bits(random, code->k());
@@ -292,6 +292,10 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, impossible_models_are_refused)
     expect_refusal("needs a code", with({ { 0, 1, nullptr, true } }));
     expect_refusal("there are only 1", with({ { 1, 1, code, true } }));
     expect_refusal("sends 4 bits", with({ wanted, { 0, 1, longer, false } }));
+    const auto unstructured =
+        std::make_shared<ldpc_code>(parity_check_matrix(8191, { { 0, 1 } }));
+    expect_refusal("needs 2048 MB",
+                   with(std::vector<signal_model>(11, { 0, 1, unstructured, true })));
     expect_refusal("16 at most", with(std::vector(17, wanted)));
 }
 

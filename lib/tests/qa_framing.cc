@@ -114,6 +114,12 @@ CPPUNIT_TEST_FIXTURE(qa_framing, a_stream_is_complete_only_with_its_last_frame)
     cut.note_damaged();
     cut.accept(idle);
     CPPUNIT_ASSERT(cut.statistics().ended && !cut.statistics().complete());
+
+    stream_reassembler second_try("a");
+    second_try.note_damaged();
+    second_try.accept({ 0, false, false, true, { 9 } });
+    CPPUNIT_ASSERT(second_try.statistics().lost == 1 &&
+                   !second_try.statistics().complete());
 }
 
 CPPUNIT_TEST_FIXTURE(qa_framing, a_packet_with_a_hole_is_dropped)

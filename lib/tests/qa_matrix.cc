@@ -8,21 +8,28 @@
 namespace gr::multiuser {
 namespace {
 
-//! For each edge, the shortest way between its ends that avoids it.
+//! The columns on the shortest way from `start` to each column without one row, or 0.
+std::vector<size_t>
+distances(const parity_check_matrix& matrix, uint32_t start, size_t avoided_row)
+{
+    std::vector<size_t> distance(matrix.columns());
+    distance[start] = 1;
+    for (std::deque<uint32_t> queue{ start }; !queue.empty(); queue.pop_front())
+        for (const uint32_t r : matrix.column(queue.front()))
+            for (const uint32_t c : matrix.row(r))
+                if (r != avoided_row && distance[c] == 0) {
+                    distance[c] = distance[queue.front()] + 1;
+                    queue.push_back(c);
+                }
+    return distance;
+}
+
 size_t brute_force_girth(const parity_check_matrix& matrix)
 {
     size_t girth = 0;
     for (size_t row = 0; row < matrix.rows(); row++) {
         for (const uint32_t start : matrix.row(row)) {
-            std::vector<size_t> distance(matrix.columns());
-            distance[start] = 1;
-            for (std::deque<uint32_t> queue{ start }; !queue.empty(); queue.pop_front())
-                for (const uint32_t r : matrix.column(queue.front()))
-                    for (const uint32_t c : matrix.row(r))
-                        if (r != row && distance[c] == 0) {
-                            distance[c] = distance[queue.front()] + 1;
-                            queue.push_back(c);
-                        }
+            const auto distance = distances(matrix, start, row);
             for (const uint32_t end : matrix.row(row))
                 if (distance[end] > 1 && (girth == 0 || 2 * distance[end] < girth))
                     girth = 2 * distance[end];

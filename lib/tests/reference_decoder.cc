@@ -86,6 +86,20 @@ double log_add(double a, double b)
     return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
 }
 
+void detect(const receiver_model& model,
+            const observation& frame,
+            std::vector<std::optional<reference_ldpc>>& decoders,
+            size_t signal)
+{
+    std::vector<double> priors(decoders.size());
+    for (size_t use = 0; use < model.signals[signal].code->length(); use++) {
+        for (size_t j = 0; j < decoders.size(); j++)
+            priors[j] = decoders[j] ? decoders[j]->extrinsic(use) : 0;
+        decoders[signal]->set_channel(
+            use, reference_state_node(model, frame, use, priors, signal));
+    }
+}
+
 } // namespace
 
 double reference_state_node(const receiver_model& model,
@@ -120,19 +134,13 @@ std::vector<std::vector<uint8_t>> reference_decode(const receiver_model& model,
         if (model.signals[j].code)
             decoders[j].emplace(*model.signals[j].code);
 
-    std::vector<double> priors(signals);
     bool finished = false;
     for (int iteration = 0; iteration < model.iterations && !finished; iteration++) {
         finished = true;
         for (size_t k = 0; k < signals; k++) {
             if (!decoders[k])
                 continue;
-            for (size_t use = 0; use < model.signals[k].code->length(); use++) {
-                for (size_t j = 0; j < signals; j++)
-                    priors[j] = decoders[j] ? decoders[j]->extrinsic(use) : 0;
-                decoders[k]->set_channel(
-                    use, reference_state_node(model, frame, use, priors, k));
-            }
+            detect(model, frame, decoders, k);
             decoders[k]->iterate();
             finished =
                 finished && (!model.signals[k].wanted || decoders[k]->is_codeword());

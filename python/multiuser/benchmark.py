@@ -86,12 +86,10 @@ def single_user_cases(
 ) -> Iterator[Case]:
     for ebn0_db in EBN0_DB:
         sent = _random_bits(random, FRAMES, code)
-        mean = (
-            4 * code.rate * 10 ** (ebn0_db / 10)
-        )  # of an LLR; its variance is twice that
-        llrs = random.normal(
-            mean * (1.0 - 2 * code.encode(sent)), np.sqrt(2 * mean)
-        ).astype(np.float32)
+        # An LLR's variance is twice its mean.
+        mean = 4 * code.rate * 10 ** (ebn0_db / 10)
+        symbols = 1.0 - 2 * code.encode(sent)
+        llrs = random.normal(mean * symbols, np.sqrt(2 * mean)).astype(np.float32)
         point = f"Eb/N0 {ebn0_db} dB"
         if itpp_peer and ebn0_db == ITPP_EBN0_DB:
             yield _itpp_case(name, code, point, sent[:ITPP_FRAMES], llrs[:ITPP_FRAMES])

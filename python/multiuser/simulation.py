@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .multiuser_python import (
+    Code,
     InputError,
     Link,
     Point,
@@ -81,7 +82,7 @@ class Curve:
         return {
             "format": RESULT_FORMAT,
             "link": self.link.name,
-            "seed": self.seed,
+            "seed": int(self.seed),
             "instruction_set": self.simd,
             "points": [self.describe(point) for point in self.points],
         }
@@ -166,9 +167,10 @@ def sweep(
 
 
 def simulate(
-    link: Link | PathLike,
+    link: Link | Code | PathLike,
     snr_db: ArrayLike | None = None,
     *,
+    ebn0_db: ArrayLike | None = None,
     frames: int | None = None,
     errors: int | None = None,
     seed: int = 1,
@@ -177,11 +179,18 @@ def simulate(
 ) -> Curve:
     """Measures error rates with random payloads, at the link's SNR or at those given.
 
+    A lone code stands for one user on an unfaded channel.
+
     A point ends after `frames` frames or `errors` frame errors, whichever comes first.
     With neither, that is 10,000 and 100. The counts do not depend on `jobs`, the number
     of threads, which is one for each core by default.
     """
-    link = link if isinstance(link, Link) else Link.load(link)
+    if not isinstance(link, Link):
+        link = Link.for_code(link) if isinstance(link, Code) else Link.load(link)
+    if ebn0_db is not None:
+        if snr_db is not None:
+            raise InputError("give snr_db or ebn0_db, not both")
+        snr_db = np.ravel(ebn0_db) - ebn0_offset_db(link)
     snrs_db = np.ravel(link.snr_db if snr_db is None else snr_db).astype(float)
     return Curve(
         link, seed, list(sweep(link, snrs_db, frames, errors, seed, jobs, progress))

@@ -81,6 +81,7 @@ class FileTransfer:
         link, index = key = route.receiver_link, route.receiver
         if key not in self._receivers:
             self._receivers[key] = receiver(link, link.receivers[index].name)
+            self._receivers[key].set_log_level("error")  # statistics() tells of damage
             self._listen(link, index, self._receivers[key])
         return self._receivers[key]
 

@@ -15,7 +15,10 @@ superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols);
 MULTIUSER_API void
 send_message(const message_spec& message, const uint8_t* information, sample* symbols);
 
-//! N0 = 10^(-snr_db / 10). Refuses an SNR beyond max_db.
+//! Refuses an SNR beyond max_db.
+MULTIUSER_API void check_snr_db(double snr_db);
+
+//! N0 = 10^(-snr_db / 10).
 MULTIUSER_API float noise_variance_at(double snr_db);
 
 //! Names the random numbers of one frame.

@@ -22,6 +22,9 @@ inline std::vector<std::string> fading_names() { return { "none", "fast" }; }
 //! SNRs and gains in dB lie within this distance of 0, so floats hold their squares.
 inline constexpr double max_db = 200;
 
+//! The most transmitters, messages or receivers.
+inline constexpr size_t max_link_members = 1024;
+
 struct message_spec {
     std::string name;
     size_t transmitter = 0;
@@ -87,6 +90,9 @@ struct MULTIUSER_API link_description {
     static link_description parse(const std::string& text,
                                   const link_overrides& overrides = {},
                                   const std::filesystem::path& directory = {});
+
+    //! One user, m1, with this code on an unfaded channel.
+    static link_description for_code(const ldpc_code::sptr& code);
 
     size_t message_index(const std::string& message) const;
     size_t transmitter_index(const std::string& transmitter) const;

@@ -12,11 +12,12 @@ struct stream_statistics {
     std::string name;     //!< its messages, such as "u1+w1"
     uint64_t frames = 0;  //!< heard, whether good or damaged
     uint64_t damaged = 0; //!< of those, the ones that failed the CRC
-    uint64_t lost = 0;    //!< gaps in the good frames' sequence numbers
+    uint64_t lost = 0;    //!< frames missing before the last good one
     uint64_t bytes = 0;   //!< delivered
     bool ended = false;   //!< whether the frame that ends the stream has come
 
-    //! Whether every byte from the first to the last was delivered.
+    //! Whether every byte up to the end was delivered. Damage after the end does not
+    //! count.
     bool complete() const { return ended && lost == 0; }
 };
 

@@ -34,6 +34,10 @@ public:
 
     //! Keeps sending empty frames after the inputs' end, until there have been this many.
     virtual void set_min_frames(uint64_t frames) = 0;
+
+    //! Sends empty frames between packets, so that a channel need not wait for this
+    //! input.
+    virtual void set_fill_pauses(bool fill) = 0;
 };
 
 } // namespace gr::multiuser

@@ -22,12 +22,17 @@ size_t frame_axes::count() const
     return std::accumulate(shape.begin(), shape.end(), size_t{ 1 }, std::multiplies<>());
 }
 
+bool has_kind(const py::array& array, std::string_view kinds)
+{
+    return kinds.find(array.dtype().kind()) != std::string_view::npos;
+}
+
 dense<uint8_t> as_bits(const py::object& values, const std::string& what)
 {
-    const py::object array = py::module::import("numpy").attr("asarray")(values);
-    const py::object is_bit = array.attr("__eq__")(0) | array.attr("__eq__")(1);
-    if (!is_bit.attr("all")().cast<bool>())
-        throw input_error(what + " must be 0 or 1");
+    const py::array array = values;
+    if (!has_kind(array, "biuf") ||
+        !(array.attr("__eq__")(0) | array.attr("__eq__")(1)).attr("all")().cast<bool>())
+        throw input_error(what + " must be 0 or 1, in a dense array");
     return array;
 }
 

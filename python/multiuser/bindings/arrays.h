@@ -33,6 +33,10 @@ struct frame_axes {
     }
 };
 
+//! Whether the dtype is one of NumPy's kinds, such as "if" for signed integers and
+//! floats.
+bool has_kind(const py::array& array, std::string_view kinds);
+
 //! Refuses values other than 0 and 1.
 dense<uint8_t> as_bits(const py::object& values, const std::string& what);
 

@@ -113,7 +113,11 @@ void bind_wholes(py::module& module)
         .def("set_min_frames",
              &transmitter::set_min_frames,
              "frames"_a,
-             "Pads the transmission with empty frames to this many.");
+             "Pads the transmission with empty frames to this many.")
+        .def("set_fill_pauses",
+             &transmitter::set_fill_pauses,
+             "fill"_a,
+             "Sends empty frames between packets.");
 
     block_class<channel, fading_channel>(
         module, "channel", "The fading_channel of a link.")

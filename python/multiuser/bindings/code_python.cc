@@ -10,13 +10,21 @@ namespace {
 
 using matrix = parity_check_matrix;
 
-//! Columns as a sequence of numbers, or as text such as "0-99, 150".
-using column_choice = std::variant<std::string, index_list>;
-
-index_list columns_of(const column_choice& choice)
+//! Columns as text such as "0-99, 150", as numbers, or as a mask of booleans.
+index_list columns_of(const py::object& choice)
 {
-    const auto* text = std::get_if<std::string>(&choice);
-    return text ? parse_columns(*text) : std::get<index_list>(choice);
+    if (py::isinstance<py::str>(choice))
+        return parse_columns(choice.cast<std::string>());
+    const py::array array = choice;
+    const dense<int64_t> columns =
+        has_kind(array, "b") ? py::module::import("numpy").attr("flatnonzero")(array)
+                             : choice;
+    const int64_t* first = columns.data();
+    const auto is_column = [](int64_t c) { return c >= 0 && c <= UINT32_MAX; };
+    if ((array.size() > 0 && !has_kind(array, "biu")) ||
+        !std::all_of(first, first + columns.size(), is_column))
+        throw input_error("columns are whole numbers from 0");
+    return { first, first + columns.size() };
 }
 
 matrix from_dense(const py::object& values)
@@ -113,7 +121,7 @@ void bind_matrix(py::module& module)
         .def("girth", &matrix::girth, without_gil(), "The shortest cycle's length, or 0.")
         .def(
             "with_punctured",
-            [](matrix copy, const column_choice& columns) {
+            [](matrix copy, const py::object& columns) {
                 copy.set_punctured(columns_of(columns));
                 return copy;
             },
@@ -150,10 +158,14 @@ encode(const ldpc_code& code, const py::object& information, bool punctured)
 }
 
 decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
-                      const dense<float>& llrs,
+                      const py::object& values,
                       int iterations,
                       const std::string& rule)
 {
+    if (!has_kind(values, "if"))
+        throw input_error("LLRs are real and signed; note that 1 - 2 * bits wraps around "
+                          "for unsigned bits, and 1.0 - 2 * bits does not");
+    const dense<float> llrs = values;
     const size_t length = code->length();
     const frame_axes frames(llrs, length, "the LLRs");
     multiuser_decoder decoder({ 1,
@@ -188,13 +200,12 @@ void bind_code(py::module& module)
         module,
         "Code",
         "A matrix with its systematic encoder. Arrays have frames in their last axis.")
-        .def(py::init([](const matrix& checks,
-                         const std::optional<column_choice>& information) {
+        .def(py::init([](const matrix& checks, const py::object& information) {
+                 const auto columns = information.is_none()
+                                          ? std::nullopt
+                                          : std::optional(columns_of(information));
                  const py::gil_scoped_release unlocked;
-                 return std::make_shared<ldpc_code>(
-                     checks,
-                     information ? std::optional(columns_of(*information))
-                                 : std::nullopt);
+                 return std::make_shared<ldpc_code>(checks, columns);
              }),
              "matrix"_a,
              "information_columns"_a = py::none())
@@ -222,7 +233,7 @@ void bind_code(py::module& module)
         .def_property_readonly("rate", &ldpc_code::rate)
         .def_property_readonly("information_columns", &ldpc_code::information_columns)
         .def("__repr__", [](const ldpc_code& self) {
-            return py::str("<Code ({}, {})>").format(self.length(), self.k());
+            return py::str("<Code {} to {} bits>").format(self.k(), self.length());
         });
 }
 

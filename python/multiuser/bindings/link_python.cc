@@ -15,6 +15,8 @@ link_overrides overrides_of(const py::dict& settings)
 {
     const py::object to_json = py::module::import("json").attr("dumps");
     const py::cpp_function from_numpy([](const py::object& value) {
+        if (PyRange_Check(value.ptr()))
+            return py::object(py::list(value));
         return py::hasattr(value, "tolist") ? value.attr("tolist")() : py::str(value);
     });
     link_overrides overrides;
@@ -154,7 +156,9 @@ decoded_arrays decode(const link& self,
     }();
     const frame_axes frames(samples, self.length, "the samples");
     if (frames_by_transmitter(self, gains, "the gains").shape != frames.shape)
-        throw input_error("the gains are for another number of frames than the samples");
+        throw input_error(py::str("the gains' shape is {}, which is not the transmitters "
+                                  "and then the samples' {}")
+                              .format(gains.attr("shape"), samples.attr("shape")));
 
     const auto& wants = self.receivers[index].wants;
     std::vector<size_t> information_bits(wants.size());
@@ -194,6 +198,10 @@ receiver_model make_model(const std::vector<shared_code>& codes,
     for (size_t m = 0; m < codes.size(); m++)
         model.signals.push_back(
             { transmitters[m], amplitudes[m], codes[m], !wants && codes[m] });
+    if (wants &&
+        std::adjacent_find(wants->begin(), wants->end(), std::greater_equal<>()) !=
+            wants->end())
+        throw input_error("wants must be in rising order, which is that of the outputs");
     for (const size_t m : wants.value_or(std::vector<size_t>())) {
         if (m >= codes.size())
             throw input_error("there is no message " + std::to_string(m) +
@@ -270,6 +278,11 @@ void bind_links(py::module& module)
                     "overrides"_a = py::dict(),
                     "directory"_a = "",
                     "Takes the text of a link file.")
+        .def_static(
+            "for_code",
+            [](const shared_code& code) { return link::for_code(code); },
+            "code"_a,
+            "One user, m1, on an unfaded channel.")
         .def_readonly("name", &link::name)
         .def_readonly("description", &link::description)
         .def_readonly("length", &link::length, "Channel uses in a frame.")

@@ -7,6 +7,22 @@
 
 #include <cstring>
 
+namespace {
+
+py::str show_fields(const py::object& record)
+{
+    const py::type type = py::type::of(record);
+    py::list fields;
+    for (const auto& [name, member] : py::dict(type.attr("__dict__")))
+        if (PyObject_TypeCheck(member.ptr(), &PyProperty_Type) &&
+            !name.equal(py::str("code"))) // slow to build
+            fields.append(py::str("{}={!r}").format(name, record.attr(name)));
+    return py::str("{}({})").format(type.attr("__name__"),
+                                    py::str(", ").attr("join")(fields));
+}
+
+} // namespace
+
 PYBIND11_MODULE(multiuser_python, module)
 {
     using namespace gr::multiuser;
@@ -54,4 +70,16 @@ PYBIND11_MODULE(multiuser_python, module)
     bind_links(module);
     bind_simulation(module);
     bind_blocks(module);
+
+    for (const char* record : { "Decoded",
+                                "ErrorCounts",
+                                "Message",
+                                "MessageErrors",
+                                "ReceiverSpec",
+                                "Stream",
+                                "StreamStatistics",
+                                "TransmitterSpec" }) {
+        const py::object type = module.attr(record);
+        type.attr("__repr__") = py::cpp_function(&show_fields, py::is_method(type));
+    }
 }

@@ -66,8 +66,9 @@ void bind_simulation(py::module& module)
             "messages",
             [](const point& self) {
                 py::dict by_name;
-                for (message_errors message : self.messages)
-                    by_name[py::str(message.name)] = message;
+                for (const message_errors& message : self.messages)
+                    by_name[py::str(message.name)] =
+                        py::cast(message, py::return_value_policy::copy);
                 return by_name;
             },
             "MessageErrors by names such as \"rx1/u1\".")

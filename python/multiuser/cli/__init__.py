@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from ..multiuser_python import InputError, __version__
 from . import bench, code, demo, links, sim
-from .common import BAD_INPUT, INTERRUPTED, LOST, warn
+from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, warn
 
 COMMANDS = (demo, sim, code, links, bench)
 
@@ -48,7 +48,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:
         # The reader has gone, as `head` does. Python's last flush must not complain.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return LOST
+        return BROKEN_PIPE
     except InputError as error:
         warn(str(error))
     except OSError as error:

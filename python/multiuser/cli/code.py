@@ -2,8 +2,12 @@
 """gr_multiuser code: inspect, build, export and convert matrices."""
 
 import argparse
+import math
+import signal
+import threading
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +30,24 @@ def degree_distribution(text: str) -> dict[int, float]:
     return distribution
 
 
+def fraction(text: str) -> float:
+    numerator, _, denominator = text.partition("/")
+    return float(numerator) / (float(denominator or 1) or math.nan)
+
+
+@contextmanager
+def ending_at_once_on_ctrl_c() -> Iterator[None]:
+    """Python would notice it only after a long call into C++."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
 def add_input_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="an alist or a .qc file")
     parser.add_argument(
@@ -33,15 +55,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         choices=("yes", "no"),
         help="whether an alist file gives its rows first",
     )
-    add_puncturing_option(parser)
-
-
-def add_puncturing_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--punctured",
-        metavar="COLUMNS",
-        help="columns that are not sent, from 0, such as 2048-2559",
-    )
+    common.add_puncturing_option(parser)
 
 
 def add_output_option(parser: Any, required: bool = True) -> None:
@@ -74,13 +88,13 @@ def add_make_options(parser: argparse.ArgumentParser) -> None:
         metavar="DEGREES",
         help="the same by check degree",
     )
-    parser.add_argument("--rate", type=float, metavar="R", help="instead of --rho")
+    parser.add_argument("--rate", type=fraction, metavar="R", help="instead of --rho")
     parser.add_argument(
         "--construction", choices=("quasi-cyclic", "peg"), default="quasi-cyclic"
     )
     parser.add_argument("--lifting", type=count, metavar="Z", help="the circulants' size")
     common.add_seed_option(parser, "the construction")
-    add_puncturing_option(parser)
+    common.add_puncturing_option(parser)
     add_output_option(parser)
 
 
@@ -176,16 +190,18 @@ def info(arguments: argparse.Namespace) -> int:
 def make(arguments: argparse.Namespace) -> int:
     """Build a matrix from degree distributions."""
     common.check_writable(arguments.out)
-    matrix = Matrix.from_degrees(
-        arguments.length,
-        arguments.lambda_,
-        rate=arguments.rate,
-        rho=arguments.rho,
-        seed=arguments.seed,
-        construction=arguments.construction,
-        lifting=arguments.lifting,
-    )
-    return report(Code(punctured(matrix, arguments)), arguments, arguments.out)
+    with ending_at_once_on_ctrl_c():
+        matrix = Matrix.from_degrees(
+            arguments.length,
+            arguments.lambda_,
+            rate=arguments.rate,
+            rho=arguments.rho,
+            seed=arguments.seed,
+            construction=arguments.construction,
+            lifting=arguments.lifting,
+        )
+        code = Code(punctured(matrix, arguments))
+    return report(code, arguments, arguments.out)
 
 
 def export(arguments: argparse.Namespace) -> int:

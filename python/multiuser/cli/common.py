@@ -16,6 +16,7 @@ SUCCESS = 0
 LOST = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
+BROKEN_PIPE = 141
 
 MAX_DB = 200
 
@@ -84,6 +85,14 @@ def add_override_option(parser: argparse.ArgumentParser) -> None:
         metavar="KEY=VALUE",
         help="override a key of the link, such as receivers.rx1.iterations=50; "
         "* stands for every entry",
+    )
+
+
+def add_puncturing_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--punctured",
+        metavar="COLUMNS",
+        help="columns that are not sent, from 0, such as 2048-2559",
     )
 
 

@@ -7,11 +7,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import Link, use_instruction_set
+from ..multiuser_python import InputError, Link, use_instruction_set
 from ..simulation import Curve, ebn0_offset_db, sweep
 from . import common
 
 MAX_POINTS = 10_000
+INPUT_SUFFIXES = (".yml", ".yaml", ".alist", ".qc")
 
 ROW = "{:>7} {:>9} {:>9} {:>7} {:>9}  {:<20} {:>9} {:>10} {:>8}"
 HEADER = ROW.format(
@@ -39,7 +40,7 @@ def decibel_range(text: str) -> list[float]:
     first, last = numbers[0], numbers[-1]
     step = numbers[1] if len(numbers) == 3 else 1
     steps = (last - first) / step if step else -1
-    if not 0 <= steps < MAX_POINTS:
+    if not (steps == 0 or 1 - 1e-9 <= steps < MAX_POINTS):
         raise argparse.ArgumentTypeError(
             f"steps of {step:g} do not lead from {first:g} to {last:g} within "
             f"{MAX_POINTS} points; the order is A:STEP:B"
@@ -47,6 +48,10 @@ def decibel_range(text: str) -> list[float]:
     return [
         round(first + index * step, 9) for index in range(math.floor(steps + 1e-9) + 1)
     ]
+
+
+def file_or_standard_output(text: str) -> Path:
+    return Path("/dev/stdout" if text == "-" else text)
 
 
 def add_parser(commands: Any) -> None:
@@ -79,11 +84,15 @@ def add_parser(commands: Any) -> None:
         "--jobs", type=count, metavar="J", help="threads (default: one for each core)"
     )
     parser.add_argument(
-        "--csv", type=Path, metavar="FILE", help="write a row for each point"
+        "--csv",
+        type=file_or_standard_output,
+        metavar="FILE",
+        help="write a row for each point (- is stdout)",
     )
     parser.add_argument(
         "--plot", type=Path, metavar="FILE", help="draw the curve (.png, .pdf or .svg)"
     )
+    common.add_puncturing_option(parser)
     common.add_override_option(parser)
     common.add_instruction_set_option(parser)
 
@@ -108,6 +117,15 @@ def print_point(point: dict[str, Any], is_first: bool) -> None:
 def check_outputs(arguments: argparse.Namespace) -> None:
     common.check_writable(arguments.csv)
     common.check_writable(arguments.plot)
+    if arguments.csv:
+        others = [path.resolve() for path in (arguments.link, arguments.plot) if path]
+        if (
+            arguments.csv.resolve() in others
+            or arguments.csv.suffix.lower() in INPUT_SUFFIXES
+        ):
+            raise InputError(
+                f"{arguments.csv}: the CSV could overwrite a link, a matrix or the plot"
+            )
     if arguments.plot:
         from ..plots import picture_format  # Matplotlib is slow to load
 
@@ -117,6 +135,7 @@ def check_outputs(arguments: argparse.Namespace) -> None:
 def write_results(curve: Curve, arguments: argparse.Namespace) -> None:
     if arguments.json:
         common.print_json(curve.to_dict())
+        sys.stdout.flush()
     if arguments.csv:
         curve.save_csv(arguments.csv)
     if arguments.plot:
@@ -130,7 +149,10 @@ def run(arguments: argparse.Namespace) -> int:
     --errors alone, after ten million frames at most. Ctrl-C keeps what was counted.
     """
     use_instruction_set(arguments.instruction_set)
-    link = Link.load(arguments.link, dict(arguments.set))
+    overrides = dict(arguments.set)
+    if arguments.punctured is not None:
+        overrides["transmitters.*.messages.*.code.punctured"] = arguments.punctured
+    link = Link.load(arguments.link, overrides)
     check_outputs(arguments)
     offset_db = ebn0_offset_db(link)
     snrs_db = arguments.snr or [link.snr_db]

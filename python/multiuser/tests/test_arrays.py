@@ -33,6 +33,11 @@ def test_punctured_and_erased_bits_are_recovered():
     assert np.array_equal(code.decode(llrs).bits, bits)
 
 
+@pytest.mark.parametrize("columns", ["5-6", [6, 5], range(5, 7), np.arange(7) > 4])
+def test_ways_to_name_columns(columns):
+    assert Matrix.from_dense(HAMMING).with_punctured(columns).punctured == [5, 6]
+
+
 def test_no_information_is_not_taken_for_the_zero_word():
     result = regular_code(512).decode(np.zeros(512), iterations=5)
     assert (result.decoded, result.iterations) == (False, 5)
@@ -72,13 +77,16 @@ def test_wrong_arrays_are_refused():
     for words, call in {
         "must be 4 long": lambda: code.encode([0, 1]),
         "must be 0 or 1": lambda: code.encode([0, 1, 0.5, 256]),
+        "in a dense array": lambda: code.encode("0101"),
+        "wraps around": lambda: code.decode(1 - 2 * code.encode([1, 0, 1, 0])),
+        "whole numbers from 0": lambda: code.matrix.with_punctured([-1]),
         "must be 7 long": lambda: code.decode(np.zeros((7, 2))),
         "rule must be": lambda: code.decode(np.zeros(7), rule="best"),
         "iterations must be": lambda: code.decode(np.zeros(7), iterations=0),
         "m2 are missing": lambda: link.transmit({"m1": np.zeros(512)}),
         "for the 2 transmitters": lambda: link.propagate(frame, "rx1"),
         "the receivers are rx1": lambda: link.decode(frame, [frame] * 2, "rx2"),
-        "another number of frames": lambda: link.decode([frame], [frame] * 2, "rx1"),
+        "shape is .2, 1024.": lambda: link.decode([frame], [frame] * 2, "rx1"),
         "SNR must be": lambda: link.decode(frame, [frame] * 2, "rx1", np.nan),
     }.items():
         with pytest.raises(InputError, match=words):

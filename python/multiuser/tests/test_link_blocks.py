@@ -25,7 +25,7 @@ from support import (
 class Flowgraph:
     """A whole link, with a source for each stream. Each has exactly one listener."""
 
-    def __init__(self, link, sources, length_tag_key=""):
+    def __init__(self, link, sources, length_tag_key="", fill_pauses=False):
         self.graph = gr.top_block()
         self.channel = multiuser.channel(link)
         self.receivers = [multiuser.receiver(link, spec.name) for spec in link.receivers]
@@ -33,6 +33,7 @@ class Flowgraph:
         sources = iter(sources)
         for index, spec in enumerate(link.transmitters):
             transmitter = multiuser.transmitter(link, spec.name, length_tag_key)
+            transmitter.set_fill_pauses(fill_pauses)
             for port in range(len(transmitter.frame_bytes())):
                 self.graph.connect(next(sources), (transmitter, port))
             self.graph.connect(transmitter, (self.channel, index))
@@ -156,6 +157,12 @@ def test_a_stream_without_its_end_is_not_complete():
     assert (len(data), statistics.lost, statistics.complete) == (53, 0, False)
 
 
+def test_a_receiver_that_gets_nothing_says_what_to_check(capfd):
+    _, _, statistics = receive(short_link("ic-sud-half-8k"), np.ones((5, 1024), complex))
+    assert "".join(capfd.readouterr()).count("order of the gain inputs") == 1
+    assert "name='w1', frames=5, damaged=5" in repr(statistics)
+
+
 def test_a_silent_user_is_no_error():
     link = short_link("mac")
     frames = frames_at_rx1(link, [b"abc"])
@@ -185,12 +192,11 @@ def test_tagged_packets_come_out_as_pdus():
     assert messages["pdus"] == [payload[start:][:size] for start, size in packets]
 
 
-def test_a_lone_packet_does_not_wait_for_more():
-    link = short_link(
-        "bc-rayleigh", **{"transmitters.*.messages.*.code.construction": "peg"}
-    )
+@pytest.mark.parametrize("preset, fill_pauses", [("bc-rayleigh", False), ("ic-hk", True)])
+def test_a_lone_packet_does_not_wait_for_more(preset, fill_pauses):
+    link = short_link(preset, **{"transmitters.*.messages.*.code.construction": "peg"})
     sources = [pdu.pdu_to_tagged_stream(gr.types.byte_t, "size") for _ in range(2)]
-    flowgraph = Flowgraph(link, sources, "size")
+    flowgraph = Flowgraph(link, sources, "size", fill_pauses)
     debug = blocks.message_debug()
     flowgraph.graph.msg_connect(flowgraph.receivers[1], "pdus", debug, "store")
     flowgraph.graph.start()
@@ -203,7 +209,7 @@ def test_a_lone_packet_does_not_wait_for_more():
     assert stored(debug) == [b"hi"]
 
 
-def test_snr_changes_and_locks_let_no_wrong_byte_through():
+def test_the_link_recovers_from_snr_changes_and_locks():
     link = short_link("mac")
     flowgraph = Flowgraph(link, [blocks.vector_source_b([7], True) for _ in range(2)])
 
@@ -219,11 +225,12 @@ def test_snr_changes_and_locks_let_no_wrong_byte_through():
     for _ in range(3):
         flowgraph.graph.lock()
         flowgraph.graph.unlock()
-        wait_for_more("frames", 20)
+        wait_for_more("bytes", 20_000)
     flowgraph.graph.stop()
     finish(flowgraph.graph)
     delivered = flowgraph.delivered()[0]
     assert delivered and set(delivered) == {7}
+    assert flowgraph.statistics()[0].lost > flowgraph.statistics()[0].damaged
 
 
 def test_a_flowgraph_can_run_twice():

@@ -60,11 +60,12 @@ def facts(link):
         LINK.replace("  ", "\t"),
         LINK.replace("-2.5", "\N{MINUS SIGN}25e-1"),
         LINK.replace("fading: fast", "Fading: FAST"),
+        LINK.replace("power: 0.75", "<<: {power: 3/4, phase_deg: 1}"),
         LINK.encode("utf-16"),
         LINK.encode("utf-8-sig"),
         ("---\n# caf\xe9\n" + LINK + "...\n").encode("latin-1"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_every_key_is_read(content):
     assert facts(load(content)) == (
@@ -185,6 +186,9 @@ def test_streams_group_messages_by_who_wants_them():
         ("format: 1", "Length: 512", 1, "length is given twice"),
         ("power: 0.25", "power: -1", 6, "power must be between 0"),
         ("power: 0.25", "power: 0,25", 6, "0,25 looks like a decimal comma"),
+        ("2: 0.3", "2:0.3", 6, "needs a space after its colon"),
+        ("{rate: 0.14}", "{code: h.alist}", 10, "`code: {file: h.alist}`"),
+        ("rate: 0.14", "rate: 1/0", 10, "must be a number"),
         ("3: 0.7", "3: 0.6", 6, "lambda: the fractions add up to 0.9,"),
         ("3: 0.7", "300: 0.7", 6, "degree 300 needs as many checks"),
         ("3: 0.7", "three: 0.7", 6, "a degree of lambda must be a whole number"),

@@ -25,6 +25,12 @@ def test_python_listings(page):
     assert fer[0] > fer[-1] > 0
 
 
+def test_links_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), page
+
+
 def test_the_link_listing():
     (text,) = listings("docs/link-file.md", "yaml")
     assert multiuser.simulate(multiuser.Link.parse(text), frames=10).points[0].fer == 0

@@ -28,6 +28,25 @@ def test_the_encoder_fills_up_the_last_frame(count, max_noutput_items):
     assert np.array_equal(words, code.encode(padded).ravel())
 
 
+def test_a_second_run_sees_nothing_of_the_first():
+    code = regular_code(256)
+    bits = random_bits(1_000_000)
+    source, head, sink = source_of(bits), blocks.head(1, 300), blocks.vector_sink_b()
+    graph = gr.top_block()
+    graph.connect(source, multiuser.ldpc_encoder(code), head, sink)
+    for _ in range(2):
+        run(graph)
+        source.rewind()
+        head.reset()
+    assert sink.data() == 2 * list(code.encode(bits[:256].reshape(2, -1)).ravel()[:300])
+
+
+def test_packed_bytes_in_place_of_bits_do_not_go_unnoticed(capfd):
+    run_block(multiuser.ldpc_encoder(regular_code(256)), [bytes([2] * 500)], "b")
+    assert "".join(capfd.readouterr()).count("unpack them first") == 1
+    assert run_block(multiuser.error_rate_meter(2), [b"\2\1", b"\0\1"], "f")[0] == [0.5]
+
+
 def test_superposition():
     block = multiuser.superposition_encoder([0.25, 4], [0, 90])
     (symbols,), _ = run_block(block, [bytes([0, 1, 0, 1]), bytes([0, 0, 1, 1])], "c")
@@ -210,6 +229,9 @@ def test_the_channel_tags_each_frame():
         "fading must be": lambda: multiuser.fading_channel([[0]], 0, "slow"),
         "SNR must be": lambda: multiuser.fading_channel([[0]], 0).set_snr_db(np.nan),
         "frame length": lambda: multiuser.error_rate_meter(0),
+        "rising order": lambda: multiuser.ReceiverModel(
+            [None] * 2, [0, 0], [1, 1], wants=[1, 0]
+        ),
         "every message": lambda: multiuser.ReceiverModel([None], [0, 1], [1]),
         "wants no message": lambda: multiuser.joint_decoder(
             multiuser.ReceiverModel([None], [0], [1])

@@ -39,9 +39,7 @@ def measure(name, iterations, ebn0_db):
     link = multiuser.Link.load(
         Path(FOLDER, name), {"receivers.rx1.iterations": iterations}
     )
-    return multiuser.simulate(
-        link, ebn0_db - multiuser.ebn0_offset_db(link), errors=100
-    ).points[0]
+    return multiuser.simulate(link, ebn0_db=ebn0_db, errors=100).points[0]
 
 
 @pytest.mark.parametrize("ebn0_db, fer", [(1.4, 5.5e-2), (1.5, 1.2e-2)])

@@ -93,11 +93,7 @@ def single_user(length, rate, degrees, **code):
 
 
 def fer_at(link, ebn0_db, frames):
-    return (
-        simulate(link, ebn0_db - multiuser.ebn0_offset_db(link), frames=frames)
-        .points[0]
-        .fer
-    )
+    return simulate(link, ebn0_db=ebn0_db, frames=frames).points[0].fer
 
 
 def test_rate_three_hundredths_works():
@@ -162,6 +158,28 @@ def test_the_command_prints_json_and_writes_csv_and_a_plot(command):
     assert Path("r.png").read_bytes().startswith(b"\x89PNG")
 
 
+def test_csv_on_standard_output_follows_the_table(command):
+    lines = command("sim", "mac", "--frames", "1", "--csv", "-").out.splitlines()
+    assert [line.split(",")[0].split()[0] for line in lines] == [
+        "SNR",
+        "0.50",
+        "snr_db",
+        "0.5",
+    ]
+
+
+def test_a_matrix_file_and_a_code_in_memory_are_the_same_link(command):
+    matrix = Matrix.from_degrees(600, {3: 1}, rate=0.4)
+    matrix.save("h.qc")
+    (printed,) = command(
+        *"sim h.qc --punctured 0-49 --ebn0 2 --frames 99 --json".split()
+    ).json["points"]
+    (point,) = simulate(
+        multiuser.Code(matrix.with_punctured("0-49")), ebn0_db=2, frames=99
+    ).points
+    assert printed["ber"] == point.ber > 0
+
+
 def test_the_table_gives_eb_n0(command):
     lines = command(
         "sim", "mac", "--ebn0", "9", "--frames", "3", "--set", "length=1024"
@@ -189,6 +207,9 @@ def test_ctrl_c_keeps_the_counts(command, monkeypatch):
         ("--snr 1:0:2", "steps of 0"),
         ("--snr 0:3:0.5:1", "neither A nor"),
         ("--snr 2:0.5:1", "do not lead"),
+        ("--snr 0:2:0.5", "the order is A:STEP:B"),
+        ("--csv code.alist", "could overwrite"),
+        ("--csv r.png --plot r.png", "could overwrite"),
         ("--snr 1,5", "comma"),
         ("--snr nan", "not a number of dB"),
         ("--frames 0", "from 1 up"),

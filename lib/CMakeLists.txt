@@ -4,6 +4,7 @@ find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(m4ri REQUIRED IMPORTED_TARGET m4ri)
+find_library(GLPK_LIBRARY glpk REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # The algorithms. They know nothing of the scheduler, and the tests see their insides.
@@ -34,10 +35,25 @@ add_library(multiuser-core OBJECT
     decode/multiuser_decoder.cc
     decode/state_node.cc
     decode/state_node_kernels.cc
+    design/channel_draws.cc
+    design/density_evolution.cc
+    design/design.cc
+    design/design_problem.cc
+    design/ensemble.cc
+    design/exit_iteration.cc
+    design/exit_model.cc
+    design/linear_design.cc
+    design/linear_program.cc
+    design/llr_density.cc
+    design/power_split.cc
+    design/random_design.cc
+    design/rate_region.cc
+    design/threshold.cc
     link/code_cache.cc
     link/code_reader.cc
     link/link_description.cc
     link/link_reader.cc
+    link/link_writer.cc
     link/presets.cc
     link/setting.cc
     link/yaml.cc
@@ -56,7 +72,8 @@ target_include_directories(multiuser-core PUBLIC . ../include)
 target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
-    Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp ${CMAKE_DL_LIBS})
+    Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp
+    ${GLPK_LIBRARY} ${CMAKE_DL_LIBS})
 
 add_library(gnuradio-multiuser SHARED
     blocks/decoding_block.cc

@@ -16,6 +16,7 @@ enum class random_use : uint32_t {
     payload = 2,
     fading = 3,
     noise = 4,
+    design = 5,
 };
 
 /*!

@@ -219,7 +219,13 @@ double code_recipe::design_rate() const
     return rate ? *rate : 1 - mean_degree(lambda) / mean_degree(rho);
 }
 
-void code_recipe::check(size_t length) const { plan(*this, length); }
+void code_recipe::check(std::optional<size_t> length) const
+{
+    if (length)
+        plan(*this, *length);
+    else
+        check_ensemble(*this);
+}
 
 parity_check_matrix construct_matrix(const code_recipe& recipe, size_t length)
 {

@@ -93,6 +93,7 @@ void use_file_code(link_description& link,
                    code->rate(),
                    *message.rate);
     message.rate = code->rate();
+    message.is_punctured = code->length() < code->n();
     message.code = when_needed([code] { return ldpc_code::sptr(code); });
 }
 
@@ -138,16 +139,14 @@ void use_ensemble(const link_description& link,
                        "information" });
     if (!entry.find("lambda"))
         entry.fail("the code of {} needs a file or a lambda", message.name);
-    if (link.length == 0)
-        entry.fail("the code of {} cannot be built: the link has no length",
-                   message.name);
 
     const index_list punctured =
         read_columns(entry.find("punctured")).value_or(index_list());
     const auto information = read_columns(entry.find("information"));
     const size_t columns = link.length + punctured.size();
-    const double sent_share =
-        static_cast<double>(link.length) / static_cast<double>(columns);
+    const double sent_share = link.length == 0 ? 1
+                                               : static_cast<double>(link.length) /
+                                                     static_cast<double>(columns);
 
     code_recipe recipe;
     recipe.lambda = read_distribution(entry.at("lambda"));
@@ -165,9 +164,16 @@ void use_ensemble(const link_description& link,
 
     const std::string place = entry.place + ": the code of " + message.name +
                               (punctured.empty() ? "" : ", before puncturing");
-    at_place(place, [&] { recipe.check(columns); });
+    // Analysis needs no length, so a link may lack one until its codes are built.
+    const bool has_length = link.length > 0;
+    at_place(place,
+             [&] { recipe.check(has_length ? std::optional(columns) : std::nullopt); });
+    message.recipe = recipe;
+    message.is_punctured = !punctured.empty();
     message.rate = message.rate.value_or(recipe.design_rate() / sent_share);
     message.code = when_needed([=] {
+        if (!has_length)
+            refuse("{} cannot be built: the link has no length", place);
         return at_place(
             place, [&] { return build_code(recipe, columns, punctured, information); });
     });
@@ -189,7 +195,7 @@ void read_codes(link_description& link,
         const setting* code = entries[m]->find("code");
         if (!code)
             message.code = when_needed(
-                [place = entries[m]->place, name = message.name]() -> ldpc_code::sptr {
+                [place = message.place, name = message.name]() -> ldpc_code::sptr {
                     refuse("{}: message {} has no code; give it one, such as "
                            "`code: {{lambda: {{3: 1}}}}` beside its rate",
                            place,

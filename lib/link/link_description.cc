@@ -43,6 +43,7 @@ link_description link_description::for_code(const ldpc_code::sptr& code)
     ready.set_value(code);
     link.length = code->length();
     link.messages[0].rate = code->rate();
+    link.messages[0].is_punctured = code->length() < code->n();
     link.messages[0].code = ready.get_future();
     return link;
 }

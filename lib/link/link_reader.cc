@@ -47,6 +47,7 @@ message_spec read_message(const link_description& link, const setting& entry)
     entry.allow_keys({ "power", "phase_deg", "rate", "code" });
     message_spec message;
     message.name = new_name(entry, link.messages, "message");
+    message.place = entry.place;
     message.transmitter = link.transmitters.size();
     if (const setting* power = entry.find("power"))
         message.power = power->number(0, max_power);

@@ -16,6 +16,7 @@ function(multiuser_add_extension name)
 endfunction()
 
 multiuser_add_extension(multiuser_python
+    bindings/analysis_python.cc
     bindings/arrays.cc
     bindings/blocks_python.cc
     bindings/code_python.cc
@@ -32,7 +33,8 @@ if(itpp_FOUND)
     target_link_libraries(itpp_peer PRIVATE PkgConfig::itpp)
 endif()
 
-set(modules __init__.py benchmark.py plots.py simulation.py transfer.py)
+set(modules 
+    __init__.py analysis.py benchmark.py code_design.py plots.py simulation.py transfer.py)
 multiuser_link_into(${package} ${modules} cli)
 install(FILES ${modules} DESTINATION ${installed_package})
 install(DIRECTORY cli DESTINATION ${installed_package} FILES_MATCHING PATTERN *.py

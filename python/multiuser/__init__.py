@@ -7,6 +7,8 @@
 Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
+from .analysis import Limits, Threshold, limits, threshold
+from .code_design import Design, design
 from .multiuser_python import (
     Code,
     Decoded,
@@ -14,6 +16,7 @@ from .multiuser_python import (
     Link,
     Matrix,
     Point,
+    RateRegion,
     ReceiverModel,
     __version__,
     channel,
@@ -36,14 +39,19 @@ __all__ = [
     "Code",
     "Curve",
     "Decoded",
+    "Design",
     "InputError",
+    "Limits",
     "Link",
     "Matrix",
     "Point",
+    "RateRegion",
     "ReceiverModel",
+    "Threshold",
     "__version__",
     "channel",
     "data_directory",
+    "design",
     "ebn0_offset_db",
     "error_rate_meter",
     "fading_channel",
@@ -51,10 +59,12 @@ __all__ = [
     "instruction_sets",
     "joint_decoder",
     "ldpc_encoder",
+    "limits",
     "presets",
     "receiver",
     "simulate",
     "superposition_encoder",
+    "threshold",
     "transmitter",
     "use_instruction_set",
 ]

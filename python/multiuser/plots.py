@@ -22,6 +22,12 @@ def picture_format(path: str | os.PathLike[str]) -> str:
     return extension
 
 
+def save(figure: Figure, path: str | os.PathLike[str]) -> None:
+    picture = io.BytesIO()
+    figure.savefig(picture, format=picture_format(path), dpi=150)
+    write_whole_file(path, picture.getvalue())
+
+
 def plot_error_rates(
     result: dict[str, Any], path: str | os.PathLike[str], ebn0: bool = False
 ) -> None:
@@ -48,7 +54,52 @@ def plot_error_rates(
     axes.set_title(Path(result["link"]).name, parse_math=False)
     axes.grid(which="both", alpha=0.3)
     axes.legend()
+    save(figure, path)
 
-    picture = io.BytesIO()
-    figure.savefig(picture, format=picture_format(path), dpi=150)
-    write_whole_file(path, picture.getvalue())
+
+def plot_regions(
+    curves: dict[str, np.ndarray],
+    streams: list[str],
+    rates: list[float] | None,
+    title: str,
+    path: str | os.PathLike[str],
+) -> None:
+    """Draws the boundaries of rate regions, and marks a pair of rates."""
+    figure = Figure(figsize=(5.6, 5.2), layout="constrained")
+    axes = figure.add_subplot()
+    for name, corners in curves.items():
+        axes.plot(*corners.T, "-" if name in ("link", "any powers") else "--", label=name)
+    if rates:
+        axes.plot(*rates, "k*", markersize=11, label="the link's rates")
+    axes.set_xlabel(f"rate of {streams[0]}", parse_math=False)
+    axes.set_ylabel(f"rate of {streams[1]}", parse_math=False)
+    axes.set_title(Path(title).name, parse_math=False)
+    axes.set_xlim(left=0)
+    axes.set_ylim(bottom=0)
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower left")
+    save(figure, path)
+
+
+def plot_exit_charts(
+    charts: dict[str, Any], title: str, path: str | os.PathLike[str]
+) -> None:
+    """Draws the tunnel and the decoder's path for each decoded message."""
+    columns = min(len(charts), 2 if len(charts) == 4 else 3)
+    rows = -(-len(charts) // columns)
+    figure = Figure(figsize=(3.6 * columns + 0.6, 3.6 * rows + 0.4), layout="constrained")
+    for number, (name, chart) in enumerate(charts.items(), start=1):
+        axes = figure.add_subplot(rows, columns, number, xlim=(0, 1), ylim=(0, 1))
+        across = np.repeat([0, *chart.path_from_checks], 2)[1:-1]
+        axes.plot(
+            across, np.repeat(chart.path_from_variables, 2), "0.6", lw=0.5, label="path"
+        )
+        axes.plot(
+            chart.into_variables, chart.from_variables, lw=1, label="variable nodes"
+        )
+        axes.plot(chart.from_checks, chart.from_variables, lw=1, label="check nodes")
+        axes.set(xlabel="information from checks", ylabel="information from variables")
+        axes.set_title(name, parse_math=False)
+    figure.axes[0].legend(loc="lower right")
+    figure.suptitle(Path(title).name, parse_math=False)
+    save(figure, path)

@@ -36,6 +36,12 @@ FRAMES_TO_FIND_ERRORS = 10_000_000
 MAX_JOBS = 1024
 
 
+def as_link(link: Link | Code | PathLike) -> Link:
+    if isinstance(link, Link):
+        return link
+    return Link.for_code(link) if isinstance(link, Code) else Link.load(link)
+
+
 def ebn0_offset_db(link: Link) -> float:
     """Eb/N0 minus snr_db, where Eb is all transmitted energy per information bit."""
     power = sum(message.power for message in link.messages)
@@ -185,8 +191,7 @@ def simulate(
     With neither, that is 10,000 and 100. The counts do not depend on `jobs`, the number
     of threads, which is one for each core by default.
     """
-    if not isinstance(link, Link):
-        link = Link.for_code(link) if isinstance(link, Code) else Link.load(link)
+    link = as_link(link)
     if ebn0_db is not None:
         if snr_db is not None:
             raise InputError("give snr_db or ebn0_db, not both")

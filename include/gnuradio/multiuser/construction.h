@@ -38,7 +38,7 @@ struct MULTIUSER_API code_recipe {
     double design_rate() const;
 
     //! Refuses what construct_matrix() would, without doing its work.
-    void check(size_t length) const;
+    void check(std::optional<size_t> length) const;
 };
 
 /*!

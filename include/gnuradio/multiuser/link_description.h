@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <gnuradio/multiuser/construction.h>
 #include <gnuradio/multiuser/receiver_model.h>
 
 #include <filesystem>
@@ -27,10 +28,13 @@ inline constexpr size_t max_link_members = 1024;
 
 struct message_spec {
     std::string name;
+    std::string place; //!< where the file describes it, for messages
     size_t transmitter = 0;
     double power = 1;
     double phase_deg = 0;
-    std::optional<double> rate; //!< as asked for; the built code has the exact one
+    std::optional<double> rate;        //!< as asked for; the built code has the exact one
+    std::optional<code_recipe> recipe; //!< if its code is given by degrees
+    bool is_punctured = false;
     std::shared_future<ldpc_code::sptr> code; //!< built at the first get()
 
     sample amplitude() const { return bpsk_amplitude(power, phase_deg); }
@@ -93,6 +97,9 @@ struct MULTIUSER_API link_description {
 
     //! One user, m1, with this code on an unfaded channel.
     static link_description for_code(const ldpc_code::sptr& code);
+
+    //! The text of a link file, for a link whose codes are all given by their degrees.
+    std::string to_yaml() const;
 
     size_t message_index(const std::string& message) const;
     size_t transmitter_index(const std::string& transmitter) const;

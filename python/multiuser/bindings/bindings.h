@@ -21,7 +21,25 @@ using without_gil = py::call_guard<py::gil_scoped_release>;
 void bind_codes(py::module& module);
 void bind_links(py::module& module);
 void bind_simulation(py::module& module);
+void bind_analysis(py::module& module);
 void bind_blocks(py::module& module);
+
+//! Calls Python from a long run that has released the GIL. False means Ctrl-C.
+template <typename... Args>
+bool report_progress(const py::function& progress, Args... args)
+{
+    const py::gil_scoped_acquire locked;
+    try {
+        if (PyErr_CheckSignals() != 0)
+            throw py::error_already_set();
+        progress(std::move(args)...);
+        return true;
+    } catch (const py::error_already_set& error) {
+        if (!error.matches(PyExc_KeyboardInterrupt))
+            throw;
+        return false;
+    }
+}
 
 //! Python spells enumerations as link files do.
 template <typename Enum>

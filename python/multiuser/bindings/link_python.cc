@@ -283,6 +283,9 @@ void bind_links(py::module& module)
             [](const shared_code& code) { return link::for_code(code); },
             "code"_a,
             "One user, m1, on an unfaded channel.")
+        .def("to_yaml",
+             &link::to_yaml,
+             "The text of a link file, if all codes are given by their degrees.")
         .def_readonly("name", &link::name)
         .def_readonly("description", &link::description)
         .def_readonly("length", &link::length, "Channel uses in a frame.")

@@ -69,6 +69,7 @@ PYBIND11_MODULE(multiuser_python, module)
     bind_codes(module);
     bind_links(module);
     bind_simulation(module);
+    bind_analysis(module);
     bind_blocks(module);
 
     for (const char* record : { "Decoded",

@@ -18,16 +18,7 @@ py::tuple run_point(const link_description& link,
 {
     bool interrupted = false;
     const auto report = [&](const simulation_point& so_far) {
-        const py::gil_scoped_acquire locked;
-        try {
-            if (PyErr_CheckSignals() != 0)
-                throw py::error_already_set();
-            progress(simulation_point(so_far));
-        } catch (const py::error_already_set& error) {
-            if (!error.matches(PyExc_KeyboardInterrupt))
-                throw;
-            interrupted = true;
-        }
+        interrupted = interrupted || !report_progress(progress, so_far);
         return !interrupted;
     };
     const simulation_point point = [&] {

@@ -8,17 +8,17 @@ import sys
 from collections.abc import Sequence
 
 from ..multiuser_python import InputError, __version__
-from . import bench, code, demo, links, sim
+from . import bench, code, demo, design, limits, links, sim, threshold
 from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, warn
 
-COMMANDS = (demo, sim, code, links, bench)
+COMMANDS = (demo, sim, limits, threshold, design, code, links, bench)
 
 
 def make_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="gr_multiuser",
         description="Several radios on one channel, with LDPC codes and joint decoding.",
-        epilog="Exit status: 0 success, 1 data was lost, 2 bad input.",
+        epilog="Exit status: 0 success, 1 data was lost or a target missed, 2 bad input.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
@@ -41,6 +41,7 @@ def attach_negative_values(words: Sequence[str]) -> list[str]:
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     arguments = make_parser().parse_args(attach_negative_values(words))
+    arguments.words = words
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import Code, Link, Matrix, format_columns
+from ..multiuser_python import Code, Matrix, format_columns
 from . import common
 
 
@@ -107,10 +107,9 @@ def add_parser(commands: Any) -> None:
     add_make_options(common.add_command(actions, "make", make))
 
     parser = common.add_command(actions, "export", export)
-    parser.add_argument("link", type=Path, metavar="LINK", help="a link file or a preset")
+    common.add_link_argument(parser)
     parser.add_argument("message", metavar="MESSAGE")
     add_output_option(parser)
-    common.add_override_option(parser)
 
     parser = common.add_command(actions, "convert", convert)
     add_input_options(parser)
@@ -206,7 +205,7 @@ def make(arguments: argparse.Namespace) -> int:
 
 def export(arguments: argparse.Namespace) -> int:
     """Write the matrix of one message of a link."""
-    link = Link.load(arguments.link, dict(arguments.set))
+    link = common.load_link(arguments)
     return report(link.code(arguments.message), arguments, arguments.out)
 
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import InputError, instruction_sets
+from ..multiuser_python import InputError, Link, instruction_sets
 
 SUCCESS = 0
 LOST = 1
@@ -88,6 +88,23 @@ def add_override_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_link_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "link", type=Path, metavar="LINK", help="a link file, a preset or a matrix"
+    )
+    add_override_option(parser)
+
+
+def load_link(arguments: argparse.Namespace) -> Link:
+    return Link.load(arguments.link, dict(arguments.set))
+
+
+def add_plot_option(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument(
+        "--plot", type=Path, metavar="FILE", help=f"draw {what} (.png, .pdf or .svg)"
+    )
+
+
 def add_puncturing_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--punctured",
@@ -126,6 +143,18 @@ def check_writable(path: Path | None) -> None:
         raise InputError(f"{path}: cannot be written: there is no folder {path.parent}")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise InputError(f"{path}: cannot be written: permission denied")
+
+
+def check_plot(path: Path | None) -> None:
+    if path:
+        from ..plots import picture_format  # Matplotlib is slow to load
+
+        check_writable(path)
+        picture_format(path)
+
+
+def in_db(value: float | None) -> str:
+    return "none" if value is None else f"{value:.2f} dB"
 
 
 def print_json(result: dict[str, Any]) -> None:

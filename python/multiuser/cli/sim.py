@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import InputError, Link, use_instruction_set
+from ..multiuser_python import InputError, use_instruction_set
 from ..simulation import Curve, ebn0_offset_db, sweep
 from . import common
 
@@ -56,9 +56,7 @@ def file_or_standard_output(text: str) -> Path:
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "sim", run)
-    parser.add_argument(
-        "link", type=Path, metavar="LINK", help="a link file, a preset or a matrix"
-    )
+    common.add_link_argument(parser)
     axis = parser.add_mutually_exclusive_group()
     axis.add_argument(
         "--snr",
@@ -89,11 +87,8 @@ def add_parser(commands: Any) -> None:
         metavar="FILE",
         help="write a row for each point (- is stdout)",
     )
-    parser.add_argument(
-        "--plot", type=Path, metavar="FILE", help="draw the curve (.png, .pdf or .svg)"
-    )
+    common.add_plot_option(parser, "the curve")
     common.add_puncturing_option(parser)
-    common.add_override_option(parser)
     common.add_instruction_set_option(parser)
 
 
@@ -116,7 +111,7 @@ def print_point(point: dict[str, Any], is_first: bool) -> None:
 
 def check_outputs(arguments: argparse.Namespace) -> None:
     common.check_writable(arguments.csv)
-    common.check_writable(arguments.plot)
+    common.check_plot(arguments.plot)
     if arguments.csv:
         others = [path.resolve() for path in (arguments.link, arguments.plot) if path]
         if (
@@ -126,10 +121,6 @@ def check_outputs(arguments: argparse.Namespace) -> None:
             raise InputError(
                 f"{arguments.csv}: the CSV could overwrite a link, a matrix or the plot"
             )
-    if arguments.plot:
-        from ..plots import picture_format  # Matplotlib is slow to load
-
-        picture_format(arguments.plot)
 
 
 def write_results(curve: Curve, arguments: argparse.Namespace) -> None:
@@ -149,10 +140,11 @@ def run(arguments: argparse.Namespace) -> int:
     --errors alone, after ten million frames at most. Ctrl-C keeps what was counted.
     """
     use_instruction_set(arguments.instruction_set)
-    overrides = dict(arguments.set)
     if arguments.punctured is not None:
-        overrides["transmitters.*.messages.*.code.punctured"] = arguments.punctured
-    link = Link.load(arguments.link, overrides)
+        arguments.set.append(
+            ("transmitters.*.messages.*.code.punctured", arguments.punctured)
+        )
+    link = common.load_link(arguments)
     check_outputs(arguments)
     offset_db = ebn0_offset_db(link)
     snrs_db = arguments.snr or [link.snr_db]

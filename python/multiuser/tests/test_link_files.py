@@ -123,6 +123,12 @@ def test_every_part_of_a_recipe_changes_the_code(key, value):
     assert after.matrix != before.matrix and after.length == 256
 
 
+def test_a_length_is_needed_only_to_build_codes():
+    link = load(LINK.replace("length: 256", ""))
+    with pytest.raises(InputError, match="link.yml:6: .* the link has no length"):
+        link.code("u1")
+
+
 def test_information_columns_can_be_set():
     Path("h.alist").write_text(HAMMING_ALIST)
     code = load(one_code("{file: h.alist, information: [6, 2-3, 5]}")).code("m")
@@ -181,7 +187,6 @@ def test_streams_group_messages_by_who_wants_them():
         ("length: 256", "lenght: 256", 2, 'unknown key "lenght" (did you mean length?)'),
         ("length: 256", "length: 2.5", 2, "must be a whole number"),
         ("length: 256", "length: 1e9", 2, "from 2 to 2097152"),
-        ("length: 256", "", 6, "the link has no length"),
         ("format: 1", "length: 512", 2, '"length" is given twice, also at link.yml:1'),
         ("format: 1", "Length: 512", 1, "length is given twice"),
         ("power: 0.25", "power: -1", 6, "power must be between 0"),

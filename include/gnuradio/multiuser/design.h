@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include <functional>
+
+namespace gr::multiuser {
+
+enum class design_method {
+    linear,       //!< linear programs over all messages at once; the fastest and best
+    perturbation, //!< random steps, as in Algorithm 1 of Shakiba-Herfeh, Tanc and Duman
+    evolution,    //!< differential evolution, as Berlin and Tuninetti use
+};
+
+//! In the order of the enumeration.
+inline std::vector<std::string> design_method_names()
+{
+    return { "linear", "perturbation", "evolution" };
+}
+
+struct design_options {
+    //! If given, the highest rates at this SNR; otherwise the lowest threshold at the
+    //! link's rates. Streams keep the proportions of the link's rates, if it has them.
+    std::optional<double> snr_db;
+    design_method method = design_method::linear;
+    std::vector<int> degrees;      //!< of variable nodes; if empty, as suit the length
+    std::optional<int> iterations; //!< the budget; by default the receivers' least
+    bool single_user = false;      //!< designs each code as if it had the channel alone
+    uint64_t seed = 1;
+};
+
+//! Gets the best threshold and sum rate so far; false ends the search with those.
+using design_progress = std::function<bool(double snr_db, double sum_rate)>;
+
+/*!
+ * \brief Finds degree distributions for all messages, by EXIT analysis.
+ *
+ * Returns the link with them. Its length limits the degrees and the nodes of degree 2,
+ * and rates are rounded down to those that circulants of a good size allow.
+ */
+MULTIUSER_API link_description design_codes(const link_description& link,
+                                            const design_options& options,
+                                            const design_progress& progress = {});
+
+} // namespace gr::multiuser

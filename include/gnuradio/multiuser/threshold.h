@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include <functional>
+
+namespace gr::multiuser {
+
+enum class threshold_method {
+    exit,              //!< EXIT analysis with the erasure model of the state node
+    density_evolution, //!< whole densities through the true state node; slower
+};
+
+//! In the order of the enumeration.
+inline std::vector<std::string> threshold_method_names() { return { "exit", "de" }; }
+
+//! The stability condition of one decoded message: it holds if `growth` is below 1.
+struct stability_condition {
+    size_t receiver = 0;
+    size_t message = 0;
+    double bhattacharyya = 0; //!< of its channel, with the other decoded messages known
+    double growth = 0;        //!< lambda'(0) rho'(1) times that
+};
+
+MULTIUSER_API std::vector<stability_condition>
+stability_conditions(const link_description& link, double snr_db);
+
+/*!
+ * \brief The least SNR at which a receiver decodes all that it should, for infinitely
+ * long codes with the link's degree distributions. Nothing, if no SNR is enough.
+ *
+ * \param checkpoint is called now and then, and may throw to stop the search
+ */
+MULTIUSER_API std::optional<double>
+threshold_snr_db(const link_description& link,
+                 size_t receiver,
+                 threshold_method method,
+                 const std::function<void()>& checkpoint = {});
+
+//! Mutual informations on the edges of one decoded message's graph.
+struct exit_chart {
+    size_t receiver = 0;
+    size_t message = 0;
+    //! The curves, with the other messages decoded as far as they go: for each input from
+    //! the checks, the variable nodes' output, and the checks' answer to that.
+    std::vector<double> into_variables, from_variables, from_checks;
+    //! The decoder's path, iteration by iteration.
+    std::vector<double> path_from_variables, path_from_checks;
+};
+
+MULTIUSER_API std::vector<exit_chart> exit_charts(const link_description& link,
+                                                  double snr_db);
+
+} // namespace gr::multiuser

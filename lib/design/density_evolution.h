@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "design/channel_draws.h"
+#include "design/ensemble.h"
+
+namespace gr::multiuser {
+
+//! A message counts as decoded once its check messages leave less entropy than this.
+inline constexpr double decoded_entropy = 2e-4;
+
+/*!
+ * \brief Whether a receiver decodes infinitely long codes, by following whole densities.
+ *
+ * The state node is the true one: it is run on every draw of the channel, with priors
+ * drawn from the decoders' densities. The other users' bits are random, and each LLR is
+ * taken with the sign of its own bit, which makes the densities symmetric.
+ *
+ * \param ensembles one for each of the link's messages
+ */
+bool densities_converge(const channel_draws& draws,
+                        const std::vector<ensemble>& ensembles,
+                        double snr_db);
+
+} // namespace gr::multiuser

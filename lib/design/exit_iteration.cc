@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "design/exit_iteration.h"
+
+#include "design/density_evolution.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr int max_steps = 20000;
+constexpr double least_progress = 1e-6;
+
+//! A layered iteration does the work of about two here. A pace of `margin` times this
+//! takes 3 / margin of those to decode.
+double pace(double entropy)
+{
+    return std::min(std::sqrt(entropy * (1.02 - entropy)), 3 * entropy);
+}
+
+} // namespace
+
+double exit_iteration::margin_for(int iterations) { return 1.5 / iterations; }
+
+double exit_iteration::next(size_t signal, const entropies& state) const
+{
+    return d_transfer.step(signal, state).from_checks + d_margin * pace(state[signal]);
+}
+
+void exit_iteration::settle(entropies& state, std::optional<size_t> held) const
+{
+    double progress = 1;
+    for (int i = 0; i < max_steps && progress > least_progress; i++) {
+        progress = 0;
+        for (size_t j = 0; j < size(); j++) {
+            if (j == held || state[j] == 0)
+                continue;
+            const double entropy = std::min(next(j, state), state[j]);
+            progress += state[j] - entropy;
+            state[j] = entropy < decoded_entropy ? 0 : entropy;
+        }
+    }
+}
+
+bool exit_iteration::converges() const
+{
+    entropies state(size(), 1);
+    settle(state);
+    return *std::max_element(state.begin(), state.end()) == 0;
+}
+
+std::vector<exit_iteration::entropies> exit_iteration::sweep(size_t held,
+                                                             size_t points) const
+{
+    std::vector<entropies> states;
+    entropies state(size(), 1);
+    for (size_t i = 0; i < points; i++) {
+        // Closer together at both ends, where the tunnel is narrowest.
+        state[held] =
+            (1 + std::cos(M_PI * static_cast<double>(i) / static_cast<double>(points))) /
+            2;
+        settle(state, held);
+        states.push_back(state);
+    }
+    return states;
+}
+
+} // namespace gr::multiuser

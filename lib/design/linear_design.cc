@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Sequential linear programming. Decoding succeeds if each message makes progress at each
+// of its entropies, with the other messages settled as far as they go. Those conditions
+// are linearised in all degrees, rates and the SNR at once, the others' response
+// included. So a step can give up something in one code for more in another, which taking
+// turns cannot.
+
+#include "design/design_problem.h"
+#include "design/linear_program.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr double unbounded = linear_program::unbounded;
+constexpr size_t sweep_points = 64;
+constexpr double nudge = 1e-5;
+constexpr int max_steps = 250;
+
+// How far a step may move a fraction of lambda.
+constexpr double first_radius = 0.05;
+constexpr double last_radius = 2e-4;
+
+//! The unknowns in a row: each message's lambda and rate, and then the SNR.
+struct layout {
+    size_t messages;
+    size_t degrees;
+
+    size_t lambda(size_t m, size_t d) const { return m * (degrees + 1) + d; }
+    size_t rate(size_t m) const { return lambda(m, degrees); }
+    size_t snr() const { return lambda(messages, 0); }
+    size_t size() const { return snr() + 1; }
+
+    candidate moved(candidate codes, const std::vector<double>& change) const
+    {
+        for (size_t m = 0; m < messages; m++) {
+            auto& fractions = codes.lambdas[m];
+            for (size_t d = 0; d < degrees; d++)
+                fractions[d] = fractions[d] + change[lambda(m, d)] < 1e-9
+                                   ? 0
+                                   : fractions[d] + change[lambda(m, d)];
+            const double total = std::accumulate(fractions.begin(), fractions.end(), 0.0);
+            for (double& fraction : fractions)
+                fraction /= total;
+            codes.rates[m] += change[rate(m)];
+        }
+        codes.snr_db += change[snr()];
+        return codes;
+    }
+};
+
+//! value + gradient . change <= 0
+struct condition {
+    double value;
+    std::vector<double> gradient;
+};
+
+/*!
+ * How much each signal's next entropy matters to the held one's, once the others have
+ * settled again: w = e_held + w J, with J the Jacobian between the signals that move.
+ */
+std::vector<double> influences(const exit_iteration& iteration,
+                               size_t held,
+                               const exit_model::entropies& state)
+{
+    const size_t size = state.size();
+    std::vector<std::vector<double>> jacobian(size, std::vector<double>(size));
+    for (size_t j = 0; j < size; j++) {
+        if (j == held || state[j] == 0 || iteration.next(j, state) > state[j] + 1e-4)
+            continue;
+        auto nudged = state;
+        nudged[j] -= nudge;
+        for (size_t i = 0; i < size; i++)
+            jacobian[j][i] =
+                (iteration.next(i, state) - iteration.next(i, nudged)) / nudge;
+    }
+
+    // A series that is cut short stays finite where another signal is about to break
+    // through.
+    constexpr int terms = 200;
+    std::vector<double> weights(size);
+    weights[held] = 1;
+    for (int term = 0; term < terms; term++)
+        for (size_t j = 0; j < size; j++)
+            if (j != held)
+                weights[j] = std::min(
+                    std::inner_product(
+                        weights.begin(), weights.end(), jacobian[j].begin(), 0.0),
+                    1e4);
+    return weights;
+}
+
+//! A candidate's conditions, with gradients from nudging each unknown in turn.
+class linearisation
+{
+public:
+    linearisation(const design_problem& problem,
+                  const layout& unknowns,
+                  const candidate& codes)
+    {
+        for (size_t i = 0; i <= unknowns.size(); i++) {
+            std::vector<double> change(unknowns.size() + 1);
+            change[i] = nudge; // the last variant is the candidate itself
+            const candidate nudged = unknowns.moved(codes, change);
+            d_variants.push_back({ nudged.snr_db, problem.ensembles(nudged) });
+        }
+
+        for (size_t m = 0; m < unknowns.messages; m++)
+            add(0, 1, [&](size_t v) {
+                return problem.degree_2_excess(d_variants[v].codes[m]);
+            });
+        for (const exit_model& model : problem.receivers()) {
+            add_stability(model);
+            add_progress(model, problem.margin());
+        }
+    }
+
+    const std::vector<condition>& conditions() const { return d_conditions; }
+
+private:
+    struct variant {
+        double snr_db;
+        std::vector<ensemble> codes;
+    };
+
+    //! The condition of(variant) - limit <= 0, divided by `scale`.
+    template <typename Function>
+    void add(double limit, double scale, const Function& of)
+    {
+        const size_t unknowns = d_variants.size() - 1;
+        const double base = of(unknowns);
+        condition& added =
+            d_conditions.emplace_back(condition{ (base - limit) / scale, {} });
+        for (size_t i = 0; i < unknowns; i++)
+            added.gradient.push_back((of(i) - base) / nudge / scale);
+    }
+
+    void add_stability(const exit_model& model)
+    {
+        for (size_t j = 0; j < model.size(); j++)
+            add(1, 1, [&](size_t v) {
+                return model.bhattacharyya(j, d_variants[v].snr_db) *
+                       d_variants[v].codes[model.draws().messages()[j]].error_growth();
+            });
+    }
+
+    void add_progress(const exit_model& model, double margin)
+    {
+        std::vector<exit_iteration> iterations;
+        for (const variant& one : d_variants)
+            iterations.emplace_back(model.at(one.snr_db, one.codes), margin);
+        const exit_iteration& base = iterations.back();
+
+        for (size_t held = 0; held < model.size(); held++) {
+            for (const auto& state : base.sweep(held, sweep_points)) {
+                const std::vector<double> weights = influences(base, held, state);
+                const auto weighted_next = [&](size_t v) {
+                    double sum = 0;
+                    for (size_t j = 0; j < weights.size(); j++)
+                        sum += weights[j] == 0
+                                   ? 0
+                                   : weights[j] * iterations[v].next(j, state);
+                    return sum;
+                };
+                const double progress = state[held] - base.next(held, state);
+                add(weighted_next(iterations.size() - 1) + progress,
+                    std::inner_product(
+                        weights.begin(), weights.end(), state.begin(), 0.0),
+                    weighted_next);
+            }
+        }
+    }
+
+    std::vector<variant> d_variants;
+    std::vector<condition> d_conditions;
+};
+
+void keep_proportions(linear_program& program,
+                      const design_problem& problem,
+                      const layout& unknowns,
+                      const candidate& codes)
+{
+    const size_t scale = program.add_variable(0, unbounded);
+    for (size_t s = 0; s < problem.streams().size(); s++) {
+        std::vector<double> weights(scale + 1);
+        weights[scale] = -problem.proportions()[s];
+        double rate = 0;
+        for (const size_t m : problem.streams()[s].messages) {
+            weights[unknowns.rate(m)] = 1;
+            rate += codes.rates[m];
+        }
+        program.add_constraint(weights, -rate, -rate);
+    }
+}
+
+std::optional<std::vector<double>> best_change(const design_problem& problem,
+                                               const layout& unknowns,
+                                               const candidate& codes,
+                                               const linearisation& model,
+                                               double radius)
+{
+    linear_program program;
+    const double rate_radius = problem.seeks_rates() ? radius / 2 : 0;
+    for (size_t m = 0; m < unknowns.messages; m++) {
+        std::vector<double> sum(unknowns.size());
+        for (const double fraction : codes.lambdas[m])
+            sum[program.add_variable(-std::min(fraction, radius), radius)] = 1;
+        program.add_constraint(sum, 0, 0);
+        program.add_variable(
+            std::clamp(design_problem::least_rate - codes.rates[m], -rate_radius, 0.0),
+            rate_radius,
+            1);
+    }
+    const double snr_radius = problem.seeks_rates() ? 0 : 1;
+    program.add_variable(-snr_radius, snr_radius, -1);
+    if (problem.seeks_rates() && !problem.proportions().empty())
+        keep_proportions(program, problem, unknowns, codes);
+
+    for (const condition& one : model.conditions())
+        program.add_constraint(one.gradient, -unbounded, -std::min(one.value, 0.0));
+    return program.maximise();
+}
+
+} // namespace
+
+candidate optimise_by_linear_programs(const design_problem& problem,
+                                      candidate start,
+                                      const improvement_callback& report)
+{
+    candidate best = std::move(start);
+    const layout unknowns{ best.rates.size(), problem.degrees().size() };
+    linearisation model(problem, unknowns, best);
+    double radius = first_radius;
+    for (int step = 0; step < max_steps && radius > last_radius && report(best); step++) {
+        const auto change = best_change(problem, unknowns, best, model, radius);
+        const auto next =
+            change ? problem.tightened(unknowns.moved(best, *change), 0.004 + radius / 4)
+                   : std::nullopt;
+        if (next && problem.score(*next) > problem.score(best)) {
+            best = *next;
+            model = linearisation(problem, unknowns, best);
+            radius = std::min(1.5 * radius, 2 * first_radius);
+        } else {
+            radius /= 2;
+        }
+    }
+    return best;
+}
+
+} // namespace gr::multiuser

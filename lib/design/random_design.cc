@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// The two papers' own searches. Check degrees follow from each lambda and rate.
+
+#include "base/random.h"
+#include "design/design_problem.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+double uniform(random_stream& random)
+{
+    return (static_cast<double>(random.word() >> 11) + 0.5) * 0x1p-53;
+}
+
+double normal(random_stream& random)
+{
+    const double radius = std::sqrt(-2 * std::log(uniform(random)));
+    return radius * std::cos(2 * M_PI * uniform(random));
+}
+
+//! Back to fractions that are not negative and add up to 1.
+void repair(std::vector<double>& lambda)
+{
+    for (double& fraction : lambda)
+        fraction = std::max(fraction, 0.0);
+    const double total = std::accumulate(lambda.begin(), lambda.end(), 0.0);
+    for (double& fraction : lambda)
+        fraction = total > 0 ? fraction / total : 1 / static_cast<double>(lambda.size());
+}
+
+//! Moves each lambda in a random direction, by `distance`.
+candidate perturbed(candidate codes, double distance, random_stream& random)
+{
+    for (auto& lambda : codes.lambdas) {
+        const double deviation = distance / std::sqrt(static_cast<double>(lambda.size()));
+        for (double& fraction : lambda)
+            fraction += deviation * normal(random);
+        repair(lambda);
+    }
+    return codes;
+}
+
+//! One run of the decoder refuses most trials, so only winners are tightened.
+bool replace_if_better(const design_problem& problem,
+                       candidate& holder,
+                       const candidate& trial,
+                       double gain_db)
+{
+    const candidate pushed = problem.pushed(trial, gain_db);
+    if (!problem.works(pushed))
+        return false;
+    holder = problem.tightened(pushed, 0.02).value_or(pushed);
+    return true;
+}
+
+} // namespace
+
+candidate optimise_by_perturbation(const design_problem& problem,
+                                   candidate start,
+                                   uint64_t seed,
+                                   const improvement_callback& report)
+{
+    // The paper's step and patience. Its gain of 0.5% in rate is 0.02 dB.
+    const double distance = std::sqrt(0.005);
+    constexpr int patience = 1000;
+    constexpr double gain_db = 0.02;
+
+    random_stream random({ seed }, random_use::design);
+    candidate best = std::move(start);
+    for (int failures = 0; failures < patience && report(best); failures++)
+        if (replace_if_better(problem, best, perturbed(best, distance, random), gain_db))
+            failures = -1;
+    return best;
+}
+
+candidate optimise_by_evolution(const design_problem& problem,
+                                const candidate& start,
+                                uint64_t seed,
+                                const improvement_callback& report)
+{
+    constexpr size_t population = 40;
+    constexpr int generations = 150;
+    constexpr double spread = 0.15;
+    constexpr double amplification = 0.5;
+
+    random_stream random({ seed }, random_use::design);
+    candidate best = start;
+    std::vector<candidate> members(population, start);
+    for (size_t i = 1; i < population && report(best); i++)
+        members[i] =
+            problem.tightened(perturbed(start, spread, random), 0.1).value_or(start);
+
+    for (size_t turn = 0; turn < generations * population && report(best); turn++) {
+        candidate& member = members[turn % population];
+        candidate trial = member;
+        trial.lambdas = best.lambdas;
+        for (const double sign : { 1, -1, 1, -1 }) {
+            const candidate& other = members[random.below(population)];
+            for (size_t m = 0; m < trial.lambdas.size(); m++)
+                for (size_t d = 0; d < trial.lambdas[m].size(); d++)
+                    trial.lambdas[m][d] += sign * amplification * other.lambdas[m][d];
+        }
+        std::for_each(trial.lambdas.begin(), trial.lambdas.end(), repair);
+        replace_if_better(problem, member, trial, 0.001);
+        if (problem.score(member) > problem.score(best))
+            best = member;
+    }
+    return best;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include "base/errors.h"
+
+#include <yaml-cpp/yaml.h>
+
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+//! The shortest text that reads back as the same number.
+std::string number(double value)
+{
+    return std::isinf(value) ? "-.inf" : fmt::format("{}", value);
+}
+
+YAML::Node on_one_line(YAML::NodeType::value kind)
+{
+    YAML::Node node(kind);
+    node.SetStyle(YAML::EmitterStyle::Flow);
+    return node;
+}
+
+YAML::Node node_of(const degree_distribution& distribution)
+{
+    YAML::Node node = on_one_line(YAML::NodeType::Map);
+    for (const auto [degree, fraction] : distribution)
+        node[std::to_string(degree)] = number(fraction);
+    return node;
+}
+
+YAML::Node node_of(const message_spec& message)
+{
+    YAML::Node node;
+    node["power"] = number(message.power);
+    if (message.phase_deg != 0)
+        node["phase_deg"] = number(message.phase_deg);
+    if (!message.recipe || message.is_punctured)
+        refuse("{}: only unpunctured codes given by degrees can be written",
+               message.place);
+
+    const code_recipe& recipe = *message.recipe;
+    node["rate"] = number(message.rate.value());
+    YAML::Node code = node["code"];
+    code["lambda"] = node_of(recipe.lambda);
+    if (!recipe.rho.empty())
+        code["rho"] = node_of(recipe.rho);
+    if (recipe.method != construction::quasi_cyclic)
+        code["construction"] = construction_names()[static_cast<size_t>(recipe.method)];
+    if (recipe.lifting)
+        code["lifting"] = *recipe.lifting;
+    code["seed"] = recipe.seed;
+    return node;
+}
+
+YAML::Node names_of(const link_description& link, const std::vector<size_t>& messages)
+{
+    YAML::Node node = on_one_line(YAML::NodeType::Sequence);
+    for (const size_t m : messages)
+        node.push_back(link.messages[m].name);
+    return node;
+}
+
+} // namespace
+
+std::string link_description::to_yaml() const
+{
+    YAML::Node root;
+    root["format"] = 1;
+    if (!description.empty())
+        root["description"] = description;
+    if (length > 0)
+        root["length"] = length;
+    for (const message_spec& message : messages)
+        root["transmitters"][transmitters[message.transmitter].name]["messages"]
+            [message.name] = node_of(message);
+
+    root["channel"]["fading"] = fading_names()[static_cast<size_t>(channel.fading)];
+    root["channel"]["snr_db"] = number(channel.snr_db);
+    for (size_t r = 0; r < receivers.size(); r++) {
+        YAML::Node gains = on_one_line(YAML::NodeType::Map);
+        for (size_t t = 0; t < transmitters.size(); t++)
+            gains[transmitters[t].name] = number(channel.gains_db[r][t]);
+        root["channel"]["gains_db"][receivers[r].name] = gains;
+
+        YAML::Node receiver = on_one_line(YAML::NodeType::Map);
+        receiver["wants"] = names_of(*this, receivers[r].wants);
+        receiver["decodes"] = names_of(*this, receivers[r].decodes);
+        receiver["iterations"] = receivers[r].iterations;
+        if (receivers[r].rule != update_rule::sum_product)
+            receiver["rule"] =
+                update_rule_names()[static_cast<size_t>(receivers[r].rule)];
+        root["receivers"][receivers[r].name] = receiver;
+    }
+    return YAML::Dump(root) + "\n";
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,154 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "bindings.h"
+
+#include <gnuradio/multiuser/design.h>
+#include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/threshold.h>
+
+namespace gr::multiuser::bindings {
+namespace {
+
+scheme scheme_named(const std::string& name)
+{
+    return named<scheme>("scheme", scheme_names(), name);
+}
+
+void bind_limits(py::module& module)
+{
+    py::class_<rate_constraint>(
+        module, "RateConstraint", "weights . message rates <= bits")
+        .def_readonly("receiver", &rate_constraint::receiver)
+        .def_readonly("weights", &rate_constraint::weights)
+        .def_readonly("bits", &rate_constraint::bits);
+
+    py::class_<rate_region>(
+        module, "RateRegion", "The message rates that a scheme allows at one SNR.")
+        .def(py::init(
+                 [](const link_description& link, double snr_db, const std::string& use) {
+                     const py::gil_scoped_release unlocked;
+                     return rate_region(link, snr_db, scheme_named(use));
+                 }),
+             "link"_a,
+             "snr_db"_a,
+             "scheme"_a = "link")
+        .def_property_readonly("constraints", &rate_region::constraints)
+        .def("headroom",
+             &rate_region::headroom,
+             "rates"_a,
+             "The factor by which all message rates could grow.")
+        .def("best_rates",
+             &rate_region::best_rates,
+             "stream_weights"_a,
+             "The message rates with the largest weighted sum of stream rates.")
+        .def("best_rates_along",
+             &rate_region::best_rates_along,
+             "stream_rates"_a,
+             "The largest message rates whose streams are in these proportions.");
+
+    module.attr("SCHEMES") = py::tuple(py::cast(scheme_names()));
+    module.def(
+        "limit_snr_db",
+        [](const link_description& link, const std::string& use) {
+            return limit_snr_db(link, scheme_named(use));
+        },
+        "link"_a,
+        "scheme"_a = "link",
+        without_gil(),
+        "The least SNR at which the link's rates fit, or None.");
+    module.def(
+        "best_power_split",
+        [](const link_description& link,
+           double snr_db,
+           const std::vector<double>& stream_rates,
+           bool turn_phases) {
+            const auto [best, regions] =
+                best_power_split(link, snr_db, stream_rates, turn_phases);
+            return std::tuple(best.powers, best.phases_deg, best.rates, regions);
+        },
+        without_gil());
+}
+
+void bind_thresholds(py::module& module)
+{
+    module.def(
+        "stability_conditions",
+        [](const link_description& link, double snr_db) {
+            std::vector<std::tuple<size_t, size_t, double, double>> rows;
+            for (const auto [receiver, message, bhattacharyya, growth] :
+                 stability_conditions(link, snr_db))
+                rows.emplace_back(receiver, message, bhattacharyya, growth);
+            return rows;
+        },
+        without_gil());
+
+    module.def(
+        "threshold_snr_db",
+        [](const link_description& link,
+           size_t receiver,
+           const std::string& method,
+           const py::function& checkpoint) {
+            return threshold_snr_db(
+                link,
+                receiver,
+                named<threshold_method>("method", threshold_method_names(), method),
+                [&] {
+                    const py::gil_scoped_acquire locked;
+                    checkpoint();
+                });
+        },
+        without_gil());
+
+    py::class_<exit_chart>(module,
+                           "ExitChart",
+                           "Mutual informations in one message's graph at one receiver.")
+        .def_readonly("receiver", &exit_chart::receiver)
+        .def_readonly("message", &exit_chart::message)
+        .def_readonly("into_variables", &exit_chart::into_variables)
+        .def_readonly("from_variables", &exit_chart::from_variables)
+        .def_readonly("from_checks", &exit_chart::from_checks)
+        .def_readonly("path_from_variables", &exit_chart::path_from_variables)
+        .def_readonly("path_from_checks", &exit_chart::path_from_checks);
+    module.def("exit_charts",
+               &exit_charts,
+               "link"_a,
+               "snr_db"_a,
+               without_gil(),
+               "A chart for each message that each receiver decodes.");
+}
+
+//! Ctrl-C ends the search early, which the second result tells.
+std::pair<link_description, bool> run_design(const link_description& link,
+                                             std::optional<double> snr_db,
+                                             const std::string& method,
+                                             const std::vector<int>& degrees,
+                                             std::optional<int> iterations,
+                                             bool single_user,
+                                             uint64_t seed,
+                                             const py::function& progress)
+{
+    const design_options options{
+        snr_db,      named<design_method>("method", design_method_names(), method),
+        degrees,     iterations,
+        single_user, seed
+    };
+    bool interrupted = false;
+    link_description designed =
+        design_codes(link, options, [&](double best_snr_db, double sum_rate) {
+            interrupted =
+                interrupted || !report_progress(progress, best_snr_db, sum_rate);
+            return !interrupted;
+        });
+    return { std::move(designed), interrupted };
+}
+
+} // namespace
+
+void bind_analysis(py::module& module)
+{
+    bind_limits(module);
+    bind_thresholds(module);
+    module.def("run_design", &run_design, without_gil());
+}
+
+} // namespace gr::multiuser::bindings

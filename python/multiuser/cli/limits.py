@@ -1,0 +1,92 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_multiuser limits: what information theory allows."""
+
+import argparse
+from typing import Any
+
+from ..analysis import limits
+from . import common
+
+SCHEME_TITLES = {
+    "link": "this link",
+    "gaussian": "this link, with Gaussian signals",
+    "noise": "interference as noise *",
+    "all": "decoding everything *",
+    "time-sharing": "time sharing *",
+}
+
+
+def add_parser(commands: Any) -> None:
+    parser = common.add_command(commands, "limits", run)
+    common.add_link_argument(parser)
+    parser.add_argument(
+        "--snr", type=common.decibels, metavar="A", help="in dB (default: the link's)"
+    )
+    common.add_plot_option(parser, "the rate regions")
+
+
+def print_information(result: dict[str, Any]) -> None:
+    rows = [("receiver", "messages", "rate", "BPSK", "Gaussian")]
+    for receiver, bounds in result["information"].items():
+        for names, bits in bounds.items():
+            rates = [result["rates"][name] for name in names.split("+")]
+            rate = "-" if None in rates else f"{sum(rates):.4f}"
+            gaussian = result["gaussian_information"][receiver][names]
+            rows.append((receiver, names, rate, f"{bits:.4f}", f"{gaussian:.4f}"))
+    print(
+        f"Mutual information at {result['snr_db']:g} dB, given the other decoded messages:"
+    )
+    common.print_table(rows, "<<>>>")
+
+
+def print_schemes(result: dict[str, Any]) -> None:
+    rows = [("scheme", "largest sum rate", "least SNR for the rates")]
+    for name, scheme in result["schemes"].items():
+        rows.append(
+            (
+                SCHEME_TITLES[name],
+                f"{scheme['sum_rate']:.4f}",
+                common.in_db(scheme["limit_snr_db"]),
+            )
+        )
+    print()
+    common.print_table(rows, "<>>")
+    print("* with one BPSK signal for each stream")
+
+
+def print_split(title: str, split: dict[str, dict[str, float]]) -> None:
+    print(f"\n{title}, for a sum rate of {sum(split['rates'].values()):.4f}:")
+    rows = [
+        (
+            name,
+            f"{power:.3f}",
+            f"{split['phases_deg'][name]:.0f}",
+            f"{split['rates'][name]:.4f}",
+        )
+        for name, power in split["powers"].items()
+    ]
+    common.print_table([("message", "power", "phase", "rate"), *rows], "<>>>")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Show what information theory allows on a link.
+
+    A message needs only a rate here, or not even that.
+    """
+    found = limits(common.load_link(arguments), arguments.snr)
+    common.check_plot(arguments.plot)
+    result = found.to_dict()
+    if arguments.plot:
+        found.plot(arguments.plot)
+    if arguments.json:
+        common.print_json(result)
+        return common.SUCCESS
+
+    print_information(result)
+    print_schemes(result)
+    goal = " in the streams' proportions" if found.split_keeps_proportions else ""
+    if len(found.best_powers.tried) > 1:
+        print_split(f"Best powers{goal}", result["best_powers"])
+    if len(found.best_powers_and_phases.tried) > 1:
+        print_split(f"Best powers and phases{goal}", result["best_powers_and_phases"])
+    return common.SUCCESS

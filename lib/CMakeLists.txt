@@ -21,11 +21,13 @@ add_library(multiuser-core OBJECT
     code/construction.cc
     code/edge_growth.cc
     code/girth.cc
+    code/group_lifting.cc
     code/growing_graph.cc
     code/ldpc_code.cc
     code/matrix_file.cc
     code/number_lines.cc
     code/parity_check_matrix.cc
+    code/protograph.cc
     code/qc.cc
     code/systematic_encoder.cc
     code/triangulation.cc
@@ -42,10 +44,13 @@ add_library(multiuser-core OBJECT
     design/ensemble.cc
     design/exit_iteration.cc
     design/exit_model.cc
+    design/exit_transfer.cc
     design/linear_design.cc
     design/linear_program.cc
     design/llr_density.cc
+    design/moments.cc
     design/power_split.cc
+    design/protograph_search.cc
     design/random_design.cc
     design/rate_region.cc
     design/threshold.cc

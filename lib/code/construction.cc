@@ -7,6 +7,7 @@
 
 #include "base/errors.h"
 #include "code/edge_growth.h"
+#include "code/protograph.h"
 
 #include <algorithm>
 #include <cmath>
@@ -17,16 +18,12 @@ namespace gr::multiuser {
 namespace {
 
 constexpr double sum_tolerance = 0.005;
-constexpr double rate_agreement = 0.01;
 
 // What an automatically chosen lifting must keep of the ensemble.
-constexpr size_t min_base_columns = 64;
 constexpr double max_rate_error = 0.002;
 constexpr double max_relative_rate_error = 0.01;
 constexpr double max_fraction_error = 0.025;
 
-//! Circulants of this size fill two of the widest vectors.
-constexpr size_t ideal_lifting = 64;
 constexpr size_t least_lanes_for_exact_rate = 8;
 
 //! Proportional to the number of nodes of each degree.
@@ -151,6 +148,8 @@ size_t choose_lifting(const code_recipe& recipe, size_t length)
 
 void check_ensemble(const code_recipe& recipe)
 {
+    if (recipe.group)
+        refuse("a group lifts a protograph, not degree distributions");
     at_place("lambda", [&] { check_distribution(recipe.lambda); });
     if (recipe.rho.empty() && !recipe.rate)
         refuse("lambda needs rho or a rate beside it");
@@ -169,9 +168,9 @@ base_shape plan(const code_recipe& recipe, size_t length)
     check_ensemble(recipe);
     if (length < 2 || length > max_code_length)
         refuse("a code's length is 2 to {}, not {}", max_code_length, length);
-    const bool plain = recipe.method == construction::peg;
+    const bool plain = recipe.method != construction::quasi_cyclic;
     if (plain && recipe.lifting.value_or(1) != 1)
-        refuse("a lifting goes with the quasi-cyclic construction, not with peg");
+        refuse("a lifting goes with the quasi-cyclic construction only");
     if (recipe.lifting && (*recipe.lifting == 0 || length % *recipe.lifting != 0))
         refuse("the lifting {} does not divide the length {}", *recipe.lifting, length);
 
@@ -216,12 +215,17 @@ void check_distribution(const degree_distribution& distribution)
 
 double code_recipe::design_rate() const
 {
+    if (!base.empty())
+        return 1 - static_cast<double>(base.size()) /
+                       static_cast<double>(base.front().size());
     return rate ? *rate : 1 - mean_degree(lambda) / mean_degree(rho);
 }
 
 void code_recipe::check(std::optional<size_t> length) const
 {
-    if (length)
+    if (!base.empty())
+        check_protograph_recipe(*this, length);
+    else if (length)
         plan(*this, *length);
     else
         check_ensemble(*this);
@@ -229,9 +233,13 @@ void code_recipe::check(std::optional<size_t> length) const
 
 parity_check_matrix construct_matrix(const code_recipe& recipe, size_t length)
 {
+    if (!recipe.base.empty())
+        return lift_protograph(recipe, length);
     const base_shape shape = plan(recipe, length);
     const index_list row_degrees =
         check_degrees(recipe.rho, shape.rows, edges_of(shape.column_degrees));
+    if (recipe.method == construction::random)
+        return lift(scatter_edges(shape.column_degrees, row_degrees, recipe.seed));
     return lift(
         grow_edges(shape.column_degrees, row_degrees, shape.lifting, recipe.seed));
 }

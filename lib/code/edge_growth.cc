@@ -161,6 +161,28 @@ void level_rows(growing_graph& graph, const index_list& degrees, bool avoid_4_cy
         }
 }
 
+//! Takes one of the `open` places. If they all close 4-cycles, another row gets overfull.
+uint32_t random_row(const growing_graph& graph, index_list& open, random_stream& random)
+{
+    const auto cycle = [&](size_t row) {
+        return graph.cycle_through({ static_cast<uint32_t>(row), 0 });
+    };
+    for (size_t i = 0, start = random.word() / 2; i < open.size(); i++) {
+        std::swap(open[(start + i) % open.size()], open.back());
+        if (const uint32_t row = open.back(); !cycle(row).closes_4_cycle()) {
+            open.pop_back();
+            return row;
+        }
+        std::swap(open[(start + i) % open.size()], open.back());
+    }
+    const size_t rows = graph.matrix().rows.size();
+    size_t best = random.below(rows);
+    for (size_t i = 1, start = best; i < rows && cycle(best).closes_4_cycle(); i++)
+        if (cycle(best) < cycle((start + i) % rows))
+            best = (start + i) % rows;
+    return best;
+}
+
 } // namespace
 
 base_matrix grow_edges(const index_list& column_degrees,
@@ -194,6 +216,26 @@ base_matrix grow_edges(const index_list& column_degrees,
         }
     }
     return lifted.matrix();
+}
+
+base_matrix scatter_edges(const index_list& column_degrees,
+                          const index_list& row_degrees,
+                          uint64_t seed)
+{
+    random_stream random({ seed }, random_use::construction);
+    index_list open; // once for each edge that a row lacks
+    for (uint32_t row = 0; row < row_degrees.size(); row++)
+        open.insert(open.end(), row_degrees[row], row);
+
+    growing_graph graph(column_degrees, row_degrees.size(), 1);
+    for (uint32_t column = 0; column < column_degrees.size(); column++) {
+        for (size_t edge = 0; edge < column_degrees[column]; edge++) {
+            graph.search_from(column);
+            const uint32_t row = random_row(graph, open, random);
+            graph.join(column, { row, 0 });
+        }
+    }
+    return graph.matrix();
 }
 
 } // namespace gr::multiuser

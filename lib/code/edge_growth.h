@@ -21,4 +21,9 @@ base_matrix grow_edges(const index_list& column_degrees,
                        size_t lifting,
                        uint64_t seed);
 
+//! Joins each edge to a random open place of a row, where it can without a 4-cycle.
+base_matrix scatter_edges(const index_list& column_degrees,
+                          const index_list& row_degrees,
+                          uint64_t seed);
+
 } // namespace gr::multiuser

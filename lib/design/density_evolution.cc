@@ -2,7 +2,7 @@
 
 #include "design/density_evolution.h"
 
-#include "design/llr_density.h"
+#include "design/exit_model.h"
 
 #include <cmath>
 #include <optional>
@@ -16,94 +16,138 @@ constexpr int max_rounds = 1500;
 //! In bits for a round; 0.001 dB above a threshold there is about ten times more.
 constexpr double least_progress = 2e-5;
 
-using node_sum = llr_density (*)(const llr_density&, const llr_density&);
+constexpr size_t draws_in_block = 256;
+constexpr size_t prior_quantiles = 1 << 13;
 
-//! The sum of `count` >= 1 copies, by doubling.
-llr_density repeated(const llr_density& one, int count, node_sum sum)
+//! Adds up messages at one kind of node.
+class node_sums
 {
-    if (count == 1)
-        return one;
-    const llr_density half = repeated(one, count / 2, sum);
-    return count % 2 == 0 ? sum(half, half) : sum(sum(half, half), one);
-}
+public:
+    using operation = llr_density (*)(const llr_density&, const llr_density&);
+    //! Empty for a sum of no messages.
+    using partial = std::optional<llr_density>;
 
-//! Calls `use` with each term and the sum of degree - 1 copies, which for none is
-//! `empty`.
-template <typename Use>
-void for_each_degree(const std::vector<ensemble::term>& terms,
-                     const llr_density& one,
-                     const llr_density& empty,
-                     node_sum sum,
-                     const Use& use)
-{
-    llr_density total = empty;
-    int copies = 0;
-    for (const ensemble::term& term : terms) {
-        if (const int more = term.degree - 1 - copies; more > 0)
-            total = copies == 0 ? repeated(one, more, sum)
-                                : sum(total, repeated(one, more, sum));
-        copies = term.degree - 1;
-        use(term, total);
+    node_sums(const std::vector<llr_density>& by_type, operation sum)
+        : d_by_type(by_type),
+          d_sum(sum)
+    {
     }
-}
+
+    partial all(const ensemble::node_class& nodes)
+    {
+        partial total;
+        for (const auto& edge : nodes.sockets)
+            total = joined(total, copies(edge.type, edge.count));
+        return total;
+    }
+
+    //! Adds to each type's mixture what the nodes send along it: all their other inputs
+    //! and `own`, or `nothing` if there are none.
+    void send(const ensemble::node_class& nodes,
+              partial own,
+              const llr_density& nothing,
+              std::vector<llr_density>& mixtures)
+    {
+        const auto& edges = nodes.sockets;
+        std::vector<partial> after(edges.size());
+        for (size_t i = edges.size(); i-- > 1;)
+            after[i - 1] = joined(after[i], copies(edges[i].type, edges[i].count));
+        for (size_t i = 0; i < edges.size(); i++) {
+            const auto [type, count, share] = edges[i];
+            own = joined(own, copies(type, count - 1));
+            mixtures[type].add(joined(own, after[i]).value_or(nothing), share);
+            if (i + 1 < edges.size())
+                own = joined(own, d_by_type[type]);
+        }
+    }
+
+private:
+    partial joined(const partial& a, const partial& b) const
+    {
+        return a && b ? d_sum(*a, *b) : a ? a : b;
+    }
+
+    partial copies(size_t type, int count)
+    {
+        if (count <= 1)
+            return count == 1 ? partial(d_by_type[type]) : std::nullopt;
+        partial& known = d_copies[{ type, count }];
+        if (!known) {
+            const int part = count % 2 == 0 ? count / 2 : 1;
+            known = joined(copies(type, part), copies(type, count - part));
+        }
+        return known;
+    }
+
+    const std::vector<llr_density>& d_by_type;
+    operation d_sum;
+    std::map<std::pair<size_t, int>, partial> d_copies;
+};
 
 class ldpc_densities
 {
 public:
-    explicit ldpc_densities(const ensemble& degrees) : d_ensemble(degrees) {}
-
-    double entropy() const { return d_from_checks.entropy(); }
-    bool is_decoded() const { return entropy() < decoded_entropy; }
-
-    void iterate(const llr_density& channel)
+    explicit ldpc_densities(const ensemble& code)
+        : d_code(code),
+          d_from_checks(code.types(), llr_density::erasure())
     {
-        llr_density from_others;
-        for_each_variable([&](ensemble::term term, const llr_density& sum) {
-            from_others.add(sum, term.edges);
-        });
-        llr_density from_checks;
-        for_each_degree(d_ensemble.rho,
-                        variable_sum(from_others, channel),
-                        llr_density::certainty(),
-                        check_sum,
-                        [&](ensemble::term term, const llr_density& sum) {
-                            from_checks.add(sum, term.edges);
-                        });
-        d_from_checks = from_checks;
     }
 
-    //! What a bit tells the state node: all its checks, averaged over nodes.
-    llr_density extrinsic() const
+    double entropy() const
     {
-        if (is_decoded())
-            return llr_density::certainty();
-        llr_density all_but_one;
-        for_each_variable([&](ensemble::term term, const llr_density& sum) {
-            all_but_one.add(sum,
-                            term.edges / term.degree / d_ensemble.variables_per_edge());
+        double sum = 0;
+        for (const llr_density& one : d_from_checks)
+            sum += one.entropy();
+        return sum / static_cast<double>(d_from_checks.size());
+    }
+
+    bool is_decoded() const
+    {
+        return d_code.is_decoded([this](size_t type) {
+            return d_from_checks[type].entropy() < decoded_entropy;
         });
-        return variable_sum(all_but_one, d_from_checks);
+    }
+
+    //! \param channel for each class of bits
+    void iterate(const std::vector<llr_density>& channel)
+    {
+        std::vector<llr_density> to_checks(d_code.types());
+        node_sums variables(d_from_checks, variable_sum);
+        for (size_t v = 0; v < channel.size(); v++)
+            variables.send(d_code.variables()[v], channel[v], channel[v], to_checks);
+
+        d_from_checks.assign(d_code.types(), {});
+        node_sums checks(to_checks, check_sum);
+        for (const auto& nodes : d_code.checks())
+            checks.send(nodes, std::nullopt, llr_density::certainty(), d_from_checks);
+    }
+
+    //! What each class of bits tells the state node: the sum of all its checks.
+    std::vector<llr_density> extrinsic() const
+    {
+        std::vector<llr_density> sums;
+        node_sums variables(d_from_checks, variable_sum);
+        for (const auto& nodes : d_code.variables())
+            sums.push_back(is_decoded() ? llr_density::certainty()
+                                        : variables.all(nodes).value());
+        return sums;
     }
 
 private:
-    template <typename Use>
-    void for_each_variable(const Use& use) const
-    {
-        for_each_degree(
-            d_ensemble.lambda, d_from_checks, llr_density::erasure(), variable_sum, use);
-    }
-
-    const ensemble& d_ensemble;
-    llr_density d_from_checks = llr_density::erasure();
+    const ensemble& d_code;
+    std::vector<llr_density> d_from_checks;
 };
 
 class state_node_densities
 {
 public:
-    state_node_densities(const channel_draws& draws, double snr_db)
+    state_node_densities(const channel_draws& draws,
+                         double snr_db,
+                         const std::vector<const ensemble*>& codes)
         : d_draws(draws),
-          d_entries(size_t{ 1 } << draws.decoded()),
-          d_odds(draws.decoded(), std::vector<float>(draws.count(), 1))
+          d_codes(codes),
+          d_meetings(meetings_of(codes)),
+          d_entries(size_t{ 1 } << codes.size())
     {
         d_likelihoods.reserve(draws.count() * d_entries);
         draws.for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
@@ -113,37 +157,78 @@ public:
                                  likelihoods.begin(),
                                  likelihoods.begin() + static_cast<ptrdiff_t>(d_entries));
         });
+        for (const ensemble* code : codes)
+            d_odds.emplace_back(code->variables().size(),
+                                std::vector<float>(prior_quantiles, 1));
     }
 
-    void set_prior(size_t signal, const llr_density& prior)
+    void set_priors(size_t signal, const std::vector<llr_density>& by_class)
     {
-        const std::vector<float> quantiles = prior.odds_quantiles(d_draws.count());
-        for (size_t draw = 0; draw < quantiles.size(); draw++)
-            d_odds[signal][draw] = quantiles[d_draws.rank(draw, signal)];
+        for (size_t v = 0; v < by_class.size(); v++)
+            d_odds[signal][v] = by_class[v].odds_quantiles(prior_quantiles);
     }
 
-    llr_density extrinsic(size_t signal) const
+    //! For each class of the signal's bits. Meetings take turns at the draws.
+    std::vector<llr_density> extrinsic(size_t signal) const
     {
-        llr_density::histogram llrs;
-        std::vector<double> weights(d_entries, 1);
-        for (size_t draw = 0; draw < d_draws.count(); draw++) {
-            for (size_t j = 0, known = 1; j < d_odds.size(); j++, known *= 2)
-                for (size_t e = 0; e < known; e++)
-                    weights[known + e] =
-                        j == signal ? weights[e] : weights[e] * d_odds[j][draw];
-            std::array<double, 2> sums{};
-            for (size_t e = 0; e < d_entries; e++)
-                sums[e >> signal & 1] += weights[e] * d_likelihoods[draw * d_entries + e];
-            llrs.add(std::log(sums[0] / sums[1]));
+        const auto& classes = d_codes[signal]->variables();
+        std::vector<llr_density::histogram> llrs(classes.size());
+        size_t draw = 0;
+        for (const meeting& one : d_meetings) {
+            const size_t count = draws_for(one);
+            for (size_t i = 0; i < count; i++, draw++)
+                llrs[one.variables[signal]].add(llr(signal, one, draw % d_draws.count()),
+                                                one.share / static_cast<double>(count));
         }
-        return llrs.density();
+        std::vector<llr_density> densities;
+        for (size_t v = 0; v < classes.size(); v++)
+            densities.push_back(llrs[v].is_empty() ? llr_density::erasure()
+                                                   : llrs[v].density());
+        return densities;
     }
 
 private:
+    //! In whole blocks, each of which is evenly spread. High degrees count for more.
+    size_t draws_for(const meeting& one) const
+    {
+        double weight = 0;
+        for (size_t j = 0; j < d_codes.size(); j++) {
+            double edges = 0;
+            for (const auto& bits : d_codes[j]->variables())
+                edges += bits.nodes * bits.degree();
+            weight +=
+                (1 + d_codes[j]->variables()[one.variables[j]].degree() / edges) / 2;
+        }
+        const double draws =
+            one.share * weight * static_cast<double>(d_draws.count() / d_codes.size());
+        return draws_in_block * std::max(std::lround(draws / draws_in_block), 1L);
+    }
+
+    double llr(size_t signal, const meeting& one, size_t draw) const
+    {
+        std::array<double, 1 << exit_model::max_decoded> weights;
+        weights[0] = 1;
+        for (size_t j = 0, known = 1; j < d_codes.size(); j++, known *= 2) {
+            const size_t quantile =
+                d_draws.rank(draw, j) * prior_quantiles >> d_count_bits;
+            const double odds = j == signal ? 1 : d_odds[j][one.variables[j]][quantile];
+            for (size_t e = 0; e < known; e++)
+                weights[known + e] = weights[e] * odds;
+        }
+        std::array<double, 2> sums{};
+        for (size_t e = 0; e < d_entries; e++)
+            sums[e >> signal & 1] += weights[e] * d_likelihoods[draw * d_entries + e];
+        return std::log(sums[0] / sums[1]);
+    }
+
     const channel_draws& d_draws;
+    const int d_count_bits = std::ilogb(d_draws.count());
+    std::vector<const ensemble*> d_codes;
+    std::vector<meeting> d_meetings;
     size_t d_entries;
-    std::vector<double> d_likelihoods;      //!< by draw, then by which decoded bits flip
-    std::vector<std::vector<float>> d_odds; //!< of a flip, by signal, then draw
+    std::vector<double> d_likelihoods; //!< by draw, then by which decoded bits flip
+    //! Of a flip, by signal, class of bits, and quantile.
+    std::vector<std::vector<std::vector<float>>> d_odds;
 };
 
 } // namespace
@@ -152,10 +237,11 @@ bool densities_converge(const channel_draws& draws,
                         const std::vector<ensemble>& ensembles,
                         double snr_db)
 {
-    state_node_densities state_node(draws, snr_db);
+    std::vector<const ensemble*> codes;
     std::vector<ldpc_densities> decoders;
     for (size_t j = 0; j < draws.decoded(); j++)
-        decoders.emplace_back(ensembles[draws.messages()[j]]);
+        decoders.emplace_back(*codes.emplace_back(&ensembles[draws.messages()[j]]));
+    state_node_densities state_node(draws, snr_db, codes);
 
     for (int round = 0; round < max_rounds; round++) {
         double progress = 0;
@@ -165,10 +251,10 @@ bool densities_converge(const channel_draws& draws,
             if (decoder.is_decoded())
                 continue;
             const double before = decoder.entropy();
-            const llr_density channel = state_node.extrinsic(j);
+            const std::vector<llr_density> channel = state_node.extrinsic(j);
             for (int i = 0; i < iterations_per_round; i++)
                 decoder.iterate(channel);
-            state_node.set_prior(j, decoder.extrinsic());
+            state_node.set_priors(j, decoder.extrinsic());
             progress += before - decoder.entropy();
             all_decoded = all_decoded && decoder.is_decoded();
         }

@@ -3,6 +3,7 @@
 #include <gnuradio/multiuser/design.h>
 #include <gnuradio/multiuser/limits.h>
 
+#include "code/protograph.h"
 #include "design/design_problem.h"
 #include "design/search.h"
 #include "link/names.h"
@@ -14,7 +15,7 @@ namespace gr::multiuser {
 namespace {
 
 constexpr size_t default_length = 16384;
-constexpr size_t base_columns = 256; //!< which sets the step of the rates
+constexpr size_t least_rate_steps = 256;
 constexpr int least_iterations = 10;
 
 std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length)
@@ -161,8 +162,11 @@ degree_distribution rounded(const std::vector<int>& degrees,
 
 void round_rates_down(candidate& codes, size_t length)
 {
-    const auto steps =
-        static_cast<double>(length % base_columns == 0 ? base_columns : length);
+    // The step of a base matrix that leaves circulants of a good size, if there is one.
+    size_t lifting = std::gcd(length, ideal_lifting);
+    while (lifting > 1 && length / lifting < least_rate_steps)
+        lifting /= 2;
+    const double steps = static_cast<double>(length) / static_cast<double>(lifting);
     for (double& rate : codes.rates)
         rate = std::max(std::floor(rate * steps), 1.0) / steps;
 }
@@ -258,6 +262,33 @@ link_description design_jointly(link_description link,
     return link;
 }
 
+link_description design_protographs(link_description link,
+                                    const design_options& options,
+                                    const design_progress& progress)
+{
+    if (options.snr_db || options.single_user || !options.degrees.empty() ||
+        options.method != design_method::linear)
+        refuse("a protograph search takes no SNR, degrees or method, and is not "
+               "single-user");
+    const protograph_shape& shape = *options.shape;
+    code_recipe recipe;
+    recipe.group = options.group;
+    recipe.base = search_protograph(link, shape, options.seed, progress);
+    if (link.length == 0)
+        link.length =
+            shape.columns * (recipe.group ? recipe.group->order()
+                                          : default_length / shape.columns / 64 * 64);
+    for (message_spec& message : link.messages) {
+        recipe.rate = message.rate;
+        at_place(message.place, [&] { recipe.check(link.length); });
+        message.rate = recipe.design_rate();
+        message.recipe = recipe;
+        message.is_punctured = false;
+        recipe.seed++;
+    }
+    return link;
+}
+
 } // namespace
 
 link_description design_codes(const link_description& link,
@@ -266,12 +297,16 @@ link_description design_codes(const link_description& link,
 {
     check_all_are_decoded(link);
     link_description designed = link;
-    if (designed.length == 0)
+    if (designed.length == 0 && !options.shape)
         designed.length = default_length;
+    if (options.group && !options.shape)
+        refuse("a group lifts a protograph; give its shape too");
     for (receiver_spec& receiver : designed.receivers)
         receiver.iterations = options.iterations.value_or(receiver.iterations);
-    designed = options.single_user ? design_for_single_users(designed, options, progress)
-                                   : design_jointly(designed, options, progress);
+    designed = options.shape ? design_protographs(designed, options, progress)
+               : options.single_user
+                   ? design_for_single_users(designed, options, progress)
+                   : design_jointly(designed, options, progress);
 
     // Reading it back checks the recipes, and makes the codes follow them.
     link_description result = link_description::parse(designed.to_yaml());

@@ -48,18 +48,21 @@ std::vector<ensemble> design_problem::ensembles(const candidate& codes) const
 {
     std::vector<ensemble> all;
     for (size_t m = 0; m < codes.rates.size(); m++) {
-        std::vector<ensemble::term> lambda;
+        degree_distribution lambda;
         for (size_t d = 0; d < d_degrees.size(); d++)
-            lambda.push_back({ d_degrees[d], codes.lambdas[m][d] });
-        all.emplace_back(lambda, codes.rates[m]);
+            lambda[d_degrees[d]] = codes.lambdas[m][d];
+        all.emplace_back(lambda, degree_distribution(), codes.rates[m]);
     }
     return all;
 }
 
 double design_problem::degree_2_excess(const ensemble& code) const
 {
-    const auto [degree, edges] = code.lambda.front();
-    return (degree == 2 ? edges / 2 : 0) - d_degree_2_per_check * code.checks_per_edge();
+    const ensemble::node_class& lowest = code.variables().back();
+    double excess = lowest.degree() == 2 ? lowest.nodes : 0;
+    for (const ensemble::node_class& checks : code.checks())
+        excess -= d_degree_2_per_check * checks.nodes;
+    return excess;
 }
 
 bool design_problem::works(const candidate& codes) const
@@ -70,11 +73,11 @@ bool design_problem::works(const candidate& codes) const
     return std::all_of(
                all.begin(),
                all.end(),
-               [&](const ensemble& code) { return degree_2_excess(code) < 1e-4; }) &&
+               [&](const ensemble& code) { return degree_2_excess(code) < 2e-3; }) &&
            std::all_of(
                d_receivers.begin(), d_receivers.end(), [&](const exit_model& model) {
                    return model.is_stable(codes.snr_db, all) &&
-                          exit_iteration(model.at(codes.snr_db, all), d_margin)
+                          exit_iteration({ model, codes.snr_db, all }, d_margin)
                               .converges();
                });
 }

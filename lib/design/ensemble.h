@@ -2,33 +2,89 @@
 
 #pragma once
 
-#include <gnuradio/multiuser/construction.h>
 #include <gnuradio/multiuser/link_description.h>
+
+#include <algorithm>
 
 namespace gr::multiuser {
 
-//! A pair of degree distributions, by rising degree, in the form that analysis uses.
-struct ensemble {
-    struct term {
-        int degree;
-        double edges; //!< the fraction of them
+/*!
+ * \brief A code as analysis sees it: classes of nodes, joined at random by types of
+ * edges.
+ *
+ * Degree distributions have one type of edge. A protograph has one for each entry.
+ */
+class ensemble
+{
+public:
+    struct socket {
+        size_t type;
+        int count;
+        double share = 0; //!< of all the edges of that type
     };
-    std::vector<term> lambda;
-    std::vector<term> rho;
+
+    struct node_class {
+        std::vector<socket> sockets;
+        double nodes = 0; //!< for each column of the matrix
+        bool is_punctured = false;
+
+        int degree() const;
+    };
+
+    //! The bits sent up to this share of the frame, after those before, are of one class.
+    struct stretch {
+        size_t variable;
+        double end;
+    };
 
     ensemble() = default;
-    //! With checks as even as the rate allows.
-    ensemble(std::vector<term> variable_degrees, double rate);
-    //! That of a message's recipe, or the degrees of its matrix.
+    //! In order of falling degree. An empty `rho` is as even as the rate allows.
+    ensemble(const degree_distribution& lambda, degree_distribution rho, double rate);
+    explicit ensemble(const protograph& base);
+    //! That of a message's recipe, or else of its matrix.
     explicit ensemble(const message_spec& message);
 
-    //! sum lambda_i / i
-    double variables_per_edge() const;
-    double checks_per_edge() const;
+    size_t types() const { return d_types; }
+    const std::vector<node_class>& variables() const { return d_variables; }
+    const std::vector<node_class>& checks() const { return d_checks; }
+    const std::vector<stretch>& layout() const { return d_layout; }
 
-    //! lambda'(0) rho'(1). Near the end, errors grow by this times the Bhattacharyya
-    //! constant in each iteration. It is infinite with nodes of degree 1.
-    double error_growth() const;
+    //! Whether each class of bits has a type of edge for which `is_certain` holds.
+    template <typename Test>
+    bool is_decoded(const Test& is_certain) const
+    {
+        return std::all_of(d_variables.begin(), d_variables.end(), [&](const auto& bits) {
+            return std::any_of(bits.sockets.begin(),
+                               bits.sockets.end(),
+                               [&](const socket& edge) { return is_certain(edge.type); });
+        });
+    }
+
+    /*!
+     * The factor by which the last errors grow in an iteration, on a channel with this
+     * Bhattacharyya constant B. For degree distributions it is lambda'(0) rho'(1) B.
+     */
+    double error_growth(double bhattacharyya) const;
+
+private:
+    void add_variables(std::vector<socket> sockets, double nodes, bool is_punctured);
+    void add_protograph(const protograph& base, const std::vector<bool>& punctured);
+    void add_degrees_of(const parity_check_matrix& matrix);
+    void finish();
+
+    size_t d_types = 1;
+    std::vector<node_class> d_variables;
+    std::vector<node_class> d_checks;
+    std::vector<stretch> d_layout;
 };
+
+//! The channel uses in which each of several codes sends a bit of a certain class.
+struct meeting {
+    std::vector<size_t> variables; //!< for each code
+    double share;                  //!< of the frame
+};
+
+//! Bits meet by their places in the frame, so mostly those of like degrees do.
+std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes);
 
 } // namespace gr::multiuser

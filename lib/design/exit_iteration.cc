@@ -26,7 +26,23 @@ double exit_iteration::margin_for(int iterations) { return 1.5 / iterations; }
 
 double exit_iteration::next(size_t signal, const entropies& state) const
 {
-    return d_transfer.step(signal, state).from_checks + d_margin * pace(state[signal]);
+    return d_transfer.step(signal, state).front().from_checks +
+           d_margin * pace(state[d_transfer.first_type(signal)]);
+}
+
+bool exit_iteration::is_decoded(size_t signal, const entropies& state) const
+{
+    return d_transfer.code(signal).is_decoded([&](size_t type) {
+        return state[d_transfer.first_type(signal) + type] < decoded_entropy;
+    });
+}
+
+bool exit_iteration::is_decoded(const entropies& state) const
+{
+    for (size_t j = 0; j < size(); j++)
+        if (!is_decoded(j, state))
+            return false;
+    return true;
 }
 
 void exit_iteration::settle(entropies& state, std::optional<size_t> held) const
@@ -35,30 +51,37 @@ void exit_iteration::settle(entropies& state, std::optional<size_t> held) const
     for (int i = 0; i < max_steps && progress > least_progress; i++) {
         progress = 0;
         for (size_t j = 0; j < size(); j++) {
-            if (j == held || state[j] == 0)
+            if (j == held || is_decoded(j, state))
                 continue;
-            const double entropy = std::min(next(j, state), state[j]);
-            progress += state[j] - entropy;
-            state[j] = entropy < decoded_entropy ? 0 : entropy;
+            double* const first = &state[d_transfer.first_type(j)];
+            double* entropy = first;
+            for (const auto& update : d_transfer.step(j, state)) {
+                const double gain =
+                    *entropy - update.from_checks - d_margin * pace(*entropy);
+                progress += std::max(gain, 0.0);
+                *entropy++ -= std::max(gain, 0.0);
+            }
+            if (is_decoded(j, state))
+                std::fill(first, entropy, 0);
         }
     }
 }
 
 bool exit_iteration::converges() const
 {
-    entropies state(size(), 1);
+    entropies state = start();
     settle(state);
-    return *std::max_element(state.begin(), state.end()) == 0;
+    return is_decoded(state);
 }
 
 std::vector<exit_iteration::entropies> exit_iteration::sweep(size_t held,
                                                              size_t points) const
 {
     std::vector<entropies> states;
-    entropies state(size(), 1);
+    entropies state = start();
     for (size_t i = 0; i < points; i++) {
         // Closer together at both ends, where the tunnel is narrowest.
-        state[held] =
+        state[d_transfer.first_type(held)] =
             (1 + std::cos(M_PI * static_cast<double>(i) / static_cast<double>(points))) /
             2;
         settle(state, held);

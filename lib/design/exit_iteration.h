@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "design/exit_model.h"
+#include "design/exit_transfer.h"
 
 #include <optional>
 
@@ -17,9 +17,9 @@ namespace gr::multiuser {
 class exit_iteration
 {
 public:
-    using entropies = exit_model::entropies;
+    using entropies = exit_transfer::entropies;
 
-    explicit exit_iteration(exit_model::transfer transfer, double margin = 0)
+    explicit exit_iteration(exit_transfer transfer, double margin = 0)
         : d_transfer(std::move(transfer)),
           d_margin(margin)
     {
@@ -29,22 +29,29 @@ public:
     static double margin_for(int iterations);
 
     size_t size() const { return d_transfer.size(); }
-    const exit_model::transfer& transfer() const { return d_transfer; }
+    const exit_transfer& transfer() const { return d_transfer; }
 
-    //! A signal's entropy after its next iteration.
+    //! No knowledge at all.
+    entropies start() const { return entropies(d_transfer.first_type(size()), 1); }
+
+    //! The entropy of a signal with one type of edge, after its next iteration.
     double next(size_t signal, const entropies& state) const;
 
     //! Iterates until nothing moves, leaving out the `held` signal.
     void settle(entropies& state, std::optional<size_t> held = {}) const;
 
+    bool is_decoded(const entropies& state) const;
+
     //! Whether every signal is decoded, starting from no knowledge.
     bool converges() const;
 
-    //! The states with one signal held at falling entropies, and the others settled.
+    //! The states with such a signal held at falling entropies, and the others settled.
     std::vector<entropies> sweep(size_t held, size_t points) const;
 
 private:
-    exit_model::transfer d_transfer;
+    bool is_decoded(size_t signal, const entropies& state) const;
+
+    exit_transfer d_transfer;
     double d_margin;
 };
 

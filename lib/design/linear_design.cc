@@ -64,7 +64,7 @@ struct condition {
  */
 std::vector<double> influences(const exit_iteration& iteration,
                                size_t held,
-                               const exit_model::entropies& state)
+                               const exit_iteration::entropies& state)
 {
     const size_t size = state.size();
     std::vector<std::vector<double>> jacobian(size, std::vector<double>(size));
@@ -142,8 +142,8 @@ private:
     {
         for (size_t j = 0; j < model.size(); j++)
             add(1, 1, [&](size_t v) {
-                return model.bhattacharyya(j, d_variants[v].snr_db) *
-                       d_variants[v].codes[model.draws().messages()[j]].error_growth();
+                return d_variants[v].codes[model.message(j)].error_growth(
+                    model.bhattacharyya(j, d_variants[v].snr_db));
             });
     }
 
@@ -151,7 +151,7 @@ private:
     {
         std::vector<exit_iteration> iterations;
         for (const variant& one : d_variants)
-            iterations.emplace_back(model.at(one.snr_db, one.codes), margin);
+            iterations.emplace_back(exit_transfer(model, one.snr_db, one.codes), margin);
         const exit_iteration& base = iterations.back();
 
         for (size_t held = 0; held < model.size(); held++) {

@@ -70,8 +70,12 @@ const std::vector<placement>& check_placements()
 void llr_density::histogram::add(double llr, double weight)
 {
     const double position = std::min(std::abs(llr) / step, double{ top }) * refinement;
-    d_counts[static_cast<size_t>(position + 0.5)] +=
-        weight; // NOLINT(bugprone-incorrect-roundings)
+    d_counts[(static_cast<size_t>(2 * position) + 1) / 2] += weight;
+}
+
+bool llr_density::histogram::is_empty() const
+{
+    return *std::max_element(d_counts.begin(), d_counts.end()) == 0;
 }
 
 llr_density llr_density::histogram::density() const
@@ -120,8 +124,7 @@ void llr_density::add(const llr_density& other, double weight)
         d_mass[i] += weight * other.d_mass[i];
 }
 
-//! Rounding errors in the total would grow with every iteration, and tiny masses are
-//! slow.
+//! Rounding errors in the total would grow each iteration, and tiny masses are slow.
 void llr_density::normalise()
 {
     const double total = std::accumulate(d_mass.begin(), d_mass.end(), 0.0);

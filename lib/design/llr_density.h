@@ -25,6 +25,7 @@ public:
     {
     public:
         void add(double llr, double weight = 1);
+        bool is_empty() const;
         llr_density density() const;
 
     private:

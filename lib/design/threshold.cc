@@ -10,7 +10,7 @@
 namespace gr::multiuser {
 namespace {
 
-constexpr size_t evolution_draws = 1 << 16;
+constexpr size_t evolution_draws = 1 << 17;
 constexpr size_t chart_points = 100;
 constexpr size_t chart_iterations = 2000;
 
@@ -23,19 +23,50 @@ std::vector<ensemble> decoded_ensembles(const link_description& link, size_t rec
     return ensembles;
 }
 
-void trace_path(const exit_model::transfer& transfer, exit_chart* charts)
+//! The means over a signal's types of edges, as mutual informations.
+void record(const std::vector<exit_transfer::update>& updates,
+            std::vector<double>& from_variables,
+            std::vector<double>& from_checks)
 {
-    exit_model::entropies state(transfer.size(), 1);
-    for (size_t i = 0;
-         i<chart_iterations&& * std::max_element(state.begin(), state.end())>
-             decoded_entropy;
-         i++) {
-        for (size_t j = 0; j < state.size(); j++) {
-            const auto update = transfer.step(j, state);
-            state[j] = update.from_checks;
-            charts[j].path_from_variables.push_back(1 - update.from_variables);
-            charts[j].path_from_checks.push_back(1 - update.from_checks);
+    from_variables.push_back(1);
+    from_checks.push_back(1);
+    for (const auto& update : updates) {
+        from_variables.back() -=
+            update.from_variables / static_cast<double>(updates.size());
+        from_checks.back() -= update.from_checks / static_cast<double>(updates.size());
+    }
+}
+
+void trace_paths(const exit_iteration& iteration, std::vector<exit_chart>& charts)
+{
+    const exit_transfer& transfer = iteration.transfer();
+    auto state = iteration.start();
+    for (size_t i = 0; i < chart_iterations && !iteration.is_decoded(state); i++) {
+        for (size_t j = 0; j < charts.size(); j++) {
+            const auto& updates = transfer.step(j, state);
+            record(updates, charts[j].path_from_variables, charts[j].path_from_checks);
+            for (size_t type = 0; type < updates.size(); type++)
+                state[transfer.first_type(j) + type] = updates[type].from_checks;
         }
+    }
+}
+
+void trace_curves(const exit_iteration& iteration, size_t signal, exit_chart& chart)
+{
+    const exit_transfer& transfer = iteration.transfer();
+    if (transfer.code(signal).types() > 1) {
+        // Several types of edges have no curves but the corners of their path.
+        chart.from_variables = chart.path_from_variables;
+        chart.from_checks = chart.path_from_checks;
+        chart.into_variables = { 0 };
+        chart.into_variables.insert(chart.into_variables.end(),
+                                    chart.from_checks.begin(),
+                                    chart.from_checks.end() - 1);
+        return;
+    }
+    for (const auto& state : iteration.sweep(signal, chart_points)) {
+        chart.into_variables.push_back(1 - state[transfer.first_type(signal)]);
+        record(transfer.step(signal, state), chart.from_variables, chart.from_checks);
     }
 }
 
@@ -49,10 +80,10 @@ std::vector<stability_condition> stability_conditions(const link_description& li
     for (size_t r = 0; r < link.receivers.size(); r++) {
         const exit_model model(link, r);
         for (size_t j = 0; j < model.size(); j++) {
-            const size_t m = model.draws().messages()[j];
+            const size_t m = model.message(j);
             const double constant = model.bhattacharyya(j, snr_db);
             conditions.push_back(
-                { r, m, constant, constant * ensemble(link.messages[m]).error_growth() });
+                { r, m, constant, ensemble(link.messages[m]).error_growth(constant) });
         }
     }
     return conditions;
@@ -74,7 +105,7 @@ std::optional<double> threshold_snr_db(const link_description& link,
     const auto by_exit = least_snr_db(
         [&](double snr_db) {
             return is_stable(snr_db) &&
-                   exit_iteration(model.at(snr_db, ensembles)).converges();
+                   exit_iteration({ model, snr_db, ensembles }).converges();
         },
         0,
         2,
@@ -98,19 +129,15 @@ std::vector<exit_chart> exit_charts(const link_description& link, double snr_db)
     for (size_t r = 0; r < link.receivers.size(); r++) {
         const std::vector<ensemble> ensembles = decoded_ensembles(link, r);
         const exit_model model(link, r);
-        const exit_iteration iteration(model.at(snr_db, ensembles));
-        for (size_t j = 0; j < model.size(); j++) {
-            exit_chart& chart = charts.emplace_back();
-            chart.receiver = r;
-            chart.message = model.draws().messages()[j];
-            for (const auto& state : iteration.sweep(j, chart_points)) {
-                const auto update = iteration.transfer().step(j, state);
-                chart.into_variables.push_back(1 - state[j]);
-                chart.from_variables.push_back(1 - update.from_variables);
-                chart.from_checks.push_back(1 - update.from_checks);
-            }
+        const exit_iteration iteration({ model, snr_db, ensembles });
+        std::vector<exit_chart> own(model.size());
+        trace_paths(iteration, own);
+        for (size_t j = 0; j < own.size(); j++) {
+            own[j].receiver = r;
+            own[j].message = model.message(j);
+            trace_curves(iteration, j, own[j]);
+            charts.push_back(std::move(own[j]));
         }
-        trace_path(iteration.transfer(), &charts[charts.size() - model.size()]);
     }
     return charts;
 }

@@ -6,6 +6,7 @@
 #include <gnuradio/multiuser/matrix_file.h>
 
 #include "base/text.h"
+#include "code/protograph.h"
 #include "link/code_cache.h"
 
 #include <fmt/ranges.h>
@@ -14,8 +15,6 @@
 
 namespace gr::multiuser {
 namespace {
-
-constexpr double rate_agreement = 0.01;
 
 template <typename Build>
 std::shared_future<ldpc_code::sptr> when_needed(Build build)
@@ -50,6 +49,55 @@ degree_distribution read_distribution(const setting& entry)
     }
     at_place(entry.place + ": " + entry.key, [&] { check_distribution(distribution); });
     return distribution;
+}
+
+protograph read_protograph(const setting& entry)
+{
+    protograph base;
+    for (const setting& row : entry.items()) {
+        if (row.kind != setting::shape::list)
+            row.fail("a protograph is a list of rows, such as [[3, 3]]");
+        base.emplace_back();
+        for (setting edges : row.items()) {
+            edges.key = "an entry of the protograph";
+            base.back().push_back(static_cast<int>(edges.integer(0, max_parallel_edges)));
+        }
+    }
+    if (base.empty())
+        entry.fail("the protograph has no rows");
+    return base;
+}
+
+lifting_group read_group(const setting& entry)
+{
+    const std::vector<setting> numbers = entry.items();
+    if (numbers.size() != 3)
+        entry.fail("a group is [p, q, s], such as [29, 7, 7]");
+    const auto number = [&](size_t i) {
+        return static_cast<uint32_t>(numbers[i].integer(1, max_code_length));
+    };
+    return { number(0), number(1), number(2) };
+}
+
+code_recipe read_recipe(const setting& entry, uint64_t default_seed)
+{
+    code_recipe recipe;
+    recipe.seed = default_seed;
+    if (const setting* lambda = entry.find("lambda"))
+        recipe.lambda = read_distribution(*lambda);
+    if (const setting* rho = entry.find("rho"))
+        recipe.rho = read_distribution(*rho);
+    if (const setting* base = entry.find("protograph"))
+        recipe.base = read_protograph(*base);
+    if (const setting* group = entry.find("group"))
+        recipe.group = read_group(*group);
+    if (const setting* seed = entry.find("seed"))
+        recipe.seed = seed->integer(0, INT64_MAX);
+    if (const setting* method = entry.find("construction"))
+        recipe.method = static_cast<construction>(method->keyword(construction_names()));
+    if (const setting* lifting = entry.find("lifting"))
+        recipe.lifting = lifting->integer(1, max_code_length);
+    return recipe;
 }
 
 ldpc_code::sptr read_file_code(const setting& code,
@@ -102,7 +150,10 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
                            const index_list& punctured,
                            const std::optional<index_list>& information)
 {
-    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {}",
+    const auto [p, q, s] = recipe.group.value_or(lifting_group());
+    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {} {} {}",
+                                 recipe.base,
+                                 std::tuple(p, q, s),
                                  recipe.lambda,
                                  recipe.rho,
                                  recipe.design_rate(),
@@ -132,13 +183,15 @@ void use_ensemble(const link_description& link,
     entry.allow_keys({ "file",
                        "lambda",
                        "rho",
+                       "protograph",
+                       "group",
                        "seed",
                        "construction",
                        "lifting",
                        "punctured",
                        "information" });
-    if (!entry.find("lambda"))
-        entry.fail("the code of {} needs a file or a lambda", message.name);
+    if (!entry.find("lambda") && !entry.find("protograph"))
+        entry.fail("the code of {} needs a file, a lambda or a protograph", message.name);
 
     const index_list punctured =
         read_columns(entry.find("punctured")).value_or(index_list());
@@ -148,19 +201,9 @@ void use_ensemble(const link_description& link,
                                                : static_cast<double>(link.length) /
                                                      static_cast<double>(columns);
 
-    code_recipe recipe;
-    recipe.lambda = read_distribution(entry.at("lambda"));
-    recipe.seed = default_seed;
+    code_recipe recipe = read_recipe(entry, default_seed);
     if (message.rate)
         recipe.rate = *message.rate * sent_share;
-    if (const setting* rho = entry.find("rho"))
-        recipe.rho = read_distribution(*rho);
-    if (const setting* seed = entry.find("seed"))
-        recipe.seed = seed->integer(0, INT64_MAX);
-    if (const setting* method = entry.find("construction"))
-        recipe.method = static_cast<construction>(method->keyword(construction_names()));
-    if (const setting* lifting = entry.find("lifting"))
-        recipe.lifting = lifting->integer(1, max_code_length);
 
     const std::string place = entry.place + ": the code of " + message.name +
                               (punctured.empty() ? "" : ", before puncturing");

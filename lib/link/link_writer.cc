@@ -17,9 +17,10 @@ std::string number(double value)
     return std::isinf(value) ? "-.inf" : fmt::format("{}", value);
 }
 
-YAML::Node on_one_line(YAML::NodeType::value kind)
+template <typename Content>
+YAML::Node on_one_line(const Content& content)
 {
-    YAML::Node node(kind);
+    YAML::Node node(content);
     node.SetStyle(YAML::EmitterStyle::Flow);
     return node;
 }
@@ -39,13 +40,18 @@ YAML::Node node_of(const message_spec& message)
     if (message.phase_deg != 0)
         node["phase_deg"] = number(message.phase_deg);
     if (!message.recipe || message.is_punctured)
-        refuse("{}: only unpunctured codes given by degrees can be written",
+        refuse("{}: only unpunctured codes given by a recipe can be written",
                message.place);
 
     const code_recipe& recipe = *message.recipe;
     node["rate"] = number(message.rate.value());
     YAML::Node code = node["code"];
-    code["lambda"] = node_of(recipe.lambda);
+    if (recipe.base.empty())
+        code["lambda"] = node_of(recipe.lambda);
+    else
+        code["protograph"] = on_one_line(recipe.base);
+    if (const auto& group = recipe.group)
+        code["group"] = on_one_line(std::vector{ group->p, group->q, group->s });
     if (!recipe.rho.empty())
         code["rho"] = node_of(recipe.rho);
     if (recipe.method != construction::quasi_cyclic)

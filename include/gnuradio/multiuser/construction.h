@@ -20,10 +20,34 @@ MULTIUSER_API void check_distribution(const degree_distribution& distribution);
 enum class construction {
     quasi_cyclic, //!< one frame fills the decoder's vectors
     peg,          //!< plain progressive edge growth, with the exact rate
+    random,       //!< random edges without cycles of length 4, as a baseline
 };
 
 //! As link files spell them, in the order of the enumeration.
-inline std::vector<std::string> construction_names() { return { "quasi-cyclic", "peg" }; }
+inline std::vector<std::string> construction_names()
+{
+    return { "quasi-cyclic", "peg", "random" };
+}
+
+//! A base matrix: for each check, its number of edges to each variable node.
+using protograph = std::vector<std::vector<int>>;
+
+inline constexpr int max_parallel_edges = 16;
+inline constexpr size_t max_protograph_edges = 4096;
+
+//! The pairs (a mod p, b mod q) with (a, b) (c, d) = (a + s^b c, b + d). Unless s is 1,
+//! they do not commute, which frees a lifting from the circulants' bounds on girth and
+//! distance.
+struct MULTIUSER_API lifting_group {
+    uint32_t p = 1;
+    uint32_t q = 1;
+    uint32_t s = 1;
+
+    size_t order() const { return size_t{ p } * q; }
+
+    //! Refuses numbers that make no group.
+    void check() const;
+};
 
 //! An LDPC ensemble, and which of its members to build.
 struct MULTIUSER_API code_recipe {
@@ -32,9 +56,11 @@ struct MULTIUSER_API code_recipe {
     std::optional<double> rate;
     uint64_t seed = 1;
     construction method = construction::quasi_cyclic;
-    std::optional<size_t> lifting; //!< the circulants' size; chosen if left out
+    std::optional<size_t> lifting;           //!< the circulants' size; chosen if left out
+    protograph base = {};                    //!< in place of `lambda` and `rho`
+    std::optional<lifting_group> group = {}; //!< lifts `base` in place of circulants
 
-    //! `rate`, or else 1 - sum(rho_j / j) / sum(lambda_i / i).
+    //! The protograph's, or `rate`, or else 1 - sum(rho_j / j) / sum(lambda_i / i).
     double design_rate() const;
 
     //! Refuses what construct_matrix() would, without doing its work.
@@ -42,10 +68,10 @@ struct MULTIUSER_API code_recipe {
 };
 
 /*!
- * \brief Builds a matrix of `length` columns by progressive edge growth.
+ * \brief Builds a matrix of `length` columns.
  *
- * The same recipe gives the same matrix on every machine. Columns are in order of falling
- * degree, so the information lands on the best protected bits.
+ * The same recipe gives the same matrix on every machine. Columns are in the protograph's
+ * order, or else by falling degree, so the information lands on the best protected bits.
  */
 MULTIUSER_API parity_check_matrix construct_matrix(const code_recipe& recipe,
                                                    size_t length);

@@ -20,6 +20,13 @@ inline std::vector<std::string> design_method_names()
     return { "linear", "perturbation", "evolution" };
 }
 
+//! The base matrices that a search looks at.
+struct protograph_shape {
+    size_t rows = 0;
+    size_t columns = 0;
+    int parallel_edges = 1; //!< the largest entry
+};
+
 struct design_options {
     //! If given, the highest rates at this SNR; otherwise the lowest threshold at the
     //! link's rates. Streams keep the proportions of the link's rates, if it has them.
@@ -29,6 +36,9 @@ struct design_options {
     std::optional<int> iterations; //!< the budget; by default the receivers' least
     bool single_user = false;      //!< designs each code as if it had the channel alone
     uint64_t seed = 1;
+    //! If given, all messages get the best protograph of this shape, and so its rate.
+    std::optional<protograph_shape> shape = {};
+    std::optional<lifting_group> group = {}; //!< to lift that protograph by
 };
 
 //! Gets the best threshold and sum rate so far; false ends the search with those.
@@ -43,5 +53,16 @@ using design_progress = std::function<bool(double snr_db, double sum_rate)>;
 MULTIUSER_API link_description design_codes(const link_description& link,
                                             const design_options& options,
                                             const design_progress& progress = {});
+
+/*!
+ * \brief The base matrix with the lowest EXIT threshold when all messages use it.
+ *
+ * Small shapes are searched whole, and others by random changes. Columns of degree 1 and
+ * cycles among those of degree 2 are left out, for their error floors.
+ */
+MULTIUSER_API protograph search_protograph(const link_description& link,
+                                           const protograph_shape& shape,
+                                           uint64_t seed = 1,
+                                           const design_progress& progress = {});
 
 } // namespace gr::multiuser

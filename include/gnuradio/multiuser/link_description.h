@@ -33,7 +33,7 @@ struct message_spec {
     double power = 1;
     double phase_deg = 0;
     std::optional<double> rate;        //!< as asked for; the built code has the exact one
-    std::optional<code_recipe> recipe; //!< if its code is given by degrees
+    std::optional<code_recipe> recipe; //!< unless its code is a file
     bool is_punctured = false;
     std::shared_future<ldpc_code::sptr> code; //!< built at the first get()
 
@@ -98,7 +98,7 @@ struct MULTIUSER_API link_description {
     //! One user, m1, with this code on an unfaded channel.
     static link_description for_code(const ldpc_code::sptr& code);
 
-    //! The text of a link file, for a link whose codes are all given by their degrees.
+    //! The text of a link file, for a link whose codes are all unpunctured recipes.
     std::string to_yaml() const;
 
     size_t message_index(const std::string& message) const;

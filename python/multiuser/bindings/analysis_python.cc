@@ -117,29 +117,66 @@ void bind_thresholds(py::module& module)
                "A chart for each message that each receiver decodes.");
 }
 
-//! Ctrl-C ends the search early, which the second result tells.
-std::pair<link_description, bool> run_design(const link_description& link,
-                                             std::optional<double> snr_db,
-                                             const std::string& method,
-                                             const std::vector<int>& degrees,
-                                             std::optional<int> iterations,
-                                             bool single_user,
-                                             uint64_t seed,
-                                             const py::function& progress)
+using shape_numbers = std::tuple<size_t, size_t, int>;
+
+protograph_shape shape_of(const shape_numbers& numbers)
 {
-    const design_options options{
-        snr_db,      named<design_method>("method", design_method_names(), method),
-        degrees,     iterations,
-        single_user, seed
-    };
+    return { std::get<0>(numbers), std::get<1>(numbers), std::get<2>(numbers) };
+}
+
+//! Ctrl-C ends the search early, which the second result tells.
+template <typename Search>
+auto until_interrupted(const py::function& progress, const Search& search)
+{
     bool interrupted = false;
-    link_description designed =
-        design_codes(link, options, [&](double best_snr_db, double sum_rate) {
-            interrupted =
-                interrupted || !report_progress(progress, best_snr_db, sum_rate);
-            return !interrupted;
-        });
-    return { std::move(designed), interrupted };
+    auto found = search([&](double best_snr_db, double sum_rate) {
+        interrupted = interrupted || !report_progress(progress, best_snr_db, sum_rate);
+        return !interrupted;
+    });
+    return std::pair(std::move(found), interrupted);
+}
+
+void bind_design(py::module& module)
+{
+    module.attr("DESIGN_METHODS") = py::tuple(py::cast(design_method_names()));
+    module.def(
+        "run_design",
+        [](const link_description& link,
+           std::optional<double> snr_db,
+           const std::string& method,
+           const std::vector<int>& degrees,
+           std::optional<int> iterations,
+           bool single_user,
+           uint64_t seed,
+           const std::optional<shape_numbers>& shape,
+           const group_numbers& group,
+           const py::function& progress) {
+            const design_options options{
+                snr_db,
+                named<design_method>("method", design_method_names(), method),
+                degrees,
+                iterations,
+                single_user,
+                seed,
+                shape ? std::optional(shape_of(*shape)) : std::nullopt,
+                group_of(group)
+            };
+            return until_interrupted(progress, [&](const design_progress& report) {
+                return design_codes(link, options, report);
+            });
+        },
+        without_gil());
+    module.def(
+        "run_protograph_search",
+        [](const link_description& link,
+           const shape_numbers& shape,
+           uint64_t seed,
+           const py::function& progress) {
+            return until_interrupted(progress, [&](const design_progress& report) {
+                return search_protograph(link, shape_of(shape), seed, report);
+            });
+        },
+        without_gil());
 }
 
 } // namespace
@@ -148,7 +185,7 @@ void bind_analysis(py::module& module)
 {
     bind_limits(module);
     bind_thresholds(module);
-    module.def("run_design", &run_design, without_gil());
+    bind_design(module);
 }
 
 } // namespace gr::multiuser::bindings

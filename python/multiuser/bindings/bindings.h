@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <gnuradio/multiuser/construction.h>
 #include <gnuradio/multiuser/input_error.h>
 
 #include <pybind11/complex.h>
@@ -39,6 +40,16 @@ bool report_progress(const py::function& progress, Args... args)
             throw;
         return false;
     }
+}
+
+//! Python gives a group as (p, q, s).
+using group_numbers = std::optional<std::array<uint32_t, 3>>;
+
+inline std::optional<lifting_group> group_of(const group_numbers& numbers)
+{
+    if (!numbers)
+        return std::nullopt;
+    return lifting_group{ (*numbers)[0], (*numbers)[1], (*numbers)[2] };
 }
 
 //! Python spells enumerations as link files do.

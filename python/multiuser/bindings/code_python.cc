@@ -41,6 +41,21 @@ matrix from_dense(const py::object& values)
     return { static_cast<size_t>(bits.shape(1)), std::move(rows) };
 }
 
+matrix from_protograph(const protograph& base,
+                       std::optional<size_t> length,
+                       const group_numbers& group,
+                       std::optional<size_t> lifting,
+                       uint64_t seed)
+{
+    if (base.empty())
+        throw input_error("the protograph has no rows");
+    if (!length && !group)
+        throw input_error("a protograph needs a length or a group");
+    const code_recipe recipe{ {}, {}, {}, seed, {}, lifting, base, group_of(group) };
+    return construct_matrix(
+        recipe, length ? *length : recipe.group->order() * base.front().size());
+}
+
 dense<uint8_t> to_dense(const matrix& self)
 {
     dense<uint8_t> bits({ self.rows(), self.columns() });
@@ -104,6 +119,17 @@ void bind_matrix(py::module& module)
             without_gil(),
             "Builds a matrix from edge fractions keyed by node degree, with `rho` or "
             "`rate`.")
+        .def_static("from_protograph",
+                    &from_protograph,
+                    "base"_a,
+                    "length"_a = py::none(),
+                    py::kw_only(),
+                    "group"_a = py::none(),
+                    "lifting"_a = py::none(),
+                    "seed"_a = 1,
+                    without_gil(),
+                    "Lifts a base matrix by circulants to `length` columns, or by the "
+                    "group (p, q, s).")
         .def("save",
              &write_matrix,
              "path"_a,

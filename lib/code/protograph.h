@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/construction.h>
+
+namespace gr::multiuser {
+
+//! Circulants of this size fill two of the widest vectors.
+inline constexpr size_t ideal_lifting = 64;
+
+//! A base graph with fewer columns leaves light codewords, whatever the shifts.
+inline constexpr size_t min_base_columns = 64;
+
+//! How a rate may differ from that of the code's structure.
+inline constexpr double rate_agreement = 0.01;
+
+// For recipes that have a protograph.
+
+void check_protograph_recipe(const code_recipe& recipe, std::optional<size_t> length);
+parity_check_matrix lift_protograph(const code_recipe& recipe, size_t length);
+
+} // namespace gr::multiuser

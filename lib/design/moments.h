@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "design/llr_density.h"
+
+#include <utility>
+
+namespace gr::multiuser {
+
+//! 1 - E[tanh(L/2)^2p] for some orders p. The moments multiply at a check node.
+using deficits = std::array<double, 9>;
+
+deficits deficits_of(const llr_density& density);
+
+//! The bit's entropy given the LLR.
+double entropy_of(const deficits& terms);
+
+//! Gaussian LLRs whose standard deviations are evenly spaced.
+class gaussian_grid
+{
+public:
+    static constexpr size_t size = 128;
+
+    static const gaussian_grid& get();
+
+    const std::vector<llr_density>& densities() const { return d_densities; }
+
+    //! The point below a mean, and the share of the next one.
+    static std::pair<size_t, double> locate(double mean);
+
+    double entropy_at(double mean) const;
+    double mean_for(double entropy) const;
+
+private:
+    gaussian_grid();
+
+    std::vector<llr_density> d_densities;
+    std::vector<double> d_entropies;
+};
+
+} // namespace gr::multiuser

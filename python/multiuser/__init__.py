@@ -8,7 +8,7 @@ Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
 from .analysis import Limits, Threshold, limits, threshold
-from .code_design import Design, design
+from .code_design import Design, design, search_protograph
 from .multiuser_python import (
     Code,
     Decoded,
@@ -62,6 +62,7 @@ __all__ = [
     "limits",
     "presets",
     "receiver",
+    "search_protograph",
     "simulate",
     "superposition_encoder",
     "threshold",

@@ -67,6 +67,25 @@ def whole_number(least: int) -> Callable[[str], int]:
     return parse
 
 
+def small_number(text: str) -> int:
+    """From 1 up. What C++ could not hold is cut to a value that it will refuse."""
+    return min(whole_number(1)(text), 2**31 - 1)
+
+
+def small_numbers(
+    separator: str, example: str, count: int | None = None
+) -> Callable[[str], tuple[int, ...]]:
+    """An argument type for a list, which may stand in brackets."""
+
+    def parse(text: str) -> tuple[int, ...]:
+        words = text.lower().strip("()[] ").split(separator)
+        if len(words) != (count or len(words)) or not all(map(str.strip, words)):
+            raise argparse.ArgumentTypeError(f"{text!r} is not of the form {example}")
+        return tuple(map(small_number, words))
+
+    return parse
+
+
 def setting(text: str) -> tuple[str, str]:
     key, equals, value = text.partition("=")
     if not equals:
@@ -110,6 +129,21 @@ def add_puncturing_option(parser: argparse.ArgumentParser) -> None:
         "--punctured",
         metavar="COLUMNS",
         help="columns that are not sent, from 0, such as 2048-2559",
+    )
+
+
+def add_protograph_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--parallel-edges",
+        type=small_number,
+        metavar="N",
+        help="the largest entry of a base matrix in the search (default 1)",
+    )
+    parser.add_argument(
+        "--group",
+        type=small_numbers(",", "29,7,7", 3),
+        metavar="P,Q,S",
+        help="lift by the non-abelian group of order P Q, such as 29,7,7",
     )
 
 

@@ -9,74 +9,75 @@ from typing import Any
 
 from ..analysis import limits
 from ..code_design import design
-from ..multiuser_python import InputError, Link
+from ..multiuser_python import DESIGN_METHODS, InputError, Link
 from . import common
 from .threshold import report
-
-
-def degree_list(text: str) -> list[int]:
-    return [min(common.whole_number(2)(word), 2**31 - 1) for word in text.split(",")]
 
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "design", run)
     common.add_link_argument(parser)
-    count = common.whole_number(1)
-    parser.add_argument(
-        "-o",
-        "--out",
-        type=Path,
-        required=True,
-        metavar="OUT.yml",
-        help="the link file to write",
+    option = parser.add_argument
+    option("-o", "--out", type=Path, required=True, metavar="OUT.yml", help="to write")
+    option(
+        "--snr", type=common.decibels, metavar="A", help="in dB: the highest rates here"
     )
-    parser.add_argument(
-        "--snr",
-        type=common.decibels,
-        metavar="A",
-        help="in dB: find the highest rates here",
-    )
-    parser.add_argument(
+    option(
         "--goal",
         choices=("threshold", "rates"),
-        help="by default rates if --snr is given or a rate is missing; with threshold, --snr is a target to meet",
+        help="by default rates if --snr is given or a rate is missing; "
+        "with threshold, --snr is a target to meet",
     )
-    parser.add_argument(
-        "--method", choices=("linear", "perturbation", "evolution"), default="linear"
-    )
-    parser.add_argument(
+    option("--method", choices=DESIGN_METHODS, default=DESIGN_METHODS[0])
+    option(
         "--degrees",
-        type=degree_list,
-        default=[],
+        type=common.small_numbers(",", "2,3,10"),
+        default=(),
         metavar="2,3,...",
-        help="the allowed variable degrees",
+        help="the allowed variable degrees (default: as suit the length)",
     )
-    parser.add_argument(
+    option(
         "--iterations",
-        type=count,
+        type=common.small_number,
         metavar="N",
         help="the budget (default: the receivers')",
     )
-    parser.add_argument(
+    option(
         "--length",
-        type=count,
+        type=common.small_number,
         metavar="N",
         help="of the codes (default: the link's, or 16384)",
     )
-    parser.add_argument(
+    option(
         "--single-user",
         action="store_true",
         help="design each code for a channel of its own, as a baseline",
     )
+    option(
+        "--protograph",
+        type=common.small_numbers("x", "3x5", 2),
+        metavar="ROWSxCOLUMNS",
+        help="give every message the best base matrix of this shape",
+    )
+    common.add_protograph_options(parser)
     common.add_seed_option(parser, "the random methods")
     common.add_plot_option(parser, "the result's EXIT charts")
+
+
+def seeks_rates(link: Link, arguments: argparse.Namespace) -> bool:
+    if arguments.goal:
+        return bool(arguments.goal == "rates")
+    if arguments.protograph or arguments.single_user:
+        return False
+    return arguments.snr is not None or limits(link).stream_rates is None
 
 
 def check_target(link: Link, target_db: float) -> None:
     limit_db = limits(link).limit_snr_db
     if limit_db is not None and limit_db > target_db:
         raise InputError(
-            f"{link.name}: no code reaches these rates at {target_db:g} dB: their limit is {limit_db:.2f} dB"
+            f"{link.name}: no code reaches these rates at {target_db:g} dB: "
+            f"their limit is {limit_db:.2f} dB"
         )
 
 
@@ -93,40 +94,38 @@ def run(arguments: argparse.Namespace) -> int:
     common.check_plot(arguments.plot)
     if arguments.out.suffix.lower() not in (".yml", ".yaml"):
         raise InputError(f"{arguments.out}: a link file's name ends in .yml")
+    if arguments.parallel_edges and not arguments.protograph:
+        raise InputError("--parallel-edges goes with --protograph")
 
-    has_rates = limits(link).stream_rates is not None
-    goal = arguments.goal or (
-        "threshold" if has_rates and arguments.snr is None else "rates"
-    )
-    if goal == "threshold" and arguments.snr is not None:
-        check_target(link, arguments.snr)
     snr_db = link.snr_db if arguments.snr is None else arguments.snr
+    for_rates = seeks_rates(link, arguments)
+    if not for_rates and arguments.snr is not None:
+        check_target(link, snr_db)
     result = design(
         link,
-        snr_db if goal == "rates" else None,
+        snr_db if for_rates else None,
         method=arguments.method,
         degrees=arguments.degrees,
-        iterations=arguments.iterations and min(arguments.iterations, 2**31 - 1),
+        iterations=arguments.iterations,
         single_user=arguments.single_user,
+        protograph=arguments.protograph,
+        parallel_edges=arguments.parallel_edges or 1,
+        group=arguments.group,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
     )
 
+    command = shlex.join(["gr_multiuser", *arguments.words])
     stopped = " (interrupted)" if result.interrupted else ""
-    result.save(
-        arguments.out,
-        f"Made by{stopped}: {shlex.join(['gr_multiuser', *arguments.words])}",
-    )
+    result.save(arguments.out, f"Made by{stopped}: {command}")
     if arguments.plot:
         result.threshold.plot(arguments.plot)
     report(result.threshold, arguments.json)
 
-    reached = result.threshold.threshold_snr_db
-    missed = reached is None or reached > snr_db
+    reached_db = result.threshold.threshold_snr_db
+    missed = reached_db is None or reached_db > snr_db
     if missed:
-        common.warn(
-            f"the threshold lies above {snr_db:g} dB, so the codes need more than that"
-        )
+        common.warn(f"the codes need more than {snr_db:g} dB")
     if result.interrupted:
         return common.INTERRUPTED
     return common.LOST if missed and arguments.snr is not None else common.SUCCESS

@@ -20,10 +20,10 @@ constexpr int least_iterations = 10;
 
 std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length)
 {
-    // Above about sqrt(length) / 4, a node cannot stay off short cycles.
+    // Higher degrees better the threshold, but at this length they close too many cycles.
     if (degrees.empty())
         for (const int degree : { 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 50 })
-            if (degree <= std::max(std::sqrt(length) / 4, 4.0))
+            if (degree <= std::sqrt(length) / 7 + 4.2)
                 degrees.push_back(degree);
     std::sort(degrees.begin(), degrees.end());
     degrees.erase(std::unique(degrees.begin(), degrees.end()), degrees.end());
@@ -138,14 +138,21 @@ std::vector<double> starting_rates(const link_description& link,
     return rates;
 }
 
-//! Few high degrees, and safely few of degree 2.
+//! Safely few nodes of degree 2, and a tenth of the other edges at the highest degree.
 std::vector<double> starting_lambda(const std::vector<int>& degrees, double rate)
 {
-    std::vector<double> lambda(degrees.size());
     const size_t lowest_above_2 = degrees.front() == 2 ? 1 : 0;
-    lambda.front() += 0.3 * (1 - rate);
+    std::vector<double> lambda(degrees.size());
+    lambda[lowest_above_2] += 0.9;
     lambda.back() += 0.1;
-    lambda[lowest_above_2] += 1 - std::accumulate(lambda.begin(), lambda.end(), 0.0);
+    if (lowest_above_2 == 1) {
+        const double nodes = 0.9 / degrees[1] + 0.1 / degrees.back();
+        const double share = 0.6 * (1 - rate);
+        lambda.front() = 2 * nodes * share / (1 - share);
+    }
+    const double total = 1 + (lowest_above_2 == 1 ? lambda.front() : 0);
+    for (double& fraction : lambda)
+        fraction /= total;
     return lambda;
 }
 
@@ -183,6 +190,10 @@ candidate search(design_problem& problem,
     };
     const auto optimise = [&](const candidate& from) {
         const auto tight = problem.tightened(from, 1);
+        if (!tight && problem.seeks_rates())
+            refuse("at {} dB a message is too weak for an LDPC code of any rate; raise "
+                   "the SNR or its power, or leave it out",
+                   from.snr_db);
         if (!tight)
             refuse("the starting codes decode at no SNR within 40 dB of the limit; lower "
                    "the rates, or allow more iterations");
@@ -195,9 +206,16 @@ candidate search(design_problem& problem,
 
     for (const double rate : start.rates)
         start.lambdas.push_back(starting_lambda(problem.degrees(), rate));
-    candidate best = optimise(start);
     if (!problem.seeks_rates())
-        return best;
+        return optimise(start);
+    if (!problem.tightened(start, 1)) {
+        // Poor degrees need a certain SNR however low the rate is, so better them first.
+        start = problem.pushed(start, -2);
+        problem.set_seeks_rates(false);
+        start.lambdas = optimise(start).lambdas;
+        problem.set_seeks_rates(true);
+    }
+    candidate best = optimise(start);
     round_rates_down(best, length);
     problem.set_seeks_rates(false);
     return optimise(best);

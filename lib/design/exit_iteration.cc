@@ -11,7 +11,7 @@ namespace gr::multiuser {
 namespace {
 
 constexpr int max_steps = 20000;
-constexpr double least_progress = 1e-6;
+constexpr double least_progress = 1e-5; //!< in units of pace()
 
 //! A layered iteration does the work of about two here. A pace of `margin` times this
 //! takes 3 / margin of those to decode.
@@ -58,7 +58,7 @@ void exit_iteration::settle(entropies& state, std::optional<size_t> held) const
             for (const auto& update : d_transfer.step(j, state)) {
                 const double gain =
                     *entropy - update.from_checks - d_margin * pace(*entropy);
-                progress += std::max(gain, 0.0);
+                progress += gain > 0 ? gain / pace(*entropy) : 0;
                 *entropy++ -= std::max(gain, 0.0);
             }
             if (is_decoded(j, state))
@@ -74,16 +74,23 @@ bool exit_iteration::converges() const
     return is_decoded(state);
 }
 
+exit_iteration::levels exit_iteration::even_levels(size_t count)
+{
+    levels even{ decoded_entropy };
+    for (size_t i = 0; i < count; i++)
+        even.insert(
+            (1 + std::cos(M_PI * static_cast<double>(i) / static_cast<double>(count))) /
+            2);
+    return even;
+}
+
 std::vector<exit_iteration::entropies> exit_iteration::sweep(size_t held,
-                                                             size_t points) const
+                                                             const levels& at) const
 {
     std::vector<entropies> states;
     entropies state = start();
-    for (size_t i = 0; i < points; i++) {
-        // Closer together at both ends, where the tunnel is narrowest.
-        state[d_transfer.first_type(held)] =
-            (1 + std::cos(M_PI * static_cast<double>(i) / static_cast<double>(points))) /
-            2;
+    for (const double entropy : at) {
+        state[d_transfer.first_type(held)] = entropy;
         settle(state, held);
         states.push_back(state);
     }

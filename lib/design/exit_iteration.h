@@ -5,6 +5,7 @@
 #include "design/exit_transfer.h"
 
 #include <optional>
+#include <set>
 
 namespace gr::multiuser {
 
@@ -18,6 +19,7 @@ class exit_iteration
 {
 public:
     using entropies = exit_transfer::entropies;
+    using levels = std::set<double, std::greater<>>;
 
     explicit exit_iteration(exit_transfer transfer, double margin = 0)
         : d_transfer(std::move(transfer)),
@@ -45,8 +47,12 @@ public:
     //! Whether every signal is decoded, starting from no knowledge.
     bool converges() const;
 
-    //! The states with such a signal held at falling entropies, and the others settled.
-    std::vector<entropies> sweep(size_t held, size_t points) const;
+    //! Entropies that lie closer together at both ends, where the tunnel is narrowest.
+    static levels even_levels(size_t count);
+
+    //! The states with such a signal held at each entropy in turn, and the others
+    //! settled.
+    std::vector<entropies> sweep(size_t held, const levels& at) const;
 
 private:
     bool is_decoded(size_t signal, const entropies& state) const;

@@ -141,7 +141,8 @@ exit_transfer::step(size_t signal, const entropies& state) const
     d_updates.clear();
     for (size_t type = 0; type < d_to_checks.size(); type++)
         d_updates.push_back(
-            { entropy_of(d_to_checks[type]), entropy_of(d_from_checks[type]) });
+            { entropy_of(d_to_checks[type]),
+              gaussian_grid::get().equivalent_entropy(d_from_checks[type]) });
     return d_updates;
 }
 

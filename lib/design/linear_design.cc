@@ -10,6 +10,7 @@
 #include "design/linear_program.h"
 
 #include <cmath>
+#include <deque>
 #include <numeric>
 
 namespace gr::multiuser {
@@ -17,12 +18,15 @@ namespace {
 
 constexpr double unbounded = linear_program::unbounded;
 constexpr size_t sweep_points = 64;
+constexpr size_t stalls_kept = 32;
 constexpr double nudge = 1e-5;
-constexpr int max_steps = 250;
+constexpr int max_steps = 60;
+constexpr int max_restarts = 3;
+constexpr double least_gain_db = 0.002;
 
 // How far a step may move a fraction of lambda.
 constexpr double first_radius = 0.05;
-constexpr double last_radius = 2e-4;
+constexpr double last_radius = 5e-4;
 
 //! The unknowns in a row: each message's lambda and rate, and then the SNR.
 struct layout {
@@ -93,13 +97,52 @@ std::vector<double> influences(const exit_iteration& iteration,
     return weights;
 }
 
+//! The entropies at which progress is asked for. Narrow places lie between any fixed
+//! ones, so those where candidates have lately stalled are added.
+class watch_list
+{
+public:
+    exit_iteration::levels levels(size_t receiver, size_t signal) const
+    {
+        auto all = exit_iteration::even_levels(sweep_points);
+        for (const stall& one : d_stalls)
+            if (one.receiver == receiver && one.state[signal] > 0)
+                all.insert(one.state[signal]);
+        return all;
+    }
+
+    void add_stalls(const design_problem& problem, const candidate& codes)
+    {
+        const std::vector<ensemble> ensembles = problem.ensembles(codes);
+        for (size_t r = 0; r < problem.receivers().size(); r++) {
+            const exit_iteration iteration(
+                { problem.receivers()[r], codes.snr_db, ensembles }, problem.margin());
+            auto state = iteration.start();
+            iteration.settle(state);
+            if (!iteration.is_decoded(state))
+                d_stalls.push_back({ r, state });
+        }
+        while (d_stalls.size() > stalls_kept)
+            d_stalls.pop_front();
+    }
+
+private:
+    struct stall {
+        size_t receiver;
+        exit_iteration::entropies state;
+    };
+
+    std::deque<stall> d_stalls;
+};
+
 //! A candidate's conditions, with gradients from nudging each unknown in turn.
 class linearisation
 {
 public:
     linearisation(const design_problem& problem,
                   const layout& unknowns,
-                  const candidate& codes)
+                  const candidate& codes,
+                  const watch_list& watched)
     {
         for (size_t i = 0; i <= unknowns.size(); i++) {
             std::vector<double> change(unknowns.size() + 1);
@@ -112,9 +155,9 @@ public:
             add(0, 1, [&](size_t v) {
                 return problem.degree_2_excess(d_variants[v].codes[m]);
             });
-        for (const exit_model& model : problem.receivers()) {
-            add_stability(model);
-            add_progress(model, problem.margin());
+        for (size_t r = 0; r < problem.receivers().size(); r++) {
+            add_stability(problem.receivers()[r]);
+            add_progress(problem, r, watched);
         }
     }
 
@@ -147,15 +190,19 @@ private:
             });
     }
 
-    void add_progress(const exit_model& model, double margin)
+    void add_progress(const design_problem& problem,
+                      size_t receiver,
+                      const watch_list& watched)
     {
+        const exit_model& model = problem.receivers()[receiver];
         std::vector<exit_iteration> iterations;
         for (const variant& one : d_variants)
-            iterations.emplace_back(exit_transfer(model, one.snr_db, one.codes), margin);
+            iterations.emplace_back(exit_transfer(model, one.snr_db, one.codes),
+                                    problem.margin());
         const exit_iteration& base = iterations.back();
 
         for (size_t held = 0; held < model.size(); held++) {
-            for (const auto& state : base.sweep(held, sweep_points)) {
+            for (const auto& state : base.sweep(held, watched.levels(receiver, held))) {
                 const std::vector<double> weights = influences(base, held, state);
                 const auto weighted_next = [&](size_t v) {
                     double sum = 0;
@@ -224,28 +271,50 @@ std::optional<std::vector<double>> best_change(const design_problem& problem,
     return program.maximise();
 }
 
+//! Takes steps within a radius, which grows while they pay and shrinks when they do not.
+candidate descend(const design_problem& problem,
+                  candidate best,
+                  double radius,
+                  const improvement_callback& report)
+{
+    const layout unknowns{ best.rates.size(), problem.degrees().size() };
+    watch_list watched;
+    for (int step = 0; step < max_steps && radius > last_radius && report(best); step++) {
+        watched.add_stalls(problem, problem.pushed(best, 0.002));
+        const linearisation model(problem, unknowns, best, watched);
+        const auto change = best_change(problem, unknowns, best, model, radius);
+        if (!change)
+            break;
+        const candidate planned = unknowns.moved(best, *change);
+        const double promise_db = problem.score(planned) - problem.score(best);
+        if (promise_db < least_gain_db)
+            break;
+        const candidate as_good =
+            problem.pushed(planned, 0.1 * least_gain_db - promise_db);
+        watched.add_stalls(problem, problem.pushed(planned, -promise_db / 4));
+        if (problem.works(as_good)) {
+            best = problem.tightened(as_good, promise_db).value_or(as_good);
+            radius = std::min(1.5 * radius, 2 * first_radius);
+        } else {
+            radius /= 1.5;
+        }
+    }
+    return best;
+}
+
 } // namespace
 
 candidate optimise_by_linear_programs(const design_problem& problem,
                                       candidate start,
                                       const improvement_callback& report)
 {
-    candidate best = std::move(start);
-    const layout unknowns{ best.rates.size(), problem.degrees().size() };
-    linearisation model(problem, unknowns, best);
-    double radius = first_radius;
-    for (int step = 0; step < max_steps && radius > last_radius && report(best); step++) {
-        const auto change = best_change(problem, unknowns, best, model, radius);
-        const auto next =
-            change ? problem.tightened(unknowns.moved(best, *change), 0.004 + radius / 4)
-                   : std::nullopt;
-        if (next && problem.score(*next) > problem.score(best)) {
-            best = *next;
-            model = linearisation(problem, unknowns, best);
-            radius = std::min(1.5 * radius, 2 * first_radius);
-        } else {
-            radius /= 2;
-        }
+    // Where a message is about to break through, the radius can shrink before its time.
+    candidate best = descend(problem, std::move(start), first_radius, report);
+    for (int restart = 0; restart < max_restarts; restart++) {
+        const double before = problem.score(best);
+        best = descend(problem, best, first_radius / 4, report);
+        if (problem.score(best) < before + 2 * least_gain_db)
+            break;
     }
     return best;
 }

@@ -2,8 +2,11 @@
 
 #include "design/moments.h"
 
+#include <boost/math/special_functions/gamma.hpp>
+
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -16,35 +19,56 @@ double mean_at(size_t index)
     return std::pow(static_cast<double>(index) * deviation_step, 2) / 2;
 }
 
+/*!
+ * Weights for sum_p coefficient(p) (1 - E[tanh(L/2)^2p]), whose coefficients add up to 1.
+ * The terms between two kept orders are shared between them, by distance on a log scale.
+ */
+deficits weights_for(double (*coefficient)(int))
+{
+    deficits shares{};
+    double rest = 1;
+    for (size_t i = 0; i + 1 < shares.size(); i++) {
+        for (auto p = static_cast<int>(moment_orders[i]); p < moment_orders[i + 1]; p++) {
+            const double weight = coefficient(p);
+            const double above = std::log(p / moment_orders[i]) /
+                                 std::log(moment_orders[i + 1] / moment_orders[i]);
+            shares[i] += weight * (1 - above);
+            shares[i + 1] += weight * above;
+            rest -= weight;
+        }
+    }
+    shares.back() += rest;
+    return shares;
+}
+
+//! E[sqrt(1 - tanh(L/2)^2)], by the binomial series.
+double bhattacharyya_of(const deficits& terms)
+{
+    static const deficits weights = weights_for([](int p) {
+        return boost::math::tgamma_ratio(p - 0.5, p + 1.0) / (2 * std::sqrt(M_PI));
+    });
+    return std::inner_product(weights.begin(), weights.end(), terms.begin(), 0.0);
+}
+
+//! The mean at which the grid's falling `values` reach `value`.
+double mean_where(const std::vector<double>& values, double value)
+{
+    const size_t above =
+        std::lower_bound(values.begin() + 1, values.end() - 1, value, std::greater<>()) -
+        values.begin();
+    const double share =
+        (values[above - 1] - value) / (values[above - 1] - values[above]);
+    return mean_at(above - 1) +
+           std::clamp(share, 0.0, 1.0) * (mean_at(above) - mean_at(above - 1));
+}
+
 } // namespace
 
-/*!
- * The entropy is sum_p (1 - E[tanh(L/2)^2p]) / (2 ln 2 p (2p - 1)). The terms between two
- * kept orders are shared between them, by their distance on a log scale.
- */
 double entropy_of(const deficits& terms)
 {
-    static const deficits weights = [] {
-        deficits shares{};
-        double rest = 1;
-        for (size_t i = 0; i + 1 < shares.size(); i++) {
-            for (auto p = static_cast<int>(moment_orders[i]); p < moment_orders[i + 1];
-                 p++) {
-                const double weight = 1 / (2 * M_LN2 * p * (2 * p - 1));
-                const double above = std::log(p / moment_orders[i]) /
-                                     std::log(moment_orders[i + 1] / moment_orders[i]);
-                shares[i] += weight * (1 - above);
-                shares[i + 1] += weight * above;
-                rest -= weight;
-            }
-        }
-        shares.back() += rest;
-        return shares;
-    }();
-    double entropy = 0;
-    for (size_t i = 0; i < terms.size(); i++)
-        entropy += weights[i] * terms[i];
-    return entropy;
+    static const deficits weights =
+        weights_for([](int p) { return 1 / (2 * M_LN2 * p * (2 * p - 1)); });
+    return std::inner_product(weights.begin(), weights.end(), terms.begin(), 0.0);
 }
 
 deficits deficits_of(const llr_density& density)
@@ -69,7 +93,9 @@ gaussian_grid::gaussian_grid()
 {
     for (size_t i = 0; i < size; i++) {
         d_densities.push_back(llr_density::gaussian(mean_at(i)));
-        d_entropies.push_back(entropy_of(deficits_of(d_densities.back())));
+        const deficits terms = deficits_of(d_densities.back());
+        d_entropies.push_back(entropy_of(terms));
+        d_bhattacharyyas.push_back(bhattacharyya_of(terms));
     }
 }
 
@@ -95,14 +121,15 @@ double gaussian_grid::entropy_at(double mean) const
 
 double gaussian_grid::mean_for(double entropy) const
 {
-    const size_t above =
-        std::lower_bound(
-            d_entropies.begin() + 1, d_entropies.end() - 1, entropy, std::greater<>()) -
-        d_entropies.begin();
-    const double share = (d_entropies[above - 1] - entropy) /
-                         (d_entropies[above - 1] - d_entropies[above]);
-    return mean_at(above - 1) +
-           std::clamp(share, 0.0, 1.0) * (mean_at(above) - mean_at(above - 1));
+    return mean_where(d_entropies, entropy);
+}
+
+double gaussian_grid::equivalent_entropy(const deficits& terms) const
+{
+    const double entropy = entropy_of(terms);
+    const double by_bhattacharyya =
+        entropy_at(mean_where(d_bhattacharyyas, bhattacharyya_of(terms)));
+    return entropy + std::pow(1 - entropy, 3) * (by_bhattacharyya - entropy);
 }
 
 } // namespace gr::multiuser

@@ -32,11 +32,20 @@ public:
     double entropy_at(double mean) const;
     double mean_for(double entropy) const;
 
+    /*!
+     * The entropy of the Gaussian that stands in for a check's message. Early on it has
+     * the same entropy. Late it has the same Bhattacharyya constant, by which the last
+     * errors shrink; entropy alone is up to 0.3 dB too hopeful there. The blend between
+     * the two is fitted to density evolution.
+     */
+    double equivalent_entropy(const deficits& terms) const;
+
 private:
     gaussian_grid();
 
     std::vector<llr_density> d_densities;
     std::vector<double> d_entropies;
+    std::vector<double> d_bhattacharyyas;
 };
 
 } // namespace gr::multiuser

@@ -64,7 +64,8 @@ void trace_curves(const exit_iteration& iteration, size_t signal, exit_chart& ch
                                     chart.from_checks.end() - 1);
         return;
     }
-    for (const auto& state : iteration.sweep(signal, chart_points)) {
+    for (const auto& state :
+         iteration.sweep(signal, exit_iteration::even_levels(chart_points))) {
         chart.into_variables.push_back(1 - state[transfer.first_type(signal)]);
         record(transfer.step(signal, state), chart.from_variables, chart.from_checks);
     }

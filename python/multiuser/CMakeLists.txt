@@ -33,12 +33,21 @@ if(itpp_FOUND)
     target_link_libraries(itpp_peer PRIVATE PkgConfig::itpp)
 endif()
 
-set(modules 
-    __init__.py analysis.py benchmark.py code_design.py plots.py simulation.py transfer.py)
-multiuser_link_into(${package} ${modules} cli)
+set(modules
+    __init__.py
+    analysis.py
+    benchmark.py
+    code_design.py
+    plots.py
+    results.py
+    simulation.py
+    transfer.py
+)
+set(subpackages cli papers)
+multiuser_link_into(${package} ${modules} ${subpackages})
 install(FILES ${modules} DESTINATION ${installed_package})
-install(DIRECTORY cli DESTINATION ${installed_package} FILES_MATCHING PATTERN *.py
-        PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ${subpackages} DESTINATION ${installed_package}
+        FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 
 if(ENABLE_TESTING)
     add_test(NAME python

@@ -33,6 +33,7 @@ from .multiuser_python import (
     transmitter,
     use_instruction_set,
 )
+from .papers import reproduce
 from .simulation import Curve, ebn0_offset_db, simulate
 
 __all__ = [
@@ -62,6 +63,7 @@ __all__ = [
     "limits",
     "presets",
     "receiver",
+    "reproduce",
     "search_protograph",
     "simulate",
     "superposition_encoder",

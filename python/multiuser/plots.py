@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from .multiuser_python import InputError, write_whole_file
@@ -28,32 +29,80 @@ def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     write_whole_file(path, picture.getvalue())
 
 
-def plot_error_rates(
-    result: dict[str, Any], path: str | os.PathLike[str], ebn0: bool = False
+def grid_of(count: int, width: float, height: float) -> tuple[Figure, list[Axes]]:
+    columns = min(count, 2 if count == 4 else 3)
+    rows = -(-count // columns)
+    figure = Figure(figsize=(width * columns, height * rows), layout="constrained")
+    return figure, [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
+
+
+def as_text(name: str) -> str:
+    """Matplotlib would read dollars as formulas, and hide a label that starts with _."""
+    return " " * name.startswith("_") + name.replace("$", r"\$")
+
+
+def draw_error_rates(
+    axes: Axes,
+    points: list[dict[str, Any]],
+    axis: str,
+    only: str | None,
+    label: str,
+    colour: str,
 ) -> None:
-    """Draws FER with its 95% intervals, and BER, from the result of a simulation."""
-    points = sorted(result["points"], key=lambda point: point["snr_db"])
+    points = sorted(points, key=lambda point: point[axis])
     x, fer, ber, interval = (
         np.array([point[key] for point in points], dtype=float)
-        for key in ("ebn0_db" if ebn0 else "snr_db", "fer", "ber", "fer_interval")
+        for key in (axis, "fer", "ber", "fer_interval")
     )
     low, high = interval.reshape(-1, 2).T
     seen = fer > 0
-
-    figure = Figure(figsize=(6.4, 4.4), layout="constrained")
-    axes = figure.add_subplot(yscale="log")
-    if seen.any():
+    if seen.any() and only != "ber":
         spread = [(fer - low)[seen], (high - fer)[seen]]
-        axes.errorbar(x[seen], fer[seen], spread, fmt="o-", capsize=3, label="FER")
-        axes.plot(x[seen], ber[seen], "s--", label="BER of the worst message")
-    if not seen.all():
-        axes.plot(
-            x[~seen], high[~seen], "vC0", mfc="none", label="no errors: FER's upper bound"
+        axes.errorbar(
+            x[seen], fer[seen], spread, fmt=f"o-{colour}", capsize=3, label=f"{label}FER"
         )
-    axes.set(xlabel="Eb/N0 (dB)" if ebn0 else "SNR (dB)", ylabel="error rate")
-    axes.set_title(Path(result["link"]).name, parse_math=False)
+    if seen.any() and only != "fer":
+        axes.plot(
+            x[seen], ber[seen], f"s--{colour}", label=f"{label}BER of the worst message"
+        )
+    if not seen.all():
+        bound = f"{label}no errors: FER's upper bound"
+        axes.plot(x[~seen], high[~seen], f"v{colour}", mfc="none", label=bound)
+
+
+def plot_error_rates(
+    results: list[dict[str, Any]],
+    path: str | os.PathLike[str],
+    ebn0: bool = False,
+    only: str | None = None,
+) -> None:
+    """Draws FER with its 95% intervals, and BER, from the results of simulations."""
+    figure, (axes,) = grid_of(1, 6.4, 4.4)
+    names = [as_text(Path(result["link"]).name) for result in results]
+    for number, (name, result) in enumerate(zip(names, results)):
+        label = f"{name}: " if len(results) > 1 else ""
+        axis = "ebn0_db" if ebn0 else "snr_db"
+        draw_error_rates(axes, result["points"], axis, only, label, f"C{number % 10}")
+    axes.set(
+        xlabel="Eb/N0 (dB)" if ebn0 else "SNR (dB)", ylabel="error rate", yscale="log"
+    )
+    axes.set_title(names[0] if len(results) == 1 else "")
     axes.grid(which="both", alpha=0.3)
     axes.legend()
+    save(figure, path)
+
+
+def plot_experiments(experiments: list[Any], path: str | os.PathLike[str]) -> None:
+    figure, panels = grid_of(len(experiments), 5.6, 4.2)
+    for axes, experiment in zip(panels, experiments):
+        for series in experiment.series:
+            axes.plot(series.x, series.y, series.style, markersize=4, label=series.label)
+        axes.set(
+            title=experiment.title, xlabel=experiment.axes[0], ylabel=experiment.axes[1]
+        )
+        axes.set_yscale("log" if experiment.is_logarithmic else "linear")
+        axes.grid(which="both", alpha=0.3)
+        axes.legend(fontsize="small")
     save(figure, path)
 
 
@@ -65,15 +114,14 @@ def plot_regions(
     path: str | os.PathLike[str],
 ) -> None:
     """Draws the boundaries of rate regions, and marks a pair of rates."""
-    figure = Figure(figsize=(5.6, 5.2), layout="constrained")
-    axes = figure.add_subplot()
+    figure, (axes,) = grid_of(1, 5.6, 5.2)
     for name, corners in curves.items():
         axes.plot(*corners.T, "-" if name in ("link", "any powers") else "--", label=name)
     if rates:
         axes.plot(*rates, "k*", markersize=11, label="the link's rates")
-    axes.set_xlabel(f"rate of {streams[0]}", parse_math=False)
-    axes.set_ylabel(f"rate of {streams[1]}", parse_math=False)
-    axes.set_title(Path(title).name, parse_math=False)
+    axes.set_xlabel(f"rate of {as_text(streams[0])}")
+    axes.set_ylabel(f"rate of {as_text(streams[1])}")
+    axes.set_title(as_text(Path(title).name))
     axes.set_xlim(left=0)
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.3)
@@ -85,11 +133,9 @@ def plot_exit_charts(
     charts: dict[str, Any], title: str, path: str | os.PathLike[str]
 ) -> None:
     """Draws the tunnel and the decoder's path for each decoded message."""
-    columns = min(len(charts), 2 if len(charts) == 4 else 3)
-    rows = -(-len(charts) // columns)
-    figure = Figure(figsize=(3.6 * columns + 0.6, 3.6 * rows + 0.4), layout="constrained")
-    for number, (name, chart) in enumerate(charts.items(), start=1):
-        axes = figure.add_subplot(rows, columns, number, xlim=(0, 1), ylim=(0, 1))
+    figure, panels = grid_of(len(charts), 3.9, 3.9)
+    for axes, (name, chart) in zip(panels, charts.items()):
+        axes.set(xlim=(0, 1), ylim=(0, 1))
         across = np.repeat([0, *chart.path_from_checks], 2)[1:-1]
         axes.plot(
             across, np.repeat(chart.path_from_variables, 2), "0.6", lw=0.5, label="path"
@@ -99,7 +145,7 @@ def plot_exit_charts(
         )
         axes.plot(chart.from_checks, chart.from_variables, lw=1, label="check nodes")
         axes.set(xlabel="information from checks", ylabel="information from variables")
-        axes.set_title(name, parse_math=False)
+        axes.set_title(as_text(name))
     figure.axes[0].legend(loc="lower right")
-    figure.suptitle(Path(title).name, parse_math=False)
+    figure.suptitle(as_text(Path(title).name))
     save(figure, path)

@@ -106,7 +106,7 @@ class Curve:
         """Draws the error rates into a PNG, PDF or SVG file."""
         from .plots import plot_error_rates  # Matplotlib is slow to load
 
-        plot_error_rates(self.to_dict(), path, ebn0)
+        plot_error_rates([self.to_dict()], path, ebn0)
 
 
 def _flatten(point: dict[str, Any]) -> dict[str, Any]:

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The papers' experiments, run again with this project's codes."""
+
+from collections.abc import Iterator
+
+from ..multiuser_python import InputError
+from . import fading_broadcast, fading_interference
+from .experiment import Experiment, Finding, Paper, Reproduction
+
+__all__ = ["PAPERS", "Experiment", "Finding", "Reproduction", "reproduce"]
+
+PAPERS: dict[str, Paper] = {
+    "fading-interference": fading_interference.PAPER,
+    "fading-broadcast": fading_broadcast.PAPER,
+}
+
+
+def experiments_named(
+    name: str, quick: bool, seed: int, progress: bool
+) -> Iterator[Experiment]:
+    """Runs one experiment, or each of a paper's, and yields it when it is done."""
+    chosen = {
+        key: procedure
+        for paper_name, paper in PAPERS.items()
+        for key, procedure in paper.experiments.items()
+        if name in (paper_name, key)
+    }
+    if not chosen:
+        names = [key for paper in PAPERS.values() for key in paper.experiments]
+        raise InputError(
+            f"there is no {name!r} to reproduce; the papers are {', '.join(PAPERS)}, "
+            f"and their experiments {', '.join(names)}"
+        )
+    for key, procedure in chosen.items():
+        experiment = Experiment(key, procedure.__doc__ or "", quick, seed, progress)
+        procedure(experiment)
+        yield experiment
+
+
+def reproduce(
+    name: str, *, quick: bool = False, seed: int = 1, progress: bool = False
+) -> Reproduction:
+    """Runs a paper's experiments, or one of them. `quick` counts far fewer errors."""
+    return Reproduction(name, quick, list(experiments_named(name, quick, seed, progress)))

@@ -1,0 +1,169 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What an experiment works with, and what it leaves: figures and a chart."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from ..analysis import Threshold, threshold
+from ..multiuser_python import Link, Point
+from ..simulation import Curve, PathLike, simulate
+
+MAX_POINTS = 60
+
+
+@dataclass
+class Finding:
+    quantity: str
+    printed: str
+    ours: float | None
+    unit: str
+    #: The method, or the counts behind a simulated figure.
+    basis: str
+
+
+@dataclass
+class Series:
+    label: str
+    x: list[float]
+    y: list[float]
+    style: str
+
+
+@dataclass
+class Crossing:
+    """Where an error rate falls to a target."""
+
+    snr_db: float | None
+    basis: str
+
+    def above(self, reference_db: float | None) -> float | None:
+        if self.snr_db is None or reference_db is None:
+            return None
+        return self.snr_db - reference_db
+
+
+def counts(*points: Point) -> str:
+    return ", ".join(
+        f"{point.frame_errors}/{point.frames} frames at {point.snr_db:g} dB"
+        for point in points
+    )
+
+
+def crossing(points: list[Point], measure: str, target: float) -> Crossing:
+    """Between the last two points on a log scale; at the last if it had no errors."""
+    last = points[-1]
+    if getattr(last, measure) > target or len(points) < 2:
+        return Crossing(None, counts(last))
+    before = points[-2]
+    high, low = getattr(before, measure), getattr(last, measure)
+    share = math.log(high / target) / math.log(high / low) if low > 0 else 1
+    snr_db = before.snr_db + share * (last.snr_db - before.snr_db)
+    return Crossing(snr_db, counts(before, last))
+
+
+def with_overrides(link: Link, overrides: dict[str, Any]) -> Link:
+    return Link.parse(link.to_yaml(), overrides)
+
+
+@dataclass
+class Experiment:
+    name: str
+    title: str
+    quick: bool
+    seed: int
+    progress: bool
+    axes: tuple[str, str] = ("SNR (dB)", "BER")
+    is_logarithmic: bool = True
+    findings: list[Finding] = field(default_factory=list)
+    series: list[Series] = field(default_factory=list)
+    curves: dict[str, Curve] = field(default_factory=dict)
+
+    def note(
+        self,
+        quantity: str,
+        printed: str,
+        ours: float | None,
+        unit: str = "dB",
+        basis: str = "",
+    ) -> None:
+        self.findings.append(Finding(quantity, printed, ours, unit, basis))
+
+    def draw(
+        self, label: str, points: Iterable[Iterable[float]], style: str = "o-"
+    ) -> None:
+        pairs = [tuple(map(float, point)) for point in points]
+        self.series.append(
+            Series(label, [x for x, _ in pairs], [y for _, y in pairs], style)
+        )
+
+    def threshold(self, link: Link) -> Threshold:
+        return threshold(link, "exit" if self.quick else "de")
+
+    def waterfall(
+        self,
+        label: str,
+        link: Link,
+        start_db: float,
+        step_db: float,
+        *,
+        target: float = 1e-4,
+        measure: str = "ber",
+        frames: tuple[int, int] = (600, 200_000),
+    ) -> Crossing:
+        """Raises the SNR until the target is met, and draws the curve.
+
+        `frames` are the most at a point, in a quick run and in a full one.
+        """
+        errors, most = (10, frames[0]) if self.quick else (100, frames[1])
+        curve = self.curves[label] = Curve(link, self.seed)
+        for step in range(MAX_POINTS):
+            curve.points += simulate(
+                link,
+                round(start_db + step * step_db, 6),
+                frames=most,
+                errors=errors,
+                seed=self.seed,
+                progress=self.progress,
+            ).points
+            if curve.column(measure)[-1] <= target:
+                break
+        rates = zip(curve.column("snr_db"), curve.column(measure))
+        self.draw(label, [point for point in rates if point[1] > 0])
+        return crossing(curve.points, measure, target)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "name": self.name,
+            "title": self.title,
+            "findings": [asdict(finding) for finding in self.findings],
+            "curves": {label: curve.to_dict() for label, curve in self.curves.items()},
+        }
+
+
+@dataclass
+class Paper:
+    citation: str
+    #: Each one's docstring is its title.
+    experiments: dict[str, Callable[[Experiment], None]]
+
+
+@dataclass
+class Reproduction:
+    name: str
+    quick: bool
+    experiments: list[Experiment]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gr_multiuser reproduce --json` prints."""
+        return {
+            "name": self.name,
+            "quick": self.quick,
+            "experiments": [experiment.to_dict() for experiment in self.experiments],
+        }
+
+    def plot(self, path: PathLike) -> None:
+        from ..plots import plot_experiments  # Matplotlib is slow to load
+
+        plot_experiments(self.experiments, path)

@@ -38,6 +38,7 @@ add_library(multiuser-core OBJECT
     decode/state_node.cc
     decode/state_node_kernels.cc
     design/channel_draws.cc
+    design/degree_search.cc
     design/density_evolution.cc
     design/design.cc
     design/design_problem.cc

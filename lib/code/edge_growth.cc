@@ -8,7 +8,11 @@
 #include "base/random.h"
 #include "code/growing_graph.h"
 
+#include <boost/random/sobol.hpp>
+
 #include <algorithm>
+#include <array>
+#include <map>
 #include <optional>
 #include <set>
 
@@ -20,46 +24,72 @@ using check = growing_graph::check;
 //! Circulants of this size can be trusted to open the base graph's 4-cycles.
 constexpr size_t lifting_that_opens_cycles = 8;
 
+constexpr uint64_t end_of_time = uint64_t{ 1 } << 32;
+
 /*!
- * \brief The rows, in the order in which their next edges fall due.
+ * For each row, the times at which its edges fall due.
  *
- * Low degrees are placed first, so this order decides how degrees mix at the checks. With
- * evenly spaced due times all checks are alike, which costs low-rate codes up to 1 dB
- * against their ensemble. With random times some neighbourhoods get no high degree, which
- * raises the error floor. So a third of the times are random, and the rest are spaced.
+ * Low degrees are placed first, so these times decide how degrees mix at the checks.
+ * Thresholds are worked out for a random mix, and checks that are all alike cost low-rate
+ * codes up to 1 dB against it. Sobol points give that mix even in a small base graph. But
+ * checks without any high degree raise the error floor, so a quarter of the times are
+ * evenly spaced.
  */
+std::vector<std::vector<uint64_t>> due_times(const index_list& degrees,
+                                             random_stream& random)
+{
+    constexpr size_t dimensions = 64;
+    boost::random::sobol_engine<uint32_t, 32> sobol(dimensions);
+    std::array<uint32_t, dimensions> point{};
+    std::array<uint32_t, dimensions> scrambling;
+    for (uint32_t& bits : scrambling)
+        bits = random.below(end_of_time);
+
+    std::vector<std::vector<uint64_t>> times;
+    for (const uint32_t degree : degrees) {
+        auto& row = times.emplace_back();
+        for (uint64_t edge = 0; edge < degree; edge++) {
+            const uint64_t any = edge < dimensions ? point[edge] ^ scrambling[edge]
+                                                   : random.below(end_of_time);
+            row.push_back(random.below(4) == 0 ? (edge * end_of_time + any) / degree
+                                               : any);
+        }
+        sobol.generate(point.begin(), point.end());
+    }
+    return times;
+}
+
+//! The rows, in the order in which their next edges fall due.
 class row_queue
 {
 public:
     using entry = std::pair<uint64_t, uint32_t>; //!< the due time, and the row
 
     row_queue(const index_list& degrees, random_stream& random)
-        : d_times(degrees.size()),
-          d_open_rows(degrees.size())
+        : d_times(due_times(degrees, random))
     {
         for (uint32_t row = 0; row < degrees.size(); row++) {
             auto& times = d_times[row];
-            for (uint64_t edge = 0; edge < degrees[row]; edge++) {
-                const uint64_t any = random.below(end_of_time);
-                times.push_back(random.below(3) == 0
-                                    ? any
-                                    : (edge * end_of_time + any) / degrees[row]);
-            }
+            d_all_times.insert(d_all_times.end(), times.begin(), times.end());
             times.push_back(end_of_time + random.below(end_of_time));
             std::sort(times.rbegin(), times.rend());
             d_entries.emplace(times.back(), row);
         }
+        std::sort(d_all_times.begin(), d_all_times.end());
     }
 
+    //! The time by which so many edges have fallen due.
+    uint64_t time_of(size_t edges) const { return d_all_times[edges - 1]; }
+
     const std::set<entry>& entries() const { return d_entries; }
-    size_t open_rows() const { return d_open_rows; }
+
     static bool is_full(const entry& row) { return row.first >= end_of_time; }
 
     void add_edge(uint32_t row)
     {
         auto& times = d_times[row];
         d_entries.erase({ times.back(), row });
-        d_open_rows -= times.size() == 2 ? 1 : 0;
+
         if (times.size() > 1)
             times.pop_back();
         else
@@ -68,24 +98,25 @@ public:
     }
 
 private:
-    static constexpr uint64_t end_of_time = uint64_t{ 1 } << 32;
-
     std::vector<std::vector<uint64_t>> d_times; //!< each row's next one is its last
     std::set<entry> d_entries;
-    size_t d_open_rows;
+    std::vector<uint64_t> d_all_times;
 };
 
-//! The farthest row in the first quarter of the queue; a later one only if it must be.
-uint32_t
-farthest_row(const growing_graph& graph, const row_queue& queue, bool avoid_4_cycles)
+//! The farthest row among the first few and those due by the `deadline`; a later one only
+//! if it must be.
+uint32_t farthest_row(const growing_graph& graph,
+                      const row_queue& queue,
+                      uint64_t deadline,
+                      bool avoid_4_cycles)
 {
-    const size_t shortlist = queue.open_rows() / 4 + 1;
+    constexpr size_t first_few = 4;
     std::optional<uint32_t> best;
     path farthest;
     size_t seen = 0;
     for (const row_queue::entry& entry : queue.entries()) {
         const bool is_full = row_queue::is_full(entry);
-        const bool is_late = seen++ >= shortlist || is_full;
+        const bool is_late = (seen++ >= first_few && entry.first > deadline) || is_full;
         const bool must_go_on = !best || (avoid_4_cycles && farthest.closes_4_cycle());
         if (!must_go_on && (is_late || !farthest.is_reached()))
             break;
@@ -196,10 +227,16 @@ base_matrix grow_edges(const index_list& column_degrees,
 
     row_queue queue(row_degrees, random);
     growing_graph base(column_degrees, row_degrees.size(), 1);
+    std::map<uint32_t, size_t> edges_up_to; // by degree
+    size_t edges = 0;
+    for (uint32_t column = columns; column-- > 0;)
+        edges_up_to[column_degrees[column]] = edges += column_degrees[column];
     for (uint32_t column = columns; column-- > 0;) {
+        const uint64_t deadline = queue.time_of(edges_up_to[column_degrees[column]]);
+
         for (size_t edge = 0; edge < column_degrees[column]; edge++) {
             base.search_from(column);
-            const uint32_t row = farthest_row(base, queue, avoid_4_cycles);
+            const uint32_t row = farthest_row(base, queue, deadline, avoid_4_cycles);
             base.join(column, { row, 0 });
             queue.add_edge(row);
         }

@@ -2,6 +2,7 @@
 
 #include "decode/layered_decoder.h"
 
+#include "base/dispatch.h"
 #include "code/base_matrix.h"
 
 #include <numeric>
@@ -52,8 +53,11 @@ layered_decoder::layered_decoder(ldpc_code::sptr code,
       d_posteriors(offset_of(d_code->n())),
       d_messages(d_code->matrix().edges() * slots),
       d_keep(kernels.lanes),
-      d_scratch(2 * largest_check_degree(d_code->matrix()) * kernels.lanes)
+      d_scratch(2 * largest_check_degree(d_code->matrix()) * kernels.lanes),
+      d_sent_posteriors(padded_length(d_code->length()))
 {
+    for (size_t slot = 0; slot < slots; slot++)
+        d_channels.emplace_back(d_sent_posteriors.size());
     schedule_checks();
     for (const uint32_t column : d_code->transmitted_columns()) {
         const size_t offset = offset_of(column);
@@ -138,20 +142,23 @@ void layered_decoder::start(size_t slot, const llr* channel)
     for (const uint32_t offset : d_punctured_offsets)
         d_posteriors.data()[offset + slot] = 0;
     write(slot, channel);
+    std::copy_n(channel, d_code->length(), d_channels[slot].data());
     for (size_t lane = slot; lane < d_keep.size(); lane += d_slots)
         d_keep.data()[lane] = 0;
 }
 
-void layered_decoder::get_extrinsic(size_t slot, const llr* channel, llr* extrinsic) const
+void layered_decoder::get_extrinsic(size_t slot, llr* extrinsic) const
 {
     read(slot, extrinsic);
-    d_kernels.subtract(extrinsic, channel, d_code->length());
+    d_kernels.subtract(extrinsic, d_channels[slot].data(), d_code->length());
 }
 
-void layered_decoder::set_channel(size_t slot, const llr* channel, llr* extrinsic)
+void layered_decoder::set_channel(size_t slot, const llr* channel)
 {
-    d_kernels.add(extrinsic, channel, d_code->length());
-    write(slot, extrinsic);
+    llr* posteriors = d_sent_posteriors.data();
+    read(slot, posteriors);
+    d_kernels.replace(posteriors, d_channels[slot].data(), channel, d_code->length());
+    write(slot, posteriors);
 }
 
 void layered_decoder::iterate()

@@ -37,11 +37,11 @@ public:
     //! Puts a new frame into a slot.
     void start(size_t slot, const llr* channel);
 
-    //! The checks' opinion of each bit: its posterior without the `channel` LLR in it.
-    void get_extrinsic(size_t slot, const llr* channel, llr* extrinsic) const;
+    //! The checks' opinion of each bit: its posterior without the channel's LLR in it.
+    void get_extrinsic(size_t slot, llr* extrinsic) const;
 
-    //! Exchanges the channel LLRs, given get_extrinsic()'s result, which it overwrites.
-    void set_channel(size_t slot, const llr* channel, llr* extrinsic);
+    //! Exchanges the channel's LLRs.
+    void set_channel(size_t slot, const llr* channel);
 
     //! One iteration on all slots.
     void iterate();
@@ -81,6 +81,8 @@ private:
     aligned_array<llr> d_messages;
     aligned_array<llr> d_keep;
     aligned_array<llr> d_scratch;
+    aligned_array<llr> d_sent_posteriors;       //!< working space of set_channel()
+    std::vector<aligned_array<llr>> d_channels; //!< by slot, as the posteriors hold them
 };
 
 } // namespace gr::multiuser

@@ -87,6 +87,18 @@ struct min_sum {
 };
 
 /*!
+ * The sum with its term `held` replaced by `wanted`, as far as 16 bits allow. `held`
+ * moves just as far, so a posterior stays the exact sum of its terms. Otherwise the
+ * losses would pile up at nodes of high degree, and turn them wrong.
+ */
+HWY_INLINE llrs replace_term(llrs sum, llrs& held, llrs wanted)
+{
+    const llrs moved = hn::SaturatedAdd(sum, hn::Sub(wanted, held));
+    held = hn::Add(held, hn::Sub(moved, sum));
+    return moved;
+}
+
+/*!
  * Updates one vector of checks. Each edge gets the combination of the edges before it
  * (from a forward pass) with those after it (from a backward pass).
  */
@@ -99,21 +111,25 @@ HWY_INLINE void update_check(size_t degree,
                              llrs* HWY_RESTRICT inputs,
                              magnitudes* HWY_RESTRICT before)
 {
+    const auto old_message = [&](size_t e) HWY_ATTR {
+        return hn::And(hn::Load(llr_tag, messages + e * lanes), keep);
+    };
     llrs signs = hn::Zero(llr_tag);
     HWY_UNROLL(12)
     for (size_t e = 0; e < degree; e++) {
-        const llrs old = hn::And(hn::Load(llr_tag, messages + e * lanes), keep);
-        inputs[e] =
-            hn::SaturatedSub(hn::LoadU(llr_tag, posteriors + edges[e].offset), old);
+
+        inputs[e] = hn::SaturatedSub(hn::LoadU(llr_tag, posteriors + edges[e].offset),
+                                     old_message(e));
         signs = hn::Xor(signs, inputs[e]);
     }
 
     const auto answer = [&](size_t e, magnitudes others) HWY_ATTR {
         const llrs negative = hn::BroadcastSignBit(hn::Xor(signs, inputs[e]));
         const llrs message = hn::Sub(hn::Xor(Rule::leave(others), negative), negative);
-        const llrs posterior = hn::SaturatedAdd(inputs[e], message);
-        // Keeping only what was really added makes saturation reversible.
-        hn::Store(hn::Sub(posterior, inputs[e]), llr_tag, messages + e * lanes);
+        llrs held = old_message(e);
+        const llrs posterior =
+            replace_term(hn::LoadU(llr_tag, posteriors + edges[e].offset), held, message);
+        hn::Store(held, llr_tag, messages + e * lanes);
         hn::StoreU(posterior, llr_tag, posteriors + edges[e].offset);
         if (Mirrored)
             hn::StoreU(posterior, llr_tag, posteriors + edges[e].mirror);
@@ -229,12 +245,16 @@ satisfied(const check_schedule& schedule, const llr* posteriors, slot_set candid
     return candidates & ~slots_with_sign(failed, schedule.slots);
 }
 
-void add(llr* a, const llr* b, size_t count)
+void replace(llr* sums, llr* held, const llr* wanted, size_t count)
 {
-    for (size_t i = 0; i < count; i += lanes)
-        hn::Store(hn::SaturatedAdd(hn::Load(llr_tag, a + i), hn::Load(llr_tag, b + i)),
+    for (size_t i = 0; i < count; i += lanes) {
+        llrs term = hn::Load(llr_tag, held + i);
+        hn::Store(replace_term(
+                      hn::Load(llr_tag, sums + i), term, hn::Load(llr_tag, wanted + i)),
                   llr_tag,
-                  a + i);
+                  sums + i);
+        hn::Store(term, llr_tag, held + i);
+    }
 }
 
 void subtract(llr* a, const llr* b, size_t count)
@@ -247,7 +267,10 @@ void subtract(llr* a, const llr* b, size_t count)
 
 } // namespace
 
-layered_kernels layered_table() { return { lanes, iterate, satisfied, add, subtract }; }
+layered_kernels layered_table()
+{
+    return { lanes, iterate, satisfied, replace, subtract };
+}
 
 } // namespace gr::multiuser::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

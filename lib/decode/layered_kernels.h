@@ -45,8 +45,10 @@ struct layered_kernels {
     slot_set (*satisfied)(const check_schedule&,
                           const llr* posteriors,
                           slot_set candidates);
-    //! a += b and a -= b, saturating, over padded_length(count) aligned items.
-    void (*add)(llr* a, const llr* b, size_t count);
+    //! Moves a term of each sum from `held` to `wanted`, as far as the sum has room. The
+    //! arrays are aligned and of padded_length(count).
+    void (*replace)(llr* sums, llr* held, const llr* wanted, size_t count);
+    //! a -= b, saturating, on such arrays.
     void (*subtract)(llr* a, const llr* b, size_t count);
 };
 

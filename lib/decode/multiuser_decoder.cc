@@ -61,7 +61,8 @@ public:
     explicit engine(const receiver_model& model)
         : d_length(check_model(model)),
           d_transmitters(model.transmitters),
-          d_iterations(model.iterations)
+          d_iterations(model.iterations),
+          d_llrs(padded_length(d_length))
     {
         const layered_kernels kernels = chosen_layered_kernels();
         const size_t slots = layered_decoder::slots_needed(model, kernels.lanes);
@@ -71,11 +72,9 @@ public:
             if (!signal.code)
                 continue;
             d_messages.push_back(
-                { layered_decoder(signal.code, model.rule, slots, kernels), signal });
-            const size_t bits = padded_length(signal.code->length());
-            for (size_t s = 0; s < slots; s++)
-                d_messages.back().exchanges.push_back(
-                    { aligned_array<llr>(bits), aligned_array<llr>(bits) });
+                { layered_decoder(signal.code, model.rule, slots, kernels),
+                  signal,
+                  std::vector<decoded_message>(slots) });
         }
     }
 
@@ -100,9 +99,9 @@ public:
             const sample* gains = frame.gains[message.signal.transmitter];
             const bool silent = std::all_of(
                 gains, gains + d_length, [](sample h) { return h == sample(); });
-            message.exchanges[s].result = {
-                std::vector<uint8_t>(message.signal.code->k()), false, silent
-            };
+            message.results[s] = { std::vector<uint8_t>(message.signal.code->k()),
+                                   false,
+                                   silent };
             message.open |= silent ? 0 : only(s);
         }
         while (free_slot() == slots())
@@ -131,18 +130,11 @@ private:
         int iterations = 0;
     };
 
-    //! What one message's decoder and one slot's detector last told each other.
-    struct exchange {
-        aligned_array<llr> from_detector;
-        aligned_array<llr> from_decoder;
-        decoded_message result = {};
-    };
-
     struct message_state {
         layered_decoder decoder;
         signal_model signal;
-        slot_set open = 0; //!< where it is still being decoded
-        std::vector<exchange> exchanges = {};
+        std::vector<decoded_message> results; //!< by slot
+        slot_set open = 0;                    //!< where it is still being decoded
     };
 
     size_t free_slot() const
@@ -187,13 +179,12 @@ private:
     {
         detector& detector = *d_slots[s].detector;
         layered_decoder& decoder = d_messages[m].decoder;
-        exchange& llrs = d_messages[m].exchanges[s];
         if (d_slots[s].iterations == 0) {
-            detector.get_extrinsic(m, llrs.from_detector.data());
-            decoder.start(s, llrs.from_detector.data());
+            detector.get_extrinsic(m, d_llrs.data());
+            decoder.start(s, d_llrs.data());
         } else if (detector.uses_priors()) {
-            detector.get_extrinsic(m, llrs.from_detector.data());
-            decoder.set_channel(s, llrs.from_detector.data(), llrs.from_decoder.data());
+            detector.get_extrinsic(m, d_llrs.data());
+            decoder.set_channel(s, d_llrs.data());
         }
     }
 
@@ -202,17 +193,16 @@ private:
     {
         detector& detector = *d_slots[s].detector;
         const layered_decoder& decoder = d_messages[m].decoder;
-        exchange& llrs = d_messages[m].exchanges[s];
         // The slot's lanes go on iterating for the other slots' sake, so read them now.
         if (settled && d_messages[m].signal.wanted)
-            llrs.result = { decoder.information_bits(s), true };
+            d_messages[m].results[s] = { decoder.information_bits(s), true };
         if (!detector.uses_priors())
             return;
         if (settled)
-            decoder.get_certainty(s, llrs.from_decoder.data());
+            decoder.get_certainty(s, d_llrs.data());
         else
-            decoder.get_extrinsic(s, llrs.from_detector.data(), llrs.from_decoder.data());
-        detector.set_prior(m, llrs.from_decoder.data());
+            decoder.get_extrinsic(s, d_llrs.data());
+        detector.set_prior(m, d_llrs.data());
     }
 
     void finish(size_t s)
@@ -222,7 +212,7 @@ private:
         for (message_state& message : d_messages) {
             if (message.signal.wanted) {
                 decoded_message& own =
-                    result.messages.emplace_back(std::move(message.exchanges[s].result));
+                    result.messages.emplace_back(std::move(message.results[s]));
                 if ((message.open & only(s)) != 0)
                     own.bits = message.decoder.information_bits(s);
                 result.decoded = result.decoded && own.satisfied;
@@ -235,6 +225,7 @@ private:
     size_t d_length;
     size_t d_transmitters;
     int d_iterations;
+    aligned_array<llr> d_llrs; //!< on their way between a detector and a decoder
     std::vector<slot_state> d_slots;
     std::vector<message_state> d_messages;
     slot_set d_busy = 0;

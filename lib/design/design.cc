@@ -4,7 +4,7 @@
 #include <gnuradio/multiuser/limits.h>
 
 #include "code/protograph.h"
-#include "design/design_problem.h"
+#include "design/degree_search.h"
 #include "design/search.h"
 #include "link/names.h"
 
@@ -15,7 +15,7 @@ namespace gr::multiuser {
 namespace {
 
 constexpr size_t default_length = 16384;
-constexpr size_t least_rate_steps = 256;
+
 constexpr int least_iterations = 10;
 
 std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length)
@@ -138,24 +138,6 @@ std::vector<double> starting_rates(const link_description& link,
     return rates;
 }
 
-//! Safely few nodes of degree 2, and a tenth of the other edges at the highest degree.
-std::vector<double> starting_lambda(const std::vector<int>& degrees, double rate)
-{
-    const size_t lowest_above_2 = degrees.front() == 2 ? 1 : 0;
-    std::vector<double> lambda(degrees.size());
-    lambda[lowest_above_2] += 0.9;
-    lambda.back() += 0.1;
-    if (lowest_above_2 == 1) {
-        const double nodes = 0.9 / degrees[1] + 0.1 / degrees.back();
-        const double share = 0.6 * (1 - rate);
-        lambda.front() = 2 * nodes * share / (1 - share);
-    }
-    const double total = 1 + (lowest_above_2 == 1 ? lambda.front() : 0);
-    for (double& fraction : lambda)
-        fraction /= total;
-    return lambda;
-}
-
 //! In the five decimals that a link file gets.
 degree_distribution rounded(const std::vector<int>& degrees,
                             const std::vector<double>& lambda)
@@ -167,68 +149,11 @@ degree_distribution rounded(const std::vector<int>& degrees,
     return distribution;
 }
 
-void round_rates_down(candidate& codes, size_t length)
-{
-    // The step of a base matrix that leaves circulants of a good size, if there is one.
-    size_t lifting = std::gcd(length, ideal_lifting);
-    while (lifting > 1 && length / lifting < least_rate_steps)
-        lifting /= 2;
-    const double steps = static_cast<double>(length) / static_cast<double>(lifting);
-    for (double& rate : codes.rates)
-        rate = std::max(std::floor(rate * steps), 1.0) / steps;
-}
-
-candidate search(design_problem& problem,
-                 candidate start,
-                 const design_options& options,
-                 size_t length,
-                 const design_progress& progress)
-{
-    bool goes_on = true;
-    const auto report = [&](const candidate& best) {
-        return goes_on = goes_on && (!progress || progress(best.snr_db, best.sum_rate()));
-    };
-    const auto optimise = [&](const candidate& from) {
-        const auto tight = problem.tightened(from, 1);
-        if (!tight && problem.seeks_rates())
-            refuse("at {} dB a message is too weak for an LDPC code of any rate; raise "
-                   "the SNR or its power, or leave it out",
-                   from.snr_db);
-        if (!tight)
-            refuse("the starting codes decode at no SNR within 40 dB of the limit; lower "
-                   "the rates, or allow more iterations");
-        if (options.method == design_method::perturbation)
-            return optimise_by_perturbation(problem, *tight, options.seed, report);
-        if (options.method == design_method::evolution)
-            return optimise_by_evolution(problem, *tight, options.seed, report);
-        return optimise_by_linear_programs(problem, *tight, report);
-    };
-
-    for (const double rate : start.rates)
-        start.lambdas.push_back(starting_lambda(problem.degrees(), rate));
-    if (!problem.seeks_rates())
-        return optimise(start);
-    if (!problem.tightened(start, 1)) {
-        // Poor degrees need a certain SNR however low the rate is, so better them first.
-        start = problem.pushed(start, -2);
-        problem.set_seeks_rates(false);
-        start.lambdas = optimise(start).lambdas;
-        problem.set_seeks_rates(true);
-    }
-    candidate best = optimise(start);
-    round_rates_down(best, length);
-    problem.set_seeks_rates(false);
-    return optimise(best);
-}
-
-void set_code(message_spec& message,
-              degree_distribution lambda,
-              double rate,
-              uint64_t seed)
+void set_code(message_spec& message, degree_distribution lambda, double rate)
 {
     message.rate = rate;
     message.recipe =
-        code_recipe{ std::move(lambda), {}, rate, seed, construction::quasi_cyclic, {} };
+        code_recipe{ std::move(lambda), {}, rate, 1, construction::quasi_cyclic, {} };
     message.is_punctured = false;
 }
 
@@ -250,8 +175,7 @@ link_description design_for_single_users(link_description link,
         alone.messages[0].rate = message.rate;
         set_code(message,
                  design_codes(alone, options, progress).messages[0].recipe->lambda,
-                 *message.rate,
-                 m + 1);
+                 *message.rate);
     }
     return link;
 }
@@ -271,12 +195,10 @@ link_description design_jointly(link_description link,
                                     starting_rates(link, *options.snr_db, proportions),
                                     *options.snr_db }
                        : candidate{ {}, message_rates(link), reachable_limit_db(link) };
-    const candidate best = search(problem, start, options, link.length, progress);
+    const candidate best = search_degrees(link, problem, start, options, progress);
     for (size_t m = 0; m < link.messages.size(); m++)
-        set_code(link.messages[m],
-                 rounded(problem.degrees(), best.lambdas[m]),
-                 best.rates[m],
-                 m + 1);
+        set_code(
+            link.messages[m], rounded(problem.degrees(), best.lambdas[m]), best.rates[m]);
     return link;
 }
 
@@ -302,7 +224,6 @@ link_description design_protographs(link_description link,
         message.rate = recipe.design_rate();
         message.recipe = recipe;
         message.is_punctured = false;
-        recipe.seed++;
     }
     return link;
 }
@@ -325,6 +246,9 @@ link_description design_codes(const link_description& link,
                : options.single_user
                    ? design_for_single_users(designed, options, progress)
                    : design_jointly(designed, options, progress);
+
+    for (size_t m = 0; m < link.messages.size(); m++)
+        designed.messages[m].recipe->seed = options.seed % (uint64_t{ 1 } << 62) + m;
 
     // Reading it back checks the recipes, and makes the codes follow them.
     link_description result = link_description::parse(designed.to_yaml());

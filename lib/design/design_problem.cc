@@ -14,7 +14,7 @@ constexpr double tolerance_db = 0.0005;
 
 /*!
  * Nodes of degree 2 form cycles, which are codewords, once they outnumber the checks. A
- * longer code has longer cycles. Measured: at this limit, floors lie below a BER of 1e-5.
+ * longer code has longer cycles, and so can bear more.
  */
 double degree_2_per_check(size_t length)
 {
@@ -36,6 +36,7 @@ design_problem::design_problem(const link_description& link,
     : d_degrees(std::move(degrees)),
       d_streams(link.streams()),
       d_proportions(std::move(proportions)),
+      d_handicaps_db(link.receivers.size()),
       d_seeks_rates(seeks_rates),
       d_margin(exit_iteration::margin_for(iterations)),
       d_degree_2_per_check(degree_2_per_check(link.length))
@@ -70,16 +71,17 @@ bool design_problem::works(const candidate& codes) const
     if (*std::max_element(codes.rates.begin(), codes.rates.end()) > most_rate)
         return false;
     const std::vector<ensemble> all = ensembles(codes);
-    return std::all_of(
-               all.begin(),
-               all.end(),
-               [&](const ensemble& code) { return degree_2_excess(code) < 2e-3; }) &&
-           std::all_of(
-               d_receivers.begin(), d_receivers.end(), [&](const exit_model& model) {
-                   return model.is_stable(codes.snr_db, all) &&
-                          exit_iteration({ model, codes.snr_db, all }, d_margin)
-                              .converges();
-               });
+    if (std::any_of(all.begin(), all.end(), [&](const ensemble& code) {
+            return degree_2_excess(code) > 2e-3;
+        }))
+        return false;
+    for (size_t r = 0; r < d_receivers.size(); r++) {
+        const double snr_db = snr_db_at(r, codes.snr_db);
+        if (!d_receivers[r].is_stable(snr_db, all) ||
+            !exit_iteration({ d_receivers[r], snr_db, all }, d_margin).converges())
+            return false;
+    }
+    return true;
 }
 
 candidate design_problem::pushed(candidate codes, double db) const

@@ -41,6 +41,13 @@ public:
     //! Whether the rates are sought from now on, or the threshold.
     void set_seeks_rates(bool seeks) { d_seeks_rates = seeks; }
 
+    //! For each receiver, how far below a candidate's SNR it must decode.
+    void set_handicaps(std::vector<double> db) { d_handicaps_db = std::move(db); }
+    double snr_db_at(size_t receiver, double snr_db) const
+    {
+        return snr_db - d_handicaps_db[receiver];
+    }
+
     std::vector<ensemble> ensembles(const candidate& codes) const;
 
     //! How far a message's nodes of degree 2 are beyond their limit; negative within it.
@@ -63,6 +70,7 @@ private:
     std::vector<exit_model> d_receivers;
     std::vector<stream_spec> d_streams;
     std::vector<double> d_proportions;
+    std::vector<double> d_handicaps_db;
     bool d_seeks_rates;
     double d_margin;
     double d_degree_2_per_check;

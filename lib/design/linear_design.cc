@@ -116,7 +116,8 @@ public:
         const std::vector<ensemble> ensembles = problem.ensembles(codes);
         for (size_t r = 0; r < problem.receivers().size(); r++) {
             const exit_iteration iteration(
-                { problem.receivers()[r], codes.snr_db, ensembles }, problem.margin());
+                { problem.receivers()[r], problem.snr_db_at(r, codes.snr_db), ensembles },
+                problem.margin());
             auto state = iteration.start();
             iteration.settle(state);
             if (!iteration.is_decoded(state))
@@ -156,7 +157,7 @@ public:
                 return problem.degree_2_excess(d_variants[v].codes[m]);
             });
         for (size_t r = 0; r < problem.receivers().size(); r++) {
-            add_stability(problem.receivers()[r]);
+            add_stability(problem, r);
             add_progress(problem, r, watched);
         }
     }
@@ -181,12 +182,14 @@ private:
             added.gradient.push_back((of(i) - base) / nudge / scale);
     }
 
-    void add_stability(const exit_model& model)
+    void add_stability(const design_problem& problem, size_t receiver)
     {
+        const exit_model& model = problem.receivers()[receiver];
         for (size_t j = 0; j < model.size(); j++)
             add(1, 1, [&](size_t v) {
                 return d_variants[v].codes[model.message(j)].error_growth(
-                    model.bhattacharyya(j, d_variants[v].snr_db));
+                    model.bhattacharyya(
+                        j, problem.snr_db_at(receiver, d_variants[v].snr_db)));
             });
     }
 
@@ -197,8 +200,9 @@ private:
         const exit_model& model = problem.receivers()[receiver];
         std::vector<exit_iteration> iterations;
         for (const variant& one : d_variants)
-            iterations.emplace_back(exit_transfer(model, one.snr_db, one.codes),
-                                    problem.margin());
+            iterations.emplace_back(
+                exit_transfer(model, problem.snr_db_at(receiver, one.snr_db), one.codes),
+                problem.margin());
         const exit_iteration& base = iterations.back();
 
         for (size_t held = 0; held < model.size(); held++) {

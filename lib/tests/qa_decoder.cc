@@ -50,7 +50,7 @@ double check_answer(const std::vector<double>& nats)
     });
     decoder.start(0, channel.data());
     decoder.iterate();
-    decoder.get_extrinsic(0, channel.data(), extrinsic.data());
+    decoder.get_extrinsic(0, extrinsic.data());
     return static_cast<float>(extrinsic.data()[0]) / llr_per_nat;
 }
 
@@ -177,7 +177,7 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, any_lifting_gives_the_same_bits_on_every_instru
                     for (int iteration = 0; iteration < 3; iteration++)
                         decoder.iterate();
                 }
-                decoder.get_extrinsic(slots - 1, channel.data(), extrinsic.data());
+                decoder.get_extrinsic(slots - 1, extrinsic.data());
                 const std::vector<llr> found(extrinsic.data(),
                                              extrinsic.data() + code->length());
                 CPPUNIT_ASSERT(found == expected.value_or(found));
@@ -244,7 +244,8 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, high_snrs_decode_even_after_saturation)
             CPPUNIT_ASSERT(frames.came_through(f, results[f]));
     }
 
-    // Long after a codeword is found, with its sums far beyond 16 bits, it still stands.
+    // Long after a codeword is found, with its sums far beyond 16 bits, it still stands,
+    // also where the detector goes on contradicting it.
     const auto code = link.messages[0].code.get();
     const layered_kernels kernels = chosen_layered_kernels();
     layered_decoder decoder(code,
@@ -254,15 +255,18 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, high_snrs_decode_even_after_saturation)
     auto random = test_random(1);
     const auto information = random_bits(random, code->k());
     const auto word = code->codeword(information.data());
-    aligned_array<llr> channel(word.size());
-    std::transform(word.begin(), word.end(), channel.data(), [](int bit) {
-        return (1 - 2 * bit) * max_message;
+    aligned_array<llr> channel(padded_length(word.size()));
+    std::transform(word.begin(), word.end(), channel.data(), [&](int bit) {
+        const bool is_wrong = random.below(100) == 0;
+        return (1 - 2 * bit) * (is_wrong ? -max_message / 4 : max_message);
     });
     decoder.start(0, channel.data());
-    for (int iteration = 0; iteration < 300; iteration++)
+    for (int iteration = 0; iteration < 300; iteration++) {
         decoder.iterate();
-    CPPUNIT_ASSERT(decoder.satisfied(1) == 1 &&
-                   decoder.information_bits(0) == information);
+        decoder.set_channel(0, channel.data());
+        CPPUNIT_ASSERT(iteration < 10 || (decoder.satisfied(1) == 1 &&
+                                          decoder.information_bits(0) == information));
+    }
 }
 
 CPPUNIT_TEST_FIXTURE(qa_decoder, a_silent_user_is_reported_and_holds_nobody_up)

@@ -9,7 +9,13 @@ from tqdm import tqdm
 
 from .analysis import Threshold, threshold
 from .multiuser_python import Link, run_design, run_protograph_search, write_whole_file
-from .simulation import PathLike, as_link
+from .simulation import PathLike, as_link, simulate, with_overrides
+
+# Members of an ensemble are compared where about a tenth of the frames fail.
+TRIAL_FER = 0.1
+TRIAL_FRAMES = 400
+TRIAL_STEP_DB = 0.1
+MAX_TRIAL_STEPS = 100
 
 LONE_USER = "transmitters: {tx1: {messages: {m1: }}}"
 
@@ -42,6 +48,40 @@ def _progress_line(shown: bool) -> Iterator[Callable[[float, float], None]]:
         yield show
 
 
+def _trial_snr_db(link: Link, snr_db: float) -> float:
+    errors = round(TRIAL_FER * TRIAL_FRAMES)
+    for _ in range(MAX_TRIAL_STEPS):
+        snr_db += TRIAL_STEP_DB
+        (point,) = simulate(link, snr_db, frames=TRIAL_FRAMES, errors=errors).points
+        if point.frame_errors < errors:
+            break
+    return snr_db
+
+
+def _best_members(
+    link: Link, threshold_db: float, tries: int, seed: int, progress: bool
+) -> Iterator[Link]:
+    """Tries other seeds for each code in turn, on the same noise; yields what is better."""
+    snr_db = _trial_snr_db(link, threshold_db)
+
+    def errors_of(codes: Link, enough: int | None) -> tuple[int, int]:
+        (point,) = simulate(codes, snr_db, frames=TRIAL_FRAMES, errors=enough).points
+        return point.frame_errors, sum(m.bit_errors for m in point.messages.values())
+
+    best = errors_of(link, None)
+    count = len(link.messages)
+    for turn in tqdm(
+        range(count, tries * count), "codes", leave=False, disable=not progress
+    ):
+        message = link.messages[turn % count]
+        sender = link.transmitters[message.transmitter].name
+        key = f"transmitters.{sender}.messages.{message.name}.code.seed"
+        trial = with_overrides(link, {key: seed % 2**62 + turn})
+        if (errors := errors_of(trial, best[0] + 1)) < best:
+            link, best = trial, errors
+            yield link
+
+
 def design(
     link: Link | PathLike,
     snr_db: float | None = None,
@@ -53,6 +93,7 @@ def design(
     protograph: tuple[int, int] | None = None,
     parallel_edges: int = 1,
     group: tuple[int, int, int] | None = None,
+    tries: int = 1,
     seed: int = 1,
     progress: bool = False,
 ) -> Design:
@@ -60,7 +101,8 @@ def design(
 
     `method` is "linear", "perturbation" or "evolution". The link's length limits the
     degrees, and its receivers' iterations are the budget unless `iterations` is given.
-    With `single_user`, each code is designed as if it had the channel to itself.
+    With `single_user`, each code is designed as if it had the channel to itself. With
+    `tries`, so many matrices are built for each message, and a short simulation picks one.
 
     With `protograph`, a pair of rows and columns, every message gets the base matrix that
     `search_protograph` finds, lifted by circulants or by the `group` (p, q, s).
@@ -69,7 +111,15 @@ def design(
     options = (snr_db, method, degrees, iterations, single_user, seed, shape, group)
     with _progress_line(progress) as show:
         designed, interrupted = run_design(as_link(link), *options, show)
-    return Design(designed, threshold(designed), interrupted)
+    result = Design(designed, threshold(designed), interrupted)
+    threshold_db = result.threshold.threshold_snr_db
+    if tries > 1 and threshold_db is not None and not interrupted:
+        try:
+            for better in _best_members(designed, threshold_db, tries, seed, progress):
+                result.link = result.threshold.link = better
+        except KeyboardInterrupt:
+            result.interrupted = True
+    return result
 
 
 def search_protograph(

@@ -42,6 +42,11 @@ def as_link(link: Link | Code | PathLike) -> Link:
     return Link.for_code(link) if isinstance(link, Code) else Link.load(link)
 
 
+def with_overrides(link: Link, overrides: dict[str, Any]) -> Link:
+    """A changed copy of a link whose codes are all recipes."""
+    return Link.parse(link.to_yaml(), overrides)
+
+
 def ebn0_offset_db(link: Link) -> float:
     """Eb/N0 minus snr_db, where Eb is all transmitted energy per information bit."""
     power = sum(message.power for message in link.messages)

@@ -35,7 +35,7 @@ struct design_options {
     std::vector<int> degrees;      //!< of variable nodes; if empty, as suit the length
     std::optional<int> iterations; //!< the budget; by default the receivers' least
     bool single_user = false;      //!< designs each code as if it had the channel alone
-    uint64_t seed = 1;
+    uint64_t seed = 1;             //!< of the search, and of the first message's code
     //! If given, all messages get the best protograph of this shape, and so its rate.
     std::optional<protograph_shape> shape = {};
     std::optional<lifting_group> group = {}; //!< to lift that protograph by

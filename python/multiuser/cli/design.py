@@ -60,7 +60,14 @@ def add_parser(commands: Any) -> None:
         help="give every message the best base matrix of this shape",
     )
     common.add_protograph_options(parser)
-    common.add_seed_option(parser, "the random methods")
+    option(
+        "--tries",
+        type=common.small_number,
+        default=1,
+        metavar="N",
+        help="build N matrices for each message, and keep the one that simulates best",
+    )
+    common.add_seed_option(parser, "the random methods and the codes")
     common.add_plot_option(parser, "the result's EXIT charts")
 
 
@@ -111,6 +118,7 @@ def run(arguments: argparse.Namespace) -> int:
         protograph=arguments.protograph,
         parallel_edges=arguments.parallel_edges or 1,
         group=arguments.group,
+        tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
     )

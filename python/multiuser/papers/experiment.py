@@ -63,10 +63,6 @@ def crossing(points: list[Point], measure: str, target: float) -> Crossing:
     return Crossing(snr_db, counts(before, last))
 
 
-def with_overrides(link: Link, overrides: dict[str, Any]) -> Link:
-    return Link.parse(link.to_yaml(), overrides)
-
-
 @dataclass
 class Experiment:
     name: str

@@ -4,7 +4,8 @@
 from ..analysis import limits
 from ..code_design import design, search_protograph
 from ..multiuser_python import Link
-from .experiment import Experiment, Paper, with_overrides
+from ..simulation import with_overrides
+from .experiment import Experiment, Paper
 
 FINITE_LENGTH = {"length": 10240, "receivers.*.iterations": 250}
 CODES = "transmitters.*.messages.*.code"

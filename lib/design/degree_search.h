@@ -1,0 +1,20 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "design/design_problem.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Runs the chosen optimiser through the stages of a design.
+ *
+ * \param start has rates and an SNR, but no degrees yet
+ */
+candidate search_degrees(const link_description& link,
+                         design_problem& problem,
+                         candidate start,
+                         const design_options& options,
+                         const design_progress& progress);
+
+} // namespace gr::multiuser

@@ -29,6 +29,7 @@ add_library(multiuser-core OBJECT
     code/parity_check_matrix.cc
     code/protograph.cc
     code/qc.cc
+    code/row_queue.cc
     code/systematic_encoder.cc
     code/triangulation.cc
     decode/detector.cc

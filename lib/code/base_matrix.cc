@@ -2,6 +2,9 @@
 
 #include "code/base_matrix.h"
 
+#include <boost/graph/adjacency_list.hpp>
+#include <boost/graph/max_cardinality_matching.hpp>
+
 namespace gr::multiuser {
 
 base_matrix base_matrix_of(const parity_check_matrix& matrix)
@@ -27,6 +30,18 @@ parity_check_matrix lift(const base_matrix& base)
         }
     }
     return { base.columns * base.lifting, std::move(rows) };
+}
+
+bool matches_every_row(const base_matrix& base)
+{
+    boost::adjacency_list<boost::vecS, boost::vecS, boost::undirectedS> graph(
+        base.columns + base.rows.size());
+    for (size_t r = 0; r < base.rows.size(); r++)
+        for (const circulant block : base.rows[r])
+            boost::add_edge(block.column, base.columns + r, graph);
+    std::vector<size_t> partners(boost::num_vertices(graph));
+    boost::edmonds_maximum_cardinality_matching(graph, partners.data());
+    return boost::matching_size(graph, partners.data()) == base.rows.size();
 }
 
 } // namespace gr::multiuser

@@ -23,4 +23,7 @@ base_matrix base_matrix_of(const parity_check_matrix& matrix);
 
 parity_check_matrix lift(const base_matrix& base);
 
+//! Whether each row can have one of its columns to itself.
+bool matches_every_row(const base_matrix& base);
+
 } // namespace gr::multiuser

@@ -1,20 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Every choice here and in growing_graph.cc is part of the meaning of a link file: stored
-// links must keep yielding the same matrices. The tests pin them by checksum.
+// Every choice here, in row_queue.cc and in growing_graph.cc is part of the meaning of a
+// link file: stored links must keep yielding the same matrices. The tests pin them by
+// checksum.
 
 #include "code/edge_growth.h"
 
 #include "base/random.h"
 #include "code/growing_graph.h"
-
-#include <boost/random/sobol.hpp>
+#include "code/row_queue.h"
 
 #include <algorithm>
-#include <array>
 #include <map>
 #include <optional>
-#include <set>
 
 namespace gr::multiuser {
 namespace {
@@ -23,85 +21,6 @@ using check = growing_graph::check;
 
 //! Circulants of this size can be trusted to open the base graph's 4-cycles.
 constexpr size_t lifting_that_opens_cycles = 8;
-
-constexpr uint64_t end_of_time = uint64_t{ 1 } << 32;
-
-/*!
- * For each row, the times at which its edges fall due.
- *
- * Low degrees are placed first, so these times decide how degrees mix at the checks.
- * Thresholds are worked out for a random mix, and checks that are all alike cost low-rate
- * codes up to 1 dB against it. Sobol points give that mix even in a small base graph. But
- * checks without any high degree raise the error floor, so a quarter of the times are
- * evenly spaced.
- */
-std::vector<std::vector<uint64_t>> due_times(const index_list& degrees,
-                                             random_stream& random)
-{
-    constexpr size_t dimensions = 64;
-    boost::random::sobol_engine<uint32_t, 32> sobol(dimensions);
-    std::array<uint32_t, dimensions> point{};
-    std::array<uint32_t, dimensions> scrambling;
-    for (uint32_t& bits : scrambling)
-        bits = random.below(end_of_time);
-
-    std::vector<std::vector<uint64_t>> times;
-    for (const uint32_t degree : degrees) {
-        auto& row = times.emplace_back();
-        for (uint64_t edge = 0; edge < degree; edge++) {
-            const uint64_t any = edge < dimensions ? point[edge] ^ scrambling[edge]
-                                                   : random.below(end_of_time);
-            row.push_back(random.below(4) == 0 ? (edge * end_of_time + any) / degree
-                                               : any);
-        }
-        sobol.generate(point.begin(), point.end());
-    }
-    return times;
-}
-
-//! The rows, in the order in which their next edges fall due.
-class row_queue
-{
-public:
-    using entry = std::pair<uint64_t, uint32_t>; //!< the due time, and the row
-
-    row_queue(const index_list& degrees, random_stream& random)
-        : d_times(due_times(degrees, random))
-    {
-        for (uint32_t row = 0; row < degrees.size(); row++) {
-            auto& times = d_times[row];
-            d_all_times.insert(d_all_times.end(), times.begin(), times.end());
-            times.push_back(end_of_time + random.below(end_of_time));
-            std::sort(times.rbegin(), times.rend());
-            d_entries.emplace(times.back(), row);
-        }
-        std::sort(d_all_times.begin(), d_all_times.end());
-    }
-
-    //! The time by which so many edges have fallen due.
-    uint64_t time_of(size_t edges) const { return d_all_times[edges - 1]; }
-
-    const std::set<entry>& entries() const { return d_entries; }
-
-    static bool is_full(const entry& row) { return row.first >= end_of_time; }
-
-    void add_edge(uint32_t row)
-    {
-        auto& times = d_times[row];
-        d_entries.erase({ times.back(), row });
-
-        if (times.size() > 1)
-            times.pop_back();
-        else
-            times.back() += end_of_time;
-        d_entries.emplace(times.back(), row);
-    }
-
-private:
-    std::vector<std::vector<uint64_t>> d_times; //!< each row's next one is its last
-    std::set<entry> d_entries;
-    std::vector<uint64_t> d_all_times;
-};
 
 //! The farthest row among the first few and those due by the `deadline`; a later one only
 //! if it must be.
@@ -146,6 +65,26 @@ check farthest_check(const growing_graph& graph, uint32_t row, random_stream& ra
         }
     }
     return best;
+}
+
+//! Starts anew a few times if the first shifts leave the last ones only 4-cycles.
+void choose_shifts(growing_graph& graph,
+                   uint32_t column,
+                   const std::vector<check>& edges,
+                   random_stream& random)
+{
+    int retries = 8;
+    while (graph.checks_of(column).size() < edges.size()) {
+        graph.search_from(column);
+        const check next =
+            farthest_check(graph, edges[graph.checks_of(column).size()].row, random);
+        if (graph.cycle_through(next).closes_4_cycle() && retries-- > 0) {
+            while (!graph.checks_of(column).empty())
+                graph.detach(column, graph.checks_of(column).back().row);
+        } else {
+            graph.join(column, next);
+        }
+    }
 }
 
 //! Moves one edge of a row to one of the `wanting` rows, where it closes the longest
@@ -214,26 +153,21 @@ uint32_t random_row(const growing_graph& graph, index_list& open, random_stream&
     return best;
 }
 
-} // namespace
-
-base_matrix grow_edges(const index_list& column_degrees,
-                       const index_list& row_degrees,
-                       size_t lifting,
-                       uint64_t seed)
+growing_graph grow_base(const index_list& column_degrees,
+                        const index_list& row_degrees,
+                        bool avoid_4_cycles,
+                        random_stream& random)
 {
     const auto columns = static_cast<uint32_t>(column_degrees.size());
-    const bool avoid_4_cycles = lifting < lifting_that_opens_cycles;
-    random_stream random({ seed }, random_use::construction);
-
-    row_queue queue(row_degrees, random);
-    growing_graph base(column_degrees, row_degrees.size(), 1);
     std::map<uint32_t, size_t> edges_up_to; // by degree
     size_t edges = 0;
     for (uint32_t column = columns; column-- > 0;)
         edges_up_to[column_degrees[column]] = edges += column_degrees[column];
+
+    row_queue queue(row_degrees, random);
+    growing_graph base(column_degrees, row_degrees.size(), 1);
     for (uint32_t column = columns; column-- > 0;) {
         const uint64_t deadline = queue.time_of(edges_up_to[column_degrees[column]]);
-
         for (size_t edge = 0; edge < column_degrees[column]; edge++) {
             base.search_from(column);
             const uint32_t row = farthest_row(base, queue, deadline, avoid_4_cycles);
@@ -242,17 +176,31 @@ base_matrix grow_edges(const index_list& column_degrees,
         }
     }
     level_rows(base, row_degrees, avoid_4_cycles);
-    if (lifting == 1)
-        return base.matrix();
+    return base;
+}
 
-    growing_graph lifted(column_degrees, row_degrees.size(), lifting);
-    for (uint32_t column = columns; column-- > 0;) {
-        for (const check edge : base.checks_of(column)) {
-            lifted.search_from(column);
-            lifted.join(column, farthest_check(lifted, edge.row, random));
-        }
+} // namespace
+
+base_matrix grow_edges(const index_list& column_degrees,
+                       const index_list& row_degrees,
+                       size_t lifting,
+                       uint64_t seed)
+{
+    random_stream random({ seed }, random_use::construction);
+    for (int retries = 8;; retries--) {
+        const growing_graph base = grow_base(
+            column_degrees, row_degrees, lifting < lifting_that_opens_cycles, random);
+        if (lifting == 1)
+            return base.matrix();
+        // At low rates, some rows may share fewer columns than they number. No shifts
+        // make those independent.
+        if (retries > 0 && !matches_every_row(base.matrix()))
+            continue;
+        growing_graph lifted(column_degrees, row_degrees.size(), lifting);
+        for (auto column = static_cast<uint32_t>(column_degrees.size()); column-- > 0;)
+            choose_shifts(lifted, column, base.checks_of(column), random);
+        return lifted.matrix();
     }
-    return lifted.matrix();
 }
 
 base_matrix scatter_edges(const index_list& column_degrees,

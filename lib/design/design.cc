@@ -236,6 +236,7 @@ link_description design_codes(const link_description& link,
 {
     check_all_are_decoded(link);
     link_description designed = link;
+    designed.channel.snr_db = options.snr_db.value_or(link.channel.snr_db);
     if (designed.length == 0 && !options.shape)
         designed.length = default_length;
     if (options.group && !options.shape)

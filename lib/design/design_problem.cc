@@ -75,13 +75,12 @@ bool design_problem::works(const candidate& codes) const
             return degree_2_excess(code) > 2e-3;
         }))
         return false;
-    for (size_t r = 0; r < d_receivers.size(); r++) {
+    const auto decodes = by_receiver([&](size_t r) {
         const double snr_db = snr_db_at(r, codes.snr_db);
-        if (!d_receivers[r].is_stable(snr_db, all) ||
-            !exit_iteration({ d_receivers[r], snr_db, all }, d_margin).converges())
-            return false;
-    }
-    return true;
+        return d_receivers[r].is_stable(snr_db, all) &&
+               exit_iteration({ d_receivers[r], snr_db, all }, d_margin).converges();
+    });
+    return std::find(decodes.begin(), decodes.end(), false) == decodes.end();
 }
 
 candidate design_problem::pushed(candidate codes, double db) const

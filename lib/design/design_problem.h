@@ -48,6 +48,22 @@ public:
         return snr_db - d_handicaps_db[receiver];
     }
 
+    //! The results of `task(receiver)`, each from a thread of its own.
+    template <typename Task>
+    auto by_receiver(const Task& task) const
+    {
+        using result = decltype(task(0));
+        std::vector<std::future<result>> futures;
+        for (size_t r = 0; r < d_receivers.size(); r++)
+            futures.push_back(
+                std::async(r == 0 ? std::launch::deferred : std::launch::async, task, r));
+        std::vector<result> results;
+        results.reserve(futures.size());
+        for (auto& future : futures)
+            results.push_back(future.get());
+        return results;
+    }
+
     std::vector<ensemble> ensembles(const candidate& codes) const;
 
     //! How far a message's nodes of degree 2 are beyond their limit; negative within it.

@@ -153,13 +153,16 @@ public:
         }
 
         for (size_t m = 0; m < unknowns.messages; m++)
-            add(0, 1, [&](size_t v) {
+            d_conditions.push_back(at_most(0, 1, [&](size_t v) {
                 return problem.degree_2_excess(d_variants[v].codes[m]);
-            });
-        for (size_t r = 0; r < problem.receivers().size(); r++) {
-            add_stability(problem, r);
-            add_progress(problem, r, watched);
-        }
+            }));
+        for (const auto& own : problem.by_receiver([&](size_t r) {
+                 std::vector<condition> conditions;
+                 add_stability(conditions, problem, r);
+                 add_progress(conditions, problem, r, watched);
+                 return conditions;
+             }))
+            d_conditions.insert(d_conditions.end(), own.begin(), own.end());
     }
 
     const std::vector<condition>& conditions() const { return d_conditions; }
@@ -172,30 +175,33 @@ private:
 
     //! The condition of(variant) - limit <= 0, divided by `scale`.
     template <typename Function>
-    void add(double limit, double scale, const Function& of)
+    condition at_most(double limit, double scale, const Function& of) const
     {
         const size_t unknowns = d_variants.size() - 1;
         const double base = of(unknowns);
-        condition& added =
-            d_conditions.emplace_back(condition{ (base - limit) / scale, {} });
+        condition made{ (base - limit) / scale, {} };
         for (size_t i = 0; i < unknowns; i++)
-            added.gradient.push_back((of(i) - base) / nudge / scale);
+            made.gradient.push_back((of(i) - base) / nudge / scale);
+        return made;
     }
 
-    void add_stability(const design_problem& problem, size_t receiver)
+    void add_stability(std::vector<condition>& conditions,
+                       const design_problem& problem,
+                       size_t receiver) const
     {
         const exit_model& model = problem.receivers()[receiver];
         for (size_t j = 0; j < model.size(); j++)
-            add(1, 1, [&](size_t v) {
+            conditions.push_back(at_most(1, 1, [&](size_t v) {
                 return d_variants[v].codes[model.message(j)].error_growth(
                     model.bhattacharyya(
                         j, problem.snr_db_at(receiver, d_variants[v].snr_db)));
-            });
+            }));
     }
 
-    void add_progress(const design_problem& problem,
+    void add_progress(std::vector<condition>& conditions,
+                      const design_problem& problem,
                       size_t receiver,
-                      const watch_list& watched)
+                      const watch_list& watched) const
     {
         const exit_model& model = problem.receivers()[receiver];
         std::vector<exit_iteration> iterations;
@@ -217,10 +223,11 @@ private:
                     return sum;
                 };
                 const double progress = state[held] - base.next(held, state);
-                add(weighted_next(iterations.size() - 1) + progress,
-                    std::inner_product(
-                        weights.begin(), weights.end(), state.begin(), 0.0),
-                    weighted_next);
+                conditions.push_back(
+                    at_most(weighted_next(iterations.size() - 1) + progress,
+                            std::inner_product(
+                                weights.begin(), weights.end(), state.begin(), 0.0),
+                            weighted_next));
             }
         }
     }

@@ -14,10 +14,12 @@ add_executable(test_multiuser
     qa_channel.cc
     qa_construction.cc
     qa_decoder.cc
+    qa_densities.cc
     qa_detectors.cc
     qa_encoder.cc
     qa_framing.cc
     qa_matrix.cc
+    qa_protograph.cc
 )
 target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)
 

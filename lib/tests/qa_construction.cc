@@ -37,14 +37,24 @@ CPPUNIT_TEST_FIXTURE(qa_construction, recipes_yield_the_pinned_codes)
     const code_recipe plain{
         irregular(), { { 6, 0.2 }, { 7, 0.4 }, { 8, 0.4 } }, {}, 7, construction::peg, {}
     };
+    code_recipe scattered = plain;
+    scattered.method = construction::random;
     const std::vector<uint32_t> found{
         checksum(construct_matrix(recipe_of(irregular(), 0.5), 8192)),
         checksum(construct_matrix(recipe_of(irregular(), 0.13), 2048)),
         checksum(construct_matrix(recipe_of({ { 3, 1 } }, 0.5), 30000)),
         checksum(construct_matrix(recipe_of({ { 4, 1 } }, 0.25), 1015)),
         checksum(construct_matrix(plain, 6000)),
+        checksum(construct_matrix(scattered, 3000)),
+        checksum(construct_matrix(protograph_recipe({ { 2, 1, 1, 0 }, { 3, 2, 1, 2 } }),
+                                  4096)),
+        checksum(construct_matrix(
+            protograph_recipe({ { 1, 1, 1, 1, 0 }, { 1, 1, 1, 0, 1 }, { 1, 1, 1, 1, 1 } },
+                              lifting_group{ 29, 7, 7 }),
+            1015)),
     };
-    CPPUNIT_ASSERT_EQUAL(std::string("29f7a219 b1d2b699 2d8a958a faf575ef 8d58bba7"),
+    CPPUNIT_ASSERT_EQUAL(std::string("561c6113 aeed9b3c 7be89e45 31370ba8 "
+"1c1473e5 94d36125 0db14993 ac301900"),
                          fmt::format("{:08x}", fmt::join(found, " ")));
 }
 
@@ -95,6 +105,27 @@ CPPUNIT_TEST_FIXTURE(qa_construction, edges_follow_the_distributions)
     for (const auto [degree, fraction] : rho)
         CPPUNIT_ASSERT_DOUBLES_EQUAL(fraction, by_row[degree], 0.1);
     CPPUNIT_ASSERT(matrix.girth() >= 6);
+}
+
+// In the ensemble, a check of degree 4 has no bit of degree 2 with chance (1 -
+// lambda_2)^4.
+CPPUNIT_TEST_FIXTURE(qa_construction, degrees_mix_at_the_checks_nearly_as_in_the_ensemble)
+{
+    const degree_distribution lambda{ { 2, 0.4 }, { 3, 0.2 }, { 10, 0.4 } };
+    for (const auto method :
+         { construction::quasi_cyclic, construction::peg, construction::random }) {
+        const auto matrix =
+            construct_matrix({ lambda, { { 4, 1 } }, {}, 1, method, {} }, 16384);
+        std::map<size_t, double> shares;
+        for (size_t r = 0; r < matrix.rows(); r++)
+            shares[std::count_if(
+                matrix.row(r).begin(), matrix.row(r).end(), [&](uint32_t c) {
+                    return matrix.column(c).size() == 2;
+                })] += 1 / static_cast<double>(matrix.rows());
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(0.6 * 0.6 * 0.6 * 0.6, shares[0], 0.045);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(4 * 0.4 * 0.4 * 0.4 * 0.6, shares[3], 0.045);
+        CPPUNIT_ASSERT(matrix.girth() >= 6);
+    }
 }
 
 CPPUNIT_TEST_FIXTURE(qa_construction, awkward_rates_and_lengths_give_whole_sizes)

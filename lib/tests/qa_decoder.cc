@@ -194,7 +194,7 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, a_frame_does_not_depend_on_its_batch)
                   { { "length", "512" },
                     { "transmitters.tx1.messages.a.code.lifting", "16" },
                     { "transmitters.tx2.messages.b.code.construction", "peg" } });
-    const drawn_frames frames(link, 70, 1);
+    const drawn_frames frames(link, 70, 0.5);
     on_every_instruction_set([&] {
         const auto alone = decode_all(link, frames.received, true);
         expect_same(alone, decode_all(link, frames.received, false));

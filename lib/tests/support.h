@@ -55,6 +55,15 @@ recipe_of(degree_distribution lambda, double rate, std::optional<size_t> lifting
     return { std::move(lambda), {}, rate, 1, construction::quasi_cyclic, lifting };
 }
 
+inline code_recipe protograph_recipe(protograph base,
+                                     std::optional<lifting_group> group = {})
+{
+    code_recipe recipe;
+    recipe.base = std::move(base);
+    recipe.group = group;
+    return recipe;
+}
+
 //! Runs `check` with each instruction set, and names the one with which it fails.
 template <typename Check>
 void on_every_instruction_set(const Check& check)

@@ -2,7 +2,8 @@
 """Several radios on one channel: LDPC codes, superposition and joint decoding.
 
     link = multiuser.Link.load("ic-hk")
-    curve = multiuser.simulate(link, snr_db=[-1.5, -1], errors=100)
+    print(multiuser.limits(link).limit_snr_db)
+    curve = multiuser.simulate(link, snr_db=[-2, -1.5], frames=100)
 
 Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import json
 import threading
 
 import numpy as np
@@ -26,10 +27,36 @@ HAMMING_ALIST = """\
 
 
 def short_link(preset, snr_db=8, **overrides):
-    """A preset with short codes, at an SNR where they make no errors."""
-    return multiuser.Link.load(
-        preset, {"length": 1024, "channel.snr_db": snr_db} | overrides
+    """A preset with plain short codes, at an SNR where they make no errors."""
+    short = {
+        "length": 1024,
+        "channel.snr_db": snr_db,
+        "transmitters.*.messages.*.code": {"lambda": {2: 0.35, 3: 0.4, 10: 0.25}},
+        "receivers.*.iterations": 100,
+    }
+    return multiuser.Link.load(preset, short | overrides)
+
+
+def lone_user(rate, fading="none", code=None, length=2048, snr_db=0):
+    return multiuser.Link.parse(
+        f"length: {length}\nchannel: {{fading: {fading}, snr_db: {snr_db:f}}}\n"
+        f"transmitters: {{tx1: {{messages: {{m1: {message(rate, code)}}}}}}}"
     )
+
+
+def message(rate, code, **more):
+    fields = {"rate": rate, "code": code} | more
+    return json.dumps({key: value for key, value in fields.items() if value is not None})
+
+
+def unfaded_link(amplitudes, receiver, rates=None, code=None, length=2048):
+    """Messages m1, m2, ..., each from its own transmitter, and one receiver."""
+    lines = [f"length: {length}", f"receivers: {{rx1: {receiver}}}", "transmitters:"]
+    for n, amplitude in enumerate(amplitudes):
+        polar = {"power": abs(amplitude) ** 2, "phase_deg": np.angle(amplitude, deg=True)}
+        fields = message(rates and rates[n], code, **polar)
+        lines.append(f"  tx{n + 1}: {{messages: {{m{n + 1}: {fields}}}}}")
+    return multiuser.Link.parse("\n".join(lines))
 
 
 def regular_code(length, **options):

@@ -75,11 +75,12 @@ def test_the_live_flowgraph_decodes_and_follows_its_slider():
     assert python("-c", DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
 
 
-def test_the_file_flowgraph():
-    compile_flowgraph(EXAMPLES / "send_files.grc")
+@pytest.mark.parametrize("name", ["send_files", "broadcast", "multiple_access"])
+def test_the_file_flowgraphs(name):
+    compile_flowgraph(EXAMPLES / f"{name}.grc")
     for user in (1, 2):
         Path(f"in{user}.bin").write_bytes(random_bytes(5000 * user, user))
-    python("send_files.py")
+    python(f"{name}.py")
     for user in (1, 2):
         assert Path(f"out{user}.bin").read_bytes() == Path(f"in{user}.bin").read_bytes()
 

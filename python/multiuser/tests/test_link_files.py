@@ -204,7 +204,12 @@ def test_streams_group_messages_by_who_wants_them():
         ("{rate: 0.14}", "{code: {file: no.alist}}", 10, "no.alist: cannot be read"),
         ("{rate: 0.14}", "{code: {file: h.alist}}", 10, "sends 7 bits, but the link's"),
         ("{rate: 0.14}", "{code: {file: link.yml}}", 10, "link.yml:2: "),
-        ("{rate: 0.14}", "{code: {seed: 1}}", 10, "needs a file or a lambda"),
+        (
+            "{rate: 0.14}",
+            "{code: {seed: 1}}",
+            10,
+            "needs a file, a lambda or a protograph",
+        ),
         ("fading: fast", "fading: fats", 12, "(did you mean fast?)"),
         ("-2.5", "-2,5", 13, "decimal comma"),
         ("-2.5", ".nan", 13, "must be a number"),

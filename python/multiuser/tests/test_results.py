@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""plot and reproduce."""
+
+import json
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from gnuradio.multiuser import papers
+from gnuradio.multiuser.papers.experiment import crossing
+from gnuradio.multiuser.results import read_result
+from pytest import approx
+
+CSV = "snr_db,ebn0_db,fer,fer_low,fer_high,ber\n-1.5,1.5,0.25,0.2,0.3,1e-3\n"
+POINT = {
+    "snr_db": -1.5,
+    "ebn0_db": 1.5,
+    "fer": 0.25,
+    "ber": 1e-3,
+    "fer_interval": [0.2, 0.3],
+}
+
+
+def test_plot_reads_what_sim_writes(command):
+    words = "sim ic-sud-half-2k --snr 0:3:3 --frames 20 --csv _a$.csv --json".split()
+    Path("b.json").write_text(command(*words).out)
+    curves = command("plot", "_a$.csv", "b.json", "-o", "p.svg", "--json").json["curves"]
+    written = json.loads(Path("b.json").read_text())["points"]
+    assert (
+        curves[0]["points"]
+        == curves[1]["points"]
+        == [{key: p[key] for key in POINT} for p in written]
+    )
+    assert "b: BER" in Path("p.svg").read_text()
+    command("plot", "b.json", "--only", "fer", "--ebn0", "-o", "p.svg")
+    assert "BER" not in Path("p.svg").read_text() and "Eb/N0" in Path("p.svg").read_text()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CSV.encode("utf-16"),
+        CSV.replace(",", ";").replace("\n", "\r\n").encode("utf-8-sig"),
+        ("A title\n\n" + CSV.upper().replace(",", "\t") + "\t\t\n").encode(),
+        CSV.replace("-1.5", '"\N{MINUS SIGN}1.5"').encode(),
+    ],
+)
+def test_results_as_spreadsheets_save_them(content):
+    Path("r.csv").write_bytes(content)
+    assert read_result("r.csv")["points"] == [POINT]
+
+
+@pytest.mark.parametrize(
+    "text, words",
+    [
+        ("", "r: no line names a column snr_db"),
+        (CSV.splitlines()[0], "r: it holds no points"),
+        (
+            CSV.replace(",", ";").replace(".", ","),
+            "r:2: snr_db is '-1,5', not a number; write",
+        ),
+        (CSV.replace(".", ","), "r:2: 11 cells for 6 columns"),
+        (CSV.replace("0.25", "25"), "r:2: fer is 25"),
+        (CSV.replace("0.25", "0.5"), "r:2: fer lies outside"),
+        ('{"points": [\n', "r:2: Expecting value"),
+        ('{"points": [{}]}', "r: point 1: there is no snr_db"),
+        ('{"format": 2, "points": []}', "needs a later release"),
+        ('{"limit_snr_db": 0}', "r: it has no points"),
+    ],
+)
+def test_bad_results(command, text, words):
+    Path("r").write_text(text)
+    command("plot", "r", "-o", "p.png").assert_refused(words)
+    assert not Path("p.png").exists()
+
+
+def test_a_crossing_lies_between_points_on_a_log_scale():
+    def at(*rates):
+        points = [
+            SimpleNamespace(snr_db=n, ber=ber, frames=9, frame_errors=1)
+            for n, ber in enumerate(rates)
+        ]
+        return crossing(points, "ber", 1e-4).snr_db
+
+    assert at(0.1, 1e-3, 1e-7) == approx(1.25)
+    assert [at(1e-3, 0), at(1e-3, 2e-4), at(1e-5)] == [1, None, None]
+
+
+def test_reproduce_prints_and_draws(command):
+    (experiment,) = command("reproduce", "bc-awgn", "--quick", "--json").json[
+        "experiments"
+    ]
+    *informations, share = experiment["findings"]
+    assert [finding["ours"] for finding in informations] == approx(
+        [0.2719, 0.5238, 0.4831, 0.7350], abs=0.002
+    )
+    assert 0.9 < share["ours"] < 1
+    assert Path("bc-awgn.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize("name", ["ic-sud", "ic-ar4ja", "ic-protograph", "bc-finite"])
+def test_experiments_run_with_one_frame_at_a_point(command, monkeypatch, name):
+    simulate = papers.experiment.simulate
+    monkeypatch.setattr(
+        papers.experiment,
+        "simulate",
+        lambda link, snr_db, **options: simulate(link, snr_db, **options | {"frames": 1}),
+    )
+    lines = command("reproduce", name, "--quick", "--plot", "p.svg").out.splitlines()
+    assert lines[0].split()[-3:] == ["printed", "ours", "basis"] and len(lines) > 5
+    assert "BER" in Path("p.svg").read_text()
+
+
+def test_reproduce_lists_its_names(command):
+    assert "ic-ar4ja" in command("reproduce").out
+    command("reproduce", "nothing").assert_refused("fading-interference", "bc-finite")

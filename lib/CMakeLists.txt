@@ -16,19 +16,25 @@ add_library(multiuser-core OBJECT
     base/text.cc
     channel/box_muller.cc
     channel/channel_model.cc
+    channel/information.cc
     code/alist.cc
     code/base_matrix.cc
     code/construction.cc
+    code/diversity.cc
     code/edge_growth.cc
+    code/full_diversity.cc
     code/girth.cc
     code/group_lifting.cc
     code/growing_graph.cc
+    code/invertible_part.cc
     code/ldpc_code.cc
     code/matrix_file.cc
+    code/node_degrees.cc
     code/number_lines.cc
     code/parity_check_matrix.cc
     code/protograph.cc
     code/qc.cc
+    code/root_code.cc
     code/row_queue.cc
     code/systematic_encoder.cc
     code/triangulation.cc
@@ -36,6 +42,8 @@ add_library(multiuser-core OBJECT
     decode/layered_decoder.cc
     decode/layered_kernels.cc
     decode/multiuser_decoder.cc
+    decode/pair_detector.cc
+    decode/set_chooser.cc
     decode/state_node.cc
     decode/state_node_kernels.cc
     design/channel_draws.cc
@@ -47,15 +55,18 @@ add_library(multiuser-core OBJECT
     design/exit_iteration.cc
     design/exit_model.cc
     design/exit_transfer.cc
+    design/fading_directions.cc
     design/linear_design.cc
     design/linear_program.cc
     design/llr_density.cc
     design/moments.cc
+    design/outage.cc
     design/power_split.cc
     design/protograph_search.cc
     design/random_design.cc
     design/rate_region.cc
     design/threshold.cc
+    link/channel_reader.cc
     link/code_cache.cc
     link/code_reader.cc
     link/link_description.cc
@@ -83,6 +94,7 @@ target_link_libraries(multiuser-core PUBLIC
     ${GLPK_LIBRARY} ${CMAKE_DL_LIBS})
 
 add_library(gnuradio-multiuser SHARED
+    blocks/alamouti_impl.cc
     blocks/decoding_block.cc
     blocks/error_rate_meter_impl.cc
     blocks/fading_channel_impl.cc

@@ -54,6 +54,9 @@ public:
     //! Uniform on 0 .. bound - 1, up to a bias of bound / 2^64.
     uint64_t below(uint64_t bound) { return word() % bound; }
 
+    //! Uniform between 0 and 1, and never either.
+    double uniform() { return (static_cast<double>(word() >> 12) + 0.5) * 0x1p-52; }
+
     //! Fills one bit into each byte.
     void fill_bits(uint8_t* bits, size_t count)
     {

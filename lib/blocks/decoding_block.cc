@@ -80,6 +80,8 @@ bool decoding_block::step()
             status, pmt::mp("iterations"), pmt::from_long(frame->iterations));
         status = pmt::dict_add(
             status, snr_tag_key(), pmt::from_double(d_snrs_in_flight.front()));
+        status =
+            pmt::dict_add(status, pmt::mp("widened"), pmt::from_bool(frame->widened));
         deliver(*frame, status);
     }
     return true;

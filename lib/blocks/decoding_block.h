@@ -16,7 +16,7 @@ class decoding_block : public frame_block
 protected:
     decoding_block(multiuser_decoder decoder, double snr_db);
 
-    //! `status` is a dictionary of frame, decoded, iterations and snr_db.
+    //! `status` is a dictionary of frame, decoded, iterations, snr_db and widened.
     virtual void deliver(const decoded_frame& frame, const pmt::pmt_t& status) = 0;
 
     void publish_status(const pmt::pmt_t& status)

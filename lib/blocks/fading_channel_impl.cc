@@ -102,10 +102,16 @@ private:
 
     void propagate(const std::vector<const sample*>& symbols, size_t count)
     {
-        const frame_key key{ d_seed, d_position, d_frame };
+        const frame_key key{ d_seed, 0, d_frame };
         size_t port = d_model.receivers();
         for (size_t r = 0; r < d_model.receivers(); r++) {
-            d_model.propagate(symbols, count, r, d_frame_snr_db, key, d_received);
+            d_model.propagate(symbols,
+                              count,
+                              r,
+                              d_frame_snr_db,
+                              key,
+                              d_received,
+                              { d_position, d_length });
             output(r).push(d_received.samples.data(), count);
             for (const auto& gains : d_received.gains)
                 output(port++).push(gains.data(), count);

@@ -36,7 +36,9 @@ private:
     {
         for (size_t m = 0; m < frame.messages.size(); m++)
             output(m).push(frame.messages[m].bits.data(), frame.messages[m].bits.size());
-        publish_status(status);
+        const std::vector<uint32_t> chosen(frame.chosen.begin(), frame.chosen.end());
+        publish_status(pmt::dict_add(
+            status, pmt::mp("decodes"), pmt::init_u32vector(chosen.size(), chosen)));
     }
 };
 

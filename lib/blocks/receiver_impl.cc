@@ -47,9 +47,11 @@ public:
                   size_t index,
                   std::vector<wanted_stream> streams)
         : gr::block("receiver",
-                    ports_of<sample>(1 + link.transmitters.size()),
+                    ports_of<sample>(1 + link.antennas()),
                     ports_of<uint8_t>(0, streams.size())),
           decoding_block(multiuser_decoder(link, index), link.channel.snr_db),
+          d_link(link),
+          d_index(index),
           d_streams(std::move(streams))
     {
         message_port_register_out(d_pdu_port);
@@ -69,8 +71,10 @@ public:
     }
 
 private:
-    void deliver(const decoded_frame& frame, const pmt::pmt_t& status) override
+    void deliver(const decoded_frame& frame, const pmt::pmt_t& bare_status) override
     {
+        const pmt::pmt_t status = with(
+            bare_status, "decodes", pmt::mp(d_link.name_signals(d_index, frame.chosen)));
         const std::lock_guard lock(d_statistics_mutex);
         for (size_t port = 0; port < d_streams.size(); port++) {
             const pmt::pmt_t name =
@@ -124,6 +128,8 @@ private:
     }
 
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
+    link_description d_link;
+    size_t d_index;
     std::vector<wanted_stream> d_streams;
     mutable std::mutex d_statistics_mutex;
 };

@@ -38,16 +38,19 @@ class transmitter_impl : public transmitter, public frame_block
 {
 public:
     transmitter_impl(size_t length,
+                     size_t antennas,
                      std::vector<sent_stream> streams,
                      size_t largest_frame,
                      const std::string& length_tag_key)
-        : gr::block(
-              "transmitter", ports_of<uint8_t>(streams.size()), ports_of<sample>(1)),
+        : gr::block("transmitter",
+                    ports_of<uint8_t>(streams.size()),
+                    ports_of<sample>(antennas)),
           frame_block(largest_frame),
           d_streams(std::move(streams)),
           d_sends_packets(!length_tag_key.empty()),
           d_length_key(pmt::mp(length_tag_key)),
-          d_symbols(length)
+          d_symbols(length),
+          d_second_antenna(antennas == 2 ? length : 0)
     {
     }
 
@@ -123,6 +126,10 @@ private:
             stream.has_sent_end = content.ends_stream;
             add_frame(stream, content);
         }
+        if (!d_second_antenna.empty()) {
+            alamouti_encode(d_symbols.data(), d_second_antenna.data(), d_symbols.size());
+            output(1).push(d_second_antenna.data(), d_symbols.size());
+        }
         output(0).push(d_symbols.data(), d_symbols.size());
         d_frames++;
         return true;
@@ -171,6 +178,7 @@ private:
     bool d_sends_packets;
     pmt::pmt_t d_length_key;
     std::vector<sample> d_symbols;
+    std::vector<sample> d_second_antenna;
     uint64_t d_frames = 0;
     std::atomic<uint64_t> d_min_frames = 0;
     std::atomic<bool> d_fills_pauses = false;
@@ -182,12 +190,16 @@ transmitter::sptr transmitter::make(const link_description& link,
                                     const std::string& name,
                                     const std::string& length_tag_key)
 {
-    auto streams = streams_sent_by(link, link.transmitter_index(name));
+    const size_t index = link.transmitter_index(name);
+    auto streams = streams_sent_by(link, index);
     size_t largest_frame = 0;
     for (const sent_stream& stream : streams)
         largest_frame = std::max(largest_frame, stream.format.capacity());
-    return gnuradio::make_block_sptr<transmitter_impl>(
-        link.length, std::move(streams), largest_frame, length_tag_key);
+    return gnuradio::make_block_sptr<transmitter_impl>(link.length,
+                                                       link.channel.antennas_of(index),
+                                                       std::move(streams),
+                                                       largest_frame,
+                                                       length_tag_key);
 }
 
 } // namespace gr::multiuser

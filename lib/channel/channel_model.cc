@@ -58,6 +58,19 @@ void send_message(const message_spec& message,
     superpose(message.amplitude(), bits.data(), bits.size(), symbols);
 }
 
+void alamouti_encode(sample* first, sample* second, size_t count)
+{
+    constexpr auto scale = static_cast<float>(M_SQRT1_2);
+    for (size_t i = 0; i + 1 < count; i += 2) {
+        const sample a = scale * first[i];
+        const sample b = scale * first[i + 1];
+        first[i] = a;
+        first[i + 1] = -std::conj(b);
+        second[i] = b;
+        second[i + 1] = std::conj(a);
+    }
+}
+
 void check_snr_db(double snr_db)
 {
     if (!(std::abs(snr_db) <= max_db))
@@ -80,11 +93,27 @@ observation received_frame::view() const
 
 channel_model::channel_model(const channel_spec& spec)
     : d_fading(spec.fading),
+      d_blocks(spec.fading == fading::quasi_static ? 1 : spec.blocks),
+      d_erasure_probability(spec.erasure_probability),
       d_box_muller(chosen_box_muller())
 {
     if (spec.gains_db.empty() || spec.gains_db.front().empty())
         refuse(
             "gains_db needs a row for each receiver, with a gain for each transmitter");
+    if (d_blocks < 1 || d_blocks > max_code_length)
+        refuse("a frame has 1 to {} blocks, not {}", max_code_length, d_blocks);
+    if (!(d_erasure_probability >= 0 && d_erasure_probability <= 1))
+        refuse("an erasure probability lies from 0 to 1, not {}", d_erasure_probability);
+    if (!spec.antennas.empty() && spec.antennas.size() != spec.gains_db.front().size())
+        refuse("there are {} transmitters, but antennas for {}",
+               spec.gains_db.front().size(),
+               spec.antennas.size());
+    for (const size_t antennas : spec.antennas) {
+        if (antennas < 1 || antennas > 2)
+            refuse("a transmitter has 1 or 2 antennas, not {}", antennas);
+        d_held_uses = std::max(d_held_uses, antennas);
+    }
+
     for (const auto& row : spec.gains_db) {
         if (row.size() != spec.gains_db.front().size())
             refuse(
@@ -93,11 +122,40 @@ channel_model::channel_model(const channel_spec& spec)
                 spec.gains_db.front().size(),
                 row.size());
         auto& amplitudes = d_amplitudes.emplace_back();
-        for (const double gain_db : row) {
+        for (size_t t = 0; t < row.size(); t++) {
+            const double gain_db = row[t];
             if (!(gain_db <= max_db))
                 refuse("a gain must be {} dB at most, not {}", max_db, gain_db);
-            amplitudes.push_back(static_cast<float>(std::pow(10.0, gain_db / 20)));
+            amplitudes.insert(amplitudes.end(),
+                              spec.antennas_of(t),
+                              static_cast<float>(std::pow(10.0, gain_db / 20)));
         }
+    }
+}
+
+//! Block b takes the channel uses i with floor(i blocks / length) = b.
+void channel_model::draw_slow_gains(float amplitude,
+                                    const frame_key& key,
+                                    uint64_t path,
+                                    frame_piece piece,
+                                    std::vector<sample>& gains) const
+{
+    random_stream random({ key.seed, key.point, key.frame }, random_use::fading, path);
+    std::vector<sample> by_block;
+    if (d_fading == fading::block_erasure)
+        for (size_t b = 0; b < d_blocks; b++)
+            by_block.emplace_back(random.uniform() < d_erasure_probability ? 0
+                                                                           : amplitude);
+    else
+        fill_gaussian(random, d_box_muller, amplitude, d_blocks, by_block);
+
+    for (size_t i = 0; i < gains.size();) {
+        const size_t block = (piece.first + i) * d_blocks / piece.frame_length;
+        const size_t end = std::min(
+            ((block + 1) * piece.frame_length + d_blocks - 1) / d_blocks - piece.first,
+            gains.size());
+        std::fill_n(&gains[i], end - i, by_block[block]);
+        i = end;
     }
 }
 
@@ -106,11 +164,13 @@ void channel_model::propagate(const std::vector<const sample*>& symbols,
                               size_t receiver,
                               double snr_db,
                               const frame_key& key,
-                              received_frame& received) const
+                              received_frame& received,
+                              frame_piece piece) const
 {
     if (symbols.size() != transmitters())
         refuse("the channel has {} transmitters, not {}", transmitters(), symbols.size());
-    const random_stream::key name{ key.seed, key.point, key.frame };
+    const random_stream::key name{ key.seed, key.point + piece.first, key.frame };
+    piece.frame_length = std::max(piece.frame_length, piece.first + length);
 
     received.noise_variance = noise_variance_at(snr_db);
     fill_gaussian({ name, random_use::noise, receiver },
@@ -123,14 +183,20 @@ void channel_model::propagate(const std::vector<const sample*>& symbols,
     for (size_t t = 0; t < transmitters(); t++) {
         const float amplitude = symbols[t] ? d_amplitudes.at(receiver)[t] : 0;
         auto& gains = received.gains[t];
-        if (d_fading == fading::fast && amplitude > 0)
-            fill_gaussian({ name, random_use::fading, uint64_t{ receiver } << 32 | t },
+        const uint64_t path = uint64_t{ receiver } << 32 | t;
+        gains.resize(length);
+        if (d_fading == fading::none || amplitude == 0)
+            gains.assign(length, amplitude);
+        else if (d_fading == fading::fast)
+            fill_gaussian({ name, random_use::fading, path },
                           d_box_muller,
                           amplitude,
                           length,
                           gains);
         else
-            gains.assign(length, amplitude);
+            draw_slow_gains(amplitude, key, path, piece, gains);
+        for (size_t i = 1; d_held_uses == 2 && i < length; i += 2)
+            gains[i] = gains[i - 1];
         if (amplitude > 0)
             add_path(gains.data(), symbols[t], length, received.samples.data());
     }

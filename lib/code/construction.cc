@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// From degree distributions to node counts. Sums are taken in integers: fused
-// multiply-adds would let the same recipe round differently on another processor.
-
 #include <gnuradio/multiuser/construction.h>
 
 #include "base/errors.h"
 #include "code/edge_growth.h"
+#include "code/node_degrees.h"
 #include "code/protograph.h"
+#include "code/root_code.h"
 
 #include <algorithm>
 #include <cmath>
@@ -25,70 +24,6 @@ constexpr double max_relative_rate_error = 0.01;
 constexpr double max_fraction_error = 0.025;
 
 constexpr size_t least_lanes_for_exact_rate = 8;
-
-//! Proportional to the number of nodes of each degree.
-using node_weights = std::map<int, int64_t>;
-
-int64_t total_of(const node_weights& weights, bool by_edges = false)
-{
-    int64_t total = 0;
-    for (const auto [degree, weight] : weights)
-        total += by_edges ? degree * weight : weight;
-    return total;
-}
-
-node_weights weights_of(const degree_distribution& distribution)
-{
-    node_weights weights;
-    for (const auto [degree, fraction] : distribution)
-        weights[degree] = std::llround(fraction * 0x1p40) / degree;
-    return weights;
-}
-
-double mean_degree(const degree_distribution& distribution)
-{
-    const node_weights weights = weights_of(distribution);
-    return static_cast<double>(total_of(weights, true)) /
-           static_cast<double>(total_of(weights));
-}
-
-//! The degrees of `nodes` nodes, falling. Rounding the running total of nodes from the
-//! top keeps rare high degrees, which hold many edges, closest to their share.
-index_list deal_degrees(const degree_distribution& distribution, size_t nodes)
-{
-    const node_weights weights = weights_of(distribution);
-    const int64_t total = total_of(weights);
-    index_list degrees;
-    int64_t running = 0;
-    for (auto entry = weights.rbegin(); entry != weights.rend(); ++entry) {
-        running += entry->second;
-        degrees.resize((running * static_cast<int64_t>(nodes) + total / 2) / total,
-                       entry->first);
-    }
-    return degrees;
-}
-
-size_t edges_of(const index_list& degrees)
-{
-    return std::accumulate(degrees.begin(), degrees.end(), size_t{ 0 });
-}
-
-//! Check degrees that follow `rho`, if given, and hold exactly `edges` edges.
-index_list check_degrees(const degree_distribution& rho, size_t checks, size_t edges)
-{
-    index_list degrees =
-        rho.empty() ? index_list(checks, edges / checks) : deal_degrees(rho, checks);
-    size_t held = edges_of(degrees);
-    for (size_t i = 0; held < edges; i++, held++)
-        degrees[checks - 1 - i % checks]++;
-    for (size_t i = 0; held > edges; i++) {
-        if (degrees[i % checks] > 1) {
-            degrees[i % checks]--;
-            held--;
-        }
-    }
-    return degrees;
-}
 
 //! The size of a base matrix, and its column degrees.
 struct base_shape {
@@ -215,6 +150,8 @@ void check_distribution(const degree_distribution& distribution)
 
 double code_recipe::design_rate() const
 {
+    if (root_blocks > 0)
+        return 1 / static_cast<double>(root_blocks);
     if (!base.empty())
         return 1 - static_cast<double>(base.size()) /
                        static_cast<double>(base.front().size());
@@ -223,7 +160,9 @@ double code_recipe::design_rate() const
 
 void code_recipe::check(std::optional<size_t> length) const
 {
-    if (!base.empty())
+    if (root_blocks > 0)
+        check_root_recipe(*this, length);
+    else if (!base.empty())
         check_protograph_recipe(*this, length);
     else if (length)
         plan(*this, *length);
@@ -233,6 +172,8 @@ void code_recipe::check(std::optional<size_t> length) const
 
 parity_check_matrix construct_matrix(const code_recipe& recipe, size_t length)
 {
+    if (recipe.root_blocks > 0)
+        return build_root_code(recipe, length);
     if (!recipe.base.empty())
         return lift_protograph(recipe, length);
     const base_shape shape = plan(recipe, length);

@@ -6,12 +6,11 @@
 
 #include "code/edge_growth.h"
 
-#include "base/random.h"
-#include "code/growing_graph.h"
 #include "code/row_queue.h"
 
 #include <algorithm>
 #include <map>
+#include <numeric>
 #include <optional>
 
 namespace gr::multiuser {
@@ -19,13 +18,11 @@ namespace {
 
 using check = growing_graph::check;
 
-//! Circulants of this size can be trusted to open the base graph's 4-cycles.
-constexpr size_t lifting_that_opens_cycles = 8;
-
 //! The farthest row among the first few and those due by the `deadline`; a later one only
 //! if it must be.
 uint32_t farthest_row(const growing_graph& graph,
                       const row_queue& queue,
+                      uint32_t first_row,
                       uint64_t deadline,
                       bool avoid_4_cycles)
 {
@@ -40,7 +37,7 @@ uint32_t farthest_row(const growing_graph& graph,
         if (!must_go_on && (is_late || !farthest.is_reached()))
             break;
 
-        const path cycle = graph.cycle_through({ entry.second, 0 });
+        const path cycle = graph.cycle_through({ first_row + entry.second, 0 });
         const bool overfills_in_vain = is_full && cycle.closes_4_cycle();
         if (!cycle.doubles_an_edge() &&
             (!best || (farthest < cycle && !overfills_in_vain))) {
@@ -68,10 +65,10 @@ check farthest_check(const growing_graph& graph, uint32_t row, random_stream& ra
 }
 
 //! Starts anew a few times if the first shifts leave the last ones only 4-cycles.
-void choose_shifts(growing_graph& graph,
-                   uint32_t column,
-                   const std::vector<check>& edges,
-                   random_stream& random)
+void shift_column(growing_graph& graph,
+                  uint32_t column,
+                  const std::vector<check>& edges,
+                  random_stream& random)
 {
     int retries = 8;
     while (graph.checks_of(column).size() < edges.size()) {
@@ -79,8 +76,7 @@ void choose_shifts(growing_graph& graph,
         const check next =
             farthest_check(graph, edges[graph.checks_of(column).size()].row, random);
         if (graph.cycle_through(next).closes_4_cycle() && retries-- > 0) {
-            while (!graph.checks_of(column).empty())
-                graph.detach(column, graph.checks_of(column).back().row);
+            graph.clear(column);
         } else {
             graph.join(column, next);
         }
@@ -90,6 +86,7 @@ void choose_shifts(growing_graph& graph,
 //! Moves one edge of a row to one of the `wanting` rows, where it closes the longest
 //! cycle.
 bool move_an_edge(growing_graph& graph,
+                  const graph_part& part,
                   uint32_t row,
                   index_list& wanting,
                   bool avoid_4_cycles)
@@ -97,6 +94,9 @@ bool move_an_edge(growing_graph& graph,
     std::optional<std::pair<uint32_t, index_list::iterator>> best;
     path farthest{ 0, 0 };
     for (const circulant edge : std::vector(graph.matrix().rows[row])) {
+        if (edge.column < part.first_column ||
+            edge.column >= part.first_column + part.column_edges.size())
+            continue;
         graph.detach(edge.column, row);
         graph.search_from(edge.column);
         graph.join(edge.column, { row, 0 });
@@ -118,7 +118,10 @@ bool move_an_edge(growing_graph& graph,
 }
 
 //! The last columns have few open rows to choose from, so some rows end up overfull.
-void level_rows(growing_graph& graph, const index_list& degrees, bool avoid_4_cycles)
+void level_rows(growing_graph& graph,
+                const graph_part& part,
+                const index_list& degrees,
+                bool avoid_4_cycles)
 {
     const auto& rows = graph.matrix().rows;
     index_list wanting; // once for each edge that a row lacks
@@ -127,7 +130,7 @@ void level_rows(growing_graph& graph, const index_list& degrees, bool avoid_4_cy
             wanting.push_back(row);
     for (uint32_t row = 0; row < rows.size(); row++)
         while (rows[row].size() > degrees[row] &&
-               move_an_edge(graph, row, wanting, avoid_4_cycles)) {
+               move_an_edge(graph, part, row, wanting, avoid_4_cycles)) {
         }
 }
 
@@ -153,33 +156,62 @@ uint32_t random_row(const growing_graph& graph, index_list& open, random_stream&
     return best;
 }
 
-growing_graph grow_base(const index_list& column_degrees,
-                        const index_list& row_degrees,
-                        bool avoid_4_cycles,
-                        random_stream& random)
+} // namespace
+
+void grow_part(growing_graph& graph,
+               const graph_part& part,
+               bool avoid_4_cycles,
+               random_stream& random)
 {
-    const auto columns = static_cast<uint32_t>(column_degrees.size());
+    const index_list& wanted = part.column_edges;
     std::map<uint32_t, size_t> edges_up_to; // by degree
     size_t edges = 0;
-    for (uint32_t column = columns; column-- > 0;)
-        edges_up_to[column_degrees[column]] = edges += column_degrees[column];
+    for (auto degree = wanted.rbegin(); degree != wanted.rend(); ++degree)
+        edges_up_to[*degree] = edges += *degree;
+    index_list row_degrees;
+    for (const auto& row : graph.matrix().rows)
+        row_degrees.push_back(row.size());
+    for (size_t r = 0; r < part.row_edges.size(); r++)
+        row_degrees[part.first_row + r] += part.row_edges[r];
 
-    row_queue queue(row_degrees, random);
-    growing_graph base(column_degrees, row_degrees.size(), 1);
-    for (uint32_t column = columns; column-- > 0;) {
-        const uint64_t deadline = queue.time_of(edges_up_to[column_degrees[column]]);
-        for (size_t edge = 0; edge < column_degrees[column]; edge++) {
-            base.search_from(column);
-            const uint32_t row = farthest_row(base, queue, deadline, avoid_4_cycles);
-            base.join(column, { row, 0 });
-            queue.add_edge(row);
+    row_queue queue(part.row_edges, random);
+    for (auto c = static_cast<uint32_t>(wanted.size()); c-- > 0;) {
+        const uint64_t deadline = queue.time_of(edges_up_to[wanted[c]]);
+        for (size_t edge = 0; edge < wanted[c]; edge++) {
+            graph.search_from(part.first_column + c);
+            const uint32_t r =
+                farthest_row(graph, queue, part.first_row, deadline, avoid_4_cycles);
+            graph.join(part.first_column + c, { part.first_row + r, 0 });
+            queue.add_edge(r);
         }
     }
-    level_rows(base, row_degrees, avoid_4_cycles);
-    return base;
+    level_rows(graph, part, row_degrees, avoid_4_cycles);
 }
 
-} // namespace
+base_matrix choose_shifts(const growing_graph& base,
+                          const index_list& column_degrees,
+                          size_t lifting,
+                          random_stream& random)
+{
+    growing_graph lifted(column_degrees, base.matrix().rows.size(), lifting);
+    index_list order(column_degrees.size());
+    std::iota(order.rbegin(), order.rend(), 0);
+    std::stable_sort(order.begin(), order.end(), [&](uint32_t a, uint32_t b) {
+        return column_degrees[a] < column_degrees[b];
+    });
+    for (const uint32_t column : order)
+        shift_column(lifted, column, base.checks_of(column), random);
+    return lifted.matrix();
+}
+
+index_list random_order(size_t count, random_stream& random)
+{
+    index_list order(count);
+    std::iota(order.begin(), order.end(), 0);
+    for (size_t i = count; i > 1; i--)
+        std::swap(order[i - 1], order[random.below(i)]);
+    return order;
+}
 
 base_matrix grow_edges(const index_list& column_degrees,
                        const index_list& row_degrees,
@@ -188,18 +220,17 @@ base_matrix grow_edges(const index_list& column_degrees,
 {
     random_stream random({ seed }, random_use::construction);
     for (int retries = 8;; retries--) {
-        const growing_graph base = grow_base(
-            column_degrees, row_degrees, lifting < lifting_that_opens_cycles, random);
+        growing_graph base(column_degrees, row_degrees.size(), 1);
+        grow_part(base,
+                  { 0, column_degrees, 0, row_degrees },
+                  lifting < lifting_that_opens_cycles,
+                  random);
         if (lifting == 1)
             return base.matrix();
         // At low rates, some rows may share fewer columns than they number. No shifts
         // make those independent.
-        if (retries > 0 && !matches_every_row(base.matrix()))
-            continue;
-        growing_graph lifted(column_degrees, row_degrees.size(), lifting);
-        for (auto column = static_cast<uint32_t>(column_degrees.size()); column-- > 0;)
-            choose_shifts(lifted, column, base.checks_of(column), random);
-        return lifted.matrix();
+        if (retries == 0 || matches_every_row(base.matrix()))
+            return choose_shifts(base, column_degrees, lifting, random);
     }
 }
 

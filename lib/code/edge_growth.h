@@ -2,7 +2,8 @@
 
 #pragma once
 
-#include "code/base_matrix.h"
+#include "base/random.h"
+#include "code/growing_graph.h"
 
 namespace gr::multiuser {
 
@@ -25,5 +26,31 @@ base_matrix grow_edges(const index_list& column_degrees,
 base_matrix scatter_edges(const index_list& column_degrees,
                           const index_list& row_degrees,
                           uint64_t seed);
+
+// The steps of grow_edges(), for graphs with more structure.
+
+//! Circulants of this size can be trusted to open the base graph's 4-cycles.
+inline constexpr size_t lifting_that_opens_cycles = 8;
+
+//! A run of columns and a run of rows, with the edges that each gets between them.
+struct graph_part {
+    uint32_t first_column;
+    index_list column_edges; //!< falling
+    uint32_t first_row;
+    index_list row_edges;
+};
+
+void grow_part(growing_graph& graph,
+               const graph_part& part,
+               bool avoid_4_cycles,
+               random_stream& random);
+
+base_matrix choose_shifts(const growing_graph& base,
+                          const index_list& column_degrees,
+                          size_t lifting,
+                          random_stream& random);
+
+//! 0 to count - 1, shuffled in the same way on every machine.
+index_list random_order(size_t count, random_stream& random);
 
 } // namespace gr::multiuser

@@ -46,6 +46,12 @@ void growing_graph::detach(uint32_t column, uint32_t row)
     }));
 }
 
+void growing_graph::clear(uint32_t column)
+{
+    while (!d_columns[column].empty())
+        detach(column, d_columns[column].back().row);
+}
+
 //! Extends `way` through copy `offset` of a base column to all its checks.
 void growing_graph::pass_through(uint32_t column, uint32_t offset, path way)
 {

@@ -47,6 +47,7 @@ public:
     //! Adds the circulant that joins the column's first copy to `target`.
     void join(uint32_t column, check target);
     void detach(uint32_t column, uint32_t row);
+    void clear(uint32_t column);
 
     //! Searches breadth-first within a budget, but always far enough to see 4-cycles.
     void search_from(uint32_t column);

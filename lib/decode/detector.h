@@ -24,8 +24,10 @@ public:
     //! Takes what it needs from a new frame, and forgets all priors.
     virtual void observe(const observation& frame) = 0;
 
-    //! Whether priors can change any result. If not, it is asked only once a frame.
-    virtual bool uses_priors() const = 0;
+    //! Whether priors can change a message's LLRs, if it is decoded alone or
+    //! `with_others`.
+    //! If not, they are asked for only once a frame.
+    virtual bool uses_priors(bool with_others) const = 0;
 
     virtual void set_prior(size_t message, const llr* prior) = 0;
 

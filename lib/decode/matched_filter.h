@@ -24,7 +24,7 @@ public:
     {
         d_kernels.match(d_signal, frame, d_length, d_llrs.data());
     }
-    bool uses_priors() const override { return false; }
+    bool uses_priors(bool /*with_others*/) const override { return false; }
     void set_prior(size_t /*message*/, const llr* /*prior*/) override {}
     void get_extrinsic(size_t /*message*/, llr* extrinsic) override
     {

@@ -6,6 +6,7 @@
 #include "base/errors.h"
 #include "decode/detector.h"
 #include "decode/layered_decoder.h"
+#include "decode/set_chooser.h"
 
 #include <cmath>
 #include <map>
@@ -34,7 +35,10 @@ size_t check_model(const receiver_model& model)
     size_t length = 0;
     for (size_t i = 0; i < model.signals.size(); i++) {
         const signal_model& signal = model.signals[i];
-        if (signal.transmitter >= model.transmitters)
+        if (signal.antennas < 1 || signal.antennas > 2)
+            refuse("a transmitter has 1 or 2 antennas, not {}", signal.antennas);
+        if (signal.transmitter >= model.transmitters ||
+            signal.transmitter + signal.antennas > model.transmitters)
             refuse("message {} comes from transmitter {}, but there are only {}, counted "
                    "from 0",
                    i,
@@ -68,12 +72,16 @@ public:
         const size_t slots = layered_decoder::slots_needed(model, kernels.lanes);
         for (size_t s = 0; s < slots; s++)
             d_slots.push_back({ make_detector(model, d_length) });
-        for (const signal_model& signal : model.signals) {
+        if (model.is_flexible)
+            d_chooser.emplace(model, d_length);
+        for (size_t j = 0; j < model.signals.size(); j++) {
+            const signal_model& signal = model.signals[j];
             if (!signal.code)
                 continue;
             d_messages.push_back(
                 { layered_decoder(signal.code, model.rule, slots, kernels),
                   signal,
+                  j,
                   std::vector<decoded_message>(slots) });
         }
     }
@@ -91,19 +99,23 @@ public:
             refuse("the noise variance must be positive, not {}", frame.noise_variance);
 
         const size_t s = free_slot();
-        d_slots[s].detector->observe(frame);
-        d_slots[s].frame = d_pushed++;
-        d_slots[s].iterations = 0;
+        slot_state& slot = d_slots[s];
+        slot.detector->observe(frame);
+        slot.frame = d_pushed++;
+        slot.result = {};
         d_busy |= only(s);
+        const signal_set chosen = d_chooser ? d_chooser->choose(frame) : ~0U;
         for (message_state& message : d_messages) {
-            const sample* gains = frame.gains[message.signal.transmitter];
-            const bool silent = std::all_of(
-                gains, gains + d_length, [](sample h) { return h == sample(); });
+            const bool silent = is_silent(message.signal, frame);
+            const bool is_chosen = (chosen >> message.index & 1) == 1;
             message.results[s] = { std::vector<uint8_t>(message.signal.code->k()),
                                    false,
                                    silent };
-            message.open |= silent ? 0 : only(s);
+            (is_chosen ? message.open : message.in_reserve) |= silent ? 0 : only(s);
+            if (is_chosen)
+                slot.result.chosen.push_back(message.index);
         }
+        slot.uses_priors = slot.detector->uses_priors(slot.result.chosen.size() > 1);
         while (free_slot() == slots())
             iterate();
     }
@@ -127,15 +139,32 @@ private:
     struct slot_state {
         std::unique_ptr<multiuser::detector> detector;
         uint64_t frame = 0;
-        int iterations = 0;
+        decoded_frame result = {};
+        bool uses_priors = false;
     };
 
     struct message_state {
         layered_decoder decoder;
         signal_model signal;
+        size_t index;                         //!< among the model's signals
         std::vector<decoded_message> results; //!< by slot
         slot_set open = 0;                    //!< where it is still being decoded
+        slot_set started = 0;                 //!< where its decoder has the frame
+        slot_set in_reserve = 0; //!< where a flexible receiver has left it out so far
     };
+
+    bool is_silent(const signal_model& signal, const observation& frame) const
+    {
+        const auto first =
+            frame.gains.begin() + static_cast<ptrdiff_t>(signal.transmitter);
+        return std::all_of(first,
+                           first + static_cast<ptrdiff_t>(signal.antennas),
+                           [&](const sample* gains) {
+                               return std::all_of(gains, gains + d_length, [](sample h) {
+                                   return h == sample();
+                               });
+                           });
+    }
 
     size_t free_slot() const
     {
@@ -169,9 +198,22 @@ private:
             awaited |= message.signal.wanted ? message.open : 0;
         }
         for_each_slot(d_busy, [&](size_t s) {
-            if (++d_slots[s].iterations == d_iterations || (awaited & only(s)) == 0)
+            const int iterations = ++d_slots[s].result.iterations;
+            if (iterations == d_iterations || (awaited & only(s)) == 0)
                 finish(s);
+            else if (iterations == (d_iterations + 1) / 2)
+                widen(s);
         });
+    }
+
+    void widen(size_t s)
+    {
+        for (message_state& message : d_messages) {
+            if ((message.in_reserve & only(s)) != 0)
+                d_slots[s].uses_priors = d_slots[s].result.widened = true;
+            message.open |= message.in_reserve & only(s);
+            message.in_reserve &= ~only(s);
+        }
     }
 
     //! From the detector to a decoder.
@@ -179,10 +221,11 @@ private:
     {
         detector& detector = *d_slots[s].detector;
         layered_decoder& decoder = d_messages[m].decoder;
-        if (d_slots[s].iterations == 0) {
+        if ((d_messages[m].started & only(s)) == 0) {
+            d_messages[m].started |= only(s);
             detector.get_extrinsic(m, d_llrs.data());
             decoder.start(s, d_llrs.data());
-        } else if (detector.uses_priors()) {
+        } else if (d_slots[s].uses_priors) {
             detector.get_extrinsic(m, d_llrs.data());
             decoder.set_channel(s, d_llrs.data());
         }
@@ -196,7 +239,7 @@ private:
         // The slot's lanes go on iterating for the other slots' sake, so read them now.
         if (settled && d_messages[m].signal.wanted)
             d_messages[m].results[s] = { decoder.information_bits(s), true };
-        if (!detector.uses_priors())
+        if (!d_slots[s].uses_priors)
             return;
         if (settled)
             decoder.get_certainty(s, d_llrs.data());
@@ -207,8 +250,8 @@ private:
 
     void finish(size_t s)
     {
-        decoded_frame& result = d_finished[d_slots[s].frame];
-        result.iterations = d_slots[s].iterations;
+        decoded_frame& result = d_finished[d_slots[s].frame] =
+            std::move(d_slots[s].result);
         for (message_state& message : d_messages) {
             if (message.signal.wanted) {
                 decoded_message& own =
@@ -218,6 +261,8 @@ private:
                 result.decoded = result.decoded && own.satisfied;
             }
             message.open &= ~only(s);
+            message.started &= ~only(s);
+            message.in_reserve &= ~only(s);
         }
         d_busy &= ~only(s);
     }
@@ -226,6 +271,7 @@ private:
     size_t d_transmitters;
     int d_iterations;
     aligned_array<llr> d_llrs; //!< on their way between a detector and a decoder
+    std::optional<set_chooser> d_chooser;
     std::vector<slot_state> d_slots;
     std::vector<message_state> d_messages;
     slot_set d_busy = 0;

@@ -46,13 +46,15 @@ state_node::state_node(const receiver_model& model, size_t length)
       d_layout(layout_of(model, length)),
       d_likelihoods(padded_length(length) << d_layout.decoded),
       d_odds(padded_length(length) * d_layout.decoded),
-      d_scratch(max_lanes << d_layout.signals.size())
+      d_scratch(2 * max_lanes << d_layout.signals.size())
 {
 }
 
-void state_node::observe(const observation& frame)
+void state_node::observe(const observation& frame) { observe_together({ frame }); }
+
+void state_node::observe_together(const std::vector<observation>& frames)
 {
-    d_kernels.tabulate(d_layout, frame, d_scratch.data(), d_likelihoods.data());
+    d_kernels.tabulate(d_layout, frames, d_scratch.data(), d_likelihoods.data());
     d_odds.fill(1);
 }
 

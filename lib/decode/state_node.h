@@ -24,7 +24,9 @@ public:
     state_node(const receiver_model& model, size_t length);
 
     void observe(const observation& frame) override;
-    bool uses_priors() const override { return d_layout.decoded > 1; }
+    //! Takes several samples of the same bits, each with its own gains and noise.
+    void observe_together(const std::vector<observation>& frames);
+    bool uses_priors(bool with_others) const override { return with_others; }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
 

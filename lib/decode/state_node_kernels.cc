@@ -149,26 +149,31 @@ HWY_INLINE floats norm(const complexes& value)
 }
 
 void tabulate(const superposition_layout& layout,
-              const observation& frame,
+              const std::vector<observation>& frames,
               float* scratch,
               float* likelihoods)
 {
     const size_t combinations = size_t{ 1 } << layout.signals.size();
     const size_t entries = size_t{ 1 } << layout.decoded;
-    const floats scale = all(1 / (ln2 * frame.noise_variance));
+    const floats scale = all(1 / (ln2 * frames.front().noise_variance));
     auto* residuals = reinterpret_cast<complexes*>(scratch);
+    auto* distances = reinterpret_cast<floats*>(residuals + combinations);
 
     for (size_t first = 0; first < layout.length; first += lanes) {
-        subtract_combinations(layout, frame, first, residuals);
-        floats nearest = norm(residuals[0]);
+        for (size_t f = 0; f < frames.size(); f++) {
+            subtract_combinations(layout, frames[f], first, residuals);
+            for (size_t x = 0; x < combinations; x++)
+                distances[x] =
+                    hn::Add(f == 0 ? all(0) : distances[x], norm(residuals[x]));
+        }
+        floats nearest = distances[0];
         for (size_t x = 1; x < combinations; x++)
-            nearest = hn::Min(nearest, norm(residuals[x]));
+            nearest = hn::Min(nearest, distances[x]);
 
         for (size_t entry = 0; entry < entries; entry++, likelihoods += lanes) {
             floats sum = all(0);
             for (size_t x = entry; x < combinations; x += entries) {
-                const floats exponent =
-                    hn::Mul(hn::Sub(nearest, norm(residuals[x])), scale);
+                const floats exponent = hn::Mul(hn::Sub(nearest, distances[x]), scale);
                 // NaN fails the comparison, so a NaN or infinite sample is an erasure.
                 const auto in_range = hn::Gt(exponent, all(least_exponent));
                 sum = hn::Add(sum,

@@ -25,9 +25,9 @@ struct superposition_layout {
  * signal: e^-|L| with the sign of its prior L.
  */
 struct state_node_kernels {
-    //! `scratch` holds two vectors for each of the 2^signals combinations.
+    //! `scratch` holds three vectors for each of the 2^signals combinations.
     void (*tabulate)(const superposition_layout&,
-                     const observation&,
+                     const std::vector<observation>&,
                      float* scratch,
                      float* likelihoods);
     void (*to_odds)(const llr* prior, size_t length, float* odds);

@@ -4,9 +4,9 @@
 
 #include "link/names.h"
 
-#include <boost/math/constants/constants.hpp>
 #include <boost/random/sobol.hpp>
 
+#include <bitset>
 #include <cmath>
 #include <map>
 #include <mutex>
@@ -14,22 +14,52 @@
 namespace gr::multiuser {
 namespace {
 
-using complex = std::complex<double>;
-
 constexpr size_t max_likelihoods = size_t{ 1 } << 22;
-
-//! A unit circular Gaussian from two uniform numbers.
-complex gaussian(double u, double v)
-{
-    return std::polar(std::sqrt(-std::log(u)), boost::math::double_constants::two_pi * v);
-}
 
 } // namespace
 
+heard_signals::heard_signals(const link_description& link, size_t receiver)
+    : messages(link.receivers.at(receiver).decodes),
+      decoded(messages.size())
+{
+    const receiver_spec& spec = link.receivers[receiver];
+    for (const size_t m : link.heard_by(receiver))
+        if (!contains(spec.decodes, m))
+            messages.push_back(m);
+    for (const size_t m : messages) {
+        signal_model signal = link.signal_of(m);
+        if (!contains(antennas, signal.transmitter))
+            for (size_t a = 0; a < signal.antennas; a++)
+                antennas.push_back(signal.transmitter + a);
+        signal.transmitter =
+            std::find(antennas.begin(), antennas.end(), signal.transmitter) -
+            antennas.begin();
+        signal.amplitude *= static_cast<float>(std::pow(
+            10.0, link.channel.gains_db[receiver][link.messages[m].transmitter] / 20));
+        signals.push_back(signal);
+    }
+    slots = slots_of(signals);
+    if (messages.size() * slots > max_analysed_signals)
+        refuse("{}: {} messages reach it, but the analysis takes {} at most",
+               spec.place,
+               messages.size(),
+               max_analysed_signals / slots);
+    for (size_t j = 0; j < decoded; j++)
+        required |= !spec.is_flexible || contains(spec.wants, messages[j]) ? 1U << j : 0;
+}
+
+std::vector<double> heard_signals::own_rates(const std::vector<double>& link_rates) const
+{
+    std::vector<double> rates(messages.size());
+    for (size_t j = 0; j < rates.size(); j++)
+        rates[j] = link_rates[messages[j]];
+    return rates;
+}
+
 struct channel_draws::point_set {
-    std::vector<complex> noise;
+    std::vector<signature> noise;
     std::vector<double> bits;    //!< the binary digits of each are the signals' bits
-    std::vector<complex> gains;  //!< by draw, then path
+    path_gains gains;            //!< by draw, then path
     std::vector<uint32_t> ranks; //!< by draw, then signal
     size_t paths;
     size_t signals;
@@ -39,7 +69,7 @@ struct channel_draws::point_set {
           signals(signal_count)
     {
         // Boost leaves out the origin. With it, each coordinate takes every cell once.
-        boost::random::sobol sobol(3 + 2 * paths + signals);
+        boost::random::sobol sobol(5 + 2 * paths + signals);
         const double cells = static_cast<double>(count);
         for (size_t draw = 0; draw < count; draw++) {
             const auto cell = [&] {
@@ -49,14 +79,15 @@ struct channel_draws::point_set {
             };
             const auto next_gaussian = [&] {
                 const double u = (cell() + 0.5) / cells;
-                return gaussian(u, (cell() + 0.5) / cells);
+                return circular_gaussian(u, (cell() + 0.5) / cells);
             };
-            noise.push_back(next_gaussian());
+            noise.push_back({ next_gaussian(), 0 });
             bits.push_back(cell() / cells);
             for (size_t p = 0; p < paths; p++)
                 gains.push_back(next_gaussian());
             for (size_t j = 0; j < signals; j++)
                 ranks.push_back(static_cast<uint32_t>(cell()));
+            noise.back()[1] = next_gaussian();
         }
     }
 
@@ -79,81 +110,108 @@ struct channel_draws::point_set {
     }
 };
 
-channel_draws::channel_draws(const link_description& link, size_t receiver, size_t count)
-    : d_messages(link.receivers[receiver].decodes),
-      d_decoded(d_messages.size()),
-      d_fades(link.channel.fading == fading::fast)
+channel_draws::channel_draws(const link_description& link,
+                             size_t receiver,
+                             size_t count,
+                             path_gains fixed)
+    : d_heard(link, receiver),
+      d_fixed(std::move(fixed))
 {
-    const auto& gains_db = link.channel.gains_db[receiver];
-    for (size_t m = 0; m < link.messages.size(); m++)
-        if (!contains(d_messages, m) &&
-            std::isfinite(gains_db[link.messages[m].transmitter]))
-            d_messages.push_back(m);
-    if (d_messages.size() > max_signals)
-        refuse("{}: {} messages reach it, but the analysis takes {} at most",
-               link.receivers[receiver].place,
-               d_messages.size(),
-               max_signals);
+    const size_t messages = d_heard.messages.size();
+    for (const auto& [first, end] :
+         { std::pair(size_t{ 0 }, d_heard.decoded), { d_heard.decoded, messages } })
+        for (size_t slot = 0; slot < d_heard.slots; slot++)
+            for (size_t j = first; j < end; j++)
+                d_order.push_back(slot * messages + j);
 
-    std::map<size_t, size_t> path_of;
-    for (const size_t m : d_messages) {
-        const message_spec& message = link.messages[m];
-        d_amplitudes.push_back(complex(message.amplitude()) *
-                               std::pow(10.0, gains_db[message.transmitter] / 20));
-        d_paths.push_back(
-            path_of.try_emplace(message.transmitter, path_of.size()).first->second);
-    }
+    if (link.channel.fading == fading::none && d_fixed.empty())
+        d_fixed.assign(d_heard.antennas.size(), 1);
+    if (link.channel.fading == fading::block_erasure)
+        d_erasure_probability = link.channel.erasure_probability;
     d_count = std::min(
         count,
-        std::max(max_likelihoods >> d_messages.size(), size_t{ 2 } << d_messages.size()));
-    d_points = point_set::shared(d_count, d_fades ? path_of.size() : 0, d_decoded);
+        std::max(max_likelihoods >> d_order.size(), size_t{ 2 } << d_order.size()));
+    d_points = point_set::shared(
+        d_count, d_fixed.empty() ? d_heard.antennas.size() : 0, decoded_signals());
+}
+
+std::vector<channel_draws> channel_draws::by_block(const link_description& link,
+                                                   size_t receiver,
+                                                   size_t count,
+                                                   const fading_state& state)
+{
+    std::vector<channel_draws> blocks;
+    for (const path_gains& gains : state.empty() ? fading_state(1) : state)
+        blocks.emplace_back(link, receiver, count, gains);
+    return blocks;
 }
 
 size_t channel_draws::rank(size_t draw, size_t signal) const
 {
-    return d_points->ranks[draw * d_decoded + signal];
+    return d_points->ranks[draw * decoded_signals() + signal];
 }
 
-void channel_draws::arrivals(size_t draw, std::vector<complex>& symbols) const
+path_gains channel_draws::gains_at(size_t draw) const
 {
-    symbols = d_amplitudes;
-    auto bits = static_cast<signal_set>(
-        std::ldexp(d_points->bits[draw], static_cast<int>(symbols.size())));
-    for (size_t j = 0; j < symbols.size(); j++, bits >>= 1) {
-        if (d_fades) {
-            // Only differences of phase matter, and one coordinate less is more accurate.
-            const complex gain = d_points->gains[draw * d_points->paths + d_paths[j]];
-            symbols[j] *= d_paths[j] == 0 ? std::sqrt(std::norm(gain)) : gain;
-        }
-        symbols[j] *= (bits & 1) == 0 ? 1 : -1;
-    }
+    if (!d_fixed.empty())
+        return d_fixed;
+    const auto* first = &d_points->gains[draw * d_points->paths];
+    path_gains gains(first, first + d_points->paths);
+    if (d_erasure_probability)
+        for (auto& gain : gains)
+            gain = std::exp(-std::norm(gain)) < *d_erasure_probability ? 0 : 1;
+    else if (d_heard.slots == 1) // only differences of phase matter
+        gains[0] = std::sqrt(std::norm(gains[0]));
+    return gains;
 }
 
 void channel_draws::for_each_likelihoods(
     double snr_db, const std::function<void(std::vector<double>&)>& use) const
 {
-    const double flip = 2 * std::pow(10.0, snr_db / 20); // in units of the noise
-    std::vector<complex> symbols;
-    std::vector<complex> residuals(all() + 1);
-    std::vector<double> likelihoods(all() + 1);
+    const double scale = std::pow(10.0, snr_db / 20);
+    flip_likelihoods likelihoods_at;
+    std::vector<signature> ordered(d_order.size());
     for (size_t draw = 0; draw < d_count; draw++) {
-        arrivals(draw, symbols);
-        residuals[0] = d_points->noise[draw];
-        for (size_t j = 0, known = 1; j < symbols.size(); j++, known *= 2)
-            for (size_t e = 0; e < known; e++)
-                residuals[known + e] = residuals[e] + flip * symbols[j];
-        for (size_t e = 0; e < residuals.size(); e++)
-            likelihoods[e] = std::exp(
-                std::max(std::norm(residuals[0]) - std::norm(residuals[e]), -80.0));
-        use(likelihoods);
+        if (draw == 0 || d_fixed.empty()) {
+            const auto signatures = signatures_of(d_heard.signals, gains_at(draw));
+            for (size_t j = 0; j < ordered.size(); j++)
+                ordered[j] = signatures[d_order[j]];
+        }
+        const auto bits = static_cast<signal_set>(d_points->bits[draw] * (all() + 1));
+        use(likelihoods_at(ordered, scale, bits, d_points->noise[draw]));
     }
 }
 
-void sum_over_subsets(std::vector<double>& values)
+//! For BPSK, it is |T| - E log2 sum_{e in T} p(y | e).
+std::vector<double> channel_draws::information(double snr_db, bool is_gaussian) const
 {
-    for (size_t bit = 1; bit < values.size(); bit *= 2)
-        for (size_t set = bit; set < values.size(); set = (set + 1) | bit)
-            values[set] += values[set ^ bit];
+    const size_t messages = d_heard.messages.size();
+    const auto draws = static_cast<double>(d_count);
+    std::vector<double> bits(size_t{ 1 } << messages);
+    if (is_gaussian) {
+        const double snr = std::pow(10.0, snr_db / 10);
+        for (size_t draw = 0; draw < d_count; draw++) {
+            const auto here = gaussian_information(
+                signatures_of(d_heard.signals, gains_at(draw)), d_heard.slots, snr);
+            for (size_t set = 1; set < bits.size(); set++)
+                bits[set] += here[set] / draws;
+        }
+        return bits;
+    }
+
+    std::vector<signal_set> signals(bits.size());
+    for (size_t set = 1; set < bits.size(); set++) {
+        for (size_t j = 0; j < d_order.size(); j++)
+            signals[set] |= (set >> d_order[j] % messages & 1) << j;
+        bits[set] = static_cast<double>(std::bitset<32>(set).count());
+    }
+    const double weight = 1 / (draws * static_cast<double>(d_heard.slots));
+    for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
+        sum_over_subsets(likelihoods);
+        for (size_t set = 1; set < bits.size(); set++)
+            bits[set] -= weight * std::log2(likelihoods[signals[set]]);
+    });
+    return bits;
 }
 
 } // namespace gr::multiuser

@@ -4,44 +4,77 @@
 
 #include <gnuradio/multiuser/link_description.h>
 
+#include "channel/information.h"
+
 #include <functional>
 
 namespace gr::multiuser {
 
-//! Bit j stands for the j-th message that a receiver hears.
-using signal_set = uint32_t;
+//! The messages that reach one receiver, as analysis sees them.
+struct heard_signals {
+    std::vector<size_t> messages; //!< the decoded ones first
+    //! With the mean gains in their amplitudes, and numbered paths for transmitters.
+    std::vector<signal_model> signals;
+    std::vector<size_t> antennas; //!< of each path
+    size_t decoded;
+    size_t slots;
+    //! Those that must decode: all the decoded ones, unless the receiver is flexible.
+    signal_set required = 0;
+
+    heard_signals(const link_description& link, size_t receiver);
+
+    //! The sets that the receiver may decode, the smaller ones first.
+    std::vector<signal_set> choices() const
+    {
+        return decoding_choices(required, ((1U << decoded) - 1) & ~required);
+    }
+
+    std::vector<double> own_rates(const std::vector<double>& link_rates) const;
+};
+
+//! Gains by path, relative to their means.
+using path_gains = std::vector<std::complex<double>>;
+//! Those of each block of a frame. Empty where they are drawn anew for each channel use.
+using fading_state = std::vector<path_gains>;
 
 /*!
  * \brief Quasi-random draws of the gains, bits and noise at one receiver.
  *
  * A mean over them is a quadrature on Sobol points. The draws are the same at every SNR,
  * so results are smooth in it.
+ *
+ * With Alamouti's code, a draw is a pair of channel uses and each message is two signals.
+ * The decoded messages' signals come first, slot by slot.
  */
 class channel_draws
 {
 public:
-    //! The work doubles with each signal.
-    static constexpr size_t max_signals = 12;
+    /*!
+     * \param count a power of two; it shrinks where there are many signals
+     * \param fixed if not empty, the gains of every draw
+     */
+    channel_draws(const link_description& link,
+                  size_t receiver,
+                  size_t count,
+                  path_gains fixed = {});
 
-    //! \param count a power of two; it shrinks where there are many signals
-    channel_draws(const link_description& link, size_t receiver, size_t count);
+    //! One for each block of the state, or a single one if that is empty.
+    static std::vector<channel_draws> by_block(const link_description& link,
+                                               size_t receiver,
+                                               size_t count,
+                                               const fading_state& state);
 
     size_t count() const { return d_count; }
+    const heard_signals& heard() const { return d_heard; }
+    size_t decoded_signals() const { return d_heard.decoded * d_heard.slots; }
+    signal_set all() const { return (signal_set{ 1 } << d_order.size()) - 1; }
 
-    //! The link's messages that are heard, the decoded() ones first.
-    const std::vector<size_t>& messages() const { return d_messages; }
-    size_t decoded() const { return d_decoded; }
-    signal_set all() const { return (signal_set{ 1 } << d_messages.size()) - 1; }
-
-    //! What each signal adds to the sample in one draw.
-    void arrivals(size_t draw, std::vector<std::complex<double>>& symbols) const;
-
-    /*!
-     * For each draw, `use` gets p(y | the sent bits, with those of e flipped) / p(y | the
-     * sent bits) for every set e.
-     */
+    //! `use` gets each draw's flip_likelihoods.
     void for_each_likelihoods(double snr_db,
                               const std::function<void(std::vector<double>&)>& use) const;
+
+    //! I(T; Y | all the other messages) for every set T of the heard messages.
+    std::vector<double> information(double snr_db, bool is_gaussian) const;
 
     //! A further coordinate for each decoded signal: a permutation of the draws' numbers.
     size_t rank(size_t draw, size_t signal) const;
@@ -49,16 +82,14 @@ public:
 private:
     struct point_set;
 
+    path_gains gains_at(size_t draw) const;
+
+    heard_signals d_heard;
+    path_gains d_fixed;
+    std::optional<double> d_erasure_probability;
+    std::vector<size_t> d_order; //!< each signal's place in signatures_of()
     size_t d_count;
-    std::vector<size_t> d_messages;
-    size_t d_decoded;
-    std::vector<std::complex<double>> d_amplitudes;
-    std::vector<size_t> d_paths; //!< each signal's, among the transmitters that are heard
-    bool d_fades;
     std::shared_ptr<const point_set> d_points;
 };
-
-//! Replaces each entry by the sum over its subsets.
-void sum_over_subsets(std::vector<double>& values);
 
 } // namespace gr::multiuser

@@ -15,7 +15,6 @@ namespace {
 
 using optimiser = std::function<candidate(const candidate&)>;
 
-constexpr size_t least_rate_steps = 256;
 constexpr double least_handicap_db = 0.08;
 constexpr double price_of_handicaps_db = 0.015;
 
@@ -37,26 +36,23 @@ std::vector<double> starting_lambda(const std::vector<int>& degrees, double rate
     return lambda;
 }
 
-void round_rates_down(candidate& codes, size_t length)
-{
-    // The step of a base matrix that leaves circulants of a good size, if there is one.
-    size_t lifting = std::gcd(length, ideal_lifting);
-    while (lifting > 1 && length / lifting < least_rate_steps)
-        lifting /= 2;
-    const double steps = static_cast<double>(length) / static_cast<double>(lifting);
-    for (double& rate : codes.rates)
-        rate = std::max(std::floor(rate * steps), 1.0) / steps;
-}
-
 //! Leaves the problem seeking the threshold.
 candidate raise_rates(design_problem& problem, candidate start, const optimiser& optimise)
 {
-    if (!problem.tightened(start, 1)) {
-        // Poor degrees need a certain SNR however low the rate is, so better them first.
-        start = problem.pushed(start, -2);
+    const auto is_near = [&] {
+        const auto tight = problem.tightened(start, 1);
+        return tight && tight->sum_rate() > 0.4 * start.sum_rate();
+    };
+    // Poor degrees need a certain SNR however low the rate is, so better them first.
+    const double snr_db = start.snr_db;
+    for (int round = 0; round < 6 && !is_near(); round++) {
+        start = problem.pushed(start, -1);
         problem.set_seeks_rates(false);
-        start.lambdas = optimise(start).lambdas;
+        start = optimise(start);
         problem.set_seeks_rates(true);
+        const double missing_db = std::exchange(start.snr_db, snr_db) - snr_db;
+        if (missing_db <= 0)
+            break;
     }
     candidate best = optimise(start);
     problem.set_seeks_rates(false);
@@ -83,8 +79,7 @@ std::vector<double> spare_db(link_description link, const std::vector<double>& r
 
 //! Receivers that do not set the threshold still fail at a finite length. So this lowers
 //! their own thresholds too, if the link's hardly rises for it.
-candidate use_spare_snr(design_problem& problem,
-                        const candidate& best,
+candidate use_spare_snr(const candidate& best,
                         const std::vector<double>& spare,
                         const optimiser& optimise)
 {
@@ -94,8 +89,10 @@ candidate use_spare_snr(design_problem& problem,
             handicaps.push_back(share * std::min(db, 1.0));
         if (*std::max_element(handicaps.begin(), handicaps.end()) < least_handicap_db)
             break;
-        problem.set_handicaps(handicaps);
-        if (candidate found = optimise(best);
+        candidate harder = best;
+        for (const double db : handicaps)
+            harder.offsets_db.push_back(-db);
+        if (candidate found = optimise(harder);
             found.snr_db < best.snr_db + price_of_handicaps_db)
             return found;
     }
@@ -104,12 +101,37 @@ candidate use_spare_snr(design_problem& problem,
 
 } // namespace
 
+std::vector<double> rounded_down(std::vector<double> rates, size_t length)
+{
+    const double least_steps =
+        std::max(256.0, 24 / *std::min_element(rates.begin(), rates.end()));
+    size_t lifting = std::gcd(length, ideal_lifting);
+    while (lifting > 1 &&
+           static_cast<double>(length) < least_steps * static_cast<double>(lifting))
+        lifting /= 2;
+    const double steps = static_cast<double>(length) / static_cast<double>(lifting);
+    for (double& rate : rates)
+        rate = std::max(std::floor(rate * steps), 1.0) / steps;
+    return rates;
+}
+
 candidate search_degrees(const link_description& link,
                          design_problem& problem,
                          candidate start,
                          const design_options& options,
                          const design_progress& progress)
 {
+    bool has_roots = false;
+    for (size_t m = 0; m < start.rates.size(); m++) {
+        std::vector<double>& lambda = start.lambdas.emplace_back(
+            starting_lambda(problem.degrees(), start.rates[m]));
+        if (problem.root_blocks(m) > 0) {
+            const std::vector<double> parity = lambda;
+            lambda.insert(lambda.end(), parity.begin(), parity.end());
+            has_roots = true;
+        }
+    }
+
     bool goes_on = true;
     const auto report = [&](const candidate& best) {
         return goes_on = goes_on && (!progress || progress(best.snr_db, best.sum_rate()));
@@ -127,19 +149,20 @@ candidate search_degrees(const link_description& link,
             return optimise_by_perturbation(problem, *tight, options.seed, report);
         if (options.method == design_method::evolution)
             return optimise_by_evolution(problem, *tight, options.seed, report);
+        if (has_roots)
+            return optimise_by_exchange(problem, *tight, options.seed, report);
         return optimise_by_linear_programs(problem, *tight, report);
     };
 
-    for (const double rate : start.rates)
-        start.lambdas.push_back(starting_lambda(problem.degrees(), rate));
     if (problem.seeks_rates()) {
         start = raise_rates(problem, start, optimise);
-        round_rates_down(start, link.length);
+        start.rates = rounded_down(start.rates, link.length);
     }
     candidate best = optimise(start);
-    if (!goes_on || options.method != design_method::linear)
+    if (!goes_on || problem.is_slow() || has_roots ||
+        options.method != design_method::linear)
         return best;
-    return use_spare_snr(problem, best, spare_db(link, best.rates), optimise);
+    return use_spare_snr(best, spare_db(link, best.rates), optimise);
 }
 
 } // namespace gr::multiuser

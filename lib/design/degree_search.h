@@ -6,6 +6,9 @@
 
 namespace gr::multiuser {
 
+//! To the steps of a base matrix that leaves circulants of a good size, if there is one.
+std::vector<double> rounded_down(std::vector<double> rates, size_t length);
+
 /*!
  * \brief Runs the chosen optimiser through the stages of a design.
  *

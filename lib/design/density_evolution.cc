@@ -103,7 +103,7 @@ public:
 
     bool is_decoded() const
     {
-        return d_code.is_decoded([this](size_t type) {
+        return d_roots_are_decoded || d_code.is_decoded([this](size_t type) {
             return d_from_checks[type].entropy() < decoded_entropy;
         });
     }
@@ -122,41 +122,61 @@ public:
             checks.send(nodes, std::nullopt, llr_density::certainty(), d_from_checks);
     }
 
+    void judge_roots(const std::vector<llr_density>& channel)
+    {
+        node_sums variables(d_from_checks, variable_sum);
+        double excess = 0;
+        for (size_t v = 0; v < channel.size(); v++)
+            if (const auto& bits = d_code.variables()[v]; bits.is_root)
+                excess +=
+                    bits.nodes *
+                    (variable_sum(channel[v],
+                                  variables.all(bits).value_or(llr_density::erasure()))
+                         .entropy() -
+                     d_code.root_entropy());
+        d_roots_are_decoded = excess < 0;
+    }
+
     //! What each class of bits tells the state node: the sum of all its checks.
     std::vector<llr_density> extrinsic() const
     {
         std::vector<llr_density> sums;
         node_sums variables(d_from_checks, variable_sum);
         for (const auto& nodes : d_code.variables())
-            sums.push_back(is_decoded() ? llr_density::certainty()
-                                        : variables.all(nodes).value());
+            sums.push_back(is_decoded()
+                               ? llr_density::certainty()
+                               : variables.all(nodes).value_or(llr_density::erasure()));
         return sums;
     }
 
 private:
     const ensemble& d_code;
     std::vector<llr_density> d_from_checks;
+    bool d_roots_are_decoded = false;
 };
 
 class state_node_densities
 {
 public:
-    state_node_densities(const channel_draws& draws,
+    state_node_densities(const std::vector<channel_draws>& blocks,
                          double snr_db,
                          const std::vector<const ensemble*>& codes)
-        : d_draws(draws),
+        : d_draws(blocks.front()),
           d_codes(codes),
-          d_meetings(meetings_of(codes)),
-          d_entries(size_t{ 1 } << codes.size())
+          d_meetings(meetings_of(codes, blocks.size())),
+          d_entries(size_t{ 1 } << d_draws.decoded_signals())
     {
-        d_likelihoods.reserve(draws.count() * d_entries);
-        draws.for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
-            for (size_t e = d_entries; e < likelihoods.size(); e++)
-                likelihoods[e % d_entries] += likelihoods[e]; // sums out the undecoded
-            d_likelihoods.insert(d_likelihoods.end(),
-                                 likelihoods.begin(),
-                                 likelihoods.begin() + static_cast<ptrdiff_t>(d_entries));
-        });
+        d_likelihoods.reserve(blocks.size() * d_draws.count() * d_entries);
+        for (const channel_draws& draws : blocks)
+            draws.for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
+                for (size_t e = d_entries; e < likelihoods.size(); e++)
+                    likelihoods[e % d_entries] +=
+                        likelihoods[e]; // sums out the undecoded
+                d_likelihoods.insert(d_likelihoods.end(),
+                                     likelihoods.begin(),
+                                     likelihoods.begin() +
+                                         static_cast<ptrdiff_t>(d_entries));
+            });
         for (const ensemble* code : codes)
             d_odds.emplace_back(code->variables().size(),
                                 std::vector<float>(prior_quantiles, 1));
@@ -208,16 +228,19 @@ private:
     {
         std::array<double, 1 << exit_model::max_decoded> weights;
         weights[0] = 1;
-        for (size_t j = 0, known = 1; j < d_codes.size(); j++, known *= 2) {
+        for (size_t bit = 0, known = 1; known < d_entries; bit++, known *= 2) {
+            const size_t j = bit % d_codes.size();
             const size_t quantile =
-                d_draws.rank(draw, j) * prior_quantiles >> d_count_bits;
-            const double odds = j == signal ? 1 : d_odds[j][one.variables[j]][quantile];
+                d_draws.rank(draw, bit) * prior_quantiles >> d_count_bits;
+            const double odds = bit == signal ? 1 : d_odds[j][one.variables[j]][quantile];
             for (size_t e = 0; e < known; e++)
                 weights[known + e] = weights[e] * odds;
         }
+        const double* likelihoods =
+            &d_likelihoods[(one.block * d_draws.count() + draw) * d_entries];
         std::array<double, 2> sums{};
         for (size_t e = 0; e < d_entries; e++)
-            sums[e >> signal & 1] += weights[e] * d_likelihoods[draw * d_entries + e];
+            sums[e >> signal & 1] += weights[e] * likelihoods[e];
         return std::log(sums[0] / sums[1]);
     }
 
@@ -226,22 +249,23 @@ private:
     std::vector<const ensemble*> d_codes;
     std::vector<meeting> d_meetings;
     size_t d_entries;
-    std::vector<double> d_likelihoods; //!< by draw, then by which decoded bits flip
+    std::vector<double> d_likelihoods; //!< by block, draw, and which decoded bits flip
     //! Of a flip, by signal, class of bits, and quantile.
     std::vector<std::vector<std::vector<float>>> d_odds;
 };
 
 } // namespace
 
-bool densities_converge(const channel_draws& draws,
+bool densities_converge(const std::vector<channel_draws>& blocks,
                         const std::vector<ensemble>& ensembles,
                         double snr_db)
 {
+    const heard_signals& heard = blocks.front().heard();
     std::vector<const ensemble*> codes;
     std::vector<ldpc_densities> decoders;
-    for (size_t j = 0; j < draws.decoded(); j++)
-        decoders.emplace_back(*codes.emplace_back(&ensembles[draws.messages()[j]]));
-    state_node_densities state_node(draws, snr_db, codes);
+    for (size_t j = 0; j < heard.decoded; j++)
+        decoders.emplace_back(*codes.emplace_back(&ensembles[heard.messages[j]]));
+    state_node_densities state_node(blocks, snr_db, codes);
 
     for (int round = 0; round < max_rounds; round++) {
         double progress = 0;
@@ -254,9 +278,11 @@ bool densities_converge(const channel_draws& draws,
             const std::vector<llr_density> channel = state_node.extrinsic(j);
             for (int i = 0; i < iterations_per_round; i++)
                 decoder.iterate(channel);
+            decoder.judge_roots(channel);
             state_node.set_priors(j, decoder.extrinsic());
             progress += before - decoder.entropy();
-            all_decoded = all_decoded && decoder.is_decoded();
+            all_decoded =
+                all_decoded && (decoder.is_decoded() || (heard.required >> j & 1) == 0);
         }
         if (all_decoded || progress < least_progress)
             return all_decoded;

@@ -19,7 +19,7 @@ inline constexpr double decoded_entropy = 2e-4;
  *
  * \param ensembles one for each of the link's messages
  */
-bool densities_converge(const channel_draws& draws,
+bool densities_converge(const std::vector<channel_draws>& blocks,
                         const std::vector<ensemble>& ensembles,
                         double snr_db);
 

@@ -2,6 +2,7 @@
 
 #include <gnuradio/multiuser/design.h>
 #include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/outage.h>
 
 #include "code/protograph.h"
 #include "design/degree_search.h"
@@ -63,14 +64,14 @@ double reachable_limit_db(const link_description& link)
 {
     const std::vector<double> rates = message_rates(link);
     for (const message_spec& message : link.messages)
-        if (*message.rate < design_problem::least_rate / 2 ||
+        if (*message.rate < design_problem::least_rate ||
             *message.rate > design_problem::most_rate)
             refuse("{}: {} has rate {}, but codes are designed from {} to {}; the limit "
                    "of BPSK is 1 bit",
                    message.place,
                    message.name,
                    *message.rate,
-                   design_problem::least_rate / 2,
+                   design_problem::least_rate,
                    design_problem::most_rate);
     if (const auto limit = limit_snr_db(link))
         return *limit;
@@ -101,6 +102,10 @@ std::vector<double> stream_rates(const link_description& link)
     for (const stream_spec& stream : link.streams()) {
         rates.push_back(0);
         for (const size_t m : stream.messages) {
+            if (link.messages[m].rate.has_value() !=
+                link.messages.front().rate.has_value())
+                refuse("{}: give every message a rate, or none; they are sought together",
+                       link.messages[m].place);
             if (!link.messages[m].rate)
                 return {};
             rates.back() += *link.messages[m].rate;
@@ -124,7 +129,7 @@ std::vector<double> starting_rates(const link_description& link,
         double total = 0;
         for (const size_t m : stream.messages)
             total += rates[m];
-        if (total < design_problem::least_rate)
+        if (total < 2 * design_problem::least_rate)
             refuse("{}: at {} dB the limit leaves {} only {:.4f} bit, too little for a "
                    "code; raise the SNR, or give rates whose proportions to keep",
                    link.name,
@@ -138,23 +143,43 @@ std::vector<double> starting_rates(const link_description& link,
     return rates;
 }
 
-//! In the five decimals that a link file gets.
-degree_distribution rounded(const std::vector<int>& degrees,
-                            const std::vector<double>& lambda)
+//! To the five decimals that a link file gets.
+void round_fractions(degree_distribution& distribution)
 {
-    degree_distribution distribution;
-    for (size_t d = 0; d < degrees.size(); d++)
-        if (const double fraction = std::round(lambda[d] * 1e5) / 1e5; fraction > 0)
-            distribution[degrees[d]] = fraction;
-    return distribution;
+    for (auto term = distribution.begin(); term != distribution.end();) {
+        term->second = std::round(term->second * 1e5) / 1e5;
+        term = term->second > 0 ? std::next(term) : distribution.erase(term);
+    }
 }
 
-void set_code(message_spec& message, degree_distribution lambda, double rate)
+void set_code(message_spec& message, code_recipe recipe)
 {
-    message.rate = rate;
-    message.recipe =
-        code_recipe{ std::move(lambda), {}, rate, 1, construction::quasi_cyclic, {} };
+    round_fractions(recipe.lambda);
+    round_fractions(recipe.parity_lambda);
+    message.rate = recipe.design_rate();
+    message.recipe = std::move(recipe);
     message.is_punctured = false;
+}
+
+bool has_root_code(const message_spec& message)
+{
+    return message.recipe && message.recipe->root_blocks > 0;
+}
+
+//! Without outages, a flexible receiver always does best with the same set.
+link_description with_fixed_sets(link_description link, double snr_db)
+{
+    const rate_region region(link, snr_db);
+    for (receiver_spec& receiver : link.receivers)
+        receiver.is_flexible = false;
+    for (const rate_constraint& bound : region.constraints()) {
+        auto& decodes = link.receivers[bound.receiver].decodes;
+        decodes.clear(); // a receiver's last bound is on all of its set
+        for (size_t m = 0; m < bound.weights.size(); m++)
+            if (bound.weights[m] > 0)
+                decodes.push_back(m);
+    }
+    return link;
 }
 
 link_description design_for_single_users(link_description link,
@@ -170,36 +195,94 @@ link_description design_for_single_users(link_description link,
         link_description alone =
             link_description::parse("transmitters: {tx1: {messages: {m1: }}}");
         alone.length = link.length;
-        alone.channel.fading = link.channel.fading;
-        message_spec& message = link.messages[m];
-        alone.messages[0].rate = message.rate;
-        set_code(message,
-                 design_codes(alone, options, progress).messages[0].recipe->lambda,
-                 *message.rate);
+        alone.channel.fading =
+            link.channel.fading == fading::fast ? fading::fast : fading::none;
+        alone.messages[0].rate = link.messages[m].rate;
+        set_code(link.messages[m],
+                 design_codes(alone, options, progress)
+                     .messages[0]
+                     .recipe.value_or(code_recipe()));
     }
     return link;
 }
 
+//! \param snr_db gets that at which the result decodes within the budget
 link_description design_jointly(link_description link,
                                 const design_options& options,
-                                const design_progress& progress)
+                                const design_progress& progress,
+                                double* snr_db = nullptr)
 {
     const std::vector<double> proportions = stream_rates(link);
-    design_problem problem(link,
-                           allowed_degrees(options.degrees, link.length),
-                           iteration_budget(link, options),
-                           options.snr_db.has_value(),
-                           proportions);
     const candidate start =
         options.snr_db ? candidate{ {},
                                     starting_rates(link, *options.snr_db, proportions),
                                     *options.snr_db }
                        : candidate{ {}, message_rates(link), reachable_limit_db(link) };
-    const candidate best = search_degrees(link, problem, start, options, progress);
+    const link_description analysed =
+        link.channel.is_slow() ? link : with_fixed_sets(link, start.snr_db);
+    design_problem problem(analysed,
+                           allowed_degrees(options.degrees, link.length),
+                           iteration_budget(link, options),
+                           options.snr_db.has_value(),
+                           proportions,
+                           options.draws);
+    const candidate best = search_degrees(analysed, problem, start, options, progress);
     for (size_t m = 0; m < link.messages.size(); m++)
-        set_code(
-            link.messages[m], rounded(problem.degrees(), best.lambdas[m]), best.rates[m]);
+        set_code(link.messages[m], problem.recipe(best, m));
+    if (snr_db)
+        *snr_db = best.snr_db;
     return link;
+}
+
+//! The critical cases depend on the rates. So this takes rates whose limit leaves room
+//! for a guessed gap, and tries again with the gap that it finds.
+link_description design_rates_for_outage(link_description link,
+                                         design_options options,
+                                         const design_progress& progress)
+{
+    const double snr_db = std::exchange(options.snr_db, std::nullopt).value_or(0);
+    const std::vector<double> proportions =
+        stream_rates(link).empty()
+            ? starting_rates(link, snr_db, std::vector<double>(link.streams().size(), 1))
+            : message_rates(link);
+    const outage_analysis analysis(link);
+    bool goes_on = true;
+    const design_progress report = [&](double best_db, double sum_rate) {
+        return goes_on = goes_on && (!progress || progress(best_db, sum_rate));
+    };
+
+    double gap_db = 0.45;
+    for (int round = 0; round < 3 && goes_on; round++) {
+        std::vector<double> rates = proportions;
+        const double factor = analysis.headroom(rates, snr_db - gap_db);
+        for (double& rate : rates)
+            if ((rate *= factor) < design_problem::least_rate)
+                refuse("{}: at {} dB and outage {}, the limit leaves only {:.4f} bit, "
+                       "too little for a code",
+                       link.name,
+                       snr_db,
+                       link.channel.target_outage,
+                       rate);
+        rates = rounded_down(rates, link.length);
+        for (size_t m = 0; m < rates.size(); m++)
+            link.messages[m].rate = std::min(rates[m], design_problem::most_rate);
+        double reached_db = 0;
+        link = design_jointly(link, options, report, &reached_db);
+        if (reached_db <= snr_db && (round > 0 || reached_db > snr_db - 0.15))
+            break;
+        gap_db += reached_db - snr_db + 0.05;
+    }
+    return link;
+}
+
+void give_root_codes(link_description& link)
+{
+    for (message_spec& message : link.messages) {
+        code_recipe recipe = regular_root_recipe(link.channel.blocks);
+        recipe.rate = message.rate;
+        at_place(message.place, [&] { recipe.check(link.length); });
+        set_code(message, recipe);
+    }
 }
 
 link_description design_protographs(link_description link,
@@ -213,14 +296,19 @@ link_description design_protographs(link_description link,
     const protograph_shape& shape = *options.shape;
     code_recipe recipe;
     recipe.group = options.group;
-    recipe.base = search_protograph(link, shape, options.seed, progress);
+    shape.check();
     if (link.length == 0)
         link.length =
             shape.columns * (recipe.group ? recipe.group->order()
                                           : default_length / shape.columns / 64 * 64);
-    for (message_spec& message : link.messages) {
+    // Any base of this shape shows what would be refused after the search.
+    recipe.base.assign(shape.rows, std::vector<int>(shape.columns, 1));
+    for (const message_spec& message : link.messages) {
         recipe.rate = message.rate;
         at_place(message.place, [&] { recipe.check(link.length); });
+    }
+    recipe.base = search_protograph(link, shape, options.seed, progress);
+    for (message_spec& message : link.messages) {
         message.rate = recipe.design_rate();
         message.recipe = recipe;
         message.is_punctured = false;
@@ -235,21 +323,35 @@ link_description design_codes(const link_description& link,
                               const design_progress& progress)
 {
     check_all_are_decoded(link);
+    if (link.length > max_code_length)
+        refuse("a code's length is 2 to {}, not {}", max_code_length, link.length);
     link_description designed = link;
     designed.channel.snr_db = options.snr_db.value_or(link.channel.snr_db);
     if (designed.length == 0 && !options.shape)
-        designed.length = default_length;
+        designed.length = options.root && link.channel.blocks <= max_root_blocks
+                              ? 1024 * link.channel.blocks * link.channel.blocks
+                              : default_length;
+    if (options.root)
+        give_root_codes(designed);
+    if (std::any_of(designed.messages.begin(), designed.messages.end(), has_root_code) &&
+        (options.snr_db || options.single_user || options.shape))
+        refuse("root codes have fixed rates, and are designed for the link itself");
     if (options.group && !options.shape)
         refuse("a group lifts a protograph; give its shape too");
     for (receiver_spec& receiver : designed.receivers)
         receiver.iterations = options.iterations.value_or(receiver.iterations);
-    designed = options.shape ? design_protographs(designed, options, progress)
-               : options.single_user
-                   ? design_for_single_users(designed, options, progress)
-                   : design_jointly(designed, options, progress);
+    if (options.shape)
+        designed = design_protographs(designed, options, progress);
+    else if (options.single_user)
+        designed = design_for_single_users(designed, options, progress);
+    else if (options.snr_db && link.channel.is_slow())
+        designed = design_rates_for_outage(designed, options, progress);
+    else
+        designed = design_jointly(designed, options, progress);
 
     for (size_t m = 0; m < link.messages.size(); m++)
-        designed.messages[m].recipe->seed = options.seed % (uint64_t{ 1 } << 62) + m;
+        if (auto& recipe = designed.messages[m].recipe)
+            recipe->seed = options.seed % (uint64_t{ 1 } << 62) + m;
 
     // Reading it back checks the recipes, and makes the codes follow them.
     link_description result = link_description::parse(designed.to_yaml());

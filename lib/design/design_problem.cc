@@ -2,6 +2,7 @@
 
 #include "design/design_problem.h"
 
+#include "base/parallel.h"
 #include "design/search.h"
 
 #include <cmath>
@@ -11,6 +12,12 @@ namespace gr::multiuser {
 namespace {
 
 constexpr double tolerance_db = 0.0005;
+constexpr double slow_tolerance_db = 0.006;
+constexpr size_t cases_for_each_receiver = 24;
+constexpr double hopeless_db = 200;
+
+//! A root code's parity parts are square, and must stay invertible.
+constexpr double degree_2_per_root_check = 0.85;
 
 /*!
  * Nodes of degree 2 form cycles, which are codewords, once they outnumber the checks. A
@@ -32,38 +39,86 @@ design_problem::design_problem(const link_description& link,
                                std::vector<int> degrees,
                                int iterations,
                                bool seeks_rates,
-                               std::vector<double> proportions)
+                               std::vector<double> proportions,
+                               size_t draws)
     : d_degrees(std::move(degrees)),
+      d_target_outage(link.channel.target_outage),
+      d_length(link.length),
       d_streams(link.streams()),
       d_proportions(std::move(proportions)),
-      d_handicaps_db(link.receivers.size()),
       d_seeks_rates(seeks_rates),
       d_margin(exit_iteration::margin_for(iterations)),
       d_degree_2_per_check(degree_2_per_check(link.length))
 {
-    for (size_t r = 0; r < link.receivers.size(); r++)
-        d_receivers.emplace_back(link, r);
+    for (const message_spec& message : link.messages)
+        d_root_blocks.push_back(message.recipe ? message.recipe->root_blocks : 0);
+    if (link.channel.is_slow()) {
+        for (const auto& [direction, state] :
+             critical_cases(link, draws, cases_for_each_receiver)) {
+            d_cases.directions.push_back(direction);
+            d_models.emplace_back(link, direction.receiver, state);
+        }
+    } else {
+        for (size_t r = 0; r < link.receivers.size(); r++)
+            d_models.emplace_back(link, r);
+    }
+}
+
+code_recipe design_problem::recipe(const candidate& codes, size_t message) const
+{
+    const auto distribution = [&](size_t first, int more_edges) {
+        const double* fractions = &codes.lambdas[message][first];
+        const double total =
+            std::accumulate(fractions, fractions + d_degrees.size(), 0.0);
+        degree_distribution lambda;
+        for (size_t d = 0; d < d_degrees.size(); d++)
+            if (fractions[d] > 0)
+                lambda[d_degrees[d] + more_edges] = fractions[d] / total;
+        return lambda.empty() ? degree_distribution{ { d_degrees.back(), 1 } } : lambda;
+    };
+    code_recipe made;
+    made.rate = codes.rates[message];
+    made.root_blocks = d_root_blocks[message];
+    made.lambda = distribution(0, std::max(static_cast<int>(made.root_blocks) - 2, 0));
+    if (made.root_blocks > 0)
+        made.parity_lambda = distribution(d_degrees.size(), 0);
+    return made;
 }
 
 std::vector<ensemble> design_problem::ensembles(const candidate& codes) const
 {
     std::vector<ensemble> all;
-    for (size_t m = 0; m < codes.rates.size(); m++) {
-        degree_distribution lambda;
-        for (size_t d = 0; d < d_degrees.size(); d++)
-            lambda[d_degrees[d]] = codes.lambdas[m][d];
-        all.emplace_back(lambda, degree_distribution(), codes.rates[m]);
-    }
+    for (size_t m = 0; m < codes.rates.size(); m++)
+        all.emplace_back(recipe(codes, m), d_length);
     return all;
 }
 
 double design_problem::degree_2_excess(const ensemble& code) const
 {
-    const ensemble::node_class& lowest = code.variables().back();
-    double excess = lowest.degree() == 2 ? lowest.nodes : 0;
+    const double most = code.root_entropy() > 0
+                            ? std::min(d_degree_2_per_check, degree_2_per_root_check)
+                            : d_degree_2_per_check;
+    double excess = 0;
+    for (const ensemble::node_class& bits : code.variables())
+        excess += bits.degree() == 2 ? bits.nodes : 0;
     for (const ensemble::node_class& checks : code.checks())
-        excess -= d_degree_2_per_check * checks.nodes;
+        excess -= most * checks.nodes;
     return excess;
+}
+
+bool design_problem::limits_degree_2(const std::vector<ensemble>& codes) const
+{
+    return std::all_of(codes.begin(), codes.end(), [&](const ensemble& code) {
+        return degree_2_excess(code) < 2e-3;
+    });
+}
+
+bool design_problem::decodes(size_t model,
+                             double snr_db,
+                             const std::vector<ensemble>& codes) const
+{
+    return d_models[model].is_stable(snr_db, codes) &&
+           exit_iteration({ d_models[model], snr_db, codes }, d_margin).converges();
 }
 
 bool design_problem::works(const candidate& codes) const
@@ -71,16 +126,73 @@ bool design_problem::works(const candidate& codes) const
     if (*std::max_element(codes.rates.begin(), codes.rates.end()) > most_rate)
         return false;
     const std::vector<ensemble> all = ensembles(codes);
-    if (std::any_of(all.begin(), all.end(), [&](const ensemble& code) {
-            return degree_2_excess(code) > 2e-3;
-        }))
-        return false;
-    const auto decodes = by_receiver([&](size_t r) {
-        const double snr_db = snr_db_at(r, codes.snr_db);
-        return d_receivers[r].is_stable(snr_db, all) &&
-               exit_iteration({ d_receivers[r], snr_db, all }, d_margin).converges();
+    std::atomic<bool> all_decode = limits_degree_2(all);
+    for_each_in_parallel(d_models.size(), [&](size_t k) {
+        if (all_decode && !decodes(k, codes.snr_db_of(k), all))
+            all_decode = false;
     });
-    return std::find(decodes.begin(), decodes.end(), false) == decodes.end();
+    return all_decode;
+}
+
+outage_curve design_problem::curve_of(const candidate& codes) const
+{
+    outage_curve curve = d_cases;
+    for (size_t k = 0; k < codes.offsets_db.size(); k++)
+        curve.directions[k].snr_db = codes.snr_db_of(k);
+    return curve;
+}
+
+std::vector<double> design_problem::sensitivities(const candidate& codes) const
+{
+    std::vector<double> slopes;
+    for (const auto& one : curve_of(codes).directions)
+        slopes.push_back(one.gains == 0
+                             ? (std::abs(one.snr_db - codes.snr_db) < 0.1 ? 1 : 0)
+                             : one.weight * (one.probability(codes.snr_db - 0.1) -
+                                             one.probability(codes.snr_db + 0.1)));
+    const double total = std::accumulate(slopes.begin(), slopes.end(), 1e-300);
+    for (double& slope : slopes)
+        slope /= total;
+    return slopes;
+}
+
+std::optional<candidate> design_problem::with_own_thresholds(candidate codes,
+                                                             double step_db) const
+{
+    const std::vector<ensemble> all = ensembles(codes);
+    if (!limits_degree_2(all))
+        return std::nullopt;
+    outage_curve curve = curve_of(codes);
+    for_each_in_parallel(d_models.size(), [&](size_t k) {
+        double& snr_db = curve.directions[k].snr_db;
+        snr_db = least_snr_db([&](double db) { return decodes(k, db, all); },
+                              std::min(snr_db, highest_snr_db),
+                              step_db,
+                              slow_tolerance_db)
+                     .value_or(hopeless_db);
+    });
+    const auto snr_db = curve.least_snr_db(d_target_outage);
+    if (!snr_db)
+        return std::nullopt;
+    codes.snr_db = *snr_db;
+    codes.offsets_db.clear();
+    for (const auto& one : curve.directions)
+        codes.offsets_db.push_back(one.snr_db - *snr_db);
+    return codes;
+}
+
+std::optional<candidate>
+design_problem::reaching(double least_score, const candidate& codes, double step_db) const
+{
+    if (is_slow()) {
+        auto tight = with_own_thresholds(codes, std::max(step_db, 2 * slow_tolerance_db));
+        return tight && score(*tight) >= least_score ? tight : std::nullopt;
+    }
+    // One run of the decoders refuses most candidates.
+    const candidate just = pushed(codes, least_score - score(codes));
+    if (!works(just))
+        return std::nullopt;
+    return tightened(just, step_db).value_or(just);
 }
 
 candidate design_problem::pushed(candidate codes, double db) const
@@ -96,6 +208,8 @@ candidate design_problem::pushed(candidate codes, double db) const
 std::optional<candidate> design_problem::tightened(const candidate& codes,
                                                    double step_db) const
 {
+    if (is_slow())
+        return with_own_thresholds(codes, step_db);
     const double farthest_db = 40 * step_db;
     const auto back_db = least_snr_db(
         [&](double db) { return db > farthest_db || works(pushed(codes, -db)); },

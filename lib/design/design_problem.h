@@ -5,23 +5,38 @@
 #include <gnuradio/multiuser/design.h>
 
 #include "design/exit_iteration.h"
+#include "design/fading_directions.h"
 
 namespace gr::multiuser {
 
 //! Degree distributions and rates for all messages, and an SNR.
 struct candidate {
-    std::vector<std::vector<double>> lambdas; //!< by message, then allowed degree
+    //! By message, then allowed degree. A root code's parity bits follow its root bits.
+    std::vector<std::vector<double>> lambdas;
     std::vector<double> rates;
     double snr_db = 0;
+    //! How far above that each of the problem's models decodes. Empty for all 0.
+    std::vector<double> offsets_db = {};
+
+    double snr_db_of(size_t model) const
+    {
+        return snr_db + (offsets_db.empty() ? 0 : offsets_db[model]);
+    }
 
     double sum_rate() const;
 };
 
-//! What all optimisers share: which candidates work, and which is better.
+/*!
+ * \brief What all optimisers share: which candidates work, and which is better.
+ *
+ * It has a model of each receiver. Under slow fading it has one for each critical case of
+ * a receiver's gains instead. Each of those has a threshold of its own, and a candidate's
+ * SNR is where they add up to the target outage.
+ */
 class design_problem
 {
 public:
-    static constexpr double least_rate = 0.01;
+    static constexpr double least_rate = 0.005;
     static constexpr double most_rate = 0.97;
 
     //! \param proportions of the streams' rates, if rates are sought and should keep them
@@ -29,10 +44,11 @@ public:
                    std::vector<int> degrees,
                    int iterations,
                    bool seeks_rates,
-                   std::vector<double> proportions);
+                   std::vector<double> proportions,
+                   size_t draws);
 
     const std::vector<int>& degrees() const { return d_degrees; }
-    const std::vector<exit_model>& receivers() const { return d_receivers; }
+    const std::vector<exit_model>& models() const { return d_models; }
     const std::vector<stream_spec>& streams() const { return d_streams; }
     const std::vector<double>& proportions() const { return d_proportions; }
     bool seeks_rates() const { return d_seeks_rates; }
@@ -41,29 +57,14 @@ public:
     //! Whether the rates are sought from now on, or the threshold.
     void set_seeks_rates(bool seeks) { d_seeks_rates = seeks; }
 
-    //! For each receiver, how far below a candidate's SNR it must decode.
-    void set_handicaps(std::vector<double> db) { d_handicaps_db = std::move(db); }
-    double snr_db_at(size_t receiver, double snr_db) const
-    {
-        return snr_db - d_handicaps_db[receiver];
-    }
+    bool is_slow() const { return !d_cases.directions.empty(); }
+    size_t root_blocks(size_t message) const { return d_root_blocks[message]; }
 
-    //! The results of `task(receiver)`, each from a thread of its own.
-    template <typename Task>
-    auto by_receiver(const Task& task) const
-    {
-        using result = decltype(task(0));
-        std::vector<std::future<result>> futures;
-        for (size_t r = 0; r < d_receivers.size(); r++)
-            futures.push_back(
-                std::async(r == 0 ? std::launch::deferred : std::launch::async, task, r));
-        std::vector<result> results;
-        results.reserve(futures.size());
-        for (auto& future : futures)
-            results.push_back(future.get());
-        return results;
-    }
+    //! Under slow fading: how much of a change in each model's threshold shows in the
+    //! SNR.
+    std::vector<double> sensitivities(const candidate& codes) const;
 
+    code_recipe recipe(const candidate& codes, size_t message) const;
     std::vector<ensemble> ensembles(const candidate& codes) const;
 
     //! How far a message's nodes of degree 2 are beyond their limit; negative within it.
@@ -78,15 +79,28 @@ public:
     //! Pushed as far as it still works. Nothing if it would have to fall back a long way.
     std::optional<candidate> tightened(const candidate& codes, double step_db) const;
 
+    //! Tightened, if it reaches that score.
+    std::optional<candidate>
+    reaching(double least_score, const candidate& codes, double step_db) const;
+
     //! In dB; higher is better.
     double score(const candidate& codes) const;
 
 private:
+    bool limits_degree_2(const std::vector<ensemble>& codes) const;
+    bool decodes(size_t model, double snr_db, const std::vector<ensemble>& codes) const;
+    outage_curve curve_of(const candidate& codes) const;
+    std::optional<candidate> with_own_thresholds(candidate codes, double step_db) const;
+
     std::vector<int> d_degrees;
-    std::vector<exit_model> d_receivers;
+    std::vector<exit_model> d_models;
+    outage_curve d_cases;
+    double d_target_outage;
+    size_t d_length;
+    std::vector<size_t> d_root_blocks;
     std::vector<stream_spec> d_streams;
     std::vector<double> d_proportions;
-    std::vector<double> d_handicaps_db;
+
     bool d_seeks_rates;
     double d_margin;
     double d_degree_2_per_check;
@@ -104,6 +118,12 @@ candidate optimise_by_perturbation(const design_problem& problem,
                                    candidate start,
                                    uint64_t seed,
                                    const improvement_callback& report);
+//! Moves edges between degrees, ever fewer. It serves root codes, which have too many
+//! types of edges for the linear programs.
+candidate optimise_by_exchange(const design_problem& problem,
+                               candidate start,
+                               uint64_t seed,
+                               const improvement_callback& report);
 candidate optimise_by_evolution(const design_problem& problem,
                                 const candidate& start,
                                 uint64_t seed,

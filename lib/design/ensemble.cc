@@ -4,7 +4,9 @@
 
 #include "base/errors.h"
 #include "code/base_matrix.h"
+#include "code/node_degrees.h"
 
+#include <array>
 #include <cmath>
 #include <limits>
 #include <numeric>
@@ -145,14 +147,79 @@ ensemble::ensemble(const protograph& base)
     add_protograph(base, std::vector<bool>(base.front().size()));
 }
 
-ensemble::ensemble(const message_spec& message)
+ensemble::ensemble(const code_recipe& recipe, size_t length)
+{
+    const size_t blocks = recipe.root_blocks;
+    if (blocks == 0) {
+        *this = recipe.base.empty()
+                    ? ensemble(recipe.lambda, recipe.rho, recipe.design_rate())
+                    : ensemble(recipe.base);
+        return;
+    }
+    // A wrong bit goes with about 4 bits of entropy, and ln 2 of them spoil half the
+    // frames.
+    d_root_entropy = 4 * M_LN2 * static_cast<double>(blocks) /
+                     static_cast<double>(length > 0 ? length : 16384);
+    d_types = blocks * (blocks + 1);
+    for (size_t block = 0; block < blocks; block++)
+        add_root_block(recipe, block);
+    finish();
+}
+
+//! The checks on a block's bits have its types of edges: to its information, to its
+//! parity, and to the root bit in each other block. See root_code.cc.
+void ensemble::add_root_block(const code_recipe& recipe, size_t block)
+{
+    const size_t blocks = recipe.root_blocks;
+    const auto type = [&](size_t of_block, size_t kind) {
+        return of_block % blocks * (blocks + 1) + kind;
+    };
+    const auto others = static_cast<int>(blocks - 1);
+    const double bits = 1 / static_cast<double>(blocks * blocks);
+
+    for (const bool is_root : { true, false }) {
+        const degree_distribution& lambda =
+            is_root ? recipe.lambda : recipe.parity_lambda;
+        for (auto term = lambda.rbegin(); term != lambda.rend(); ++term) {
+            const auto [degree, fraction] = *term;
+            if (fraction == 0)
+                continue;
+            std::vector<socket> sockets{ { type(block, is_root ? 0 : 1),
+                                           is_root ? degree - others : degree } };
+            for (size_t other = 1; is_root && other < blocks; other++)
+                sockets.push_back({ type(block + blocks - other, 1 + other), 1 });
+            add_variables(sockets,
+                          (is_root ? 1 : others) * bits * fraction / degree /
+                              nodes_per_edge(lambda),
+                          false);
+            d_variables.back().is_root = is_root;
+        }
+    }
+
+    // The first checks have a spare information edge, and the last a spare parity edge.
+    const double information = (mean_degree(recipe.lambda) - others) / others;
+    const double parity = mean_degree(recipe.parity_lambda);
+    std::array cuts{ 0.0, std::fmod(information, 1.0), 1 - std::fmod(parity, 1.0), 1.0 };
+    std::sort(cuts.begin(), cuts.end());
+    for (size_t i = 0; i + 1 < cuts.size(); i++) {
+        const double middle = (cuts[i] + cuts[i + 1]) / 2;
+        for (size_t other = 1; other < blocks && cuts[i + 1] - cuts[i] > 1e-6; other++) {
+            std::vector<socket> sockets{ { type(block, 1 + other), 1 },
+                                         { type(block, 1),
+                                           static_cast<int>(parity + middle) } };
+            if (const auto edges = static_cast<int>(information + 1 - middle); edges > 0)
+                sockets.push_back({ type(block, 0), edges });
+            d_checks.push_back({ sockets, bits * (cuts[i + 1] - cuts[i]) });
+        }
+    }
+}
+
+ensemble::ensemble(const message_spec& message, size_t length)
 {
     const auto& recipe = message.recipe;
     const bool has_protograph = recipe && !recipe->base.empty();
     if (recipe && !message.is_punctured) {
-        *this = has_protograph
-                    ? ensemble(recipe->base)
-                    : ensemble(recipe->lambda, recipe->rho, recipe->design_rate());
+        *this = ensemble(*recipe, length);
         return;
     }
 
@@ -226,6 +293,9 @@ void ensemble::finish()
 
 double ensemble::error_growth(double bhattacharyya) const
 {
+    if (d_root_entropy > 0)
+        return 0;
+
     // A check on a bit of degree 1 never becomes certain. Its edges are left out, which
     // can only overstate the growth.
     std::vector<double> certain(d_types, 1);
@@ -270,13 +340,19 @@ double ensemble::error_growth(double bhattacharyya) const
     return growth;
 }
 
-std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes)
+std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes, size_t blocks)
 {
-    std::map<std::vector<size_t>, double> shares;
+    std::map<std::pair<size_t, std::vector<size_t>>, double> shares;
+    size_t block = 0;
+    const auto end_of_block = [&] {
+        return static_cast<double>(block + 1) / static_cast<double>(blocks);
+    };
     std::vector<size_t> next(codes.size());
     std::vector<size_t> variables(codes.size());
     for (double start = 0; start < 1;) {
-        double end = 1;
+        while (end_of_block() <= start)
+            block++;
+        double end = end_of_block();
         for (size_t j = 0; j < codes.size(); j++) {
             const auto& layout = codes[j]->layout();
             while (layout[next[j]].end <= start)
@@ -284,14 +360,15 @@ std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes)
             variables[j] = layout[next[j]].variable;
             end = std::min(end, layout[next[j]].end);
         }
-        shares[variables] += end - start;
+        if (end - start > 1e-12) // not just rounding
+            shares[{ block, variables }] += end - start;
         start = end;
     }
 
     std::vector<meeting> meetings;
     meetings.reserve(shares.size());
-    for (const auto& [classes, share] : shares)
-        meetings.push_back({ classes, share });
+    for (const auto& [place, share] : shares)
+        meetings.push_back({ place.second, share, place.first });
     return meetings;
 }
 

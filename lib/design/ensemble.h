@@ -27,6 +27,7 @@ public:
         std::vector<socket> sockets;
         double nodes = 0; //!< for each column of the matrix
         bool is_punctured = false;
+        bool is_root = false;
 
         int degree() const;
     };
@@ -41,13 +42,21 @@ public:
     //! In order of falling degree. An empty `rho` is as even as the rate allows.
     ensemble(const degree_distribution& lambda, degree_distribution rho, double rate);
     explicit ensemble(const protograph& base);
+    //! Without puncturing. The length counts only for a root code; see root_entropy().
+    ensemble(const code_recipe& recipe, size_t length);
     //! That of a message's recipe, or else of its matrix.
-    explicit ensemble(const message_spec& message);
+    ensemble(const message_spec& message, size_t length);
 
     size_t types() const { return d_types; }
     const std::vector<node_class>& variables() const { return d_variables; }
     const std::vector<node_class>& checks() const { return d_checks; }
     const std::vector<stretch>& layout() const { return d_layout; }
+
+    /*!
+     * A root code gives up its parity bits. It counts as decoded once its root bits have
+     * less entropy than this, at which half of its frames are right. 0 for other codes.
+     */
+    double root_entropy() const { return d_root_entropy; }
 
     //! Whether each class of bits has a type of edge for which `is_certain` holds.
     template <typename Test>
@@ -62,17 +71,20 @@ public:
 
     /*!
      * The factor by which the last errors grow in an iteration, on a channel with this
-     * Bhattacharyya constant B. For degree distributions it is lambda'(0) rho'(1) B.
+     * Bhattacharyya constant B. For degree distributions it is lambda'(0) rho'(1) B. A
+     * root code need not be stable, and has 0.
      */
     double error_growth(double bhattacharyya) const;
 
 private:
     void add_variables(std::vector<socket> sockets, double nodes, bool is_punctured);
     void add_protograph(const protograph& base, const std::vector<bool>& punctured);
+    void add_root_block(const code_recipe& recipe, size_t block);
     void add_degrees_of(const parity_check_matrix& matrix);
     void finish();
 
     size_t d_types = 1;
+    double d_root_entropy = 0;
     std::vector<node_class> d_variables;
     std::vector<node_class> d_checks;
     std::vector<stretch> d_layout;
@@ -82,9 +94,11 @@ private:
 struct meeting {
     std::vector<size_t> variables; //!< for each code
     double share;                  //!< of the frame
+    size_t block;
 };
 
 //! Bits meet by their places in the frame, so mostly those of like degrees do.
-std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes);
+std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes,
+                                 size_t blocks);
 
 } // namespace gr::multiuser

@@ -40,7 +40,7 @@ bool exit_iteration::is_decoded(size_t signal, const entropies& state) const
 bool exit_iteration::is_decoded(const entropies& state) const
 {
     for (size_t j = 0; j < size(); j++)
-        if (!is_decoded(j, state))
+        if (d_transfer.is_required(j) && !is_decoded(j, state))
             return false;
     return true;
 }
@@ -48,7 +48,8 @@ bool exit_iteration::is_decoded(const entropies& state) const
 void exit_iteration::settle(entropies& state, std::optional<size_t> held) const
 {
     double progress = 1;
-    for (int i = 0; i < max_steps && progress > least_progress; i++) {
+    for (int i = 0; i < max_steps && progress > least_progress && !is_decoded(state);
+         i++) {
         progress = 0;
         for (size_t j = 0; j < size(); j++) {
             if (j == held || is_decoded(j, state))
@@ -61,7 +62,7 @@ void exit_iteration::settle(entropies& state, std::optional<size_t> held) const
                 progress += gain > 0 ? gain / pace(*entropy) : 0;
                 *entropy++ -= std::max(gain, 0.0);
             }
-            if (is_decoded(j, state))
+            if (is_decoded(j, state) || d_transfer.roots_are_decoded(j))
                 std::fill(first, entropy, 0);
         }
     }

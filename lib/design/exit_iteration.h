@@ -44,7 +44,7 @@ public:
 
     bool is_decoded(const entropies& state) const;
 
-    //! Whether every signal is decoded, starting from no knowledge.
+    //! Whether every required signal is decoded, starting from no knowledge.
     bool converges() const;
 
     //! Entropies that lie closer together at both ends, where the tunnel is narrowest.

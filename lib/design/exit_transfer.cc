@@ -26,7 +26,10 @@ void multiply(deficits& product, const deficits& terms, int count)
 exit_transfer::exit_transfer(const exit_model& model,
                              double snr_db,
                              const std::vector<ensemble>& codes)
-    : d_position(model.locate(snr_db)),
+    : d_model(model),
+      d_sets(size_t{ 1 } << model.erasable_bits()),
+      d_cases(d_sets * model.blocks()),
+      d_position(model.locate(snr_db)),
       d_first_types{ 0 }
 {
     for (size_t j = 0; j < model.size(); j++) {
@@ -36,7 +39,7 @@ exit_transfer::exit_transfer(const exit_model& model,
     }
     d_erasures = d_total_means;
     d_means.resize(d_first_types.back());
-    d_meetings = meetings_of(d_codes);
+    d_meetings = meetings_of(d_codes, model.blocks());
 }
 
 //! The entropy that a bit's checks leave together is its chance to count as erased.
@@ -58,62 +61,85 @@ void exit_transfer::sum_check_messages(const entropies& state) const
 
 void exit_transfer::find_chances(size_t signal) const
 {
-    const size_t sets = size_t{ 1 } << size();
-    d_chances.resize(code(signal).variables().size());
-    for (chances& of_class : d_chances)
-        std::fill_n(of_class.begin(), sets, 0);
-
-    for (const auto& [variables, share] : d_meetings) {
-        chances here;
+    d_chances.assign(code(signal).variables().size() * d_cases, 0);
+    for (const auto& [variables, share, block] : d_meetings) {
+        std::array<double, 1 << exit_model::max_decoded> here;
         here[0] = share;
-        for (size_t j = 0, known = 1; j < size(); j++, known *= 2) {
-            const double erased = j == signal ? 1 : d_erasures[j][variables[j]];
+        for (size_t bit = 0, j = 0, known = 1; known < d_sets; bit++, known *= 2) {
+            const double erased = bit == signal ? 1 : d_erasures[j][variables[j]];
             for (size_t set = 0; set < known; set++) {
                 here[known + set] = here[set] * erased;
                 here[set] *= 1 - erased;
             }
+            j = j + 1 == size() ? 0 : j + 1;
         }
-        for (size_t set = 0; set < sets; set++)
-            d_chances[variables[signal]][set] += here[set];
+        double* chances = &d_chances[variables[signal] * d_cases + block * d_sets];
+        for (size_t set = 0; set < d_sets; set++)
+            chances[set] += here[set];
     }
 
-    for (chances& of_class : d_chances) {
-        const double total =
-            std::accumulate(of_class.begin(), of_class.begin() + sets, 0.0);
+    for (size_t first = 0; first < d_chances.size(); first += d_cases) {
+        double* chances = &d_chances[first];
+        const double total = std::accumulate(chances, chances + d_cases, 0.0);
         if (total == 0)
-            of_class[0] = 1; // a punctured class meets nothing
+            chances[0] = 1; // a punctured class meets nothing
         else
-            std::for_each_n(
-                of_class.begin(), sets, [=](double& chance) { chance /= total; });
+            std::for_each_n(chances, d_cases, [=](double& chance) { chance /= total; });
     }
+}
+
+//! Of the state node's LLR plus a Gaussian one, at a class of bits.
+void exit_transfer::add_output(
+    size_t signal, size_t variable, double mean, double weight, deficits& total) const
+{
+    const auto& [lower, upper, snr_share] = d_position;
+    const auto [point, share] = gaussian_grid::locate(std::max(mean, 0.0));
+    const double* chances = &d_chances[variable * d_cases];
+    deficits sum = total;
+    for (size_t block = 0; block < d_model.blocks(); block++) {
+        for (size_t set = 0; set < d_sets; set++) {
+            const double chance = weight * *chances++;
+            if (chance == 0)
+                continue;
+            const size_t index =
+                ((block * size() + signal) * d_sets + set) * gaussian_grid::size + point;
+            const deficits* a = &lower.variable_outputs[index];
+            const deficits* b = &upper.variable_outputs[index];
+            for (size_t p = 0; p < sum.size(); p++) {
+                const double at_lower = a[0][p] + share * (a[1][p] - a[0][p]);
+                const double at_upper = b[0][p] + share * (b[1][p] - b[0][p]);
+                sum[p] += chance * (at_lower + snr_share * (at_upper - at_lower));
+            }
+        }
+    }
+    total = sum;
 }
 
 void exit_transfer::update_variables(size_t signal) const
 {
-    const size_t sets = size_t{ 1 } << size();
-    const auto& [lower, upper, snr_share] = d_position;
     d_to_checks.assign(code(signal).types(), {});
-    for (size_t v = 0; v < d_chances.size(); v++) {
-        for (const auto& edge : code(signal).variables()[v].sockets) {
-            const auto [point, share] = gaussian_grid::locate(std::max(
-                d_total_means[signal][v] - d_means[first_type(signal) + edge.type], 0.0));
-            deficits sum = d_to_checks[edge.type];
-            for (size_t set = 0; set < sets; set++) {
-                const double weight = edge.share * d_chances[v][set];
-                if (weight == 0)
-                    continue;
-                const size_t index = (signal * sets + set) * gaussian_grid::size + point;
-                const deficits* a = &lower.variable_outputs[index];
-                const deficits* b = &upper.variable_outputs[index];
-                for (size_t p = 0; p < sum.size(); p++) {
-                    const double at_lower = a[0][p] + share * (a[1][p] - a[0][p]);
-                    const double at_upper = b[0][p] + share * (b[1][p] - b[0][p]);
-                    sum[p] += weight * (at_lower + snr_share * (at_upper - at_lower));
-                }
-            }
-            d_to_checks[edge.type] = sum;
+    for (size_t v = 0; v < code(signal).variables().size(); v++)
+        for (const auto& edge : code(signal).variables()[v].sockets)
+            add_output(signal,
+                       v,
+                       d_total_means[signal][v] - d_means[first_type(signal) + edge.type],
+                       edge.share,
+                       d_to_checks[edge.type]);
+}
+
+bool exit_transfer::roots_are_decoded(size_t signal) const
+{
+    if (code(signal).root_entropy() == 0)
+        return false;
+    deficits sum{};
+    double nodes = 0;
+    for (size_t v = 0; v < code(signal).variables().size(); v++) {
+        if (const auto& bits = code(signal).variables()[v]; bits.is_root) {
+            add_output(signal, v, d_total_means[signal][v], bits.nodes, sum);
+            nodes += bits.nodes;
         }
     }
+    return entropy_of(sum) < nodes * code(signal).root_entropy();
 }
 
 void exit_transfer::update_checks(size_t signal) const

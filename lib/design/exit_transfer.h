@@ -37,15 +37,25 @@ public:
     //! For each of the signal's types of edges; valid until the next call.
     const std::vector<update>& step(size_t signal, const entropies& state) const;
 
-private:
-    //! By set of erased signals.
-    using chances = std::array<double, 1 << exit_model::max_decoded>;
+    //! Whether the last step() found a root code's information decoded.
+    bool roots_are_decoded(size_t signal) const;
 
+    bool is_required(size_t signal) const { return d_model.is_required(signal); }
+
+private:
     void sum_check_messages(const entropies& state) const;
     void find_chances(size_t signal) const;
+    void add_output(size_t signal,
+                    size_t variable,
+                    double mean,
+                    double weight,
+                    deficits& total) const;
     void update_variables(size_t signal) const;
     void update_checks(size_t signal) const;
 
+    const exit_model& d_model;
+    size_t d_sets;  //!< of erased bits
+    size_t d_cases; //!< of such a set in a block
     exit_model::snr_position d_position;
     std::vector<const ensemble*> d_codes;
     std::vector<size_t> d_first_types;
@@ -55,7 +65,7 @@ private:
     mutable std::vector<double> d_means;                      //!< like the state
     mutable std::vector<std::vector<double>> d_total_means;   //!< by signal, then class
     mutable std::vector<std::vector<double>> d_erasures;      //!< likewise
-    mutable std::vector<chances> d_chances;                   //!< by class
+    mutable std::vector<double> d_chances;                    //!< by class, then case
     mutable std::vector<deficits> d_to_checks, d_from_checks; //!< by type
     mutable std::vector<update> d_updates;
 };

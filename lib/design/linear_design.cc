@@ -6,8 +6,10 @@
 // included. So a step can give up something in one code for more in another, which taking
 // turns cannot.
 
+#include "base/parallel.h"
 #include "design/design_problem.h"
 #include "design/linear_program.h"
+#include "design/search.h"
 
 #include <cmath>
 #include <deque>
@@ -18,7 +20,8 @@ namespace {
 
 constexpr double unbounded = linear_program::unbounded;
 constexpr size_t sweep_points = 64;
-constexpr size_t stalls_kept = 32;
+constexpr size_t stalls_kept = 16; // for each model
+constexpr double least_sensitivity = 1e-4;
 constexpr double nudge = 1e-5;
 constexpr int max_steps = 60;
 constexpr int max_restarts = 3;
@@ -28,7 +31,8 @@ constexpr double least_gain_db = 0.002;
 constexpr double first_radius = 0.05;
 constexpr double last_radius = 5e-4;
 
-//! The unknowns in a row: each message's lambda and rate, and then the SNR.
+//! The unknowns in a row: each message's lambda and rate, and then the SNR. Under slow
+//! fading, a change goes on with the models' offsets.
 struct layout {
     size_t messages;
     size_t degrees;
@@ -52,6 +56,8 @@ struct layout {
             codes.rates[m] += change[rate(m)];
         }
         codes.snr_db += change[snr()];
+        for (size_t k = 0; size() + k < change.size(); k++)
+            codes.offsets_db[k] += change[size() + k];
         return codes;
     }
 };
@@ -60,6 +66,7 @@ struct layout {
 struct condition {
     double value;
     std::vector<double> gradient;
+    std::optional<size_t> model = {};
 };
 
 /*!
@@ -102,38 +109,37 @@ std::vector<double> influences(const exit_iteration& iteration,
 class watch_list
 {
 public:
-    exit_iteration::levels levels(size_t receiver, size_t signal) const
+    explicit watch_list(size_t models) : d_stalls(models) {}
+
+    exit_iteration::levels levels(size_t model, size_t signal) const
     {
-        auto all = exit_iteration::even_levels(sweep_points);
-        for (const stall& one : d_stalls)
-            if (one.receiver == receiver && one.state[signal] > 0)
-                all.insert(one.state[signal]);
+        auto all = exit_iteration::even_levels(d_stalls.size() > 8 ? sweep_points / 2
+                                                                   : sweep_points);
+        for (const auto& state : d_stalls[model])
+            if (state[signal] > 0)
+                all.insert(state[signal]);
         return all;
     }
 
     void add_stalls(const design_problem& problem, const candidate& codes)
     {
         const std::vector<ensemble> ensembles = problem.ensembles(codes);
-        for (size_t r = 0; r < problem.receivers().size(); r++) {
-            const exit_iteration iteration(
-                { problem.receivers()[r], problem.snr_db_at(r, codes.snr_db), ensembles },
-                problem.margin());
+        for_each_in_parallel(d_stalls.size(), [&](size_t k) {
+            const exit_iteration iteration({ problem.models()[k],
+                                             std::min(codes.snr_db_of(k), highest_snr_db),
+                                             ensembles },
+                                           problem.margin());
             auto state = iteration.start();
             iteration.settle(state);
             if (!iteration.is_decoded(state))
-                d_stalls.push_back({ r, state });
-        }
-        while (d_stalls.size() > stalls_kept)
-            d_stalls.pop_front();
+                d_stalls[k].push_back(state);
+            if (d_stalls[k].size() > stalls_kept)
+                d_stalls[k].pop_front();
+        });
     }
 
 private:
-    struct stall {
-        size_t receiver;
-        exit_iteration::entropies state;
-    };
-
-    std::deque<stall> d_stalls;
+    std::vector<std::deque<exit_iteration::entropies>> d_stalls; //!< by model
 };
 
 //! A candidate's conditions, with gradients from nudging each unknown in turn.
@@ -146,30 +152,36 @@ public:
                   const watch_list& watched)
     {
         for (size_t i = 0; i <= unknowns.size(); i++) {
-            std::vector<double> change(unknowns.size() + 1);
-            change[i] = nudge; // the last variant is the candidate itself
+            std::vector<double> change(unknowns.size());
+            if (i < unknowns.size()) // the last variant is the candidate itself
+                change[i] = nudge;
             const candidate nudged = unknowns.moved(codes, change);
-            d_variants.push_back({ nudged.snr_db, problem.ensembles(nudged) });
+            d_variants.push_back({ nudged, problem.ensembles(nudged) });
         }
 
         for (size_t m = 0; m < unknowns.messages; m++)
             d_conditions.push_back(at_most(0, 1, [&](size_t v) {
                 return problem.degree_2_excess(d_variants[v].codes[m]);
             }));
-        for (const auto& own : problem.by_receiver([&](size_t r) {
-                 std::vector<condition> conditions;
-                 add_stability(conditions, problem, r);
-                 add_progress(conditions, problem, r, watched);
-                 return conditions;
-             }))
-            d_conditions.insert(d_conditions.end(), own.begin(), own.end());
+
+        const std::vector<double> sensitivities = problem.sensitivities(codes);
+        std::vector<std::vector<condition>> by_model(problem.models().size());
+        for_each_in_parallel(by_model.size(), [&](size_t k) {
+            if (problem.is_slow() && sensitivities[k] < least_sensitivity)
+                return;
+            add_stability(by_model[k], problem, k);
+            add_progress(by_model[k], problem, k, watched);
+        });
+        for (size_t k = 0; k < by_model.size(); k++)
+            for (condition& one : by_model[k])
+                d_conditions.emplace_back(std::move(one)).model = k;
     }
 
     const std::vector<condition>& conditions() const { return d_conditions; }
 
 private:
     struct variant {
-        double snr_db;
+        candidate numbers;
         std::vector<ensemble> codes;
     };
 
@@ -187,32 +199,34 @@ private:
 
     void add_stability(std::vector<condition>& conditions,
                        const design_problem& problem,
-                       size_t receiver) const
+                       size_t k) const
     {
-        const exit_model& model = problem.receivers()[receiver];
+        const exit_model& model = problem.models()[k];
         for (size_t j = 0; j < model.size(); j++)
-            conditions.push_back(at_most(1, 1, [&](size_t v) {
-                return d_variants[v].codes[model.message(j)].error_growth(
-                    model.bhattacharyya(
-                        j, problem.snr_db_at(receiver, d_variants[v].snr_db)));
-            }));
+            if (model.is_required(j))
+                conditions.push_back(at_most(1, 1, [&](size_t v) {
+                    return d_variants[v].codes[model.message(j)].error_growth(
+                        model.bhattacharyya(j, d_variants[v].numbers.snr_db_of(k)));
+                }));
     }
 
     void add_progress(std::vector<condition>& conditions,
                       const design_problem& problem,
-                      size_t receiver,
+                      size_t k,
                       const watch_list& watched) const
     {
-        const exit_model& model = problem.receivers()[receiver];
+        const exit_model& model = problem.models()[k];
         std::vector<exit_iteration> iterations;
         for (const variant& one : d_variants)
             iterations.emplace_back(
-                exit_transfer(model, problem.snr_db_at(receiver, one.snr_db), one.codes),
+                exit_transfer(model, one.numbers.snr_db_of(k), one.codes),
                 problem.margin());
         const exit_iteration& base = iterations.back();
 
         for (size_t held = 0; held < model.size(); held++) {
-            for (const auto& state : base.sweep(held, watched.levels(receiver, held))) {
+            if (!model.is_required(held))
+                continue;
+            for (const auto& state : base.sweep(held, watched.levels(k, held))) {
                 const std::vector<double> weights = influences(base, held, state);
                 const auto weighted_next = [&](size_t v) {
                     double sum = 0;
@@ -277,9 +291,29 @@ std::optional<std::vector<double>> best_change(const design_problem& problem,
     if (problem.seeks_rates() && !problem.proportions().empty())
         keep_proportions(program, problem, unknowns, codes);
 
-    for (const condition& one : model.conditions())
-        program.add_constraint(one.gradient, -unbounded, -std::min(one.value, 0.0));
-    return program.maximise();
+    if (problem.is_slow()) {
+        // The offsets may move in any way that leaves the outage as it is.
+        std::vector<double> weights(unknowns.size());
+        for (const double sensitivity : problem.sensitivities(codes)) {
+            const double reach = sensitivity < least_sensitivity ? 0 : 2;
+            program.add_variable(-reach, reach);
+            weights.push_back(sensitivity);
+        }
+        program.add_constraint(weights, 0, 0);
+    }
+
+    for (const condition& one : model.conditions()) {
+        std::vector<double> weights = one.gradient;
+        if (problem.is_slow() && one.model) {
+            weights.resize(unknowns.size() + *one.model + 1);
+            weights.back() = one.gradient[unknowns.snr()];
+        }
+        program.add_constraint(weights, -unbounded, -std::min(one.value, 0.0));
+    }
+    auto change = program.maximise();
+    if (change && !problem.is_slow())
+        change->resize(unknowns.size());
+    return change;
 }
 
 //! Takes steps within a radius, which grows while they pay and shrinks when they do not.
@@ -289,9 +323,10 @@ candidate descend(const design_problem& problem,
                   const improvement_callback& report)
 {
     const layout unknowns{ best.rates.size(), problem.degrees().size() };
-    watch_list watched;
+    watch_list watched(problem.models().size());
     for (int step = 0; step < max_steps && radius > last_radius && report(best); step++) {
-        watched.add_stalls(problem, problem.pushed(best, 0.002));
+        watched.add_stalls(problem,
+                           problem.pushed(best, problem.is_slow() ? 0.01 : 0.002));
         const linearisation model(problem, unknowns, best, watched);
         const auto change = best_change(problem, unknowns, best, model, radius);
         if (!change)
@@ -300,11 +335,10 @@ candidate descend(const design_problem& problem,
         const double promise_db = problem.score(planned) - problem.score(best);
         if (promise_db < least_gain_db)
             break;
-        const candidate as_good =
-            problem.pushed(planned, 0.1 * least_gain_db - promise_db);
         watched.add_stalls(problem, problem.pushed(planned, -promise_db / 4));
-        if (problem.works(as_good)) {
-            best = problem.tightened(as_good, promise_db).value_or(as_good);
+        if (const auto better = problem.reaching(
+                problem.score(best) + 0.1 * least_gain_db, planned, promise_db)) {
+            best = *better;
             radius = std::min(1.5 * radius, 2 * first_radius);
         } else {
             radius /= 1.5;

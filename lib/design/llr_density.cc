@@ -93,17 +93,10 @@ llr_density llr_density::histogram::density() const
     return density;
 }
 
-llr_density llr_density::erasure()
+llr_density llr_density::only(size_t point)
 {
     llr_density density;
-    density.d_mass.front() = 1;
-    return density;
-}
-
-llr_density llr_density::certainty()
-{
-    llr_density density;
-    density.d_mass.back() = 1;
+    density.d_mass[point] = 1;
     return density;
 }
 

@@ -34,11 +34,14 @@ public:
 
     //! No mass at all, to add others to.
     llr_density() = default;
-    static llr_density erasure();
-    static llr_density certainty();
+    //! All mass at one point of the grid.
+    static llr_density only(size_t point);
+    static llr_density erasure() { return only(0); }
+    static llr_density certainty() { return only(top); }
     //! Of variance 2 mean.
     static llr_density gaussian(double mean);
 
+    double mass(size_t point) const { return d_mass[point]; }
     void add(const llr_density& other, double weight);
 
     //! The expected value of `of_magnitude`.

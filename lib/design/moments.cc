@@ -89,14 +89,26 @@ deficits deficits_of(const llr_density& density)
     return terms;
 }
 
-gaussian_grid::gaussian_grid()
+gaussian_grid::gaussian_grid() : d_sums(llr_density::top + 1)
 {
     for (size_t i = 0; i < size; i++) {
-        d_densities.push_back(llr_density::gaussian(mean_at(i)));
-        const deficits terms = deficits_of(d_densities.back());
-        d_entropies.push_back(entropy_of(terms));
-        d_bhattacharyyas.push_back(bhattacharyya_of(terms));
+        const llr_density density = llr_density::gaussian(mean_at(i));
+        d_entropies.push_back(entropy_of(deficits_of(density)));
+        d_bhattacharyyas.push_back(bhattacharyya_of(deficits_of(density)));
+        for (size_t magnitude = 0; magnitude < d_sums.size(); magnitude++)
+            d_sums[magnitude][i] =
+                deficits_of(variable_sum(llr_density::only(magnitude), density));
     }
+}
+
+void gaussian_grid::add_to(const llr_density& channel, deficits* sums) const
+{
+    std::fill_n(sums, size, deficits());
+    for (size_t magnitude = 0; magnitude < d_sums.size(); magnitude++)
+        if (const double mass = channel.mass(magnitude); mass > 0)
+            for (size_t i = 0; i < size; i++)
+                for (size_t p = 0; p < moment_orders.size(); p++)
+                    sums[i][p] += mass * d_sums[magnitude][i][p];
 }
 
 const gaussian_grid& gaussian_grid::get()

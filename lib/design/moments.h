@@ -24,7 +24,8 @@ public:
 
     static const gaussian_grid& get();
 
-    const std::vector<llr_density>& densities() const { return d_densities; }
+    //! Of the sum of the channel's LLR and each Gaussian one in turn.
+    void add_to(const llr_density& channel, deficits* sums) const;
 
     //! The point below a mean, and the share of the next one.
     static std::pair<size_t, double> locate(double mean);
@@ -43,7 +44,8 @@ public:
 private:
     gaussian_grid();
 
-    std::vector<llr_density> d_densities;
+    //! The same for each magnitude of the channel's LLR.
+    std::vector<std::array<deficits, size>> d_sums;
     std::vector<double> d_entropies;
     std::vector<double> d_bhattacharyyas;
 };

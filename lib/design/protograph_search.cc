@@ -172,23 +172,30 @@ private:
 
 } // namespace
 
+void protograph_shape::check() const
+{
+    if (rows < 1 || rows > max_rows || columns <= rows || columns > max_columns)
+        refuse("a search takes 1 to {} rows, and more columns than rows up to {}, not {} "
+               "x {}",
+               max_rows,
+               max_columns,
+               rows,
+               columns);
+    if (parallel_edges < 1 || parallel_edges > max_parallel_edges)
+        refuse(
+            "parallel edges number 1 to {}, not {}", max_parallel_edges, parallel_edges);
+}
+
 protograph search_protograph(const link_description& link,
                              const protograph_shape& shape,
                              uint64_t seed,
                              const design_progress& progress)
 {
-    if (shape.rows < 1 || shape.rows > max_rows || shape.columns <= shape.rows ||
-        shape.columns > max_columns)
-        refuse("a search takes 1 to {} rows, and more columns than rows up to {}, not {} "
-               "x {}",
-               max_rows,
-               max_columns,
-               shape.rows,
-               shape.columns);
-    if (shape.parallel_edges < 1 || shape.parallel_edges > max_parallel_edges)
-        refuse("parallel edges number 1 to {}, not {}",
-               max_parallel_edges,
-               shape.parallel_edges);
+    shape.check();
+    if (link.channel.is_slow())
+        refuse("{}: protographs are searched without slow fading; set channel.fading to "
+               "none or fast",
+               link.name);
 
     // There are (kinds + columns - 1 choose columns) multisets.
     const double kinds = std::pow(shape.parallel_edges + 1, shape.rows) - 1;
@@ -206,13 +213,11 @@ protograph search_protograph(const link_description& link,
             found.climb(random);
     }
     if (found.best().empty())
-        refuse(
-            "{}: no {} x {} protograph with entries up to {} decodes at any SNR; allow "
-            "more rows or parallel edges",
-            link.name,
-            shape.rows,
-            shape.columns,
-            shape.parallel_edges);
+        refuse("no {} x {} protograph with entries up to {} decodes at any SNR; allow "
+               "more rows or parallel edges",
+               shape.rows,
+               shape.columns,
+               shape.parallel_edges);
     return protograph_of(found.best());
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The two papers' own searches. Check degrees follow from each lambda and rate.
+// The two papers' own searches, and one for root codes. Check degrees follow from each
+// lambda and rate.
 
 #include "base/random.h"
 #include "design/design_problem.h"
@@ -11,15 +12,10 @@
 namespace gr::multiuser {
 namespace {
 
-double uniform(random_stream& random)
-{
-    return (static_cast<double>(random.word() >> 11) + 0.5) * 0x1p-53;
-}
-
 double normal(random_stream& random)
 {
-    const double radius = std::sqrt(-2 * std::log(uniform(random)));
-    return radius * std::cos(2 * M_PI * uniform(random));
+    const double radius = std::sqrt(-2 * std::log(random.uniform()));
+    return radius * std::cos(2 * M_PI * random.uniform());
 }
 
 //! Back to fractions that are not negative and add up to 1.
@@ -44,17 +40,14 @@ candidate perturbed(candidate codes, double distance, random_stream& random)
     return codes;
 }
 
-//! One run of the decoder refuses most trials, so only winners are tightened.
 bool replace_if_better(const design_problem& problem,
                        candidate& holder,
                        const candidate& trial,
                        double gain_db)
 {
-    const candidate pushed = problem.pushed(trial, gain_db);
-    if (!problem.works(pushed))
-        return false;
-    holder = problem.tightened(pushed, 0.02).value_or(pushed);
-    return true;
+    const auto better = problem.reaching(problem.score(holder) + gain_db, trial, 0.02);
+    holder = better.value_or(holder);
+    return better.has_value();
 }
 
 } // namespace
@@ -108,6 +101,35 @@ candidate optimise_by_evolution(const design_problem& problem,
         replace_if_better(problem, member, trial, 0.001);
         if (problem.score(member) > problem.score(best))
             best = member;
+    }
+    return best;
+}
+
+candidate optimise_by_exchange(const design_problem& problem,
+                               candidate start,
+                               uint64_t seed,
+                               const improvement_callback& report)
+{
+    constexpr int patience = 40;
+    random_stream random({ seed }, random_use::design);
+    const size_t degrees = problem.degrees().size();
+    candidate best = std::move(start);
+    for (const double reach : { 0.4, 0.2, 0.1, 0.05 }) {
+        for (int failures = 0; failures < patience && report(best); failures++) {
+            candidate trial = best;
+            auto& lambda = trial.lambdas[random.below(trial.lambdas.size())];
+            for (uint64_t moves = 1 + random.below(3); moves > 0; moves--) {
+                double* side = &lambda[random.below(lambda.size() / degrees) * degrees];
+                size_t from = random.below(degrees);
+                while (side[from] == 0)
+                    from = random.below(degrees);
+                const double moved = std::min(side[from], reach * random.uniform());
+                side[from] -= moved;
+                side[random.below(degrees)] += moved;
+            }
+            if (replace_if_better(problem, best, trial, 0.003))
+                failures = -1;
+        }
     }
     return best;
 }

@@ -2,13 +2,13 @@
 
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/outage.h>
 
 #include "design/channel_draws.h"
 #include "design/linear_program.h"
 #include "design/search.h"
 #include "link/names.h"
 
-#include <bitset>
 #include <cmath>
 #include <numeric>
 
@@ -17,38 +17,21 @@ namespace {
 
 constexpr double unbounded = linear_program::unbounded;
 
-//! I(T; Y | all the other signals) for every set T: |T| - E log2 sum_{e in T} p(y | e).
-std::vector<double> bpsk_information(const channel_draws& draws, double snr_db)
+//! A flexible receiver takes the set that suits the link's rates best, if it has any.
+signal_set best_choice(const link_description& link,
+                       const heard_signals& heard,
+                       const std::vector<double>& bits)
 {
-    std::vector<double> bits(draws.all() + 1);
-    draws.for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
-        sum_over_subsets(likelihoods);
-        for (size_t set = 1; set < bits.size(); set++)
-            bits[set] -= std::log2(likelihoods[set]);
-    });
-    for (size_t set = 1; set < bits.size(); set++)
-        bits[set] = static_cast<double>(std::bitset<32>(set).count()) +
-                    bits[set] / static_cast<double>(draws.count());
-    return bits;
-}
-
-//! The same for Gaussian signals: E log2(1 + the power of T / N0).
-std::vector<double> gaussian_information(const channel_draws& draws, double snr_db)
-{
-    const double snr = std::pow(10.0, snr_db / 10);
-    std::vector<double> bits(draws.all() + 1);
-    std::vector<std::complex<double>> symbols;
-    std::vector<double> powers;
-    for (size_t draw = 0; draw < draws.count(); draw++) {
-        draws.arrivals(draw, symbols);
-        powers.assign(bits.size(), 0);
-        for (size_t j = 0; j < symbols.size(); j++)
-            powers[size_t{ 1 } << j] = snr * std::norm(symbols[j]);
-        sum_over_subsets(powers);
-        for (size_t set = 1; set < bits.size(); set++)
-            bits[set] += std::log2(1 + powers[set]) / static_cast<double>(draws.count());
-    }
-    return bits;
+    const std::vector<signal_set> choices = heard.choices();
+    if (std::any_of(link.messages.begin(),
+                    link.messages.end(),
+                    [](const message_spec& m) { return !m.rate; }))
+        return choices.back();
+    const std::vector<double> rates = heard.own_rates(message_rates(link));
+    return *std::max_element(
+        choices.begin(), choices.end(), [&](signal_set a, signal_set b) {
+            return headroom_of(a, rates, bits) < headroom_of(b, rates, bits);
+        });
 }
 
 void add_constraints(std::vector<rate_constraint>& constraints,
@@ -59,32 +42,19 @@ void add_constraints(std::vector<rate_constraint>& constraints,
                      size_t count)
 {
     const channel_draws draws(link, receiver, count);
-    const auto bits = is_gaussian ? gaussian_information(draws, snr_db)
-                                  : bpsk_information(draws, snr_db);
-    const signal_set undecoded = draws.all() >> draws.decoded() << draws.decoded();
-    for (signal_set set = 1; set < signal_set{ 1 } << draws.decoded(); set++) {
+    const auto bits = draws.information(snr_db, is_gaussian);
+    const signal_set decoded = best_choice(link, draws.heard(), bits);
+    const size_t undecoded = (bits.size() - 1) & ~decoded;
+    for (signal_set set = 1; set <= decoded; set++) {
+        if ((set & undecoded) != 0)
+            continue;
         std::vector<double> weights(link.messages.size());
-        for (size_t j = 0; j < draws.decoded(); j++)
-            weights[draws.messages()[j]] = set >> j & 1;
+        for (size_t j = 0; j < draws.heard().decoded; j++)
+            weights[draws.heard().messages[j]] = set >> j & 1;
         constraints.push_back({ receiver,
                                 weights,
                                 std::max(bits[set | undecoded] - bits[undecoded], 0.0) });
     }
-}
-
-//! The link with one message for each stream, which has the stream's power.
-link_description merge_streams(const link_description& link,
-                               const std::vector<stream_spec>& streams)
-{
-    link_description merged = link;
-    merged.messages.clear();
-    for (const stream_spec& stream : streams) {
-        message_spec& message =
-            merged.messages.emplace_back(link.messages[stream.messages.front()]);
-        for (size_t i = 1; i < stream.messages.size(); i++)
-            message.power += link.messages[stream.messages[i]].power;
-    }
-    return merged;
 }
 
 //! Constraints on stream rates, for the schemes that send one signal for each stream.
@@ -94,7 +64,7 @@ std::vector<rate_constraint> stream_constraints(const link_description& link,
                                                 scheme use,
                                                 size_t draws)
 {
-    const link_description merged = merge_streams(link, streams);
+    const link_description merged = without_splits(link);
     std::vector<rate_constraint> constraints;
     for (size_t r = 0; r < link.receivers.size(); r++) {
         link_description view = merged;
@@ -234,6 +204,26 @@ rate_region::best_rates_along(const std::vector<double>& stream_rates) const
     return rates;
 }
 
+link_description without_splits(const link_description& link)
+{
+    link_description merged = link;
+    merged.messages.clear();
+    for (receiver_spec& receiver : merged.receivers) {
+        receiver.wants = receiver.decodes = {};
+        receiver.is_flexible = false;
+    }
+    for (const stream_spec& stream : link.streams()) {
+        for (size_t r = 0; r < link.receivers.size(); r++)
+            if (contains(link.receivers[r].wants, stream.messages.front()))
+                merged.receivers[r].wants.push_back(merged.messages.size());
+        message_spec& message =
+            merged.messages.emplace_back(link.messages[stream.messages.front()]);
+        for (size_t i = 1; i < stream.messages.size(); i++)
+            message.power += link.messages[stream.messages[i]].power;
+    }
+    return merged;
+}
+
 std::vector<double> message_rates(const link_description& link)
 {
     std::vector<double> rates;
@@ -248,6 +238,13 @@ std::vector<double> message_rates(const link_description& link)
 std::optional<double> limit_snr_db(const link_description& link, scheme use)
 {
     const std::vector<double> rates = message_rates(link);
+    if (link.channel.is_slow()) {
+        if (use == scheme::time_sharing)
+            refuse("{}: time sharing is not worked out for slow fading", link.name);
+        return outage_analysis(link, static_cast<outage_scheme>(use))
+            .curve(rates)
+            .least_snr_db(link.channel.target_outage);
+    }
     const auto fits_with = [&](size_t draws) {
         return [&, draws](double snr_db) {
             return rate_region(link, snr_db, use, draws).headroom(rates) > 1;

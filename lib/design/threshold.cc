@@ -1,16 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include <gnuradio/multiuser/channel_model.h>
-#include <gnuradio/multiuser/threshold.h>
+#include <gnuradio/multiuser/outage.h>
 
+#include "base/parallel.h"
 #include "design/density_evolution.h"
 #include "design/exit_iteration.h"
+#include "design/fading_directions.h"
 #include "design/search.h"
+#include "link/names.h"
+
+#include <boost/math/special_functions/gamma.hpp>
 
 namespace gr::multiuser {
 namespace {
 
 constexpr size_t evolution_draws = 1 << 17;
+
+// Under slow fading, there are many thresholds to find, and their errors average out.
+constexpr size_t slow_evolution_draws = 1 << 13;
+constexpr size_t cases_by_exit = 128;
+constexpr size_t cases_by_evolution = 24;
+constexpr size_t stability_draws = 1024;
+
 constexpr size_t chart_points = 100;
 constexpr size_t chart_iterations = 2000;
 
@@ -19,7 +31,7 @@ std::vector<ensemble> decoded_ensembles(const link_description& link, size_t rec
 {
     std::vector<ensemble> ensembles(link.messages.size());
     for (const size_t m : link.receivers.at(receiver).decodes)
-        ensembles[m] = ensemble(link.messages[m]);
+        ensembles[m] = ensemble(link.messages[m], link.length);
     return ensembles;
 }
 
@@ -71,6 +83,92 @@ void trace_curves(const exit_iteration& iteration, size_t signal, exit_chart& ch
     }
 }
 
+std::optional<double> threshold_with(const link_description& link,
+                                     size_t receiver,
+                                     const fading_state& state,
+                                     double guess_db,
+                                     threshold_method method,
+                                     const std::function<void()>& checkpoint)
+{
+    const std::vector<ensemble> ensembles = decoded_ensembles(link, receiver);
+    const exit_model model(link, receiver, state);
+    const auto is_stable = [&](double snr_db) {
+        if (checkpoint)
+            checkpoint();
+        return model.is_stable(snr_db, ensembles);
+    };
+    const bool is_slow = !state.empty();
+    const double coarseness = is_slow ? 4 : 1;
+
+    const auto by_exit = least_snr_db(
+        [&](double snr_db) {
+            return is_stable(snr_db) &&
+                   exit_iteration({ model, snr_db, ensembles }).converges();
+        },
+        guess_db,
+        is_slow ? 0.25 : 2,
+        0.002 * coarseness);
+    if (method == threshold_method::exit || !by_exit)
+        return by_exit;
+    const auto blocks = channel_draws::by_block(
+        link, receiver, is_slow ? slow_evolution_draws : evolution_draws, state);
+    return least_snr_db(
+        [&](double snr_db) {
+            return is_stable(snr_db) && densities_converge(blocks, ensembles, snr_db);
+        },
+        *by_exit,
+        0.04 * coarseness,
+        0.006 * coarseness);
+}
+
+//! For each decoded message, the constant that frames exceed as often as the target
+//! outage.
+std::vector<double>
+rare_constants(const link_description& link, size_t receiver, double snr_db)
+{
+    fading_directions all(link, receiver, stability_draws);
+    const auto directions = all.limits(std::vector<double>(link.messages.size()));
+    const double target = link.channel.target_outage;
+    std::vector<std::vector<std::pair<double, double>>> samples(
+        all.heard().decoded, decltype(samples)::value_type(directions.size()));
+    for_each_in_parallel(directions.size(), [&](size_t d) {
+        // The chance of a shorter length is drawn evenly on a log scale.
+        const double span = std::log(100 / target);
+        const double chance =
+            std::exp(-span * std::fmod((static_cast<double>(d) + 0.5) * M_SQRT2, 1.0));
+        const auto n = static_cast<double>(directions[d].gains);
+        const double length_db =
+            n == 0 ? 0 : 10 * std::log10(boost::math::gamma_p_inv(n, chance) / n);
+        const exit_model model(link, receiver, all.state(d));
+        for (size_t j = 0; j < samples.size(); j++)
+            samples[j][d] = { model.bhattacharyya(j, snr_db + length_db),
+                              directions[d].weight * (n == 0 ? 1 : span * chance) };
+    });
+
+    std::vector<double> constants;
+    for (auto& own : samples) {
+        std::sort(own.rbegin(), own.rend());
+        double passed = 0;
+        constants.push_back(
+            std::find_if(own.begin(), own.end() - 1, [&](const auto& one) {
+                return (passed += one.second) > target;
+            })->first);
+    }
+    return constants;
+}
+
+std::vector<double>
+bhattacharyya_constants(const link_description& link, size_t receiver, double snr_db)
+{
+    if (link.channel.is_slow())
+        return rare_constants(link, receiver, snr_db);
+    const exit_model model(link, receiver);
+    std::vector<double> constants(model.size());
+    for (size_t j = 0; j < constants.size(); j++)
+        constants[j] = model.bhattacharyya(j, snr_db);
+    return constants;
+}
+
 } // namespace
 
 std::vector<stability_condition> stability_conditions(const link_description& link,
@@ -79,15 +177,41 @@ std::vector<stability_condition> stability_conditions(const link_description& li
     check_snr_db(snr_db);
     std::vector<stability_condition> conditions;
     for (size_t r = 0; r < link.receivers.size(); r++) {
-        const exit_model model(link, r);
-        for (size_t j = 0; j < model.size(); j++) {
-            const size_t m = model.message(j);
-            const double constant = model.bhattacharyya(j, snr_db);
-            conditions.push_back(
-                { r, m, constant, ensemble(link.messages[m]).error_growth(constant) });
-        }
+        const receiver_spec& receiver = link.receivers[r];
+        const std::vector<double> constants = bhattacharyya_constants(link, r, snr_db);
+        for (size_t j = 0; j < constants.size(); j++)
+            if (const size_t m = receiver.decodes[j];
+                !receiver.is_flexible || contains(receiver.wants, m))
+                conditions.push_back({ r,
+                                       m,
+                                       constants[j],
+                                       ensemble(link.messages[m], link.length)
+                                           .error_growth(constants[j]) });
     }
     return conditions;
+}
+
+outage_curve word_error_curve(const link_description& link,
+                              threshold_method method,
+                              const std::function<void()>& checkpoint)
+{
+    const auto cases = critical_cases(
+        link,
+        outage_analysis::default_draws,
+        method == threshold_method::exit ? cases_by_exit : cases_by_evolution);
+    outage_curve curve{ std::vector<outage_curve::direction>(cases.size()) };
+    for_each_in_parallel(cases.size(), [&](size_t k) {
+        auto& one = curve.directions[k] = cases[k].direction;
+        if (std::isfinite(one.snr_db))
+            one.snr_db = threshold_with(link,
+                                        one.receiver,
+                                        cases[k].state,
+                                        one.snr_db + 0.25,
+                                        method,
+                                        checkpoint)
+                             .value_or(INFINITY);
+    });
+    return curve;
 }
 
 std::optional<double> threshold_snr_db(const link_description& link,
@@ -95,37 +219,18 @@ std::optional<double> threshold_snr_db(const link_description& link,
                                        threshold_method method,
                                        const std::function<void()>& checkpoint)
 {
-    const std::vector<ensemble> ensembles = decoded_ensembles(link, receiver);
-    const exit_model model(link, receiver);
-    const auto is_stable = [&](double snr_db) {
-        if (checkpoint)
-            checkpoint();
-        return model.is_stable(snr_db, ensembles);
-    };
-
-    const auto by_exit = least_snr_db(
-        [&](double snr_db) {
-            return is_stable(snr_db) &&
-                   exit_iteration({ model, snr_db, ensembles }).converges();
-        },
-        0,
-        2,
-        0.002);
-    if (method == threshold_method::exit || !by_exit)
-        return by_exit;
-    const channel_draws draws(link, receiver, evolution_draws);
-    return least_snr_db(
-        [&](double snr_db) {
-            return is_stable(snr_db) && densities_converge(draws, ensembles, snr_db);
-        },
-        *by_exit,
-        0.04,
-        0.006);
+    if (link.channel.is_slow())
+        return word_error_curve(link, method, checkpoint)
+            .least_snr_db(link.channel.target_outage, receiver);
+    return threshold_with(link, receiver, {}, 0, method, checkpoint);
 }
 
 std::vector<exit_chart> exit_charts(const link_description& link, double snr_db)
 {
     check_snr_db(snr_db);
+    if (link.channel.is_slow())
+        refuse("{}: under slow fading each frame has an EXIT chart of its own",
+               link.name);
     std::vector<exit_chart> charts;
     for (size_t r = 0; r < link.receivers.size(); r++) {
         const std::vector<ensemble> ensembles = decoded_ensembles(link, r);

@@ -79,9 +79,30 @@ lifting_group read_group(const setting& entry)
     return { number(0), number(1), number(2) };
 }
 
+//! `root: 2` is short for `root: {blocks: 2}`.
+code_recipe read_root(const setting& entry)
+{
+    const auto most = static_cast<int64_t>(max_root_blocks);
+    if (entry.kind == setting::shape::scalar)
+        return regular_root_recipe(entry.integer(2, most));
+    entry.allow_keys({ "blocks", "lambda", "parity_lambda" });
+    const setting* blocks = entry.find("blocks");
+    code_recipe recipe = regular_root_recipe(blocks ? blocks->integer(2, most) : 2);
+    if (const setting* lambda = entry.find("lambda"))
+        recipe.lambda = recipe.parity_lambda = read_distribution(*lambda);
+    if (const setting* lambda = entry.find("parity_lambda"))
+        recipe.parity_lambda = read_distribution(*lambda);
+    return recipe;
+}
+
 code_recipe read_recipe(const setting& entry, uint64_t default_seed)
 {
-    code_recipe recipe;
+    const setting* root = entry.find("root");
+    for (const char* key : { "lambda", "punctured", "information" })
+        if (root && entry.find(key))
+            entry.at(key).fail("`root` takes no `{}` beside it; its degrees go inside it",
+                               key);
+    code_recipe recipe = root ? read_root(*root) : code_recipe();
     recipe.seed = default_seed;
     if (const setting* lambda = entry.find("lambda"))
         recipe.lambda = read_distribution(*lambda);
@@ -151,7 +172,9 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
                            const std::optional<index_list>& information)
 {
     const auto [p, q, s] = recipe.group.value_or(lifting_group());
-    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {} {} {}",
+    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {} {} {} {} {}",
+                                 recipe.root_blocks,
+                                 recipe.parity_lambda,
                                  recipe.base,
                                  std::tuple(p, q, s),
                                  recipe.lambda,
@@ -169,7 +192,9 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
         matrix.set_punctured(punctured);
         if (matrix.punctured().size() != punctured.size())
             refuse("a punctured column is named twice");
-        return std::make_shared<ldpc_code>(std::move(matrix), information);
+        return std::make_shared<ldpc_code>(
+            std::move(matrix),
+            information ? information : information_columns_of(recipe, columns));
     });
 }
 
@@ -185,13 +210,15 @@ void use_ensemble(const link_description& link,
                        "rho",
                        "protograph",
                        "group",
+                       "root",
                        "seed",
                        "construction",
                        "lifting",
                        "punctured",
                        "information" });
-    if (!entry.find("lambda") && !entry.find("protograph"))
-        entry.fail("the code of {} needs a file, a lambda or a protograph", message.name);
+    if (!entry.find("lambda") && !entry.find("protograph") && !entry.find("root"))
+        entry.fail("the code of {} needs a file, a lambda, a protograph or root",
+                   message.name);
 
     const index_list punctured =
         read_columns(entry.find("punctured")).value_or(index_list());

@@ -83,19 +83,53 @@ std::vector<stream_spec> link_description::streams() const
     return found;
 }
 
+size_t channel_spec::first_antenna(size_t transmitter) const
+{
+    size_t count = 0;
+    for (size_t t = 0; t < transmitter; t++)
+        count += antennas_of(t);
+    return count;
+}
+
+std::vector<size_t> link_description::heard_by(size_t receiver) const
+{
+    std::vector<size_t> heard;
+    for (size_t m = 0; m < messages.size(); m++)
+        if (contains(receivers.at(receiver).decodes, m) ||
+            std::isfinite(channel.gains_db[receiver][messages[m].transmitter]))
+            heard.push_back(m);
+    return heard;
+}
+
+std::string link_description::name_signals(size_t receiver,
+                                           const std::vector<size_t>& signals) const
+{
+    const std::vector<size_t> heard = heard_by(receiver);
+    std::string names;
+    for (const size_t j : signals)
+        names += (names.empty() ? "" : "+") + messages[heard.at(j)].name;
+    return names;
+}
+
+signal_model link_description::signal_of(size_t message) const
+{
+    const size_t sender = messages.at(message).transmitter;
+    return { channel.first_antenna(sender),
+             messages[message].amplitude(),
+             nullptr,
+             false,
+             channel.antennas_of(sender) };
+}
+
 receiver_model link_description::model_of(size_t receiver) const
 {
     const receiver_spec& spec = receivers.at(receiver);
-    receiver_model model{ transmitters.size(), {}, spec.iterations, spec.rule };
-    for (size_t m = 0; m < messages.size(); m++) {
-        const message_spec& message = messages[m];
-        const bool decoded = contains(spec.decodes, m);
-        const bool heard = std::isfinite(channel.gains_db[receiver][message.transmitter]);
-        if (decoded || heard)
-            model.signals.push_back({ message.transmitter,
-                                      message.amplitude(),
-                                      decoded ? message.code.get() : nullptr,
-                                      contains(spec.wants, m) });
+    receiver_model model{ antennas(),      {}, spec.iterations, spec.rule, spec.detector,
+                          spec.is_flexible };
+    for (const size_t m : heard_by(receiver)) {
+        signal_model& signal = model.signals.emplace_back(signal_of(m));
+        signal.code = contains(spec.decodes, m) ? messages[m].code.get() : nullptr;
+        signal.wanted = contains(spec.wants, m);
     }
     return model;
 }

@@ -3,11 +3,11 @@
 #include <gnuradio/multiuser/files.h>
 #include <gnuradio/multiuser/link_description.h>
 
+#include "link/channel_reader.h"
 #include "link/code_reader.h"
 #include "link/names.h"
 #include "link/setting.h"
 
-#include <limits>
 #include <numeric>
 
 namespace gr::multiuser {
@@ -64,7 +64,9 @@ void read_transmitters(link_description& link,
 {
     std::vector<const setting*> message_entries;
     for (const setting& entry : section.entries()) {
-        entry.allow_keys({ "messages" });
+        entry.allow_keys({ "messages", "antennas" });
+        const setting* antennas = entry.find("antennas");
+        link.channel.antennas.push_back(antennas ? antennas->integer(1, 2) : 1);
         transmitter_spec transmitter{ new_name(entry, link.transmitters, "transmitter"),
                                       {} };
         for (const setting& message : entry.at("messages").entries()) {
@@ -75,6 +77,11 @@ void read_transmitters(link_description& link,
         link.transmitters.push_back(transmitter);
     }
     read_codes(link, message_entries, directory);
+    for (size_t t = 0; t < link.transmitters.size(); t++)
+        if (link.channel.antennas[t] == 2 && link.length % 2 != 0)
+            section.entries()[t]
+                .at("antennas")
+                .fail("Alamouti's code needs an even length, not {}", link.length);
 }
 
 std::vector<size_t> read_message_list(const link_description& link,
@@ -111,7 +118,10 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
     }
 
     receiver.decodes = receiver.wants;
-    if (const setting* decodes = entry.find("decodes")) {
+    const setting* decodes = entry.find("decodes");
+    receiver.is_flexible = decodes && decodes->kind == setting::shape::scalar &&
+                           lower_case(decodes->text) == "flexible";
+    if (decodes && !receiver.is_flexible) {
         receiver.decodes = read_message_list(link, *decodes, receiver.name);
         for (const size_t m : receiver.wants)
             if (!contains(receiver.decodes, m))
@@ -125,43 +135,9 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
     if (const setting* rule = entry.find("rule"))
         receiver.rule = static_cast<update_rule>(rule->keyword(update_rule_names()));
     if (const setting* detector = entry.find("detector"))
-        detector->keyword({ "exact" });
+        receiver.detector =
+            static_cast<detector_kind>(detector->keyword(detector_names()));
     return receiver;
-}
-
-double read_gain_db(const setting& entry)
-{
-    const std::string text = lower_case(entry.text);
-    if (text == "-.inf" || text == "-inf")
-        return -std::numeric_limits<double>::infinity();
-    return entry.number(-max_db, max_db);
-}
-
-void read_channel(link_description& link, const setting& section)
-{
-    section.allow_keys({ "fading", "snr_db", "gains_db" });
-    channel_spec& channel = link.channel;
-    if (const setting* kind = section.find("fading"))
-        channel.fading = static_cast<fading>(kind->keyword(fading_names()));
-    if (const setting* snr = section.find("snr_db"))
-        channel.snr_db = snr->number(-max_db, max_db);
-
-    channel.gains_db.assign(link.receivers.size(),
-                            std::vector<double>(link.transmitters.size()));
-    const setting* gains = section.find("gains_db");
-    if (!gains)
-        return;
-    for (const setting& row : gains->entries()) {
-        const size_t r = index_by_name(
-            link.receivers, row.key, row.place + ": gains_db names", "receivers");
-        for (const setting& path : row.entries()) {
-            const size_t t = index_by_name(link.transmitters,
-                                           path.key,
-                                           path.place + ": gains_db names",
-                                           "transmitters");
-            channel.gains_db[r][t] = read_gain_db(path);
-        }
-    }
 }
 
 link_description read_link(setting root,
@@ -204,6 +180,9 @@ link_description read_link(setting root,
     for (const setting& entry : root.at("receivers").entries())
         link.receivers.push_back(read_receiver(link, entry));
     read_channel(link, root.at("channel"));
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        if (link.receivers[r].is_flexible)
+            link.receivers[r].decodes = link.heard_by(r);
     return link;
 }
 

@@ -46,10 +46,15 @@ YAML::Node node_of(const message_spec& message)
     const code_recipe& recipe = *message.recipe;
     node["rate"] = number(message.rate.value());
     YAML::Node code = node["code"];
-    if (recipe.base.empty())
+    if (recipe.root_blocks > 0) {
+        code["root"]["blocks"] = recipe.root_blocks;
+        code["root"]["lambda"] = node_of(recipe.lambda);
+        code["root"]["parity_lambda"] = node_of(recipe.parity_lambda);
+    } else if (recipe.base.empty()) {
         code["lambda"] = node_of(recipe.lambda);
-    else
+    } else {
         code["protograph"] = on_one_line(recipe.base);
+    }
     if (const auto& group = recipe.group)
         code["group"] = on_one_line(std::vector{ group->p, group->q, group->s });
     if (!recipe.rho.empty())
@@ -70,6 +75,20 @@ YAML::Node names_of(const link_description& link, const std::vector<size_t>& mes
     return node;
 }
 
+YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
+{
+    YAML::Node node = on_one_line(YAML::NodeType::Map);
+    node["wants"] = names_of(link, receiver.wants);
+    node["decodes"] =
+        receiver.is_flexible ? YAML::Node("flexible") : names_of(link, receiver.decodes);
+    node["iterations"] = receiver.iterations;
+    if (receiver.rule != update_rule::sum_product)
+        node["rule"] = update_rule_names()[static_cast<size_t>(receiver.rule)];
+    if (receiver.detector != detector_kind::exact)
+        node["detector"] = detector_names()[static_cast<size_t>(receiver.detector)];
+    return node;
+}
+
 } // namespace
 
 std::string link_description::to_yaml() const
@@ -80,11 +99,21 @@ std::string link_description::to_yaml() const
         root["description"] = description;
     if (length > 0)
         root["length"] = length;
-    for (const message_spec& message : messages)
-        root["transmitters"][transmitters[message.transmitter].name]["messages"]
-            [message.name] = node_of(message);
+    for (size_t t = 0; t < transmitters.size(); t++) {
+        YAML::Node transmitter = root["transmitters"][transmitters[t].name];
+        if (channel.antennas_of(t) != 1)
+            transmitter["antennas"] = channel.antennas_of(t);
+        for (const size_t m : transmitters[t].messages)
+            transmitter["messages"][messages[m].name] = node_of(messages[m]);
+    }
 
     root["channel"]["fading"] = fading_names()[static_cast<size_t>(channel.fading)];
+    if (channel.is_slow() && channel.fading != fading::quasi_static)
+        root["channel"]["blocks"] = channel.blocks;
+    if (channel.fading == fading::block_erasure)
+        root["channel"]["erasure_probability"] = number(channel.erasure_probability);
+    if (channel.is_slow())
+        root["channel"]["target_outage"] = number(channel.target_outage);
     root["channel"]["snr_db"] = number(channel.snr_db);
     for (size_t r = 0; r < receivers.size(); r++) {
         YAML::Node gains = on_one_line(YAML::NodeType::Map);
@@ -92,14 +121,7 @@ std::string link_description::to_yaml() const
             gains[transmitters[t].name] = number(channel.gains_db[r][t]);
         root["channel"]["gains_db"][receivers[r].name] = gains;
 
-        YAML::Node receiver = on_one_line(YAML::NodeType::Map);
-        receiver["wants"] = names_of(*this, receivers[r].wants);
-        receiver["decodes"] = names_of(*this, receivers[r].decodes);
-        receiver["iterations"] = receivers[r].iterations;
-        if (receivers[r].rule != update_rule::sum_product)
-            receiver["rule"] =
-                update_rule_names()[static_cast<size_t>(receivers[r].rule)];
-        root["receivers"][receivers[r].name] = receiver;
+        root["receivers"][receivers[r].name] = node_of(*this, receivers[r]);
     }
     return YAML::Dump(root) + "\n";
 }

@@ -9,7 +9,7 @@ namespace gr::multiuser {
 frame_source::frame_source(const link_description& link)
     : d_link(link),
       d_channel(link.channel),
-      d_symbols(link.transmitters.size())
+      d_symbols(link.antennas())
 {
 }
 
@@ -25,8 +25,14 @@ frame_source::payloads frame_source::transmit(const frame_key& key)
             { key.seed, key.point, key.frame }, random_use::payload, sent.size());
         auto& bits = sent.emplace_back(message.code.get()->k());
         random.fill_bits(bits.data(), bits.size());
-        send_message(message, bits.data(), d_symbols[message.transmitter].data());
+        send_message(message,
+                     bits.data(),
+                     d_symbols[d_link.channel.first_antenna(message.transmitter)].data());
     }
+    for (size_t t = 0, a = 0; t < d_link.transmitters.size();
+         a += d_link.channel.antennas_of(t++))
+        if (d_link.channel.antennas_of(t) == 2)
+            alamouti_encode(d_symbols[a].data(), d_symbols[a + 1].data(), d_link.length);
     return sent;
 }
 

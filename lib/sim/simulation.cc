@@ -30,6 +30,8 @@ double thread_seconds()
 struct frame_outcome {
     std::vector<uint64_t> bit_errors; //!< in the order of simulation_point::messages
     uint64_t iterations = 0;
+    std::vector<std::string> choices;
+    uint64_t widened = 0;
 };
 
 //! Hands out frame numbers, and counts outcomes in that order whoever finishes first.
@@ -106,6 +108,9 @@ private:
         d_point.frames++;
         d_point.frame_errors += any_wrong ? 1 : 0;
         d_point.iterations += outcome.iterations;
+        for (const std::string& choice : outcome.choices)
+            d_point.choices[choice]++;
+        d_point.widened += outcome.widened;
     }
 
     const simulation_options d_options;
@@ -174,6 +179,10 @@ private:
             for (size_t r = 0; r < d_decoders.size(); r++) {
                 const decoded_frame decoded = *std::exchange(d_decoded[r], std::nullopt);
                 outcome.iterations += decoded.iterations;
+                outcome.widened += decoded.widened ? 1 : 0;
+                if (d_link.receivers[r].is_flexible)
+                    outcome.choices.push_back(d_link.receivers[r].name + "/" +
+                                              d_link.name_signals(r, decoded.chosen));
                 for (size_t w = 0; w < decoded.messages.size(); w++) {
                     const auto& truth = sent[d_link.receivers[r].wants[w]];
                     outcome.bit_errors.push_back(

@@ -37,8 +37,11 @@ set(modules
     __init__.py
     analysis.py
     benchmark.py
+    chart.py
     code_design.py
+    outage.py
     plots.py
+    regions.py
     results.py
     simulation.py
     transfer.py

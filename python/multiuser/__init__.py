@@ -8,7 +8,7 @@
 Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
-from .analysis import Limits, Threshold, limits, threshold
+from .analysis import Threshold, limits, threshold
 from .code_design import Design, design, search_protograph
 from .multiuser_python import (
     Code,
@@ -20,6 +20,8 @@ from .multiuser_python import (
     RateRegion,
     ReceiverModel,
     __version__,
+    alamouti_combiner,
+    alamouti_encoder,
     channel,
     data_directory,
     error_rate_meter,
@@ -34,7 +36,9 @@ from .multiuser_python import (
     transmitter,
     use_instruction_set,
 )
+from .outage import OutageLimits
 from .papers import reproduce
+from .regions import Limits
 from .simulation import Curve, ebn0_offset_db, simulate
 
 __all__ = [
@@ -46,11 +50,14 @@ __all__ = [
     "Limits",
     "Link",
     "Matrix",
+    "OutageLimits",
     "Point",
     "RateRegion",
     "ReceiverModel",
     "Threshold",
     "__version__",
+    "alamouti_combiner",
+    "alamouti_encoder",
     "channel",
     "data_directory",
     "design",

@@ -4,18 +4,28 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from typing import Any
 
 from tqdm import tqdm
 
-from .analysis import Threshold, threshold
-from .multiuser_python import Link, run_design, run_protograph_search, write_whole_file
-from .simulation import PathLike, as_link, simulate, with_overrides
+from .analysis import Threshold, limits, threshold
+from .multiuser_python import (
+    InputError,
+    Link,
+    run_design,
+    run_protograph_search,
+    write_whole_file,
+)
+from .simulation import PathLike, as_link, simulate, whole, with_overrides
 
 # Members of an ensemble are compared where about a tenth of the frames fail.
 TRIAL_FER = 0.1
 TRIAL_FRAMES = 400
 TRIAL_STEP_DB = 0.1
 MAX_TRIAL_STEPS = 100
+
+WORKING_MARGIN_DB = 1
+LARGEST_INT = 2**31 - 1
 
 LONE_USER = "transmitters: {tx1: {messages: {m1: }}}"
 
@@ -28,6 +38,10 @@ class Design:
     threshold: Threshold
     #: Whether Ctrl-C ended the search, so that these are only the best codes so far.
     interrupted: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gr_multiuser design --json` prints."""
+        return self.threshold.to_dict()
 
     def save(self, path: PathLike, comment: str = "") -> None:
         """Builds the codes, to be sure that they can be, and writes the link file."""
@@ -61,7 +75,7 @@ def _trial_snr_db(link: Link, snr_db: float) -> float:
 def _best_members(
     link: Link, threshold_db: float, tries: int, seed: int, progress: bool
 ) -> Iterator[Link]:
-    """Tries other seeds for each code in turn, on the same noise; yields what is better."""
+    """Tries other seeds for each code in turn, on the same noise; yields each gain."""
     snr_db = _trial_snr_db(link, threshold_db)
 
     def errors_of(codes: Link, enough: int | None) -> tuple[int, int]:
@@ -82,43 +96,106 @@ def _best_members(
             yield link
 
 
+def _shape(sizes: Sequence[int], parallel_edges: int) -> tuple[int, ...]:
+    if isinstance(sizes, str) or len(sizes) != 2:
+        raise InputError(f"a protograph's shape is (rows, columns), not {sizes!r}")
+    return tuple(
+        whole("a protograph's size", n, 1, LARGEST_INT) for n in (*sizes, parallel_edges)
+    )
+
+
+def _snr_for_rates(
+    link: Link, snr_db: float | None, goal: str | None, fixes_rates: bool
+) -> float | None:
+    """The SNR at which to seek the highest rates, or None for the lowest threshold."""
+    found = limits(link)
+    if goal not in (None, "threshold", "rates"):
+        raise InputError(f"the goal is threshold or rates, not {goal!r}")
+    if goal is None:
+        seeks_rates = snr_db is not None or found.stream_rates is None
+        goal = "rates" if seeks_rates and not fixes_rates else "threshold"
+    if goal == "rates":
+        return link.snr_db if snr_db is None else snr_db
+    if (
+        snr_db is not None
+        and found.limit_snr_db is not None
+        and found.limit_snr_db > snr_db
+    ):
+        raise InputError(
+            f"{link.name}: no code reaches these rates at {snr_db:g} dB: "
+            f"their limit is {found.limit_snr_db:.2f} dB"
+        )
+    return None
+
+
 def design(
     link: Link | PathLike,
     snr_db: float | None = None,
     *,
+    goal: str | None = None,
     method: str = "linear",
     degrees: Sequence[int] = (),
     iterations: int | None = None,
+    length: int | None = None,
     single_user: bool = False,
     protograph: tuple[int, int] | None = None,
     parallel_edges: int = 1,
     group: tuple[int, int, int] | None = None,
+    root: bool = False,
+    draws: int = 20_000,
     tries: int = 1,
     seed: int = 1,
     progress: bool = False,
 ) -> Design:
     """The highest rates at `snr_db`, or without it the lowest threshold at the link's.
 
-    `method` is "linear", "perturbation" or "evolution". The link's length limits the
-    degrees, and its receivers' iterations are the budget unless `iterations` is given.
-    With `single_user`, each code is designed as if it had the channel to itself. With
-    `tries`, so many matrices are built for each message, and a short simulation picks one.
+    With the `goal` "threshold", `snr_db` is a target instead. `method` is "linear",
+    "perturbation" or "evolution". The length limits the degrees, and the receivers'
+    iterations are the budget unless `iterations` is given. With `single_user`, each code
+    is designed as if it had the channel to itself. With `tries`, so many matrices are
+    built for each message, and a short simulation picks one.
 
     With `protograph`, a pair of rows and columns, every message gets the base matrix that
     `search_protograph` finds, lifted by circulants or by the `group` (p, q, s).
+
+    Slow fading is analysed on `draws` of each receiver's gains. With `root`, every
+    message gets a root code.
     """
-    shape = protograph and (*protograph, parallel_edges)
-    options = (snr_db, method, degrees, iterations, single_user, seed, shape, group)
+    link = as_link(link)
+    if parallel_edges != 1 and not protograph:
+        raise InputError("parallel edges go with a protograph")
+    seed, tries = whole("the seed", seed, 0), whole("tries", tries, 1)
+    fixes_rates = bool(protograph or single_user or root)
     with _progress_line(progress) as show:
-        designed, interrupted = run_design(as_link(link), *options, show)
+        designed, interrupted = run_design(
+            link,
+            snr_db=_snr_for_rates(link, snr_db, goal, fixes_rates),
+            method=method,
+            degrees=[whole("a degree", degree, 1, LARGEST_INT) for degree in degrees],
+            iterations=iterations and whole("iterations", iterations, 1, LARGEST_INT),
+            length=link.length if length is None else whole("the length", length, 2),
+            single_user=single_user,
+            seed=seed,
+            shape=protograph and _shape(protograph, parallel_edges),
+            group=group,
+            root=root,
+            draws=whole("draws", draws, 1),
+            progress=show,
+        )
     result = Design(designed, threshold(designed), interrupted)
     threshold_db = result.threshold.threshold_snr_db
-    if tries > 1 and threshold_db is not None and not interrupted:
-        try:
-            for better in _best_members(designed, threshold_db, tries, seed, progress):
-                result.link = result.threshold.link = better
-        except KeyboardInterrupt:
-            result.interrupted = True
+    if threshold_db is None:
+        return result
+    if snr_db is None and threshold_db > designed.snr_db:
+        working = {"channel.snr_db": round(threshold_db + WORKING_MARGIN_DB, 1)}
+        result.link = with_overrides(designed, working)
+    try:
+        if tries > 1 and not interrupted:
+            for better in _best_members(result.link, threshold_db, tries, seed, progress):
+                result.link = better
+    except KeyboardInterrupt:
+        result.interrupted = True
+    result.threshold.link = result.link
     return result
 
 
@@ -139,7 +216,10 @@ def search_protograph(
     link = Link.parse(LONE_USER) if link is None else as_link(link)
     with _progress_line(progress) as show:
         base, interrupted = run_protograph_search(
-            link, (rows, columns, parallel_edges), seed, show
+            link,
+            _shape((rows, columns), parallel_edges),
+            whole("the seed", seed, 0),
+            show,
         )
     if interrupted:
         raise KeyboardInterrupt

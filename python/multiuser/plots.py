@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from .chart import Chart
 from .multiuser_python import InputError, write_whole_file
 
 
@@ -65,7 +66,7 @@ def draw_error_rates(
         axes.plot(
             x[seen], ber[seen], f"s--{colour}", label=f"{label}BER of the worst message"
         )
-    if not seen.all():
+    if not seen.all() and only != "ber":
         bound = f"{label}no errors: FER's upper bound"
         axes.plot(x[~seen], high[~seen], f"v{colour}", mfc="none", label=bound)
 
@@ -79,6 +80,8 @@ def plot_error_rates(
     """Draws FER with its 95% intervals, and BER, from the results of simulations."""
     figure, (axes,) = grid_of(1, 6.4, 4.4)
     names = [as_text(Path(result["link"]).name) for result in results]
+    if len(set(names)) < len(names):
+        names = [as_text(result["link"]) for result in results]
     for number, (name, result) in enumerate(zip(names, results)):
         label = f"{name}: " if len(results) > 1 else ""
         axis = "ebn0_db" if ebn0 else "snr_db"
@@ -92,40 +95,18 @@ def plot_error_rates(
     save(figure, path)
 
 
-def plot_experiments(experiments: list[Any], path: str | os.PathLike[str]) -> None:
-    figure, panels = grid_of(len(experiments), 5.6, 4.2)
-    for axes, experiment in zip(panels, experiments):
-        for series in experiment.series:
-            axes.plot(series.x, series.y, series.style, markersize=4, label=series.label)
-        axes.set(
-            title=experiment.title, xlabel=experiment.axes[0], ylabel=experiment.axes[1]
-        )
-        axes.set_yscale("log" if experiment.is_logarithmic else "linear")
+def plot_charts(charts: list[Chart], path: str | os.PathLike[str]) -> None:
+    figure, panels = grid_of(len(charts), 5.6, 4.4)
+    for axes, chart in zip(panels, charts):
+        for line in chart.lines:
+            axes.plot(line.x, line.y, line.style, markersize=4, label=as_text(line.label))
+        axes.set_title(as_text(chart.title))
+        axes.set(xlabel=as_text(chart.axes[0]), ylabel=as_text(chart.axes[1]))
+        axes.set_yscale("log" if chart.is_logarithmic else "linear")
+        if chart.view:
+            axes.axis(chart.view)
         axes.grid(which="both", alpha=0.3)
         axes.legend(fontsize="small")
-    save(figure, path)
-
-
-def plot_regions(
-    curves: dict[str, np.ndarray],
-    streams: list[str],
-    rates: list[float] | None,
-    title: str,
-    path: str | os.PathLike[str],
-) -> None:
-    """Draws the boundaries of rate regions, and marks a pair of rates."""
-    figure, (axes,) = grid_of(1, 5.6, 5.2)
-    for name, corners in curves.items():
-        axes.plot(*corners.T, "-" if name in ("link", "any powers") else "--", label=name)
-    if rates:
-        axes.plot(*rates, "k*", markersize=11, label="the link's rates")
-    axes.set_xlabel(f"rate of {as_text(streams[0])}")
-    axes.set_ylabel(f"rate of {as_text(streams[1])}")
-    axes.set_title(as_text(Path(title).name))
-    axes.set_xlim(left=0)
-    axes.set_ylim(bottom=0)
-    axes.grid(alpha=0.3)
-    axes.legend(loc="lower left")
     save(figure, path)
 
 

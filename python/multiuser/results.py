@@ -92,4 +92,4 @@ def read_result(path: PathLike) -> dict[str, Any]:
     points = (_json_points if text.lstrip().startswith("{") else _csv_points)(path, text)
     if not points:
         raise InputError(f"{path}: it holds no points")
-    return {"link": Path(path).stem, "points": points}
+    return {"link": str(Path(path).with_suffix("")), "points": points}

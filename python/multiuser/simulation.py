@@ -8,6 +8,7 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -86,6 +87,8 @@ class Curve:
                 name: {key: getattr(errors, key) for key in MESSAGE_FIELDS}
                 for name, errors in point.messages.items()
             },
+            "choices": point.choices,
+            "widened": point.widened,
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -123,13 +126,16 @@ def _flatten(point: dict[str, Any]) -> dict[str, Any]:
             # The field leads, so that a spreadsheet takes no name for a formula.
             for name, errors in value.items():
                 row.update({f"{count} {name}": errors[count] for count in MESSAGE_FIELDS})
+        elif key == "choices":
+            row[key] = " ".join(f"{count}:{name}" for name, count in value.items())
         else:
             row[key] = value
     return row
 
 
-def _whole(name: str, value: float, least: int, most: int = 2**63 - 1) -> int:
-    if not least <= value <= most or value != int(value):
+def whole(name: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
+    is_number = isinstance(value, Real)
+    if not is_number or not least <= value <= most or value != int(value):
         raise InputError(
             f"{name} must be a whole number from {least} to {most}, not {value}"
         )
@@ -154,10 +160,10 @@ def sweep(
     """Yields each point when it is done; on Ctrl-C, the unfinished one too."""
     if frames is None and errors is None:
         frames, errors = DEFAULT_FRAMES, DEFAULT_ERRORS
-    frames = _whole("frames", FRAMES_TO_FIND_ERRORS if frames is None else frames, 1)
-    errors = None if errors is None else _whole("errors", errors, 1)
-    seed = _whole("the seed", seed, 0)
-    jobs = _whole(
+    frames = whole("frames", FRAMES_TO_FIND_ERRORS if frames is None else frames, 1)
+    errors = None if errors is None else whole("errors", errors, 1)
+    seed = whole("the seed", seed, 0)
+    jobs = whole(
         "jobs", len(os.sched_getaffinity(0)) if jobs is None else jobs, 1, MAX_JOBS
     )
 

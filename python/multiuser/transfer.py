@@ -57,7 +57,9 @@ class FileTransfer:
 
     def _add_transmitter(self, link: Link, index: int, sources: list[Path]) -> Any:
         block = transmitter(link, link.transmitters[index].name)
-        self._graph.connect(block, (self._channel, index))
+        first = sum(link.antennas[:index])
+        for antenna in range(link.antennas[index]):
+            self._graph.connect((block, antenna), (self._channel, first + antenna))
         own = [
             path
             for path, stream in zip(sources, link.streams)
@@ -72,8 +74,8 @@ class FileTransfer:
 
     def _listen(self, link: Link, index: int, block: Any) -> None:
         """Gives a block the samples and the gains of one receiver."""
-        first_gain = len(link.receivers) + index * len(link.transmitters)
-        outputs = [index, *range(first_gain, first_gain + len(link.transmitters))]
+        first_gain = len(link.receivers) + index * sum(link.antennas)
+        outputs = [index, *range(first_gain, first_gain + sum(link.antennas))]
         for port, output in enumerate(outputs):
             self._graph.connect((self._channel, output), (block, port))
 
@@ -99,7 +101,7 @@ class FileTransfer:
         """The StreamStatistics of each route."""
         return [block.statistics()[port] for block, port in self._outputs]
 
-    def run(self, progress: Callable[[int], None]) -> float:
+    def run(self, progress: Callable[[int], object]) -> float:
         """Reports the frames received while it runs, and returns the seconds it took."""
         started = time.perf_counter()
         self._graph.start()

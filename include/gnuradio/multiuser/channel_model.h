@@ -15,6 +15,9 @@ superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols);
 MULTIUSER_API void
 send_message(const message_spec& message, const uint8_t* information, sample* symbols);
 
+//! Turns an even count of symbols in `first` into those of two antennas; see alamouti.h.
+MULTIUSER_API void alamouti_encode(sample* first, sample* second, size_t count);
+
 //! Refuses an SNR beyond max_db.
 MULTIUSER_API void check_snr_db(double snr_db);
 
@@ -26,6 +29,12 @@ struct frame_key {
     uint64_t seed = 1;
     uint64_t point = 0;
     uint64_t frame = 0;
+};
+
+//! Where a piece lies in its frame.
+struct frame_piece {
+    size_t first = 0;
+    size_t frame_length = 0; //!< 0 if the piece is the whole frame
 };
 
 //! A frame at one receiver, with the gains that it came through.
@@ -41,6 +50,8 @@ struct MULTIUSER_API received_frame {
  * \brief y_r = sum_t h_rt x_t + noise, for any numbers of transmitters and receivers.
  *
  * Unfaded gains are real. Rayleigh gains and the noise depend only on the frame's key.
+ * Each antenna has gains of its own. Beside two antennas, all gains hold for pairs of
+ * channel uses.
  */
 class MULTIUSER_API channel_model
 {
@@ -48,10 +59,11 @@ public:
     explicit channel_model(const channel_spec& spec);
 
     size_t receivers() const { return d_amplitudes.size(); }
+    //! Each antenna counts as one.
     size_t transmitters() const { return d_amplitudes.front().size(); }
 
     /*!
-     * \param symbols `length` for each transmitter, or null for one that is off, whose
+     * \param symbols `length` for each antenna, or null for one that is off, whose
      *        gains are then zero
      */
     void propagate(const std::vector<const sample*>& symbols,
@@ -59,10 +71,20 @@ public:
                    size_t receiver,
                    double snr_db,
                    const frame_key& key,
-                   received_frame& received) const;
+                   received_frame& received,
+                   frame_piece piece = {}) const;
 
 private:
+    void draw_slow_gains(float amplitude,
+                         const frame_key& key,
+                         uint64_t path,
+                         frame_piece piece,
+                         std::vector<sample>& gains) const;
+
     fading d_fading;
+    size_t d_blocks;
+    double d_erasure_probability;
+    size_t d_held_uses = 1;
     std::vector<std::vector<float>> d_amplitudes;
     void (*d_box_muller)(float deviation, sample* values, size_t count);
 };

@@ -49,6 +49,8 @@ struct MULTIUSER_API lifting_group {
     void check() const;
 };
 
+inline constexpr size_t max_root_blocks = 8;
+
 //! An LDPC ensemble, and which of its members to build.
 struct MULTIUSER_API code_recipe {
     degree_distribution lambda; //!< variable nodes
@@ -60,12 +62,24 @@ struct MULTIUSER_API code_recipe {
     protograph base = {};                    //!< in place of `lambda` and `rho`
     std::optional<lifting_group> group = {}; //!< lifts `base` in place of circulants
 
-    //! The protograph's, or `rate`, or else 1 - sum(rho_j / j) / sum(lambda_i / i).
+    //! If not 0, a root code of rate 1 / blocks, whose information bits follow `lambda`.
+    size_t root_blocks = 0;
+    degree_distribution parity_lambda = {}; //!< of a root code's other bits
+
+    //! A root code's or protograph's, or `rate`, or else 1 - sum(rho_j / j) /
+    //! sum(lambda_i / i).
     double design_rate() const;
 
     //! Refuses what construct_matrix() would, without doing its work.
     void check(std::optional<size_t> length) const;
 };
+
+//! All its bits have degree blocks + 1: (3,6) on two blocks, and (4,6) on three.
+MULTIUSER_API code_recipe regular_root_recipe(size_t blocks);
+
+//! Where the information must go, if the recipe cares: a root code's root bits.
+MULTIUSER_API std::optional<index_list> information_columns_of(const code_recipe& recipe,
+                                                               size_t length);
 
 /*!
  * \brief Builds a matrix of `length` columns.

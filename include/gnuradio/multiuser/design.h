@@ -21,10 +21,13 @@ inline std::vector<std::string> design_method_names()
 }
 
 //! The base matrices that a search looks at.
-struct protograph_shape {
+struct MULTIUSER_API protograph_shape {
     size_t rows = 0;
     size_t columns = 0;
     int parallel_edges = 1; //!< the largest entry
+
+    //! Refuses what is too large to search.
+    void check() const;
 };
 
 struct design_options {
@@ -39,6 +42,10 @@ struct design_options {
     //! If given, all messages get the best protograph of this shape, and so its rate.
     std::optional<protograph_shape> shape = {};
     std::optional<lifting_group> group = {}; //!< to lift that protograph by
+    //! Whether all messages get root codes for the channel's blocks. Those that have one
+    //! keep that kind anyway.
+    bool root = false;
+    size_t draws = 20000; //!< of each receiver's gains, under slow fading
 };
 
 //! Gets the best threshold and sum rate so far; false ends the search with those.
@@ -48,7 +55,8 @@ using design_progress = std::function<bool(double snr_db, double sum_rate)>;
  * \brief Finds degree distributions for all messages, by EXIT analysis.
  *
  * Returns the link with them. Its length limits the degrees and the nodes of degree 2,
- * and rates are rounded down to those that circulants of a good size allow.
+ * and rates are rounded down to those that circulants of a good size allow. Under slow
+ * fading, the threshold is where frames fail as often as the link's target outage.
  */
 MULTIUSER_API link_description design_codes(const link_description& link,
                                             const design_options& options,

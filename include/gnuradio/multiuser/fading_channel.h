@@ -11,8 +11,8 @@ namespace gr::multiuser {
  * \brief An interference, broadcast or multiple-access channel, with its gains as
  * outputs.
  *
- * There is an input for each of the T transmitters. The first R outputs are the
- * receivers' samples, and output R + r T + t is the gain from transmitter t to receiver
+ * There is an input for each of the T transmit antennas. The first R outputs are the
+ * receivers' samples, and output R + r T + t is the gain from antenna t to receiver
  * r. Each frame's first sample is tagged "snr_db", which the decoders follow.
  *
  * The channel runs until all inputs have ended. From the frame after its last symbol, a
@@ -25,8 +25,8 @@ public:
 
     /*!
      * \param spec the fading, the SNR, and the mean gains by receiver and transmitter
-     * \param frame_length the symbols for which an SNR, and who is on, hold
-     * \param seed of the gains and the noise
+     * \param frame_length the symbols of a frame, for which an SNR and who is on hold,
+     * and which slow fading cuts into blocks \param seed of the gains and the noise
      */
     static sptr make(const channel_spec& spec, size_t frame_length, uint64_t seed = 1);
 

@@ -32,7 +32,8 @@ struct rate_constraint {
  * \brief The message rates that a scheme allows at one SNR.
  *
  * For the link's own scheme, each set A of a receiver's decoded messages gives
- * R_A <= I(A; Y | the other decoded messages).
+ * R_A <= I(A; Y | the other decoded messages). Slow fading counts as fast here; see
+ * outage.h.
  */
 class MULTIUSER_API rate_region
 {
@@ -63,10 +64,14 @@ private:
     std::vector<rate_constraint> d_constraints;
 };
 
+//! With one message for each stream, at the stream's power; nothing is decoded yet.
+MULTIUSER_API link_description without_splits(const link_description& link);
+
 //! Each message's rate. Refuses a link in which one has none.
 MULTIUSER_API std::vector<double> message_rates(const link_description& link);
 
-//! The least SNR at which the link's rates fit, or nothing if they never do.
+//! The least SNR at which the link's rates fit, or nothing if they never do. Under
+//! slow fading, they may be in outage as often as its target says.
 MULTIUSER_API std::optional<double> limit_snr_db(const link_description& link,
                                                  scheme use = scheme::link);
 

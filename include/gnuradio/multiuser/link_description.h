@@ -14,11 +14,17 @@ namespace gr::multiuser {
 
 enum class fading {
     none,
-    fast, //!< Rayleigh, independent for each path and channel use
+    fast,          //!< Rayleigh, independent for each path and channel use
+    quasi_static,  //!< Rayleigh, constant over a frame
+    block,         //!< Rayleigh, constant over each of a frame's blocks
+    block_erasure, //!< unfaded, but a path is lost for a whole block at times
 };
 
 //! As link files spell them, in the order of the enumeration.
-inline std::vector<std::string> fading_names() { return { "none", "fast" }; }
+inline std::vector<std::string> fading_names()
+{
+    return { "none", "fast", "quasi-static", "block", "block-erasure" };
+}
 
 //! SNRs and gains in dB lie within this distance of 0, so floats hold their squares.
 inline constexpr double max_db = 200;
@@ -45,11 +51,26 @@ struct transmitter_spec {
     std::vector<size_t> messages;
 };
 
-struct channel_spec {
+struct MULTIUSER_API channel_spec {
     multiuser::fading fading = multiuser::fading::none;
     double snr_db = 0; //!< 1 / N0
     //! Mean power gains by receiver, then transmitter; -infinity where there is no path.
     std::vector<std::vector<double>> gains_db;
+    size_t blocks = 1; //!< in a frame
+    double erasure_probability = 0;
+    //! By transmitter: 1, or 2 for Alamouti's code. Empty if all have 1.
+    std::vector<size_t> antennas = {};
+    double target_outage = 0.1; //!< at which limits and thresholds are taken
+
+    //! Whether a frame sees few gains, so that it is in outage with some probability.
+    bool is_slow() const { return fading != fading::none && fading != fading::fast; }
+
+    size_t antennas_of(size_t transmitter) const
+    {
+        return antennas.empty() ? 1 : antennas[transmitter];
+    }
+    //! Symbols and gains go by antenna. For the number of transmitters, their count.
+    size_t first_antenna(size_t transmitter) const;
 };
 
 struct receiver_spec {
@@ -59,6 +80,8 @@ struct receiver_spec {
     std::vector<size_t> decodes; //!< likewise; includes `wants`
     int iterations = default_iterations;
     update_rule rule = update_rule::sum_product;
+    detector_kind detector = detector_kind::exact;
+    bool is_flexible = false; //!< then `decodes` is all that it may choose from
 };
 
 /*!
@@ -108,7 +131,19 @@ struct MULTIUSER_API link_description {
     //! Every message is in exactly one stream. They are in the order of the messages.
     std::vector<stream_spec> streams() const;
 
-    //! Builds the codes that the receiver decodes.
+    //! The transmitters' antennas, all told.
+    size_t antennas() const { return channel.first_antenna(transmitters.size()); }
+
+    //! The messages that a receiver decodes or has a path from.
+    std::vector<size_t> heard_by(size_t receiver) const;
+
+    //! Such as "u1+w1", for some of those messages by their places in that list.
+    std::string name_signals(size_t receiver, const std::vector<size_t>& signals) const;
+
+    //! As a receiver sees a message, without its code.
+    signal_model signal_of(size_t message) const;
+
+    //! Builds the codes that the receiver decodes. Its signals are those of heard_by().
     receiver_model model_of(size_t receiver) const;
 };
 

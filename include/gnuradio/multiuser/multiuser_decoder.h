@@ -12,7 +12,7 @@ namespace gr::multiuser {
 //! One frame at a receiver: y = sum_t h_t x_t + noise.
 struct observation {
     const sample* samples = nullptr;
-    std::vector<const sample*> gains; //!< h_t for each transmitter and channel use
+    std::vector<const sample*> gains; //!< h_t for each antenna and channel use
     float noise_variance = 1;         //!< N0, of the complex noise
 };
 
@@ -26,6 +26,9 @@ struct decoded_frame {
     std::vector<decoded_message> messages; //!< the wanted ones
     bool decoded = true;                   //!< whether they are all satisfied
     int iterations = 0;
+    //! The model's signals that it set out to decode, and whether it had to add the rest.
+    std::vector<size_t> chosen = {};
+    bool widened = false;
 };
 
 /*!
@@ -34,6 +37,9 @@ struct decoded_frame {
  * In an iteration each message in turn gets fresh LLRs from the detector, makes one
  * layered pass, and hands its beliefs back. A message that satisfies its parity checks is
  * held as certain. The frame is finished when the wanted messages all do.
+ *
+ * A flexible receiver starts with the cheapest set of messages that the gains allow. If
+ * half of the iterations pass in vain, it goes on with all.
  *
  * Codes without circulants that fill a vector are decoded slots() frames at a time, and a
  * slot is refilled as soon as its frame is finished. So results may lag behind push(),

@@ -12,13 +12,14 @@ namespace gr::multiuser {
  * \brief One receiver of a link: joint decoding, CRC checks, and the bytes that were
  * sent.
  *
- * The inputs are the samples, and then the gain from each transmitter; frames start at
+ * The inputs are the samples, and then the gain from each antenna; frames start at
  * the first sample. Each stream that it wants has a byte output, which gets the payloads
  * of good frames only.
  *
  * For each frame and stream, the "status" port publishes a dictionary of frame, decoded,
- * iterations, snr_db, stream and state ("good", "damaged" or "silent"); for a good frame
- * also sequence, bytes and lost. The "pdus" port publishes each packet that came whole.
+ * iterations, snr_db, decodes (such as "u1+w1"), widened, stream and state ("good",
+ * "damaged" or "silent"); for a good frame also sequence, bytes and lost. The "pdus" port
+ * publishes each packet that came whole.
  */
 class MULTIUSER_API receiver : public virtual gr::block
 {

@@ -22,6 +22,15 @@ inline std::vector<std::string> update_rule_names()
     return { "sum-product", "min-sum" };
 }
 
+//! They differ only where some transmitter uses Alamouti's code.
+enum class detector_kind {
+    exact,    //!< over both channel uses of a pair
+    combiner, //!< Alamouti's combiner, and then state nodes
+};
+
+//! As link files spell them, in the order of the enumeration.
+inline std::vector<std::string> detector_names() { return { "exact", "combiner" }; }
+
 inline constexpr int default_iterations = 100;
 inline constexpr int max_iterations = 100000;
 
@@ -38,14 +47,18 @@ struct signal_model {
     sample amplitude = 1;
     ldpc_code::sptr code; //!< null if the message is not decoded
     bool wanted = false;  //!< whether its bits are put out
+    size_t antennas = 1;  //!< 2 for Alamouti's code, whose second gain is the next one
 };
 
 //! All that a receiver knows beforehand.
 struct receiver_model {
-    size_t transmitters = 1;
+    size_t transmitters = 1; //!< the gains that it is given: one for each antenna
     std::vector<signal_model> signals;
     int iterations = default_iterations;
     update_rule rule = update_rule::sum_product;
+    detector_kind detector = detector_kind::exact;
+    //! Whether it picks, for each frame, which of the unwanted messages to decode.
+    bool is_flexible = false;
 };
 
 } // namespace gr::multiuser

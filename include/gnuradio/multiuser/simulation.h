@@ -31,6 +31,9 @@ struct MULTIUSER_API simulation_point {
     double seconds = 0;
     double decode_seconds = 0; //!< the receivers' CPU time, summed over the jobs
     std::vector<message_errors> messages;
+    //! How often flexible receivers started with each set, by names such as "rx1/w1+w2".
+    std::map<std::string, uint64_t> choices;
+    uint64_t widened = 0; //!< how often they had to add the other messages
 
     double fer() const;
     //! The 95% Clopper-Pearson interval.

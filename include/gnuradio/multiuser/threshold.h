@@ -17,6 +17,8 @@ enum class threshold_method {
 inline std::vector<std::string> threshold_method_names() { return { "exit", "de" }; }
 
 //! The stability condition of one decoded message: it holds if `growth` is below 1.
+//! Under slow fading, it is for the channel that frames fall short of as often as the
+//! target outage.
 struct stability_condition {
     size_t receiver = 0;
     size_t message = 0;
@@ -29,7 +31,8 @@ stability_conditions(const link_description& link, double snr_db);
 
 /*!
  * \brief The least SNR at which a receiver decodes all that it should, for infinitely
- * long codes with the link's degree distributions. Nothing, if no SNR is enough.
+ * long codes with the link's degree distributions. Nothing, if no SNR is enough. Under
+ * slow fading, it may fail as often as the target outage; see outage.h.
  *
  * \param checkpoint is called now and then, and may throw to stop the search
  */

@@ -4,7 +4,7 @@
 
 #include <gnuradio/multiuser/design.h>
 #include <gnuradio/multiuser/limits.h>
-#include <gnuradio/multiuser/threshold.h>
+#include <gnuradio/multiuser/outage.h>
 
 namespace gr::multiuser::bindings {
 namespace {
@@ -12,6 +12,19 @@ namespace {
 scheme scheme_named(const std::string& name)
 {
     return named<scheme>("scheme", scheme_names(), name);
+}
+
+threshold_method method_named(const std::string& name)
+{
+    return named<threshold_method>("method", threshold_method_names(), name);
+}
+
+std::function<void()> with_gil(const py::function& function)
+{
+    return [&function] {
+        const py::gil_scoped_acquire locked;
+        function();
+    };
 }
 
 void bind_limits(py::module& module)
@@ -89,13 +102,7 @@ void bind_thresholds(py::module& module)
            const std::string& method,
            const py::function& checkpoint) {
             return threshold_snr_db(
-                link,
-                receiver,
-                named<threshold_method>("method", threshold_method_names(), method),
-                [&] {
-                    const py::gil_scoped_acquire locked;
-                    checkpoint();
-                });
+                link, receiver, method_named(method), with_gil(checkpoint));
         },
         without_gil());
 
@@ -115,6 +122,60 @@ void bind_thresholds(py::module& module)
                "snr_db"_a,
                without_gil(),
                "A chart for each message that each receiver decodes.");
+}
+
+void bind_outage(py::module& module)
+{
+    py::class_<outage_curve>(
+        module, "OutageCurve", "The chance that a frame fails, at any SNR.")
+        .def("probability",
+             &outage_curve::probability,
+             "snr_db"_a,
+             "receiver"_a = py::none())
+        .def("least_snr_db",
+             &outage_curve::least_snr_db,
+             "target"_a,
+             "receiver"_a = py::none());
+
+    module.attr("OUTAGE_SCHEMES") = py::tuple(py::cast(outage_scheme_names()));
+    py::class_<outage_analysis>(
+        module,
+        "OutageAnalysis",
+        "A scheme's limits under slow fading; for one thread at a time.")
+        .def(py::init(
+                 [](const link_description& link, const std::string& use, size_t draws) {
+                     const py::gil_scoped_release unlocked;
+                     return outage_analysis(
+                         link,
+                         named<outage_scheme>("scheme", outage_scheme_names(), use),
+                         draws);
+                 }),
+             "link"_a,
+             "scheme"_a = "link",
+             "draws"_a = outage_analysis::default_draws)
+        .def("curve", &outage_analysis::curve, "rates"_a, without_gil())
+        .def("headroom",
+             &outage_analysis::headroom,
+             "rates"_a,
+             "snr_db"_a,
+             without_gil(),
+             "The factor by which all rates could grow within the target outage.")
+        .def("snr_db_with",
+             &outage_analysis::snr_db_with,
+             "rates"_a,
+             "receiver"_a,
+             "gains"_a,
+             without_gil(),
+             "The least SNR with these real gains, by block and antenna.");
+
+    module.def(
+        "word_error_curve",
+        [](const link_description& link,
+           const std::string& method,
+           const py::function& checkpoint) {
+            return word_error_curve(link, method_named(method), with_gil(checkpoint));
+        },
+        without_gil());
 }
 
 using shape_numbers = std::tuple<size_t, size_t, int>;
@@ -141,16 +202,20 @@ void bind_design(py::module& module)
     module.attr("DESIGN_METHODS") = py::tuple(py::cast(design_method_names()));
     module.def(
         "run_design",
-        [](const link_description& link,
+        [](link_description link,
            std::optional<double> snr_db,
            const std::string& method,
            const std::vector<int>& degrees,
            std::optional<int> iterations,
+           size_t length,
            bool single_user,
            uint64_t seed,
            const std::optional<shape_numbers>& shape,
            const group_numbers& group,
+           bool root,
+           size_t draws,
            const py::function& progress) {
+            link.length = length;
             const design_options options{
                 snr_db,
                 named<design_method>("method", design_method_names(), method),
@@ -159,12 +224,27 @@ void bind_design(py::module& module)
                 single_user,
                 seed,
                 shape ? std::optional(shape_of(*shape)) : std::nullopt,
-                group_of(group)
+                group_of(group),
+                root,
+                draws
             };
             return until_interrupted(progress, [&](const design_progress& report) {
                 return design_codes(link, options, report);
             });
         },
+        "link"_a,
+        "snr_db"_a,
+        "method"_a,
+        "degrees"_a,
+        "iterations"_a,
+        "length"_a,
+        "single_user"_a,
+        "seed"_a,
+        "shape"_a,
+        "group"_a,
+        "root"_a,
+        "draws"_a,
+        "progress"_a,
         without_gil());
     module.def(
         "run_protograph_search",
@@ -185,6 +265,7 @@ void bind_analysis(py::module& module)
 {
     bind_limits(module);
     bind_thresholds(module);
+    bind_outage(module);
     bind_design(module);
 }
 

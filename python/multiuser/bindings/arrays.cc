@@ -65,6 +65,8 @@ decoded_arrays decode_frames(multiuser_decoder& decoder,
     dense<int> iterations(frames.shape);
     bool* next_decoded = decoded.mutable_data();
     int* next_iterations = iterations.mutable_data();
+    std::map<size_t, std::vector<size_t>> frames_by_signal;
+    size_t done = 0;
 
     for_each_frame(frames.count(), [&](size_t f) {
         decoder.push(frame_at(f));
@@ -77,10 +79,21 @@ decoded_arrays decode_frames(multiuser_decoder& decoder,
                                          next_bits[m]);
             *next_decoded++ = result->decoded;
             *next_iterations++ = result->iterations;
+            for (const size_t signal : result->chosen)
+                frames_by_signal[signal].push_back(done);
+            done++;
         }
     });
+    py::dict decodes;
+    for (const auto& [signal, numbers] : frames_by_signal) {
+        dense<bool> chosen(frames.shape);
+        std::fill_n(chosen.mutable_data(), chosen.size(), false);
+        for (const size_t f : numbers)
+            chosen.mutable_data()[f] = true;
+        decodes[py::int_(signal)] = chosen[py::tuple()];
+    }
     // Indexing with () turns a lone frame's 0-d arrays into scalars.
-    return { bits, decoded[py::tuple()], iterations[py::tuple()] };
+    return { bits, decoded[py::tuple()], iterations[py::tuple()], decodes };
 }
 
 } // namespace gr::multiuser::bindings

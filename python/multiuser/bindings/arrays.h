@@ -47,6 +47,7 @@ struct decoded_arrays {
     py::object bits;
     py::object decoded;
     py::object iterations;
+    py::object decodes; //!< by signal, whether each frame set out to decode it
 };
 
 //! `bits` becomes a list, with an array for each wanted message.

@@ -2,6 +2,7 @@
 
 #include "bindings.h"
 
+#include <gnuradio/multiuser/alamouti.h>
 #include <gnuradio/multiuser/error_rate_meter.h>
 #include <gnuradio/multiuser/fading_channel.h>
 #include <gnuradio/multiuser/joint_decoder.h>
@@ -49,6 +50,15 @@ void bind_parts(py::module& module)
              "powers"_a,
              "phases_deg"_a = std::vector<double>());
 
+    block_class<alamouti_encoder>(
+        module, "alamouti_encoder", "From complex symbols to two antennas.")
+        .def(py::init(&alamouti_encoder::make));
+    block_class<alamouti_combiner>(
+        module,
+        "alamouti_combiner",
+        "From samples and two gains to symbols, and the factor on their SNR.")
+        .def(py::init(&alamouti_combiner::make));
+
     block_class<fading_channel>(
         module,
         "fading_channel",
@@ -57,9 +67,17 @@ void bind_parts(py::module& module)
                          double snr_db,
                          const std::string& kind,
                          size_t frame_length,
-                         uint64_t seed) {
+                         uint64_t seed,
+                         size_t blocks,
+                         double erasure_probability,
+                         const std::vector<size_t>& antennas) {
                  return fading_channel::make(
-                     { named<fading>("fading", fading_names(), kind), snr_db, gains_db },
+                     { named<fading>("fading", fading_names(), kind),
+                       snr_db,
+                       gains_db,
+                       blocks,
+                       erasure_probability,
+                       antennas },
                      frame_length,
                      seed);
              }),
@@ -67,7 +85,10 @@ void bind_parts(py::module& module)
              "snr_db"_a,
              "fading"_a = "fast",
              "frame_length"_a = 1024,
-             "seed"_a = 1)
+             "seed"_a = 1,
+             "blocks"_a = 2,
+             "erasure_probability"_a = 0.1,
+             "antennas"_a = std::vector<size_t>())
         .def("snr_db", &fading_channel::snr_db)
         .def("set_snr_db", &fading_channel::set_snr_db, "snr_db"_a);
 

@@ -3,6 +3,7 @@
 #include "arrays.h"
 
 #include <gnuradio/multiuser/construction.h>
+#include <gnuradio/multiuser/diversity.h>
 #include <gnuradio/multiuser/matrix_file.h>
 
 namespace gr::multiuser::bindings {
@@ -75,8 +76,37 @@ index_list ones_at(const matrix& self, size_t index)
     return (self.*Ones)(index);
 }
 
+std::shared_ptr<ldpc_code>
+root_code(size_t length,
+          size_t blocks,
+          const std::optional<degree_distribution>& lambda,
+          const std::optional<degree_distribution>& parity_lambda,
+          std::optional<size_t> lifting,
+          uint64_t seed)
+{
+    code_recipe recipe = regular_root_recipe(std::max<size_t>(blocks, 1));
+    recipe.lambda = lambda.value_or(recipe.lambda);
+    recipe.parity_lambda = parity_lambda.value_or(recipe.lambda);
+    recipe.lifting = lifting;
+    recipe.seed = seed;
+    return std::make_shared<ldpc_code>(construct_matrix(recipe, length),
+                                       information_columns_of(recipe, length));
+}
+
 void bind_matrix(py::module& module)
 {
+    py::class_<block_diversity>(module, "Diversity")
+        .def_readonly("maximum_likelihood", &block_diversity::maximum_likelihood)
+        .def_readonly("iterative", &block_diversity::iterative)
+        .def_readonly("protected_columns",
+                      &block_diversity::protected_columns,
+                      "Where the information must be for the iterative diversity.");
+    module.def("singleton_bound",
+               &singleton_bound,
+               "rate"_a,
+               "blocks"_a,
+               "The highest diversity at a rate.");
+
     py::class_<matrix>(
         module, "Matrix", "A sparse parity-check matrix and its puncturing.")
         .def(py::init<size_t, std::vector<index_list>>(),
@@ -130,6 +160,19 @@ void bind_matrix(py::module& module)
                     without_gil(),
                     "Lifts a base matrix by circulants to `length` columns, or by the "
                     "group (p, q, s).")
+        .def_static(
+            "full_diversity",
+            &full_diversity_matrix,
+            "length"_a,
+            "block_weight"_a,
+            "seed"_a = 1,
+            without_gil(),
+            "Rate near 1/2; each half of a codeword has `block_weight` ones or more.")
+        .def("diversity",
+             &diversity_of,
+             "blocks"_a,
+             without_gil(),
+             "The fewest erased blocks that can cost information.")
         .def("save",
              &write_matrix,
              "path"_a,
@@ -220,7 +263,11 @@ void bind_code(py::module& module)
         .def_readonly("decoded",
                       &decoded_arrays::decoded,
                       "Whether each frame satisfies its parity checks.")
-        .def_readonly("iterations", &decoded_arrays::iterations);
+        .def_readonly("iterations", &decoded_arrays::iterations)
+        .def_readonly(
+            "decodes",
+            &decoded_arrays::decodes,
+            "For each message that some frame set out to decode, which frames did.");
 
     py::class_<ldpc_code, std::shared_ptr<ldpc_code>>(
         module,
@@ -235,6 +282,18 @@ void bind_code(py::module& module)
              }),
              "matrix"_a,
              "information_columns"_a = py::none())
+        .def_static(
+            "root",
+            &root_code,
+            "length"_a,
+            "blocks"_a = 2,
+            py::kw_only(),
+            "lambda_"_a = py::none(),
+            "parity_lambda"_a = py::none(),
+            "lifting"_a = py::none(),
+            "seed"_a = 1,
+            without_gil(),
+            "A root-LDPC code of rate 1 / blocks, with the information on the root bits.")
         .def_static("load",
                     &read_code,
                     "path"_a,

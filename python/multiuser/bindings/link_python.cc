@@ -74,16 +74,24 @@ dense<sample> transmit(const link& self, const py::dict& payloads)
 
     const size_t count = frames->count();
     frames->shape.insert(frames->shape.begin(),
-                         static_cast<py::ssize_t>(self.transmitters.size()));
+                         static_cast<py::ssize_t>(self.antennas()));
     auto symbols = frames->allocate<sample>(self.length);
     std::fill_n(symbols.mutable_data(), symbols.size(), sample());
     for_each_frame(count, [&, out = symbols.mutable_data()](size_t f) {
+        const auto frame_of = [&](size_t transmitter, size_t antenna) {
+            return out +
+                   ((self.channel.first_antenna(transmitter) + antenna) * count + f) *
+                       self.length;
+        };
         for (size_t m = 0; m < bits.size(); m++) {
             const message_spec& message = self.messages[m];
             send_message(message,
                          bits[m].data() + f * message.code.get()->k(),
-                         out + (message.transmitter * count + f) * self.length);
+                         frame_of(message.transmitter, 0));
         }
+        for (size_t t = 0; t < self.transmitters.size(); t++)
+            if (self.channel.antennas_of(t) == 2)
+                alamouti_encode(frame_of(t, 0), frame_of(t, 1), self.length);
     });
     return symbols;
 }
@@ -94,9 +102,9 @@ frames_by_transmitter(const link& self, const py::array& array, const std::strin
 {
     frame_axes frames(array, self.length, what);
     if (frames.shape.empty() ||
-        static_cast<size_t>(frames.shape.front()) != self.transmitters.size())
+        static_cast<size_t>(frames.shape.front()) != self.antennas())
         throw input_error(what + " need a first axis for the " +
-                          std::to_string(self.transmitters.size()) + " transmitters");
+                          std::to_string(self.antennas()) + " transmitters or antennas");
     frames.shape.erase(frames.shape.begin());
     return frames;
 }
@@ -104,8 +112,8 @@ frames_by_transmitter(const link& self, const py::array& array, const std::strin
 std::vector<const sample*>
 frame_of_each_transmitter(const link& self, const dense<sample>& array, size_t frame)
 {
-    const size_t stride = array.size() / self.transmitters.size();
-    std::vector<const sample*> starts(self.transmitters.size());
+    const size_t stride = array.size() / self.antennas();
+    std::vector<const sample*> starts(self.antennas());
     for (size_t t = 0; t < starts.size(); t++)
         starts[t] = array.data() + t * stride + frame * self.length;
     return starts;
@@ -176,6 +184,11 @@ decoded_arrays decode(const link& self,
     for (size_t w = 0; w < wants.size(); w++)
         by_name[self.messages[wants[w]].name.c_str()] = py::list(result.bits)[w];
     result.bits = by_name;
+    py::dict choices;
+    const std::vector<size_t> heard = self.heard_by(index);
+    for (const auto& [signal, chosen] : py::dict(result.decodes))
+        choices[self.messages[heard[signal.cast<size_t>()]].name.c_str()] = chosen;
+    result.decodes = choices;
     return result;
 }
 
@@ -185,19 +198,35 @@ receiver_model make_model(const std::vector<shared_code>& codes,
                           const std::vector<double>& phases_deg,
                           const std::optional<std::vector<size_t>>& wants,
                           int iterations,
-                          const std::string& rule)
+                          const std::string& rule,
+                          const std::vector<size_t>& antennas,
+                          const std::string& detector,
+                          bool flexible)
 {
     const std::vector<sample> amplitudes = bpsk_amplitudes(powers, phases_deg);
     if (transmitters.size() != codes.size() || powers.size() != codes.size())
         throw input_error(
             "codes, transmitters and powers each need an entry for every message");
-    receiver_model model{ 1 + *std::max_element(transmitters.begin(), transmitters.end()),
+    const size_t senders =
+        1 + *std::max_element(transmitters.begin(), transmitters.end());
+    if (senders < 1 || senders > max_link_members ||
+        (!antennas.empty() && antennas.size() != senders))
+        throw input_error("transmitters count from 0 to 1023 at most, and `antennas` "
+                          "needs an entry for each");
+    channel_spec paths;
+    paths.antennas = antennas;
+    receiver_model model{ paths.first_antenna(senders),
                           {},
                           iterations,
-                          named<update_rule>("rule", update_rule_names(), rule) };
+                          named<update_rule>("rule", update_rule_names(), rule),
+                          named<detector_kind>("detector", detector_names(), detector),
+                          flexible };
     for (size_t m = 0; m < codes.size(); m++)
-        model.signals.push_back(
-            { transmitters[m], amplitudes[m], codes[m], !wants && codes[m] });
+        model.signals.push_back({ paths.first_antenna(transmitters[m]),
+                                  amplitudes[m],
+                                  codes[m],
+                                  !wants && codes[m],
+                                  paths.antennas_of(transmitters[m]) });
     if (wants &&
         std::adjacent_find(wants->begin(), wants->end(), std::greater_equal<>()) !=
             wants->end())
@@ -230,6 +259,12 @@ void bind_parts(py::module& module)
         .def_readonly("wants", &receiver_spec::wants, "Indices into Link.messages.")
         .def_readonly("decodes", &receiver_spec::decodes, "Indices into Link.messages.")
         .def_readonly("iterations", &receiver_spec::iterations)
+        .def_readonly("flexible", &receiver_spec::is_flexible)
+        .def_property_readonly(
+            "detector",
+            [](const receiver_spec& self) {
+                return detector_names()[static_cast<size_t>(self.detector)];
+            })
         .def_property_readonly("rule", [](const receiver_spec& self) {
             return update_rule_names()[static_cast<size_t>(self.rule)];
         });
@@ -249,10 +284,13 @@ void bind_parts(py::module& module)
              "wants"_a = py::none(),
              "iterations"_a = default_iterations,
              "rule"_a = "sum-product",
+             "antennas"_a = std::vector<size_t>(),
+             "detector"_a = "exact",
+             "flexible"_a = false,
              "The first four have an entry for each message. A code of None is not "
              "decoded. "
              "Transmitters and wanted messages count from 0; by default all decoded ones "
-             "are wanted.");
+             "are wanted. `antennas` has 1 or 2 for each transmitter.");
 }
 
 } // namespace
@@ -304,6 +342,18 @@ void bind_links(py::module& module)
             [](const link& self) {
                 return fading_names()[static_cast<size_t>(self.channel.fading)];
             })
+        .def_property_readonly(
+            "is_slow",
+            [](const link& self) { return self.channel.is_slow(); },
+            "Whether frames are in outage with some probability.")
+        .def_property_readonly("blocks",
+                               [](const link& self) { return self.channel.blocks; })
+        .def_property_readonly(
+            "target_outage", [](const link& self) { return self.channel.target_outage; })
+        .def_property_readonly(
+            "antennas",
+            [](const link& self) { return self.channel.antennas; },
+            "By transmitter.")
         .def(
             "code",
             [](const link& self, const std::string& message) {
@@ -322,7 +372,7 @@ void bind_links(py::module& module)
         .def("transmit",
              &transmit,
              "bits"_a,
-             "From a dict of each message's bits [..., k] to symbols [transmitter, ..., "
+             "From a dict of each message's bits [..., k] to symbols [antenna, ..., "
              "length].")
         .def("propagate",
              &propagate,
@@ -330,7 +380,7 @@ void bind_links(py::module& module)
              "receiver"_a,
              "snr_db"_a = py::none(),
              "seed"_a = 1,
-             "Returns a receiver's samples [..., length] and gains [transmitter, ..., "
+             "Returns a receiver's samples [..., length] and gains [antenna, ..., "
              "length].")
         .def("decode",
              &decode,

@@ -73,6 +73,7 @@ PYBIND11_MODULE(multiuser_python, module)
     bind_blocks(module);
 
     for (const char* record : { "Decoded",
+                                "Diversity",
                                 "ErrorCounts",
                                 "Message",
                                 "MessageErrors",

@@ -53,6 +53,11 @@ void bind_simulation(py::module& module)
         .def_property_readonly("ber", &point::ber, "That of the worst wanted message.")
         .def_readonly(
             "iterations", &point::iterations, "Summed over frames and receivers.")
+        .def_readonly(
+            "choices",
+            &point::choices,
+            "How often flexible receivers started with sets such as \"rx1/w1+w2\".")
+        .def_readonly("widened", &point::widened, "How often they had to add the rest.")
         .def_property_readonly(
             "messages",
             [](const point& self) {

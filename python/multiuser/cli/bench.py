@@ -2,6 +2,7 @@
 """gr_multiuser bench: decoding speed."""
 
 import argparse
+import sys
 from pathlib import Path
 from typing import Any
 
@@ -66,7 +67,12 @@ def run(arguments: argparse.Namespace) -> int:
         common.warn(
             "built without IT++ (libitpp-dev), so there is nothing to compare with"
         )
-    for _ in tqdm(range(arguments.rounds), desc="rounds", leave=False, disable=None):
+    for _ in tqdm(
+        range(arguments.rounds),
+        desc="rounds",
+        leave=False,
+        disable=not sys.stderr.isatty(),
+    ):
         for case in cases:
             case.run_round()
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..multiuser_python import Code
 from . import code_make, common
-from .code_report import add_output_option, punctured, report
+from .code_report import add_output_option, diversity, punctured, report
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -25,7 +25,14 @@ def add_parser(commands: Any) -> None:
     parser = commands.add_parser("code", help=summary, description=summary)
     actions = parser.add_subparsers(title="actions", metavar="ACTION", required=True)
 
-    add_input_options(common.add_command(actions, "info", info))
+    parser = common.add_command(actions, "info", info)
+    add_input_options(parser)
+    parser.add_argument(
+        "--blocks",
+        type=common.small_number,
+        metavar="N",
+        help="also find its diversity on so many fading blocks",
+    )
     code_make.add_parser(actions)
 
     parser = common.add_command(actions, "export", export)
@@ -52,7 +59,9 @@ def read(arguments: argparse.Namespace) -> Code:
 
 def info(arguments: argparse.Namespace) -> int:
     """Describe a matrix: its size, rank, girth and degrees."""
-    return report(read(arguments), arguments)
+    code = read(arguments)
+    more = diversity(code, arguments.blocks) if arguments.blocks else {}
+    return report(code, arguments, None, **more)
 
 
 def export(arguments: argparse.Namespace) -> int:

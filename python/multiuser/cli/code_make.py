@@ -1,14 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr_multiuser code make: a matrix from degree distributions or from a protograph."""
+"""gr_multiuser code make: building a matrix."""
 
 import argparse
 import math
 import re
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -19,16 +16,22 @@ from . import common
 from .code_report import add_output_option, punctured, report
 
 SEEDS_FOR_GIRTH = 20
+MAX_SEARCH_COLUMNS = 32
 
 #: The options that go only with certain sources of a matrix.
 COMPANIONS = {
+    "lambda": ["lambda", "root"],
+    "parity_lambda": ["root"],
     "rho": ["lambda"],
     "rate": ["lambda"],
     "construction": ["lambda"],
+    "lifting": ["lambda", "protograph", "search", "root"],
+    "punctured": ["lambda", "protograph", "search", "block_weight"],
     "group": ["protograph", "search"],
     "link": ["search"],
     "parallel_edges": ["search"],
 }
+SOURCES = ("protograph", "search", "root", "block_weight", "lambda")
 
 
 def degree_distribution(text: str) -> dict[int, float]:
@@ -64,13 +67,7 @@ def fraction(text: str) -> float:
 
 def add_parser(actions: Any) -> None:
     parser = common.add_command(actions, "make", run)
-    source = parser.add_mutually_exclusive_group(required=True).add_argument
-    source(
-        "--lambda",
-        type=degree_distribution,
-        metavar="DEGREES",
-        help="edge fractions by variable degree, such as 2:0.3,3:0.7",
-    )
+    source = parser.add_mutually_exclusive_group().add_argument
     source(
         "--protograph",
         type=base_matrix,
@@ -83,7 +80,31 @@ def add_parser(actions: Any) -> None:
         metavar="ROWSxCOLUMNS",
         help="find the base matrix of this shape with the lowest threshold",
     )
+    source(
+        "--root",
+        type=common.small_number,
+        metavar="BLOCKS",
+        help="a root-LDPC code of rate 1/BLOCKS",
+    )
+    source(
+        "--block-weight",
+        type=int,
+        choices=(1, 2, 3),
+        help="full diversity on two blocks under maximum-likelihood decoding",
+    )
     option = parser.add_argument
+    option(
+        "--lambda",
+        type=degree_distribution,
+        metavar="DEGREES",
+        help="edge fractions by variable degree, such as 2:0.3,3:0.7",
+    )
+    option(
+        "--parity-lambda",
+        type=degree_distribution,
+        metavar="DEGREES",
+        help="the same for a root code's parity bits",
+    )
     count = common.whole_number(1)
     option("--length", type=count, metavar="N", help="columns; a group fixes them")
     option("--rho", type=degree_distribution, metavar="DEGREES", help="for the checks")
@@ -103,55 +124,64 @@ def add_parser(actions: Any) -> None:
     add_output_option(parser)
 
 
-@contextmanager
-def ending_at_once_on_ctrl_c() -> Iterator[None]:
-    """Python would notice it only after a long call into C++."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
+def flags(*names: str) -> str:
+    return " or ".join("--" + name.replace("_", "-") for name in names)
 
 
 def check_options(given: dict[str, Any]) -> None:
+    source = next((name for name in SOURCES if given[name] is not None), None)
+    if source is None:
+        raise InputError(f"give {flags(*SOURCES)}")
     for name, sources in COMPANIONS.items():
-        if given[name] is not None and all(given[source] is None for source in sources):
-            flag = name.replace("_", "-")
-            raise InputError(f"--{flag} goes with --{' or --'.join(sources)}")
+        if given[name] is not None and source not in sources:
+            others = [other for other in sources if other != name]
+            raise InputError(
+                f"{flags(name)} goes with {flags(*others)}, not {flags(source)}"
+            )
     if given["length"] is None and given["group"] is None:
         raise InputError("give the --length, or a --group that fixes it")
 
 
-def builder(
-    arguments: argparse.Namespace, base: list[list[int]] | None
-) -> Callable[..., Matrix]:
-    if base:
-        return partial(
-            Matrix.from_protograph, base, arguments.length, group=arguments.group
+def build(arguments: argparse.Namespace, base: list[list[int]] | None, seed: int) -> Code:
+    length, lambda_ = arguments.length, vars(arguments)["lambda"]
+    member = {"lifting": arguments.lifting, "seed": seed}
+    if arguments.root:
+        return Code.root(
+            length,
+            arguments.root,
+            lambda_=lambda_,
+            parity_lambda=arguments.parity_lambda,
+            **member,
         )
-    return partial(
-        Matrix.from_degrees,
-        arguments.length,
-        vars(arguments)["lambda"],
-        rate=arguments.rate,
-        rho=arguments.rho,
-        construction=arguments.construction or "quasi-cyclic",
-    )
+    if arguments.block_weight:
+        matrix = Matrix.full_diversity(length, arguments.block_weight, seed)
+    elif base:
+        matrix = Matrix.from_protograph(base, length, group=arguments.group, **member)
+    else:
+        construction = arguments.construction or "quasi-cyclic"
+        matrix = Matrix.from_degrees(
+            length,
+            lambda_,
+            rate=arguments.rate,
+            rho=arguments.rho,
+            construction=construction,
+            **member,
+        )
+    return Code(punctured(matrix, arguments))
 
 
 def seek_girth(
-    build: Callable[..., Matrix], first_seed: int, wanted: int
-) -> tuple[Matrix, int, float]:
-    """The first matrix with that girth, or else the best; with its seed and girth."""
+    code_for: Callable[[int], Code], first_seed: int, wanted: int
+) -> tuple[Code, int, float]:
+    """The first code with that girth, or else the best; with its seed and girth."""
     best = None
     for seed in range(first_seed, first_seed + SEEDS_FOR_GIRTH):
-        matrix = build(seed=seed)
-        girth = (wanted and matrix.girth()) or math.inf
+        code = code_for(seed)
+        if wanted == 0:
+            return code, seed, math.inf
+        girth = code.matrix.girth() or math.inf  # 0 means no cycle
         if best is None or girth > best[2]:
-            best = matrix, seed, girth
+            best = code, seed, girth
         if girth >= wanted:
             break
     assert best
@@ -159,12 +189,14 @@ def seek_girth(
 
 
 def run(arguments: argparse.Namespace) -> int:
-    """Build a matrix from degree distributions or from a protograph."""
+    """Build a matrix from degrees or a protograph, or for block fading."""
     check_options(vars(arguments))
     common.check_writable(arguments.out)
     base = arguments.protograph
     if arguments.search:
         rows, columns = arguments.search
+        if rows < columns <= MAX_SEARCH_COLUMNS:
+            build(arguments, [[1] * columns], arguments.seed)  # refuses before the search
         base = search_protograph(
             rows,
             columns,
@@ -173,13 +205,13 @@ def run(arguments: argparse.Namespace) -> int:
             seed=arguments.seed,
             progress=sys.stderr.isatty(),
         )
-    build = partial(builder(arguments, base), lifting=arguments.lifting)
     wanted = arguments.girth or 0
-    with ending_at_once_on_ctrl_c():
-        matrix, seed, girth = seek_girth(build, arguments.seed, wanted)
-        code = Code(punctured(matrix, arguments))
+    with common.ending_at_once_on_ctrl_c():
+        code, seed, girth = seek_girth(
+            partial(build, arguments, base), arguments.seed, wanted
+        )
     report(code, arguments, arguments.out, seed=seed, protograph=base)
     if girth < wanted:
-        common.warn(f"the best of {SEEDS_FOR_GIRTH} seeds has girth {girth}, not {wanted}")
+        common.warn(f"{SEEDS_FOR_GIRTH} seeds reach girth {girth}, not {wanted}")
         return common.LOST
     return common.SUCCESS

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import Code, Matrix, format_columns
+from ..multiuser_python import Code, Matrix, format_columns, singleton_bound
 from . import common
 
 
@@ -51,7 +51,22 @@ def describe(code: Code) -> dict[str, Any]:
     }
 
 
+def diversity(code: Code, blocks: int) -> dict[str, Any]:
+    found = code.matrix.diversity(blocks)
+    return {
+        "blocks": blocks,
+        "singleton_bound": singleton_bound(code.rate, blocks),
+        "diversity_ml": found.maximum_likelihood,
+        "diversity_iterative": found.iterative,
+        "full_diversity_ml": found.maximum_likelihood == blocks,
+        "full_diversity_iterative": found.iterative == blocks,
+        "protected_columns": format_columns(found.protected_columns),
+    }
+
+
 def for_reading(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, dict):
         return ", ".join(f"{count} of degree {degree}" for degree, count in value.items())
     if isinstance(value, list):

@@ -5,8 +5,11 @@ import argparse
 import json
 import math
 import os
+import signal
 import sys
-from collections.abc import Callable, Iterable, Sequence
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -60,7 +63,7 @@ def whole_number(least: int) -> Callable[[str], int]:
             value = math.nan
         if not least <= value < 2**63 or value != int(value):
             raise argparse.ArgumentTypeError(
-                f"{text!r} is not a whole number from {least} up"
+                f"{text!r} is not a whole number from {least} to 2^63 - 1"
             )
         return int(value)
 
@@ -112,10 +115,29 @@ def add_link_argument(parser: argparse.ArgumentParser) -> None:
         "link", type=Path, metavar="LINK", help="a link file, a preset or a matrix"
     )
     add_override_option(parser)
+    add_puncturing_option(parser)
+
+
+def add_outage_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--outage",
+        metavar="P",
+        help="the target under slow fading (default: the link's, or 0.1)",
+    )
 
 
 def load_link(arguments: argparse.Namespace) -> Link:
-    return Link.load(arguments.link, dict(arguments.set))
+    overrides = dict(arguments.set)
+    if arguments.punctured is not None:
+        overrides["transmitters.*.messages.*.code.punctured"] = arguments.punctured
+    if vars(arguments).get("outage") is None:
+        return Link.load(arguments.link, overrides)
+    link = Link.load(
+        arguments.link, overrides | {"channel.target_outage": arguments.outage}
+    )
+    if not link.is_slow:
+        raise InputError(f"{link.name}: only slow fading has an outage probability")
+    return link
 
 
 def add_plot_option(parser: argparse.ArgumentParser, what: str) -> None:
@@ -167,6 +189,19 @@ def add_instruction_set_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+@contextmanager
+def ending_at_once_on_ctrl_c() -> Iterator[None]:
+    """Python would notice it only after a long call into C++."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+
+
 def check_writable(path: Path | None) -> None:
     """Finds out before a long run, rather than after it."""
     if path is None:
@@ -188,7 +223,7 @@ def check_plot(path: Path | None) -> None:
 
 
 def in_db(value: float | None) -> str:
-    return "none" if value is None else f"{value:.2f} dB"
+    return "never" if value is None else f"{value:.2f} dB"
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -7,9 +7,8 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..analysis import limits
 from ..code_design import design
-from ..multiuser_python import DESIGN_METHODS, InputError, Link
+from ..multiuser_python import DESIGN_METHODS, InputError
 from . import common
 from .threshold import report
 
@@ -60,6 +59,15 @@ def add_parser(commands: Any) -> None:
         help="give every message the best base matrix of this shape",
     )
     common.add_protograph_options(parser)
+    option("--root", action="store_true", help="give every message a root-LDPC code")
+    option(
+        "--draws",
+        type=common.small_number,
+        default=20_000,
+        metavar="N",
+        help="of each receiver's gains under slow fading (default 20000)",
+    )
+    common.add_outage_option(parser)
     option(
         "--tries",
         type=common.small_number,
@@ -68,24 +76,7 @@ def add_parser(commands: Any) -> None:
         help="build N matrices for each message, and keep the one that simulates best",
     )
     common.add_seed_option(parser, "the random methods and the codes")
-    common.add_plot_option(parser, "the result's EXIT charts")
-
-
-def seeks_rates(link: Link, arguments: argparse.Namespace) -> bool:
-    if arguments.goal:
-        return bool(arguments.goal == "rates")
-    if arguments.protograph or arguments.single_user:
-        return False
-    return arguments.snr is not None or limits(link).stream_rates is None
-
-
-def check_target(link: Link, target_db: float) -> None:
-    limit_db = limits(link).limit_snr_db
-    if limit_db is not None and limit_db > target_db:
-        raise InputError(
-            f"{link.name}: no code reaches these rates at {target_db:g} dB: "
-            f"their limit is {limit_db:.2f} dB"
-        )
+    common.add_plot_option(parser, "what `threshold` would")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -101,16 +92,11 @@ def run(arguments: argparse.Namespace) -> int:
     common.check_plot(arguments.plot)
     if arguments.out.suffix.lower() not in (".yml", ".yaml"):
         raise InputError(f"{arguments.out}: a link file's name ends in .yml")
-    if arguments.parallel_edges and not arguments.protograph:
-        raise InputError("--parallel-edges goes with --protograph")
 
-    snr_db = link.snr_db if arguments.snr is None else arguments.snr
-    for_rates = seeks_rates(link, arguments)
-    if not for_rates and arguments.snr is not None:
-        check_target(link, snr_db)
     result = design(
         link,
-        snr_db if for_rates else None,
+        arguments.snr,
+        goal=arguments.goal,
         method=arguments.method,
         degrees=arguments.degrees,
         iterations=arguments.iterations,
@@ -118,6 +104,8 @@ def run(arguments: argparse.Namespace) -> int:
         protograph=arguments.protograph,
         parallel_edges=arguments.parallel_edges or 1,
         group=arguments.group,
+        root=arguments.root,
+        draws=arguments.draws,
         tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
@@ -131,9 +119,13 @@ def run(arguments: argparse.Namespace) -> int:
     report(result.threshold, arguments.json)
 
     reached_db = result.threshold.threshold_snr_db
-    missed = reached_db is None or reached_db > snr_db
+    missed = arguments.snr is not None and (
+        reached_db is None or reached_db > arguments.snr
+    )
     if missed:
-        common.warn(f"the codes need more than {snr_db:g} dB")
+        common.warn(f"the codes need more than {arguments.snr:g} dB")
+    elif arguments.snr is None and result.link.snr_db != link.snr_db:
+        common.warn(f"raised the link's snr_db to {result.link.snr_db:g}, for its codes")
     if result.interrupted:
         return common.INTERRUPTED
-    return common.LOST if missed and arguments.snr is not None else common.SUCCESS
+    return common.LOST if missed else common.SUCCESS

@@ -7,12 +7,18 @@ from typing import Any
 from ..analysis import limits
 from . import common
 
+LEAST_GAIN_BITS = 0.001
+
 SCHEME_TITLES = {
     "link": "this link",
     "gaussian": "this link, with Gaussian signals",
     "noise": "interference as noise *",
     "all": "decoding everything *",
     "time-sharing": "time sharing *",
+    "flexible": "flexible decoding *",
+    "split-noise": "split, interference as noise",
+    "split-all": "split, decoding everything",
+    "split-flexible": "split, flexible decoding",
 }
 
 
@@ -22,7 +28,8 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--snr", type=common.decibels, metavar="A", help="in dB (default: the link's)"
     )
-    common.add_plot_option(parser, "the rate regions")
+    common.add_outage_option(parser)
+    common.add_plot_option(parser, "the regions")
 
 
 def print_information(result: dict[str, Any]) -> None:
@@ -34,24 +41,30 @@ def print_information(result: dict[str, Any]) -> None:
             gaussian = result["gaussian_information"][receiver][names]
             rows.append((receiver, names, rate, f"{bits:.4f}", f"{gaussian:.4f}"))
     print(
-        f"Mutual information at {result['snr_db']:g} dB, given the other decoded messages:"
+        f"Mean information at {result['snr_db']:g} dB, given the other decoded messages:"
     )
     common.print_table(rows, "<<>>>")
 
 
 def print_schemes(result: dict[str, Any]) -> None:
-    rows = [("scheme", "largest sum rate", "least SNR for the rates")]
+    has_rates = None not in result["rates"].values() and any(result["rates"].values())
+    is_slow = "target_outage" in result
+    rows = [("scheme", "largest sum rate", "least SNR for the rates", "outage" * is_slow)]
     for name, scheme in result["schemes"].items():
-        rows.append(
-            (
-                SCHEME_TITLES[name],
-                f"{scheme['sum_rate']:.4f}",
-                common.in_db(scheme["limit_snr_db"]),
-            )
-        )
+        least = common.in_db(scheme["limit_snr_db"]) if has_rates else "no rates given"
+        outage = f"{scheme['outage']:.3g}" if is_slow and has_rates else ""
+        rows.append((SCHEME_TITLES[name], f"{scheme['sum_rate']:.4f}", least, outage))
     print()
-    common.print_table(rows, "<>>")
+    common.print_table(rows, "<>>>")
     print("* with one BPSK signal for each stream")
+    if is_slow:
+        print(
+            f"Rates keep their proportions, at an outage of {result['target_outage']:g}."
+        )
+        bounds = ", ".join(
+            f"{name} {d}" for name, d in result["singleton_bounds"].items()
+        )
+        print(f"Singleton bound on the diversity from the blocks: {bounds or '-'}")
 
 
 def print_split(title: str, split: dict[str, dict[str, float]]) -> None:
@@ -75,7 +88,8 @@ def run(arguments: argparse.Namespace) -> int:
     """
     found = limits(common.load_link(arguments), arguments.snr)
     common.check_plot(arguments.plot)
-    result = found.to_dict()
+    with common.ending_at_once_on_ctrl_c():
+        result = found.to_dict()
     if arguments.plot:
         found.plot(arguments.plot)
     if arguments.json:
@@ -84,9 +98,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     print_information(result)
     print_schemes(result)
+    if found.link.is_slow:
+        return common.SUCCESS
     goal = " in the streams' proportions" if found.split_keeps_proportions else ""
     if len(found.best_powers.tried) > 1:
         print_split(f"Best powers{goal}", result["best_powers"])
-    if len(found.best_powers_and_phases.tried) > 1:
-        print_split(f"Best powers and phases{goal}", result["best_powers_and_phases"])
+    fixed, turned = result["best_powers"], result["best_powers_and_phases"]
+    if sum(turned["rates"].values()) > sum(fixed["rates"].values()) + LEAST_GAIN_BITS:
+        print_split(f"Best powers and phases{goal}", turned)
     return common.SUCCESS

@@ -42,7 +42,9 @@ def list_papers(as_json: bool) -> None:
 
 
 def figure(finding: Finding) -> str:
-    if finding.ours is None or finding.unit == "dB":
+    if finding.ours is None:
+        return "not reached"
+    if finding.unit == "dB":
         return common.in_db(finding.ours)
     return f"{finding.ours:.4g} {finding.unit}".strip()
 
@@ -52,7 +54,9 @@ def print_findings(experiment: Experiment) -> None:
         (finding.quantity, finding.printed or "-", figure(finding), finding.basis)
         for finding in experiment.findings
     ]
-    common.print_table([(experiment.title, "printed", "ours", "basis"), *rows], "<>><")
+    common.print_table(
+        [(experiment.chart.title, "printed", "ours", "basis"), *rows], "<>><"
+    )
     print(flush=True)
 
 
@@ -61,7 +65,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     Ctrl-C keeps the experiments that are done.
     """
-    if arguments.name is None:
+    if not arguments.name:
         list_papers(arguments.json)
         return common.SUCCESS
     picture = arguments.plot or Path(f"{Path(arguments.name).name}.png")

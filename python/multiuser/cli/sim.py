@@ -88,7 +88,6 @@ def add_parser(commands: Any) -> None:
         help="write a row for each point (- is stdout)",
     )
     common.add_plot_option(parser, "the curve")
-    common.add_puncturing_option(parser)
     common.add_instruction_set_option(parser)
 
 
@@ -106,6 +105,9 @@ def print_point(point: dict[str, Any], is_first: bool) -> None:
         f"{point['mean_iterations']:.1f}",
         f"{point['seconds']:.1f}",
     )
+    if point["choices"]:
+        counts = ", ".join(f"{name} {count}" for name, count in point["choices"].items())
+        row += f"\n{'':8}chosen: {counts}; widened: {point['widened']}"
     print(row, flush=True)
 
 
@@ -140,10 +142,6 @@ def run(arguments: argparse.Namespace) -> int:
     --errors alone, after ten million frames at most. Ctrl-C keeps what was counted.
     """
     use_instruction_set(arguments.instruction_set)
-    if arguments.punctured is not None:
-        arguments.set.append(
-            ("transmitters.*.messages.*.code.punctured", arguments.punctured)
-        )
     link = common.load_link(arguments)
     check_outputs(arguments)
     offset_db = ebn0_offset_db(link)

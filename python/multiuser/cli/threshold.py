@@ -17,7 +17,14 @@ def add_parser(commands: Any) -> None:
         default="exit",
         help="EXIT analysis (default), or density evolution",
     )
-    common.add_plot_option(parser, "EXIT charts with the decoder's path")
+    parser.add_argument(
+        "--snr",
+        type=common.decibels,
+        metavar="A",
+        help="in dB, for the stability (default: the link's)",
+    )
+    common.add_outage_option(parser)
+    common.add_plot_option(parser, "EXIT charts, or the error rate under slow fading")
 
 
 def report(found: Threshold, as_json: bool) -> None:
@@ -39,17 +46,29 @@ def report(found: Threshold, as_json: bool) -> None:
         ("rates", rates),
         ("threshold", f"{common.in_db(found.threshold_snr_db)}  ({each})"),
         ("limit", common.in_db(found.limit_snr_db)),
-        ("gap", common.in_db(found.gap_db)),
+        ("gap", "-" if found.gap_db is None else common.in_db(found.gap_db)),
         (
             f"stable at {found.link.snr_db:g} dB",
             "no: " + ", ".join(unstable) if unstable else "yes",
         ),
     ]
+    if found.word_error_rate is not None:
+        rows.insert(1, ("target outage", f"{found.link.target_outage:g}"))
+        rows.append((f"FER at {found.link.snr_db:g} dB", f"{found.word_error_rate:.3g}"))
     common.print_table(rows, "<<")
+    if found.threshold_snr_db is None:
+        beyond = found.limit_snr_db is None
+        common.warn(
+            "no code decodes these rates at any SNR; `limits` shows why"
+            if beyond
+            else "the rates fit, but these codes never get rid of all errors"
+        )
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Find the least SNR at which a link's codes decode, if infinitely long."""
+    if arguments.snr is not None:
+        arguments.set.append(("channel.snr_db", f"{arguments.snr:f}"))
     link = common.load_link(arguments)
     common.check_plot(arguments.plot)
     found = threshold(link, arguments.method)

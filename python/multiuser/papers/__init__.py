@@ -3,6 +3,7 @@
 
 from collections.abc import Iterator
 
+from ..chart import Chart
 from ..multiuser_python import InputError
 from . import fading_broadcast, fading_interference
 from .experiment import Experiment, Finding, Paper, Reproduction
@@ -32,7 +33,8 @@ def experiments_named(
             f"and their experiments {', '.join(names)}"
         )
     for key, procedure in chosen.items():
-        experiment = Experiment(key, procedure.__doc__ or "", quick, seed, progress)
+        chart = Chart(procedure.__doc__ or "", ("SNR (dB)", "BER"), is_logarithmic=True)
+        experiment = Experiment(key, chart, quick, seed, progress)
         procedure(experiment)
         yield experiment
 

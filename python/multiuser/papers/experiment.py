@@ -2,11 +2,12 @@
 """What an experiment works with, and what it leaves: figures and a chart."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from ..analysis import Threshold, threshold
+from ..chart import Chart, save_charts
 from ..multiuser_python import Link, Point
 from ..simulation import Curve, PathLike, simulate
 
@@ -21,14 +22,6 @@ class Finding:
     unit: str
     #: The method, or the counts behind a simulated figure.
     basis: str
-
-
-@dataclass
-class Series:
-    label: str
-    x: list[float]
-    y: list[float]
-    style: str
 
 
 @dataclass
@@ -66,14 +59,11 @@ def crossing(points: list[Point], measure: str, target: float) -> Crossing:
 @dataclass
 class Experiment:
     name: str
-    title: str
+    chart: Chart
     quick: bool
     seed: int
     progress: bool
-    axes: tuple[str, str] = ("SNR (dB)", "BER")
-    is_logarithmic: bool = True
     findings: list[Finding] = field(default_factory=list)
-    series: list[Series] = field(default_factory=list)
     curves: dict[str, Curve] = field(default_factory=dict)
 
     def note(
@@ -85,14 +75,6 @@ class Experiment:
         basis: str = "",
     ) -> None:
         self.findings.append(Finding(quantity, printed, ours, unit, basis))
-
-    def draw(
-        self, label: str, points: Iterable[Iterable[float]], style: str = "o-"
-    ) -> None:
-        pairs = [tuple(map(float, point)) for point in points]
-        self.series.append(
-            Series(label, [x for x, _ in pairs], [y for _, y in pairs], style)
-        )
 
     def threshold(self, link: Link) -> Threshold:
         return threshold(link, "exit" if self.quick else "de")
@@ -107,32 +89,33 @@ class Experiment:
         target: float = 1e-4,
         measure: str = "ber",
         frames: tuple[int, int] = (600, 200_000),
+        errors: tuple[int, int] = (10, 100),
     ) -> Crossing:
         """Raises the SNR until the target is met, and draws the curve.
 
-        `frames` are the most at a point, in a quick run and in a full one.
+        `frames` and `errors` end a point, in a quick run and in a full one.
         """
-        errors, most = (10, frames[0]) if self.quick else (100, frames[1])
+        effort = 0 if self.quick else 1
         curve = self.curves[label] = Curve(link, self.seed)
         for step in range(MAX_POINTS):
             curve.points += simulate(
                 link,
                 round(start_db + step * step_db, 6),
-                frames=most,
-                errors=errors,
+                frames=frames[effort],
+                errors=errors[effort],
                 seed=self.seed,
                 progress=self.progress,
             ).points
             if curve.column(measure)[-1] <= target:
                 break
         rates = zip(curve.column("snr_db"), curve.column(measure))
-        self.draw(label, [point for point in rates if point[1] > 0])
+        self.chart.draw(label, [point for point in rates if point[1] > 0])
         return crossing(curve.points, measure, target)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "name": self.name,
-            "title": self.title,
+            "title": self.chart.title,
             "findings": [asdict(finding) for finding in self.findings],
             "curves": {label: curve.to_dict() for label, curve in self.curves.items()},
         }
@@ -160,6 +143,4 @@ class Reproduction:
         }
 
     def plot(self, path: PathLike) -> None:
-        from ..plots import plot_experiments  # Matplotlib is slow to load
-
-        plot_experiments(self.experiments, path)
+        save_charts([experiment.chart for experiment in self.experiments], path)

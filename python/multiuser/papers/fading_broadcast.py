@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The numerical results of the paper on fading broadcast channels."""
 
-from ..analysis import by_stream, limits
+from ..analysis import limits
 from ..code_design import design
 from ..multiuser_python import Link
+from ..regions import by_stream
 from .experiment import Experiment, Paper
 
 #: At the near receiver. The paper's own SNRs are 3.01 dB higher.
@@ -26,10 +27,10 @@ def with_share(preset: str, share: float) -> Link:
 
 
 def draw_designed_rates(run: Experiment, preset: str) -> None:
-    run.axes, run.is_logarithmic = ("rate of y", "rate of z"), False
+    run.chart.axes, run.chart.is_logarithmic = ("rate of y", "rate of z"), False
     found = limits(preset, SNR_DB[preset])
-    run.draw("superposition", found.boundary(found.best_powers.tried), "-")
-    run.draw("time sharing", found.boundary([found.regions["time-sharing"]]), "--")
+    run.chart.draw("superposition", found.boundary(found.best_powers.tried), "-")
+    run.chart.draw("time sharing", found.boundary([found.regions["time-sharing"]]), "--")
     pairs, shares_of_limit = [], []
     for share in (0.15, 0.35, 0.6) if run.quick else (0.1, 0.2, 0.35, 0.5, 0.65, 0.8):
         link = design(with_share(preset, share), found.snr_db, progress=run.progress).link
@@ -38,7 +39,7 @@ def draw_designed_rates(run: Experiment, preset: str) -> None:
         shares_of_limit.append(
             1 / limits(link, found.snr_db).regions["link"].headroom(rates)
         )
-    run.draw("designed codes", pairs, "o")
+    run.chart.draw("designed codes", pairs, "o")
     run.note(
         "least share of the limit's rates", "very close", min(shares_of_limit), "", "exit"
     )
@@ -75,7 +76,7 @@ def finite_length(run: Experiment) -> None:
         )
 
 
-PAPER = Paper(
+PAPER: Paper = Paper(
     "Berlin and Tuninetti, LDPC codes for fading Gaussian broadcast channels (2005)",
     {
         "bc-awgn": unfaded_region,

@@ -102,7 +102,7 @@ def structured_codes(run: Experiment) -> None:
                 run.note(f"BER 1e-7, {label}", printed, found.snr_db, basis=found.basis)
 
 
-PAPER = Paper(
+PAPER: Paper = Paper(
     "Shakiba-Herfeh, Tanc and Duman, LDPC code design for fading interference channels "
     "(2019)",
     {

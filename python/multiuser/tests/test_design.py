@@ -157,7 +157,7 @@ def test_a_missed_target_is_told(command):
         ("--degrees 2,,3", "not of the form"),
         ("--iterations 2", "needs 10 to"),
         ("--group 29,7,7", "give its shape"),
-        ("--parallel-edges 2", "goes with --protograph"),
+        ("--parallel-edges 2", "go with a protograph"),
         ("--protograph 3x5", "the protograph has rate 0.4, not 0.5"),
         ("--protograph 5x3", "more columns than rows"),
     ],

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/multiuser/api.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Spreads any complex symbols over two antennas, at the same total power.
+ *
+ * For each pair a, b, the first output sends a, -b* and the second b, a*, all divided by
+ * sqrt(2). A last symbol without a partner is paired with 0.
+ */
+class MULTIUSER_API alamouti_encoder : public virtual gr::block
+{
+public:
+    using sptr = std::shared_ptr<alamouti_encoder>;
+
+    static sptr make();
+};
+
+/*!
+ * \brief Recovers the symbols of an alamouti_encoder.
+ *
+ * The inputs are the samples and the gains from the two antennas; pairs start at the
+ * first sample. The first output is the symbols at their own scale, or 0 where both gains
+ * are. The second, which is optional, is the factor (|h1|^2 + |h2|^2) / 2 on their SNR.
+ */
+class MULTIUSER_API alamouti_combiner : public virtual gr::block
+{
+public:
+    using sptr = std::shared_ptr<alamouti_combiner>;
+
+    static sptr make();
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/alamouti.h>
+#include <gnuradio/multiuser/channel_model.h>
+
+#include "blocks/frame_block.h"
+#include "blocks/ports.h"
+#include "channel/signature.h"
+
+namespace gr::multiuser {
+namespace {
+
+constexpr size_t backlog = 4096;
+
+//! Works on pairs of items, and completes a last lone one with a zero.
+class pair_block : public frame_block
+{
+protected:
+    pair_block() : frame_block(backlog) {}
+
+    //! Gets an even count of items on each input.
+    virtual void process(size_t count) = 0;
+
+private:
+    bool step() override
+    {
+        size_t count = SIZE_MAX;
+        for (size_t port = 0; port < inputs(); port++) {
+            if (has_ended(port) && input(port).size() == 1)
+                input(port).pad_to(2);
+            count = std::min(count, input(port).size() / 2 * 2);
+        }
+        if (count == 0)
+            return false;
+        process(count);
+        for (size_t port = 0; port < inputs(); port++)
+            input(port).drop(count);
+        return true;
+    }
+
+    bool is_exhausted() const override { return any_drained(); }
+};
+
+class encoder_impl : public alamouti_encoder, public pair_block
+{
+public:
+    encoder_impl()
+        : gr::block("alamouti_encoder", ports_of<sample>(1), ports_of<sample>(2))
+    {
+    }
+
+private:
+    void process(size_t count) override
+    {
+        d_first.assign(input(0).front<sample>(), input(0).front<sample>() + count);
+        d_second.resize(count);
+        alamouti_encode(d_first.data(), d_second.data(), count);
+        output(0).push(d_first.data(), count);
+        output(1).push(d_second.data(), count);
+    }
+
+    std::vector<sample> d_first, d_second;
+};
+
+class combiner_impl : public alamouti_combiner, public pair_block
+{
+public:
+    combiner_impl()
+        : gr::block("alamouti_combiner",
+                    ports_of<sample>(3),
+                    io_signature::makev(1, 2, { sizeof(sample), sizeof(float) }))
+    {
+    }
+
+private:
+    void process(size_t count) override
+    {
+        const auto* y = input(0).front<sample>();
+        const std::array gains{ input(1).front<sample>(), input(2).front<sample>() };
+        d_symbols.resize(count);
+        d_strengths.resize(count);
+        for (size_t i = 0; i < count; i++) {
+            const size_t first = i - i % 2;
+            const auto own = signature_of(sample(1), gains.data(), 2, first, i % 2);
+            d_strengths[i] = norm(own);
+            d_symbols[i] =
+                d_strengths[i] > 0 ? project(pair_at(y, first), own) / d_strengths[i] : 0;
+        }
+        for (const tag_t& tag : input(0).tags())
+            if (tag.offset < count)
+                output(0).push_tag(tag);
+        output(0).push(d_symbols.data(), count);
+        output(1).push(d_strengths.data(), count);
+    }
+
+    std::vector<sample> d_symbols;
+    std::vector<float> d_strengths;
+};
+
+} // namespace
+
+alamouti_encoder::sptr alamouti_encoder::make()
+{
+    return gnuradio::make_block_sptr<encoder_impl>();
+}
+
+alamouti_combiner::sptr alamouti_combiner::make()
+{
+    return gnuradio::make_block_sptr<combiner_impl>();
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <array>
+#include <cmath>
+#include <complex>
+
+namespace gr::multiuser {
+
+/*!
+ * Two channel uses, with the second conjugated: (y0, y1*). In that form, Alamouti's code
+ * is linear in its symbols. A symbol's signature is what it adds to the pair.
+ */
+template <typename Real>
+using sample_pair = std::array<std::complex<Real>, 2>;
+
+template <typename Real>
+sample_pair<Real> pair_at(const std::complex<Real>* samples, size_t first)
+{
+    return { samples[first], std::conj(samples[first + 1]) };
+}
+
+/*!
+ * \param gains for each of the transmitter's `antennas`, by channel use
+ * \param first the pair's first channel use
+ * \param slot 0 for the pair's first symbol, and 1 for its second
+ */
+template <typename Real>
+sample_pair<Real> signature_of(std::complex<Real> amplitude,
+                               const std::complex<Real>* const* gains,
+                               size_t antennas,
+                               size_t first,
+                               size_t slot)
+{
+    if (antennas == 1 && slot == 0)
+        return { amplitude * gains[0][first], 0 };
+    if (antennas == 1)
+        return { 0, std::conj(amplitude * gains[0][first + 1]) };
+    amplitude *= static_cast<Real>(M_SQRT1_2);
+    if (slot == 0)
+        return { amplitude * gains[0][first],
+                 amplitude * std::conj(gains[1][first + 1]) };
+    return { amplitude * gains[1][first], -amplitude * std::conj(gains[0][first + 1]) };
+}
+
+template <typename Real>
+Real norm(const sample_pair<Real>& pair)
+{
+    return std::norm(pair[0]) + std::norm(pair[1]);
+}
+
+//! direction^H pair
+template <typename Real>
+std::complex<Real> project(const sample_pair<Real>& pair,
+                           const sample_pair<Real>& direction)
+{
+    return std::conj(direction[0]) * pair[0] + std::conj(direction[1]) * pair[1];
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,19 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/construction.h>
+
+namespace gr::multiuser {
+
+double mean_degree(const degree_distribution& distribution);
+
+//! The degrees of so many nodes, falling.
+index_list deal_degrees(const degree_distribution& distribution, size_t nodes);
+
+size_t edges_of(const index_list& degrees);
+
+//! Check degrees that follow `rho`, if given, and hold exactly `edges` edges.
+index_list check_degrees(const degree_distribution& rho, size_t checks, size_t edges);
+
+} // namespace gr::multiuser

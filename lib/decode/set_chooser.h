@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/multiuser_decoder.h>
+
+#include "channel/information.h"
+
+namespace gr::multiuser {
+
+//! Picks the messages that a flexible receiver starts a frame with.
+class set_chooser
+{
+public:
+    set_chooser(const receiver_model& model, size_t length);
+
+    /*!
+     * The set with the fewest edges whose rates the frame's gains allow, with a little to
+     * spare; or else all. Bit j stands for the model's j-th signal.
+     */
+    signal_set choose(const observation& frame) const;
+
+private:
+    std::vector<double> information(const observation& frame) const;
+
+    std::vector<signal_model> d_signals;
+    size_t d_length;
+    std::vector<double> d_rates;
+    std::vector<signal_set> d_choices; //!< the cheapest first
+};
+
+} // namespace gr::multiuser

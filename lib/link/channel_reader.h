@@ -1,0 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include "link/setting.h"
+
+namespace gr::multiuser {
+
+//! Reads a link's `channel`, once its transmitters and receivers are known.
+void read_channel(link_description& link, const setting& section);
+
+} // namespace gr::multiuser

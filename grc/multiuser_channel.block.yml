@@ -61,7 +61,7 @@ documentation: |-
   The channel of a link, with its fading, gains and noise.
 
   Link: a link file, or the name of a preset.
-  Transmitters, Receivers: how many the link has.
+  Transmitters, Receivers: how many the link has. A transmitter with two antennas counts twice.
   SNR: 1/N0, or None for the link's. It may change while the flowgraph runs; an "snr_db" tag on y tells the receivers.
   Seed: of the gains and the noise.
   Overrides: changes to the link, such as {"channel.fading": "none"}.

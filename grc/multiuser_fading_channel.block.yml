@@ -15,8 +15,23 @@ parameters:
 - id: fading
   label: Fading
   dtype: enum
-  options: ['"fast"', '"none"']
-  option_labels: [Fast Rayleigh, None]
+  options: ['"fast"', '"none"', '"quasi-static"', '"block"', '"block-erasure"']
+  option_labels: [Fast Rayleigh, None, Quasi-static Rayleigh, Block Rayleigh, Block erasures]
+- id: blocks
+  label: Blocks
+  dtype: int
+  default: '2'
+  hide: ${ 'none' if 'block' in str(fading) else 'all' }
+- id: erasure_probability
+  label: Erasure probability
+  dtype: real
+  default: '0.1'
+  hide: ${ 'none' if 'erasure' in str(fading) else 'all' }
+- id: antennas
+  label: Antennas
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if antennas else 'part' }
 - id: frame_length
   label: Frame length
   dtype: int
@@ -29,14 +44,14 @@ parameters:
   hide: part
 
 inputs:
-- {label: x, domain: stream, dtype: complex, multiplicity: '${ len(gains_db[0]) }'}
+- {label: x, domain: stream, dtype: complex, multiplicity: '${ sum(antennas) or len(gains_db[0]) }'}
 
 outputs:
 - {label: "y", domain: stream, dtype: complex, multiplicity: '${ len(gains_db) }'}
 - label: h
   domain: stream
   dtype: complex
-  multiplicity: ${ len(gains_db) * len(gains_db[0]) }
+  multiplicity: ${ len(gains_db) * (sum(antennas) or len(gains_db[0])) }
   optional: true
 
 asserts:
@@ -44,10 +59,15 @@ asserts:
 - ${ abs(snr_db) <= 200 }
 - ${ frame_length > 0 }
 - ${ seed >= 0 }
+- ${ blocks > 0 and 0 <= erasure_probability <= 1 }
+- ${ len(antennas) in (0, len(gains_db[0])) and set(antennas) <= {1, 2} }
 
 templates:
   imports: from gnuradio import multiuser
-  make: multiuser.fading_channel(${gains_db}, ${snr_db}, ${fading}, ${frame_length}, ${seed})
+  make: |-
+    multiuser.fading_channel(
+        ${gains_db}, ${snr_db}, ${fading}, ${frame_length}, ${seed},
+        ${blocks}, ${erasure_probability}, ${antennas})
   callbacks:
   - set_snr_db(${snr_db})
 
@@ -56,7 +76,9 @@ documentation: |-
 
   Gains: the mean power gain of each path, with a row for each receiver and a column for each transmitter. [[0, -1], [-1, 0]] is an interference channel, [[0], [-3]] a broadcast channel, and [[0, -3]] a multiple-access channel.
   SNR: 1/N0. It may change while the flowgraph runs; an "snr_db" tag on y tells the decoders.
-  Fading: independent Rayleigh gains for each sample, or fixed real ones.
+  Fading: Rayleigh gains for each sample, frame or block; or fixed real ones, which with erasures are 0 for a block at times.
+  Blocks: the equal parts of a frame.
+  Antennas: 1 or 2 for each transmitter, or empty for all 1. Each antenna has an input, and gains of its own.
   Frame length: give the codes' length, so that the SNR changes, and a transmitter goes off, only between two frames.
   Seed: of the gains and the noise.
 

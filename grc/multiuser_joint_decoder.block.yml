@@ -40,10 +40,26 @@ parameters:
   options: ['"sum-product"', '"min-sum"']
   option_labels: [Sum-product, Min-sum]
   hide: part
+- id: antennas
+  label: Antennas
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if antennas else 'part' }
+- id: detector
+  label: Alamouti detector
+  dtype: enum
+  options: ['"exact"', '"combiner"']
+  option_labels: [Exact, Combiner]
+  hide: ${ 'part' if 2 in antennas else 'all' }
+- id: flexible
+  label: Flexible
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if flexible else 'part' }
 
 inputs:
 - {label: "y", domain: stream, dtype: complex}
-- {label: h, domain: stream, dtype: complex, multiplicity: '${ max(transmitters) + 1 }'}
+- {label: h, domain: stream, dtype: complex, multiplicity: '${ sum(antennas) or max(transmitters) + 1 }'}
 
 outputs:
 - {label: bits, domain: stream, dtype: byte, multiplicity: '${ len(wants) }'}
@@ -57,6 +73,7 @@ asserts:
 - ${ None not in list(map(codes.__getitem__, wants)) }
 - ${ abs(snr_db) <= 200 }
 - ${ iterations > 0 }
+- ${ len(antennas) in (0, max(transmitters) + 1) and set(antennas) <= {1, 2} }
 
 templates:
   imports: from gnuradio import multiuser
@@ -64,7 +81,8 @@ templates:
     multiuser.joint_decoder(
         multiuser.ReceiverModel(
             ${codes}, ${transmitters}, ${powers}, ${phases_deg},
-            wants=${wants}, iterations=${iterations}, rule=${rule}),
+            wants=${wants}, iterations=${iterations}, rule=${rule},
+            antennas=${antennas}, detector=${detector}, flexible=${flexible}),
         ${snr_db})
   callbacks:
   - set_snr_db(${snr_db})
@@ -81,7 +99,9 @@ documentation: |-
   SNR: 1/N0, until an "snr_db" tag on y says otherwise.
   Iterations: the most for a frame. Decoding stops when the wanted messages satisfy their parity checks.
   Rule: min-sum is faster, but costs tenths of a dB at low rates.
+  Antennas: 1, or 2 for Alamouti's code, for each transmitter; or empty for all 1. Each antenna has an input h.
+  Flexible: for each frame, decode only as many unwanted messages as the gains call for.
 
-  Each output gets k unpacked bits for every frame, decoded or not. The status port tells which, in a dictionary of frame, decoded, iterations and snr_db.
+  Each output gets k unpacked bits for every frame, decoded or not. The status port tells which, in a dictionary of frame, decoded, iterations, snr_db, decodes and widened.
 
 file_format: 1

@@ -52,7 +52,7 @@ documentation: |-
 
   Link: a link file, or the name of a preset.
   Receiver: its name in the link.
-  Transmitters: how many the link has.
+  Transmitters: how many the link has. One with two antennas counts twice.
   Streams: how many it wants; a multiple-access receiver has one for each user.
   Overrides: changes to the link, such as {"receivers.rx1.iterations": 50}.
 

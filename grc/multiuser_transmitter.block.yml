@@ -17,6 +17,12 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  options: ['1', '2']
+  hide: part
 - id: length_tag_key
   label: Packet length tag
   dtype: string
@@ -38,7 +44,7 @@ inputs:
 - {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }'}
 
 outputs:
-- {label: x, domain: stream, dtype: complex}
+- {label: x, domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
 - ${ streams > 0 }
@@ -56,6 +62,7 @@ documentation: |-
   Link: a link file, or the name of a preset ("gr_multiuser links" lists them).
   Transmitter: its name in the link.
   Streams: its number of inputs. Messages that the same receivers want share a stream, so a Han-Kobayashi user has one, and a broadcaster one for each listener.
+  Antennas: its number of outputs, as in the link. With 2 it sends Alamouti's code.
   Packet length tag: for PDUs, put a PDU to Tagged Stream in front and name its tag here. Each packet then leaves at once, and comes out of the Receiver's pdus port.
   Between packets: a Channel waits for all its inputs, so with several transmitters send empty frames, and add a Throttle.
   Overrides: changes to the link, such as {"length": 2048}. Give all the link's blocks the same.

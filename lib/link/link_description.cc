@@ -34,11 +34,14 @@ std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
     return amplitudes;
 }
 
-link_description link_description::for_code(const ldpc_code::sptr& code)
+link_description link_description::for_code(const ldpc_code::sptr& code,
+                                            const link_overrides& overrides)
 {
     if (!code)
         refuse("a link needs a code");
-    link_description link = parse("transmitters: {tx1: {messages: {m1: }}}");
+    link_description link = parse("transmitters: {tx1: {messages: {m1: }}}", overrides);
+    if (link.messages.size() != 1)
+        refuse("the link for a code has one message");
     std::promise<ldpc_code::sptr> ready;
     ready.set_value(code);
     link.length = code->length();

@@ -19,6 +19,7 @@ add_executable(test_multiuser
     qa_encoder.cc
     qa_framing.cc
     qa_matrix.cc
+    qa_pair_detector.cc
     qa_protograph.cc
 )
 target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)

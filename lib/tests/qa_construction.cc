@@ -54,7 +54,21 @@ CPPUNIT_TEST_FIXTURE(qa_construction, recipes_yield_the_pinned_codes)
             1015)),
     };
     CPPUNIT_ASSERT_EQUAL(std::string("561c6113 aeed9b3c 7be89e45 31370ba8 "
-"1c1473e5 94d36125 0db14993 ac301900"),
+                                     "1c1473e5 94d36125 0db14993 ac301900"),
+                         fmt::format("{:08x}", fmt::join(found, " ")));
+}
+
+CPPUNIT_TEST_FIXTURE(qa_construction, root_recipes_yield_the_pinned_codes)
+{
+    code_recipe uneven = regular_root_recipe(2);
+    uneven.lambda = irregular();
+    uneven.parity_lambda = { { 2, 0.4 }, { 3, 0.6 } };
+    const std::vector<uint32_t> found{
+        checksum(construct_matrix(regular_root_recipe(2), 2000)),
+        checksum(construct_matrix(regular_root_recipe(3), 2016)),
+        checksum(construct_matrix(uneven, 1004)),
+    };
+    CPPUNIT_ASSERT_EQUAL(std::string("PINS"),
                          fmt::format("{:08x}", fmt::join(found, " ")));
 }
 

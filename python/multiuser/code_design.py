@@ -21,6 +21,7 @@ from .simulation import PathLike, as_link, simulate, whole, with_overrides
 # Members of an ensemble are compared where about a tenth of the frames fail.
 TRIAL_FER = 0.1
 TRIAL_FRAMES = 400
+SLOW_TRIAL_FRAMES = 10_000  # outages, which no code changes, take most of the errors
 TRIAL_STEP_DB = 0.1
 MAX_TRIAL_STEPS = 100
 
@@ -73,13 +74,14 @@ def _trial_snr_db(link: Link, snr_db: float) -> float:
 
 
 def _best_members(
-    link: Link, threshold_db: float, tries: int, seed: int, progress: bool
+    link: Link, start_db: float, tries: int, seed: int, progress: bool
 ) -> Iterator[Link]:
     """Tries other seeds for each code in turn, on the same noise; yields each gain."""
-    snr_db = _trial_snr_db(link, threshold_db)
+    snr_db = start_db if link.is_slow else _trial_snr_db(link, start_db)
+    frames = SLOW_TRIAL_FRAMES if link.is_slow else TRIAL_FRAMES
 
     def errors_of(codes: Link, enough: int | None) -> tuple[int, int]:
-        (point,) = simulate(codes, snr_db, frames=TRIAL_FRAMES, errors=enough).points
+        (point,) = simulate(codes, snr_db, frames=frames, errors=enough).points
         return point.frame_errors, sum(m.bit_errors for m in point.messages.values())
 
     best = errors_of(link, None)
@@ -186,12 +188,14 @@ def design(
     threshold_db = result.threshold.threshold_snr_db
     if threshold_db is None:
         return result
-    if snr_db is None and threshold_db > designed.snr_db:
+    if snr_db is None and threshold_db > designed.snr_db and not designed.is_slow:
         working = {"channel.snr_db": round(threshold_db + WORKING_MARGIN_DB, 1)}
         result.link = with_overrides(designed, working)
+    curve = result.threshold.curve
+    start_db = (curve and curve.least_snr_db(TRIAL_FER)) or threshold_db
     try:
         if tries > 1 and not interrupted:
-            for better in _best_members(result.link, threshold_db, tries, seed, progress):
+            for better in _best_members(result.link, start_db, tries, seed, progress):
                 result.link = better
     except KeyboardInterrupt:
         result.interrupted = True

@@ -119,7 +119,8 @@ struct MULTIUSER_API link_description {
                                   const std::filesystem::path& directory = {});
 
     //! One user, m1, with this code on an unfaded channel.
-    static link_description for_code(const ldpc_code::sptr& code);
+    static link_description for_code(const ldpc_code::sptr& code,
+                                     const link_overrides& overrides = {});
 
     //! The text of a link file, for a link whose codes are all unpunctured recipes.
     std::string to_yaml() const;

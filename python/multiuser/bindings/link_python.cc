@@ -318,8 +318,11 @@ void bind_links(py::module& module)
                     "Takes the text of a link file.")
         .def_static(
             "for_code",
-            [](const shared_code& code) { return link::for_code(code); },
+            [](const shared_code& code, const py::dict& settings) {
+                return link::for_code(code, overrides_of(settings));
+            },
             "code"_a,
+            "overrides"_a = py::dict(),
             "One user, m1, on an unfaded channel.")
         .def("to_yaml",
              &link::to_yaml,

@@ -6,9 +6,12 @@ from collections.abc import Callable
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..analysis import Threshold, threshold
 from ..chart import Chart, save_charts
-from ..multiuser_python import Link, Point
+from ..multiuser_python import Link, OutageCurve, Point
+from ..outage import OutageLimits
 from ..simulation import Curve, PathLike, simulate
 
 MAX_POINTS = 60
@@ -111,6 +114,46 @@ class Experiment:
         rates = zip(curve.column("snr_db"), curve.column(measure))
         self.chart.draw(label, [point for point in rates if point[1] > 0])
         return crossing(curve.points, measure, target)
+
+    def draw_outage(self, link: Link, first_db: float, last_db: float) -> OutageCurve:
+        curve = OutageLimits(link, link.snr_db).curve()
+        self.chart.axes = ("SNR (dB)", "FER")
+        if all(line.label != "outage" for line in self.chart.lines):
+            snrs_db = np.linspace(first_db, last_db, 20)
+            self.chart.draw("outage", [(x, curve.probability(x)) for x in snrs_db], "k-")
+        return curve
+
+    def distance_from_outage(self, label: str, link: Link, printed: str) -> None:
+        """Notes how much less SNR the outage probability needs for the link's error rate.
+
+        That is measured at the threshold, where the error rate is near the link's target.
+        """
+        target = link.target_outage
+        limit_db = OutageLimits(link, link.snr_db).limit_snr_db
+        assert limit_db is not None
+        outage = self.draw_outage(link, limit_db - 4, limit_db + 3)
+        expected_db = threshold(link).threshold_snr_db or limit_db
+        curve = self.curves[label] = Curve(link, self.seed)
+        errors = 25 if self.quick else round(6000 * min(10 * target, 1) ** 0.4)
+        for offset_db, count in ((-4, errors // 10), (-2, errors // 10), (0, errors)):
+            snr_db = round(expected_db + offset_db, 1)
+            curve.points += simulate(
+                link,
+                snr_db,
+                errors=max(count, 10),
+                seed=self.seed,
+                progress=self.progress,
+            ).points
+        self.chart.draw(label, zip(curve.column("snr_db"), curve.column("fer")))
+        last = curve.points[-1]
+        least, middle, most = (
+            last.snr_db - (outage.least_snr_db(fer) or math.nan)
+            for fer in (last.fer_interval[0], last.fer, last.fer_interval[1])
+        )
+        basis = f"{counts(last)}; +-{(most - least) / 2:.2f} dB"
+        self.note(
+            f"above outage at FER {target:g}, {label}", printed, middle, basis=basis
+        )
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -5,6 +5,7 @@ from ..analysis import limits
 from ..code_design import design, search_protograph
 from ..multiuser_python import Link
 from ..simulation import with_overrides
+from . import slow_interference
 from .experiment import Experiment, Paper
 
 FINITE_LENGTH = {"length": 10240, "receivers.*.iterations": 250}
@@ -110,5 +111,8 @@ PAPER: Paper = Paper(
         "ic-hk": han_kobayashi,
         "ic-ar4ja": against_ar4ja,
         "ic-protograph": structured_codes,
+        "ic-slow-sud": slow_interference.both_decoded,
+        "ic-slow-flexible": slow_interference.flexible,
+        "ic-alamouti": slow_interference.alamouti,
     },
 )

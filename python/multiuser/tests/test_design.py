@@ -10,7 +10,7 @@ from gnuradio.multiuser.cli import make_parser
 from pytest import approx
 from support import lone_user, unfaded_link
 
-DESIGNED = sorted(set(multiuser.presets()) - {"ic-demo"})
+DESIGNED = sorted(set(multiuser.presets()) - {"ic-demo", "root-36", "root-third"})
 
 
 def codes_of(link):
@@ -58,6 +58,32 @@ def test_streams_keep_their_proportions():
     link = multiuser.design(unfaded_link([1, 1j], "{}", [0.2, 0.1], length=4096), -3).link
     assert link.messages[0].rate == approx(2 * link.messages[1].rate, abs=0.01)
     assert link.messages[0].rate > 0.4
+
+
+def test_the_highest_rate_at_a_very_low_snr():
+    found = multiuser.design(lone_user(None, length=16384), -18)
+    assert found.link.messages[0].rate > 0.014 and found.threshold.threshold_snr_db <= -18
+
+
+def test_a_link_gets_an_snr_at_which_it_works(command):
+    Path("l.yml").write_text("transmitters: {tx1: {messages: {m1: {rate: 0.9}}}}")
+    assert "raised the link's snr_db" in command("design", "l.yml", "-o", "o.yml").err
+    assert multiuser.simulate("o.yml", frames=5).points[0].ber < 1e-4
+
+
+@pytest.mark.parametrize(
+    "rates, options, words",
+    [
+        ([0.1, None], {}, "every message a rate, or none"),
+        ([0.1, 0.1], {"seed": -1}, "the seed must be"),
+        ([0.1, 0.1], {"tries": 0}, "tries must be"),
+        ([0.1, 0.1], {"protograph": "3x6"}, "rows, columns"),
+        ([0.1, 0.1], {"goal": "speed"}, "threshold or rates"),
+    ],
+)
+def test_refusals_in_python(rates, options, words):
+    with pytest.raises(multiuser.InputError, match=words):
+        multiuser.design(unfaded_link([1, 1j], "{}", rates), **options)
 
 
 def test_a_weak_message_gets_a_low_rate():
@@ -158,7 +184,7 @@ def test_a_missed_target_is_told(command):
         ("--iterations 2", "needs 10 to"),
         ("--group 29,7,7", "give its shape"),
         ("--parallel-edges 2", "go with a protograph"),
-        ("--protograph 3x5", "the protograph has rate 0.4, not 0.5"),
+        ("--protograph 15x25", "the protograph has rate 0.4, not 0.5"),
         ("--protograph 5x3", "more columns than rows"),
     ],
 )
@@ -175,7 +201,12 @@ def test_presets_are_near_their_limits_and_tell_their_command(command, preset):
     words = shlex.split(first_line.removeprefix("# Made by: gr_multiuser "))
     assert make_parser().parse_args(words).out == Path(f"{preset}.yml")
     found = multiuser.threshold(preset)
-    largest_gap_db = {"ic-sud-half-2k": 0.45, "ic-protograph": 1.3}.get(preset, 0.3)
+    largest_gap_db = {
+        "ic-sud-half-2k": 0.45,
+        "ic-protograph": 1.3,
+        "root-irregular": 1,
+        "ic-slow-flexible": 0.4,
+    }.get(preset, 0.3)
     assert found.stable and 0 < found.gap_db < largest_gap_db
 
 

@@ -75,13 +75,23 @@ def test_the_live_flowgraph_decodes_and_follows_its_slider():
     assert python("-c", DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
 
 
-@pytest.mark.parametrize("name", ["send_files", "broadcast", "multiple_access"])
-def test_the_file_flowgraphs(name):
+@pytest.mark.parametrize(
+    "name, files",
+    [
+        ("send_files", 2),
+        ("broadcast", 2),
+        ("multiple_access", 2),
+        ("alamouti", 2),
+        ("alamouti_qpsk", 1),
+        ("root_code", 1),
+    ],
+)
+def test_the_file_flowgraphs(name, files):
     compile_flowgraph(EXAMPLES / f"{name}.grc")
     for user in (1, 2):
         Path(f"in{user}.bin").write_bytes(random_bytes(5000 * user, user))
     python(f"{name}.py")
-    for user in (1, 2):
+    for user in range(1, files + 1):
         assert Path(f"out{user}.bin").read_bytes() == Path(f"in{user}.bin").read_bytes()
 
 

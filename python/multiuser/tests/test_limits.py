@@ -1,5 +1,4 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import itertools
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +8,7 @@ from gnuradio.multiuser import Link
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from support import lone_user, unfaded_link
-
-
-def information_by_quadrature(amplitudes, snr_db):
-    """I(all bits; Y) on an unfaded channel, by Gauss-Hermite quadrature."""
-    nodes, weights = np.polynomial.hermite.hermgauss(40)
-    noise = (nodes[:, None] + 1j * nodes).ravel()
-    signs = np.array(list(itertools.product([1, -1], repeat=len(amplitudes))))
-    points = signs @ np.array(amplitudes, complex) * 10 ** (snr_db / 20)
-    distances = abs(points[:, None, None] - points[None, :, None] + noise) ** 2
-    ratios = np.exp(abs(noise) ** 2 - distances).mean(axis=1)
-    return -np.log2(ratios).mean(axis=0) @ np.outer(weights, weights).ravel() / np.pi
+from support import information_by_quadrature, lone_user, unfaded_link
 
 
 @settings(max_examples=10)

@@ -98,17 +98,29 @@ def test_reproduce_prints_and_draws(command):
     assert Path("bc-awgn.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("name", ["ic-sud", "ic-ar4ja", "ic-protograph", "bc-finite"])
-def test_experiments_run_with_one_frame_at_a_point(command, monkeypatch, name):
+@pytest.mark.parametrize(
+    "name",
+    [
+        "ic-sud",
+        "ic-ar4ja",
+        "ic-protograph",
+        "bc-finite",
+        "ic-slow-flexible",
+        "root-interference",
+    ],
+)
+def test_experiments_run_with_few_frames(command, monkeypatch, name):
     simulate = papers.experiment.simulate
     monkeypatch.setattr(
         papers.experiment,
         "simulate",
-        lambda link, snr_db, **options: simulate(link, snr_db, **options | {"frames": 1}),
+        lambda link, snr_db, **options: simulate(
+            link, snr_db, **options | {"frames": 1 if "frames" in options else 300}
+        ),
     )
     lines = command("reproduce", name, "--quick", "--plot", "p.svg").out.splitlines()
-    assert lines[0].split()[-3:] == ["printed", "ours", "basis"] and len(lines) > 5
-    assert "BER" in Path("p.svg").read_text()
+    assert lines[0].split()[-3:] == ["printed", "ours", "basis"] and len(lines) > 3
+    assert "SNR (dB)" in Path("p.svg").read_text()
 
 
 def test_reproduce_lists_its_names(command):

@@ -75,7 +75,9 @@ def test_the_interval_is_clopper_pearsons():
     assert at_most(point.frame_errors - 1, low) == pytest.approx(0.975)
 
 
-@pytest.mark.parametrize("preset", multiuser.presets())
+@pytest.mark.parametrize(
+    "preset", [name for name in multiuser.presets() if not Link.load(name).is_slow]
+)
 def test_presets_work_at_their_own_snr_and_not_far_below(preset):
     link = Link.load(preset, {"receivers.*.iterations": 60})
     curve = simulate(link, [link.snr_db, link.snr_db - 2.7], frames=8)

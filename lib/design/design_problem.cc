@@ -137,7 +137,7 @@ bool design_problem::works(const candidate& codes) const
 outage_curve design_problem::curve_of(const candidate& codes) const
 {
     outage_curve curve = d_cases;
-    for (size_t k = 0; k < codes.offsets_db.size(); k++)
+    for (size_t k = 0; is_slow() && k < codes.offsets_db.size(); k++)
         curve.directions[k].snr_db = codes.snr_db_of(k);
     return curve;
 }

@@ -68,7 +68,7 @@ CPPUNIT_TEST_FIXTURE(qa_construction, root_recipes_yield_the_pinned_codes)
         checksum(construct_matrix(regular_root_recipe(3), 2016)),
         checksum(construct_matrix(uneven, 1004)),
     };
-    CPPUNIT_ASSERT_EQUAL(std::string("PINS"),
+    CPPUNIT_ASSERT_EQUAL(std::string("40c8e1e4 b2970419 5d2d9eb8"),
                          fmt::format("{:08x}", fmt::join(found, " ")));
 }
 

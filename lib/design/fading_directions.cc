@@ -151,12 +151,14 @@ void fading_directions::draw_erasures(size_t count, size_t blocks, double probab
 }
 
 std::vector<double>
-fading_directions::information(const fading_state& state, int snr_db, size_t batch) const
+fading_directions::information(const draw& one, int snr_db, size_t batch) const
 {
+    const fading_state& state = one.state;
     const double snr = std::pow(10.0, snr_db / 10.0);
     size_t count = noise_draws;
     while (count > least_noise_draws && count * state.size() > 2 * noise_draws)
         count /= 2;
+    count *= one.effort;
     std::vector<double> mean(size_t{ 1 } << d_heard.signals.size());
     for (size_t b = 0; b < state.size(); b++) {
         const auto signatures = signatures_of(d_heard.signals, state[b]);
@@ -181,7 +183,7 @@ double fading_directions::limit_db(draw& one,
         const auto whole = static_cast<int>(std::floor(snr_db));
         std::vector<double>& bits = one.bits[whole];
         if (bits.empty())
-            bits = information(one.state, whole, batch);
+            bits = information(one, whole, batch);
         double best = 1e-12;
         for (const signal_set set : choices)
             best = std::max(best, std::min(headroom_of(set, rates, bits), 1e12));
@@ -201,6 +203,7 @@ double fading_directions::limit_db(const fading_state& state,
                                    const std::vector<double>& rates) const
 {
     draw one{ state, 1 };
+    one.effort = 8; // no other direction averages its error out
     return limit_db(one, 0, d_heard.own_rates(rates));
 }
 

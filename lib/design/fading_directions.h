@@ -38,13 +38,13 @@ private:
         double weight;
         std::map<int, std::vector<double>> bits = {}; //!< by whole dB, made when needed
         int last_db = 0;
+        size_t effort = 1; //!< a factor on the draws of noise
     };
 
     void draw_rayleigh(size_t count, size_t blocks);
     void draw_erasures(size_t count, size_t blocks, double probability);
     void add(const path_gains& gains, double weight);
-    std::vector<double>
-    information(const fading_state& state, int snr_db, size_t batch) const;
+    std::vector<double> information(const draw& one, int snr_db, size_t batch) const;
     double limit_db(draw& one, size_t batch, const std::vector<double>& rates) const;
 
     heard_signals d_heard;

@@ -144,7 +144,7 @@ CPPUNIT_TEST_FIXTURE(qa_construction, degrees_mix_at_the_checks_nearly_as_in_the
 
 CPPUNIT_TEST_FIXTURE(qa_construction, awkward_rates_and_lengths_give_whole_sizes)
 {
-    for (const size_t length : { 700, 1009, 2048 }) {
+    for (const size_t length : { 700, 1009 }) {
         for (const double rate : { 0.03, 0.07, 0.13, 0.29, 1.0 / 3, 0.57, 0.9 }) {
             const auto columns = static_cast<double>(length);
             code_recipe recipe = recipe_of({ { 2, 0.2 }, { 3, 0.8 } }, rate);

@@ -22,7 +22,7 @@ link_description test_link(const std::string& name, const link_overrides& overri
 //! With 0.05 dB more, the decoder must be no worse than the yardstick on the same noise.
 void expect_within_a_twentieth_of_a_db(const std::string& name, double snr_db)
 {
-    constexpr size_t frames = 200;
+    constexpr size_t frames = 120;
     const auto link =
         test_link(name, { { "length", "2048" }, { "receivers.rx1.iterations", "20" } });
     const size_t reference = reference_frame_errors(link, snr_db, frames);

@@ -41,13 +41,13 @@ public:
             halves.resize(row.size());
             for (size_t e = 0; e < row.size(); e++) {
                 d_posteriors[row[e]] -= messages[e];
-                halves[e] = std::tanh(d_posteriors[row[e]] / 2);
+                halves[e] = 2 / (1 + std::exp(-d_posteriors[row[e]])) - 1; // tanh(L/2)
             }
             for (size_t e = 0; e < row.size(); e++) {
                 double product = almost_one;
                 for (size_t other = 0; other < row.size(); other++)
                     product *= other == e ? 1 : halves[other];
-                messages[e] = 2 * std::atanh(product);
+                messages[e] = std::log((1 + product) / (1 - product));
                 d_posteriors[row[e]] += messages[e];
             }
             messages += row.size();
@@ -81,22 +81,42 @@ private:
     std::vector<double> d_messages;
 };
 
-double log_add(double a, double b)
+//! ln p(y | bits) for each combination of the signals' bits, up to a constant.
+std::vector<double>
+log_likelihoods(const receiver_model& model, const observation& frame, size_t use)
 {
-    return std::max(a, b) + std::log1p(std::exp(-std::abs(a - b)));
+    using complex = std::complex<double>;
+    std::vector<double> logs(size_t{ 1 } << model.signals.size());
+    for (size_t bits = 0; bits < logs.size(); bits++) {
+        complex residual = frame.samples[use];
+        for (size_t j = 0; j < model.signals.size(); j++)
+            residual -= ((bits >> j & 1) == 0 ? 1.0 : -1.0) *
+                        complex(frame.gains[model.signals[j].transmitter][use]) *
+                        complex(model.signals[j].amplitude);
+        logs[bits] = -std::norm(residual) / frame.noise_variance;
+    }
+    return logs;
 }
 
-void detect(const receiver_model& model,
-            const observation& frame,
+//! Doubles hold these likelihoods and odds without logarithms, at the tests' SNRs.
+void detect(const std::vector<std::vector<double>>& likelihoods,
             std::vector<std::optional<reference_ldpc>>& decoders,
             size_t signal)
 {
-    std::vector<double> priors(decoders.size());
-    for (size_t use = 0; use < model.signals[signal].code->length(); use++) {
-        for (size_t j = 0; j < decoders.size(); j++)
-            priors[j] = decoders[j] ? decoders[j]->extrinsic(use) : 0;
-        decoders[signal]->set_channel(
-            use, reference_state_node(model, frame, use, priors, signal));
+    std::vector<double> weights(likelihoods.front().size(), 1);
+    for (size_t use = 0; use < likelihoods.size(); use++) {
+        for (size_t j = 0, known = 1; j < decoders.size(); j++, known *= 2) {
+            const double prior =
+                decoders[j] && j != signal ? decoders[j]->extrinsic(use) : 0;
+            const double odds =
+                prior == 0 ? 1 : std::exp(-std::clamp(prior, -99.0, 99.0));
+            for (size_t bits = 0; bits < known; bits++)
+                weights[known + bits] = weights[bits] * odds;
+        }
+        std::array<double, 2> sums{};
+        for (size_t bits = 0; bits < weights.size(); bits++)
+            sums[bits >> signal & 1] += weights[bits] * likelihoods[use][bits];
+        decoders[signal]->set_channel(use, std::log(sums[0] / sums[1]));
     }
 }
 
@@ -108,19 +128,14 @@ double reference_state_node(const receiver_model& model,
                             const std::vector<double>& priors,
                             size_t signal)
 {
-    using complex = std::complex<double>;
+    const std::vector<double> logs = log_likelihoods(model, frame, use);
     std::array<double, 2> log_sums{ -1e300, -1e300 };
-    for (size_t bits = 0; bits < size_t{ 1 } << model.signals.size(); bits++) {
-        complex residual = frame.samples[use];
-        double log_prior = 0;
-        for (size_t j = 0; j < model.signals.size(); j++) {
-            const double x = (bits >> j & 1) == 0 ? 1 : -1;
-            residual -= x * complex(frame.gains[model.signals[j].transmitter][use]) *
-                        complex(model.signals[j].amplitude);
-            log_prior += j == signal ? 0 : x * priors[j] / 2;
-        }
+    for (size_t bits = 0; bits < logs.size(); bits++) {
+        double term = logs[bits];
+        for (size_t j = 0; j < model.signals.size(); j++)
+            term -= j != signal && (bits >> j & 1) == 1 ? priors[j] : 0;
         double& sum = log_sums[bits >> signal & 1];
-        sum = log_add(sum, log_prior - std::norm(residual) / frame.noise_variance);
+        sum = std::max(sum, term) + std::log1p(std::exp(-std::abs(sum - term)));
     }
     return log_sums[0] - log_sums[1];
 }
@@ -130,9 +145,16 @@ std::vector<std::vector<uint8_t>> reference_decode(const receiver_model& model,
 {
     const size_t signals = model.signals.size();
     std::vector<std::optional<reference_ldpc>> decoders(signals);
-    for (size_t j = 0; j < signals; j++)
-        if (model.signals[j].code)
-            decoders[j].emplace(*model.signals[j].code);
+    std::vector<std::vector<double>> likelihoods;
+    for (size_t j = 0; j < signals; j++) {
+        if (const auto& code = model.signals[j].code) {
+            decoders[j].emplace(*code);
+            likelihoods.resize(code->length());
+        }
+    }
+    for (size_t use = 0; use < likelihoods.size(); use++)
+        for (const double logarithm : log_likelihoods(model, frame, use))
+            likelihoods[use].push_back(std::exp(logarithm));
 
     bool finished = false;
     for (int iteration = 0; iteration < model.iterations && !finished; iteration++) {
@@ -140,7 +162,7 @@ std::vector<std::vector<uint8_t>> reference_decode(const receiver_model& model,
         for (size_t k = 0; k < signals; k++) {
             if (!decoders[k])
                 continue;
-            detect(model, frame, decoders, k);
+            detect(likelihoods, decoders, k);
             decoders[k]->iterate();
             finished =
                 finished && (!model.signals[k].wanted || decoders[k]->is_codeword());

@@ -54,7 +54,7 @@ install(DIRECTORY ${subpackages} DESTINATION ${installed_package}
 
 if(ENABLE_TESTING)
     add_test(NAME python
-        COMMAND ${PYTHON_EXECUTABLE} -m pytest -q -p no:cacheprovider
+        COMMAND ${PYTHON_EXECUTABLE} -m pytest -q -p no:cacheprovider -n 2 --dist loadgroup
                 ${CMAKE_CURRENT_SOURCE_DIR}/tests)
     set_tests_properties(python PROPERTIES TIMEOUT 900
         ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)

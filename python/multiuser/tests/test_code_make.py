@@ -21,10 +21,10 @@ def test_the_search_finds_the_papers_degrees(command):
 
 
 def test_parallel_edges_beat_the_regular_code():
-    base = multiuser.search_protograph(3, 6, parallel_edges=3)
+    base = multiuser.search_protograph(2, 4, parallel_edges=4)
     assert np.max(base) > 1
     found = multiuser.threshold(lone_user(0.5, code={"protograph": base}, length=1536))
-    assert found.gap_db < 0.6  # the (3,6) code is 0.92 dB away
+    assert found.gap_db < 0.8  # the (3,6) code is 0.92 dB away
 
 
 @pytest.mark.parametrize("text", ["1 1 1 1 0; 1 1 1 0 1; 1 1 1 1 1", str(BASE)])

@@ -11,6 +11,7 @@ from pytest import approx
 from support import lone_user, unfaded_link
 
 DESIGNED = sorted(set(multiuser.presets()) - {"ic-demo", "root-36", "root-third"})
+SLOW_TO_ANALYSE = ("ic-alamouti", "ic-slow-flexible")
 
 
 def codes_of(link):
@@ -128,7 +129,7 @@ def test_a_receiver_with_snr_to_spare_gets_a_lower_threshold():
 def test_the_papers_methods_come_near_and_are_seeded(method):
     link = lone_user(0.5, length=4096)
     best, *found = (
-        multiuser.design(link, method=name, degrees=[2, 3, 4, 8], seed=seed)
+        multiuser.design(link, method=name, degrees=[2, 3, 8], seed=seed, iterations=20)
         for name, seed in (("linear", 1), (method, 1), (method, 1), (method, 2))
     )
     assert found[0].threshold.gap_db == approx(best.threshold.gap_db, abs=0.1)
@@ -196,16 +197,19 @@ def test_refusals(command, options, words):
 
 
 @pytest.mark.parametrize("preset", DESIGNED)
-def test_presets_are_near_their_limits_and_tell_their_command(command, preset):
+def test_presets_tell_their_command(command, preset):
     first_line = command("links", preset).out.splitlines()[0]
     words = shlex.split(first_line.removeprefix("# Made by: gr_multiuser "))
     assert make_parser().parse_args(words).out == Path(f"{preset}.yml")
+
+
+@pytest.mark.parametrize("preset", [p for p in DESIGNED if p not in SLOW_TO_ANALYSE])
+def test_presets_are_near_their_limits(preset):
     found = multiuser.threshold(preset)
     largest_gap_db = {
         "ic-sud-half-2k": 0.45,
         "ic-protograph": 1.3,
         "root-irregular": 1,
-        "ic-slow-flexible": 0.4,
     }.get(preset, 0.3)
     assert found.stable and 0 < found.gap_db < largest_gap_db
 

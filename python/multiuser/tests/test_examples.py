@@ -15,6 +15,8 @@ EXAMPLES = multiuser.data_directory() / "examples"
 BUILD = multiuser.data_directory().parents[1]
 GRC = EXAMPLES.resolve().parent / "grc"
 
+pytestmark = pytest.mark.xdist_group("examples")
+
 # Drives the generated flowgraph as its window would.
 DRIVE_LIVE_EXAMPLE = """
 import time
@@ -44,7 +46,6 @@ graph.wait()
 def python(*words, **environment):
     settings = {
         "HOME": os.getcwd(),
-        "GRC_BLOCKS_PATH": GRC,
         "QT_QPA_PLATFORM": "offscreen",
     }
     done = subprocess.run(
@@ -58,9 +59,30 @@ def python(*words, **environment):
     return done.stdout
 
 
-def compile_flowgraph(path, **environment):
-    report = python(shutil.which("grcc"), "-o", ".", path, **environment)
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """The prefix of an installation, and the environment that finds it."""
+    prefix = tmp_path_factory.mktemp("prefix")
+    subprocess.run(
+        ["cmake", "--install", BUILD, "--prefix", prefix], check=True, capture_output=True
+    )
+    (package,) = prefix.glob("**/*-packages/gnuradio/multiuser")
+    return prefix, {
+        "HOME": prefix,
+        "PYTHONPATH": package.parents[1],
+        "GRC_BLOCKS_PATH": prefix / "share/gnuradio/grc/blocks",
+    }
+
+
+@pytest.fixture(scope="module")
+def compiled(installed):
+    """The folder of all installed flowgraphs. One call of grcc is much the quickest."""
+    prefix, environment = installed
+    sources = sorted(prefix.glob("share/gr-multiuser/examples/*.grc"))
+    report = python(shutil.which("grcc"), "-o", prefix, *sources, **environment)
     assert "Error" not in report and "Warning" not in report
+    assert len(list(prefix.glob("*.py"))) == len(list(EXAMPLES.glob("*.grc")))
+    return prefix
 
 
 def test_the_script():
@@ -70,8 +92,8 @@ def test_the_script():
     ]
 
 
-def test_the_live_flowgraph_decodes_and_follows_its_slider():
-    compile_flowgraph(EXAMPLES / "han_kobayashi_live.grc")
+def test_the_live_flowgraph_decodes_and_follows_its_slider(compiled):
+    shutil.copy(compiled / "han_kobayashi_live.py", ".")
     assert python("-c", DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
 
 
@@ -86,11 +108,10 @@ def test_the_live_flowgraph_decodes_and_follows_its_slider():
         ("root_code", 1),
     ],
 )
-def test_the_file_flowgraphs(name, files):
-    compile_flowgraph(EXAMPLES / f"{name}.grc")
+def test_the_file_flowgraphs(compiled, name, files):
     for user in (1, 2):
         Path(f"in{user}.bin").write_bytes(random_bytes(5000 * user, user))
-    python(f"{name}.py")
+    python(compiled / f"{name}.py")
     for user in range(1, files + 1):
         assert Path(f"out{user}.bin").read_bytes() == Path(f"in{user}.bin").read_bytes()
 
@@ -104,21 +125,8 @@ def test_every_block_is_documented_and_in_an_example(definition):
     assert any(usage in example.read_text() for example in EXAMPLES.glob("*.grc"))
 
 
-def test_an_installation_stands_alone(tmp_path):
-    prefix = tmp_path / "prefix"
-    subprocess.run(
-        ["cmake", "--install", BUILD, "--prefix", prefix], check=True, capture_output=True
-    )
-    (package,) = prefix.glob("**/*-packages/gnuradio/multiuser")
-    installed = {
-        "PYTHONPATH": package.parents[1],
-        "GRC_BLOCKS_PATH": prefix / "share/gnuradio/grc/blocks",
-    }
-
-    assert str(prefix) in python(
-        prefix / "bin/gr_multiuser", "links", "--json", **installed
-    )
-    assert "identical" in python(
-        prefix / "bin/gr_multiuser", "demo", "--link", "mac", **installed
-    )
-    compile_flowgraph(prefix / "share/gr-multiuser/examples/send_files.grc", **installed)
+def test_an_installation_stands_alone(installed):
+    prefix, environment = installed
+    program = prefix / "bin/gr_multiuser"
+    assert str(prefix) in python(program, "links", "--json", **environment)
+    assert "identical" in python(program, "demo", "--link", "mac", **environment)

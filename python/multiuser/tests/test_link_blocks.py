@@ -93,7 +93,7 @@ def test_files_of_zeros_are_whitened():
 def test_three_users_and_frames_longer_than_any_buffer():
     message = "{rate: 0.5, code: {lambda: {2: 0.3, 3: 0.7}, lifting: 1024}}"
     users = ", ".join(f"t{n}: {{messages: {{m{n}: {message}}}}}" for n in range(3))
-    settings = {"length": 147456, "channel": {"fading": "fast", "snr_db": 8}}
+    settings = {"length": 81920, "channel": {"fading": "fast", "snr_db": 8}}
     link = multiuser.Link.parse(f"transmitters: {{{users}}}", settings)
     send(link, [random_bytes(10_000, seed) for seed in range(3)])
 

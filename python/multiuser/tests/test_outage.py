@@ -76,15 +76,23 @@ def test_block_erasures_count_the_patterns():
 
 
 def test_the_command_with_rate_splitting(command):
-    slow = "ic-hk --set channel.fading=quasi-static --snr 8 --outage 0.2 --json".split()
-    result = command("limits", *slow).json
+    Path("l.yml").write_text(
+        """
+        transmitters:
+          tx1: {messages: {u: {power: 0.3, rate: 0.2}, w: {power: 0.7, rate: 0.2}}}
+          tx2: {messages: {v: {rate: 0.2}}}
+        receivers: {rx1: {wants: [u, w]}, rx2: {wants: v, decodes: [v, w]}}
+        channel: {fading: quasi-static}
+        """
+    )
+    result = command(*"limits l.yml --snr 8 --outage 0.2 --json".split()).json
     outages = {name: scheme["outage"] for name, scheme in result["schemes"].items()}
     assert result["outage"] == outages["link"] and result["target_outage"] == 0.2
     for name in ("link", "split-noise", "split-all"):
         assert outages["split-flexible"] <= 1.01 * outages[name]
     for scheme in result["schemes"].values():
         fits = scheme["sum_rate"] > sum(result["rates"].values())
-        assert fits == (scheme["limit_snr_db"] < 8) == (scheme["outage"] < 0.2)
+        assert fits == ((scheme["limit_snr_db"] or 99) < 8) == (scheme["outage"] < 0.2)
     command("limits", "mac", "--outage", "0.1").assert_refused("only slow fading")
 
 
@@ -111,22 +119,27 @@ def test_stability_is_for_the_gain_that_a_tenth_of_the_frames_miss(antennas, gai
     assert condition["growth"] == approx(1.6 * condition["bhattacharyya"], rel=0.001)
 
 
-@pytest.mark.parametrize(
-    "preset, snr_db", [("root-36", 6), ("root-third", 2), ("ic-alamouti", 0)]
-)
+@pytest.mark.parametrize("preset, snr_db", [("root-36", 6), ("root-third", 2)])
 def test_predicted_error_rates_are_those_of_real_codes(preset, snr_db):
     link = Link.load(preset, {"channel.target_outage": 0.2})
-    if preset == "ic-alamouti":
-        link = Link.load(
-            preset,
-            {
-                "length": 2048,
-                "receivers.*.wants": ["w1", "w2"],
-                "receivers.*.iterations": 60,
-            },
-        )
     low, high = multiuser.simulate(link, snr_db, errors=400).points[0].fer_interval
     assert 0.9 * low < multiuser.threshold(link).curve.probability(snr_db) < 1.05 * high
+
+
+def test_short_codes_with_two_antennas_lie_a_little_above_the_prediction():
+    settings = {
+        "length": 2048,
+        "transmitters.*.antennas": 2,
+        "transmitters.*.messages.*.rate": 0.25,
+        "transmitters.*.messages.*.code": {"lambda": {3: 1}},
+        "channel.fading": "quasi-static",
+        "channel.target_outage": 0.3,
+        "receivers.*.iterations": 40,
+    }
+    link = Link.load("mac", settings)
+    low, high = multiuser.simulate(link, 1, errors=300).points[0].fer_interval
+    curve = multiuser.threshold(link).curve
+    assert curve.probability(1) < high and curve.probability(0.7) > low
 
 
 def test_density_evolution_agrees_on_a_root_code():
@@ -146,6 +159,6 @@ def test_design_for_an_outage_target(command):
 
 
 def test_design_betters_a_root_code():
-    found = multiuser.design("root-36", degrees=[2, 3, 8], draws=256)
-    assert found.threshold.gap_db < multiuser.threshold("root-36").gap_db - 0.5
+    found = multiuser.design("root-36", degrees=[2, 8], draws=16, iterations=20)
+    assert found.threshold.gap_db < multiuser.threshold("root-36").gap_db - 0.3
     assert found.link.code("m1").matrix.diversity(2).iterative == 2

@@ -86,7 +86,7 @@ def test_block_weights_agree_with_enumeration(weight, k, seed):
         ("--root 2", 2, True, True),
         ("--root 3", 3, True, True),
         ("--root 2 --lambda 2:0.3,3:0.4,6:0.3", 2, True, True),
-        ("--block-weight 2", 2, True, False),
+        ("--block-weight 1", 2, True, False),
         ("--block-weight 3", 2, True, False),
         ("--lambda 4 --rate 0.5", 2, False, False),
     ],
@@ -127,3 +127,8 @@ def test_a_root_code_is_the_same_by_every_route():
 def test_refusals(overrides, words):
     with pytest.raises(InputError, match=words):
         Link.load("root-36", overrides)
+
+
+def test_the_path_in_the_code_of_block_weight_2_can_be_peeled():
+    found = Matrix.full_diversity(360, 2).diversity(2)
+    assert found.iterative == 2 and list(found.protected_columns[:180]) == [*range(180)]

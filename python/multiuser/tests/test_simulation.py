@@ -101,7 +101,7 @@ def test_rate_three_hundredths_works():
     code = link.code("m")
     assert 1 - code.matrix.rows / code.n == pytest.approx(0.03, rel=0.01)
     assert code.n - code.matrix.rows <= code.k < code.n - code.matrix.rows + 8
-    assert fer_at(link, 2, 20) == 0
+    assert fer_at(link, 3, 20) == 0
 
 
 # Checks of degree 4 and 5 must mix: graphs that keep them apart fail most frames here.
@@ -214,7 +214,7 @@ def test_ctrl_c_keeps_the_counts(command, monkeypatch):
         ("--csv r.png --plot r.png", "could overwrite"),
         ("--snr 1,5", "comma"),
         ("--snr nan", "not a number of dB"),
-        ("--frames 0", "from 1 up"),
+        ("--frames 0", "from 1 to"),
         ("--jobs 100000", "jobs must be"),
         ("--set length", "KEY=VALUE"),
         ("--plot r.txt", "must end in"),

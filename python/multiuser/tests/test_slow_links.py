@@ -82,10 +82,10 @@ def test_either_antenna_is_enough_for_han_kobayashi(detector):
 
 
 def test_the_exact_detector_beats_the_combiner():
-    fast = {"channel.fading": "fast", "transmitters.*.messages.*.rate": 0.5}
+    pairs = {"transmitters.*.antennas": 2}
     exact, combiner = (
         multiuser.simulate(
-            short_link("ic-alamouti", -0.7, **fast, **{"receivers.*.detector": name}),
+            short_link("ic-sud-half-2k", 0, **pairs, **{"receivers.*.detector": name}),
             frames=150,
         )
         .points[0]

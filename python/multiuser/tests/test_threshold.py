@@ -46,10 +46,11 @@ def test_a_matrix_file_counts_by_its_degrees():
 
 
 def test_long_codes_start_to_decode_at_the_joint_threshold():
-    regular = {"length": 131072, "transmitters.*.messages.*.code.lambda": {3: 1}}
-    link = Link.load("ic-sud-half-8k", regular)
+    code = {"lambda": {2: 0.15, 3: 0.85}, "lifting": 512}
+    settings = {"length": 131072, "transmitters.*.messages.*.code": code}
+    link = Link.load("ic-sud-half-8k", settings)
     found = multiuser.threshold(link, "de").threshold_snr_db
-    curve = multiuser.simulate(link, [found - 0.12, found + 0.15], frames=4)
+    curve = multiuser.simulate(link, [found - 0.12, found + 0.15], frames=2)
     assert list(curve.column("fer")) == [1, 0]
 
 

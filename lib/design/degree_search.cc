@@ -45,7 +45,6 @@ candidate raise_rates(design_problem& problem, candidate start, const optimiser&
     };
     // Poor degrees need a certain SNR however low the rate is, so better them first.
     const double snr_db = start.snr_db;
-    const double limit = start.sum_rate();
     for (int round = 0; round < 6 && !is_near(); round++) {
         start = problem.pushed(start, -1);
         problem.set_seeks_rates(false);
@@ -57,20 +56,6 @@ candidate raise_rates(design_problem& problem, candidate start, const optimiser&
     }
     candidate best = optimise(start);
     problem.set_seeks_rates(false);
-
-    // Near rate 0 that can stall, which shows as SNR to spare once the rates are held.
-    for (int round = 0; round < 6 && best.sum_rate() < 0.8 * limit; round++) {
-        candidate higher = best;
-        const double factor = std::pow(10.0, (snr_db - optimise(best).snr_db) / 10);
-        for (double& rate : higher.rates)
-            rate *= factor;
-        if (factor < 1.02 || !problem.tightened(higher, 1))
-            break;
-        higher = optimise(higher);
-        if (higher.snr_db > snr_db)
-            break;
-        best = higher;
-    }
     return best;
 }
 

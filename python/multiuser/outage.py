@@ -103,13 +103,14 @@ class OutageLimits(Limits):
     def gain_boundary(self, receiver: int = 0, scheme: str = "link") -> np.ndarray:
         """The least gains that a receiver decodes with, relative to their means.
 
-        They are the two blocks' amplitudes, or with one block those from two transmitters,
-        in phase. The first is an outage boundary, and the second bounds a decodable region.
+        They are the two blocks' amplitudes, which gives an outage boundary. With one
+        block they come from two transmitters, in phase, and bound a decodable region.
         """
         antennas = self.link.antennas
         if not self.has_gain_plane:
             raise InputError(
-                f"{self.link.name}: a plane of gains needs two blocks, or one and two transmitters"
+                f"{self.link.name}: a plane of gains needs two blocks, "
+                "or one block and two transmitters"
             )
         points = []
         for angle in np.linspace(1e-3, np.pi / 2 - 1e-3, 181):
@@ -123,10 +124,8 @@ class OutageLimits(Limits):
 
     @property
     def has_gain_plane(self) -> bool:
-        return self.link.blocks == 2 or (self.link.blocks, len(self.link.antennas)) == (
-            1,
-            2,
-        )
+        blocks, transmitters = self.link.blocks, len(self.link.antennas)
+        return blocks == 2 or (blocks == 1 and transmitters == 2)
 
     @property
     def singleton_bounds(self) -> dict[str, int]:
@@ -165,7 +164,7 @@ class OutageLimits(Limits):
         return chart
 
     def plot(self, path: PathLike) -> None:
-        """Draws the outage probability, and the regions of rates and gains that fit a plane."""
+        """Draws the outage probability, and any plane regions of rates and gains."""
         schemes = self.schemes if len(self.link.messages) > 1 else ["link", "gaussian"]
         charts = [
             probability_chart(self.link, {name: self.curve(name) for name in schemes})

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The results of the paper on LDPC codes for block fading, and one that it did not try."""
+"""The results of the paper on block fading, and one that it did not try."""
 
 import math
 

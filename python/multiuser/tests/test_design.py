@@ -62,7 +62,7 @@ def test_streams_keep_their_proportions():
 
 
 def test_the_highest_rate_at_a_very_low_snr():
-    found = multiuser.design(lone_user(None, length=16384), -18)
+    found = multiuser.design(lone_user(None, length=16384), -18, iterations=2000)
     assert found.link.messages[0].rate > 0.014 and found.threshold.threshold_snr_db <= -18
 
 

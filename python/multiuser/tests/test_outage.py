@@ -149,7 +149,8 @@ def test_density_evolution_agrees_on_a_root_code():
 
 def test_design_for_an_outage_target(command):
     Path("l.yml").write_text(
-        "length: 4096\ntransmitters: {a: {messages: {x: }}}\nchannel: {fading: quasi-static}"
+        "length: 4096\ntransmitters: {a: {messages: {x: }}}\n"
+        "channel: {fading: quasi-static}"
     )
     result = command(
         *"design l.yml --snr 10 --outage 0.05 --draws 64 -o o.yml --json".split()

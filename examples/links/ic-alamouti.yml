@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design ic-alamouti --degrees 2,3,4,5,6,7,8,10,12,15,20,30 -o ic-alamouti.yml
+# Made by: gr_multiuser design ic-alamouti --degrees 2,3,4,5,6,7,8,10,12,15,20,30 --tries 12 -o ic-alamouti.yml
 format: 1
 description: Two users with two antennas each under quasi-static fading
 length: 10240
@@ -11,7 +11,7 @@ transmitters:
         rate: 0.25
         code:
           lambda: {2: 0.30001, 3: 0.22349, 7: 0.04219, 8: 0.23004, 30: 0.20428}
-          seed: 1
+          seed: 9
   tx2:
     antennas: 2
     messages:
@@ -20,7 +20,7 @@ transmitters:
         rate: 0.25
         code:
           lambda: {2: 0.3004, 3: 0.22366, 7: 0.04028, 8: 0.2324, 30: 0.20326}
-          seed: 2
+          seed: 6
 channel:
   fading: quasi-static
   target_outage: 0.01

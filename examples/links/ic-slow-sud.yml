@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design ic-slow-sud --degrees 2,3,4,5,6,7,8,10,12,15,20,30 -o ic-slow-sud.yml
+# Made by: gr_multiuser design ic-slow-sud --degrees 2,3,4,5,6,7,8,10,12,15,20,30 --tries 12 -o ic-slow-sud.yml
 format: 1
 description: Two users under quasi-static fading, both decoded
 length: 10240
@@ -10,7 +10,7 @@ transmitters:
         rate: 0.25
         code:
           lambda: {2: 0.29936, 3: 0.22314, 7: 0.04326, 8: 0.22878, 30: 0.20545}
-          seed: 1
+          seed: 9
   tx2:
     messages:
       w2:
@@ -18,7 +18,7 @@ transmitters:
         rate: 0.25
         code:
           lambda: {2: 0.30039, 3: 0.22353, 7: 0.04062, 8: 0.23214, 30: 0.20333}
-          seed: 2
+          seed: 6
 channel:
   fading: quasi-static
   target_outage: 0.1

@@ -134,7 +134,7 @@ class Experiment:
         outage = self.draw_outage(link, limit_db - 4, limit_db + 3)
         expected_db = threshold(link).threshold_snr_db or limit_db
         curve = self.curves[label] = Curve(link, self.seed)
-        errors = 25 if self.quick else round(6000 * min(10 * target, 1) ** 0.4)
+        errors = 25 if self.quick else round(20_000 * min(10 * target, 1) ** 0.4)
         for offset_db, count in ((-4, errors // 10), (-2, errors // 10), (0, errors)):
             snr_db = round(expected_db + offset_db, 1)
             curve.points += simulate(

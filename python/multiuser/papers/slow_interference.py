@@ -31,7 +31,7 @@ def alamouti(run: Experiment) -> None:
     """Alamouti's code (Fig. 10)"""
     link = Link.load("ic-alamouti", BOTH_WANTED)
     run.distance_from_outage(f"exact, length {link.length}", link, "0.5")
-    short = with_overrides(link, {"length": 2000, "receivers.*.iterations": 50})
+    short = Link.load("ic-alamouti-2k", BOTH_WANTED)
     run.distance_from_outage("exact, length 2000", short, "0.8")
     papers = with_overrides(short, {"receivers.*.detector": "combiner"})
     run.distance_from_outage("combiner, length 2000", papers, "0.8")

@@ -11,7 +11,7 @@ from pytest import approx
 from support import lone_user, unfaded_link
 
 DESIGNED = sorted(set(multiuser.presets()) - {"ic-demo", "root-36", "root-third"})
-SLOW_TO_ANALYSE = ("ic-alamouti", "ic-slow-flexible")
+SLOW_TO_ANALYSE = ("ic-alamouti", "ic-alamouti-2k", "ic-slow-flexible")
 
 
 def codes_of(link):

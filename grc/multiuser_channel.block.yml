@@ -8,6 +8,12 @@ parameters:
   label: Link
   dtype: file_open
   default: ic-hk
+- id: kind
+  label: Channel
+  dtype: enum
+  options: [complex, byte]
+  option_labels: [Gaussian, Discrete]
+  hide: part
 - id: transmitters
   label: Transmitters
   dtype: int
@@ -35,15 +41,16 @@ parameters:
   hide: ${ 'none' if overrides else 'part' }
 
 inputs:
-- {label: x, domain: stream, dtype: complex, multiplicity: '${ transmitters }'}
+- {label: x, domain: stream, dtype: '${ kind }', multiplicity: '${ transmitters }'}
 
 outputs:
-- {label: "y", domain: stream, dtype: complex, multiplicity: '${ receivers }'}
+- {label: "y", domain: stream, dtype: '${ kind }', multiplicity: '${ receivers }'}
 - label: h
   domain: stream
   dtype: complex
   multiplicity: ${ receivers * transmitters }
   optional: true
+  hide: ${ kind == 'byte' }
 
 asserts:
 - ${ transmitters > 0 and receivers > 0 }
@@ -61,6 +68,7 @@ documentation: |-
   The channel of a link, with its fading, gains and noise.
 
   Link: a link file, or the name of a preset.
+  Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
   Transmitters, Receivers: how many the link has. A transmitter with two antennas counts twice.
   SNR: 1/N0, or None for the link's. It may change while the flowgraph runs; an "snr_db" tag on y tells the receivers.
   Seed: of the gains and the noise.

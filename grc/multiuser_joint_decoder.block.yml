@@ -12,15 +12,43 @@ parameters:
   label: Transmitters
   dtype: int_vector
   default: '[0, 0, 1, 1]'
+- id: kind
+  label: Channel
+  dtype: enum
+  options: [complex, byte]
+  option_labels: [Gaussian, Discrete]
+  hide: part
+- id: table
+  label: Transition table
+  dtype: raw
+  default: '[[1, 0], [0, 1], [0, 1], [0, 1]]'
+  hide: ${ 'none' if kind == 'byte' else 'all' }
+- id: flip
+  label: Flip probability
+  dtype: real
+  default: '0.1'
+  hide: ${ 'part' if kind == 'byte' else 'all' }
+- id: combine
+  label: Combine
+  dtype: enum
+  options: ['"or"', '"and"', '"xor"']
+  option_labels: [OR, AND, XOR]
+  hide: ${ 'part' if kind == 'byte' else 'all' }
+- id: inner
+  label: Inner codes
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if inner else 'part' }
 - id: powers
   label: Powers
   dtype: real_vector
   default: '[0.5, 0.5, 0.5, 0.5]'
+  hide: ${ 'all' if kind == 'byte' else 'none' }
 - id: phases_deg
   label: Phases (degrees)
   dtype: real_vector
   default: '[0, 0, 0, 0]'
-  hide: ${ 'none' if any(phases_deg) else 'part' }
+  hide: ${ 'all' if kind == 'byte' else 'none' if any(phases_deg) else 'part' }
 - id: wants
   label: Wants
   dtype: int_vector
@@ -29,7 +57,7 @@ parameters:
   label: SNR (dB)
   dtype: real
   default: '0'
-  hide: part
+  hide: ${ 'all' if kind == 'byte' else 'part' }
 - id: iterations
   label: Iterations
   dtype: int
@@ -58,16 +86,17 @@ parameters:
   hide: ${ 'none' if flexible else 'part' }
 
 inputs:
-- {label: "y", domain: stream, dtype: complex}
-- {label: h, domain: stream, dtype: complex, multiplicity: '${ sum(antennas) or max(transmitters) + 1 }'}
+- {label: "y", domain: stream, dtype: '${ kind }'}
+- {label: h, domain: stream, dtype: complex, multiplicity: '${ sum(antennas) or max(transmitters) + 1 }', hide: "${ kind == 'byte' }"}
 
 outputs:
 - {label: bits, domain: stream, dtype: byte, multiplicity: '${ len(wants) }'}
 - {id: status, domain: message, optional: true}
 
 asserts:
-- ${ len(codes) == len(transmitters) == len(powers) }
-- ${ len(phases_deg) in (0, len(codes)) }
+- ${ len(codes) == len(transmitters) and len(inner) in (0, len(codes)) }
+- ${ kind == 'byte' or len(powers) == len(codes) and len(phases_deg) in (0, len(codes)) }
+- ${ 0 <= flip <= 0.5 }
 - ${ min(transmitters) >= 0 and min(powers) >= 0 }
 - ${ list(wants) == sorted(set(wants)) and min(wants) >= 0 }
 - ${ None not in list(map(codes.__getitem__, wants)) }
@@ -80,21 +109,30 @@ templates:
   make: |-
     multiuser.joint_decoder(
         multiuser.ReceiverModel(
-            ${codes}, ${transmitters}, ${powers}, ${phases_deg},
-            wants=${wants}, iterations=${iterations}, rule=${rule},
-            antennas=${antennas}, detector=${detector}, flexible=${flexible}),
-        ${snr_db})
+            ${codes}, ${transmitters}, wants=${wants}, iterations=${iterations},
+            rule=${rule}, flexible=${flexible},
+    % if kind == 'byte':
+            powers=[1] * len(${codes}),
+        ).with_inner_codes(${inner}).on_discrete_channel(${table}, ${flip}, ${combine}))
+    % else:
+            powers=${powers}, phases_deg=${phases_deg},
+            antennas=${antennas}, detector=${detector},
+        ).with_inner_codes(${inner}), ${snr_db})
+    % endif
   callbacks:
   - set_snr_db(${snr_db})
 
 documentation: |-
   Decodes superposed messages together: an exact detector iterates with an LDPC decoder for each. Frames start at the first sample.
 
-  The first four fields have an entry for every message that reaches this receiver.
+  These fields have an entry for every message that reaches this receiver.
   Codes: IDs of LDPC Code blocks, with None for a message that is not decoded.
   Transmitters: which input h carries the message's gain, counted from 0.
   Powers, Phases: as in the HK Superposition Encoders.
 
+  Inner codes: IDs of Inner Code blocks, with None for a message without a trellis; or empty.
+
+  Channel: if Discrete, y is bytes and there are no gains. The table has a row for each input x1 x2 = 00, 01, 10, 11. The flip probability holds until a "flip" tag on y says otherwise. Combine is how a transmitter joins its messages.
   Wants: the messages to put out, counted from 0 and in rising order.
   SNR: 1/N0, until an "snr_db" tag on y says otherwise.
   Iterations: the most for a frame. Decoding stops when the wanted messages satisfy their parity checks.

@@ -12,6 +12,12 @@ parameters:
   label: Receiver
   dtype: string
   default: '"rx1"'
+- id: kind
+  label: Channel
+  dtype: enum
+  options: [complex, byte]
+  option_labels: [Gaussian, Discrete]
+  hide: part
 - id: transmitters
   label: Transmitters
   dtype: int
@@ -29,8 +35,8 @@ parameters:
   hide: ${ 'none' if overrides else 'part' }
 
 inputs:
-- {label: "y", domain: stream, dtype: complex}
-- {label: h, domain: stream, dtype: complex, multiplicity: '${ transmitters }'}
+- {label: "y", domain: stream, dtype: '${ kind }'}
+- {label: h, domain: stream, dtype: complex, multiplicity: '${ transmitters }', hide: "${ kind == 'byte' }"}
 
 outputs:
 - {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }', optional: true}
@@ -52,6 +58,7 @@ documentation: |-
 
   Link: a link file, or the name of a preset.
   Receiver: its name in the link.
+  Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
   Transmitters: how many the link has. One with two antennas counts twice.
   Streams: how many it wants; a multiple-access receiver has one for each user.
   Overrides: changes to the link, such as {"receivers.rx1.iterations": 50}.

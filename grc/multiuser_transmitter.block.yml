@@ -12,6 +12,12 @@ parameters:
   label: Transmitter
   dtype: string
   default: '"tx1"'
+- id: kind
+  label: Channel
+  dtype: enum
+  options: [complex, byte]
+  option_labels: [Gaussian, Discrete]
+  hide: part
 - id: streams
   label: Streams
   dtype: int
@@ -44,7 +50,7 @@ inputs:
 - {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }'}
 
 outputs:
-- {label: x, domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+- {label: x, domain: stream, dtype: '${ kind }', multiplicity: '${ antennas }'}
 
 asserts:
 - ${ streams > 0 }
@@ -61,6 +67,7 @@ documentation: |-
 
   Link: a link file, or the name of a preset ("gr_multiuser links" lists them).
   Transmitter: its name in the link.
+  Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
   Streams: its number of inputs. Messages that the same receivers want share a stream, so a Han-Kobayashi user has one, and a broadcaster one for each listener.
   Antennas: its number of outputs, as in the link. With 2 it sends Alamouti's code.
   Packet length tag: for PDUs, put a PDU to Tagged Stream in front and name its tag here. Each packet then leaves at once, and comes out of the Receiver's pdus port.

@@ -17,6 +17,8 @@ add_library(multiuser-core OBJECT
     channel/box_muller.cc
     channel/channel_model.cc
     channel/information.cc
+    channel/sending.cc
+    channel/transitions.cc
     code/alist.cc
     code/base_matrix.cc
     code/construction.cc
@@ -37,20 +39,29 @@ add_library(multiuser-core OBJECT
     code/root_code.cc
     code/row_queue.cc
     code/systematic_encoder.cc
+    code/trellis.cc
+    code/trellis_distances.cc
+    code/trellis_search.cc
     code/triangulation.cc
+    decode/bcjr_kernel.cc
     decode/detector.cc
     decode/layered_decoder.cc
     decode/layered_kernels.cc
     decode/multiuser_decoder.cc
     decode/pair_detector.cc
+    decode/product_trellis.cc
     decode/set_chooser.cc
     decode/state_node.cc
     decode/state_node_kernels.cc
+    decode/trellis_decoder.cc
+    decode/trellis_detector.cc
     design/channel_draws.cc
     design/degree_search.cc
     design/density_evolution.cc
+    design/density_search.cc
     design/design.cc
     design/design_problem.cc
+    design/detector_probe.cc
     design/ensemble.cc
     design/exit_iteration.cc
     design/exit_model.cc
@@ -65,15 +76,18 @@ add_library(multiuser-core OBJECT
     design/protograph_search.cc
     design/random_design.cc
     design/rate_region.cc
+    design/shaping.cc
     design/threshold.cc
     link/channel_reader.cc
     link/code_cache.cc
     link/code_reader.cc
+    link/discrete.cc
     link/link_description.cc
     link/link_reader.cc
     link/link_writer.cc
     link/presets.cc
     link/setting.cc
+    link/trellis_reader.cc
     link/yaml.cc
     sim/frame_source.cc
     sim/simulation.cc
@@ -95,13 +109,13 @@ target_link_libraries(multiuser-core PUBLIC
 
 add_library(gnuradio-multiuser SHARED
     blocks/alamouti_impl.cc
+    blocks/channel_impl.cc
     blocks/decoding_block.cc
+    blocks/encoder_impl.cc
     blocks/error_rate_meter_impl.cc
-    blocks/fading_channel_impl.cc
     blocks/frame_block.cc
     blocks/item_queue.cc
     blocks/joint_decoder_impl.cc
-    blocks/ldpc_encoder_impl.cc
     blocks/receiver_impl.cc
     blocks/superposition_encoder_impl.cc
     blocks/transmitter_impl.cc

@@ -1,18 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// IT++'s LDPC decoder for Python, so that `bench` can give it the same frames as ours.
+// IT++'s decoders for Python, so that `bench` can give them the same frames as ours.
 
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include <itpp/comm/ldpc.h>
+#include <itpp/comm/siso.h>
 #include <pybind11/numpy.h>
-#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
 
 namespace py = pybind11;
 
 namespace {
 
 using gr::multiuser::parity_check_matrix;
+
+using doubles = py::array_t<double, py::array::c_style | py::array::forcecast>;
 
 class itpp_decoder
 {
@@ -29,8 +32,7 @@ public:
     }
 
     //! Returns the hard decisions on all code bits.
-    py::array_t<uint8_t>
-    decode(const py::array_t<double, py::array::c_style | py::array::forcecast>& llrs)
+    py::array_t<uint8_t> decode(const doubles& llrs)
     {
         const int length = d_code.get_nvar();
         if (llrs.size() != length)
@@ -50,10 +52,35 @@ private:
     itpp::LDPC_Code d_code;
 };
 
+//! The inputs' extrinsic LLRs for a convolutional code. In IT++'s, positive means bit 1.
+py::array_t<double> log_map(const std::vector<int>& generators,
+                            int memory,
+                            const doubles& llrs,
+                            const doubles& priors)
+{
+    if (static_cast<size_t>(llrs.size()) != priors.size() * generators.size())
+        throw py::value_error(
+            "expected an LLR for each output, and a prior for each input");
+    itpp::SISO siso;
+    siso.set_map_metric("logMAP");
+    siso.set_generators(
+        itpp::ivec(generators.data(), static_cast<int>(generators.size())), memory + 1);
+    itpp::vec coded;
+    itpp::vec data;
+    siso.nsc(coded,
+             data,
+             -itpp::vec(llrs.data(), static_cast<int>(llrs.size())),
+             -itpp::vec(priors.data(), static_cast<int>(priors.size())),
+             false);
+    data *= -1;
+    return py::array_t<double>(data.size(), data._data());
+}
+
 } // namespace
 
 PYBIND11_MODULE(itpp_peer, module)
 {
+    module.def("log_map", &log_map);
     py::class_<itpp_decoder>(module, "Decoder")
         .def(py::init<const parity_check_matrix&, int>())
         .def("decode", &itpp_decoder::decode);

@@ -17,6 +17,7 @@ enum class random_use : uint32_t {
     fading = 3,
     noise = 4,
     design = 5,
+    interleaver = 6,
 };
 
 /*!

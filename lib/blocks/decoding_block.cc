@@ -8,9 +8,12 @@
 
 namespace gr::multiuser {
 
-decoding_block::decoding_block(multiuser_decoder decoder, double snr_db)
+decoding_block::decoding_block(multiuser_decoder decoder,
+                               const receiver_model& model,
+                               double snr_db)
     : frame_block(2 * decoder.length()),
-      d_decoder(std::move(decoder))
+      d_decoder(std::move(decoder)),
+      d_flip(model.discrete ? std::optional(model.discrete->flip) : std::nullopt)
 {
     assume_snr_db(snr_db);
     message_port_register_out(d_status_port);
@@ -26,20 +29,33 @@ void decoding_block::restart()
 {
     d_decoder.flush();
     while (d_decoder.pop())
-        d_snrs_in_flight.pop_front();
+        d_in_flight.pop_front();
 }
 
-void decoding_block::follow_snr_tags()
+std::optional<double>
+decoding_block::value_of(const tag_t& tag, double least, double most) const
+{
+    if (pmt::is_real(tag.value) || pmt::is_integer(tag.value))
+        if (const double value = pmt::to_double(tag.value);
+            value >= least && value <= most)
+            return value;
+    d_logger->warn("ignoring the {} tag {}, which is no number from {} to {}",
+                   pmt::write_string(tag.key),
+                   pmt::write_string(tag.value),
+                   least,
+                   most);
+    return std::nullopt;
+}
+
+void decoding_block::follow_tags()
 {
     for (const tag_t& tag : input(0).tags()) {
-        if (tag.offset >= d_decoder.length() || !pmt::eq(tag.key, snr_tag_key()))
+        if (tag.offset >= d_decoder.length())
             continue;
-        const bool is_number = pmt::is_real(tag.value) || pmt::is_integer(tag.value);
-        if (is_number && std::abs(pmt::to_double(tag.value)) <= max_db)
-            d_snr_db = pmt::to_double(tag.value);
-        else
-            d_logger->warn("ignoring the snr_db tag {}, which is no SNR",
-                           pmt::write_string(tag.value));
+        if (pmt::eq(tag.key, snr_tag_key()))
+            d_snr_db = value_of(tag, -max_db, max_db).value_or(d_snr_db);
+        else if (d_flip && pmt::eq(tag.key, flip_tag_key()))
+            d_flip = value_of(tag, 0, 0.5).value_or(*d_flip);
     }
 }
 
@@ -50,12 +66,24 @@ bool decoding_block::push_frame()
         if (input(port).empty() || !is_ready(port, length))
             return false;
 
-    follow_snr_tags();
-    const double snr_db = d_snrs_in_flight.emplace_back(d_snr_db);
-    // Where a stream breaks off within a frame, zeros make the rest an erasure.
+    follow_tags();
+    const double snr_db = d_snr_db;
+    pmt::pmt_t& status = d_in_flight.emplace_back(
+        with(pmt::make_dict(), "snr_db", pmt::from_double(snr_db)));
+    // Where a stream breaks off within a frame, the rest is an erasure.
+    std::vector<sample> symbols;
+    if (d_flip) {
+        const auto* bytes = input(0).front<uint8_t>();
+        symbols.assign(bytes, bytes + std::min(input(0).size(), length));
+        symbols.resize(length, NAN);
+        status = with(status, "flip", pmt::from_double(*d_flip));
+    }
     for (size_t port = 0; port < inputs(); port++)
         input(port).pad_to(length);
-    observation frame{ input(0).front<sample>(), {}, noise_variance_at(snr_db) };
+    observation frame{ d_flip ? symbols.data() : input(0).front<sample>(),
+                       {},
+                       noise_variance_at(snr_db),
+                       d_flip };
     for (size_t port = 1; port < inputs(); port++)
         frame.gains.push_back(input(port).front<sample>());
     d_decoder.push(frame);
@@ -67,22 +95,16 @@ bool decoding_block::push_frame()
 bool decoding_block::step()
 {
     if (!push_frame()) {
-        if (d_snrs_in_flight.empty())
+        if (d_in_flight.empty())
             return false;
         d_decoder.flush(); // rather than wait for a batch that may never fill
     }
-    for (; const auto frame = d_decoder.pop(); d_snrs_in_flight.pop_front()) {
-        pmt::pmt_t status = pmt::make_dict();
-        status = pmt::dict_add(status, pmt::mp("frame"), pmt::from_uint64(d_frames++));
-        status =
-            pmt::dict_add(status, pmt::mp("decoded"), pmt::from_bool(frame->decoded));
-        status = pmt::dict_add(
-            status, pmt::mp("iterations"), pmt::from_long(frame->iterations));
-        status = pmt::dict_add(
-            status, snr_tag_key(), pmt::from_double(d_snrs_in_flight.front()));
-        status =
-            pmt::dict_add(status, pmt::mp("widened"), pmt::from_bool(frame->widened));
-        deliver(*frame, status);
+    for (; const auto frame = d_decoder.pop(); d_in_flight.pop_front()) {
+        pmt::pmt_t status =
+            with(d_in_flight.front(), "frame", pmt::from_uint64(d_frames++));
+        status = with(status, "decoded", pmt::from_bool(frame->decoded));
+        status = with(status, "iterations", pmt::from_long(frame->iterations));
+        deliver(*frame, with(status, "widened", pmt::from_bool(frame->widened)));
     }
     return true;
 }

@@ -22,9 +22,9 @@ public:
                        multiuser_decoder decoder,
                        double snr_db)
         : gr::block("joint_decoder",
-                    ports_of<sample>(1 + model.transmitters),
+                    inputs_for(model),
                     ports_of<uint8_t>(0, wanted_messages(model))),
-          decoding_block(std::move(decoder), snr_db)
+          decoding_block(std::move(decoder), model, snr_db)
     {
     }
 
@@ -37,8 +37,8 @@ private:
         for (size_t m = 0; m < frame.messages.size(); m++)
             output(m).push(frame.messages[m].bits.data(), frame.messages[m].bits.size());
         const std::vector<uint32_t> chosen(frame.chosen.begin(), frame.chosen.end());
-        publish_status(pmt::dict_add(
-            status, pmt::mp("decodes"), pmt::init_u32vector(chosen.size(), chosen)));
+        publish_status(
+            with(status, "decodes", pmt::init_u32vector(chosen.size(), chosen)));
     }
 };
 

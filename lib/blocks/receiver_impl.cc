@@ -35,11 +35,6 @@ std::vector<wanted_stream> streams_wanted_by(const link_description& link, size_
     return wanted;
 }
 
-pmt::pmt_t with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value)
-{
-    return pmt::dict_add(dictionary, pmt::mp(key), value);
-}
-
 class receiver_impl : public receiver, public decoding_block
 {
 public:
@@ -47,9 +42,11 @@ public:
                   size_t index,
                   std::vector<wanted_stream> streams)
         : gr::block("receiver",
-                    ports_of<sample>(1 + link.antennas()),
+                    inputs_for(link.model_without_codes(index)),
                     ports_of<uint8_t>(0, streams.size())),
-          decoding_block(multiuser_decoder(link, index), link.channel.snr_db),
+          decoding_block(multiuser_decoder(link, index),
+                         link.model_without_codes(index),
+                         link.channel.snr_db),
           d_link(link),
           d_index(index),
           d_streams(std::move(streams))

@@ -14,7 +14,7 @@ namespace {
 
 struct sent_stream {
     frame_format format;
-    std::vector<message_spec> messages;
+    std::vector<size_t> messages;
     uint32_t sequence = 0;
     size_t packet_bytes_left = 0;
     bool has_sent_end = false;
@@ -25,11 +25,8 @@ std::vector<sent_stream> streams_sent_by(const link_description& link, size_t in
     const auto streams = link.streams();
     std::vector<sent_stream> sent;
     for (size_t s = 0; s < streams.size(); s++) {
-        if (streams[s].transmitter != index)
-            continue;
-        sent.push_back({ frame_format(link, s), {} });
-        for (const size_t m : streams[s].messages)
-            sent.back().messages.push_back(link.messages[m]);
+        if (streams[s].transmitter == index)
+            sent.push_back({ frame_format(link, s), streams[s].messages });
     }
     return sent;
 }
@@ -37,20 +34,23 @@ std::vector<sent_stream> streams_sent_by(const link_description& link, size_t in
 class transmitter_impl : public transmitter, public frame_block
 {
 public:
-    transmitter_impl(size_t length,
-                     size_t antennas,
+    transmitter_impl(const link_description& link,
+                     size_t index,
                      std::vector<sent_stream> streams,
                      size_t largest_frame,
                      const std::string& length_tag_key)
         : gr::block("transmitter",
                     ports_of<uint8_t>(streams.size()),
-                    ports_of<sample>(antennas)),
+                    signal_ports(link.channel.discrete.has_value(),
+                                 link.channel.antennas_of(index),
+                                 link.channel.antennas_of(index))),
           frame_block(largest_frame),
+          d_link(link),
+          d_index(index),
           d_streams(std::move(streams)),
           d_sends_packets(!length_tag_key.empty()),
           d_length_key(pmt::mp(length_tag_key)),
-          d_symbols(length),
-          d_second_antenna(antennas == 2 ? length : 0)
+          d_symbols(link.channel.antennas_of(index), std::vector<sample>(link.length))
     {
     }
 
@@ -116,7 +116,7 @@ private:
         if (!any_news && !pads)
             return false;
 
-        std::fill(d_symbols.begin(), d_symbols.end(), sample());
+        std::vector<std::vector<uint8_t>> bits;
         for (size_t port = 0; port < inputs(); port++) {
             sent_stream& stream = d_streams[port];
             frame_content content = ready[port] ? take_content(port) : frame_content();
@@ -124,13 +124,9 @@ private:
             if (!stream.has_sent_end)
                 stream.sequence++;
             stream.has_sent_end = content.ends_stream;
-            add_frame(stream, content);
+            bits.push_back(stream.format.pack(content));
         }
-        if (!d_second_antenna.empty()) {
-            alamouti_encode(d_symbols.data(), d_second_antenna.data(), d_symbols.size());
-            output(1).push(d_second_antenna.data(), d_symbols.size());
-        }
-        output(0).push(d_symbols.data(), d_symbols.size());
+        send(bits);
         d_frames++;
         return true;
     }
@@ -151,14 +147,23 @@ private:
         return content;
     }
 
-    void add_frame(const sent_stream& stream, const frame_content& content)
+    //! \param bits by stream, whose messages take theirs in turn
+    void send(const std::vector<std::vector<uint8_t>>& bits)
     {
-        const std::vector<uint8_t> bits = stream.format.pack(content);
-        const uint8_t* next = bits.data();
-        for (const message_spec& message : stream.messages) {
-            send_message(message, next, d_symbols.data());
-            next += message.code.get()->k();
+        std::vector<const uint8_t*> information(d_link.messages.size());
+        for (size_t port = 0; port < bits.size(); port++) {
+            const uint8_t* next = bits[port].data();
+            for (const size_t m : d_streams[port].messages)
+                information[m] =
+                    std::exchange(next, next + d_link.messages[m].code.get()->k());
         }
+        send_frame(d_link,
+                   d_index,
+                   information,
+                   { d_symbols.front().data(), d_symbols.back().data() });
+        for (size_t antenna = 0; antenna < d_symbols.size(); antenna++)
+            push_signal(
+                output(antenna), d_link.channel.discrete.has_value(), d_symbols[antenna]);
     }
 
     void restart() override
@@ -174,11 +179,12 @@ private:
         d_frames = 0;
     }
 
+    link_description d_link;
+    size_t d_index;
     std::vector<sent_stream> d_streams;
     bool d_sends_packets;
     pmt::pmt_t d_length_key;
-    std::vector<sample> d_symbols;
-    std::vector<sample> d_second_antenna;
+    std::vector<std::vector<sample>> d_symbols; //!< by antenna
     uint64_t d_frames = 0;
     std::atomic<uint64_t> d_min_frames = 0;
     std::atomic<bool> d_fills_pauses = false;
@@ -195,11 +201,8 @@ transmitter::sptr transmitter::make(const link_description& link,
     size_t largest_frame = 0;
     for (const sent_stream& stream : streams)
         largest_frame = std::max(largest_frame, stream.format.capacity());
-    return gnuradio::make_block_sptr<transmitter_impl>(link.length,
-                                                       link.channel.antennas_of(index),
-                                                       std::move(streams),
-                                                       largest_frame,
-                                                       length_tag_key);
+    return gnuradio::make_block_sptr<transmitter_impl>(
+        link, index, std::move(streams), largest_frame, length_tag_key);
 }
 
 } // namespace gr::multiuser

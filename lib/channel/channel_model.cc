@@ -6,6 +6,7 @@
 #include "base/errors.h"
 #include "base/random.h"
 #include "channel/box_muller.h"
+#include "channel/transitions.h"
 
 #include <cmath>
 #include <cstring>
@@ -40,36 +41,21 @@ void add_path(const sample* gains, const sample* symbols, size_t count, sample* 
     }
 }
 
-} // namespace
-
-void superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols)
+//! A transmitter that is off sends 0.
+void draw_symbols(const std::vector<const sample*>& symbols,
+                  const transition_table& table,
+                  random_stream random,
+                  std::vector<sample>& samples)
 {
-    for (size_t i = 0; i < count; i++)
-        symbols[i] += amplitude * static_cast<float>(1 - 2 * (bits[i] & 1));
-}
-
-void send_message(const message_spec& message,
-                  const uint8_t* information,
-                  sample* symbols)
-{
-    const ldpc_code& code = *message.code.get();
-    std::vector<uint8_t> bits(code.length());
-    code.encode(information, bits.data());
-    superpose(message.amplitude(), bits.data(), bits.size(), symbols);
-}
-
-void alamouti_encode(sample* first, sample* second, size_t count)
-{
-    constexpr auto scale = static_cast<float>(M_SQRT1_2);
-    for (size_t i = 0; i + 1 < count; i += 2) {
-        const sample a = scale * first[i];
-        const sample b = scale * first[i + 1];
-        first[i] = a;
-        first[i + 1] = -std::conj(b);
-        second[i] = b;
-        second[i + 1] = std::conj(a);
+    for (size_t i = 0; i < samples.size(); i++) {
+        size_t row = 0;
+        for (const sample* input : symbols)
+            row = 2 * row + (input && input[i].real() != 0 ? 1 : 0);
+        samples[i] = static_cast<float>(draw_symbol(table[row], random.uniform()));
     }
 }
+
+} // namespace
 
 void check_snr_db(double snr_db)
 {
@@ -92,7 +78,8 @@ observation received_frame::view() const
 }
 
 channel_model::channel_model(const channel_spec& spec)
-    : d_fading(spec.fading),
+    : d_discrete(spec.discrete),
+      d_fading(spec.fading),
       d_blocks(spec.fading == fading::quasi_static ? 1 : spec.blocks),
       d_erasure_probability(spec.erasure_probability),
       d_box_muller(chosen_box_muller())
@@ -131,6 +118,21 @@ channel_model::channel_model(const channel_spec& spec)
                               static_cast<float>(std::pow(10.0, gain_db / 20)));
         }
     }
+}
+
+double channel_model::flip(size_t receiver) const
+{
+    if (!d_discrete || receiver >= receivers())
+        refuse("the channel has no flips at receiver {}, counted from 0", receiver);
+    return d_discrete->flips[receiver];
+}
+
+void channel_model::set_flip(size_t receiver, double flip)
+{
+    this->flip(receiver);
+    check_flip(flip);
+    if (d_discrete)
+        d_discrete->flips[receiver] = flip;
 }
 
 //! Block b takes the channel uses i with floor(i blocks / length) = b.
@@ -173,6 +175,15 @@ void channel_model::propagate(const std::vector<const sample*>& symbols,
     piece.frame_length = std::max(piece.frame_length, piece.first + length);
 
     received.noise_variance = noise_variance_at(snr_db);
+    if (d_discrete) {
+        received.samples.resize(length);
+        received.gains.clear();
+        return draw_symbols(symbols,
+                            with_flips(d_discrete->tables.at(receiver),
+                                       d_discrete->flip_at(receiver, snr_db)),
+                            { name, random_use::noise, receiver },
+                            received.samples);
+    }
     fill_gaussian({ name, random_use::noise, receiver },
                   d_box_muller,
                   std::sqrt(received.noise_variance),

@@ -17,6 +17,7 @@ namespace {
 using dense_matrix = std::unique_ptr<mzd_t, void (*)(mzd_t*)>;
 
 constexpr size_t word_bits = 64;
+constexpr size_t spare_columns = 1024;
 constexpr size_t max_dense_bytes = size_t{ 1 } << 29;
 
 size_t words_for(size_t bits) { return (bits + word_bits - 1) / word_bits; }
@@ -32,6 +33,13 @@ dense_matrix influence_on_leftovers(const parity_check_matrix& matrix,
                                     const index_list& free_columns)
 {
     const size_t leftovers = order.leftover_rows.size();
+    const size_t bytes = leftovers * std::max(free_columns.size(), leftovers) / 8;
+    if (bytes > max_dense_bytes)
+        refuse(
+            "encoding this matrix needs a dense system of {} MB, and the limit is {} MB; "
+            "use a shorter code or more nodes of degree 2",
+            bytes >> 20,
+            max_dense_bytes >> 20);
     dense_matrix influence = zero_matrix(free_columns.size(), leftovers);
     // 64 checks at a time, solved columns are replaced by their sums, last step first.
     for (size_t first = 0; first < leftovers; first += word_bits) {
@@ -137,15 +145,6 @@ void systematic_encoder::solve_gap(const parity_check_matrix& matrix,
                                    const triangulation& order,
                                    const index_list& free_columns)
 {
-    const size_t leftovers = order.leftover_rows.size();
-    const size_t bytes = leftovers * std::max(free_columns.size(), leftovers) / 8;
-    if (bytes > max_dense_bytes)
-        refuse(
-            "encoding this matrix needs a dense system of {} MB, and the limit is {} MB; "
-            "use a shorter code or more nodes of degree 2",
-            bytes >> 20,
-            max_dense_bytes >> 20);
-
     for (const uint32_t row : order.leftover_rows) {
         auto& columns = d_leftover_rows.columns;
         columns.insert(columns.end(), matrix.row(row).begin(), matrix.row(row).end());
@@ -154,8 +153,17 @@ void systematic_encoder::solve_gap(const parity_check_matrix& matrix,
 
     static std::mutex m4ri_memory_cache; // which is not thread-safe
     const std::lock_guard lock(m4ri_memory_cache);
-    const dense_matrix influence = influence_on_leftovers(matrix, order, free_columns);
-    const std::vector<rci_t> chosen = independent_rows(influence);
+    // The first columns nearly always reach full rank, and then the rest change nothing.
+    const size_t leftovers = order.leftover_rows.size();
+    index_list first = free_columns;
+    first.resize(std::min(first.size(),
+                          order.guessed_columns.size() + leftovers / 2 + spare_columns));
+    dense_matrix influence = influence_on_leftovers(matrix, order, first);
+    std::vector<rci_t> chosen = independent_rows(influence);
+    if (chosen.size() < leftovers && first.size() < free_columns.size()) {
+        influence = influence_on_leftovers(matrix, order, free_columns);
+        chosen = independent_rows(influence);
+    }
     for (const rci_t i : chosen)
         d_gap_columns.push_back(free_columns[i]);
     d_gap_solver = left_inverse(influence, chosen);

@@ -35,6 +35,9 @@ public:
     virtual void get_extrinsic(size_t message, llr* extrinsic) = 0;
 };
 
+//! A detector asks of a signal's code only whether there is one. This will do for that.
+ldpc_code::sptr code_stand_in();
+
 //! The detector that suits a receiver.
 std::unique_ptr<detector> make_detector(const receiver_model& model, size_t length);
 

@@ -16,6 +16,42 @@ namespace {
 
 constexpr slot_set only(size_t slot) { return slot_set{ 1 } << slot; }
 
+void check_discrete(const discrete_model& channel, const receiver_model& model)
+{
+    transition_table table = channel.table;
+    normalise_table(table);
+    check_flip(channel.flip);
+    if (transmitters_of(table) != model.transmitters ||
+        channel.combine.size() != model.transmitters)
+        refuse("{} transmitters each need a rule to combine by, and a table of 2^{} "
+               "rows, not {}",
+               model.transmitters,
+               model.transmitters,
+               table.size());
+    if (slots_of(model.signals) != 1)
+        refuse("a discrete channel has no antennas");
+}
+
+void check_shaping(const signal_model& signal, size_t index)
+{
+    if (!(signal.ones >= 0 && signal.ones <= 1))
+        refuse("a density of ones lies from 0 to 1, not {}", signal.ones);
+    if (signal.code && signal.inner &&
+        signal.inner->input_length() != signal.code->length())
+        refuse("the code of message {} sends {} bits, but its inner code takes {}",
+               index,
+               signal.code->length(),
+               signal.inner->input_length());
+}
+
+size_t longest_code(const receiver_model& model)
+{
+    size_t longest = 0;
+    for (const signal_model& signal : model.signals)
+        longest = std::max(longest, signal.code ? signal.code->length() : 0);
+    return longest;
+}
+
 //! Returns the frame's length.
 size_t check_model(const receiver_model& model)
 {
@@ -46,14 +82,17 @@ size_t check_model(const receiver_model& model)
                    model.transmitters);
         if (signal.wanted && !signal.code)
             refuse("message {} is wanted, so it needs a code", i);
-        if (signal.code && length != 0 && signal.code->length() != length)
+        check_shaping(signal, i);
+        if (signal.code && length != 0 && signal.length() != length)
             refuse("message {} sends {} bits a frame, but an earlier one {}",
                    i,
-                   signal.code->length(),
+                   signal.length(),
                    length);
         if (signal.code)
-            length = signal.code->length();
+            length = signal.length();
     }
+    if (model.discrete)
+        check_discrete(*model.discrete, model);
     return length;
 }
 
@@ -64,9 +103,9 @@ class multiuser_decoder::engine
 public:
     explicit engine(const receiver_model& model)
         : d_length(check_model(model)),
-          d_transmitters(model.transmitters),
+          d_gains(model.gains()),
           d_iterations(model.iterations),
-          d_llrs(padded_length(d_length))
+          d_llrs(padded_length(longest_code(model)))
     {
         const layered_kernels kernels = chosen_layered_kernels();
         const size_t slots = layered_decoder::slots_needed(model, kernels.lanes);
@@ -91,12 +130,14 @@ public:
 
     void push(const observation& frame)
     {
-        if (frame.gains.size() != d_transmitters)
+        if (frame.gains.size() != d_gains)
             refuse("expected the gains of {} transmitters, but got {}",
-                   d_transmitters,
+                   d_gains,
                    frame.gains.size());
         if (!std::isnormal(frame.noise_variance) || frame.noise_variance < 0)
             refuse("the noise variance must be positive, not {}", frame.noise_variance);
+
+        check_flip(frame.flip.value_or(0));
 
         const size_t s = free_slot();
         slot_state& slot = d_slots[s];
@@ -155,6 +196,8 @@ private:
 
     bool is_silent(const signal_model& signal, const observation& frame) const
     {
+        if (frame.gains.empty())
+            return false;
         const auto first =
             frame.gains.begin() + static_cast<ptrdiff_t>(signal.transmitter);
         return std::all_of(first,
@@ -268,7 +311,7 @@ private:
     }
 
     size_t d_length;
-    size_t d_transmitters;
+    size_t d_gains;
     int d_iterations;
     aligned_array<llr> d_llrs; //!< on their way between a detector and a decoder
     std::optional<set_chooser> d_chooser;

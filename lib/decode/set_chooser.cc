@@ -3,6 +3,7 @@
 #include "decode/set_chooser.h"
 
 #include "base/errors.h"
+#include "channel/transitions.h"
 
 #include <algorithm>
 
@@ -20,6 +21,7 @@ constexpr double least_headroom = 1.06;
 
 set_chooser::set_chooser(const receiver_model& model, size_t length)
     : d_signals(model.signals),
+      d_discrete(model.discrete),
       d_length(length)
 {
     if (d_signals.size() * slots_of(d_signals) > max_signals)
@@ -30,7 +32,8 @@ set_chooser::set_chooser(const receiver_model& model, size_t length)
     signal_set optional = 0;
     for (size_t j = 0; j < d_signals.size(); j++) {
         const auto& code = d_signals[j].code;
-        d_rates.push_back(code ? code->rate() : 0);
+        d_rates.push_back(
+            code ? static_cast<double>(code->k()) / static_cast<double>(length) : 0);
         (d_signals[j].wanted ? wanted : optional) |= code ? 1U << j : 0;
     }
 
@@ -49,6 +52,9 @@ set_chooser::set_chooser(const receiver_model& model, size_t length)
 //! The mean over evenly spaced places in the frame.
 std::vector<double> set_chooser::information(const observation& frame) const
 {
+    if (d_discrete)
+        return discrete_information(
+            { table_seen(*d_discrete, frame), 0, d_discrete->combine }, d_signals);
     std::vector<double> mean(size_t{ 1 } << d_signals.size());
     std::vector<std::complex<double>> gains(frame.gains.size());
     for (size_t place = 0; place < places; place++) {

@@ -24,6 +24,7 @@ private:
     std::vector<double> information(const observation& frame) const;
 
     std::vector<signal_model> d_signals;
+    std::optional<discrete_model> d_discrete;
     size_t d_length;
     std::vector<double> d_rates;
     std::vector<signal_set> d_choices; //!< the cheapest first

@@ -12,60 +12,11 @@
 #define HWY_TARGET_INCLUDE "decode/state_node_kernels.cc"
 #include <hwy/foreach_target.h> // must precede highway.h
 
-#include <hwy/highway.h>
+#include "decode/float_lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::multiuser::HWY_NAMESPACE {
 namespace {
-
-namespace hn = hwy::HWY_NAMESPACE;
-
-constexpr hn::CappedTag<float, max_lanes / 2> float_tag;
-constexpr hn::RebindToSigned<decltype(float_tag)> int_tag;
-constexpr hn::Rebind<llr, decltype(float_tag)> llr_tag;
-constexpr size_t lanes = hn::MaxLanes(float_tag);
-using floats = hn::Vec<decltype(float_tag)>;
-
-constexpr float ln2 = 0.69314718F;
-constexpr int mantissa_bits = 23;
-
-//! No likelihood is below 2^-86 of the largest, so that times any odds it stays normal.
-constexpr float least_exponent = -86;
-
-HWY_INLINE floats all(float value) { return hn::Set(float_tag, value); }
-
-// An LLR's step is 0.005 nats. These two are good to 0.0002, at a third of the cost of
-// Highway's own Exp and Log.
-
-//! 2^x for x from least_exponent to 0, by Taylor's series around the nearest integer.
-HWY_INLINE floats power_of_two(floats x)
-{
-    const auto whole = hn::NearestInt(x);
-    const floats rest = hn::Sub(x, hn::ConvertTo(float_tag, whole));
-    floats sum =
-        hn::MulAdd(rest, all(ln2 * ln2 * ln2 * ln2 / 24), all(ln2 * ln2 * ln2 / 6));
-    sum = hn::MulAdd(rest, sum, all(ln2 * ln2 / 2));
-    sum = hn::MulAdd(rest, sum, all(ln2));
-    sum = hn::MulAdd(rest, sum, all(1));
-    return hn::BitCast(
-        float_tag,
-        hn::Add(hn::BitCast(int_tag, sum), hn::ShiftLeft<mantissa_bits>(whole)));
-}
-
-//! ln(a / b) = k ln 2 + 2 atanh(z), with b 2^k near a and z = (a - b 2^k) / (a + b 2^k).
-HWY_INLINE floats log_ratio(floats a, floats b)
-{
-    const auto b_bits = hn::BitCast(int_tag, b);
-    const auto half = hn::Set(int_tag, 1 << (mantissa_bits - 1));
-    const auto k = hn::ShiftRight<mantissa_bits>(
-        hn::Add(hn::Sub(hn::BitCast(int_tag, a), b_bits), half));
-    const floats near =
-        hn::BitCast(float_tag, hn::Add(b_bits, hn::ShiftLeft<mantissa_bits>(k)));
-    const floats z = hn::Div(hn::Sub(a, near), hn::Add(a, near));
-    return hn::MulAdd(z,
-                      hn::MulAdd(hn::Mul(z, z), all(2.0F / 3), all(2)),
-                      hn::Mul(hn::ConvertTo(float_tag, k), all(ln2)));
-}
 
 struct complexes {
     floats real;
@@ -103,13 +54,6 @@ HWY_INLINE complexes arriving_symbol(const signal_model& signal,
     const floats imag = all(signal.amplitude.imag());
     return { hn::MulSub(gain.real, real, hn::Mul(gain.imag, imag)),
              hn::MulAdd(gain.real, imag, hn::Mul(gain.imag, real)) };
-}
-
-HWY_INLINE void store_llrs(floats nats, llr* llrs)
-{
-    const floats clipped =
-        hn::Clamp(hn::Mul(nats, all(llr_per_nat)), all(-max_message), all(max_message));
-    hn::Store(hn::DemoteTo(llr_tag, hn::NearestInt(clipped)), llr_tag, llrs);
 }
 
 void match(const signal_model& signal, const observation& frame, size_t length, llr* llrs)
@@ -159,12 +103,17 @@ void tabulate(const superposition_layout& layout,
     auto* residuals = reinterpret_cast<complexes*>(scratch);
     auto* distances = reinterpret_cast<floats*>(residuals + combinations);
 
+    std::vector<float> handicaps = layout.surprises;
+    for (float& nats : handicaps)
+        nats *= frames.front().noise_variance;
+
     for (size_t first = 0; first < layout.length; first += lanes) {
         for (size_t f = 0; f < frames.size(); f++) {
             subtract_combinations(layout, frames[f], first, residuals);
             for (size_t x = 0; x < combinations; x++)
                 distances[x] =
-                    hn::Add(f == 0 ? all(0) : distances[x], norm(residuals[x]));
+                    hn::Add(f == 0 ? all(handicaps[x >> layout.decoded]) : distances[x],
+                            norm(residuals[x]));
         }
         floats nearest = distances[0];
         for (size_t x = 1; x < combinations; x++)
@@ -215,10 +164,7 @@ HWY_INLINE evidence mix(const evidence& if_zero,
                         const evidence& if_one,
                         const float* odds)
 {
-    const floats signed_odds = hn::Load(float_tag, odds);
-    const auto favours_one = hn::Lt(signed_odds, all(0));
-    const floats weight_zero = hn::IfThenElse(favours_one, hn::Neg(signed_odds), all(1));
-    const floats weight_one = hn::IfThenElse(favours_one, all(1), signed_odds);
+    const auto [weight_zero, weight_one] = weights_of(odds);
     return { hn::MulAdd(if_zero.zero, weight_zero, hn::Mul(if_one.zero, weight_one)),
              hn::MulAdd(if_zero.one, weight_zero, hn::Mul(if_one.one, weight_one)) };
 }
@@ -286,9 +232,75 @@ void weigh(const superposition_layout& layout,
     weigh_table(sum, count, likelihoods, layout.length, extrinsic);
 }
 
+//! The prior of each combination of the signals from `first` on, but for one `left_out`.
+HWY_INLINE void weigh_combinations(const superposition_layout& layout,
+                                   size_t first,
+                                   size_t left_out,
+                                   const float* odds,
+                                   floats* priors)
+{
+    priors[0] = all(1);
+    for (size_t j = first, known = 1; j < layout.decoded; j++, known *= 2) {
+        const auto [zero, one] =
+            j == left_out ? bit_weights{ all(1), all(1) }
+                          : weights_of(odds + j * padded_length(layout.length));
+        for (size_t x = 0; x < known; x++) {
+            priors[known + x] = floored(hn::Mul(priors[x], one));
+            priors[x] = floored(hn::Mul(priors[x], zero));
+        }
+    }
+}
+
+void fold(const partial_sum& sum, float* folded)
+{
+    const size_t symbols = size_t{ 1 } << sum.leading;
+    const size_t rest = size_t{ 1 } << (sum.layout.decoded - sum.leading);
+    const auto* table = reinterpret_cast<const floats*>(sum.likelihoods);
+    auto* priors = reinterpret_cast<floats*>(sum.scratch);
+    auto* out = reinterpret_cast<floats*>(folded);
+    for (size_t i = 0; i < sum.layout.length;
+         i += lanes, out += symbols, table += symbols * rest) {
+        weigh_combinations(
+            sum.layout, sum.leading, sum.layout.decoded, sum.odds + i, priors);
+        floats largest = all(0);
+        for (size_t q = 0; q < symbols; q++) {
+            out[q] = all(0);
+            for (size_t x = 0; x < rest; x++)
+                out[q] = hn::MulAdd(floored(table[x * symbols + q]), priors[x], out[q]);
+            largest = hn::Max(largest, out[q]);
+        }
+        normalise(out, symbols, largest);
+    }
+}
+
+void weigh_given(const partial_sum& sum,
+                 const float* evidence,
+                 size_t message,
+                 llr* extrinsic)
+{
+    const size_t symbols = size_t{ 1 } << sum.leading;
+    const size_t rest = size_t{ 1 } << (sum.layout.decoded - sum.leading);
+    const auto* table = reinterpret_cast<const floats*>(sum.likelihoods);
+    auto* priors = reinterpret_cast<floats*>(sum.scratch);
+    const auto* given = reinterpret_cast<const floats*>(evidence);
+    for (size_t i = 0; i < sum.layout.length; i += lanes, given += symbols) {
+        weigh_combinations(sum.layout, sum.leading, message, sum.odds + i, priors);
+        std::array<floats, 2> sums{ all(0), all(0) };
+        for (size_t x = 0; x < rest; x++) {
+            floats& own = sums[x >> (message - sum.leading) & 1];
+            for (size_t q = 0; q < symbols; q++)
+                own = hn::MulAdd(hn::Mul(floored(*table++), given[q]), priors[x], own);
+        }
+        store_llrs(log_ratio(sums[0], sums[1]), extrinsic + i);
+    }
+}
+
 } // namespace
 
-state_node_kernels state_node_table() { return { tabulate, to_odds, weigh, match }; }
+state_node_kernels state_node_table()
+{
+    return { lanes, tabulate, to_odds, weigh, match, fold, weigh_given };
+}
 
 } // namespace gr::multiuser::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();

@@ -15,6 +15,18 @@ struct superposition_layout {
     std::vector<signal_model> signals; //!< the decoded ones first
     size_t decoded;
     size_t length;
+    //! For each combination of the undecoded bits, how much less likely it is than the
+    //! likeliest, in nats.
+    std::vector<float> surprises = {};
+};
+
+//! A state node whose `leading` signals are weighed elsewhere, as one symbol.
+struct partial_sum {
+    const superposition_layout& layout;
+    size_t leading;
+    const float* likelihoods;
+    const float* odds;
+    float* scratch;
 };
 
 /*!
@@ -25,6 +37,7 @@ struct superposition_layout {
  * signal: e^-|L| with the sign of its prior L.
  */
 struct state_node_kernels {
+    size_t lanes;
     //! `scratch` holds three vectors for each of the 2^signals combinations.
     void (*tabulate)(const superposition_layout&,
                      const std::vector<observation>&,
@@ -38,6 +51,13 @@ struct state_node_kernels {
                   llr* extrinsic);
     //! All of that at once, for a lone signal.
     void (*match)(const signal_model&, const observation&, size_t length, llr* llrs);
+    //! Sums out the other signals, which leaves a vector for each symbol.
+    void (*fold)(const partial_sum&, float* folded);
+    //! Weighs with such vectors in place of the leading signals' odds.
+    void (*weigh_given)(const partial_sum&,
+                        const float* evidence,
+                        size_t message,
+                        llr* extrinsic);
 };
 
 state_node_kernels chosen_state_node_kernels();

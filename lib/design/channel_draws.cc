@@ -2,11 +2,11 @@
 
 #include "design/channel_draws.h"
 
+#include "channel/transitions.h"
 #include "link/names.h"
 
 #include <boost/random/sobol.hpp>
 
-#include <bitset>
 #include <cmath>
 #include <map>
 #include <mutex>
@@ -27,7 +27,13 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
         if (!contains(spec.decodes, m))
             messages.push_back(m);
     for (const size_t m : messages) {
-        signal_model signal = link.signal_of(m);
+        signal_model& signal = signals.emplace_back(link.signal_of(m));
+        if (link.channel.is_slow() && signal.ones != 0.5)
+            refuse(
+                "{}: under slow fading, the analysis takes only a density of ones of 1/2",
+                link.messages[m].place);
+        if (link.channel.discrete)
+            continue;
         if (!contains(antennas, signal.transmitter))
             for (size_t a = 0; a < signal.antennas; a++)
                 antennas.push_back(signal.transmitter + a);
@@ -36,7 +42,6 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
             antennas.begin();
         signal.amplitude *= static_cast<float>(std::pow(
             10.0, link.channel.gains_db[receiver][link.messages[m].transmitter] / 20));
-        signals.push_back(signal);
     }
     slots = slots_of(signals);
     if (messages.size() * slots > max_analysed_signals)
@@ -123,6 +128,15 @@ channel_draws::channel_draws(const link_description& link,
         for (size_t slot = 0; slot < d_heard.slots; slot++)
             for (size_t j = first; j < end; j++)
                 d_order.push_back(slot * messages + j);
+    for (const size_t place : d_order)
+        d_ones.push_back(d_heard.signals[place % messages].ones);
+    if (std::all_of(
+            d_ones.begin(), d_ones.end(), [](double ones) { return ones == 0.5; }))
+        d_ones.clear();
+    if (const auto model = link.model_without_codes(receiver).discrete) {
+        d_discrete = discrete_spec{ { model->table }, { model->flip } };
+        d_combine = model->combine;
+    }
 
     if (link.channel.fading == fading::none && d_fixed.empty())
         d_fixed.assign(d_heard.antennas.size(), 1);
@@ -165,9 +179,57 @@ path_gains channel_draws::gains_at(size_t draw) const
     return gains;
 }
 
+signal_set channel_draws::bits_at(size_t draw) const
+{
+    if (d_ones.empty())
+        return static_cast<signal_set>(d_points->bits[draw] * (all() + 1));
+    signal_set bits = 0;
+    double rest = d_points->bits[draw] + 0.5 / static_cast<double>(d_count);
+    for (size_t j = d_ones.size(); j-- > 0;) {
+        const bool is_one = rest >= 1 - d_ones[j];
+        rest = is_one ? (rest - (1 - d_ones[j])) / d_ones[j] : rest / (1 - d_ones[j]);
+        bits |= is_one ? 1U << j : 0;
+    }
+    return bits;
+}
+
+void channel_draws::weigh_by_priors(signal_set bits,
+                                    std::vector<double>& likelihoods) const
+{
+    for (size_t j = 0; j < d_ones.size(); j++) {
+        const double sent = (bits >> j & 1) == 1 ? d_ones[j] : 1 - d_ones[j];
+        for (size_t e = 0; e < likelihoods.size(); e++)
+            likelihoods[e] *= (e >> j & 1) == 1 ? (1 - sent) / sent : 1;
+    }
+}
+
+void channel_draws::for_each_symbol(
+    const discrete_spec& channel,
+    double snr_db,
+    const std::function<void(std::vector<double>&)>& use) const
+{
+    const discrete_model model{ table_at(channel, 0, snr_db), 0, d_combine };
+    std::vector<const std::vector<double>*> outputs;
+    for (signal_set bits = 0; bits <= all(); bits++)
+        outputs.push_back(&model.table[row_for(model, d_heard.signals, bits)]);
+    std::vector<double> likelihoods(outputs.size());
+    for (size_t draw = 0; draw < d_count; draw++) {
+        const signal_set bits = bits_at(draw);
+        const size_t y =
+            draw_symbol(*outputs[bits], std::exp(-std::norm(d_points->noise[draw][0])));
+        for (signal_set e = 0; e <= all(); e++)
+            likelihoods[e] =
+                std::max((*outputs[bits ^ e])[y] / (*outputs[bits])[y], 1e-30);
+        weigh_by_priors(bits, likelihoods);
+        use(likelihoods);
+    }
+}
+
 void channel_draws::for_each_likelihoods(
     double snr_db, const std::function<void(std::vector<double>&)>& use) const
 {
+    if (d_discrete)
+        return for_each_symbol(*d_discrete, snr_db, use);
     const double scale = std::pow(10.0, snr_db / 20);
     flip_likelihoods likelihoods_at;
     std::vector<signature> ordered(d_order.size());
@@ -177,14 +239,24 @@ void channel_draws::for_each_likelihoods(
             for (size_t j = 0; j < ordered.size(); j++)
                 ordered[j] = signatures[d_order[j]];
         }
-        const auto bits = static_cast<signal_set>(d_points->bits[draw] * (all() + 1));
-        use(likelihoods_at(ordered, scale, bits, d_points->noise[draw]));
+        const signal_set bits = bits_at(draw);
+        std::vector<double>& likelihoods =
+            likelihoods_at(ordered, scale, bits, d_points->noise[draw]);
+        weigh_by_priors(bits, likelihoods);
+        use(likelihoods);
     }
 }
 
-//! For BPSK, it is |T| - E log2 sum_{e in T} p(y | e).
+//! For BPSK, it is H(T) - E log2 sum_{e in T} p(y, e) / p(y, no flips).
 std::vector<double> channel_draws::information(double snr_db, bool is_gaussian) const
 {
+    if (d_discrete)
+        return discrete_information(
+            { with_flips(d_discrete->tables[0], d_discrete->flip_at(0, snr_db)),
+              0,
+              d_combine },
+            d_heard.signals);
+
     const size_t messages = d_heard.messages.size();
     const auto draws = static_cast<double>(d_count);
     std::vector<double> bits(size_t{ 1 } << messages);
@@ -203,7 +275,9 @@ std::vector<double> channel_draws::information(double snr_db, bool is_gaussian) 
     for (size_t set = 1; set < bits.size(); set++) {
         for (size_t j = 0; j < d_order.size(); j++)
             signals[set] |= (set >> d_order[j] % messages & 1) << j;
-        bits[set] = static_cast<double>(std::bitset<32>(set).count());
+        for (size_t j = 0; j < messages; j++)
+            if (const double ones = d_heard.signals[j].ones; (set >> j & 1) == 1)
+                bits[set] += entropy_of_symbol({ ones, 1 - ones });
     }
     const double weight = 1 / (draws * static_cast<double>(d_heard.slots));
     for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {

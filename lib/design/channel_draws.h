@@ -69,7 +69,7 @@ public:
     size_t decoded_signals() const { return d_heard.decoded * d_heard.slots; }
     signal_set all() const { return (signal_set{ 1 } << d_order.size()) - 1; }
 
-    //! `use` gets each draw's flip_likelihoods.
+    //! `use` gets each draw's flip_likelihoods, times the ratios of the bits' priors.
     void for_each_likelihoods(double snr_db,
                               const std::function<void(std::vector<double>&)>& use) const;
 
@@ -82,9 +82,17 @@ public:
 private:
     struct point_set;
 
+    signal_set bits_at(size_t draw) const;
+    void weigh_by_priors(signal_set bits, std::vector<double>& likelihoods) const;
+    void for_each_symbol(const discrete_spec& channel,
+                         double snr_db,
+                         const std::function<void(std::vector<double>&)>& use) const;
     path_gains gains_at(size_t draw) const;
 
     heard_signals d_heard;
+    std::optional<discrete_spec> d_discrete; //!< of this receiver alone
+    std::vector<combining> d_combine;
+    std::vector<double> d_ones; //!< like d_order; empty if all are 1/2
     path_gains d_fixed;
     std::optional<double> d_erasure_probability;
     std::vector<size_t> d_order; //!< each signal's place in signatures_of()

@@ -65,12 +65,9 @@ std::vector<double> spare_db(link_description link, const std::vector<double>& r
     for (size_t m = 0; m < rates.size(); m++)
         link.messages[m].rate = rates[m];
     std::vector<double> limits;
-    for (size_t r = 0; r < link.receivers.size(); r++) {
-        link_description alone = link;
-        alone.receivers = { link.receivers[r] };
-        alone.channel.gains_db = { link.channel.gains_db[r] };
-        limits.push_back(limit_snr_db(alone).value_or(0));
-    }
+    limits.reserve(link.receivers.size());
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        limits.push_back(limit_snr_db(link.seen_by(r)).value_or(0));
     const double highest = *std::max_element(limits.begin(), limits.end());
     for (double& limit : limits)
         limit = highest - limit;
@@ -101,17 +98,22 @@ candidate use_spare_snr(const candidate& best,
 
 } // namespace
 
-std::vector<double> rounded_down(std::vector<double> rates, size_t length)
+std::vector<double> rounded_down(std::vector<double> rates, const link_description& link)
 {
-    const double least_steps =
-        std::max(256.0, 24 / *std::min_element(rates.begin(), rates.end()));
-    size_t lifting = std::gcd(length, ideal_lifting);
-    while (lifting > 1 &&
-           static_cast<double>(length) < least_steps * static_cast<double>(lifting))
-        lifting /= 2;
-    const double steps = static_cast<double>(length) / static_cast<double>(lifting);
-    for (double& rate : rates)
-        rate = std::max(std::floor(rate * steps), 1.0) / steps;
+    double least_steps = 256;
+    for (size_t m = 0; m < rates.size(); m++)
+        least_steps =
+            std::max(least_steps, 24 * link.messages[m].inner_rate() / rates[m]);
+    for (size_t m = 0; m < rates.size(); m++) {
+        const size_t length = link.code_length(m);
+        size_t lifting = std::gcd(length, ideal_lifting);
+        while (lifting > 1 &&
+               static_cast<double>(length) < least_steps * static_cast<double>(lifting))
+            lifting /= 2;
+        const double steps =
+            static_cast<double>(link.length) / static_cast<double>(lifting);
+        rates[m] = std::max(std::floor(rates[m] * steps), 1.0) / steps;
+    }
     return rates;
 }
 
@@ -123,12 +125,21 @@ candidate search_degrees(const link_description& link,
 {
     bool has_roots = false;
     for (size_t m = 0; m < start.rates.size(); m++) {
-        std::vector<double>& lambda = start.lambdas.emplace_back(
-            starting_lambda(problem.degrees(), start.rates[m]));
+        std::vector<double>& lambda = start.lambdas.emplace_back(starting_lambda(
+            problem.degrees(),
+            std::min(problem.code_rate(start, m), design_problem::most_rate)));
         if (problem.root_blocks(m) > 0) {
             const std::vector<double> parity = lambda;
             lambda.insert(lambda.end(), parity.begin(), parity.end());
             has_roots = true;
+        }
+        if (options.checks == check_degrees_rule::free ||
+            (options.checks == check_degrees_rule::over_trellises &&
+             link.messages[m].inner)) {
+            start.low_checks.resize(start.rates.size());
+            start.low_checks[m].resize(low_check_degrees.size());
+            // A trellis tells little without priors, and only light checks answer that.
+            start.low_checks[m][1] = link.messages[m].inner ? 0.3 : 0;
         }
     }
 
@@ -156,7 +167,7 @@ candidate search_degrees(const link_description& link,
 
     if (problem.seeks_rates()) {
         start = raise_rates(problem, start, optimise);
-        start.rates = rounded_down(start.rates, link.length);
+        start.rates = rounded_down(start.rates, link);
     }
     candidate best = optimise(start);
     if (!goes_on || problem.is_slow() || has_roots ||

@@ -7,7 +7,7 @@
 namespace gr::multiuser {
 
 //! To the steps of a base matrix that leaves circulants of a good size, if there is one.
-std::vector<double> rounded_down(std::vector<double> rates, size_t length);
+std::vector<double> rounded_down(std::vector<double> rates, const link_description& link);
 
 /*!
  * \brief Runs the chosen optimiser through the stages of a design.

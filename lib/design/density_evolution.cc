@@ -2,6 +2,7 @@
 
 #include "design/density_evolution.h"
 
+#include "design/detector_probe.h"
 #include "design/exit_model.h"
 
 #include <cmath>
@@ -254,18 +255,39 @@ private:
     std::vector<std::vector<std::vector<float>>> d_odds;
 };
 
-} // namespace
-
-bool densities_converge(const std::vector<channel_draws>& blocks,
-                        const std::vector<ensemble>& ensembles,
-                        double snr_db)
-{
-    const heard_signals& heard = blocks.front().heard();
+struct probed_densities {
+    detector_probe probe;
     std::vector<const ensemble*> codes;
+
+    void set_priors(size_t signal, const std::vector<llr_density>& by_class)
+    {
+        probe.set_priors(signal, codes[signal]->layout(), by_class);
+    }
+
+    std::vector<llr_density> extrinsic(size_t signal)
+    {
+        return probe.extrinsic(
+            signal, codes[signal]->layout(), codes[signal]->variables().size());
+    }
+};
+
+std::vector<const ensemble*> decoded_codes(const heard_signals& heard,
+                                           const std::vector<ensemble>& ensembles)
+{
+    std::vector<const ensemble*> codes(heard.decoded);
+    for (size_t j = 0; j < codes.size(); j++)
+        codes[j] = &ensembles[heard.messages[j]];
+    return codes;
+}
+
+template <typename Detector>
+bool converge(Detector detector,
+              const heard_signals& heard,
+              const std::vector<ensemble>& ensembles)
+{
     std::vector<ldpc_densities> decoders;
-    for (size_t j = 0; j < heard.decoded; j++)
-        decoders.emplace_back(*codes.emplace_back(&ensembles[heard.messages[j]]));
-    state_node_densities state_node(blocks, snr_db, codes);
+    for (const ensemble* code : decoded_codes(heard, ensembles))
+        decoders.emplace_back(*code);
 
     for (int round = 0; round < max_rounds; round++) {
         double progress = 0;
@@ -275,11 +297,11 @@ bool densities_converge(const std::vector<channel_draws>& blocks,
             if (decoder.is_decoded())
                 continue;
             const double before = decoder.entropy();
-            const std::vector<llr_density> channel = state_node.extrinsic(j);
+            const std::vector<llr_density> channel = detector.extrinsic(j);
             for (int i = 0; i < iterations_per_round; i++)
                 decoder.iterate(channel);
             decoder.judge_roots(channel);
-            state_node.set_priors(j, decoder.extrinsic());
+            detector.set_priors(j, decoder.extrinsic());
             progress += before - decoder.entropy();
             all_decoded =
                 all_decoded && (decoder.is_decoded() || (heard.required >> j & 1) == 0);
@@ -288,6 +310,31 @@ bool densities_converge(const std::vector<channel_draws>& blocks,
             return all_decoded;
     }
     return false;
+}
+
+} // namespace
+
+bool densities_converge(const std::vector<channel_draws>& blocks,
+                        const std::vector<ensemble>& ensembles,
+                        double snr_db)
+{
+    const heard_signals& heard = blocks.front().heard();
+    return converge(state_node_densities(blocks, snr_db, decoded_codes(heard, ensembles)),
+                    heard,
+                    ensembles);
+}
+
+bool probed_densities_converge(const link_description& link,
+                               size_t receiver,
+                               const std::vector<ensemble>& ensembles,
+                               double snr_db)
+{
+    constexpr size_t usual_rounds = 50;
+    const heard_signals heard(link, receiver);
+    return converge(probed_densities{ { link, receiver, snr_db, usual_rounds },
+                                      decoded_codes(heard, ensembles) },
+                    heard,
+                    ensembles);
 }
 
 } // namespace gr::multiuser

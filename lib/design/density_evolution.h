@@ -23,4 +23,10 @@ bool densities_converge(const std::vector<channel_draws>& blocks,
                         const std::vector<ensemble>& ensembles,
                         double snr_db);
 
+//! The same through the real detector, for a receiver that decodes a trellis.
+bool probed_densities_converge(const link_description& link,
+                               size_t receiver,
+                               const std::vector<ensemble>& ensembles,
+                               double snr_db);
+
 } // namespace gr::multiuser

@@ -7,6 +7,7 @@
 #include "code/protograph.h"
 #include "design/degree_search.h"
 #include "design/search.h"
+#include "design/shaping.h"
 #include "link/names.h"
 
 #include <cmath>
@@ -39,7 +40,7 @@ int iteration_budget(const link_description& link, const design_options& options
     int least = max_iterations;
     for (const receiver_spec& receiver : link.receivers)
         least = std::min(least, receiver.iterations);
-    const int budget = options.iterations.value_or(least);
+    const int budget = options.budget.value_or(options.iterations.value_or(least));
     if (budget < least_iterations || budget > max_iterations)
         refuse("a design needs {} to {} iterations, not {}",
                least_iterations,
@@ -65,14 +66,17 @@ double reachable_limit_db(const link_description& link)
     const std::vector<double> rates = message_rates(link);
     for (const message_spec& message : link.messages)
         if (*message.rate < design_problem::least_rate ||
-            *message.rate > design_problem::most_rate)
-            refuse("{}: {} has rate {}, but codes are designed from {} to {}; the limit "
-                   "of BPSK is 1 bit",
-                   message.place,
-                   message.name,
-                   *message.rate,
-                   design_problem::least_rate,
-                   design_problem::most_rate);
+            *message.rate > design_problem::most_rate * message.inner_rate())
+            refuse(
+                "{}: {} has rate {}, but codes are designed from {} to {:.4g}; the limit "
+                "of {} is {:.4g} bit",
+                message.place,
+                message.name,
+                *message.rate,
+                design_problem::least_rate,
+                design_problem::most_rate * message.inner_rate(),
+                message.inner ? "its trellis" : "BPSK",
+                message.inner_rate());
     if (const auto limit = limit_snr_db(link))
         return *limit;
 
@@ -137,8 +141,10 @@ std::vector<double> starting_rates(const link_description& link,
                    stream.name,
                    total);
         for (const size_t m : stream.messages)
-            rates[m] = 0.9 * rates[m] +
-                       0.1 * total / static_cast<double>(stream.messages.size());
+            rates[m] =
+                std::min(0.9 * rates[m] +
+                             0.1 * total / static_cast<double>(stream.messages.size()),
+                         link.messages[m].inner_rate());
     }
     return rates;
 }
@@ -156,7 +162,8 @@ void set_code(message_spec& message, code_recipe recipe)
 {
     round_fractions(recipe.lambda);
     round_fractions(recipe.parity_lambda);
-    message.rate = recipe.design_rate();
+    round_fractions(recipe.rho);
+    message.rate = recipe.design_rate() * message.inner_rate();
     message.recipe = std::move(recipe);
     message.is_punctured = false;
 }
@@ -190,14 +197,14 @@ link_description design_for_single_users(link_description link,
         refuse("single-user codes are designed for given rates, not for an SNR");
     reachable_limit_db(link);
     options.single_user = false;
-    options.iterations = iteration_budget(link, options);
+    options.budget = iteration_budget(link, options);
     for (size_t m = 0; m < link.messages.size(); m++) {
         link_description alone =
             link_description::parse("transmitters: {tx1: {messages: {m1: }}}");
-        alone.length = link.length;
+        alone.length = link.code_length(m);
         alone.channel.fading =
             link.channel.fading == fading::fast ? fading::fast : fading::none;
-        alone.messages[0].rate = link.messages[m].rate;
+        alone.messages[0].rate = message_rates(link)[m] / link.messages[m].inner_rate();
         set_code(link.messages[m],
                  design_codes(alone, options, progress)
                      .messages[0]
@@ -263,7 +270,7 @@ link_description design_rates_for_outage(link_description link,
                        snr_db,
                        link.channel.target_outage,
                        rate);
-        rates = rounded_down(rates, link.length);
+        rates = rounded_down(rates, link);
         for (size_t m = 0; m < rates.size(); m++)
             link.messages[m].rate = std::min(rates[m], design_problem::most_rate);
         double reached_db = 0;
@@ -275,13 +282,21 @@ link_description design_rates_for_outage(link_description link,
     return link;
 }
 
+//! Refuses a recipe of fixed rate that does not suit a message's rate or length.
+void check_fit(code_recipe recipe, const link_description& link, size_t m)
+{
+    const message_spec& message = link.messages[m];
+    if (message.rate)
+        recipe.rate = *message.rate / message.inner_rate();
+    at_place(message.place, [&] { recipe.check(link.code_length(m)); });
+}
+
 void give_root_codes(link_description& link)
 {
-    for (message_spec& message : link.messages) {
-        code_recipe recipe = regular_root_recipe(link.channel.blocks);
-        recipe.rate = message.rate;
-        at_place(message.place, [&] { recipe.check(link.length); });
-        set_code(message, recipe);
+    for (size_t m = 0; m < link.messages.size(); m++) {
+        const code_recipe recipe = regular_root_recipe(link.channel.blocks);
+        check_fit(recipe, link, m);
+        set_code(link.messages[m], recipe);
     }
 }
 
@@ -298,21 +313,16 @@ link_description design_protographs(link_description link,
     recipe.group = options.group;
     shape.check();
     if (link.length == 0)
-        link.length =
-            shape.columns * (recipe.group ? recipe.group->order()
-                                          : default_length / shape.columns / 64 * 64);
+        link.set_length(shape.columns * (recipe.group
+                                             ? recipe.group->order()
+                                             : default_length / shape.columns / 64 * 64));
     // Any base of this shape shows what would be refused after the search.
     recipe.base.assign(shape.rows, std::vector<int>(shape.columns, 1));
-    for (const message_spec& message : link.messages) {
-        recipe.rate = message.rate;
-        at_place(message.place, [&] { recipe.check(link.length); });
-    }
+    for (size_t m = 0; m < link.messages.size(); m++)
+        check_fit(recipe, link, m);
     recipe.base = search_protograph(link, shape, options.seed, progress);
-    for (message_spec& message : link.messages) {
-        message.rate = recipe.design_rate();
-        message.recipe = recipe;
-        message.is_punctured = false;
-    }
+    for (message_spec& message : link.messages)
+        set_code(message, recipe);
     return link;
 }
 
@@ -331,6 +341,7 @@ link_description design_codes(const link_description& link,
         designed.length = options.root && link.channel.blocks <= max_root_blocks
                               ? 1024 * link.channel.blocks * link.channel.blocks
                               : default_length;
+    give_trellises(designed, options.seed);
     if (options.root)
         give_root_codes(designed);
     if (std::any_of(designed.messages.begin(), designed.messages.end(), has_root_code) &&

@@ -3,6 +3,7 @@
 #include "design/design_problem.h"
 
 #include "base/parallel.h"
+#include "code/node_degrees.h"
 #include "design/search.h"
 
 #include <cmath>
@@ -21,11 +22,43 @@ constexpr double degree_2_per_root_check = 0.85;
 
 /*!
  * Nodes of degree 2 form cycles, which are codewords, once they outnumber the checks. A
- * longer code has longer cycles, and so can bear more.
+ * longer code has longer cycles, and so can bear more. So can one whose trellis spreads
+ * each wrong bit over several outputs.
  */
-double degree_2_per_check(size_t length)
+double degree_2_per_check(size_t length, const inner_code::sptr& inner)
 {
-    return 0.55 + 0.035 * std::log2(static_cast<double>(length));
+    const int spread = inner ? distances_of(inner->trellis()).free_distance : 1;
+    return 0.55 + 0.035 * std::log2(static_cast<double>(length)) +
+           0.05 * std::max(spread - 1, 0);
+}
+
+//! The low degrees with these shares of the edges, as far as they leave the other checks
+//! a sensible degree.
+degree_distribution check_distribution_for(const std::vector<double>& low,
+                                           double checks_per_edge)
+{
+    const double highest = std::max(30.0, 2 / checks_per_edge);
+    const double edges = std::accumulate(low.begin(), low.end(), 0.0);
+    const double checks = std::inner_product(low.begin(),
+                                             low.end(),
+                                             low_check_degrees.begin(),
+                                             0.0,
+                                             std::plus<>(),
+                                             std::divides<>());
+    if (edges == 0 || 2 * checks_per_edge >= 1)
+        return {};
+    const double scale =
+        std::min({ 1.0,
+                   (highest * checks_per_edge - 1) / (highest * checks - edges),
+                   (1 - 2 * checks_per_edge) / std::max(edges - 2 * checks, 1e-9) });
+    const double rest = 1 - scale * edges;
+    degree_distribution rho =
+        even_degrees(std::max(rest / (checks_per_edge - scale * checks), 2.0));
+    for (auto& [degree, fraction] : rho)
+        fraction *= rest;
+    for (size_t d = 0; d < low.size(); d++)
+        rho[low_check_degrees[d]] += scale * low[d];
+    return rho;
 }
 
 } // namespace
@@ -43,15 +76,18 @@ design_problem::design_problem(const link_description& link,
                                size_t draws)
     : d_degrees(std::move(degrees)),
       d_target_outage(link.channel.target_outage),
-      d_length(link.length),
       d_streams(link.streams()),
       d_proportions(std::move(proportions)),
       d_seeks_rates(seeks_rates),
-      d_margin(exit_iteration::margin_for(iterations)),
-      d_degree_2_per_check(degree_2_per_check(link.length))
+      d_margin(exit_iteration::margin_for(iterations))
 {
-    for (const message_spec& message : link.messages)
-        d_root_blocks.push_back(message.recipe ? message.recipe->root_blocks : 0);
+    for (const message_spec& message : link.messages) {
+        const size_t length = link.code_length(d_messages.size());
+        d_messages.push_back({ length,
+                               message.recipe ? message.recipe->root_blocks : 0,
+                               message.inner_rate(),
+                               degree_2_per_check(length, message.inner) });
+    }
     if (link.channel.is_slow()) {
         for (const auto& [direction, state] :
              critical_cases(link, draws, cases_for_each_receiver)) {
@@ -77,11 +113,14 @@ code_recipe design_problem::recipe(const candidate& codes, size_t message) const
         return lambda.empty() ? degree_distribution{ { d_degrees.back(), 1 } } : lambda;
     };
     code_recipe made;
-    made.rate = codes.rates[message];
-    made.root_blocks = d_root_blocks[message];
+    made.rate = code_rate(codes, message);
+    made.root_blocks = root_blocks(message);
     made.lambda = distribution(0, std::max(static_cast<int>(made.root_blocks) - 2, 0));
     if (made.root_blocks > 0)
         made.parity_lambda = distribution(d_degrees.size(), 0);
+    else if (!codes.low_checks.empty())
+        made.rho = check_distribution_for(codes.low_checks[message],
+                                          (1 - *made.rate) / mean_degree(made.lambda));
     return made;
 }
 
@@ -89,15 +128,15 @@ std::vector<ensemble> design_problem::ensembles(const candidate& codes) const
 {
     std::vector<ensemble> all;
     for (size_t m = 0; m < codes.rates.size(); m++)
-        all.emplace_back(recipe(codes, m), d_length);
+        all.emplace_back(recipe(codes, m), d_messages[m].length);
     return all;
 }
 
-double design_problem::degree_2_excess(const ensemble& code) const
+double design_problem::degree_2_excess(size_t message, const ensemble& code) const
 {
-    const double most = code.root_entropy() > 0
-                            ? std::min(d_degree_2_per_check, degree_2_per_root_check)
-                            : d_degree_2_per_check;
+    double most = d_messages[message].degree_2_per_check;
+    if (code.root_entropy() > 0)
+        most = std::min(most, degree_2_per_root_check);
     double excess = 0;
     for (const ensemble::node_class& bits : code.variables())
         excess += bits.degree() == 2 ? bits.nodes : 0;
@@ -108,9 +147,10 @@ double design_problem::degree_2_excess(const ensemble& code) const
 
 bool design_problem::limits_degree_2(const std::vector<ensemble>& codes) const
 {
-    return std::all_of(codes.begin(), codes.end(), [&](const ensemble& code) {
-        return degree_2_excess(code) < 2e-3;
-    });
+    for (size_t m = 0; m < codes.size(); m++)
+        if (degree_2_excess(m, codes[m]) >= 2e-3)
+            return false;
+    return true;
 }
 
 bool design_problem::decodes(size_t model,
@@ -123,8 +163,9 @@ bool design_problem::decodes(size_t model,
 
 bool design_problem::works(const candidate& codes) const
 {
-    if (*std::max_element(codes.rates.begin(), codes.rates.end()) > most_rate)
-        return false;
+    for (size_t m = 0; m < codes.rates.size(); m++)
+        if (code_rate(codes, m) > most_rate)
+            return false;
     const std::vector<ensemble> all = ensembles(codes);
     std::atomic<bool> all_decode = limits_degree_2(all);
     for_each_in_parallel(d_models.size(), [&](size_t k) {

@@ -9,6 +9,8 @@
 
 namespace gr::multiuser {
 
+inline constexpr std::array low_check_degrees{ 2, 3, 4, 6 };
+
 //! Degree distributions and rates for all messages, and an SNR.
 struct candidate {
     //! By message, then allowed degree. A root code's parity bits follow its root bits.
@@ -17,6 +19,10 @@ struct candidate {
     double snr_db = 0;
     //! How far above that each of the problem's models decodes. Empty for all 0.
     std::vector<double> offsets_db = {};
+
+    //! By message: its edges at each of the low_check_degrees, or empty. The other checks
+    //! are as even as the rate allows.
+    std::vector<std::vector<double>> low_checks = {};
 
     double snr_db_of(size_t model) const
     {
@@ -58,7 +64,11 @@ public:
     void set_seeks_rates(bool seeks) { d_seeks_rates = seeks; }
 
     bool is_slow() const { return !d_cases.directions.empty(); }
-    size_t root_blocks(size_t message) const { return d_root_blocks[message]; }
+    size_t root_blocks(size_t message) const { return d_messages[message].root_blocks; }
+    double code_rate(const candidate& codes, size_t message) const
+    {
+        return codes.rates[message] / d_messages[message].inner_rate;
+    }
 
     //! Under slow fading: how much of a change in each model's threshold shows in the
     //! SNR.
@@ -68,7 +78,7 @@ public:
     std::vector<ensemble> ensembles(const candidate& codes) const;
 
     //! How far a message's nodes of degree 2 are beyond their limit; negative within it.
-    double degree_2_excess(const ensemble& code) const;
+    double degree_2_excess(size_t message, const ensemble& code) const;
 
     //! Whether every receiver decodes within the iteration budget.
     bool works(const candidate& codes) const;
@@ -87,6 +97,13 @@ public:
     double score(const candidate& codes) const;
 
 private:
+    struct message_facts {
+        size_t length; //!< of its code
+        size_t root_blocks;
+        double inner_rate;
+        double degree_2_per_check;
+    };
+
     bool limits_degree_2(const std::vector<ensemble>& codes) const;
     bool decodes(size_t model, double snr_db, const std::vector<ensemble>& codes) const;
     outage_curve curve_of(const candidate& codes) const;
@@ -96,14 +113,12 @@ private:
     std::vector<exit_model> d_models;
     outage_curve d_cases;
     double d_target_outage;
-    size_t d_length;
-    std::vector<size_t> d_root_blocks;
+    std::vector<message_facts> d_messages;
     std::vector<stream_spec> d_streams;
     std::vector<double> d_proportions;
 
     bool d_seeks_rates;
     double d_margin;
-    double d_degree_2_per_check;
 };
 
 //! Gets each better candidate, and now and then the same again. False ends the search.

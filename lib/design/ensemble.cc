@@ -30,13 +30,6 @@ double nodes_per_edge(const degree_distribution& distribution)
     return nodes;
 }
 
-degree_distribution even_degrees(double mean)
-{
-    const int lower = static_cast<int>(mean);
-    const double upper_edges = (mean - lower) * (lower + 1) / mean;
-    return { { lower, 1 - upper_edges }, { lower + 1, upper_edges } };
-}
-
 //! Adds nodes to their class, and returns its number.
 size_t add_nodes(std::vector<node_class>& classes, node_class added)
 {
@@ -113,6 +106,13 @@ std::vector<double> passed_through(const std::vector<node_class>& classes,
 }
 
 } // namespace
+
+degree_distribution even_degrees(double mean)
+{
+    const int lower = static_cast<int>(mean);
+    const double upper_edges = (mean - lower) * (lower + 1) / mean;
+    return { { lower, 1 - upper_edges }, { lower + 1, upper_edges } };
+}
 
 int node_class::degree() const
 {

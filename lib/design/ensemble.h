@@ -90,6 +90,9 @@ private:
     std::vector<stretch> d_layout;
 };
 
+//! The two degrees around a mean.
+degree_distribution even_degrees(double mean);
+
 //! The channel uses in which each of several codes sends a bit of a certain class.
 struct meeting {
     std::vector<size_t> variables; //!< for each code

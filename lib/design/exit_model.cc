@@ -3,6 +3,7 @@
 #include "design/exit_model.h"
 
 #include "base/errors.h"
+#include "design/detector_probe.h"
 
 #include <algorithm>
 #include <cmath>
@@ -14,6 +15,15 @@ constexpr size_t exit_draws = 1 << 15;
 constexpr size_t draws_with_fixed_gains = 1 << 11;
 constexpr double snr_step_db = 0.25;
 
+//! As many as keep the cases near a hundred.
+size_t measured_levels(size_t signals, bool has_trellis)
+{
+    constexpr std::array<size_t, 4> with_trellis{ 17, 9, 5, 4 };
+    return has_trellis   ? with_trellis[std::min(signals, with_trellis.size()) - 1]
+           : signals < 4 ? 4
+                         : 2;
+}
+
 } // namespace
 
 exit_model::exit_model(const link_description& link,
@@ -22,52 +32,95 @@ exit_model::exit_model(const link_description& link,
     : d_blocks(channel_draws::by_block(
           link, receiver, state.empty() ? exit_draws : draws_with_fixed_gains, state))
 {
-    if (erasable_bits() > max_decoded)
+    if (digits() > max_decoded)
         refuse("{}: it decodes {} messages, but thresholds are found for {} at most",
                link.receivers[receiver].place,
                size(),
                max_decoded / heard().slots);
+    if (needs_probe(link, receiver))
+        d_measured = link.seen_by(receiver);
+    for (size_t j = 0; j < size(); j++)
+        d_levels.push_back(!is_measured() ? 2
+                                          : measured_levels(size(), is_interleaved(j)));
+    for (size_t digit = 0; digit < digits(); digit++)
+        d_cases *= levels(digit % size());
+    d_cases++;
 }
 
-void exit_model::tabulate(const channel_draws& draws,
-                          double snr_db,
-                          snr_table& made) const
+//! A case is a set of erased signals, in which the one that is asked about counts too.
+exit_model::densities exit_model::compute(const channel_draws& draws, double snr_db) const
 {
-    // A signal is in the set of erased ones when it is asked about.
-    const signal_set sets = signal_set{ 1 } << erasable_bits();
+    const signal_set sets = signal_set{ 1 } << digits();
     const signal_set undecoded = draws.all() - (sets - 1);
-    std::vector<llr_density::histogram> llrs(size() * sets);
+    std::vector<llr_density::histogram> llrs(size() * cases());
     draws.for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
         sum_over_subsets(likelihoods);
         for (size_t j = 0; j < size(); j++) {
             for (signal_set own = 1U << j, erased = own; erased < sets;
                  erased = (erased + 1) | own) {
                 const double right = likelihoods[(erased ^ own) | undecoded];
-                llrs[j * sets + erased].add(std::log(
+                llrs[j * cases() + erased].add(std::log(
                     right / std::max(likelihoods[erased | undecoded] - right, 1e-300)));
             }
         }
     });
+    densities found(llrs.size());
+    for (size_t i = 0; i < llrs.size(); i++)
+        if (!llrs[i].is_empty())
+            found[i] = llrs[i].density();
+    return found;
+}
 
+exit_model::densities exit_model::measure(const link_description& link,
+                                          double snr_db) const
+{
+    detector_probe probe(link, 0, snr_db, cases());
+    const detector_probe::layout one_class{ { 0, 1 } };
+    densities found(size() * cases());
+    for (size_t one = 0; one + 1 < cases(); one++) {
+        // A signal's level changes only where all lower digits are 0.
+        for (size_t j = 0, rest = one, lower = 0; j < size() && lower == 0;
+             rest /= levels(j++)) {
+            lower = rest % levels(j);
+            const double entropy =
+                static_cast<double>(lower) / static_cast<double>(levels(j) - 1);
+            probe.set_priors(
+                j,
+                one_class,
+                { lower == 0
+                      ? llr_density::certainty()
+                      : llr_density::gaussian(gaussian_grid::get().mean_for(entropy)) });
+        }
+        for (size_t j = 0; j < size(); j++)
+            found[j * cases() + one] = probe.extrinsic(j, one_class, 1).front();
+    }
+    return found;
+}
+
+void exit_model::tabulate(const densities& llrs, snr_table& made) const
+{
     const size_t first = made.variable_outputs.size();
     made.variable_outputs.resize(first + llrs.size() * gaussian_grid::size);
-    for (size_t j = 0; j < size(); j++) {
-        made.bhattacharyya.push_back(
-            llrs[j * sets + (1U << j)].density().bhattacharyya());
-        for (size_t erased = 0, i = j * sets; erased < sets; erased++, i++)
-            if (erased == 0 || (erased >> j & 1) == 1)
-                gaussian_grid::get().add_to(
-                    erased == 0 ? llr_density::erasure() : llrs[i].density(),
-                    &made.variable_outputs[first + i * gaussian_grid::size]);
+    for (size_t i = 0; i < llrs.size(); i++) {
+        const llr_density llr = llrs[i].value_or(llr_density::erasure());
+        if (i % cases() == (is_measured() ? 0 : size_t{ 1 } << i / cases()))
+            made.bhattacharyya.push_back(llr.bhattacharyya());
+        if (llrs[i] || (i + 1) % cases() == 0)
+            gaussian_grid::get().add_to(
+                llr, &made.variable_outputs[first + i * gaussian_grid::size]);
     }
 }
 
 const exit_model::snr_table& exit_model::table(int index) const
 {
-    const auto [entry, is_new] = d_tables.try_emplace(index);
-    for (size_t b = 0; is_new && b < blocks(); b++)
-        tabulate(d_blocks[b], index * snr_step_db, entry->second);
-    return entry->second;
+    if (const auto known = d_tables.find(index); known != d_tables.end())
+        return known->second;
+    const double snr_db = index * snr_step_db;
+    snr_table made;
+    for (const channel_draws& draws : d_blocks)
+        tabulate(d_measured ? measure(*d_measured, snr_db) : compute(draws, snr_db),
+                 made);
+    return d_tables[index] = std::move(made);
 }
 
 exit_model::snr_position exit_model::locate(double snr_db) const

@@ -11,10 +11,12 @@
 namespace gr::multiuser {
 
 /*!
- * \brief One receiver's state node, for EXIT analysis.
+ * \brief One receiver's detector, for EXIT analysis.
  *
- * Each other decoded bit is either known or erased, as in both papers. For each case the
- * LLRs have their true densities, which on a fading channel are far from Gaussian.
+ * It is tabulated for a few levels of each decoded signal's prior entropy, and a *case*
+ * is one level for each. A state node needs only two: each other bit is known or erased,
+ * as in the papers. A detector with a trellis is measured, with Gaussian priors. In each
+ * case the LLRs have their true densities, which are often far from Gaussian.
  */
 class exit_model
 {
@@ -23,9 +25,8 @@ public:
 
     //! At one SNR of a grid, between whose points the model interpolates.
     struct snr_table {
-        //! Of the state node's LLR plus a Gaussian one: by block, message, set of erased
-        //! signals,
-        //! and point of the grid of Gaussians. The empty set stands for a punctured bit.
+        //! Of the detector's LLR plus a Gaussian one: by block, message, case, and point
+        //! of the grid of Gaussians.
         std::vector<deficits> variable_outputs;
         std::vector<double> bhattacharyya; //!< by block, then message
     };
@@ -48,8 +49,22 @@ public:
         return (heard().required >> signal & 1) == 1;
     }
 
-    //! With Alamouti's code, bit size() + j of a set stands for signal j's second slot.
-    size_t erasable_bits() const { return d_blocks.front().decoded_signals(); }
+    //! The digits of a case, the lowest first. With Alamouti's code, digit size() + j is
+    //! for signal j's second slot.
+    size_t digits() const { return d_blocks.front().decoded_signals(); }
+    //! Evenly spaced, from an entropy of 0 to 1.
+    size_t levels(size_t signal) const { return d_levels[signal]; }
+    //! The last one has no digits, and stands for a punctured bit.
+    size_t cases() const { return d_cases; }
+
+    //! Whether a signal's LLRs depend on its own priors too.
+    bool is_measured() const { return d_measured.has_value(); }
+    //! Whether its classes of bits are spread evenly over the frame.
+    bool is_interleaved(size_t signal) const
+    {
+        return heard().signals[signal].inner != nullptr;
+    }
+
     size_t blocks() const { return d_blocks.size(); }
 
     snr_position locate(double snr_db) const;
@@ -64,10 +79,18 @@ public:
 
 private:
     const heard_signals& heard() const { return d_blocks.front().heard(); }
-    void tabulate(const channel_draws& draws, double snr_db, snr_table& made) const;
+    //! By signal, then case; none where a case cannot occur.
+    using densities = std::vector<std::optional<llr_density>>;
+
+    densities compute(const channel_draws& draws, double snr_db) const;
+    densities measure(const link_description& link, double snr_db) const;
+    void tabulate(const densities& llrs, snr_table& made) const;
     const snr_table& table(int index) const;
 
     std::vector<channel_draws> d_blocks;
+    std::optional<link_description> d_measured; //!< with this receiver alone
+    std::vector<size_t> d_levels;
+    size_t d_cases = 1;
     mutable std::map<int, snr_table> d_tables; //!< made when first needed
 };
 

@@ -27,8 +27,7 @@ exit_transfer::exit_transfer(const exit_model& model,
                              double snr_db,
                              const std::vector<ensemble>& codes)
     : d_model(model),
-      d_sets(size_t{ 1 } << model.erasable_bits()),
-      d_cases(d_sets * model.blocks()),
+      d_cases(model.cases() * model.blocks()),
       d_position(model.locate(snr_db)),
       d_first_types{ 0 }
 {
@@ -38,6 +37,7 @@ exit_transfer::exit_transfer(const exit_model& model,
         d_total_means.emplace_back(code.variables().size());
     }
     d_erasures = d_total_means;
+    d_shares.resize(model.cases());
     d_means.resize(d_first_types.back());
     d_meetings = meetings_of(d_codes, model.blocks());
 }
@@ -56,35 +56,60 @@ void exit_transfer::sum_check_messages(const entropies& state) const
             d_total_means[j][v] = total;
             d_erasures[j][v] = grid.entropy_at(total);
         }
+        if (d_model.is_interleaved(j)) {
+            double mean = 0;
+            double start = 0;
+            for (const auto [variable, end] : code(j).layout())
+                mean += (end - std::exchange(start, end)) * d_erasures[j][variable];
+            std::fill(d_erasures[j].begin(), d_erasures[j].end(), mean);
+        }
+    }
+}
+
+//! Each signal's entropy is shared between the two levels around it.
+void exit_transfer::spread_over_cases(size_t signal, const meeting& one) const
+{
+    d_shares[0] = one.share;
+    for (size_t digit = 0, j = 0, known = 1; digit < d_model.digits(); digit++) {
+        const size_t levels = d_model.levels(j);
+        const double entropy = digit == signal && !d_model.is_measured()
+                                   ? 1
+                                   : d_erasures[j][one.variables[j]];
+        const double position = entropy * static_cast<double>(levels - 1);
+        for (size_t level = levels; level-- > 0;) {
+            const double weight =
+                std::max(1 - std::abs(position - static_cast<double>(level)), 0.0);
+            for (size_t lower = 0; lower < known; lower++)
+                d_shares[level * known + lower] = weight * d_shares[lower];
+        }
+        known *= levels;
+        j = j + 1 == size() ? 0 : j + 1;
     }
 }
 
 void exit_transfer::find_chances(size_t signal) const
 {
-    d_chances.assign(code(signal).variables().size() * d_cases, 0);
-    for (const auto& [variables, share, block] : d_meetings) {
-        std::array<double, 1 << exit_model::max_decoded> here;
-        here[0] = share;
-        for (size_t bit = 0, j = 0, known = 1; known < d_sets; bit++, known *= 2) {
-            const double erased = bit == signal ? 1 : d_erasures[j][variables[j]];
-            for (size_t set = 0; set < known; set++) {
-                here[known + set] = here[set] * erased;
-                here[set] *= 1 - erased;
-            }
-            j = j + 1 == size() ? 0 : j + 1;
-        }
-        double* chances = &d_chances[variables[signal] * d_cases + block * d_sets];
-        for (size_t set = 0; set < d_sets; set++)
-            chances[set] += here[set];
+    const auto& classes = code(signal).variables();
+    const bool is_pooled = d_model.is_interleaved(signal);
+    d_chances.assign(classes.size() * d_cases, 0);
+    for (const meeting& one : d_meetings) {
+        spread_over_cases(signal, one);
+        double* chances = &d_chances[(is_pooled ? 0 : one.variables[signal]) * d_cases +
+                                     one.block * d_model.cases()];
+        std::transform(d_shares.begin(), d_shares.end(), chances, chances, std::plus<>());
     }
 
-    for (size_t first = 0; first < d_chances.size(); first += d_cases) {
-        double* chances = &d_chances[first];
+    for (size_t v = classes.size(); v-- > 0;) {
+        double* chances = &d_chances[v * d_cases];
+        if (is_pooled && v > 0)
+            std::copy_n(d_chances.data(), d_cases, chances);
         const double total = std::accumulate(chances, chances + d_cases, 0.0);
-        if (total == 0)
-            chances[0] = 1; // a punctured class meets nothing
-        else
+        if (total == 0 || classes[v].is_punctured) {
+            std::fill_n(chances, d_cases, 0);
+            chances[d_model.cases() - 1] = 1;
+        } else {
             std::for_each_n(chances, d_cases, [=](double& chance) { chance /= total; });
+        }
     }
 }
 
@@ -97,12 +122,13 @@ void exit_transfer::add_output(
     const double* chances = &d_chances[variable * d_cases];
     deficits sum = total;
     for (size_t block = 0; block < d_model.blocks(); block++) {
-        for (size_t set = 0; set < d_sets; set++) {
+        for (size_t one = 0; one < d_model.cases(); one++) {
             const double chance = weight * *chances++;
             if (chance == 0)
                 continue;
-            const size_t index =
-                ((block * size() + signal) * d_sets + set) * gaussian_grid::size + point;
+            const size_t index = ((block * size() + signal) * d_model.cases() + one) *
+                                     gaussian_grid::size +
+                                 point;
             const deficits* a = &lower.variable_outputs[index];
             const deficits* b = &upper.variable_outputs[index];
             for (size_t p = 0; p < sum.size(); p++) {

@@ -31,14 +31,16 @@ constexpr double least_gain_db = 0.002;
 constexpr double first_radius = 0.05;
 constexpr double last_radius = 5e-4;
 
-//! The unknowns in a row: each message's lambda and rate, and then the SNR. Under slow
-//! fading, a change goes on with the models' offsets.
+//! The unknowns in a row: each message's lambda, low checks and rate, and then the SNR.
+//! Under slow fading, a change goes on with the models' offsets.
 struct layout {
     size_t messages;
     size_t degrees;
+    size_t checks; //!< 0 if all codes have even ones
 
-    size_t lambda(size_t m, size_t d) const { return m * (degrees + 1) + d; }
-    size_t rate(size_t m) const { return lambda(m, degrees); }
+    size_t lambda(size_t m, size_t d) const { return m * (degrees + checks + 1) + d; }
+    size_t check(size_t m, size_t d) const { return lambda(m, degrees + d); }
+    size_t rate(size_t m) const { return check(m, checks); }
     size_t snr() const { return lambda(messages, 0); }
     size_t size() const { return snr() + 1; }
 
@@ -53,6 +55,9 @@ struct layout {
             const double total = std::accumulate(fractions.begin(), fractions.end(), 0.0);
             for (double& fraction : fractions)
                 fraction /= total;
+            for (size_t d = 0; checks > 0 && d < codes.low_checks[m].size(); d++)
+                codes.low_checks[m][d] =
+                    std::max(codes.low_checks[m][d] + change[check(m, d)], 0.0);
             codes.rates[m] += change[rate(m)];
         }
         codes.snr_db += change[snr()];
@@ -161,7 +166,7 @@ public:
 
         for (size_t m = 0; m < unknowns.messages; m++)
             d_conditions.push_back(at_most(0, 1, [&](size_t v) {
-                return problem.degree_2_excess(d_variants[v].codes[m]);
+                return problem.degree_2_excess(m, d_variants[v].codes[m]);
             }));
 
         const std::vector<double> sensitivities = problem.sensitivities(codes);
@@ -281,6 +286,11 @@ std::optional<std::vector<double>> best_change(const design_problem& problem,
         for (const double fraction : codes.lambdas[m])
             sum[program.add_variable(-std::min(fraction, radius), radius)] = 1;
         program.add_constraint(sum, 0, 0);
+        for (size_t d = 0; d < unknowns.checks; d++) {
+            const std::vector<double>& low = codes.low_checks[m];
+            program.add_variable(low.empty() ? 0 : -std::min(low[d], radius),
+                                 low.empty() ? 0 : radius);
+        }
         program.add_variable(
             std::clamp(design_problem::least_rate - codes.rates[m], -rate_radius, 0.0),
             rate_radius,
@@ -322,7 +332,9 @@ candidate descend(const design_problem& problem,
                   double radius,
                   const improvement_callback& report)
 {
-    const layout unknowns{ best.rates.size(), problem.degrees().size() };
+    const layout unknowns{ best.rates.size(),
+                           problem.degrees().size(),
+                           best.low_checks.empty() ? 0 : low_check_degrees.size() };
     watch_list watched(problem.models().size());
     for (int step = 0; step < max_steps && radius > last_radius && report(best); step++) {
         watched.add_stalls(problem,

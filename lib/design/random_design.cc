@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The two papers' own searches, and one for root codes. Check degrees follow from each
-// lambda and rate.
+// The two papers' own searches, and one for root codes.
 
 #include "base/random.h"
 #include "design/design_problem.h"
@@ -18,11 +17,25 @@ double normal(random_stream& random)
     return radius * std::cos(2 * M_PI * random.uniform());
 }
 
+void clip(std::vector<double>& fractions)
+{
+    for (double& fraction : fractions)
+        fraction = std::max(fraction, 0.0);
+}
+
+void add_multiple(std::vector<std::vector<double>>& sums,
+                  double factor,
+                  const std::vector<std::vector<double>>& terms)
+{
+    for (size_t m = 0; m < sums.size(); m++)
+        for (size_t d = 0; d < sums[m].size(); d++)
+            sums[m][d] += factor * terms[m][d];
+}
+
 //! Back to fractions that are not negative and add up to 1.
 void repair(std::vector<double>& lambda)
 {
-    for (double& fraction : lambda)
-        fraction = std::max(fraction, 0.0);
+    clip(lambda);
     const double total = std::accumulate(lambda.begin(), lambda.end(), 0.0);
     for (double& fraction : lambda)
         fraction = total > 0 ? fraction / total : 1 / static_cast<double>(lambda.size());
@@ -37,6 +50,9 @@ candidate perturbed(candidate codes, double distance, random_stream& random)
             fraction += deviation * normal(random);
         repair(lambda);
     }
+    for (auto& low : codes.low_checks)
+        for (double& fraction : low)
+            fraction = std::max(fraction + distance / 2 * normal(random), 0.0);
     return codes;
 }
 
@@ -91,12 +107,13 @@ candidate optimise_by_evolution(const design_problem& problem,
         candidate& member = members[turn % population];
         candidate trial = member;
         trial.lambdas = best.lambdas;
+        trial.low_checks = best.low_checks;
         for (const double sign : { 1, -1, 1, -1 }) {
             const candidate& other = members[random.below(population)];
-            for (size_t m = 0; m < trial.lambdas.size(); m++)
-                for (size_t d = 0; d < trial.lambdas[m].size(); d++)
-                    trial.lambdas[m][d] += sign * amplification * other.lambdas[m][d];
+            add_multiple(trial.lambdas, sign * amplification, other.lambdas);
+            add_multiple(trial.low_checks, sign * amplification, other.low_checks);
         }
+        std::for_each(trial.low_checks.begin(), trial.low_checks.end(), clip);
         std::for_each(trial.lambdas.begin(), trial.lambdas.end(), repair);
         replace_if_better(problem, member, trial, 0.001);
         if (problem.score(member) > problem.score(best))

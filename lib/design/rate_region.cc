@@ -123,6 +123,12 @@ linear_program program_within(const std::vector<rate_constraint>& constraints,
     return program;
 }
 
+double combined_density(combining rule, double a, double b)
+{
+    return rule == combining::by_and ? a * b
+                                     : a + b - (rule == combining::by_or ? 1 : 2) * a * b;
+}
+
 void check_stream_values(const std::vector<double>& values, size_t streams)
 {
     if (values.size() != streams ||
@@ -142,6 +148,10 @@ rate_region::rate_region(const link_description& link,
       d_messages(link.messages.size())
 {
     check_snr_db(snr_db);
+    if (link.channel.discrete && (use == scheme::gaussian || use == scheme::time_sharing))
+        refuse("{}: the scheme {} is for Gaussian channels",
+               link.name,
+               scheme_names()[static_cast<size_t>(use)]);
     if (use == scheme::link || use == scheme::gaussian) {
         for (size_t r = 0; r < link.receivers.size(); r++)
             add_constraints(
@@ -159,6 +169,14 @@ rate_region::rate_region(const link_description& link,
                 weights[m] = constraint.weights[s];
         constraint.weights = weights;
     }
+}
+
+rate_region::rate_region(const link_description& link,
+                         std::vector<rate_constraint> constraints)
+    : d_streams(link.streams()),
+      d_messages(link.messages.size()),
+      d_constraints(std::move(constraints))
+{
 }
 
 double rate_region::headroom(const std::vector<double>& rates) const
@@ -218,8 +236,16 @@ link_description without_splits(const link_description& link)
                 merged.receivers[r].wants.push_back(merged.messages.size());
         message_spec& message =
             merged.messages.emplace_back(link.messages[stream.messages.front()]);
-        for (size_t i = 1; i < stream.messages.size(); i++)
-            message.power += link.messages[stream.messages[i]].power;
+        for (size_t i = 1; i < stream.messages.size(); i++) {
+            const message_spec& other = link.messages[stream.messages[i]];
+            message.power += other.power;
+            message.ones =
+                link.channel.discrete
+                    ? combined_density(link.transmitters[stream.transmitter].combine,
+                                       message.ones,
+                                       other.ones)
+                    : 0.5;
+        }
     }
     return merged;
 }

@@ -31,7 +31,7 @@ std::vector<ensemble> decoded_ensembles(const link_description& link, size_t rec
 {
     std::vector<ensemble> ensembles(link.messages.size());
     for (const size_t m : link.receivers.at(receiver).decodes)
-        ensembles[m] = ensemble(link.messages[m], link.length);
+        ensembles[m] = ensemble(link.messages[m], link.code_length(m));
     return ensembles;
 }
 
@@ -106,7 +106,7 @@ std::optional<double> threshold_with(const link_description& link,
                    exit_iteration({ model, snr_db, ensembles }).converges();
         },
         guess_db,
-        is_slow ? 0.25 : 2,
+        is_slow || model.is_measured() ? 0.25 : 2,
         0.002 * coarseness);
     if (method == threshold_method::exit || !by_exit)
         return by_exit;
@@ -114,7 +114,10 @@ std::optional<double> threshold_with(const link_description& link,
         link, receiver, is_slow ? slow_evolution_draws : evolution_draws, state);
     return least_snr_db(
         [&](double snr_db) {
-            return is_stable(snr_db) && densities_converge(blocks, ensembles, snr_db);
+            return is_stable(snr_db) &&
+                   (model.is_measured()
+                        ? probed_densities_converge(link, receiver, ensembles, snr_db)
+                        : densities_converge(blocks, ensembles, snr_db));
         },
         *by_exit,
         0.04 * coarseness,
@@ -185,7 +188,7 @@ std::vector<stability_condition> stability_conditions(const link_description& li
                 conditions.push_back({ r,
                                        m,
                                        constants[j],
-                                       ensemble(link.messages[m], link.length)
+                                       ensemble(link.messages[m], link.code_length(m))
                                            .error_growth(constants[j]) });
     }
     return conditions;
@@ -222,7 +225,10 @@ std::optional<double> threshold_snr_db(const link_description& link,
     if (link.channel.is_slow())
         return word_error_curve(link, method, checkpoint)
             .least_snr_db(link.channel.target_outage, receiver);
-    return threshold_with(link, receiver, {}, 0, method, checkpoint);
+    const auto found = threshold_with(link, receiver, {}, 0, method, checkpoint);
+    // The analysis lets a discrete channel go on improving where its flips end.
+    const auto& discrete = link.channel.discrete;
+    return discrete && found > discrete->noiseless_db(receiver) ? std::nullopt : found;
 }
 
 std::vector<exit_chart> exit_charts(const link_description& link, double snr_db)

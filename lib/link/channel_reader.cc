@@ -43,16 +43,107 @@ void read_fading(channel_spec& channel, const setting& section, size_t length)
         channel.target_outage = target->number(least_outage, 0.99);
 }
 
+transition_table read_rows(const setting& entry, const std::filesystem::path& directory)
+{
+    if (entry.kind != setting::shape::list) {
+        if (entry.kind == setting::shape::map)
+            entry.allow_keys({ "file" });
+        const setting& file =
+            entry.kind == setting::shape::map ? entry.at("file") : entry;
+        const auto path = directory / file.string();
+        return at_place(file.place, [&] { return read_table(path); });
+    }
+    transition_table table;
+    for (const setting& row : entry.items()) {
+        if (row.kind != setting::shape::list)
+            row.fail("a table is a list of rows, such as [[0.9, 0.1], [0.2, 0.8]]");
+        table.emplace_back();
+        for (setting cell : row.items()) {
+            cell.key = "a probability";
+            table.back().push_back(cell.number(0, 1));
+        }
+        at_place(fmt::format("{}: row {} of {}", row.place, table.size(), entry.key),
+                 [&] { normalise_row(table.back()); });
+    }
+    at_place(entry.place + ": " + entry.key, [&] { normalise_table(table); });
+    return table;
+}
+
+discrete_spec read_tables(const link_description& link,
+                          const setting& entry,
+                          const std::filesystem::path& directory)
+{
+    const size_t receivers = link.receivers.size();
+    if (entry.kind == setting::shape::scalar) {
+        const auto names = discrete_spec::example_names();
+        discrete_spec example = discrete_spec::example(names[entry.keyword(names)]);
+        if (receivers != 2 || link.transmitters.size() != 2)
+            entry.fail("the channel `{}` has two transmitters and two receivers, but the "
+                       "link has {} and {}",
+                       entry.text,
+                       link.transmitters.size(),
+                       receivers);
+        return example;
+    }
+    discrete_spec spec{ std::vector<transition_table>(receivers),
+                        std::vector<double>(receivers) };
+    for (const setting& rows : entry.entries()) {
+        transition_table& table = spec.tables[index_by_name(
+            link.receivers, rows.key, rows.place + ": discrete names", "receivers")];
+        table = read_rows(rows, directory);
+        if (transmitters_of(table) != link.transmitters.size())
+            rows.fail("the table of {} has {} rows, but the link's transmitters make "
+                      "2^{} inputs",
+                      rows.key,
+                      table.size(),
+                      link.transmitters.size());
+    }
+    for (size_t r = 0; r < receivers; r++)
+        if (spec.tables[r].empty())
+            entry.fail("discrete has no table for {}", link.receivers[r].name);
+    return spec;
+}
+
+void read_discrete(link_description& link,
+                   const setting& section,
+                   const std::filesystem::path& directory)
+{
+    for (const setting& entry : section.entries())
+        if (const std::string key = lower_case(entry.key);
+            key != "discrete" && key != "flip")
+            entry.fail("a discrete channel has tables and `flip`, but no `{}`",
+                       entry.key);
+    discrete_spec spec = read_tables(link, section.at("discrete"), directory);
+    const setting* flips = section.find("flip");
+    if (flips && flips->kind != setting::shape::map)
+        spec.flips.assign(spec.flips.size(), flips->number(0, 0.5));
+    else if (flips)
+        for (const setting& flip : flips->entries())
+            spec.flips[index_by_name(
+                link.receivers, flip.key, flip.place + ": flip names", "receivers")] =
+                flip.number(0, 0.5);
+    link.channel = channel_spec::for_tables(std::move(spec));
+    link.channel.antennas.assign(link.transmitters.size(), 1);
+}
+
 } // namespace
 
-void read_channel(link_description& link, const setting& section)
+void read_channel(link_description& link,
+                  const setting& section,
+                  const std::filesystem::path& directory)
 {
     section.allow_keys({ "fading",
                          "blocks",
                          "erasure_probability",
                          "target_outage",
                          "snr_db",
-                         "gains_db" });
+                         "gains_db",
+                         "discrete",
+                         "flip" });
+    if (section.find("discrete"))
+        return read_discrete(link, section, directory);
+    if (const setting* flip = section.find("flip"))
+        flip->fail("`flip` goes with a discrete channel");
     channel_spec& channel = link.channel;
     read_fading(channel, section, link.length);
     if (const setting* snr = section.find("snr_db"))

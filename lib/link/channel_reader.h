@@ -9,6 +9,8 @@
 namespace gr::multiuser {
 
 //! Reads a link's `channel`, once its transmitters and receivers are known.
-void read_channel(link_description& link, const setting& section);
+void read_channel(link_description& link,
+                  const setting& section,
+                  const std::filesystem::path& directory);
 
 } // namespace gr::multiuser

@@ -149,19 +149,21 @@ void use_file_code(link_description& link,
                    const std::filesystem::path& directory)
 {
     const ldpc_code::sptr code = read_file_code(entry, directory);
+    const size_t uses = channel_uses_for(message, code->length());
+    const double rate = code->rate() * message.inner_rate();
     if (link.length == 0)
-        link.length = code->length();
-    if (code->length() != link.length)
+        link.length = uses;
+    if (uses != link.length)
         entry.fail("the code of {} sends {} bits, but the link's length is {}",
                    message.name,
-                   code->length(),
+                   uses,
                    link.length);
-    if (message.rate && std::abs(*message.rate - code->rate()) > rate_agreement)
+    if (message.rate && std::abs(*message.rate - rate) > rate_agreement)
         entry.fail("the code of {} has rate {:.4g}, but the message's rate is {}",
                    message.name,
-                   code->rate(),
+                   rate,
                    *message.rate);
-    message.rate = code->rate();
+    message.rate = rate;
     message.is_punctured = code->length() < code->n();
     message.code = when_needed([code] { return ldpc_code::sptr(code); });
 }
@@ -198,7 +200,7 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
     });
 }
 
-void use_ensemble(const link_description& link,
+void use_ensemble(size_t length,
                   message_spec& message,
                   const setting& entry,
                   uint64_t default_seed)
@@ -223,24 +225,25 @@ void use_ensemble(const link_description& link,
     const index_list punctured =
         read_columns(entry.find("punctured")).value_or(index_list());
     const auto information = read_columns(entry.find("information"));
-    const size_t columns = link.length + punctured.size();
-    const double sent_share = link.length == 0 ? 1
-                                               : static_cast<double>(link.length) /
-                                                     static_cast<double>(columns);
+    const size_t columns = length + punctured.size();
+    const double uses_per_column =
+        (length == 0 ? 1 : static_cast<double>(length) / static_cast<double>(columns)) /
+        message.inner_rate();
 
     code_recipe recipe = read_recipe(entry, default_seed);
     if (message.rate)
-        recipe.rate = *message.rate * sent_share;
+        recipe.rate = *message.rate * uses_per_column;
 
     const std::string place = entry.place + ": the code of " + message.name +
-                              (punctured.empty() ? "" : ", before puncturing");
+                              (punctured.empty() ? "" : ", before puncturing") +
+                              (message.inner ? ", before its trellis" : "");
     // Analysis needs no length, so a link may lack one until its codes are built.
-    const bool has_length = link.length > 0;
+    const bool has_length = length > 0;
     at_place(place,
              [&] { recipe.check(has_length ? std::optional(columns) : std::nullopt); });
     message.recipe = recipe;
     message.is_punctured = !punctured.empty();
-    message.rate = message.rate.value_or(recipe.design_rate() / sent_share);
+    message.rate = message.rate.value_or(recipe.design_rate() / uses_per_column);
     message.code = when_needed([=] {
         if (!has_length)
             refuse("{} cannot be built: the link has no length", place);
@@ -251,6 +254,21 @@ void use_ensemble(const link_description& link,
 
 } // namespace
 
+size_t channel_uses_for(const message_spec& message, size_t code_bits)
+{
+    if (!message.inner)
+        return code_bits;
+    const trellis& code = message.inner->trellis();
+    if (code_bits % code.input_bits() != 0)
+        refuse("{}: the code of {} sends {} bits, which its trellis cannot take {} at a "
+               "time",
+               message.place,
+               message.name,
+               code_bits,
+               code.input_bits());
+    return code_bits / code.input_bits() * code.output_bits();
+}
+
 void read_codes(link_description& link,
                 const std::vector<const setting*>& entries,
                 const std::filesystem::path& directory)
@@ -259,6 +277,7 @@ void read_codes(link_description& link,
     for (size_t m = 0; m < entries.size(); m++)
         if (const setting* code = entries[m]->find("code"); code && code->find("file"))
             use_file_code(link, link.messages[m], *code, directory);
+    link.set_length(link.length);
 
     for (size_t m = 0; m < entries.size(); m++) {
         message_spec& message = link.messages[m];
@@ -272,7 +291,7 @@ void read_codes(link_description& link,
                            name);
                 });
         else if (!code->find("file"))
-            use_ensemble(link, message, *code, m + 1);
+            use_ensemble(link.code_length(m), message, *code, m + 1);
     }
 }
 

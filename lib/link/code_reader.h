@@ -20,4 +20,7 @@ void read_codes(link_description& link,
                 const std::vector<const setting*>& entries,
                 const std::filesystem::path& directory);
 
+//! The frame length at which a message's LDPC code sends so many bits.
+size_t channel_uses_for(const message_spec& message, size_t code_bits);
+
 } // namespace gr::multiuser

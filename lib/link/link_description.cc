@@ -2,6 +2,7 @@
 
 #include <gnuradio/multiuser/link_description.h>
 
+#include "link/code_reader.h"
 #include "link/names.h"
 
 #include <boost/math/constants/constants.hpp>
@@ -44,11 +45,39 @@ link_description link_description::for_code(const ldpc_code::sptr& code,
         refuse("the link for a code has one message");
     std::promise<ldpc_code::sptr> ready;
     ready.set_value(code);
-    link.length = code->length();
-    link.messages[0].rate = code->rate();
+    link.set_length(channel_uses_for(link.messages[0], code->length()));
+    link.messages[0].rate = code->rate() * link.messages[0].inner_rate();
     link.messages[0].is_punctured = code->length() < code->n();
     link.messages[0].code = ready.get_future();
     return link;
+}
+
+void link_description::set_length(size_t uses)
+{
+    length = uses;
+    for (message_spec& message : messages)
+        if (auto& inner = message.inner; inner && inner->length() != uses)
+            inner = at_place(message.place, [&] {
+                return std::make_shared<inner_code>(
+                    inner->trellis(), uses, inner->seed());
+            });
+}
+
+size_t link_description::code_length(size_t message) const
+{
+    const auto& inner = messages.at(message).inner;
+    return inner ? inner->input_length() : length;
+}
+
+link_description link_description::seen_by(size_t receiver) const
+{
+    link_description alone = *this;
+    alone.receivers = { receivers.at(receiver) };
+    alone.channel.gains_db = { channel.gains_db[receiver] };
+    if (const auto& discrete = channel.discrete)
+        alone.channel.discrete = discrete_spec{ { discrete->tables[receiver] },
+                                                { discrete->flips[receiver] } };
+    return alone;
 }
 
 size_t link_description::message_index(const std::string& message) const
@@ -86,6 +115,19 @@ std::vector<stream_spec> link_description::streams() const
     return found;
 }
 
+channel_spec channel_spec::for_tables(discrete_spec tables)
+{
+    tables.check();
+    channel_spec channel;
+    for (size_t r = 0; r < tables.tables.size(); r++) {
+        auto& gains = channel.gains_db.emplace_back();
+        for (size_t t = 0; t < transmitters_of(tables.tables[r]); t++)
+            gains.push_back(tables.reaches(t, r) ? 0 : -INFINITY);
+    }
+    channel.discrete = std::move(tables);
+    return channel;
+}
+
 size_t channel_spec::first_antenna(size_t transmitter) const
 {
     size_t count = 0;
@@ -116,24 +158,33 @@ std::string link_description::name_signals(size_t receiver,
 
 signal_model link_description::signal_of(size_t message) const
 {
-    const size_t sender = messages.at(message).transmitter;
-    return { channel.first_antenna(sender),
-             messages[message].amplitude(),
-             nullptr,
-             false,
-             channel.antennas_of(sender) };
+    const message_spec& spec = messages.at(message);
+    return { channel.first_antenna(spec.transmitter), spec.amplitude(), nullptr,   false,
+             channel.antennas_of(spec.transmitter),   spec.ones,        spec.inner };
 }
 
-receiver_model link_description::model_of(size_t receiver) const
+receiver_model link_description::model_without_codes(size_t receiver) const
 {
     const receiver_spec& spec = receivers.at(receiver);
     receiver_model model{ antennas(),      {}, spec.iterations, spec.rule, spec.detector,
                           spec.is_flexible };
-    for (const size_t m : heard_by(receiver)) {
-        signal_model& signal = model.signals.emplace_back(signal_of(m));
-        signal.code = contains(spec.decodes, m) ? messages[m].code.get() : nullptr;
-        signal.wanted = contains(spec.wants, m);
+    for (const size_t m : heard_by(receiver))
+        model.signals.emplace_back(signal_of(m)).wanted = contains(spec.wants, m);
+    if (const auto& discrete = channel.discrete) {
+        model.discrete = { discrete->tables[receiver], discrete->flips[receiver], {} };
+        for (const transmitter_spec& transmitter : transmitters)
+            model.discrete->combine.push_back(transmitter.combine);
     }
+    return model;
+}
+
+receiver_model link_description::model_of(size_t receiver) const
+{
+    receiver_model model = model_without_codes(receiver);
+    const std::vector<size_t> heard = heard_by(receiver);
+    for (size_t j = 0; j < heard.size(); j++)
+        if (contains(receivers[receiver].decodes, heard[j]))
+            model.signals[j].code = messages[heard[j]].code.get();
     return model;
 }
 

@@ -6,8 +6,9 @@
 #include "link/channel_reader.h"
 #include "link/code_reader.h"
 #include "link/names.h"
-#include "link/setting.h"
+#include "link/trellis_reader.h"
 
+#include <cmath>
 #include <numeric>
 
 namespace gr::multiuser {
@@ -17,6 +18,7 @@ namespace fs = std::filesystem;
 
 constexpr int64_t newest_format = 1;
 constexpr double max_power = 1e6;
+constexpr double density_agreement = 0.005;
 
 //! The name of a new transmitter, message or receiver.
 template <typename Spec>
@@ -42,9 +44,34 @@ new_name(const setting& entry, const std::vector<Spec>& so_far, std::string_view
     return entry.key;
 }
 
-message_spec read_message(const link_description& link, const setting& entry)
+//! A trellis sets the density of ones.
+void read_shaping(message_spec& message,
+                  const setting& entry,
+                  uint64_t default_seed,
+                  const fs::path& directory)
 {
-    entry.allow_keys({ "power", "phase_deg", "rate", "code" });
+    const setting* ones = entry.find("ones");
+    if (ones)
+        message.ones = ones->number(0, 1);
+    if (const setting* inner = entry.find("inner")) {
+        message.inner = read_inner_code(*inner, default_seed, directory);
+        const double asked =
+            std::exchange(message.ones, message.inner->trellis().density());
+        if (ones && std::abs(asked - message.ones) > density_agreement)
+            ones->fail("ones is {}, but the trellis has the density {:.4g}",
+                       asked,
+                       message.ones);
+    } else if (ones && message.ones != 0.5 && entry.find("code")) {
+        ones->fail("an LDPC code alone sends ones half of the time; for another density, "
+                   "add `inner: {{trellis: ...}}`");
+    }
+}
+
+message_spec read_message(const link_description& link,
+                          const setting& entry,
+                          const fs::path& directory)
+{
+    entry.allow_keys({ "power", "phase_deg", "rate", "code", "ones", "inner" });
     message_spec message;
     message.name = new_name(entry, link.messages, "message");
     message.place = entry.place;
@@ -55,6 +82,7 @@ message_spec read_message(const link_description& link, const setting& entry)
         message.phase_deg = phase->number(-360, 360);
     if (const setting* rate = entry.find("rate"))
         message.rate = rate->number(0, 1);
+    read_shaping(message, entry, link.messages.size() + 1, directory);
     return message;
 }
 
@@ -64,14 +92,17 @@ void read_transmitters(link_description& link,
 {
     std::vector<const setting*> message_entries;
     for (const setting& entry : section.entries()) {
-        entry.allow_keys({ "messages", "antennas" });
+        entry.allow_keys({ "messages", "antennas", "combine" });
         const setting* antennas = entry.find("antennas");
         link.channel.antennas.push_back(antennas ? antennas->integer(1, 2) : 1);
         transmitter_spec transmitter{ new_name(entry, link.transmitters, "transmitter"),
                                       {} };
+        if (const setting* rule = entry.find("combine"))
+            transmitter.combine =
+                static_cast<combining>(rule->keyword(combining_names()));
         for (const setting& message : entry.at("messages").entries()) {
             transmitter.messages.push_back(link.messages.size());
-            link.messages.push_back(read_message(link, message));
+            link.messages.push_back(read_message(link, message, directory));
             message_entries.push_back(&message);
         }
         link.transmitters.push_back(transmitter);
@@ -140,6 +171,25 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
     return receiver;
 }
 
+void check_keys_suit_channel(const link_description& link, const setting& transmitters)
+{
+    const auto forbid = [&](const setting& entry, const char* key, bool if_discrete) {
+        if (const setting* found = entry.find(key);
+            found && link.channel.discrete.has_value() == if_discrete)
+            found->fail("`{}` {} a discrete channel",
+                        key,
+                        if_discrete ? "has no meaning on" : "goes with");
+    };
+    for (const setting& transmitter : transmitters.entries()) {
+        forbid(transmitter, "antennas", true);
+        forbid(transmitter, "combine", false);
+        for (const setting& message : transmitter.at("messages").entries()) {
+            forbid(message, "power", true);
+            forbid(message, "phase_deg", true);
+        }
+    }
+}
+
 link_description read_link(setting root,
                            const std::string& name,
                            const link_overrides& overrides,
@@ -179,7 +229,8 @@ link_description read_link(setting root,
     read_transmitters(link, root.at("transmitters"), directory);
     for (const setting& entry : root.at("receivers").entries())
         link.receivers.push_back(read_receiver(link, entry));
-    read_channel(link, root.at("channel"));
+    read_channel(link, root.at("channel"), directory);
+    check_keys_suit_channel(link, root.at("transmitters"));
     for (size_t r = 0; r < link.receivers.size(); r++)
         if (link.receivers[r].is_flexible)
             link.receivers[r].decodes = link.heard_by(r);

@@ -33,10 +33,33 @@ YAML::Node node_of(const degree_distribution& distribution)
     return node;
 }
 
-YAML::Node node_of(const message_spec& message)
+YAML::Node node_of(const inner_code& inner)
 {
     YAML::Node node;
-    node["power"] = number(message.power);
+    node["trellis"]["labels"] = on_one_line(inner.trellis().labels());
+    if (const auto seed = inner.seed())
+        node["seed"] = *seed;
+    else
+        node["interleave"] = false;
+    return node;
+}
+
+YAML::Node node_of(const transition_table& table)
+{
+    YAML::Node node = on_one_line(YAML::NodeType::Sequence);
+    for (const auto& row : table) {
+        std::vector<std::string> cells(row.size());
+        std::transform(row.begin(), row.end(), cells.begin(), number);
+        node.push_back(cells);
+    }
+    return node;
+}
+
+YAML::Node node_of(const message_spec& message, bool is_discrete)
+{
+    YAML::Node node;
+    if (!is_discrete)
+        node["power"] = number(message.power);
     if (message.phase_deg != 0)
         node["phase_deg"] = number(message.phase_deg);
     if (!message.recipe || message.is_punctured)
@@ -64,6 +87,8 @@ YAML::Node node_of(const message_spec& message)
     if (recipe.lifting)
         code["lifting"] = *recipe.lifting;
     code["seed"] = recipe.seed;
+    if (message.inner)
+        node["inner"] = node_of(*message.inner);
     return node;
 }
 
@@ -89,6 +114,56 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
     return node;
 }
 
+YAML::Node channel_of(const link_description& link)
+{
+    const channel_spec& channel = link.channel;
+    YAML::Node node;
+    if (const auto& discrete = channel.discrete) {
+        YAML::Node flips = on_one_line(YAML::NodeType::Map);
+        for (size_t r = 0; r < link.receivers.size(); r++) {
+            node["discrete"][link.receivers[r].name] = node_of(discrete->tables[r]);
+            flips[link.receivers[r].name] = number(discrete->flips[r]);
+        }
+        node["flip"] = flips;
+        return node;
+    }
+
+    node["fading"] = fading_names()[static_cast<size_t>(channel.fading)];
+    if (channel.is_slow() && channel.fading != fading::quasi_static)
+        node["blocks"] = channel.blocks;
+    if (channel.fading == fading::block_erasure)
+        node["erasure_probability"] = number(channel.erasure_probability);
+    if (channel.is_slow())
+        node["target_outage"] = number(channel.target_outage);
+    node["snr_db"] = number(channel.snr_db);
+    for (size_t r = 0; r < link.receivers.size(); r++) {
+        YAML::Node gains = on_one_line(YAML::NodeType::Map);
+        for (size_t t = 0; t < link.transmitters.size(); t++)
+            gains[link.transmitters[t].name] = number(channel.gains_db[r][t]);
+        node["gains_db"][link.receivers[r].name] = gains;
+    }
+    return node;
+}
+
+//! Other readers would take 0100 for a number, and yaml-cpp cannot be told to quote it.
+std::string with_quoted_labels(const std::string& text)
+{
+    const std::string start = "\n            labels: [[";
+    std::string quoted;
+    size_t done = 0;
+    for (size_t at = 0; (at = text.find(start, done)) != std::string::npos;) {
+        quoted.append(text, done, at - done);
+        for (done = at; done < text.size() && (done == at || text[done] != '\n');
+             done++) {
+            if (done > at &&
+                (std::isdigit(text[done]) != 0) != (std::isdigit(text[done - 1]) != 0))
+                quoted += '"';
+            quoted += text[done];
+        }
+    }
+    return quoted + text.substr(done);
+}
+
 } // namespace
 
 std::string link_description::to_yaml() const
@@ -103,27 +178,18 @@ std::string link_description::to_yaml() const
         YAML::Node transmitter = root["transmitters"][transmitters[t].name];
         if (channel.antennas_of(t) != 1)
             transmitter["antennas"] = channel.antennas_of(t);
+        if (channel.discrete && transmitters[t].messages.size() > 1)
+            transmitter["combine"] =
+                combining_names()[static_cast<size_t>(transmitters[t].combine)];
         for (const size_t m : transmitters[t].messages)
-            transmitter["messages"][messages[m].name] = node_of(messages[m]);
+            transmitter["messages"][messages[m].name] =
+                node_of(messages[m], channel.discrete.has_value());
     }
 
-    root["channel"]["fading"] = fading_names()[static_cast<size_t>(channel.fading)];
-    if (channel.is_slow() && channel.fading != fading::quasi_static)
-        root["channel"]["blocks"] = channel.blocks;
-    if (channel.fading == fading::block_erasure)
-        root["channel"]["erasure_probability"] = number(channel.erasure_probability);
-    if (channel.is_slow())
-        root["channel"]["target_outage"] = number(channel.target_outage);
-    root["channel"]["snr_db"] = number(channel.snr_db);
-    for (size_t r = 0; r < receivers.size(); r++) {
-        YAML::Node gains = on_one_line(YAML::NodeType::Map);
-        for (size_t t = 0; t < transmitters.size(); t++)
-            gains[transmitters[t].name] = number(channel.gains_db[r][t]);
-        root["channel"]["gains_db"][receivers[r].name] = gains;
-
-        root["receivers"][receivers[r].name] = node_of(*this, receivers[r]);
-    }
-    return YAML::Dump(root) + "\n";
+    root["channel"] = channel_of(*this);
+    for (const receiver_spec& receiver : receivers)
+        root["receivers"][receiver.name] = node_of(*this, receiver);
+    return with_quoted_labels(YAML::Dump(root)) + "\n";
 }
 
 } // namespace gr::multiuser

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+#include "link/presets.h"
+
 #include <gnuradio/multiuser/files.h>
 #include <gnuradio/multiuser/link_description.h>
 
@@ -12,35 +14,49 @@ namespace {
 
 namespace fs = std::filesystem;
 
-fs::path preset_directory() { return data_directory() / "examples" / "links"; }
+const preset_folder links{ "links", "link file" };
 
 } // namespace
 
-std::vector<std::string> preset_names()
+std::vector<std::string> preset_folder::names() const
 {
-    std::vector<std::string> names;
+    std::vector<std::string> found;
     std::error_code missing;
-    for (const auto& entry : fs::directory_iterator(preset_directory(), missing))
+    for (const auto& entry : fs::directory_iterator(file_of("").parent_path(), missing))
         if (entry.path().extension() == ".yml")
-            names.push_back(entry.path().stem().string());
-    std::sort(names.begin(), names.end());
-    return names;
+            found.push_back(entry.path().stem().string());
+    std::sort(found.begin(), found.end());
+    return found;
 }
 
-fs::path find_link_file(const fs::path& source)
+bool preset_folder::has(const std::string& name) const
+{
+    const auto all = names();
+    return std::binary_search(all.begin(), all.end(), name);
+}
+
+fs::path preset_folder::file_of(const std::string& name) const
+{
+    return data_directory() / "examples" / folder / (name + ".yml");
+}
+
+fs::path preset_folder::find(const fs::path& source) const
 {
     std::error_code error;
     const auto status = fs::status(source, error);
     if (fs::exists(status) && !fs::is_directory(status))
         return source;
-    const auto presets = preset_names();
-    if (std::binary_search(presets.begin(), presets.end(), source.string()))
-        return preset_directory() / (source.string() + ".yml");
+    if (has(source.string()))
+        return file_of(source.string());
     refuse("{}: {}; the presets are {}",
            source.string(),
-           fs::is_directory(status) ? "is a folder, not a link file"
+           fs::is_directory(status) ? fmt::format("is a folder, not a {}", kind)
                                     : "no such file or preset",
-           fmt::join(presets, ", "));
+           fmt::join(names(), ", "));
 }
+
+std::vector<std::string> preset_names() { return links.names(); }
+
+fs::path find_link_file(const fs::path& source) { return links.find(source); }
 
 } // namespace gr::multiuser

@@ -9,30 +9,29 @@ namespace gr::multiuser {
 frame_source::frame_source(const link_description& link)
     : d_link(link),
       d_channel(link.channel),
-      d_symbols(link.antennas())
+      d_symbols(link.antennas(), std::vector<sample>(link.length))
 {
 }
 
 frame_source::payloads frame_source::transmit(const frame_key& key)
 {
     d_key = key;
-    for (auto& symbols : d_symbols)
-        symbols.assign(d_link.length, 0);
-
     payloads sent;
+    std::vector<const uint8_t*> information;
     for (const message_spec& message : d_link.messages) {
         random_stream random(
             { key.seed, key.point, key.frame }, random_use::payload, sent.size());
         auto& bits = sent.emplace_back(message.code.get()->k());
         random.fill_bits(bits.data(), bits.size());
-        send_message(message,
-                     bits.data(),
-                     d_symbols[d_link.channel.first_antenna(message.transmitter)].data());
+        information.push_back(bits.data());
     }
-    for (size_t t = 0, a = 0; t < d_link.transmitters.size();
-         a += d_link.channel.antennas_of(t++))
-        if (d_link.channel.antennas_of(t) == 2)
-            alamouti_encode(d_symbols[a].data(), d_symbols[a + 1].data(), d_link.length);
+    auto next = d_symbols.begin();
+    for (size_t t = 0; t < d_link.transmitters.size(); t++) {
+        std::vector<sample*> antennas(d_link.channel.antennas_of(t));
+        for (sample*& symbols : antennas)
+            symbols = (next++)->data();
+        send_frame(d_link, t, information, antennas);
+    }
     return sent;
 }
 

@@ -21,6 +21,7 @@ add_executable(test_multiuser
     qa_matrix.cc
     qa_pair_detector.cc
     qa_protograph.cc
+    qa_trellis_detector.cc
 )
 target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)
 

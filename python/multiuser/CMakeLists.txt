@@ -20,9 +20,12 @@ multiuser_add_extension(multiuser_python
     bindings/arrays.cc
     bindings/blocks_python.cc
     bindings/code_python.cc
+    bindings/link_frames_python.cc
     bindings/link_python.cc
     bindings/python_bindings.cc
+    bindings/receiver_model_python.cc
     bindings/simulation_python.cc
+    bindings/trellis_python.cc
 )
 target_compile_definitions(multiuser_python PRIVATE MULTIUSER_VERSION="${PROJECT_VERSION}")
 
@@ -39,6 +42,7 @@ set(modules
     benchmark.py
     chart.py
     code_design.py
+    densities.py
     outage.py
     plots.py
     regions.py

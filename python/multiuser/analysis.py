@@ -12,6 +12,7 @@ import numpy as np
 
 from . import multiuser_python as core
 from .chart import save_charts
+from .densities import DiscreteLimits, flips_at
 from .multiuser_python import Link, OutageCurve
 from .outage import OutageLimits, probability_chart
 from .regions import Limits
@@ -21,10 +22,13 @@ from .simulation import PathLike, as_link
 def limits(link: Link | PathLike, snr_db: float | None = None) -> Limits:
     """What information theory allows, at the link's SNR or at the one given.
 
-    Under slow fading, the result is an OutageLimits.
+    Under slow fading, the result is an OutageLimits, and on a discrete channel a
+    DiscreteLimits.
     """
     link = as_link(link)
-    kind = OutageLimits if link.is_slow else Limits
+    kind = (
+        OutageLimits if link.is_slow else DiscreteLimits if link.is_discrete else Limits
+    )
     return kind(link, link.snr_db if snr_db is None else snr_db)
 
 
@@ -60,6 +64,15 @@ class Threshold:
     def word_error_rate(self) -> float | None:
         """At the link's SNR, under slow fading."""
         return self.curve.probability(self.link.snr_db) if self.curve else None
+
+    @property
+    def threshold_flip(self) -> dict[str, float | None] | None:
+        """On a discrete channel, the largest flip probability that each receiver bears."""
+        return flips_at(self.link, self.receivers) if self.link.is_discrete else None
+
+    @property
+    def limit_flip(self) -> dict[str, float | None] | None:
+        return DiscreteLimits(self.link, 0).limit_flip if self.link.is_discrete else None
 
     @cached_property
     def stability(self) -> dict[str, dict[str, float | None]]:
@@ -97,6 +110,8 @@ class Threshold:
             "stability": self.stability,
             "target_outage": self.link.target_outage if self.curve else None,
             "word_error_rate": self.word_error_rate,
+            "threshold_flip": self.threshold_flip,
+            "limit_flip": self.limit_flip,
         }
 
     def plot(self, path: PathLike, snr_db: float | None = None) -> None:

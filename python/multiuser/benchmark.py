@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .multiuser_python import Code, Link, Matrix
+from .multiuser_python import Code, InnerCode, Link, Matrix, Trellis
 
 try:
     from . import itpp_peer  # type: ignore[attr-defined]
@@ -24,10 +24,18 @@ ITPP_EBN0_DB = 1.7
 
 JOINT_POINTS = (("ic-sud-half-8k", 1.0), ("ic-hk", None))
 
+# A convolutional code, since IT++ takes no other trellis.
+MEMORY = 4
+GENERATORS = (0o25, 0o27, 0o33, 0o37)
+TRELLIS_STEPS = 16384
+TRELLIS_EBN0_DB = 5
+
 # Frames in a round, for slower decoders fewer.
 FRAMES = 512
 JOINT_FRAMES = 64
 ITPP_FRAMES = 16
+TRELLIS_FRAMES = 64
+ITPP_TRELLIS_FRAMES = 4
 
 
 @dataclass
@@ -121,6 +129,40 @@ def joint_case(preset: str, snr_db: float | None, random: np.random.Generator) -
     )
 
 
+def convolutional_trellis() -> Trellis:
+    """A generator's highest bit taps the newest input, which is a branch's lowest."""
+    taps = [int(f"{generator:0{MEMORY + 1}b}"[::-1], 2) for generator in GENERATORS]
+    labels = [
+        "".join(str((branch & mask).bit_count() % 2) for mask in taps)
+        for branch in range(2 << MEMORY)
+    ]
+    return Trellis([labels[first : first + 2] for first in range(0, len(labels), 2)])
+
+
+def trellis_cases(random: np.random.Generator) -> Iterator[Case]:
+    """One run of the BCJR algorithm, with priors. A bit is a step of the trellis."""
+    code = InnerCode(convolutional_trellis(), TRELLIS_STEPS * len(GENERATORS))
+    sent = random.integers(0, 2, (TRELLIS_FRAMES, TRELLIS_STEPS), dtype=np.uint8)
+    mean = 4 / len(GENERATORS) * 10 ** (TRELLIS_EBN0_DB / 10)
+    llrs, priors = (
+        random.normal(mean * (1.0 - 2 * bits), np.sqrt(2 * mean)).astype(np.float32)
+        for bits in (code.encode(sent), sent)
+    )
+    names = (
+        f"{1 << MEMORY} states, rate 1/{len(GENERATORS)}",
+        f"Eb/N0 {TRELLIS_EBN0_DB} dB",
+    )
+
+    def theirs() -> list[np.ndarray]:
+        frames = zip(llrs[:ITPP_TRELLIS_FRAMES], priors)
+        extrinsic = [itpp_peer.log_map(GENERATORS, MEMORY, *frame) for frame in frames]
+        return [priors[:ITPP_TRELLIS_FRAMES] + extrinsic < 0]
+
+    if itpp_peer:
+        yield Case("IT++", *names, sent[:ITPP_TRELLIS_FRAMES], theirs)
+    yield Case("BCJR", *names, sent, lambda: [priors + code.decode(llrs, priors) < 0])
+
+
 def standard_cases(extra_codes: dict[str, Code]) -> list[Case]:
     random = np.random.default_rng(1)
     codes = {
@@ -134,7 +176,8 @@ def standard_cases(extra_codes: dict[str, Code]) -> list[Case]:
         for name, code in (codes | extra_codes).items()
         for case in single_user_cases(name, code, random)
     ]
-    return cases + [joint_case(preset, snr_db, random) for preset, snr_db in JOINT_POINTS]
+    cases += [joint_case(preset, snr_db, random) for preset, snr_db in JOINT_POINTS]
+    return [*cases, *trellis_cases(random)]
 
 
 def summarise(cases: list[Case]) -> list[dict[str, Any]]:

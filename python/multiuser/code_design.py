@@ -21,6 +21,7 @@ from .simulation import PathLike, as_link, simulate, whole, with_overrides
 # Members of an ensemble are compared where about a tenth of the frames fail.
 TRIAL_FER = 0.1
 TRIAL_FRAMES = 400
+TRIAL_USES = 2**22
 SLOW_TRIAL_FRAMES = 10_000  # outages, which no code changes, take most of the errors
 TRIAL_STEP_DB = 0.1
 MAX_TRIAL_STEPS = 100
@@ -63,11 +64,19 @@ def _progress_line(shown: bool) -> Iterator[Callable[[float, float], None]]:
         yield show
 
 
+def _trial_frames(link: Link) -> int:
+    """Long codes have steep curves, and need fewer."""
+    if link.is_slow:
+        return SLOW_TRIAL_FRAMES
+    return min(TRIAL_FRAMES, max(TRIAL_USES // link.length, 20))
+
+
 def _trial_snr_db(link: Link, snr_db: float) -> float:
-    errors = round(TRIAL_FER * TRIAL_FRAMES)
+    frames = _trial_frames(link)
+    errors = round(TRIAL_FER * frames)
     for _ in range(MAX_TRIAL_STEPS):
         snr_db += TRIAL_STEP_DB
-        (point,) = simulate(link, snr_db, frames=TRIAL_FRAMES, errors=errors).points
+        (point,) = simulate(link, snr_db, frames=frames, errors=errors).points
         if point.frame_errors < errors:
             break
     return snr_db
@@ -78,11 +87,12 @@ def _best_members(
 ) -> Iterator[Link]:
     """Tries other seeds for each code in turn, on the same noise; yields each gain."""
     snr_db = start_db if link.is_slow else _trial_snr_db(link, start_db)
-    frames = SLOW_TRIAL_FRAMES if link.is_slow else TRIAL_FRAMES
+    frames = _trial_frames(link)
 
-    def errors_of(codes: Link, enough: int | None) -> tuple[int, int]:
+    def errors_of(codes: Link, enough: int | None) -> tuple[int, int, int]:
         (point,) = simulate(codes, snr_db, frames=frames, errors=enough).points
-        return point.frame_errors, sum(m.bit_errors for m in point.messages.values())
+        bit_errors = sum(message.bit_errors for message in point.messages.values())
+        return point.frame_errors, bit_errors, point.iterations
 
     best = errors_of(link, None)
     count = len(link.messages)
@@ -138,6 +148,7 @@ def design(
     method: str = "linear",
     degrees: Sequence[int] = (),
     iterations: int | None = None,
+    budget: int | None = None,
     length: int | None = None,
     single_user: bool = False,
     protograph: tuple[int, int] | None = None,
@@ -145,6 +156,7 @@ def design(
     group: tuple[int, int, int] | None = None,
     root: bool = False,
     draws: int = 20_000,
+    check_degrees: str = "auto",
     tries: int = 1,
     seed: int = 1,
     progress: bool = False,
@@ -152,10 +164,12 @@ def design(
     """The highest rates at `snr_db`, or without it the lowest threshold at the link's.
 
     With the `goal` "threshold", `snr_db` is a target instead. `method` is "linear",
-    "perturbation" or "evolution". The length limits the degrees, and the receivers'
-    iterations are the budget unless `iterations` is given. With `single_user`, each code
+    "perturbation" or "evolution". The length limits the degrees. `iterations` sets the
+    receivers' number, which the codes are designed for unless a `budget` is given.
+    With `single_user`, each code
     is designed as if it had the channel to itself. With `tries`, so many matrices are
-    built for each message, and a short simulation picks one.
+    built for each message, and a short simulation picks one. `check_degrees` is "even",
+    "free", or "auto" for free ones over a trellis.
 
     With `protograph`, a pair of rows and columns, every message gets the base matrix that
     `search_protograph` finds, lifted by circulants or by the `group` (p, q, s).
@@ -175,6 +189,7 @@ def design(
             method=method,
             degrees=[whole("a degree", degree, 1, LARGEST_INT) for degree in degrees],
             iterations=iterations and whole("iterations", iterations, 1, LARGEST_INT),
+            budget=budget and whole("the budget", budget, 1, LARGEST_INT),
             length=link.length if length is None else whole("the length", length, 2),
             single_user=single_user,
             seed=seed,
@@ -182,13 +197,15 @@ def design(
             group=group,
             root=root,
             draws=whole("draws", draws, 1),
+            check_degrees=check_degrees,
             progress=show,
         )
     result = Design(designed, threshold(designed), interrupted)
     threshold_db = result.threshold.threshold_snr_db
     if threshold_db is None:
         return result
-    if snr_db is None and threshold_db > designed.snr_db and not designed.is_slow:
+    has_own_snr = not (designed.is_slow or designed.is_discrete)
+    if snr_db is None and threshold_db > designed.snr_db and has_own_snr:
         working = {"channel.snr_db": round(threshold_db + WORKING_MARGIN_DB, 1)}
         result.link = with_overrides(designed, working)
     curve = result.threshold.curve

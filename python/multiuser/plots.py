@@ -14,6 +14,9 @@ from .chart import Chart
 from .multiuser_python import InputError, write_whole_file
 
 
+AXIS_TITLES = {"snr_db": "SNR (dB)", "ebn0_db": "Eb/N0 (dB)", "flip": "flip probability"}
+
+
 def picture_format(path: str | os.PathLike[str]) -> str:
     """The format that a file's name asks for."""
     extension = Path(path).suffix.lower().lstrip(".")
@@ -71,6 +74,16 @@ def draw_error_rates(
         axes.plot(x[~seen], high[~seen], f"v{colour}", mfc="none", label=bound)
 
 
+def _axis_for(results: list[dict[str, Any]], ebn0: bool) -> str:
+    points = [(result["link"], point) for result in results for point in result["points"]]
+    has_flips = any(point.get("flip") is not None for _, point in points)
+    axis = "ebn0_db" if ebn0 else "flip" if has_flips else "snr_db"
+    for name, point in points:
+        if point.get(axis) is None:
+            raise InputError(f"{name}: there is no {axis} to draw it against")
+    return axis
+
+
 def plot_error_rates(
     results: list[dict[str, Any]],
     path: str | os.PathLike[str],
@@ -78,17 +91,15 @@ def plot_error_rates(
     only: str | None = None,
 ) -> None:
     """Draws FER with its 95% intervals, and BER, from the results of simulations."""
+    axis = _axis_for(results, ebn0)
     figure, (axes,) = grid_of(1, 6.4, 4.4)
     names = [as_text(Path(result["link"]).name) for result in results]
     if len(set(names)) < len(names):
         names = [as_text(result["link"]) for result in results]
     for number, (name, result) in enumerate(zip(names, results)):
         label = f"{name}: " if len(results) > 1 else ""
-        axis = "ebn0_db" if ebn0 else "snr_db"
         draw_error_rates(axes, result["points"], axis, only, label, f"C{number % 10}")
-    axes.set(
-        xlabel="Eb/N0 (dB)" if ebn0 else "SNR (dB)", ylabel="error rate", yscale="log"
-    )
+    axes.set(xlabel=AXIS_TITLES[axis], ylabel="error rate", yscale="log")
     axes.set_title(names[0] if len(results) == 1 else "")
     axes.grid(which="both", alpha=0.3)
     axes.legend()

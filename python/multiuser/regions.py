@@ -125,7 +125,9 @@ class Limits:
             "limit_snr_db": limit_snr_db,
             "outage": self.outage,
             "information": self.information(),
-            "gaussian_information": self.information("gaussian"),
+            "gaussian_information": (
+                None if self.link.is_discrete else self.information("gaussian")
+            ),
         }
 
     def to_dict(self) -> dict[str, Any]:
@@ -168,7 +170,7 @@ class Limits:
                 f"{self.link.name}: a region is drawn for two streams, not {len(streams)}"
             )
         axes = (f"rate of {streams[0].name}", f"rate of {streams[1].name}")
-        chart = Chart(f"{Path(self.link.name).name} {condition}", axes)
+        chart = Chart(f"{Path(self.link.name).name} {condition}".strip(), axes)
         if self.stream_rates:
             chart.draw("the link's rates", [self.stream_rates], "k*")
         return chart

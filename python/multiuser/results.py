@@ -10,7 +10,7 @@ from typing import Any
 from .multiuser_python import InputError, read_text_file
 from .simulation import RESULT_FORMAT, PathLike
 
-AXES = ("snr_db", "ebn0_db")
+OTHER_AXES = ("ebn0_db", "flip")
 RATES = ("fer", "ber", "fer_low", "fer_high")
 
 
@@ -35,7 +35,8 @@ def _checked(place: str, point: Any) -> dict[str, Any]:
     interval = point.get("fer_interval")
     if isinstance(interval, list):
         point = point | dict(zip(("fer_low", "fer_high"), interval))
-    numbers = {key: _number(place, key, point) for key in AXES + RATES}
+    axes = [key for key in OTHER_AXES if point.get(key) not in (None, "")]
+    numbers = {key: _number(place, key, point) for key in ("snr_db", *axes, *RATES)}
     low, high = numbers.pop("fer_low"), numbers.pop("fer_high")
     if not low <= numbers["fer"] <= high:
         raise InputError(f"{place}: fer lies outside its interval")

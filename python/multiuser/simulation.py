@@ -50,8 +50,10 @@ def with_overrides(link: Link, overrides: dict[str, Any]) -> Link:
 
 def ebn0_offset_db(link: Link) -> float:
     """Eb/N0 minus snr_db, where Eb is all transmitted energy per information bit."""
+    if link.is_discrete:
+        raise InputError(f"{link.name}: a discrete channel has no Eb/N0")
     power = sum(message.power for message in link.messages)
-    rate = sum(message.code.rate for message in link.messages)
+    rate = sum(message.code.k for message in link.messages) / link.length
     if power == 0:
         raise InputError(f"{link.name}: no message has any power")
     return 10 * math.log10(power / rate)
@@ -72,9 +74,13 @@ class Curve:
 
     def describe(self, point: Point) -> dict[str, Any]:
         decodings = point.frames * len(self.link.receivers)
+        is_discrete = self.link.is_discrete
         return {
             "snr_db": point.snr_db,
-            "ebn0_db": round(point.snr_db + ebn0_offset_db(self.link), 9),
+            "ebn0_db": None
+            if is_discrete
+            else round(point.snr_db + ebn0_offset_db(self.link), 9),
+            **({"flip": point.flip} if is_discrete else {}),
             "frames": point.frames,
             "frame_errors": point.frame_errors,
             "fer": point.fer,
@@ -148,9 +154,37 @@ def _show(bar: tqdm, frames: int, errors: int | None, point: Point) -> None:
     bar.set_postfix_str(f"{point.frame_errors} errors in {point.frames} frames")
 
 
-def sweep(
+@dataclass
+class Condition:
+    """One point of a sweep."""
+
+    link: Link
+    snr_db: float
+    flip: float | None = None
+
+
+def conditions(
     link: Link,
-    snrs_db: Iterable[float],
+    snr_db: ArrayLike | None,
+    ebn0_db: ArrayLike | None,
+    flip: ArrayLike | None,
+    receiver: str | None,
+) -> list[Condition]:
+    if sum(axis is not None for axis in (snr_db, ebn0_db, flip)) > 1:
+        raise InputError("give snr_db or ebn0_db or flip, not two of them")
+    if flip is not None:
+        flips = map(float, np.ravel(flip))
+        return [Condition(link.with_flip(value, receiver), 0, value) for value in flips]
+    if receiver is not None:
+        raise InputError("a receiver is named only for its flip probability")
+    if ebn0_db is not None:
+        snr_db = np.ravel(ebn0_db) - ebn0_offset_db(link)
+    snrs_db = np.ravel(link.snr_db if snr_db is None else snr_db).astype(float)
+    return [Condition(link, value) for value in snrs_db]
+
+
+def sweep(
+    points: Iterable[Condition],
     frames: int | None,
     errors: int | None,
     seed: int,
@@ -167,16 +201,19 @@ def sweep(
         "jobs", len(os.sched_getaffinity(0)) if jobs is None else jobs, 1, MAX_JOBS
     )
 
-    for snr_db in snrs_db:
+    for at in points:
         with tqdm(
             total=1,
-            desc=f"{snr_db:g} dB",
+            desc=f"{at.snr_db:g} dB" if at.flip is None else f"flip {at.flip:g}",
             bar_format="{l_bar}{bar}| {elapsed}<{remaining}{postfix}",
             leave=False,
             disable=not progress,
         ) as bar:
             show: Callable[[Point], None] = partial(_show, bar, frames, errors)
-            point, interrupted = run_point(link, snr_db, frames, errors, seed, jobs, show)
+            point, interrupted = run_point(
+                at.link, at.snr_db, frames, errors, seed, jobs, show
+            )
+        point.flip = at.flip
         if point.frames > 0:
             yield point
         if interrupted:
@@ -188,6 +225,8 @@ def simulate(
     snr_db: ArrayLike | None = None,
     *,
     ebn0_db: ArrayLike | None = None,
+    flip: ArrayLike | None = None,
+    receiver: str | None = None,
     frames: int | None = None,
     errors: int | None = None,
     seed: int = 1,
@@ -196,18 +235,13 @@ def simulate(
 ) -> Curve:
     """Measures error rates with random payloads, at the link's SNR or at those given.
 
-    A lone code stands for one user on an unfaded channel.
+    A lone code stands for one user on an unfaded channel. On a discrete channel, `flip`
+    sweeps the flip probability of one `receiver`, or of all.
 
     A point ends after `frames` frames or `errors` frame errors, whichever comes first.
     With neither, that is 10,000 and 100. The counts do not depend on `jobs`, the number
     of threads, which is one for each core by default.
     """
     link = as_link(link)
-    if ebn0_db is not None:
-        if snr_db is not None:
-            raise InputError("give snr_db or ebn0_db, not both")
-        snr_db = np.ravel(ebn0_db) - ebn0_offset_db(link)
-    snrs_db = np.ravel(link.snr_db if snr_db is None else snr_db).astype(float)
-    return Curve(
-        link, seed, list(sweep(link, snrs_db, frames, errors, seed, jobs, progress))
-    )
+    points = conditions(link, snr_db, ebn0_db, flip, receiver)
+    return Curve(link, seed, list(sweep(points, frames, errors, seed, jobs, progress)))

@@ -53,7 +53,11 @@ class FileTransfer:
         for index in set(range(len(link.receivers))) - {
             route.receiver for route in routes
         }:
-            self._listen(link, index, blocks.null_sink(gr.sizeof_gr_complex))
+            self._listen(
+                link,
+                index,
+                blocks.null_sink(1 if link.is_discrete else gr.sizeof_gr_complex),
+            )
 
     def _add_transmitter(self, link: Link, index: int, sources: list[Path]) -> Any:
         block = transmitter(link, link.transmitters[index].name)
@@ -74,8 +78,9 @@ class FileTransfer:
 
     def _listen(self, link: Link, index: int, block: Any) -> None:
         """Gives a block the samples and the gains of one receiver."""
-        first_gain = len(link.receivers) + index * sum(link.antennas)
-        outputs = [index, *range(first_gain, first_gain + sum(link.antennas))]
+        gains = 0 if link.is_discrete else sum(link.antennas)
+        first_gain = len(link.receivers) + index * gains
+        outputs = [index, *range(first_gain, first_gain + gains)]
         for port, output in enumerate(outputs):
             self._graph.connect((self._channel, output), (block, port))
 

@@ -11,9 +11,22 @@ namespace gr::multiuser {
 MULTIUSER_API void
 superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols);
 
-//! Encodes a message's k information bits, and adds it to a frame of symbols.
-MULTIUSER_API void
-send_message(const message_spec& message, const uint8_t* information, sample* symbols);
+/*!
+ * \brief Makes one transmitter's frame. On a discrete channel its symbols are 0 and 1.
+ *
+ * \param information the k bits of each of the link's messages; only its own are read
+ * \param antennas where the symbols go
+ */
+MULTIUSER_API void send_frame(const link_description& link,
+                              size_t transmitter,
+                              const std::vector<const uint8_t*>& information,
+                              const std::vector<sample*>& antennas);
+
+//! The same from what the LDPC encoders put out.
+MULTIUSER_API void send_code_bits(const link_description& link,
+                                  size_t transmitter,
+                                  const std::vector<const uint8_t*>& code_bits,
+                                  const std::vector<sample*>& antennas);
 
 //! Turns an even count of symbols in `first` into those of two antennas; see alamouti.h.
 MULTIUSER_API void alamouti_encode(sample* first, sample* second, size_t count);
@@ -51,7 +64,7 @@ struct MULTIUSER_API received_frame {
  *
  * Unfaded gains are real. Rayleigh gains and the noise depend only on the frame's key.
  * Each antenna has gains of its own. Beside two antennas, all gains hold for pairs of
- * channel uses.
+ * channel uses. A discrete channel draws each sample from its table instead.
  */
 class MULTIUSER_API channel_model
 {
@@ -61,6 +74,10 @@ public:
     size_t receivers() const { return d_amplitudes.size(); }
     //! Each antenna counts as one.
     size_t transmitters() const { return d_amplitudes.front().size(); }
+
+    bool is_discrete() const { return d_discrete.has_value(); }
+    double flip(size_t receiver) const;
+    void set_flip(size_t receiver, double flip);
 
     /*!
      * \param symbols `length` for each antenna, or null for one that is off, whose
@@ -81,6 +98,7 @@ private:
                          frame_piece piece,
                          std::vector<sample>& gains) const;
 
+    std::optional<discrete_spec> d_discrete;
     fading d_fading;
     size_t d_blocks;
     double d_erasure_probability;

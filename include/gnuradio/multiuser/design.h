@@ -20,6 +20,15 @@ inline std::vector<std::string> design_method_names()
     return { "linear", "perturbation", "evolution" };
 }
 
+//! Which codes get uneven check degrees, where those pay.
+enum class check_degrees_rule { over_trellises, even, free };
+
+//! In the order of the enumeration.
+inline std::vector<std::string> check_degrees_names()
+{
+    return { "auto", "even", "free" };
+}
+
 //! The base matrices that a search looks at.
 struct MULTIUSER_API protograph_shape {
     size_t rows = 0;
@@ -36,7 +45,7 @@ struct design_options {
     std::optional<double> snr_db;
     design_method method = design_method::linear;
     std::vector<int> degrees;      //!< of variable nodes; if empty, as suit the length
-    std::optional<int> iterations; //!< the budget; by default the receivers' least
+    std::optional<int> iterations; //!< for all receivers, instead of their own
     bool single_user = false;      //!< designs each code as if it had the channel alone
     uint64_t seed = 1;             //!< of the search, and of the first message's code
     //! If given, all messages get the best protograph of this shape, and so its rate.
@@ -46,6 +55,8 @@ struct design_options {
     //! keep that kind anyway.
     bool root = false;
     size_t draws = 20000; //!< of each receiver's gains, under slow fading
+    check_degrees_rule checks = check_degrees_rule::over_trellises;
+    std::optional<int> budget = {}; //!< of iterations; by default the receivers' least
 };
 
 //! Gets the best threshold and sum rate so far; false ends the search with those.
@@ -54,9 +65,10 @@ using design_progress = std::function<bool(double snr_db, double sum_rate)>;
 /*!
  * \brief Finds degree distributions for all messages, by EXIT analysis.
  *
- * Returns the link with them. Its length limits the degrees and the nodes of degree 2,
- * and rates are rounded down to those that circulants of a good size allow. Under slow
- * fading, the threshold is where frames fail as often as the link's target outage.
+ * Returns the link with them, and with a trellis for each density of ones but 1/2. Its
+ * length limits the degrees and the nodes of degree 2, and rates are rounded down to
+ * those that circulants of a good size allow. Under slow fading, the threshold is where
+ * frames fail as often as the link's target outage.
  */
 MULTIUSER_API link_description design_codes(const link_description& link,
                                             const design_options& options,

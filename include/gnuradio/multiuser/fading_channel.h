@@ -26,7 +26,8 @@ public:
     /*!
      * \param spec the fading, the SNR, and the mean gains by receiver and transmitter
      * \param frame_length the symbols of a frame, for which an SNR and who is on hold,
-     * and which slow fading cuts into blocks \param seed of the gains and the noise
+     *        and which slow fading cuts into blocks
+     * \param seed of the gains and the noise
      */
     static sptr make(const channel_spec& spec, size_t frame_length, uint64_t seed = 1);
 
@@ -35,7 +36,7 @@ public:
     virtual void set_snr_db(double snr_db) = 0;
 };
 
-//! The fading_channel of a link file.
+//! The fading_channel of a link file, or its discrete_channel.
 class MULTIUSER_API channel : public virtual fading_channel
 {
 public:

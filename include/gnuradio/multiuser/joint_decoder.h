@@ -11,9 +11,10 @@ namespace gr::multiuser {
  * \brief Decodes superposed LDPC-coded messages together; see multiuser_decoder.
  *
  * The inputs are the samples, and then the gain from each transmitter; frames start at
- * the first sample. Each wanted message has an output of unpacked information bits, which
- * gets k bits for every frame, decoded or not. The "status" port tells which: for each
- * frame it publishes a dictionary of frame, decoded, iterations and snr_db.
+ * the first sample. On a discrete channel there is one input, of bytes. Each wanted
+ * message has an output of unpacked information bits, which gets k bits for every frame,
+ * decoded or not. The "status" port tells which: for each frame it publishes a dictionary
+ * of frame, decoded, iterations and snr_db.
  */
 class MULTIUSER_API joint_decoder : public virtual gr::block
 {

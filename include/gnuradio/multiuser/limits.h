@@ -46,6 +46,8 @@ public:
                 scheme use = scheme::link,
                 size_t draws = default_draws);
 
+    rate_region(const link_description& link, std::vector<rate_constraint> constraints);
+
     const std::vector<rate_constraint>& constraints() const { return d_constraints; }
 
     //! The largest factor by which all the message rates could grow; 1 or more if they
@@ -64,7 +66,8 @@ private:
     std::vector<rate_constraint> d_constraints;
 };
 
-//! With one message for each stream, at the stream's power; nothing is decoded yet.
+//! With one message for each stream, at the stream's power or density; nothing is decoded
+//! yet.
 MULTIUSER_API link_description without_splits(const link_description& link);
 
 //! Each message's rate. Refuses a link in which one has none.

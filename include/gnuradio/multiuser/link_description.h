@@ -38,10 +38,15 @@ struct message_spec {
     size_t transmitter = 0;
     double power = 1;
     double phase_deg = 0;
-    std::optional<double> rate;        //!< as asked for; the built code has the exact one
+    std::optional<double> rate; //!< for each channel use, as asked for; codes round it
     std::optional<code_recipe> recipe; //!< unless its code is a file
     bool is_punctured = false;
     std::shared_future<ldpc_code::sptr> code; //!< built at the first get()
+    double ones = 0.5;                        //!< their density among the sent bits
+    inner_code::sptr inner;                   //!< may be null
+
+    //! Code bits for each channel use.
+    double inner_rate() const { return inner ? inner->trellis().rate() : 1; }
 
     sample amplitude() const { return bpsk_amplitude(power, phase_deg); }
 };
@@ -49,6 +54,7 @@ struct message_spec {
 struct transmitter_spec {
     std::string name;
     std::vector<size_t> messages;
+    combining combine = combining::by_or; //!< on a discrete channel
 };
 
 struct MULTIUSER_API channel_spec {
@@ -61,6 +67,10 @@ struct MULTIUSER_API channel_spec {
     //! By transmitter: 1, or 2 for Alamouti's code. Empty if all have 1.
     std::vector<size_t> antennas = {};
     double target_outage = 0.1; //!< at which limits and thresholds are taken
+    //! If set, there is no fading, and the gains only tell which paths there are.
+    std::optional<discrete_spec> discrete = {};
+
+    static channel_spec for_tables(discrete_spec tables);
 
     //! Whether a frame sees few gains, so that it is in outage with some probability.
     bool is_slow() const { return fading != fading::none && fading != fading::fast; }
@@ -125,6 +135,15 @@ struct MULTIUSER_API link_description {
     //! The text of a link file, for a link whose codes are all unpunctured recipes.
     std::string to_yaml() const;
 
+    //! Changes the inner codes with it, but not the LDPC codes.
+    void set_length(size_t uses);
+
+    //! The bits that a message's LDPC code sends in a frame.
+    size_t code_length(size_t message) const;
+
+    //! With this receiver alone.
+    link_description seen_by(size_t receiver) const;
+
     size_t message_index(const std::string& message) const;
     size_t transmitter_index(const std::string& transmitter) const;
     size_t receiver_index(const std::string& receiver) const;
@@ -144,7 +163,10 @@ struct MULTIUSER_API link_description {
     //! As a receiver sees a message, without its code.
     signal_model signal_of(size_t message) const;
 
-    //! Builds the codes that the receiver decodes. Its signals are those of heard_by().
+    //! Its signals are those of heard_by().
+    receiver_model model_without_codes(size_t receiver) const;
+
+    //! Builds the codes that the receiver decodes, too.
     receiver_model model_of(size_t receiver) const;
 };
 

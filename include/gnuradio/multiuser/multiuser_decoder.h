@@ -9,11 +9,17 @@
 
 namespace gr::multiuser {
 
-//! One frame at a receiver: y = sum_t h_t x_t + noise.
+/*!
+ * \brief One frame at a receiver: y = sum_t h_t x_t + noise.
+ *
+ * On a discrete channel there are no gains, a sample is the number of an output symbol,
+ * and the noise variance scales the flips; see discrete_spec.
+ */
 struct observation {
     const sample* samples = nullptr;
     std::vector<const sample*> gains; //!< h_t for each antenna and channel use
     float noise_variance = 1;         //!< N0, of the complex noise
+    std::optional<double> flip = {};  //!< on a discrete channel, instead of the model's
 };
 
 struct decoded_message {

@@ -13,8 +13,8 @@ namespace gr::multiuser {
  * sent.
  *
  * The inputs are the samples, and then the gain from each antenna; frames start at
- * the first sample. Each stream that it wants has a byte output, which gets the payloads
- * of good frames only.
+ * the first sample. On a discrete channel there is one input, of bytes. Each stream that
+ * it wants has a byte output, which gets the payloads of good frames only.
  *
  * For each frame and stream, the "status" port publishes a dictionary of frame, decoded,
  * iterations, snr_db, decodes (such as "u1+w1"), widened, stream and state ("good",

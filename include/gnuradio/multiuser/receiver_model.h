@@ -2,7 +2,9 @@
 
 #pragma once
 
+#include <gnuradio/multiuser/discrete.h>
 #include <gnuradio/multiuser/ldpc_code.h>
+#include <gnuradio/multiuser/trellis.h>
 
 #include <complex>
 
@@ -41,24 +43,33 @@ MULTIUSER_API sample bpsk_amplitude(double power, double phase_deg);
 MULTIUSER_API std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
                                                   const std::vector<double>& phases_deg);
 
-//! One BPSK message among those that reach a receiver.
+//! One message among those that reach a receiver.
 struct signal_model {
     size_t transmitter = 0; //!< whose gain it arrives with
     sample amplitude = 1;
     ldpc_code::sptr code; //!< null if the message is not decoded
     bool wanted = false;  //!< whether its bits are put out
     size_t antennas = 1;  //!< 2 for Alamouti's code, whose second gain is the next one
+    double ones = 0.5;    //!< their density among the sent bits
+    inner_code::sptr inner = {};
+
+    //! Channel uses in a frame, for a decoded message.
+    size_t length() const { return inner ? inner->length() : code->length(); }
 };
 
 //! All that a receiver knows beforehand.
 struct receiver_model {
-    size_t transmitters = 1; //!< the gains that it is given: one for each antenna
+    size_t transmitters = 1; //!< each antenna counts as one
     std::vector<signal_model> signals;
     int iterations = default_iterations;
     update_rule rule = update_rule::sum_product;
     detector_kind detector = detector_kind::exact;
     //! Whether it picks, for each frame, which of the unwanted messages to decode.
     bool is_flexible = false;
+    std::optional<discrete_model> discrete = {}; //!< or else the channel is Gaussian
+
+    //! How many it is given beside the samples.
+    size_t gains() const { return discrete ? 0 : transmitters; }
 };
 
 } // namespace gr::multiuser

@@ -25,6 +25,8 @@ struct message_errors {
 
 struct MULTIUSER_API simulation_point {
     double snr_db = 0;
+    std::optional<double>
+        flip; //!< for whoever sweeps a discrete channel's flips to fill in
     uint64_t frames = 0;
     uint64_t frame_errors = 0; //!< frames with any wanted message wrong at any receiver
     uint64_t iterations = 0;   //!< summed over frames and receivers

@@ -11,9 +11,9 @@ namespace gr::multiuser {
  * \brief One transmitter of a link: framing, LDPC encoding and superposition.
  *
  * It has a byte input for each of its streams (see stream_spec), and puts out frames of
- * complex symbols for each antenna. A frame leaves when it is full or its input has
- * ended. The last frame says so, even if it is empty; a stream that ends before the
- * others sends empty frames.
+ * complex symbols for each antenna, or of bits for a discrete channel. A frame leaves
+ * when it is full or its input has ended. The last frame says so, even if it is empty; a
+ * stream that ends before the others sends empty frames.
  */
 class MULTIUSER_API transmitter : public virtual gr::block
 {

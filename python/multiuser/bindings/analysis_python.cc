@@ -2,8 +2,8 @@
 
 #include "bindings.h"
 
+#include <gnuradio/multiuser/densities.h>
 #include <gnuradio/multiuser/design.h>
-#include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/outage.h>
 
 namespace gr::multiuser::bindings {
@@ -80,6 +80,23 @@ void bind_limits(py::module& module)
             return std::tuple(best.powers, best.phases_deg, best.rates, regions);
         },
         without_gil());
+}
+
+void bind_densities(py::module& module)
+{
+    module.def(
+        "best_densities",
+        [](const link_description& link,
+           const std::string& use,
+           const std::vector<double>& stream_weights) {
+            const auto [ones, rates] = best_densities(
+                link,
+                named<density_scheme>("scheme", density_scheme_names(), use),
+                stream_weights);
+            return std::pair(ones, rates);
+        },
+        without_gil());
+    module.def("has_outer_bound", &has_outer_bound);
 }
 
 void bind_thresholds(py::module& module)
@@ -207,6 +224,7 @@ void bind_design(py::module& module)
            const std::string& method,
            const std::vector<int>& degrees,
            std::optional<int> iterations,
+           std::optional<int> budget,
            size_t length,
            bool single_user,
            uint64_t seed,
@@ -214,8 +232,9 @@ void bind_design(py::module& module)
            const group_numbers& group,
            bool root,
            size_t draws,
+           const std::string& check_degrees,
            const py::function& progress) {
-            link.length = length;
+            link.set_length(length);
             const design_options options{
                 snr_db,
                 named<design_method>("method", design_method_names(), method),
@@ -226,7 +245,10 @@ void bind_design(py::module& module)
                 shape ? std::optional(shape_of(*shape)) : std::nullopt,
                 group_of(group),
                 root,
-                draws
+                draws,
+                named<check_degrees_rule>(
+                    "check_degrees", check_degrees_names(), check_degrees),
+                budget
             };
             return until_interrupted(progress, [&](const design_progress& report) {
                 return design_codes(link, options, report);
@@ -237,6 +259,7 @@ void bind_design(py::module& module)
         "method"_a,
         "degrees"_a,
         "iterations"_a,
+        "budget"_a,
         "length"_a,
         "single_user"_a,
         "seed"_a,
@@ -244,6 +267,7 @@ void bind_design(py::module& module)
         "group"_a,
         "root"_a,
         "draws"_a,
+        "check_degrees"_a,
         "progress"_a,
         without_gil());
     module.def(
@@ -264,6 +288,7 @@ void bind_design(py::module& module)
 void bind_analysis(py::module& module)
 {
     bind_limits(module);
+    bind_densities(module);
     bind_thresholds(module);
     bind_outage(module);
     bind_design(module);

@@ -2,8 +2,8 @@
 
 #pragma once
 
-#include <gnuradio/multiuser/construction.h>
 #include <gnuradio/multiuser/input_error.h>
+#include <gnuradio/multiuser/link_description.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/pybind11.h>
@@ -20,10 +20,16 @@ using namespace py::literals;
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
 void bind_codes(py::module& module);
+void bind_inner_codes(py::module& module);
+void bind_receiver_model(py::module& module);
+void bind_frames(py::class_<link_description>& links);
 void bind_links(py::module& module);
 void bind_simulation(py::module& module);
 void bind_analysis(py::module& module);
 void bind_blocks(py::module& module);
+
+//! Builds it without the GIL, if need be.
+std::shared_ptr<ldpc_code> code_of(const message_spec& message);
 
 //! Calls Python from a long run that has released the GIL. False means Ctrl-C.
 template <typename... Args>

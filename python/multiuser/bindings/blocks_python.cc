@@ -3,10 +3,11 @@
 #include "bindings.h"
 
 #include <gnuradio/multiuser/alamouti.h>
+#include <gnuradio/multiuser/discrete_channel.h>
 #include <gnuradio/multiuser/error_rate_meter.h>
-#include <gnuradio/multiuser/fading_channel.h>
 #include <gnuradio/multiuser/joint_decoder.h>
 #include <gnuradio/multiuser/ldpc_encoder.h>
+#include <gnuradio/multiuser/nltc_encoder.h>
 #include <gnuradio/multiuser/receiver.h>
 #include <gnuradio/multiuser/superposition_encoder.h>
 #include <gnuradio/multiuser/transmitter.h>
@@ -31,6 +32,20 @@ typename Block::sptr make_from_link(const link_choice& choice, Args... args)
                        args...);
 }
 
+discrete_channel::sptr make_discrete_channel(
+    const std::variant<std::string, std::vector<transition_table>>& tables,
+    const std::optional<std::vector<double>>& flips,
+    size_t frame_length,
+    uint64_t seed)
+{
+    const auto* name = std::get_if<std::string>(&tables);
+    discrete_spec spec =
+        name ? discrete_spec::example(*name) : discrete_spec{ std::get<1>(tables), {} };
+    spec.flips.resize(spec.tables.size());
+    spec.flips = flips.value_or(spec.flips);
+    return discrete_channel::make(spec, frame_length, seed);
+}
+
 void bind_parts(py::module& module)
 {
     block_class<ldpc_encoder>(
@@ -39,6 +54,15 @@ void bind_parts(py::module& module)
         "Encodes unpacked bits; a last, partial frame is filled with zeros.")
         .def(py::init([](const std::shared_ptr<ldpc_code>& code) {
                  return ldpc_encoder::make(code);
+             }),
+             "code"_a);
+
+    block_class<nltc_encoder>(
+        module,
+        "nltc_encoder",
+        "Interleaves unpacked bits, and sends them through a trellis.")
+        .def(py::init([](const std::shared_ptr<inner_code>& code) {
+                 return nltc_encoder::make(code);
              }),
              "code"_a);
 
@@ -146,6 +170,28 @@ void bind_wholes(py::module& module)
              "link"_a,
              "seed"_a = 1,
              "snr_db"_a = py::none());
+
+    block_class<discrete_channel, channel>(
+        module,
+        "discrete_channel",
+        "From each transmitter's bits to each receiver's symbols.")
+        .def(
+            py::init(&make_discrete_channel),
+            "tables"_a,
+            "flips"_a = py::none(),
+            "frame_length"_a = 1024,
+            "seed"_a = 1,
+            "`tables` has one for each receiver, or is \"or\", \"and\" or \"two-sided\".")
+        .def("flip", &discrete_channel::flip, "receiver"_a)
+        .def("set_flip", &discrete_channel::set_flip, "receiver"_a, "flip"_a)
+        .def(
+            "set_flips",
+            [](discrete_channel& self, const std::optional<std::vector<double>>& flips) {
+                for (size_t r = 0; flips && r < flips->size(); r++)
+                    self.set_flip(r, (*flips)[r]);
+            },
+            "flips"_a,
+            "By receiver; None changes nothing.");
 
     py::class_<stream_statistics>(
         module, "StreamStatistics", "What a receiver has seen of one stream.")

@@ -67,12 +67,15 @@ PYBIND11_MODULE(multiuser_python, module)
                "Writes a file whole or not at all.");
 
     bind_codes(module);
+    bind_inner_codes(module);
+    bind_receiver_model(module);
     bind_links(module);
     bind_simulation(module);
     bind_analysis(module);
     bind_blocks(module);
 
     for (const char* record : { "Decoded",
+                                "DirectionalDistance",
                                 "Diversity",
                                 "ErrorCounts",
                                 "Message",
@@ -80,7 +83,8 @@ PYBIND11_MODULE(multiuser_python, module)
                                 "ReceiverSpec",
                                 "Stream",
                                 "StreamStatistics",
-                                "TransmitterSpec" }) {
+                                "TransmitterSpec",
+                                "TrellisDistances" }) {
         const py::object type = module.attr(record);
         type.attr("__repr__") = py::cpp_function(&show_fields, py::is_method(type));
     }

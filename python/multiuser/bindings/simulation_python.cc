@@ -41,6 +41,7 @@ void bind_simulation(py::module& module)
     using point = simulation_point;
     py::class_<point>(module, "Point", "The errors counted at one SNR.")
         .def_readonly("snr_db", &point::snr_db)
+        .def_readwrite("flip", &point::flip, "In a sweep of flip probabilities.")
         .def_readonly("frames", &point::frames)
         .def_readonly(
             "frame_errors", &point::frame_errors, "Frames with any wanted message wrong.")

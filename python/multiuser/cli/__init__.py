@@ -8,10 +8,34 @@ import sys
 from collections.abc import Sequence
 
 from ..multiuser_python import InputError, __version__
-from . import bench, code, demo, design, limits, links, plot, reproduce, sim, threshold
+from . import (
+    bench,
+    code,
+    demo,
+    design,
+    limits,
+    links,
+    plot,
+    reproduce,
+    sim,
+    threshold,
+    trellis,
+)
 from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, warn
 
-COMMANDS = (demo, sim, limits, threshold, design, code, links, plot, reproduce, bench)
+COMMANDS = (
+    demo,
+    sim,
+    limits,
+    threshold,
+    design,
+    code,
+    trellis,
+    links,
+    plot,
+    reproduce,
+    bench,
+)
 
 
 def make_parser() -> argparse.ArgumentParser:

@@ -53,6 +53,18 @@ def decibels(text: str) -> float:
     return value
 
 
+def probability(text: str) -> float:
+    """An argument type that also takes 3/16."""
+    try:
+        numerator, _, denominator = text.partition("/")
+        value = float(numerator) / float(denominator or 1)
+    except (ValueError, ZeroDivisionError):
+        value = math.nan
+    if not 0 <= value <= 1:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1")
+    return value
+
+
 def whole_number(least: int) -> Callable[[str], int]:
     """An argument type that also takes 1e6."""
 
@@ -123,6 +135,15 @@ def add_outage_option(parser: argparse.ArgumentParser) -> None:
         "--outage",
         metavar="P",
         help="the target under slow fading (default: the link's, or 0.1)",
+    )
+
+
+def add_flip_option(parser: argparse.ArgumentParser, purpose: str) -> None:
+    parser.add_argument(
+        "--flip",
+        type=probability,
+        metavar="P",
+        help=f"on a discrete channel, at every receiver: {purpose} (default: the link's)",
     )
 
 
@@ -224,6 +245,13 @@ def check_plot(path: Path | None) -> None:
 
 def in_db(value: float | None) -> str:
     return "never" if value is None else f"{value:.2f} dB"
+
+
+def by_name(values: dict[str, float | None]) -> str:
+    return ", ".join(
+        f"{name} {'none' if value is None else format(value, '.4f')}"
+        for name, value in values.items()
+    )
 
 
 def print_json(result: dict[str, Any]) -> None:

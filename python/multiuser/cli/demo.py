@@ -149,7 +149,7 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
         overrides["channel.snr_db"] = arguments.snr
     link = Link.load(arguments.link, overrides)
     listeners = first_listeners(link)
-    rate = sum(message.code.rate for message in link.messages)
+    rate = sum(message.code.k for message in link.messages) / link.length
 
     # Drafts lie on the disk of their final place, so that a rename finishes them.
     out = arguments.out

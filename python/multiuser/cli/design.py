@@ -39,7 +39,13 @@ def add_parser(commands: Any) -> None:
         "--iterations",
         type=common.small_number,
         metavar="N",
-        help="the budget (default: the receivers')",
+        help="for the receivers (default: their own)",
+    )
+    option(
+        "--budget",
+        type=common.small_number,
+        metavar="N",
+        help="design for so many iterations (default: the receivers')",
     )
     option(
         "--length",
@@ -59,6 +65,12 @@ def add_parser(commands: Any) -> None:
         help="give every message the best base matrix of this shape",
     )
     common.add_protograph_options(parser)
+    option(
+        "--check-degrees",
+        choices=("auto", "even", "free"),
+        default="auto",
+        help="auto (the default) frees them for codes over a trellis",
+    )
     option("--root", action="store_true", help="give every message a root-LDPC code")
     option(
         "--draws",
@@ -100,12 +112,14 @@ def run(arguments: argparse.Namespace) -> int:
         method=arguments.method,
         degrees=arguments.degrees,
         iterations=arguments.iterations,
+        budget=arguments.budget,
         single_user=arguments.single_user,
         protograph=arguments.protograph,
         parallel_edges=arguments.parallel_edges or 1,
         group=arguments.group,
         root=arguments.root,
         draws=arguments.draws,
+        check_degrees=arguments.check_degrees,
         tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
@@ -119,11 +133,11 @@ def run(arguments: argparse.Namespace) -> int:
     report(result.threshold, arguments.json)
 
     reached_db = result.threshold.threshold_snr_db
-    missed = arguments.snr is not None and (
-        reached_db is None or reached_db > arguments.snr
-    )
+    target_db = 0 if link.is_discrete and arguments.snr is None else arguments.snr
+    missed = target_db is not None and (reached_db is None or reached_db > target_db)
     if missed:
-        common.warn(f"the codes need more than {arguments.snr:g} dB")
+        need = "a better channel" if link.is_discrete else f"more than {target_db:g} dB"
+        common.warn(f"the codes need {need}")
     elif arguments.snr is None and result.link.snr_db != link.snr_db:
         common.warn(f"raised the link's snr_db to {result.link.snr_db:g}, for its codes")
     if result.interrupted:

@@ -5,6 +5,7 @@ import argparse
 from typing import Any
 
 from ..analysis import limits
+from ..densities import DENSITY_TITLES
 from . import common
 
 LEAST_GAIN_BITS = 0.001
@@ -34,12 +35,19 @@ def add_parser(commands: Any) -> None:
 
 def print_information(result: dict[str, Any]) -> None:
     rows = [("receiver", "messages", "rate", "BPSK", "Gaussian")]
+    is_discrete = "densities" in result
+    if is_discrete:
+        rows = [("receiver", "messages", "rate", "bits", "")]
     for receiver, bounds in result["information"].items():
         for names, bits in bounds.items():
             rates = [result["rates"][name] for name in names.split("+")]
             rate = "-" if None in rates else f"{sum(rates):.4f}"
-            gaussian = result["gaussian_information"][receiver][names]
-            rows.append((receiver, names, rate, f"{bits:.4f}", f"{gaussian:.4f}"))
+            gaussian = (
+                ""
+                if is_discrete
+                else f"{result['gaussian_information'][receiver][names]:.4f}"
+            )
+            rows.append((receiver, names, rate, f"{bits:.4f}", gaussian))
     print(
         f"Mean information at {result['snr_db']:g} dB, given the other decoded messages:"
     )
@@ -56,7 +64,7 @@ def print_schemes(result: dict[str, Any]) -> None:
         rows.append((SCHEME_TITLES[name], f"{scheme['sum_rate']:.4f}", least, outage))
     print()
     common.print_table(rows, "<>>>")
-    print("* with one BPSK signal for each stream")
+    print("* with one binary signal for each stream")
     if is_slow:
         print(
             f"Rates keep their proportions, at an outage of {result['target_outage']:g}."
@@ -65,6 +73,27 @@ def print_schemes(result: dict[str, Any]) -> None:
             f"{name} {d}" for name, d in result["singleton_bounds"].items()
         )
         print(f"Singleton bound on the diversity from the blocks: {bounds or '-'}")
+
+
+def print_densities(result: dict[str, Any]) -> None:
+    print(f"\nFlip probabilities: {common.by_name(result['flip'])}")
+    if None not in result["rates"].values():
+        print(f"The most that the rates bear: {common.by_name(result['limit_flip'])}")
+    rows = [
+        (
+            DENSITY_TITLES[name],
+            f"{best['sum_rate']:.4f}",
+            common.by_name(best["rates"]),
+            common.by_name(best["ones"]),
+        )
+        for name, best in result["densities"].items()
+    ]
+    print()
+    common.print_table(
+        [("scheme", "sum rate", "rates", "densities of ones"), *rows], "<><<"
+    )
+    if result["sum_capacity"] is not None:
+        print(f"The sum capacity is {result['sum_capacity']:.4f}.")
 
 
 def print_split(title: str, split: dict[str, dict[str, float]]) -> None:
@@ -98,7 +127,9 @@ def run(arguments: argparse.Namespace) -> int:
 
     print_information(result)
     print_schemes(result)
-    if found.link.is_slow:
+    if found.link.is_discrete:
+        print_densities(result)
+    if found.link.is_slow or found.link.is_discrete:
         return common.SUCCESS
     goal = " in the streams' proportions" if found.split_keeps_proportions else ""
     if len(found.best_powers.tried) > 1:

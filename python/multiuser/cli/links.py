@@ -24,6 +24,7 @@ def describe(source: str | Path) -> dict[str, Any]:
         "file": str(find_link_file(source).resolve()),
         "length": link.length,
         "fading": link.fading,
+        "discrete": link.is_discrete,
         "snr_db": link.snr_db,
         "rates": {message.name: message.rate for message in link.messages},
     }

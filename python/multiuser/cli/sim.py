@@ -4,37 +4,29 @@
 import argparse
 import math
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..multiuser_python import InputError, use_instruction_set
-from ..simulation import Curve, ebn0_offset_db, sweep
+from ..simulation import Curve, conditions, ebn0_offset_db, sweep
 from . import common
 
 MAX_POINTS = 10_000
 INPUT_SUFFIXES = (".yml", ".yaml", ".alist", ".qc")
 
 ROW = "{:>7} {:>9} {:>9} {:>7} {:>9}  {:<20} {:>9} {:>10} {:>8}"
-HEADER = ROW.format(
-    "SNR dB",
-    "Eb/N0 dB",
-    "frames",
-    "errors",
-    "FER",
-    "95% interval",
-    "BER",
-    "iterations",
-    "seconds",
-)
+TITLES = ("frames", "errors", "FER", "95% interval", "BER", "iterations", "seconds")
 
 
-def decibel_range(text: str) -> list[float]:
+def number_range(number: Callable[[str], float], text: str) -> list[float]:
     """A, A:B in steps of 1, or A:STEP:B."""
     if "," in text:
         raise argparse.ArgumentTypeError(
             f"{text!r} has a comma; write a decimal point, and a range as A:STEP:B"
         )
-    numbers = [common.decibels(part) for part in text.split(":")]
+    numbers = [number(part) for part in text.split(":")]
     if len(numbers) > 3:
         raise argparse.ArgumentTypeError(f"{text!r} is neither A nor A:STEP:B")
     first, last = numbers[0], numbers[-1]
@@ -60,15 +52,24 @@ def add_parser(commands: Any) -> None:
     axis = parser.add_mutually_exclusive_group()
     axis.add_argument(
         "--snr",
-        type=decibel_range,
+        type=partial(number_range, common.decibels),
         metavar="A[:STEP:B]",
         help="in dB (default: the link's)",
     )
     axis.add_argument(
         "--ebn0",
-        type=decibel_range,
+        type=partial(number_range, common.decibels),
         metavar="A[:STEP:B]",
         help="in dB, instead of the SNR",
+    )
+    axis.add_argument(
+        "--flip",
+        type=partial(number_range, common.probability),
+        metavar="A[:STEP:B]",
+        help="the flip probability of a discrete channel",
+    )
+    parser.add_argument(
+        "--receiver", metavar="R", help="whose flips to sweep (default: all)"
     )
     count = common.whole_number(1)
     parser.add_argument(
@@ -92,11 +93,15 @@ def add_parser(commands: Any) -> None:
 
 
 def print_point(point: dict[str, Any], is_first: bool) -> None:
+    if "flip" not in point:
+        title, second = "Eb/N0 dB", f"{point['ebn0_db']:.2f}"
+    else:
+        title, second = "flip", "-" if point["flip"] is None else f"{point['flip']:.4g}"
     if is_first:
-        print(HEADER)
+        print(ROW.format("SNR dB", title, *TITLES))
     row = ROW.format(
         f"{point['snr_db']:.2f}",
-        f"{point['ebn0_db']:.2f}",
+        second,
         point["frames"],
         point["frame_errors"],
         f"{point['fer']:.2e}",
@@ -144,16 +149,17 @@ def run(arguments: argparse.Namespace) -> int:
     use_instruction_set(arguments.instruction_set)
     link = common.load_link(arguments)
     check_outputs(arguments)
-    offset_db = ebn0_offset_db(link)
-    snrs_db = arguments.snr or [link.snr_db]
-    if arguments.ebn0:
-        snrs_db = [ebn0_db - offset_db for ebn0_db in arguments.ebn0]
+    points = conditions(
+        link, arguments.snr, arguments.ebn0, arguments.flip, arguments.receiver
+    )
+    if not link.is_discrete:
+        ebn0_offset_db(link)  # which every point's report needs
 
     curve = Curve(link, arguments.seed)
     limits = arguments.frames, arguments.errors
     try:
         for point in sweep(
-            link, snrs_db, *limits, arguments.seed, arguments.jobs, sys.stderr.isatty()
+            points, *limits, arguments.seed, arguments.jobs, sys.stderr.isatty()
         ):
             curve.points.append(point)
             if not arguments.json:

@@ -23,6 +23,7 @@ def add_parser(commands: Any) -> None:
         metavar="A",
         help="in dB, for the stability (default: the link's)",
     )
+    common.add_flip_option(parser, "for the stability")
     common.add_outage_option(parser)
     common.add_plot_option(parser, "EXIT charts, or the error rate under slow fading")
 
@@ -52,6 +53,9 @@ def report(found: Threshold, as_json: bool) -> None:
             "no: " + ", ".join(unstable) if unstable else "yes",
         ),
     ]
+    if found.threshold_flip and found.limit_flip:
+        rows.insert(2, ("as flips", common.by_name(found.threshold_flip)))
+        rows.insert(4, ("as flips", common.by_name(found.limit_flip)))
     if found.word_error_rate is not None:
         rows.insert(1, ("target outage", f"{found.link.target_outage:g}"))
         rows.append((f"FER at {found.link.snr_db:g} dB", f"{found.word_error_rate:.3g}"))
@@ -70,6 +74,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.snr is not None:
         arguments.set.append(("channel.snr_db", f"{arguments.snr:f}"))
     link = common.load_link(arguments)
+    if arguments.flip is not None:
+        link = link.with_flip(arguments.flip)
     common.check_plot(arguments.plot)
     found = threshold(link, arguments.method)
     if arguments.plot:

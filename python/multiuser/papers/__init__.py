@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from ..chart import Chart
 from ..multiuser_python import InputError
-from . import block_fading, fading_broadcast, fading_interference
+from . import block_fading, discrete_interference, fading_broadcast, fading_interference
 from .experiment import Experiment, Finding, Paper, Reproduction
 
 __all__ = ["PAPERS", "Experiment", "Finding", "Reproduction", "reproduce"]
@@ -13,6 +13,7 @@ __all__ = ["PAPERS", "Experiment", "Finding", "Reproduction", "reproduce"]
 PAPERS: dict[str, Paper] = {
     "fading-interference": fading_interference.PAPER,
     "fading-broadcast": fading_broadcast.PAPER,
+    "discrete-interference": discrete_interference.PAPER,
     "block-fading": block_fading.PAPER,
 }
 

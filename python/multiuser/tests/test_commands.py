@@ -87,14 +87,18 @@ def test_links_lists_the_presets_and_prints_one_that_loads(command):
 
 
 def test_every_decoder_in_the_benchmark_really_decodes(command, monkeypatch):
-    for name in ("FRAMES", "JOINT_FRAMES", "ITPP_FRAMES"):
+    for name in ("FRAMES", "JOINT_FRAMES", "ITPP_FRAMES", "TRELLIS_FRAMES"):
         monkeypatch.setattr(benchmark, name, 4)
     results = command("bench", "--rounds", "1", "--json").json["results"]
-    assert {"sum-product", "min-sum", "joint, 2 messages", "joint, 3 messages"} <= {
-        result["decoder"] for result in results
-    }
+    assert {
+        "BCJR",
+        "sum-product",
+        "min-sum",
+        "joint, 2 messages",
+        "joint, 3 messages",
+    } <= {result["decoder"] for result in results}
     assert all((result["frames"], result["frame_errors"]) == (4, 0) for result in results)
     if benchmark.itpp_peer:
         assert [
             result["times_itpp"] for result in results if result["decoder"] == "IT++"
-        ] == [1, 1]
+        ] == [1, 1, 1]

@@ -11,7 +11,13 @@ from pytest import approx
 from support import lone_user, unfaded_link
 
 DESIGNED = sorted(set(multiuser.presets()) - {"ic-demo", "root-36", "root-third"})
-SLOW_TO_ANALYSE = ("ic-alamouti", "ic-alamouti-2k", "ic-slow-flexible")
+SLOW_TO_ANALYSE = (
+    "ic-alamouti",
+    "ic-slow-flexible",
+    "dmic-or-public",
+    "dmic-two",
+    "dmic-and",
+)
 
 
 def codes_of(link):
@@ -203,11 +209,14 @@ def test_presets_tell_their_command(command, preset):
     assert make_parser().parse_args(words).out == Path(f"{preset}.yml")
 
 
-@pytest.mark.parametrize("preset", [p for p in DESIGNED if p not in SLOW_TO_ANALYSE])
+@pytest.mark.parametrize(
+    "preset", [p for p in DESIGNED if not p.startswith(SLOW_TO_ANALYSE)]
+)
 def test_presets_are_near_their_limits(preset):
     found = multiuser.threshold(preset)
     largest_gap_db = {
         "ic-sud-half-2k": 0.45,
+        "dmic-or": 0.4,
         "ic-protograph": 1.3,
         "root-irregular": 1,
     }.get(preset, 0.3)

@@ -106,6 +106,7 @@ def test_the_live_flowgraph_decodes_and_follows_its_slider(compiled):
         ("alamouti", 2),
         ("alamouti_qpsk", 1),
         ("root_code", 1),
+        ("discrete", 2),
     ],
 )
 def test_the_file_flowgraphs(compiled, name, files):
@@ -114,6 +115,12 @@ def test_the_file_flowgraphs(compiled, name, files):
     python(compiled / f"{name}.py")
     for user in range(1, files + 1):
         assert Path(f"out{user}.bin").read_bytes() == Path(f"in{user}.bin").read_bytes()
+
+
+def test_the_flowgraph_of_parts_fills_its_last_frame(compiled):
+    Path("in1.bin").write_bytes(random_bytes(5000))
+    python(compiled / "trellis_code.py")
+    assert Path("out1.bin").read_bytes() == random_bytes(5000) + bytes(120)
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,12 @@ def test_the_interval_is_clopper_pearsons():
 
 
 @pytest.mark.parametrize(
-    "preset", [name for name in multiuser.presets() if not Link.load(name).is_slow]
+    "preset",
+    [
+        link.name
+        for link in map(Link.load, multiuser.presets())
+        if not (link.is_slow or link.is_discrete)
+    ],
 )
 def test_presets_work_at_their_own_snr_and_not_far_below(preset):
     link = Link.load(preset, {"receivers.*.iterations": 60})

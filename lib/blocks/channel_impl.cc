@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include <gnuradio/multiuser/channel_model.h>
-#include <gnuradio/multiuser/fading_channel.h>
+#include <gnuradio/multiuser/discrete_channel.h>
 
 #include "base/errors.h"
 #include "blocks/frame_block.h"
 #include "blocks/ports.h"
 
 #include <atomic>
+#include <mutex>
 
 namespace gr::multiuser {
 namespace {
@@ -19,7 +20,7 @@ constexpr long buffered_samples = 1 << 17;
 //! channel's input beside its output.
 constexpr size_t piece_length = 1024;
 
-class channel_impl : public channel, public frame_block
+class channel_impl : public discrete_channel, public frame_block
 {
 public:
     channel_impl(const std::string& name,
@@ -27,11 +28,17 @@ public:
                  double snr_db,
                  size_t length,
                  uint64_t seed)
-        : gr::block(name,
-                    ports_of<sample>(model.transmitters()),
-                    ports_of<sample>(1, model.receivers() * (1 + model.transmitters()))),
+        : gr::block(
+              name,
+              signal_ports(
+                  model.is_discrete(), model.transmitters(), model.transmitters()),
+              signal_ports(model.is_discrete(),
+                           1,
+                           model.receivers() *
+                               (model.is_discrete() ? 1 : 1 + model.transmitters()))),
           frame_block(piece_length),
           d_model(model),
+          d_next_model(model),
           d_length(length),
           d_seed(seed),
           d_is_on(model.transmitters())
@@ -50,6 +57,18 @@ public:
     {
         check_snr_db(snr_db);
         d_snr_db = snr_db;
+    }
+
+    double flip(size_t receiver) const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_next_model.flip(receiver);
+    }
+
+    void set_flip(size_t receiver, double flip) override
+    {
+        const std::lock_guard lock(d_mutex);
+        d_next_model.set_flip(receiver, flip);
     }
 
 private:
@@ -76,9 +95,14 @@ private:
             begin_frame();
 
         std::vector<const sample*> symbols(inputs());
+        std::vector<std::vector<sample>> widened;
         for (size_t t = 0; t < inputs(); t++) {
             input(t).pad_to(count);
-            symbols[t] = d_is_on[t] ? input(t).front<sample>() : nullptr;
+            const auto* bytes = input(t).front<uint8_t>();
+            if (d_model.is_discrete())
+                symbols[t] = widened.emplace_back(bytes, bytes + count).data();
+            else if (d_is_on[t])
+                symbols[t] = input(t).front<sample>();
         }
         propagate(symbols, count);
         for (size_t t = 0; t < inputs(); t++)
@@ -96,8 +120,15 @@ private:
         tag_t tag;
         tag.key = snr_tag_key();
         tag.value = pmt::from_double(d_frame_snr_db);
-        for (size_t r = 0; r < d_model.receivers(); r++)
+        for (size_t r = 0; r < d_model.receivers(); r++) {
+            if (d_model.is_discrete()) {
+                d_model.set_flip(r, flip(r));
+                tag.key = flip_tag_key();
+                tag.value =
+                    pmt::from_double(scaled_flip(d_model.flip(r), d_frame_snr_db));
+            }
             output(r).push_tag(tag);
+        }
     }
 
     void propagate(const std::vector<const sample*>& symbols, size_t count)
@@ -112,7 +143,7 @@ private:
                               key,
                               d_received,
                               { d_position, d_length });
-            output(r).push(d_received.samples.data(), count);
+            push_signal(output(r), d_model.is_discrete(), d_received.samples);
             for (const auto& gains : d_received.gains)
                 output(port++).push(gains.data(), count);
         }
@@ -125,6 +156,8 @@ private:
     }
 
     channel_model d_model;
+    channel_model d_next_model; //!< with the flips for the next frame
+    mutable std::mutex d_mutex;
     size_t d_length;
     uint64_t d_seed;
     std::atomic<double> d_snr_db = 0;
@@ -142,6 +175,17 @@ fading_channel::make(const channel_spec& spec, size_t frame_length, uint64_t see
 {
     return gnuradio::make_block_sptr<channel_impl>(
         "fading_channel", channel_model(spec), spec.snr_db, frame_length, seed);
+}
+
+discrete_channel::sptr
+discrete_channel::make(const discrete_spec& spec, size_t frame_length, uint64_t seed)
+{
+    return gnuradio::make_block_sptr<channel_impl>(
+        "discrete_channel",
+        channel_model(channel_spec::for_tables(spec)),
+        0,
+        frame_length,
+        seed);
 }
 
 channel::sptr

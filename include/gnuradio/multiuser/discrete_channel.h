@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/fading_channel.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief A memoryless channel that is given by transition tables; see discrete_spec.
+ *
+ * Each transmitter has an input of unpacked bits, and each receiver an output of symbol
+ * numbers. Each frame's first symbol is tagged "flip", which the decoders follow. The
+ * channel runs until all inputs have ended, and those that end early send 0.
+ */
+class MULTIUSER_API discrete_channel : public virtual channel
+{
+public:
+    using sptr = std::shared_ptr<discrete_channel>;
+
+    //! \param frame_length the symbols for which the flip probabilities hold
+    static sptr make(const discrete_spec& spec, size_t frame_length, uint64_t seed = 1);
+
+    //! \param receiver counted from 0
+    virtual double flip(size_t receiver) const = 0;
+
+    //! Takes effect at the next frame. Safe while the flowgraph runs.
+    virtual void set_flip(size_t receiver, double flip) = 0;
+};
+
+} // namespace gr::multiuser

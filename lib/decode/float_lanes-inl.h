@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Probabilities and LLRs in vectors of floats. Kernels include this once for each
+// instruction set, so it has no guard.
+
+#include "base/dispatch.h"
+#include "decode/llr.h"
+
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::multiuser::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+inline constexpr hn::CappedTag<float, max_lanes / 2> float_tag;
+inline constexpr hn::RebindToSigned<decltype(float_tag)> int_tag;
+inline constexpr hn::Rebind<llr, decltype(float_tag)> llr_tag;
+inline constexpr size_t lanes = hn::MaxLanes(float_tag);
+using floats = hn::Vec<decltype(float_tag)>;
+
+inline constexpr float ln2 = 0.69314718F;
+inline constexpr int mantissa_bits = 23;
+
+//! No likelihood is below 2^-86 of the largest, so that times any odds it stays normal.
+inline constexpr float least_exponent = -86;
+
+HWY_INLINE floats all(float value) { return hn::Set(float_tag, value); }
+
+// An LLR's step is 0.005 nats. These two are good to 0.0002, at a third of the cost of
+// Highway's own Exp and Log.
+
+//! 2^x for x from least_exponent to 0, by Taylor's series around the nearest integer.
+HWY_INLINE floats power_of_two(floats x)
+{
+    const auto whole = hn::NearestInt(x);
+    const floats rest = hn::Sub(x, hn::ConvertTo(float_tag, whole));
+    floats sum =
+        hn::MulAdd(rest, all(ln2 * ln2 * ln2 * ln2 / 24), all(ln2 * ln2 * ln2 / 6));
+    sum = hn::MulAdd(rest, sum, all(ln2 * ln2 / 2));
+    sum = hn::MulAdd(rest, sum, all(ln2));
+    sum = hn::MulAdd(rest, sum, all(1));
+    return hn::BitCast(
+        float_tag,
+        hn::Add(hn::BitCast(int_tag, sum), hn::ShiftLeft<mantissa_bits>(whole)));
+}
+
+//! ln(a / b) = k ln 2 + 2 atanh(z), with b 2^k near a and z = (a - b 2^k) / (a + b 2^k).
+HWY_INLINE floats log_ratio(floats a, floats b)
+{
+    const auto b_bits = hn::BitCast(int_tag, b);
+    const auto half = hn::Set(int_tag, 1 << (mantissa_bits - 1));
+    const auto k = hn::ShiftRight<mantissa_bits>(
+        hn::Add(hn::Sub(hn::BitCast(int_tag, a), b_bits), half));
+    const floats near =
+        hn::BitCast(float_tag, hn::Add(b_bits, hn::ShiftLeft<mantissa_bits>(k)));
+    const floats z = hn::Div(hn::Sub(a, near), hn::Add(a, near));
+    return hn::MulAdd(z,
+                      hn::MulAdd(hn::Mul(z, z), all(2.0F / 3), all(2)),
+                      hn::Mul(hn::ConvertTo(float_tag, k), all(ln2)));
+}
+
+HWY_INLINE void store_llrs(floats nats, llr* llrs)
+{
+    const floats clipped =
+        hn::Clamp(hn::Mul(nats, all(llr_per_nat)), all(-max_message), all(max_message));
+    hn::Store(hn::DemoteTo(llr_tag, hn::NearestInt(clipped)), llr_tag, llrs);
+}
+
+//! Of the likeliest in a trellis section. Products of three stay normal.
+inline constexpr float least_probability = 1e-12F;
+
+HWY_INLINE floats floored(floats value) { return hn::Max(value, all(least_probability)); }
+
+//! Scales the largest to 1.
+HWY_INLINE void normalise(floats* values, size_t count, floats largest)
+{
+    const floats scale = hn::Div(all(1), largest);
+    for (size_t i = 0; i < count; i++)
+        values[i] = floored(hn::Mul(values[i], scale));
+}
+
+//! A bit's prior, with the larger weight at 1.
+struct bit_weights {
+    floats zero;
+    floats one;
+};
+
+//! \param odds e^-|L|, with the sign of L
+HWY_INLINE bit_weights weights_of(const float* odds)
+{
+    const floats signed_odds = hn::Load(float_tag, odds);
+    const auto favours_one = hn::Lt(signed_odds, all(0));
+    return { hn::IfThenElse(favours_one, hn::Neg(signed_odds), all(1)),
+             hn::IfThenElse(favours_one, all(1), signed_odds) };
+}
+
+} // namespace gr::multiuser::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();

@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/discrete.h>
+#include <gnuradio/multiuser/files.h>
+
+#include "base/errors.h"
+#include "base/text.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr double sum_tolerance = 0.002;
+
+//! Where semicolons or tabs part the cells, a comma can only be a decimal one.
+std::vector<double> parse_row(std::string_view line)
+{
+    const bool has_decimal_comma = line.find(',') != std::string_view::npos &&
+                                   line.find_first_of(";\t") != std::string_view::npos &&
+                                   line.find('.') == std::string_view::npos;
+    if (has_decimal_comma)
+        refuse("write probabilities with a decimal point, not a comma");
+    std::vector<double> row;
+    for (const std::string_view cell : split(line, " \t,;\"")) {
+        const auto value = parse_number(cell);
+        if (!value)
+            refuse("{} is not a probability", in_quotes(cell));
+        row.push_back(*value);
+    }
+    return row;
+}
+
+bool is_title(std::string_view line)
+{
+    const auto cells = split(line, " \t,;\"");
+    return !cells.empty() &&
+           std::isalpha(static_cast<uint8_t>(cells.front().front())) != 0;
+}
+
+} // namespace
+
+void normalise_row(std::vector<double>& probabilities)
+{
+    if (probabilities.size() < 2 || probabilities.size() > max_output_symbols)
+        refuse("a row has a probability for each of 2 to {} output symbols, not {}",
+               max_output_symbols,
+               probabilities.size());
+    for (const double probability : probabilities)
+        if (!(probability >= 0 && probability <= 1))
+            refuse("a probability lies from 0 to 1, not {}", probability);
+    const double sum = std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
+    if (std::abs(sum - 1) > sum_tolerance)
+        refuse("the row sums to {:.6g}, not to 1; a row is one input, and a column one "
+               "output",
+               sum);
+    if (std::abs(sum - 1) > 1e-12)
+        for (double& probability : probabilities)
+            probability /= sum;
+}
+
+void normalise_table(transition_table& table)
+{
+    const size_t rows = table.size();
+    if (rows < 2 || (rows & (rows - 1)) != 0 || rows > 1U << max_discrete_transmitters)
+        refuse("a table has a row for each input of 1 to {} transmitters: 2, 4, 8, ..., "
+               "not {}",
+               max_discrete_transmitters,
+               rows);
+    for (size_t r = 0; r < rows; r++) {
+        at_place(fmt::format("row {}", r + 1), [&] {
+            if (table[r].size() != table[0].size())
+                refuse("it has {} outputs, but the first has {}",
+                       table[r].size(),
+                       table[0].size());
+            normalise_row(table[r]);
+        });
+    }
+}
+
+transition_table read_table(const std::filesystem::path& path)
+{
+    const std::string text = read_text_file(path);
+    transition_table table;
+    for (size_t start = 0, number = 1; start < text.size(); number++) {
+        const size_t end = std::min(text.find('\n', start), text.size());
+        std::string_view line = std::string_view(text).substr(start, end - start);
+        line = line.substr(0, line.find_first_of("#%"));
+        start = end + 1;
+        if (table.empty() && is_title(line))
+            continue;
+        at_place(fmt::format("{}:{}", path.string(), number), [&] {
+            if (std::vector<double> row = parse_row(line); !row.empty())
+                normalise_row(table.emplace_back(std::move(row)));
+        });
+    }
+    at_place(path.string(), [&] { normalise_table(table); });
+    return table;
+}
+
+size_t transmitters_of(const transition_table& table) { return std::ilogb(table.size()); }
+
+void check_flip(double flip)
+{
+    if (!(flip >= 0 && flip <= 0.5))
+        refuse("a flip probability lies from 0 to 0.5, not {}", flip);
+}
+
+double scaled_flip(double flip, double snr_db)
+{
+    return snr_db == 0 ? flip
+                       : std::max(0.5 - (0.5 - flip) * std::pow(10.0, snr_db / 20), 0.0);
+}
+
+discrete_spec discrete_spec::example(const std::string& name)
+{
+    const std::vector<double> zero{ 1, 0 };
+    const std::vector<double> one{ 0, 1 };
+    const transition_table second{ zero, one, zero, one };
+    if (name == "or")
+        return { { { zero, one, one, one }, second }, { 0.21, 0.25 } };
+    // The first receiver gets x1 AND what the second gets.
+    if (name == "and")
+        return { { { zero, zero, { 0.75, 0.25 }, { 0.25, 0.75 } }, second },
+                 { 0.15, 0.25 } };
+    if (name == "two-sided")
+        return { { { { 0.65, 0.35 }, { 0.6, 0.4 }, { 0.45, 0.55 }, { 0.2, 0.8 } },
+                   { { 0.65, 0.35 }, { 0.4, 0.6 }, { 0.8, 0.2 }, { 0.3, 0.7 } } },
+                 { 0, 0 } };
+    refuse("there is no discrete channel {}; the ready-made ones are {}",
+           in_quotes(name),
+           fmt::join(example_names(), ", "));
+}
+
+void discrete_spec::check()
+{
+    if (tables.empty() || flips.size() != tables.size())
+        refuse(
+            "each receiver needs a table and a flip probability, but there are {} and {}",
+            tables.size(),
+            flips.size());
+    for (size_t r = 0; r < tables.size(); r++) {
+        at_place(fmt::format("receiver {}", r + 1), [&] {
+            normalise_table(tables[r]);
+            check_flip(flips[r]);
+            if (tables[r].size() != tables[0].size())
+                refuse("its table has {} rows, but the first has {}",
+                       tables[r].size(),
+                       tables[0].size());
+        });
+    }
+}
+
+double discrete_spec::noiseless_db(size_t receiver) const
+{
+    return -20 * std::log10(1 - 2 * flips[receiver]);
+}
+
+double discrete_spec::flip_at(size_t receiver, double snr_db) const
+{
+    return scaled_flip(flips.at(receiver), snr_db);
+}
+
+bool discrete_spec::reaches(size_t transmitter, size_t receiver) const
+{
+    const transition_table& table = tables[receiver];
+    const size_t own = table.size() >> (transmitter + 1);
+    for (size_t row = 0; row < table.size(); row++)
+        if (table[row] != table[row ^ own])
+            return true;
+    return false;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "link/trellis_reader.h"
+
+#include <gnuradio/multiuser/files.h>
+
+#include "link/presets.h"
+
+namespace gr::multiuser {
+namespace {
+
+const preset_folder ready_made{ "trellises", "trellis file" };
+
+trellis read_labels(const setting& entry)
+{
+    trellis::label_table table;
+    for (const setting& state : entry.items()) {
+        if (state.kind != setting::shape::list)
+            state.fail(R"(labels has a list for each state, such as [["00", "11"]])");
+        table.emplace_back();
+        for (setting label : state.items()) {
+            label.key = "a label";
+            table.back().push_back(label.string());
+        }
+    }
+    return at_place(entry.place, [&] { return trellis(table); });
+}
+
+//! Takes `{labels: ...}`, `{file: ...}`, or a file's or a ready-made trellis's name.
+trellis read_trellis(const setting& entry, const std::filesystem::path& directory)
+{
+    const setting* name = &entry;
+    if (entry.kind != setting::shape::scalar) {
+        entry.allow_keys({ "labels", "file" });
+        name = entry.find("file");
+        if (!name)
+            return read_labels(entry.at("labels"));
+        if (entry.find("labels"))
+            entry.fail("a trellis has labels or a file, not both");
+    }
+    const auto path = directory / name->string();
+    std::error_code missing;
+    const bool is_ready_made = !exists(path, missing) && ready_made.has(name->text);
+    return at_place(name->place, [&] {
+        return trellis::load(is_ready_made ? ready_made.file_of(name->text) : path);
+    });
+}
+
+} // namespace
+
+inner_code::sptr read_inner_code(const setting& entry,
+                                 uint64_t default_seed,
+                                 const std::filesystem::path& directory)
+{
+    entry.allow_keys({ "trellis", "seed", "interleave" });
+    std::optional<uint64_t> seed = default_seed;
+    if (const setting* given = entry.find("seed"))
+        seed = given->integer(0, INT64_MAX);
+    if (const setting* interleave = entry.find("interleave");
+        interleave && !interleave->boolean())
+        seed.reset();
+    return std::make_shared<inner_code>(
+        read_trellis(entry.at("trellis"), directory), 0, seed);
+}
+
+trellis trellis::load(const std::filesystem::path& source)
+{
+    setting root =
+        parse_yaml(read_text_file(ready_made.find(source)), source.string(), true);
+    root.key = "a trellis file";
+    if (const setting* format = root.find("format");
+        format && format->integer(1, INT64_MAX) > 1)
+        format->fail("format {} is newer than this gr-multiuser", format->text);
+    root.allow_keys({ "format", "labels" });
+    return read_labels(root.at("labels"));
+}
+
+std::string trellis::to_yaml() const
+{
+    std::string text = "format: 1\nlabels:\n";
+    for (const auto& row : labels())
+        text += fmt::format("  - [\"{}\"]\n", fmt::join(row, "\", \""));
+    return text;
+}
+
+std::vector<std::string> trellis_names() { return ready_made.names(); }
+
+} // namespace gr::multiuser

@@ -34,7 +34,8 @@ pair_detector::pair_detector(const receiver_model& model, size_t length)
     // Signal j in slot s becomes signal 2 j + s, with a gain of its own.
     receiver_model doubled{ 2 * d_signals.size(), {} };
     for (size_t j = 0; j < doubled.transmitters; j++) {
-        doubled.signals.push_back({ j, 1, d_signals[j / 2].code });
+        doubled.signals.push_back(
+            { j, 1, d_signals[j / 2].code, false, 1, d_signals[j / 2].ones });
         if (d_signals[j / 2].code)
             d_decoded.push_back(j);
     }

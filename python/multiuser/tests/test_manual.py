@@ -31,6 +31,7 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), page
 
 
-def test_the_link_listing():
-    (text,) = listings("docs/link-file.md", "yaml")
+@pytest.mark.parametrize("page", ["docs/link-file.md", "docs/discrete.md"])
+def test_the_link_listings(page):
+    (text,) = listings(page, "yaml")
     assert multiuser.simulate(multiuser.Link.parse(text), frames=10).points[0].fer == 0

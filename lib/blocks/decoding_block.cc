@@ -54,8 +54,10 @@ void decoding_block::follow_tags()
             continue;
         if (pmt::eq(tag.key, snr_tag_key()))
             d_snr_db = value_of(tag, -max_db, max_db).value_or(d_snr_db);
-        else if (d_flip && pmt::eq(tag.key, flip_tag_key()))
+        if (d_flip && pmt::eq(tag.key, flip_tag_key())) {
             d_flip = value_of(tag, 0, 0.5).value_or(*d_flip);
+            d_snr_db = 0; // the channel has scaled it already
+        }
     }
 }
 

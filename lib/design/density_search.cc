@@ -13,7 +13,7 @@ namespace gr::multiuser {
 namespace {
 
 constexpr size_t max_densities = 6;
-constexpr size_t max_public_choices = 64;
+constexpr size_t max_interfering_paths = 6;
 constexpr double finest_step = 2e-4;
 
 //! Blackwell's order for two inputs: no weighing of them is told apart better by `worse`.
@@ -63,10 +63,6 @@ std::vector<link_description> public_choices(const link_description& link)
         for (const size_t m : link.heard_by(r)) {
             if (contains(link.receivers[r].wants, m))
                 continue;
-            if (2 * choices.size() > max_public_choices)
-                refuse("{}: its receivers have more than {} ways to pick public messages",
-                       link.name,
-                       max_public_choices);
             for (link_description wider : std::vector(choices)) {
                 wider.receivers[r].decodes.push_back(m);
                 choices.push_back(std::move(wider));
@@ -165,11 +161,44 @@ private:
     density_choice d_best;
 };
 
-} // namespace
-
+//! With more sharing, time sharing could pass what any fixed densities bound.
 bool has_outer_bound(const link_description& link)
 {
-    return link.channel.discrete && link.streams().size() == link.transmitters.size();
+    size_t wishes = 0;
+    for (const receiver_spec& receiver : link.receivers)
+        wishes += receiver.wants.size();
+    return link.channel.discrete && link.streams().size() == link.transmitters.size() &&
+           wishes <= link.messages.size();
+}
+
+bool picks_public_messages(density_scheme use)
+{
+    return use == density_scheme::with_public || use == density_scheme::linear;
+}
+
+} // namespace
+
+std::optional<std::string> density_obstacle(const link_description& link,
+                                            density_scheme use)
+{
+    if (!link.channel.discrete)
+        return "only a discrete channel has densities to choose";
+    if (use == density_scheme::outer && !has_outer_bound(link))
+        return "the outer bound needs one stream for each transmitter, and one receiver "
+               "for each stream";
+    const link_description sent =
+        use == density_scheme::link ? link : without_splits(link);
+    if (sent.messages.size() > max_densities)
+        return fmt::format("the densities of {} messages at most are searched",
+                           max_densities);
+    size_t unwanted = 0;
+    for (size_t r = 0; r < sent.receivers.size(); r++)
+        for (const size_t m : sent.heard_by(r))
+            unwanted += contains(sent.receivers[r].wants, m) ? 0 : 1;
+    if (picks_public_messages(use) && unwanted > max_interfering_paths)
+        return fmt::format("public messages are picked on {} interfering paths at most",
+                           max_interfering_paths);
+    return std::nullopt;
 }
 
 bool has_weak_interference(const link_description& link)
@@ -203,25 +232,18 @@ density_choice best_densities(const link_description& link,
                               density_scheme use,
                               const std::vector<double>& stream_weights)
 {
-    if (!link.channel.discrete)
-        refuse("{}: only a discrete channel has densities to choose", link.name);
-    if (use == density_scheme::outer && !has_outer_bound(link))
-        refuse("{}: the outer bound needs one stream for each transmitter", link.name);
+    if (const auto obstacle = density_obstacle(link, use))
+        refuse("{}: {}", link.name, *obstacle);
     link_description sent = use == density_scheme::link ? link : without_splits(link);
-    if (sent.messages.size() > max_densities)
-        refuse("{}: the densities of {} messages at most are searched, not {}",
-               link.name,
-               max_densities,
-               sent.messages.size());
+    for (message_spec& message : sent.messages)
+        message.inner = nullptr;
     if (use != density_scheme::link)
         for (receiver_spec& receiver : sent.receivers)
             receiver.decodes = receiver.wants;
 
-    const bool has_choices =
-        use == density_scheme::with_public || use == density_scheme::linear;
     std::pair<double, density_choice> best{ -1, {} };
     for (link_description& choice :
-         has_choices ? public_choices(sent) : std::vector{ sent })
+         picks_public_messages(use) ? public_choices(sent) : std::vector{ sent })
         if (auto found = density_search(std::move(choice), use, stream_weights).run();
             found.first > best.first + 1e-9)
             best = std::move(found);

@@ -20,6 +20,17 @@ constexpr size_t default_length = 16384;
 
 constexpr int least_iterations = 10;
 
+//! With whole sections of each trellis, and room for circulants.
+size_t default_length_for(const link_description& link)
+{
+    size_t period = 1;
+    for (const message_spec& message : link.messages)
+        period =
+            std::lcm(period, message.inner ? message.inner->trellis().output_bits() : 1);
+    period *= ideal_lifting;
+    return (default_length + period - 1) / period * period;
+}
+
 std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length)
 {
     // Higher degrees better the threshold, but at this length they close too many cycles.
@@ -340,7 +351,7 @@ link_description design_codes(const link_description& link,
     if (designed.length == 0 && !options.shape)
         designed.length = options.root && link.channel.blocks <= max_root_blocks
                               ? 1024 * link.channel.blocks * link.channel.blocks
-                              : default_length;
+                              : default_length_for(link);
     give_trellises(designed, options.seed);
     if (options.root)
         give_root_codes(designed);

@@ -43,17 +43,26 @@ void add_constraints(std::vector<rate_constraint>& constraints,
 {
     const channel_draws draws(link, receiver, count);
     const auto bits = draws.information(snr_db, is_gaussian);
-    const signal_set decoded = best_choice(link, draws.heard(), bits);
+    // Gaussian signals are compared on the same set.
+    const bool chooses_anew = is_gaussian && link.receivers[receiver].is_flexible;
+    const signal_set decoded = best_choice(
+        link, draws.heard(), chooses_anew ? draws.information(snr_db, false) : bits);
     const size_t undecoded = (bits.size() - 1) & ~decoded;
     for (signal_set set = 1; set <= decoded; set++) {
         if ((set & undecoded) != 0)
             continue;
         std::vector<double> weights(link.messages.size());
-        for (size_t j = 0; j < draws.heard().decoded; j++)
-            weights[draws.heard().messages[j]] = set >> j & 1;
-        constraints.push_back({ receiver,
-                                weights,
-                                std::max(bits[set | undecoded] - bits[undecoded], 0.0) });
+        double carried =
+            is_gaussian ? unbounded : 0; // the most that the inner codes take
+        for (size_t j = 0; j < draws.heard().decoded; j++) {
+            const size_t m = draws.heard().messages[j];
+            weights[m] = set >> j & 1;
+            carried += weights[m] * link.messages[m].inner_rate();
+        }
+        constraints.push_back(
+            { receiver,
+              weights,
+              std::clamp(bits[set | undecoded] - bits[undecoded], 0.0, carried) });
     }
 }
 
@@ -236,6 +245,7 @@ link_description without_splits(const link_description& link)
                 merged.receivers[r].wants.push_back(merged.messages.size());
         message_spec& message =
             merged.messages.emplace_back(link.messages[stream.messages.front()]);
+        message.inner = nullptr;
         for (size_t i = 1; i < stream.messages.size(); i++) {
             const message_spec& other = link.messages[stream.messages[i]];
             message.power += other.power;

@@ -14,26 +14,34 @@ namespace {
 //! LDPC codes of lower rates fall far behind their ensembles at any practical length.
 //! Higher ones need a trellis of lower rate, which wastes more of the channel.
 constexpr double least_outer_rate = 0.2;
-constexpr double density_tolerance = 0.005;
-constexpr size_t most_memory = 6;
+constexpr size_t most_register_bits = 7;
+
+bool is_near(double density, double asked)
+{
+    return std::abs(density - asked) <= std::min(0.005, 0.1 * std::min(asked, 1 - asked));
+}
 
 //! With little memory, since that costs the least information.
 trellis_shape shape_for(double density, double rate, size_t length)
 {
-    trellis_shape shape{ 2, 1, 2, density };
+    trellis_shape shape = rate > 0.4 ? trellis_shape{ 2, 3, 4, density }
+                                     : trellis_shape{ 2, 1, 2, density };
+    if (length % shape.output_bits != 0)
+        refuse("its density of ones needs a trellis, and so a length that is a multiple "
+               "of {}, not {}",
+               shape.output_bits,
+               length);
     while (rate * static_cast<double>(shape.output_bits) < least_outer_rate &&
            shape.output_bits < 8 && length % (2 * shape.output_bits) == 0)
         shape.output_bits *= 2;
-    if (rate > 0.4)
-        shape.input_bits = 2;
-    const auto density_error = [&] {
-        const auto bits =
-            static_cast<double>(shape.output_bits << (shape.memory + shape.input_bits));
-        return std::abs(std::round(density * bits) / bits - density);
-    };
-    while (shape.memory < most_memory && density_error() > density_tolerance)
-        shape.memory++;
-    return shape;
+    for (; shape.memory + shape.input_bits <= most_register_bits; shape.memory++)
+        if (const auto bits = static_cast<double>(shape.output_bits
+                                                  << (shape.memory + shape.input_bits));
+            is_near(std::round(density * bits) / bits, density))
+            return shape;
+    refuse("no small trellis has a density of ones near {}; try a multiple of 1/256, or "
+           "make a larger one with `trellis design`",
+           density);
 }
 
 } // namespace

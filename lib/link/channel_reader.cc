@@ -75,8 +75,8 @@ discrete_spec read_tables(const link_description& link,
 {
     const size_t receivers = link.receivers.size();
     if (entry.kind == setting::shape::scalar) {
-        const auto names = discrete_spec::example_names();
-        discrete_spec example = discrete_spec::example(names[entry.keyword(names)]);
+        discrete_spec example = at_place(
+            entry.place, [&] { return discrete_spec::example(lower_case(entry.text)); });
         if (receivers != 2 || link.transmitters.size() != 2)
             entry.fail("the channel `{}` has two transmitters and two receivers, but the "
                        "link has {} and {}",

@@ -231,6 +231,9 @@ void use_ensemble(size_t length,
         message.inner_rate();
 
     code_recipe recipe = read_recipe(entry, default_seed);
+    if (recipe.root_blocks > 0 && message.inner && message.inner->seed())
+        entry.fail("an interleaver would mix the blocks of this root code; give its "
+                   "inner code `interleave: false`");
     if (message.rate)
         recipe.rate = *message.rate * uses_per_column;
 

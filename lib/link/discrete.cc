@@ -15,6 +15,21 @@ namespace {
 
 constexpr double sum_tolerance = 0.002;
 
+constexpr std::string_view separators = " \t,;\"";
+
+//! A spreadsheet leaves a cell empty for 0, and skipping it would shift the rest.
+bool has_empty_cell(std::string_view line)
+{
+    const size_t strong = line.find_first_of(",;");
+    const char separator = strong == std::string_view::npos ? '\t' : line[strong];
+    line = line.substr(0, line.find_last_not_of(separators) + 1);
+    for (size_t end = 0; (end = line.find(separator)) != std::string_view::npos;
+         line.remove_prefix(end + 1))
+        if (line.substr(0, end).find_first_not_of(separators) == std::string_view::npos)
+            return true;
+    return false;
+}
+
 //! Where semicolons or tabs part the cells, a comma can only be a decimal one.
 std::vector<double> parse_row(std::string_view line)
 {
@@ -23,8 +38,10 @@ std::vector<double> parse_row(std::string_view line)
                                    line.find('.') == std::string_view::npos;
     if (has_decimal_comma)
         refuse("write probabilities with a decimal point, not a comma");
+    if (has_empty_cell(line))
+        refuse("a cell is empty; write 0 for an output that cannot occur");
     std::vector<double> row;
-    for (const std::string_view cell : split(line, " \t,;\"")) {
+    for (const std::string_view cell : split(line, separators)) {
         const auto value = parse_number(cell);
         if (!value)
             refuse("{} is not a probability", in_quotes(cell));
@@ -35,9 +52,18 @@ std::vector<double> parse_row(std::string_view line)
 
 bool is_title(std::string_view line)
 {
-    const auto cells = split(line, " \t,;\"");
-    return !cells.empty() &&
+    const auto cells = split(line, separators);
+    const size_t numbers =
+        std::count_if(cells.begin(), cells.end(), [](std::string_view cell) {
+            return parse_number(cell).has_value();
+        });
+    return 2 * numbers < cells.size() &&
            std::isalpha(static_cast<uint8_t>(cells.front().front())) != 0;
+}
+
+std::string_view without_comment(std::string_view line)
+{
+    return line.substr(0, 1) == "%" ? "" : line.substr(0, line.find('#'));
 }
 
 } // namespace
@@ -53,8 +79,8 @@ void normalise_row(std::vector<double>& probabilities)
             refuse("a probability lies from 0 to 1, not {}", probability);
     const double sum = std::accumulate(probabilities.begin(), probabilities.end(), 0.0);
     if (std::abs(sum - 1) > sum_tolerance)
-        refuse("the row sums to {:.6g}, not to 1; a row is one input, and a column one "
-               "output",
+        refuse("the row sums to {:.6g}, not to 1; a row is one input, without a label, "
+               "and a column one output",
                sum);
     if (std::abs(sum - 1) > 1e-12)
         for (double& probability : probabilities)
@@ -86,8 +112,8 @@ transition_table read_table(const std::filesystem::path& path)
     transition_table table;
     for (size_t start = 0, number = 1; start < text.size(); number++) {
         const size_t end = std::min(text.find('\n', start), text.size());
-        std::string_view line = std::string_view(text).substr(start, end - start);
-        line = line.substr(0, line.find_first_of("#%"));
+        const auto line =
+            without_comment(std::string_view(text).substr(start, end - start));
         start = end + 1;
         if (table.empty() && is_title(line))
             continue;
@@ -129,9 +155,10 @@ discrete_spec discrete_spec::example(const std::string& name)
         return { { { { 0.65, 0.35 }, { 0.6, 0.4 }, { 0.45, 0.55 }, { 0.2, 0.8 } },
                    { { 0.65, 0.35 }, { 0.4, 0.6 }, { 0.8, 0.2 }, { 0.3, 0.7 } } },
                  { 0, 0 } };
-    refuse("there is no discrete channel {}; the ready-made ones are {}",
+    refuse("there is no discrete channel {}; give a table for each receiver, or one of "
+           "\"{}\"",
            in_quotes(name),
-           fmt::join(example_names(), ", "));
+           fmt::join(example_names(), "\", \""));
 }
 
 void discrete_spec::check()

@@ -61,6 +61,10 @@ void read_shaping(message_spec& message,
             ones->fail("ones is {}, but the trellis has the density {:.4g}",
                        asked,
                        message.ones);
+        if (message.rate > message.inner_rate())
+            entry.at("rate").fail("the rate {} is more than its trellis carries, {:.4g}",
+                                  entry.at("rate").text,
+                                  message.inner_rate());
     } else if (ones && message.ones != 0.5 && entry.find("code")) {
         ones->fail("an LDPC code alone sends ones half of the time; for another density, "
                    "add `inner: {{trellis: ...}}`");
@@ -200,7 +204,7 @@ link_description read_link(setting root,
         root.fail(
             "this is no link file; if it is a matrix, end its name in .alist or .qc");
     if (const setting* format = root.find("format");
-        format && format->integer(1, INT64_MAX) > newest_format)
+        format && format->integer(1, 9999) > newest_format)
         format->fail("format {} is newer than this gr-multiuser, which reads format {}",
                      format->text,
                      newest_format);

@@ -69,7 +69,7 @@ trellis trellis::load(const std::filesystem::path& source)
         parse_yaml(read_text_file(ready_made.find(source)), source.string(), true);
     root.key = "a trellis file";
     if (const setting* format = root.find("format");
-        format && format->integer(1, INT64_MAX) > 1)
+        format && format->integer(1, 9999) > 1)
         format->fail("format {} is newer than this gr-multiuser", format->text);
     root.allow_keys({ "format", "labels" });
     return read_labels(root.at("labels"));

@@ -9,6 +9,7 @@ from typing import Any
 from tqdm import tqdm
 
 from .analysis import Threshold, limits, threshold
+from .densities import with_flips_at
 from .multiuser_python import (
     InputError,
     Link,
@@ -178,6 +179,8 @@ def design(
     message gets a root code.
     """
     link = as_link(link)
+    if link.is_discrete and snr_db:
+        link, snr_db = with_flips_at(link, snr_db), 0
     if parallel_edges != 1 and not protograph:
         raise InputError("parallel edges go with a protograph")
     seed, tries = whole("the seed", seed, 0), whole("tries", tries, 1)

@@ -47,6 +47,12 @@ def flips_at(link: Link, snrs_db: dict[str, float | None]) -> dict[str, float | 
     }
 
 
+def with_flips_at(link: Link, snr_db: float) -> Link:
+    for spec in link.receivers:
+        link = link.with_flip(link.flip(spec.name, snr_db), spec.name)
+    return link
+
+
 class DiscreteLimits(Limits):
     """The SNR scales the flips, and 0 dB is the channel as the link gives it."""
 
@@ -66,15 +72,14 @@ class DiscreteLimits(Limits):
 
     @property
     def density_schemes(self) -> list[str]:
-        bounded = core.has_outer_bound(self.link)
-        return [name for name in DENSITY_TITLES if bounded or name != "outer"]
+        """Those that can be worked out for this link."""
+        return [
+            name for name in DENSITY_TITLES if not core.density_obstacle(self.link, name)
+        ]
 
     @cached_property
     def _scaled(self) -> Link:
-        link = self.link
-        for spec in link.receivers:
-            link = link.with_flip(link.flip(spec.name, self.snr_db), spec.name)
-        return link
+        return with_flips_at(self.link, self.snr_db)
 
     def best_densities(
         self, scheme: str = "link", weights: list[float] | None = None
@@ -99,7 +104,7 @@ class DiscreteLimits(Limits):
         """It is known where some scheme meets the outer bound."""
         sums = {name: choice.sum_rate for name, choice in self.best.items()}
         bound = sums.pop("outer", np.inf)
-        reached = max(sums.values())
+        reached = max(sums.values(), default=0)
         return reached if reached > bound - RESOLUTION_BITS else None
 
     def hull(self, scheme: str, corners: int = 40) -> np.ndarray:

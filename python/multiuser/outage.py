@@ -23,7 +23,9 @@ def probability_chart(link: Link, curves: dict[str, OutageCurve]) -> Chart:
     """Around the SNR at which the first curve meets the link's target."""
     middle_db = next(iter(curves.values())).least_snr_db(link.target_outage)
     snrs_db = (link.snr_db if middle_db is None else middle_db) + np.linspace(-8, 8, 33)
-    chart = Chart(Path(link.name).name, ("SNR (dB)", "probability"), is_logarithmic=True)
+    chart = Chart(
+        Path(link.name).name, ("SNR (dB)", "share of frames lost"), is_logarithmic=True
+    )
     for number, (name, curve) in enumerate(curves.items()):
         points = [(snr_db, curve.probability(snr_db)) for snr_db in snrs_db]
         chart.draw(name, points, "--" if number else "-")
@@ -155,8 +157,8 @@ class OutageLimits(Limits):
     def _gain_chart(self, schemes: list[str]) -> Chart:
         names = [f"from {spec.name}" for spec in self.link.transmitters]
         first, second = ("in block 1", "in block 2") if self.link.blocks == 2 else names
-        title = f"{self.link.receivers[0].name} decodes beyond these gains"
-        chart = Chart(title, (f"gain {first}", f"gain {second}"))
+        title = f"{self.link.receivers[0].name} decodes beyond these gains at {self.snr_db:g} dB"
+        chart = Chart(title, (f"amplitude {first}", f"amplitude {second}"))
         for name in schemes:
             chart.draw(name, self.gain_boundary(0, name), "-" if name == "link" else "--")
         reach = 4 * min(np.hypot(chart.lines[0].x, chart.lines[0].y).min(), 10)

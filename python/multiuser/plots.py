@@ -80,7 +80,7 @@ def _axis_for(results: list[dict[str, Any]], ebn0: bool) -> str:
     axis = "ebn0_db" if ebn0 else "flip" if has_flips else "snr_db"
     for name, point in points:
         if point.get(axis) is None:
-            raise InputError(f"{name}: there is no {axis} to draw it against")
+            raise InputError(f"{name}: it has no {axis}, which is this plot's axis")
     return axis
 
 

@@ -4,6 +4,7 @@
 import csv
 import json
 import math
+import re
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,9 @@ from .multiuser_python import InputError, read_text_file
 from .simulation import RESULT_FORMAT, PathLike
 
 OTHER_AXES = ("ebn0_db", "flip")
+# Spreadsheets write their errors as #DIV/0!, #N/A, ### and the like.
+COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")
+
 RATES = ("fer", "ber", "fer_low", "fer_high")
 
 
@@ -52,7 +56,7 @@ def _json_points(path: PathLike, text: str) -> list[dict[str, Any]]:
         raise InputError(f"{path}: its lists or numbers are too long or deep") from None
     if not isinstance(result.get("points"), list):
         raise InputError(f"{path}: it has no points, as `sim --json` writes them")
-    if result.get("format", RESULT_FORMAT) != RESULT_FORMAT:
+    if _number(str(path), "format", {"format": RESULT_FORMAT} | result) > RESULT_FORMAT:
         raise InputError(f"{path}: format {result['format']} needs a later release")
     return [
         _checked(f"{path}: point {number}", point)
@@ -76,7 +80,7 @@ def _csv_points(path: PathLike, text: str) -> list[dict[str, Any]]:
         if not header:
             names = [cell.lower() for cell in cells]
             header = names if "snr_db" in names else []
-        elif any(cells) and not cells[0].startswith("#"):
+        elif any(cells) and not COMMENT.match(cells[0]):
             if any(cells[len(header) :]) or len(cells) < len(header) - header.count(""):
                 raise InputError(
                     f"{path}:{number}: {len(cells)} cells for {len(header)} columns"
@@ -90,7 +94,10 @@ def _csv_points(path: PathLike, text: str) -> list[dict[str, Any]]:
 def read_result(path: PathLike) -> dict[str, Any]:
     """The SNRs and error rates of `Curve.to_dict()`, with the file's name as `link`."""
     text = read_text_file(path)
-    points = (_json_points if text.lstrip().startswith("{") else _csv_points)(path, text)
+    is_json = text.lstrip().startswith("{")
+    if not is_json and Path(path).suffix.lower() == ".json":
+        raise InputError(f"{path}: it does not start with {{, as `sim --json` does")
+    points = (_json_points if is_json else _csv_points)(path, text)
     if not points:
         raise InputError(f"{path}: it holds no points")
     return {"link": str(Path(path).with_suffix("")), "points": points}

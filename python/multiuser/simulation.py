@@ -176,7 +176,7 @@ def conditions(
         flips = map(float, np.ravel(flip))
         return [Condition(link.with_flip(value, receiver), 0, value) for value in flips]
     if receiver is not None:
-        raise InputError("a receiver is named only for its flip probability")
+        raise InputError("a receiver goes with a sweep of its flips; give those too")
     if ebn0_db is not None:
         snr_db = np.ravel(ebn0_db) - ebn0_offset_db(link)
     snrs_db = np.ravel(link.snr_db if snr_db is None else snr_db).astype(float)

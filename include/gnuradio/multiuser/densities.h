@@ -32,8 +32,9 @@ MULTIUSER_API density_choice best_densities(const link_description& link,
                                             density_scheme use,
                                             const std::vector<double>& stream_weights);
 
-//! The outer bound needs each stream to have a transmitter of its own.
-MULTIUSER_API bool has_outer_bound(const link_description& link);
+//! Why best_densities() would refuse a scheme, if it would.
+MULTIUSER_API std::optional<std::string> density_obstacle(const link_description& link,
+                                                          density_scheme use);
 
 /*!
  * Whether only one of two users suffers interference, and what it sees of the other is a

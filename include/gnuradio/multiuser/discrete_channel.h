@@ -19,12 +19,6 @@ public:
 
     //! \param frame_length the symbols for which the flip probabilities hold
     static sptr make(const discrete_spec& spec, size_t frame_length, uint64_t seed = 1);
-
-    //! \param receiver counted from 0
-    virtual double flip(size_t receiver) const = 0;
-
-    //! Takes effect at the next frame. Safe while the flowgraph runs.
-    virtual void set_flip(size_t receiver, double flip) = 0;
 };
 
 } // namespace gr::multiuser

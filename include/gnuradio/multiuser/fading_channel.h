@@ -46,6 +46,12 @@ public:
     static sptr make(const link_description& link,
                      uint64_t seed = 1,
                      std::optional<double> snr_db = {});
+
+    //! Of a discrete channel, at a receiver counted from 0.
+    virtual double flip(size_t receiver) const = 0;
+
+    //! Takes effect at the next frame. Safe while the flowgraph runs.
+    virtual void set_flip(size_t receiver, double flip) = 0;
 };
 
 } // namespace gr::multiuser

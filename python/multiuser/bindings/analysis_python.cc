@@ -96,7 +96,11 @@ void bind_densities(py::module& module)
             return std::pair(ones, rates);
         },
         without_gil());
-    module.def("has_outer_bound", &has_outer_bound);
+    module.def(
+        "density_obstacle", [](const link_description& link, const std::string& use) {
+            return density_obstacle(
+                link, named<density_scheme>("scheme", density_scheme_names(), use));
+        });
 }
 
 void bind_thresholds(py::module& module)

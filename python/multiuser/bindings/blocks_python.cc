@@ -169,7 +169,9 @@ void bind_wholes(py::module& module)
         .def(py::init(&make_from_link<channel, uint64_t, std::optional<double>>),
              "link"_a,
              "seed"_a = 1,
-             "snr_db"_a = py::none());
+             "snr_db"_a = py::none())
+        .def("flip", &channel::flip, "receiver"_a)
+        .def("set_flip", &channel::set_flip, "receiver"_a, "flip"_a);
 
     block_class<discrete_channel, channel>(
         module,
@@ -182,8 +184,6 @@ void bind_wholes(py::module& module)
             "frame_length"_a = 1024,
             "seed"_a = 1,
             "`tables` has one for each receiver, or is \"or\", \"and\" or \"two-sided\".")
-        .def("flip", &discrete_channel::flip, "receiver"_a)
-        .def("set_flip", &discrete_channel::set_flip, "receiver"_a, "flip"_a)
         .def(
             "set_flips",
             [](discrete_channel& self, const std::optional<std::vector<double>>& flips) {

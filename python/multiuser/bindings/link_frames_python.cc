@@ -89,6 +89,8 @@ py::tuple propagate(const link& self,
 {
     const size_t index = self.receiver_index(receiver);
     const frame_axes frames = frames_by_transmitter(self, symbols, "the symbols");
+    if (self.channel.discrete)
+        as_bits(symbols.attr("real"), "a discrete channel's inputs");
     auto samples = frames.allocate<sample>(self.length);
     frame_axes paths(symbols, self.length, "the symbols");
     paths.shape.front() = self.channel.discrete ? 0 : paths.shape.front();
@@ -127,6 +129,11 @@ decoded_arrays decode(const link& self,
     }();
     const frame_axes frames(samples, self.length, "the samples");
     const bool has_gains = !self.channel.discrete;
+    if (!has_gains &&
+        std::any_of(samples.data(), samples.data() + samples.size(), [](sample y) {
+            return y.real() > std::floor(y.real());
+        }))
+        throw input_error("a discrete channel's samples are whole numbers");
     if (has_gains &&
         frames_by_transmitter(self, gains, "the gains").shape != frames.shape)
         throw input_error(py::str("the gains' shape is {}, which is not the transmitters "

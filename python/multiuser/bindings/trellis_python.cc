@@ -115,7 +115,11 @@ void bind_inner_codes(py::module& module)
         .def_property_readonly("trellis", &inner_code::trellis)
         .def_property_readonly("seed", &inner_code::seed)
         .def_property_readonly("input_length", &inner_code::input_length)
-        .def_property_readonly("length", &inner_code::length);
+        .def_property_readonly("length", &inner_code::length)
+        .def("__repr__", [](const inner_code& self) {
+            return py::str("<InnerCode {} to {}>")
+                .format(self.input_length(), self.length());
+        });
 }
 
 } // namespace gr::multiuser::bindings

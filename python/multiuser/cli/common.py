@@ -153,12 +153,11 @@ def load_link(arguments: argparse.Namespace) -> Link:
         overrides["transmitters.*.messages.*.code.punctured"] = arguments.punctured
     if vars(arguments).get("outage") is None:
         return Link.load(arguments.link, overrides)
-    link = Link.load(
+    if not Link.load(arguments.link, overrides).is_slow:
+        raise InputError(f"{arguments.link}: only slow fading has an outage probability")
+    return Link.load(
         arguments.link, overrides | {"channel.target_outage": arguments.outage}
     )
-    if not link.is_slow:
-        raise InputError(f"{link.name}: only slow fading has an outage probability")
-    return link
 
 
 def add_plot_option(parser: argparse.ArgumentParser, what: str) -> None:

@@ -133,7 +133,7 @@ def run(arguments: argparse.Namespace) -> int:
     report(result.threshold, arguments.json)
 
     reached_db = result.threshold.threshold_snr_db
-    target_db = 0 if link.is_discrete and arguments.snr is None else arguments.snr
+    target_db = 0 if link.is_discrete else arguments.snr
     missed = target_db is not None and (reached_db is None or reached_db > target_db)
     if missed:
         need = "a better channel" if link.is_discrete else f"more than {target_db:g} dB"

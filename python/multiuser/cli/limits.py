@@ -89,6 +89,10 @@ def print_densities(result: dict[str, Any]) -> None:
         for name, best in result["densities"].items()
     ]
     print()
+    if left_out := [
+        title for name, title in DENSITY_TITLES.items() if name not in result["densities"]
+    ]:
+        print(f"Not worked out for this link: {'; '.join(left_out)}")
     common.print_table(
         [("scheme", "sum rate", "rates", "densities of ones"), *rows], "<><<"
     )

@@ -9,7 +9,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import InputError, use_instruction_set
+from ..multiuser_python import InputError, Link, use_instruction_set
 from ..simulation import Curve, conditions, ebn0_offset_db, sweep
 from . import common
 
@@ -92,11 +92,14 @@ def add_parser(commands: Any) -> None:
     common.add_instruction_set_option(parser)
 
 
-def print_point(point: dict[str, Any], is_first: bool) -> None:
+def print_point(link: Link, point: dict[str, Any], is_first: bool) -> None:
     if "flip" not in point:
         title, second = "Eb/N0 dB", f"{point['ebn0_db']:.2f}"
+    elif point["flip"] is None:
+        flips = (link.flip(spec.name, point["snr_db"]) for spec in link.receivers)
+        title, second = "flips", ",".join(f"{flip:.3g}" for flip in flips)
     else:
-        title, second = "flip", "-" if point["flip"] is None else f"{point['flip']:.4g}"
+        title, second = "flip", f"{point['flip']:.4g}"
     if is_first:
         print(ROW.format("SNR dB", title, *TITLES))
     row = ROW.format(
@@ -163,7 +166,7 @@ def run(arguments: argparse.Namespace) -> int:
         ):
             curve.points.append(point)
             if not arguments.json:
-                print_point(curve.describe(point), is_first=len(curve.points) == 1)
+                print_point(link, curve.describe(point), is_first=len(curve.points) == 1)
     finally:
         if curve.points:
             write_results(curve, arguments)

@@ -2,9 +2,11 @@
 """gr_multiuser threshold: where a link's codes start to decode."""
 
 import argparse
+from dataclasses import replace
 from typing import Any
 
 from ..analysis import Threshold, threshold
+from ..densities import with_flips_at
 from . import common
 
 
@@ -49,7 +51,7 @@ def report(found: Threshold, as_json: bool) -> None:
         ("limit", common.in_db(found.limit_snr_db)),
         ("gap", "-" if found.gap_db is None else common.in_db(found.gap_db)),
         (
-            f"stable at {found.link.snr_db:g} dB",
+            "stable" if found.link.is_discrete else f"stable at {found.link.snr_db:g} dB",
             "no: " + ", ".join(unstable) if unstable else "yes",
         ),
     ]
@@ -71,13 +73,18 @@ def report(found: Threshold, as_json: bool) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     """Find the least SNR at which a link's codes decode, if infinitely long."""
-    if arguments.snr is not None:
-        arguments.set.append(("channel.snr_db", f"{arguments.snr:f}"))
-    link = common.load_link(arguments)
+    link = judged = common.load_link(arguments)
     if arguments.flip is not None:
-        link = link.with_flip(arguments.flip)
+        judged = link.with_flip(arguments.flip)
+    if arguments.snr is not None and link.is_discrete:
+        judged = with_flips_at(judged, arguments.snr)
+    elif arguments.snr is not None:
+        arguments.set.append(("channel.snr_db", f"{arguments.snr:f}"))
+        link = judged = common.load_link(arguments)
     common.check_plot(arguments.plot)
     found = threshold(link, arguments.method)
+    if judged is not link:
+        found.stability = replace(found, link=judged).stability
     if arguments.plot:
         found.plot(arguments.plot)
     report(found, arguments.json)

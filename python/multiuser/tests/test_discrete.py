@@ -95,6 +95,46 @@ def test_the_z_channel_has_its_known_capacity():
     assert best.ones["m"] == approx(0.4, abs=0.001)
 
 
+def test_a_trellis_carries_no_more_than_its_rate():
+    link = lone_user([[1, 0], [0, 1]], {"inner": {"trellis": "ones-4-of-16"}})
+    found = multiuser.limits(link)
+    assert found.largest_sum_rate() == 0.25 and found.sum_capacity == approx(1)
+
+
+def test_four_users_get_the_schemes_that_can_be_worked_out():
+    users = range(4)
+    settings = {
+        "transmitters": {f"t{n}": {"messages": {f"m{n}": None}} for n in users},
+        "receivers": {f"r{n}": {"wants": f"m{n}"} for n in users},
+        "channel": {"discrete": {f"r{n}": [[1, 0]] + [[0, 1]] * 15 for n in users}},
+    }
+    found = multiuser.limits(Link.parse("format: 1", settings))
+    assert found.density_schemes == ["link", "private", "outer"]
+    assert found.best_densities("private").sum_rate == approx(1)
+
+
+def test_an_snr_changes_the_flips_of_a_design_and_of_the_stability(command):
+    link = lone_user([[1, 0], [0, 1]], None, 0.1)
+    multiuser.design(link, 1, degrees=[2, 3, 12]).save("l.yml")
+    assert Link.load("l.yml").flip("rx1") == approx(0.5 - 0.4 * 10**0.05)
+    usual, worse = (
+        command("threshold", "l.yml", "--json", *more).json
+        for more in ([], ["--snr", -20])
+    )
+    assert usual["threshold_flip"] == worse["threshold_flip"]
+    assert usual["stable"] and not worse["stable"]
+
+
+@pytest.mark.parametrize(
+    "ones, length, words",
+    [(0.0003, 4096, "no small trellis"), (0.25, 1023, "multiple of 2")],
+)
+def test_a_design_names_a_density_that_it_cannot_give(ones, length, words):
+    link = lone_user([[1, 0], [0, 1]], {"ones": ones}, 0.2, length)
+    with pytest.raises(multiuser.InputError, match=words):
+        multiuser.design(link)
+
+
 def test_a_density_counts_on_a_gaussian_channel_too():
     link = Link.parse("transmitters: {t: {messages: {m: {ones: 0.25}}}}")
     y = np.linspace(-8, 8, 4001)
@@ -206,7 +246,7 @@ def test_a_sweep_of_one_receivers_flips_is_stored_and_drawn(command):
     assert errors == [[0, 0], [0, 3]]
     (curve,) = command("plot", "r.csv", "-o", "r.png", "--json").json["curves"]
     assert [point["flip"] for point in curve["points"]] == [0.1, 0.4]
-    command("plot", "r.csv", "-o", "r.png", "--ebn0").assert_refused("no ebn0_db")
+    command("plot", "r.csv", "-o", "r.png", "--ebn0").assert_refused("has no ebn0_db")
     command("sim", "l.yml", "--ebn0", 1).assert_refused("no Eb/N0")
     command("sim", "mac", "--flip", 0.1).assert_refused("only a discrete channel")
 
@@ -221,6 +261,10 @@ def test_arrays_are_bytes_and_other_samples_are_erasures():
     assert (samples != symbols[0] | symbols[1]).mean() == approx(0.1, abs=0.015)
     samples[:, ::10] = 200
     assert (link.decode(samples, None, "rx1").bits["u1"] == sent["u1"]).all()
+    with pytest.raises(multiuser.InputError, match="whole numbers"):
+        link.decode(samples * 0.999, None, "rx1")
+    with pytest.raises(multiuser.InputError, match="must be 0 or 1"):
+        link.propagate(1.0 - 2 * symbols, "rx1")
 
 
 def test_the_channel_block_follows_its_table_and_flips():
@@ -241,7 +285,9 @@ def test_the_decoder_block_follows_flip_tags_and_erases_a_missing_end():
     samples, _ = link.propagate(link.transmit(sent), "rx2")
     source = source_of(samples.ravel()[:-900], [tag(4096, "flip", 0.12)])
     block = multiuser.joint_decoder(link.receiver_model("rx2"))
+    block.set_snr_db(-0.5)  # which the tag ends
     (bits,), messages = run_block(block, [source], "b")
+    assert [status["snr_db"] for status in messages["status"]] == [-0.5, 0]
     assert list(bits) == list(sent["u2"].ravel())
     assert [status["flip"] for status in messages["status"]] == [0.1, 0.12]
 
@@ -284,6 +330,14 @@ def test_tables_come_from_files(text):
             "",
             "comma.csv:1: write probabilities with",
         ),
+        ("discrete: {rx1: {file: gaps.csv}}", "", "gaps.csv:2: a cell is empty"),
+        ("discrete: {rx1: {file: nan.csv}}", "", 'nan.csv:1: "NaN" is not a prob'),
+        ("", "rate: 0.4, inner: {trellis: ones-4-of-16}", "more than its trellis"),
+        (
+            "",
+            "code: {root: 3}, inner: {trellis: {labels: [[0, 1]]}}",
+            "interleave: false",
+        ),
         ("discrete: or", "", "two transmitters and two receivers"),
         ("discrete: {rx1: [[1, 0], [0, 1]]}, flip: 0.6", "", "0.5"),
         ("discrete: {rx1: [[1, 0], [0, 1]]}, snr_db: 3", "", "no `snr_db`"),
@@ -297,6 +351,8 @@ def test_tables_come_from_files(text):
 )
 def test_bad_links_are_refused(command, channel, message, words):
     Path("comma.csv").write_text("0,9;0,1\n0,2;0,8\n")
+    Path("gaps.csv").write_text("0.8,0.2,\n,0.2,0.8\n")
+    Path("nan.csv").write_text("NaN,0.1\n0.2,0.8\n")
     Path("l.yml").write_text(
         f"length: 1002\nchannel: {{{channel}}}\n"
         f"transmitters: {{t: {{messages: {{m: {{{message}}}}}}}}}"

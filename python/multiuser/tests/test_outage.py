@@ -99,7 +99,7 @@ def test_the_command_with_rate_splitting(command):
 def test_the_command_draws_and_names_the_singleton_bound(command):
     assert "m1 3" in command("limits", "root-third").out
     command("limits", "root-36", "--plot", "p.svg")
-    assert "gain in block 2" in Path("p.svg").read_text()
+    assert "amplitude in block 2" in Path("p.svg").read_text()
     corners = multiuser.limits("ic-slow-flexible").rate_boundary()
     assert corners[6] == approx([0.21, 0.21], abs=0.006) and corners[0][0] > 0.3
 

@@ -126,3 +126,8 @@ def test_experiments_run_with_few_frames(command, monkeypatch, name):
 def test_reproduce_lists_its_names(command):
     assert "ic-ar4ja" in command("reproduce").out
     command("reproduce", "nothing").assert_refused("fading-interference", "bc-finite")
+
+
+def test_a_spreadsheets_error_is_no_comment(command):
+    Path("r.csv").write_text(CSV + "#DIV/0!,2,0.25,0.2,0.3,1e-3\n")
+    command("plot", "r.csv", "-o", "r.png").assert_refused("r.csv:3: snr_db is '#DIV/0!'")

@@ -160,3 +160,13 @@ def test_slow_links_are_written_and_read_back():
     ]
     with pytest.raises(InputError, match="even length"):
         Link.load("ic-alamouti", {"length": 1001})
+
+
+def test_a_flexible_receivers_informations_are_of_one_set():
+    weak = {"channel.gains_db.rx1.tx2": -3, "transmitters.tx2.messages.w2.rate": 0.8}
+    found = multiuser.limits(Link.load("ic-slow-flexible", weak))
+    assert (
+        list(found.information()["rx1"])
+        == list(found.information("gaussian")["rx1"])
+        == ["w1"]
+    )

@@ -75,7 +75,7 @@ struct channel_draws::point_set {
     {
         // Boost leaves out the origin. With it, each coordinate takes every cell once.
         boost::random::sobol sobol(5 + 2 * paths + signals);
-        const double cells = static_cast<double>(count);
+        const auto cells = static_cast<double>(count);
         for (size_t draw = 0; draw < count; draw++) {
             const auto cell = [&] {
                 return draw == 0

@@ -9,6 +9,7 @@
 
 #include <cmath>
 #include <numeric>
+#include <set>
 
 namespace gr::multiuser {
 namespace {
@@ -34,6 +35,30 @@ std::vector<double> starting_lambda(const std::vector<int>& degrees, double rate
     for (double& fraction : lambda)
         fraction /= total;
     return lambda;
+}
+
+void set_starting_degrees(candidate& start,
+                          const link_description& link,
+                          const design_problem& problem,
+                          const design_options& options)
+{
+    for (size_t m = 0; m < start.rates.size(); m++) {
+        std::vector<double>& lambda = start.lambdas.emplace_back(starting_lambda(
+            problem.degrees(),
+            std::min(problem.code_rate(start, m), design_problem::most_rate)));
+        if (problem.root_blocks(m) > 0) {
+            const std::vector<double> parity = lambda;
+            lambda.insert(lambda.end(), parity.begin(), parity.end());
+        }
+        if (options.checks == check_degrees_rule::free ||
+            (options.checks == check_degrees_rule::over_trellises &&
+             link.messages[m].inner)) {
+            start.low_checks.resize(start.rates.size());
+            start.low_checks[m].resize(low_check_degrees.size());
+            // A trellis tells little without priors, and only light checks answer that.
+            start.low_checks[m][1] = link.messages[m].inner ? 0.3 : 0;
+        }
+    }
 }
 
 //! Leaves the problem seeking the threshold.
@@ -82,6 +107,7 @@ candidate use_spare_snr(const candidate& best,
 {
     for (const double share : { 0.8, 0.4 }) {
         std::vector<double> handicaps;
+        handicaps.reserve(spare.size());
         for (const double db : spare)
             handicaps.push_back(share * std::min(db, 1.0));
         if (*std::max_element(handicaps.begin(), handicaps.end()) < least_handicap_db)
@@ -92,6 +118,36 @@ candidate use_spare_snr(const candidate& best,
         if (candidate found = optimise(harder);
             found.snr_db < best.snr_db + price_of_handicaps_db)
             return found;
+    }
+    return best;
+}
+
+bool shares_no_message(const std::vector<receiver_spec>& receivers)
+{
+    std::set<size_t> seen;
+    for (const receiver_spec& receiver : receivers)
+        for (const size_t m : receiver.decodes)
+            if (!seen.insert(m).second)
+                return false;
+    return true;
+}
+
+//! Then each receiver's codes can have their own lowest threshold.
+candidate optimise_apart(candidate best,
+                         const std::vector<receiver_spec>& receivers,
+                         const optimiser& optimise)
+{
+    constexpr double out_of_the_way_db = 3;
+    for (size_t r = 0; r < receivers.size(); r++) {
+        candidate alone = best;
+        alone.offsets_db.assign(receivers.size(), out_of_the_way_db);
+        alone.offsets_db[r] = 0;
+        alone = optimise(alone);
+        for (const size_t m : receivers[r].decodes) {
+            best.lambdas[m] = alone.lambdas[m];
+            if (!best.low_checks.empty())
+                best.low_checks[m] = alone.low_checks[m];
+        }
     }
     return best;
 }
@@ -123,25 +179,10 @@ candidate search_degrees(const link_description& link,
                          const design_options& options,
                          const design_progress& progress)
 {
+    set_starting_degrees(start, link, problem, options);
     bool has_roots = false;
-    for (size_t m = 0; m < start.rates.size(); m++) {
-        std::vector<double>& lambda = start.lambdas.emplace_back(starting_lambda(
-            problem.degrees(),
-            std::min(problem.code_rate(start, m), design_problem::most_rate)));
-        if (problem.root_blocks(m) > 0) {
-            const std::vector<double> parity = lambda;
-            lambda.insert(lambda.end(), parity.begin(), parity.end());
-            has_roots = true;
-        }
-        if (options.checks == check_degrees_rule::free ||
-            (options.checks == check_degrees_rule::over_trellises &&
-             link.messages[m].inner)) {
-            start.low_checks.resize(start.rates.size());
-            start.low_checks[m].resize(low_check_degrees.size());
-            // A trellis tells little without priors, and only light checks answer that.
-            start.low_checks[m][1] = link.messages[m].inner ? 0.3 : 0;
-        }
-    }
+    for (size_t m = 0; m < start.rates.size(); m++)
+        has_roots = has_roots || problem.root_blocks(m) > 0;
 
     bool goes_on = true;
     const auto report = [&](const candidate& best) {
@@ -173,6 +214,8 @@ candidate search_degrees(const link_description& link,
     if (!goes_on || problem.is_slow() || has_roots ||
         options.method != design_method::linear)
         return best;
+    if (link.receivers.size() > 1 && shares_no_message(link.receivers))
+        return optimise_apart(best, link.receivers, optimise);
     return use_spare_snr(best, spare_db(link, best.rates), optimise);
 }
 

@@ -220,8 +220,8 @@ private:
             weight +=
                 (1 + d_codes[j]->variables()[one.variables[j]].degree() / edges) / 2;
         }
-        const double draws =
-            one.share * weight * static_cast<double>(d_draws.count() / d_codes.size());
+        const double draws = one.share * weight * static_cast<double>(d_draws.count()) /
+                             static_cast<double>(d_codes.size());
         return draws_in_block * std::max(std::lround(draws / draws_in_block), 1L);
     }
 

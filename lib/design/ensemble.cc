@@ -196,6 +196,16 @@ void ensemble::add_root_block(const code_recipe& recipe, size_t block)
         }
     }
 
+    add_root_checks(recipe, block);
+}
+
+void ensemble::add_root_checks(const code_recipe& recipe, size_t block)
+{
+    const size_t blocks = recipe.root_blocks;
+    const auto type = [&](size_t kind) { return block * (blocks + 1) + kind; };
+    const auto others = static_cast<int>(blocks - 1);
+    const double bits = 1 / static_cast<double>(blocks * blocks);
+
     // The first checks have a spare information edge, and the last a spare parity edge.
     const double information = (mean_degree(recipe.lambda) - others) / others;
     const double parity = mean_degree(recipe.parity_lambda);
@@ -204,11 +214,10 @@ void ensemble::add_root_block(const code_recipe& recipe, size_t block)
     for (size_t i = 0; i + 1 < cuts.size(); i++) {
         const double middle = (cuts[i] + cuts[i + 1]) / 2;
         for (size_t other = 1; other < blocks && cuts[i + 1] - cuts[i] > 1e-6; other++) {
-            std::vector<socket> sockets{ { type(block, 1 + other), 1 },
-                                         { type(block, 1),
-                                           static_cast<int>(parity + middle) } };
+            std::vector<socket> sockets{ { type(1 + other), 1 },
+                                         { type(1), static_cast<int>(parity + middle) } };
             if (const auto edges = static_cast<int>(information + 1 - middle); edges > 0)
-                sockets.push_back({ type(block, 0), edges });
+                sockets.push_back({ type(0), edges });
             d_checks.push_back({ sockets, bits * (cuts[i + 1] - cuts[i]) });
         }
     }
@@ -291,27 +300,33 @@ void ensemble::finish()
         one.end /= sent;
 }
 
+//! A check on a bit of degree 1 never becomes certain. Its edges get 0 here, and leaving
+//! them out can only overstate the growth of errors.
+std::vector<double> ensemble::certain_types() const
+{
+    std::vector<double> doubts(d_types);
+    for (const node_class& bits : d_variables)
+        if (bits.degree() == 1)
+            doubts[bits.sockets.front().type] = 1;
+    std::vector<double> certain =
+        passed_through(d_checks, doubts, [](const node_class&) { return 1; });
+    for (double& value : certain)
+        value = value > 0 ? 0 : 1;
+    return certain;
+}
+
 double ensemble::error_growth(double bhattacharyya) const
 {
     if (d_root_entropy > 0)
         return 0;
 
-    // A check on a bit of degree 1 never becomes certain. Its edges are left out, which
-    // can only overstate the growth.
-    std::vector<double> certain(d_types, 1);
+    const std::vector<double> certain = certain_types();
     const auto certain_edges = [&](const node_class& bits) {
         double edges = 0;
         for (const socket& edge : bits.sockets)
             edges += edge.count * certain[edge.type];
         return edges;
     };
-    std::vector<double> doubts(d_types);
-    for (const node_class& bits : d_variables)
-        if (bits.degree() == 1)
-            doubts[bits.sockets.front().type] = 1;
-    doubts = passed_through(d_checks, doubts, [](const node_class&) { return 1; });
-    for (size_t type = 0; type < d_types; type++)
-        certain[type] = doubts[type] > 0 ? 0 : 1;
     for (const node_class& bits : d_variables)
         if (certain_edges(bits) < std::min(bits.degree(), 2))
             return std::numeric_limits<double>::infinity();

@@ -80,8 +80,10 @@ private:
     void add_variables(std::vector<socket> sockets, double nodes, bool is_punctured);
     void add_protograph(const protograph& base, const std::vector<bool>& punctured);
     void add_root_block(const code_recipe& recipe, size_t block);
+    void add_root_checks(const code_recipe& recipe, size_t block);
     void add_degrees_of(const parity_check_matrix& matrix);
     void finish();
+    std::vector<double> certain_types() const;
 
     size_t d_types = 1;
     double d_root_entropy = 0;

@@ -273,6 +273,20 @@ void keep_proportions(linear_program& program,
     }
 }
 
+//! They may move in any way that leaves the outage as it is.
+void add_offsets(linear_program& program,
+                 const layout& unknowns,
+                 const std::vector<double>& sensitivities)
+{
+    std::vector<double> weights(unknowns.size());
+    for (const double sensitivity : sensitivities) {
+        const double reach = sensitivity < least_sensitivity ? 0 : 2;
+        program.add_variable(-reach, reach);
+        weights.push_back(sensitivity);
+    }
+    program.add_constraint(weights, 0, 0);
+}
+
 std::optional<std::vector<double>> best_change(const design_problem& problem,
                                                const layout& unknowns,
                                                const candidate& codes,
@@ -301,16 +315,8 @@ std::optional<std::vector<double>> best_change(const design_problem& problem,
     if (problem.seeks_rates() && !problem.proportions().empty())
         keep_proportions(program, problem, unknowns, codes);
 
-    if (problem.is_slow()) {
-        // The offsets may move in any way that leaves the outage as it is.
-        std::vector<double> weights(unknowns.size());
-        for (const double sensitivity : problem.sensitivities(codes)) {
-            const double reach = sensitivity < least_sensitivity ? 0 : 2;
-            program.add_variable(-reach, reach);
-            weights.push_back(sensitivity);
-        }
-        program.add_constraint(weights, 0, 0);
-    }
+    if (problem.is_slow())
+        add_offsets(program, unknowns, problem.sensitivities(codes));
 
     for (const condition& one : model.conditions()) {
         std::vector<double> weights = one.gradient;

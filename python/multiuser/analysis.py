@@ -67,7 +67,7 @@ class Threshold:
 
     @property
     def threshold_flip(self) -> dict[str, float | None] | None:
-        """On a discrete channel, the largest flip probability that each receiver bears."""
+        """On a discrete channel, the most flips that each receiver bears."""
         return flips_at(self.link, self.receivers) if self.link.is_discrete else None
 
     @property

@@ -78,7 +78,10 @@ def _trial_snr_db(link: Link, snr_db: float) -> float:
     for _ in range(MAX_TRIAL_STEPS):
         snr_db += TRIAL_STEP_DB
         (point,) = simulate(link, snr_db, frames=frames, errors=errors).points
-        if point.frame_errors < errors:
+        is_at_best = link.is_discrete and not any(
+            link.flip(spec.name, snr_db) for spec in link.receivers
+        )
+        if point.frame_errors < errors or is_at_best:
             break
     return snr_db
 

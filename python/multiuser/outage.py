@@ -157,7 +157,9 @@ class OutageLimits(Limits):
     def _gain_chart(self, schemes: list[str]) -> Chart:
         names = [f"from {spec.name}" for spec in self.link.transmitters]
         first, second = ("in block 1", "in block 2") if self.link.blocks == 2 else names
-        title = f"{self.link.receivers[0].name} decodes beyond these gains at {self.snr_db:g} dB"
+        title = (
+            f"{self.link.receivers[0].name} decodes beyond these at {self.snr_db:g} dB"
+        )
         chart = Chart(title, (f"amplitude {first}", f"amplitude {second}"))
         for name in schemes:
             chart.draw(name, self.gain_boundary(0, name), "-" if name == "link" else "--")

@@ -177,13 +177,13 @@ void bind_wholes(py::module& module)
         module,
         "discrete_channel",
         "From each transmitter's bits to each receiver's symbols.")
-        .def(
-            py::init(&make_discrete_channel),
-            "tables"_a,
-            "flips"_a = py::none(),
-            "frame_length"_a = 1024,
-            "seed"_a = 1,
-            "`tables` has one for each receiver, or is \"or\", \"and\" or \"two-sided\".")
+        .def(py::init(&make_discrete_channel),
+             "tables"_a,
+             "flips"_a = py::none(),
+             "frame_length"_a = 1024,
+             "seed"_a = 1,
+             "`tables` has one for each receiver, or names an example: or, and, "
+             "two-sided.")
         .def(
             "set_flips",
             [](discrete_channel& self, const std::optional<std::vector<double>>& flips) {

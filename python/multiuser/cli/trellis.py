@@ -60,9 +60,7 @@ def report(code: Trellis, as_json: bool) -> None:
         {key: getattr(term, key) for key in fields} for term in distances.spectrum
     ]
     if distances.catastrophic:
-        common.warn(
-            "the code is catastrophic: two paths can stay apart for ever with the same outputs"
-        )
+        common.warn("the code is catastrophic: two endless paths have the same outputs")
     if as_json:
         keys = ("states", "input_bits", "output_bits", "rate", "density", "labels")
         return common.print_json(

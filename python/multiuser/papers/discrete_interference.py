@@ -45,7 +45,7 @@ OVER_MAPPER = "mapper-1-of-4", {
 
 
 def second_user(codes: tuple[str, Any], length: int, iterations: int) -> Link:
-    """It has a binary symmetric channel to itself, and a random matrix as in the paper."""
+    """On its binary symmetric channel, with a random matrix as in the paper."""
     trellis, degrees = codes
     message = {
         "inner": {"trellis": trellis},

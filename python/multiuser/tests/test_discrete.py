@@ -147,7 +147,7 @@ def test_a_density_counts_on_a_gaussian_channel_too():
 
 @pytest.mark.parametrize("inner", [None, {"trellis": {"labels": [["0", "1"]]}}])
 def test_the_regular_code_has_its_known_flip_threshold(inner):
-    """Richardson and Urbanke give 0.084. A trellis that does nothing must not change it."""
+    """Richardson and Urbanke give 0.084. An idle trellis must not change it."""
     message = {"code": {"lambda": {3: 1}, "rho": {6: 1}}} | (
         {"inner": inner} if inner else {}
     )
@@ -185,6 +185,15 @@ def test_a_design_makes_a_trellis_and_beats_the_paper():
     second = yaml.safe_load(found.link.to_yaml())["transmitters"]["tx2"]["messages"]["u2"]
     assert multiuser.Trellis(second["inner"]["trellis"]["labels"]).density == 0.25
     assert multiuser.simulate(found.link, 0.8, frames=4).points[0].fer == 0
+
+
+def test_a_receiver_with_room_to_spare_gets_its_best_code_too():
+    link = two_users("or", {"rate": 0.0625}, {"rate": 0.125})
+    found = multiuser.design(link, degrees=[2, 3, 10]).threshold
+    alone = lone_user([[1, 0], [0, 1]], {"rate": 0.125}, 0.25)
+    best_db = multiuser.design(alone, degrees=[2, 3, 10]).threshold.threshold_snr_db
+    assert found.receivers["rx2"] == approx(best_db, abs=0.03)
+    assert found.receivers["rx2"] < found.receivers["rx1"] - 1
 
 
 def test_uneven_checks_pay_over_the_papers_trellis():

@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design dmic-and.yml -o xdmic-and.yml
+# Made by: gr_multiuser design dmic-and --tries 6 -o dmic-and.yml
 format: 1
 description: One-sided AND interference, with three quarters of ones
 length: 524288
@@ -8,16 +8,21 @@ transmitters:
       u1:
         rate: 0.1488037109375
         code:
-          lambda: {2: 0.36791, 3: 0.20121, 4: 0.03061, 6: 0.01201, 7: 0.01831, 8: 0.18916, 12: 0.00585, 15: 0.00826, 20: 0.03966, 30: 0.09723, 50: 0.0298}
+          lambda: {2: 0.34525, 3: 0.51918, 30: 0.07281, 50: 0.06275}
+          rho: {2: 0.01694, 3: 0.56649, 4: 0.00304, 6: 0.1844, 13: 0.04313, 14: 0.18601}
+          seed: 3
+        inner:
+          trellis:
+            labels: [["00", "11"], ["01", "10"], ["11", "00"], ["10", "01"]]
           seed: 1
   tx2:
     messages:
       u2:
-        rate: 0.130859375
+        rate: 0.12939453125
         code:
-          lambda: {2: 0.4628, 3: 0.2465, 12: 0.03255, 15: 0.05239, 20: 0.12598, 50: 0.07978}
-          rho: {4: 0.85335, 5: 0.12393, 6: 0.02272}
-          seed: 2
+          lambda: {2: 0.41652, 3: 0.25641, 12: 0.04698, 15: 0.15642, 20: 0.00076, 50: 0.1229}
+          rho: {3: 0.0182, 4: 0.72597, 6: 0.25583}
+          seed: 4
         inner:
           trellis:
             labels: [["10", "11"], ["01", "11"], ["01", "11"], ["10", "11"]]

@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design dmic-or-public.yml --tries 8 -o dmic-or-public.yml
+# Made by: gr_multiuser design dmic-or-public --tries 8 -o dmic-or-public.yml
 format: 1
 description: The same with fewer flips at rx1, which decodes the interferer too
 length: 262144

@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design dmic-or.yml --budget 150 --tries 8 -o dmic-or.yml
+# Made by: gr_multiuser design dmic-or --budget 150 --tries 8 -o dmic-or.yml
 format: 1
 description: A shared optical channel, with a quarter of ones from the interferer
 length: 262144

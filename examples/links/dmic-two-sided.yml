@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design dmic-two-sided.yml --tries 8 -o dmic-two-sided.yml
+# Made by: gr_multiuser design dmic-two-sided --budget 250 --tries 6 -o dmic-two-sided.yml
 format: 1
 description: Two-sided interference on a discrete channel
 length: 524288
@@ -8,19 +8,24 @@ transmitters:
       u1:
         rate: 0.082763671875
         code:
-          lambda: {2: 0.5262, 3: 0.19924, 5: 0.07997, 6: 0.01317, 7: 0.00878, 8: 0.0203, 10: 0.01053, 12: 0.08964, 15: 0.05042, 50: 0.00175}
-          seed: 9
+          lambda: {2: 0.4083, 3: 0.24626, 7: 0.00058, 8: 0.08098, 10: 0.11346, 20: 0.00304, 30: 0.02485, 50: 0.12254}
+          rho: {3: 0.11644, 4: 0.88356}
+          seed: 1
+        inner:
+          trellis:
+            labels: [["00", "11"], ["01", "10"]]
+          seed: 1
   tx2:
     messages:
       u2:
         rate: 0.0721435546875
         code:
-          lambda: {2: 0.45306, 3: 0.28455, 15: 0.08035, 20: 0.10192, 30: 0.05048, 50: 0.02964}
-          rho: {3: 0.11444, 4: 0.62346, 6: 0.26211}
-          seed: 10
+          lambda: {2: 0.46716, 3: 0.25588, 12: 0.18091, 50: 0.09605}
+          rho: {3: 0.50037, 4: 0.44815, 6: 0.05148}
+          seed: 6
         inner:
           trellis:
-            labels: [["0111", "1011"], ["1101", "1110"], ["1011", "0111"], ["1110", "1101"]]
+            labels: [["10", "11"], ["01", "11"], ["01", "11"], ["10", "11"]]
           seed: 2
 channel:
   discrete:

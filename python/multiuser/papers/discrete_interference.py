@@ -128,19 +128,19 @@ def presets_in_simulation(run: Experiment) -> None:
     run.chart.axes = ("SNR (dB), which scales 1 - 2 flip", "BER")
     for preset in ["dmic-or"] if run.quick else PRINTED_RATES:
         link = Link.load(preset)
-        frames = 4 if run.quick else 100
+        frames = 4 if run.quick else 40
         curve = run.curves[preset] = simulate(
             link,
-            [-0.2, -0.1, 0],
+            [0, 0.15],
             frames=frames,
-            errors=10,
             seed=run.seed,
             progress=run.progress,
         )
         run.chart.draw(preset, [(p.snr_db, p.ber) for p in curve.points if p.ber > 0])
         rates = ", ".join(f"{m.code.k / link.length:.4f}" for m in link.messages)
-        last = curve.points[-1]
-        run.note(f"BER, {preset}, rates {rates}", "", last.ber, "", counts_of(last))
+        for point in curve.points:
+            quantity = f"BER at {point.snr_db:g} dB, {preset}, rates {rates}"
+            run.note(quantity, "", point.ber, "", counts_of(point))
 
 
 def papers_ensembles(run: Experiment) -> None:
@@ -157,14 +157,19 @@ def papers_ensembles(run: Experiment) -> None:
 
 def trellis_against_mapper(run: Experiment) -> None:
     """A trellis against a mapper at rate 0.1211 (section V-D)"""
-    for label, codes, printed in (
-        ("trellis", OVER_TRELLIS, "4.6e-6"),
-        ("mapper", OVER_MAPPER, "8.9e-4"),
-    ):
-        link = second_user(codes, 40_000, 30)
-        frames = 100 if run.quick else 10_000
-        point = sweep_flips(run, label, link, [0.23, 0.24, 0.25], frames).points[0]
-        run.note(f"BER at flip 0.23, {label}", printed, point.ber, "", counts_of(point))
+    # The paper's 30 flooding iterations do about the work of 20 layered ones.
+    for iterations in (20, 30):
+        for name, codes, printed in (
+            ("trellis", OVER_TRELLIS, "4.6e-6"),
+            ("mapper", OVER_MAPPER, "8.9e-4"),
+        ):
+            label = f"{name}, {iterations} iterations"
+            link = second_user(codes, 40_000, iterations)
+            frames = 100 if run.quick else 3000
+            point = sweep_flips(run, label, link, [0.23, 0.25], frames).points[0]
+            run.note(
+                f"BER at flip 0.23, {label}", printed, point.ber, "", counts_of(point)
+            )
 
 
 PAPER: Paper = Paper(

@@ -177,6 +177,16 @@ def test_the_papers_ensemble_its_threshold_and_condition_24():
     assert low < 1e-3 and high > 0.05
 
 
+def test_the_trellis_beats_the_mapper():
+    trellis, mapper = (
+        multiuser.simulate(paper.second_user(codes, 40_000, 20), flip=0.23, frames=32)
+        .points[0]
+        .ber
+        for codes in (paper.OVER_TRELLIS, paper.OVER_MAPPER)
+    )
+    assert mapper > 1e-4 and trellis < mapper / 20
+
+
 def test_a_design_makes_a_trellis_and_beats_the_paper():
     link = two_users("or", None, {"ones": 0.25}, length=1 << 16)
     found = multiuser.design(link, iterations=1000, degrees=[2, 3, 8, 20, 50])

@@ -86,9 +86,9 @@ def regions(run: Experiment) -> None:
 
 
 def without_codes(preset: str, mapped: bool) -> Link:
-    """With no rates. `mapped` puts the AND or OR of two bits in place of the trellis."""
+    """With no rates. `mapped` puts the AND of two bits in place of the trellis."""
     second = Link.load(preset).messages[1]
-    labels = ["0", "0", "0", "1"] if second.ones < 0.5 else ["0", "1", "1", "1"]
+    labels = ["0", "0", "0", "1"]
     shaping = (
         {"inner": {"trellis": {"labels": [labels]}}} if mapped else {"ones": second.ones}
     )
@@ -99,28 +99,38 @@ def without_codes(preset: str, mapped: bool) -> Link:
     return Link.load(preset, messages | {"length": 2**20})
 
 
+def note_designed_rates(
+    run: Experiment, label: str, preset: str, link: Link
+) -> list[float]:
+    """Each rate is set against the limit on the channel at its own threshold."""
+    found = design(link, iterations=1000, progress=run.progress).link
+    rates = [message.rate for message in found.messages]
+    for user, snr_db in enumerate(run.threshold(found).receivers.values()):
+        basis = "just beyond this channel"
+        if snr_db is not None:
+            most = DiscreteLimits(link, snr_db).regions["noise"].best_rates([1, 1])[user]
+            basis = f"{rates[user] / most:.1%} of the limit at its threshold, {snr_db:+.2f} dB"
+        printed = f"{PRINTED_RATES[preset][user]}"
+        run.note(f"{label}, user {user + 1}", printed, rates[user], "bit", basis)
+    return rates
+
+
 def designed_rates(run: Experiment) -> None:
     """The highest rates of long codes (Tables II, VII and X)"""
     run.chart.axes, run.chart.is_logarithmic = ("rate of user 1", "rate of user 2"), False
     presets = ["dmic-or"] if run.quick else ["dmic-or", "dmic-and", "dmic-two-sided"]
     run.chart.draw("printed", [PRINTED_RATES[preset] for preset in presets], "x")
-    for kind in ("trellis",) if run.quick else ("trellis", "mapper"):
-        pairs = []
-        for preset in presets:
-            link = without_codes(preset, kind == "mapper")
-            most = DiscreteLimits(link, 0).regions["link"].best_rates([1, 1])
-            found = design(link, iterations=3000, progress=run.progress).link
-            pairs.append([message.rate for message in found.messages])
-            margins_db = run.threshold(found).receivers.values()
-            for user, margin_db in enumerate(margins_db):
-                rate, printed = pairs[-1][user], PRINTED_RATES[preset][user]
-                basis = (
-                    f"{rate / most[user]:.1%} of the limit; threshold {margin_db:+.2f} dB"
-                )
-                run.note(
-                    f"{preset}, {kind}, user {user + 1}", f"{printed}", rate, "bit", basis
-                )
-        run.chart.draw(f"with a {kind}", pairs, "o")
+    pairs = [
+        note_designed_rates(run, name, name, without_codes(name, False))
+        for name in presets
+    ]
+    run.chart.draw("with a trellis", pairs, "o")
+    mapped = without_codes("dmic-or", True)
+    run.chart.draw(
+        "with a mapper",
+        [note_designed_rates(run, "dmic-or, mapper", "dmic-or", mapped)],
+        "s",
+    )
 
 
 def presets_in_simulation(run: Experiment) -> None:

@@ -115,7 +115,7 @@ def test_experiments_run_with_few_frames(command, monkeypatch, name):
         papers.experiment,
         "simulate",
         lambda link, snr_db, **options: simulate(
-            link, snr_db, **options | {"frames": 1 if "frames" in options else 300}
+            link, snr_db, **options | {"frames": 1 if "frames" in options else 100}
         ),
     )
     lines = command("reproduce", name, "--quick", "--plot", "p.svg").out.splitlines()

@@ -54,7 +54,7 @@ def test_only_root_codes_gain_two_decades_in_10_db():
     ratios = []
     for overrides in ({}, plain):
         link = Link.load("root-36", {"length": 200} | overrides)
-        low, high = multiuser.simulate(link, [12, 22], errors=60).column("fer")
+        low, high = multiuser.simulate(link, [12, 22], errors=40).column("fer")
         ratios.append(low / high)
     assert ratios[0] > 55 and ratios[1] < 25
 

@@ -109,7 +109,8 @@ def note_designed_rates(
         basis = "just beyond this channel"
         if snr_db is not None:
             most = DiscreteLimits(link, snr_db).regions["noise"].best_rates([1, 1])[user]
-            basis = f"{rates[user] / most:.1%} of the limit at its threshold, {snr_db:+.2f} dB"
+            share = rates[user] / most
+            basis = f"{share:.1%} of the limit at its threshold, {snr_db:+.2f} dB"
         printed = f"{PRINTED_RATES[preset][user]}"
         run.note(f"{label}, user {user + 1}", printed, rates[user], "bit", basis)
     return rates

@@ -189,7 +189,7 @@ def test_the_trellis_beats_the_mapper():
 
 def test_a_design_makes_a_trellis_and_beats_the_paper():
     link = two_users("or", None, {"ones": 0.25}, length=1 << 16)
-    found = multiuser.design(link, iterations=1000, degrees=[2, 3, 8, 50])
+    found = multiuser.design(link, iterations=1000, degrees=[2, 3, 8, 20, 50])
     assert min(message.rate for message in found.link.messages) > 0.1293
     assert found.threshold.threshold_snr_db <= 0
     second = yaml.safe_load(found.link.to_yaml())["transmitters"]["tx2"]["messages"]["u2"]

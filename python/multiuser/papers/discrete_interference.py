@@ -157,9 +157,10 @@ def presets_in_simulation(run: Experiment) -> None:
 def papers_ensembles(run: Experiment) -> None:
     """The paper's ensembles at length 100,000 (Fig. 9)"""
     for rate, codes in (("0.517", RATE_0517), ("0.397", RATE_0397)):
-        link = second_user(codes, 40_000 if run.quick else 400_000, 200)
+        link = second_user(codes, 400_000, 200)
         flips = [0.24, 0.245, 0.25, 0.255]
-        for point in sweep_flips(run, f"rate {rate}", link, flips, 20).points:
+        frames = 2 if run.quick else 20
+        for point in sweep_flips(run, f"rate {rate}", link, flips, frames).points:
             basis = (
                 f"{counts_of(point)}, {point.iterations / point.frames:.0f} iterations"
             )

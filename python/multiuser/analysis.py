@@ -70,7 +70,7 @@ class Threshold:
         """On a discrete channel, the most flips that each receiver bears."""
         return flips_at(self.link, self.receivers) if self.link.is_discrete else None
 
-    @property
+    @cached_property
     def limit_flip(self) -> dict[str, float | None] | None:
         return DiscreteLimits(self.link, 0).limit_flip if self.link.is_discrete else None
 

@@ -22,6 +22,8 @@ add_library(multiuser-core OBJECT
     code/alist.cc
     code/base_matrix.cc
     code/construction.cc
+    code/coupled_code.cc
+    code/coupling.cc
     code/diversity.cc
     code/edge_growth.cc
     code/full_diversity.cc
@@ -38,23 +40,31 @@ add_library(multiuser-core OBJECT
     code/qc.cc
     code/root_code.cc
     code/row_queue.cc
+    code/spreader.cc
     code/systematic_encoder.cc
     code/trellis.cc
     code/trellis_distances.cc
     code/trellis_search.cc
     code/triangulation.cc
     decode/bcjr_kernel.cc
+    decode/block_schedule.cc
+    decode/descrambler.cc
+    decode/despreader.cc
     decode/detector.cc
+    decode/gaussian_detector.cc
     decode/layered_decoder.cc
     decode/layered_kernels.cc
+    decode/model_checks.cc
     decode/multiuser_decoder.cc
     decode/pair_detector.cc
     decode/product_trellis.cc
     decode/set_chooser.cc
+    decode/sliding_decoder.cc
     decode/state_node.cc
     decode/state_node_kernels.cc
     decode/trellis_decoder.cc
     decode/trellis_detector.cc
+    decode/windowed_decoder.cc
     design/channel_draws.cc
     design/degree_search.cc
     design/density_evolution.cc
@@ -87,6 +97,7 @@ add_library(multiuser-core OBJECT
     link/link_writer.cc
     link/presets.cc
     link/setting.cc
+    link/transmitter_reader.cc
     link/trellis_reader.cc
     link/yaml.cc
     sim/frame_source.cc

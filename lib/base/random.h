@@ -18,6 +18,7 @@ enum class random_use : uint32_t {
     noise = 4,
     design = 5,
     interleaver = 6,
+    scrambling = 7,
 };
 
 /*!

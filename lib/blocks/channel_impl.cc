@@ -43,9 +43,10 @@ public:
           d_seed(seed),
           d_is_on(model.transmitters())
     {
-        if (length == 0 || length > max_code_length)
-            refuse(
-                "the frame length must be from 1 to {}, not {}", max_code_length, length);
+        if (length == 0 || length > max_frame_length)
+            refuse("the frame length must be from 1 to {}, not {}",
+                   max_frame_length,
+                   length);
         channel_impl::set_snr_db(snr_db);
         for (int port = 0; port < output_signature()->max_streams(); port++)
             set_min_output_buffer(port, buffered_samples);

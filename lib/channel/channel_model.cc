@@ -71,10 +71,20 @@ float noise_variance_at(double snr_db)
 
 observation received_frame::view() const
 {
-    observation frame{ samples.data(), {}, noise_variance };
+    observation frame{ samples.data(), {}, noise_variance, flip };
     for (const auto& path : gains)
         frame.gains.push_back(path.data());
     return frame;
+}
+
+received_frame received_frame::copy_of(const observation& frame, size_t length)
+{
+    received_frame copy{
+        { frame.samples, frame.samples + length }, {}, frame.noise_variance, frame.flip
+    };
+    for (const sample* path : frame.gains)
+        copy.gains.emplace_back(path, path + length);
+    return copy;
 }
 
 channel_model::channel_model(const channel_spec& spec)

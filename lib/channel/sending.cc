@@ -43,6 +43,10 @@ void send_code_bits(const link_description& link,
             shaped.resize(link.length);
             message.inner->encode(bits, shaped.data());
             bits = shaped.data();
+        } else if (message.spreading) {
+            shaped.resize(link.length);
+            message.spreading->encode(bits, shaped.data());
+            bits = shaped.data();
         }
         if (!link.channel.discrete)
             superpose(message.amplitude(), bits, link.length, symbols);
@@ -51,8 +55,12 @@ void send_code_bits(const link_description& link,
                 symbols[i] = static_cast<float>(
                     combined(sender.combine, symbols[i].real() != 0, bits[i] != 0));
     }
-    if (link.channel.antennas_of(transmitter) == 2)
+    const size_t count = link.channel.antennas_of(transmitter);
+    if (count == 2)
         alamouti_encode(symbols, antennas.at(1), link.length);
+    if (const auto seed = link.scrambling_of(transmitter))
+        for (size_t a = 0; a < count; a++)
+            scramble(*seed, 0, count, link.length, antennas[a]);
 }
 
 void send_frame(const link_description& link,

@@ -3,6 +3,8 @@
 #include <gnuradio/multiuser/construction.h>
 
 #include "base/errors.h"
+#include "code/coupled_code.h"
+#include "code/coupling.h"
 #include "code/edge_growth.h"
 #include "code/node_degrees.h"
 #include "code/protograph.h"
@@ -150,6 +152,8 @@ void check_distribution(const degree_distribution& distribution)
 
 double code_recipe::design_rate() const
 {
+    if (!components.empty())
+        return unterminated_rate() - termination_loss();
     if (root_blocks > 0)
         return 1 / static_cast<double>(root_blocks);
     if (!base.empty())
@@ -160,7 +164,9 @@ double code_recipe::design_rate() const
 
 void code_recipe::check(std::optional<size_t> length) const
 {
-    if (root_blocks > 0)
+    if (!components.empty())
+        check_coupled_recipe(*this, length);
+    else if (root_blocks > 0)
         check_root_recipe(*this, length);
     else if (!base.empty())
         check_protograph_recipe(*this, length);
@@ -172,6 +178,8 @@ void code_recipe::check(std::optional<size_t> length) const
 
 parity_check_matrix construct_matrix(const code_recipe& recipe, size_t length)
 {
+    if (!recipe.components.empty())
+        return coupled_code(recipe, length).matrix();
     if (recipe.root_blocks > 0)
         return build_root_code(recipe, length);
     if (!recipe.base.empty())

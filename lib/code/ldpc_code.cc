@@ -3,7 +3,7 @@
 #include <gnuradio/multiuser/ldpc_code.h>
 
 #include "base/errors.h"
-#include "code/systematic_encoder.h"
+#include "code/coupled_code.h"
 
 #include <algorithm>
 #include <numeric>
@@ -62,20 +62,55 @@ encoder_ptr encoder_for(index_list wanted, const parity_check_matrix& matrix)
 
 ldpc_code::ldpc_code(parity_check_matrix matrix,
                      const std::optional<index_list>& information_columns)
-    : d_matrix(std::move(matrix)),
-      d_encoder(information_columns ? encoder_for(*information_columns, d_matrix)
-                                    : default_encoder(d_matrix)),
-      d_information_columns(
-          information_columns.value_or(d_encoder->information_columns())),
-      d_transmitted_columns(d_matrix.transmitted())
+    : d_encoder(information_columns ? encoder_for(*information_columns, matrix)
+                                    : default_encoder(matrix)),
+      d_n(matrix.columns()),
+      d_k(d_encoder->information_columns().size()),
+      d_length(d_n - matrix.punctured().size())
 {
+    index_list transmitted = matrix.transmitted();
+    std::promise<lists> ready;
+    ready.set_value({ std::move(matrix),
+                      information_columns.value_or(d_encoder->information_columns()),
+                      std::move(transmitted) });
+    d_lists = ready.get_future();
 }
+
+ldpc_code::ldpc_code(const code_recipe& recipe, size_t length)
+{
+    if (recipe.components.empty()) {
+        *this = ldpc_code(construct_matrix(recipe, length),
+                          information_columns_of(recipe, length));
+        return;
+    }
+    d_coupling = std::make_shared<coupled_code>(recipe, length);
+    d_n = d_length = length;
+    d_k = d_coupling->k();
+    d_lists = std::async(std::launch::deferred, [code = d_coupling, length] {
+        if (length > max_code_length)
+            refuse("a matrix has {} columns at most, but this coupled code has {}",
+                   max_code_length,
+                   length);
+        lists all{ code->matrix(), {}, {} };
+        all.transmitted = all.matrix.transmitted();
+        for (size_t p = 0; p < code->positions(); p++)
+            for (const uint32_t column : code->information_of(p))
+                all.information.push_back(p * code->position_bits() + column);
+        return all;
+    });
+}
+
+size_t ldpc_code::positions() const { return d_coupling ? d_coupling->positions() : 1; }
 
 std::vector<uint8_t> ldpc_code::codeword(const uint8_t* information) const
 {
     std::vector<uint8_t> word(n());
     uint8_t* bits = word.data();
-    for (const uint32_t c : d_information_columns)
+    if (d_coupling) {
+        d_coupling->encode(information, bits);
+        return word;
+    }
+    for (const uint32_t c : information_columns())
         bits[c] = *information++ & 1;
     d_encoder->complete(bits);
     return word;
@@ -84,8 +119,12 @@ std::vector<uint8_t> ldpc_code::codeword(const uint8_t* information) const
 void ldpc_code::encode(const uint8_t* information, uint8_t* transmitted) const
 {
     const std::vector<uint8_t> word = codeword(information);
+    if (length() == n()) {
+        std::copy(word.begin(), word.end(), transmitted);
+        return;
+    }
     const uint8_t* bits = word.data();
-    for (const uint32_t c : d_transmitted_columns)
+    for (const uint32_t c : transmitted_columns())
         *transmitted++ = bits[c];
 }
 

@@ -12,14 +12,6 @@
 namespace gr::multiuser {
 namespace {
 
-size_t most_parallel_edges(const protograph& base)
-{
-    int most = 0;
-    for (const auto& row : base)
-        most = std::max(most, *std::max_element(row.begin(), row.end()));
-    return most;
-}
-
 size_t edges_of(const protograph& base)
 {
     size_t edges = 0;
@@ -105,6 +97,14 @@ size_t choose_lifting(const protograph& base, size_t copies)
 lifting_group cyclic(size_t order) { return { static_cast<uint32_t>(order), 1, 1 }; }
 
 } // namespace
+
+size_t most_parallel_edges(const protograph& base)
+{
+    int most = 0;
+    for (const auto& row : base)
+        most = std::max(most, *std::max_element(row.begin(), row.end()));
+    return most;
+}
 
 void lifting_group::check() const
 {

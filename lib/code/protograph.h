@@ -15,6 +15,8 @@ inline constexpr size_t min_base_columns = 64;
 //! How a rate may differ from that of the code's structure.
 inline constexpr double rate_agreement = 0.01;
 
+size_t most_parallel_edges(const protograph& base);
+
 // For recipes that have a protograph.
 
 void check_protograph_recipe(const code_recipe& recipe, std::optional<size_t> length);

@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Probabilities and LLRs in vectors of floats. Kernels include this once for each
-// instruction set, so it has no guard.
+// Samples, probabilities and LLRs in vectors of floats. Kernels include this once for
+// each instruction set, so it has no guard.
+
+#include <gnuradio/multiuser/multiuser_decoder.h>
 
 #include "base/dispatch.h"
 #include "decode/llr.h"
 
 #include <hwy/highway.h>
+
+#include <array>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::multiuser::HWY_NAMESPACE {
@@ -65,6 +69,59 @@ HWY_INLINE void store_llrs(floats nats, llr* llrs)
     const floats clipped =
         hn::Clamp(hn::Mul(nats, all(llr_per_nat)), all(-max_message), all(max_message));
     hn::Store(hn::DemoteTo(llr_tag, hn::NearestInt(clipped)), llr_tag, llrs);
+}
+
+//! e^-|L|, with the sign of L.
+HWY_INLINE floats odds_of(const llr* llrs)
+{
+    const floats value =
+        hn::ConvertTo(float_tag, hn::PromoteTo(int_tag, hn::Load(llr_tag, llrs)));
+    const floats exponent =
+        hn::Mul(hn::Min(hn::Abs(value), all(max_message)), all(-1 / (ln2 * llr_per_nat)));
+    return hn::CopySignToAbs(power_of_two(exponent), value);
+}
+
+struct complexes {
+    floats real;
+    floats imag;
+};
+
+//! Reads the vector that starts at `first`, and zeros past `length`.
+HWY_INLINE complexes load_samples(const sample* samples, size_t first, size_t length)
+{
+    complexes loaded{};
+    if (HWY_LIKELY(first + lanes <= length)) {
+        hn::LoadInterleaved2(float_tag,
+                             reinterpret_cast<const float*>(samples + first),
+                             loaded.real,
+                             loaded.imag);
+    } else {
+        std::array<sample, lanes> tail{};
+        std::copy(samples + first, samples + length, tail.begin());
+        hn::LoadInterleaved2(float_tag,
+                             reinterpret_cast<const float*>(tail.data()),
+                             loaded.real,
+                             loaded.imag);
+    }
+    return loaded;
+}
+
+//! h a: what a signal's bit 0 adds to the samples.
+HWY_INLINE complexes arriving_symbol(const signal_model& signal,
+                                     const observation& frame,
+                                     size_t first,
+                                     size_t length)
+{
+    const complexes gain = load_samples(frame.gains[signal.transmitter], first, length);
+    const floats real = all(signal.amplitude.real());
+    const floats imag = all(signal.amplitude.imag());
+    return { hn::MulSub(gain.real, real, hn::Mul(gain.imag, imag)),
+             hn::MulAdd(gain.real, imag, hn::Mul(gain.imag, real)) };
+}
+
+HWY_INLINE floats norm(const complexes& value)
+{
+    return hn::MulAdd(value.real, value.real, hn::Mul(value.imag, value.imag));
 }
 
 //! Of the likeliest in a trellis section. Products of three stay normal.

@@ -2,6 +2,8 @@
 
 #include "decode/state_node.h"
 
+#include <gnuradio/multiuser/windowed_decoder.h>
+
 #include "base/dispatch.h"
 #include "base/errors.h"
 #include "channel/transitions.h"
@@ -25,11 +27,14 @@ superposition_layout layout_of(const receiver_model& model, size_t length)
     layout.decoded = undecoded - layout.signals.begin();
 
     if (layout.signals.size() > max_exact_signals)
-        refuse("{} messages reach this receiver, but the exact detector takes {} at most",
+        refuse("{} messages reach this receiver, but the exact detector takes {} at "
+               "most; take `detector: gaussian`",
                layout.signals.size(),
                max_exact_signals);
     // Counted for the widest vectors, so that all machines take the same links.
-    const uint64_t tables = layered_decoder::slots_needed(model, max_lanes);
+    const uint64_t tables = windowed_decoder::suits(model)
+                                ? 1
+                                : layered_decoder::slots_needed(model, max_lanes);
     const uint64_t bytes = (tables * padded_length(length) * sizeof(float))
                            << layout.decoded;
     if (bytes > max_table_bytes)

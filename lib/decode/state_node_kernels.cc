@@ -18,44 +18,6 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::multiuser::HWY_NAMESPACE {
 namespace {
 
-struct complexes {
-    floats real;
-    floats imag;
-};
-
-//! Reads the vector that starts at `first`, and zeros past `length`.
-HWY_INLINE complexes load_samples(const sample* samples, size_t first, size_t length)
-{
-    complexes loaded{};
-    if (HWY_LIKELY(first + lanes <= length)) {
-        hn::LoadInterleaved2(float_tag,
-                             reinterpret_cast<const float*>(samples + first),
-                             loaded.real,
-                             loaded.imag);
-    } else {
-        std::array<sample, lanes> tail{};
-        std::copy(samples + first, samples + length, tail.begin());
-        hn::LoadInterleaved2(float_tag,
-                             reinterpret_cast<const float*>(tail.data()),
-                             loaded.real,
-                             loaded.imag);
-    }
-    return loaded;
-}
-
-//! h a: what a signal's bit 0 adds to the samples.
-HWY_INLINE complexes arriving_symbol(const signal_model& signal,
-                                     const observation& frame,
-                                     size_t first,
-                                     size_t length)
-{
-    const complexes gain = load_samples(frame.gains[signal.transmitter], first, length);
-    const floats real = all(signal.amplitude.real());
-    const floats imag = all(signal.amplitude.imag());
-    return { hn::MulSub(gain.real, real, hn::Mul(gain.imag, imag)),
-             hn::MulAdd(gain.real, imag, hn::Mul(gain.imag, real)) };
-}
-
 void match(const signal_model& signal, const observation& frame, size_t length, llr* llrs)
 {
     const floats scale = all(4 / frame.noise_variance);
@@ -85,11 +47,6 @@ HWY_INLINE void subtract_combinations(const superposition_layout& layout,
         }
         count *= 2;
     }
-}
-
-HWY_INLINE floats norm(const complexes& value)
-{
-    return hn::MulAdd(value.real, value.real, hn::Mul(value.imag, value.imag));
 }
 
 void tabulate(const superposition_layout& layout,
@@ -136,13 +93,8 @@ void tabulate(const superposition_layout& layout,
 
 void to_odds(const llr* prior, size_t length, float* odds)
 {
-    for (size_t i = 0; i < length; i += lanes) {
-        const floats value = hn::ConvertTo(
-            float_tag, hn::PromoteTo(int_tag, hn::Load(llr_tag, prior + i)));
-        const floats exponent = hn::Mul(hn::Min(hn::Abs(value), all(max_message)),
-                                        all(-1 / (ln2 * llr_per_nat)));
-        hn::Store(hn::CopySignToAbs(power_of_two(exponent), value), float_tag, odds + i);
-    }
+    for (size_t i = 0; i < length; i += lanes)
+        hn::Store(odds_of(prior + i), float_tag, odds + i);
 }
 
 //! Another decoded signal: its odds, and how far its bit moves in the table.

@@ -29,7 +29,9 @@ void read_fading(channel_spec& channel, const setting& section, size_t length)
     // Other fadings ignore the blocks, so that one override can change the fading.
     const setting* blocks = section.find("blocks");
     const size_t count =
-        blocks ? blocks->integer(1, length > 0 ? length : max_code_length) : 2;
+        blocks ? blocks->integer(
+                     1, length > 0 ? std::min(length, max_code_length) : max_code_length)
+               : 2;
     if (blocks && !section.find("fading"))
         blocks->fail("blocks go with `fading: block` or `block-erasure`");
     channel.blocks = has_blocks ? count : 1;
@@ -158,11 +160,11 @@ void read_channel(link_description& link,
         const size_t r = index_by_name(
             link.receivers, row.key, row.place + ": gains_db names", "receivers");
         for (const setting& path : row.entries()) {
-            const size_t t = index_by_name(link.transmitters,
-                                           path.key,
-                                           path.place + ": gains_db names",
-                                           "transmitters");
-            channel.gains_db[r][t] = read_gain_db(path);
+            for (const size_t t : indices_by_name(link.transmitters,
+                                                  path.key,
+                                                  path.place + ": gains_db names",
+                                                  "transmitters"))
+                channel.gains_db[r][t] = read_gain_db(path);
         }
     }
 }

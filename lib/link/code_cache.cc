@@ -6,6 +6,15 @@
 #include <mutex>
 
 namespace gr::multiuser {
+namespace {
+
+//! In edges. Asking a coupled code for its matrix would build it.
+size_t size_of(const ldpc_code& code)
+{
+    return code.coupling() ? 3 * code.n() : code.matrix().edges();
+}
+
+} // namespace
 
 ldpc_code::sptr remembered_code(const std::string& key,
                                 const std::function<ldpc_code::sptr()>& build)
@@ -24,8 +33,8 @@ ldpc_code::sptr remembered_code(const std::string& key,
     lock.lock();
 
     recent.emplace_back(key, code);
-    for (edges += code->matrix().edges(); edges > max_edges; recent.pop_front())
-        edges -= recent.front().second->matrix().edges();
+    for (edges += size_of(*code); edges > max_edges; recent.pop_front())
+        edges -= size_of(*recent.front().second);
     return code;
 }
 

@@ -95,6 +95,26 @@ code_recipe read_root(const setting& entry)
     return recipe;
 }
 
+void read_coupling(code_recipe& recipe, const setting& code)
+{
+    for (const char* key : { "punctured", "information" })
+        if (code.find(key))
+            code.at(key).fail("a coupled code takes no `{}`", key);
+    const setting& entry = code.at("coupled");
+    entry.allow_keys({ "components", "positions" });
+    for (const setting& component : entry.at("components").items()) {
+        if (component.kind != setting::shape::list || component.children.empty() ||
+            component.children.front().kind != setting::shape::list)
+            component.fail(
+                "components is a list of matrices, each a list of rows, such as "
+                "[[[1, 1]], [[1, 1]], [[1, 1]]]");
+        recipe.components.push_back(read_protograph(component));
+    }
+    if (recipe.components.empty())
+        entry.fail("a coupled code needs two components or more");
+    recipe.positions = entry.at("positions").integer(1, max_positions);
+}
+
 code_recipe read_recipe(const setting& entry, uint64_t default_seed)
 {
     const setting* root = entry.find("root");
@@ -110,6 +130,8 @@ code_recipe read_recipe(const setting& entry, uint64_t default_seed)
         recipe.rho = read_distribution(*rho);
     if (const setting* base = entry.find("protograph"))
         recipe.base = read_protograph(*base);
+    if (entry.find("coupled"))
+        read_coupling(recipe, entry);
     if (const setting* group = entry.find("group"))
         recipe.group = read_group(*group);
     if (const setting* seed = entry.find("seed"))
@@ -174,7 +196,9 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
                            const std::optional<index_list>& information)
 {
     const auto [p, q, s] = recipe.group.value_or(lifting_group());
-    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {} {} {} {} {}",
+    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {} {} {} {} {} {} {}",
+                                 recipe.components,
+                                 recipe.positions,
                                  recipe.root_blocks,
                                  recipe.parity_lambda,
                                  recipe.base,
@@ -190,6 +214,8 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
                                  information.has_value(),
                                  information.value_or(index_list()));
     return remembered_code(key, [&] {
+        if (punctured.empty() && !information)
+            return std::make_shared<ldpc_code>(recipe, columns);
         parity_check_matrix matrix = construct_matrix(recipe, columns);
         matrix.set_punctured(punctured);
         if (matrix.punctured().size() != punctured.size())
@@ -213,13 +239,15 @@ void use_ensemble(size_t length,
                        "protograph",
                        "group",
                        "root",
+                       "coupled",
                        "seed",
                        "construction",
                        "lifting",
                        "punctured",
                        "information" });
-    if (!entry.find("lambda") && !entry.find("protograph") && !entry.find("root"))
-        entry.fail("the code of {} needs a file, a lambda, a protograph or root",
+    if (!entry.find("lambda") && !entry.find("protograph") && !entry.find("root") &&
+        !entry.find("coupled"))
+        entry.fail("the code of {} needs a file, a lambda, a protograph, root or coupled",
                    message.name);
 
     const index_list punctured =
@@ -231,7 +259,9 @@ void use_ensemble(size_t length,
         message.inner_rate();
 
     code_recipe recipe = read_recipe(entry, default_seed);
-    if (recipe.root_blocks > 0 && message.inner && message.inner->seed())
+    if (recipe.root_blocks > 0 && ((message.inner && message.inner->seed()) ||
+                                   (message.spreading && message.spreading->seed() &&
+                                    message.spreading->spans() == 1)))
         entry.fail("an interleaver would mix the blocks of this root code; give its "
                    "inner code `interleave: false`");
     if (message.rate)
@@ -239,14 +269,16 @@ void use_ensemble(size_t length,
 
     const std::string place = entry.place + ": the code of " + message.name +
                               (punctured.empty() ? "" : ", before puncturing") +
-                              (message.inner ? ", before its trellis" : "");
+                              (message.inner ? ", before its trellis" : "") +
+                              (message.repeat() > 1 ? ", before its repetition" : "");
     // Analysis needs no length, so a link may lack one until its codes are built.
     const bool has_length = length > 0;
     at_place(place,
              [&] { recipe.check(has_length ? std::optional(columns) : std::nullopt); });
     message.recipe = recipe;
     message.is_punctured = !punctured.empty();
-    message.rate = message.rate.value_or(recipe.design_rate() / uses_per_column);
+    if (!message.rate || message.is_coupled())
+        message.rate = recipe.design_rate() / uses_per_column;
     message.code = when_needed([=] {
         if (!has_length)
             refuse("{} cannot be built: the link has no length", place);
@@ -260,7 +292,7 @@ void use_ensemble(size_t length,
 size_t channel_uses_for(const message_spec& message, size_t code_bits)
 {
     if (!message.inner)
-        return code_bits;
+        return code_bits * message.repeat();
     const trellis& code = message.inner->trellis();
     if (code_bits % code.input_bits() != 0)
         refuse("{}: the code of {} sends {} bits, which its trellis cannot take {} at a "
@@ -277,15 +309,24 @@ void read_codes(link_description& link,
                 const std::filesystem::path& directory)
 {
     // Files come first, as they may fix the length that the ensembles need.
+    const auto original_of = [&](size_t m) -> size_t {
+        return std::find(entries.begin(), entries.end(), entries[m]) - entries.begin();
+    };
     for (size_t m = 0; m < entries.size(); m++)
-        if (const setting* code = entries[m]->find("code"); code && code->find("file"))
+        if (const setting* code = entries[m]->find("code");
+            code && code->find("file") && original_of(m) == m)
             use_file_code(link, link.messages[m], *code, directory);
     link.set_length(link.length);
 
     for (size_t m = 0; m < entries.size(); m++) {
         message_spec& message = link.messages[m];
         const setting* code = entries[m]->find("code");
-        if (!code)
+        if (const message_spec& original = link.messages[original_of(m)];
+            &original != &message)
+            std::tie(message.rate, message.recipe, message.is_punctured, message.code) =
+                std::tie(
+                    original.rate, original.recipe, original.is_punctured, original.code);
+        else if (!code)
             message.code = when_needed(
                 [place = message.place, name = message.name]() -> ldpc_code::sptr {
                     refuse("{}: message {} has no code; give it one, such as "

@@ -14,7 +14,8 @@ namespace gr::multiuser {
  * Matrix files are read at once. Ensembles are checked at once, and built when first
  * used.
  *
- * \param entries the messages' settings, in the order of `link.messages`
+ * \param entries the messages' settings, in the order of `link.messages`. Copies have the
+ * same setting, and share a code.
  */
 void read_codes(link_description& link,
                 const std::vector<const setting*>& entries,

@@ -55,18 +55,22 @@ link_description link_description::for_code(const ldpc_code::sptr& code,
 void link_description::set_length(size_t uses)
 {
     length = uses;
-    for (message_spec& message : messages)
-        if (auto& inner = message.inner; inner && inner->length() != uses)
-            inner = at_place(message.place, [&] {
-                return std::make_shared<inner_code>(
-                    inner->trellis(), uses, inner->seed());
-            });
+    for (message_spec& message : messages) {
+        at_place(message.place, [&] {
+            if (auto& inner = message.inner; inner && inner->length() != uses)
+                inner =
+                    std::make_shared<inner_code>(inner->trellis(), uses, inner->seed());
+            if (auto& own = message.spreading; own && own->length() != uses)
+                own = std::make_shared<spreader>(
+                    own->repeat(), uses, own->spans(), own->seed());
+        });
+    }
 }
 
 size_t link_description::code_length(size_t message) const
 {
-    const auto& inner = messages.at(message).inner;
-    return inner ? inner->input_length() : length;
+    const message_spec& spec = messages.at(message);
+    return spec.inner ? spec.inner->input_length() : length / spec.repeat();
 }
 
 link_description link_description::seen_by(size_t receiver) const
@@ -156,18 +160,32 @@ std::string link_description::name_signals(size_t receiver,
     return names;
 }
 
+std::optional<uint64_t> link_description::scrambling_of(size_t transmitter) const
+{
+    return transmitters.at(transmitter).scrambles
+               ? std::optional<uint64_t>(transmitter + 1)
+               : std::nullopt;
+}
+
 signal_model link_description::signal_of(size_t message) const
 {
     const message_spec& spec = messages.at(message);
-    return { channel.first_antenna(spec.transmitter), spec.amplitude(), nullptr,   false,
-             channel.antennas_of(spec.transmitter),   spec.ones,        spec.inner };
+    return { channel.first_antenna(spec.transmitter),
+             spec.amplitude(),
+             nullptr,
+             false,
+             channel.antennas_of(spec.transmitter),
+             spec.ones,
+             spec.inner,
+             spec.spreading,
+             scrambling_of(spec.transmitter) };
 }
 
 receiver_model link_description::model_without_codes(size_t receiver) const
 {
     const receiver_spec& spec = receivers.at(receiver);
-    receiver_model model{ antennas(),      {}, spec.iterations, spec.rule, spec.detector,
-                          spec.is_flexible };
+    receiver_model model{ antennas(),       {}, spec.iterations, spec.rule, spec.detector,
+                          spec.is_flexible, {}, spec.window,     spec.shift };
     for (const size_t m : heard_by(receiver))
         model.signals.emplace_back(signal_of(m)).wanted = contains(spec.wants, m);
     if (const auto& discrete = channel.discrete) {

@@ -4,9 +4,8 @@
 #include <gnuradio/multiuser/link_description.h>
 
 #include "link/channel_reader.h"
-#include "link/code_reader.h"
 #include "link/names.h"
-#include "link/trellis_reader.h"
+#include "link/transmitter_reader.h"
 
 #include <cmath>
 #include <numeric>
@@ -17,107 +16,11 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int64_t newest_format = 1;
-constexpr double max_power = 1e6;
-constexpr double density_agreement = 0.005;
 
-//! The name of a new transmitter, message or receiver.
-template <typename Spec>
-std::string
-new_name(const setting& entry, const std::vector<Spec>& so_far, std::string_view kind)
-{
-    // These separate names in overrides, results and streams.
-    const bool has_separator =
-        std::any_of(entry.key.begin(), entry.key.end(), [](char c) {
-            return static_cast<uint8_t>(c) < ' ' ||
-                   std::string_view("./+*").find(c) != std::string_view::npos;
-        });
-    if (entry.key.empty() || has_separator)
-        entry.fail("{} cannot name a {}: a name is one line without . / + or *",
-                   in_quotes(entry.key),
-                   kind);
-    if (std::any_of(so_far.begin(), so_far.end(), [&](const Spec& spec) {
-            return spec.name == entry.key;
-        }))
-        entry.fail("there is already a {} named {}", kind, entry.key);
-    if (so_far.size() == max_link_members)
-        entry.fail("a link has at most {} {}s", max_link_members, kind);
-    return entry.key;
-}
-
-//! A trellis sets the density of ones.
-void read_shaping(message_spec& message,
-                  const setting& entry,
-                  uint64_t default_seed,
-                  const fs::path& directory)
-{
-    const setting* ones = entry.find("ones");
-    if (ones)
-        message.ones = ones->number(0, 1);
-    if (const setting* inner = entry.find("inner")) {
-        message.inner = read_inner_code(*inner, default_seed, directory);
-        const double asked =
-            std::exchange(message.ones, message.inner->trellis().density());
-        if (ones && std::abs(asked - message.ones) > density_agreement)
-            ones->fail("ones is {}, but the trellis has the density {:.4g}",
-                       asked,
-                       message.ones);
-        if (message.rate > message.inner_rate())
-            entry.at("rate").fail("the rate {} is more than its trellis carries, {:.4g}",
-                                  entry.at("rate").text,
-                                  message.inner_rate());
-    } else if (ones && message.ones != 0.5 && entry.find("code")) {
-        ones->fail("an LDPC code alone sends ones half of the time; for another density, "
-                   "add `inner: {{trellis: ...}}`");
-    }
-}
-
-message_spec read_message(const link_description& link,
-                          const setting& entry,
-                          const fs::path& directory)
-{
-    entry.allow_keys({ "power", "phase_deg", "rate", "code", "ones", "inner" });
-    message_spec message;
-    message.name = new_name(entry, link.messages, "message");
-    message.place = entry.place;
-    message.transmitter = link.transmitters.size();
-    if (const setting* power = entry.find("power"))
-        message.power = power->number(0, max_power);
-    if (const setting* phase = entry.find("phase_deg"))
-        message.phase_deg = phase->number(-360, 360);
-    if (const setting* rate = entry.find("rate"))
-        message.rate = rate->number(0, 1);
-    read_shaping(message, entry, link.messages.size() + 1, directory);
-    return message;
-}
-
-void read_transmitters(link_description& link,
-                       const setting& section,
-                       const fs::path& directory)
-{
-    std::vector<const setting*> message_entries;
-    for (const setting& entry : section.entries()) {
-        entry.allow_keys({ "messages", "antennas", "combine" });
-        const setting* antennas = entry.find("antennas");
-        link.channel.antennas.push_back(antennas ? antennas->integer(1, 2) : 1);
-        transmitter_spec transmitter{ new_name(entry, link.transmitters, "transmitter"),
-                                      {} };
-        if (const setting* rule = entry.find("combine"))
-            transmitter.combine =
-                static_cast<combining>(rule->keyword(combining_names()));
-        for (const setting& message : entry.at("messages").entries()) {
-            transmitter.messages.push_back(link.messages.size());
-            link.messages.push_back(read_message(link, message, directory));
-            message_entries.push_back(&message);
-        }
-        link.transmitters.push_back(transmitter);
-    }
-    read_codes(link, message_entries, directory);
-    for (size_t t = 0; t < link.transmitters.size(); t++)
-        if (link.channel.antennas[t] == 2 && link.length % 2 != 0)
-            section.entries()[t]
-                .at("antennas")
-                .fail("Alamouti's code needs an even length, not {}", link.length);
-}
+//! The exact detector is the default up to so many messages. Spread ones gain little by
+//! it.
+constexpr size_t most_exact_signals = 16;
+constexpr size_t most_exact_spread_signals = 4;
 
 std::vector<size_t> read_message_list(const link_description& link,
                                       const setting& entry,
@@ -127,11 +30,12 @@ std::vector<size_t> read_message_list(const link_description& link,
     std::vector<size_t> messages;
     for (setting item : entry.items()) {
         item.key = "an item of " + entry.key;
-        const size_t m = index_by_name(
-            link.messages, item.string(), item.place + ": " + context, "messages");
-        if (contains(messages, m))
-            item.fail("{} {} twice", context, item.text);
-        messages.push_back(m);
+        for (const size_t m : indices_by_name(
+                 link.messages, item.string(), item.place + ": " + context, "messages")) {
+            if (contains(messages, m))
+                item.fail("{} {} twice", context, link.messages[m].name);
+            messages.push_back(m);
+        }
     }
     if (messages.empty())
         entry.fail("{} nothing; name at least one message", context);
@@ -141,7 +45,8 @@ std::vector<size_t> read_message_list(const link_description& link,
 
 receiver_spec read_receiver(const link_description& link, const setting& entry)
 {
-    entry.allow_keys({ "wants", "decodes", "iterations", "rule", "detector" });
+    entry.allow_keys(
+        { "wants", "decodes", "iterations", "rule", "detector", "window", "shift" });
     receiver_spec receiver;
     receiver.name = new_name(entry, link.receivers, "receiver");
     receiver.place = entry.place + ": receiver " + receiver.name;
@@ -172,7 +77,26 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
     if (const setting* detector = entry.find("detector"))
         receiver.detector =
             static_cast<detector_kind>(detector->keyword(detector_names()));
+    if (const setting* window = entry.find("window"))
+        receiver.window = window->integer(1, max_positions);
+    if (const setting* shift = entry.find("shift"))
+        receiver.shift = static_cast<shift_rule>(shift->keyword(shift_rule_names()));
     return receiver;
+}
+
+//! What depends on which paths there are.
+void complete_receiver(link_description& link, size_t r, const setting& entry)
+{
+    receiver_spec& receiver = link.receivers[r];
+    const std::vector<size_t> heard = link.heard_by(r);
+    if (receiver.is_flexible)
+        receiver.decodes = heard;
+    const bool is_spread = std::any_of(
+        heard.begin(), heard.end(), [&](size_t m) { return link.messages[m].spreading; });
+    if (!entry.find("detector") && !link.channel.discrete &&
+        link.antennas() == link.transmitters.size() &&
+        heard.size() > (is_spread ? most_exact_spread_signals : most_exact_signals))
+        receiver.detector = detector_kind::gaussian;
 }
 
 void check_keys_suit_channel(const link_description& link, const setting& transmitters)
@@ -186,6 +110,7 @@ void check_keys_suit_channel(const link_description& link, const setting& transm
     };
     for (const setting& transmitter : transmitters.entries()) {
         forbid(transmitter, "antennas", true);
+        forbid(transmitter, "scramble", true);
         forbid(transmitter, "combine", false);
         for (const setting& message : transmitter.at("messages").entries()) {
             forbid(message, "power", true);
@@ -229,15 +154,14 @@ link_description read_link(setting root,
         link.description =
             description->kind == setting::shape::empty ? "" : description->string();
     if (const setting* length = root.find("length"))
-        link.length = length->integer(2, max_code_length);
+        link.length = length->integer(2, max_frame_length);
     read_transmitters(link, root.at("transmitters"), directory);
     for (const setting& entry : root.at("receivers").entries())
         link.receivers.push_back(read_receiver(link, entry));
     read_channel(link, root.at("channel"), directory);
     check_keys_suit_channel(link, root.at("transmitters"));
     for (size_t r = 0; r < link.receivers.size(); r++)
-        if (link.receivers[r].is_flexible)
-            link.receivers[r].decodes = link.heard_by(r);
+        complete_receiver(link, r, root.at("receivers").entries()[r]);
     return link;
 }
 

@@ -2,7 +2,7 @@
 
 #include <gnuradio/multiuser/link_description.h>
 
-#include "base/errors.h"
+#include "link/names.h"
 
 #include <yaml-cpp/yaml.h>
 
@@ -44,6 +44,19 @@ YAML::Node node_of(const inner_code& inner)
     return node;
 }
 
+YAML::Node node_of(const spreader& spreading, bool is_coupled)
+{
+    YAML::Node node = on_one_line(YAML::NodeType::Map);
+    node["repeat"] = spreading.repeat();
+    if (const auto seed = spreading.seed())
+        node["seed"] = *seed;
+    else
+        node["interleave"] = false;
+    if (is_coupled && spreading.spans() == 1)
+        node["interleave"] = "frame";
+    return node;
+}
+
 YAML::Node node_of(const transition_table& table)
 {
     YAML::Node node = on_one_line(YAML::NodeType::Sequence);
@@ -67,9 +80,13 @@ YAML::Node node_of(const message_spec& message, bool is_discrete)
                message.place);
 
     const code_recipe& recipe = *message.recipe;
-    node["rate"] = number(message.rate.value());
+    if (!message.is_coupled())
+        node["rate"] = number(message.rate.value());
     YAML::Node code = node["code"];
-    if (recipe.root_blocks > 0) {
+    if (message.is_coupled()) {
+        code["coupled"]["components"] = on_one_line(recipe.components);
+        code["coupled"]["positions"] = recipe.positions;
+    } else if (recipe.root_blocks > 0) {
         code["root"]["blocks"] = recipe.root_blocks;
         code["root"]["lambda"] = node_of(recipe.lambda);
         code["root"]["parity_lambda"] = node_of(recipe.parity_lambda);
@@ -89,14 +106,38 @@ YAML::Node node_of(const message_spec& message, bool is_discrete)
     code["seed"] = recipe.seed;
     if (message.inner)
         node["inner"] = node_of(*message.inner);
+    if (message.spreading)
+        node["inner"] = node_of(*message.spreading, message.is_coupled());
     return node;
+}
+
+//! Names with their indices. Copies that all have the same `value` go by their one name.
+template <typename Spec, typename Value>
+std::vector<std::pair<std::string, size_t>> merged_copies(const std::vector<Spec>& specs,
+                                                          const Value& value)
+{
+    std::vector<std::pair<std::string, size_t>> named;
+    for (size_t i = 0; i < specs.size(); i++) {
+        const std::string& name =
+            specs[i].copy_of.empty() ? specs[i].name : specs[i].copy_of;
+        const auto copies = indices_by_name(specs, name, "", "");
+        if (!std::all_of(copies.begin(), copies.end(), [&](size_t j) {
+                return value(j) == value(i);
+            }))
+            named.emplace_back(specs[i].name, i);
+        else if (i == copies.front())
+            named.emplace_back(name, i);
+    }
+    return named;
 }
 
 YAML::Node names_of(const link_description& link, const std::vector<size_t>& messages)
 {
     YAML::Node node = on_one_line(YAML::NodeType::Sequence);
-    for (const size_t m : messages)
-        node.push_back(link.messages[m].name);
+    for (const auto& [name, m] :
+         merged_copies(link.messages, [&](size_t i) { return contains(messages, i); }))
+        if (contains(messages, m))
+            node.push_back(name);
     return node;
 }
 
@@ -109,7 +150,11 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
     node["iterations"] = receiver.iterations;
     if (receiver.rule != update_rule::sum_product)
         node["rule"] = update_rule_names()[static_cast<size_t>(receiver.rule)];
-    if (receiver.detector != detector_kind::exact)
+    if (receiver.window)
+        node["window"] = *receiver.window;
+    if (receiver.shift != shift_rule::reliable)
+        node["shift"] = shift_rule_names()[static_cast<size_t>(receiver.shift)];
+    if (receiver.detector != detector_kind::exact || link.is_spread())
         node["detector"] = detector_names()[static_cast<size_t>(receiver.detector)];
     return node;
 }
@@ -138,8 +183,9 @@ YAML::Node channel_of(const link_description& link)
     node["snr_db"] = number(channel.snr_db);
     for (size_t r = 0; r < link.receivers.size(); r++) {
         YAML::Node gains = on_one_line(YAML::NodeType::Map);
-        for (size_t t = 0; t < link.transmitters.size(); t++)
-            gains[link.transmitters[t].name] = number(channel.gains_db[r][t]);
+        for (const auto& [name, t] : merged_copies(
+                 link.transmitters, [&](size_t i) { return channel.gains_db[r][i]; }))
+            gains[name] = number(channel.gains_db[r][t]);
         node["gains_db"][link.receivers[r].name] = gains;
     }
     return node;
@@ -174,15 +220,21 @@ std::string link_description::to_yaml() const
         root["description"] = description;
     if (length > 0)
         root["length"] = length;
-    for (size_t t = 0; t < transmitters.size(); t++) {
-        YAML::Node transmitter = root["transmitters"][transmitters[t].name];
+    for (const auto& [own_name, t] :
+         merged_copies(transmitters, [](size_t) { return 0; })) {
+        YAML::Node transmitter = root["transmitters"][own_name];
+        if (!transmitters[t].copy_of.empty())
+            transmitter["count"] = indices_by_name(transmitters, own_name, "", "").size();
+        if (transmitters[t].scrambles)
+            transmitter["scramble"] = true;
         if (channel.antennas_of(t) != 1)
             transmitter["antennas"] = channel.antennas_of(t);
         if (channel.discrete && transmitters[t].messages.size() > 1)
             transmitter["combine"] =
                 combining_names()[static_cast<size_t>(transmitters[t].combine)];
         for (const size_t m : transmitters[t].messages)
-            transmitter["messages"][messages[m].name] =
+            transmitter["messages"][messages[m].copy_of.empty() ? messages[m].name
+                                                                : messages[m].copy_of] =
                 node_of(messages[m], channel.discrete.has_value());
     }
 

@@ -26,7 +26,8 @@ trellis read_labels(const setting& entry)
     return at_place(entry.place, [&] { return trellis(table); });
 }
 
-//! Takes `{labels: ...}`, `{file: ...}`, or a file's or a ready-made trellis's name.
+} // namespace
+
 trellis read_trellis(const setting& entry, const std::filesystem::path& directory)
 {
     const setting* name = &entry;
@@ -44,23 +45,6 @@ trellis read_trellis(const setting& entry, const std::filesystem::path& director
     return at_place(name->place, [&] {
         return trellis::load(is_ready_made ? ready_made.file_of(name->text) : path);
     });
-}
-
-} // namespace
-
-inner_code::sptr read_inner_code(const setting& entry,
-                                 uint64_t default_seed,
-                                 const std::filesystem::path& directory)
-{
-    entry.allow_keys({ "trellis", "seed", "interleave" });
-    std::optional<uint64_t> seed = default_seed;
-    if (const setting* given = entry.find("seed"))
-        seed = given->integer(0, INT64_MAX);
-    if (const setting* interleave = entry.find("interleave");
-        interleave && !interleave->boolean())
-        seed.reset();
-    return std::make_shared<inner_code>(
-        read_trellis(entry.at("trellis"), directory), 0, seed);
 }
 
 trellis trellis::load(const std::filesystem::path& source)

@@ -7,9 +7,7 @@
 
 namespace gr::multiuser {
 
-//! A message's `inner`, as yet for frames of length 0.
-inner_code::sptr read_inner_code(const setting& entry,
-                                 uint64_t default_seed,
-                                 const std::filesystem::path& directory);
+//! Takes `{labels: ...}`, `{file: ...}`, or a file's or a ready-made trellis's name.
+trellis read_trellis(const setting& entry, const std::filesystem::path& directory);
 
 } // namespace gr::multiuser

@@ -55,8 +55,11 @@ struct MULTIUSER_API received_frame {
     std::vector<sample> samples;
     std::vector<std::vector<sample>> gains;
     float noise_variance = 1;
+    std::optional<double> flip = {};
 
     observation view() const;
+    //! Of the first `length` channel uses.
+    static received_frame copy_of(const observation& frame, size_t length);
 };
 
 /*!

@@ -51,6 +51,10 @@ struct MULTIUSER_API lifting_group {
 
 inline constexpr size_t max_root_blocks = 8;
 
+//! Of a coupled code.
+inline constexpr size_t max_components = 16;
+inline constexpr size_t max_positions = 1 << 16;
+
 //! An LDPC ensemble, and which of its members to build.
 struct MULTIUSER_API code_recipe {
     degree_distribution lambda; //!< variable nodes
@@ -66,9 +70,17 @@ struct MULTIUSER_API code_recipe {
     size_t root_blocks = 0;
     degree_distribution parity_lambda = {}; //!< of a root code's other bits
 
-    //! A root code's or protograph's, or `rate`, or else 1 - sum(rho_j / j) /
-    //! sum(lambda_i / i).
+    //! If not empty, a coupled code: a position's bits meet the checks of the i-th
+    //! position after it as B_i says. The chain is terminated at both ends.
+    std::vector<protograph> components = {};
+    size_t positions = 0;
+
+    //! That of the code's structure, or `rate`, or else 1 - sum(rho_j / j) / sum(lambda_i
+    //! / i).
     double design_rate() const;
+    //! What a coupled code's ends cost of its rate, and its rate without that.
+    double termination_loss() const;
+    double unterminated_rate() const;
 
     //! Refuses what construct_matrix() would, without doing its work.
     void check(std::optional<size_t> length) const;

@@ -2,13 +2,15 @@
 
 #pragma once
 
-#include <gnuradio/multiuser/parity_check_matrix.h>
+#include <gnuradio/multiuser/construction.h>
 
+#include <future>
 #include <memory>
 #include <optional>
 
 namespace gr::multiuser {
 
+class coupled_code;
 class systematic_encoder;
 
 /*!
@@ -29,16 +31,25 @@ public:
     explicit ldpc_code(parity_check_matrix matrix,
                        const std::optional<index_list>& information_columns = {});
 
-    const parity_check_matrix& matrix() const { return d_matrix; }
-    const index_list& information_columns() const { return d_information_columns; }
-    const index_list& transmitted_columns() const { return d_transmitted_columns; }
+    //! A member of an ensemble. A coupled code lists its matrix and its columns only when
+    //! they are asked for, which neither its encoder nor a window does.
+    ldpc_code(const code_recipe& recipe, size_t length);
+
+    const parity_check_matrix& matrix() const { return d_lists.get().matrix; }
+    const index_list& information_columns() const { return d_lists.get().information; }
+    const index_list& transmitted_columns() const { return d_lists.get().transmitted; }
+
+    //! Null unless it was built from components.
+    const coupled_code* coupling() const { return d_coupling.get(); }
+    //! 1 for a block code.
+    size_t positions() const;
 
     //! Columns, punctured ones included.
-    size_t n() const { return d_matrix.columns(); }
+    size_t n() const { return d_n; }
     //! Information bits: n - rank(H).
-    size_t k() const { return d_information_columns.size(); }
+    size_t k() const { return d_k; }
     //! Bits that are sent.
-    size_t length() const { return d_transmitted_columns.size(); }
+    size_t length() const { return d_length; }
     double rate() const
     {
         return static_cast<double>(k()) / static_cast<double>(length());
@@ -51,10 +62,18 @@ public:
     void encode(const uint8_t* information, uint8_t* transmitted) const;
 
 private:
-    parity_check_matrix d_matrix;
+    struct lists {
+        parity_check_matrix matrix;
+        index_list information;
+        index_list transmitted;
+    };
+
     std::shared_ptr<const systematic_encoder> d_encoder;
-    index_list d_information_columns;
-    index_list d_transmitted_columns;
+    std::shared_ptr<const coupled_code> d_coupling; //!< in its place
+    std::shared_future<lists> d_lists;
+    size_t d_n = 0;
+    size_t d_k = 0;
+    size_t d_length = 0;
 };
 
 } // namespace gr::multiuser

@@ -44,9 +44,24 @@ struct message_spec {
     std::shared_future<ldpc_code::sptr> code; //!< built at the first get()
     double ones = 0.5;                        //!< their density among the sent bits
     inner_code::sptr inner;                   //!< may be null
+    spreader::sptr spreading;                 //!< in place of `inner`; may be null
+    std::string copy_of; //!< its name in the file, if its transmitter has a count
+
+    size_t repeat() const { return spreading ? spreading->repeat() : 1; }
 
     //! Code bits for each channel use.
-    double inner_rate() const { return inner ? inner->trellis().rate() : 1; }
+    double inner_rate() const
+    {
+        return inner ? inner->trellis().rate() : 1 / static_cast<double>(repeat());
+    }
+
+    bool is_coupled() const { return recipe && !recipe->components.empty(); }
+
+    //! What `rate` would be if a coupled code had no ends.
+    std::optional<double> unterminated_rate() const
+    {
+        return is_coupled() ? recipe->unterminated_rate() * inner_rate() : rate;
+    }
 
     sample amplitude() const { return bpsk_amplitude(power, phase_deg); }
 };
@@ -55,6 +70,8 @@ struct transmitter_spec {
     std::string name;
     std::vector<size_t> messages;
     combining combine = combining::by_or; //!< on a discrete channel
+    bool scrambles = false;
+    std::string copy_of = {}; //!< its name in the file, if it has a count
 };
 
 struct MULTIUSER_API channel_spec {
@@ -92,6 +109,8 @@ struct receiver_spec {
     update_rule rule = update_rule::sum_product;
     detector_kind detector = detector_kind::exact;
     bool is_flexible = false; //!< then `decodes` is all that it may choose from
+    std::optional<size_t> window = {};
+    shift_rule shift = shift_rule::reliable;
 };
 
 /*!
@@ -141,6 +160,14 @@ struct MULTIUSER_API link_description {
     //! The bits that a message's LDPC code sends in a frame.
     size_t code_length(size_t message) const;
 
+    //! Whether any message has a spreader.
+    bool is_spread() const
+    {
+        return std::any_of(messages.begin(),
+                           messages.end(),
+                           [](const message_spec& message) { return message.spreading; });
+    }
+
     //! With this receiver alone.
     link_description seen_by(size_t receiver) const;
 
@@ -159,6 +186,9 @@ struct MULTIUSER_API link_description {
 
     //! Such as "u1+w1", for some of those messages by their places in that list.
     std::string name_signals(size_t receiver, const std::vector<size_t>& signals) const;
+
+    //! The seed of a transmitter's phases, if it scrambles: its place, from 1.
+    std::optional<uint64_t> scrambling_of(size_t transmitter) const;
 
     //! As a receiver sees a message, without its code.
     signal_model signal_of(size_t message) const;

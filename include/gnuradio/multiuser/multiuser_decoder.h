@@ -20,12 +20,22 @@ struct observation {
     std::vector<const sample*> gains; //!< h_t for each antenna and channel use
     float noise_variance = 1;         //!< N0, of the complex noise
     std::optional<double> flip = {};  //!< on a discrete channel, instead of the model's
+
+    //! The rest, from a channel use on.
+    observation from(size_t first) const
+    {
+        observation rest = *this;
+        rest.samples += first;
+        for (const sample*& path : rest.gains)
+            path += first;
+        return rest;
+    }
 };
 
 struct decoded_message {
     std::vector<uint8_t> bits; //!< the information; a best guess unless `satisfied`
     bool satisfied = false;    //!< whether all parity checks hold
-    bool silent = false;       //!< whether its gains were all zero
+    bool silent = false;       //!< whether its gains were all zero, or it is absent
 };
 
 struct decoded_frame {
@@ -35,6 +45,8 @@ struct decoded_frame {
     //! The model's signals that it set out to decode, and whether it had to add the rest.
     std::vector<size_t> chosen = {};
     bool widened = false;
+    std::optional<size_t>
+        stalled_at = {}; //!< the position where a window's wave first did
 };
 
 /*!
@@ -46,6 +58,8 @@ struct decoded_frame {
  *
  * A flexible receiver starts with the cheapest set of messages that the gains allow. If
  * half of the iterations pass in vain, it goes on with all.
+ *
+ * Coupled codes go through a windowed_decoder instead.
  *
  * Codes without circulants that fill a vector are decoded slots() frames at a time, and a
  * slot is refilled as soon as its frame is finished. So results may lag behind push(),
@@ -74,8 +88,9 @@ public:
     //! The next frame, if it is finished.
     std::optional<decoded_frame> pop();
 
-private:
     class engine;
+
+private:
     std::unique_ptr<engine> d_engine;
 };
 

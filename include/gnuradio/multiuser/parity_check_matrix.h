@@ -19,6 +19,9 @@ using index_list = std::vector<uint32_t>;
 inline constexpr size_t max_code_length = size_t{ 1 } << 21;
 inline constexpr size_t max_code_edges = size_t{ 1 } << 24;
 
+//! The most channel uses in a frame, which repetition and coupling can reach.
+inline constexpr size_t max_frame_length = size_t{ 1 } << 25;
+
 //! A sparse binary matrix H, and which of its columns are punctured (never sent).
 class MULTIUSER_API parity_check_matrix
 {

@@ -4,8 +4,10 @@
 
 #include <gnuradio/multiuser/discrete.h>
 #include <gnuradio/multiuser/ldpc_code.h>
+#include <gnuradio/multiuser/spreader.h>
 #include <gnuradio/multiuser/trellis.h>
 
+#include <algorithm>
 #include <complex>
 
 namespace gr::multiuser {
@@ -24,14 +26,26 @@ inline std::vector<std::string> update_rule_names()
     return { "sum-product", "min-sum" };
 }
 
-//! They differ only where some transmitter uses Alamouti's code.
 enum class detector_kind {
-    exact,    //!< over both channel uses of a pair
-    combiner, //!< Alamouti's combiner, and then state nodes
+    exact,    //!< with Alamouti's code, over both channel uses of a pair
+    combiner, //!< Alamouti's combiner, and then state nodes; otherwise exact
+    gaussian, //!< soft interference cancellation, for any number of messages
 };
 
 //! As link files spell them, in the order of the enumeration.
-inline std::vector<std::string> detector_names() { return { "exact", "combiner" }; }
+inline std::vector<std::string> detector_names()
+{
+    return { "exact", "combiner", "gaussian" };
+}
+
+//! When a window moves on.
+enum class shift_rule {
+    reliable, //!< as soon as all checks on its first position hold
+    fixed,    //!< after all of the iterations
+};
+
+//! As link files spell them, in the order of the enumeration.
+inline std::vector<std::string> shift_rule_names() { return { "reliable", "fixed" }; }
 
 inline constexpr int default_iterations = 100;
 inline constexpr int max_iterations = 100000;
@@ -52,9 +66,14 @@ struct signal_model {
     size_t antennas = 1;  //!< 2 for Alamouti's code, whose second gain is the next one
     double ones = 0.5;    //!< their density among the sent bits
     inner_code::sptr inner = {};
+    spreader::sptr spreading = {};           //!< in place of `inner`
+    std::optional<uint64_t> scrambling = {}; //!< the seed of its transmitter's phases
 
     //! Channel uses in a frame, for a decoded message.
-    size_t length() const { return inner ? inner->length() : code->length(); }
+    size_t length() const
+    {
+        return inner ? inner->length() : spreading ? spreading->length() : code->length();
+    }
 };
 
 //! All that a receiver knows beforehand.
@@ -67,9 +86,20 @@ struct receiver_model {
     //! Whether it picks, for each frame, which of the unwanted messages to decode.
     bool is_flexible = false;
     std::optional<discrete_model> discrete = {}; //!< or else the channel is Gaussian
+    std::optional<size_t>
+        window = {}; //!< in positions of coupled codes; by default about 10
+    shift_rule shift = shift_rule::reliable;
 
     //! How many it is given beside the samples.
     size_t gains() const { return discrete ? 0 : transmitters; }
+
+    size_t decoded_signals() const
+    {
+        return std::count_if(
+            signals.begin(), signals.end(), [](const signal_model& signal) {
+                return signal.code != nullptr;
+            });
+    }
 };
 
 } // namespace gr::multiuser

@@ -1,0 +1,20 @@
+format: 1
+description: Eight IDMA users with a coupled (3,6) code and repetition 4
+length: 400000
+transmitters:
+  tx:
+    count: 8
+    scramble: true
+    messages:
+      m:
+        power: 0.125
+        code:
+          coupled:
+            components: [[[1, 1]], [[1, 1]], [[1, 1]]]
+            positions: 50
+        inner: {repeat: 4}
+channel:
+  fading: none
+  snr_db: 1.75
+receivers:
+  rx1: {detector: gaussian, window: 10}

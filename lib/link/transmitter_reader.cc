@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/transmitter_reader.h"
+
+#include "link/code_reader.h"
+#include "link/names.h"
+#include "link/trellis_reader.h"
+
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double max_power = 1e6;
+constexpr double density_agreement = 0.005;
+
+//! Which of a transmitter's copies is being read.
+struct copy {
+    size_t index = 0;
+    bool is_counted = false;
+    size_t messages = 1; //!< in each copy
+
+    template <typename Spec>
+    void name(Spec& spec,
+              const setting& entry,
+              const std::vector<Spec>& so_far,
+              std::string_view kind) const
+    {
+        const auto is_counted_as = [&](const std::string& key) {
+            return std::any_of(so_far.begin(), so_far.end(), [&](const Spec& other) {
+                return !key.empty() && other.copy_of == key;
+            });
+        };
+        spec.name = new_name(entry, so_far, kind);
+        if (is_counted) {
+            spec.copy_of = entry.key;
+            spec.name =
+                new_name({ fmt::format("{}_{}", entry.key, index + 1), entry.place },
+                         so_far,
+                         kind);
+        }
+        if (is_counted_as(spec.name) || (index == 0 && is_counted_as(entry.key)))
+            entry.fail("there is already a {} named {}", kind, entry.key);
+    }
+};
+
+//! A coupled code's positions, or a root code's blocks: what an interleaver must not mix.
+size_t spans_of(const setting& message)
+{
+    const setting* code = message.find("code");
+    const setting* coupled = code ? code->find("coupled") : nullptr;
+    if (const setting* positions = coupled ? coupled->find("positions") : nullptr)
+        return positions->integer(1, max_positions);
+    const setting* root = code ? code->find("root") : nullptr;
+    if (!root)
+        return 1;
+    const setting* blocks =
+        root->kind == setting::shape::scalar ? root : root->find("blocks");
+    return blocks ? blocks->integer(2, max_root_blocks) : 2;
+}
+
+//! As yet for frames of length 0.
+void read_inner_code(message_spec& message,
+                     const setting& entry,
+                     uint64_t place,
+                     const copy& own,
+                     const fs::path& directory)
+{
+    const setting* inner = entry.find("inner");
+    if (!inner) {
+        if (own.is_counted) // nothing else would tell the copies apart
+            message.spreading = std::make_shared<spreader>(1, 0, spans_of(entry), place);
+        return;
+    }
+    inner->allow_keys({ "trellis", "repeat", "seed", "interleave" });
+    const setting* repeat = inner->find("repeat");
+    const setting* code = inner->find("trellis");
+    if ((repeat == nullptr) == (code == nullptr))
+        inner->fail("an inner code has either `repeat` or `trellis`");
+
+    std::optional<uint64_t> seed = place;
+    if (const setting* given = inner->find("seed"))
+        seed = given->integer(0, INT64_MAX) + own.index * own.messages;
+    const setting* interleave = inner->find("interleave");
+    const bool takes_frame = interleave && lower_case(interleave->text) == "frame";
+    if (interleave && !takes_frame && !interleave->boolean())
+        seed.reset();
+    if (code)
+        message.inner =
+            std::make_shared<inner_code>(read_trellis(*code, directory), 0, seed);
+    else
+        message.spreading = std::make_shared<spreader>(
+            repeat->integer(1, max_repeat), 0, takes_frame ? 1 : spans_of(entry), seed);
+}
+
+//! A trellis sets the density of ones.
+void read_shaping(message_spec& message, const setting& entry)
+{
+    if (message.rate > message.inner_rate())
+        entry.at("rate").fail("the rate {} is more than its {} carries, {:.4g}",
+                              entry.at("rate").text,
+                              message.inner ? "trellis" : "repetition",
+                              message.inner_rate());
+    const setting* ones = entry.find("ones");
+    if (ones)
+        message.ones = ones->number(0, 1);
+    if (message.inner) {
+        const double asked =
+            std::exchange(message.ones, message.inner->trellis().density());
+        if (ones && std::abs(asked - message.ones) > density_agreement)
+            ones->fail("ones is {}, but the trellis has the density {:.4g}",
+                       asked,
+                       message.ones);
+    } else if (ones && message.ones != 0.5 && (entry.find("code") || message.spreading)) {
+        ones->fail("an LDPC code alone sends ones half of the time; for another density, "
+                   "add `inner: {{trellis: ...}}`");
+    }
+}
+
+message_spec read_message(const link_description& link,
+                          const setting& entry,
+                          const copy& own,
+                          const fs::path& directory)
+{
+    entry.allow_keys({ "power", "phase_deg", "rate", "code", "ones", "inner" });
+    message_spec message;
+    own.name(message, entry, link.messages, "message");
+    message.place = entry.place;
+    message.transmitter = link.transmitters.size();
+    if (const setting* power = entry.find("power"))
+        message.power = power->number(0, max_power);
+    if (const setting* phase = entry.find("phase_deg"))
+        message.phase_deg = phase->number(-360, 360);
+    if (const setting* rate = entry.find("rate"))
+        message.rate = rate->number(0, 1);
+    read_inner_code(message, entry, link.messages.size() + 1, own, directory);
+    read_shaping(message, entry);
+    return message;
+}
+
+//! \param message_entries gets the setting of each new message
+void read_copy(link_description& link,
+               const setting& entry,
+               const copy& own,
+               std::vector<const setting*>& message_entries,
+               const fs::path& directory)
+{
+    const setting* antennas = entry.find("antennas");
+    link.channel.antennas.push_back(antennas ? antennas->integer(1, 2) : 1);
+    transmitter_spec transmitter;
+    own.name(transmitter, entry, link.transmitters, "transmitter");
+    if (const setting* rule = entry.find("combine"))
+        transmitter.combine = static_cast<combining>(rule->keyword(combining_names()));
+    if (const setting* scrambles = entry.find("scramble"))
+        transmitter.scrambles = scrambles->boolean();
+    for (const setting& message : entry.at("messages").entries()) {
+        transmitter.messages.push_back(link.messages.size());
+        link.messages.push_back(read_message(link, message, own, directory));
+        message_entries.push_back(&message);
+    }
+    link.transmitters.push_back(transmitter);
+}
+
+} // namespace
+
+void read_transmitters(link_description& link,
+                       const setting& section,
+                       const fs::path& directory)
+{
+    std::vector<const setting*> message_entries;
+    for (const setting& entry : section.entries()) {
+        entry.allow_keys({ "messages", "antennas", "combine", "scramble", "count" });
+        const setting* count = entry.find("count");
+        const size_t copies = count ? count->integer(1, max_link_members) : 1;
+        copy own{ 0, count != nullptr, entry.at("messages").entries().size() };
+        for (; own.index < copies; own.index++)
+            read_copy(link, entry, own, message_entries, directory);
+    }
+    read_codes(link, message_entries, directory);
+    for (const setting& entry : section.entries())
+        if (const setting* antennas = entry.find("antennas");
+            antennas && antennas->integer(1, 2) == 2 && link.length % 2 != 0)
+            antennas->fail("Alamouti's code needs an even length, not {}", link.length);
+}
+
+} // namespace gr::multiuser

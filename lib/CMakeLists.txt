@@ -66,20 +66,25 @@ add_library(multiuser-core OBJECT
     decode/trellis_detector.cc
     decode/windowed_decoder.cc
     design/channel_draws.cc
+    design/crowd_bounds.cc
     design/degree_search.cc
     design/density_evolution.cc
     design/density_search.cc
     design/design.cc
     design/design_problem.cc
+    design/design_steps.cc
     design/detector_probe.cc
     design/ensemble.cc
     design/exit_iteration.cc
     design/exit_model.cc
     design/exit_transfer.cc
     design/fading_directions.cc
+    design/gaussian_llr.cc
     design/linear_design.cc
     design/linear_program.cc
     design/llr_density.cc
+    design/mean_evolution.cc
+    design/mean_threshold.cc
     design/moments.cc
     design/outage.cc
     design/power_split.cc
@@ -87,6 +92,7 @@ add_library(multiuser-core OBJECT
     design/random_design.cc
     design/rate_region.cc
     design/shaping.cc
+    design/spreading_design.cc
     design/threshold.cc
     link/channel_reader.cc
     link/code_cache.cc
@@ -118,6 +124,9 @@ target_link_libraries(multiuser-core PUBLIC
     Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp
     ${GLPK_LIBRARY} ${CMAKE_DL_LIBS})
 
+target_precompile_headers(multiuser-core PRIVATE
+    <algorithm> <complex> <filesystem> <functional> <future> <map> <numeric> <fmt/format.h>)
+
 add_library(gnuradio-multiuser SHARED
     blocks/alamouti_impl.cc
     blocks/channel_impl.cc
@@ -125,8 +134,11 @@ add_library(gnuradio-multiuser SHARED
     blocks/encoder_impl.cc
     blocks/error_rate_meter_impl.cc
     blocks/frame_block.cc
+    blocks/idma_receiver_impl.cc
+    blocks/idma_spreader_impl.cc
     blocks/item_queue.cc
     blocks/joint_decoder_impl.cc
+    blocks/observing_block.cc
     blocks/receiver_impl.cc
     blocks/superposition_encoder_impl.cc
     blocks/transmitter_impl.cc
@@ -134,6 +146,7 @@ add_library(gnuradio-multiuser SHARED
 target_include_directories(gnuradio-multiuser PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
 target_link_libraries(gnuradio-multiuser PUBLIC gnuradio::gnuradio-runtime PRIVATE multiuser-core)
+target_precompile_headers(gnuradio-multiuser PRIVATE <filesystem> <future> <gnuradio/block.h>)
 set_target_properties(gnuradio-multiuser PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}

@@ -8,13 +8,6 @@
 namespace gr::multiuser {
 namespace {
 
-size_t wanted_messages(const receiver_model& model)
-{
-    return std::count_if(model.signals.begin(),
-                         model.signals.end(),
-                         [](const signal_model& signal) { return signal.wanted; });
-}
-
 class joint_decoder_impl : public joint_decoder, public decoding_block
 {
 public:
@@ -23,7 +16,7 @@ public:
                        double snr_db)
         : gr::block("joint_decoder",
                     inputs_for(model),
-                    ports_of<uint8_t>(0, wanted_messages(model))),
+                    ports_of<uint8_t>(0, model.wanted_signals())),
           decoding_block(std::move(decoder), model, snr_db)
     {
     }

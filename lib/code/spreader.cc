@@ -68,24 +68,23 @@ void scramble(uint64_t seed, size_t first, size_t held, size_t count, phasor* va
 {
     // Each run of phases has its own stream, so any piece of a frame can be made alone.
     constexpr size_t run = 256;
-    const auto& table = phasors();
-    std::array<phasor, 2 * run> turns;
+    const auto* table = reinterpret_cast<const float*>(phasors().data());
+    auto* parts = reinterpret_cast<float*>(values); // std::complex's product is slow
+    std::array<uint64_t, run / 8> words{};
     for (const size_t end = first + count; first < end;) {
-        random_stream random({ seed, 0, first / held / run }, random_use::scrambling);
-        for (size_t i = 0; i < held * run;)
-            for (uint64_t word = random.word(), byte = 0; byte < 8; byte++, i += held)
-                turns[i] = turns[i + held - 1] = table[word >> 8 * byte & 0xFF];
-
-        const size_t start = first % (held * run);
-        const size_t piece = std::min(held * run - start, end - first);
-        for (size_t i = 0; i < piece; i++) {
-            const phasor a = values[i];
-            const phasor b = turns[start + i];
-            values[i] = { a.real() * b.real() - a.imag() * b.imag(),
-                          a.real() * b.imag() + a.imag() * b.real() };
+        const size_t index = first / held / run;
+        random_stream random({ seed, 0, index }, random_use::scrambling);
+        for (uint64_t& word : words)
+            word = random.word();
+        for (const size_t stop = std::min(end, (index + 1) * run * held); first < stop;
+             first++, parts += 2) {
+            const size_t i = (held == 2 ? first / 2 : first) % run;
+            const float* turn = table + 2 * (words[i / 8] >> 8 * (i % 8) & 0xFF);
+            const float real = parts[0];
+            const float imag = parts[1];
+            parts[0] = real * turn[0] - imag * turn[1];
+            parts[1] = real * turn[1] + imag * turn[0];
         }
-        values += piece;
-        first += piece;
     }
 }
 

@@ -41,6 +41,7 @@ despreader::despreader(std::unique_ptr<detector> chips,
                        size_t length)
     : d_chip_detector(std::move(chips)),
       d_length(length),
+      d_horizon(length),
       d_beliefs(length),
       d_priors(padded_length(length))
 {
@@ -69,7 +70,10 @@ void despreader::get_extrinsic(size_t message, llr* extrinsic)
     if (!spreading)
         return d_chip_detector->get_extrinsic(message, extrinsic);
     d_chip_detector->get_extrinsic(message, chips.data());
-    for (size_t first = 0; first < d_length; first += spreading->bits().size())
+    const size_t span = spreading->chips().size();
+    for (size_t i = d_horizon; i < d_length; i++)
+        chips.data()[i / span * span + spreading->chips()[i % span]] = 0;
+    for (size_t first = 0; first < d_length; first += span)
         sum_chips(
             *spreading, chips.data() + first, sums.data() + first / spreading->repeat());
     std::transform(sums.data(), sums.data() + sums.size(), extrinsic, clipped);

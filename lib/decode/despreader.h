@@ -26,6 +26,10 @@ public:
     }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
+    void set_horizon(size_t parts, size_t whole) override
+    {
+        d_horizon = d_length / whole * parts;
+    }
 
 private:
     struct message_state {
@@ -36,6 +40,7 @@ private:
 
     std::unique_ptr<detector> d_chip_detector;
     size_t d_length;
+    size_t d_horizon; //!< in chips, before they are interleaved
     std::vector<message_state> d_messages;
     aligned_array<llr> d_beliefs; //!< by bit
     aligned_array<llr> d_priors;  //!< by chip

@@ -33,6 +33,10 @@ public:
 
     //! What the samples and the other priors say of each bit, within max_message.
     virtual void get_extrinsic(size_t message, llr* extrinsic) = 0;
+
+    //! Leaves the bits after the first `parts` of `whole` untouched: a window has yet to
+    //! reach them.
+    virtual void set_horizon(size_t /*parts*/, size_t /*whole*/) {}
 };
 
 //! A detector asks of a signal's code only whether there is one. This will do for that.

@@ -34,11 +34,15 @@ HWY_INLINE floats all(float value) { return hn::Set(float_tag, value); }
 // An LLR's step is 0.005 nats. These two are good to 0.0002, at a third of the cost of
 // Highway's own Exp and Log.
 
+//! Adding this rounds a float, and leaves the integer in its lowest bits.
+inline constexpr float rounder = 0x1.8p23F;
+
 //! 2^x for x from least_exponent to 0, by Taylor's series around the nearest integer.
 HWY_INLINE floats power_of_two(floats x)
 {
-    const auto whole = hn::NearestInt(x);
-    const floats rest = hn::Sub(x, hn::ConvertTo(float_tag, whole));
+    const floats rounded = hn::Add(x, all(rounder));
+    const auto whole = hn::BitCast(int_tag, rounded);
+    const floats rest = hn::Sub(x, hn::Sub(rounded, all(rounder)));
     floats sum =
         hn::MulAdd(rest, all(ln2 * ln2 * ln2 * ln2 / 24), all(ln2 * ln2 * ln2 / 6));
     sum = hn::MulAdd(rest, sum, all(ln2 * ln2 / 2));
@@ -64,21 +68,25 @@ HWY_INLINE floats log_ratio(floats a, floats b)
                       hn::Mul(hn::ConvertTo(float_tag, k), all(ln2)));
 }
 
-HWY_INLINE void store_llrs(floats nats, llr* llrs)
+//! Rounds values that fit into 16 bits.
+HWY_INLINE void store_rounded(floats values, int16_t* to)
 {
-    const floats clipped =
-        hn::Clamp(hn::Mul(nats, all(llr_per_nat)), all(-max_message), all(max_message));
-    hn::Store(hn::DemoteTo(llr_tag, hn::NearestInt(clipped)), llr_tag, llrs);
+    constexpr hn::RebindToUnsigned<decltype(float_tag)> wide_tag;
+    constexpr hn::RebindToUnsigned<decltype(llr_tag)> narrow_tag;
+    const auto bits = hn::BitCast(wide_tag, hn::Add(values, all(rounder)));
+    hn::Store(hn::BitCast(llr_tag, hn::TruncateTo(narrow_tag, bits)), llr_tag, to);
 }
 
-//! e^-|L|, with the sign of L.
-HWY_INLINE floats odds_of(const llr* llrs)
+HWY_INLINE floats load_widened(const int16_t* from)
 {
-    const floats value =
-        hn::ConvertTo(float_tag, hn::PromoteTo(int_tag, hn::Load(llr_tag, llrs)));
-    const floats exponent =
-        hn::Mul(hn::Min(hn::Abs(value), all(max_message)), all(-1 / (ln2 * llr_per_nat)));
-    return hn::CopySignToAbs(power_of_two(exponent), value);
+    return hn::ConvertTo(float_tag, hn::PromoteTo(int_tag, hn::Load(llr_tag, from)));
+}
+
+HWY_INLINE void store_llrs(floats nats, llr* llrs)
+{
+    store_rounded(
+        hn::Clamp(hn::Mul(nats, all(llr_per_nat)), all(-max_message), all(max_message)),
+        llrs);
 }
 
 struct complexes {

@@ -10,7 +10,7 @@ namespace gr::multiuser {
  *
  * For each vector of channel uses, `shared` has five vectors: the residual's two parts,
  * and the three entries of its covariance. A message's `own` has three: the two parts of
- * its arriving symbol, and its soft bit, as fractions of INT16_MAX.
+ * its arriving symbol, and its soft bit.
  */
 struct gaussian_kernels {
     static constexpr size_t shared_vectors = 5;

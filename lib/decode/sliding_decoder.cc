@@ -156,6 +156,15 @@ bool sliding_decoder::checks_hold(size_t place)
     return true;
 }
 
+float sliding_decoder::least_certainty(size_t place)
+{
+    const llr* posteriors = gather(place);
+    int least = INT16_MAX;
+    for (size_t i = 0, bits = d_code.position_bits(); i < bits; i++)
+        least = std::min(least, std::abs(posteriors[i]));
+    return static_cast<float>(least) / llr_per_nat;
+}
+
 float sliding_decoder::uncertainty(size_t place)
 {
     // A sample of the bits is enough for a picture.

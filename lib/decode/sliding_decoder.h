@@ -24,6 +24,7 @@ public:
 
     //! Goes to the start of a new frame.
     void start();
+
     //! Moves on by a position.
     void shift();
 
@@ -33,6 +34,8 @@ public:
 
     //! Whether the hard decisions satisfy a position's checks.
     bool checks_hold(size_t place);
+    //! The smallest magnitude among a position's posteriors, in nats.
+    float least_certainty(size_t place);
     //! The mean chance that a bit is wrong, as its posterior has it.
     float uncertainty(size_t place);
     //! Those of the first position.

@@ -93,8 +93,12 @@ void tabulate(const superposition_layout& layout,
 
 void to_odds(const llr* prior, size_t length, float* odds)
 {
-    for (size_t i = 0; i < length; i += lanes)
-        hn::Store(odds_of(prior + i), float_tag, odds + i);
+    for (size_t i = 0; i < length; i += lanes) {
+        const floats value = load_widened(prior + i);
+        const floats exponent = hn::Mul(hn::Min(hn::Abs(value), all(max_message)),
+                                        all(-1 / (ln2 * llr_per_nat)));
+        hn::Store(hn::CopySignToAbs(power_of_two(exponent), value), float_tag, odds + i);
+    }
 }
 
 //! Another decoded signal: its odds, and how far its bit moves in the table.

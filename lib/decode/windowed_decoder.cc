@@ -16,6 +16,10 @@ namespace {
 //! A stalled wave may start again, so it still gets this share of the iterations.
 constexpr int stalled_share = 8;
 
+//! A first position with weaker bits than this may belong to a wrong word that only a
+//! later check gives away.
+constexpr float sure_nats = 12;
+
 const coupled_code& first_code(const receiver_model& model)
 {
     return *std::find_if(model.signals.begin(),
@@ -134,7 +138,7 @@ public:
             record_wave();
 
         for (message_state& message : d_messages) {
-            const bool is_reliable = !message.is_silent && this->is_reliable(message);
+            const bool is_reliable = !message.is_silent && engine::is_reliable(message);
             message.has_stalled = !message.is_silent && !is_reliable;
             if (message.signal.wanted) {
                 result.messages.push_back({ message.decoder.information_bits(),
@@ -142,6 +146,7 @@ public:
                                             message.is_silent });
                 result.stalled = result.stalled || message.has_stalled;
             }
+
             message.decoder.shift();
         }
         if (++d_first == d_positions)
@@ -179,13 +184,26 @@ private:
             d_descrambler.turned(piece, index * d_piece_length, d_piece_length));
     }
 
-    //! Whether all checks on the first position hold.
-    static bool is_reliable(message_state& message)
+    static bool checks_hold(message_state& message, size_t first, size_t end)
     {
-        for (size_t place = message.code.width(); place-- > 0;)
+        for (size_t place = end; place-- > first;)
             if (!message.decoder.checks_hold(place))
                 return false;
         return true;
+    }
+
+    //! Whether all checks on the first position hold.
+    static bool is_reliable(message_state& message)
+    {
+        return checks_hold(message, 0, message.code.width());
+    }
+
+    bool is_settled(message_state& message) const
+    {
+        const size_t width = message.code.width();
+        return is_reliable(message) &&
+               (message.decoder.least_certainty(0) > sure_nats ||
+                checks_hold(message, width, std::min(2 * width - 1, d_window)));
     }
 
     bool may_shift(int iterations)
@@ -195,7 +213,7 @@ private:
         return std::all_of(d_messages.begin(), d_messages.end(), [&](message_state& one) {
             return one.is_silent ||
                    (one.has_stalled && iterations > d_model.iterations / stalled_share) ||
-                   is_reliable(one);
+                   is_settled(one);
         });
     }
 
@@ -207,7 +225,8 @@ private:
                     exchange(piece, m);
     }
 
-    //! From the detector through all checks on a piece's bits, and back.
+    //! From the detector through all checks on a piece's bits, and back. One more
+    //! position of checks costs less than it saves.
     void exchange(size_t piece, size_t m)
     {
         message_state& message = d_messages[m];
@@ -218,11 +237,12 @@ private:
             return (d_first + place - start) * message.code.position_bits();
         };
 
+        detector_of(piece).set_horizon(d_first + end - start, d_piece_positions);
         detector_of(piece).get_extrinsic(m, d_llrs.data());
         for (size_t place = first; place < end; place++)
             message.decoder.set_channel(place, d_llrs.data() + offset_of(place));
-        for (size_t place = first;
-             place < std::min(end + message.code.width() - 1, d_window);
+
+        for (size_t place = first; place < std::min(end + message.code.width(), d_window);
              place++)
             message.decoder.update_checks(place);
         for (size_t place = first; place < end; place++)

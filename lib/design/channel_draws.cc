@@ -32,6 +32,10 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
             refuse(
                 "{}: under slow fading, the analysis takes only a density of ones of 1/2",
                 link.messages[m].place);
+        if (link.channel.is_slow() && signal.scrambling && link.transmitters.size() > 1)
+            refuse("{}: under slow fading, the analysis takes no scrambled phases; leave "
+                   "them out for it",
+                   link.messages[m].place);
         if (link.channel.discrete)
             continue;
         if (!contains(antennas, signal.transmitter))
@@ -138,7 +142,11 @@ channel_draws::channel_draws(const link_description& link,
         d_combine = model->combine;
     }
 
-    if (link.channel.fading == fading::none && d_fixed.empty())
+    d_is_unfaded = link.channel.fading == fading::none;
+    if (d_is_unfaded && d_fixed.empty() &&
+        std::none_of(d_heard.signals.begin(),
+                     d_heard.signals.end(),
+                     [](const signal_model& signal) { return signal.scrambling; }))
         d_fixed.assign(d_heard.antennas.size(), 1);
     if (link.channel.fading == fading::block_erasure)
         d_erasure_probability = link.channel.erasure_probability;
@@ -171,7 +179,14 @@ path_gains channel_draws::gains_at(size_t draw) const
         return d_fixed;
     const auto* first = &d_points->gains[draw * d_points->paths];
     path_gains gains(first, first + d_points->paths);
-    if (d_erasure_probability)
+    if (d_is_unfaded)
+        for (const signal_model& signal : d_heard.signals)
+            std::fill_n(
+                &gains[signal.transmitter],
+                signal.antennas,
+                std::polar(1.0,
+                           signal.scrambling ? std::arg(first[signal.transmitter]) : 0));
+    else if (d_erasure_probability)
         for (auto& gain : gains)
             gain = std::exp(-std::norm(gain)) < *d_erasure_probability ? 0 : 1;
     else if (d_heard.slots == 1) // only differences of phase matter

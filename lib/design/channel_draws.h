@@ -94,6 +94,7 @@ private:
     std::vector<combining> d_combine;
     std::vector<double> d_ones; //!< like d_order; empty if all are 1/2
     path_gains d_fixed;
+    bool d_is_unfaded = false; //!< then only scrambled phases are drawn
     std::optional<double> d_erasure_probability;
     std::vector<size_t> d_order; //!< each signal's place in signatures_of()
     size_t d_count;

@@ -6,8 +6,10 @@
 
 #include "code/protograph.h"
 #include "design/degree_search.h"
+#include "design/design_steps.h"
 #include "design/search.h"
 #include "design/shaping.h"
+#include "design/spreading_design.h"
 #include "link/names.h"
 
 #include <cmath>
@@ -18,46 +20,16 @@ namespace {
 
 constexpr size_t default_length = 16384;
 
-constexpr int least_iterations = 10;
-
 //! With whole sections of each trellis, and room for circulants.
 size_t default_length_for(const link_description& link)
 {
     size_t period = 1;
     for (const message_spec& message : link.messages)
-        period =
-            std::lcm(period, message.inner ? message.inner->trellis().output_bits() : 1);
+        period = std::lcm(period,
+                          message.inner ? message.inner->trellis().output_bits()
+                                        : message.repeat());
     period *= ideal_lifting;
     return (default_length + period - 1) / period * period;
-}
-
-std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length)
-{
-    // Higher degrees better the threshold, but at this length they close too many cycles.
-    if (degrees.empty())
-        for (const int degree : { 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 50 })
-            if (degree <= std::sqrt(length) / 7 + 4.2)
-                degrees.push_back(degree);
-    std::sort(degrees.begin(), degrees.end());
-    degrees.erase(std::unique(degrees.begin(), degrees.end()), degrees.end());
-    if (degrees.front() < 2 || degrees.back() < 3 || degrees.back() > max_node_degree)
-        refuse("the allowed degrees lie from 2 to {}, and one must be 3 or more",
-               max_node_degree);
-    return degrees;
-}
-
-int iteration_budget(const link_description& link, const design_options& options)
-{
-    int least = max_iterations;
-    for (const receiver_spec& receiver : link.receivers)
-        least = std::min(least, receiver.iterations);
-    const int budget = options.budget.value_or(options.iterations.value_or(least));
-    if (budget < least_iterations || budget > max_iterations)
-        refuse("a design needs {} to {} iterations, not {}",
-               least_iterations,
-               max_iterations,
-               budget);
-    return budget;
 }
 
 void check_all_are_decoded(const link_description& link)
@@ -158,25 +130,6 @@ std::vector<double> starting_rates(const link_description& link,
                          link.messages[m].inner_rate());
     }
     return rates;
-}
-
-//! To the five decimals that a link file gets.
-void round_fractions(degree_distribution& distribution)
-{
-    for (auto term = distribution.begin(); term != distribution.end();) {
-        term->second = std::round(term->second * 1e5) / 1e5;
-        term = term->second > 0 ? std::next(term) : distribution.erase(term);
-    }
-}
-
-void set_code(message_spec& message, code_recipe recipe)
-{
-    round_fractions(recipe.lambda);
-    round_fractions(recipe.parity_lambda);
-    round_fractions(recipe.rho);
-    message.rate = recipe.design_rate() * message.inner_rate();
-    message.recipe = std::move(recipe);
-    message.is_punctured = false;
 }
 
 bool has_root_code(const message_spec& message)
@@ -337,6 +290,26 @@ link_description design_protographs(link_description link,
     return link;
 }
 
+bool needs_spreading_design(const link_description& link, const design_options& options)
+{
+    bool found = options.matched || options.repeat;
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        found = found || evolves_means(link, r);
+    if (found && (options.shape || options.single_user || options.root ||
+                  options.method != design_method::linear))
+        refuse("{}: with repetition or the gaussian detector, a design takes no "
+               "protograph, root code or method, and is not single-user",
+               link.name);
+    return found;
+}
+
+bool keeps_codes(const link_description& link, const design_options& options)
+{
+    return !options.matched && std::all_of(link.messages.begin(),
+                                           link.messages.end(),
+                                           std::mem_fn(&message_spec::is_coupled));
+}
+
 } // namespace
 
 link_description design_codes(const link_description& link,
@@ -344,7 +317,8 @@ link_description design_codes(const link_description& link,
                               const design_progress& progress)
 {
     check_all_are_decoded(link);
-    if (link.length > max_code_length)
+    const bool spreads = needs_spreading_design(link, options);
+    if (link.length > max_code_length && !spreads)
         refuse("a code's length is 2 to {}, not {}", max_code_length, link.length);
     link_description designed = link;
     designed.channel.snr_db = options.snr_db.value_or(link.channel.snr_db);
@@ -362,7 +336,11 @@ link_description design_codes(const link_description& link,
         refuse("a group lifts a protograph; give its shape too");
     for (receiver_spec& receiver : designed.receivers)
         receiver.iterations = options.iterations.value_or(receiver.iterations);
-    if (options.shape)
+    const bool keeps = spreads && keeps_codes(link, options);
+    if (spreads)
+        designed = (keeps ? choose_repetition(designed, options, progress)
+                          : match_block_codes(designed, options, progress));
+    else if (options.shape)
         designed = design_protographs(designed, options, progress);
     else if (options.single_user)
         designed = design_for_single_users(designed, options, progress);
@@ -372,7 +350,7 @@ link_description design_codes(const link_description& link,
         designed = design_jointly(designed, options, progress);
 
     for (size_t m = 0; m < link.messages.size(); m++)
-        if (auto& recipe = designed.messages[m].recipe)
+        if (auto& recipe = designed.messages[m].recipe; recipe && !keeps)
             recipe->seed = options.seed % (uint64_t{ 1 } << 62) + m;
 
     // Reading it back checks the recipes, and makes the codes follow them.

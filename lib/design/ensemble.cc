@@ -4,6 +4,7 @@
 
 #include "base/errors.h"
 #include "code/base_matrix.h"
+#include "code/coupling.h"
 #include "code/node_degrees.h"
 
 #include <array>
@@ -149,6 +150,12 @@ ensemble::ensemble(const protograph& base)
 
 ensemble::ensemble(const code_recipe& recipe, size_t length)
 {
+    if (!recipe.components.empty()) {
+        code_recipe chain = recipe;
+        chain.positions = std::min(recipe.positions, max_analysed_positions);
+        *this = ensemble(coupled_base(chain));
+        return;
+    }
     const size_t blocks = recipe.root_blocks;
     if (blocks == 0) {
         *this = recipe.base.empty()

@@ -8,6 +8,9 @@
 
 namespace gr::multiuser {
 
+//! A longer chain has the same threshold.
+inline constexpr size_t max_analysed_positions = 50;
+
 /*!
  * \brief A code as analysis sees it: classes of nodes, joined at random by types of
  * edges.

@@ -40,8 +40,10 @@ exit_model::exit_model(const link_description& link,
     if (needs_probe(link, receiver))
         d_measured = link.seen_by(receiver);
     for (size_t j = 0; j < size(); j++)
-        d_levels.push_back(!is_measured() ? 2
-                                          : measured_levels(size(), is_interleaved(j)));
+        d_levels.push_back(
+            !is_measured()
+                ? 2
+                : measured_levels(size(), heard().signals[j].inner != nullptr));
     for (size_t digit = 0; digit < digits(); digit++)
         d_cases *= levels(digit % size());
     d_cases++;

@@ -62,7 +62,9 @@ public:
     //! Whether its classes of bits are spread evenly over the frame.
     bool is_interleaved(size_t signal) const
     {
-        return heard().signals[signal].inner != nullptr;
+        const signal_model& own = heard().signals[signal];
+        return own.inner ||
+               (own.spreading && own.spreading->seed() && own.spreading->spans() == 1);
     }
 
     size_t blocks() const { return d_blocks.size(); }

@@ -27,10 +27,13 @@ class split_space
 public:
     split_space(const link_description& link, bool turn_phases) : d_link(link)
     {
+        for (size_t r = 0; r < link.receivers.size(); r++)
+            d_is_fixed = d_is_fixed || is_crowded(link, r);
         for (const transmitter_spec& transmitter : link.transmitters) {
             d_shares += transmitter.messages.size() - 1;
-            // Fading hides a transmitter's common phase.
+            // Fading and scrambling hide a transmitter's common phase.
             const bool first_is_free = link.channel.fading == fading::none &&
+                                       !transmitter.scrambles &&
                                        &transmitter != &link.transmitters.front();
             if (turn_phases)
                 d_turned.insert(d_turned.end(),
@@ -39,11 +42,13 @@ public:
         }
     }
 
-    size_t dimensions() const { return d_shares + d_turned.size(); }
+    size_t dimensions() const { return d_is_fixed ? 0 : d_shares + d_turned.size(); }
 
     link_description link_at(const unit_point& point) const
     {
         link_description link = d_link;
+        if (d_is_fixed)
+            return link;
         auto next = point.begin();
         for (const transmitter_spec& transmitter : link.transmitters) {
             double left = 0;
@@ -62,6 +67,7 @@ public:
 
 private:
     const link_description& d_link;
+    bool d_is_fixed = false; //!< a crowd has too many dimensions to search
     size_t d_shares = 0;
     std::vector<size_t> d_turned;
 };

@@ -5,6 +5,7 @@
 #include <gnuradio/multiuser/outage.h>
 
 #include "design/channel_draws.h"
+#include "design/crowd_bounds.h"
 #include "design/linear_program.h"
 #include "design/search.h"
 #include "link/names.h"
@@ -41,6 +42,11 @@ void add_constraints(std::vector<rate_constraint>& constraints,
                      bool is_gaussian,
                      size_t count)
 {
+    if (is_crowded(link, receiver)) {
+        const auto bounds = crowd_bounds(link, receiver, snr_db);
+        constraints.insert(constraints.end(), bounds.begin(), bounds.end());
+        return;
+    }
     const channel_draws draws(link, receiver, count);
     const auto bits = draws.information(snr_db, is_gaussian);
     // Gaussian signals are compared on the same set.
@@ -246,6 +252,7 @@ link_description without_splits(const link_description& link)
         message_spec& message =
             merged.messages.emplace_back(link.messages[stream.messages.front()]);
         message.inner = nullptr;
+        message.spreading = nullptr;
         for (size_t i = 1; i < stream.messages.size(); i++) {
             const message_spec& other = link.messages[stream.messages[i]];
             message.power += other.power;
@@ -269,6 +276,13 @@ std::vector<double> message_rates(const link_description& link)
         rates.push_back(*message.rate);
     }
     return rates;
+}
+
+std::optional<double> unterminated_limit_snr_db(link_description link)
+{
+    for (message_spec& message : link.messages)
+        message.rate = message.unterminated_rate();
+    return limit_snr_db(link);
 }
 
 std::optional<double> limit_snr_db(const link_description& link, scheme use)

@@ -7,6 +7,7 @@
 #include "design/density_evolution.h"
 #include "design/exit_iteration.h"
 #include "design/fading_directions.h"
+#include "design/mean_evolution.h"
 #include "design/search.h"
 #include "link/names.h"
 
@@ -163,6 +164,15 @@ rare_constants(const link_description& link, size_t receiver, double snr_db)
 std::vector<double>
 bhattacharyya_constants(const link_description& link, size_t receiver, double snr_db)
 {
+    if (evolves_means(link, receiver)) {
+        const mean_evolution evolution(link, receiver, false);
+        std::vector<double> constants;
+        for (const size_t m : link.receivers[receiver].decodes)
+            for (size_t g = 0; g < evolution.groups().size(); g++)
+                if (contains(evolution.groups()[g].messages, m))
+                    constants.push_back(evolution.bhattacharyya(g, snr_db));
+        return constants;
+    }
     if (link.channel.is_slow())
         return rare_constants(link, receiver, snr_db);
     const exit_model model(link, receiver);
@@ -198,6 +208,9 @@ outage_curve word_error_curve(const link_description& link,
                               threshold_method method,
                               const std::function<void()>& checkpoint)
 {
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        if (evolves_means(link, r))
+            mean_evolution(link, r, false); // which says why not
     const auto cases = critical_cases(
         link,
         outage_analysis::default_draws,
@@ -222,6 +235,10 @@ std::optional<double> threshold_snr_db(const link_description& link,
                                        threshold_method method,
                                        const std::function<void()>& checkpoint)
 {
+    if (evolves_means(link, receiver)) {
+        mean_evolution evolution(link, receiver, true);
+        return mean_threshold_snr_db(evolution, checkpoint);
+    }
     if (link.channel.is_slow())
         return word_error_curve(link, method, checkpoint)
             .least_snr_db(link.channel.target_outage, receiver);
@@ -239,6 +256,11 @@ std::vector<exit_chart> exit_charts(const link_description& link, double snr_db)
                link.name);
     std::vector<exit_chart> charts;
     for (size_t r = 0; r < link.receivers.size(); r++) {
+        if (evolves_means(link, r)) {
+            const auto own = mean_exit_charts(link, r, snr_db);
+            charts.insert(charts.end(), own.begin(), own.end());
+            continue;
+        }
         const std::vector<ensemble> ensembles = decoded_ensembles(link, r);
         const exit_model model(link, r);
         const exit_iteration iteration({ model, snr_db, ensembles });

@@ -18,6 +18,7 @@ add_executable(test_multiuser
     qa_detectors.cc
     qa_encoder.cc
     qa_framing.cc
+    qa_idma.cc
     qa_matrix.cc
     qa_pair_detector.cc
     qa_protograph.cc

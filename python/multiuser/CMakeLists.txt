@@ -20,6 +20,7 @@ multiuser_add_extension(multiuser_python
     bindings/arrays.cc
     bindings/blocks_python.cc
     bindings/code_python.cc
+    bindings/idma_python.cc
     bindings/link_frames_python.cc
     bindings/link_python.cc
     bindings/python_bindings.cc
@@ -27,6 +28,8 @@ multiuser_add_extension(multiuser_python
     bindings/simulation_python.cc
     bindings/trellis_python.cc
 )
+target_precompile_headers(multiuser_python PRIVATE
+    <future> <pybind11/complex.h> <pybind11/numpy.h> <pybind11/stl.h> <pybind11/stl/filesystem.h>)
 target_compile_definitions(multiuser_python PRIVATE MULTIUSER_VERSION="${PROJECT_VERSION}")
 
 # `bench` measures IT++ beside us where it is installed.
@@ -43,6 +46,8 @@ set(modules
     chart.py
     code_design.py
     densities.py
+    idma.py
+    idma_benchmark.py
     outage.py
     plots.py
     regions.py

@@ -61,6 +61,40 @@ class Threshold:
         return self.threshold_snr_db - self.limit_snr_db
 
     @property
+    def is_coupled(self) -> bool:
+        return any(message.is_coupled for message in self.link.messages)
+
+    @property
+    def _receivers_with_waves(self) -> list[int]:
+        return [
+            index
+            for index, spec in enumerate(self.link.receivers)
+            if core.evolves_means(self.link, index)
+            and any(self.link.messages[m].is_coupled for m in spec.decodes)
+        ]
+
+    @cached_property
+    def uncoupled_threshold_snr_db(self) -> float | None:
+        """For IDMA with coupled codes: with the sums of their components instead."""
+        found = [
+            core.uncoupled_threshold_snr_db(self.link, index)
+            for index in self._receivers_with_waves
+        ]
+        return None if None in found else max(found, default=None)
+
+    @cached_property
+    def without_termination_loss(self) -> dict[str, Any] | None:
+        """For coupled codes: the rates, limit and gap of an endless chain."""
+        if not self.is_coupled:
+            return None
+        limit, found = core.unterminated_limit_snr_db(self.link), self.threshold_snr_db
+        return {
+            "rates": {one.name: one.unterminated_rate for one in self.link.messages},
+            "limit_snr_db": limit,
+            "gap_db": None if limit is None or found is None else found - limit,
+        }
+
+    @property
     def word_error_rate(self) -> float | None:
         """At the link's SNR, under slow fading."""
         return self.curve.probability(self.link.snr_db) if self.curve else None
@@ -112,10 +146,12 @@ class Threshold:
             "word_error_rate": self.word_error_rate,
             "threshold_flip": self.threshold_flip,
             "limit_flip": self.limit_flip,
+            "uncoupled_threshold_snr_db": self.uncoupled_threshold_snr_db,
+            "without_termination_loss": self.without_termination_loss,
         }
 
     def plot(self, path: PathLike, snr_db: float | None = None) -> None:
-        """Draws EXIT charts, by default 0.15 dB above the threshold.
+        """Draws EXIT charts, by default 0.15 dB above the threshold, and IDMA's wave.
 
         Under slow fading, it draws the frame error rate beside the outage probability.
         """
@@ -132,7 +168,11 @@ class Threshold:
             self._name(chart.receiver, chart.message): chart
             for chart in core.exit_charts(self.link, snr_db)
         }
-        plot_exit_charts(charts, f"{self.link.name} at {snr_db:.2f} dB", path)
+        waves = {
+            self.link.receivers[index].name: core.decoding_wave(self.link, index, snr_db)
+            for index in self._receivers_with_waves
+        }
+        plot_exit_charts(charts, waves, f"{self.link.name} at {snr_db:.2f} dB", path)
 
 
 def _heeding_ctrl_c(tasks: list[Callable[[Callable[[], None]], Any]]) -> list[Any]:

@@ -22,7 +22,7 @@ ITERATIONS = 20
 EBN0_DB = (1.6, 1.7)
 ITPP_EBN0_DB = 1.7
 
-JOINT_POINTS = (("ic-sud-half-8k", 1.0), ("ic-hk", None))
+JOINT_POINTS = (("ic-sud-half-8k", 1.0), ("ic-hk", None), ("idma-36", 2.1))
 
 # A convolutional code, since IT++ takes no other trellis.
 MEMORY = 4
@@ -33,6 +33,7 @@ TRELLIS_EBN0_DB = 5
 # Frames in a round, for slower decoders fewer.
 FRAMES = 512
 JOINT_FRAMES = 64
+JOINT_USES = 2**21  # at most
 ITPP_FRAMES = 16
 TRELLIS_FRAMES = 64
 ITPP_TRELLIS_FRAMES = 4
@@ -115,8 +116,9 @@ def joint_case(preset: str, snr_db: float | None, random: np.random.Generator) -
         preset, {f"receivers.{receiver.name}.wants": names, "channel.snr_db": snr_db}
     )
 
+    frames = min(JOINT_FRAMES, JOINT_USES // link.length)
     sent = {
-        message.name: _random_bits(random, JOINT_FRAMES, message.code)
+        message.name: _random_bits(random, frames, message.code)
         for message in link.messages
     }
     samples, gains = link.propagate(link.transmit(sent), receiver.name)

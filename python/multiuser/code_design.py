@@ -99,13 +99,16 @@ def _best_members(
         return point.frame_errors, bit_errors, point.iterations
 
     best = errors_of(link, None)
-    count = len(link.messages)
+    messages = list({one.copy_of or one.name: one for one in link.messages}.values())
+    count = len(messages)
     for turn in tqdm(
         range(count, tries * count), "codes", leave=False, disable=not progress
     ):
-        message = link.messages[turn % count]
-        sender = link.transmitters[message.transmitter].name
-        key = f"transmitters.{sender}.messages.{message.name}.code.seed"
+        message = messages[turn % count]
+        sender = link.transmitters[message.transmitter]
+        key = "transmitters.{}.messages.{}.code.seed".format(
+            sender.copy_of or sender.name, message.copy_of or message.name
+        )
         trial = with_overrides(link, {key: seed % 2**62 + turn})
         if (errors := errors_of(trial, best[0] + 1)) < best:
             link, best = trial, errors
@@ -161,6 +164,8 @@ def design(
     root: bool = False,
     draws: int = 20_000,
     check_degrees: str = "auto",
+    matched: bool = False,
+    repeat: int | None = None,
     tries: int = 1,
     seed: int = 1,
     progress: bool = False,
@@ -180,6 +185,9 @@ def design(
 
     Slow fading is analysed on `draws` of each receiver's gains. With `root`, every
     message gets a root code.
+
+    An IDMA link keeps its coupled codes and gets the best repetition, unless `repeat`
+    sets it. With `matched`, it gets block codes for its detector instead.
     """
     link = as_link(link)
     if link.is_discrete and snr_db:
@@ -187,7 +195,7 @@ def design(
     if parallel_edges != 1 and not protograph:
         raise InputError("parallel edges go with a protograph")
     seed, tries = whole("the seed", seed, 0), whole("tries", tries, 1)
-    fixes_rates = bool(protograph or single_user or root)
+    fixes_rates = bool(protograph or single_user or root or matched)
     with _progress_line(progress) as show:
         designed, interrupted = run_design(
             link,
@@ -204,6 +212,8 @@ def design(
             root=root,
             draws=whole("draws", draws, 1),
             check_degrees=check_degrees,
+            matched=matched,
+            repeat=repeat and whole("the repetition", repeat, 1, 1024),
             progress=show,
         )
     result = Design(designed, threshold(designed), interrupted)

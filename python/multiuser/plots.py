@@ -122,10 +122,18 @@ def plot_charts(charts: list[Chart], path: str | os.PathLike[str]) -> None:
 
 
 def plot_exit_charts(
-    charts: dict[str, Any], title: str, path: str | os.PathLike[str]
+    charts: dict[str, Any],
+    waves: dict[str, list[list[float]]],
+    title: str,
+    path: str | os.PathLike[str],
 ) -> None:
-    """Draws the tunnel and the decoder's path for each decoded message."""
-    figure, panels = grid_of(len(charts), 3.9, 3.9)
+    """Draws the tunnel and the decoder's path for each message, and the waves."""
+    figure, panels = grid_of(len(charts) + len(waves), 3.9, 3.9)
+    for axes, (name, wave) in zip(panels[len(charts) :], waves.items()):
+        picture = axes.imshow(wave, aspect="auto", cmap="magma_r", interpolation="none")
+        axes.set(xlabel="position", ylabel="iteration")
+        axes.set_title(as_text(f"{name}: decoding wave"))
+        figure.colorbar(picture, label="bit error rate")
     for axes, (name, chart) in zip(panels, charts.items()):
         axes.set(xlim=(0, 1), ylim=(0, 1))
         across = np.repeat([0, *chart.path_from_checks], 2)[1:-1]

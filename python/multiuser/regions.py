@@ -45,6 +45,11 @@ class Limits:
         return {message.name: message.rate for message in self.link.messages}
 
     @property
+    def is_crowded(self) -> bool:
+        """Whether some receiver hears so many messages that they count as Gaussian."""
+        return any(core.is_crowded(self.link, r) for r in range(len(self.link.receivers)))
+
+    @property
     def stream_rates(self) -> list[float] | None:
         """None unless every message has a rate."""
         rates = [message.rate for message in self.link.messages]

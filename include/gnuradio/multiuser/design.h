@@ -57,6 +57,9 @@ struct design_options {
     size_t draws = 20000; //!< of each receiver's gains, under slow fading
     check_degrees_rule checks = check_degrees_rule::over_trellises;
     std::optional<int> budget = {}; //!< of iterations; by default the receivers' least
+    //! Whether coupled codes make way for block codes that match the detector.
+    bool matched = false;
+    std::optional<size_t> repeat = {}; //!< instead of choosing the repetition
 };
 
 //! Gets the best threshold and sum rate so far; false ends the search with those.
@@ -69,6 +72,9 @@ using design_progress = std::function<bool(double snr_db, double sum_rate)>;
  * length limits the degrees and the nodes of degree 2, and rates are rounded down to
  * those that circulants of a good size allow. Under slow fading, the threshold is where
  * frames fail as often as the link's target outage.
+ *
+ * An IDMA link keeps its coupled codes, and gets the repetition with the least gap to the
+ * limit, or the least repetition that decodes at the SNR.
  */
 MULTIUSER_API link_description design_codes(const link_description& link,
                                             const design_options& options,

@@ -66,6 +66,10 @@ private:
     std::vector<rate_constraint> d_constraints;
 };
 
+//! Whether a receiver hears so many messages that its limits are those of Gaussian
+//! signals, for rates in the link's proportions.
+MULTIUSER_API bool is_crowded(const link_description& link, size_t receiver);
+
 //! With one message for each stream, at the stream's power or density; nothing is decoded
 //! yet.
 MULTIUSER_API link_description without_splits(const link_description& link);
@@ -77,6 +81,9 @@ MULTIUSER_API std::vector<double> message_rates(const link_description& link);
 //! slow fading, they may be in outage as often as its target says.
 MULTIUSER_API std::optional<double> limit_snr_db(const link_description& link,
                                                  scheme use = scheme::link);
+
+//! The same for the rates without termination loss.
+MULTIUSER_API std::optional<double> unterminated_limit_snr_db(link_description link);
 
 //! One way to spend the transmitters' powers, and the best message rates with it.
 struct power_split {

@@ -32,6 +32,8 @@ inline constexpr double max_db = 200;
 //! The most transmitters, messages or receivers.
 inline constexpr size_t max_link_members = 1024;
 
+struct air_spec;
+
 struct message_spec {
     std::string name;
     std::string place; //!< where the file describes it, for messages
@@ -137,6 +139,7 @@ struct MULTIUSER_API link_description {
     std::vector<transmitter_spec> transmitters;
     channel_spec channel;
     std::vector<receiver_spec> receivers;
+    std::shared_ptr<const air_spec> air; //!< null for the defaults; see air.h
 
     //! Takes a link file, a preset's name, or a matrix (one user on an unfaded channel).
     static link_description load(const std::filesystem::path& source,

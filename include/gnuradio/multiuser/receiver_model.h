@@ -40,7 +40,7 @@ inline std::vector<std::string> detector_names()
 
 //! When a window moves on.
 enum class shift_rule {
-    reliable, //!< as soon as all checks on its first position hold
+    reliable, //!< as soon as its first position is beyond doubt
     fixed,    //!< after all of the iterations
 };
 
@@ -92,6 +92,13 @@ struct receiver_model {
 
     //! How many it is given beside the samples.
     size_t gains() const { return discrete ? 0 : transmitters; }
+
+    size_t wanted_signals() const
+    {
+        return std::count_if(signals.begin(),
+                             signals.end(),
+                             [](const signal_model& signal) { return signal.wanted; });
+    }
 
     size_t decoded_signals() const
     {

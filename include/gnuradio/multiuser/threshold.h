@@ -16,6 +16,21 @@ enum class threshold_method {
 //! In the order of the enumeration.
 inline std::vector<std::string> threshold_method_names() { return { "exit", "de" }; }
 
+/*!
+ * Whether a receiver has the gaussian detector or decodes repeated bits. Either method
+ * then follows only the LLRs' means, with the interference as circular Gaussian noise.
+ * That is IDMA's usual analysis; the real detectors do somewhat better.
+ */
+MULTIUSER_API bool evolves_means(const link_description& link, size_t receiver);
+
+//! By that analysis, with each coupled code replaced by the sum of its components.
+MULTIUSER_API std::optional<double>
+uncoupled_threshold_snr_db(const link_description& link, size_t receiver);
+
+//! By that analysis, a coupled code's bit error rate by iteration, then position.
+MULTIUSER_API std::vector<std::vector<double>>
+decoding_wave(const link_description& link, size_t receiver, double snr_db);
+
 //! The stability condition of one decoded message: it holds if `growth` is below 1.
 //! Under slow fading, it is for the channel that frames fall short of as often as the
 //! target outage.

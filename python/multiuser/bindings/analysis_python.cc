@@ -237,6 +237,8 @@ void bind_design(py::module& module)
            bool root,
            size_t draws,
            const std::string& check_degrees,
+           bool matched,
+           std::optional<size_t> repeat,
            const py::function& progress) {
             link.set_length(length);
             const design_options options{
@@ -252,7 +254,9 @@ void bind_design(py::module& module)
                 draws,
                 named<check_degrees_rule>(
                     "check_degrees", check_degrees_names(), check_degrees),
-                budget
+                budget,
+                matched,
+                repeat
             };
             return until_interrupted(progress, [&](const design_progress& report) {
                 return design_codes(link, options, report);
@@ -272,6 +276,8 @@ void bind_design(py::module& module)
         "root"_a,
         "draws"_a,
         "check_degrees"_a,
+        "matched"_a,
+        "repeat"_a,
         "progress"_a,
         without_gil());
     module.def(

@@ -21,6 +21,8 @@ using without_gil = py::call_guard<py::gil_scoped_release>;
 
 void bind_codes(py::module& module);
 void bind_inner_codes(py::module& module);
+void bind_idma(py::module& module);
+void bind_air(py::module& module);
 void bind_receiver_model(py::module& module);
 void bind_frames(py::class_<link_description>& links);
 void bind_links(py::module& module);

@@ -5,6 +5,8 @@
 #include <gnuradio/multiuser/alamouti.h>
 #include <gnuradio/multiuser/discrete_channel.h>
 #include <gnuradio/multiuser/error_rate_meter.h>
+#include <gnuradio/multiuser/idma_receiver.h>
+#include <gnuradio/multiuser/idma_spreader.h>
 #include <gnuradio/multiuser/joint_decoder.h>
 #include <gnuradio/multiuser/ldpc_encoder.h>
 #include <gnuradio/multiuser/nltc_encoder.h>
@@ -123,6 +125,27 @@ void bind_parts(py::module& module)
         .def(py::init(&joint_decoder::make), "model"_a, "snr_db"_a = 0.0)
         .def("snr_db", &joint_decoder::snr_db)
         .def("set_snr_db", &joint_decoder::set_snr_db, "snr_db"_a);
+
+    block_class<idma_spreader>(
+        module,
+        "idma_spreader",
+        "From unpacked code bits to repeated, interleaved and scrambled symbols.")
+        .def(py::init([](const std::shared_ptr<spreader>& spreading,
+                         double power,
+                         std::optional<uint64_t> scrambling) {
+                 return idma_spreader::make(spreading, power, scrambling);
+             }),
+             "spreader"_a,
+             "power"_a = 1.0,
+             "scrambling"_a = py::none());
+
+    block_class<idma_receiver>(
+        module,
+        "idma_receiver",
+        "From samples and gains to each user's bits, position by position, and the wave.")
+        .def(py::init(&idma_receiver::make), "model"_a, "snr_db"_a = 0.0)
+        .def("snr_db", &idma_receiver::snr_db)
+        .def("set_snr_db", &idma_receiver::set_snr_db, "snr_db"_a);
 
     py::class_<error_counts>(module, "ErrorCounts")
         .def_readonly("bits", &error_counts::bits)

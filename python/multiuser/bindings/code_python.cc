@@ -294,6 +294,31 @@ void bind_code(py::module& module)
             "seed"_a = 1,
             without_gil(),
             "A root-LDPC code of rate 1 / blocks, with the information on the root bits.")
+        .def_static(
+            "coupled",
+            [](const std::vector<protograph>& components,
+               size_t positions,
+               size_t length,
+               std::optional<size_t> lifting,
+               uint64_t seed) {
+                if (components.empty())
+                    throw input_error("a coupled code needs components");
+                code_recipe recipe;
+                recipe.components = components;
+                recipe.positions = positions;
+                recipe.lifting = lifting;
+                recipe.seed = seed;
+                return std::make_shared<ldpc_code>(recipe, length);
+            },
+            "components"_a,
+            "positions"_a,
+            "length"_a,
+            py::kw_only(),
+            "lifting"_a = py::none(),
+            "seed"_a = 1,
+            without_gil(),
+            "A terminated, spatially coupled code from the base matrices B0, B1, ...")
+        .def_property_readonly("positions", &ldpc_code::positions, "1 for a block code.")
         .def_static("load",
                     &read_code,
                     "path"_a,

@@ -58,9 +58,24 @@ void bind_parts(py::module& module)
                                [](const message_spec& self) {
                                    return std::const_pointer_cast<inner_code>(self.inner);
                                })
+        .def_property_readonly("spreader",
+                               [](const message_spec& self) {
+                                   return std::const_pointer_cast<spreader>(
+                                       self.spreading);
+                               })
+        .def_property_readonly("repeat", &message_spec::repeat)
+        .def_property_readonly("is_coupled", &message_spec::is_coupled)
+        .def_property_readonly("unterminated_rate",
+                               &message_spec::unterminated_rate,
+                               "The rate without a coupled code's termination loss.")
+        .def_readonly("copy_of",
+                      &message_spec::copy_of,
+                      "Its name in the file, if its transmitter has a count.")
         .def_property_readonly("code", &code_of);
     py::class_<transmitter_spec>(module, "TransmitterSpec")
         .def_readonly("name", &transmitter_spec::name)
+        .def_readonly("scramble", &transmitter_spec::scrambles)
+        .def_readonly("copy_of", &transmitter_spec::copy_of)
         .def_readonly(
             "messages", &transmitter_spec::messages, "Indices into Link.messages.")
         .def_property_readonly("combine", [](const transmitter_spec& self) {
@@ -71,6 +86,7 @@ void bind_parts(py::module& module)
         .def_readonly("wants", &receiver_spec::wants, "Indices into Link.messages.")
         .def_readonly("decodes", &receiver_spec::decodes, "Indices into Link.messages.")
         .def_readonly("iterations", &receiver_spec::iterations)
+        .def_readonly("window", &receiver_spec::window)
         .def_readonly("flexible", &receiver_spec::is_flexible)
         .def_property_readonly(
             "detector",

@@ -68,6 +68,7 @@ PYBIND11_MODULE(multiuser_python, module)
 
     bind_codes(module);
     bind_inner_codes(module);
+    bind_idma(module);
     bind_receiver_model(module);
     bind_links(module);
     bind_simulation(module);

@@ -68,6 +68,29 @@ receiver_model with_inner_codes(receiver_model model,
     return model;
 }
 
+receiver_model with_spreaders(receiver_model model,
+                              const std::vector<std::shared_ptr<spreader>>& spreaders,
+                              const std::vector<std::optional<uint64_t>>& scrambling)
+{
+    if (spreaders.size() != model.signals.size() ||
+        (!scrambling.empty() && scrambling.size() != spreaders.size()))
+        throw input_error(
+            "there must be a spreader and a seed, or None, for every message");
+    for (size_t m = 0; m < spreaders.size(); m++) {
+        model.signals[m].spreading = spreaders[m];
+        model.signals[m].scrambling = scrambling.empty() ? std::nullopt : scrambling[m];
+    }
+    return model;
+}
+
+receiver_model
+with_window(receiver_model model, std::optional<size_t> window, const std::string& shift)
+{
+    model.window = window;
+    model.shift = named<shift_rule>("shift", shift_rule_names(), shift);
+    return model;
+}
+
 receiver_model on_discrete_channel(receiver_model model,
                                    transition_table table,
                                    double flip,
@@ -105,6 +128,17 @@ void bind_receiver_model(py::module& module)
              &with_inner_codes,
              "inner"_a,
              "A copy in which each message has this InnerCode, or None.")
+        .def("with_spreaders",
+             &with_spreaders,
+             "spreaders"_a,
+             "scrambling"_a = std::vector<std::optional<uint64_t>>(),
+             "A copy in which each message has this Spreader, and this seed of its "
+             "transmitter's phases; or None.")
+        .def("with_window",
+             &with_window,
+             "window"_a,
+             "shift"_a = "reliable",
+             "A copy with a window of so many positions of its coupled codes.")
         .def("on_discrete_channel",
              &on_discrete_channel,
              "table"_a,

@@ -3,12 +3,13 @@
 
 import argparse
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 from tqdm import tqdm
 
-from .. import benchmark
+from .. import benchmark, idma_benchmark
 from ..multiuser_python import Code, instruction_set, use_instruction_set
 from . import common
 
@@ -30,10 +31,13 @@ def add_parser(commands: Any) -> None:
         metavar="N",
         help="how often to time each case (default 7)",
     )
+    parser.add_argument(
+        "--only", choices=list(PARTS), help="measure just this (default: everything)"
+    )
     common.add_instruction_set_option(parser)
 
 
-def print_results(results: list[dict[str, Any]]) -> None:
+def print_decoders(results: list[dict[str, Any]]) -> None:
     header = ("code", "decoder", "point", "errors/frames", "Mbit/s", "times IT++")
     rows = [
         (
@@ -54,12 +58,7 @@ def print_results(results: list[dict[str, Any]]) -> None:
     )
 
 
-def run(arguments: argparse.Namespace) -> int:
-    """Measure the decoders' speed on one core, beside IT++.
-
-    The cases take turns, and each reports the median of its rounds.
-    """
-    use_instruction_set(arguments.instruction_set)
+def measure_decoders(arguments: argparse.Namespace) -> list[dict[str, Any]]:
     cases = benchmark.standard_cases(
         {path.name: Code.load(path) for path in arguments.matrix}
     )
@@ -75,10 +74,44 @@ def run(arguments: argparse.Namespace) -> int:
     ):
         for case in cases:
             case.run_round()
+    return benchmark.summarise(cases)
 
-    results = benchmark.summarise(cases)
+
+def print_tables(tables: dict[str, list[dict[str, Any]]]) -> None:
+    for rows in tables.values():
+        cells = [
+            [
+                f"{value:.3g}" if isinstance(value, float) else value
+                for value in row.values()
+            ]
+            for row in rows
+        ]
+        print()
+        header = [key.replace("_", " ") for key in rows[0]]
+        common.print_table([header, *cells], ">" * len(header))
+
+
+#: By name: its JSON field, how to measure it, and how to print it.
+PARTS: dict[
+    str, tuple[str, Callable[[argparse.Namespace], Any], Callable[[Any], None]]
+] = {
+    "decoders": ("results", measure_decoders, print_decoders),
+    "window": ("window", lambda _: idma_benchmark.measure(), print_tables),
+}
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Measure the decoders' speed on one core, beside IT++, and how it scales.
+
+    The decoders take turns, and each reports the median of its rounds.
+    """
+    use_instruction_set(arguments.instruction_set)
+    found: dict[str, Any] = {"instruction_set": instruction_set()}
+    for name, (field, measure, show) in PARTS.items():
+        if arguments.only in (None, name):
+            found[field] = measure(arguments)
+            if not arguments.json:
+                show(found[field])
     if arguments.json:
-        common.print_json({"instruction_set": instruction_set(), "results": results})
-    else:
-        print_results(results)
+        common.print_json(found)
     return common.SUCCESS

@@ -71,6 +71,17 @@ def add_parser(commands: Any) -> None:
         default="auto",
         help="auto (the default) frees them for codes over a trellis",
     )
+    option(
+        "--matched",
+        action="store_true",
+        help="replace IDMA's coupled codes by block codes that match the detector",
+    )
+    option(
+        "--repeat",
+        type=common.small_number,
+        metavar="N",
+        help="IDMA's repetition (default: chosen)",
+    )
     option("--root", action="store_true", help="give every message a root-LDPC code")
     option(
         "--draws",
@@ -120,6 +131,8 @@ def run(arguments: argparse.Namespace) -> int:
         root=arguments.root,
         draws=arguments.draws,
         check_degrees=arguments.check_degrees,
+        matched=arguments.matched,
+        repeat=arguments.repeat,
         tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),

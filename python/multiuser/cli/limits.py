@@ -9,6 +9,7 @@ from ..densities import DENSITY_TITLES
 from . import common
 
 LEAST_GAIN_BITS = 0.001
+MOST_NAMES = 6
 
 SCHEME_TITLES = {
     "link": "this link",
@@ -33,13 +34,14 @@ def add_parser(commands: Any) -> None:
     common.add_plot_option(parser, "the regions")
 
 
-def print_information(result: dict[str, Any]) -> None:
+def print_information(result: dict[str, Any], is_crowded: bool) -> None:
     rows = [("receiver", "messages", "rate", "BPSK", "Gaussian")]
     is_discrete = "densities" in result
     if is_discrete:
         rows = [("receiver", "messages", "rate", "bits", "")]
     for receiver, bounds in result["information"].items():
-        for names, bits in bounds.items():
+        shown = list(bounds.items())
+        for names, bits in shown[:1] + shown[1:][-1:] if is_crowded else shown:
             rates = [result["rates"][name] for name in names.split("+")]
             rate = "-" if None in rates else f"{sum(rates):.4f}"
             gaussian = (
@@ -47,6 +49,8 @@ def print_information(result: dict[str, Any]) -> None:
                 if is_discrete
                 else f"{result['gaussian_information'][receiver][names]:.4f}"
             )
+            if len(rates) > MOST_NAMES:
+                names = f"{names.split('+')[0]}+...+{names.split('+')[-1]} ({len(rates)})"
             rows.append((receiver, names, rate, f"{bits:.4f}", gaussian))
     print(
         f"Mean information at {result['snr_db']:g} dB, given the other decoded messages:"
@@ -129,7 +133,9 @@ def run(arguments: argparse.Namespace) -> int:
         common.print_json(result)
         return common.SUCCESS
 
-    print_information(result)
+    print_information(result, found.is_crowded)
+    if found.is_crowded:
+        print("So many messages count as Gaussian signals; --json has more sets.")
     print_schemes(result)
     if found.link.is_discrete:
         print_densities(result)

@@ -2,12 +2,17 @@
 """gr_multiuser threshold: where a link's codes start to decode."""
 
 import argparse
-from dataclasses import replace
+from dataclasses import asdict, replace
+from functools import partial
 from typing import Any
 
 from ..analysis import Threshold, threshold
+from ..chart import Chart, save_charts
 from ..densities import with_flips_at
+from ..idma import draw_loads, loads
+from ..multiuser_python import InputError, Link
 from . import common
+from .sim import number_range
 
 
 def add_parser(commands: Any) -> None:
@@ -25,18 +30,78 @@ def add_parser(commands: Any) -> None:
         metavar="A",
         help="in dB, for the stability (default: the link's)",
     )
+    parser.add_argument(
+        "--users",
+        type=partial(number_range, common.small_number),
+        metavar="A[:STEP:B]",
+        help="the gap to capacity for these counts of IDMA users",
+    )
+    parser.add_argument(
+        "--repeat",
+        type=common.small_numbers(",", "4,10"),
+        default=(),
+        metavar="4,10,...",
+        help="the repetitions to go with --users (default: the link's)",
+    )
     common.add_flip_option(parser, "for the stability")
     common.add_outage_option(parser)
     common.add_plot_option(parser, "EXIT charts, or the error rate under slow fading")
+
+
+def list_rates(link: Link, rates: list[float]) -> str:
+    by_name = {m.copy_of or m.name: rate for m, rate in zip(link.messages, rates)}
+    listed = ", ".join(f"{name} {rate:.4g}" for name, rate in by_name.items())
+    has_copies = len(by_name) < len(rates)
+    return f"{listed} each, {sum(rates):.4g} in all" if has_copies else listed
+
+
+def coupling_rows(found: Threshold) -> list[tuple[str, str]]:
+    endless = found.without_termination_loss
+    if endless is None:
+        return []
+    rows = [
+        (
+            "without termination loss",
+            list_rates(found.link, [*endless["rates"].values()]),
+        ),
+        ("  limit", common.in_db(endless["limit_snr_db"])),
+        ("  gap", "-" if endless["gap_db"] is None else common.in_db(endless["gap_db"])),
+    ]
+    if found.uncoupled_threshold_snr_db is not None:
+        rows.append(
+            ("uncoupled threshold", common.in_db(found.uncoupled_threshold_snr_db))
+        )
+    return rows
+
+
+def report_loads(link: Link, arguments: argparse.Namespace) -> int:
+    found = loads(link, arguments.users, arguments.repeat)
+    if arguments.plot:
+        draw_loads(chart := Chart(link.name, ("", "")), found)
+        save_charts([chart], arguments.plot)
+    if arguments.json:
+        common.print_json({"link": link.name, "loads": [asdict(load) for load in found]})
+        return common.SUCCESS
+    rows = [
+        (
+            load.users,
+            load.repeat,
+            f"{load.sum_rate:.4g}",
+            *map(common.in_db, (load.threshold_snr_db, load.limit_snr_db, load.gap_db)),
+        )
+        for load in found
+    ]
+    header = ("users", "repetition", "sum rate", "threshold", "limit", "gap")
+    common.print_table([header, *rows], ">>>>>>")
+    print("Rates and limits leave out any termination loss.")
+    return common.SUCCESS
 
 
 def report(found: Threshold, as_json: bool) -> None:
     if as_json:
         common.print_json(found.to_dict())
         return
-    rates = ", ".join(
-        f"{message.name} {message.rate:.4g}" for message in found.link.messages
-    )
+    rates = list_rates(found.link, [message.rate for message in found.link.messages])
     each = ", ".join(
         f"{name} {common.in_db(value)}" for name, value in found.receivers.items()
     )
@@ -61,7 +126,7 @@ def report(found: Threshold, as_json: bool) -> None:
     if found.word_error_rate is not None:
         rows.insert(1, ("target outage", f"{found.link.target_outage:g}"))
         rows.append((f"FER at {found.link.snr_db:g} dB", f"{found.word_error_rate:.3g}"))
-    common.print_table(rows, "<<")
+    common.print_table(rows + coupling_rows(found), "<<")
     if found.threshold_snr_db is None:
         beyond = found.limit_snr_db is None
         common.warn(
@@ -82,6 +147,10 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.set.append(("channel.snr_db", f"{arguments.snr:f}"))
         link = judged = common.load_link(arguments)
     common.check_plot(arguments.plot)
+    if arguments.users:
+        return report_loads(link, arguments)
+    if arguments.repeat:
+        raise InputError("--repeat goes with --users")
     found = threshold(link, arguments.method)
     if judged is not link:
         found.stability = replace(found, link=judged).stability

@@ -5,7 +5,13 @@ from collections.abc import Iterator
 
 from ..chart import Chart
 from ..multiuser_python import InputError
-from . import block_fading, discrete_interference, fading_broadcast, fading_interference
+from . import (
+    block_fading,
+    coupled_idma,
+    discrete_interference,
+    fading_broadcast,
+    fading_interference,
+)
 from .experiment import Experiment, Finding, Paper, Reproduction
 
 __all__ = ["PAPERS", "Experiment", "Finding", "Reproduction", "reproduce"]
@@ -15,6 +21,7 @@ PAPERS: dict[str, Paper] = {
     "fading-broadcast": fading_broadcast.PAPER,
     "discrete-interference": discrete_interference.PAPER,
     "block-fading": block_fading.PAPER,
+    "coupled-idma": coupled_idma.PAPER,
 }
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import multiuser
-from gnuradio.multiuser import Link, Matrix, benchmark
+from gnuradio.multiuser import Link, Matrix, benchmark, idma_benchmark
 from support import HAMMING_ALIST
 
 
@@ -89,7 +89,10 @@ def test_links_lists_the_presets_and_prints_one_that_loads(command):
 def test_every_decoder_in_the_benchmark_really_decodes(command, monkeypatch):
     for name in ("FRAMES", "JOINT_FRAMES", "ITPP_FRAMES", "TRELLIS_FRAMES"):
         monkeypatch.setattr(benchmark, name, 4)
-    results = command("bench", "--rounds", "1", "--json").json["results"]
+    monkeypatch.setattr(
+        benchmark, "JOINT_POINTS", [*benchmark.JOINT_POINTS[:2], ("idma-small", 1)]
+    )
+    results = command("bench", "--only=decoders", "--rounds=1", "--json").json["results"]
     assert {
         "BCJR",
         "sum-product",
@@ -102,3 +105,16 @@ def test_every_decoder_in_the_benchmark_really_decodes(command, monkeypatch):
         assert [
             result["times_itpp"] for result in results if result["decoder"] == "IT++"
         ] == [1, 1, 1]
+
+
+def test_the_window_benchmark_decodes(command, monkeypatch):
+    smaller = {
+        "PRESET": "idma-small",
+        "CROWD": "idma-small",
+        "POSITIONS": [12],
+        "USERS": [2],
+    }
+    for name, value in smaller.items():
+        monkeypatch.setattr(idma_benchmark, name, value)
+    (chain,) = command("bench", "--only=window", "--json").json["window"]["positions"]
+    assert chain["bit_errors"] == 0 and chain["bits"] >= 4 * 10 * 256

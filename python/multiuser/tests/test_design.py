@@ -10,7 +10,8 @@ from gnuradio.multiuser.cli import make_parser
 from pytest import approx
 from support import lone_user, unfaded_link
 
-DESIGNED = sorted(set(multiuser.presets()) - {"ic-demo", "root-36", "root-third"})
+NOT_DESIGNED = ("ic-demo", "root-36", "root-third", "idma")
+DESIGNED = [name for name in multiuser.presets() if not name.startswith(NOT_DESIGNED)]
 SLOW_TO_ANALYSE = (
     "ic-alamouti",
     "ic-slow-flexible",

@@ -43,6 +43,28 @@ graph.wait()
 """
 
 
+DRIVE_WAVE_EXAMPLE = """
+import time
+import pmt
+from gnuradio import blocks
+from PyQt5 import Qt
+from idma_wave import idma_wave
+
+application = Qt.QApplication([])
+graph = idma_wave()
+graph.set_snr_db(1)
+statuses = blocks.message_debug()
+graph.msg_connect(graph.receiver, "status", statuses, "store")
+graph.start()
+while statuses.num_messages() < 20:
+    application.processEvents()
+    time.sleep(0.01)
+graph.stop()
+graph.wait()
+print(sum(pmt.to_python(statuses.get_message(n))["decoded"] for n in range(20)))
+"""
+
+
 def python(*words, **environment):
     settings = {
         "HOME": os.getcwd(),
@@ -95,6 +117,11 @@ def test_the_script():
 def test_the_live_flowgraph_decodes_and_follows_its_slider(compiled):
     shutil.copy(compiled / "han_kobayashi_live.py", ".")
     assert python("-c", DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
+
+
+def test_the_wave_runs_through_a_frame(compiled):
+    shutil.copy(compiled / "idma_wave.py", ".")
+    assert python("-c", DRIVE_WAVE_EXAMPLE).split()[-1] == "20"
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,9 @@ def test_links_lead_somewhere():
             assert (page.parent / target).exists(), page
 
 
-@pytest.mark.parametrize("page", ["docs/link-file.md", "docs/discrete.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/link-file.md", "docs/discrete.md", "docs/idma.md"]
+)
 def test_the_link_listings(page):
     (text,) = listings(page, "yaml")
     assert multiuser.simulate(multiuser.Link.parse(text), frames=10).points[0].fer == 0

@@ -1,0 +1,88 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "blocks/observing_block.h"
+
+#include <gnuradio/multiuser/channel_model.h>
+
+#include "blocks/ports.h"
+
+namespace gr::multiuser {
+
+observing_block::observing_block(size_t length,
+                                 const receiver_model& model,
+                                 double snr_db)
+    : frame_block(2 * length),
+      d_length(length),
+      d_flip(model.discrete ? std::optional(model.discrete->flip) : std::nullopt)
+{
+    assume_snr_db(snr_db);
+    message_port_register_out(d_status_port);
+}
+
+void observing_block::assume_snr_db(double snr_db)
+{
+    check_snr_db(snr_db);
+    d_snr_db = snr_db;
+}
+
+std::optional<double>
+observing_block::value_of(const tag_t& tag, double least, double most) const
+{
+    if (pmt::is_real(tag.value) || pmt::is_integer(tag.value))
+        if (const double value = pmt::to_double(tag.value);
+            value >= least && value <= most)
+            return value;
+    d_logger->warn("ignoring the {} tag {}, which is no number from {} to {}",
+                   pmt::write_string(tag.key),
+                   pmt::write_string(tag.value),
+                   least,
+                   most);
+    return std::nullopt;
+}
+
+void observing_block::follow_tags()
+{
+    for (const tag_t& tag : input(0).tags()) {
+        if (tag.offset >= d_length)
+            continue;
+        if (pmt::eq(tag.key, snr_tag_key()))
+            d_snr_db = value_of(tag, -max_db, max_db).value_or(d_snr_db);
+        if (d_flip && pmt::eq(tag.key, flip_tag_key())) {
+            d_flip = value_of(tag, 0, 0.5).value_or(*d_flip);
+            d_snr_db = 0; // the channel has scaled it already
+        }
+    }
+}
+
+bool observing_block::observe(const observer& use, bool anyway)
+{
+    const size_t length = d_length;
+    for (size_t port = 0; port < inputs(); port++)
+        if (!anyway && (input(port).empty() || !is_ready(port, length)))
+            return false;
+
+    follow_tags();
+    const double snr_db = d_snr_db;
+    pmt::pmt_t status = with(pmt::make_dict(), "snr_db", pmt::from_double(snr_db));
+    std::vector<sample> symbols;
+    if (d_flip) {
+        const auto* bytes = input(0).front<uint8_t>();
+        symbols.assign(bytes, bytes + std::min(input(0).size(), length));
+        symbols.resize(length, NAN);
+        status = with(status, "flip", pmt::from_double(*d_flip));
+    }
+    for (size_t port = 0; port < inputs(); port++)
+        input(port).pad_to(length);
+    observation frame{ d_flip ? symbols.data() : input(0).front<sample>(),
+                       {},
+                       noise_variance_at(snr_db),
+                       d_flip };
+    for (size_t port = 1; port < inputs(); port++)
+        frame.gains.push_back(input(port).front<sample>());
+    use(frame, status);
+    for (size_t port = 0; port < inputs(); port++)
+        input(port).drop(length);
+    return true;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/limits.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief A receiver's rate bounds for Gaussian signals, which a crowd of binary ones
+ * comes close to.
+ *
+ * Of the 2^n sets, only those count that take the users with the highest rate for their
+ * power. So the bounds hold for rates in the link's proportions.
+ */
+std::vector<rate_constraint>
+crowd_bounds(const link_description& link, size_t receiver, double snr_db);
+
+} // namespace gr::multiuser

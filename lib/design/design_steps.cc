@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "design/design_steps.h"
+
+#include "base/errors.h"
+
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr int least_iterations = 10;
+
+//! To the five decimals that a link file gets.
+void round_fractions(degree_distribution& distribution)
+{
+    for (auto term = distribution.begin(); term != distribution.end();) {
+        term->second = std::round(term->second * 1e5) / 1e5;
+        term = term->second > 0 ? std::next(term) : distribution.erase(term);
+    }
+}
+
+} // namespace
+
+std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length)
+{
+    // Higher degrees better the threshold, but at this length they close too many cycles.
+    if (degrees.empty())
+        for (const int degree : { 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 50 })
+            if (degree <= std::sqrt(length) / 7 + 4.2)
+                degrees.push_back(degree);
+    std::sort(degrees.begin(), degrees.end());
+    degrees.erase(std::unique(degrees.begin(), degrees.end()), degrees.end());
+    if (degrees.front() < 2 || degrees.back() < 3 || degrees.back() > max_node_degree)
+        refuse("the allowed degrees lie from 2 to {}, and one must be 3 or more",
+               max_node_degree);
+    return degrees;
+}
+
+int iteration_budget(const link_description& link, const design_options& options)
+{
+    int least = max_iterations;
+    for (const receiver_spec& receiver : link.receivers)
+        least = std::min(least, receiver.iterations);
+    const int budget = options.budget.value_or(options.iterations.value_or(least));
+    if (budget < least_iterations || budget > max_iterations)
+        refuse("a design needs {} to {} iterations, not {}",
+               least_iterations,
+               max_iterations,
+               budget);
+    return budget;
+}
+
+void set_code(message_spec& message, code_recipe recipe)
+{
+    round_fractions(recipe.lambda);
+    round_fractions(recipe.parity_lambda);
+    round_fractions(recipe.rho);
+    message.rate = recipe.design_rate() * message.inner_rate();
+    message.recipe = std::move(recipe);
+    message.is_punctured = false;
+}
+
+} // namespace gr::multiuser

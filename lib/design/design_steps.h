@@ -1,0 +1,18 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/design.h>
+
+namespace gr::multiuser {
+
+// What every kind of design needs.
+
+//! The given ones in order, or else those that suit the length.
+std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length);
+
+int iteration_budget(const link_description& link, const design_options& options);
+
+//! Rounds the recipe as a link file will, and sets the rate by it.
+void set_code(message_spec& message, code_recipe recipe);
+
+} // namespace gr::multiuser

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+namespace gr::multiuser {
+
+// Functions of an LLR that is Gaussian, with a variance of twice its mean.
+
+//! phi(mean) = 1 - E[tanh(L / 2)], by quadrature: the variance of the soft bit.
+double phi(double mean);
+double inverse_phi(double value);
+
+//! The entropy in bits that it leaves of its bit.
+double entropy_left(double mean);
+
+} // namespace gr::multiuser

@@ -1,0 +1,308 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "design/spreading_design.h"
+
+#include <gnuradio/multiuser/limits.h>
+
+#include "base/parallel.h"
+#include "base/random.h"
+#include "code/node_degrees.h"
+#include "design/design_steps.h"
+#include "design/mean_evolution.h"
+#include "design/search.h"
+#include "link/names.h"
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+// Repetition
+
+double threshold_of(const link_description& link)
+{
+    double worst = lowest_snr_db;
+    for (size_t r = 0; r < link.receivers.size(); r++) {
+        mean_evolution evolution(link, r, true);
+        worst = std::max(worst,
+                         mean_threshold_snr_db(evolution, {}, 0.01).value_or(INFINITY));
+    }
+    return worst;
+}
+
+double sum_rate(const link_description& link)
+{
+    const std::vector<double> rates = message_rates(link);
+    return std::accumulate(rates.begin(), rates.end(), 0.0);
+}
+
+void set_repeat(message_spec& message, size_t repeat, size_t spans, uint64_t default_seed)
+{
+    message.spreading = std::make_shared<spreader>(
+        repeat, 0, spans, message.spreading ? message.spreading->seed() : default_seed);
+}
+
+//! The repetitions keep their proportions, with `factor` as their greatest divisor.
+std::optional<link_description> repeated(link_description link, size_t factor)
+{
+    size_t common = 0;
+    for (const message_spec& message : link.messages)
+        common = std::gcd(common, message.repeat());
+    link.length = link.length / common * factor;
+    for (size_t m = 0; m < link.messages.size(); m++) {
+        message_spec& message = link.messages[m];
+        const size_t repeat = message.repeat() / common * factor;
+        if (repeat > max_repeat || link.length > max_frame_length)
+            return std::nullopt;
+        message.rate = message.rate.value_or(0) * static_cast<double>(common) /
+                       static_cast<double>(factor);
+        set_repeat(message,
+                   repeat,
+                   message.spreading ? message.spreading->spans()
+                                     : std::max<size_t>(message.recipe->positions, 1),
+                   m + 1);
+    }
+    return link;
+}
+
+// Matched codes
+
+//! Lower rates have better thresholds, but finite codes fall further behind them.
+constexpr double ideal_code_rate = 0.2;
+
+//! For the error floor.
+constexpr double most_degree_2_per_check = 0.9;
+constexpr double most_error_growth = 0.97;
+
+//! Edge fractions by code, then degree, in any scale; with the SNR that they need.
+struct individual {
+    std::vector<double> genes;
+    double snr_db = highest_snr_db;
+};
+
+class matching
+{
+public:
+    matching(const link_description& link, std::vector<int> degrees, int iterations)
+        : d_link(link),
+          d_degrees(std::move(degrees)),
+          d_iterations(2 * static_cast<size_t>(iterations)) // flooding, not layered
+    {
+        for (size_t m = 0; m < link.messages.size(); m++) {
+            const std::string& original = link.messages[m].copy_of;
+            const size_t first =
+                original.empty() ? m
+                                 : indices_by_name(link.messages, original, "", "")[0];
+            d_code_of.push_back(first == m ? d_codes++ : d_code_of[first]);
+        }
+        for (size_t r = 0; r < link.receivers.size(); r++)
+            d_evolutions.emplace_back(link, r, true);
+    }
+
+    size_t genes() const { return d_codes * d_degrees.size(); }
+
+    code_recipe recipe(const individual& codes, size_t m) const
+    {
+        const double* own = &codes.genes[d_code_of[m] * d_degrees.size()];
+        const double total = std::accumulate(own, own + d_degrees.size(), 0.0);
+        code_recipe made;
+        for (size_t i = 0; i < d_degrees.size(); i++)
+            if (own[i] > 0)
+                made.lambda[d_degrees[i]] = own[i] / total;
+        made.rate = d_link.messages[m].rate.value_or(0) / d_link.messages[m].inner_rate();
+        return made;
+    }
+
+    //! Finds its SNR, unless that is above `bound_db`.
+    void judge(individual& codes, double bound_db) const
+    {
+        codes.snr_db = INFINITY;
+        std::vector<mean_evolution> evolutions = d_evolutions;
+        for (mean_evolution& evolution : evolutions) {
+            for (auto& group : evolution.groups()) {
+                const code_recipe own = recipe(codes, group.messages.front());
+                if (!is_sound(own))
+                    return;
+                if (group.code)
+                    group.code = ensemble(own, 0);
+            }
+        }
+        const auto works = [&](double snr_db) {
+            return std::all_of(evolutions.begin(), evolutions.end(), [&](auto& one) {
+                return is_stable(one, snr_db) && one.converges(snr_db, d_iterations);
+            });
+        };
+        if (works(bound_db))
+            codes.snr_db = least_snr_db(works, bound_db, 0.02, 0.002).value_or(bound_db);
+    }
+
+private:
+    static bool is_sound(const code_recipe& recipe)
+    {
+        const auto twos = recipe.lambda.find(2);
+        return !recipe.lambda.empty() &&
+               (twos == recipe.lambda.end() ||
+                twos->second / 2 * mean_degree(recipe.lambda) <=
+                    most_degree_2_per_check * (1 - recipe.design_rate()));
+    }
+
+    static bool is_stable(const mean_evolution& evolution, double snr_db)
+    {
+        for (size_t g = 0; g < evolution.groups().size(); g++)
+            if (const auto& code = evolution.groups()[g].code;
+                code && code->error_growth(evolution.bhattacharyya(g, snr_db)) >
+                            most_error_growth)
+                return false;
+        return true;
+    }
+
+    const link_description& d_link;
+    std::vector<int> d_degrees;
+    size_t d_iterations;
+    size_t d_codes = 0;
+    std::vector<size_t> d_code_of; //!< by message
+    std::vector<mean_evolution> d_evolutions;
+};
+
+//! Differential evolution (Storn and Price), in which trials lean towards the best.
+template <typename Report>
+individual evolve(const matching& problem,
+                  size_t degrees,
+                  double high_share,
+                  uint64_t seed,
+                  const Report& report)
+{
+    constexpr size_t generations = 100;
+    random_stream random({ seed }, random_use::design);
+    std::vector<individual> people(std::min<size_t>(30 + problem.genes(), 100));
+    for (individual& one : people) {
+        for (size_t i = 0; i < problem.genes(); i++)
+            one.genes.push_back(random.uniform() * (i % degrees < 2 ? 1 : high_share));
+        problem.judge(one, highest_snr_db);
+    }
+    const auto best = [&]() -> const individual& {
+        return *std::min_element(people.begin(), people.end(), [](auto& a, auto& b) {
+            return a.snr_db < b.snr_db;
+        });
+    };
+    for (size_t turn = 0; turn < generations && report(best().snr_db); turn++) {
+        std::vector<individual> trials = people;
+        const individual& leader = best();
+        for (individual& trial : trials) {
+            const auto& a = people[random.below(people.size())].genes;
+            const auto& b = people[random.below(people.size())].genes;
+            const double pull = 0.4 + 0.5 * random.uniform();
+            for (size_t i = 0; i < trial.genes.size(); i++)
+                trial.genes[i] =
+                    std::max(trial.genes[i] +
+                                 pull * (leader.genes[i] - trial.genes[i] + a[i] - b[i]),
+                             0.0);
+        }
+        for_each_in_parallel(trials.size(), [&](size_t i) {
+            problem.judge(trials[i], std::min(people[i].snr_db, highest_snr_db));
+            if (trials[i].snr_db <= people[i].snr_db)
+                people[i] = trials[i];
+        });
+    }
+    return best();
+}
+
+size_t repeat_for(double rate, size_t length)
+{
+    const auto misfit = [&](size_t repeat) {
+        return std::abs(std::log(rate * static_cast<double>(repeat) / ideal_code_rate));
+    };
+    size_t best = 1;
+    for (size_t repeat = 2; repeat <= max_repeat; repeat++)
+        if (length % repeat == 0 && misfit(repeat) < misfit(best))
+            best = repeat;
+    return best;
+}
+
+} // namespace
+
+link_description choose_repetition(const link_description& link,
+                                   const design_options& options,
+                                   const design_progress& progress)
+{
+    std::optional<link_description> best;
+    double best_gap_db = INFINITY;
+    for (size_t factor = options.repeat.value_or(1);; factor += factor / 16 + 1) {
+        const auto tried = repeated(link, factor);
+        if (!tried)
+            break;
+        const double snr_db = threshold_of(*tried);
+        if (options.repeat || snr_db <= options.snr_db.value_or(-INFINITY))
+            return *tried;
+        const double gap_db =
+            snr_db - unterminated_limit_snr_db(*tried).value_or(-INFINITY);
+        if (gap_db < best_gap_db) {
+            best = tried;
+            best_gap_db = gap_db;
+        } else if (best && !options.snr_db) {
+            return *best;
+        }
+        if (progress && !progress(snr_db, sum_rate(*tried)) && best)
+            return *best;
+    }
+    refuse(
+        "{}: no repetition up to {}, in a frame of {} at most, lets these codes decode",
+        link.name,
+        max_repeat,
+        max_frame_length);
+}
+
+link_description match_block_codes(link_description link,
+                                   const design_options& options,
+                                   const design_progress& progress)
+{
+    if (options.snr_db)
+        refuse("{}: matched codes are designed for given rates, not for an SNR",
+               link.name);
+    message_rates(link);
+    size_t shortest = link.length;
+    for (size_t m = 0; m < link.messages.size(); m++) {
+        message_spec& message = link.messages[m];
+        const double rate = message.unterminated_rate().value_or(0);
+        const bool keeps = message.spreading && !message.is_coupled();
+        set_repeat(message,
+                   options.repeat.value_or(keeps ? message.repeat()
+                                                 : repeat_for(rate, link.length)),
+                   1,
+                   m + 1);
+        message.rate = rate;
+        message.is_punctured = false;
+        message.recipe =
+            code_recipe{ { { 3, 1 } }, {}, rate / message.inner_rate(), 1, {}, {} };
+        at_place(message.place, [&] { message.recipe->check({}); });
+        shortest = std::min(shortest, link.code_length(m));
+    }
+    link.set_length(link.length);
+    for (receiver_spec& receiver : link.receivers) {
+        receiver.window.reset();
+        receiver.shift = shift_rule::reliable;
+    }
+
+    const std::vector<int> degrees = allowed_degrees(options.degrees, shortest);
+    const matching problem(link, degrees, iteration_budget(link, options));
+    // Codes with many high degrees and codes with few lie in different valleys.
+    individual best{ {}, INFINITY };
+    bool goes_on = true;
+    for (const double high_share : { 0.003, 0.03, 0.2 }) {
+        const individual found =
+            evolve(problem, degrees.size(), high_share, options.seed, [&](double snr_db) {
+                return goes_on = goes_on &&
+                                 (!progress || progress(std::min(snr_db, best.snr_db),
+                                                        sum_rate(link)));
+            });
+        best = found.snr_db < best.snr_db ? found : best;
+    }
+    if (!std::isfinite(best.snr_db))
+        refuse("{}: no block code was found that decodes these rates at any SNR",
+               link.name);
+    for (size_t m = 0; m < link.messages.size(); m++)
+        set_code(link.messages[m], problem.recipe(best, m));
+    return link;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""How the windowed receiver's time and memory grow with the positions and the users."""
+
+import multiprocessing
+import re
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from .multiuser_python import Link, idma_receiver
+from .simulation import simulate
+
+PRESET = "idma-36"
+SNR_DB = 2.1
+POSITIONS = (50, 500)
+CROWD = "idma-64"
+USERS = (8, 16, 32, 64)
+ITERATIONS = (2, 10)
+
+
+def chain(preset: str, positions: int, **more: Any) -> Link:
+    """The preset with as many positions, each of the same size."""
+    link = Link.load(preset)
+    length = link.length // link.messages[0].spreader.spans * positions
+    key = "transmitters.*.messages.*.code.coupled.positions"
+    return Link.load(preset, {"length": length, key: positions} | more)
+
+
+def _memory_mb(field: str) -> float:
+    found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
+    return int(found[1]) / 1024 if found else 0
+
+
+def _receive(preset: str, positions: int, path: Path, frames: int) -> tuple[float, float]:
+    """CPU seconds and the peak of added memory, for a file of samples, in a flowgraph."""
+    before_mb = _memory_mb("VmRSS")
+    link = chain(preset, positions)
+    receiver = idma_receiver(link.receiver_model("rx1"), SNR_DB)
+    graph = gr.top_block()
+    samples = blocks.file_source(gr.sizeof_gr_complex, str(path), True)
+    graph.connect(samples, blocks.head(8, frames * link.length), receiver)
+    gains = blocks.vector_source_c([1] * 8192, True)
+    for user in range(len(link.messages)):
+        graph.connect(gains, (receiver, 1 + user))
+        graph.connect((receiver, user), blocks.file_sink(1, f"{path}.{user}"))
+    started = time.process_time()
+    graph.run()
+    return time.process_time() - started, _memory_mb("VmHWM") - before_mb
+
+
+def by_positions(positions: int) -> dict[str, Any]:
+    """The receiver runs in a process of its own, so that the memory is its alone."""
+    link = chain(PRESET, positions)
+    random = np.random.default_rng(1)
+    sent = {m.name: random.integers(0, 2, m.code.k, np.uint8) for m in link.messages}
+    frames = max(POSITIONS) // positions
+    fresh = multiprocessing.get_context("spawn")
+    with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, fresh) as pool:
+        path = Path(folder) / "samples"
+        link.propagate(link.transmit(sent), "rx1", SNR_DB)[0].tofile(path)
+        seconds, memory_mb = pool.submit(
+            _receive, PRESET, positions, path, frames
+        ).result()
+        wrong = [
+            np.fromfile(f"{path}.{user}", np.uint8) != np.tile(bits, frames)
+            for user, bits in enumerate(sent.values())
+        ]
+    return {
+        "positions": positions,
+        "bits": int(np.size(wrong)),
+        "bit_errors": int(np.sum(wrong)),
+        "ns_per_bit": seconds / np.size(wrong) * 1e9,
+        "memory_mb": memory_mb,
+    }
+
+
+def by_users(users: int) -> dict[str, Any]:
+    """From two fixed numbers of iterations, so that all other work drops out."""
+    times, counts = [], []
+    for iterations in ITERATIONS:
+        changes = {
+            "transmitters.*.count": users,
+            "receivers.rx1.shift": "fixed",
+            "receivers.rx1.iterations": iterations,
+        }
+        (point,) = simulate(chain(CROWD, 20, **changes), frames=1, jobs=1).points
+        times.append(point.decode_seconds)
+        counts.append(point.iterations)
+    seconds = (times[1] - times[0]) / (counts[1] - counts[0])
+    return {"users": users, "ms_per_iteration": seconds * 1e3}
+
+
+def measure() -> dict[str, list[dict[str, Any]]]:
+    return {
+        "positions": [by_positions(positions) for positions in POSITIONS],
+        "users": [by_users(users) for users in USERS],
+    }

@@ -9,7 +9,14 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # The algorithms. They know nothing of the scheduler, and the tests see their insides.
 add_library(multiuser-core OBJECT
+    air/air_decoder.cc
+    air/burst_demodulator.cc
+    air/burst_finder.cc
+    air/burst_layout.cc
+    air/burst_modulator.cc
+    air/delay_subspace.cc
     air/framing.cc
+    air/gain_estimator.cc
     air/stream_reassembler.cc
     base/files.cc
     base/instruction_set.cc
@@ -62,6 +69,7 @@ add_library(multiuser-core OBJECT
     decode/sliding_decoder.cc
     decode/state_node.cc
     decode/state_node_kernels.cc
+    decode/threaded_schedule.cc
     decode/trellis_decoder.cc
     decode/trellis_detector.cc
     decode/windowed_decoder.cc
@@ -94,6 +102,7 @@ add_library(multiuser-core OBJECT
     design/shaping.cc
     design/spreading_design.cc
     design/threshold.cc
+    link/air_reader.cc
     link/channel_reader.cc
     link/code_cache.cc
     link/code_reader.cc
@@ -122,12 +131,14 @@ target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
     Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp
-    ${GLPK_LIBRARY} ${CMAKE_DL_LIBS})
+    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE
     <algorithm> <complex> <filesystem> <functional> <future> <map> <numeric> <fmt/format.h>)
 
 add_library(gnuradio-multiuser SHARED
+    blocks/air_receiver_impl.cc
+    blocks/air_transmitter_impl.cc
     blocks/alamouti_impl.cc
     blocks/channel_impl.cc
     blocks/decoding_block.cc
@@ -140,6 +151,8 @@ add_library(gnuradio-multiuser SHARED
     blocks/joint_decoder_impl.cc
     blocks/observing_block.cc
     blocks/receiver_impl.cc
+    blocks/sending_block.cc
+    blocks/stream_outlets.cc
     blocks/superposition_encoder_impl.cc
     blocks/transmitter_impl.cc
 )

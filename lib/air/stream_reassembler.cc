@@ -21,6 +21,8 @@ stream_reassembler::delivery stream_reassembler::accept(const frame_content& fra
     delivery result{ std::max<uint64_t>(restarted ? frame.sequence : ahead,
                                         std::exchange(d_damaged_since_good, 0)),
                      {} };
+    if (result.lost > 0 && d_statistics.gaps.size() < stream_statistics::max_gaps)
+        d_statistics.gaps.emplace_back(restarted ? 0 : d_next_sequence, result.lost);
     d_next_sequence = frame.sequence + 1;
     d_statistics.lost += result.lost;
     d_statistics.bytes += frame.payload.size();

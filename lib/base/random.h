@@ -19,6 +19,8 @@ enum class random_use : uint32_t {
     design = 5,
     interleaver = 6,
     scrambling = 7,
+    pilots = 8,
+    preamble = 9,
 };
 
 /*!

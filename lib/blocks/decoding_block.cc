@@ -33,15 +33,8 @@ bool decoding_block::step()
             return false;
         d_decoder.flush(); // rather than wait for a batch that may never fill
     }
-    for (; const auto frame = d_decoder.pop(); d_in_flight.pop_front()) {
-        pmt::pmt_t status =
-            with(d_in_flight.front(), "frame", pmt::from_uint64(d_frames++));
-        status = with(status, "decoded", pmt::from_bool(frame->decoded));
-        status = with(status, "iterations", pmt::from_long(frame->iterations));
-        if (frame->stalled_at)
-            status = with(status, "stalled_at", pmt::from_uint64(*frame->stalled_at));
-        deliver(*frame, with(status, "widened", pmt::from_bool(frame->widened)));
-    }
+    for (; const auto frame = d_decoder.pop(); d_in_flight.pop_front())
+        deliver(*frame, with_outcome(d_in_flight.front(), d_frames++, *frame));
     return true;
 }
 

@@ -37,10 +37,11 @@ private:
 
 } // namespace
 
-joint_decoder::sptr joint_decoder::make(const receiver_model& model, double snr_db)
+joint_decoder::sptr
+joint_decoder::make(const receiver_model& model, double snr_db, size_t threads)
 {
     return gnuradio::make_block_sptr<joint_decoder_impl>(
-        model, multiuser_decoder(model), snr_db);
+        model, multiuser_decoder(model, threads), snr_db);
 }
 
 } // namespace gr::multiuser

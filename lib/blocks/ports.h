@@ -5,7 +5,7 @@
 #include "blocks/item_queue.h"
 
 #include <gnuradio/io_signature.h>
-#include <gnuradio/multiuser/receiver_model.h>
+#include <gnuradio/multiuser/multiuser_decoder.h>
 #include <pmt/pmt.h>
 
 namespace gr::multiuser {
@@ -51,6 +51,18 @@ inline pmt::pmt_t
 with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value)
 {
     return pmt::dict_add(dictionary, pmt::mp(key), value);
+}
+
+//! Adds what every decoder's status tells of a frame.
+inline pmt::pmt_t
+with_outcome(pmt::pmt_t status, uint64_t number, const decoded_frame& frame)
+{
+    status = with(status, "frame", pmt::from_uint64(number));
+    status = with(status, "decoded", pmt::from_bool(frame.decoded));
+    status = with(status, "iterations", pmt::from_long(frame.iterations));
+    if (frame.stalled_at)
+        status = with(status, "stalled_at", pmt::from_uint64(*frame.stalled_at));
+    return with(status, "widened", pmt::from_bool(frame.widened));
 }
 
 //! The tag by which a discrete channel tells the decoders its flip probability.

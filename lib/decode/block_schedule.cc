@@ -65,6 +65,8 @@ public:
         slot.detector->observe(frame);
         slot.frame = d_pushed++;
         slot.result = {};
+        slot.iterations = frame.iterations.value_or(d_model.iterations);
+        slot.wants_beliefs = frame.wants_beliefs;
         d_busy |= only(s);
         const signal_set chosen = d_chooser ? d_chooser->choose(frame) : 0;
         for (message_state& message : d_messages) {
@@ -103,6 +105,8 @@ private:
         uint64_t frame = 0;
         decoded_frame result = {};
         bool uses_priors = false;
+        int iterations = 0; //!< at most
+        bool wants_beliefs = false;
     };
 
     struct message_state {
@@ -148,9 +152,9 @@ private:
         }
         for_each_slot(d_busy, [&](size_t s) {
             const int iterations = ++d_slots[s].result.iterations;
-            if (iterations == d_model.iterations || (awaited & only(s)) == 0)
+            if (iterations >= d_slots[s].iterations || (awaited & only(s)) == 0)
                 finish(s);
-            else if (iterations == (d_model.iterations + 1) / 2)
+            else if (iterations == (d_slots[s].iterations + 1) / 2)
                 widen(s);
         });
     }
@@ -197,10 +201,32 @@ private:
         detector.set_prior(m, d_llrs.data());
     }
 
+    std::vector<std::vector<float>> beliefs_if_failed(size_t s)
+    {
+        std::vector<std::vector<float>> beliefs;
+        if (std::none_of(
+                d_messages.begin(), d_messages.end(), [&](const message_state& one) {
+                    return one.signal.wanted && (one.open & only(s)) != 0;
+                }))
+            return beliefs;
+        for (const message_state& message : d_messages) {
+            if ((message.open & only(s)) != 0)
+                message.decoder.get_extrinsic(s, d_llrs.data());
+            else
+                message.decoder.get_certainty(s, d_llrs.data());
+            const bool has_started = (message.started & only(s)) != 0;
+            beliefs.push_back(
+                in_nats(d_llrs.data(), has_started ? message.signal.code->length() : 0));
+        }
+        return beliefs;
+    }
+
     void finish(size_t s)
     {
         decoded_frame& result = d_finished[d_slots[s].frame] =
             std::move(d_slots[s].result);
+        if (d_slots[s].wants_beliefs)
+            result.beliefs = beliefs_if_failed(s);
         for (message_state& message : d_messages) {
             if (message.signal.wanted) {
                 decoded_message& own =

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/multiuser/multiuser_decoder.h>
+#include "decode/model_checks.h"
 
 namespace gr::multiuser {
 
@@ -21,5 +21,10 @@ public:
 //! Every iteration takes the whole frame.
 std::unique_ptr<multiuser_decoder::engine>
 make_block_schedule(const receiver_model& model);
+
+//! Runs each of the engines, which are for this model, in a thread of its own.
+std::unique_ptr<multiuser_decoder::engine>
+make_threaded_schedule(const receiver_model& model,
+                       std::vector<std::unique_ptr<multiuser_decoder::engine>> engines);
 
 } // namespace gr::multiuser

@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <new>
+#include <vector>
 
 namespace gr::multiuser {
 
@@ -18,6 +19,15 @@ inline constexpr float llr_per_nat = 201.03F;
 
 //! The largest message, 20.4 nats. Sums of messages saturate eight times higher.
 inline constexpr llr max_message = 4095;
+
+inline std::vector<float> in_nats(const llr* llrs, size_t count)
+{
+    std::vector<float> nats(count);
+    std::transform(llrs, llrs + count, nats.begin(), [](float value) {
+        return value / llr_per_nat;
+    });
+    return nats;
+}
 
 //! A zeroed array that vectors can be loaded from.
 template <typename T>

@@ -37,6 +37,8 @@ public:
             while (const auto position = d_decoder.pop())
                 append(*position, result);
         }
+        if (result.decoded)
+            result.beliefs.clear();
         d_finished.push_back(std::move(result));
     }
 
@@ -61,6 +63,11 @@ private:
             whole.silent = piece.silent;
             frame.decoded = frame.decoded && piece.satisfied;
         }
+        frame.beliefs.resize(position.beliefs.size());
+        for (size_t j = 0; j < frame.beliefs.size(); j++)
+            frame.beliefs[j].insert(frame.beliefs[j].end(),
+                                    position.beliefs[j].begin(),
+                                    position.beliefs[j].end());
         frame.iterations += position.iterations;
         if (position.stalled && !frame.stalled_at)
             frame.stalled_at = position.position;
@@ -82,16 +89,25 @@ std::unique_ptr<multiuser_decoder::engine> make_schedule(const receiver_model& m
 
 } // namespace
 
-multiuser_decoder::multiuser_decoder(const receiver_model& model)
-    : d_engine(make_schedule(model))
+multiuser_decoder::multiuser_decoder(const receiver_model& model, size_t threads)
 {
+    constexpr size_t max_threads = 256;
+    if (threads < 1 || threads > max_threads)
+        refuse("a decoder has 1 to {} threads, not {}", max_threads, threads);
+    std::vector<std::unique_ptr<engine>> engines(threads);
+    for (auto& own : engines)
+        own = make_schedule(model);
+    d_engine = threads == 1 ? std::move(engines.front())
+                            : make_threaded_schedule(model, std::move(engines));
 }
 
-multiuser_decoder::multiuser_decoder(const link_description& link, size_t receiver)
+multiuser_decoder::multiuser_decoder(const link_description& link,
+                                     size_t receiver,
+                                     size_t threads)
 {
     const receiver_model model = link.model_of(receiver);
-    d_engine =
-        at_place(link.receivers[receiver].place, [&] { return make_schedule(model); });
+    *this = at_place(link.receivers[receiver].place,
+                     [&] { return multiuser_decoder(model, threads); });
 }
 
 multiuser_decoder::multiuser_decoder(multiuser_decoder&&) noexcept = default;

@@ -105,6 +105,7 @@ public:
         if (is_ready())
             refuse("the window is full; take its positions before the next piece");
         check_observation(d_model, piece);
+        d_wants_beliefs = piece.wants_beliefs;
         const size_t index = d_pushed++;
         if (d_first > 0)
             return observe(index, piece);
@@ -147,6 +148,11 @@ public:
                 result.stalled = result.stalled || message.has_stalled;
             }
 
+            if (d_wants_beliefs) {
+                std::vector<llr> beliefs(message.code.position_bits());
+                message.decoder.get_extrinsic(0, beliefs.data());
+                result.beliefs.push_back(in_nats(beliefs.data(), beliefs.size()));
+            }
             message.decoder.shift();
         }
         if (++d_first == d_positions)
@@ -277,6 +283,7 @@ private:
     std::vector<float> d_wave;
     size_t d_first = 0; //!< the window's first position
     size_t d_pushed = 0;
+    bool d_wants_beliefs = false;
 };
 
 bool windowed_decoder::suits(const receiver_model& model)

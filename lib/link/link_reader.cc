@@ -3,6 +3,7 @@
 #include <gnuradio/multiuser/files.h>
 #include <gnuradio/multiuser/link_description.h>
 
+#include "link/air_reader.h"
 #include "link/channel_reader.h"
 #include "link/names.h"
 #include "link/transmitter_reader.h"
@@ -135,7 +136,8 @@ link_description read_link(setting root,
                      newest_format);
 
     const std::vector<std::string> keys{ "format",       "description", "length",
-                                         "transmitters", "channel",     "receivers" };
+                                         "transmitters", "channel",     "receivers",
+                                         "air" };
     root.allow_keys(keys);
     if (!root.find("receivers"))
         root.override_at("receivers.rx1", { "", root.place });
@@ -160,6 +162,8 @@ link_description read_link(setting root,
         link.receivers.push_back(read_receiver(link, entry));
     read_channel(link, root.at("channel"), directory);
     check_keys_suit_channel(link, root.at("transmitters"));
+    if (const setting* air = root.find("air"))
+        link.air = std::make_shared<air_spec>(read_air(*air));
     for (size_t r = 0; r < link.receivers.size(); r++)
         complete_receiver(link, r, root.at("receivers").entries()[r]);
     return link;

@@ -2,6 +2,7 @@
 
 #include <gnuradio/multiuser/link_description.h>
 
+#include "link/air_reader.h"
 #include "link/names.h"
 
 #include <yaml-cpp/yaml.h>
@@ -241,6 +242,9 @@ std::string link_description::to_yaml() const
     root["channel"] = channel_of(*this);
     for (const receiver_spec& receiver : receivers)
         root["receivers"][receiver.name] = node_of(*this, receiver);
+    if (air)
+        for (const auto& [key, value] : air_entries(*air))
+            root["air"][key] = number(value);
     return with_quoted_labels(YAML::Dump(root)) + "\n";
 }
 

@@ -11,6 +11,7 @@ target_link_libraries(measure_accuracy PRIVATE multiuser-yardstick multiuser-cor
 
 add_executable(test_multiuser
     main.cc
+    qa_air.cc
     qa_channel.cc
     qa_construction.cc
     qa_decoder.cc
@@ -25,6 +26,11 @@ add_executable(test_multiuser
     qa_trellis_detector.cc
 )
 target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)
+
+pkg_check_modules(soapy REQUIRED IMPORTED_TARGET SoapySDR)
+add_library(soapy_test_radio MODULE soapy_test_radio.cc)
+target_link_libraries(soapy_test_radio PRIVATE PkgConfig::soapy)
+set_target_properties(soapy_test_radio PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy)
 
 add_test(NAME cpp COMMAND test_multiuser)
 set_tests_properties(cpp PROPERTIES TIMEOUT 900)

@@ -213,6 +213,7 @@ CPPUNIT_TEST_FIXTURE(qa_idma, a_lone_user_gets_the_sum_of_its_chips)
     }
 }
 
+// Min-sum does not depend on the order of a check's edges.
 CPPUNIT_TEST_FIXTURE(qa_idma, a_window_over_the_chain_is_the_layered_decoder)
 {
     on_every_instruction_set([] {
@@ -227,10 +228,10 @@ CPPUNIT_TEST_FIXTURE(qa_idma, a_window_over_the_chain_is_the_layered_decoder)
 
             const layered_kernels kernels = chosen_layered_kernels();
             layered_decoder whole(code,
-                                  update_rule::sum_product,
+                                  update_rule::min_sum,
                                   layered_decoder::slots_needed(*code, kernels.lanes),
                                   kernels);
-            sliding_decoder window(*code->coupling(), update_rule::sum_product, 8);
+            sliding_decoder window(*code->coupling(), update_rule::min_sum, 8);
             whole.start(0, channel.data());
             window.start();
             for (size_t place = 0; place < 6; place++)
@@ -245,8 +246,7 @@ CPPUNIT_TEST_FIXTURE(qa_idma, a_window_over_the_chain_is_the_layered_decoder)
             for (size_t i = 0; i < code->n(); i++) {
                 if (i % bits == 0)
                     window.get_extrinsic(i / bits, own.data());
-                // The known zeros beyond the ends round a little.
-                CPPUNIT_ASSERT_DOUBLES_EQUAL(channel.data()[i], own[i % bits], 16);
+                CPPUNIT_ASSERT_EQUAL(channel.data()[i], own[i % bits]);
             }
         }
     });

@@ -16,6 +16,7 @@ function(multiuser_add_extension name)
 endfunction()
 
 multiuser_add_extension(multiuser_python
+    bindings/air_python.cc
     bindings/analysis_python.cc
     bindings/arrays.cc
     bindings/blocks_python.cc
@@ -55,7 +56,7 @@ set(modules
     simulation.py
     transfer.py
 )
-set(subpackages cli papers)
+set(subpackages air cli papers)
 multiuser_link_into(${package} ${modules} ${subpackages})
 install(FILES ${modules} DESTINATION ${installed_package})
 install(DIRECTORY ${subpackages} DESTINATION ${installed_package}

@@ -8,11 +8,13 @@
 Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
+from .air import Impairments, air_loss, connect_air
 from .analysis import Threshold, limits, threshold
 from .code_design import Design, design, search_protograph
 from .densities import DiscreteLimits
 from .idma import Load, idma_model, loads, spreader_for
 from .multiuser_python import (
+    BurstLayout,
     Code,
     Decoded,
     InnerCode,
@@ -25,6 +27,8 @@ from .multiuser_python import (
     Spreader,
     Trellis,
     __version__,
+    air_receiver,
+    air_transmitter,
     alamouti_combiner,
     alamouti_encoder,
     channel,
@@ -53,11 +57,13 @@ from .regions import Limits
 from .simulation import Curve, ebn0_offset_db, simulate
 
 __all__ = [
+    "BurstLayout",
     "Code",
     "Curve",
     "Decoded",
     "Design",
     "DiscreteLimits",
+    "Impairments",
     "InnerCode",
     "InputError",
     "Limits",
@@ -72,9 +78,13 @@ __all__ = [
     "Threshold",
     "Trellis",
     "__version__",
+    "air_loss",
+    "air_receiver",
+    "air_transmitter",
     "alamouti_combiner",
     "alamouti_encoder",
     "channel",
+    "connect_air",
     "data_directory",
     "design",
     "discrete_channel",

@@ -31,14 +31,14 @@ def chain(preset: str, positions: int, **more: Any) -> Link:
     return Link.load(preset, {"length": length, key: positions} | more)
 
 
-def _memory_mb(field: str) -> float:
+def memory_mb(field: str) -> float:
     found = re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())
     return int(found[1]) / 1024 if found else 0
 
 
 def _receive(preset: str, positions: int, path: Path, frames: int) -> tuple[float, float]:
     """CPU seconds and the peak of added memory, for a file of samples, in a flowgraph."""
-    before_mb = _memory_mb("VmRSS")
+    before_mb = memory_mb("VmRSS")
     link = chain(preset, positions)
     receiver = idma_receiver(link.receiver_model("rx1"), SNR_DB)
     graph = gr.top_block()
@@ -50,7 +50,7 @@ def _receive(preset: str, positions: int, path: Path, frames: int) -> tuple[floa
         graph.connect((receiver, user), blocks.file_sink(1, f"{path}.{user}"))
     started = time.process_time()
     graph.run()
-    return time.process_time() - started, _memory_mb("VmHWM") - before_mb
+    return time.process_time() - started, memory_mb("VmHWM") - before_mb
 
 
 def by_positions(positions: int) -> dict[str, Any]:
@@ -63,7 +63,7 @@ def by_positions(positions: int) -> dict[str, Any]:
     with tempfile.TemporaryDirectory() as folder, ProcessPoolExecutor(1, fresh) as pool:
         path = Path(folder) / "samples"
         link.propagate(link.transmit(sent), "rx1", SNR_DB)[0].tofile(path)
-        seconds, memory_mb = pool.submit(
+        seconds, added_mb = pool.submit(
             _receive, PRESET, positions, path, frames
         ).result()
         wrong = [
@@ -75,7 +75,7 @@ def by_positions(positions: int) -> dict[str, Any]:
         "bits": int(np.size(wrong)),
         "bit_errors": int(np.sum(wrong)),
         "ns_per_bit": seconds / np.size(wrong) * 1e9,
-        "memory_mb": memory_mb,
+        "memory_mb": added_mb,
     }
 
 

@@ -24,8 +24,9 @@ public:
     /*!
      * \param model the messages that arrive, and which are decoded and wanted
      * \param snr_db 1 / N0, until an "snr_db" tag on the samples says otherwise
+     * \param threads that decode frames side by side; the output keeps its order
      */
-    static sptr make(const receiver_model& model, double snr_db);
+    static sptr make(const receiver_model& model, double snr_db, size_t threads = 1);
 
     virtual double snr_db() const = 0;
     //! Safe while the flowgraph runs.

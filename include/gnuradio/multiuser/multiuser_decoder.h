@@ -17,9 +17,11 @@ namespace gr::multiuser {
  */
 struct observation {
     const sample* samples = nullptr;
-    std::vector<const sample*> gains; //!< h_t for each antenna and channel use
-    float noise_variance = 1;         //!< N0, of the complex noise
-    std::optional<double> flip = {};  //!< on a discrete channel, instead of the model's
+    std::vector<const sample*> gains;   //!< h_t for each antenna and channel use
+    float noise_variance = 1;           //!< N0, of the complex noise
+    std::optional<double> flip = {};    //!< on a discrete channel, instead of the model's
+    std::optional<int> iterations = {}; //!< likewise, but not for a window
+    bool wants_beliefs = false;         //!< see decoded_frame
 
     //! The rest, from a channel use on.
     observation from(size_t first) const
@@ -47,6 +49,9 @@ struct decoded_frame {
     bool widened = false;
     std::optional<size_t>
         stalled_at = {}; //!< the position where a window's wave first did
+    //! If asked for and the frame failed: for each signal with a code, what its checks
+    //! say of each sent bit, in nats. Empty for one that was not decoded.
+    std::vector<std::vector<float>> beliefs = {};
 };
 
 /*!
@@ -68,8 +73,9 @@ struct decoded_frame {
 class MULTIUSER_API multiuser_decoder
 {
 public:
-    explicit multiuser_decoder(const receiver_model& model);
-    multiuser_decoder(const link_description& link, size_t receiver);
+    //! \param threads above 1, frames are decoded in so many threads of its own
+    explicit multiuser_decoder(const receiver_model& model, size_t threads = 1);
+    multiuser_decoder(const link_description& link, size_t receiver, size_t threads = 1);
     multiuser_decoder(multiuser_decoder&&) noexcept;
     multiuser_decoder& operator=(multiuser_decoder&&) noexcept;
     ~multiuser_decoder();

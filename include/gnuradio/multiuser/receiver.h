@@ -27,7 +27,9 @@ public:
     using sptr = std::shared_ptr<receiver>;
 
     //! \param name which of the link's receivers this is
-    static sptr make(const link_description& link, const std::string& name);
+    //! \param threads that decode frames side by side; the output keeps its order
+    static sptr
+    make(const link_description& link, const std::string& name, size_t threads = 1);
 
     //! The link's, until it is set or an "snr_db" tag on the samples says otherwise.
     virtual double snr_db() const = 0;

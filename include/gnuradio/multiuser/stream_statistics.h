@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace gr::multiuser {
 
@@ -15,6 +16,11 @@ struct stream_statistics {
     uint64_t lost = 0;    //!< frames missing before the last good one
     uint64_t bytes = 0;   //!< delivered
     bool ended = false;   //!< whether the frame that ends the stream has come
+
+    //! The first sequence number and the count of each run of lost frames, up to
+    //! max_gaps.
+    std::vector<std::pair<uint32_t, uint64_t>> gaps = {};
+    static constexpr size_t max_gaps = 1000;
 
     //! Whether every byte up to the end was delivered. Damage after the end does not
     //! count.

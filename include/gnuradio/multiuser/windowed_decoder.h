@@ -13,6 +13,8 @@ struct decoded_position {
     std::vector<decoded_message> messages;
     bool stalled = false; //!< for any of them
     int iterations = 0;   //!< since the last shift
+    std::vector<std::vector<float>>
+        beliefs = {}; //!< if the pieces asked; see decoded_frame
 };
 
 /*!

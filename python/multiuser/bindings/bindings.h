@@ -23,6 +23,7 @@ void bind_codes(py::module& module);
 void bind_inner_codes(py::module& module);
 void bind_idma(py::module& module);
 void bind_air(py::module& module);
+void bind_fec(py::module& module);
 void bind_receiver_model(py::module& module);
 void bind_frames(py::class_<link_description>& links);
 void bind_links(py::module& module);
@@ -48,6 +49,19 @@ bool report_progress(const py::function& progress, Args... args)
             throw;
         return false;
     }
+}
+
+//! Wherever a block takes a link, a file's or a preset's name will do.
+using link_choice = std::variant<link_description, std::filesystem::path>;
+
+template <typename Block, typename... Args>
+typename Block::sptr make_from_link(const link_choice& choice, Args... args)
+{
+    const py::gil_scoped_release unlocked;
+    const auto* path = std::get_if<std::filesystem::path>(&choice);
+    return Block::make(path ? link_description::load(*path)
+                            : std::get<link_description>(choice),
+                       args...);
 }
 
 //! Python gives a group as (p, q, s).

@@ -21,19 +21,6 @@ template <typename Block, typename... Bases>
 using block_class =
     py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
 
-//! Wherever a block takes a link, a file's or a preset's name will do.
-using link_choice = std::variant<link_description, std::filesystem::path>;
-
-template <typename Block, typename... Args>
-typename Block::sptr make_from_link(const link_choice& choice, Args... args)
-{
-    const py::gil_scoped_release unlocked;
-    const auto* path = std::get_if<std::filesystem::path>(&choice);
-    return Block::make(path ? link_description::load(*path)
-                            : std::get<link_description>(choice),
-                       args...);
-}
-
 discrete_channel::sptr make_discrete_channel(
     const std::variant<std::string, std::vector<transition_table>>& tables,
     const std::optional<std::vector<double>>& flips,
@@ -122,7 +109,7 @@ void bind_parts(py::module& module)
         module,
         "joint_decoder",
         "From samples and each transmitter's gains to the bits of each wanted message.")
-        .def(py::init(&joint_decoder::make), "model"_a, "snr_db"_a = 0.0)
+        .def(py::init(&joint_decoder::make), "model"_a, "snr_db"_a = 0.0, "threads"_a = 1)
         .def("snr_db", &joint_decoder::snr_db)
         .def("set_snr_db", &joint_decoder::set_snr_db, "snr_db"_a);
 
@@ -223,6 +210,9 @@ void bind_wholes(py::module& module)
             "frames", &stream_statistics::frames, "Heard, whether good or damaged.")
         .def_readonly("damaged", &stream_statistics::damaged)
         .def_readonly("lost", &stream_statistics::lost, "Gaps in the sequence numbers.")
+        .def_readonly("gaps",
+                      &stream_statistics::gaps,
+                      "The first number and the count of each run of lost frames.")
         .def_readonly("bytes", &stream_statistics::bytes)
         .def_readonly("ended", &stream_statistics::ended)
         .def_property_readonly("complete",
@@ -232,7 +222,10 @@ void bind_wholes(py::module& module)
         module,
         "receiver",
         "A link's receiver: from samples and gains to the bytes of good frames.")
-        .def(py::init(&make_from_link<receiver, const std::string&>), "link"_a, "name"_a)
+        .def(py::init(&make_from_link<receiver, const std::string&, size_t>),
+             "link"_a,
+             "name"_a,
+             "threads"_a = 1)
         .def("snr_db", &receiver::snr_db)
         .def("set_snr_db", &receiver::set_snr_db, "snr_db"_a)
         .def("statistics", &receiver::statistics, "StreamStatistics for each output.");

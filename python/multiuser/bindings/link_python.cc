@@ -184,6 +184,8 @@ void bind_links(py::module& module)
         .def("to_yaml",
              &link::to_yaml,
              "The text of a link file, if all codes are given by their degrees.")
+        .def("transmitter_index", &link::transmitter_index, "name"_a)
+        .def("receiver_index", &link::receiver_index, "name"_a)
         .def_readonly("name", &link::name)
         .def_readonly("description", &link::description)
         .def_readonly("length", &link::length, "Channel uses in a frame.")

@@ -74,8 +74,11 @@ PYBIND11_MODULE(multiuser_python, module)
     bind_simulation(module);
     bind_analysis(module);
     bind_blocks(module);
+    bind_air(module);
 
-    for (const char* record : { "Decoded",
+    for (const char* record : { "AirStatistics",
+                                "Arrival",
+                                "Decoded",
                                 "DirectionalDistance",
                                 "Diversity",
                                 "ErrorCounts",

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from ..multiuser_python import InputError, __version__
 from . import (
+    air,
     bench,
     code,
     demo,
@@ -17,9 +18,11 @@ from . import (
     links,
     plot,
     reproduce,
+    rx,
     sim,
     threshold,
     trellis,
+    tx,
 )
 from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, warn
 
@@ -31,6 +34,9 @@ COMMANDS = (
     design,
     code,
     trellis,
+    tx,
+    rx,
+    air,
     links,
     plot,
     reproduce,

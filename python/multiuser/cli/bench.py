@@ -10,6 +10,7 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import benchmark, idma_benchmark
+from ..air import benchmark as air_benchmark
 from ..multiuser_python import Code, instruction_set, use_instruction_set
 from . import common
 
@@ -97,6 +98,7 @@ PARTS: dict[
 ] = {
     "decoders": ("results", measure_decoders, print_decoders),
     "window": ("window", lambda _: idma_benchmark.measure(), print_tables),
+    "air": ("air", lambda _: air_benchmark.measure(), print_tables),
 }
 
 

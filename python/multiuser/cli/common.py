@@ -11,7 +11,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from ..multiuser_python import InputError, Link, instruction_sets
 
@@ -253,8 +253,8 @@ def by_name(values: dict[str, float | None]) -> str:
     )
 
 
-def print_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result, indent=2, allow_nan=False))
+def print_json(result: dict[str, Any], file: TextIO | None = None) -> None:
+    print(json.dumps(result, indent=2, allow_nan=False), file=file)
 
 
 def print_table(rows: Iterable[Sequence[object]], alignment: str) -> None:

@@ -12,6 +12,7 @@ from . import (
     fading_broadcast,
     fading_interference,
 )
+from . import over_the_air
 from .experiment import Experiment, Finding, Paper, Reproduction
 
 __all__ = ["PAPERS", "Experiment", "Finding", "Reproduction", "reproduce"]
@@ -22,6 +23,7 @@ PAPERS: dict[str, Paper] = {
     "discrete-interference": discrete_interference.PAPER,
     "block-fading": block_fading.PAPER,
     "coupled-idma": coupled_idma.PAPER,
+    "over-the-air": over_the_air.PAPER,
 }
 
 

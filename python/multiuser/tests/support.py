@@ -7,6 +7,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr, multiuser
 
+BUILD = multiuser.data_directory().parents[1]
+
 HAMMING = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
 
 HAMMING_ALIST = """\
@@ -25,6 +27,12 @@ HAMMING_ALIST = """\
 1 3 4 6
 2 3 4 7
 """
+
+
+def only_the_test_radio():
+    """The environment in which SoapySDR loads no other module, and so searches nothing."""
+    folder = str(BUILD / "lib/tests/soapy")
+    return {"SOAPY_SDR_ROOT": folder, "SOAPY_SDR_PLUGIN_PATH": folder}
 
 
 def short_link(preset, snr_db=8, **overrides):

@@ -9,10 +9,9 @@ from pathlib import Path
 
 import pytest
 from gnuradio import multiuser
-from support import random_bytes
+from support import BUILD, only_the_test_radio, random_bytes
 
 EXAMPLES = multiuser.data_directory() / "examples"
-BUILD = multiuser.data_directory().parents[1]
 GRC = EXAMPLES.resolve().parent / "grc"
 
 pytestmark = pytest.mark.xdist_group("examples")
@@ -142,6 +141,17 @@ def test_the_file_flowgraphs(compiled, name, files):
     python(compiled / f"{name}.py")
     for user in range(1, files + 1):
         assert Path(f"out{user}.bin").read_bytes() == Path(f"in{user}.bin").read_bytes()
+
+
+def test_the_soapy_flowgraphs(compiled):
+    radio = "--driver multiuser_test --device folder=. --antenna A --freq 915e6".split()
+    for user in (1, 2):
+        Path(f"in{user}.bin").write_bytes(random_bytes(1500 * user, user))
+    python(compiled / "air_broadcast.py", *radio, **only_the_test_radio())
+    Path("tx0.cf32").rename("rx.cf32")
+    receiver = ("--link", "bc-awgn", "--receiver", "rx2")
+    python(compiled / "air_receive.py", *radio, *receiver, **only_the_test_radio())
+    assert Path("out.bin").read_bytes() == Path("in2.bin").read_bytes()
 
 
 def test_the_flowgraph_of_parts_fills_its_last_frame(compiled):

@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The code in the README and in docs/ runs."""
 
+import os
 import re
+import subprocess
 from pathlib import Path
 
 import pytest
 from gnuradio import multiuser
+from support import BUILD
 
 ROOT = Path(__file__).resolve().parents[3]
 
@@ -26,7 +29,7 @@ def test_python_listings(page):
 
 
 def test_links_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), page
 
@@ -37,3 +40,12 @@ def test_links_lead_somewhere():
 def test_the_link_listings(page):
     (text,) = listings(page, "yaml")
     assert multiuser.simulate(multiuser.Link.parse(text), frames=10).points[0].fer == 0
+
+
+@pytest.mark.parametrize("page", ["docs/radios.md"])
+def test_the_shell_listings(page):
+    path = {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
+    for listing in listings(page, "sh"):
+        subprocess.run(
+            ["sh", "-ec", listing], env=os.environ | path, check=True, timeout=200
+        )

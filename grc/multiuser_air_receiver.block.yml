@@ -1,0 +1,58 @@
+id: multiuser_air_receiver
+label: Over-the-air Receiver
+category: '[Multiuser]'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: file_open
+  default: ic-sud-half-8k
+- id: receiver
+  label: Receiver
+  dtype: string
+  default: '"rx1"'
+- id: streams
+  label: Streams
+  dtype: int
+  default: '1'
+  hide: part
+- id: stops
+  label: Stop at the end
+  dtype: bool
+  default: 'False'
+  hide: part
+- id: overrides
+  label: Overrides
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if overrides else 'part' }
+
+inputs:
+- {label: samples, domain: stream, dtype: complex}
+
+outputs:
+- {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }', optional: true}
+- {id: pdus, domain: message, optional: true}
+- {id: status, domain: message, optional: true}
+
+asserts:
+- ${ streams > 0 }
+- ${ isinstance(overrides, dict) }
+
+templates:
+  imports: from gnuradio import multiuser
+  make: multiuser.air_receiver(multiuser.Link.load(${link}, ${overrides}), ${receiver}, ${stops})
+
+documentation: |-
+  One receiver of a link, for a radio's samples at any scale. It finds the bursts, estimates each transmitter's delay, frequency offset and gains, decodes jointly, and puts out the bytes of good frames.
+
+  Link: a link file, or the name of a preset.
+  Streams: how many this receiver wants.
+  Stop at the end: whether the flowgraph ends once every stream has.
+  Overrides: changes to the link, such as {"air.max_offset": 0.06}.
+
+  pdus: each packet that arrived whole.
+  status: as the Receiver's, with the burst's first sample, and by antenna snrs_db, offsets (as shares of the sample rate) and delays (in samples).
+
+file_format: 1

@@ -1,0 +1,91 @@
+id: multiuser_air_transmitter
+label: Over-the-air Transmitter
+category: '[Multiuser]'
+flags: [python]
+
+parameters:
+- id: link
+  label: Link
+  dtype: file_open
+  default: ic-sud-half-8k
+- id: transmitter
+  label: Transmitter
+  dtype: string
+  default: '"tx1"'
+- id: streams
+  label: Streams
+  dtype: int
+  default: '1'
+  hide: part
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: part
+- id: length_tag
+  label: Burst length tag
+  dtype: string
+  default: '"burst_length"'
+  hide: part
+- id: start_time
+  label: Start time
+  dtype: raw
+  default: None
+  hide: ${ 'part' if start_time is None else 'none' }
+- id: sample_rate
+  label: Sample rate
+  dtype: raw
+  default: None
+  hide: part
+- id: padding
+  label: Padding
+  dtype: int
+  default: '8192'
+  hide: part
+- id: min_frames
+  label: Least frames
+  dtype: int
+  default: '0'
+  hide: part
+- id: packet_tag
+  label: Packet length tag
+  dtype: string
+  default: '""'
+  hide: part
+- id: overrides
+  label: Overrides
+  dtype: raw
+  default: '{}'
+  hide: ${ 'none' if overrides else 'part' }
+
+inputs:
+- {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }'}
+
+outputs:
+- {label: bursts, domain: stream, dtype: complex, multiplicity: '${ antennas }'}
+
+asserts:
+- ${ streams > 0 and antennas in (1, 2) }
+- ${ padding >= 0 and min_frames >= 0 }
+- ${ isinstance(overrides, dict) }
+
+templates:
+  imports: from gnuradio import multiuser
+  make: |-
+    multiuser.air_transmitter(multiuser.Link.load(${link}, ${overrides}), ${transmitter},
+        ${packet_tag}, ${length_tag}, ${start_time}, ${sample_rate}, ${padding})
+    self.${id}.set_min_frames(${min_frames})
+
+documentation: |-
+  One transmitter of a link, for a radio. It frames and encodes bytes, and puts each frame into an OFDM burst with tx_sob and tx_eob tags. Transmitting needs a licence for the frequency, or a cable.
+
+  Link: a link file, or the name of a preset.
+  Streams, Antennas: how many this transmitter has in the link.
+  Burst length tag: give the same name to a Soapy or USRP Sink.
+  Start time: in seconds of a USRP's clock, or None. Each burst then gets a tx_time, which needs the Sample rate (None is the link's).
+  Padding: zeros after the last burst, which push it out of the radio.
+  Least frames: it pads with empty ones. A radio with two channels stops with the shorter.
+  Packet length tag: if not empty, packets leave at once, and arrive as PDUs.
+  Overrides: changes to the link, such as {"air.level_db": -15}.
+
+file_format: 1

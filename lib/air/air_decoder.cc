@@ -1,0 +1,196 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/air_decoder.h"
+
+namespace gr::multiuser {
+namespace {
+
+// In units of the link's iterations.
+constexpr int full_store = 6;
+constexpr int frames_to_refill = 3;
+constexpr int least_refill = 20;
+
+//! Those that have power and a path to the receiver.
+std::vector<size_t> audible_antennas(const link_description& link,
+                                     size_t receiver,
+                                     const burst_layout& layout)
+{
+    std::vector<size_t> antennas;
+    for (const size_t m : link.heard_by(receiver)) {
+        const signal_model signal = link.signal_of(m);
+        for (size_t a = signal.transmitter; a < signal.transmitter + signal.antennas; a++)
+            if (layout.power_of(a) > 0 && (antennas.empty() || antennas.back() < a))
+                antennas.push_back(a);
+    }
+    return antennas;
+}
+
+//! tanh(L / 2) for each channel use. Nothing is made of a trellis.
+std::vector<float>
+soft_chips(const message_spec& message, const std::vector<float>& beliefs, size_t length)
+{
+    std::vector<float> chips(length);
+    if (beliefs.empty() || message.inner)
+        return chips;
+    const size_t span = message.spreading ? message.spreading->bits().size() : 1;
+    for (size_t i = 0; i < length; i++) {
+        const size_t bit = message.spreading ? i / span * span / message.repeat() +
+                                                   message.spreading->bits()[i % span]
+                                             : i;
+        chips[i] = std::tanh(beliefs[bit] / 2);
+    }
+    return chips;
+}
+
+} // namespace
+
+air_decoder::air_decoder(const link_description& link, size_t receiver, int64_t first)
+    : d_link(link),
+      d_receiver(receiver),
+      d_layout(link),
+      d_decoder(link, receiver),
+      d_samples(first),
+      d_finder(d_layout, audible_antennas(link, receiver, d_layout), first),
+      d_demodulator(d_layout, audible_antennas(link, receiver, d_layout)),
+      d_iterations(link.receivers[receiver].iterations),
+      d_store(full_store * d_iterations)
+{
+    d_statistics.arrivals.resize(d_layout.antennas());
+}
+
+void air_decoder::push(const sample* samples, size_t count)
+{
+    d_samples.append(samples, count);
+    d_statistics.samples += count;
+}
+
+void air_decoder::search()
+{
+    if (d_has_ended && !d_end) {
+        d_end = d_samples.end();
+        const std::vector<sample> silence(d_finder.reach());
+        d_samples.append(silence.data(), silence.size());
+    }
+    while (const auto place = d_finder.next(d_samples))
+        d_found.push_back(*place);
+}
+
+//! The next burst whose samples are all there.
+std::optional<burst_place> air_decoder::next_place()
+{
+    const auto length = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap);
+    const auto is_whole = [&](const burst_place& place) {
+        return d_end || place.start + length <= d_samples.end();
+    };
+    const auto slack = static_cast<int64_t>(d_layout.preamble_length());
+    if (d_expected &&
+        (d_found.empty() || d_found.front().start >= d_expected->start + slack)) {
+        const bool was_sought = d_end || d_finder.earliest() > d_expected->start + slack;
+        return was_sought && is_whole(*d_expected)
+                   ? std::exchange(d_expected, std::nullopt)
+                   : std::nullopt;
+    }
+    if (d_found.empty() || !is_whole(d_found.front()))
+        return std::nullopt;
+    const burst_place place = d_found.front();
+    d_found.pop_front();
+    return place;
+}
+
+std::optional<decoded_burst> air_decoder::pop()
+{
+    search();
+    while (const auto place = next_place()) {
+        const bool has_signal = d_demodulator.demodulate(d_samples, *place);
+        const auto needed = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap -
+                                                 d_layout.symbol_length());
+        const bool is_cut = d_end && place->start + needed > *d_end;
+        d_statistics.is_cut_short |= is_cut && (has_signal || place->is_sure);
+        d_statistics.foreign_bursts += !has_signal && !is_cut && place->is_sure ? 1 : 0;
+        if (!has_signal)
+            continue;
+        d_expected = d_demodulator.successor();
+        d_statistics.bursts++;
+        d_statistics.arrivals = d_demodulator.arrivals();
+        return decoded_burst{ decode(), d_demodulator.start(), d_statistics.arrivals };
+    }
+    const int64_t needed = std::min({ d_finder.earliest(),
+                                      d_found.empty() ? INT64_MAX : d_found.front().start,
+                                      d_expected ? d_expected->start : INT64_MAX });
+    d_samples.forget_before(needed);
+    return std::nullopt;
+}
+
+decoded_frame air_decoder::attempt(int iterations)
+{
+    const received_frame received = d_demodulator.frame();
+    observation frame = received.view();
+    frame.iterations = iterations;
+    frame.wants_beliefs = true;
+    d_decoder.push(frame);
+    d_decoder.flush();
+    decoded_frame result = d_decoder.pop().value_or(decoded_frame());
+    d_store -= result.stalled_at ? 0 : std::min(result.iterations, iterations);
+    return result;
+}
+
+decoded_frame air_decoder::decode()
+{
+    const int refill = std::max(d_iterations / frames_to_refill, least_refill);
+    d_store = std::min(d_store + refill, full_store * d_iterations);
+    decoded_frame first = attempt(std::min(d_store, d_iterations));
+    const bool has_failed = std::any_of(
+        first.messages.begin(), first.messages.end(), [](const decoded_message& one) {
+            return !one.satisfied && !one.silent;
+        });
+    if (!has_failed || d_store < d_iterations)
+        return first;
+
+    d_demodulator.refine(soft_frame_of(first));
+    decoded_frame second = attempt(d_iterations);
+    d_store -= second.stalled_at ? d_iterations : 0;
+    d_statistics.refined += second.decoded ? 1 : 0;
+    second.iterations += first.iterations;
+    for (size_t m = 0; m < first.messages.size(); m++)
+        if (first.messages[m].satisfied)
+            second.messages[m] = std::move(first.messages[m]);
+    return second;
+}
+
+soft_frame air_decoder::soft_frame_of(const decoded_frame& failed) const
+{
+    const size_t length = d_link.length;
+    soft_frame sent{ std::vector(d_layout.antennas(), std::vector<sample>(length)),
+                     std::vector(d_layout.antennas(), std::vector<float>(length)) };
+    const auto& decodes = d_link.receivers[d_receiver].decodes;
+    const std::vector<float> unknown;
+    for (size_t t = 0; t < d_link.transmitters.size(); t++) {
+        const size_t a = d_link.channel.first_antenna(t);
+        std::vector<sample>& means = sent.means[a];
+        std::vector<float>& variances = sent.variances[a];
+        for (const size_t m : d_link.transmitters[t].messages) {
+            const size_t j =
+                std::find(decodes.begin(), decodes.end(), m) - decodes.begin();
+            const sample amplitude = d_link.messages[m].amplitude();
+            const std::vector<float> chips =
+                soft_chips(d_link.messages[m],
+                           j < decodes.size() ? failed.beliefs[j] : unknown,
+                           length);
+            for (size_t i = 0; i < length; i++) {
+                means[i] += amplitude * chips[i];
+                variances[i] += std::norm(amplitude) * (1 - chips[i] * chips[i]);
+            }
+        }
+        const size_t count = d_link.channel.antennas_of(t);
+        if (count == 2) {
+            alamouti_encode(means.data(), sent.means[a + 1].data(), length);
+            for (size_t i = 0; i < length; i++)
+                sent.variances[a + 1][i ^ 1] = variances[i] /= 2;
+        }
+        for (size_t own = a; own < a + count; own++)
+            if (const auto seed = d_link.scrambling_of(t))
+                scramble(*seed, 0, count, length, sent.means[own].data());
+    }
+    return sent;
+}
+
+} // namespace gr::multiuser

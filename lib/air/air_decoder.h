@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air/burst_demodulator.h"
+
+#include <deque>
+
+namespace gr::multiuser {
+
+struct decoded_burst {
+    decoded_frame frame;
+    int64_t start;
+    std::vector<arrival> arrivals;
+};
+
+/*!
+ * \brief A receiver that is given samples and the link, and nothing else.
+ *
+ * After a burst it also tries where the next would follow, in case that one's preamble
+ * has faded. A frame that fails gets a second attempt, with gains that are refined from
+ * the decoders' beliefs.
+ *
+ * Frames draw their iterations from a store that each refills by a share of the link's
+ * number. So a run of bad frames cannot take much longer than good ones do, and the
+ * result does not depend on the machine's speed.
+ */
+class air_decoder
+{
+public:
+    //! \param first the number of the first sample
+    air_decoder(const link_description& link, size_t receiver, int64_t first = 0);
+
+    const burst_layout& layout() const { return d_layout; }
+    const air_statistics& statistics() const { return d_statistics; }
+
+    void push(const sample* samples, size_t count);
+    //! No more samples will come.
+    void finish() { d_has_ended = true; }
+
+    //! Nothing, if it needs more samples first.
+    std::optional<decoded_burst> pop();
+
+private:
+    void search();
+    std::optional<burst_place> next_place();
+    decoded_frame attempt(int iterations);
+    decoded_frame decode();
+    soft_frame soft_frame_of(const decoded_frame& failed) const;
+
+    link_description d_link;
+    size_t d_receiver;
+    burst_layout d_layout;
+    multiuser_decoder d_decoder;
+    sample_history d_samples;
+    burst_finder d_finder;
+    burst_demodulator d_demodulator;
+    std::deque<burst_place> d_found;
+    std::optional<burst_place> d_expected;
+    std::optional<int64_t> d_end; //!< of the real samples, once silence follows them
+    bool d_has_ended = false;
+    int d_iterations;
+    int d_store;
+    air_statistics d_statistics;
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/fft/fft.h>
+#include <gnuradio/multiuser/air.h>
+
+namespace gr::multiuser {
+
+//! Turns one antenna's frames into bursts.
+class burst_modulator
+{
+public:
+    //! `layout` must outlive this object.
+    burst_modulator(const burst_layout& layout, size_t antenna);
+
+    const std::vector<sample>& preamble() const { return d_preamble; }
+
+    //! No sample's magnitude exceeds 1.
+    std::vector<sample> modulate(std::vector<sample> frame);
+
+private:
+    void append_symbol(const sample* carriers, size_t prefix, std::vector<sample>& burst);
+
+    const burst_layout& d_layout;
+    size_t d_antenna;
+    std::unique_ptr<gr::fft::fft_complex_rev> d_transform;
+    std::vector<sample> d_preamble;
+    std::vector<sample> d_cells; //!< with the pilots in place
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/receiver_model.h>
+
+#include <cmath>
+#include <numeric>
+
+namespace gr::multiuser {
+
+//! The recent samples of an endless stream, by their numbers.
+class sample_history
+{
+public:
+    explicit sample_history(int64_t first = 0) : d_first(first) {}
+
+    int64_t end() const { return d_first + static_cast<int64_t>(d_samples.size()); }
+
+    //! What is no finite number becomes 0.
+    void append(const sample* samples, size_t count)
+    {
+        d_samples.insert(d_samples.end(), samples, samples + count);
+        for (sample* next = d_samples.data() + d_samples.size() - count; count-- > 0;
+             next++)
+            if (!std::isfinite(next->real() + next->imag()))
+                *next = 0;
+    }
+
+    //! It waits until that is worth moving the rest.
+    void forget_before(int64_t first)
+    {
+        const int64_t count = std::min(first, end()) - d_first;
+        if (2 * count > end() - d_first) {
+            d_samples.erase(d_samples.begin(), d_samples.begin() + count);
+            d_first += count;
+        }
+    }
+
+    /*!
+     * Copies samples without their mean, which is the radio's DC offset, and scaled to a
+     * power of 1. Those that it does not hold are zero.
+     */
+    void read_normalised(int64_t first, size_t count, sample* out) const
+    {
+        std::fill_n(out, count, 0);
+        const int64_t begin = std::max(first, d_first);
+        const int64_t held = std::min(first + static_cast<int64_t>(count), end()) - begin;
+        if (held <= 0)
+            return;
+        const auto* parts = reinterpret_cast<const float*>(&d_samples[begin - d_first]);
+        double real = 0;
+        double imag = 0;
+        double power = 0;
+        for (int64_t i = 0; i < 2 * held; i += 2) {
+            real += parts[i];
+            imag += parts[i + 1];
+            power +=
+                double{ parts[i] } * parts[i] + double{ parts[i + 1] } * parts[i + 1];
+        }
+        const auto n = static_cast<double>(held);
+        const double variance = (power - (real * real + imag * imag) / n) / n;
+        if (!(variance > 1e-12 * power / n && variance > 1e-70))
+            return;
+        const sample mean(static_cast<float>(real / n), static_cast<float>(imag / n));
+        const auto scale = static_cast<float>(1 / std::sqrt(variance));
+        auto* scaled = reinterpret_cast<float*>(out + (begin - first));
+        for (int64_t i = 0; i < 2 * held; i += 2) {
+            scaled[i] = (parts[i] - mean.real()) * scale;
+            scaled[i + 1] = (parts[i + 1] - mean.imag()) * scale;
+        }
+    }
+
+private:
+    int64_t d_first;
+    std::vector<sample> d_samples;
+};
+
+} // namespace gr::multiuser

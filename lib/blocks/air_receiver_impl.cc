@@ -1,0 +1,143 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/multiuser/air_receiver.h>
+
+#include "air/air_decoder.h"
+#include "blocks/frame_block.h"
+#include "blocks/ports.h"
+#include "blocks/stream_outlets.h"
+
+namespace gr::multiuser {
+namespace {
+
+constexpr size_t backlog = 1 << 15;
+
+pmt::pmt_t by_antenna(const std::vector<arrival>& arrivals, double arrival::*field)
+{
+    std::vector<double> values;
+    values.reserve(arrivals.size());
+    for (const arrival& one : arrivals)
+        values.push_back(one.is_present ? one.*field : NAN);
+    return pmt::init_f64vector(values.size(), values);
+}
+
+pmt::pmt_t status_of(const decoded_burst& burst, uint64_t frame)
+{
+    double snr = 1e-20;
+    for (const arrival& one : burst.arrivals)
+        snr += std::pow(10.0, one.snr_db / 10);
+    pmt::pmt_t status =
+        with(pmt::make_dict(), "snr_db", pmt::from_double(10 * std::log10(snr)));
+    status = with(status, "sample", pmt::from_long(burst.start));
+    status = with(status, "snrs_db", by_antenna(burst.arrivals, &arrival::snr_db));
+    status = with(status, "offsets", by_antenna(burst.arrivals, &arrival::offset));
+    status = with(status, "delays", by_antenna(burst.arrivals, &arrival::delay));
+    return with_outcome(status, frame, burst.frame);
+}
+
+class air_receiver_impl : public air_receiver, public frame_block
+{
+public:
+    air_receiver_impl(const link_description& link, size_t index, bool stops_at_end)
+        : gr::block("air_receiver",
+                    ports_of<sample>(1),
+                    ports_of<uint8_t>(0, stream_outlets::count(link, index))),
+          frame_block(backlog),
+          d_link(link),
+          d_index(index),
+          d_stops_at_end(stops_at_end),
+          d_decoder(std::make_unique<air_decoder>(link, index)),
+          d_outlets(link, index),
+          d_air(d_decoder->statistics())
+    {
+        message_port_register_out(d_status_port);
+        message_port_register_out(d_pdu_port);
+    }
+
+    std::vector<stream_statistics> statistics() const override
+    {
+        return d_outlets.statistics();
+    }
+
+    air_statistics air() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_air;
+    }
+
+private:
+    bool step() override
+    {
+        if (has_all())
+            return false;
+        std::optional<decoded_burst> burst = d_decoder->pop();
+        if (!burst) {
+            d_decoder->push(input(0).front<sample>(), input(0).size());
+            input(0).clear();
+            if (has_ended(0))
+                d_decoder->finish();
+            burst = d_decoder->pop();
+        }
+        {
+            const std::lock_guard lock(d_mutex);
+            d_air = d_decoder->statistics();
+        }
+        if (burst)
+            deliver(*burst);
+        return burst.has_value();
+    }
+
+    bool has_all() const
+    {
+        const auto streams = statistics();
+        return d_stops_at_end && std::all_of(streams.begin(),
+                                             streams.end(),
+                                             std::mem_fn(&stream_statistics::ended));
+    }
+
+    bool is_exhausted() const override { return all_ended() || has_all(); }
+
+    void restart() override
+    {
+        if (d_decoder->statistics().samples > 0)
+            d_decoder = std::make_unique<air_decoder>(d_link, d_index);
+    }
+
+    void deliver(const decoded_burst& burst)
+    {
+        size_t port = 0;
+        for (const auto& outcome :
+             d_outlets.deliver(burst.frame, status_of(burst, d_frames++))) {
+            if (outcome.has_only_damage)
+                d_logger->warn("the first frames of {} are damaged: check the SNR, and "
+                               "that both ends have the same link",
+                               statistics()[port].name);
+            output(port++).push(outcome.bytes.data(), outcome.bytes.size());
+            if (outcome.packet)
+                message_port_pub(d_pdu_port, outcome.packet);
+            message_port_pub(d_status_port, outcome.status);
+        }
+    }
+
+    const pmt::pmt_t d_status_port = pmt::mp("status");
+    const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
+    link_description d_link;
+    size_t d_index;
+    bool d_stops_at_end;
+    std::unique_ptr<air_decoder> d_decoder;
+    stream_outlets d_outlets;
+    uint64_t d_frames = 0;
+    air_statistics d_air;
+    mutable std::mutex d_mutex;
+};
+
+} // namespace
+
+air_receiver::sptr air_receiver::make(const link_description& link,
+                                      const std::string& name,
+                                      bool stops_at_end)
+{
+    return gnuradio::make_block_sptr<air_receiver_impl>(
+        link, link.receiver_index(name), stops_at_end);
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,134 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/multiuser/air_transmitter.h>
+
+#include "air/burst_modulator.h"
+#include "base/errors.h"
+#include "blocks/ports.h"
+#include "blocks/sending_block.h"
+
+#include <mutex>
+
+namespace gr::multiuser {
+namespace {
+
+void check_start_time(std::optional<double> seconds)
+{
+    if (seconds && !(*seconds >= 0 && *seconds < 1e15))
+        refuse("a start time is a number of seconds from 0, not {}", *seconds);
+}
+
+class air_transmitter_impl : public air_transmitter, public sending_block
+{
+public:
+    air_transmitter_impl(const link_description& link,
+                         size_t index,
+                         const std::string& packet_tag_key,
+                         burst_options options)
+        : gr::block("air_transmitter", inputs_of(link, index), outputs_of(link, index)),
+          sending_block(link, index, packet_tag_key),
+          d_layout(link),
+          d_options(std::move(options)),
+          d_sample_rate(d_options.sample_rate.value_or(d_layout.spec().sample_rate)),
+          d_next_start_time(d_options.start_time)
+    {
+        check_start_time(d_options.start_time);
+        if (!(d_sample_rate > 0 && d_sample_rate < 1e12))
+            refuse("a sample rate is above 0, not {}", d_sample_rate);
+        if (d_options.padding > max_frame_length)
+            refuse("the padding is {} samples at most", max_frame_length);
+        for (size_t a = 0; a < link.channel.antennas_of(index); a++)
+            d_modulators.emplace_back(d_layout, link.channel.first_antenna(index) + a);
+    }
+
+    void set_start_time(std::optional<double> seconds) override
+    {
+        check_start_time(seconds);
+        const std::lock_guard lock(d_mutex);
+        d_next_start_time = seconds;
+    }
+
+    uint64_t bursts() const override { return d_bursts; }
+
+private:
+    void put_out(const std::vector<std::vector<sample>>& frames) override
+    {
+        for (size_t a = 0; a < frames.size(); a++)
+            push_burst(a, d_modulators[a].modulate(frames[a]));
+        d_bursts++;
+    }
+
+    bool step() override
+    {
+        if (sending_block::step())
+            return true;
+        if (!all_ended() || d_has_padded || d_options.padding == 0)
+            return false;
+        for (size_t a = 0; a < d_modulators.size(); a++)
+            push_burst(a, std::vector<sample>(d_options.padding));
+        return d_has_padded = true;
+    }
+
+    void restart() override
+    {
+        sending_block::restart();
+        d_bursts = 0;
+        d_has_padded = false;
+        const std::lock_guard lock(d_mutex);
+        d_options.start_time = d_next_start_time;
+    }
+
+    //! As gr-uhd takes it: whole seconds and their fraction.
+    pmt::pmt_t time_after(double start) const
+    {
+        const long double seconds =
+            start +
+            static_cast<long double>(d_bursts * d_layout.length()) / d_sample_rate;
+        const long double whole = std::floor(seconds);
+        return pmt::make_tuple(pmt::from_uint64(static_cast<uint64_t>(whole)),
+                               pmt::from_double(static_cast<double>(seconds - whole)));
+    }
+
+    void push_burst(size_t antenna, const std::vector<sample>& burst)
+    {
+        const auto add_tag =
+            [&](size_t offset, const std::string& key, const pmt::pmt_t& value) {
+                tag_t tag;
+                tag.offset = offset;
+                tag.key = pmt::mp(key);
+                tag.value = value;
+                output(antenna).push_tag(tag);
+            };
+        // gr-uhd forgets a time that it has read before tx_sob.
+        add_tag(0, "tx_sob", pmt::PMT_T);
+        if (!d_options.length_tag_key.empty())
+            add_tag(0,
+                    d_options.length_tag_key,
+                    pmt::from_long(static_cast<long>(burst.size())));
+        if (d_options.start_time)
+            add_tag(0, "tx_time", time_after(*d_options.start_time));
+        add_tag(burst.size() - 1, "tx_eob", pmt::PMT_T);
+        output(antenna).push(burst.data(), burst.size());
+    }
+
+    burst_layout d_layout;
+    burst_options d_options;
+    double d_sample_rate;
+    std::vector<burst_modulator> d_modulators;
+    std::atomic<uint64_t> d_bursts = 0;
+    bool d_has_padded = false;
+    std::optional<double> d_next_start_time;
+    std::mutex d_mutex;
+};
+
+} // namespace
+
+air_transmitter::sptr air_transmitter::make(const link_description& link,
+                                            const std::string& name,
+                                            const std::string& packet_tag_key,
+                                            const burst_options& options)
+{
+    return gnuradio::make_block_sptr<air_transmitter_impl>(
+        link, link.transmitter_index(name), packet_tag_key, options);
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/air.h>
+
+#include "link/setting.h"
+
+namespace gr::multiuser {
+
+air_spec read_air(const setting& section);
+
+//! The keys and values that read_air() makes this of.
+std::vector<std::pair<std::string, double>> air_entries(const air_spec& air);
+
+} // namespace gr::multiuser

@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Blocks for files and pipes. Unlike GNU Radio's own, they report what went wrong."""
+
+import ctypes
+import os
+import select
+import stat
+import sys
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+DONE = -1
+POLL_SECONDS = 0.1
+
+
+def is_regular(descriptor: int) -> bool:
+    return stat.S_ISREG(os.fstat(descriptor).st_mode)
+
+
+def open_input(path: Path) -> int:
+    """- is standard input."""
+    if str(path) == "-":
+        return os.dup(0)
+    with open(path, "rb") as file:
+        return os.dup(file.fileno())
+
+
+@contextmanager
+def standard_output_muted() -> Iterator[None]:
+    """GNU Radio and the drivers log there, where a payload or JSON may go."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)
+
+
+class Output:
+    """A file that appears whole when it is closed; or a pipe, or - for standard output."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.draft: Path | None = None
+        if str(path) == "-":
+            self.descriptor = os.dup(1)
+        elif path.exists() and not path.is_file():
+            self.descriptor = os.open(path, os.O_WRONLY)
+        else:
+            self.path = path.resolve()
+            try:
+                self.descriptor, name = tempfile.mkstemp(".part", ".", self.path.parent)
+            except OSError as error:
+                raise OSError(error.errno, error.strerror, str(path)) from None
+            self.draft = Path(name)
+            os.umask(mask := os.umask(0o22))
+            os.fchmod(self.descriptor, 0o666 & ~mask)
+
+    def write(self, data: Any) -> None:
+        rest = memoryview(data).cast("B")
+        try:
+            while rest:
+                rest = rest[os.write(self.descriptor, rest) :]
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, str(self.path)) from None
+
+    def close(self, keep: bool) -> None:
+        os.close(self.descriptor)
+        if self.draft and keep:
+            self.draft.replace(self.path)
+        elif self.draft:
+            self.draft.unlink()
+
+
+class FileSource(gr.sync_block):  # type: ignore[misc]
+    """Reads items of `size` bytes, which `convert` turns into the output's type."""
+
+    def __init__(
+        self,
+        descriptor: int,
+        kind: type = np.uint8,
+        size: int = 1,
+        convert: Callable[[bytes], np.ndarray] = lambda data: np.frombuffer(
+            data, np.uint8
+        ),
+        most_bytes: int | None = None,
+    ) -> None:
+        super().__init__("file source", None, [kind])
+        self.set_min_output_buffer(0, 1 << 16)
+        self.descriptor = descriptor
+        self.error: OSError | None = None
+        #: The start of an item; at the end, that of one which was cut short.
+        self.stray_bytes = b""
+        self.bytes_read = 0
+        self._size = size
+        self._convert = convert
+        self._left = sys.maxsize if most_bytes is None else most_bytes
+
+    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        wanted = min(len(outputs[0]) * self._size - len(self.stray_bytes), self._left)
+        try:
+            if not select.select([self.descriptor], [], [], POLL_SECONDS)[0]:
+                return 0
+            fresh = os.read(self.descriptor, wanted)
+        except OSError as error:
+            self.error = error
+            return DONE
+        self._left -= len(fresh)
+        self.bytes_read += len(fresh)
+        data = self.stray_bytes + fresh
+        count = len(data) // self._size
+        outputs[0][:count] = self._convert(data[: count * self._size])
+        self.stray_bytes = data[count * self._size :]
+        return count if fresh else DONE
+
+    def close(self, keep: bool) -> None:
+        os.close(self.descriptor)
+
+
+class FileSink(gr.sync_block):  # type: ignore[misc]
+    def __init__(
+        self,
+        output: Output,
+        kind: type = np.uint8,
+        convert: Callable[[np.ndarray], np.ndarray] = np.ascontiguousarray,
+    ) -> None:
+        super().__init__("file sink", [kind], None)
+        self.output = output
+        self.error: OSError | None = None
+        self._convert = convert
+
+    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
+        try:
+            self.output.write(self._convert(inputs[0]).view(np.uint8))
+        except OSError as error:
+            self.error = error
+            return DONE
+        return len(inputs[0])
+
+    def close(self, keep: bool) -> None:
+        self.output.close(keep)

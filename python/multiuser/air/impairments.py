@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What real radios do to signals, made of GNU Radio's own channel blocks."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from gnuradio import analog, blocks, channels, gr
+
+from ..multiuser_python import BurstLayout, Link
+
+#: Samples on either side of a fractional delay.
+SINC_REACH = 8
+#: Of the receiver's full scale, as its gain would be set.
+RECEIVED_LEVEL = 0.2
+
+
+@dataclass
+class Impairments:
+    """Transmitters spread evenly over the ranges. Their antennas differ in their echoes."""
+
+    sample_rate: float = 1e6
+    offset_hz: float = 25e3  #: common to all
+    spread_hz: float = 2e3  #: from the first transmitter to the last
+    clock_ppm: float = 25
+    delay_us: float = 7.7  #: from the first transmitter to the last
+    echo_us: float = 4
+    echo_db: float = -8
+    doppler_hz: float = 10
+    rician_db: float = 10  #: the steady part of each path over its scattered part
+    dc: float = 0.05  #: of the full scale
+    bits: int = 8
+    lead_ms: float = 13.7  #: of noise before the signals
+    seed: int = 1
+
+    def without_offsets(self) -> "Impairments":
+        return replace(self, offset_hz=0, spread_hz=0)
+
+
+def _taps(
+    impairments: Impairments, delay_us: float, random: np.random.Generator
+) -> np.ndarray:
+    """A direct path and two echoes, with a power of 1 in all."""
+    delays = (
+        delay_us + impairments.echo_us * np.array([0, random.uniform(0.2, 0.8), 1])
+    ) * 1e-6
+    echo = 10 ** (impairments.echo_db / 20) / np.sqrt(2)
+    gains = np.array([1, echo, echo]) * np.exp(2j * np.pi * random.uniform(size=3))
+    places = SINC_REACH + 0.3 + delays * impairments.sample_rate
+    distances = np.arange(int(places[-1]) + SINC_REACH + 1)[:, None] - places
+    window = np.cos(np.pi / 2 * np.clip(distances / SINC_REACH, -1, 1)) ** 2
+    taps = (np.sinc(distances) * window) @ gains
+    return np.asarray(taps / np.linalg.norm(gains))
+
+
+def path_blocks(
+    link: Link, receiver: int, antenna: int, impairments: Impairments
+) -> list[Any]:
+    """In order, from an antenna to a receiver. They have the link's gain."""
+    transmitter = int(np.searchsorted(np.cumsum(link.antennas), antenna, "right"))
+    share = transmitter / max(len(link.transmitters) - 1, 1)
+    random = np.random.default_rng([impairments.seed, receiver, antenna])
+    gain = 10 ** (link.gains_db[receiver][transmitter] / 20)
+    rate = impairments.sample_rate
+    chain = [
+        channels.channel_model(
+            noise_voltage=0,
+            frequency_offset=(impairments.offset_hz - share * impairments.spread_hz)
+            / rate,
+            epsilon=1 + impairments.clock_ppm * 1e-6,
+            taps=list(gain * _taps(impairments, share * impairments.delay_us, random)),
+            block_tags=True,
+        )
+    ]
+    if impairments.doppler_hz > 0:
+        steady = 10 ** (impairments.rician_db / 10)
+        seed = int(random.integers(2**30))
+        chain.append(
+            channels.fading_model(4, impairments.doppler_hz / rate, True, steady, seed)
+        )
+    return chain
+
+
+def connect_paths(
+    graph: gr.top_block,
+    link: Link,
+    receiver: int,
+    sources: Sequence[Any],
+    impairments: Impairments,
+) -> Any:
+    """Returns the block that puts out their sum. A source of None is off."""
+    total = blocks.add_cc()
+    antennas = [antenna for antenna, source in enumerate(sources) if source is not None]
+    for port, antenna in enumerate(antennas):
+        path = path_blocks(link, receiver, antenna, impairments)
+        graph.connect(sources[antenna], *path, (total, port))
+    return total
+
+
+def connect_front_end(
+    graph: gr.top_block,
+    link: Link,
+    receiver: int,
+    signal: Any,
+    snr_db: float,
+    impairments: Impairments,
+) -> Any:
+    """Adds the lead, noise and a DC offset, and quantises. Returns the last block."""
+    layout = BurstLayout(link)
+    deviation = layout.scale * 10 ** (-snr_db / 20)
+    powers = [
+        one.power * 10 ** (link.gains_db[receiver][one.transmitter] / 10)
+        for one in link.messages
+    ]
+    power = sum(powers) * layout.scale**2 * len(layout.bins) / layout.fft_size
+    lead = round(impairments.lead_ms * 1e-3 * impairments.sample_rate)
+    noisy = blocks.add_cc()
+    seed = 1 + 1024 * impairments.seed + receiver
+    graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, deviation, seed), (noisy, 1))
+    level = blocks.multiply_const_cc(RECEIVED_LEVEL / np.sqrt(power + deviation**2))
+    shifted = blocks.add_const_cc(impairments.dc * (0.8 - 0.6j))
+    graph.connect(signal, blocks.delay(gr.sizeof_gr_complex, lead), noisy, level, shifted)
+
+    parts, joined = blocks.complex_to_float(), blocks.float_to_complex()
+    graph.connect(shifted, parts)
+    for port in range(2):
+        clipper = analog.rail_ff(-1, 1)
+        graph.connect(
+            (parts, port), clipper, channels.quantizer(impairments.bits), (joined, port)
+        )
+    return joined
+
+
+def connect_air(
+    graph: gr.top_block,
+    link: Link,
+    receiver: str,
+    sources: Sequence[Any],
+    snr_db: float | None = None,
+    impairments: Impairments = Impairments(),
+) -> Any:
+    """Joins a source for each antenna, and returns the block with a receiver's samples.
+
+    The SNR is that on the carriers, as in `simulate`. The shortest source ends the mix.
+    """
+    index = link.receiver_index(receiver)
+    signal = connect_paths(graph, link, index, sources, impairments)
+    snr_db = link.snr_db if snr_db is None else snr_db
+    return connect_front_end(graph, link, index, signal, snr_db, impairments)

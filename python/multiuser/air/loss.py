@@ -1,0 +1,184 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the over-the-air receiver loses against one that knows gains and timing."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+
+from ..multiuser_python import BurstLayout, Link, air_receiver, air_transmitter
+from ..simulation import PathLike, as_link
+from .files import DONE
+from .impairments import SINC_REACH, Impairments, connect_front_end, connect_paths
+
+
+class ArraySource(gr.sync_block):  # type: ignore[misc]
+    """The stock vector blocks go through Python lists, which is slow for long signals."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        super().__init__("array source", None, [values.dtype.type])
+        self.set_min_output_buffer(0, 1 << 16)
+        self._rest = values
+
+    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        count = min(len(outputs[0]), len(self._rest))
+        outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
+        return count or DONE
+
+
+class ArraySink(gr.sync_block):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__("array sink", [np.complex64], None)
+        self._pieces = [np.zeros(0, np.complex64)]
+
+    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
+        self._pieces.append(inputs[0].copy())
+        return len(inputs[0])
+
+    def values(self) -> np.ndarray:
+        return np.concatenate(self._pieces)
+
+
+def through(
+    inputs: Sequence[np.ndarray], connect: Callable[[Any, list[Any]], Any]
+) -> np.ndarray:
+    """`connect` gets a flowgraph and a source for each input, and returns its last block."""
+    graph, sink = gr.top_block(), ArraySink()
+    sources = [ArraySource(values) for values in inputs]
+    graph.connect(connect(graph, sources), sink)
+    graph.run()
+    return sink.values()
+
+
+def random_bursts(link: Link, frames: int, impairments: Impairments) -> np.ndarray:
+    """So many frames of random bytes as they reach the first receiver, without noise."""
+    random = np.random.default_rng(impairments.seed)
+    senders = [air_transmitter(link, spec.name) for spec in link.transmitters]
+    sizes = [size for sender in senders for size in sender.frame_bytes()]
+    payloads = [random.integers(0, 256, frames * size - 1, np.uint8) for size in sizes]
+
+    def connect(graph: Any, sources: list[Any]) -> Any:
+        inputs = [
+            (one, port) for one in senders for port in range(len(one.frame_bytes()))
+        ]
+        for source, port in zip(sources, inputs):
+            graph.connect(source, port)
+        antennas = [
+            (one, a) for one, count in zip(senders, link.antennas) for a in range(count)
+        ]
+        return connect_paths(graph, link, 0, antennas, impairments)
+
+    return through(payloads, connect)
+
+
+def true_gains(link: Link, frames: int, impairments: Impairments) -> np.ndarray:
+    """By antenna, frame and channel use, from tones that take the same paths alone.
+
+    Frequency offsets are left out, since they only turn what is scrambled anyway.
+    """
+    layout, antennas = BurstLayout(link), sum(link.antennas)
+    size = layout.fft_size
+    period = np.fft.ifft(np.isin(np.arange(size), layout.bins)).astype(np.complex64)
+    tones = np.tile(period, (frames + 1) * layout.length // size)
+    starts = (
+        np.arange(frames)[:, None] * layout.length
+        + layout.preamble_length
+        + np.arange(layout.symbols) * layout.symbol_length
+    ) / (1 + impairments.clock_ppm * 1e-6) + SINC_REACH
+    starts = np.rint(starts / size).astype(int)
+
+    def connect(antenna: int, graph: Any, sources: list[Any]) -> Any:
+        alone = [sources[0] if other == antenna else None for other in range(antennas)]
+        return connect_paths(graph, link, 0, alone, impairments.without_offsets())
+
+    gains = []
+    for antenna in range(antennas):
+        heard = through([tones], partial(connect, antenna))
+        periods = heard[: len(heard) // size * size].reshape(-1, size)
+        cells = (np.fft.fft(periods[own])[:, layout.bins].ravel() for own in starts)
+        places = np.array(layout.data_cells)
+        gains.append([own[places].astype(np.complex64) for own in cells])
+    return np.array(gains)
+
+
+def errors_with_known_gains(
+    link: Link, gains: np.ndarray, snr_db: float, seed: int
+) -> int:
+    random = np.random.default_rng(seed)
+    senders = np.repeat(np.arange(len(link.antennas)), link.antennas)
+    errors = 0
+    for first in range(0, gains.shape[1], 32):
+        own = gains[:, first : first + 32]
+        turns = random.uniform(
+            size=(len(link.antennas), own.shape[1], (link.length + 1) // 2)
+        )
+        phases = np.exp(2j * np.pi * turns).astype(np.complex64)
+        own = own * phases[senders].repeat(2, axis=2)[..., : link.length]
+        sent = {
+            m.name: random.integers(0, 2, (own.shape[1], m.code.k), np.uint8)
+            for m in link.messages
+        }
+        noise = random.standard_normal((*own.shape[1:], 2), np.float32).view(
+            np.complex64
+        )[..., 0]
+        samples = (own * link.transmit(sent)).sum(0) + noise * np.sqrt(
+            0.5 / 10 ** (snr_db / 10)
+        )
+        decoded = link.decode(samples, own, link.receivers[0].name, snr_db).bits
+        errors += int(np.any([(decoded[m] != sent[m]).any(1) for m in decoded], 0).sum())
+    return errors
+
+
+def receive(link: Link, samples: np.ndarray) -> Any:
+    """Runs the first receiver, and returns its block."""
+    graph, source = gr.top_block(), ArraySource(samples)
+    block = air_receiver(link, link.receivers[0].name)
+    block.set_log_level("error")
+    graph.connect(source, block, blocks.null_sink(1))
+    graph.run()
+    return block
+
+
+def with_front_end(
+    link: Link, signal: np.ndarray, snr_db: float, impairments: Impairments
+) -> np.ndarray:
+    return through(
+        [signal],
+        lambda graph, sources: connect_front_end(
+            graph, link, 0, sources[0], snr_db, impairments
+        ),
+    )
+
+
+@dataclass
+class LossPoint:
+    snr_db: float
+    frames: int
+    errors_known: int  #: with known gains and timing
+    errors_air: int  #: frames that did not come out, for any stream
+    refined: int
+
+
+def air_loss(
+    link: Link | PathLike,
+    snrs_db: Iterable[float],
+    frames: int = 500,
+    impairments: Impairments = Impairments(),
+) -> Iterable[LossPoint]:
+    """Frame errors at the link's first receiver, for both receivers on the same paths."""
+    link = as_link(link)
+    signal = random_bursts(link, frames, impairments)
+    gains = true_gains(link, frames, impairments)
+    for snr_db in snrs_db:
+        block = receive(link, with_front_end(link, signal, snr_db, impairments))
+        lost: set[int] = set()
+        for stream in block.statistics():
+            lost.update(
+                n for first, count in stream.gaps for n in range(first, first + count)
+            )
+            lost.update(range(stream.frames - stream.damaged + stream.lost, frames))
+        known = errors_with_known_gains(link, gains, snr_db, impairments.seed)
+        yield LossPoint(snr_db, frames, known, len(lost), block.air().refined)

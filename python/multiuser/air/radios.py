@@ -1,0 +1,199 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where samples go and come from: files, ZeroMQ, UHD and SoapySDR."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from gnuradio import gr
+
+from ..multiuser_python import InputError
+from .files import standard_output_muted
+from .recordings import RecordingSink, RecordingSource
+
+KINDS = ("file", "zmq", "uhd", "soapy")
+LENGTH_TAG = "burst_length"
+
+#: A ZeroMQ sink drops what it still holds a second after it closes, so it holds little.
+QUEUED_MESSAGES = 8
+#: Radios round their sample rates. Bursts bear an error of about 100 ppm.
+RATE_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True)
+class Endpoint:
+    kind: str
+    address: str
+
+    @classmethod
+    def parse(cls, text: str) -> "Endpoint":
+        kind, colon, address = text.partition(":")
+        if kind.lower() not in KINDS or not (
+            address or colon and kind.lower() in KINDS[2:]
+        ):
+            raise InputError(
+                f"{text!r} is none of file:PATH, zmq:ADDRESS, uhd:ARGS and soapy:ARGS"
+            )
+        return cls(kind.lower(), address)
+
+    def __str__(self) -> str:
+        return f"{self.kind}:{self.address}"
+
+    @property
+    def is_radio(self) -> bool:
+        return self.kind in ("uhd", "soapy")
+
+    @property
+    def path(self) -> Path:
+        return Path(self.address).expanduser()
+
+
+@dataclass
+class Tuning:
+    """What is None stays as the radio has it."""
+
+    sample_rate: float
+    frequency: float | None = None
+    gain: float | None = None
+    antenna: str | None = None
+    clock_source: str | None = None
+    time_source: str | None = None
+    raw_format: str | None = None
+
+
+@contextmanager
+def _naming(endpoint: Endpoint, failure: str) -> Iterator[None]:
+    """The drivers' errors do not say which radio they are about."""
+    try:
+        with standard_output_muted():
+            yield
+    except InputError:
+        raise
+    except (RuntimeError, ValueError, LookupError) as error:
+        raise InputError(
+            f"{endpoint}: {failure}: {' '.join(str(error).split())}"
+        ) from None
+
+
+def _check_rate(endpoint: Endpoint, asked: float, got: float) -> None:
+    if not abs(got / asked - 1) <= RATE_TOLERANCE:
+        raise InputError(
+            f"{endpoint}: the radio gives {got:g} samples a second for {asked:g}; "
+            "choose a --samp-rate that both ends have"
+        )
+
+
+def _open_usrp(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) -> Any:
+    from gnuradio import uhd
+
+    with _naming(endpoint, "no such radio was found"):
+        stream = uhd.stream_args(cpu_format="fc32", channels=list(range(channels)))
+        radio = (
+            uhd.usrp_sink(endpoint.address, stream, LENGTH_TAG)
+            if sends
+            else uhd.usrp_source(endpoint.address, stream)
+        )
+    with _naming(endpoint, "the radio refuses its settings"):
+        if tuning.clock_source:
+            radio.set_clock_source(tuning.clock_source, 0)
+        if tuning.time_source:
+            radio.set_time_source(tuning.time_source, 0)
+        radio.set_samp_rate(tuning.sample_rate)
+        for channel in range(channels):
+            radio.set_center_freq(tuning.frequency, channel)
+            if tuning.gain is not None:
+                radio.set_gain(tuning.gain, channel)
+            if tuning.antenna:
+                radio.set_antenna(tuning.antenna, channel)
+        _check_rate(endpoint, tuning.sample_rate, radio.get_samp_rate())
+        tuned = radio.get_center_freq(0)
+    if abs(tuned - (tuning.frequency or 0)) > tuning.sample_rate / 100:
+        raise InputError(f"{endpoint}: the radio tunes to {tuned:g} Hz instead")
+    return radio
+
+
+def _open_soapy(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) -> Any:
+    from gnuradio import soapy
+
+    missing = "no such radio was found, or its soapysdr-module package is missing"
+    with _naming(endpoint, missing):
+        make = soapy.sink if sends else soapy.source
+        radio = make(endpoint.address, "fc32", channels, "", "", [""], [""])
+    with _naming(endpoint, "the radio refuses its settings"):
+        if tuning.clock_source:
+            radio.set_clock_source(tuning.clock_source)
+        if tuning.time_source:
+            radio.set_time_source(tuning.time_source)
+        for channel in range(channels):
+            radio.set_sample_rate(channel, tuning.sample_rate)
+            radio.set_frequency(channel, tuning.frequency)
+            if tuning.gain is not None:
+                radio.set_gain(channel, tuning.gain)
+            if tuning.antenna:
+                radio.set_antenna(channel, tuning.antenna)
+        _check_rate(endpoint, tuning.sample_rate, radio.get_sample_rate(0))
+    if sends:
+        radio.set_length_tag_name(LENGTH_TAG)
+    return radio
+
+
+def _open_radio(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) -> Any:
+    if tuning.frequency is None:
+        raise InputError(f"{endpoint}: a radio needs --freq; there is no default")
+    opener = _open_usrp if endpoint.kind == "uhd" else _open_soapy
+    return opener(endpoint, tuning, channels, sends)
+
+
+def open_sink(endpoint: Endpoint, tuning: Tuning, channels: int, description: str) -> Any:
+    """Only a radio has several channels."""
+    if endpoint.is_radio:
+        return _open_radio(endpoint, tuning, channels, sends=True)
+    if endpoint.kind == "file":
+        return RecordingSink(
+            endpoint.path,
+            tuning.sample_rate,
+            tuning.frequency,
+            description,
+            tuning.raw_format,
+        )
+    from gnuradio import zeromq
+
+    with _naming(endpoint, "cannot listen there"):
+        size = gr.sizeof_gr_complex
+        return zeromq.push_sink(size, 1, endpoint.address, 100, False, QUEUED_MESSAGES)
+
+
+def open_source(endpoint: Endpoint, tuning: Tuning) -> Any:
+    if endpoint.is_radio:
+        return _open_radio(endpoint, tuning, 1, sends=False)
+    if endpoint.kind == "file":
+        return RecordingSource(endpoint.path, tuning.raw_format)
+    from gnuradio import zeromq
+
+    with _naming(endpoint, "cannot connect there"):
+        return zeromq.pull_source(
+            gr.sizeof_gr_complex, 1, endpoint.address, 100, False, -1
+        )
+
+
+def set_clock_at_pps(usrp: Any) -> None:
+    """Sets a USRP's clock to Unix time at a pulse. The computer's must be within 0.3 s."""
+    from gnuradio import uhd
+
+    before = usrp.get_time_last_pps().get_real_secs()
+    deadline = time.monotonic() + 1.5
+    while usrp.get_time_last_pps().get_real_secs() == before:
+        if time.monotonic() > deadline:
+            raise InputError("the radio sees no PPS; check its cable and --time-source")
+        time.sleep(0.02)
+    usrp.set_time_next_pps(uhd.time_spec(float(round(time.time()) + 1)))
+    time.sleep(1.1)
+
+
+def next_start_time(period: float = 10, lead: float = 2) -> float:
+    """The next multiple of `period` in Unix time that is `lead` seconds away or more."""
+    return math.ceil((time.time() + lead) / period) * period

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The window of `tx --gui` and `rx --gui`."""
+
+import os
+from typing import Any
+
+from gnuradio import qtgui
+from gnuradio.fft import window
+from PyQt5 import Qt, sip
+
+from ..multiuser_python import InputError
+
+FFT_SIZE = 1024
+
+
+class Window:
+    def __init__(self, title: str) -> None:
+        if not any(
+            map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
+        ):
+            raise InputError("--gui needs a display, and there is none")
+        self._application = Qt.QApplication.instance() or Qt.QApplication([])
+        self._widget = Qt.QWidget()
+        self._widget.setWindowTitle(title)
+        self._status = Qt.QLabel()
+        self._status.setTextFormat(Qt.Qt.PlainText)
+        self._layout = Qt.QVBoxLayout(self._widget)
+        self._layout.addWidget(self._status)
+        self._widget.resize(900, 700)
+        self._widget.show()
+
+    def add_spectrum(self, sample_rate: float, frequency: float) -> list[Any]:
+        settings = (FFT_SIZE, window.WIN_BLACKMAN_hARRIS, frequency, sample_rate, "", 1)
+        spectrum = qtgui.freq_sink_c(*settings)
+        spectrum.set_fft_average(0.1)
+        spectrum.disable_legend()
+        waterfall = qtgui.waterfall_sink_c(*settings)
+        waterfall.set_intensity_range(-100, -20)
+        for sink in (spectrum, waterfall):
+            self._layout.addWidget(sip.wrapinstance(sink.qwidget(), Qt.QWidget), 1)
+        return [spectrum, waterfall]
+
+    def update(self, status: str) -> bool:
+        """Whether it is still open."""
+        self._status.setText(status)
+        self._application.processEvents()
+        return bool(self._widget.isVisible())

@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "arrays.h"
+
+#include <gnuradio/multiuser/air_receiver.h>
+#include <gnuradio/multiuser/air_transmitter.h>
+
+namespace gr::multiuser::bindings {
+namespace {
+
+void bind_layout(py::module& module)
+{
+    py::class_<burst_layout>(module,
+                             "BurstLayout",
+                             "The OFDM burst of a link's frame. Lengths are in samples.")
+        .def(py::init<const link_description&>(), "link"_a)
+        .def_property_readonly("length", &burst_layout::length, "With the gap.")
+        .def_property_readonly("preamble_length", &burst_layout::preamble_length)
+        .def_property_readonly("symbols", &burst_layout::symbols)
+        .def_property_readonly("symbol_length", &burst_layout::symbol_length)
+        .def_property_readonly("overhead",
+                               &burst_layout::overhead,
+                               "The share of preamble, pilots and prefixes.")
+        .def_property_readonly(
+            "scale", &burst_layout::scale, "Of the link's symbols, before a unitary FFT.")
+        .def_property_readonly(
+            "data_cells",
+            &burst_layout::data_cells,
+            "For each channel use: its symbol times the carriers, plus its carrier.")
+        .def_property_readonly(
+            "bins",
+            [](const burst_layout& self) {
+                std::vector<size_t> bins(self.spec().carriers);
+                for (size_t k = 0; k < bins.size(); k++)
+                    bins[k] = self.bin_of(k);
+                return bins;
+            },
+            "Of the FFT, by carrier.")
+        .def_property_readonly(
+            "fft_size", [](const burst_layout& self) { return self.spec().fft_size; })
+        .def_property_readonly("sample_rate", [](const burst_layout& self) {
+            return self.spec().sample_rate;
+        });
+
+    py::class_<arrival>(module, "Arrival", "How one antenna arrived in a burst.")
+        .def_readonly("is_present", &arrival::is_present)
+        .def_readonly("snr_db", &arrival::snr_db)
+        .def_readonly(
+            "offset", &arrival::offset, "In frequency, as a share of the sample rate.")
+        .def_readonly("delay", &arrival::delay, "In samples.");
+    py::class_<air_statistics>(
+        module, "AirStatistics", "What a receiver has seen of the air.")
+        .def_readonly("samples", &air_statistics::samples)
+        .def_readonly("bursts", &air_statistics::bursts)
+        .def_readonly("foreign_bursts",
+                      &air_statistics::foreign_bursts,
+                      "Without this link's pilots.")
+        .def_readonly("refined",
+                      &air_statistics::refined,
+                      "Frames that needed gains from their data.")
+        .def_readonly("is_cut_short", &air_statistics::is_cut_short)
+        .def_readonly("arrivals", &air_statistics::arrivals, "In the last burst.");
+}
+
+} // namespace
+
+void bind_air(py::module& module)
+{
+    bind_layout(module);
+    const burst_options defaults;
+    py::class_<air_transmitter,
+               transmitter,
+               gr::block,
+               gr::basic_block,
+               std::shared_ptr<air_transmitter>>(
+        module,
+        "air_transmitter",
+        "A link's transmitter: from bytes to tagged OFDM bursts.",
+        py::multiple_inheritance())
+        .def(py::init([](const link_choice& link,
+                         const std::string& name,
+                         const std::string& packet_tag_key,
+                         const std::string& length_tag_key,
+                         std::optional<double> start_time,
+                         std::optional<double> sample_rate,
+                         size_t padding) {
+                 return make_from_link<air_transmitter>(
+                     link,
+                     name,
+                     packet_tag_key,
+                     burst_options{ length_tag_key, start_time, sample_rate, padding });
+             }),
+             "link"_a,
+             "name"_a,
+             "packet_tag_key"_a = "",
+             "length_tag_key"_a = defaults.length_tag_key,
+             "start_time"_a = py::none(),
+             "sample_rate"_a = py::none(),
+             "padding"_a = defaults.padding)
+        .def("set_start_time",
+             &air_transmitter::set_start_time,
+             "seconds"_a,
+             "Before the flowgraph starts.")
+        .def("bursts", &air_transmitter::bursts);
+
+    py::class_<air_receiver, gr::block, gr::basic_block, std::shared_ptr<air_receiver>>(
+        module,
+        "air_receiver",
+        "A link's receiver: from a radio's samples to the bytes of good frames.")
+        .def(py::init(&make_from_link<air_receiver, const std::string&, bool>),
+             "link"_a,
+             "name"_a,
+             "stops_at_end"_a = false)
+        .def("statistics", &air_receiver::statistics, "StreamStatistics for each output.")
+        .def("air", &air_receiver::air);
+}
+
+} // namespace gr::multiuser::bindings

@@ -1,0 +1,142 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""gr_multiuser air: a stand-in for the air between `tx` and `rx`."""
+
+import argparse
+import time
+from dataclasses import asdict
+from typing import Any
+
+from gnuradio import blocks, gr
+
+from ..air.impairments import Impairments, connect_air
+from ..air.radios import Tuning, open_sink, open_source
+from ..air.running import Run
+from ..air.stand_in import ListenerSink, Longest, SharedClock
+from ..multiuser_python import BurstLayout, InputError, Link
+from . import common, radio_options
+
+MARGIN_DB = 10
+
+#: Each field's range, and what it is.
+IMPAIRMENTS = {
+    "offset_hz": (-1e9, 1e9, "the first transmitter's frequency offset"),
+    "spread_hz": (-1e9, 1e9, "how much lower the last one's is"),
+    "clock_ppm": (-1e4, 1e4, "the error of the receivers' clocks"),
+    "delay_us": (0, 1e3, "how much later the last transmitter arrives"),
+    "echo_us": (0, 1e3, "the delay of the last echo"),
+    "echo_db": (-200, 200, "the echoes' power"),
+    "doppler_hz": (0, 1e5, "of the fading; 0 for none"),
+    "rician_db": (-200, 200, "each path's steady part over its fading part"),
+    "dc": (-1, 1, "the receivers' DC offset, of full scale"),
+    "bits": (2, 24, "of the receivers' samples"),
+    "lead_ms": (0, 1e4, "of noise before the signals"),
+}
+
+
+def add_parser(commands: Any) -> None:
+    parser = common.add_command(commands, "air", run)
+    common.add_link_argument(parser)
+    option = parser.add_argument
+    ends: dict[str, Any] = {
+        "type": radio_options.endpoint,
+        "action": "extend",
+        "nargs": "+",
+        "required": True,
+    }
+    option("--source", help="file:PATH or zmq:ADDRESS, for each antenna", **ends)
+    option("--sink", help="the same, for each receiver", **ends)
+    option("--receiver", nargs="+", action="extend", metavar="R", help="(default: all)")
+    option(
+        "--snr",
+        type=common.decibels,
+        metavar="A",
+        help=f"in dB (default: {MARGIN_DB} above the link's, for the fading)",
+    )
+    radio_options.add_sample_options(parser)
+    for name, (_, _, meaning) in IMPAIRMENTS.items():
+        default = getattr(Impairments, name)
+        option(
+            "--" + name.replace("_", "-"),
+            type=common.small_number if name == "bits" else radio_options.number,
+            default=default,
+            metavar="X",
+            help=f"{meaning} (default {default:g})",
+        )
+    option(
+        "--wait",
+        type=radio_options.positive,
+        default=10,
+        metavar="SECONDS",
+        help="with ZeroMQ: for programs to join, and after the last has sent (default 10)",
+    )
+    common.add_seed_option(parser, "the paths and the noise")
+
+
+def impairments_of(arguments: argparse.Namespace, sample_rate: float) -> Impairments:
+    values = {name: getattr(arguments, name) for name in IMPAIRMENTS}
+    for name, (least, most, _) in IMPAIRMENTS.items():
+        if not least <= values[name] <= most:
+            flag = name.replace("_", "-")
+            raise InputError(
+                f"--{flag} lies from {least:g} to {most:g}, not {values[name]:g}"
+            )
+    return Impairments(sample_rate, seed=arguments.seed % 2**20, **values)
+
+
+def open_sources(
+    work: Run, link: Link, tuning: Tuning, arguments: argparse.Namespace
+) -> Any:
+    """One block with an output for each antenna."""
+    kinds = {source.kind for source in arguments.source}
+    if kinds == {"file"}:
+        return Longest([work.own(open_source(one, tuning)) for one in arguments.source])
+    if kinds == {"zmq"}:
+        return SharedClock(arguments.source, BurstLayout(link).length, arguments.wait)
+    raise InputError("the sources are all file: or all zmq:")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Mix transmitters' samples as the air and real radios would.
+
+    It joins `tx` and `rx` programs over ZeroMQ in real time, or turns recordings into others.
+    """
+    link = common.load_link(arguments)
+    tuning = radio_options.tuning_of(arguments, link)
+    impairments = impairments_of(arguments, tuning.sample_rate)
+    snr_db = link.snr_db + MARGIN_DB if arguments.snr is None else arguments.snr
+    receivers = arguments.receiver or [spec.name for spec in link.receivers]
+    antennas = radio_options.antenna_names(link, range(len(link.transmitters)))
+    radio_options.check_count("--source", len(arguments.source), antennas, "antenna")
+    radio_options.check_count("--sink", len(arguments.sink), receivers, "receiver")
+    if any(sink.is_radio for sink in arguments.sink):
+        raise InputError("the sinks are file: or zmq:")
+    inputs, outputs = map(
+        radio_options.recorded_paths, (arguments.source, arguments.sink)
+    )
+    radio_options.check_distinct([arguments.link, *inputs], outputs)
+
+    with Run(f"air {link.name}") as work:
+        block = open_sources(work, link, tuning, arguments)
+        ports: list[Any] = [(block, antenna) for antenna in range(len(antennas))]
+        if isinstance(block, SharedClock):
+            ports[0] = blocks.throttle(gr.sizeof_gr_complex, tuning.sample_rate)
+            work.graph.connect(block, ports[0])
+        for name, end in zip(receivers, arguments.sink):
+            sink = (
+                ListenerSink(end, arguments.wait)
+                if end.kind == "zmq"
+                else open_sink(
+                    end, tuning, 1, f"What {name} of {arguments.link.name} hears"
+                )
+            )
+            heard = connect_air(work.graph, link, name, ports, snr_db, impairments)
+            work.graph.connect(heard, work.own(sink))
+
+        def has_fallen_silent() -> bool:
+            last = getattr(block, "last_heard", None)
+            return bool(last and time.monotonic() > last + arguments.wait + 2)
+
+        work.until_done(lambda: f"on the air for {work.seconds:.0f} s", has_fallen_silent)
+    if arguments.json:
+        common.print_json({"link": link.name, "impairments": asdict(impairments)})
+    return common.INTERRUPTED if work.is_interrupted else common.SUCCESS

@@ -1,0 +1,105 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `tx`, `rx` and `air` share."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..air.radios import Endpoint, Tuning
+from ..air.recordings import RAW_FORMATS, files_of
+from ..multiuser_python import BurstLayout, InputError, Link
+
+PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
+
+
+def number(text: str) -> float:
+    """An argument type that also takes 915M."""
+    found = re.fullmatch(
+        r"(.*?)([kKMG]?)", text.replace("\N{MINUS SIGN}", "-"), re.DOTALL
+    )
+    try:
+        value = float(found[1]) * PREFIXES[found[2]] if found else math.nan
+    except ValueError:
+        value = math.nan
+    if not abs(value) < 1e15:
+        raise argparse.ArgumentTypeError(
+            f"{text!r} is not a number such as 2.5, 1e6 or 915M"
+        )
+    return value
+
+
+def positive(text: str) -> float:
+    if (value := number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not above 0")
+    return value
+
+
+def endpoint(text: str) -> Endpoint:
+    try:
+        return Endpoint.parse(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_sample_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--samp-rate", type=positive, metavar="HZ", help="(default: the link's, or 1M)"
+    )
+    parser.add_argument(
+        "--format",
+        choices=list(RAW_FORMATS),
+        help="of recordings (default: by their extension, or else cf32)",
+    )
+
+
+def add_radio_options(parser: argparse.ArgumentParser) -> None:
+    option = parser.add_argument
+    option(
+        "--freq", type=positive, metavar="HZ", help="a radio's centre; it has no default"
+    )
+    add_sample_options(parser)
+    option("--gain", type=number, metavar="DB", help="(default: the radio's)")
+    option("--antenna", metavar="NAME", help="the radio's connector, such as TX/RX")
+    option("--clock-source", metavar="NAME", help="such as internal, external or gpsdo")
+    option("--time-source", metavar="NAME", help="where the PPS comes from")
+    option("--gui", action="store_true", help="show the spectrum in a window")
+
+
+def tuning_of(arguments: argparse.Namespace, link: Link) -> Tuning:
+    given = vars(arguments)
+    settings = ("freq", "gain", "antenna", "clock_source", "time_source", "format")
+    rate = arguments.samp_rate or BurstLayout(link).sample_rate
+    return Tuning(rate, *map(given.get, settings))
+
+
+def recorded_paths(endpoints: Sequence[Endpoint]) -> list[Path]:
+    return [
+        path for one in endpoints if one.kind == "file" for path in files_of(one.path)
+    ]
+
+
+def check_distinct(inputs: Sequence[Path], outputs: Sequence[Path]) -> None:
+    if sum(str(path) == "-" for path in inputs) > 1:
+        raise InputError("only one input can be -, standard input")
+    taken = [path.resolve() for path in inputs if str(path) != "-"]
+    for path in outputs:
+        if path.resolve() in taken and not path.is_char_device():
+            raise InputError(f"{path}: it is named twice, so it would be overwritten")
+        taken.append(path.resolve())
+
+
+def check_count(flag: str, given: int, names: Sequence[str], kind: str) -> None:
+    if given != len(names):
+        raise InputError(
+            f"{flag} needs one entry for each {kind} ({', '.join(names)}), not {given}"
+        )
+
+
+def antenna_names(link: Link, transmitters: Sequence[int]) -> list[str]:
+    return [
+        link.transmitters[t].name + (f".{a + 1}" if link.antennas[t] > 1 else "")
+        for t in transmitters
+        for a in range(link.antennas[t])
+    ]

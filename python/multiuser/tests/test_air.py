@@ -1,0 +1,247 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`tx`, `air` and `rx` on recordings, and the over-the-air blocks."""
+
+import json
+import os
+import tarfile
+from pathlib import Path
+
+import numpy as np
+import pmt
+import pytest
+from gnuradio import blocks, gr, multiuser
+from gnuradio.multiuser import BurstLayout, InputError, Link
+from gnuradio.multiuser.air.recordings import RecordingSource
+from pytest import approx
+from support import random_bytes, run, run_block, source_of, tag
+
+LINK = "ic-sud-half-2k"
+FRAME_BYTES = 117
+
+
+def send(command, link, frames, *more):
+    """Every stream's file, in so many frames, into a recording for each antenna."""
+    loaded, sinks, files = Link.load(link), [], {}
+    for index, spec in enumerate(loaded.transmitters):
+        streams = [s.name for s in loaded.streams if s.transmitter == index]
+        sizes = multiuser.transmitter(loaded, spec.name).frame_bytes()
+        for name, size in zip(streams, sizes):
+            files[name] = random_bytes(frames * size - 5, len(files))
+            Path(name).write_bytes(files[name])
+        own = [f"file:{spec.name}.{a}.cf32" for a in range(loaded.antennas[index])]
+        words = ("--transmitter", spec.name, "--in", *streams, "--sink", *own)
+        assert command("tx", link, *words, *more).status == 0
+        sinks += own
+    return sinks, files
+
+
+def receive(command, source, *more, link=LINK):
+    return command("rx", link, "--receiver=rx1", "--source", source, "--out=out", *more)
+
+
+@pytest.fixture
+def recording(command):
+    """Ten frames of the first transmitter, alone."""
+    _, files = send(command, LINK, 10)
+    return np.fromfile("tx1.0.cf32", np.complex64), files["w1"]
+
+
+@pytest.mark.parametrize(
+    "link, snr_db",
+    [
+        (LINK, 8),
+        ("ic-hk", 5),
+        ("bc-awgn", 9),
+        ("ic-alamouti", 5),
+        ("idma-small", 6),
+        ("root-36", 9),
+    ],
+)
+def test_every_kind_of_link_survives_the_impairments(command, link, snr_db):
+    sources, files = send(command, link, 3)
+    loaded = Link.load(link)
+    sinks = [f"file:{spec.name}.cs8" for spec in loaded.receivers]
+    assert (
+        command(
+            "air", link, "--source", *sources, "--sink", *sinks, "--snr", snr_db
+        ).status
+        == 0
+    )
+    for spec, sink in zip(loaded.receivers, sinks):
+        names = [s.name for s in loaded.streams if s.messages[0] in spec.wants]
+        words = (
+            "--receiver",
+            spec.name,
+            "--source",
+            sink,
+            "--out",
+            *(f"{n}.out" for n in names),
+        )
+        outcome = command("rx", link, *words, "--json")
+        assert (outcome.status, outcome.err) == (0, "")
+        assert all(Path(f"{name}.out").read_bytes() == files[name] for name in names)
+        first = next(iter(outcome.json["antennas"].values()))
+        assert first["offset_hz"] == approx(25e3, abs=100)
+
+
+def test_the_loss_against_known_gains_is_small():
+    steady = multiuser.Impairments(doppler_hz=0)
+    low, high = multiuser.air_loss("ic-sud-half-8k", [-1.6, -0.3], 8, steady)
+    assert (low.errors_known, low.errors_air) == (8, 8)
+    assert (high.errors_known, high.errors_air) == (0, 0)
+
+
+def test_the_overhead_and_the_peaks(recording):
+    for name in (LINK, "ic-sud-half-8k", "ic-hk", "idma-36", "root-36"):
+        assert 0.25 < BurstLayout(Link.load(name)).overhead <= 0.35
+    samples = recording[0][: 10 * BurstLayout(Link.load(LINK)).length]
+    assert abs(samples).max() < 1
+    assert 10 * np.log10(np.mean(abs(samples) ** 2)) == approx(-12, abs=0.3)
+
+
+def test_a_transmitter_that_is_off_leaves_the_other(command, recording):
+    wants_both = ("--set", "receivers.*.wants=[w1, w2]")
+    outcome = receive(command, "file:tx1.0.cf32", "--out=other", *wants_both)
+    assert Path("out").read_bytes() == recording[1]
+    assert outcome.status == 1 and "w2: its transmitter was not heard" in outcome.err
+
+
+def test_dropped_samples_cost_their_frames_by_name(command, recording):
+    samples, sent = recording
+    length = BurstLayout(Link.load(LINK)).length
+    gaps = np.r_[
+        int(2.3 * length) : int(3.6 * length), int(7.1 * length) : int(7.8 * length)
+    ]
+    np.delete(samples, gaps).tofile("gaps.cf32")
+    outcome = receive(command, "file:gaps.cf32", "--json")
+    assert outcome.status == 1 and "lost frames 2-3, 7 " in outcome.err
+    assert outcome.json["streams"]["w1"]["lost_frames"] == [[2, 3], [7, 7]]
+    pieces = [
+        sent[first : first + FRAME_BYTES] for first in range(0, len(sent), FRAME_BYTES)
+    ]
+    assert Path("out").read_bytes() == b"".join(pieces[:2] + pieces[4:7] + pieces[8:])
+
+
+@pytest.mark.parametrize(
+    "changes, cut, cause",
+    [
+        ([], 200_003, "the recording is truncated"),
+        ([], 0, "no burst in 0 samples"),
+        (["--set=length=2304"], None, "does not match the signal in its length"),
+        (
+            ["--set=transmitters.tx1.messages.w1.code.seed=99"],
+            None,
+            "signal in its codes",
+        ),
+        (["--set=air.fft_size=128"], None, "does not match the signal"),
+    ],
+)
+def test_what_went_wrong_is_said(command, recording, changes, cut, cause):
+    Path("cut.cf32").write_bytes(recording[0].tobytes()[:cut])
+    outcome = receive(command, "file:cut.cf32", *changes)
+    assert outcome.status == 1 and cause in outcome.err
+
+
+@pytest.mark.parametrize(
+    "name", ["a.cs16", "a.cu8", "a b.SC8", "a.sigmf-data", "é.sigmf"]
+)
+def test_recordings_of_every_format(command, name):
+    Path("in").write_bytes(random_bytes(300))
+    words = ("--transmitter=tx1", "--in=in", "--sink", f"file:{name}", "--samp-rate=2M")
+    assert command("tx", LINK, *words, "--freq=915M").status == 0
+    found = receive(command, f"file:{name}", "--json").json
+    assert Path("out").read_bytes() == random_bytes(300)
+    assert found["sample_rate"] == (2e6 if "sigmf" in name else 1e6)
+    if name.endswith("data"):
+        meta = json.loads(Path("a.sigmf-meta").read_text())
+        assert meta["captures"] == [{"core:sample_start": 0, "core:frequency": 915e6}]
+    elif name.endswith("sigmf"):
+        assert tarfile.open(name).getnames() == ["é/é.sigmf-meta", "é/é.sigmf-data"]
+
+
+def write_meta(fields, capture={}):
+    Path("a.sigmf-meta").write_text(json.dumps({"global": fields, "captures": [capture]}))
+
+
+def test_sigmf_as_others_write_it():
+    Path("x.bin").write_bytes(
+        b"head" + np.array([32767, 0, 0, -32767], ">i2").tobytes() + b"z"
+    )
+    fields = {
+        "core:datatype": "ci16_be",
+        "core:dataset": "x.bin",
+        "core:trailing_bytes": 1,
+    }
+    write_meta(fields, {"core:header_bytes": 4})
+    source, out = RecordingSource(Path("a.sigmf-meta")), np.zeros(8, np.complex64)
+    assert source.work([], [out]) == 2 and list(out[:2]) == [1, -1j]
+    assert source.stray_bytes == b""
+
+
+@pytest.mark.parametrize(
+    "fields, cause",
+    [
+        ({"core:datatype": "rf32_le"}, "not a complex type"),
+        ({"core:datatype": "cu8", "core:num_channels": 2}, "several channels"),
+        ({"core:datatype": "cu8", "core:sample_rate": "1M"}, "core:sample_rate"),
+        ({"core:datatype": "cu8", "core:dataset": "../x"}, "not a file's name"),
+        ([], '"global"'),
+    ],
+)
+def test_bad_sigmf_is_refused(command, fields, cause):
+    write_meta(fields)
+    receive(command, "file:a.sigmf-data").assert_refused("a.sigmf-meta", cause)
+    assert os.listdir() == ["a.sigmf-meta"]
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        ([LINK, "--sink=file:x"], "give --transmitter"),
+        ([LINK, "--transmitter=tx1", "--sink=x.cf32"], "none of file:PATH"),
+        ([LINK, "--transmitter=tx1", "--sink=uhd:"], "needs --freq"),
+        ([LINK, "--transmitter=tx1", "--sink=file:in"], "would be overwritten"),
+        ([LINK, "--transmitter=tx1", "--sink=file:/dev/full"], "No space left"),
+        ([LINK, "--transmitter=tx1", "--sink=file:x", "--set=air.prefix=70"], "prefix"),
+        (
+            ["ic-alamouti-2k", "--transmitter=tx1", "--sink=file:x"],
+            "each antenna (tx1.1, tx1.2)",
+        ),
+        (["bc-awgn", "--sink=file:x"], "one entry for each stream"),
+        (["dmic-or", "--sink=file:x"], "cannot go on the air"),
+    ],
+)
+def test_tx_refuses(command, words, cause):
+    Path("in").write_bytes(b"text")
+    command("tx", *words, "--in=in").assert_refused(cause)
+    assert os.listdir() == ["in"]
+
+
+def test_bursts_have_the_tags_that_radios_read():
+    block = multiuser.air_transmitter(LINK, "tx1", start_time=1.8e9 + 0.999, padding=500)
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    graph.connect(source_of(random_bytes(FRAME_BYTES + 1)), block, sink)
+    run(graph)
+    length = BurstLayout(Link.load(LINK)).length
+    tags = [(one.offset, str(one.key), pmt.to_python(one.value)) for one in sink.tags()]
+    assert len(sink.data()) == 2 * length + 500 and len(tags) == 12
+    assert tags[4:8] == [
+        (length, "tx_sob", True),
+        (length, "burst_length", length),
+        (length, "tx_time", (1_800_000_001, approx(length / 1e6 - 0.001, abs=2e-7))),
+        (2 * length - 1, "tx_eob", True),
+    ]
+
+
+def test_packets_cross_with_another_layout():
+    link = Link.load(LINK, {"air": {"fft_size": 128, "preamble": 8, "gap": 3000}})
+    assert Link.parse(link.to_yaml()).to_yaml() == link.to_yaml()
+    packet = source_of(random_bytes(300), [tag(0, "length", 300)])
+    (samples,), _ = run_block(
+        multiuser.air_transmitter(link, "tx2", "length"), [packet], "c"
+    )
+    _, messages = run_block(multiuser.air_receiver(link, "rx2"), [samples], "b")
+    assert messages["pdus"] == [random_bytes(300)]
+    assert list(np.isnan(messages["status"][0]["snrs_db"])) == [True, False]
+    with pytest.raises(InputError, match="start time"):
+        multiuser.air_transmitter(link, "tx2", start_time=-1)

@@ -19,6 +19,21 @@ constexpr float least_prominence = 6;
 constexpr float least_peak = 20;
 constexpr float sure_peak = 45;
 
+//! Over the lines' geometric mean: so much a tone can count for.
+constexpr float line_ceiling = 16;
+
+std::vector<float>
+comb_sums(const air_spec& spec, const std::vector<float>& spectrum, size_t size)
+{
+    std::vector<float> sums(size / spec.fft_size);
+    for (size_t line = 0; line < spec.carriers; line++) {
+        const size_t bin = (line + spec.fft_size - spec.carriers / 2) % spec.fft_size;
+        for (size_t c = 0; c < sums.size(); c++)
+            sums[c] += spectrum[bin * sums.size() + c];
+    }
+    return sums;
+}
+
 int power_of_two_from(int64_t least)
 {
     int size = 1;
@@ -68,22 +83,22 @@ burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
         d_powers[i] += 1e-3F; // for silence
     volk_32f_log2_32f(d_powers.data(), d_powers.data(), size);
 
-    const size_t combs = size / d_spec.fft_size;
-    std::vector<float> sums(combs);
-    for (size_t line = 0; line < d_spec.carriers; line++) {
-        const size_t bin =
-            (line + d_spec.fft_size - d_spec.carriers / 2) % d_spec.fft_size;
-        for (size_t c = 0; c < combs; c++)
-            sums[c] += d_powers[bin * combs + c];
-    }
-    const auto best = std::max_element(sums.begin(), sums.end()) - sums.begin();
-    const float highest = sums[best];
-    const auto middle = sums.begin() + static_cast<ptrdiff_t>(combs - 1) / 2;
+    std::vector<float> sums = comb_sums(d_spec, d_powers, size);
+    const auto lines = static_cast<float>(d_spec.carriers);
+    const float highest = *std::max_element(sums.begin(), sums.end()) / lines;
+    const auto middle = sums.begin() + static_cast<ptrdiff_t>(sums.size() - 1) / 2;
     std::nth_element(sums.begin(), middle, sums.end());
+
+    // Powers tell the comb's place better, since transmitters can cancel on some lines.
+    const float most = line_ceiling * std::exp2(highest);
+    volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
+    for (size_t i = 0; i < size; i++)
+        d_powers[i] = std::min(d_powers[i], most);
+    const std::vector<float> powers = comb_sums(d_spec, d_powers, size);
+    const auto best = std::max_element(powers.begin(), powers.end()) - powers.begin();
     return { position,
-             (highest - *middle) * static_cast<float>(M_LN2) /
-                 static_cast<float>(d_spec.carriers),
-             static_cast<double>(best) / static_cast<double>(combs) };
+             (highest - *middle / lines) * static_cast<float>(M_LN2),
+             static_cast<double>(best) / static_cast<double>(sums.size()) };
 }
 
 std::optional<burst_place> burst_finder::correlate(const sample_history& samples,

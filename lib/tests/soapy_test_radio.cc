@@ -13,11 +13,13 @@
 #include <algorithm>
 #include <complex>
 #include <fstream>
+#include <utility>
 
 namespace {
 
 using sample = std::complex<float>;
 
+constexpr size_t buffer_samples = 131072; //!< only a full one is sent, as by a HackRF
 constexpr size_t lost_samples = 5000;
 constexpr size_t most_samples = 1000; //!< in a call, as a real radio's packets have
 
@@ -98,11 +100,13 @@ public:
                     long /*timeout*/) override
     {
         const size_t taken = std::min(count, most_samples);
-        for (size_t c = 0; c < d_sent.size(); c++)
-            d_sent[c].write(static_cast<const char*>(buffers[c]), bytes(taken)).flush();
-        d_samples += taken;
-        if (taken == count && (flags & SOAPY_SDR_END_BURST) != 0)
-            d_calls << "end " << d_samples << '\n';
+        d_held.resize(d_sent.size());
+        for (size_t c = 0; c < d_sent.size(); c++) {
+            d_held[c].append(static_cast<const char*>(buffers[c]), bytes(taken));
+            if (d_held[c].size() >= buffer_samples * sizeof(sample) ||
+                (flags & SOAPY_SDR_END_BURST) != 0)
+                d_sent[c] << std::exchange(d_held[c], "") << std::flush;
+        }
         return static_cast<int>(taken);
     }
 
@@ -136,6 +140,7 @@ private:
     std::ofstream d_calls;
     std::ifstream d_heard;
     std::vector<std::ofstream> d_sent;
+    std::vector<std::string> d_held;
     size_t d_samples = 0;
     double d_rate = 0;
 };

@@ -136,8 +136,8 @@ def _open_soapy(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) 
             if tuning.antenna:
                 radio.set_antenna(channel, tuning.antenna)
         _check_rate(endpoint, tuning.sample_rate, radio.get_sample_rate(0))
-    if sends:
-        radio.set_length_tag_name(LENGTH_TAG)
+    # The sink gets no length tag. With one, it starts from an uninitialised count and
+    # drops bursts (gr-soapy 3.10.4 to 3.10.12), so padding must push the last one out.
     return radio
 
 

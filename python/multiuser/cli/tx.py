@@ -21,6 +21,10 @@ from . import common, radio_options
 #: A radio plays its buffer after the flowgraph has ended.
 DRAIN_SECONDS = 0.5
 
+PADDING = 8192
+#: Two of a HackRF's buffers.
+SOAPY_PADDING = 1 << 18
+
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "tx", run)
@@ -58,9 +62,8 @@ def add_parser(commands: Any) -> None:
     option(
         "--padding",
         type=count,
-        default=8192,
         metavar="N",
-        help="zeros after the last burst (default 8192)",
+        help=f"zeros after the last burst (default {PADDING}; {SOAPY_PADDING} for soapy:)",
     )
 
 
@@ -172,6 +175,8 @@ def run(arguments: argparse.Namespace) -> int:
     ):
         raise InputError("--start-time goes with a uhd: sink and a --time-source")
 
+    usual = SOAPY_PADDING if arguments.sink[0].kind == "soapy" else PADDING
+    padding = usual if arguments.padding is None else arguments.padding
     senders = [
         air_transmitter(
             link,
@@ -180,7 +185,7 @@ def run(arguments: argparse.Namespace) -> int:
             LENGTH_TAG,
             None,
             tuning.sample_rate,
-            arguments.padding,
+            padding,
         )
         for t in chosen
     ]

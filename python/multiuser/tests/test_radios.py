@@ -57,8 +57,6 @@ def test_two_transmitters_through_gr_soapy(start):
     calls = Path("calls.txt").read_text().splitlines()
     assert {"frequency 1 915000000", "gain 1 20", "antenna 0 B"} < set(calls)
     length = multiuser.BurstLayout(multiuser.Link.load(LINK)).length
-    ends = [length * n for n in range(1, 10)] + [9 * length + 8192]
-    assert [call for call in calls if "end" in call] == [f"end {n}" for n in ends]
 
     sum(np.fromfile(f"tx{n}.cf32", np.complex64) for n in (0, 1)).tofile("rx.cf32")
     whole = start(
@@ -66,7 +64,8 @@ def test_two_transmitters_through_gr_soapy(start):
     )
     source = f"{RADIO},overflow={3 * length + 1000}"
     hit = start("rx", LINK, "--receiver=rx1", "--source", source, "--out=-", *tuning)
-    assert ended(whole)[:2] == (0, files[1])
+    status, out, err = ended(whole)
+    assert (status, out) == (0, files[1]), err
     status, out, err = ended(hit)
     assert status == 1 and "lost frames 3-4 " in err
     assert out == files[0][: 3 * 117] + files[0][5 * 117 :]

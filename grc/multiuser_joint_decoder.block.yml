@@ -62,6 +62,11 @@ parameters:
   label: Iterations
   dtype: int
   default: '100'
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: part
 - id: rule
   label: Rule
   dtype: enum
@@ -113,11 +118,12 @@ templates:
             rule=${rule}, flexible=${flexible},
     % if kind == 'byte':
             powers=[1] * len(${codes}),
-        ).with_inner_codes(${inner}).on_discrete_channel(${table}, ${flip}, ${combine}))
+        ).with_inner_codes(${inner}).on_discrete_channel(${table}, ${flip}, ${combine}),
+        threads=${threads})
     % else:
             powers=${powers}, phases_deg=${phases_deg},
             antennas=${antennas}, detector=${detector},
-        ).with_inner_codes(${inner}), ${snr_db})
+        ).with_inner_codes(${inner}), ${snr_db}, ${threads})
     % endif
   callbacks:
   - set_snr_db(${snr_db})
@@ -136,6 +142,7 @@ documentation: |-
   Wants: the messages to put out, counted from 0 and in rising order.
   SNR: 1/N0, until an "snr_db" tag on y says otherwise.
   Iterations: the most for a frame. Decoding stops when the wanted messages satisfy their parity checks.
+  Threads: that decode frames side by side. The output keeps its order.
   Rule: min-sum is faster, but costs tenths of a dB at low rates.
   Antennas: 1, or 2 for Alamouti's code, for each transmitter; or empty for all 1. Each antenna has an input h.
   Flexible: for each frame, decode only as many unwanted messages as the gains call for.

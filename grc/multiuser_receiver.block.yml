@@ -28,6 +28,11 @@ parameters:
   dtype: int
   default: '1'
   hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: part
 - id: overrides
   label: Overrides
   dtype: raw
@@ -44,12 +49,12 @@ outputs:
 - {id: status, domain: message, optional: true}
 
 asserts:
-- ${ transmitters > 0 and streams > 0 }
+- ${ transmitters > 0 and streams > 0 and threads > 0 }
 - ${ isinstance(overrides, dict) }
 
 templates:
   imports: from gnuradio import multiuser
-  make: multiuser.receiver(multiuser.Link.load(${link}, ${overrides}), ${receiver})
+  make: multiuser.receiver(multiuser.Link.load(${link}, ${overrides}), ${receiver}, ${threads})
 
 documentation: |-
   One receiver of a link. It decodes jointly, checks each frame's CRC, and puts out the bytes of good frames only.
@@ -61,6 +66,7 @@ documentation: |-
   Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
   Transmitters: how many the link has. One with two antennas counts twice.
   Streams: how many it wants; a multiple-access receiver has one for each user.
+  Threads: that decode frames side by side. The output keeps its order.
   Overrides: changes to the link, such as {"receivers.rx1.iterations": 50}.
 
   pdus: each packet that arrived whole, if the Transmitter has a packet length tag.

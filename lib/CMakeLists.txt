@@ -20,6 +20,7 @@ add_library(multiuser-core OBJECT
     air/stream_reassembler.cc
     base/files.cc
     base/instruction_set.cc
+    base/random.cc
     base/text.cc
     channel/box_muller.cc
     channel/channel_model.cc
@@ -58,6 +59,7 @@ add_library(multiuser-core OBJECT
     decode/descrambler.cc
     decode/despreader.cc
     decode/detector.cc
+    decode/gathering_decoder.cc
     decode/gaussian_detector.cc
     decode/layered_decoder.cc
     decode/layered_kernels.cc
@@ -144,6 +146,7 @@ add_library(gnuradio-multiuser SHARED
     blocks/decoding_block.cc
     blocks/encoder_impl.cc
     blocks/error_rate_meter_impl.cc
+    blocks/fec.cc
     blocks/frame_block.cc
     blocks/idma_receiver_impl.cc
     blocks/idma_spreader_impl.cc
@@ -158,7 +161,8 @@ add_library(gnuradio-multiuser SHARED
 )
 target_include_directories(gnuradio-multiuser PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-target_link_libraries(gnuradio-multiuser PUBLIC gnuradio::gnuradio-runtime PRIVATE multiuser-core)
+target_link_libraries(gnuradio-multiuser 
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec PRIVATE multiuser-core)
 target_precompile_headers(gnuradio-multiuser PRIVATE <filesystem> <future> <gnuradio/block.h>)
 set_target_properties(gnuradio-multiuser PROPERTIES
     VERSION ${PROJECT_VERSION}

@@ -55,6 +55,10 @@ public:
         return d_block[d_used++];
     }
 
+    //! The next words of a stream that has given only whole blocks; `count` is a multiple
+    //! of 16.
+    void fill_words(void* words, size_t count);
+
     //! Uniform on 0 .. bound - 1, up to a bias of bound / 2^64.
     uint64_t below(uint64_t bound) { return word() % bound; }
 

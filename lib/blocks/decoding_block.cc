@@ -23,11 +23,13 @@ void decoding_block::restart()
 
 bool decoding_block::step()
 {
-    const bool has_pushed =
-        observe([&](const observation& frame, const pmt::pmt_t& status) {
-            d_in_flight.push_back(status);
-            d_decoder.push(frame);
-        });
+    const auto push = [&](const observation& frame, const pmt::pmt_t& status) {
+        d_in_flight.push_back(status);
+        d_decoder.push(frame);
+    };
+    bool has_pushed = false;
+    while (observe(push))
+        has_pushed = true;
     if (!has_pushed) {
         if (d_in_flight.empty())
             return false;

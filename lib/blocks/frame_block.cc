@@ -13,19 +13,36 @@ namespace {
 //! Short frames still move in batches of this many items.
 constexpr size_t least_backlog = 8192;
 
+constexpr size_t most_buffered = 1 << 17;
+
 } // namespace
 
 frame_block::frame_block(size_t backlog) : d_backlog(std::max(backlog, least_backlog))
 {
     set_tag_propagation_policy(TPP_DONT);
+    ask_for_long_buffers();
     for (int port = 0; port < input_signature()->max_streams(); port++)
         d_inputs.push_back({ item_queue(input_signature()->sizeof_stream_item(port)) });
     for (int port = 0; port < output_signature()->max_streams(); port++)
         d_outputs.emplace_back(output_signature()->sizeof_stream_item(port));
 }
 
+// With a frame or less in a buffer, threads would wake each other several times a frame.
+// A block has a say in its input buffers only through its rate, which start() sets right.
+void frame_block::ask_for_long_buffers()
+{
+    set_relative_rate(1, std::min(4 * d_backlog, most_buffered) / 2);
+}
+
+bool frame_block::stop()
+{
+    ask_for_long_buffers();
+    return block::stop();
+}
+
 bool frame_block::start()
 {
+    set_relative_rate(1, 1);
     // start() and unlock() both empty the flowgraph's buffers. With the queues empty too,
     // all blocks begin again at the start of a frame.
     for (input_port& port : d_inputs) {

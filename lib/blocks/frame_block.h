@@ -19,6 +19,7 @@ class frame_block : public virtual gr::block
 {
 public:
     bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& required) override;
     int general_work(int noutput_items,
                      gr_vector_int& ninput_items,
@@ -74,6 +75,7 @@ private:
     std::pair<size_t, bool> look_upstream(size_t port) const;
     size_t take(size_t port, const void* items, size_t available);
     void release(size_t port, size_t taken);
+    void ask_for_long_buffers();
     void emit(size_t port, void* items, size_t space);
     bool has_output() const;
 

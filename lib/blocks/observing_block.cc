@@ -7,11 +7,17 @@
 #include "blocks/ports.h"
 
 namespace gr::multiuser {
+namespace {
+
+//! Each call of a block wakes its neighbours, so frames that wait are taken together.
+constexpr size_t batch_samples = 1 << 16;
+
+} // namespace
 
 observing_block::observing_block(size_t length,
                                  const receiver_model& model,
                                  double snr_db)
-    : frame_block(2 * length),
+    : frame_block(std::max(2 * length, batch_samples)),
       d_length(length),
       d_flip(model.discrete ? std::optional(model.discrete->flip) : std::nullopt)
 {

@@ -9,7 +9,6 @@
 #include "channel/transitions.h"
 
 #include <cmath>
-#include <cstring>
 
 namespace gr::multiuser {
 namespace {
@@ -21,10 +20,7 @@ void fill_gaussian(random_stream random,
                    std::vector<sample>& values)
 {
     values.resize(padded_length(count));
-    for (sample& value : values) {
-        const uint64_t word = random.word();
-        std::memcpy(static_cast<void*>(&value), &word, sizeof(word));
-    }
+    random.fill_words(values.data(), values.size());
     transform(deviation, values.data(), values.size());
     values.resize(count);
 }

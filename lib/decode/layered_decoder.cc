@@ -5,6 +5,7 @@
 #include "base/dispatch.h"
 #include "code/base_matrix.h"
 
+#include <cmath>
 #include <numeric>
 
 namespace gr::multiuser {
@@ -59,6 +60,8 @@ layered_decoder::layered_decoder(ldpc_code::sptr code,
     for (size_t slot = 0; slot < slots; slot++)
         d_channels.emplace_back(d_sent_posteriors.size());
     schedule_checks();
+    if (!d_schedule.has_mirrors)
+        d_negative.resize(d_code->n());
     for (const uint32_t column : d_code->transmitted_columns()) {
         const size_t offset = offset_of(column);
         if (d_transmitted.empty() ||
@@ -84,6 +87,10 @@ void layered_decoder::schedule_checks()
     const size_t lanes = d_kernels.lanes;
     d_schedule.slots = d_slots;
     d_schedule.has_mirrors = d_margin > 0;
+    size_t terms = 0;
+    for (size_t c = 0; c < d_code->n(); c += base.lifting)
+        terms = std::max(terms, 1 + d_code->matrix().column(c).size());
+    d_schedule.may_saturate = terms * max_message > INT16_MAX;
     for (const auto& layer : base.rows) {
         if (layer.empty())
             continue;
@@ -168,11 +175,29 @@ void layered_decoder::iterate()
         d_schedule,
         { d_posteriors.data(), d_messages.data(), d_keep.data(), d_scratch.data() });
     d_keep.fill(all_bits);
+    d_undecided =
+        d_kernels.signs(d_posteriors.data(), d_negative.size(), d_negative.data());
 }
 
 slot_set layered_decoder::satisfied(slot_set candidates) const
 {
-    return d_kernels.satisfied(d_schedule, d_posteriors.data(), candidates);
+    if (d_negative.empty())
+        return d_kernels.satisfied(d_schedule, d_posteriors.data(), candidates);
+    const int lane_bits = std::ilogb(d_slots);
+    const slot_set* negative = d_negative.data();
+    const check_schedule::edge* edge = d_schedule.edges.data();
+    candidates &= ~d_undecided;
+    for (const auto [degree, count] : d_schedule.runs) {
+        for (size_t i = 0; i < count && candidates != 0; i++, edge += degree) {
+            slot_set parity = 0;
+            for (size_t e = 0; e < degree; e++)
+                parity ^= negative[edge[e].offset >> lane_bits];
+            candidates &= ~parity;
+        }
+        if (candidates == 0)
+            break;
+    }
+    return candidates;
 }
 
 void layered_decoder::get_certainty(size_t slot, llr* certain) const
@@ -188,6 +213,16 @@ std::vector<uint8_t> layered_decoder::information_bits(size_t slot) const
 {
     const llr* posteriors = d_posteriors.data() + slot;
     std::vector<uint8_t> bits(d_information_offsets.size());
+    if (!d_negative.empty()) {
+        const index_list& columns = d_code->information_columns();
+        std::transform(columns.begin(),
+                       columns.end(),
+                       bits.begin(),
+                       [slot, negative = d_negative.data()](uint32_t c) {
+                           return negative[c] >> slot & 1;
+                       });
+        return bits;
+    }
     std::transform(d_information_offsets.begin(),
                    d_information_offsets.end(),
                    bits.begin(),

@@ -81,7 +81,11 @@ private:
     aligned_array<llr> d_messages;
     aligned_array<llr> d_keep;
     aligned_array<llr> d_scratch;
-    aligned_array<llr> d_sent_posteriors;       //!< working space of set_channel()
+    aligned_array<llr> d_sent_posteriors; //!< working space of set_channel()
+    //! If each lane is a slot: every column's negative slots, and the slots with any
+    //! undecided bit. They fit the nearest cache, as the posteriors do not.
+    std::vector<slot_set> d_negative;
+    slot_set d_undecided = 0;
     std::vector<aligned_array<llr>> d_channels; //!< by slot, as the posteriors hold them
 };
 

@@ -98,11 +98,14 @@ HWY_INLINE llrs replace_term(llrs sum, llrs& held, llrs wanted)
     return moved;
 }
 
+//! What is to be done with a new posterior. Mirrored ones are always guarded.
+enum class storing { plain, guarded, mirrored };
+
 /*!
  * Updates one vector of checks. Each edge gets the combination of the edges before it
  * (from a forward pass) with those after it (from a backward pass).
  */
-template <typename Rule, bool Mirrored>
+template <typename Rule, storing Storing>
 HWY_INLINE void update_check(size_t degree,
                              const edge* HWY_RESTRICT edges,
                              llr* HWY_RESTRICT posteriors,
@@ -117,7 +120,6 @@ HWY_INLINE void update_check(size_t degree,
     llrs signs = hn::Zero(llr_tag);
     HWY_UNROLL(12)
     for (size_t e = 0; e < degree; e++) {
-
         inputs[e] = hn::SaturatedSub(hn::LoadU(llr_tag, posteriors + edges[e].offset),
                                      old_message(e));
         signs = hn::Xor(signs, inputs[e]);
@@ -126,12 +128,15 @@ HWY_INLINE void update_check(size_t degree,
     const auto answer = [&](size_t e, magnitudes others) HWY_ATTR {
         const llrs negative = hn::BroadcastSignBit(hn::Xor(signs, inputs[e]));
         const llrs message = hn::Sub(hn::Xor(Rule::leave(others), negative), negative);
-        llrs held = old_message(e);
+        llrs held = Storing == storing::plain ? message : old_message(e);
         const llrs posterior =
-            replace_term(hn::LoadU(llr_tag, posteriors + edges[e].offset), held, message);
+            Storing == storing::plain
+                ? hn::Add(inputs[e], message)
+                : replace_term(
+                      hn::LoadU(llr_tag, posteriors + edges[e].offset), held, message);
         hn::Store(held, llr_tag, messages + e * lanes);
         hn::StoreU(posterior, llr_tag, posteriors + edges[e].offset);
-        if (Mirrored)
+        if (Storing == storing::mirrored)
             hn::StoreU(posterior, llr_tag, posteriors + edges[e].mirror);
     };
 
@@ -157,7 +162,7 @@ HWY_INLINE void update_check(size_t degree,
 //! Small degrees are compiled one by one, which keeps a check in registers.
 constexpr size_t max_unrolled_degree = 10;
 
-template <typename Rule, bool Mirrored, size_t Degree = 2>
+template <typename Rule, storing Storing, size_t Degree = 2>
 HWY_FLATTEN void update_run(check_schedule::run run,
                             const edge* edges,
                             llr* messages,
@@ -166,7 +171,7 @@ HWY_FLATTEN void update_run(check_schedule::run run,
     constexpr bool unrolled = Degree <= max_unrolled_degree;
     if constexpr (unrolled)
         if (run.degree != Degree)
-            return update_run<Rule, Mirrored, Degree + 1>(run, edges, messages, state);
+            return update_run<Rule, Storing, Degree + 1>(run, edges, messages, state);
 
     const size_t degree = unrolled ? Degree : run.degree;
     const llrs keep = hn::Load(llr_tag, state.keep);
@@ -178,7 +183,7 @@ HWY_FLATTEN void update_run(check_schedule::run run,
         unrolled ? own_before.data()
                  : reinterpret_cast<magnitudes*>(state.scratch + degree * lanes);
     for (size_t i = 0; i < run.count; i++, edges += degree, messages += degree * lanes)
-        update_check<Rule, Mirrored>(
+        update_check<Rule, Storing>(
             degree, edges, posteriors, messages, keep, inputs, before);
 }
 
@@ -190,9 +195,11 @@ void iterate_with(const check_schedule& schedule, const layered_state& state)
         const edge* edges = schedule.edges.data() + first;
         llr* messages = state.messages + first * lanes;
         if (schedule.has_mirrors)
-            update_run<Rule, true>(run, edges, messages, state);
+            update_run<Rule, storing::mirrored>(run, edges, messages, state);
+        else if (schedule.may_saturate)
+            update_run<Rule, storing::guarded>(run, edges, messages, state);
         else
-            update_run<Rule, false>(run, edges, messages, state);
+            update_run<Rule, storing::plain>(run, edges, messages, state);
         first += size_t{ run.degree } * run.count;
     }
 }
@@ -245,6 +252,18 @@ satisfied(const check_schedule& schedule, const llr* posteriors, slot_set candid
     return candidates & ~slots_with_sign(failed, schedule.slots);
 }
 
+slot_set signs(const llr* posteriors, size_t vectors, slot_set* negative)
+{
+    magnitudes least = hn::Set(magnitude_tag, 1);
+    for (size_t v = 0; v < vectors; v++) {
+        const llrs posterior = hn::Load(llr_tag, posteriors + v * lanes);
+        negative[v] = slots_with_sign(posterior, lanes);
+        least = hn::Min(least, hn::BitCast(magnitude_tag, posterior));
+    }
+    return slots_with_sign(hn::Sub(hn::BitCast(llr_tag, least), hn::Set(llr_tag, 1)),
+                           lanes);
+}
+
 void replace(llr* sums, llr* held, const llr* wanted, size_t count)
 {
     for (size_t i = 0; i < count; i += lanes) {
@@ -269,7 +288,7 @@ void subtract(llr* a, const llr* b, size_t count)
 
 layered_kernels layered_table()
 {
-    return { lanes, iterate, satisfied, replace, subtract };
+    return { lanes, iterate, satisfied, signs, replace, subtract };
 }
 
 } // namespace gr::multiuser::HWY_NAMESPACE

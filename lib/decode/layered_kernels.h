@@ -27,6 +27,7 @@ struct check_schedule {
     std::vector<edge> edges;
     size_t slots = 1; //!< lane l works on the frame in slot l mod slots
     bool has_mirrors = false;
+    bool may_saturate = true; //!< false if no posterior can leave 16 bits
 };
 
 struct layered_state {
@@ -45,6 +46,8 @@ struct layered_kernels {
     slot_set (*satisfied)(const check_schedule&,
                           const llr* posteriors,
                           slot_set candidates);
+    //! For each vector, its negative lanes. Returns the lanes that are 0 in any.
+    slot_set (*signs)(const llr* posteriors, size_t vectors, slot_set* negative);
     //! Moves a term of each sum from `held` to `wanted`, as far as the sum has room. The
     //! arrays are aligned and of padded_length(count).
     void (*replace)(llr* sums, llr* held, const llr* wanted, size_t count);

@@ -137,12 +137,14 @@ public:
         d_decoded.resize(d_decoders.size());
     }
 
-    void run(double snr_db, uint64_t seed)
+    void run(double snr_db, const simulation_options& options)
     {
         // By its value, so a point's frames are the same in any sweep that includes it.
         const auto point = static_cast<uint64_t>(std::llround(snr_db * 1e6));
         while (const auto frame = d_tally.next_frame()) {
-            d_in_flight.emplace_back(*frame, d_source.transmit({ seed, point, *frame }));
+            d_in_flight.emplace_back(
+                *frame,
+                d_source.transmit({ options.seed, point, options.first_frame + *frame }));
             for (size_t r = 0; r < d_decoders.size(); r++) {
                 const observation received = d_source.receive(r, snr_db).view();
                 timed([&] { d_decoders[r].push(received); });
@@ -233,7 +235,7 @@ simulation_point simulate_point(const link_description& link,
     for (unsigned j = 0; j < std::min<uint64_t>(options.jobs, options.frames); j++)
         jobs.push_back(std::async(std::launch::async, [&] {
             const stop_guard own_guard{ counts };
-            worker(link, counts).run(snr_db, options.seed);
+            worker(link, counts).run(snr_db, options);
         }));
 
     for (auto& job : jobs) {

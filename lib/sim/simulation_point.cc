@@ -14,6 +14,29 @@ double ratio(uint64_t errors, uint64_t trials)
 
 } // namespace
 
+simulation_point& simulation_point::operator+=(const simulation_point& later)
+{
+    if (later.frames == 0)
+        return *this;
+    snr_db = later.snr_db;
+    frames += later.frames;
+    frame_errors += later.frame_errors;
+    iterations += later.iterations;
+    seconds += later.seconds;
+    decode_seconds += later.decode_seconds;
+    widened += later.widened;
+    for (const auto& [choice, count] : later.choices)
+        choices[choice] += count;
+    messages.resize(later.messages.size());
+    for (size_t m = 0; m < messages.size(); m++) {
+        messages[m].name = later.messages[m].name;
+        messages[m].bits += later.messages[m].bits;
+        messages[m].bit_errors += later.messages[m].bit_errors;
+        messages[m].frame_errors += later.messages[m].frame_errors;
+    }
+    return *this;
+}
+
 double simulation_point::fer() const { return ratio(frame_errors, frames); }
 
 std::pair<double, double> simulation_point::fer_interval() const

@@ -45,6 +45,24 @@ void expect_circular_gaussian(const std::vector<sample>& values, double variance
 
 MULTIUSER_SUITE(qa_channel);
 
+CPPUNIT_TEST_FIXTURE(qa_channel, noise_is_box_and_mullers_of_the_stream)
+{
+    on_every_instruction_set([] {
+        received_frame received;
+        channel_model({ fading::none, 0, { { 0 } } })
+            .propagate({ nullptr }, 5000, 0, 0, { 3 }, received);
+        random_stream random({ 3 }, random_use::noise);
+        for (const sample value : received.samples) {
+            const uint64_t word = random.word();
+            const double u = static_cast<float>((word & INT32_MAX) | 1) * 0x1p-31;
+            const auto expected =
+                std::polar(std::sqrt(-std::log(u)),
+                           static_cast<int32_t>(word >> 32) * 0x1p-31 * M_PI);
+            CPPUNIT_ASSERT_LESS(1e-5, std::abs(std::complex<double>(value) - expected));
+        }
+    });
+}
+
 CPPUNIT_TEST_FIXTURE(qa_channel, gains_and_noise_are_independent_gaussians)
 {
     on_every_instruction_set([] {

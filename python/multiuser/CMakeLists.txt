@@ -21,6 +21,7 @@ multiuser_add_extension(multiuser_python
     bindings/arrays.cc
     bindings/blocks_python.cc
     bindings/code_python.cc
+    bindings/fec_python.cc
     bindings/idma_python.cc
     bindings/link_frames_python.cc
     bindings/link_python.cc
@@ -45,6 +46,8 @@ set(modules
     analysis.py
     benchmark.py
     chart.py
+    checkpoint.py
+    cluster.py
     code_design.py
     densities.py
     idma.py
@@ -53,6 +56,7 @@ set(modules
     plots.py
     regions.py
     results.py
+    scale_benchmark.py
     simulation.py
     transfer.py
 )

@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from tqdm import tqdm
 
+from .checkpoint import Checkpoint
+from .cluster import run_shared
 from .multiuser_python import (
     Code,
     InputError,
@@ -148,7 +150,7 @@ def whole(name: str, value: Any, least: int, most: int = 2**63 - 1) -> int:
     return int(value)
 
 
-def _show(bar: tqdm, frames: int, errors: int | None, point: Point) -> None:
+def _show(bar: tqdm, frames: Any, errors: Any, point: Point) -> None:
     """The bar shows whichever limit is nearer."""
     bar.n = max(point.frames / frames, point.frame_errors / errors if errors else 0)
     bar.set_postfix_str(f"{point.frame_errors} errors in {point.frames} frames")
@@ -183,6 +185,43 @@ def conditions(
     return [Condition(link, value) for value in snrs_db]
 
 
+def _no_report(point: Point) -> None:
+    pass
+
+
+def _run_stretch(
+    at: Condition,
+    seed: int,
+    jobs: int,
+    first: int,
+    frames: int,
+    errors: int | None,
+    report: Callable[[Point], None] = _no_report,
+) -> tuple[Point, bool]:
+    point, interrupted = run_point(
+        at.link, at.snr_db, frames, errors, seed, jobs, first, report
+    )
+    return point, interrupted
+
+
+def _go_on(
+    stretch: Callable[..., tuple[Point, bool]],
+    start: Point,
+    limits: tuple[int, int | None],
+    report: Callable[[Point], None],
+) -> tuple[Point, bool]:
+    frames, errors = (
+        limits[0] - start.frames,
+        limits[1] and limits[1] - start.frame_errors,
+    )
+    if frames == 0 or errors == 0:
+        return start, False
+    point, interrupted = stretch(
+        start.frames, frames, errors, lambda so_far: report(start + so_far)
+    )
+    return start + point, interrupted
+
+
 def sweep(
     points: Iterable[Condition],
     frames: int | None,
@@ -190,18 +229,29 @@ def sweep(
     seed: int,
     jobs: int | None,
     progress: bool,
+    checkpoint: Checkpoint | None = None,
+    ranks: Any = None,
 ) -> Iterator[Point]:
-    """Yields each point when it is done; on Ctrl-C, the unfinished one too."""
+    """Yields each point when it is done; on Ctrl-C, the unfinished one too.
+
+    It goes on from the `checkpoint`'s points. `ranks` is an MPI communicator.
+    """
     if frames is None and errors is None:
         frames, errors = DEFAULT_FRAMES, DEFAULT_ERRORS
     frames = whole("frames", FRAMES_TO_FIND_ERRORS if frames is None else frames, 1)
     errors = None if errors is None else whole("errors", errors, 1)
     seed = whole("the seed", seed, 0)
-    jobs = whole(
-        "jobs", len(os.sched_getaffinity(0)) if jobs is None else jobs, 1, MAX_JOBS
-    )
+    cores = 1 if ranks else len(os.sched_getaffinity(0))
+    jobs = whole("jobs", cores if jobs is None else jobs, 1, MAX_JOBS)
+    earlier = list(checkpoint.points) if checkpoint else []
+    earlier = ranks.bcast(earlier) if ranks else earlier
+    if any(
+        one.frames > frames or one.frame_errors > (errors or frames) for one in earlier
+    ):
+        raise InputError("the checkpoint has more frames or errors than this run")
+    run = partial(run_shared, ranks) if ranks else _go_on
 
-    for at in points:
+    for index, at in enumerate(points):
         with tqdm(
             total=1,
             desc=f"{at.snr_db:g} dB" if at.flip is None else f"flip {at.flip:g}",
@@ -209,10 +259,16 @@ def sweep(
             leave=False,
             disable=not progress,
         ) as bar:
-            show: Callable[[Point], None] = partial(_show, bar, frames, errors)
-            point, interrupted = run_point(
-                at.link, at.snr_db, frames, errors, seed, jobs, show
-            )
+
+            def report(so_far: Point) -> None:
+                _show(bar, frames, errors, so_far)
+                if checkpoint:
+                    checkpoint.update(index, so_far)
+
+            start = earlier[index] if index < len(earlier) else Point()
+            stretch = partial(_run_stretch, at, seed, jobs)
+            point, interrupted = run(stretch, start, (frames, errors), report)
+            report(point)
         point.flip = at.flip
         if point.frames > 0:
             yield point

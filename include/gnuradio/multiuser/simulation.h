@@ -12,7 +12,8 @@ struct simulation_options {
     uint64_t frames = 1000;         //!< the most frames
     std::optional<uint64_t> errors; //!< stop at the frame that brings this many errors
     uint64_t seed = 1;
-    unsigned jobs = 1; //!< threads; the counts do not depend on them
+    unsigned jobs = 1;        //!< threads; the counts do not depend on them
+    uint64_t first_frame = 0; //!< for going on from earlier counts
 };
 
 //! Errors in one message at one receiver, over information bits.
@@ -36,6 +37,9 @@ struct MULTIUSER_API simulation_point {
     //! How often flexible receivers started with each set, by names such as "rx1/w1+w2".
     std::map<std::string, uint64_t> choices;
     uint64_t widened = 0; //!< how often they had to add the other messages
+
+    //! Adds the counts of the frames that follow.
+    simulation_point& operator+=(const simulation_point& later);
 
     double fer() const;
     //! The 95% Clopper-Pearson interval.

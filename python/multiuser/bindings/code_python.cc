@@ -247,7 +247,9 @@ decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
     std::vector<sample> samples(length);
     decoded_arrays result =
         decode_frames(decoder, { code->k() }, frames, [&, in = llrs.data()](size_t f) {
-            std::copy_n(in + f * length, length, samples.begin());
+            auto* const parts = reinterpret_cast<float*>(samples.data());
+            for (size_t i = 0, count = length; i < count; i++)
+                parts[2 * i] = in[f * count + i];
             return observation{ samples.data(), { gains.data() }, 4 };
         });
     result.bits = py::list(result.bits)[0];

@@ -87,6 +87,11 @@ void bind_parts(py::module& module)
         .def_readonly("decodes", &receiver_spec::decodes, "Indices into Link.messages.")
         .def_readonly("iterations", &receiver_spec::iterations)
         .def_readonly("window", &receiver_spec::window)
+        .def_property_readonly(
+            "shift",
+            [](const receiver_spec& self) {
+                return shift_rule_names()[static_cast<size_t>(self.shift)];
+            })
         .def_readonly("flexible", &receiver_spec::is_flexible)
         .def_property_readonly(
             "detector",
@@ -208,6 +213,9 @@ void bind_links(py::module& module)
             "is_slow",
             [](const link& self) { return self.channel.is_slow(); },
             "Whether frames are in outage with some probability.")
+        .def_property_readonly(
+            "erasure_probability",
+            [](const link& self) { return self.channel.erasure_probability; })
         .def_property_readonly("blocks",
                                [](const link& self) { return self.channel.blocks; })
         .def_property_readonly(

@@ -14,6 +14,7 @@ py::tuple run_point(const link_description& link,
                     std::optional<uint64_t> errors,
                     uint64_t seed,
                     unsigned jobs,
+                    uint64_t first_frame,
                     const py::function& progress)
 {
     bool interrupted = false;
@@ -23,9 +24,52 @@ py::tuple run_point(const link_description& link,
     };
     const simulation_point point = [&] {
         const py::gil_scoped_release unlocked;
-        return simulate_point(link, snr_db, { frames, errors, seed, jobs }, report);
+        return simulate_point(
+            link, snr_db, { frames, errors, seed, jobs, first_frame }, report);
     }();
     return py::make_tuple(point, interrupted);
+}
+
+using message_counts = std::tuple<std::string, uint64_t, uint64_t, uint64_t>;
+using choice_counts = std::map<std::string, uint64_t>;
+
+simulation_point make_point(double snr_db,
+                            uint64_t frames,
+                            uint64_t frame_errors,
+                            uint64_t iterations,
+                            uint64_t widened,
+                            double seconds,
+                            double decode_seconds,
+                            const choice_counts& choices,
+                            const std::vector<message_counts>& messages)
+{
+    if (frame_errors > frames)
+        throw input_error("a point cannot have more errors than frames");
+    simulation_point point{ snr_db,     {},      frames,         frame_errors,
+                            iterations, seconds, decode_seconds, {},
+                            choices,    widened };
+    for (const auto& [name, bits, bit_errors, errors] : messages)
+        point.messages.push_back({ name, bits, bit_errors, errors });
+    return point;
+}
+
+//! For pickling.
+py::tuple reduced(const simulation_point& point)
+{
+    std::vector<message_counts> messages;
+    messages.reserve(point.messages.size());
+    for (const auto& [name, bits, bit_errors, errors] : point.messages)
+        messages.emplace_back(name, bits, bit_errors, errors);
+    return py::make_tuple(py::type::of<simulation_point>(),
+                          py::make_tuple(point.snr_db,
+                                         point.frames,
+                                         point.frame_errors,
+                                         point.iterations,
+                                         point.widened,
+                                         point.seconds,
+                                         point.decode_seconds,
+                                         point.choices,
+                                         messages));
 }
 
 } // namespace
@@ -40,12 +84,27 @@ void bind_simulation(py::module& module)
 
     using point = simulation_point;
     py::class_<point>(module, "Point", "The errors counted at one SNR.")
+        .def(py::init(&make_point),
+             "snr_db"_a = 0.0,
+             "frames"_a = 0,
+             "frame_errors"_a = 0,
+             "iterations"_a = 0,
+             "widened"_a = 0,
+             "seconds"_a = 0.0,
+             "decode_seconds"_a = 0.0,
+             "choices"_a = choice_counts(),
+             "messages"_a = std::vector<message_counts>())
+        .def("__reduce__", &reduced)
+        .def(
+            "__add__",
+            [](point sum, const point& later) { return sum += later; },
+            py::is_operator())
         .def_readonly("snr_db", &point::snr_db)
         .def_readwrite("flip", &point::flip, "In a sweep of flip probabilities.")
         .def_readonly("frames", &point::frames)
         .def_readonly(
             "frame_errors", &point::frame_errors, "Frames with any wanted message wrong.")
-        .def_readonly("seconds", &point::seconds)
+        .def_readwrite("seconds", &point::seconds)
         .def_readonly(
             "decode_seconds", &point::decode_seconds, "The receivers' CPU time.")
         .def_property_readonly("fer", &point::fer)

@@ -9,7 +9,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .. import benchmark, idma_benchmark
+from .. import benchmark, idma_benchmark, scale_benchmark
 from ..air import benchmark as air_benchmark
 from ..multiuser_python import Code, instruction_set, use_instruction_set
 from . import common
@@ -97,6 +97,11 @@ PARTS: dict[
     str, tuple[str, Callable[[argparse.Namespace], Any], Callable[[Any], None]]
 ] = {
     "decoders": ("results", measure_decoders, print_decoders),
+    "scale": (
+        "scale",
+        lambda given: scale_benchmark.measure(min(given.rounds, 3)),
+        print_tables,
+    ),
     "window": ("window", lambda _: idma_benchmark.measure(), print_tables),
     "air": ("air", lambda _: air_benchmark.measure(), print_tables),
 }

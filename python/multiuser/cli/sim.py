@@ -9,8 +9,10 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..checkpoint import Checkpoint, fingerprint
+from ..cluster import world
 from ..multiuser_python import InputError, Link, use_instruction_set
-from ..simulation import Curve, conditions, ebn0_offset_db, sweep
+from ..simulation import Condition, Curve, conditions, ebn0_offset_db, sweep
 from . import common
 
 MAX_POINTS = 10_000
@@ -88,6 +90,25 @@ def add_parser(commands: Any) -> None:
         metavar="FILE",
         help="write a row for each point (- is stdout)",
     )
+    parser.add_argument(
+        "--mpi", action="store_true", help="share the frames among the ranks of mpirun"
+    )
+    parser.add_argument(
+        "--checkpoint",
+        type=Path,
+        metavar="FILE",
+        help="where a long run keeps its counts (default: sim-*.checkpoint, here)",
+    )
+    parser.add_argument(
+        "--checkpoint-seconds",
+        type=common.whole_number(0),
+        default=10,
+        metavar="S",
+        help="how often (default 10)",
+    )
+    parser.add_argument(
+        "--resume", action="store_true", help="go on from the checkpoint, if there is one"
+    )
     common.add_plot_option(parser, "the curve")
     common.add_instruction_set_option(parser)
 
@@ -143,6 +164,41 @@ def write_results(curve: Curve, arguments: argparse.Namespace) -> None:
         curve.plot(arguments.plot, ebn0=bool(arguments.ebn0))
 
 
+def open_checkpoint(
+    link: Link, points: list[Condition], arguments: argparse.Namespace
+) -> Checkpoint:
+    settings = [arguments.seed, arguments.frames, arguments.errors, arguments.receiver]
+    run = fingerprint(link, [settings, [(float(at.snr_db), at.flip) for at in points]])
+    checkpoint = Checkpoint(arguments.checkpoint, run, arguments.checkpoint_seconds)
+    common.check_writable(arguments.checkpoint)
+    if arguments.resume and not checkpoint.load():
+        common.warn(f"there is no {checkpoint.path}, so this run starts anew")
+    elif not arguments.resume and arguments.checkpoint and checkpoint.path.exists():
+        raise InputError(f"{checkpoint.path}: it exists; add --resume, or remove it")
+    return checkpoint
+
+
+def lead(
+    link: Link, points: list[Condition], ranks: Any, arguments: argparse.Namespace
+) -> None:
+    checkpoint = open_checkpoint(link, points, arguments)
+    curve = Curve(link, arguments.seed)
+    settings = arguments.frames, arguments.errors, arguments.seed, arguments.jobs
+    try:
+        for point in sweep(points, *settings, sys.stderr.isatty(), checkpoint, ranks):
+            curve.points.append(point)
+            if not arguments.json:
+                print_point(link, curve.describe(point), is_first=len(curve.points) == 1)
+    except KeyboardInterrupt:
+        if checkpoint.save():
+            common.warn(f"--resume goes on from {checkpoint.path}")
+        raise
+    finally:
+        if curve.points:
+            write_results(curve, arguments)
+    checkpoint.remove()
+
+
 def run(arguments: argparse.Namespace) -> int:
     """Measure a link's error rates.
 
@@ -158,16 +214,19 @@ def run(arguments: argparse.Namespace) -> int:
     if not link.is_discrete:
         ebn0_offset_db(link)  # which every point's report needs
 
-    curve = Curve(link, arguments.seed)
-    limits = arguments.frames, arguments.errors
+    if not arguments.mpi:
+        lead(link, points, None, arguments)
+        return common.SUCCESS
+
+    ranks = world()
     try:
-        for point in sweep(
-            points, *limits, arguments.seed, arguments.jobs, sys.stderr.isatty()
-        ):
-            curve.points.append(point)
-            if not arguments.json:
-                print_point(link, curve.describe(point), is_first=len(curve.points) == 1)
-    finally:
-        if curve.points:
-            write_results(curve, arguments)
+        if ranks.rank == 0:
+            lead(link, points, ranks, arguments)
+        else:
+            settings = arguments.frames, arguments.errors, arguments.seed, arguments.jobs
+            list(sweep(points, *settings, False, None, ranks))
+    except (Exception, KeyboardInterrupt) as error:  # the others would wait for ever
+        common.warn(str(error) or "interrupted")
+        sys.stdout.flush()
+        ranks.Abort(common.BAD_INPUT if str(error) else common.INTERRUPTED)
     return common.SUCCESS

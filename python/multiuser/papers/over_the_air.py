@@ -13,14 +13,17 @@ from .experiment import Experiment, Paper
 
 TARGET_FER = 0.01
 
-#: Where to start, without fading and with it.
-LINKS = {
-    "ic-sud-half-8k": (-1.5, 2),
-    "ic-hk": (-3.25, -2),
-    "bc-awgn": (2, 4),
-    "ic-alamouti": (-6, -5),
-    "idma-small": (-2, -2),
-}
+LINKS = ("ic-sud-half-8k", "ic-hk", "bc-awgn", "ic-alamouti", "idma-small")
+
+
+def starting_db(link: Link, frames: int, impairments: Impairments) -> float:
+    """From above, since frames that fail are slow to simulate."""
+    for point in air_loss(
+        link, link.snr_db + np.arange(12, -30, -1), frames, impairments
+    ):
+        if point.errors_known > 2 * TARGET_FER * frames:
+            break
+    return round(point.snr_db * 4) / 4
 
 
 def crossing_db(points: list[LossPoint], errors: list[int]) -> float | None:
@@ -33,14 +36,12 @@ def crossing_db(points: list[LossPoint], errors: list[int]) -> float | None:
     return points[last].snr_db + share * (points[last + 1].snr_db - points[last].snr_db)
 
 
-def measure_loss(
-    run: Experiment, column: int, step_db: float, impairments: Impairments
-) -> None:
+def measure_loss(run: Experiment, step_db: float, impairments: Impairments) -> None:
     run.chart.axes = ("SNR (dB)", "FER")
-    for name, starts in list(LINKS.items())[: 1 if run.quick else None]:
+    for name in LINKS[: 1 if run.quick else None]:
         link = Link.load(name)
         frames = 100 if run.quick else 1000 if link.length < 20_000 else 400
-        snrs_db = np.arange(starts[column], starts[column] + 20, step_db)
+        snrs_db = starting_db(link, 100, impairments) + np.arange(0, 20, step_db)
         points = []
         for point in air_loss(link, snrs_db, frames, impairments):
             points.append(point)
@@ -65,12 +66,12 @@ def measure_loss(
 
 def fading(run: Experiment) -> None:
     """Against known gains and timing, with all impairments"""
-    measure_loss(run, 1, 0.5, Impairments(seed=run.seed % 2**20))
+    measure_loss(run, 0.5, Impairments(seed=run.seed % 2**20))
 
 
 def still(run: Experiment) -> None:
     """The same in a still room"""
-    measure_loss(run, 0, 0.25, Impairments(doppler_hz=0, seed=run.seed % 2**20))
+    measure_loss(run, 0.25, Impairments(doppler_hz=0, seed=run.seed % 2**20))
 
 
 def noise(run: Experiment) -> None:

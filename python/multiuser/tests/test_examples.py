@@ -154,6 +154,12 @@ def test_the_soapy_flowgraphs(compiled):
     assert Path("out.bin").read_bytes() == Path("in2.bin").read_bytes()
 
 
+def test_the_fec_flowgraph(compiled):
+    Path("in1.bin").write_bytes(random_bytes(1280))
+    python(compiled / "fec_pair.py")
+    assert Path("out1.bin").read_bytes() == random_bytes(1280)
+
+
 def test_the_flowgraph_of_parts_fills_its_last_frame(compiled):
     Path("in1.bin").write_bytes(random_bytes(5000))
     python(compiled / "trellis_code.py")

@@ -125,9 +125,8 @@ file(RELATIVE_PATH library_to_data /${GR_LIBRARY_DIR} /${MULTIUSER_DATA_DIR})
 target_compile_definitions(multiuser-core
     PRIVATE MULTIUSER_LIBRARY_TO_DATA="${library_to_data}"
     PUBLIC gnuradio_multiuser_EXPORTS
-           # The kernels keep vectors in arrays, which needs their size at compile time.
-           "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)"
 )
+multiuser_compile_kernels(multiuser-core)
 target_include_directories(multiuser-core PUBLIC . ../include)
 target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)

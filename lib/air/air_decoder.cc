@@ -70,41 +70,49 @@ void air_decoder::search()
         const std::vector<sample> silence(d_finder.reach());
         d_samples.append(silence.data(), silence.size());
     }
-    while (const auto place = d_finder.next(d_samples))
-        d_found.push_back(*place);
+    for (auto places = d_finder.next(d_samples); !places.empty();
+         places = d_finder.next(d_samples))
+        d_found.push_back(places);
 }
 
-//! The next burst whose samples are all there.
-std::optional<burst_place> air_decoder::next_place()
+//! Those of the next burst, once its samples are all there.
+std::vector<burst_place> air_decoder::next_places()
 {
     const auto length = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap);
     const auto is_whole = [&](const burst_place& place) {
         return d_end || place.start + length <= d_samples.end();
     };
     const auto slack = static_cast<int64_t>(d_layout.preamble_length());
+    std::vector<burst_place> places;
     if (d_expected &&
-        (d_found.empty() || d_found.front().start >= d_expected->start + slack)) {
+        (d_found.empty() || d_found.front()[0].start >= d_expected->start + slack)) {
         const bool was_sought = d_end || d_finder.earliest() > d_expected->start + slack;
-        return was_sought && is_whole(*d_expected)
-                   ? std::exchange(d_expected, std::nullopt)
-                   : std::nullopt;
+        if (was_sought && is_whole(*d_expected))
+            places.push_back(*std::exchange(d_expected, std::nullopt));
+    } else if (!d_found.empty() &&
+               std::all_of(d_found.front().begin(), d_found.front().end(), is_whole)) {
+        places = d_found.front();
+        d_found.pop_front();
     }
-    if (d_found.empty() || !is_whole(d_found.front()))
-        return std::nullopt;
-    const burst_place place = d_found.front();
-    d_found.pop_front();
-    return place;
+    return places;
 }
 
 std::optional<decoded_burst> air_decoder::pop()
 {
     search();
-    while (const auto place = next_place()) {
-        const bool has_signal = d_demodulator.demodulate(d_samples, *place);
+    for (auto places = next_places(); !places.empty(); places = next_places()) {
+        const auto found =
+            std::find_if(places.begin(), places.end(), [&](const burst_place& one) {
+                return d_demodulator.demodulate(d_samples, one);
+            });
+        const bool has_signal = found != places.end();
+        const auto place = has_signal ? found : places.begin();
         const auto needed = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap -
                                                  d_layout.symbol_length());
         const bool is_cut = d_end && place->start + needed > *d_end;
-        d_statistics.is_cut_short |= is_cut && (has_signal || place->is_sure);
+        d_statistics.is_cut_short |=
+            is_cut &&
+            (has_signal || (place->is_sure && d_statistics.foreign_bursts == 0));
         d_statistics.foreign_bursts += !has_signal && !is_cut && place->is_sure ? 1 : 0;
         if (!has_signal)
             continue;
@@ -113,10 +121,11 @@ std::optional<decoded_burst> air_decoder::pop()
         d_statistics.arrivals = d_demodulator.arrivals();
         return decoded_burst{ decode(), d_demodulator.start(), d_statistics.arrivals };
     }
-    const int64_t needed = std::min({ d_finder.earliest(),
-                                      d_found.empty() ? INT64_MAX : d_found.front().start,
-                                      d_expected ? d_expected->start : INT64_MAX });
-    d_samples.forget_before(needed);
+    const int64_t needed =
+        std::min({ d_finder.earliest(),
+                   d_found.empty() ? INT64_MAX : d_found.front()[0].start,
+                   d_expected ? d_expected->start : INT64_MAX });
+    d_samples.forget_before(needed - d_finder.reach());
     return std::nullopt;
 }
 

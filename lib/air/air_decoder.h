@@ -42,7 +42,7 @@ public:
 
 private:
     void search();
-    std::optional<burst_place> next_place();
+    std::vector<burst_place> next_places();
     decoded_frame attempt(int iterations);
     decoded_frame decode();
     soft_frame soft_frame_of(const decoded_frame& failed) const;
@@ -54,7 +54,7 @@ private:
     sample_history d_samples;
     burst_finder d_finder;
     burst_demodulator d_demodulator;
-    std::deque<burst_place> d_found;
+    std::deque<std::vector<burst_place>> d_found; //!< for each burst, where it may be
     std::optional<burst_place> d_expected;
     std::optional<int64_t> d_end; //!< of the real samples, once silence follows them
     bool d_has_ended = false;

@@ -161,7 +161,12 @@ bool burst_demodulator::demodulate(const sample_history& samples,
     }
     d_tracked.start += static_cast<int64_t>(d_layout.length());
     d_tracked.is_sure = false;
-    return has_signal;
+    // Among many segments, noise passes for pilots in one now and then.
+    const size_t heard =
+        std::count_if(d_segments.begin(), d_segments.end(), [](const segment& part) {
+            return part.gains.has_signal();
+        });
+    return heard > d_segments.size() / 10;
 }
 
 void burst_demodulator::refine(soft_frame sent)

@@ -5,6 +5,7 @@
 
 #include <volk/volk.h>
 
+#include <map>
 #include <utility>
 
 namespace gr::multiuser {
@@ -32,6 +33,26 @@ comb_sums(const air_spec& spec, const std::vector<float>& spectrum, size_t size)
             sums[c] += spectrum[bin * sums.size() + c];
     }
     return sums;
+}
+
+constexpr size_t most_places = 6;
+
+using peak_list = std::multimap<float, burst_place, std::greater<>>;
+
+//! Peaks within `reach` of each other are one burst's antennas.
+std::vector<burst_place> distinct_places(const peak_list& peaks, int64_t reach)
+{
+    std::vector<burst_place> places;
+    for (const auto& peak : peaks) {
+        const burst_place& place = peak.second;
+        if (places.size() < most_places &&
+            std::none_of(places.begin(), places.end(), [&](const burst_place& known) {
+                return known.offset == place.offset &&
+                       std::abs(known.start - place.start) <= reach;
+            }))
+            places.push_back(place);
+    }
+    return places;
 }
 
 int power_of_two_from(int64_t least)
@@ -101,8 +122,8 @@ burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
              static_cast<double>(best) / static_cast<double>(sums.size()) };
 }
 
-std::optional<burst_place> burst_finder::correlate(const sample_history& samples,
-                                                   const comb& found)
+std::vector<burst_place> burst_finder::correlate(const sample_history& samples,
+                                                 const comb& found)
 {
     const int size = d_forward.inbuf_length();
     const int64_t first = found.position - d_window;
@@ -113,8 +134,7 @@ std::optional<burst_place> burst_finder::correlate(const sample_history& samples
 
     const auto spacings = static_cast<double>(d_spec.fft_size);
     const double most = d_spec.max_offset * spacings + 0.1;
-    std::optional<burst_place> best;
-    float highest = least_peak;
+    peak_list peaks;
     for (auto whole = static_cast<int>(std::ceil(-most - found.offset));
          whole + found.offset <= most;
          whole++) {
@@ -132,19 +152,18 @@ std::optional<burst_place> burst_finder::correlate(const sample_history& samples
                 d_powers.data(), d_backward.get_outbuf(), lags);
             uint32_t lag = 0;
             volk_32f_index_max_32u(&lag, d_powers.data(), lags);
-            if (d_powers[lag] > highest) {
-                highest = d_powers[lag];
-                best = { first + lag, offset, highest > sure_peak };
-            }
+            // A peak at the end belongs to the first periods of a preamble that lies
+            // further on.
+            if (d_powers[lag] > least_peak && lag + d_spec.fft_size < lags)
+                peaks.emplace(
+                    d_powers[lag],
+                    burst_place{ first + lag, offset, d_powers[lag] > sure_peak });
         }
     }
-    // A peak at the end belongs to the first periods of a preamble that lies further on.
-    return best && best->start + static_cast<int64_t>(d_spec.fft_size) < first + lags
-               ? best
-               : std::nullopt;
+    return distinct_places(peaks, static_cast<int64_t>(d_spec.prefix));
 }
 
-std::optional<burst_place> burst_finder::next(const sample_history& samples)
+std::vector<burst_place> burst_finder::next(const sample_history& samples)
 {
     const int64_t hop = d_window / hops_in_window;
     const float threshold =
@@ -156,13 +175,14 @@ std::optional<burst_place> burst_finder::next(const sample_history& samples)
             d_best = here;
         if (!d_best || d_position <= d_best->position + d_window)
             continue;
-        if (const auto place = correlate(samples, *std::exchange(d_best, std::nullopt))) {
-            d_position =
-                std::max(place->start + d_preamble_length, d_position - d_window + hop);
-            return place;
+        if (auto places = correlate(samples, *std::exchange(d_best, std::nullopt));
+            !places.empty()) {
+            d_position = std::max(places[0].start + d_preamble_length,
+                                  d_position - d_window + hop);
+            return places;
         }
     }
-    return std::nullopt;
+    return {};
 }
 
 } // namespace gr::multiuser

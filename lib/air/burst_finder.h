@@ -31,8 +31,9 @@ public:
                  const std::vector<size_t>& antennas,
                  int64_t first);
 
-    //! The next burst, if the samples reach far enough to tell.
-    std::optional<burst_place> next(const sample_history& samples);
+    //! Where the next burst may be, the likeliest first; nothing until the samples tell.
+    //! Among many users, one preamble can pass for another at a wrong offset.
+    std::vector<burst_place> next(const sample_history& samples);
 
     //! No burst that is still to be found starts before this.
     int64_t earliest() const
@@ -50,8 +51,7 @@ private:
     };
 
     comb strongest_comb(const sample_history& samples, int64_t position);
-    std::optional<burst_place> correlate(const sample_history& samples,
-                                         const comb& found);
+    std::vector<burst_place> correlate(const sample_history& samples, const comb& found);
 
     air_spec d_spec;
     int64_t d_window; //!< the periodic part's length

@@ -26,6 +26,15 @@ std::vector<sample> random_qpsk(random_stream random, size_t count, float power)
     return symbols;
 }
 
+//! A short frame gets closer pilots, so that every carrier has three or so.
+size_t spacing_for(const air_spec& spec, size_t length)
+{
+    size_t spacing = spec.pilot_spacing;
+    while (spacing > 2 && 3 * (spacing - 1) * spec.carriers > length)
+        spacing--;
+    return spacing;
+}
+
 } // namespace
 
 burst_layout::burst_layout(const link_description& link)
@@ -55,15 +64,17 @@ burst_layout::burst_layout(const link_description& link)
     // The pilots' comb visits all its places in a new order each time. A fixed order
     // would let a delay pass for a frequency offset.
     random_stream random({}, random_use::pilots, 0);
+    const size_t spacing = spacing_for(d_spec, link.length);
     index_list places;
-    for (uint32_t cell = 0; d_data_cells.size() < link.length; d_symbols++) {
-        if (d_symbols % d_spec.pilot_spacing == 0)
-            places = random_order(d_spec.pilot_spacing, random);
+    for (uint32_t cell = 0; d_data_cells.size() < link.length || d_symbols < 2 * spacing;
+         d_symbols++) {
+        if (d_symbols % spacing == 0)
+            places = random_order(spacing, random);
         for (size_t carrier = 0; carrier < d_spec.carriers; carrier++, cell++) {
-            const bool is_pilot =
-                carrier % places.size() == places[d_symbols % places.size()] ||
-                d_data_cells.size() == link.length;
-            (is_pilot ? d_pilot_cells : d_data_cells).push_back(cell);
+            if (carrier % spacing == places[d_symbols % spacing])
+                d_pilot_cells.push_back(cell);
+            else if (d_data_cells.size() < link.length)
+                d_data_cells.push_back(cell);
         }
     }
     d_periods = d_spec.preamble.value_or(std::clamp<size_t>(d_symbols / 8, 4, 16));

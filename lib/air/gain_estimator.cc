@@ -4,7 +4,7 @@
 #include <volk/volk.h>
 
 #include <cmath>
-#include <numeric>
+#include <utility>
 
 namespace gr::multiuser {
 namespace {
@@ -16,7 +16,10 @@ constexpr float least_peak = 17;
 //! Between antennas, in cycles a symbol.
 constexpr double most_offset = 0.35;
 
-constexpr int most_rounds = 8;
+//! A step is shortened if its best length is below this.
+constexpr float overshoot = 0.8F;
+
+constexpr int most_rounds = 16;
 constexpr int refining_rounds = 2;
 
 //! A carrier with so many times the mean noise has a spur, and gets its own variance.
@@ -159,9 +162,28 @@ void gain_estimator::refit(const known_cells& cells,
                 step * std::conj(model.in_time[symbol * noisy.size() + j]);
     }
     const float variance = mean_power(residual, cells.weights) / energy;
+    const std::vector<sample> before = residual;
     add_signal(1, cells, antenna, model, residual);
-    model.fit = d_subspace.fit(noisy, variance);
+    const path_fit old = std::exchange(model.fit, d_subspace.fit(noisy, variance));
     add_signal(-1, cells, antenna, model, residual);
+
+    // Where few cells make the step overshoot, go only as far as helps.
+    float gain = 0;
+    float cost = 0;
+    for (size_t i = 0; i < before.size(); i++) {
+        const sample change = before[i] - residual[i];
+        gain += cells.weights[i] * (std::conj(change) * before[i]).real();
+        cost += cells.weights[i] * std::norm(change);
+    }
+    if (!(gain > 0 && gain < overshoot * cost))
+        return;
+    const float share = gain / cost;
+    for (size_t i = 0; i < before.size(); i++)
+        residual[i] = before[i] + share * (residual[i] - before[i]);
+    for (size_t j = 0; j < noisy.size(); j++)
+        for (size_t k = 0; k < d_carriers; k++)
+            model.fit.terms[j][k] =
+                old.terms[j][k] + share * (model.fit.terms[j][k] - old.terms[j][k]);
 }
 
 segment_gains gain_estimator::from_pilots(const known_cells& pilots, size_t symbols)

@@ -8,6 +8,8 @@
 
 #include <volk/volk.h>
 
+#include <cmath>
+
 namespace gr::multiuser {
 namespace {
 
@@ -49,8 +51,13 @@ private:
     size_t d_bits;
 };
 
-//! gr-fec multiplies sizes by a rate and rounds down.
-double just_above(double rate) { return rate * (1 + 1e-12); }
+//! Never below the true ratio, since gr-fec multiplies sizes by it and rounds down.
+double ratio(size_t above, size_t below)
+{
+    const auto a = static_cast<double>(above);
+    const auto b = static_cast<double>(below);
+    return std::fma(a / b, b, -a) < 0 ? std::nextafter(a / b, INFINITY) : a / b;
+}
 
 class fec_encoder : public gr::fec::generic_encoder
 {
@@ -61,7 +68,7 @@ public:
     {
     }
 
-    double rate() override { return just_above(1 / d_size.code().rate()); }
+    double rate() override { return ratio(d_size.code().length(), d_size.code().k()); }
     int get_input_size() override { return d_size.information_bits(); }
     int get_output_size() override { return d_size.code_bits(); }
     bool set_frame_size(unsigned int bits) override { return d_size.set(bits); }
@@ -121,7 +128,7 @@ public:
     {
     }
 
-    double rate() override { return just_above(d_size.code().rate()); }
+    double rate() override { return ratio(d_size.code().k(), d_size.code().length()); }
     int get_input_size() override { return d_size.code_bits(); }
     int get_output_size() override { return d_size.information_bits(); }
     bool set_frame_size(unsigned int bits) override { return d_size.set(bits); }

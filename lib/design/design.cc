@@ -24,10 +24,16 @@ constexpr size_t default_length = 16384;
 size_t default_length_for(const link_description& link)
 {
     size_t period = 1;
-    for (const message_spec& message : link.messages)
-        period = std::lcm(period,
-                          message.inner ? message.inner->trellis().output_bits()
-                                        : message.repeat());
+    for (const message_spec& message : link.messages) {
+        const size_t columns =
+            message.recipe && message.is_coupled()
+                ? message.recipe->positions * message.recipe->components[0][0].size()
+                : 1;
+        period =
+            std::lcm(period,
+                     columns * (message.inner ? message.inner->trellis().output_bits()
+                                              : message.repeat()));
+    }
     period *= ideal_lifting;
     return (default_length + period - 1) / period * period;
 }
@@ -290,9 +296,17 @@ link_description design_protographs(link_description link,
     return link;
 }
 
+bool keeps_codes(const link_description& link, const design_options& options)
+{
+    return !options.matched && std::all_of(link.messages.begin(),
+                                           link.messages.end(),
+                                           std::mem_fn(&message_spec::is_coupled));
+}
+
 bool needs_spreading_design(const link_description& link, const design_options& options)
 {
-    bool found = options.matched || options.repeat;
+    bool found = options.matched || options.repeat ||
+                 (link.is_spread() && keeps_codes(link, options));
     for (size_t r = 0; r < link.receivers.size(); r++)
         found = found || evolves_means(link, r);
     if (found && (options.shape || options.single_user || options.root ||
@@ -301,13 +315,6 @@ bool needs_spreading_design(const link_description& link, const design_options& 
                "protograph, root code or method, and is not single-user",
                link.name);
     return found;
-}
-
-bool keeps_codes(const link_description& link, const design_options& options)
-{
-    return !options.matched && std::all_of(link.messages.begin(),
-                                           link.messages.end(),
-                                           std::mem_fn(&message_spec::is_coupled));
 }
 
 } // namespace

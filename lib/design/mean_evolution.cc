@@ -25,6 +25,14 @@ void check_link(const link_description& link, size_t receiver)
             if (const signal_model signal = link.signal_of(m);
                 signal.inner || signal.antennas > 1)
                 return signal.inner ? "a trellis" : "Alamouti's code";
+        const auto heard = link.heard_by(receiver);
+        if (link.channel.fading == fading::none &&
+            std::count_if(heard.begin(), heard.end(), [&](size_t m) {
+                const signal_model signal = link.signal_of(m);
+                return signal.spreading && !signal.spreading->seed() &&
+                       !signal.scrambling;
+            }) > 1)
+            return "users that neither interleave nor scramble";
         return spec.is_flexible ? "flexible decoding" : nullptr;
     }();
     if (obstacle)
@@ -118,7 +126,7 @@ mean_evolution::mean_evolution(const link_description& link,
             added.positions = std::min(message.recipe->positions, max_analysed_positions);
             added.is_local = !message.spreading || message.spreading->spans() > 1 ||
                              !message.spreading->seed();
-            d_zones = std::lcm(d_zones, added.is_local ? added.positions : 1);
+            d_zones = std::max(d_zones, added.is_local ? added.positions : 1);
         }
     }
     for (group& own : d_groups) {
@@ -165,15 +173,16 @@ void mean_evolution::detect(size_t index)
 {
     std::vector<double>& chips = d_states[index].chips;
     std::fill(chips.begin(), chips.end(), 0);
-    const double share = static_cast<double>(chips.size()) / static_cast<double>(d_zones);
-    for (size_t z = 0; z < d_zones; z++) {
+    const size_t zones = d_groups[index].is_local ? chips.size() : d_zones;
+    const double share = static_cast<double>(chips.size()) / static_cast<double>(zones);
+    for (size_t z = 0; z < zones; z++) {
         double noise = d_noise;
         for (size_t g = 0; g < d_groups.size(); g++) {
             const auto& residuals = d_states[g].residuals;
             noise += d_groups[index].interference[g] *
-                     residuals[z * residuals.size() / d_zones];
+                     residuals[(2 * z + 1) * residuals.size() / (2 * zones)];
         }
-        chips[z * chips.size() / d_zones] += share * 4 * d_groups[index].power / noise;
+        chips[z * chips.size() / zones] += share * 4 * d_groups[index].power / noise;
     }
 }
 

@@ -5,6 +5,7 @@
 
 #include "link/air_reader.h"
 #include "link/channel_reader.h"
+#include "link/default_detector.h"
 #include "link/names.h"
 #include "link/transmitter_reader.h"
 
@@ -17,11 +18,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int64_t newest_format = 1;
-
-//! The exact detector is the default up to so many messages. Spread ones gain little by
-//! it.
-constexpr size_t most_exact_signals = 16;
-constexpr size_t most_exact_spread_signals = 4;
 
 std::vector<size_t> read_message_list(const link_description& link,
                                       const setting& entry,
@@ -89,15 +85,10 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
 void complete_receiver(link_description& link, size_t r, const setting& entry)
 {
     receiver_spec& receiver = link.receivers[r];
-    const std::vector<size_t> heard = link.heard_by(r);
     if (receiver.is_flexible)
-        receiver.decodes = heard;
-    const bool is_spread = std::any_of(
-        heard.begin(), heard.end(), [&](size_t m) { return link.messages[m].spreading; });
-    if (!entry.find("detector") && !link.channel.discrete &&
-        link.antennas() == link.transmitters.size() &&
-        heard.size() > (is_spread ? most_exact_spread_signals : most_exact_signals))
-        receiver.detector = detector_kind::gaussian;
+        receiver.decodes = link.heard_by(r);
+    if (!entry.find("detector"))
+        receiver.detector = default_detector(link, r);
 }
 
 void check_keys_suit_channel(const link_description& link, const setting& transmitters)

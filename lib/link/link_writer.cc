@@ -3,6 +3,7 @@
 #include <gnuradio/multiuser/link_description.h>
 
 #include "link/air_reader.h"
+#include "link/default_detector.h"
 #include "link/names.h"
 
 #include <yaml-cpp/yaml.h>
@@ -155,7 +156,8 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
         node["window"] = *receiver.window;
     if (receiver.shift != shift_rule::reliable)
         node["shift"] = shift_rule_names()[static_cast<size_t>(receiver.shift)];
-    if (receiver.detector != detector_kind::exact || link.is_spread())
+    if (receiver.detector != detector_kind::exact ||
+        receiver.detector != default_detector(link, link.receiver_index(receiver.name)))
         node["detector"] = detector_names()[static_cast<size_t>(receiver.detector)];
     return node;
 }

@@ -99,7 +99,7 @@ CPPUNIT_TEST_FIXTURE(qa_air, the_burst_is_pinned)
             text += std::to_string(std::lround(std::arg(value) * 128 / M_PI) & 0xFF);
     boost::crc_32_type crc;
     crc.process_bytes(text.data(), text.size());
-    CPPUNIT_ASSERT_EQUAL(std::string("ed1b1db0"), fmt::format("{:08x}", crc.checksum()));
+    CPPUNIT_ASSERT_EQUAL(std::string("3aa4ed4a"), fmt::format("{:08x}", crc.checksum()));
 }
 
 CPPUNIT_TEST_FIXTURE(qa_air, arrivals_are_measured_beyond_two_to_the_32_samples)

@@ -17,7 +17,7 @@ COUNTS = ("frames", "frame_errors", "iterations", "widened")
 
 
 def fingerprint(link: Link, settings: Any) -> str:
-    """Of the settings, and of the link as a frame of its codes and its channel show it."""
+    """Of the settings, the link's channel and receivers, and a frame that it sends."""
     bits = {
         message.name: np.unpackbits(
             np.frombuffer(hashlib.shake_128(b"bits").digest(message.code.k), np.uint8)

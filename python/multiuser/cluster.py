@@ -30,7 +30,7 @@ def run_shared(
     limits: tuple[int, int | None],
     report: Callable[[Point], None],
 ) -> tuple[Point, bool]:
-    """Goes on from `total`, in rounds in which each rank takes the next stretch of frames.
+    """Goes on from `total`, in rounds in which each rank takes a stretch of frames.
 
     Every rank adds up the same stretches in the same order, and returns the same.
     """

@@ -102,10 +102,11 @@ def loads(
     """The same code and total power, with other numbers of users and repetitions."""
     link = as_link(link)
     names = {message.copy_of for message in link.messages}
-    if len(names) > 1 or "" in names or len(link.receivers) > 1:
+    gains = {gain for row in link.gains_db for gain in row}
+    if len(names) > 1 or "" in names or len(link.receivers) > 1 or len(gains) > 1:
         raise InputError(
             f"{link.name}: the number of users varies in a link with one receiver, and "
-            "one transmitter that has a count and one message"
+            "one transmitter that has a count, one message and one gain"
         )
     counts = [whole("users", count, 1, MAX_USERS) for count in users]
     with ThreadPoolExecutor() as pool:

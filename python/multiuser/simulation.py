@@ -249,7 +249,7 @@ def sweep(
         one.frames > frames or one.frame_errors > (errors or frames) for one in earlier
     ):
         raise InputError("the checkpoint has more frames or errors than this run")
-    run = partial(run_shared, ranks) if ranks else _go_on
+    run: Any = partial(run_shared, ranks) if ranks else _go_on
 
     for index, at in enumerate(points):
         with tqdm(

@@ -26,8 +26,9 @@ add_executable(test_kernels ${sources}
 target_compile_options(test_kernels PRIVATE -O2 -Wno-psabi)
 target_compile_definitions(test_kernels PRIVATE
     MULTIUSER_LIBRARY_TO_DATA="../../${MULTIUSER_DATA_DIR}"
-    MULTIUSER_TEST_LINKS="${lib}/tests/links"
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+    MULTIUSER_TEST_LINKS="${lib}/tests/links")
+include(${lib}/../cmake/MultiuserKernels.cmake)
+multiuser_compile_kernels(test_kernels)
 target_include_directories(test_kernels PRIVATE ${lib} ${lib}/../include)
 target_include_directories(test_kernels SYSTEM PRIVATE ${LIBRARIES}/usr/include)
 target_link_directories(test_kernels PRIVATE ${LIBRARIES}/usr/lib/aarch64-linux-gnu)

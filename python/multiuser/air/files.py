@@ -46,7 +46,7 @@ def standard_output_muted() -> Iterator[None]:
 
 
 class Output:
-    """A file that appears whole when it is closed; or a pipe, or - for standard output."""
+    """A file that appears whole when it is closed; a pipe; or -, standard output."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -81,7 +81,7 @@ class Output:
             self.draft.unlink()
 
 
-class FileSource(gr.sync_block):  # type: ignore[misc]
+class FileSource(gr.sync_block):
     """Reads items of `size` bytes, which `convert` turns into the output's type."""
 
     def __init__(
@@ -126,7 +126,7 @@ class FileSource(gr.sync_block):  # type: ignore[misc]
         os.close(self.descriptor)
 
 
-class FileSink(gr.sync_block):  # type: ignore[misc]
+class FileSink(gr.sync_block):
     def __init__(
         self,
         output: Output,
@@ -135,6 +135,8 @@ class FileSink(gr.sync_block):  # type: ignore[misc]
     ) -> None:
         super().__init__("file sink", [kind], None)
         self.output = output
+        #: Whether a file that was there before stays, since nothing came to replace it.
+        self.spares_old_file = False
         self.error: OSError | None = None
         self._convert = convert
 
@@ -147,4 +149,6 @@ class FileSink(gr.sync_block):  # type: ignore[misc]
         return len(inputs[0])
 
     def close(self, keep: bool) -> None:
-        self.output.close(keep)
+        self.output.close(
+            keep and not (self.spares_old_file and self.output.path.exists())
+        )

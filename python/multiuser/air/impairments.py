@@ -18,7 +18,7 @@ RECEIVED_LEVEL = 0.2
 
 @dataclass
 class Impairments:
-    """Transmitters spread evenly over the ranges. Their antennas differ in their echoes."""
+    """Transmitters spread evenly over the ranges. Each antenna has its own echoes."""
 
     sample_rate: float = 1e6
     offset_hz: float = 25e3  #: common to all

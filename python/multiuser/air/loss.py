@@ -15,7 +15,7 @@ from .files import DONE
 from .impairments import SINC_REACH, Impairments, connect_front_end, connect_paths
 
 
-class ArraySource(gr.sync_block):  # type: ignore[misc]
+class ArraySource(gr.sync_block):
     """The stock vector blocks go through Python lists, which is slow for long signals."""
 
     def __init__(self, values: np.ndarray) -> None:
@@ -29,7 +29,7 @@ class ArraySource(gr.sync_block):  # type: ignore[misc]
         return count or DONE
 
 
-class ArraySink(gr.sync_block):  # type: ignore[misc]
+class ArraySink(gr.sync_block):
     def __init__(self) -> None:
         super().__init__("array sink", [np.complex64], None)
         self._pieces = [np.zeros(0, np.complex64)]
@@ -45,7 +45,7 @@ class ArraySink(gr.sync_block):  # type: ignore[misc]
 def through(
     inputs: Sequence[np.ndarray], connect: Callable[[Any, list[Any]], Any]
 ) -> np.ndarray:
-    """`connect` gets a flowgraph and a source for each input, and returns its last block."""
+    """`connect` gets a flowgraph and the inputs' sources, and returns the last block."""
     graph, sink = gr.top_block(), ArraySink()
     sources = [ArraySource(values) for values in inputs]
     graph.connect(connect(graph, sources), sink)

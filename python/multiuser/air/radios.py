@@ -181,7 +181,7 @@ def open_source(endpoint: Endpoint, tuning: Tuning) -> Any:
 
 
 def set_clock_at_pps(usrp: Any) -> None:
-    """Sets a USRP's clock to Unix time at a pulse. The computer's must be within 0.3 s."""
+    """Sets a USRP's clock to Unix time, which the computer must know to 0.3 s."""
     from gnuradio import uhd
 
     before = usrp.get_time_last_pps().get_real_secs()

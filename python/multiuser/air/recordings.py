@@ -42,7 +42,7 @@ class SampleFormat:
         found = re.fullmatch(r"c(f32|f64|[iu]16|[iu]32)_([lb])e|c([iu]8)", str(name))
         if not found:
             raise InputError(
-                f"core:datatype is {name!r}, not a complex type such as cf32_le or ci16_le"
+                f"core:datatype is {name!r}, not a complex type such as cf32_le"
             )
         kind, bits = (found[1] or found[3])[0], int((found[1] or found[3])[1:])
         part = np.dtype(f"{'>' if found[2] == 'b' else '<'}{kind}{bits // 8}")
@@ -64,8 +64,12 @@ class SampleFormat:
 
 
 def _raw_format(path: Path, given: str | None) -> SampleFormat:
-    extension = given or path.suffix.lower().lstrip(".")
-    return SampleFormat.named(RAW_FORMATS.get(extension, "cf32_le"))
+    extension = path.suffix.lower().lstrip(".")
+    if extension == "wav":
+        raise InputError(
+            f"{path}: WAV files are not supported; take raw samples or SigMF"
+        )
+    return SampleFormat.named(RAW_FORMATS.get(extension) or RAW_FORMATS[given or "cf32"])
 
 
 def files_of(path: Path) -> list[Path]:
@@ -116,7 +120,7 @@ def read_metadata(path: Path, text: str) -> Metadata:
     try:
         return _metadata_in(json.loads(text))
     except json.JSONDecodeError as error:
-        raise InputError(f"{path}:{error.lineno}: {error.msg}") from None
+        raise InputError(f"{path}:{error.lineno}: not JSON: {error.msg}") from None
     except (ValueError, RecursionError) as error:
         raise InputError(f"{path}: {error}") from None
 

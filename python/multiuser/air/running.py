@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Running a flowgraph of radios and files until it ends, with a status line or a window."""
+"""Running a flowgraph of radios and files, with a status line or a window."""
 
 import sys
 import threading

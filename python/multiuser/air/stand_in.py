@@ -29,7 +29,7 @@ def _socket(kind: int, endpoint: Endpoint) -> Any:
     return socket
 
 
-class SharedClock(gr.sync_block):  # type: ignore[misc]
+class SharedClock(gr.sync_block):
     """Takes each antenna's samples, and starts their bursts together as a PPS would.
 
     An antenna that has nothing in time is silent for a burst.
@@ -91,8 +91,8 @@ class SharedClock(gr.sync_block):  # type: ignore[misc]
         return count
 
 
-class ListenerSink(gr.sync_block):  # type: ignore[misc]
-    """Sends to a receiver. One that is not there misses the samples, and delays nobody."""
+class ListenerSink(gr.sync_block):
+    """Sends to a receiver. One that is away misses the samples, and delays nobody."""
 
     def __init__(self, endpoint: Endpoint, wait_seconds: float) -> None:
         super().__init__("listener", [np.complex64], None)
@@ -112,7 +112,7 @@ class ListenerSink(gr.sync_block):  # type: ignore[misc]
         self._socket.close()
 
 
-class Longest(gr.sync_block):  # type: ignore[misc]
+class Longest(gr.sync_block):
     """Reads file sources side by side. One that has ended is silent until all have."""
 
     def __init__(self, sources: Sequence[Any]) -> None:

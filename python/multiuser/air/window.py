@@ -6,7 +6,7 @@ from typing import Any
 
 from gnuradio import qtgui
 from gnuradio.fft import window
-from PyQt5 import Qt, sip
+from PyQt5 import QtCore, QtWidgets, sip
 
 from ..multiuser_python import InputError
 
@@ -19,12 +19,14 @@ class Window:
             map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))
         ):
             raise InputError("--gui needs a display, and there is none")
-        self._application = Qt.QApplication.instance() or Qt.QApplication([])
-        self._widget = Qt.QWidget()
+        self._application = QtWidgets.QApplication.instance() or QtWidgets.QApplication(
+            []
+        )
+        self._widget = QtWidgets.QWidget()
         self._widget.setWindowTitle(title)
-        self._status = Qt.QLabel()
-        self._status.setTextFormat(Qt.Qt.PlainText)
-        self._layout = Qt.QVBoxLayout(self._widget)
+        self._status = QtWidgets.QLabel()
+        self._status.setTextFormat(QtCore.Qt.TextFormat.PlainText)
+        self._layout = QtWidgets.QVBoxLayout(self._widget)
         self._layout.addWidget(self._status)
         self._widget.resize(900, 700)
         self._widget.show()
@@ -36,8 +38,9 @@ class Window:
         spectrum.disable_legend()
         waterfall = qtgui.waterfall_sink_c(*settings)
         waterfall.set_intensity_range(-100, -20)
+        wrap: Any = sip.wrapinstance  # whose stubs lose the type
         for sink in (spectrum, waterfall):
-            self._layout.addWidget(sip.wrapinstance(sink.qwidget(), Qt.QWidget), 1)
+            self._layout.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), 1)
         return [spectrum, waterfall]
 
     def update(self, status: str) -> bool:

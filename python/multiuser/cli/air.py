@@ -67,7 +67,7 @@ def add_parser(commands: Any) -> None:
         type=radio_options.positive,
         default=10,
         metavar="SECONDS",
-        help="with ZeroMQ: for programs to join, and after the last has sent (default 10)",
+        help="for programs to join, and after the last has sent (default 10)",
     )
     common.add_seed_option(parser, "the paths and the noise")
 
@@ -98,7 +98,7 @@ def open_sources(
 def run(arguments: argparse.Namespace) -> int:
     """Mix transmitters' samples as the air and real radios would.
 
-    It joins `tx` and `rx` programs over ZeroMQ in real time, or turns recordings into others.
+    It joins `tx` and `rx` programs over ZeroMQ in real time, or mixes recordings.
     """
     link = common.load_link(arguments)
     tuning = radio_options.tuning_of(arguments, link)

@@ -50,7 +50,7 @@ def add_sample_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--format",
         choices=list(RAW_FORMATS),
-        help="of recordings (default: by their extension, or else cf32)",
+        help="of recordings whose names do not tell it (default cf32)",
     )
 
 

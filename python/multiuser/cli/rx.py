@@ -7,6 +7,8 @@ import time
 from pathlib import Path
 from typing import Any
 
+from gnuradio import blocks, gr
+
 from ..air.files import FileSink, Output
 from ..air.radios import open_source
 from ..air.running import Run
@@ -40,7 +42,7 @@ def add_parser(commands: Any) -> None:
     )
     radio_options.add_radio_options(parser)
     seconds = radio_options.positive
-    option("--duration", type=seconds, metavar="SECONDS", help="stop after this long")
+    option("--duration", type=seconds, metavar="SECONDS", help="of samples to take")
     option(
         "--timeout",
         type=seconds,
@@ -119,8 +121,8 @@ def complaint_about(name: str, stream: dict[str, Any]) -> str:
         return f"{name}: its transmitter was not heard"
     if stream["frames"] == stream["damaged"]:
         return (
-            f"{name}: none of {stream['frames']} frames decoded: the SNR is too low, or the "
-            "link does not match the signal in its codes"
+            f"{name}: none of {stream['frames']} frames decoded: the SNR is too low, "
+            "or the link does not match the signal in its codes"
         )
     gaps = [str(a) if a == b else f"{a}-{b}" for a, b in stream["lost_frames"]]
     named = ", ".join(gaps[:MOST_NAMED_GAPS]) + ", ..." * (len(gaps) > MOST_NAMED_GAPS)
@@ -138,15 +140,18 @@ def complaints(result: dict[str, Any], source: Any) -> list[str]:
         return found + [
             complaint_about(*entry) for entry in streams if not entry[1]["complete"]
         ]
-    if result["foreign_bursts"]:
+    if result["samples"] == 0:
+        cause = "no samples came"
+    elif result["foreign_bursts"]:
         cause = (
-            f"{result['foreign_bursts']} bursts have other pilots: the link does not match "
-            "the signal in its length or its `air`"
+            f"{result['foreign_bursts']} bursts have other pilots: the link does not "
+            "match the signal in its length or its `air`"
         )
     else:
         cause = (
-            f"no burst in {result['samples']} samples: there is no signal, the frequency, "
-            "sample rate or format is wrong, or the link does not match the signal"
+            f"no burst in {result['samples']} samples: there is no signal, the "
+            "frequency, sample rate or format is wrong, or the link does not match the "
+            "signal"
         )
     return [*found, f"{source}: {cause}"]
 
@@ -172,16 +177,26 @@ def run(arguments: argparse.Namespace) -> int:
         source = work.own(open_source(arguments.source, tuning))
         rate = getattr(source, "sample_rate", None) or tuning.sample_rate
         source.set_min_output_buffer(0, BUFFERED_SAMPLES)
-        work.graph.connect(source, block)
+        if arguments.duration:
+            count = min(round(arguments.duration * rate), 2**62)
+            work.graph.connect(
+                source, head := blocks.head(gr.sizeof_gr_complex, count), block
+            )
+            head.set_min_output_buffer(0, BUFFERED_SAMPLES)
+        else:
+            work.graph.connect(source, block)
         work.show(source, rate, tuning.frequency)
-        for port, path in enumerate(arguments.out):
-            work.graph.connect((block, port), work.own(FileSink(Output(path))))
+        sinks = [work.own(FileSink(Output(path))) for path in arguments.out]
+        for port, sink in enumerate(sinks):
+            work.graph.connect((block, port), sink)
         patience = Patience(block, arguments.timeout if is_live else float("inf"))
         work.until_done(
             lambda: status_line(describe(link, block, rate)),
             lambda: patience.has_run_out()
-            or work.seconds > (arguments.duration or float("inf")),
+            or (is_live and work.seconds > (arguments.duration or float("inf")) + 1),
         )
+        for sink, stream in zip(sinks, block.statistics()):
+            sink.spares_old_file = stream.frames == stream.damaged
 
     result = describe(link, block, rate)
     result["truncated"] |= bool(getattr(source, "stray_bytes", b""))

@@ -44,6 +44,12 @@ def number_range(number: Callable[[str], float], text: str) -> list[float]:
     ]
 
 
+def seconds(text: str) -> float:
+    if not (value := float(text)) >= 0:
+        raise ValueError(text)
+    return value
+
+
 def file_or_standard_output(text: str) -> Path:
     return Path("/dev/stdout" if text == "-" else text)
 
@@ -101,7 +107,7 @@ def add_parser(commands: Any) -> None:
     )
     parser.add_argument(
         "--checkpoint-seconds",
-        type=common.whole_number(0),
+        type=seconds,
         default=10,
         metavar="S",
         help="how often (default 10)",

@@ -53,7 +53,7 @@ def add_parser(commands: Any) -> None:
         "--start-time",
         type=radio_options.positive,
         metavar="SECONDS",
-        help="for a USRP with --time-source, in Unix time (default: the next multiple of 10)",
+        help="with --time-source, in Unix time (default: the next multiple of 10)",
     )
     count = common.whole_number(0)
     option(
@@ -63,7 +63,7 @@ def add_parser(commands: Any) -> None:
         "--padding",
         type=count,
         metavar="N",
-        help=f"zeros after the last burst (default {PADDING}; {SOAPY_PADDING} for soapy:)",
+        help=f"zeros at the end (default {PADDING}; {SOAPY_PADDING} for soapy:)",
     )
 
 

@@ -74,7 +74,7 @@ def error_rates(run: Experiment) -> None:
 def interleavers(run: Experiment) -> None:
     """An interleaver for each position against one for the frame (Fig. 4)"""
     snrs_db, frames = ([2.0], 1) if run.quick else ([1.0, 1.5, 2.0, 3.0, 5.0], 2)
-    for label, printed, changes in (
+    cases: tuple[tuple[str, str, dict[str, object]], ...] = (
         ("each position, window 10", "decodes", {}),
         ("whole frame, window 10", "fails", {f"{MESSAGES}.inner.interleave": "frame"}),
         (
@@ -82,7 +82,8 @@ def interleavers(run: Experiment) -> None:
             "decodes later",
             {f"{MESSAGES}.inner.interleave": "frame", "receivers.rx1.window": 52},
         ),
-    ):
+    )
+    for label, printed, changes in cases:
         link = Link.load("idma-36", changes | {"receivers.rx1.iterations": 40})
         curve = run.curves[label] = simulate(
             link, snrs_db, frames=frames, seed=run.seed, progress=run.progress

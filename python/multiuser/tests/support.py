@@ -30,7 +30,7 @@ HAMMING_ALIST = """\
 
 
 def only_the_test_radio():
-    """The environment in which SoapySDR loads no other module, and so searches nothing."""
+    """The environment in which SoapySDR loads no other module, so searches nothing."""
     folder = str(BUILD / "lib/tests/soapy")
     return {"SOAPY_SDR_ROOT": folder, "SOAPY_SDR_PLUGIN_PATH": folder}
 

@@ -11,6 +11,8 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, multiuser
 from gnuradio.multiuser import BurstLayout, InputError, Link
+from gnuradio.multiuser.air.loss import random_bursts, with_front_end
+from gnuradio.multiuser.air.loss import receive as received_by
 from gnuradio.multiuser.air.recordings import RecordingSource
 from pytest import approx
 from support import random_bytes, run, run_block, source_of, tag
@@ -126,7 +128,7 @@ def test_dropped_samples_cost_their_frames_by_name(command, recording):
     "changes, cut, cause",
     [
         ([], 200_003, "the recording is truncated"),
-        ([], 0, "no burst in 0 samples"),
+        ([], 0, "no samples came"),
         (["--set=length=2304"], None, "does not match the signal in its length"),
         (
             ["--set=transmitters.tx1.messages.w1.code.seed=99"],
@@ -245,3 +247,39 @@ def test_packets_cross_with_another_layout():
     assert list(np.isnan(messages["status"][0]["snrs_db"])) == [True, False]
     with pytest.raises(InputError, match="start time"):
         multiuser.air_transmitter(link, "tx2", start_time=-1)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [{"length": length} for length in (256, 450, 512, 600, 1000, 1200)]
+    + [{"air.fft_size": 1024}, {"air.pilot_spacing": 30}],
+    ids=str,
+)
+def test_short_bursts_are_estimated_as_well_as_long_ones(changes):
+    link = Link.load(
+        LINK, {"transmitters.*.messages.*.code": {"lambda": {3: 1}}} | changes
+    )
+    (samples,), _ = run_block(
+        multiuser.air_transmitter(link, "tx1"), [random_bytes(200)], "c"
+    )
+    samples = np.convolve(samples, [1, 0, 0.4j]).astype(np.complex64)
+    (received,), messages = run_block(multiuser.air_receiver(link, "rx1"), [samples], "b")
+    assert received.tobytes() == random_bytes(200)
+    assert min(status["snr_db"] for status in messages["status"]) > 25
+
+
+def test_duration_counts_samples_and_nothing_replaces_no_file(command, recording):
+    Path("out").write_bytes(b"earlier")
+    found = receive(
+        command, "file:tx1.0.cf32", "--duration=0.0003", "--format=cu8", "--json"
+    ).json
+    assert (found["samples"], Path("out").read_bytes()) == (300, b"earlier")
+    assert receive(command, "file:tx1.0.cf32", "--format=cu8").status == 0
+
+
+def test_every_burst_of_a_crowd_is_found():
+    link = Link.load("idma-small", {"transmitters.tx.count": 8, "length": 10240})
+    for seed in range(1, 7):
+        paths = multiuser.Impairments(doppler_hz=0, spread_hz=300, echo_db=0, seed=seed)
+        samples = with_front_end(link, random_bursts(link, 1, paths), 12, paths)
+        assert all(stream.complete for stream in received_by(link, samples).statistics())

@@ -59,7 +59,11 @@ def test_the_tagged_blocks_take_several_frames_in_a_packet(code):
     graph.connect(source_of(bits, lengths), encoder, sent)
     lengths = [tag(0, "n", code.length), tag(code.length, "n", 2 * code.length)]
     decoder = fec.extended_tagged_decoder(
-        multiuser.fec_decoder(code, SIGMA), None, "11", lentagname="n"
+        multiuser.fec_decoder(code, SIGMA),
+        None,
+        "11",
+        lentagname="n",
+        mtu=-(-code.k // 4),
     )
     graph.connect(
         blocks.vector_source_f(soft(code, bits), False, 1, lengths), decoder, received

@@ -250,3 +250,25 @@ def test_the_pictures_and_the_loads(command):
     assert [load["sum_rate"] for load in loads] == [0.5, 1, 0.25, 0.5]
     assert loads[3]["threshold_snr_db"] == multiuser.threshold(small()).threshold_snr_db
     command("threshold", "mac", "--users", "2").assert_refused("has a count")
+
+
+def test_design_keeps_coupled_codes_without_a_length_or_repetition():
+    message = {"messages": {"m": {"code": COUPLED}}, "count": 2, "scramble": True}
+    found = multiuser.design(
+        Link.parse(f"transmitters: {{tx: {message}}}"), repeat=3
+    ).link
+    assert found.messages[0].is_coupled and found.messages[0].repeat == 3
+
+
+def test_the_default_detector_stays_a_default():
+    few = small(**{"receivers.rx1": {}})
+    many = Link.parse(few.to_yaml(), {"transmitters.tx.count": 20})
+    assert [link.receivers[0].detector for link in (few, many)] == ["exact", "gaussian"]
+    chosen = Link.parse(many.to_yaml(), {"receivers.rx1.detector": "exact"})
+    assert Link.parse(chosen.to_yaml()).receivers[0].detector == "exact"
+
+
+def test_users_that_cannot_be_told_apart_have_no_threshold():
+    alike = {"transmitters.tx.scramble": False, f"{MESSAGE}.inner.interleave": False}
+    with pytest.raises(InputError, match="neither interleave nor scramble"):
+        multiuser.threshold(small(**alike))

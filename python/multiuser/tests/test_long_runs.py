@@ -32,7 +32,8 @@ MPI_ENVIRONMENT = {
 }
 
 #: As the first release wrote it.
-STORED = """{"format": 1, "run": "9f6a5888b65c9d15", "points": [{"snr_db": 9.0, "frames": 5,
+STORED = """{"format": 1, "run": "9f6a5888b65c9d15",
+"points": [{"snr_db": 9.0, "frames": 5,
 "frame_errors": 2, "iterations": 9, "widened": 0, "seconds": 1.5, "decode_seconds": 1.0,
 "choices": {}, "messages": [["rx1/w1", 5120, 7, 2], ["rx2/w2", 5120, 0, 0]]}]}"""
 

@@ -1,0 +1,12 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# What a target needs to compile the Highway kernels.
+function(multiuser_compile_kernels target)
+    # They keep vectors in arrays, which needs their size at compile time.
+    target_compile_definitions(${target} PUBLIC
+        "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+    if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+        # Highway marks its NEON code so, and std::array must match. No such instruction is used.
+        target_compile_options(${target} PUBLIC -march=armv8-a+crypto)
+    endif()
+endfunction()

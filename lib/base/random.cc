@@ -1,32 +1,102 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// Highway compiles this file once for each instruction set.
 
 #include "base/random.h"
+
+#include "base/dispatch.h"
 
 #include <array>
 #include <cstring>
 
-namespace gr::multiuser {
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "base/random.cc"
+#include <hwy/foreach_target.h> // must precede highway.h
 
-// A block is one long chain of multiplications, so two side by side take hardly longer.
-void random_stream::fill_words(void* words, size_t count)
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::multiuser::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using philox = r123::Philox4x64;
+
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+
+constexpr hn::ScalableTag<uint64_t> word_tag;
+using words = hn::Vec<decltype(word_tag)>;
+
+struct product {
+    words high;
+    words low;
+};
+
+//! From four products of 32 bits, which are all that vectors have.
+HWY_INLINE product multiply(words a, uint64_t b)
 {
-    using counter = r123::Philox4x64::ctr_type;
-    const r123::Philox4x64::key_type own_key = d_key;
-    std::array<counter, 2> blocks;
-    auto* next = static_cast<char*>(words);
-    for (size_t i = 0; i < count; i += 8, next += sizeof(blocks), d_counter[0] += 2) {
-        blocks = { d_counter, d_counter };
-        blocks[1][0]++;
-        r123::Philox4x64::key_type round_key = own_key;
-#pragma GCC unroll 10
-        for (unsigned round = 0; round < r123::Philox4x64::rounds; round++) {
-            blocks[0] = r123::Philox4x64_R<1>()(blocks[0], round_key);
-            blocks[1] = r123::Philox4x64_R<1>()(blocks[1], round_key);
-            round_key[0] += PHILOX_W64_0;
-            round_key[1] += PHILOX_W64_1;
+    constexpr hn::Repartition<uint32_t, decltype(word_tag)> half_tag;
+    const auto times = [&](words x, uint64_t y) HWY_ATTR {
+        return hn::MulEven(hn::BitCast(half_tag, x),
+                           hn::Set(half_tag, static_cast<uint32_t>(y)));
+    };
+    const words low_half = hn::Set(word_tag, UINT32_MAX);
+    const words upper = hn::ShiftRight<32>(a);
+    const words lowest = times(a, b);
+    const words first = hn::Add(times(upper, b), hn::ShiftRight<32>(lowest));
+    const words second = hn::Add(times(a, b >> 32), hn::And(first, low_half));
+    return { hn::Add(hn::Add(times(upper, b >> 32), hn::ShiftRight<32>(first)),
+                     hn::ShiftRight<32>(second)),
+             hn::Or(hn::ShiftLeft<32>(second), hn::And(lowest, low_half)) };
+}
+
+//! Philox's rounds, with a block in each lane.
+void fill_blocks(philox::ctr_type counter, philox::key_type key, size_t blocks, char* out)
+{
+    constexpr size_t lanes = hn::MaxLanes(word_tag);
+    for (size_t i = 0; i < blocks; i += lanes, out += lanes * sizeof(counter)) {
+        words a = hn::Iota(word_tag, counter[0] + i);
+        words b = hn::Set(word_tag, counter[1]);
+        words c = hn::Set(word_tag, counter[2]);
+        words d = hn::Set(word_tag, counter[3]);
+        for (uint64_t round = 0; round < philox::rounds; round++) {
+            const product first = multiply(a, PHILOX_M4x64_0);
+            const product second = multiply(c, PHILOX_M4x64_1);
+            a = hn::Xor(second.high,
+                        hn::Xor(b, hn::Set(word_tag, key[0] + round * PHILOX_W64_0)));
+            c = hn::Xor(first.high,
+                        hn::Xor(d, hn::Set(word_tag, key[1] + round * PHILOX_W64_1)));
+            b = second.low;
+            d = first.low;
         }
-        std::memcpy(next, blocks.data(), sizeof(blocks));
+        hn::StoreInterleaved4(a, b, c, d, word_tag, reinterpret_cast<uint64_t*>(out));
     }
 }
 
+#else
+
+void fill_blocks(philox::ctr_type counter, philox::key_type key, size_t blocks, char* out)
+{
+    for (size_t i = 0; i < blocks; i++, counter[0]++, out += sizeof(counter))
+        std::memcpy(out, philox()(counter, key).data(), sizeof(counter));
+}
+
+#endif
+
+} // namespace gr::multiuser::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::multiuser {
+
+HWY_EXPORT(fill_blocks);
+
+void random_stream::fill_words(void* words, size_t count)
+{
+    const size_t blocks = count / d_block.size();
+    for_chosen_target(HWY_DISPATCH_TABLE(fill_blocks))(
+        d_counter, d_key, blocks, static_cast<char*>(words));
+    d_counter[0] += blocks;
+}
+
 } // namespace gr::multiuser
+#endif

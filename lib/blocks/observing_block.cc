@@ -10,7 +10,7 @@ namespace gr::multiuser {
 namespace {
 
 //! Each call of a block wakes its neighbours, so frames that wait are taken together.
-constexpr size_t batch_samples = 1 << 16;
+constexpr size_t batch_samples = 1 << 15;
 
 } // namespace
 

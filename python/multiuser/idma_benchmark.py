@@ -5,7 +5,9 @@ import multiprocessing
 import re
 import tempfile
 import time
+import timeit
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,14 +15,13 @@ import numpy as np
 from gnuradio import blocks, gr
 
 from .multiuser_python import Link, idma_receiver
-from .simulation import simulate
 
 PRESET = "idma-36"
 SNR_DB = 2.1
 POSITIONS = (50, 500)
 CROWD = "idma-64"
 USERS = (8, 16, 32, 64)
-ITERATIONS = (2, 10)
+ITERATIONS = (2, 22)
 
 
 def chain(preset: str, positions: int, **more: Any) -> Link:
@@ -88,9 +89,12 @@ def by_users(users: int) -> dict[str, Any]:
             "receivers.rx1.shift": "fixed",
             "receivers.rx1.iterations": iterations,
         }
-        (point,) = simulate(chain(CROWD, 20, **changes), frames=1, jobs=1).points
-        times.append(point.decode_seconds)
-        counts.append(point.iterations)
+        link = chain(CROWD, 12, **changes)
+        sent = {message.name: np.ones(message.code.k) for message in link.messages}
+        samples, gains = link.propagate(link.transmit(sent), "rx1")
+        decode = partial(link.decode, samples, gains, "rx1")
+        times.append(min(timeit.repeat(decode, number=1, repeat=2)))
+        counts.append(int(decode().iterations))
     seconds = (times[1] - times[0]) / (counts[1] - counts[0])
     return {"users": users, "ms_per_iteration": seconds * 1e3}
 

@@ -268,7 +268,8 @@ def sweep(
             start = earlier[index] if index < len(earlier) else Point()
             stretch = partial(_run_stretch, at, seed, jobs)
             point, interrupted = run(stretch, start, (frames, errors), report)
-            report(point)
+        if checkpoint:
+            checkpoint.update(index, point)
         point.flip = at.flip
         if point.frames > 0:
             yield point

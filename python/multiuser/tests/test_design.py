@@ -147,9 +147,9 @@ def test_the_papers_methods_come_near_and_are_seeded(method):
 def test_more_tries_keep_the_degrees_and_pick_a_seed():
     link = lone_user(0.25, length=2048)
     (first,), (picked,) = (
-        codes_of(multiuser.design(link, tries=n).link) for n in (1, 12)
+        codes_of(multiuser.design(link, tries=n, seed=2).link) for n in (1, 12)
     )
-    assert picked["lambda"] == first["lambda"] and first["seed"] < picked["seed"] <= 12
+    assert picked["lambda"] == first["lambda"] and first["seed"] < picked["seed"] <= 13
 
 
 def test_ctrl_c_keeps_the_best_codes_so_far(command, monkeypatch):

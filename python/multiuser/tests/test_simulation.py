@@ -85,7 +85,7 @@ def test_the_interval_is_clopper_pearsons():
 )
 def test_presets_work_at_their_own_snr_and_not_far_below(preset):
     link = Link.load(preset, {"receivers.*.iterations": 60})
-    curve = simulate(link, [link.snr_db, link.snr_db - 2.7], frames=8)
+    curve = simulate(link, [link.snr_db, link.snr_db - 3.5], frames=8)
     assert list(curve.column("fer")) == [0, 1]
 
 

@@ -4,6 +4,7 @@ set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
 project(gr-multiuser VERSION 0.1.0 LANGUAGES CXX C)
 
 option(ENABLE_TESTING "Build the tests" ON)
+option(ENABLE_SANITIZERS "Check addresses and undefined behaviour while running" OFF)
 
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_EXTENSIONS OFF)
@@ -11,6 +12,11 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 add_compile_options(-Wall -Wextra)
+if(ENABLE_SANITIZERS)
+    set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1")
+    add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+    add_link_options(-fsanitize=address,undefined)
+endif()
 
 # This also finds the Python that GNU Radio was built for, whatever comes first on PATH.
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft fec)
@@ -35,8 +41,16 @@ endif()
 
 install(DIRECTORY include/ DESTINATION include)
 install(DIRECTORY examples DESTINATION ${MULTIUSER_DATA_DIR} PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY docs DESTINATION ${MULTIUSER_DATA_DIR})
 install(FILES README.md LICENSE DESTINATION ${MULTIUSER_DATA_DIR})
+install(FILES MANIFEST.yml DESTINATION ${GR_DATA_DIR}/gnuradio/manifests RENAME multiuser.yml)
 
 set(MULTIUSER_CMAKE_DIR ${GR_LIBRARY_DIR}/cmake/gnuradio-multiuser)
-install(FILES cmake/gnuradio-multiuserConfig.cmake DESTINATION ${MULTIUSER_CMAKE_DIR})
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(gnuradio-multiuserConfigVersion.cmake
+    COMPATIBILITY AnyNewerVersion)
+install(FILES cmake/gnuradio-multiuserConfig.cmake
+              ${PROJECT_BINARY_DIR}/gnuradio-multiuserConfigVersion.cmake
+        DESTINATION ${MULTIUSER_CMAKE_DIR})
 install(EXPORT gnuradio-multiuserTargets NAMESPACE gnuradio:: DESTINATION ${MULTIUSER_CMAKE_DIR})
+include(cmake/MultiuserUninstall.cmake)

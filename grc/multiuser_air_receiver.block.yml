@@ -39,6 +39,9 @@ outputs:
 asserts:
 - ${ streams > 0 }
 - ${ isinstance(overrides, dict) }
+- ${ multiuser.companion.fit(link, overrides).link_is_valid }
+- ${ multiuser.companion.fit(link, overrides, rx=receiver).name_is_in_link }
+- ${ multiuser.companion.fit(link, overrides, rx=receiver, streams=streams).streams_match_link }
 
 templates:
   imports: from gnuradio import multiuser
@@ -48,6 +51,7 @@ documentation: |-
   One receiver of a link, for a radio's samples at any scale. It finds the bursts, estimates each transmitter's delay, frequency offset and gains, decodes jointly, and puts out the bytes of good frames.
 
   Link: a link file, or the name of a preset.
+  Receiver: its name in the link.
   Streams: how many this receiver wants.
   Stop at the end: whether the flowgraph ends once every stream has.
   Overrides: changes to the link, such as {"air.max_offset": 0.06}.

@@ -68,6 +68,10 @@ asserts:
 - ${ streams > 0 and antennas in (1, 2) }
 - ${ padding >= 0 and min_frames >= 0 }
 - ${ isinstance(overrides, dict) }
+- ${ multiuser.companion.fit(link, overrides).link_is_valid }
+- ${ multiuser.companion.fit(link, overrides, tx=transmitter).name_is_in_link }
+- ${ multiuser.companion.fit(link, overrides, tx=transmitter, streams=streams).streams_match_link }
+- ${ multiuser.companion.fit(link, overrides, tx=transmitter, antennas=antennas).antennas_match_link }
 
 templates:
   imports: from gnuradio import multiuser
@@ -80,6 +84,7 @@ documentation: |-
   One transmitter of a link, for a radio. It frames and encodes bytes, and puts each frame into an OFDM burst with tx_sob and tx_eob tags. Transmitting needs a licence for the frequency, or a cable.
 
   Link: a link file, or the name of a preset.
+  Transmitter: its name in the link.
   Streams, Antennas: how many this transmitter has in the link.
   Burst length tag: give the same name to a USRP Sink. Leave a Soapy Sink without one, since it then drops bursts.
   Start time: in seconds of a USRP's clock, or None. Each burst then gets a tx_time, which needs the Sample rate (None is the link's).

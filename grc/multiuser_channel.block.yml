@@ -57,6 +57,10 @@ asserts:
 - ${ snr_db is None or abs(snr_db) <= 200 }
 - ${ seed >= 0 }
 - ${ isinstance(overrides, dict) }
+- ${ multiuser.companion.fit(link, overrides).link_is_valid }
+- ${ multiuser.companion.fit(link, overrides, kind=kind).channel_kind_matches_link }
+- ${ multiuser.companion.fit(link, overrides, transmitters=transmitters).transmitters_match_link }
+- ${ multiuser.companion.fit(link, overrides, receivers=receivers).receivers_match_link }
 
 templates:
   imports: from gnuradio import multiuser

@@ -59,6 +59,7 @@ documentation: |-
   Tables: one for each receiver, with a row for each input x1 x2 = 00, 01, 10, 11 and a column for each output symbol. Each row sums to 1.
   Flip probabilities: for each receiver, the chance that its symbol is then replaced by another. None means the example's own, or 0. They may change while the flowgraph runs; a "flip" tag on y tells the decoders.
   Frame length: changes take effect, and are tagged, at multiples of this.
+  Seed: of the random outputs.
 
   The channel waits for all its inputs. One that has ended sends 0.
 

@@ -78,6 +78,7 @@ documentation: |-
   SNR: 1/N0. It may change while the flowgraph runs; an "snr_db" tag on y tells the decoders.
   Fading: Rayleigh gains for each sample, frame or block; or fixed real ones, which with erasures are 0 for a block at times.
   Blocks: the equal parts of a frame.
+  Erasure probability: of a path in a block.
   Antennas: 1 or 2 for each transmitter, or empty for all 1. Each antenna has an input, and gains of its own.
   Frame length: give the codes' length, so that the SNR changes, and a transmitter goes off, only between two frames.
   Seed: of the gains and the noise.

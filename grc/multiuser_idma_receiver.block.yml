@@ -7,6 +7,7 @@ parameters:
 - id: code
   label: LDPC code
   dtype: raw
+  default: multiuser.Link.load("idma-small").messages[0].code
 - id: repeat
   label: Repetition
   dtype: raw
@@ -59,6 +60,7 @@ asserts:
 - ${ isinstance(code, (multiuser.Code, list, tuple)) }
 - ${ len(powers) > 0 and min(powers) >= 0 }
 - ${ window > 1 and iterations > 0 }
+- ${ abs(snr_db) <= 200 }
 
 templates:
   imports: from gnuradio import multiuser
@@ -80,6 +82,8 @@ documentation: |-
   SNR (dB): 1/N0, until an "snr_db" tag on y says otherwise.
   Window: in positions.
   Iterations: the most for a shift.
+  Shift: when the window moves on.
+  Interleave, Scramble phases: as in the IDMA Spreaders.
 
   wave: at each shift, the chance that a bit is wrong in each position. Show it in a Time Raster Sink with ID.positions columns.
   status: for each position, a dictionary of frame, position, decoded, iterations, snr_db, and the users (from 0) that are stalled and silent.

@@ -7,6 +7,7 @@ parameters:
 - id: code
   label: LDPC code
   dtype: raw
+  default: multiuser.Link.load("idma-small").messages[0].code
 - id: repeat
   label: Repetition
   dtype: int
@@ -52,8 +53,10 @@ documentation: |-
   One IDMA user. It repeats the LDPC Encoder's bits, interleaves them, and sends them as BPSK with pseudo-random phases.
 
   LDPC code: the ID of an LDPC Code block, coupled or not.
+  Repetition: chips for each code bit.
   User: from 1, in the order of the IDMA Receiver's gain inputs. It seeds the interleaver and the phases.
   Power: the symbol energy.
   Interleave: a window decodes only if chips stay within their position of a coupled code. The whole frame is there for comparison.
+  Scramble phases: spreads the users over both real dimensions.
 
 file_format: 1

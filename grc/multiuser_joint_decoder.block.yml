@@ -7,7 +7,7 @@ parameters:
 - id: codes
   label: Codes
   dtype: raw
-  default: '[None, None, None, None]'
+  default: '[*map(multiuser.Link.load("ic-hk").code, ["u1", "w1"]), None, None]'
 - id: transmitters
   label: Transmitters
   dtype: int_vector
@@ -106,7 +106,7 @@ asserts:
 - ${ list(wants) == sorted(set(wants)) and min(wants) >= 0 }
 - ${ None not in list(map(codes.__getitem__, wants)) }
 - ${ abs(snr_db) <= 200 }
-- ${ iterations > 0 }
+- ${ iterations > 0 and threads > 0 }
 - ${ len(antennas) in (0, max(transmitters) + 1) and set(antennas) <= {1, 2} }
 
 templates:
@@ -138,13 +138,14 @@ documentation: |-
 
   Inner codes: IDs of Inner Code blocks, with None for a message without a trellis; or empty.
 
-  Channel: if Discrete, y is bytes and there are no gains. The table has a row for each input x1 x2 = 00, 01, 10, 11. The flip probability holds until a "flip" tag on y says otherwise. Combine is how a transmitter joins its messages.
+  Channel: if Discrete, y is bytes and there are no gains. The transition table has a row for each input x1 x2 = 00, 01, 10, 11. The flip probability holds until a "flip" tag on y says otherwise. Combine is how a transmitter joins its messages.
   Wants: the messages to put out, counted from 0 and in rising order.
   SNR: 1/N0, until an "snr_db" tag on y says otherwise.
   Iterations: the most for a frame. Decoding stops when the wanted messages satisfy their parity checks.
   Threads: that decode frames side by side. The output keeps its order.
   Rule: min-sum is faster, but costs tenths of a dB at low rates.
   Antennas: 1, or 2 for Alamouti's code, for each transmitter; or empty for all 1. Each antenna has an input h.
+  Alamouti detector: the exact one, or the combiner, which takes other users for noise within a pair.
   Flexible: for each frame, decode only as many unwanted messages as the gains call for.
 
   Each output gets k unpacked bits for every frame, decoded or not. The status port tells which, in a dictionary of frame, decoded, iterations, snr_db, decodes and widened.

@@ -7,6 +7,7 @@ parameters:
 - id: code
   label: Code
   dtype: raw
+  default: multiuser.Link.load("ic-hk").code("u1")
 
 inputs:
 - {label: bits, domain: stream, dtype: byte}

@@ -7,6 +7,7 @@ parameters:
 - id: code
   label: Inner code
   dtype: raw
+  default: multiuser.InnerCode(multiuser.Trellis.load("ones-4-of-16"), 8192, 1)
 
 inputs:
 - {label: bits, domain: stream, dtype: byte}

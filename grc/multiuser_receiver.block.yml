@@ -51,6 +51,11 @@ outputs:
 asserts:
 - ${ transmitters > 0 and streams > 0 and threads > 0 }
 - ${ isinstance(overrides, dict) }
+- ${ multiuser.companion.fit(link, overrides).link_is_valid }
+- ${ multiuser.companion.fit(link, overrides, kind=kind).channel_kind_matches_link }
+- ${ multiuser.companion.fit(link, overrides, transmitters=transmitters).transmitters_match_link }
+- ${ multiuser.companion.fit(link, overrides, rx=receiver).name_is_in_link }
+- ${ multiuser.companion.fit(link, overrides, rx=receiver, streams=streams).streams_match_link }
 
 templates:
   imports: from gnuradio import multiuser

@@ -53,8 +53,13 @@ outputs:
 - {label: x, domain: stream, dtype: '${ kind }', multiplicity: '${ antennas }'}
 
 asserts:
-- ${ streams > 0 }
+- ${ streams > 0 and antennas in (1, 2) }
 - ${ isinstance(overrides, dict) }
+- ${ multiuser.companion.fit(link, overrides).link_is_valid }
+- ${ multiuser.companion.fit(link, overrides, kind=kind).channel_kind_matches_link }
+- ${ multiuser.companion.fit(link, overrides, tx=transmitter).name_is_in_link }
+- ${ multiuser.companion.fit(link, overrides, tx=transmitter, streams=streams).streams_match_link }
+- ${ multiuser.companion.fit(link, overrides, tx=transmitter, antennas=antennas).antennas_match_link }
 
 templates:
   imports: from gnuradio import multiuser

@@ -7,7 +7,7 @@ parameters:
 - id: code
   label: Code
   dtype: raw
-  default: '"code.alist"'
+  default: multiuser.Link.load("ic-sud-half-2k").code("w1")
 - id: sigma
   label: Sigma
   dtype: real
@@ -31,23 +31,24 @@ parameters:
 value: ${ 'ok' }
 
 asserts:
+- ${ isinstance(code, (str, multiuser.Code)) }
 - ${ copies >= 0 }
 - ${ sigma > 0 and iterations > 0 }
 
 templates:
   imports: from gnuradio import multiuser
   var_make: |-
-    % if int(copies) == 0:
-    self.${id} = ${id} = multiuser.fec_decoder(${code}, ${sigma}, ${iterations}, ${rule})
-    % else:
-    self.${id} = ${id} = [multiuser.fec_decoder(${code}, ${sigma}, ${iterations}, ${rule}) for _ in range(${copies})]
-    % endif
+    self.${id} = ${id} = (
+        [multiuser.fec_decoder(${code}, ${sigma}, ${iterations}, ${rule}) for _ in range(${copies})]
+        or multiuser.fec_decoder(${code}, ${sigma}, ${iterations}, ${rule}))
 
 documentation: |-
   Takes the place of gr-fec's LDPC Decoder Definition in the extended, tagged and async blocks. Replace the encoder and the decoder together. A positive soft value means bit 1. A packet must hold a whole number of frames.
 
-  Code: an alist or a .qc file, in quotes; or the ID of an LDPC Code block.
+  Code: a matrix file, in quotes; or the ID of an LDPC Code block.
   Sigma: the noise's standard deviation on symbols of +-1. For LLRs it is sqrt(2).
+  Iterations: the most for a frame.
+  Rule: min-sum is faster, and less accurate.
   Parallelism: 0 for one object, or the length of a list for gr-fec's threading.
 
 file_format: 1

@@ -7,7 +7,7 @@ parameters:
 - id: code
   label: Code
   dtype: raw
-  default: '"code.alist"'
+  default: multiuser.Link.load("ic-sud-half-2k").code("w1")
 - id: copies
   label: Parallelism
   dtype: int
@@ -17,21 +17,20 @@ parameters:
 value: ${ 'ok' }
 
 asserts:
+- ${ isinstance(code, (str, multiuser.Code)) }
 - ${ copies >= 0 }
 
 templates:
   imports: from gnuradio import multiuser
   var_make: |-
-    % if int(copies) == 0:
-    self.${id} = ${id} = multiuser.fec_encoder(${code})
-    % else:
-    self.${id} = ${id} = [multiuser.fec_encoder(${code}) for _ in range(${copies})]
-    % endif
+    self.${id} = ${id} = (
+        [multiuser.fec_encoder(${code}) for _ in range(${copies})]
+        or multiuser.fec_encoder(${code}))
 
 documentation: |-
   Takes the place of gr-fec's LDPC Encoder Definition in the extended, tagged and async blocks. Replace the encoder and the decoder together. Input and output are unpacked bits. A packet must hold a whole number of frames.
 
-  Code: an alist or a .qc file, in quotes; or the ID of an LDPC Code block.
+  Code: a matrix file, in quotes; or the ID of an LDPC Code block.
   Parallelism: 0 for one object, or the length of a list for gr-fec's threading.
 
 file_format: 1

@@ -4,6 +4,8 @@ find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 pkg_check_modules(m4ri REQUIRED IMPORTED_TARGET m4ri)
+find_library(MATIO_LIBRARY matio REQUIRED)
+find_library(ZIP_LIBRARY zip REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
@@ -18,6 +20,7 @@ add_library(multiuser-core OBJECT
     air/framing.cc
     air/gain_estimator.cc
     air/stream_reassembler.cc
+    base/cell_lines.cc
     base/files.cc
     base/instruction_set.cc
     base/random.cc
@@ -32,6 +35,7 @@ add_library(multiuser-core OBJECT
     code/construction.cc
     code/coupled_code.cc
     code/coupling.cc
+    code/dense_text.cc
     code/diversity.cc
     code/edge_growth.cc
     code/full_diversity.cc
@@ -40,11 +44,17 @@ add_library(multiuser-core OBJECT
     code/growing_graph.cc
     code/invertible_part.cc
     code/ldpc_code.cc
+    code/matlab_file.cc
+    code/matrix_entries.cc
     code/matrix_file.cc
+    code/matrix_market.cc
     code/node_degrees.cc
+    code/npy_stream.cc
     code/number_lines.cc
+    code/numpy_files.cc
     code/parity_check_matrix.cc
     code/protograph.cc
+    code/puncturing_comment.cc
     code/qc.cc
     code/root_code.cc
     code/row_queue.cc
@@ -132,7 +142,8 @@ target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
     Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp
-    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${CMAKE_DL_LIBS})
+    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${MATIO_LIBRARY} ${ZIP_LIBRARY}
+    ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE
     <algorithm> <complex> <filesystem> <functional> <future> <map> <numeric> <fmt/format.h>)
@@ -160,8 +171,9 @@ add_library(gnuradio-multiuser SHARED
 )
 target_include_directories(gnuradio-multiuser PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:include>)
-target_link_libraries(gnuradio-multiuser 
+target_link_libraries(gnuradio-multiuser
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec PRIVATE multiuser-core)
+target_compile_features(gnuradio-multiuser PUBLIC cxx_std_17)
 target_precompile_headers(gnuradio-multiuser PRIVATE <filesystem> <future> <gnuradio/block.h>)
 set_target_properties(gnuradio-multiuser PROPERTIES
     VERSION ${PROJECT_VERSION}

@@ -3,6 +3,7 @@
 
 #include <volk/volk.h>
 
+#include <array>
 #include <cmath>
 
 namespace gr::multiuser {

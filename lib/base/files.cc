@@ -21,8 +21,6 @@ namespace {
 namespace fs = std::filesystem;
 using open_file = std::unique_ptr<FILE, int (*)(FILE*)>;
 
-constexpr size_t max_text_bytes = size_t{ 256 } << 20;
-
 std::error_code last_error() { return { errno, std::generic_category() }; }
 
 std::error_code write_to(FILE* file, std::string_view content)
@@ -60,23 +58,34 @@ std::error_code write_and_rename(const fs::path& path, std::string_view content)
 
 } // namespace
 
-std::string read_text_file(const fs::path& path)
+std::string read_text_file(const fs::path& path, size_t max_bytes)
 {
+    const auto check_size = [&](size_t size) {
+        if (size > max_bytes)
+            refuse("{}: is larger than {} MB, the limit for such a file",
+                   path.string(),
+                   max_bytes >> 20);
+    };
+
     const open_file file(std::fopen(path.c_str(), "rb"), std::fclose);
     std::string bytes;
+    std::error_code no_size;
+    if (const size_t size = fs::file_size(path, no_size); !no_size) {
+        check_size(size);
+        bytes.reserve(size);
+    }
     std::array<char, 1 << 16> chunk{};
     while (file && !std::feof(file.get()) && !std::ferror(file.get())) {
         const std::string_view piece(
             chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file.get()));
+        check_size(bytes.size() + piece.size());
         bytes += piece;
-        if (bytes.size() > max_text_bytes)
-            refuse("{}: is larger than {} MB", path.string(), max_text_bytes >> 20);
         if (piece.find(std::string(3, '\0')) != piece.npos) // UTF-16 has two at most
             refuse("{}: is not a text file", path.string());
     }
     if (!file || std::ferror(file.get()))
         refuse("{}: cannot be read: {}", path.string(), last_error().message());
-    return clean_text(bytes);
+    return is_plain_text(bytes) ? std::move(bytes) : clean_text(bytes);
 }
 
 void write_whole_file(const fs::path& path, std::string_view content)

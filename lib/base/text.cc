@@ -109,11 +109,33 @@ std::string clean_text(std::string_view bytes)
     return wide ? clean_units<char16_t>(*wide) : clean_units<char>(bytes);
 }
 
-std::vector<std::string_view> split(std::string_view text, std::string_view separators)
+bool is_plain_text(std::string_view bytes)
+{
+    uint8_t is_odd = 0;
+    for (const char byte : bytes)
+        is_odd |= static_cast<int8_t>(byte) <= 0 || byte == '\r' ? 1 : 0;
+    return is_odd == 0;
+}
+
+std::string_view take_until(std::string_view& text, char end)
+{
+    const std::string_view piece = text.substr(0, text.find(end));
+    text.remove_prefix(std::min(piece.size() + 1, text.size()));
+    return piece;
+}
+
+std::string_view trimmed(std::string_view text, std::string_view blanks)
+{
+    text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
+    return text.substr(0, text.find_last_not_of(blanks) + 1);
+}
+
+std::vector<std::string_view>
+split(std::string_view text, std::string_view separators, size_t most)
 {
     std::vector<std::string_view> pieces;
     size_t start = text.find_first_not_of(separators);
-    while (start != std::string_view::npos) {
+    while (start != std::string_view::npos && pieces.size() < most) {
         const size_t end = text.find_first_of(separators, start);
         pieces.push_back(text.substr(start, end - start));
         start = text.find_first_not_of(separators, end);

@@ -16,8 +16,18 @@ inline constexpr std::string_view replacement_character = "\xEF\xBF\xBD";
 //! Decodes a text file's bytes; see read_text_file().
 std::string clean_text(std::string_view bytes);
 
-//! The non-empty pieces of `text` between any of the `separators`.
-std::vector<std::string_view> split(std::string_view text, std::string_view separators);
+//! Whether clean_text() would change nothing, as for most large files.
+bool is_plain_text(std::string_view bytes);
+
+//! The non-empty pieces of `text` between any of the `separators`, or the first `most`.
+std::vector<std::string_view>
+split(std::string_view text, std::string_view separators, size_t most = SIZE_MAX);
+
+//! Removes all up to and with the first `end` from `text`, and returns what preceded it.
+std::string_view take_until(std::string_view& text, char end);
+
+//! Without any of the `blanks` at either end.
+std::string_view trimmed(std::string_view text, std::string_view blanks);
 
 std::string lower_case(std::string_view text);
 

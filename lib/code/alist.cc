@@ -3,7 +3,6 @@
 // MacKay's alist format: the sizes, the largest degrees, every degree, and then the ones
 // twice, by column and by row. Indices count from 1, and 0 pads a list.
 
-#include "base/text.h"
 #include "code/matrix_formats.h"
 
 #include <algorithm>
@@ -11,9 +10,6 @@
 
 namespace gr::multiuser {
 namespace {
-
-//! The format has no place for puncturing, so it goes into a last comment.
-constexpr std::string_view punctured_label = "punctured:";
 
 //! The columns or the rows.
 struct side {
@@ -100,23 +96,6 @@ void read_ones(number_lines& lines, side& first, side& second)
     }
 }
 
-void read_puncturing(const number_lines& lines, parity_check_matrix& matrix)
-{
-    for (const auto& comment : lines.comments()) {
-        const size_t start = comment.text.find_first_not_of(" \t");
-        if (lower_case(comment.text).find(punctured_label) != start ||
-            start == std::string::npos)
-            continue;
-        at_place(comment.place, [&] {
-            auto columns =
-                parse_columns(comment.text.substr(start + punctured_label.size()));
-            columns.insert(
-                columns.end(), matrix.punctured().begin(), matrix.punctured().end());
-            matrix.set_punctured(columns);
-        });
-    }
-}
-
 //! The text for one side.
 struct written_side {
     size_t largest_degree = 0;
@@ -182,9 +161,7 @@ parity_check_matrix parse_alist(number_lines& lines, std::optional<bool> transpo
     read_ones(lines, first, second);
     lines.expect_end();
 
-    parity_check_matrix matrix(columns.count, std::move(rows.lists));
-    read_puncturing(lines, matrix);
-    return matrix;
+    return { static_cast<size_t>(columns.count), std::move(rows.lists) };
 }
 
 std::string format_alist(const parity_check_matrix& matrix)
@@ -192,19 +169,16 @@ std::string format_alist(const parity_check_matrix& matrix)
     const written_side columns(matrix.columns(),
                                [&](size_t c) { return matrix.column(c); });
     const written_side rows(matrix.rows(), [&](size_t r) { return matrix.row(r); });
-    std::string text = fmt::format("{} {}\n{} {}\n{}\n{}\n{}{}",
-                                   matrix.columns(),
-                                   matrix.rows(),
-                                   columns.largest_degree,
-                                   rows.largest_degree,
-                                   fmt::join(columns.degrees, " "),
-                                   fmt::join(rows.degrees, " "),
-                                   columns.lists,
-                                   rows.lists);
-    if (!matrix.punctured().empty())
-        text +=
-            fmt::format("# {} {}\n", punctured_label, format_columns(matrix.punctured()));
-    return text;
+    return fmt::format("{} {}\n{} {}\n{}\n{}\n{}{}{}",
+                       matrix.columns(),
+                       matrix.rows(),
+                       columns.largest_degree,
+                       rows.largest_degree,
+                       fmt::join(columns.degrees, " "),
+                       fmt::join(rows.degrees, " "),
+                       columns.lists,
+                       rows.lists,
+                       puncturing_comment(matrix, '#'));
 }
 
 } // namespace gr::multiuser

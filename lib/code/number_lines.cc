@@ -2,6 +2,8 @@
 
 #include "code/number_lines.h"
 
+#include <gnuradio/multiuser/parity_check_matrix.h>
+
 #include "base/text.h"
 
 #include <algorithm>
@@ -19,7 +21,7 @@ number_lines::number_lines(std::string file, std::string_view text)
 {
     find_next_line();
     const bool has_title = !at_end() &&
-                           !parse_number(split(d_next_line, separators)[0]) &&
+                           !parse_number(split(d_next_line, separators, 1)[0]) &&
                            d_next_line.find_first_of("0123456789") !=
                                d_next_line.find_first_not_of(separators);
     if (has_title)
@@ -30,14 +32,9 @@ void number_lines::find_next_line()
 {
     d_next_line = {};
     while (at_end() && !d_rest.empty()) {
-        std::string_view line = d_rest.substr(0, d_rest.find('\n'));
-        d_rest.remove_prefix(std::min(line.size() + 1, d_rest.size()));
+        std::string_view line = take_until(d_rest, '\n');
         d_next_number++;
-        if (const size_t mark = line.find_first_of("#%"); mark != line.npos) {
-            d_comments.push_back(
-                { fmt::format("{}:{}", d_file, d_next_number), line.substr(mark + 1) });
-            line = line.substr(0, mark);
-        }
+        line = line.substr(0, std::min(line.find('#'), line.find('%')));
         if (line.find_first_not_of(separators) != line.npos)
             d_next_line = line;
     }
@@ -49,9 +46,12 @@ std::vector<int64_t> number_lines::take(std::string_view what)
     if (at_end())
         fail("the file ends before {}", what);
     std::vector<int64_t> numbers;
-    for (const auto word : split(d_next_line, separators)) {
+    const auto words = split(d_next_line, separators, max_code_length + 1);
+    if (words.size() > max_code_length)
+        fail("the line has more than {} numbers", max_code_length);
+    for (const auto word : words) {
         const auto number = parse_integer(word);
-        if (!number)
+        if (!number || *number == INT64_MIN)
             fail("{} is not a whole number; this line should hold {}",
                  in_quotes(word),
                  what);
@@ -63,15 +63,22 @@ std::vector<int64_t> number_lines::take(std::string_view what)
 
 std::vector<int64_t> number_lines::take(size_t count, std::string_view what)
 {
+    const bool has_comma = d_next_line.find(',') != std::string_view::npos;
     auto numbers = take(what);
     if (numbers.size() != count)
-        fail("expected {} numbers ({}), but found {}", count, what, numbers.size());
+        fail("expected {} numbers ({}), but found {}{}",
+             count,
+             what,
+             numbers.size(),
+             has_comma && numbers.size() > count
+                 ? "; a comma parts two numbers, and is no decimal comma"
+                 : "");
     return numbers;
 }
 
 bool number_lines::next_is_zeros() const
 {
-    const auto words = split(d_next_line, separators);
+    const auto words = split(d_next_line, separators, max_code_length);
     return !at_end() && std::all_of(words.begin(), words.end(), [](auto word) {
         return parse_integer(word) == 0;
     });

@@ -19,15 +19,12 @@ namespace gr::multiuser {
 class number_lines
 {
 public:
-    struct comment {
-        std::string place;
-        std::string_view text;
-    };
-
     //! `text` must outlive this object.
     number_lines(std::string file, std::string_view text);
 
+    const std::string& file() const { return d_file; }
     bool at_end() const { return d_next_line.empty(); }
+    std::string_view next_line() const { return d_next_line; }
 
     //! The next line. `what` it should hold goes into the error if there is none.
     std::vector<int64_t> take(std::string_view what);
@@ -41,8 +38,16 @@ public:
     //! Refuses any further line.
     void expect_end();
 
-    //! The comments passed so far.
-    const std::vector<comment>& comments() const { return d_comments; }
+    //! Runs `action`, and blames any complaint on the line that was taken last.
+    template <typename Action>
+    auto here(const Action& action) const
+    {
+        try {
+            return action();
+        } catch (const input_error& error) {
+            fail("{}", error.what());
+        }
+    }
 
     //! Refuses the line that was taken last.
     template <typename... Args>
@@ -62,7 +67,6 @@ private:
     std::string_view d_next_line;
     size_t d_next_number = 0;
     size_t d_taken_number = 1;
-    std::vector<comment> d_comments;
 };
 
 } // namespace gr::multiuser

@@ -317,6 +317,15 @@ bool needs_spreading_design(const link_description& link, const design_options& 
     return found;
 }
 
+void check_options(const link_description& link, const design_options& options)
+{
+    if (std::any_of(link.messages.begin(), link.messages.end(), has_root_code) &&
+        (options.snr_db || options.single_user || options.shape))
+        refuse("root codes have fixed rates, and are designed for the link itself");
+    if (options.group && !options.shape)
+        refuse("a group lifts a protograph; give its shape too");
+}
+
 } // namespace
 
 link_description design_codes(const link_description& link,
@@ -336,11 +345,7 @@ link_description design_codes(const link_description& link,
     give_trellises(designed, options.seed);
     if (options.root)
         give_root_codes(designed);
-    if (std::any_of(designed.messages.begin(), designed.messages.end(), has_root_code) &&
-        (options.snr_db || options.single_user || options.shape))
-        refuse("root codes have fixed rates, and are designed for the link itself");
-    if (options.group && !options.shape)
-        refuse("a group lifts a protograph; give its shape too");
+    check_options(designed, options);
     for (receiver_spec& receiver : designed.receivers)
         receiver.iterations = options.iterations.value_or(receiver.iterations);
     const bool keeps = spreads && keeps_codes(link, options);

@@ -80,6 +80,17 @@ double averaged(const chances& sums, double chip, double rest, const Function& f
     return mean;
 }
 
+//! How many of the `others` interfere with a message, counted by their overlap.
+double
+overlaps(const link_description& link, const std::vector<size_t>& others, size_t own)
+{
+    double sum = 0;
+    for (const size_t m : others)
+        if (m != own)
+            sum += overlap(link, link.messages[m], link.messages[own]);
+    return sum;
+}
+
 double raised(double x, int n)
 {
     double product = 1;
@@ -129,17 +140,10 @@ mean_evolution::mean_evolution(const link_description& link,
             d_zones = std::max(d_zones, added.is_local ? added.positions : 1);
         }
     }
-    for (group& own : d_groups) {
-        for (const group& others : d_groups) {
-            double sum = 0;
-            for (const size_t m : others.messages)
-                if (m != own.messages[0])
-                    sum +=
-                        others.power *
-                        overlap(link, link.messages[m], link.messages[own.messages[0]]);
-            own.interference.push_back(sum);
-        }
-    }
+    for (group& own : d_groups)
+        for (const group& others : d_groups)
+            own.interference.push_back(others.power *
+                                       overlaps(link, others.messages, own.messages[0]));
 }
 
 size_t mean_evolution::zone_of(size_t index, size_t variable) const

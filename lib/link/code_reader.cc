@@ -146,14 +146,16 @@ code_recipe read_recipe(const setting& entry, uint64_t default_seed)
 ldpc_code::sptr read_file_code(const setting& code,
                                const std::filesystem::path& directory)
 {
-    code.allow_keys({ "file", "transposed", "punctured", "information" });
+    code.allow_keys({ "file", "transposed", "variable", "punctured", "information" });
     const setting& file = code.at("file");
     const setting* transposed = code.find("transposed");
     const auto rows_first =
         transposed ? std::optional(transposed->boolean()) : std::nullopt;
+    const setting* variable = code.find("variable");
+    const std::string name = variable ? variable->string() : "";
     const auto path = directory / file.string();
     parity_check_matrix matrix =
-        at_place(file.place, [&] { return read_matrix(path, rows_first); });
+        at_place(file.place, [&] { return read_matrix(path, rows_first, name); });
 
     const setting* punctured = code.find("punctured");
     if (const auto columns = read_columns(punctured))

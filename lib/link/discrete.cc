@@ -3,6 +3,7 @@
 #include <gnuradio/multiuser/discrete.h>
 #include <gnuradio/multiuser/files.h>
 
+#include "base/cell_lines.h"
 #include "base/errors.h"
 #include "base/text.h"
 
@@ -14,57 +15,7 @@ namespace gr::multiuser {
 namespace {
 
 constexpr double sum_tolerance = 0.002;
-
-constexpr std::string_view separators = " \t,;\"";
-
-//! A spreadsheet leaves a cell empty for 0, and skipping it would shift the rest.
-bool has_empty_cell(std::string_view line)
-{
-    const size_t strong = line.find_first_of(",;");
-    const char separator = strong == std::string_view::npos ? '\t' : line[strong];
-    line = line.substr(0, line.find_last_not_of(separators) + 1);
-    for (size_t end = 0; (end = line.find(separator)) != std::string_view::npos;
-         line.remove_prefix(end + 1))
-        if (line.substr(0, end).find_first_not_of(separators) == std::string_view::npos)
-            return true;
-    return false;
-}
-
-//! Where semicolons or tabs part the cells, a comma can only be a decimal one.
-std::vector<double> parse_row(std::string_view line)
-{
-    const bool has_decimal_comma = line.find(',') != std::string_view::npos &&
-                                   line.find_first_of(";\t") != std::string_view::npos &&
-                                   line.find('.') == std::string_view::npos;
-    if (has_decimal_comma)
-        refuse("write probabilities with a decimal point, not a comma");
-    if (has_empty_cell(line))
-        refuse("a cell is empty; write 0 for an output that cannot occur");
-    std::vector<double> row;
-    for (const std::string_view cell : split(line, separators)) {
-        const auto value = parse_number(cell);
-        if (!value)
-            refuse("{} is not a probability", in_quotes(cell));
-        row.push_back(*value);
-    }
-    return row;
-}
-
-bool is_title(std::string_view line)
-{
-    const auto cells = split(line, separators);
-    const size_t numbers =
-        std::count_if(cells.begin(), cells.end(), [](std::string_view cell) {
-            return parse_number(cell).has_value();
-        });
-    return 2 * numbers < cells.size() &&
-           std::isalpha(static_cast<uint8_t>(cells.front().front())) != 0;
-}
-
-std::string_view without_comment(std::string_view line)
-{
-    return line.substr(0, 1) == "%" ? "" : line.substr(0, line.find('#'));
-}
+constexpr size_t max_table_bytes = size_t{ 8 } << 20;
 
 } // namespace
 
@@ -108,20 +59,15 @@ void normalise_table(transition_table& table)
 
 transition_table read_table(const std::filesystem::path& path)
 {
-    const std::string text = read_text_file(path);
     transition_table table;
-    for (size_t start = 0, number = 1; start < text.size(); number++) {
-        const size_t end = std::min(text.find('\n', start), text.size());
-        const auto line =
-            without_comment(std::string_view(text).substr(start, end - start));
-        start = end + 1;
-        if (table.empty() && is_title(line))
-            continue;
-        at_place(fmt::format("{}:{}", path.string(), number), [&] {
-            if (std::vector<double> row = parse_row(line); !row.empty())
-                normalise_row(table.emplace_back(std::move(row)));
-        });
-    }
+    read_rows(path.string(),
+              read_text_file(path, max_table_bytes),
+              max_output_symbols,
+              [&](std::vector<double>& row) {
+                  if (table.size() == 1U << max_discrete_transmitters)
+                      refuse("a table has {} rows at most", table.size());
+                  normalise_row(table.emplace_back(std::move(row)));
+              });
     at_place(path.string(), [&] { normalise_table(table); });
     return table;
 }

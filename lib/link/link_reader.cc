@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include <gnuradio/multiuser/files.h>
 #include <gnuradio/multiuser/link_description.h>
+#include <gnuradio/multiuser/matrix_file.h>
 
 #include "link/air_reader.h"
 #include "link/channel_reader.h"
@@ -118,13 +118,9 @@ link_description read_link(setting root,
 {
     root.key = "a link";
     if (root.kind == setting::shape::scalar && parse_integer(root.text.substr(0, 1)))
-        root.fail(
-            "this is no link file; if it is a matrix, end its name in .alist or .qc");
-    if (const setting* format = root.find("format");
-        format && format->integer(1, 9999) > newest_format)
-        format->fail("format {} is newer than this gr-multiuser, which reads format {}",
-                     format->text,
-                     newest_format);
+        root.fail("this is no link file; if it is a matrix, end its name in .alist, .qc "
+                  "or .csv");
+    check_format(root, newest_format);
 
     const std::vector<std::string> keys{ "format",       "description", "length",
                                          "transmitters", "channel",     "receivers",
@@ -167,12 +163,8 @@ link_description link_description::load(const fs::path& source,
 {
     const fs::path file = find_link_file(source);
     const std::string name = source.string();
-    const std::string extension = lower_case(file.extension().string());
-    if (extension != ".alist" && extension != ".qc")
-        return read_link(parse_yaml(read_text_file(file), name, true),
-                         name,
-                         overrides,
-                         file.parent_path());
+    if (!names_a_matrix(file))
+        return read_link(read_yaml(file, name), name, overrides, file.parent_path());
 
     setting root{ "", name };
     root.override_at("transmitters.tx1.messages.m1.code.file",

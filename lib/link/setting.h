@@ -5,6 +5,7 @@
 #include "base/errors.h"
 
 #include <cstdint>
+#include <filesystem>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -53,5 +54,11 @@ struct setting {
 
 //! Places are "origin:line", or just "origin" unless `numbered`.
 setting parse_yaml(const std::string& text, const std::string& origin, bool numbered);
+
+//! Reads a file, which errors call `name`.
+setting read_yaml(const std::filesystem::path& path, const std::string& name);
+
+//! Refuses a document whose `format` is later than the `newest` that can be read.
+void check_format(const setting& root, int64_t newest);
 
 } // namespace gr::multiuser

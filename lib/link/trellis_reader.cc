@@ -2,8 +2,6 @@
 
 #include "link/trellis_reader.h"
 
-#include <gnuradio/multiuser/files.h>
-
 #include "link/presets.h"
 
 namespace gr::multiuser {
@@ -49,12 +47,9 @@ trellis read_trellis(const setting& entry, const std::filesystem::path& director
 
 trellis trellis::load(const std::filesystem::path& source)
 {
-    setting root =
-        parse_yaml(read_text_file(ready_made.find(source)), source.string(), true);
+    setting root = read_yaml(ready_made.find(source), source.string());
     root.key = "a trellis file";
-    if (const setting* format = root.find("format");
-        format && format->integer(1, 9999) > 1)
-        format->fail("format {} is newer than this gr-multiuser", format->text);
+    check_format(root, 1);
     root.allow_keys({ "format", "labels" });
     return read_labels(root.at("labels"));
 }

@@ -2,6 +2,8 @@
 
 // From yaml-cpp's events to a tree of settings. Its own nodes would hide repeated keys.
 
+#include <gnuradio/multiuser/files.h>
+
 #include "base/text.h"
 #include "link/setting.h"
 
@@ -228,6 +230,21 @@ setting parse_yaml(const std::string& text, const std::string& origin, bool numb
         refuse("{}: not valid YAML: {}", builder.place(error.mark), error.msg);
     }
     return builder.root();
+}
+
+setting read_yaml(const std::filesystem::path& path, const std::string& name)
+{
+    return parse_yaml(
+        read_text_file(path, 4 * max_bytes), name, true); // it may be UTF-16
+}
+
+void check_format(const setting& root, int64_t newest)
+{
+    if (const setting* format = root.find("format");
+        format && format->integer(1, 9999) > newest)
+        format->fail("format {} is newer than this gr-multiuser, which reads format {}",
+                     format->text,
+                     newest);
 }
 
 } // namespace gr::multiuser

@@ -33,4 +33,9 @@ target_link_libraries(soapy_test_radio PRIVATE PkgConfig::soapy)
 set_target_properties(soapy_test_radio PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy)
 
 add_test(NAME cpp COMMAND test_multiuser)
-set_tests_properties(cpp PROPERTIES TIMEOUT 900)
+set_tests_properties(cpp PROPERTIES TIMEOUT $<IF:$<BOOL:${ENABLE_SANITIZERS}>,7200,900>)
+
+# These are linked elsewhere. Here they stay compilable, and known to clang-tidy.
+add_library(multiuser-elsewhere OBJECT
+    arm/without_array_files.cc fuzz/fuzz_parsers.cc ../../examples/cpp/count_errors.cc)
+target_link_libraries(multiuser-elsewhere PRIVATE multiuser-core)

@@ -49,6 +49,7 @@ set(modules
     checkpoint.py
     cluster.py
     code_design.py
+    companion.py
     densities.py
     idma.py
     idma_benchmark.py
@@ -72,4 +73,10 @@ if(ENABLE_TESTING)
                 ${CMAKE_CURRENT_SOURCE_DIR}/tests)
     set_tests_properties(python PROPERTIES TIMEOUT 900
         ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
+    if(ENABLE_SANITIZERS)
+        # Python was built without them, and frees little when it exits.
+        set_property(TEST python APPEND PROPERTY ENVIRONMENT
+            "LD_PRELOAD=libasan.so.8 libstdc++.so.6" ASAN_OPTIONS=detect_leaks=0)
+        set_tests_properties(python PROPERTIES TIMEOUT 7200)
+    endif()
 endif()

@@ -8,6 +8,7 @@
 Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
+from . import companion
 from .air import Impairments, air_loss, connect_air
 from .analysis import Threshold, limits, threshold
 from .code_design import Design, design, search_protograph
@@ -86,6 +87,7 @@ __all__ = [
     "alamouti_combiner",
     "alamouti_encoder",
     "channel",
+    "companion",
     "connect_air",
     "data_directory",
     "design",

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-
 #pragma once
 
 #include <gnuradio/multiuser/ldpc_code.h>
@@ -10,19 +9,25 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Reads a .qc file, or under any other name an alist file.
+ * \brief Reads a matrix: alist, .qc, Matrix Market, dense text, MATLAB, NumPy or SciPy.
  *
- * \param transposed whether an alist file gives its rows first. It must be stated for a
- *        file that seems to have more rows than columns.
+ * \param transposed whether the file holds the transpose, as an alist file does that
+ *        gives its rows first. It must be stated for a file with more rows than columns.
+ * \param variable which matrix of a .mat or .npz file. By default the only one, or H.
  */
 MULTIUSER_API parity_check_matrix read_matrix(const std::filesystem::path& path,
-                                              std::optional<bool> transposed = {});
+                                              std::optional<bool> transposed = {},
+                                              const std::string& variable = {});
 
 //! read_matrix(), and the encoder for it.
 MULTIUSER_API ldpc_code read_code(const std::filesystem::path& path,
-                                  std::optional<bool> transposed = {});
+                                  std::optional<bool> transposed = {},
+                                  const std::string& variable = {});
 
-//! Writes an .alist or a .qc file, puncturing included.
+//! Whether a file's name ends as those of matrices do.
+MULTIUSER_API bool names_a_matrix(const std::filesystem::path& path);
+
+//! Writes an .alist, a .qc or an .mtx file, puncturing included.
 MULTIUSER_API void write_matrix(const parity_check_matrix& matrix,
                                 const std::filesystem::path& path);
 

@@ -30,6 +30,8 @@ index_list columns_of(const py::object& choice)
 
 matrix from_dense(const py::object& values)
 {
+    if (py::hasattr(values, "tocoo"))
+        throw input_error("this matrix is sparse; from_sparse takes it");
     const dense<uint8_t> bits = as_bits(values, "a matrix's entries");
     if (bits.ndim() != 2)
         throw input_error("a matrix has two axes, not " + std::to_string(bits.ndim()));
@@ -40,6 +42,26 @@ matrix from_dense(const py::object& values)
             if (entry(r, c) != 0)
                 rows[r].push_back(c);
     return { static_cast<size_t>(bits.shape(1)), std::move(rows) };
+}
+
+matrix from_sparse(const py::object& values)
+{
+    if (!py::hasattr(values, "tocoo"))
+        throw input_error("this is no sparse matrix of SciPy; from_dense takes arrays");
+    const py::object entries = values.attr("tocoo")("copy"_a = true);
+    entries.attr("sum_duplicates")();
+    const auto [height, width] = entries.attr("shape").cast<std::pair<size_t, size_t>>();
+    if (height > max_code_length)
+        throw input_error("a matrix has " + std::to_string(max_code_length) +
+                          " rows at most");
+    const dense<uint8_t> bits = as_bits(entries.attr("data"), "a matrix's entries");
+    const dense<int64_t> row = py::object(entries.attr("row"));
+    const dense<int64_t> column = py::object(entries.attr("col"));
+    std::vector<index_list> rows(height);
+    for (py::ssize_t e = 0; e < bits.size(); e++)
+        if (bits.at(e) != 0)
+            rows.at(row.at(e)).push_back(column.at(e));
+    return { width, std::move(rows) };
 }
 
 matrix from_protograph(const protograph& base,
@@ -114,12 +136,15 @@ void bind_matrix(py::module& module)
              "rows"_a,
              "From the columns that hold a one in each row.")
         .def_static("from_dense", &from_dense, "array"_a)
+        .def_static(
+            "from_sparse", &from_sparse, "matrix"_a, "From any sparse matrix of SciPy.")
         .def_static("load",
                     &read_matrix,
                     "path"_a,
                     "transposed"_a = py::none(),
+                    "variable"_a = "",
                     without_gil(),
-                    "Reads an alist or a .qc file.")
+                    "Reads an .alist, .qc, .mtx, .csv, .mat, .npy or .npz file.")
         .def_static(
             "from_degrees",
             [](size_t length,
@@ -177,7 +202,7 @@ void bind_matrix(py::module& module)
              &write_matrix,
              "path"_a,
              without_gil(),
-             "Writes an .alist or a .qc file.")
+             "Writes an .alist, a .qc or an .mtx file.")
         .def("to_dense", &to_dense)
         .def("row",
              &ones_at<&matrix::row, &matrix::rows>,
@@ -325,8 +350,9 @@ void bind_code(py::module& module)
                     &read_code,
                     "path"_a,
                     "transposed"_a = py::none(),
+                    "variable"_a = "",
                     without_gil(),
-                    "Reads an alist or a .qc file.")
+                    "Reads an .alist, .qc, .mtx, .csv, .mat, .npy or .npz file.")
         .def("encode",
              &encode,
              "bits"_a,

@@ -4,6 +4,7 @@
 
 #include <gnuradio/multiuser/files.h>
 #include <gnuradio/multiuser/instruction_set.h>
+#include <gnuradio/multiuser/matrix_file.h>
 
 #include <cstring>
 
@@ -59,7 +60,12 @@ PYBIND11_MODULE(multiuser_python, module)
     module.def("read_text_file",
                &read_text_file,
                "path"_a,
+               "max_bytes"_a = size_t{ 16 } << 20,
                "Reads a text file in any of the encodings that link files may have.");
+    module.def("names_a_matrix",
+               &names_a_matrix,
+               "path"_a,
+               "Whether the name ends as a matrix file's does.");
     module.def("write_whole_file",
                &write_whole_file,
                "path"_a,

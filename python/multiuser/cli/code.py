@@ -11,11 +11,22 @@ from .code_report import add_output_option, diversity, punctured, report
 
 
 def add_input_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="an alist or a .qc file")
+    parser.add_argument(
+        "file",
+        type=Path,
+        metavar="FILE",
+        help="an .alist, .qc, .mtx, .csv, .mat, .npy or .npz file",
+    )
     parser.add_argument(
         "--transposed",
         choices=("yes", "no"),
-        help="whether an alist file gives its rows first",
+        help="whether the file holds the transpose (an alist file: its rows first)",
+    )
+    parser.add_argument(
+        "--variable",
+        default="",
+        metavar="NAME",
+        help="which matrix of a .mat or .npz file (default: the only one, or H)",
     )
     common.add_puncturing_option(parser)
 
@@ -51,7 +62,7 @@ def add_parser(commands: Any) -> None:
 
 def read(arguments: argparse.Namespace) -> Code:
     transposed = arguments.transposed and arguments.transposed == "yes"
-    code = Code.load(arguments.file, transposed)
+    code = Code.load(arguments.file, transposed, arguments.variable)
     return (
         code if arguments.punctured is None else Code(punctured(code.matrix, arguments))
     )

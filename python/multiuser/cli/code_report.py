@@ -18,7 +18,7 @@ def add_output_option(parser: Any, required: bool = True) -> None:
         type=Path,
         required=required,
         metavar="FILE",
-        help="an .alist or a .qc file",
+        help="an .alist, a .qc or an .mtx file",
     )
 
 

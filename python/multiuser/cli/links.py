@@ -2,11 +2,27 @@
 """gr_multiuser links: the presets."""
 
 import argparse
+import json
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import Link, find_link_file, presets, read_text_file
+from ..multiuser_python import (
+    Link,
+    find_link_file,
+    names_a_matrix,
+    presets,
+    read_text_file,
+)
 from . import common
+
+LONE_USER = """\
+format: 1
+transmitters:
+  tx1:
+    messages:
+      m1: {code: {file: FILE}}
+channel: {fading: none, snr_db: 0}
+"""
 
 
 def add_parser(commands: Any) -> None:
@@ -37,6 +53,9 @@ def run(arguments: argparse.Namespace) -> int:
     ]
     if arguments.json:
         common.print_json({"links": links})
+    elif arguments.link and names_a_matrix(arguments.link):
+        file = json.dumps(links[0]["file"], ensure_ascii=False)
+        print(LONE_USER.replace("FILE", file), end="")
     elif arguments.link:
         print(read_text_file(links[0]["file"]), end="")
     else:

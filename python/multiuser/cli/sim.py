@@ -16,7 +16,7 @@ from ..simulation import Condition, Curve, conditions, ebn0_offset_db, sweep
 from . import common
 
 MAX_POINTS = 10_000
-INPUT_SUFFIXES = (".yml", ".yaml", ".alist", ".qc")
+INPUT_SUFFIXES = (".yml", ".yaml", ".alist", ".qc", ".mtx", ".mat", ".npy", ".npz")
 
 ROW = "{:>7} {:>9} {:>9} {:>7} {:>9}  {:<20} {:>9} {:>10} {:>8}"
 TITLES = ("frames", "errors", "FER", "95% interval", "BER", "iterations", "seconds")

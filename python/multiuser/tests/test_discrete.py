@@ -323,6 +323,7 @@ def test_files_cross_a_discrete_link(command):
     "text",
     [
         "0.9 0.1\n0.2 0.8",
+        ",0,1\n0,0.9,0.1\n1,0.2,0.8\n",
         "\ufeffy0,y1\r\n0.9,0.1\r\n\r\n2e-1,.8 # the second input\r\n",
         '% a comment\n"0.9";"0.1";\n0.2\t0.8\t',
     ],
@@ -347,10 +348,10 @@ def test_tables_come_from_files(text):
         (
             "discrete: {rx1: {file: comma.csv}}",
             "",
-            "comma.csv:1: write probabilities with",
+            "comma.csv:1: this looks like a decimal comma",
         ),
         ("discrete: {rx1: {file: gaps.csv}}", "", "gaps.csv:2: a cell is empty"),
-        ("discrete: {rx1: {file: nan.csv}}", "", 'nan.csv:1: "NaN" is not a prob'),
+        ("discrete: {rx1: {file: nan.csv}}", "", 'nan.csv:1: "NaN" is not a number'),
         ("", "rate: 0.4, inner: {trellis: ones-4-of-16}", "more than its trellis"),
         (
             "",

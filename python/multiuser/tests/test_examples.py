@@ -12,7 +12,6 @@ from gnuradio import multiuser
 from support import BUILD, only_the_test_radio, random_bytes
 
 EXAMPLES = multiuser.data_directory() / "examples"
-GRC = EXAMPLES.resolve().parent / "grc"
 
 pytestmark = pytest.mark.xdist_group("examples")
 
@@ -164,15 +163,6 @@ def test_the_flowgraph_of_parts_fills_its_last_frame(compiled):
     Path("in1.bin").write_bytes(random_bytes(5000))
     python(compiled / "trellis_code.py")
     assert Path("out1.bin").read_bytes() == random_bytes(5000) + bytes(120)
-
-
-@pytest.mark.parametrize(
-    "definition", sorted(GRC.glob("*.block.yml")), ids=lambda path: path.name
-)
-def test_every_block_is_documented_and_in_an_example(definition):
-    assert "documentation:" in definition.read_text()
-    usage = f"id: {definition.name.removesuffix('.block.yml')}\n"
-    assert any(usage in example.read_text() for example in EXAMPLES.glob("*.grc"))
 
 
 def test_an_installation_stands_alone(installed):

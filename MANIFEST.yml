@@ -1,0 +1,24 @@
+title: gr-multiuser
+version: 0.1.0
+brief: Several radios on one channel, with LDPC codes, superposition and joint decoding
+tags:
+  - sdr
+  - fec
+  - ldpc
+  - interference channel
+  - multiuser detection
+author:
+  - The gr-multiuser authors
+copyright_owner:
+  - The gr-multiuser authors
+license: GPL-3.0-or-later
+gr_supported_version:
+  - '3.10'
+dependencies: [Boost, fmt, GLPK, Highway, libzip, M4RI, matio, Random123, yaml-cpp, Matplotlib, NumPy, tqdm]
+repo: ''
+website: ''
+description: |-
+  Han-Kobayashi, broadcast, multiple-access and IDMA links for GNU Radio. One link file sets up
+  the code designer, the simulator, the blocks and the radios. The joint SIMD decoder is as
+  accurate as floating-point sum-product.
+file_format: 1

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "base/cell_lines.h"
+
+#include "base/errors.h"
+#include "base/text.h"
+
+#include <algorithm>
+
+namespace gr::multiuser {
+namespace {
+
+using cell_list = std::vector<std::string_view>;
+
+std::string_view without_comment(std::string_view line)
+{
+    return trimmed(line, " \t").substr(0, 1) == "%" ? "" : line.substr(0, line.find('#'));
+}
+
+//! Empty cells are kept, since skipping one would shift the rest.
+cell_list cells_of(std::string_view line, size_t most)
+{
+    line = line.substr(0, line.find_last_not_of(" \t,;\"") + 1);
+    const char separator = line.find(';') != line.npos   ? ';'
+                           : line.find(',') != line.npos ? ','
+                                                         : '\t';
+    cell_list cells;
+    while (!line.empty()) {
+        const std::string_view cell = trimmed(take_until(line, separator), " \t\"");
+        if (separator == '\t' && !cell.empty())
+            for (const auto word : split(cell, " \"", most + 1))
+                cells.push_back(word);
+        else
+            cells.push_back(cell);
+        if (cells.size() > most)
+            refuse("the row has more than {} cells", most - 1);
+    }
+    return cells;
+}
+
+std::optional<double> value_of(std::string_view cell)
+{
+    if (cell == "0" || cell == "1") // nearly all of a dense matrix
+        return cell[0] - '0';
+    const std::string word = lower_case(cell);
+    if (word == "true" || word == "false")
+        return word == "true" ? 1 : 0;
+    return parse_number(cell);
+}
+
+bool starts_with_letter(std::string_view cell)
+{
+    const auto first = static_cast<uint8_t>(cell.empty() ? ' ' : cell.front());
+    return first > 0x7F || std::isalpha(first) != 0;
+}
+
+//! Mostly words, or the numbers of the columns.
+bool is_heading(const cell_list& cells)
+{
+    size_t numbers = 0;
+    size_t words = 0;
+    std::array<size_t, 2> counting_from{};
+    const size_t first = cells.front().empty() ? 1 : 0;
+    for (size_t c = first; c < cells.size(); c++) {
+        const auto value = value_of(cells[c]);
+        numbers += value ? 1 : 0;
+        words += !value && starts_with_letter(cells[c]) ? 1 : 0;
+        for (size_t start : { 0, 1 })
+            counting_from[start] += value == c - first + start ? 1 : 0;
+    }
+    const size_t count = cells.size() - first;
+    return (words > 0 && 2 * numbers < count) ||
+           (cells.size() > 2 && std::max(counting_from[0], counting_from[1]) == count);
+}
+
+//! In 0,5;0,5 or 0,5 0,5 or "0,5","0,5", but not in 0,5,0,5 or "0","5".
+bool has_decimal_comma(std::string_view line)
+{
+    if (line.find(',') == line.npos || line.find('.') != line.npos)
+        return false;
+    const auto pieces = split(line, " \t;\"", 1000);
+    return pieces.size() > 1 && std::any_of(pieces.begin(), pieces.end(), [](auto piece) {
+               return std::count(piece.begin(), piece.end(), ',') == 1 &&
+                      piece.front() != ',' && piece.back() != ',';
+           });
+}
+
+std::vector<double> values_of(const cell_list& cells, size_t first)
+{
+    std::vector<double> row;
+    for (size_t c = first; c < cells.size(); c++) {
+        if (cells[c].empty())
+            refuse("a cell is empty; write 0 in cell {}", c + 1);
+        const auto value = value_of(cells[c]);
+        if (!value)
+            refuse("{} is not a number{}",
+                   in_quotes(cells[c]),
+                   cells[c].find_first_of(" \t,") == std::string_view::npos
+                       ? ""
+                       : "; a line holds one row, with one kind of separator");
+        row.push_back(*value);
+    }
+    return row;
+}
+
+} // namespace
+
+void read_rows(const std::string& file,
+               std::string_view text,
+               size_t most_cells,
+               const std::function<void(std::vector<double>&)>& take)
+{
+    bool has_begun = false;
+    bool has_labels = false;
+    for (size_t number = 1; !text.empty(); number++) {
+        const std::string_view line = without_comment(take_until(text, '\n'));
+        if (line.empty())
+            continue;
+        at_place(fmt::format("{}:{}", file, number), [&] {
+            const cell_list cells = cells_of(line, most_cells + 1);
+            if (cells.empty())
+                return;
+            if (!has_begun && is_heading(cells)) {
+                has_labels = cells.front().empty();
+                return;
+            }
+            if (has_decimal_comma(line))
+                refuse("this looks like a decimal comma; write a point");
+            has_begun = true;
+            std::vector<double> row = values_of(cells, has_labels ? 1 : 0);
+            take(row);
+        });
+    }
+}
+
+} // namespace gr::multiuser

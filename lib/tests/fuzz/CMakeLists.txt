@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# The parsers under libFuzzer and sanitizers; see `./run fuzz`.
+cmake_minimum_required(VERSION 3.18)
+set(CMAKE_CXX_COMPILER clang++)
+project(gr-multiuser-fuzz LANGUAGES CXX)
+set(CMAKE_CXX_STANDARD 17)
+
+set(lib ${PROJECT_SOURCE_DIR}/../..)
+file(GLOB sources CONFIGURE_DEPENDS ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/link/*.cc)
+add_executable(fuzz_parsers ${sources} fuzz_parsers.cc
+    ${lib}/air/framing.cc ${lib}/air/stream_reassembler.cc)
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+target_compile_options(fuzz_parsers PRIVATE -O1 -gline-tables-only ${sanitizers})
+target_link_options(fuzz_parsers PRIVATE ${sanitizers})
+target_compile_definitions(fuzz_parsers PRIVATE _GLIBCXX_ASSERTIONS
+    MULTIUSER_LIBRARY_TO_DATA="../share/gr-multiuser")
+include(${lib}/../cmake/MultiuserKernels.cmake)
+multiuser_compile_kernels(fuzz_parsers)
+target_include_directories(fuzz_parsers PRIVATE ${lib} ${lib}/../include)
+target_link_libraries(fuzz_parsers PRIVATE fmt hwy m4ri matio yaml-cpp zip)
+target_precompile_headers(fuzz_parsers PRIVATE <complex> <filesystem> <future> <fmt/format.h>)

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Writes sound files into a folder for each parser, for the fuzzer to start from."""
+
+import shutil
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+from gnuradio import multiuser
+
+EXAMPLES = multiuser.data_directory() / "examples"
+DENSE = np.array([[1, 1, 0, 1, 0, 0], [0, 1, 1, 0, 1, 0], [1, 0, 1, 0, 0, 1]])
+
+
+def seed(parser, name):
+    Path(parser).mkdir(exist_ok=True)
+    return Path(parser, name)
+
+
+matrix = multiuser.Matrix.from_dense(np.kron(DENSE, np.eye(2))).with_punctured("0-1")
+for parser in ("alist", "qc", "mtx"):
+    matrix.save(seed(parser, f"h.{parser}"))
+    text = seed(parser, f"h.{parser}").read_text()
+    seed(parser, "wide").write_text(f"Title\r\n{text}", "utf-16")
+scipy.io.mmwrite(seed("mtx", "array.mtx"), DENSE)
+scipy.io.mmwrite(seed("mtx", "half.mtx"), scipy.sparse.coo_matrix(np.ones((3, 3))))
+np.savetxt(seed("csv", "plain"), DENSE)
+seed("csv", "labels").write_text(',0,1,2\na,1,"0",TRUE # note\nb,0,1,1e0\n')
+seed("table", "plain").write_text('y0;y1\n0.9;"0.1"\n% note\n2e-1;.8\n')
+for number, kind in enumerate(("<f8", ">i2", "?", "<f2")):
+    np.save(seed("npy", f"{number}.npy"), np.asfortranarray(DENSE, kind))
+np.savez(seed("npz", "dense.npz"), H=DENSE, G=DENSE.T)
+for kind in ("csr", "csc", "coo"):
+    sparse = scipy.sparse.coo_matrix(DENSE).asformat(kind)
+    scipy.sparse.save_npz(seed("npz", f"{kind}.npz"), sparse, compressed=kind == "csc")
+for name, value in (("dense", DENSE), ("sparse", sparse.astype(float))):
+    scipy.io.savemat(seed("mat", f"{name}4.mat"), {"H": value}, format="4")
+    scipy.io.savemat(seed("mat", f"{name}6.mat"), {"n": 6, "H": value})
+    scipy.io.savemat(seed("mat", f"{name}7.mat"), {"H": value}, do_compression=True)
+seed("frames", "empty").write_bytes(bytes(64))
+shutil.copytree(EXAMPLES / "links", "link", dirs_exist_ok=True)
+shutil.copytree(EXAMPLES / "trellises", "trellis", dirs_exist_ok=True)
+seed("link", "more").write_text(
+    """length: 12
+transmitters:
+  a: {count: 2, messages: {m: &m {code: {file: qc/h.qc, punctured: []}}}}
+  b: {antennas: 2, messages: {n: {<<: *m, power: 1/2, phase_deg: 90}}}
+channel: {fading: block-erasure, blocks: 2, erasure_probability: 0.1}
+air: {fft_size: 64, prefix: 8, carriers: 48, preamble: 4, segment: 64}
+"""
+)
+seed("link", "table").write_text(
+    """transmitters: {a: {combine: or, messages: {m: {rate: 0.1, ones: 0.3}}}}
+channel: {discrete: {rx1: [[0.9, 0.1], [0.2, 0.8]]}, flip: 0.1}
+"""
+)

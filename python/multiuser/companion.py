@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The checks that GNU Radio Companion runs on the blocks that take a link.
+
+Companion shows a failed check's own text, so the names say what is wrong. A link file that
+it cannot find passes them all: its path may be relative to where the flowgraph will run.
+"""
+
+import sys
+from dataclasses import dataclass
+from typing import Any
+
+from .multiuser_python import InputError, Link, find_link_file
+
+
+@dataclass
+class Fit:
+    link_is_valid: bool = True
+    name_is_in_link: bool = True
+    channel_kind_matches_link: bool = True
+    streams_match_link: bool = True
+    antennas_match_link: bool = True
+    transmitters_match_link: bool = True
+    receivers_match_link: bool = True
+
+
+_last: dict[str, Link | None] = {}
+
+
+def _load(source: str, overrides: dict[str, Any]) -> Link | None:
+    """None if it is invalid. Companion asks again for each check and at each edit."""
+    key = repr((source, overrides, find_link_file(source).stat()[6:9:2]))
+    if key not in _last:
+        if len(_last) > 16:
+            _last.clear()
+        try:
+            _last[key] = Link.load(source, overrides)
+        except InputError as error:
+            print(f"gr_multiuser: {error}", file=sys.stderr)
+            _last[key] = None
+    return _last[key]
+
+
+def fit(
+    source: str,
+    overrides: dict[str, Any],
+    *,
+    tx: str | None = None,
+    rx: str | None = None,
+    kind: str | None = None,
+    streams: int | None = None,
+    antennas: int | None = None,
+    transmitters: int | None = None,
+    receivers: int | None = None,
+) -> Fit:
+    """Compares a block's settings, those that are given, with its link."""
+    try:
+        link = _load(source, overrides)
+    except InputError:
+        return Fit()
+    if link is None:
+        return Fit(link_is_valid=False)
+    found = Fit(
+        channel_kind_matches_link=kind
+        in (None, "byte" if link.is_discrete else "complex"),
+        transmitters_match_link=transmitters in (None, sum(link.antennas)),
+        receivers_match_link=receivers is None or receivers <= len(link.receivers),
+    )
+    try:
+        if tx is not None:
+            index = link.transmitter_index(tx)
+            own = [one for one in link.streams if one.transmitter == index]
+            found.streams_match_link = streams in (None, len(own))
+            found.antennas_match_link = antennas in (None, link.antennas[index])
+        if rx is not None:
+            wants = link.receivers[link.receiver_index(rx)].wants
+            own = [one for one in link.streams if one.messages[0] in wants]
+            found.streams_match_link = streams is None or streams <= len(own)
+    except InputError:
+        found.name_is_in_link = False
+    return found

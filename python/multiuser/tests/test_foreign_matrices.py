@@ -1,0 +1,175 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Matrices as MATLAB, NumPy, SciPy and spreadsheets save them."""
+
+import re
+from pathlib import Path
+
+import h5py
+import numpy as np
+import pytest
+import scipy.io
+import scipy.sparse
+from gnuradio.multiuser import InputError, Link, Matrix
+from hypothesis import given
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import array_shapes, arrays
+from support import HAMMING, HAMMING_ALIST
+
+sparse = scipy.sparse.csr_matrix
+
+
+def save_matlab_73(name, dense):
+    """HDF5 behind MATLAB's header, with the axes the other way round."""
+    with h5py.File(name, "w", userblock_size=512) as file:
+        file["H"] = dense.T.astype(float)
+        file["H"].attrs["MATLAB_class"] = np.array("double", "S7")
+    with open(name, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def save_matlab(name, value, **options):
+    scipy.io.savemat(name, {"n": 7, "note": "text", "checks": value}, **options)
+
+
+SAVERS = {
+    "float.npy": lambda name, h: np.save(name, h.astype(float)),
+    "half.npy": lambda name, h: np.save(name, h.astype("f2")),
+    "bool.npy": lambda name, h: np.save(name, h.astype(bool)),
+    "fortran.npy": lambda name, h: np.save(name, np.asfortranarray(h, ">i4")),
+    "arrays.npz": lambda name, h: np.savez_compressed(name, G=h.T, H=h, n=7),
+    "csr.npz": lambda name, h: scipy.sparse.save_npz(name, sparse(h)),
+    "csc.npz": lambda name, h: scipy.sparse.save_npz(name, sparse(h, dtype="f").tocsc()),
+    "coo.npz": lambda name, h: scipy.sparse.save_npz(name, sparse(h).tocoo(), False),
+    "double.mat": lambda name, h: save_matlab(name, h.astype(float)),
+    "logical.mat": lambda name, h: save_matlab(name, h == 1, do_compression=True),
+    "sparse.mat": lambda name, h: save_matlab(name, sparse(h, dtype=float)),
+    "sparse logical.mat": lambda name, h: save_matlab(name, sparse(h == 1)),
+    "v4.mat": lambda name, h: save_matlab(name, h.astype(float), format="4"),
+    "v7.3.mat": save_matlab_73,
+    "array.mtx": scipy.io.mmwrite,
+    "real.mtx": lambda name, h: scipy.io.mmwrite(name, sparse(h, dtype=float)),
+    "pattern.mtx": lambda name, h: scipy.io.mmwrite(name, sparse(h), field="pattern"),
+    "savetxt.txt": np.savetxt,
+    "dénse H.CSV": lambda name, h: np.savetxt(name, h, "%d", ","),
+}
+
+
+@pytest.mark.parametrize("name", SAVERS)
+@given(
+    dense=arrays(
+        "i1", array_shapes(min_dims=2, max_dims=2, min_side=2), elements=st.booleans()
+    )
+)
+def test_any_matrix_comes_from_any_format(name, dense):
+    dense[0, -1] = 1
+    SAVERS[name](name, dense)
+    assert Matrix.load(name, transposed=False) == Matrix.from_dense(dense)
+
+
+@pytest.mark.parametrize("name", SAVERS)
+def test_a_tall_matrix_must_be_declared_and_a_wrong_entry_is_named(name):
+    SAVERS[name](name, HAMMING.T)
+    with pytest.raises(InputError, match="7 rows and 3 columns look transposed"):
+        Matrix.load(name)
+    assert (Matrix.load(name, transposed=True).to_dense() == HAMMING).all()
+    if not re.search("bool|logical|pattern", name):
+        SAVERS[name](name, HAMMING * [1, 1, -1, 1, 1, 1, 1])
+        with pytest.raises(InputError, match="row 2, column 3 .* holds -1.*qc"):
+            Matrix.load(name)
+
+
+@pytest.mark.parametrize("name", [n for n in SAVERS if re.search(r"\.(np.|mat|mtx)", n)])
+def test_a_cut_file_is_refused_or_read_right(name):
+    SAVERS[name](name, HAMMING)
+    whole = Path(name).read_bytes()
+    for size in range(0, len(whole), 1 + len(whole) // 150):
+        Path(name).write_bytes(whole[:size])
+        try:
+            assert Matrix.load(name) == Matrix.from_dense(HAMMING)
+        except InputError as error:
+            assert str(error).startswith(name)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "H for the lab\n\n1;1;0;;\n0;1;1;;\n;;;;\n",
+        ",0,1,2\n0,1,1,0\n1,0,1,1\n",
+        "0,1,2\n1,1,0\n0,1,1",
+        '"","V1","V2","V3"\n"1",1,1,0\n"2",0,1,1\n',
+        "TRUE\tTRUE\tFALSE\r\nFALSE\tTRUE\tTRUE\r\n",
+        "H =\n\n   1   1   0\n   0   1   1\n",
+        "# Created by Octave\n# name: H\n# type: matrix\n 1 1 0\n 0 1 1\n",
+    ],
+)
+def test_dense_text(text):
+    Path("h.csv").write_text(text, "utf-16")
+    assert Matrix.load("h.csv").to_dense().tolist() == [[1, 1, 0], [0, 1, 1]]
+
+
+BANNER = "%%MatrixMarket matrix coordinate integer general\n"
+
+
+@pytest.mark.parametrize(
+    "text, message",
+    [
+        ("1,0;0,0;1,0\n", "h:1: this looks like a decimal comma"),
+        ("1,0 0,0 1,0\n", "h:1: this looks like a decimal comma"),
+        ('"1,0","0,0"\n', "h:1: this looks like a decimal comma"),
+        ("1 1 0; 0 1 1", 'h:1: "1 1 0" is not a number; a line holds one row'),
+        ("1,1,0\n0,1\n", "h:2: the row has 2 entries, but the first has 3"),
+        ("1,,1\n", "h:1: a cell is empty"),
+        ("l,1,0\n0,1,1\n", 'h:1: "l" is not a number'),
+        ("# name: H\n1 1 0\n# name: G\n1 1 1\n", "h: is in Octave's text format"),
+        (BANNER + "2 3 1\n0 1 1\n", "h:3: row 0, column 1 .* lies outside"),
+        (BANNER + "2 3 2\n1 1 1\n1 1 1\n", "h: row 1, column 1 .* given twice"),
+        (BANNER + "2 3 2\n1 1 1\n", "h:3: the file ends before"),
+        (BANNER + "2 3 1\n1 1 1\n2 2 1\n", "h:4: .* follows the end"),
+        (BANNER.replace("integer", "complex") + "2 3 1\n", "the first line should be"),
+    ],
+)
+def test_bad_text_names_its_cause(text, message):
+    Path("h").write_text(text)
+    with pytest.raises(InputError, match=message):
+        Matrix.load("h")
+
+
+def test_other_names_go_by_their_content():
+    Path("a.txt").write_text(HAMMING_ALIST)
+    Path("q.txt").write_text("2 1 3\n0 1\n")
+    np.save("n.npy", HAMMING)
+    assert Matrix.load("a.txt") == Matrix.load(Path("n.npy").rename("n.alist"))
+    assert Matrix.load("q.txt").lifting == 3
+
+
+def test_a_variable_is_chosen_by_name(command):
+    scipy.io.savemat("two.mat", {"A": HAMMING[:2], "B": HAMMING})
+    command("code", "info", "two.mat").assert_refused('"A", "B"', "--variable")
+    assert command("code", "info", "two.mat", "--variable=B", "--json").json["k"] == 4
+    override = {"transmitters.*.messages.*.code.variable": "A"}
+    assert Link.load("two.mat", override).code("m1").k == 5
+
+
+def test_what_a_file_cannot_give_is_said():
+    scipy.io.savemat("old.mat", {"H": sparse(1.0 * HAMMING)}, format="4")
+    scipy.io.savemat("nested.mat", {"code": {"H": HAMMING}})
+    np.save("pickled.npy", sparse(HAMMING))
+    np.save("cube.npy", np.ones((2, 2, 2)))
+    scipy.sparse.save_npz("dia.npz", sparse(HAMMING).todia())
+    causes = {"pickled.npy": "save_npz", "cube.npy": "two axes", "dia.npz": "tocsr"}
+    causes |= {"old.mat": "-v7", "nested.mat": "not in a structure"}
+    for name, cause in causes.items():
+        with pytest.raises(InputError, match=cause):
+            Matrix.load(name)
+
+
+def test_scipy_takes_and_gives_matrices():
+    matrix = Matrix.from_sparse(sparse(HAMMING)).with_punctured([2])
+    matrix.save("h.mtx")
+    assert (scipy.io.mmread("h.mtx").toarray() == HAMMING).all()
+    assert Matrix.load("h.mtx") == matrix
+
+
+def test_links_prints_a_link_file_for_a_matrix(command):
+    np.save('a "b": é.npy', HAMMING)
+    assert Link.parse(command("links", 'a "b": é.npy').out).code("m1").k == 4

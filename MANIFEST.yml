@@ -14,7 +14,7 @@ copyright_owner:
 license: GPL-3.0-or-later
 gr_supported_version:
   - '3.10'
-dependencies: [Boost, fmt, GLPK, Highway, libzip, M4RI, matio, Random123, yaml-cpp, Matplotlib, NumPy, tqdm]
+dependencies: [Boost, fmt, GLPK, HDF5, Highway, libzip, M4RI, Random123, yaml-cpp, zlib, Matplotlib, NumPy, tqdm]
 repo: ''
 website: ''
 description: |-

@@ -3,8 +3,9 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
+find_package(ZLIB REQUIRED)
+pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 pkg_check_modules(m4ri REQUIRED IMPORTED_TARGET m4ri)
-find_library(MATIO_LIBRARY matio REQUIRED)
 find_library(ZIP_LIBRARY zip REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
@@ -20,6 +21,7 @@ add_library(multiuser-core OBJECT
     air/framing.cc
     air/gain_estimator.cc
     air/stream_reassembler.cc
+    base/binary_stream.cc
     base/cell_lines.cc
     base/files.cc
     base/instruction_set.cc
@@ -45,6 +47,8 @@ add_library(multiuser-core OBJECT
     code/invertible_part.cc
     code/ldpc_code.cc
     code/matlab_file.cc
+    code/matlab_hdf5.cc
+    code/matlab_level_5.cc
     code/matrix_entries.cc
     code/matrix_file.cc
     code/matrix_market.cc
@@ -142,7 +146,7 @@ target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
     Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp
-    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${MATIO_LIBRARY} ${ZIP_LIBRARY}
+    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ZIP_LIBRARY} PkgConfig::hdf5 ZLIB::ZLIB
     ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE

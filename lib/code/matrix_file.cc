@@ -31,7 +31,7 @@ std::optional<format> binary_format_of(const fs::path& path)
         return format::npy;
     if (head.rfind("PK\3\4", 0) == 0)
         return format::npz;
-    // Version 4 has no mark, but starts with small 32-bit numbers.
+    // MATLAB 4 has no mark, but starts with small 32-bit numbers.
     const bool has_zeros = head.find(std::string(3, '\0')) != std::string::npos;
     if ((head.rfind("MATLAB ", 0) == 0 && head.substr(11, 8) == "MAT-file") ||
         (has_zeros && extension_of(path) == ".mat"))

@@ -1,9 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstdint>
-#include <functional>
-#include <string>
+#include "base/binary_stream.h"
+
 #include <vector>
 
 namespace gr::multiuser {
@@ -12,35 +11,27 @@ namespace gr::multiuser {
 class npy_stream
 {
 public:
-    //! Fills a buffer as far as it can, and returns the number of bytes.
-    using source = std::function<size_t(char*, size_t)>;
-
     //! Reads the header.
-    explicit npy_stream(source read);
+    explicit npy_stream(binary_stream::source read);
 
     const std::vector<int64_t>& shape() const { return d_shape; }
     bool is_column_major() const { return d_is_column_major; }
-    bool holds_numbers() const;
 
-    double next();
-    //! Refuses what is not a whole number.
-    int64_t next_index();
+    //! Refuses anything but real numbers.
+    const number_type& type() const;
+
+    double next() { return d_bytes.number(type()); }
+    int64_t next_index() { return d_bytes.whole_number(type()); }
     //! The value of an array that holds one short string.
     std::string text();
 
-    //! Refuses further bytes. A compressed source checks its sum only here.
     void expect_end();
 
 private:
-    std::string_view take(size_t count);
-    void read_header(std::string_view header);
-
-    source d_read;
-    std::string d_buffer;
-    size_t d_taken = 0;
+    binary_stream d_bytes;
     std::vector<int64_t> d_shape;
-    std::string d_type; //!< byte order, kind and size, such as "<f8"
-    size_t d_item_bytes = 0;
+    std::string d_description; //!< byte order, kind and size, such as "<f8"
+    number_type d_type;
     bool d_is_column_major = false;
 };
 

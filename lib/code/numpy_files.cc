@@ -71,10 +71,9 @@ private:
 parity_check_matrix read_dense(npy_stream array)
 {
     const auto& shape = array.shape();
-    if (array.holds_numbers() && shape.size() != 2)
+    array.type();
+    if (shape.size() != 2)
         refuse("a matrix has two axes, not {}", shape.size());
-    if (!array.holds_numbers())
-        array.next(); // which says what it holds
     matrix_entries entries(shape[0], shape[1], true);
     const bool by_column = array.is_column_major();
     for (int64_t outer = 0; outer < shape[by_column ? 1 : 0]; outer++)

@@ -10,7 +10,7 @@ set(CMAKE_CXX_STANDARD 17)
 set(lib ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB sources CONFIGURE_DEPENDS
     ${lib}/base/*.cc ${lib}/channel/*.cc ${lib}/code/*.cc ${lib}/decode/*.cc ${lib}/link/*.cc)
-list(FILTER sources EXCLUDE REGEX "matlab_file|numpy_files")
+list(FILTER sources EXCLUDE REGEX "matlab_|numpy_files")
 add_executable(test_kernels ${sources}
     without_array_files.cc
     ${lib}/design/gaussian_llr.cc

@@ -17,5 +17,7 @@ target_compile_definitions(fuzz_parsers PRIVATE _GLIBCXX_ASSERTIONS
 include(${lib}/../cmake/MultiuserKernels.cmake)
 multiuser_compile_kernels(fuzz_parsers)
 target_include_directories(fuzz_parsers PRIVATE ${lib} ${lib}/../include)
-target_link_libraries(fuzz_parsers PRIVATE fmt hwy m4ri matio yaml-cpp zip)
+find_package(PkgConfig REQUIRED)
+pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
+target_link_libraries(fuzz_parsers PRIVATE fmt hwy m4ri yaml-cpp z zip PkgConfig::hdf5)
 target_precompile_headers(fuzz_parsers PRIVATE <complex> <filesystem> <future> <fmt/format.h>)

@@ -35,7 +35,6 @@ for kind in ("csr", "csc", "coo"):
     sparse = scipy.sparse.coo_matrix(DENSE).asformat(kind)
     scipy.sparse.save_npz(seed("npz", f"{kind}.npz"), sparse, compressed=kind == "csc")
 for name, value in (("dense", DENSE), ("sparse", sparse.astype(float))):
-    scipy.io.savemat(seed("mat", f"{name}4.mat"), {"H": value}, format="4")
     scipy.io.savemat(seed("mat", f"{name}6.mat"), {"n": 6, "H": value})
     scipy.io.savemat(seed("mat", f"{name}7.mat"), {"H": value}, do_compression=True)
 seed("frames", "empty").write_bytes(bytes(64))

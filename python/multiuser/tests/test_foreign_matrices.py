@@ -18,11 +18,16 @@ from support import HAMMING, HAMMING_ALIST
 sparse = scipy.sparse.csr_matrix
 
 
-def save_matlab_73(name, dense):
-    """HDF5 behind MATLAB's header, with the axes the other way round."""
+def save_matlab_73(name, value):
+    """HDF5 behind MATLAB's header."""
     with h5py.File(name, "w", userblock_size=512) as file:
-        file["H"] = dense.T.astype(float)
-        file["H"].attrs["MATLAB_class"] = np.array("double", "S7")
+        file["n"] = [[7.0]]
+        if scipy.sparse.issparse(value):
+            group, stored = file.create_group("checks"), value.tocsc()
+            group.attrs["MATLAB_sparse"] = np.uint64(value.shape[0])
+            group.update(jc=stored.indptr, ir=stored.indices, data=stored.data)
+        else:
+            file.create_dataset("checks", data=1.0 * value.T, compression="gzip")
     with open(name, "r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 
@@ -44,8 +49,8 @@ SAVERS = {
     "logical.mat": lambda name, h: save_matlab(name, h == 1, do_compression=True),
     "sparse.mat": lambda name, h: save_matlab(name, sparse(h, dtype=float)),
     "sparse logical.mat": lambda name, h: save_matlab(name, sparse(h == 1)),
-    "v4.mat": lambda name, h: save_matlab(name, h.astype(float), format="4"),
     "v7.3.mat": save_matlab_73,
+    "v7.3 sparse.mat": lambda name, h: save_matlab_73(name, sparse(h)),
     "array.mtx": scipy.io.mmwrite,
     "real.mtx": lambda name, h: scipy.io.mmwrite(name, sparse(h, dtype=float)),
     "pattern.mtx": lambda name, h: scipy.io.mmwrite(name, sparse(h), field="pattern"),
@@ -151,7 +156,7 @@ def test_a_variable_is_chosen_by_name(command):
 
 
 def test_what_a_file_cannot_give_is_said():
-    scipy.io.savemat("old.mat", {"H": sparse(1.0 * HAMMING)}, format="4")
+    scipy.io.savemat("old.mat", {"H": 1.0 * HAMMING}, format="4")
     scipy.io.savemat("nested.mat", {"code": {"H": HAMMING}})
     np.save("pickled.npy", sparse(HAMMING))
     np.save("cube.npy", np.ones((2, 2, 2)))
@@ -173,3 +178,11 @@ def test_scipy_takes_and_gives_matrices():
 def test_links_prints_a_link_file_for_a_matrix(command):
     np.save('a "b": é.npy', HAMMING)
     assert Link.parse(command("links", 'a "b": é.npy').out).code("m1").k == 4
+
+
+@pytest.mark.parametrize("name", ["logical_sparse", "testbool_8_WIN64"])
+def test_files_that_matlab_itself_wrote(name):
+    path = Path(scipy.io.__file__).parent / f"matlab/tests/data/{name}.mat"
+    ((variable, *_),) = scipy.io.whosmat(path)
+    expected = sparse(scipy.io.loadmat(path)[variable])
+    assert Matrix.load(path, False) == Matrix.from_sparse(expected)

@@ -36,10 +36,13 @@ def npz_claiming(columns):
     return file.getvalue()
 
 
-def mat_claiming(matrix, version):
+def mat_claiming(matrix, numbers):
+    """The second of two 32-bit numbers in the file becomes a billion."""
     file = io.BytesIO()
-    scipy.io.savemat(file, {"H": matrix}, format=version)
-    return file.getvalue().replace(struct.pack("2i", 3, 7), struct.pack("2i", 3, BILLION))
+    scipy.io.savemat(file, {"H": matrix})
+    return file.getvalue().replace(
+        struct.pack("2i", *numbers), struct.pack("2i", numbers[0], BILLION)
+    )
 
 
 def link_with(message="rate: 0.5", transmitter="", top=""):
@@ -47,6 +50,7 @@ def link_with(message="rate: 0.5", transmitter="", top=""):
 
 
 MTX = "%%MatrixMarket matrix coordinate pattern general\n"
+SPARSE = scipy.sparse.csc_matrix(1.0 * HAMMING)
 WIDE = "1 to 2097152"
 
 EXCESSES = {
@@ -59,9 +63,9 @@ EXCESSES = {
     "full.npy": (npy_claiming((10**6, 10**6)), "for a dense matrix"),
     "wide.npz": (npz_claiming(BILLION), WIDE),
     "full.npz": (npz_claiming(7), "up to 16777216 ones"),
-    "wide.mat": (mat_claiming(1.0 * HAMMING, "5"), WIDE),
-    "sparse.mat": (mat_claiming(scipy.sparse.csc_matrix(1.0 * HAMMING), "5"), WIDE),
-    "old.mat": (mat_claiming(1.0 * HAMMING, "4"), f"{WIDE}|damaged"),
+    "wide.mat": (mat_claiming(1.0 * HAMMING, (3, 7)), WIDE),
+    "sparse.mat": (mat_claiming(SPARSE, (3, 7)), WIDE),
+    "full.mat": (mat_claiming(SPARSE, (5, 48)), "the limit is 16777216"),
     "long.yml": (link_with(top=f"length: {BILLION}"), "2 to 33554432"),
     "crowd.yml": (link_with(transmitter=f"count: {BILLION},"), "1 to 1024"),
     "deep.yml": ("length: " + "[" * 100_000, "nested more than 32 deep"),

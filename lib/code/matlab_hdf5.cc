@@ -1,0 +1,159 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// A dense matrix is a dataset with its axes the other way round. A sparse one is a group
+// of the datasets jc, ir and data, whose attribute MATLAB_sparse is the number of rows.
+
+#include "base/errors.h"
+#include "code/matlab_variables.h"
+
+#include <hdf5.h>
+
+#include <array>
+#include <memory>
+
+namespace gr::multiuser {
+namespace {
+
+template <typename Result>
+Result checked(Result result)
+{
+    if (result < 0)
+        refuse("it is a MATLAB 7.3 file that was damaged or cut short");
+    return result;
+}
+
+//! Owns any of HDF5's identifiers.
+class handle
+{
+public:
+    explicit handle(hid_t id)
+        : d_id(new hid_t(checked(id)), [](const hid_t* own) {
+              H5Idec_ref(*own);
+              delete own;
+          })
+    {
+    }
+    operator hid_t() const { return *d_id; }
+
+private:
+    std::shared_ptr<hid_t> d_id;
+};
+
+//! 0 if there is no such attribute.
+int64_t attribute_of(hid_t object, const char* name)
+{
+    int64_t value = 0;
+    if (checked(H5Aexists(object, name)) == 0)
+        return value;
+    const handle attribute(H5Aopen(object, name, H5P_DEFAULT));
+    checked(H5Sget_simple_extent_npoints(handle(H5Aget_space(attribute))) == 1 ? 0 : -1);
+    checked(H5Aread(attribute, H5T_NATIVE_INT64, &value));
+    return value;
+}
+
+int64_t length_of(hid_t group, const char* name)
+{
+    const handle dataset(H5Dopen2(group, name, H5P_DEFAULT));
+    return checked(H5Sget_simple_extent_npoints(handle(H5Dget_space(dataset))));
+}
+
+template <typename Value>
+std::vector<Value> values_of(hid_t group, const char* name, hid_t type)
+{
+    check_entry_count(length_of(group, name));
+    std::vector<Value> values(length_of(group, name));
+    const handle dataset(H5Dopen2(group, name, H5P_DEFAULT));
+    checked(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
+    return values;
+}
+
+void read_sparse(hid_t group, matrix_entries& entries)
+{
+    const auto rows = values_of<int64_t>(group, "ir", H5T_NATIVE_INT64);
+    const auto values = values_of<double>(group, "data", H5T_NATIVE_DOUBLE);
+    checked(values.size() == rows.size() ? 0 : -1);
+    auto next = values.begin();
+    set_by_columns(entries, values_of<int64_t>(group, "jc", H5T_NATIVE_INT64), rows, [&] {
+        return *next++;
+    });
+}
+
+void read_dense(hid_t dataset, matrix_entries& entries)
+{
+    const auto rows = static_cast<hsize_t>(entries.rows());
+    const auto columns = static_cast<hsize_t>(entries.columns());
+    const hsize_t step = 4 * max_code_length / rows; // 64 MB at a time
+    const handle stored(H5Dget_space(dataset));
+    for (std::array<hsize_t, 2> first{}; first[0] < columns; first[0] += step) {
+        const std::array<hsize_t, 2> size{ std::min(step, columns - first[0]), rows };
+        std::vector<double> values(size[0] * rows);
+        checked(H5Sselect_hyperslab(
+            stored, H5S_SELECT_SET, first.data(), nullptr, size.data(), nullptr));
+        const handle wanted(H5Screate_simple(2, size.data(), nullptr));
+        checked(H5Dread(
+            dataset, H5T_NATIVE_DOUBLE, wanted, stored, H5P_DEFAULT, values.data()));
+        for (size_t i = 0; i < values.size(); i++)
+            entries.set(static_cast<int64_t>(i % rows),
+                        static_cast<int64_t>(first[0] + i / rows),
+                        values[i]);
+    }
+}
+
+//! Its name is empty unless it is a matrix of real numbers.
+matlab_variable variable_in(const handle& file, const std::string& name)
+{
+    const handle object(H5Oopen(file, name.c_str(), H5P_DEFAULT));
+    if (const int64_t rows = attribute_of(object, "MATLAB_sparse"))
+        return { name,
+                 rows,
+                 length_of(object, "jc") - 1,
+                 true,
+                 [file, object](matrix_entries& entries) {
+                     read_sparse(object, entries);
+                 } };
+    if (H5Iget_type(object) != H5I_DATASET)
+        return {};
+    const handle space(H5Dget_space(object));
+    const H5T_class_t kind = H5Tget_class(handle(H5Dget_type(object)));
+    const bool is_text = attribute_of(object, "MATLAB_int_decode") == 2;
+    if ((kind != H5T_INTEGER && kind != H5T_FLOAT) || is_text ||
+        H5Sget_simple_extent_ndims(space) != 2)
+        return {};
+    std::array<hsize_t, 2> size{};
+    H5Sget_simple_extent_dims(space, size.data(), nullptr);
+    return { name,
+             static_cast<int64_t>(size[1]),
+             static_cast<int64_t>(size[0]),
+             false,
+             [file, object](matrix_entries& entries) { read_dense(object, entries); } };
+}
+
+} // namespace
+
+std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path)
+{
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); // or it prints its own stack
+    const handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+    H5G_info_t root{};
+    checked(H5Gget_info(file, &root));
+    if (root.nlinks > max_matlab_variables)
+        refuse("it holds more than {} variables", max_matlab_variables);
+    std::vector<matlab_variable> variables;
+    for (hsize_t i = 0; i < root.nlinks; i++) {
+        std::array<char, 256> name{};
+        checked(H5Lget_name_by_idx(file,
+                                   ".",
+                                   H5_INDEX_NAME,
+                                   H5_ITER_INC,
+                                   i,
+                                   name.data(),
+                                   name.size(),
+                                   H5P_DEFAULT));
+        if (matlab_variable variable = variable_in(file, name.data());
+            !variable.name.empty())
+            variables.push_back(std::move(variable));
+    }
+    return variables;
+}
+
+} // namespace gr::multiuser

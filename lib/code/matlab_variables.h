@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/matrix_entries.h"
+
+#include <filesystem>
+#include <functional>
+
+namespace gr::multiuser {
+
+inline constexpr size_t max_matlab_variables = 10'000;
+
+//! A two-dimensional array of numbers in a .mat file.
+struct matlab_variable {
+    std::string name;
+    int64_t rows = 0;
+    int64_t columns = 0;
+    bool is_sparse = false;
+    std::function<void(matrix_entries&)> read;
+};
+
+//! In a file of MATLAB 5 to 7.
+std::vector<matlab_variable> level_5_variables(const std::filesystem::path& path);
+
+//! In a file of MATLAB 7.3, which is HDF5. Only one thread may use them at a time.
+std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path);
+
+//! Column c has the entries starts[c] to starts[c + 1] - 1.
+void set_by_columns(matrix_entries& entries,
+                    const std::vector<int64_t>& starts,
+                    const std::vector<int64_t>& rows,
+                    const std::function<double()>& next_value);
+
+} // namespace gr::multiuser

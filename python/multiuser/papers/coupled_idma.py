@@ -101,7 +101,9 @@ def matched(run: Experiment) -> None:
     )
     start_db = found.threshold.threshold_snr_db or 0
     run.note("threshold", "", start_db, basis="Gaussian approximation")
-    note_waterfall(run, "matched block code", found.link, round(start_db, 1), "a floor")
+    note_waterfall(
+        run, "matched block code", found.link, round(start_db - 0.2, 1), "a floor"
+    )
 
 
 def users(run: Experiment) -> None:

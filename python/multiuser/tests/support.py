@@ -1,13 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import itertools
 import json
+import subprocess
 import threading
+from pathlib import Path
 
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, multiuser
 
 BUILD = multiuser.data_directory().parents[1]
+ROOT = Path(__file__).resolve().parents[3]
 
 HAMMING = np.array([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
 
@@ -27,6 +30,12 @@ HAMMING_ALIST = """\
 1 3 4 6
 2 3 4 7
 """
+
+
+def install(prefix):
+    words = ["cmake", "--install", BUILD, "--prefix", prefix]
+    subprocess.run(words, check=True, capture_output=True)
+    return prefix
 
 
 def only_the_test_radio():

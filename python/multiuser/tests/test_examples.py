@@ -7,9 +7,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import fake_uhd
+import numpy as np
 import pytest
 from gnuradio import multiuser
-from support import BUILD, only_the_test_radio, random_bytes
+from support import install, only_the_test_radio, random_bytes
 
 EXAMPLES = multiuser.data_directory() / "examples"
 
@@ -82,10 +84,7 @@ def python(*words, **environment):
 @pytest.fixture(scope="module")
 def installed(tmp_path_factory):
     """The prefix of an installation, and the environment that finds it."""
-    prefix = tmp_path_factory.mktemp("prefix")
-    subprocess.run(
-        ["cmake", "--install", BUILD, "--prefix", prefix], check=True, capture_output=True
-    )
+    prefix = install(tmp_path_factory.mktemp("prefix"))
     (package,) = prefix.glob("**/*-packages/gnuradio/multiuser")
     return prefix, {
         "HOME": prefix,
@@ -151,6 +150,25 @@ def test_the_soapy_flowgraphs(compiled):
     receiver = ("--link", "bc-awgn", "--receiver", "rx2")
     python(compiled / "air_receive.py", *radio, *receiver, **only_the_test_radio())
     assert Path("out.bin").read_bytes() == Path("in2.bin").read_bytes()
+
+
+@pytest.mark.parametrize(
+    "name, channels, flag, tag",
+    [
+        ("air_two_channels", 2, "--frames=4", "burst_length"),
+        ("air_timed", 1, "--start-time=2000000000", "tx_time"),
+    ],
+)
+def test_the_usrp_flowgraphs(command, compiled, name, channels, flag, tag):
+    for user in (1, 2):
+        Path(f"in{user}.bin").write_bytes(random_bytes(700 * user, user))
+    script = compiled / f"{name}.py"
+    assert tag in python(fake_uhd.__file__, str(channels), script, "--freq=915M", flag)
+    mix = sum(np.fromfile(f"channel{n}.cf32", np.complex64) for n in range(channels))
+    mix.tofile("mix.cf32")
+    words = ("ic-sud-half-8k", f"--receiver=rx{channels}", "--source=file:mix.cf32")
+    assert command("rx", *words, "--out=out").status == 0
+    assert Path("out").read_bytes() == Path(f"in{channels}.bin").read_bytes()
 
 
 def test_the_fec_flowgraph(compiled):

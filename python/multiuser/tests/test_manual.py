@@ -8,9 +8,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import multiuser
-from support import BUILD
-
-ROOT = Path(__file__).resolve().parents[3]
+from support import BUILD, ROOT
 
 
 def listings(page, language):

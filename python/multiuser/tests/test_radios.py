@@ -7,13 +7,13 @@ import subprocess
 import sys
 import time
 from pathlib import Path
-from types import SimpleNamespace
 
 import gnuradio
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, multiuser
+from fake_uhd import FakeUsrp, uhd_with
+from gnuradio import multiuser
 from gnuradio.multiuser.cli import tx
 from support import BUILD, only_the_test_radio, random_bytes
 
@@ -112,28 +112,9 @@ def test_the_stand_in_joins_programs(start):
     assert ended(receiver)[:2] == (0, random_bytes(1500))
 
 
-class FakeUsrp:
-    """Records its settings. Opening a real one would search the network."""
-
-    def __init__(self, *_):
-        self.sink, self.settings = blocks.vector_sink_c(), {}
-        self.pulses = iter(range(100))
-
-    def __getattr__(self, name):
-        if name.startswith("set_"):
-            return lambda value, *_: self.settings.__setitem__(name[4:], value)
-        if name.startswith("get_"):
-            return lambda *_: self.settings[name[4:]]
-        return getattr(self.sink, name)
-
-    def get_time_last_pps(self):
-        return SimpleNamespace(get_real_secs=self.pulses.__next__)
-
-
 def test_timed_bursts_for_a_usrp(command, monkeypatch):
     usrp = FakeUsrp()
-    uhd = SimpleNamespace(stream_args=dict, usrp_sink=lambda *_: usrp, time_spec=float)
-    monkeypatch.setattr(gnuradio, "uhd", uhd, raising=False)
+    monkeypatch.setattr(gnuradio, "uhd", uhd_with(usrp), raising=False)
     monkeypatch.setattr(tx.time, "sleep", lambda _: None)
     Path("in").write_bytes(b"text")
     words = ("tx", LINK, "--transmitter=tx1", "--in=in", "--sink=uhd:", "--freq=2.4G")
@@ -142,6 +123,8 @@ def test_timed_bursts_for_a_usrp(command, monkeypatch):
     assert start_time % 10 == 0 and 0 < start_time - time.time() < 12.1
     assert abs(usrp.settings["time_next_pps"] - time.time() - 1) < 2
     assert usrp.settings["clock_source"] == "external"
-    times = [pmt.to_python(t.value) for t in usrp.sink.tags() if str(t.key) == "tx_time"]
+    times = [
+        pmt.to_python(t.value) for t in usrp.sinks[0].tags() if str(t.key) == "tx_time"
+    ]
     assert times[0] == (start_time, 0)
     command(*timed, "--start-time=1000").assert_refused("is past")

@@ -141,6 +141,12 @@ target_compile_definitions(multiuser-core
     PUBLIC gnuradio_multiuser_EXPORTS
 )
 multiuser_compile_kernels(multiuser-core)
+if(ENABLE_SANITIZERS)
+    # Watching the scope of every inlined vector would take the compiler a quarter of an hour.
+    file(GLOB kernels decode/*_kernel*.cc decode/gaussian_detector.cc channel/box_muller.cc)
+    set_source_files_properties(${kernels} PROPERTIES
+        COMPILE_OPTIONS -fno-sanitize-address-use-after-scope SKIP_PRECOMPILE_HEADERS ON)
+endif()
 target_include_directories(multiuser-core PUBLIC . ../include)
 target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)

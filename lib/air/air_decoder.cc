@@ -31,11 +31,11 @@ soft_chips(const message_spec& message, const std::vector<float>& beliefs, size_
     std::vector<float> chips(length);
     if (beliefs.empty() || message.inner)
         return chips;
-    const size_t span = message.spreading ? message.spreading->bits().size() : 1;
+    const index_list* bits = message.spreading ? &message.spreading->bits() : nullptr;
+    const size_t span = bits ? bits->size() : 1;
     for (size_t i = 0; i < length; i++) {
-        const size_t bit = message.spreading ? i / span * span / message.repeat() +
-                                                   message.spreading->bits()[i % span]
-                                             : i;
+        const size_t bit =
+            bits ? i / span * span / message.repeat() + (*bits)[i % span] : i;
         chips[i] = std::tanh(beliefs[bit] / 2);
     }
     return chips;

@@ -12,18 +12,33 @@ namespace {
 
 using cell_list = std::vector<std::string_view>;
 
+//! Spreadsheets write their errors as #DIV/0!, #N/A, ### and the like.
+bool is_spreadsheet_error(std::string_view cell)
+{
+    const size_t end = cell.find_first_not_of("#/0ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    const std::string_view after = cell.substr(std::min(end, cell.size()), 1);
+    return cell.substr(0, 4) == "#N/A" || (end > 3 && (after == "!" || after == "?")) ||
+           (cell.substr(0, 3) == "###" && (after == "," || after == ";"));
+}
+
 std::string_view without_comment(std::string_view line)
 {
-    return trimmed(line, " \t").substr(0, 1) == "%" ? "" : line.substr(0, line.find('#'));
+    const size_t mark = line.find('#');
+    if (mark != line.npos && is_spreadsheet_error(line.substr(mark)))
+        return line;
+    return trimmed(line, " \t").substr(0, 1) == "%" ? "" : line.substr(0, mark);
+}
+
+char separator_of(std::string_view line)
+{
+    return line.find(';') != line.npos ? ';' : line.find(',') != line.npos ? ',' : '\t';
 }
 
 //! Empty cells are kept, since skipping one would shift the rest.
 cell_list cells_of(std::string_view line, size_t most)
 {
     line = line.substr(0, line.find_last_not_of(" \t,;\"") + 1);
-    const char separator = line.find(';') != line.npos   ? ';'
-                           : line.find(',') != line.npos ? ','
-                                                         : '\t';
+    const char separator = separator_of(line);
     cell_list cells;
     while (!line.empty()) {
         const std::string_view cell = trimmed(take_until(line, separator), " \t\"");
@@ -112,6 +127,7 @@ void read_rows(const std::string& file,
 {
     bool has_begun = false;
     bool has_labels = false;
+    size_t named = 0;
     for (size_t number = 1; !text.empty(); number++) {
         const std::string_view line = without_comment(take_until(text, '\n'));
         if (line.empty())
@@ -122,10 +138,15 @@ void read_rows(const std::string& file,
                 return;
             if (!has_begun && is_heading(cells)) {
                 has_labels = cells.front().empty();
+                named = line.find(' ') == line.npos ? cells.size() : 0; // not a title
                 return;
             }
             if (has_decimal_comma(line))
                 refuse("this looks like a decimal comma; write a point");
+            const size_t parted =
+                std::count(line.begin(), line.end(), separator_of(line));
+            if (cells.size() < named && parted + 1 == named)
+                refuse("a cell is empty; write 0 in cell {}", cells.size() + 1);
             has_begun = true;
             std::vector<double> row = values_of(cells, has_labels ? 1 : 0);
             take(row);

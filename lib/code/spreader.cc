@@ -2,11 +2,10 @@
 #include <gnuradio/multiuser/spreader.h>
 
 #include "base/errors.h"
-#include "code/edge_growth.h"
+#include "code/interleaver.h"
 
 #include <array>
 #include <cmath>
-#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -31,6 +30,7 @@ spreader::spreader(size_t repeat,
                    size_t spans,
                    std::optional<uint64_t> seed)
     : d_repeat(repeat),
+      d_length(length),
       d_spans(spans),
       d_seed(seed)
 {
@@ -46,21 +46,19 @@ spreader::spreader(size_t repeat,
                spans,
                repeat);
 
-    d_chips.resize(length / spans);
-    std::iota(d_chips.begin(), d_chips.end(), 0);
-    if (seed) {
-        random_stream random({ *seed }, random_use::interleaver);
-        d_chips = random_order(d_chips.size(), random);
-    }
-    d_bits.resize(d_chips.size());
-    for (size_t i = 0; i < d_chips.size(); i++)
-        d_bits[d_chips[i]] = i / repeat;
+    d_interleaver = std::async(std::launch::deferred, [=] {
+        interleaver drawn{ index_list(length / spans), order_of(length / spans, seed) };
+        for (size_t i = 0; i < drawn.chips.size(); i++)
+            drawn.bits[drawn.chips[i]] = i / repeat;
+        return drawn;
+    });
 }
 
 void spreader::encode(const uint8_t* input, uint8_t* output) const
 {
-    for (size_t span = 0; span < d_spans; span++, input += d_bits.size() / d_repeat)
-        for (const uint32_t bit : d_bits)
+    const index_list& carried = bits();
+    for (size_t span = 0; span < d_spans; span++, input += carried.size() / d_repeat)
+        for (const uint32_t bit : carried)
             *output++ = input[bit] & 1;
 }
 

@@ -4,7 +4,7 @@
 
 #include "base/errors.h"
 #include "base/text.h"
-#include "code/edge_growth.h"
+#include "code/interleaver.h"
 
 #include <bitset>
 #include <cmath>
@@ -106,19 +106,15 @@ inner_code::inner_code(multiuser::trellis code,
         refuse("a frame has {} bits at most, not {}",
                max_code_length,
                std::max(length, bits));
-    if (seed) {
-        random_stream random({ *seed }, random_use::interleaver);
-        d_order = random_order(bits, random);
-    } else {
-        d_order.resize(bits);
-        std::iota(d_order.begin(), d_order.end(), 0);
-    }
+    d_input_length = bits;
+    d_order = std::async(std::launch::deferred, order_of, bits, seed);
 }
 
 void inner_code::encode(const uint8_t* input, uint8_t* output) const
 {
     size_t state = 0;
-    for (auto place = d_order.begin(); place != d_order.end();) {
+    const index_list& places = order();
+    for (auto place = places.begin(); place != places.end();) {
         size_t u = 0;
         for (size_t b = 0; b < d_trellis.input_bits(); b++)
             u = u << 1 | (input[*place++] & 1);

@@ -70,9 +70,10 @@ void despreader::get_extrinsic(size_t message, llr* extrinsic)
     if (!spreading)
         return d_chip_detector->get_extrinsic(message, extrinsic);
     d_chip_detector->get_extrinsic(message, chips.data());
-    const size_t span = spreading->chips().size();
+    const index_list& places = spreading->chips();
+    const size_t span = places.size();
     for (size_t i = d_horizon; i < d_length; i++)
-        chips.data()[i / span * span + spreading->chips()[i % span]] = 0;
+        chips.data()[i / span * span + places[i % span]] = 0;
     for (size_t first = 0; first < d_length; first += span)
         sum_chips(
             *spreading, chips.data() + first, sums.data() + first / spreading->repeat());

@@ -55,7 +55,13 @@ link_description link_description::for_code(const ldpc_code::sptr& code,
 void link_description::set_length(size_t uses)
 {
     length = uses;
+    size_t chips = 0;
     for (message_spec& message : messages) {
+        chips += message.spreading ? uses / message.spreading->spans() : 0;
+        if (chips > max_interleaved_chips)
+            refuse("{}: the users' interleavers have more than {} chips together",
+                   message.place,
+                   max_interleaved_chips);
         at_place(message.place, [&] {
             if (auto& inner = message.inner; inner && inner->length() != uses)
                 inner =

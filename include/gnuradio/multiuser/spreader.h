@@ -4,12 +4,15 @@
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include <complex>
+#include <future>
 #include <memory>
 #include <optional>
 
 namespace gr::multiuser {
 
 inline constexpr size_t max_repeat = 1024;
+//! In all the interleavers of a link. Each takes 8 bytes.
+inline constexpr size_t max_interleaved_chips = size_t{ 1 } << 30;
 
 /*!
  * \brief IDMA's inner code: it repeats each bit, and interleaves the resulting chips.
@@ -31,22 +34,27 @@ public:
     size_t repeat() const { return d_repeat; }
     size_t spans() const { return d_spans; }
     std::optional<uint64_t> seed() const { return d_seed; }
-    size_t length() const { return d_spans * d_bits.size(); }
+    size_t length() const { return d_length; }
     size_t input_length() const { return length() / d_repeat; }
 
     //! Within a span, the bit that each chip carries.
-    const index_list& bits() const { return d_bits; }
+    const index_list& bits() const { return d_interleaver.get().bits; }
     //! Within a span, the repeat() chips of each bit in turn.
-    const index_list& chips() const { return d_chips; }
+    const index_list& chips() const { return d_interleaver.get().chips; }
 
     void encode(const uint8_t* input, uint8_t* output) const;
 
 private:
+    struct interleaver {
+        index_list bits;
+        index_list chips;
+    };
+
     size_t d_repeat;
+    size_t d_length;
     size_t d_spans;
     std::optional<uint64_t> d_seed;
-    index_list d_bits;
-    index_list d_chips;
+    std::shared_future<interleaver> d_interleaver; //!< drawn when it is first needed
 };
 
 /*!

@@ -4,6 +4,7 @@
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include <filesystem>
+#include <future>
 #include <memory>
 #include <optional>
 #include <string>
@@ -88,9 +89,9 @@ public:
     std::optional<uint64_t> seed() const { return d_seed; }
 
     //! Which of the outer code's bits goes into the trellis at each place.
-    const index_list& order() const { return d_order; }
+    const index_list& order() const { return d_order.get(); }
 
-    size_t input_length() const { return d_order.size(); }
+    size_t input_length() const { return d_input_length; }
 
     size_t length() const
     {
@@ -102,7 +103,8 @@ public:
 private:
     multiuser::trellis d_trellis;
     std::optional<uint64_t> d_seed;
-    index_list d_order;
+    size_t d_input_length = 0;
+    std::shared_future<index_list> d_order; //!< drawn when it is first needed
 };
 
 //! An error event that goes back to a single input bit.

@@ -74,11 +74,14 @@ class Output:
             raise OSError(error.errno, error.strerror, str(self.path)) from None
 
     def close(self, keep: bool) -> None:
-        os.close(self.descriptor)
-        if self.draft and keep:
-            self.draft.replace(self.path)
-        elif self.draft:
-            self.draft.unlink()
+        try:
+            if self.draft and keep:
+                os.fsync(self.descriptor)  # some disks tell only now that they are full
+                self.draft.replace(self.path)
+        finally:
+            os.close(self.descriptor)
+            if self.draft:
+                self.draft.unlink(missing_ok=True)
 
 
 class FileSource(gr.sync_block):

@@ -60,7 +60,7 @@ PYBIND11_MODULE(multiuser_python, module)
     module.def("read_text_file",
                &read_text_file,
                "path"_a,
-               "max_bytes"_a = size_t{ 16 } << 20,
+               "max_bytes"_a = size_t{ 256 } << 20,
                "Reads a text file in any of the encodings that link files may have.");
     module.def("names_a_matrix",
                &names_a_matrix,

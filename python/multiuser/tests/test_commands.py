@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 from gnuradio import multiuser
-from gnuradio.multiuser import Link, Matrix, benchmark, idma_benchmark
+from gnuradio.multiuser import Link, Matrix, benchmark, idma_benchmark, scale_benchmark
+from gnuradio.multiuser.air import benchmark as air_benchmark
 from support import HAMMING_ALIST
 
 
@@ -118,3 +119,22 @@ def test_the_window_benchmark_decodes(command, monkeypatch):
         monkeypatch.setattr(idma_benchmark, name, value)
     (chain,) = command("bench", "--only=window", "--json").json["window"]["positions"]
     assert chain["bit_errors"] == 0 and chain["bits"] >= 4 * 10 * 256
+
+
+def test_the_other_benchmarks_decode(command, monkeypatch):
+    smaller = {"FRAMES": 8, "DISTINCT_FRAMES": 8, "LENGTHS": [500], "EDGE_UPDATES": 1}
+    smaller |= {
+        "FEC_LENGTH": 200,
+        "FEC_SIGMA": 0.5,
+        "FEC_FRAMES": {"stock": 2, "ours": 2},
+    }
+    for name, value in smaller.items():
+        monkeypatch.setattr(scale_benchmark, name, value)
+    found = command("bench", "--only=scale", "--rounds=1", "--json").json["scale"]
+    errors = [row["value"] for row in found["figures"] if "errors" in row["name"]]
+    assert errors == [0, 0]
+
+    monkeypatch.setattr(air_benchmark, "FRAMES", 4)
+    rows = command("bench", "--only=air", "--json").json["air"]["receiver"]
+    good = {row["signal"]: row["good_frames"] for row in rows}
+    assert (good["decodes"], good["does not decode"], good["noise"]) == (4, 0, 0)

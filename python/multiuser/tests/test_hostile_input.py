@@ -68,6 +68,10 @@ EXCESSES = {
     "full.mat": (mat_claiming(SPARSE, (5, 48)), "the limit is 16777216"),
     "long.yml": (link_with(top=f"length: {BILLION}"), "2 to 33554432"),
     "crowd.yml": (link_with(transmitter=f"count: {BILLION},"), "1 to 1024"),
+    "chips.yml": (
+        link_with(transmitter="count: 1024,", top="length: 2097152"),
+        "1073741824 chips",
+    ),
     "deep.yml": ("length: " + "[" * 100_000, "nested more than 32 deep"),
     "states.yml": (
         link_with(f"inner: {{trellis: {{labels: {[['0', '1']] * 4096}}}}}"),

@@ -28,7 +28,7 @@ def test_python_listings(page):
 
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
-        for target in re.findall(r"\]\(([^)#]+)", page.read_text()):
+        for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text()):
             assert (page.parent / target).exists(), page
 
 
@@ -40,10 +40,33 @@ def test_the_link_listings(page):
     assert multiuser.simulate(multiuser.Link.parse(text), frames=10).points[0].fer == 0
 
 
-@pytest.mark.parametrize("page", ["docs/radios.md"])
-def test_the_shell_listings(page):
+def run_in_shell(listing):
     path = {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
+    subprocess.run(["sh", "-ec", listing], env=os.environ | path, check=True, timeout=200)
+
+
+def test_the_rehearsal():
+    (listing,) = listings("docs/radios.md", "sh")
+    run_in_shell(listing)
+
+
+def test_the_tutorial():
+    page = "docs/tutorial.md"
+    Path("mine.yml").write_text(*listings(page, "yaml"))
     for listing in listings(page, "sh"):
-        subprocess.run(
-            ["sh", "-ec", listing], env=os.environ | path, check=True, timeout=200
-        )
+        run_in_shell(listing)
+    exec(*listings(page, "python"), {})
+    found, text = multiuser.threshold("best.yml"), (ROOT / page).read_text()
+    assert f"{found.limit_snr_db:.1f} dB" in text
+    assert found.threshold_snr_db == pytest.approx(-5.7, abs=0.1)
+    assert multiuser.Link.load("own.yml").length == 2048
+
+
+def test_links_to_sections_lead_somewhere():
+    for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
+        for file, section in re.findall(r"\]\(([^)#]*)#([^)]+)", page.read_text()):
+            text = (page.parent / (file or page.name)).read_text().lower()
+            titles = re.findall(r"^#+ (.*)", text, re.MULTILINE)
+            assert section in [
+                re.sub(r"[^\w -]", "", t).replace(" ", "-") for t in titles
+            ]

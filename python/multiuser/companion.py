@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The checks that GNU Radio Companion runs on the blocks that take a link.
 
-Companion shows a failed check's own text, so the names say what is wrong. A link file that
-it cannot find passes them all: its path may be relative to where the flowgraph will run.
+Companion shows a failed check's own text, so the names say what is wrong. A link file
+that it cannot find passes them all: its path may be relative to where the flowgraph runs.
 """
 
 import sys

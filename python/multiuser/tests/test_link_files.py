@@ -203,7 +203,7 @@ def test_streams_group_messages_by_who_wants_them():
         ("w2: {rate: 0.14}", "w/2: {rate: 0.14}", 10, "cannot name a message"),
         ("{rate: 0.14}", "{code: {file: no.alist}}", 10, "no.alist: cannot be read"),
         ("{rate: 0.14}", "{code: {file: h.alist}}", 10, "sends 7 bits, but the link's"),
-        ("{rate: 0.14}", "{code: {file: link.yml}}", 10, "link.yml:2: "),
+        ("{rate: 0.14}", "{code: {file: link.yml}}", 10, 'link.yml:1: "format:" is not'),
         (
             "{rate: 0.14}",
             "{code: {seed: 1}}",

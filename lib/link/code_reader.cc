@@ -154,17 +154,20 @@ ldpc_code::sptr read_file_code(const setting& code,
     const setting* variable = code.find("variable");
     const std::string name = variable ? variable->string() : "";
     const auto path = directory / file.string();
-    parity_check_matrix matrix =
-        at_place(file.place, [&] { return read_matrix(path, rows_first, name); });
+    const auto read = [&] { return read_matrix(path, rows_first, name); };
+    const bool is_the_link = file.place == path.string();
+    parity_check_matrix matrix = is_the_link ? read() : at_place(file.place, read);
 
     const setting* punctured = code.find("punctured");
     if (const auto columns = read_columns(punctured))
         at_place(punctured->place, [&] { matrix.set_punctured(*columns); });
     const setting* information = code.find("information");
     const auto columns = read_columns(information);
-    return at_place(
-        information ? information->place : file.place + ": " + path.string(),
-        [&] { return std::make_shared<ldpc_code>(std::move(matrix), columns); });
+    const std::string place =
+        is_the_link ? file.place : file.place + ": " + path.string();
+    return at_place(information ? information->place : place, [&] {
+        return std::make_shared<ldpc_code>(std::move(matrix), columns);
+    });
 }
 
 void use_file_code(link_description& link,

@@ -84,8 +84,9 @@ EXCESSES = {
 def test_input_past_a_limit_is_refused_by_that_limit(name):
     content, limit = EXCESSES[name]
     Path(name).write_bytes(content if isinstance(content, bytes) else content.encode())
-    with pytest.raises(multiuser.InputError, match=f"^{name}.*({limit})"):
+    with pytest.raises(multiuser.InputError, match=f"^{name}.*({limit})") as error:
         multiuser.Link.load(name)
+    assert str(error.value).count(name) == 1
 
 
 @pytest.mark.parametrize("name", ["huge.yml", "huge.alist"])

@@ -6,6 +6,7 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <set>
 
 namespace gr::multiuser {
 namespace {
@@ -69,23 +70,46 @@ bool starts_with_letter(std::string_view cell)
     return first > 0x7F || std::isalpha(first) != 0;
 }
 
-//! Mostly words, or the numbers of the columns.
-bool is_heading(const cell_list& cells)
+bool counts_columns(const cell_list& cells)
 {
-    size_t numbers = 0;
-    size_t words = 0;
-    std::array<size_t, 2> counting_from{};
     const size_t first = cells.front().empty() ? 1 : 0;
-    for (size_t c = first; c < cells.size(); c++) {
-        const auto value = value_of(cells[c]);
-        numbers += value ? 1 : 0;
-        words += !value && starts_with_letter(cells[c]) ? 1 : 0;
-        for (size_t start : { 0, 1 })
-            counting_from[start] += value == c - first + start ? 1 : 0;
-    }
-    const size_t count = cells.size() - first;
-    return (words > 0 && 2 * numbers < count) ||
-           (cells.size() > 2 && std::max(counting_from[0], counting_from[1]) == count);
+    const auto start = value_of(cells[first]);
+    if (cells.size() < 3 || (start != 0 && start != 1))
+        return false;
+    for (size_t c = first; c < cells.size(); c++)
+        if (value_of(cells[c]) != *start + static_cast<double>(c - first))
+            return false;
+    return true;
+}
+
+//! Whether its words are damage in a row, which must not pass for a title.
+bool resembles_row(const cell_list& cells, char separator)
+{
+    const auto is_entry = [&](std::string_view cell) {
+        const std::string word = lower_case(cell);
+        return word == "nan" || word == "na" ||
+               (separator != '\t' && (word == "0" || word == "1"));
+    };
+    const auto first = value_of(cells.front());
+    return (first >= 0 && first <= 1) ||
+           std::any_of(cells.begin(), cells.end(), is_entry);
+}
+
+//! Mostly words, a name with a number or two, or the numbers of the columns.
+bool is_heading(const cell_list& cells, char separator)
+{
+    const auto count = [&](auto is_such) -> size_t {
+        return std::count_if(cells.begin(), cells.end(), is_such);
+    };
+    const size_t numbers = count([](auto cell) { return value_of(cell).has_value(); });
+    const auto is_word = [](auto cell) {
+        return !value_of(cell) && starts_with_letter(cell);
+    };
+    const bool is_name =
+        is_word(cells.front()) && cells.front().size() > 2 && numbers < 3;
+    return counts_columns(cells) ||
+           (count(is_word) > 0 && (2 * numbers < cells.size() || is_name) &&
+            !resembles_row(cells, separator));
 }
 
 //! In 0,5;0,5 or 0,5 0,5 or "0,5","0,5", but not in 0,5,0,5 or "0","5".
@@ -118,6 +142,46 @@ std::vector<double> values_of(const cell_list& cells, size_t first)
     return row;
 }
 
+//! Keeps what the heading says about the rows below it.
+class row_reader
+{
+public:
+    std::optional<std::vector<double>> read(std::string_view line, size_t most_cells)
+    {
+        const cell_list cells = cells_of(line, most_cells);
+        const char separator = separator_of(line);
+        if (cells.empty())
+            return std::nullopt;
+        if (d_rows == 0 && is_heading(cells, separator)) {
+            const bool is_header =
+                (separator != '\t' || line.find(' ') == line.npos ||
+                 line.find('\t') != line.npos) &&
+                std::find(cells.begin() + 1, cells.end(), "") == cells.end();
+            d_named = is_header ? cells.size() : 0;
+            d_has_labels = cells.front().empty();
+            return std::nullopt;
+        }
+        if (has_decimal_comma(line))
+            refuse("this looks like a decimal comma; write a point");
+        const size_t parted = std::count(line.begin(), line.end(), separator);
+        if (cells.size() < d_named && parted + 1 == d_named)
+            refuse("a cell is empty; write 0 in cell {}", cells.size() + 1);
+        if (d_rows++ == 0 && cells.size() != d_named)
+            d_has_labels = false; // it was an indented title
+        if (d_has_labels && !d_labels.insert(cells.front()).second)
+            refuse("the header's first cell is empty, so the first column holds labels; "
+                   "but {} comes twice",
+                   in_quotes(cells.front()));
+        return values_of(cells, d_has_labels ? 1 : 0);
+    }
+
+private:
+    size_t d_rows = 0;
+    size_t d_named = 0; //!< the header's cells
+    bool d_has_labels = false;
+    std::set<std::string_view> d_labels;
+};
+
 } // namespace
 
 void read_rows(const std::string& file,
@@ -125,31 +189,14 @@ void read_rows(const std::string& file,
                size_t most_cells,
                const std::function<void(std::vector<double>&)>& take)
 {
-    bool has_begun = false;
-    bool has_labels = false;
-    size_t named = 0;
+    row_reader reader;
     for (size_t number = 1; !text.empty(); number++) {
         const std::string_view line = without_comment(take_until(text, '\n'));
         if (line.empty())
             continue;
         at_place(fmt::format("{}:{}", file, number), [&] {
-            const cell_list cells = cells_of(line, most_cells + 1);
-            if (cells.empty())
-                return;
-            if (!has_begun && is_heading(cells)) {
-                has_labels = cells.front().empty();
-                named = line.find(' ') == line.npos ? cells.size() : 0; // not a title
-                return;
-            }
-            if (has_decimal_comma(line))
-                refuse("this looks like a decimal comma; write a point");
-            const size_t parted =
-                std::count(line.begin(), line.end(), separator_of(line));
-            if (cells.size() < named && parted + 1 == named)
-                refuse("a cell is empty; write 0 in cell {}", cells.size() + 1);
-            has_begun = true;
-            std::vector<double> row = values_of(cells, has_labels ? 1 : 0);
-            take(row);
+            if (auto row = reader.read(line, most_cells + 1))
+                take(*row);
         });
     }
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// A matrix written out in full, a row to a line: CSV, or what MATLAB and NumPy print.
+// A matrix written out in full, a row to a line: CSV, or with spaces or tabs.
 
 #include "base/cell_lines.h"
 #include "code/matrix_entries.h"
@@ -34,6 +34,8 @@ parity_check_matrix parse_dense(const std::string& file, std::string_view text)
             refuse("the row has {} entries, but the first has {}",
                    columns,
                    entries->columns());
+        if (columns == 1 && row[0] > 1)
+            refuse("put spaces or commas between a row's entries");
         for (int64_t c = 0; c < columns; c++)
             entries->set(entries->rows() - 1, c, row[c]);
     });

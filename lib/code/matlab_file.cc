@@ -33,7 +33,8 @@ parity_check_matrix read_matlab(const std::filesystem::path& path,
     const bool is_hdf5 =
         version == std::string("\0\2IM", 4) || version == std::string("\2\0MI", 4);
     if (header.substr(126) != "IM" && header.substr(126) != "MI")
-        refuse("it was cut short, or is in MATLAB 4's format; save it with -v7");
+        refuse("it was cut short, or is not in the format of MATLAB 5 to 7.3; save it "
+               "with -v7");
 
     static std::mutex one_at_a_time;
     const std::lock_guard lock(one_at_a_time);
@@ -42,16 +43,21 @@ parity_check_matrix read_matlab(const std::filesystem::path& path,
     // To MATLAB, scalars and vectors are matrices too. They count if nothing else does.
     std::vector<std::string> matrices;
     std::vector<std::string> vectors;
-    for (const matlab_variable& one : variables)
-        (std::min(one.rows, one.columns) > 1 || one.name == variable || one.name == "H"
-             ? matrices
-             : vectors)
-            .push_back(one.name);
-    const std::string name =
-        choose_variable(matrices.empty() ? vectors : matrices, variable);
+    std::vector<std::string> closed;
+    for (const matlab_variable& one : variables) {
+        if (!one.read)
+            closed.push_back(one.name);
+        else if (std::min(one.rows, one.columns) > 1 || one.name == variable ||
+                 one.name == "H")
+            matrices.push_back(one.name);
+        else
+            vectors.push_back(one.name);
+    }
+    const std::string name = choose_variable(
+        matrices.empty() && closed.empty() ? vectors : matrices, closed, variable);
     const matlab_variable& chosen =
         *std::find_if(variables.begin(), variables.end(), [&](const auto& one) {
-            return one.name == name;
+            return one.name == name && one.read;
         });
     matrix_entries entries(chosen.rows, chosen.columns, !chosen.is_sparse);
     chosen.read(entries);

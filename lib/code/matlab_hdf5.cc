@@ -51,9 +51,48 @@ int64_t attribute_of(hid_t object, const char* name)
     return value;
 }
 
+//! Links to elsewhere are not followed.
+handle member_of(hid_t group, const char* name)
+{
+    H5L_info_t link{};
+    checked(H5Lget_info(group, name, &link, H5P_DEFAULT));
+    checked(link.type == H5L_TYPE_HARD ? 0 : -1);
+    return handle(H5Oopen(group, name, H5P_DEFAULT));
+}
+
+//! HDF5 would fill in what is missing, however much, or fetch it from other files.
+void check_stored_here(hid_t dataset)
+{
+    constexpr hsize_t max_chunks = 1 << 15;
+    const handle space(H5Dget_space(dataset));
+    const handle properties(H5Dget_create_plist(dataset));
+    const H5D_layout_t layout = H5Pget_layout(properties);
+    const hsize_t values = checked(H5Sget_simple_extent_npoints(space));
+    bool is_whole = layout != H5D_VIRTUAL && H5Pget_external_count(properties) == 0;
+    if (layout == H5D_CHUNKED) {
+        std::array<hsize_t, H5S_MAX_RANK> size{};
+        std::array<hsize_t, H5S_MAX_RANK> chunk{};
+        const int axes = checked(H5Sget_simple_extent_dims(space, size.data(), nullptr));
+        checked(H5Pget_chunk(properties, axes, chunk.data()));
+        hsize_t needed = 1;
+        for (int axis = 0; axis < axes; axis++)
+            needed *= (size[axis] - 1) / std::max<hsize_t>(chunk[axis], 1) + 1;
+        if (needed > max_chunks)
+            refuse(
+                "its matrix claims {} chunks, and the limit is {}", needed, max_chunks);
+        hsize_t stored = 0;
+        checked(H5Dget_num_chunks(dataset, space, &stored));
+        is_whole = is_whole && stored == needed;
+    } else {
+        is_whole = is_whole && H5Dget_storage_size(dataset) >= values;
+    }
+    if (!is_whole)
+        refuse("parts of its matrix are not in the file; save it with -v7");
+}
+
 int64_t length_of(hid_t group, const char* name)
 {
-    const handle dataset(H5Dopen2(group, name, H5P_DEFAULT));
+    const handle dataset = member_of(group, name);
     return checked(H5Sget_simple_extent_npoints(handle(H5Dget_space(dataset))));
 }
 
@@ -61,8 +100,9 @@ template <typename Value>
 std::vector<Value> values_of(hid_t group, const char* name, hid_t type)
 {
     check_entry_count(length_of(group, name));
+    const handle dataset = member_of(group, name);
+    check_stored_here(dataset);
     std::vector<Value> values(length_of(group, name));
-    const handle dataset(H5Dopen2(group, name, H5P_DEFAULT));
     checked(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
     return values;
 }
@@ -80,6 +120,7 @@ void read_sparse(hid_t group, matrix_entries& entries)
 
 void read_dense(hid_t dataset, matrix_entries& entries)
 {
+    check_stored_here(dataset);
     const auto rows = static_cast<hsize_t>(entries.rows());
     const auto columns = static_cast<hsize_t>(entries.columns());
     const hsize_t step = 4 * max_code_length / rows; // 64 MB at a time
@@ -99,10 +140,13 @@ void read_dense(hid_t dataset, matrix_entries& entries)
     }
 }
 
-//! Its name is empty unless it is a matrix of real numbers.
+//! Text has no name, nor have empty arrays and the groups that MATLAB keeps for itself.
 matlab_variable variable_in(const handle& file, const std::string& name)
 {
-    const handle object(H5Oopen(file, name.c_str(), H5P_DEFAULT));
+    const handle object = member_of(file, name.c_str());
+    if (name.rfind('#', 0) == 0 || attribute_of(object, "MATLAB_int_decode") == 2 ||
+        attribute_of(object, "MATLAB_empty") != 0)
+        return {};
     if (const int64_t rows = attribute_of(object, "MATLAB_sparse"))
         return { name,
                  rows,
@@ -111,14 +155,14 @@ matlab_variable variable_in(const handle& file, const std::string& name)
                  [file, object](matrix_entries& entries) {
                      read_sparse(object, entries);
                  } };
-    if (H5Iget_type(object) != H5I_DATASET)
-        return {};
+    if (H5Iget_type(object) != H5I_DATASET ||
+        checked(H5Aexists(object, "MATLAB_object_decode")) > 0)
+        return { name };
     const handle space(H5Dget_space(object));
     const H5T_class_t kind = H5Tget_class(handle(H5Dget_type(object)));
-    const bool is_text = attribute_of(object, "MATLAB_int_decode") == 2;
-    if ((kind != H5T_INTEGER && kind != H5T_FLOAT) || is_text ||
+    if ((kind != H5T_INTEGER && kind != H5T_FLOAT) ||
         H5Sget_simple_extent_ndims(space) != 2)
-        return {};
+        return { name };
     std::array<hsize_t, 2> size{};
     H5Sget_simple_extent_dims(space, size.data(), nullptr);
     return { name,

@@ -21,8 +21,10 @@ namespace fs = std::filesystem;
 
 constexpr int64_t array_element = 14;
 constexpr int64_t compressed_element = 15;
+constexpr int64_t text_class = 4;
 constexpr int64_t sparse_class = 5;
 constexpr int64_t last_numeric_class = 15;
+constexpr int64_t opaque_class = 17;
 constexpr int64_t logical_flag = 0x200;
 constexpr int64_t complex_flag = 0x800;
 
@@ -104,17 +106,22 @@ public:
         const auto flags = whole_numbers(2);
         d_flags = flags.empty() ? 0 : flags[0];
         const int64_t kind = d_flags & 0xFF;
-        if (kind < sparse_class || kind > last_numeric_class)
+        const auto size =
+            kind == opaque_class ? std::vector<int64_t>() : whole_numbers(64);
+        if (kind == text_class)
             return;
-        if (const auto size = whole_numbers(64); size.size() == 2)
-            d_variable = { std::string(d_bytes.take(open_element())),
+        d_variable.name = d_bytes.take(open_element());
+        if (kind >= sparse_class && kind <= last_numeric_class && size.size() == 2)
+            d_variable = { d_variable.name,
                            size[0],
                            size[1],
                            kind == sparse_class,
-                           {} };
+                           [place](matrix_entries& entries) {
+                               array_reader(place).read(entries);
+                           } };
     }
 
-    //! Its name is empty unless it is a matrix of numbers.
+    //! Text has no name.
     const matlab_variable& variable() const { return d_variable; }
 
     void read(matrix_entries& entries)
@@ -220,9 +227,6 @@ std::vector<matlab_variable> level_5_variables(const fs::path& path)
         if (count == max_matlab_variables)
             refuse("it holds more than {} variables", count);
         matlab_variable variable = array_reader(place).variable();
-        variable.read = [place](matrix_entries& entries) {
-            array_reader(place).read(entries);
-        };
         if (!variable.name.empty())
             variables.push_back(std::move(variable));
     }

@@ -10,13 +10,13 @@ namespace gr::multiuser {
 
 inline constexpr size_t max_matlab_variables = 10'000;
 
-//! A two-dimensional array of numbers in a .mat file.
+//! Any variable of a .mat file but text.
 struct matlab_variable {
     std::string name;
     int64_t rows = 0;
     int64_t columns = 0;
     bool is_sparse = false;
-    std::function<void(matrix_entries&)> read;
+    std::function<void(matrix_entries&)> read{}; //!< only for a matrix of numbers
 };
 
 //! In a file of MATLAB 5 to 7.

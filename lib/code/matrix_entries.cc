@@ -78,22 +78,29 @@ void check_entry_count(int64_t count)
 }
 
 std::string choose_variable(const std::vector<std::string>& matrices,
+                            const std::vector<std::string>& closed,
                             const std::string& wanted)
 {
-    if (matrices.empty())
-        refuse("it holds no matrix of numbers; save H by itself, not in a structure");
-    if (wanted.empty() && matrices.size() == 1)
-        return matrices.front();
+    constexpr auto advice = "save H by itself, not in a structure or an object (in "
+                            "Python, a sparse one with scipy.sparse.save_npz)";
     for (const auto& name :
-         wanted.empty() ? std::vector<std::string>{ "H", "h" } : std::vector{ wanted })
+         wanted.empty() ? std::vector<std::string>{ "H", "h" } : std::vector{ wanted }) {
         if (std::find(matrices.begin(), matrices.end(), name) != matrices.end())
             return name;
+        if (std::find(closed.begin(), closed.end(), name) != closed.end())
+            refuse("{} is no plain matrix of real numbers; {}", in_quotes(name), advice);
+    }
+    if (matrices.empty())
+        refuse("it holds no matrix of numbers; {}", advice);
+    if (wanted.empty() && matrices.size() == 1 && closed.empty())
+        return matrices.front();
 
     std::vector<std::string> shown(matrices.size());
     std::transform(matrices.begin(), matrices.end(), shown.begin(), in_quotes);
-    refuse("it has no matrix {}; choose one of {} with `variable` (--variable)",
+    refuse("it has no matrix {}; choose one of {} with `variable` (--variable){}",
            in_quotes(wanted.empty() ? "H" : wanted),
-           fmt::join(shown, ", "));
+           fmt::join(shown, ", "),
+           closed.empty() ? "" : fmt::format(", or {}", advice));
 }
 
 } // namespace gr::multiuser

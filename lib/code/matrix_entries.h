@@ -36,8 +36,12 @@ private:
 //! Refuses more stored entries than a matrix may have ones.
 void check_entry_count(int64_t count);
 
-//! Which of a file's matrices to read: the `wanted` one, or else the only one, or else H.
+/*!
+ * Which of a file's matrices to read: the `wanted` one, or else H, or else the only one.
+ * \param closed structures and the like, which are not read but may hold the true H
+ */
 std::string choose_variable(const std::vector<std::string>& matrices,
+                            const std::vector<std::string>& closed,
                             const std::string& wanted);
 
 } // namespace gr::multiuser

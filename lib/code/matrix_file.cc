@@ -24,9 +24,9 @@ std::string extension_of(const fs::path& path)
 //! By the first bytes. A pipe is taken for text, as they could not be read again.
 std::optional<format> binary_format_of(const fs::path& path)
 {
-    std::string head(20, ' ');
+    std::string head(128, ' ');
     if (std::error_code error; fs::is_regular_file(path, error))
-        std::ifstream(path, std::ios::binary).read(head.data(), 20);
+        std::ifstream(path, std::ios::binary).read(head.data(), 128);
     if (head.rfind("\x93NUMPY", 0) == 0)
         return format::npy;
     if (head.rfind("PK\3\4", 0) == 0)
@@ -34,12 +34,13 @@ std::optional<format> binary_format_of(const fs::path& path)
     // MATLAB 4 has no mark, but starts with small 32-bit numbers.
     const bool has_zeros = head.find(std::string(3, '\0')) != std::string::npos;
     if ((head.rfind("MATLAB ", 0) == 0 && head.substr(11, 8) == "MAT-file") ||
+        head.substr(124) == std::string("\0\1IM", 4) ||
         (has_zeros && extension_of(path) == ".mat"))
         return format::matlab;
     return std::nullopt;
 }
 
-//! By the name if that is .alist or .qc, and else by the first line of numbers.
+//! By the name if that is a known one, and else by the first line of numbers.
 format text_format_of(const fs::path& path, std::string_view text)
 {
     const std::string extension = extension_of(path);
@@ -49,6 +50,8 @@ format text_format_of(const fs::path& path, std::string_view text)
         return format::alist;
     if (extension == ".qc")
         return format::qc;
+    if (extension == ".csv" || extension == ".tsv")
+        return format::dense;
     const auto first = split(number_lines(path.string(), text).next_line(), " \t,;", 4);
     const bool is_header = (first.size() == 2 || first.size() == 3) &&
                            parse_integer(first.front()) > 1 &&
@@ -81,15 +84,14 @@ parity_check_matrix read_text_matrix(const fs::path& path, std::optional<bool> t
     number_lines lines(file, text);
     if (kind == format::qc && transposed.value_or(false))
         refuse("{}: a .qc file cannot be read transposed", file);
-    if (kind == format::qc)
-        return parse_qc(lines);
 
     parity_check_matrix matrix =
-        kind == format::alist ? parse_alist(lines, transposed)
+        kind == format::qc      ? parse_qc(lines)
+        : kind == format::alist ? parse_alist(lines, transposed)
         : kind == format::dense
             ? parse_dense(file, text)
             : parse_matrix_market(lines, matrix_market_banner(text).value_or(""));
-    if (kind != format::alist)
+    if (kind == format::dense || kind == format::matrix_market)
         matrix = at_place(file, [&] { return oriented(std::move(matrix), transposed); });
     read_puncturing_comments(file, text, matrix);
     return matrix;

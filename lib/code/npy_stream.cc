@@ -55,8 +55,7 @@ const number_type& npy_stream::type() const
     if (is_whole ? !is_wide && d_type.bytes != 1 : !is_wide || d_type.kind != 'f')
         refuse("it holds the type {}, not real numbers{}",
                in_quotes(d_description),
-               d_type.kind == 'O' ? "; save a sparse matrix with scipy.sparse.save_npz"
-                                  : "");
+               is_pickled() ? "; save a sparse matrix with scipy.sparse.save_npz" : "");
     return d_type;
 }
 

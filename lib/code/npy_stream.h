@@ -16,6 +16,7 @@ public:
 
     const std::vector<int64_t>& shape() const { return d_shape; }
     bool is_column_major() const { return d_is_column_major; }
+    bool is_pickled() const { return d_type.kind == 'O'; }
 
     //! Refuses anything but real numbers.
     const number_type& type() const;

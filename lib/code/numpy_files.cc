@@ -48,20 +48,28 @@ public:
         });
     }
 
-    std::vector<std::string> matrices() const
+    std::string chosen_matrix(const std::string& wanted) const
     {
         const int64_t count = zip_get_num_entries(d_zip.get(), 0);
         if (count > max_arrays)
             refuse("it holds {} arrays, and the limit is {}", count, max_arrays);
-        std::vector<std::string> names;
+        std::vector<std::string> matrices;
+        std::vector<std::string> closed;
         for (int64_t i = 0; i < count; i++) {
             const char* entry = zip_get_name(d_zip.get(), i, 0);
             const std::filesystem::path file = entry ? entry : "";
             const std::string name = (file.parent_path() / file.stem()).string();
-            if (file.extension() == ".npy" && open(name).shape().size() == 2)
-                names.push_back(name);
+            if (file == "xl/workbook.xml" || file == "content.xml")
+                refuse("it is a spreadsheet; save it as CSV");
+            if (file.extension() != ".npy")
+                continue;
+            const npy_stream array = open(name);
+            if (array.is_pickled() || array.shape().size() > 2)
+                closed.push_back(name);
+            else if (array.shape().size() == 2 || name == "H")
+                matrices.push_back(name);
         }
-        return names;
+        return choose_variable(matrices, closed, wanted);
     }
 
 private:
@@ -84,6 +92,22 @@ parity_check_matrix read_dense(npy_stream array)
     return entries.matrix();
 }
 
+//! Line i of a compressed matrix has the entries starts[i] to starts[i + 1] - 1.
+void walk_lines(npy_stream& starts,
+                int64_t lines,
+                int64_t count,
+                const std::function<void(int64_t)>& take)
+{
+    int64_t taken = 0;
+    for (int64_t line = -1; line < lines; line++) {
+        const int64_t end = starts.next_index();
+        if (end < (line + 1 == lines ? count : taken) || end > (line < 0 ? 0 : count))
+            refuse("it is damaged: indptr does not fit the entries");
+        for (; taken < end; taken++)
+            take(line);
+    }
+}
+
 //! Entry e of the stored ones has the value data[e], and its place in `major` and
 //! `minor`.
 void read_stored(const npz_archive& archive,
@@ -98,20 +122,15 @@ void read_stored(const npz_archive& archive,
     const int64_t count = values.shape().size() == 1 ? values.shape()[0] : -1;
     check_entry_count(count);
 
-    // Line i of a compressed matrix has the entries indptr[i] to indptr[i + 1] - 1.
-    const int64_t lines = by_column ? entries.columns() : entries.rows();
-    int64_t line = -1;
-    int64_t line_end = is_listed ? 0 : major.next_index();
-    for (int64_t e = 0; e < count; e++) {
-        if (is_listed)
-            line = major.next_index();
-        for (; !is_listed && e >= line_end && line < lines; line++)
-            line_end = major.next_index();
+    const auto take = [&](int64_t line) {
         const int64_t other = minor.next_index();
         entries.set(by_column ? other : line, by_column ? line : other, values.next());
-    }
-    for (; !is_listed && line + 1 < lines; line++)
-        major.next_index();
+    };
+    if (is_listed)
+        for (int64_t e = 0; e < count; e++)
+            take(major.next_index());
+    else
+        walk_lines(major, by_column ? entries.columns() : entries.rows(), count, take);
     for (npy_stream* part : { &values, &major, &minor })
         part->expect_end();
 }
@@ -148,7 +167,7 @@ parity_check_matrix read_npz(const std::filesystem::path& path,
     const npz_archive archive(path);
     if (variable.empty() && archive.has("format") && archive.has("shape"))
         return read_sparse(archive);
-    return read_dense(archive.open(choose_variable(archive.matrices(), variable)));
+    return read_dense(archive.open(archive.chosen_matrix(variable)));
 }
 
 } // namespace gr::multiuser

@@ -29,8 +29,7 @@ void read_puncturing_comments(const std::string& file,
     for (size_t number = 1; !text.empty(); number++) {
         const std::string_view line = take_until(text, '\n');
         const size_t mark = std::min(line.find('#'), line.find('%'));
-        const auto comment =
-            mark == line.npos ? "" : trimmed(line.substr(mark + 1), " \t");
+        const auto comment = mark == line.npos ? "" : trimmed(line.substr(mark), " \t#%");
         if (lower_case(comment.substr(0, label.size())) != label)
             continue;
         place = fmt::format("{}:{}", file, number);
@@ -41,6 +40,10 @@ void read_puncturing_comments(const std::string& file,
                 refuse("the comments name far more columns than there are");
         });
     }
+    if (place.empty())
+        return;
+    if (!matrix.punctured().empty())
+        refuse("{}: the file's flags give the puncturing already", place);
     at_place(place, [&] { matrix.set_punctured(punctured); });
 }
 

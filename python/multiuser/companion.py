@@ -5,7 +5,9 @@ Companion shows a failed check's own text, so the names say what is wrong. A lin
 that it cannot find passes them all: its path may be relative to where the flowgraph runs.
 """
 
+import math
 import sys
+import time
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,21 +25,23 @@ class Fit:
     receivers_match_link: bool = True
 
 
-_last: dict[str, Link | None] = {}
+RETRY_SECONDS = 2  # what is wrong may be a file that the link names
+
+_last: dict[str, tuple[Link | None, float]] = {}
 
 
 def _load(source: str, overrides: dict[str, Any]) -> Link | None:
     """None if it is invalid. Companion asks again for each check and at each edit."""
-    key = repr((source, overrides, find_link_file(source).stat()[6:9:2]))
-    if key not in _last:
+    key = repr((source, overrides, find_link_file(source).stat().st_mtime_ns))
+    if key not in _last or time.monotonic() > _last[key][1]:
         if len(_last) > 16:
             _last.clear()
         try:
-            _last[key] = Link.load(source, overrides)
+            _last[key] = Link.load(source, overrides), math.inf
         except InputError as error:
             print(f"gr_multiuser: {error}", file=sys.stderr)
-            _last[key] = None
-    return _last[key]
+            _last[key] = None, time.monotonic() + RETRY_SECONDS
+    return _last[key][0]
 
 
 def fit(
@@ -56,7 +60,7 @@ def fit(
     try:
         link = _load(source, overrides)
     except InputError:
-        return Fit()
+        return Fit(link_is_valid="." in str(source) or "/" in str(source))  # no preset
     if link is None:
         return Fit(link_is_valid=False)
     found = Fit(

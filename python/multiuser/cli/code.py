@@ -17,18 +17,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         metavar="FILE",
         help="an .alist, .qc, .mtx, .csv, .mat, .npy or .npz file",
     )
-    parser.add_argument(
-        "--transposed",
-        choices=("yes", "no"),
-        help="whether the file holds the transpose (an alist file: its rows first)",
-    )
-    parser.add_argument(
-        "--variable",
-        default="",
-        metavar="NAME",
-        help="which matrix of a .mat or .npz file (default: the only one, or H)",
-    )
-    common.add_puncturing_option(parser)
+    common.add_matrix_options(parser)
 
 
 def add_parser(commands: Any) -> None:
@@ -62,7 +51,7 @@ def add_parser(commands: Any) -> None:
 
 def read(arguments: argparse.Namespace) -> Code:
     transposed = arguments.transposed and arguments.transposed == "yes"
-    code = Code.load(arguments.file, transposed, arguments.variable)
+    code = Code.load(arguments.file, transposed, arguments.variable or "")
     return (
         code if arguments.punctured is None else Code(punctured(code.matrix, arguments))
     )

@@ -127,7 +127,40 @@ def add_link_argument(parser: argparse.ArgumentParser) -> None:
         "link", type=Path, metavar="LINK", help="a link file, a preset or a matrix"
     )
     add_override_option(parser)
+    add_matrix_options(parser)
+
+
+def add_matrix_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--transposed",
+        choices=("yes", "no"),
+        help="whether a matrix file holds the transpose (an alist file: its rows first)",
+    )
+    parser.add_argument(
+        "--variable",
+        metavar="NAME",
+        help="which matrix of a .mat or .npz file (default: H, or the only one)",
+    )
     add_puncturing_option(parser)
+
+
+def matrix_settings(arguments: argparse.Namespace) -> dict[str, str]:
+    """Keys of a link's `code`, with their values in YAML."""
+    settings = {
+        "transposed": {"yes": "true", "no": "false"}.get(arguments.transposed),
+        "variable": arguments.variable and quoted(arguments.variable),
+        "punctured": arguments.punctured,
+    }
+    return {key: value for key, value in settings.items() if value is not None}
+
+
+def quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False)
+
+
+def matrix_overrides(arguments: argparse.Namespace) -> dict[str, str]:
+    settings = matrix_settings(arguments).items()
+    return {f"transmitters.*.messages.*.code.{key}": value for key, value in settings}
 
 
 def add_outage_option(parser: argparse.ArgumentParser) -> None:
@@ -148,9 +181,7 @@ def add_flip_option(parser: argparse.ArgumentParser, purpose: str) -> None:
 
 
 def load_link(arguments: argparse.Namespace) -> Link:
-    overrides = dict(arguments.set)
-    if arguments.punctured is not None:
-        overrides["transmitters.*.messages.*.code.punctured"] = arguments.punctured
+    overrides = dict(arguments.set) | matrix_overrides(arguments)
     if vars(arguments).get("outage") is None:
         return Link.load(arguments.link, overrides)
     if not Link.load(arguments.link, overrides).is_slow:

@@ -2,11 +2,11 @@
 """gr_multiuser links: the presets."""
 
 import argparse
-import json
 from pathlib import Path
 from typing import Any
 
 from ..multiuser_python import (
+    InputError,
     Link,
     find_link_file,
     names_a_matrix,
@@ -20,7 +20,9 @@ format: 1
 transmitters:
   tx1:
     messages:
-      m1: {code: {file: FILE}}
+      m1:
+        code:
+SETTINGS
 channel: {fading: none, snr_db: 0}
 """
 
@@ -30,10 +32,11 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "link", type=Path, nargs="?", metavar="LINK", help="print this one's file"
     )
+    common.add_matrix_options(parser)
 
 
-def describe(source: str | Path) -> dict[str, Any]:
-    link = Link.load(source)
+def describe(source: str | Path, overrides: dict[str, str]) -> dict[str, Any]:
+    link = Link.load(source, overrides)
     return {
         "name": link.name,
         "description": link.description,
@@ -48,14 +51,19 @@ def describe(source: str | Path) -> dict[str, Any]:
 
 def run(arguments: argparse.Namespace) -> int:
     """List the presets, or print one to start a link file from."""
-    links = [
-        describe(source) for source in ([arguments.link] if arguments.link else presets())
-    ]
+    overrides = common.matrix_overrides(arguments)
+    is_matrix = arguments.link and names_a_matrix(arguments.link)
+    if overrides and not is_matrix:
+        raise InputError("--transposed, --variable and --punctured go with a matrix file")
+    sources = [arguments.link] if arguments.link else presets()
+    links = [describe(source, overrides) for source in sources]
     if arguments.json:
         common.print_json({"links": links})
-    elif arguments.link and names_a_matrix(arguments.link):
-        file = json.dumps(links[0]["file"], ensure_ascii=False)
-        print(LONE_USER.replace("FILE", file), end="")
+    elif is_matrix:
+        settings = {"file": common.quoted(links[0]["file"])}
+        settings |= common.matrix_settings(arguments)
+        lines = (f"{'':10}{key}: {value}" for key, value in settings.items())
+        print(LONE_USER.replace("SETTINGS", "\n".join(lines)), end="")
     elif arguments.link:
         print(read_text_file(links[0]["file"]), end="")
     else:

@@ -16,6 +16,7 @@ from ..simulation import Condition, Curve, conditions, ebn0_offset_db, sweep
 from . import common
 
 MAX_POINTS = 10_000
+STANDARD_OUTPUT = Path("/dev/stdout")
 INPUT_SUFFIXES = (".yml", ".yaml", ".alist", ".qc", ".mtx", ".mat", ".npy", ".npz")
 
 ROW = "{:>7} {:>9} {:>9} {:>7} {:>9}  {:<20} {:>9} {:>10} {:>8}"
@@ -51,7 +52,7 @@ def seconds(text: str) -> float:
 
 
 def file_or_standard_output(text: str) -> Path:
-    return Path("/dev/stdout" if text == "-" else text)
+    return STANDARD_OUTPUT if text == "-" else Path(text)
 
 
 def add_parser(commands: Any) -> None:
@@ -146,6 +147,15 @@ def print_point(link: Link, point: dict[str, Any], is_first: bool) -> None:
     print(row, flush=True)
 
 
+def holds_other_data(path: Path) -> bool:
+    """Matrices and transition tables come as CSV too."""
+    if path == STANDARD_OUTPUT or not path.is_file():
+        return False
+    with path.open("rb") as file:
+        start = file.read(100)
+    return bool(start) and b"snr_db" not in start
+
+
 def check_outputs(arguments: argparse.Namespace) -> None:
     common.check_writable(arguments.csv)
     common.check_plot(arguments.plot)
@@ -154,9 +164,11 @@ def check_outputs(arguments: argparse.Namespace) -> None:
         if (
             arguments.csv.resolve() in others
             or arguments.csv.suffix.lower() in INPUT_SUFFIXES
+            or holds_other_data(arguments.csv)
         ):
             raise InputError(
-                f"{arguments.csv}: the CSV could overwrite a link, a matrix or the plot"
+                f"{arguments.csv}: the CSV could overwrite a link, a matrix, a table or "
+                "the plot; only earlier results are replaced"
             )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 from gnuradio import gr, multiuser
 from gnuradio.grc.core.platform import Platform
+from gnuradio.multiuser import companion
 
 EXAMPLES = multiuser.data_directory() / "examples"
 GRC = EXAMPLES.resolve().parent / "grc"
@@ -77,6 +78,7 @@ def test_every_number_is_checked(platform, key):
         ("air_transmitter", {"link": "ic-alamouti"}, "antennas_match_link"),
         ("channel", {"link": "mac"}, "receivers_match_link"),
         ("channel", {"overrides": "{'lenght': 8}"}, "link_is_valid"),
+        ("channel", {"link": "ic-hkk"}, "link_is_valid"),
         ("receiver", {"link": "ic-alamouti"}, "transmitters_match_link"),
         ("air_receiver", {"streams": "2"}, "streams_match_link"),
     ],
@@ -88,6 +90,14 @@ def test_settings_are_checked_against_the_link(platform, key, values, check):
 
 def test_a_link_that_is_not_there_yet_passes(platform):
     assert placed(platform, "multiuser_receiver", link="later.yml")[1] == []
+
+
+def test_a_link_is_valid_once_its_matrix_is_there(monkeypatch):
+    monkeypatch.setattr(companion, "RETRY_SECONDS", 0)
+    Path("l.yml").write_text("transmitters: {t: {messages: {m: {code: {file: h.qc}}}}}")
+    assert not companion.fit("l.yml", {}).link_is_valid
+    Path("h.qc").write_text("2 1 3\n0 1\n")
+    assert companion.fit("l.yml", {}).link_is_valid
 
 
 def test_names_stay_text_in_generated_code(platform):

@@ -2,6 +2,8 @@
 """Matrices as MATLAB, NumPy, SciPy and spreadsheets save them."""
 
 import re
+import zipfile
+from contextlib import contextmanager
 from pathlib import Path
 
 import h5py
@@ -18,9 +20,17 @@ from support import HAMMING, HAMMING_ALIST
 sparse = scipy.sparse.csr_matrix
 
 
-def save_matlab_73(name, value):
+@contextmanager
+def matlab_73(name):
     """HDF5 behind MATLAB's header."""
     with h5py.File(name, "w", userblock_size=512) as file:
+        yield file
+    with open(name, "r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+
+
+def save_matlab_73(name, value):
+    with matlab_73(name) as file:
         file["n"] = [[7.0]]
         if scipy.sparse.issparse(value):
             group, stored = file.create_group("checks"), value.tocsc()
@@ -28,8 +38,6 @@ def save_matlab_73(name, value):
             group.update(jc=stored.indptr, ir=stored.indices, data=stored.data)
         else:
             file.create_dataset("checks", data=1.0 * value.T, compression="gzip")
-    with open(name, "r+b") as file:
-        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 
 
 def save_matlab(name, value, **options):
@@ -101,6 +109,9 @@ def test_a_cut_file_is_refused_or_read_right(name):
         "H for the lab\n\n1;1;0;;\n0;1;1;;\n;;;;\n",
         ",0,1,2\n0,1,1,0\n1,0,1,1\n",
         "0,1,2\n1,1,0\n0,1,1",
+        ",,Centred title\n1,1,0\n0,1,1",
+        "\tH\n1\t1\t0\n0\t1\t1",
+        "Hamming 3 1\n1 1 0\n0 1 1",
         '"","V1","V2","V3"\n"1",1,1,0\n"2",0,1,1\n',
         "TRUE\tTRUE\tFALSE\r\nFALSE\tTRUE\tTRUE\r\n",
         "H =\n\n   1   1   0\n   0   1   1\n",
@@ -127,6 +138,13 @@ BANNER = "%%MatrixMarket matrix coordinate integer general\n"
         ("a,b,c,d\n1,1,0,\n", "h:2: a cell is empty; write 0 in cell 4"),
         ("1,1,0\n#DIV/0!,1,1\n", 'h:2: "#DIV/0!" is not a number'),
         ("1,1,#N/A\n", 'h:1: "#N/A" is not a number'),
+        ("a, b, c, d\n1, 1, 0,\n", "h:2: a cell is empty; write 0 in cell 4"),
+        ("NaN NaN NaN 1\n0 1 1 1\n", 'h:1: "NaN" is not a number'),
+        ("O,O,O,1\n0,1,1,1\n", 'h:1: "O" is not a number'),
+        ("1 O O O\n0 1 1 1\n", 'h:1: "O" is not a number'),
+        (",a,b\n1,1,0\n0,1,1\n1,0,1\n", 'h:4: .* labels; but "1" comes twice'),
+        ("110\n011\n", "h:1: put spaces or commas between"),
+        ("# punctured: 0\n2 1 3\n0 1\n1 0\n", "h:1: .* give the puncturing already"),
         ("l,1,0\n0,1,1\n", 'h:1: "l" is not a number'),
         ("# name: H\n1 1 0\n# name: G\n1 1 1\n", "h: is in Octave's text format"),
         (BANNER + "2 3 1\n0 1 1\n", "h:3: row 0, column 1 .* lies outside"),
@@ -154,8 +172,64 @@ def test_a_variable_is_chosen_by_name(command):
     scipy.io.savemat("two.mat", {"A": HAMMING[:2], "B": HAMMING})
     command("code", "info", "two.mat").assert_refused('"A", "B"', "--variable")
     assert command("code", "info", "two.mat", "--variable=B", "--json").json["k"] == 4
-    override = {"transmitters.*.messages.*.code.variable": "A"}
-    assert Link.load("two.mat", override).code("m1").k == 5
+    scipy.io.savemat("tall.mat", {"A": HAMMING[:2].T, "B": HAMMING})
+    words = "tall.mat", "--variable=A", "--transposed=yes", "--punctured=0,2"
+    code = Link.parse(command("links", *words).out).code("m1")
+    assert (code.k, code.length) == (5, 5)
+    assert command("sim", *words, "--frames=1").status == 0
+
+
+@pytest.mark.parametrize(
+    "variables, cause",
+    [
+        ({"H": {"bits": HAMMING}, "G": HAMMING}, '"H" is no plain matrix'),
+        ({"H": np.ones((2, 2, 2)), "G": HAMMING}, '"H" is no plain matrix'),
+        ({"code": {"H": HAMMING}, "G": HAMMING}, 'choose one of "G" .* structure'),
+        ({"code": {"H": HAMMING}, "word": [1, 0, 1]}, "holds no matrix"),
+    ],
+)
+def test_no_other_variable_stands_in_for_a_hidden_matrix(variables, cause):
+    scipy.io.savemat("5.mat", variables)
+    np.savez("h.npz", **variables)
+    with matlab_73("7.mat") as file:
+        for name, value in variables.items():
+            if isinstance(value, dict):
+                file.create_group(name).update(value)
+            else:
+                file[name] = np.atleast_2d(value)
+    for name in ("5.mat", "h.npz", "7.mat"):
+        with pytest.raises(InputError, match=cause):
+            Matrix.load(name)
+
+
+@pytest.mark.parametrize(
+    "storage, cause",
+    [
+        ({}, "not in the file"),
+        ({"chunks": (1000, 1000)}, "not in the file"),
+        ({"external": [("other", 0, 1 << 28)]}, "not in the file"),
+        ({"chunks": (1, 1)}, "268435456 chunks"),
+    ],
+)
+def test_hdf5_does_not_make_up_what_is_missing(storage, cause):
+    with matlab_73("h.mat") as file:
+        file.create_dataset("H", (1 << 14, 1 << 14), "u1", **storage)
+    with pytest.raises(InputError, match=cause):
+        Matrix.load("h.mat")
+
+
+@pytest.mark.parametrize("starts", [[0, 2, 1, 3], [0, 1, 2, 99], [1, 1, 2, 3], [0] * 4])
+def test_a_sparse_matrix_with_wrong_starts_is_refused(starts):
+    parts = {"data": [1] * 3, "indices": [0, 1, 2], "indptr": starts}
+    np.savez("h.npz", format=b"csr", shape=[3, 4], **parts)
+    with pytest.raises(InputError, match="indptr does not fit"):
+        Matrix.load("h.npz")
+
+
+@pytest.mark.parametrize("text", ["2 1 3\n0 1\n", BANNER + "1 3 1\n1 1 1\n"])
+def test_any_text_takes_a_comment_on_puncturing(text):
+    Path("h").write_text(text + "%% Punctured: 1\n")
+    assert Matrix.load("h").punctured == [1]
 
 
 def test_what_a_file_cannot_give_is_said():
@@ -164,8 +238,10 @@ def test_what_a_file_cannot_give_is_said():
     np.save("pickled.npy", sparse(HAMMING))
     np.save("cube.npy", np.ones((2, 2, 2)))
     scipy.sparse.save_npz("dia.npz", sparse(HAMMING).todia())
+    with zipfile.ZipFile("h.xlsx", "w") as book:
+        book.writestr("xl/workbook.xml", "")
     causes = {"pickled.npy": "save_npz", "cube.npy": "two axes", "dia.npz": "tocsr"}
-    causes |= {"old.mat": "-v7", "nested.mat": "not in a structure"}
+    causes |= {"old.mat": "-v7", "nested.mat": "not in a structure", "h.xlsx": "as CSV"}
     for name, cause in causes.items():
         with pytest.raises(InputError, match=cause):
             Matrix.load(name)

@@ -127,7 +127,7 @@ def test_a_full_disk_is_an_error_and_leaves_old_files(command):
         "heard": f"rx {link} --receiver rx1 --source file:burst.cf32 --out",
     }
     for name in outputs:
-        Path(name.removeprefix("file:")).write_text("old")
+        Path(name.removeprefix("file:")).write_text("snr_db of old")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     lines = [f"{words} {name}" for name, words in outputs.items()]
     done = subprocess.run(
@@ -151,6 +151,15 @@ def test_a_full_standard_output_is_an_error():
     assert (done.returncode, b"No space left" in done.stderr) == (2, True)
 
 
+def test_results_replace_results_but_no_matrix(command):
+    np.savetxt("h.csv", HAMMING, "%d", ",")
+    Path("own.yml").write_text(command("links", "h.csv").out)
+    command("sim", "own.yml", "--csv=h.csv").assert_refused("could overwrite")
+    assert multiuser.Link.load("own.yml").length == 7
+    for link in ("own.yml", "dmic-or", "own.yml"):
+        assert command("sim", link, "--frames=1", "--csv=r.csv").status == 0
+
+
 NAMES = ["=cmd(1)", '-a,"b"', "@$\\frac{$", "_<b>&"]
 
 
@@ -168,7 +177,7 @@ def test_names_stay_text_in_csv_and_plots(command):
     assert command("sim", file, "--frames=2", "--csv=r.csv", "--plot=s.svg").status == 0
     header, row = csv.reader(Path("r.csv").open())
     assert f"bits {NAMES[3]}/{NAMES[1]}" in header and len(row) == len(header)
-    assert not any(cell.startswith(("=", "@", "+")) for cell in header + row)
+    assert all(cell[0].isalpha() for cell in header)  # so none is a formula
     assert file.name in Path("s.svg").read_text()
     del link["receivers"][NAMES[2]]["decodes"]
     file.write_text(json.dumps(link))

@@ -24,6 +24,7 @@ add_library(multiuser-core OBJECT
     base/binary_stream.cc
     base/cell_lines.cc
     base/files.cc
+    base/isolation.cc
     base/instruction_set.cc
     base/random.cc
     base/text.cc

@@ -23,6 +23,9 @@ stream_reassembler::delivery stream_reassembler::accept(const frame_content& fra
                      {} };
     if (result.lost > 0 && d_statistics.gaps.size() < stream_statistics::max_gaps)
         d_statistics.gaps.emplace_back(restarted ? 0 : d_next_sequence, result.lost);
+    if (restarted && !d_statistics.ended &&
+        d_statistics.frames > d_statistics.damaged + 1)
+        d_statistics.restarts++;
     d_next_sequence = frame.sequence + 1;
     d_statistics.lost += result.lost;
     d_statistics.bytes += frame.payload.size();

@@ -1,12 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "base/errors.h"
+#include "base/isolation.h"
 #include "code/matlab_variables.h"
 #include "code/matrix_formats.h"
 
 #include <algorithm>
 #include <fstream>
-#include <mutex>
 
 namespace gr::multiuser {
 
@@ -24,22 +24,11 @@ void set_by_columns(matrix_entries& entries,
             entries.set(std::min<int64_t>(rows[e], UINT32_MAX), c, next_value());
 }
 
-parity_check_matrix read_matlab(const std::filesystem::path& path,
+namespace {
+
+parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
                                 const std::string& variable)
 {
-    std::string header(128, ' ');
-    std::ifstream(path, std::ios::binary).read(header.data(), 128);
-    const std::string version = header.substr(124);
-    const bool is_hdf5 =
-        version == std::string("\0\2IM", 4) || version == std::string("\2\0MI", 4);
-    if (header.substr(126) != "IM" && header.substr(126) != "MI")
-        refuse("it was cut short, or is not in the format of MATLAB 5 to 7.3; save it "
-               "with -v7");
-
-    static std::mutex one_at_a_time;
-    const std::lock_guard lock(one_at_a_time);
-    const auto variables = is_hdf5 ? hdf5_variables(path) : level_5_variables(path);
-
     // To MATLAB, scalars and vectors are matrices too. They count if nothing else does.
     std::vector<std::string> matrices;
     std::vector<std::string> vectors;
@@ -62,6 +51,38 @@ parity_check_matrix read_matlab(const std::filesystem::path& path,
     matrix_entries entries(chosen.rows, chosen.columns, !chosen.is_sparse);
     chosen.read(entries);
     return entries.matrix();
+}
+
+//! HDF5 crashes on some damaged files, and loops on others.
+parity_check_matrix read_hdf5(const std::filesystem::path& path,
+                              const std::string& variable)
+{
+    constexpr size_t least_bytes_per_second = 20'000; // zeros shrink a thousandfold
+    const auto text = in_isolation(
+        [&] { return format_matrix_market(read_chosen(hdf5_variables(path), variable)); },
+        2 + std::filesystem::file_size(path) / least_bytes_per_second);
+    if (!text)
+        refuse("it is a MATLAB 7.3 file that was damaged");
+    number_lines lines(path.string(), *text);
+    return parse_matrix_market(lines, matrix_market_banner(*text).value_or(""));
+}
+
+} // namespace
+
+parity_check_matrix read_matlab(const std::filesystem::path& path,
+                                const std::string& variable)
+{
+    std::string header(128, ' ');
+    std::ifstream(path, std::ios::binary).read(header.data(), 128);
+    const std::string version = header.substr(124);
+    const bool is_hdf5 =
+        version == std::string("\0\2IM", 4) || version == std::string("\2\0MI", 4);
+    if (header.substr(126) != "IM" && header.substr(126) != "MI")
+        refuse("it was cut short, or is not in the format of MATLAB 5 to 7.3; save it "
+               "with -v7");
+
+    return is_hdf5 ? read_hdf5(path, variable)
+                   : read_chosen(level_5_variables(path), variable);
 }
 
 } // namespace gr::multiuser

@@ -22,7 +22,7 @@ struct matlab_variable {
 //! In a file of MATLAB 5 to 7.
 std::vector<matlab_variable> level_5_variables(const std::filesystem::path& path);
 
-//! In a file of MATLAB 7.3, which is HDF5. Only one thread may use them at a time.
+//! In a file of MATLAB 7.3, which is HDF5.
 std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path);
 
 //! Column c has the entries starts[c] to starts[c + 1] - 1.

@@ -31,10 +31,12 @@ std::optional<format> binary_format_of(const fs::path& path)
         return format::npy;
     if (head.rfind("PK\3\4", 0) == 0)
         return format::npz;
+    if (head.rfind("\x1F\x8B", 0) == 0)
+        refuse("{}: it is compressed; unpack it with gunzip", path.string());
     // MATLAB 4 has no mark, but starts with small 32-bit numbers.
     const bool has_zeros = head.find(std::string(3, '\0')) != std::string::npos;
     if ((head.rfind("MATLAB ", 0) == 0 && head.substr(11, 8) == "MAT-file") ||
-        head.substr(124) == std::string("\0\1IM", 4) ||
+        head.substr(124) == std::string("\0\1IM", 4) || head.rfind("\x89HDF", 0) == 0 ||
         (has_zeros && extension_of(path) == ".mat"))
         return format::matlab;
     return std::nullopt;

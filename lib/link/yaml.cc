@@ -213,6 +213,36 @@ private:
     size_t d_copied_bytes = 0;
 };
 
+//! As in "snr_db:5" or "snr_db = 5".
+bool is_misspelt_entry(std::string_view line)
+{
+    line = trimmed(line.substr(0, line.find('#')), " ");
+    const size_t mark = line.find_first_of(":={[\"'");
+    return mark < line.size() - 1 &&
+           (line[mark] == '=' || (line[mark] == ':' && line[mark + 1] != ' '));
+}
+
+//! yaml-cpp names what it stumbled over, which is often a line after the slip.
+[[noreturn]] void
+explain(const YAML::Exception& error, std::string_view text, const tree_builder& builder)
+{
+    const auto says = [&](const char* words) {
+        return error.msg.find(words) != std::string::npos;
+    };
+    const bool is_layout = says("illegal map value") || says("end of map not found");
+    for (YAML::Mark mark; is_layout && mark.line <= error.mark.line; mark.line++)
+        if (is_misspelt_entry(take_until(text, '\n')) && mark.line + 2 >= error.mark.line)
+            refuse("{}: not valid YAML: write a colon and a space after the key",
+                   builder.place(mark));
+    refuse("{}: not valid YAML: {}{}",
+           builder.place(error.mark),
+           error.msg,
+           is_layout
+               ? "; indent the keys of a map alike (a tab reaches to a multiple of 8)"
+           : says("hex number") || says("escape") ? "; put a backslash in single quotes"
+                                                  : "");
+}
+
 } // namespace
 
 setting parse_yaml(const std::string& text, const std::string& origin, bool numbered)
@@ -220,14 +250,15 @@ setting parse_yaml(const std::string& text, const std::string& origin, bool numb
     if (text.size() > max_bytes)
         refuse(
             "{}: is larger than a link file's limit of {} kB", origin, max_bytes >> 10);
-    std::istringstream stream(expand_tabs(text));
+    const std::string expanded = expand_tabs(text);
+    std::istringstream stream(expanded);
     tree_builder builder(origin, numbered);
     try {
         YAML::Parser parser(stream);
         while (parser.HandleNextDocument(builder)) {
         }
     } catch (const YAML::Exception& error) {
-        refuse("{}: not valid YAML: {}", builder.place(error.mark), error.msg);
+        explain(error, expanded, builder);
     }
     return builder.root();
 }

@@ -115,6 +115,12 @@ CPPUNIT_TEST_FIXTURE(qa_framing, a_stream_is_complete_only_with_its_last_frame)
     cut.accept(idle);
     CPPUNIT_ASSERT(cut.statistics().ended && !cut.statistics().complete());
 
+    stream_reassembler broken_off("a");
+    for (const auto& frame : { numbered(0), numbered(0), last })
+        broken_off.accept(frame);
+    CPPUNIT_ASSERT(broken_off.statistics().restarts == 1 &&
+                   !broken_off.statistics().complete());
+
     stream_reassembler second_try("a");
     second_try.note_damaged();
     second_try.accept({ 0, false, false, true, { 9 } });

@@ -42,6 +42,11 @@ MAX_JOBS = 1024
 def as_link(link: Link | Code | PathLike) -> Link:
     if isinstance(link, Link):
         return link
+    if not isinstance(link, (Code, str, os.PathLike)):
+        raise InputError(
+            f"a {type(link).__name__} is no Link, Code or path; Code(matrix) and "
+            "Code(Matrix.from_dense(array)) make a code"
+        )
     return Link.for_code(link) if isinstance(link, Code) else Link.load(link)
 
 

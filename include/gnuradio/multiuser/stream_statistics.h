@@ -22,9 +22,11 @@ struct stream_statistics {
     std::vector<std::pair<uint32_t, uint64_t>> gaps = {};
     static constexpr size_t max_gaps = 1000;
 
+    uint64_t restarts = 0; //!< how often the transmitter began anew before its end
+
     //! Whether every byte up to the end was delivered. Damage after the end does not
     //! count.
-    bool complete() const { return ended && lost == 0; }
+    bool complete() const { return ended && lost == 0 && restarts == 0; }
 };
 
 } // namespace gr::multiuser

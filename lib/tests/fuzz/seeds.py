@@ -4,6 +4,7 @@
 import shutil
 from pathlib import Path
 
+import h5py
 import numpy as np
 import scipy.io
 import scipy.sparse
@@ -37,6 +38,16 @@ for kind in ("csr", "csc", "coo"):
 for name, value in (("dense", DENSE), ("sparse", sparse.astype(float))):
     scipy.io.savemat(seed("mat", f"{name}6.mat"), {"n": 6, "H": value})
     scipy.io.savemat(seed("mat", f"{name}7.mat"), {"H": value}, do_compression=True)
+for name in ("dense", "sparse"):
+    with h5py.File(seed("mat", f"{name}73.mat"), "w", userblock_size=512) as file:
+        if name == "dense":
+            file.create_dataset("H", data=DENSE.T, compression="gzip")
+        else:
+            parts = scipy.sparse.csc_matrix(DENSE)
+            file.create_group("H").attrs["MATLAB_sparse"] = len(DENSE)
+            file["H"].update(jc=parts.indptr, ir=parts.indices, data=parts.data)
+    with seed("mat", f"{name}73.mat").open("r+b") as file:
+        file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
 seed("frames", "empty").write_bytes(bytes(64))
 shutil.copytree(EXAMPLES / "links", "link", dirs_exist_ok=True)
 shutil.copytree(EXAMPLES / "trellises", "trellis", dirs_exist_ok=True)

@@ -38,6 +38,8 @@ class Endpoint:
             raise InputError(
                 f"{text!r} is none of file:PATH, zmq:ADDRESS, uhd:ARGS and soapy:ARGS"
             )
+        if kind.lower() == "zmq" and "://" not in address:
+            raise InputError(f"{text!r} needs a transport, as in zmq:tcp://{address}")
         return cls(kind.lower(), address)
 
     def __str__(self) -> str:

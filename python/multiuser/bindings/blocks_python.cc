@@ -214,6 +214,9 @@ void bind_wholes(py::module& module)
                       &stream_statistics::gaps,
                       "The first number and the count of each run of lost frames.")
         .def_readonly("bytes", &stream_statistics::bytes)
+        .def_readonly("restarts",
+                      &stream_statistics::restarts,
+                      "How often the transmitter began anew before its end.")
         .def_readonly("ended", &stream_statistics::ended)
         .def_property_readonly("complete",
                                &stream_statistics::complete,

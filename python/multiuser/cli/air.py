@@ -86,10 +86,16 @@ def impairments_of(arguments: argparse.Namespace, sample_rate: float) -> Impairm
 def open_sources(
     work: Run, link: Link, tuning: Tuning, arguments: argparse.Namespace
 ) -> Any:
-    """One block with an output for each antenna."""
+    """One block with an output for each antenna. Recordings may set the sample rate."""
     kinds = {source.kind for source in arguments.source}
     if kinds == {"file"}:
-        return Longest([work.own(open_source(one, tuning)) for one in arguments.source])
+        sources = [work.own(open_source(one, tuning)) for one in arguments.source]
+        rates = {source.sample_rate for source in sources} - {None}
+        if len(rates) > 1:
+            listed = " and ".join(f"{rate:g}" for rate in sorted(rates))
+            raise InputError(f"the sources have different sample rates, {listed}")
+        tuning.sample_rate = rates.pop() if rates else tuning.sample_rate
+        return Longest(sources)
     if kinds == {"zmq"}:
         return SharedClock(arguments.source, BurstLayout(link).length, arguments.wait)
     raise InputError("the sources are all file: or all zmq:")
@@ -102,7 +108,6 @@ def run(arguments: argparse.Namespace) -> int:
     """
     link = common.load_link(arguments)
     tuning = radio_options.tuning_of(arguments, link)
-    impairments = impairments_of(arguments, tuning.sample_rate)
     snr_db = link.snr_db + MARGIN_DB if arguments.snr is None else arguments.snr
     receivers = arguments.receiver or [spec.name for spec in link.receivers]
     antennas = radio_options.antenna_names(link, range(len(link.transmitters)))
@@ -117,6 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
 
     with Run(f"air {link.name}") as work:
         block = open_sources(work, link, tuning, arguments)
+        impairments = impairments_of(arguments, tuning.sample_rate)
         ports: list[Any] = [(block, antenna) for antenna in range(len(antennas))]
         if isinstance(block, SharedClock):
             ports[0] = blocks.throttle(gr.sizeof_gr_complex, tuning.sample_rate)

@@ -76,7 +76,7 @@ class Patience:
 def describe(link: Link, block: Any, sample_rate: float) -> dict[str, Any]:
     air = block.air()
     names = radio_options.antenna_names(link, range(len(link.transmitters)))
-    counts = ("frames", "damaged", "lost", "bytes", "ended", "complete")
+    counts = ("frames", "damaged", "lost", "bytes", "restarts", "ended", "complete")
     return {
         "link": link.name,
         "sample_rate": sample_rate,
@@ -127,6 +127,8 @@ def complaint_about(name: str, stream: dict[str, Any]) -> str:
     gaps = [str(a) if a == b else f"{a}-{b}" for a, b in stream["lost_frames"]]
     named = ", ".join(gaps[:MOST_NAMED_GAPS]) + ", ..." * (len(gaps) > MOST_NAMED_GAPS)
     parts = [f"lost frames {named} (from 0), whose bytes are left out"] if gaps else []
+    if stream["restarts"]:
+        parts.append("its transmitter broke off and began anew; the pieces are joined")
     if not stream["ended"]:
         arrived = stream["frames"] - stream["damaged"] + stream["lost"]
         parts.append(f"the end is missing: lost frames from {arrived} on")
@@ -145,7 +147,8 @@ def complaints(result: dict[str, Any], source: Any) -> list[str]:
     elif result["foreign_bursts"]:
         cause = (
             f"{result['foreign_bursts']} bursts have other pilots: the link does not "
-            "match the signal in its length or its `air`"
+            "match the signal in its length or its `air`, or the samples' format is "
+            "wrong, or I and Q are swapped"
         )
     else:
         cause = (

@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Callable
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -172,6 +173,29 @@ def check_outputs(arguments: argparse.Namespace) -> None:
             )
 
 
+def warn_of_twins(link: Link) -> None:
+    """Their ensembles have a threshold, but swapping their words changes no sample."""
+    if link.fading != "none" or link.is_discrete:
+        return
+    plain = [
+        (message, t)
+        for t, spec in enumerate(link.transmitters)
+        for message in (link.messages[m] for m in spec.messages)
+        if not (spec.scramble or message.inner or message.spreader)
+    ]
+    for (one, s), (other, t) in combinations(plain, 2):
+        if (
+            (one.power, one.phase_deg) == (other.power, other.phase_deg)
+            and any(gains[s] == gains[t] > -math.inf for gains in link.gains_db)
+            and one.code.matrix == other.code.matrix
+        ):
+            common.warn(
+                f"{one.name} and {other.name} arrive with the same matrix, power and "
+                "phase, so they cannot be told apart at any SNR"
+            )
+            return
+
+
 def write_results(curve: Curve, arguments: argparse.Namespace) -> None:
     if arguments.json:
         common.print_json(curve.to_dict())
@@ -200,6 +224,7 @@ def lead(
     link: Link, points: list[Condition], ranks: Any, arguments: argparse.Namespace
 ) -> None:
     checkpoint = open_checkpoint(link, points, arguments)
+    warn_of_twins(link)
     curve = Curve(link, arguments.seed)
     settings = arguments.frames, arguments.errors, arguments.seed, arguments.jobs
     try:

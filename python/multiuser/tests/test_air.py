@@ -124,6 +124,25 @@ def test_dropped_samples_cost_their_frames_by_name(command, recording):
     assert Path("out").read_bytes() == b"".join(pieces[:2] + pieces[4:7] + pieces[8:])
 
 
+def test_a_transmitter_that_broke_off_is_reported(command, recording):
+    samples, sent = recording
+    np.r_[samples[: BurstLayout(Link.load(LINK)).length], samples].tofile("twice.cf32")
+    outcome = receive(command, "file:twice.cf32")
+    assert outcome.status == 1 and "broke off and began anew" in outcome.err
+    assert Path("out").read_bytes() == sent[:FRAME_BYTES] + sent
+
+
+def test_air_takes_the_sample_rate_of_its_recordings(command):
+    Path("in").write_bytes(b"text")
+    for rate in ("2M", "3M"):
+        words = "--transmitter=tx1", "--in=in", f"--sink=file:{rate}.sigmf"
+        assert command("tx", LINK, *words, "--samp-rate", rate).status == 0
+    words = LINK, "--receiver=rx1", "--sink=file:mix.sigmf", "--source", "file:2M.sigmf"
+    command("air", *words, "file:3M.sigmf").assert_refused("2e+06 and 3e+06")
+    assert command("air", *words, "file:2M.sigmf").status == 0
+    assert receive(command, "file:mix.sigmf", "--json").json["sample_rate"] == 2e6
+
+
 @pytest.mark.parametrize(
     "changes, cut, cause",
     [

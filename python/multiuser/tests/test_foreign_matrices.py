@@ -218,6 +218,15 @@ def test_hdf5_does_not_make_up_what_is_missing(storage, cause):
         Matrix.load("h.mat")
 
 
+def test_damage_that_would_crash_hdf5_is_an_error():
+    save_matlab_73("h.mat", sparse(HAMMING))
+    damaged = bytearray(Path("h.mat").read_bytes())
+    damaged[2583], damaged[5754] = 32, 129  # HDF5 1.10.8 smashes its stack on these
+    Path("h.mat").write_bytes(damaged)
+    with pytest.raises(InputError, match="damaged"):
+        Matrix.load("h.mat")
+
+
 @pytest.mark.parametrize("starts", [[0, 2, 1, 3], [0, 1, 2, 99], [1, 1, 2, 3], [0] * 4])
 def test_a_sparse_matrix_with_wrong_starts_is_refused(starts):
     parts = {"data": [1] * 3, "indices": [0, 1, 2], "indptr": starts}

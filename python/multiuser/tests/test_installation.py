@@ -3,6 +3,7 @@
 
 import os
 import re
+import site
 import subprocess
 from pathlib import Path
 
@@ -37,6 +38,13 @@ def test_uninstalling_removes_all_but_the_users_files():
     shell("cmake", "-P", prefix / "share/gr-multiuser/uninstall.cmake")
     assert [path for path in prefix.rglob("*") if not path.is_dir()] == [mine]
     assert not package.exists() and not (prefix / "include/gnuradio/multiuser").exists()
+
+
+def test_the_default_prefix_is_on_pythons_path(monkeypatch):
+    monkeypatch.setenv("DESTDIR", str(root := Path("root").resolve()))
+    install("/usr/local")
+    (package,) = root.glob("**/*-packages/gnuradio/multiuser")
+    assert f"/{package.parents[1].relative_to(root)}" in site.getsitepackages()
 
 
 def test_the_manifests_and_the_package_agree():

@@ -98,6 +98,13 @@ def test_three_users_and_frames_longer_than_any_buffer():
     send(link, [random_bytes(10_000, seed) for seed in range(3)])
 
 
+def test_frames_as_long_as_the_longest_presets():
+    longest = max(multiuser.Link.load(name).length for name in multiuser.presets())
+    message = "{inner: {repeat: 128}, code: {lambda: {3: 1}, rho: {6: 1}}}"
+    text = f"transmitters: {{t: {{messages: {{m: {message}}}}}}}"
+    send(multiuser.Link.parse(text, {"length": longest}), [random_bytes(400)])
+
+
 def frames_at_rx1(link, sources, length_tag_key=""):
     """Only tx1 is on, and its gain is 1."""
     (symbols,), _ = run_block(

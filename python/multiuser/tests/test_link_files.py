@@ -203,7 +203,7 @@ def test_streams_group_messages_by_who_wants_them():
         ("w2: {rate: 0.14}", "w/2: {rate: 0.14}", 10, "cannot name a message"),
         ("{rate: 0.14}", "{code: {file: no.alist}}", 10, "no.alist: cannot be read"),
         ("{rate: 0.14}", "{code: {file: h.alist}}", 10, "sends 7 bits, but the link's"),
-        ("{rate: 0.14}", "{code: {file: link.yml}}", 10, 'link.yml:1: "format:" is not'),
+        ("{rate: 0.14}", "{code: {file: link.yml}}", 10, "link.yml: holds no row"),
         (
             "{rate: 0.14}",
             "{code: {seed: 1}}",
@@ -269,3 +269,17 @@ def test_a_missing_link_lists_the_presets():
     assert {"ic-hk", "ic-sud-half-8k", "bc-rayleigh", "mac"} <= set(multiuser.presets())
     with pytest.raises(InputError, match="ic-kh: no such file or preset; .* ic-hk"):
         Link.load("ic-kh")
+
+
+@pytest.mark.parametrize(
+    "slip, message",
+    [
+        ("  snr_db:5", ":2: .* a colon and a space"),
+        ("  snr_db = 5", ":2: .* a colon and a space"),
+        ("\tsnr_db: 5", ":3: .* indent the keys of a map alike"),
+        ('  discrete: "C:\\Users"', "backslash in single quotes"),
+    ],
+)
+def test_a_slip_in_the_yaml_is_explained(slip, message):
+    with pytest.raises(multiuser.InputError, match=message):
+        multiuser.Link.parse(f"channel:\n{slip}\n  fading: fast\n")

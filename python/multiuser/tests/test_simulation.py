@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
+import json
 import math
 import os
 import signal
@@ -230,3 +231,12 @@ def test_ctrl_c_keeps_the_counts(command, monkeypatch):
 def test_bad_options_leave_no_output(command, options, words):
     command("sim", "mac", "--csv", "r.csv", *options.split()).assert_refused(words)
     assert not os.listdir()
+
+
+def test_twins_get_a_warning(command):
+    users = {f"t{n}": {"messages": {f"m{n}": {"code": {"file": "h.qc"}}}} for n in (1, 2)}
+    Path("h.qc").write_text("2 1 3\n0 1\n")
+    Path("twins.yml").write_text(json.dumps({"transmitters": users}))
+    words = "sim", "twins.yml", "--frames=1"
+    assert "m1 and m2 arrive with the same matrix" in command(*words).err
+    assert command(*words, "--set=transmitters.t2.messages.m2.phase_deg=90").err == ""

@@ -68,6 +68,14 @@ def attach_negative_values(words: Sequence[str]) -> list[str]:
     return joined
 
 
+def drop_unwritable_output() -> None:
+    """Or Python's last flush would complain again, and change the exit status."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     arguments = make_parser().parse_args(attach_negative_values(words))
@@ -76,9 +84,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
-    except BrokenPipeError:
-        # The reader has gone, as `head` does. Python's last flush must not complain.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the reader has gone, as `head` does
         return BROKEN_PIPE
     except InputError as error:
         warn(str(error))
@@ -89,4 +95,6 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         warn("interrupted")
         return INTERRUPTED
+    finally:
+        drop_unwritable_output()
     return BAD_INPUT

@@ -143,7 +143,9 @@ def test_a_full_disk_is_an_error_and_leaves_old_files(command):
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 
-def test_a_full_standard_output_is_an_error():
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_full_standard_output_is_an_error(monkeypatch, unbuffered):
+    monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
     with open("/dev/full", "w") as full:
         done = subprocess.run(
             [BUILD / "bin/gr_multiuser", "links"], stdout=full, stderr=subprocess.PIPE

@@ -73,11 +73,11 @@ bool starts_with_letter(std::string_view cell)
 bool counts_columns(const cell_list& cells)
 {
     const size_t first = cells.front().empty() ? 1 : 0;
-    const auto start = value_of(cells[first]);
+    const double start = value_of(cells[first]).value_or(-1);
     if (cells.size() < 3 || (start != 0 && start != 1))
         return false;
     for (size_t c = first; c < cells.size(); c++)
-        if (value_of(cells[c]) != *start + static_cast<double>(c - first))
+        if (value_of(cells[c]) != start + static_cast<double>(c - first))
             return false;
     return true;
 }

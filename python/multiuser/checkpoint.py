@@ -14,6 +14,7 @@ from .multiuser_python import InputError, Link, Point, read_text_file, write_who
 
 CHECKPOINT_FORMAT = 1
 COUNTS = ("frames", "frame_errors", "iterations", "widened")
+FIELDS = ("snr_db", *COUNTS, "seconds", "decode_seconds", "choices")
 
 
 def fingerprint(link: Link, settings: Any) -> str:
@@ -43,11 +44,14 @@ def fingerprint(link: Link, settings: Any) -> str:
 
 
 def _stored(point: Point) -> dict[str, Any]:
-    fields = ("snr_db", *COUNTS, "seconds", "decode_seconds", "choices")
     messages = [
         (name, m.bits, m.bit_errors, m.frame_errors) for name, m in point.messages.items()
     ]
-    return {field: getattr(point, field) for field in fields} | {"messages": messages}
+    return {field: getattr(point, field) for field in FIELDS} | {"messages": messages}
+
+
+def _restored(stored: dict[str, Any]) -> Point:
+    return Point(**{field: stored[field] for field in (*FIELDS, "messages")})
 
 
 class Checkpoint:
@@ -70,7 +74,7 @@ class Checkpoint:
             stored = json.loads(text)
             version, run = stored["format"], stored["run"]
             if version <= CHECKPOINT_FORMAT:
-                self.points = [Point(**point) for point in stored["points"]]
+                self.points = [_restored(point) for point in stored["points"]]
         except (ValueError, TypeError, KeyError, RecursionError):
             raise InputError(
                 f"{self.path}: this is no whole checkpoint of `sim`"

@@ -55,7 +55,7 @@ def sigmf():
         recordings.RecordingSink(Path(name), 1e6, 915e6, "text").close(True)
     archive = Path(names[1])
     archive.write_bytes(archive.read_bytes().rstrip(b"\0") + bytes(1024))
-    return names, lambda path: recordings.RecordingSource(path).close()
+    return names, lambda path: recordings.RecordingSource(path).close(True)
 
 
 def main(parser, seconds):

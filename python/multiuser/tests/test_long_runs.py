@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 
 import pytest
+from gnuradio import multiuser
+from gnuradio.multiuser.checkpoint import Checkpoint
 from support import BUILD
 
 PROGRAM = (sys.executable, BUILD / "bin/gr_multiuser")
@@ -90,3 +92,12 @@ def test_a_stored_checkpoint_is_continued_or_refused(command):
 
     Path("kept").write_text(STORED[:-20])
     command(*words, "--resume").assert_refused("no whole checkpoint")
+
+
+@pytest.mark.parametrize("key", ["frame", "\\ud800"])
+def test_a_checkpoint_with_a_damaged_key_is_refused(key):
+    stored = Checkpoint(Path("c"), "run", 0)
+    stored.update(0, multiuser.Point(frames=5))
+    stored.path.write_text(stored.path.read_text().replace('"frames"', f'"{key}"'))
+    with pytest.raises(multiuser.InputError, match="no whole checkpoint"):
+        stored.load()

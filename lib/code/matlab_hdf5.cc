@@ -60,6 +60,25 @@ handle member_of(hid_t group, const char* name)
     return handle(H5Oopen(group, name, H5P_DEFAULT));
 }
 
+hsize_t chunks_needed(hid_t space, hid_t properties)
+{
+    std::array<hsize_t, H5S_MAX_RANK> size{};
+    std::array<hsize_t, H5S_MAX_RANK> largest{};
+    std::array<hsize_t, H5S_MAX_RANK> chunk{};
+    const int axes =
+        checked(H5Sget_simple_extent_dims(space, size.data(), largest.data()));
+    checked(H5Pget_chunk(properties, axes, chunk.data()));
+    hsize_t needed = 1;
+    for (int axis = 0; axis < axes; axis++) {
+        // HDF5 checks this when it writes, but would read past the chunk's end.
+        checked(chunk[axis] > 0 && std::max(chunk[axis], size[axis]) <= largest[axis]
+                    ? 0
+                    : -1);
+        needed *= (size[axis] - 1) / chunk[axis] + 1;
+    }
+    return needed;
+}
+
 //! HDF5 would fill in what is missing, however much, or fetch it from other files.
 void check_stored_here(hid_t dataset)
 {
@@ -68,24 +87,20 @@ void check_stored_here(hid_t dataset)
     const handle properties(H5Dget_create_plist(dataset));
     const H5D_layout_t layout = H5Pget_layout(properties);
     const hsize_t values = checked(H5Sget_simple_extent_npoints(space));
+    const size_t bytes = H5Tget_size(handle(H5Dget_type(dataset)));
+    checked(bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8 ? 0 : -1);
     bool is_whole = layout != H5D_VIRTUAL && H5Pget_external_count(properties) == 0;
     if (layout == H5D_CHUNKED) {
-        std::array<hsize_t, H5S_MAX_RANK> size{};
-        std::array<hsize_t, H5S_MAX_RANK> chunk{};
-        const int axes = checked(H5Sget_simple_extent_dims(space, size.data(), nullptr));
-        checked(H5Pget_chunk(properties, axes, chunk.data()));
-        hsize_t needed = 1;
-        for (int axis = 0; axis < axes; axis++)
-            needed *= (size[axis] - 1) / std::max<hsize_t>(chunk[axis], 1) + 1;
+        const hsize_t needed = chunks_needed(space, properties);
         if (needed > max_chunks)
             refuse(
                 "its matrix claims {} chunks, and the limit is {}", needed, max_chunks);
         hsize_t stored = 0;
         checked(H5Dget_num_chunks(dataset, space, &stored));
         is_whole = is_whole && stored == needed;
-    } else {
-        is_whole = is_whole && H5Dget_storage_size(dataset) >= values;
     }
+    if (layout != H5D_CHUNKED || H5Pget_nfilters(properties) == 0)
+        is_whole = is_whole && H5Dget_storage_size(dataset) >= values * bytes;
     if (!is_whole)
         refuse("parts of its matrix are not in the file; save it with -v7");
 }

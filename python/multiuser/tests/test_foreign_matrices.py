@@ -227,6 +227,20 @@ def test_damage_that_would_crash_hdf5_is_an_error():
         Matrix.load("h.mat")
 
 
+@pytest.mark.parametrize(
+    "sound, damaged",
+    [
+        (b"\7\0\0\0\3\0\0\0\x08", b"\7\0\0\0\x30\0\0\0\x08"),  # of a chunk
+        (b"\x3f\0\x08\0", b"\x3f\0\xf7\0"),  # of a double
+    ],
+)
+def test_a_size_that_would_make_hdf5_read_too_far_is_damage(sound, damaged):
+    save_matlab_73("h.mat", HAMMING)
+    Path("h.mat").write_bytes(Path("h.mat").read_bytes().replace(sound, damaged))
+    with pytest.raises(InputError, match="damaged or cut short"):
+        Matrix.load("h.mat")
+
+
 @pytest.mark.parametrize("starts", [[0, 2, 1, 3], [0, 1, 2, 99], [1, 1, 2, 3], [0] * 4])
 def test_a_sparse_matrix_with_wrong_starts_is_refused(starts):
     parts = {"data": [1] * 3, "indices": [0, 1, 2], "indptr": starts}

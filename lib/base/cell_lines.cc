@@ -35,12 +35,32 @@ char separator_of(std::string_view line)
     return line.find(';') != line.npos ? ';' : line.find(',') != line.npos ? ',' : '\t';
 }
 
+//! Without storing them, which would take long for a row that is far too wide.
+size_t count_cells(std::string_view line, char separator)
+{
+    size_t count = 1;
+    bool is_in_word = false;
+    bool cell_has_word = false;
+    for (const char letter : line) {
+        const bool was_in_word = is_in_word;
+        is_in_word = letter != separator && letter != ' ' && letter != '"';
+        const bool is_next_word = is_in_word && !was_in_word && cell_has_word;
+        count += letter == separator || (separator == '\t' && is_next_word) ? 1 : 0;
+        cell_has_word = letter != separator && (cell_has_word || is_in_word);
+    }
+    return count;
+}
+
 //! Empty cells are kept, since skipping one would shift the rest.
 cell_list cells_of(std::string_view line, size_t most)
 {
     line = line.substr(0, line.find_last_not_of(" \t,;\"") + 1);
     const char separator = separator_of(line);
+    const size_t count = count_cells(line, separator);
+    if (count > most)
+        refuse("the row has more than {} cells", most - 1);
     cell_list cells;
+    cells.reserve(count);
     while (!line.empty()) {
         const std::string_view cell = trimmed(take_until(line, separator), " \t\"");
         if (separator == '\t' && !cell.empty())
@@ -48,8 +68,6 @@ cell_list cells_of(std::string_view line, size_t most)
                 cells.push_back(word);
         else
             cells.push_back(cell);
-        if (cells.size() > most)
-            refuse("the row has more than {} cells", most - 1);
     }
     return cells;
 }

@@ -7,14 +7,13 @@ One flowgraph holds the link twice: with known gains, and over the air. The stat
 a wrong frame was delivered, or if memory grew by 2 MB after the first fifth of the time.
 """
 
-import resource
 import sys
 import time
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from gnuradio import analog, blocks, gr, multiuser
+from gnuradio.multiuser.idma_benchmark import memory_mb
 
 LINK = multiuser.Link.load("ic-sud-half-2k")
 SAMPLE_RATE = 500e3
@@ -101,14 +100,6 @@ class Endurance(gr.top_block):
         self.noise.set_amplitude(10 ** ((-12 - snr_db) / 20))  # bursts are 12 dB down
 
 
-def resident_mb() -> float:
-    return (
-        int(Path("/proc/self/statm").read_text().split()[1])
-        * resource.getpagesize()
-        / 1e6
-    )
-
-
 def main(seconds: float) -> int:
     graph, random = Endurance(), np.random.default_rng(1)
     graph.start()
@@ -116,7 +107,7 @@ def main(seconds: float) -> int:
     for _ in range(round(5 * seconds)):
         graph.set_snr_db(random.uniform(*SNRS_DB))
         time.sleep(0.2)
-        memory.append(resident_mb())
+        memory.append(memory_mb("VmRSS") * 2**20 / 1e6)  # it counts MiB
     graph.stop()
     graph.wait()
 

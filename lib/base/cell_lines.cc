@@ -64,7 +64,7 @@ cell_list cells_of(std::string_view line, size_t most)
     while (!line.empty()) {
         const std::string_view cell = trimmed(take_until(line, separator), " \t\"");
         if (separator == '\t' && !cell.empty())
-            for (const auto word : split(cell, " \"", most + 1))
+            for (const auto word : split(cell, " \""))
                 cells.push_back(word);
         else
             cells.push_back(cell);

@@ -14,11 +14,16 @@
 namespace gr::multiuser {
 namespace {
 
+void require(bool is_sound)
+{
+    if (!is_sound)
+        refuse("it is a MATLAB 7.3 file that was damaged or cut short");
+}
+
 template <typename Result>
 Result checked(Result result)
 {
-    if (result < 0)
-        refuse("it is a MATLAB 7.3 file that was damaged or cut short");
+    require(result >= 0);
     return result;
 }
 
@@ -46,7 +51,7 @@ int64_t attribute_of(hid_t object, const char* name)
     if (checked(H5Aexists(object, name)) == 0)
         return value;
     const handle attribute(H5Aopen(object, name, H5P_DEFAULT));
-    checked(H5Sget_simple_extent_npoints(handle(H5Aget_space(attribute))) == 1 ? 0 : -1);
+    require(H5Sget_simple_extent_npoints(handle(H5Aget_space(attribute))) == 1);
     checked(H5Aread(attribute, H5T_NATIVE_INT64, &value));
     return value;
 }
@@ -56,7 +61,7 @@ handle member_of(hid_t group, const char* name)
 {
     H5L_info_t link{};
     checked(H5Lget_info(group, name, &link, H5P_DEFAULT));
-    checked(link.type == H5L_TYPE_HARD ? 0 : -1);
+    require(link.type == H5L_TYPE_HARD);
     return handle(H5Oopen(group, name, H5P_DEFAULT));
 }
 
@@ -71,9 +76,7 @@ hsize_t chunks_needed(hid_t space, hid_t properties)
     hsize_t needed = 1;
     for (int axis = 0; axis < axes; axis++) {
         // HDF5 checks this when it writes, but would read past the chunk's end.
-        checked(chunk[axis] > 0 && std::max(chunk[axis], size[axis]) <= largest[axis]
-                    ? 0
-                    : -1);
+        require(chunk[axis] > 0 && std::max(chunk[axis], size[axis]) <= largest[axis]);
         needed *= (size[axis] - 1) / chunk[axis] + 1;
     }
     return needed;
@@ -88,7 +91,7 @@ void check_stored_here(hid_t dataset)
     const H5D_layout_t layout = H5Pget_layout(properties);
     const hsize_t values = checked(H5Sget_simple_extent_npoints(space));
     const size_t bytes = H5Tget_size(handle(H5Dget_type(dataset)));
-    checked(bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8 ? 0 : -1);
+    require(bytes == 1 || bytes == 2 || bytes == 4 || bytes == 8);
     bool is_whole = layout != H5D_VIRTUAL && H5Pget_external_count(properties) == 0;
     if (layout == H5D_CHUNKED) {
         const hsize_t needed = chunks_needed(space, properties);
@@ -114,10 +117,11 @@ int64_t length_of(hid_t group, const char* name)
 template <typename Value>
 std::vector<Value> values_of(hid_t group, const char* name, hid_t type)
 {
-    check_entry_count(length_of(group, name));
+    const int64_t length = length_of(group, name);
+    check_entry_count(length);
     const handle dataset = member_of(group, name);
     check_stored_here(dataset);
-    std::vector<Value> values(length_of(group, name));
+    std::vector<Value> values(length);
     checked(H5Dread(dataset, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()));
     return values;
 }
@@ -126,7 +130,7 @@ void read_sparse(hid_t group, matrix_entries& entries)
 {
     const auto rows = values_of<int64_t>(group, "ir", H5T_NATIVE_INT64);
     const auto values = values_of<double>(group, "data", H5T_NATIVE_DOUBLE);
-    checked(values.size() == rows.size() ? 0 : -1);
+    require(values.size() == rows.size());
     auto next = values.begin();
     set_by_columns(entries, values_of<int64_t>(group, "jc", H5T_NATIVE_INT64), rows, [&] {
         return *next++;
@@ -191,7 +195,6 @@ matlab_variable variable_in(const handle& file, const std::string& name)
 
 std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path)
 {
-    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr); // or it prints its own stack
     const handle file(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
     H5G_info_t root{};
     checked(H5Gget_info(file, &root));

@@ -59,7 +59,10 @@ def test_make_convert_and_export(command):
         ("code info missing.qc", "missing.qc: cannot be read: No such file"),
         ("code info .", ".: cannot be read: Is a directory"),
         ("code export mac m3 -o out.qc", '"m3", but the messages are m1, m2'),
-        ("code export mac m1 -o out.txt", "out.txt: the name must end in .alist, .qc"),
+        (
+            "code export mac m1 -o out.txt",
+            "out.txt: the name must end in .alist, .qc or .mtx",
+        ),
         ("code make --length 99 --lambda 3:0.9 --rate 0.5 -o out.qc", "add up to 0.9"),
         ("code make --length 99 --lambda 3:0,5 --rate 0.5 -o out.qc", "edge fractions"),
     ],

@@ -8,9 +8,10 @@ import pytest
 from gnuradio import gr, multiuser
 from gnuradio.grc.core.platform import Platform
 from gnuradio.multiuser import companion
+from support import ROOT
 
 EXAMPLES = multiuser.data_directory() / "examples"
-GRC = EXAMPLES.resolve().parent / "grc"
+GRC = ROOT / "grc"
 IDS = sorted(path.name.removesuffix(".block.yml") for path in GRC.glob("*.block.yml"))
 
 pytestmark = pytest.mark.xdist_group("companion")

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/burst_demodulator.h"
 
-#include <volk/volk.h>
+#include <gnuradio/blocks/rotator.h>
 
 namespace gr::multiuser {
 namespace {
@@ -81,13 +81,9 @@ void burst_demodulator::transform(const sample_history& samples, segment& part)
                                                      spec.prefix / 2),
                             own.size(),
                             own.data());
-    sample phase = 1;
-    volk_32fc_s32fc_x2_rotator_32fc(
-        own.data(),
-        own.data(),
-        sample(std::polar(1.0, -2 * M_PI * part.place.offset)),
-        &phase,
-        own.size());
+    gr::blocks::rotator derotator;
+    derotator.set_phase_incr(sample(std::polar(1.0, -2 * M_PI * part.place.offset)));
+    derotator.rotateN(own.data(), own.data(), static_cast<int>(own.size()));
 
     std::vector<sample> bins(part.symbols * spec.fft_size);
     for (size_t t = 0; t < part.symbols; t++) {

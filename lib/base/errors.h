@@ -5,6 +5,7 @@
 #include <gnuradio/multiuser/input_error.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <string>
 #include <utility>
@@ -15,6 +16,16 @@ template <typename... Args>
 [[noreturn]] void refuse(fmt::format_string<Args...> cause, Args&&... args)
 {
     throw input_error(fmt::format(cause, std::forward<Args>(args)...));
+}
+
+//! Prints a line on standard error, unless the same one was printed just before.
+void print_warning(const std::string& text);
+
+//! Tells of input that is taken as it is, but is probably a mistake.
+template <typename... Args>
+void warn(fmt::format_string<Args...> cause, Args&&... args)
+{
+    print_warning(fmt::format(cause, std::forward<Args>(args)...));
 }
 
 //! Runs `action`, and puts `place` in front of any complaint that it has.

@@ -10,7 +10,7 @@
 #include "base/random.h"
 
 #include <cppunit/extensions/HelperMacros.h>
-#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace gr::multiuser {
 

@@ -13,7 +13,7 @@ settings.register_profile(
     database=None,
     deadline=None,
     max_examples=30,
-    suppress_health_check=HealthCheck.all(),
+    suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
 

@@ -1,19 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The child answers through a pipe: its text, and an ending that shows that it got so
-// far.
+// The helper answers on its standard output: its text, and an ending that shows that it
+// got so far. It is spawned, as a forked copy of a program with threads would inherit
+// locks that nobody releases.
 
 #include "base/isolation.h"
+
+#include <gnuradio/multiuser/files.h>
 
 #include "base/errors.h"
 
 #include <fcntl.h>
+#include <spawn.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
 #include <array>
-#include <csignal>
+#include <iostream>
 #include <system_error>
 
 namespace gr::multiuser {
@@ -21,33 +25,6 @@ namespace {
 
 constexpr std::string_view after_result{ "\0result", 7 };
 constexpr std::string_view after_error{ "\0failed", 7 };
-
-[[noreturn]] void
-answer(const std::function<std::string()>& work, unsigned seconds, int descriptor)
-{
-    const rlimit no_core{ 0, 0 };
-    const rlimit processor_time{ seconds, seconds };
-    setrlimit(RLIMIT_CORE, &no_core);
-    setrlimit(RLIMIT_CPU, &processor_time);
-    for (const int number : { SIGABRT, SIGALRM, SIGBUS, SIGFPE, SIGINT, SIGSEGV })
-        std::signal(number, SIG_DFL);
-    alarm(60 * seconds); // another thread may have held a lock during the fork
-    dup2(open("/dev/null", O_WRONLY), STDERR_FILENO);
-
-    std::string text;
-    try {
-        text = work().append(after_result);
-    } catch (const std::exception& error) {
-        text = std::string(error.what()).append(after_error);
-    }
-    for (std::string_view rest = text; !rest.empty();) {
-        const ssize_t count = write(descriptor, rest.data(), rest.size());
-        if (count < 0 && errno != EINTR)
-            break;
-        rest.remove_prefix(std::max<ssize_t>(count, 0));
-    }
-    _exit(0);
-}
 
 std::string read_to_end(int descriptor)
 {
@@ -61,23 +38,55 @@ std::string read_to_end(int descriptor)
     return text;
 }
 
+//! Returns an error number, or 0.
+int spawn(std::vector<std::string>& words, int output, pid_t& child)
+{
+    std::vector<char*> pointers(words.size() + 1);
+    for (size_t i = 0; i < words.size(); i++)
+        pointers[i] = words[i].data();
+    posix_spawn_file_actions_t streams;
+    posix_spawn_file_actions_init(&streams);
+    posix_spawn_file_actions_adddup2(&streams, output, STDOUT_FILENO);
+    posix_spawn_file_actions_addopen(&streams, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
+    const int error =
+        posix_spawn(&child, pointers[0], &streams, nullptr, pointers.data(), environ);
+    posix_spawn_file_actions_destroy(&streams);
+    return error;
+}
+
 } // namespace
 
-std::optional<std::string> in_isolation(const std::function<std::string()>& work,
-                                        unsigned seconds)
+int answer_as_helper(const std::function<std::string()>& work, unsigned seconds)
 {
+    const rlimit no_core{ 0, 0 };
+    const rlimit processor_time{ seconds, seconds };
+    setrlimit(RLIMIT_CORE, &no_core);
+    setrlimit(RLIMIT_CPU, &processor_time);
+    try {
+        std::cout << work() << after_result;
+    } catch (const std::exception& error) {
+        std::cout << error.what() << after_error;
+    }
+    return std::cout.flush() ? 0 : 1;
+}
+
+std::optional<std::string> ask_helper(const std::string& name,
+                                      std::vector<std::string> arguments)
+{
+    const auto program = data_directory() / "../../libexec/gr-multiuser" / name;
+    arguments.insert(arguments.begin(), program.lexically_normal().string());
     std::array<int, 2> ends{};
     if (pipe2(ends.data(), O_CLOEXEC) != 0)
         throw std::system_error(errno, std::generic_category(), "no pipe can be made");
-    const pid_t child = fork();
-    const int cause = errno;
-    if (child == 0)
-        answer(work, seconds, ends[1]);
+    pid_t child = 0;
+    const int error = spawn(arguments, ends[1], child);
     close(ends[1]);
     std::string text = read_to_end(ends[0]);
     close(ends[0]);
-    if (child < 0)
-        throw std::system_error(cause, std::generic_category(), "no process can start");
+    if (error != 0)
+        refuse("{} cannot be started: {}",
+               arguments.front(),
+               std::generic_category().message(error));
     waitpid(child, nullptr, 0);
 
     const size_t size = text.size() - std::min(text.size(), after_result.size());

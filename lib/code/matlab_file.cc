@@ -24,8 +24,6 @@ void set_by_columns(matrix_entries& entries,
             entries.set(std::min<int64_t>(rows[e], UINT32_MAX), c, next_value());
 }
 
-namespace {
-
 parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
                                 const std::string& variable)
 {
@@ -53,14 +51,13 @@ parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
     return entries.matrix();
 }
 
-//! HDF5 crashes on some damaged files, and loops on others.
+namespace {
+
+//! HDF5 crashes on some damaged files and loops on others, so a helper reads them.
 parity_check_matrix read_hdf5(const std::filesystem::path& path,
                               const std::string& variable)
 {
-    constexpr size_t least_bytes_per_second = 20'000; // zeros shrink a thousandfold
-    const auto text = in_isolation(
-        [&] { return format_matrix_market(read_chosen(hdf5_variables(path), variable)); },
-        2 + std::filesystem::file_size(path) / least_bytes_per_second);
+    const auto text = ask_helper("read_matlab_hdf5", { path.string(), variable });
     if (!text)
         refuse("it is a MATLAB 7.3 file that was damaged");
     number_lines lines(path.string(), *text);

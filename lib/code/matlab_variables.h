@@ -25,6 +25,10 @@ std::vector<matlab_variable> level_5_variables(const std::filesystem::path& path
 //! In a file of MATLAB 7.3, which is HDF5.
 std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path);
 
+//! The matrix of that name, or by default H or the only one.
+parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
+                                const std::string& variable);
+
 //! Column c has the entries starts[c] to starts[c + 1] - 1.
 void set_by_columns(matrix_entries& entries,
                     const std::vector<int64_t>& starts,

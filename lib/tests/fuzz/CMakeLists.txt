@@ -7,6 +7,7 @@ set(CMAKE_CXX_STANDARD 17)
 
 set(lib ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB sources CONFIGURE_DEPENDS ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/link/*.cc)
+list(FILTER sources EXCLUDE REGEX matlab_hdf5) # the build's own helper reads those
 add_executable(fuzz_parsers ${sources} fuzz_parsers.cc
     ${lib}/air/framing.cc ${lib}/air/stream_reassembler.cc)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
@@ -17,7 +18,5 @@ target_compile_definitions(fuzz_parsers PRIVATE _GLIBCXX_ASSERTIONS
 include(${lib}/../cmake/MultiuserKernels.cmake)
 multiuser_compile_kernels(fuzz_parsers)
 target_include_directories(fuzz_parsers PRIVATE ${lib} ${lib}/../include)
-find_package(PkgConfig REQUIRED)
-pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
-target_link_libraries(fuzz_parsers PRIVATE fmt hwy m4ri yaml-cpp z zip PkgConfig::hdf5)
+target_link_libraries(fuzz_parsers PRIVATE fmt hwy m4ri yaml-cpp z zip)
 target_precompile_headers(fuzz_parsers PRIVATE <complex> <filesystem> <future> <fmt/format.h>)

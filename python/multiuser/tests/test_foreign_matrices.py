@@ -2,6 +2,7 @@
 """Matrices as MATLAB, NumPy, SciPy and spreadsheets save them."""
 
 import re
+import threading
 import zipfile
 from contextlib import contextmanager
 from pathlib import Path
@@ -288,3 +289,22 @@ def test_files_that_matlab_itself_wrote(name):
     ((variable, *_),) = scipy.io.whosmat(path)
     expected = sparse(scipy.io.loadmat(path)[variable])
     assert Matrix.load(path, False) == Matrix.from_sparse(expected)
+
+
+def test_a_lock_in_another_thread_does_not_stall_the_reader():
+    save_matlab_73("h.mat", HAMMING)
+    is_inside, may_leave = threading.Event(), threading.Event()
+
+    def hold_the_lock(name):  # HDF5 holds its global lock around a callback
+        is_inside.set()
+        may_leave.wait()
+
+    with h5py.File("h.mat") as file:
+        holder = threading.Thread(target=file.visit, args=[hold_the_lock])
+        holder.start()
+        is_inside.wait()
+        try:
+            assert np.array_equal(Matrix.load("h.mat").to_dense(), HAMMING)
+        finally:
+            may_leave.set()
+            holder.join()

@@ -59,6 +59,9 @@ void set_code(message_spec& message, code_recipe recipe)
     message.rate = recipe.design_rate() * message.inner_rate();
     message.recipe = std::move(recipe);
     message.is_punctured = false;
+    message.file.reset();
+    message.punctured.reset();
+    message.information.reset();
 }
 
 } // namespace gr::multiuser

@@ -9,8 +9,6 @@
 #include "code/protograph.h"
 #include "link/code_cache.h"
 
-#include <fmt/ranges.h>
-
 #include <cmath>
 
 namespace gr::multiuser {
@@ -143,7 +141,9 @@ code_recipe read_recipe(const setting& entry, uint64_t default_seed)
     return recipe;
 }
 
-ldpc_code::sptr read_file_code(const setting& code,
+//! Notes in `message` where the code came from.
+ldpc_code::sptr read_file_code(message_spec& message,
+                               const setting& code,
                                const std::filesystem::path& directory)
 {
     code.allow_keys({ "file", "transposed", "variable", "punctured", "information" });
@@ -157,16 +157,19 @@ ldpc_code::sptr read_file_code(const setting& code,
     const auto read = [&] { return read_matrix(path, rows_first, name); };
     const bool is_the_link = file.place == path.string();
     parity_check_matrix matrix = is_the_link ? read() : at_place(file.place, read);
+    message.file = { std::filesystem::absolute(path).lexically_normal(),
+                     rows_first,
+                     name };
 
     const setting* punctured = code.find("punctured");
-    if (const auto columns = read_columns(punctured))
-        at_place(punctured->place, [&] { matrix.set_punctured(*columns); });
+    if ((message.punctured = read_columns(punctured)))
+        at_place(punctured->place, [&] { matrix.set_punctured(*message.punctured); });
     const setting* information = code.find("information");
-    const auto columns = read_columns(information);
+    message.information = read_columns(information);
     const std::string place =
         is_the_link ? file.place : file.place + ": " + path.string();
     return at_place(information ? information->place : place, [&] {
-        return std::make_shared<ldpc_code>(std::move(matrix), columns);
+        return std::make_shared<ldpc_code>(std::move(matrix), message.information);
     });
 }
 
@@ -175,7 +178,7 @@ void use_file_code(link_description& link,
                    const setting& entry,
                    const std::filesystem::path& directory)
 {
-    const ldpc_code::sptr code = read_file_code(entry, directory);
+    const ldpc_code::sptr code = read_file_code(message, entry, directory);
     const size_t uses = channel_uses_for(message, code->length());
     const double rate = code->rate() * message.inner_rate();
     if (link.length == 0)
@@ -255,9 +258,10 @@ void use_ensemble(size_t length,
         entry.fail("the code of {} needs a file, a lambda, a protograph, root or coupled",
                    message.name);
 
-    const index_list punctured =
-        read_columns(entry.find("punctured")).value_or(index_list());
-    const auto information = read_columns(entry.find("information"));
+    message.punctured = read_columns(entry.find("punctured"));
+    message.information = read_columns(entry.find("information"));
+    const index_list punctured = message.punctured.value_or(index_list());
+    const auto information = message.information;
     const size_t columns = length + punctured.size();
     const double uses_per_column =
         (length == 0 ? 1 : static_cast<double>(length) / static_cast<double>(columns)) /
@@ -290,6 +294,19 @@ void use_ensemble(size_t length,
         return at_place(
             place, [&] { return build_code(recipe, columns, punctured, information); });
     });
+}
+
+//! All that read_codes() sets in a message.
+template <typename Message>
+auto code_fields(Message& message)
+{
+    return std::tie(message.rate,
+                    message.recipe,
+                    message.file,
+                    message.is_punctured,
+                    message.punctured,
+                    message.information,
+                    message.code);
 }
 
 } // namespace
@@ -328,9 +345,7 @@ void read_codes(link_description& link,
         const setting* code = entries[m]->find("code");
         if (const message_spec& original = link.messages[original_of(m)];
             &original != &message)
-            std::tie(message.rate, message.recipe, message.is_punctured, message.code) =
-                std::tie(
-                    original.rate, original.recipe, original.is_punctured, original.code);
+            code_fields(message) = code_fields(original);
         else if (!code)
             message.code = when_needed(
                 [place = message.place, name = message.name]() -> ldpc_code::sptr {

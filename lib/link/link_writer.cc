@@ -70,22 +70,10 @@ YAML::Node node_of(const transition_table& table)
     return node;
 }
 
-YAML::Node node_of(const message_spec& message, bool is_discrete)
+YAML::Node node_of(const code_recipe& recipe)
 {
-    YAML::Node node;
-    if (!is_discrete)
-        node["power"] = number(message.power);
-    if (message.phase_deg != 0)
-        node["phase_deg"] = number(message.phase_deg);
-    if (!message.recipe || message.is_punctured)
-        refuse("{}: only unpunctured codes given by a recipe can be written",
-               message.place);
-
-    const code_recipe& recipe = *message.recipe;
-    if (!message.is_coupled())
-        node["rate"] = number(message.rate.value());
-    YAML::Node code = node["code"];
-    if (message.is_coupled()) {
+    YAML::Node code;
+    if (!recipe.components.empty()) {
         code["coupled"]["components"] = on_one_line(recipe.components);
         code["coupled"]["positions"] = recipe.positions;
     } else if (recipe.root_blocks > 0) {
@@ -106,6 +94,43 @@ YAML::Node node_of(const message_spec& message, bool is_discrete)
     if (recipe.lifting)
         code["lifting"] = *recipe.lifting;
     code["seed"] = recipe.seed;
+    return code;
+}
+
+YAML::Node node_of(const matrix_source& file, const std::filesystem::path& directory)
+{
+    YAML::Node code;
+    code["file"] =
+        (directory.empty() ? file.path : std::filesystem::proximate(file.path, directory))
+            .string();
+    if (file.transposed)
+        code["transposed"] = *file.transposed;
+    if (!file.variable.empty())
+        code["variable"] = file.variable;
+    return code;
+}
+
+YAML::Node node_of(const link_description& link,
+                   const message_spec& message,
+                   const std::filesystem::path& directory)
+{
+    YAML::Node node;
+    if (!link.channel.discrete)
+        node["power"] = number(message.power);
+    if (message.phase_deg != 0)
+        node["phase_deg"] = number(message.phase_deg);
+    if (!message.has_code())
+        refuse("{}: {} has neither a recipe nor a matrix file to write",
+               message.place,
+               message.name);
+    if (message.recipe && !message.is_coupled())
+        node["rate"] = number(message.rate.value());
+    node["code"] =
+        message.recipe ? node_of(*message.recipe) : node_of(*message.file, directory);
+    if (message.punctured)
+        node["code"]["punctured"] = format_columns(*message.punctured);
+    if (message.information)
+        node["code"]["information"] = format_columns(*message.information);
     if (message.inner)
         node["inner"] = node_of(*message.inner);
     if (message.spreading)
@@ -215,7 +240,7 @@ std::string with_quoted_labels(const std::string& text)
 
 } // namespace
 
-std::string link_description::to_yaml() const
+std::string link_description::to_yaml(const std::filesystem::path& directory) const
 {
     YAML::Node root;
     root["format"] = 1;
@@ -238,7 +263,7 @@ std::string link_description::to_yaml() const
         for (const size_t m : transmitters[t].messages)
             transmitter["messages"][messages[m].copy_of.empty() ? messages[m].name
                                                                 : messages[m].copy_of] =
-                node_of(messages[m], channel.discrete.has_value());
+                node_of(*this, messages[m], directory);
     }
 
     root["channel"] = channel_of(*this);

@@ -51,7 +51,7 @@ def as_link(link: Link | Code | PathLike) -> Link:
 
 
 def with_overrides(link: Link, overrides: dict[str, Any]) -> Link:
-    """A changed copy of a link whose codes are all recipes."""
+    """A changed copy of a link."""
     return Link.parse(link.to_yaml(), overrides)
 
 

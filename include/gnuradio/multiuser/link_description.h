@@ -34,6 +34,13 @@ inline constexpr size_t max_link_members = 1024;
 
 struct air_spec;
 
+//! Where a matrix was read from; see read_matrix().
+struct matrix_source {
+    std::filesystem::path path; //!< absolute
+    std::optional<bool> transposed;
+    std::string variable;
+};
+
 struct message_spec {
     std::string name;
     std::string place; //!< where the file describes it, for messages
@@ -48,6 +55,12 @@ struct message_spec {
     inner_code::sptr inner;                   //!< may be null
     spreader::sptr spreading;                 //!< in place of `inner`; may be null
     std::string copy_of; //!< its name in the file, if its transmitter has a count
+    std::optional<matrix_source> file = {};     //!< in place of `recipe`
+    std::optional<index_list> punctured = {};   //!< columns, if the link file names them
+    std::optional<index_list> information = {}; //!< likewise
+
+    //! Whether the link file gives it one.
+    bool has_code() const { return recipe || file; }
 
     size_t repeat() const { return spreading ? spreading->repeat() : 1; }
 
@@ -154,8 +167,9 @@ struct MULTIUSER_API link_description {
     static link_description for_code(const ldpc_code::sptr& code,
                                      const link_overrides& overrides = {});
 
-    //! The text of a link file, for a link whose codes are all unpunctured recipes.
-    std::string to_yaml() const;
+    //! The text of a link file that gives the same codes. It names matrix files by their
+    //! absolute paths, or relative to `directory` if that is given.
+    std::string to_yaml(const std::filesystem::path& directory = {}) const;
 
     //! Changes the inner codes with it, but not the LDPC codes.
     void set_length(size_t uses);

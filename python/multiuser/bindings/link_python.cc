@@ -186,9 +186,14 @@ void bind_links(py::module& module)
             "code"_a,
             "overrides"_a = py::dict(),
             "One user, m1, on an unfaded channel.")
-        .def("to_yaml",
-             &link::to_yaml,
-             "The text of a link file, if all codes are given by their degrees.")
+        .def(
+            "to_yaml",
+            [](const link& self, const std::optional<std::filesystem::path>& directory) {
+                return self.to_yaml(directory.value_or(""));
+            },
+            "directory"_a = py::none(),
+            "The text of a link file. Matrix files are named relative to `directory`, or "
+            "without one by their absolute paths.")
         .def("transmitter_index", &link::transmitter_index, "name"_a)
         .def("receiver_index", &link::receiver_index, "name"_a)
         .def_readonly("name", &link::name)

@@ -8,7 +8,7 @@ from gnuradio import multiuser
 from gnuradio.multiuser import InputError, Link, Matrix
 from hypothesis import given
 from hypothesis import strategies as st
-from support import HAMMING_ALIST
+from support import HAMMING_ALIST, random_bits
 
 LINK = """\
 format: 1
@@ -283,3 +283,32 @@ def test_a_missing_link_lists_the_presets():
 def test_a_slip_in_the_yaml_is_explained(slip, message):
     with pytest.raises(multiuser.InputError, match=message):
         multiuser.Link.parse(f"channel:\n{slip}\n  fading: fast\n")
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "{lambda: {2: 0.3, 3: 0.7}, rho: {5: 1}, information: BACKWARDS}",
+        "{lambda: {2: 0.3, 3: 0.7}, rho: {5: 1}, punctured: [3, 7-9]}",
+        "{file: codes/h.npz, variable: other, transposed: true, punctured: 0-3}",
+        "{file: codes/h.qc}",
+    ],
+)
+def test_a_saved_link_has_the_same_encoder(code):
+    text = "length: 96\ntransmitters: {tx: {count: 2, messages: {m: {code: CODE}}}}"
+    matrix = multiuser.Matrix.from_degrees(100, {3: 1}, rate=0.5)
+    Path("codes").mkdir()
+    matrix.with_punctured("96-99").save("codes/h.qc")
+    np.savez("codes/h.npz", H=np.eye(2, 3), other=matrix.to_dense().T)
+    plain = Link.parse(text.replace("CODE", "{lambda: {2: 0.3, 3: 0.7}, rho: {5: 1}}"))
+    backwards = str(plain.code("m_1").information_columns[::-1])
+    link = Link.parse(text.replace("CODE", code.replace("BACKWARDS", backwards)))
+
+    Path("moved").mkdir()
+    Path("moved/absolute.yml").write_text(link.to_yaml())
+    Path("moved/relative.yml").write_text(link.to_yaml("moved"))
+    assert ("../codes" in link.to_yaml("moved")) == ("file" in code)
+    bits = random_bits(link.code("m_1").k)
+    for saved in Path("moved").iterdir():
+        again = Link.load(saved).code("m_2")
+        assert np.array_equal(again.encode(bits), link.code("m_2").encode(bits))

@@ -103,6 +103,13 @@ void check_ensemble(const code_recipe& recipe)
 base_shape plan(const code_recipe& recipe, size_t length)
 {
     check_ensemble(recipe);
+    if (const auto ones = recipe.lambda.find(1);
+        ones != recipe.lambda.end() && ones->second > staircase_end_edges)
+        warn(
+            "lambda gives {:g} of the edges to columns of degree 1, which makes an error "
+            "floor. If these are a paper's exponents, add 1 to each: x^(d-1) stands for "
+            "degree d",
+            ones->second);
     if (length < 2 || length > max_code_length)
         refuse("a code's length is 2 to {}, not {}", max_code_length, length);
     const bool plain = recipe.method != construction::quasi_cyclic;

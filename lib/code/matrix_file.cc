@@ -99,6 +99,20 @@ parity_check_matrix read_text_matrix(const fs::path& path, std::optional<bool> t
     return matrix;
 }
 
+//! Such as generator.csv, G.alist or GNU Radio's n_0100_k_0058_gen_matrix.alist.
+bool suggests_a_generator(const std::string& name)
+{
+    const std::string lower = lower_case(name);
+    const auto words = split(lower, "_-. ");
+    const auto has_any = [&](std::initializer_list<std::string_view> wanted) {
+        return std::find_first_of(
+                   words.begin(), words.end(), wanted.begin(), wanted.end()) !=
+               words.end();
+    };
+    return (has_any({ "g", "gen" }) || lower.find("generator") != std::string::npos) &&
+           !has_any({ "h", "parity", "check" });
+}
+
 } // namespace
 
 parity_check_matrix read_matrix(const fs::path& path,
@@ -108,6 +122,11 @@ parity_check_matrix read_matrix(const fs::path& path,
     const std::optional<format> binary = binary_format_of(path);
     if (!variable.empty() && binary != format::matlab && binary != format::npz)
         refuse("{}: only .mat and .npz files have variables", path.string());
+    if (suggests_a_generator(variable.empty() ? path.stem().string() : variable))
+        warn("{}: its name suggests a generator matrix G, but it is read as a "
+             "parity-check "
+             "matrix H; if it is G, that gives the dual code",
+             path.string());
     if (!binary)
         return read_text_matrix(path, transposed);
     return at_place(path.string(), [&] {

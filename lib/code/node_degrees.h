@@ -6,6 +6,10 @@
 
 namespace gr::multiuser {
 
+//! Up to this share of the edges, nodes of degree 1 are taken for the end of a staircase,
+//! as in DVB-S2's degree distributions. More of them make an error floor.
+inline constexpr double staircase_end_edges = 1e-3;
+
 double mean_degree(const degree_distribution& distribution);
 
 //! The degrees of so many nodes, falling.

@@ -21,10 +21,10 @@ def test_the_search_finds_the_papers_degrees(command):
 
 
 def test_parallel_edges_beat_the_regular_code():
-    base = multiuser.search_protograph(2, 4, parallel_edges=4)
+    base = multiuser.search_protograph(3, 6, parallel_edges=3)
     assert np.max(base) > 1
     found = multiuser.threshold(lone_user(0.5, code={"protograph": base}, length=1536))
-    assert found.gap_db < 0.8  # the (3,6) code is 0.92 dB away
+    assert found.gap_db < 0.6  # the (3,6) code is 0.92 dB away
 
 
 @pytest.mark.parametrize("text", ["1 1 1 1 0; 1 1 1 0 1; 1 1 1 1 1", str(BASE)])
@@ -73,3 +73,10 @@ def test_a_girth_that_is_missed_is_told(command):
 def test_refusals(command, options, words):
     command("code", "make", "-o", "m.alist", *options.split()).assert_refused(words)
     assert not Path("m.alist").exists()
+
+
+def test_a_papers_exponents_get_a_warning(command):
+    words = ("code", "make", "--rate=0.5", "--length=240", "-o", "m.alist", "--lambda")
+    outcome = command(*words, "1:0.5,2:0.5")
+    assert outcome.status == 0 and "x^(d-1) stands for degree d" in outcome.err
+    assert command(*words, "2:0.5,3:0.5").err == ""

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio import gr
+from gnuradio import gr, multiuser
 from gnuradio.multiuser import Code, InputError, Matrix
 from hypothesis import given
 from hypothesis import strategies as st
@@ -192,3 +192,21 @@ def test_the_matrices_of_gnu_radio_load_and_encode(path):
         assert code.k == int(named[1])
     word = code.encode(random_bits(code.k))
     assert word.any() and not (code.matrix.to_dense() @ word % 2).any()
+
+
+@pytest.mark.parametrize(
+    "name, is_suspect",
+    [
+        ("generator.csv", True),
+        ("n_0007_k_0004_gen_matrix.csv", True),
+        ("hamming-G.csv", True),
+        ("5G_bg1.csv", False),
+        ("general.csv", False),
+        ("H_from_G.csv", False),
+    ],
+)
+def test_a_name_that_says_generator_gets_a_warning(command, capfd, name, is_suspect):
+    np.savetxt(name, HAMMING, "%d", ",")
+    assert ("dual code" in command("code", "info", name).err) == is_suspect
+    multiuser.fec_encoder(Path(name).absolute())
+    assert ("dual code" in capfd.readouterr().err) == is_suspect

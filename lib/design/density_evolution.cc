@@ -94,11 +94,16 @@ public:
     {
     }
 
-    double entropy() const
+    //! The mean entropy of the checks' messages. Below `knee` it goes on as a logarithm,
+    //! since near the stability limit the last errors shrink by a factor close to 1.
+    double distance_to_go() const
     {
+        constexpr double knee = 0.02;
         double sum = 0;
-        for (const llr_density& one : d_from_checks)
-            sum += one.entropy();
+        for (const llr_density& one : d_from_checks) {
+            const double entropy = std::max(one.entropy(), decoded_entropy / 2);
+            sum += entropy > knee ? entropy : knee * (1 + std::log(entropy / knee));
+        }
         return sum / static_cast<double>(d_from_checks.size());
     }
 
@@ -296,13 +301,13 @@ bool converge(Detector detector,
             ldpc_densities& decoder = decoders[j];
             if (decoder.is_decoded())
                 continue;
-            const double before = decoder.entropy();
+            const double before = decoder.distance_to_go();
             const std::vector<llr_density> channel = detector.extrinsic(j);
             for (int i = 0; i < iterations_per_round; i++)
                 decoder.iterate(channel);
             decoder.judge_roots(channel);
             detector.set_priors(j, decoder.extrinsic());
-            progress += before - decoder.entropy();
+            progress += before - decoder.distance_to_go();
             all_decoded =
                 all_decoded && (decoder.is_decoded() || (heard.required >> j & 1) == 0);
         }

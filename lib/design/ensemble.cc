@@ -2,8 +2,6 @@
 
 #include "design/ensemble.h"
 
-#include "base/errors.h"
-#include "code/base_matrix.h"
 #include "code/coupling.h"
 #include "code/node_degrees.h"
 
@@ -18,39 +16,12 @@ namespace {
 using socket = ensemble::socket;
 using node_class = ensemble::node_class;
 
-// Quasi-cyclic matrices count as protographs up to so many circulants. The second limit
-// is for punctured ones, which their degrees describe badly.
-constexpr size_t max_circulants = 128;
-constexpr size_t max_circulants_if_punctured = 512;
-
 double nodes_per_edge(const degree_distribution& distribution)
 {
     double nodes = 0;
     for (const auto [degree, edges] : distribution)
         nodes += edges / degree;
     return nodes;
-}
-
-//! Adds nodes to their class, and returns its number.
-size_t add_nodes(std::vector<node_class>& classes, node_class added)
-{
-    const auto is_alike = [&](const node_class& known) {
-        return known.is_punctured == added.is_punctured &&
-               std::equal(known.sockets.begin(),
-                          known.sockets.end(),
-                          added.sockets.begin(),
-                          added.sockets.end(),
-                          [](const socket& a, const socket& b) {
-                              return a.type == b.type && a.count == b.count;
-                          });
-    };
-    const size_t index =
-        std::find_if(classes.begin(), classes.end(), is_alike) - classes.begin();
-    if (index == classes.size())
-        classes.push_back(std::move(added));
-    else
-        classes[index].nodes += added.nodes;
-    return index;
 }
 
 void set_shares(std::vector<node_class>& classes, size_t types)
@@ -64,30 +35,6 @@ void set_shares(std::vector<node_class>& classes, size_t types)
             edge.share = one.nodes * edge.count / edges[edge.type];
 }
 
-std::optional<protograph> protograph_of(const parity_check_matrix& matrix)
-{
-    if (matrix.lifting() == 1 ||
-        matrix.edges() / matrix.lifting() >
-            (matrix.punctured().empty() ? max_circulants : max_circulants_if_punctured))
-        return std::nullopt;
-    const base_matrix blocks = base_matrix_of(matrix);
-    protograph base;
-    for (const auto& row : blocks.rows) {
-        base.emplace_back(blocks.columns);
-        for (const circulant block : row)
-            base.back()[block.column] = 1;
-    }
-    return base;
-}
-
-std::vector<bool> punctured_flags(const parity_check_matrix& matrix)
-{
-    std::vector<bool> flags(matrix.columns());
-    for (const uint32_t column : matrix.punctured())
-        flags[column] = true;
-    return flags;
-}
-
 //! For each type of edge, the mean of `errors` summed over a node's other edges.
 template <typename Weight>
 std::vector<double> passed_through(const std::vector<node_class>& classes,
@@ -96,12 +43,12 @@ std::vector<double> passed_through(const std::vector<node_class>& classes,
 {
     std::vector<double> passed(errors.size());
     for (const node_class& one : classes) {
+        const double weight = weight_of(one);
         double total = 0;
         for (const socket& edge : one.sockets)
             total += edge.count * errors[edge.type];
         for (const socket& edge : one.sockets)
-            passed[edge.type] +=
-                weight_of(one) * edge.share * (total - errors[edge.type]);
+            passed[edge.type] += weight * edge.share * (total - errors[edge.type]);
     }
     return passed;
 }
@@ -130,9 +77,12 @@ ensemble::ensemble(const degree_distribution& lambda,
     const double variables = nodes_per_edge(lambda);
     double edges = 0; // the fractions need not add up to 1 exactly
     for (auto term = lambda.rbegin(); term != lambda.rend(); ++term) {
-        if (const auto [degree, fraction] = *term; fraction > 0)
-            add_variables({ { 0, degree } }, fraction / degree / variables, false);
-        edges += term->second;
+        const auto [degree, fraction] = *term;
+        if (fraction > 0) // a staircase is closed, as in tanner_graph.h
+            add_variables(
+                { { { 0, std::max(degree, 2) } }, fraction / degree / variables });
+        d_has_error_floor |= degree == 1 && fraction > staircase_end_edges;
+        edges += fraction;
     }
     if (rho.empty())
         rho = even_degrees(edges / variables / (1 - rate));
@@ -163,10 +113,7 @@ ensemble::ensemble(const code_recipe& recipe, size_t length)
                     : ensemble(recipe.base);
         return;
     }
-    // A wrong bit goes with about 4 bits of entropy, and ln 2 of them spoil half the
-    // frames.
-    d_root_entropy = 4 * M_LN2 * static_cast<double>(blocks) /
-                     static_cast<double>(length > 0 ? length : 16384);
+    d_root_entropy = root_entropy_for((length > 0 ? length : 16384) / blocks);
     d_types = blocks * (blocks + 1);
     for (size_t block = 0; block < blocks; block++)
         add_root_block(recipe, block);
@@ -195,11 +142,9 @@ void ensemble::add_root_block(const code_recipe& recipe, size_t block)
                                            is_root ? degree - others : degree } };
             for (size_t other = 1; is_root && other < blocks; other++)
                 sockets.push_back({ type(block + blocks - other, 1 + other), 1 });
-            add_variables(sockets,
-                          (is_root ? 1 : others) * bits * fraction / degree /
-                              nodes_per_edge(lambda),
-                          false);
-            d_variables.back().is_root = is_root;
+            const double share = fraction / degree / nodes_per_edge(lambda);
+            add_variables(
+                { sockets, (is_root ? 1 : others) * bits * share, false, is_root });
         }
     }
 
@@ -230,72 +175,17 @@ void ensemble::add_root_checks(const code_recipe& recipe, size_t block)
     }
 }
 
-ensemble::ensemble(const message_spec& message, size_t length)
+void ensemble::add_variables(node_class added)
 {
-    const auto& recipe = message.recipe;
-    const bool has_protograph = recipe && !recipe->base.empty();
-    if (recipe && !message.is_punctured) {
-        *this = ensemble(*recipe, length);
-        return;
-    }
-
-    const parity_check_matrix& matrix = message.code.get()->matrix();
-    for (size_t c = 0; c < matrix.columns(); c++)
-        if (matrix.column(c).empty())
-            refuse("{}: column {} of {} is in no check, so its code has no threshold",
-                   message.place,
-                   c,
-                   message.name);
-    if (const auto base = has_protograph ? recipe->base : protograph_of(matrix))
-        add_protograph(*base, punctured_flags(matrix));
-    else
-        add_degrees_of(matrix);
+    extend_layout(d_variables.size(), added.nodes);
+    d_variables.push_back(std::move(added));
 }
 
-void ensemble::add_variables(std::vector<socket> sockets, double nodes, bool is_punctured)
+void ensemble::extend_layout(size_t variable, double nodes)
 {
-    const size_t variable =
-        add_nodes(d_variables, { std::move(sockets), nodes, is_punctured });
-    if (is_punctured)
-        return;
     if (d_layout.empty() || d_layout.back().variable != variable)
         d_layout.push_back({ variable, d_layout.empty() ? 0 : d_layout.back().end });
     d_layout.back().end += nodes;
-}
-
-//! \param punctured for each column of the lifted matrix
-void ensemble::add_protograph(const protograph& base, const std::vector<bool>& punctured)
-{
-    std::vector<std::vector<socket>> columns(base.front().size());
-    d_types = 0;
-    for (const auto& row : base) {
-        node_class check{ {}, 1 / static_cast<double>(columns.size()) };
-        for (size_t c = 0; c < row.size(); c++)
-            if (row[c] > 0)
-                columns[c].push_back(
-                    check.sockets.emplace_back(socket{ d_types++, row[c] }));
-        d_checks.push_back(check);
-    }
-    for (size_t c = 0; c < punctured.size(); c++)
-        add_variables(columns[c * columns.size() / punctured.size()],
-                      1 / static_cast<double>(punctured.size()),
-                      punctured[c]);
-    finish();
-}
-
-void ensemble::add_degrees_of(const parity_check_matrix& matrix)
-{
-    const auto sockets_for = [](const index_list& ones) {
-        return std::vector<socket>{ { 0, static_cast<int>(ones.size()) } };
-    };
-    const double node = 1 / static_cast<double>(matrix.columns());
-    const std::vector<bool> punctured = punctured_flags(matrix);
-    for (size_t c = 0; c < matrix.columns(); c++)
-        add_variables(sockets_for(matrix.column(c)), node, punctured[c]);
-    for (size_t r = 0; r < matrix.rows(); r++)
-        if (!matrix.row(r).empty())
-            add_nodes(d_checks, { sockets_for(matrix.row(r)), node });
-    finish();
 }
 
 void ensemble::finish()
@@ -307,51 +197,71 @@ void ensemble::finish()
         one.end /= sent;
 }
 
-//! A check on a bit of degree 1 never becomes certain. Its edges get 0 here, and leaving
-//! them out can only overstate the growth of errors.
-std::vector<double> ensemble::certain_types() const
+//! By type of edge: the Bhattacharyya constant of the checks' messages once the core is
+//! known. It is 0 within the core. An extension's check passes on its own bit's LLR.
+std::vector<double> ensemble::extension_constants(double bhattacharyya) const
 {
-    std::vector<double> doubts(d_types);
-    for (const node_class& bits : d_variables)
-        if (bits.degree() == 1)
-            doubts[bits.sockets.front().type] = 1;
-    std::vector<double> certain =
-        passed_through(d_checks, doubts, [](const node_class&) { return 1; });
-    for (double& value : certain)
-        value = value > 0 ? 0 : 1;
-    return certain;
+    constexpr int most_nested = 50;
+    std::vector<double> from_checks(d_types);
+    for (int depth = 0; depth < most_nested; depth++) {
+        std::vector<double> to_checks(d_types);
+        for (const node_class& bits : d_variables) {
+            if (!bits.is_extension)
+                continue;
+            for (const socket& out : bits.sockets) {
+                double product = bits.is_punctured ? 1 : bhattacharyya;
+                for (const socket& in : bits.sockets)
+                    product *= std::pow(from_checks[in.type], in.count - (&in == &out));
+                to_checks[out.type] += out.share * product;
+            }
+        }
+        auto next = passed_through(d_checks, to_checks, [](const auto&) { return 1; });
+        for (double& constant : next)
+            constant = std::min(constant, 1.0);
+        if (next == from_checks)
+            break;
+        from_checks = std::move(next);
+    }
+    return from_checks;
 }
 
+// Only bits with two edges in the core pass the last errors on. The extension's messages
+// act on them as further observations of the channel.
 double ensemble::error_growth(double bhattacharyya) const
 {
     if (d_root_entropy > 0)
         return 0;
+    if (d_has_error_floor)
+        return std::numeric_limits<double>::infinity();
 
-    const std::vector<double> certain = certain_types();
-    const auto certain_edges = [&](const node_class& bits) {
-        double edges = 0;
-        for (const socket& edge : bits.sockets)
-            edges += edge.count * certain[edge.type];
-        return edges;
+    const std::vector<double> constants = extension_constants(bhattacharyya);
+    const auto gain_of = [&](const node_class& bits) {
+        int core_edges = 0;
+        double gain = bits.is_punctured ? 1 : bhattacharyya;
+        for (const socket& edge : bits.sockets) {
+            if (constants[edge.type] == 0)
+                core_edges += edge.count;
+            else
+                gain *= std::pow(constants[edge.type], edge.count);
+        }
+        return core_edges == 2 && !bits.is_extension ? gain : 0;
     };
-    for (const node_class& bits : d_variables)
-        if (certain_edges(bits) < std::min(bits.degree(), 2))
-            return std::numeric_limits<double>::infinity();
+    std::vector<double> is_core(d_types);
+    for (size_t type = 0; type < d_types; type++)
+        is_core[type] = constants[type] == 0 ? 1 : 0;
 
     // The spectral radius. Adding the identity keeps the power iteration from cycling.
     const auto iterated = [&](const std::vector<double>& errors) {
-        const auto to_checks = passed_through(d_variables, errors, [&](const auto& bits) {
-            return certain_edges(bits) != 2 ? 0 : bits.is_punctured ? 1 : bhattacharyya;
-        });
+        const auto to_checks = passed_through(d_variables, errors, gain_of);
         auto next = passed_through(d_checks, to_checks, [](const auto&) { return 1; });
         for (size_t type = 0; type < d_types; type++)
-            next[type] *= certain[type];
+            next[type] *= is_core[type];
         return next;
     };
     const auto total = [](const std::vector<double>& errors) {
         return std::accumulate(errors.begin(), errors.end(), 0.0);
     };
-    std::vector<double> errors = certain;
+    std::vector<double> errors = is_core;
     double growth = 0;
     for (size_t i = 0; i < (d_types == 1 ? 1 : 400); i++) {
         const std::vector<double> next = iterated(errors);

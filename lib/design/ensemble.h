@@ -4,7 +4,10 @@
 
 #include <gnuradio/multiuser/link_description.h>
 
+#include "design/node_colours.h"
+
 #include <algorithm>
+#include <cmath>
 
 namespace gr::multiuser {
 
@@ -31,6 +34,7 @@ public:
         double nodes = 0; //!< for each column of the matrix
         bool is_punctured = false;
         bool is_root = false;
+        bool is_extension = false; //!< outside the core; see tanner_graph.h
 
         int degree() const;
     };
@@ -48,7 +52,7 @@ public:
     //! Without puncturing. The length counts only for a root code; see root_entropy().
     ensemble(const code_recipe& recipe, size_t length);
     //! That of a message's recipe, or else of its matrix.
-    ensemble(const message_spec& message, size_t length);
+    ensemble(const link_description& link, size_t message);
 
     size_t types() const { return d_types; }
     const std::vector<node_class>& variables() const { return d_variables; }
@@ -61,14 +65,18 @@ public:
      */
     double root_entropy() const { return d_root_entropy; }
 
-    //! Whether each class of bits has a type of edge for which `is_certain` holds.
+    //! Whether some bits stay in doubt at every SNR, however long the code is.
+    bool has_error_floor() const { return d_has_error_floor; }
+
+    //! Whether each class of bits in the core has a type of edge for which `is_certain`
+    //! holds. The extension follows from them.
     template <typename Test>
     bool is_decoded(const Test& is_certain) const
     {
+        const auto is_known = [&](const socket& edge) { return is_certain(edge.type); };
         return std::all_of(d_variables.begin(), d_variables.end(), [&](const auto& bits) {
-            return std::any_of(bits.sockets.begin(),
-                               bits.sockets.end(),
-                               [&](const socket& edge) { return is_certain(edge.type); });
+            return bits.is_extension ||
+                   std::any_of(bits.sockets.begin(), bits.sockets.end(), is_known);
         });
     }
 
@@ -80,20 +88,39 @@ public:
     double error_growth(double bhattacharyya) const;
 
 private:
-    void add_variables(std::vector<socket> sockets, double nodes, bool is_punctured);
+    //! Of each column of the matrix, or of a protograph's lifting.
+    struct column_roles {
+        std::vector<bool> is_punctured;
+        std::vector<bool> is_root;
+    };
+
+    void add_variables(node_class added);
+    void extend_layout(size_t variable, double nodes);
     void add_protograph(const protograph& base, const std::vector<bool>& punctured);
+    void add_matrix(const ldpc_code& code, size_t fading_blocks);
+    void add_graph(const tanner_graph& graph,
+                   const graph_core& core,
+                   const node_colours& colours,
+                   const column_roles& roles);
     void add_root_block(const code_recipe& recipe, size_t block);
     void add_root_checks(const code_recipe& recipe, size_t block);
-    void add_degrees_of(const parity_check_matrix& matrix);
     void finish();
-    std::vector<double> certain_types() const;
+    std::vector<double> extension_constants(double bhattacharyya) const;
 
     size_t d_types = 1;
     double d_root_entropy = 0;
+    bool d_has_error_floor = false;
     std::vector<node_class> d_variables;
     std::vector<node_class> d_checks;
     std::vector<stretch> d_layout;
 };
+
+//! See ensemble::root_entropy(). A wrong bit goes with about 4 bits of entropy, and ln 2
+//! of them spoil half the frames.
+inline double root_entropy_for(size_t information_bits)
+{
+    return 4 * M_LN2 / static_cast<double>(information_bits);
+}
 
 //! The two degrees around a mean.
 degree_distribution even_degrees(double mean);

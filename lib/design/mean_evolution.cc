@@ -132,7 +132,7 @@ mean_evolution::mean_evolution(const link_description& link,
             continue;
         const bool is_coupled = message.recipe && message.is_coupled();
         added.code = is_coupled && !couples ? ensemble(uncoupled_base(*message.recipe))
-                                            : ensemble(message, link.code_length(m));
+                                            : ensemble(link, m);
         if (is_coupled && couples) {
             added.positions = std::min(message.recipe->positions, max_analysed_positions);
             added.is_local = !message.spreading || message.spreading->spans() > 1 ||

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/outage.h>
 
 #include "base/parallel.h"
@@ -9,6 +10,7 @@
 #include "design/fading_directions.h"
 #include "design/mean_evolution.h"
 #include "design/search.h"
+#include "design/threshold_obstacles.h"
 #include "link/names.h"
 
 #include <boost/math/special_functions/gamma.hpp>
@@ -26,15 +28,6 @@ constexpr size_t stability_draws = 1024;
 
 constexpr size_t chart_points = 100;
 constexpr size_t chart_iterations = 2000;
-
-//! By message. Those that the receiver does not decode need no code, and stay empty.
-std::vector<ensemble> decoded_ensembles(const link_description& link, size_t receiver)
-{
-    std::vector<ensemble> ensembles(link.messages.size());
-    for (const size_t m : link.receivers.at(receiver).decodes)
-        ensembles[m] = ensemble(link.messages[m], link.code_length(m));
-    return ensembles;
-}
 
 //! The means over a signal's types of edges, as mutual informations.
 void record(const std::vector<exit_transfer::update>& updates,
@@ -86,12 +79,12 @@ void trace_curves(const exit_iteration& iteration, size_t signal, exit_chart& ch
 
 std::optional<double> threshold_with(const link_description& link,
                                      size_t receiver,
+                                     const std::vector<ensemble>& ensembles,
                                      const fading_state& state,
                                      double guess_db,
                                      threshold_method method,
                                      const std::function<void()>& checkpoint)
 {
-    const std::vector<ensemble> ensembles = decoded_ensembles(link, receiver);
     const exit_model model(link, receiver, state);
     const auto is_stable = [&](double snr_db) {
         if (checkpoint)
@@ -195,11 +188,8 @@ std::vector<stability_condition> stability_conditions(const link_description& li
         for (size_t j = 0; j < constants.size(); j++)
             if (const size_t m = receiver.decodes[j];
                 !receiver.is_flexible || contains(receiver.wants, m))
-                conditions.push_back({ r,
-                                       m,
-                                       constants[j],
-                                       ensemble(link.messages[m], link.code_length(m))
-                                           .error_growth(constants[j]) });
+                conditions.push_back(
+                    { r, m, constants[j], ensemble(link, m).error_growth(constants[j]) });
     }
     return conditions;
 }
@@ -208,9 +198,14 @@ outage_curve word_error_curve(const link_description& link,
                               threshold_method method,
                               const std::function<void()>& checkpoint)
 {
-    for (size_t r = 0; r < link.receivers.size(); r++)
+    std::vector<std::vector<ensemble>> ensembles;
+    std::vector<bool> is_hopeless;
+    for (size_t r = 0; r < link.receivers.size(); r++) {
         if (evolves_means(link, r))
             mean_evolution(link, r, false); // which says why not
+        ensembles.push_back(decoded_ensembles(link, r));
+        is_hopeless.push_back(find_obstacle(link, r, ensembles[r]).has_value());
+    }
     const auto cases = critical_cases(
         link,
         outage_analysis::default_draws,
@@ -218,14 +213,21 @@ outage_curve word_error_curve(const link_description& link,
     outage_curve curve{ std::vector<outage_curve::direction>(cases.size()) };
     for_each_in_parallel(cases.size(), [&](size_t k) {
         auto& one = curve.directions[k] = cases[k].direction;
-        if (std::isfinite(one.snr_db))
-            one.snr_db = threshold_with(link,
-                                        one.receiver,
-                                        cases[k].state,
-                                        one.snr_db + 0.25,
-                                        method,
-                                        checkpoint)
-                             .value_or(INFINITY);
+        const double limit_db = one.snr_db;
+        if (is_hopeless[one.receiver])
+            one.snr_db = INFINITY;
+        if (!std::isfinite(one.snr_db))
+            return;
+        one.snr_db = threshold_with(link,
+                                    one.receiver,
+                                    ensembles[one.receiver],
+                                    cases[k].state,
+                                    limit_db + 0.25,
+                                    method,
+                                    checkpoint)
+                         .value_or(INFINITY);
+        if (one.snr_db < limit_db && has_redundant_checks(link, one.receiver))
+            refuse_redundant_checks(link, one.receiver);
     });
     return curve;
 }
@@ -235,14 +237,21 @@ std::optional<double> threshold_snr_db(const link_description& link,
                                        threshold_method method,
                                        const std::function<void()>& checkpoint)
 {
-    if (evolves_means(link, receiver)) {
-        mean_evolution evolution(link, receiver, true);
-        return mean_threshold_snr_db(evolution, checkpoint);
-    }
     if (link.channel.is_slow())
         return word_error_curve(link, method, checkpoint)
             .least_snr_db(link.channel.target_outage, receiver);
-    const auto found = threshold_with(link, receiver, {}, 0, method, checkpoint);
+    const std::vector<ensemble> ensembles = decoded_ensembles(link, receiver);
+    std::optional<mean_evolution> evolution;
+    if (evolves_means(link, receiver))
+        evolution.emplace(link, receiver, true);
+    if (find_obstacle(link, receiver, ensembles))
+        return std::nullopt;
+    const auto found =
+        evolution ? mean_threshold_snr_db(*evolution, checkpoint)
+                  : threshold_with(link, receiver, ensembles, {}, 0, method, checkpoint);
+    if (found && has_redundant_checks(link, receiver) &&
+        *found < limit_snr_db(link.seen_by(receiver)).value_or(INFINITY))
+        refuse_redundant_checks(link, receiver);
     // The analysis lets a discrete channel go on improving where its flips end.
     const auto& discrete = link.channel.discrete;
     return discrete && found > discrete->noiseless_db(receiver) ? std::nullopt : found;

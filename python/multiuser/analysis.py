@@ -94,6 +94,12 @@ class Threshold:
             "gap_db": None if limit is None or found is None else found - limit,
         }
 
+    @cached_property
+    def warnings(self) -> list[str]:
+        """Why there is no threshold, or why it may be too low."""
+        found: list[str] = core.threshold_warnings(self.link)
+        return found
+
     @property
     def word_error_rate(self) -> float | None:
         """At the link's SNR, under slow fading."""
@@ -148,6 +154,7 @@ class Threshold:
             "limit_flip": self.limit_flip,
             "uncoupled_threshold_snr_db": self.uncoupled_threshold_snr_db,
             "without_termination_loss": self.without_termination_loss,
+            "warnings": self.warnings,
         }
 
     def plot(self, path: PathLike, snr_db: float | None = None) -> None:

@@ -57,6 +57,14 @@ threshold_snr_db(const link_description& link,
                  threshold_method method,
                  const std::function<void()>& checkpoint = {});
 
+//! Why a receiver has no threshold, or why it may be too low: a sentence for each cause.
+MULTIUSER_API std::vector<std::string> threshold_warnings(const link_description& link);
+
+//! A sentence on two messages that reach the receiver alike and have the same code, if
+//! there are such. Their ensembles have a threshold, but no decoder can separate them.
+MULTIUSER_API std::optional<std::string> twin_warning(const link_description& link,
+                                                      size_t receiver);
+
 //! Mutual informations on the edges of one decoded message's graph.
 struct exit_chart {
     size_t receiver = 0;

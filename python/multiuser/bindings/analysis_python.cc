@@ -116,6 +116,8 @@ void bind_thresholds(py::module& module)
         },
         without_gil());
 
+    module.def("threshold_warnings", &threshold_warnings, "link"_a, without_gil());
+    module.def("twin_warning", &twin_warning, "link"_a, "receiver"_a, without_gil());
     module.def(
         "threshold_snr_db",
         [](const link_description& link,

@@ -6,13 +6,12 @@ import math
 import sys
 from collections.abc import Callable
 from functools import partial
-from itertools import combinations
 from pathlib import Path
 from typing import Any
 
 from ..checkpoint import Checkpoint, fingerprint
 from ..cluster import world
-from ..multiuser_python import InputError, Link, use_instruction_set
+from ..multiuser_python import InputError, Link, twin_warning, use_instruction_set
 from ..simulation import Condition, Curve, conditions, ebn0_offset_db, sweep
 from . import common
 
@@ -174,26 +173,9 @@ def check_outputs(arguments: argparse.Namespace) -> None:
 
 
 def warn_of_twins(link: Link) -> None:
-    """Their ensembles have a threshold, but swapping their words changes no sample."""
-    if link.fading != "none" or link.is_discrete:
-        return
-    plain = [
-        (message, t)
-        for t, spec in enumerate(link.transmitters)
-        for message in (link.messages[m] for m in spec.messages)
-        if not (spec.scramble or message.inner or message.spreader)
-    ]
-    for (one, s), (other, t) in combinations(plain, 2):
-        if (
-            (one.power, one.phase_deg) == (other.power, other.phase_deg)
-            and any(gains[s] == gains[t] > -math.inf for gains in link.gains_db)
-            and one.code.matrix == other.code.matrix
-        ):
-            common.warn(
-                f"{one.name} and {other.name} arrive with the same matrix, power and "
-                "phase, so they cannot be told apart at any SNR"
-            )
-            return
+    warnings = (twin_warning(link, index) for index in range(len(link.receivers)))
+    if warning := next(filter(None, warnings), None):
+        common.warn(warning)
 
 
 def write_results(curve: Curve, arguments: argparse.Namespace) -> None:

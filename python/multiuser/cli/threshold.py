@@ -98,13 +98,17 @@ def report_loads(link: Link, arguments: argparse.Namespace) -> int:
 
 
 def report(found: Threshold, as_json: bool) -> None:
+    for warning in found.warnings:
+        common.warn(warning)
     if as_json:
         common.print_json(found.to_dict())
         return
     rates = list_rates(found.link, [message.rate for message in found.link.messages])
-    each = ", ".join(
-        f"{name} {common.in_db(value)}" for name, value in found.receivers.items()
-    )
+
+    def in_db(value: float | None) -> str:
+        return "none" if value is None and found.warnings else common.in_db(value)
+
+    each = ", ".join(f"{name} {in_db(value)}" for name, value in found.receivers.items())
     unstable = [
         name
         for name, condition in found.stability.items()
@@ -112,7 +116,7 @@ def report(found: Threshold, as_json: bool) -> None:
     ]
     rows = [
         ("rates", rates),
-        ("threshold", f"{common.in_db(found.threshold_snr_db)}  ({each})"),
+        ("threshold", f"{in_db(found.threshold_snr_db)}  ({each})"),
         ("limit", common.in_db(found.limit_snr_db)),
         ("gap", "-" if found.gap_db is None else common.in_db(found.gap_db)),
         (
@@ -127,7 +131,7 @@ def report(found: Threshold, as_json: bool) -> None:
         rows.insert(1, ("target outage", f"{found.link.target_outage:g}"))
         rows.append((f"FER at {found.link.snr_db:g} dB", f"{found.word_error_rate:.3g}"))
     common.print_table(rows + coupling_rows(found), "<<")
-    if found.threshold_snr_db is None:
+    if found.threshold_snr_db is None and not found.warnings:
         beyond = found.limit_snr_db is None
         common.warn(
             "no code decodes these rates at any SNR; `limits` shows why"

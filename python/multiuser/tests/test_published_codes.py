@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Matrices that others publish, against the frame error rates of AFF3CT's references.
 
-MULTIUSER_MATRICES names a folder with files from aff3ct/configuration_files, and with
-ar4ja_1_2_1024.alist from daniestevez/gr-ldpc-toolbox.
+MULTIUSER_MATRICES names a folder with files from aff3ct/configuration_files, with
+ar4ja_1_2_1024.alist from daniestevez/gr-ldpc-toolbox, and with DVB-S2's code of rate 1/2
+and three of 5G's with Z = 384, under the names below.
 """
 
 import os
@@ -60,3 +61,40 @@ def test_mackays_code_is_within_a_twentieth_of_a_db(ebn0_db, fer):
 )
 def test_the_others_are_no_worse(name, ebn0_db, fer):
     assert measure(name, 100, ebn0_db).fer_interval[0] < fer
+
+
+@pytest.mark.parametrize(
+    "name, most_db",
+    [
+        ("dvbs2_64800_r1_2.alist", 0.7),
+        ("nr_bg1_z384_r1_3.qc", 0.7),
+        ("nr_bg1_z384_r22_27.qc", 0.7),
+        ("nr_bg2_z384_r1_5.qc", 0.7),
+        ("AR4JA_4096_8192.qc", 0.7),
+        ("MACKAY_4000_8000.alist", 0.7),
+        ("ar4ja_1_2_1024.alist", 1.5),
+        ("10GBPS-ETHERNET_1723_2048.alist", 1.5),
+        ("PEG_Reg_1008x504.alist", 1.5),
+        ("WIMAX_288_576.alist", 2),
+    ],
+)
+def test_frames_start_to_decode_a_little_above_the_threshold(name, most_db):
+    found = multiuser.threshold(Path(FOLDER, name))
+    assert found.limit_snr_db < found.threshold_snr_db
+    snrs_db = [found.threshold_snr_db, found.threshold_snr_db + most_db]
+    at_it, above = multiuser.simulate(found.link, snrs_db, frames=32).column("fer")
+    assert at_it > 0.2 and above == 0
+
+
+def test_5g_thresholds_are_those_of_protograph_exit_analysis():
+    for name, snr_db in (("nr_bg1_z384_r1_3.qc", -4.99), ("nr_bg2_z384_r1_5.qc", -7.68)):
+        found = multiuser.threshold(Path(FOLDER, name))
+        assert found.threshold_snr_db == pytest.approx(snr_db, abs=0.1)
+        matrix = found.link.code("m1").matrix.with_punctured([])
+        unpunctured = multiuser.threshold(multiuser.Link.for_code(multiuser.Code(matrix)))
+        assert unpunctured.limit_snr_db < unpunctured.threshold_snr_db < snr_db
+
+
+def test_a_graph_without_cycles_has_no_threshold():
+    found = multiuser.threshold(Path(FOLDER, "DEBUG_6_3.alist"))
+    assert found.threshold_snr_db is None and "no threshold" in found.warnings[0]

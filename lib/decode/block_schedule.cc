@@ -33,7 +33,9 @@ public:
           d_llrs(padded_length(longest_code(model)))
     {
         const layered_kernels kernels = chosen_layered_kernels();
-        const size_t slots = layered_decoder::slots_needed(model, kernels.lanes);
+        const size_t slots = model.decodes_singly
+                                 ? 1
+                                 : layered_decoder::slots_needed(model, kernels.lanes);
         for (size_t s = 0; s < slots; s++)
             d_slots.push_back({ make_detector(model, d_length) });
         if (model.is_flexible)
@@ -43,7 +45,10 @@ public:
             if (!signal.code)
                 continue;
             d_messages.push_back(
-                { layered_decoder(signal.code, model.rule, slots, kernels),
+                { model.decodes_singly
+                      ? make_single_frame_decoder(signal.code, model.rule)
+                      : std::make_unique<layered_decoder>(
+                            signal.code, model.rule, slots, kernels),
                   signal,
                   j,
                   std::vector<decoded_message>(slots) });
@@ -110,7 +115,7 @@ private:
     };
 
     struct message_state {
-        layered_decoder decoder;
+        std::unique_ptr<ldpc_decoder> decoder;
         signal_model signal;
         size_t index;                         //!< among the model's signals
         std::vector<decoded_message> results; //!< by slot
@@ -143,8 +148,8 @@ private:
             if (message.open == 0)
                 continue;
             for_each_slot(message.open, [&](size_t s) { detect(m, s); });
-            message.decoder.iterate();
-            const slot_set settled = message.decoder.satisfied(message.open);
+            message.decoder->iterate();
+            const slot_set settled = message.decoder->satisfied(message.open);
             for_each_slot(message.open,
                           [&](size_t s) { report(m, s, (settled & only(s)) != 0); });
             message.open &= ~settled;
@@ -173,7 +178,7 @@ private:
     void detect(size_t m, size_t s)
     {
         detector& detector = *d_slots[s].detector;
-        layered_decoder& decoder = d_messages[m].decoder;
+        ldpc_decoder& decoder = *d_messages[m].decoder;
         if ((d_messages[m].started & only(s)) == 0) {
             d_messages[m].started |= only(s);
             detector.get_extrinsic(m, d_llrs.data());
@@ -188,7 +193,7 @@ private:
     void report(size_t m, size_t s, bool settled)
     {
         detector& detector = *d_slots[s].detector;
-        const layered_decoder& decoder = d_messages[m].decoder;
+        const ldpc_decoder& decoder = *d_messages[m].decoder;
         // The slot's lanes go on iterating for the other slots' sake, so read them now.
         if (settled && d_messages[m].signal.wanted)
             d_messages[m].results[s] = { decoder.information_bits(s), true };
@@ -211,9 +216,9 @@ private:
             return beliefs;
         for (const message_state& message : d_messages) {
             if ((message.open & only(s)) != 0)
-                message.decoder.get_extrinsic(s, d_llrs.data());
+                message.decoder->get_extrinsic(s, d_llrs.data());
             else
-                message.decoder.get_certainty(s, d_llrs.data());
+                message.decoder->get_certainty(s, d_llrs.data());
             const bool has_started = (message.started & only(s)) != 0;
             beliefs.push_back(
                 in_nats(d_llrs.data(), has_started ? message.signal.code->length() : 0));
@@ -232,7 +237,7 @@ private:
                 decoded_message& own =
                     result.messages.emplace_back(std::move(message.results[s]));
                 if ((message.open & only(s)) != 0)
-                    own.bits = message.decoder.information_bits(s);
+                    own.bits = message.decoder->information_bits(s);
                 result.decoded = result.decoded && own.satisfied;
             }
             message.open &= ~only(s);

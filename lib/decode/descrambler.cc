@@ -65,6 +65,8 @@ void descrambler::listen(const observation& piece, size_t first, size_t count)
             const double along = y.real() * gx + y.imag() * gy;
             const double across = y.imag() * gx - y.real() * gy;
             const double excess = along * along - across * across;
+            if (!std::isfinite(excess)) // an erasure
+                continue;
             one.found += excess;
             one.expected += (gx * gx + gy * gy) * (gx * gx + gy * gy);
             one.variance += excess * excess;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "decode/gathering_decoder.h"
 
+#include "base/dispatch.h"
+
 namespace gr::multiuser {
 namespace {
 
@@ -32,7 +34,9 @@ gathering_decoder::gathering_decoder(ldpc_code::sptr code, update_rule rule)
       d_rule(rule),
       d_kernels(chosen_layered_kernels()),
       d_posteriors(d_code->n() + 1),
-      d_keep(d_kernels.lanes)
+      d_keep(d_kernels.lanes),
+      d_channel(padded_length(d_code->length())),
+      d_sent_posteriors(d_channel.size())
 {
     size_t total = 0;
     size_t largest = 0;
@@ -71,12 +75,44 @@ void gathering_decoder::add_colour(index_list rows)
     }
 }
 
-void gathering_decoder::start(const llr* channel)
+void gathering_decoder::read(llr* sent) const
+{
+    for (const uint32_t column : d_code->transmitted_columns())
+        *sent++ = d_posteriors[column];
+}
+
+void gathering_decoder::write(const llr* sent)
+{
+    for (const uint32_t column : d_code->transmitted_columns())
+        d_posteriors[column] = *sent++;
+}
+
+void gathering_decoder::start(size_t /*slot*/, const llr* channel)
 {
     std::fill(d_posteriors.begin(), d_posteriors.end(), 0);
-    for (const uint32_t column : d_code->transmitted_columns())
-        d_posteriors[column] = *channel++;
+    write(channel);
+    std::copy_n(channel, d_code->length(), d_channel.data());
     d_keep.fill(0);
+}
+
+void gathering_decoder::set_channel(size_t /*slot*/, const llr* channel)
+{
+    llr* posteriors = d_sent_posteriors.data();
+    read(posteriors);
+    d_kernels.replace(posteriors, d_channel.data(), channel, d_code->length());
+    write(posteriors);
+}
+
+void gathering_decoder::get_extrinsic(size_t /*slot*/, llr* extrinsic) const
+{
+    read(extrinsic);
+    d_kernels.subtract(extrinsic, d_channel.data(), d_code->length());
+}
+
+void gathering_decoder::get_certainty(size_t /*slot*/, llr* certain) const
+{
+    read(certain);
+    harden(certain, d_code->length());
 }
 
 void gathering_decoder::gather(const colour& checks)
@@ -106,15 +142,17 @@ void gathering_decoder::iterate()
     d_keep.fill(-1);
 }
 
-bool gathering_decoder::is_satisfied()
+slot_set gathering_decoder::satisfied(slot_set candidates)
 {
-    return std::all_of(d_colours.rbegin(), d_colours.rend(), [&](const colour& checks) {
-        gather(checks);
-        return d_kernels.satisfied(checks.schedule, d_gathered.data(), 1) != 0;
-    });
+    for (auto checks = d_colours.rbegin(); checks != d_colours.rend() && candidates != 0;
+         ++checks) {
+        gather(*checks);
+        candidates = d_kernels.satisfied(checks->schedule, d_gathered.data(), candidates);
+    }
+    return candidates;
 }
 
-std::vector<uint8_t> gathering_decoder::information_bits() const
+std::vector<uint8_t> gathering_decoder::information_bits(size_t /*slot*/) const
 {
     const index_list& columns = d_code->information_columns();
     std::vector<uint8_t> bits(columns.size());

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "decode/layered_kernels.h"
+#include "decode/ldpc_decoder.h"
 
 namespace gr::multiuser {
 
@@ -12,16 +12,18 @@ namespace gr::multiuser {
  * are gathered into vectors, updated, and scattered back. That takes about three times as
  * long for a frame as full slots do.
  */
-class gathering_decoder
+class gathering_decoder final : public ldpc_decoder
 {
 public:
     gathering_decoder(ldpc_code::sptr code, update_rule rule);
 
-    //! Takes the LLRs of the transmitted bits.
-    void start(const llr* channel);
-    void iterate();
-    bool is_satisfied();
-    std::vector<uint8_t> information_bits() const;
+    void start(size_t slot, const llr* channel) override;
+    void set_channel(size_t slot, const llr* channel) override;
+    void iterate() override;
+    slot_set satisfied(slot_set candidates) override;
+    void get_extrinsic(size_t slot, llr* extrinsic) const override;
+    void get_certainty(size_t slot, llr* certain) const override;
+    std::vector<uint8_t> information_bits(size_t slot) const override;
 
 private:
     struct colour {
@@ -31,6 +33,8 @@ private:
 
     void add_colour(index_list rows);
     void gather(const colour& checks);
+    void read(llr* sent) const;
+    void write(const llr* sent);
 
     ldpc_code::sptr d_code;
     update_rule d_rule;
@@ -41,6 +45,8 @@ private:
     aligned_array<llr> d_gathered{ 0 };
     aligned_array<llr> d_keep;
     aligned_array<llr> d_scratch{ 0 };
+    aligned_array<llr> d_channel;         //!< as the posteriors hold it
+    aligned_array<llr> d_sent_posteriors; //!< working space of set_channel()
 };
 
 } // namespace gr::multiuser

@@ -179,7 +179,7 @@ void layered_decoder::iterate()
         d_kernels.signs(d_posteriors.data(), d_negative.size(), d_negative.data());
 }
 
-slot_set layered_decoder::satisfied(slot_set candidates) const
+slot_set layered_decoder::satisfied(slot_set candidates)
 {
     if (d_negative.empty())
         return d_kernels.satisfied(d_schedule, d_posteriors.data(), candidates);
@@ -203,10 +203,7 @@ slot_set layered_decoder::satisfied(slot_set candidates) const
 void layered_decoder::get_certainty(size_t slot, llr* certain) const
 {
     read(slot, certain);
-    std::transform(
-        certain, certain + d_code->length(), certain, [](llr posterior) -> llr {
-            return posterior < 0 ? -max_message : max_message;
-        });
+    harden(certain, d_code->length());
 }
 
 std::vector<uint8_t> layered_decoder::information_bits(size_t slot) const

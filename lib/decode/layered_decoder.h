@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "decode/layered_kernels.h"
+#include "decode/ldpc_decoder.h"
 
 namespace gr::multiuser {
 
@@ -18,10 +18,8 @@ namespace gr::multiuser {
  *
  * A vector that wraps around the end of its block of columns reads a mirror of the
  * block's first lanes, which stands behind the block.
- *
- * LLR arrays hold the transmitted bits; they are aligned and of padded_length().
  */
-class layered_decoder
+class layered_decoder final : public ldpc_decoder
 {
 public:
     //! The fewest slots with which the code fills the vectors: a power of two.
@@ -34,25 +32,13 @@ public:
                     size_t slots,
                     const layered_kernels& kernels);
 
-    //! Puts a new frame into a slot.
-    void start(size_t slot, const llr* channel);
-
-    //! The checks' opinion of each bit: its posterior without the channel's LLR in it.
-    void get_extrinsic(size_t slot, llr* extrinsic) const;
-
-    //! Exchanges the channel's LLRs.
-    void set_channel(size_t slot, const llr* channel);
-
-    //! One iteration on all slots.
-    void iterate();
-
-    //! Those of the candidates that hold a codeword.
-    slot_set satisfied(slot_set candidates) const;
-
-    //! The hard decisions, as the strongest messages.
-    void get_certainty(size_t slot, llr* certain) const;
-
-    std::vector<uint8_t> information_bits(size_t slot) const;
+    void start(size_t slot, const llr* channel) override;
+    void set_channel(size_t slot, const llr* channel) override;
+    void iterate() override;
+    slot_set satisfied(slot_set candidates) override;
+    void get_extrinsic(size_t slot, llr* extrinsic) const override;
+    void get_certainty(size_t slot, llr* certain) const override;
+    std::vector<uint8_t> information_bits(size_t slot) const override;
 
 private:
     //! Transmitted bits that follow one another in the posteriors too.

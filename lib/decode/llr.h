@@ -20,6 +20,14 @@ inline constexpr float llr_per_nat = 201.03F;
 //! The largest message, 20.4 nats. Sums of messages saturate eight times higher.
 inline constexpr llr max_message = 4095;
 
+//! Turns LLRs into hard decisions, which are the strongest messages.
+inline void harden(llr* llrs, size_t count)
+{
+    std::transform(llrs, llrs + count, llrs, [](llr value) -> llr {
+        return value < 0 ? -max_message : max_message;
+    });
+}
+
 inline std::vector<float> in_nats(const llr* llrs, size_t count)
 {
     std::vector<float> nats(count);

@@ -106,6 +106,7 @@ public:
             refuse("the window is full; take its positions before the next piece");
         check_observation(d_model, piece);
         d_wants_beliefs = piece.wants_beliefs;
+        d_most_iterations = piece.iterations.value_or(d_model.iterations);
         const size_t index = d_pushed++;
         if (d_first > 0)
             return observe(index, piece);
@@ -214,8 +215,10 @@ private:
 
     bool may_shift(int iterations)
     {
-        if (iterations == d_model.iterations || d_model.shift == shift_rule::fixed)
+        if (d_model.shift == shift_rule::fixed)
             return iterations == d_model.iterations;
+        if (iterations >= d_most_iterations)
+            return true;
         return std::all_of(d_messages.begin(), d_messages.end(), [&](message_state& one) {
             return one.is_silent ||
                    (one.has_stalled && iterations > d_model.iterations / stalled_share) ||
@@ -283,6 +286,7 @@ private:
     std::vector<float> d_wave;
     size_t d_first = 0; //!< the window's first position
     size_t d_pushed = 0;
+    int d_most_iterations = 0; //!< for a shift
     bool d_wants_beliefs = false;
 };
 

@@ -206,6 +206,34 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, a_frame_does_not_depend_on_its_batch)
     });
 }
 
+CPPUNIT_TEST_FIXTURE(qa_decoder, single_frames_without_circulants_leave_no_slot_idle)
+{
+    const auto link =
+        test_link("two-messages",
+                  { { "length", "2048" },
+                    { "transmitters.*.messages.*.code.construction", "peg" } });
+    const drawn_frames frames(link, 40, 0.2);
+    receiver_model model = link.model_of(0);
+    CPPUNIT_ASSERT(multiuser_decoder(model).slots() > 1);
+    model.decodes_singly = true;
+    on_every_instruction_set([&] {
+        const auto batched = decode_all(link, frames.received, false);
+        multiuser_decoder decoder(model);
+        CPPUNIT_ASSERT_EQUAL(size_t{ 1 }, decoder.slots());
+        size_t decoded = 0;
+        size_t differences = 0;
+        for (size_t f = 0; f < batched.size(); f++) {
+            decoder.push(frames.received[f].view());
+            const bool came_through = frames.came_through(f, decoder.pop().value());
+            decoded += came_through ? 1 : 0;
+            differences += came_through != frames.came_through(f, batched[f]) ? 1 : 0;
+        }
+        // The checks are updated in another order, which may tip a frame.
+        CPPUNIT_ASSERT_MESSAGE(fmt::format("{} decoded, {} differ", decoded, differences),
+                               decoded > 10 && decoded < 40 && differences <= 2);
+    });
+}
+
 CPPUNIT_TEST_FIXTURE(qa_decoder, wild_samples_spoil_at_most_their_own_frame)
 {
     using limits = std::numeric_limits<float>;

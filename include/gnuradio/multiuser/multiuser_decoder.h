@@ -20,7 +20,7 @@ struct observation {
     std::vector<const sample*> gains;   //!< h_t for each antenna and channel use
     float noise_variance = 1;           //!< N0, of the complex noise
     std::optional<double> flip = {};    //!< on a discrete channel, instead of the model's
-    std::optional<int> iterations = {}; //!< likewise, but not for a window
+    std::optional<int> iterations = {}; //!< likewise, but not for fixed shifts
     bool wants_beliefs = false;         //!< see decoded_frame
 
     //! The rest, from a channel use on.

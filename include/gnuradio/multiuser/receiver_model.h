@@ -89,6 +89,9 @@ struct receiver_model {
     std::optional<size_t>
         window = {}; //!< in positions of coupled codes; by default about 10
     shift_rule shift = shift_rule::reliable;
+    //! Whether each frame is finished before the next one is pushed. Otherwise, codes
+    //! without circulants are decoded in batches, which is about three times as fast.
+    bool decodes_singly = false;
 
     //! How many it is given beside the samples.
     size_t gains() const { return discrete ? 0 : transmitters; }

@@ -1,55 +1,36 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Our codes as gr-fec's encoder and decoder objects.
+//
+// An exception in generic_work() would end the block's thread and leave the flowgraph
+// waiting for ever. So a packet that does not fit the code never raises one.
+
 #include <gnuradio/multiuser/fec.h>
 
 #include "base/dispatch.h"
 #include "base/errors.h"
-#include "decode/gathering_decoder.h"
-#include "decode/layered_decoder.h"
+#include "decode/ldpc_decoder.h"
 
 #include <volk/volk.h>
 
 #include <cmath>
+#include <utility>
 
 namespace gr::multiuser {
 namespace {
 
-//! With more slots than this for a lone frame, gathering is faster.
-constexpr size_t most_idle_slots = 2;
+template <typename Input>
+Input input_of(void (gr::fec::generic_encoder::*)(Input, void*));
 
-//! The frames in a packet, whose size gr-fec sets in information bits.
-class packet_size
+//! void* up to GNU Radio 3.10.10, and const void* since.
+using fec_input = decltype(input_of(&gr::fec::generic_encoder::generic_work));
+
+const ldpc_code::sptr& required(const ldpc_code::sptr& code)
 {
-public:
-    explicit packet_size(ldpc_code::sptr code) : d_code(std::move(code))
-    {
-        if (!d_code)
-            refuse("a FEC encoder or decoder needs a code");
-        d_bits = d_code->k();
-    }
-
-    const ldpc_code& code() const { return *d_code; }
-
-    //! The tagged blocks first set their largest size, so a misfit is no error yet.
-    bool set(size_t bits) { return (d_bits = bits) % d_code->k() == 0; }
-
-    int information_bits() const { return static_cast<int>(frames() * d_code->k()); }
-    int code_bits() const { return static_cast<int>(frames() * d_code->length()); }
-
-    size_t checked_frames() const
-    {
-        if (d_bits % d_code->k() != 0)
-            refuse("a packet of {} bits is no multiple of the code's {}",
-                   d_bits,
-                   d_code->k());
-        return frames();
-    }
-
-private:
-    size_t frames() const { return d_bits % d_code->k() == 0 ? d_bits / d_code->k() : 1; }
-
-    ldpc_code::sptr d_code;
-    size_t d_bits;
-};
+    if (!code)
+        refuse("a FEC encoder or decoder needs a code");
+    return code;
+}
 
 //! Never below the true ratio, since gr-fec multiplies sizes by it and rounds down.
 double ratio(size_t above, size_t below)
@@ -64,54 +45,80 @@ class fec_encoder : public gr::fec::generic_encoder
 public:
     explicit fec_encoder(const ldpc_code::sptr& code)
         : generic_encoder("multiuser_encoder"),
-          d_size(code)
+          d_code(required(code)),
+          d_bits(code->k())
     {
     }
 
-    double rate() override { return ratio(d_size.code().length(), d_size.code().k()); }
-    int get_input_size() override { return d_size.information_bits(); }
-    int get_output_size() override { return d_size.code_bits(); }
-    bool set_frame_size(unsigned int bits) override { return d_size.set(bits); }
-
-    void generic_work(void* input, void* output) override
+    //! A block asks this to size its buffers: the tagged one after it has set its MTU as
+    //! the frame size, the packed asynchronous one without telling its MTU.
+    double rate() override
     {
-        const ldpc_code& code = d_size.code();
-        for (size_t f = 0; f < d_size.checked_frames(); f++)
-            code.encode(static_cast<const uint8_t*>(input) + f * code.k(),
-                        static_cast<uint8_t*>(output) + f * code.length());
+        d_most_padded_bits = d_has_set_size ? d_bits : 0;
+        return ratio(d_code->length(), d_code->k());
+    }
+
+    int get_input_size() override { return static_cast<int>(d_bits); }
+    int get_output_size() override
+    {
+        return static_cast<int>(frames() * d_code->length());
+    }
+
+    bool set_frame_size(unsigned int bits) override
+    {
+        d_bits = bits;
+        d_has_set_size = true;
+        return fits();
+    }
+
+    void generic_work(fec_input input, void* output) override
+    {
+        const size_t k = d_code->k();
+        const auto* bits = static_cast<const uint8_t*>(input);
+        std::vector<uint8_t> padded;
+        if (!fits()) {
+            report_misfit();
+            padded.assign(bits, bits + d_bits);
+            padded.resize(frames() * k);
+            bits = padded.data();
+        }
+        for (size_t f = 0; f < frames(); f++)
+            d_code->encode(bits + f * k,
+                           static_cast<uint8_t*>(output) + f * d_code->length());
     }
 
 private:
-    packet_size d_size;
+    bool fits() const { return d_bits % d_code->k() == 0; }
+
+    //! 0 for a packet whose padding could overflow the block's buffers.
+    size_t frames() const
+    {
+        const size_t count = (d_bits + d_code->k() - 1) / d_code->k();
+        return fits() || count * d_code->k() <= d_most_padded_bits ? count : 0;
+    }
+
+    void report_misfit()
+    {
+        if (frames() == 0)
+            d_logger->error("a packet of {} bits is dropped: it is no multiple of the "
+                            "code's {}, and padding it needs a tagged block with a large "
+                            "enough MTU, or an unpacked asynchronous one",
+                            d_bits,
+                            d_code->k());
+        else if (!std::exchange(d_has_warned, true))
+            d_logger->warn("a packet of {} bits is no multiple of the code's {}; such "
+                           "packets are padded with zeros",
+                           d_bits,
+                           d_code->k());
+    }
+
+    ldpc_code::sptr d_code;
+    size_t d_bits; //!< in the next packet
+    size_t d_most_padded_bits = SIZE_MAX;
+    bool d_has_set_size = false;
+    bool d_has_warned = false;
 };
 
-//! A layered_decoder with one slot in use, in the terms of gathering_decoder.
-class first_slot
-{
-public:
-    first_slot(const ldpc_code::sptr& code, update_rule rule)
-        : d_decoder(code, rule, slots_for(*code), chosen_layered_kernels())
-    {
-    }
-
-    static size_t slots_for(const ldpc_code& code)
-    {
-        return layered_decoder::slots_needed(code, chosen_layered_kernels().lanes);
-    }
-
-    void start(const llr* channel) { d_decoder.start(0, channel); }
-    void iterate() { d_decoder.iterate(); }
-    bool is_satisfied() const { return d_decoder.satisfied(1) != 0; }
-    std::vector<uint8_t> information_bits() const
-    {
-        return d_decoder.information_bits(0);
-    }
-
-private:
-    layered_decoder d_decoder;
-};
-
-template <typename Decoder>
 class fec_decoder : public gr::fec::generic_decoder
 {
 public:
@@ -120,51 +127,73 @@ public:
                 int iterations,
                 update_rule rule)
         : generic_decoder("multiuser_decoder"),
-          d_size(code),
-          d_decoder(code, rule),
+          d_code(required(code)),
+          d_bits(code->k()),
+          d_decoder(make_single_frame_decoder(code, rule)),
           d_scale(static_cast<float>(-2 * llr_per_nat / (sigma * sigma))),
           d_iterations(iterations),
           d_llrs(padded_length(code->length()))
     {
     }
 
-    double rate() override { return ratio(d_size.code().k(), d_size.code().length()); }
-    int get_input_size() override { return d_size.code_bits(); }
-    int get_output_size() override { return d_size.information_bits(); }
-    bool set_frame_size(unsigned int bits) override { return d_size.set(bits); }
+    double rate() override { return ratio(d_code->k(), d_code->length()); }
+    int get_output_size() override { return static_cast<int>(d_bits); }
+    int get_input_size() override
+    {
+        return static_cast<int>((d_bits * d_code->length() + d_code->k() - 1) /
+                                d_code->k());
+    }
     float get_iterations() override { return static_cast<float>(d_last_iterations); }
 
-    void generic_work(void* input, void* output) override
+    bool set_frame_size(unsigned int bits) override
     {
-        const ldpc_code& code = d_size.code();
-        for (size_t f = 0; f < d_size.checked_frames(); f++)
-            decode(static_cast<const float*>(input) + f * code.length(),
-                   static_cast<uint8_t*>(output) + f * code.k());
+        d_bits = bits;
+        return true;
+    }
+
+    void generic_work(fec_input input, void* output) override
+    {
+        const size_t k = d_code->k();
+        const size_t length = d_code->length();
+        const auto* soft = static_cast<const float*>(input);
+        auto* information = static_cast<uint8_t*>(output);
+        for (size_t f = 0; f < d_bits / k; f++, soft += length, information += k)
+            decode(soft, length, information, k);
+
+        if (const size_t rest = d_bits % k; rest > 0) {
+            if (!std::exchange(d_has_warned, true))
+                d_logger->warn("a packet ends within a codeword of {} bits; what is "
+                               "missing counts as erased",
+                               length);
+            // gr-fec rounds the size that it sets, so only these are sure to be there.
+            decode(soft, (2 * rest - 1) * length / (2 * k), information, rest);
+        }
     }
 
 private:
-    void decode(const float* soft, uint8_t* information)
+    void decode(const float* soft, size_t received, uint8_t* information, size_t wanted)
     {
-        const size_t length = d_size.code().length();
         llr* const llrs = d_llrs.data();
-        volk_32f_s32f_convert_16i(llrs, soft, d_scale, length);
-        for (size_t i = 0; i < length; i++)
+        volk_32f_s32f_convert_16i(llrs, soft, d_scale, received);
+        for (size_t i = 0; i < received; i++)
             llrs[i] = std::clamp<llr>(llrs[i], -max_message, max_message);
-        d_decoder.start(llrs);
+        std::fill(llrs + received, llrs + d_code->length(), 0);
+        d_decoder->start(0, llrs);
         d_last_iterations = 0;
         do
-            d_decoder.iterate();
-        while (++d_last_iterations < d_iterations && !d_decoder.is_satisfied());
-        const std::vector<uint8_t> bits = d_decoder.information_bits();
-        std::copy(bits.begin(), bits.end(), information);
+            d_decoder->iterate();
+        while (++d_last_iterations < d_iterations && d_decoder->satisfied(1) == 0);
+        std::copy_n(d_decoder->information_bits(0).begin(), wanted, information);
     }
 
-    packet_size d_size;
-    Decoder d_decoder;
+    ldpc_code::sptr d_code;
+    size_t d_bits; //!< of information, in the next packet
+    std::unique_ptr<ldpc_decoder> d_decoder;
     float d_scale;
     int d_iterations;
     int d_last_iterations = 0;
     aligned_array<llr> d_llrs;
+    bool d_has_warned = false;
 };
 
 } // namespace
@@ -183,10 +212,7 @@ gr::fec::generic_decoder::sptr make_fec_decoder(const ldpc_code::sptr& code,
         refuse("sigma lies between 1e-6 and 1e6, not {}", sigma);
     if (iterations < 1 || iterations > max_iterations)
         refuse("iterations must be from 1 to {}, not {}", max_iterations, iterations);
-    if (first_slot::slots_for(packet_size(code).code()) <= most_idle_slots)
-        return std::make_shared<fec_decoder<first_slot>>(code, sigma, iterations, rule);
-    return std::make_shared<fec_decoder<gathering_decoder>>(
-        code, sigma, iterations, rule);
+    return std::make_shared<fec_decoder>(code, sigma, iterations, rule);
 }
 
 } // namespace gr::multiuser

@@ -164,14 +164,23 @@ int frame_block::general_work(int noutput_items,
     if (std::any_of(taken.begin(), taken.end(), [](size_t count) { return count > 0; })) {
         d_may_step = true;
     } else if (!has_output()) {
-        d_may_step = step();
+        try {
+            d_may_step = step();
+        } catch (const std::exception& error) {
+            // Left to the scheduler, it would end this thread alone, and the others
+            // would wait for ever.
+            d_logger->error("stopping: {}", error.what());
+            return WORK_DONE;
+        }
         if (!d_may_step && is_exhausted())
             return WORK_DONE;
     }
 
     for (size_t i = 0; i < inputs(); i++)
         release(i, taken[i]);
-    for (size_t port = 0; port < output_items.size(); port++)
+    // The first port comes last: gr-soapy's sink takes as much from each channel as its
+    // first one holds.
+    for (size_t port = output_items.size(); port-- > 0;)
         emit(port, output_items[port], noutput_items);
     for (size_t port = output_items.size(); port < d_outputs.size(); port++)
         d_outputs[port].clear();

@@ -24,7 +24,8 @@ pmt::pmt_t with_outcomes(pmt::pmt_t status, const std::vector<decoded_message>& 
     for (uint32_t m = 0; m < messages.size(); m++)
         if (!messages[m].satisfied)
             (messages[m].silent ? silent : stalled).push_back(m);
-    status = with(status, "decoded", pmt::from_bool(stalled.empty()));
+    const bool is_decoded = stalled.empty() && silent.size() < messages.size();
+    status = with(status, "decoded", pmt::from_bool(is_decoded));
     status = with(status, "stalled", pmt::init_u32vector(stalled.size(), stalled));
     return with(status, "silent", pmt::init_u32vector(silent.size(), silent));
 }

@@ -70,16 +70,22 @@ bool observing_block::observe(const observer& use, bool anyway)
     follow_tags();
     const double snr_db = d_snr_db;
     pmt::pmt_t status = with(pmt::make_dict(), "snr_db", pmt::from_double(snr_db));
-    std::vector<sample> symbols;
-    if (d_flip) {
-        const auto* bytes = input(0).front<uint8_t>();
-        symbols.assign(bytes, bytes + std::min(input(0).size(), length));
-        symbols.resize(length, NAN);
-        status = with(status, "flip", pmt::from_double(*d_flip));
-    }
-    for (size_t port = 0; port < inputs(); port++)
+    // A channel use is erased if its sample or any of its gains is missing.
+    size_t whole = length;
+    for (size_t port = 0; port < inputs(); port++) {
+        whole = std::min(whole, input(port).size());
         input(port).pad_to(length);
-    observation frame{ d_flip ? symbols.data() : input(0).front<sample>(),
+    }
+    std::vector<sample> copy;
+    if (d_flip) {
+        copy.assign(input(0).front<uint8_t>(), input(0).front<uint8_t>() + whole);
+        status = with(status, "flip", pmt::from_double(*d_flip));
+    } else if (whole < length) {
+        copy.assign(input(0).front<sample>(), input(0).front<sample>() + whole);
+    }
+    const bool uses_copy = d_flip || whole < length;
+    copy.resize(uses_copy ? length : 0, NAN);
+    observation frame{ uses_copy ? copy.data() : input(0).front<sample>(),
                        {},
                        noise_variance_at(snr_db),
                        d_flip };

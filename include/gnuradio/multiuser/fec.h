@@ -7,8 +7,8 @@
 
 namespace gr::multiuser {
 
-// For gr-fec's extended, tagged and asynchronous blocks. Bits are unpacked, and a packet
-// must hold a whole number of frames.
+// For gr-fec's extended, tagged and asynchronous blocks. Bits are unpacked. A packet that
+// does not fill its last frame is padded with zeros; see docs/blocks.md.
 
 MULTIUSER_API gr::fec::generic_encoder::sptr
 make_fec_encoder(const ldpc_code::sptr& code);

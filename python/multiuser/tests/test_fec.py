@@ -11,6 +11,7 @@ from gnuradio.multiuser.scale_benchmark import fec_seconds
 from support import (
     random_bits,
     regular_code,
+    run,
     run_block,
     short_link,
     source_of,
@@ -73,6 +74,39 @@ def test_the_tagged_blocks_take_several_frames_in_a_packet(code):
     assert np.array_equal(received.data(), bits)
 
 
+def through_tagged(block, source, packet_length, item_size):
+    graph, sink = gr.top_block(), blocks.vector_sink_b()
+    graph.connect(
+        source,
+        blocks.stream_to_tagged_stream(item_size, 1, packet_length, "n"),
+        block,
+        sink,
+    )
+    run(graph)
+    return np.array(sink.data(), np.uint8)
+
+
+@pytest.mark.parametrize("mtu, frames", [(1500, 2), (12, 0)])
+def test_an_odd_packet_is_padded_if_the_mtu_has_room(capfd, mtu, frames):
+    code, bits = regular_code(128), random_bits((1000, 96))
+    encoder = fec.extended_tagged_encoder(multiuser.fec_encoder(code), "11", "n", mtu)
+    sent = through_tagged(encoder, source_of(bits.ravel()), 96, 1)
+    padded = np.pad(bits, ((0, 0), (0, 32))).reshape(1000, 2, 64)[:, :frames]
+    assert np.array_equal(sent, code.encode(padded).ravel())
+    assert ("padded with zeros" if frames else "dropped") in "".join(capfd.readouterr())
+
+
+def test_a_packet_that_ends_within_a_codeword_is_decoded_on_erasures():
+    code = regular_code(128)
+    bits = random_bits((50, 2 * code.k))
+    soft_bits = 2.0 * code.encode(bits.reshape(-1, code.k)).reshape(50, -1)[:, :-20] - 1
+    decoder = fec.extended_tagged_decoder(
+        multiuser.fec_decoder(code, SIGMA), None, "11", lentagname="n"
+    )
+    source = blocks.vector_source_f(soft_bits.ravel())
+    assert np.array_equal(through_tagged(decoder, source, 236, 4), bits[:, :-10].ravel())
+
+
 def answer(block, vector):
     graph, debug = gr.top_block(), blocks.message_debug()
     graph.msg_connect(block, "out", debug, "store")
@@ -92,6 +126,18 @@ def test_the_asynchronous_blocks(code):
     assert np.array_equal(sent, code.encode(bits.reshape(2, -1)).ravel())
     decoder = fec.async_decoder(multiuser.fec_decoder(code, SIGMA, rule="min-sum"), False)
     assert np.array_equal(answer(decoder, soft(code, bits)), bits)
+
+
+def test_odd_packets_end_no_asynchronous_block():
+    code, bits = regular_code(128), random_bits(96)
+    sent = answer(fec.async_encoder(multiuser.fec_encoder(code), False), bits)
+    assert np.array_equal(sent, code.encode(np.pad(bits, (0, 32)).reshape(2, -1)).ravel())
+    decoder = fec.async_decoder(multiuser.fec_decoder(code, SIGMA), False)
+    assert np.array_equal(answer(decoder, 2 * sent[:-6].astype("f") - 1)[:96], bits)
+    # Its buffers are for an MTU that it does not tell, so there is no room to pad.
+    assert (
+        len(answer(fec.async_encoder(multiuser.fec_encoder(code), True), bits[:3])) == 0
+    )
 
 
 def test_a_file_will_do_and_misfits_are_refused():

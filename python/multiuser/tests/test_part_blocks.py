@@ -241,3 +241,15 @@ def test_the_channel_tags_each_frame():
 def test_bad_parameters_are_refused(words, make):
     with pytest.raises(multiuser.InputError, match=words):
         make()
+
+
+@pytest.mark.parametrize("short_port", [0, 1, 2])
+def test_what_is_missing_of_a_frame_counts_as_erased(short_port):
+    link = short_link("ic-sud-half-2k", 20)
+    bits = {m.name: random_bits(m.code.k, i) for i, m in enumerate(link.messages)}
+    samples, gains = link.propagate(link.transmit(bits), "rx1")
+    inputs = [samples.ravel(), *gains.reshape(2, -1)]
+    inputs[short_port] = inputs[short_port][:700]
+    block = multiuser.joint_decoder(link.receiver_model("rx1"), 20)
+    (received,), messages = run_block(block, inputs, "b")
+    assert messages["status"][0]["decoded"] and np.array_equal(received, bits["w1"])

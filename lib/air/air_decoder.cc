@@ -1,13 +1,31 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/air_decoder.h"
 
+#include <gnuradio/multiuser/windowed_decoder.h>
+
+#include "base/errors.h"
+
 namespace gr::multiuser {
 namespace {
 
-// In units of the link's iterations.
-constexpr int full_store = 6;
-constexpr int frames_to_refill = 3;
-constexpr int least_refill = 20;
+multiuser_decoder decoder_for(const link_description& link, size_t receiver)
+{
+    receiver_model model = link.model_of(receiver);
+    model.decodes_singly = true; // a burst's second attempt follows its first at once
+    return at_place(link.receivers[receiver].place,
+                    [&] { return multiuser_decoder(model); });
+}
+
+//! A window counts its iterations over all positions of the coupled codes.
+size_t window_positions(const link_description& link, size_t receiver)
+{
+    const receiver_model model = link.model_of(receiver);
+    return windowed_decoder::suits(model)
+               ? link.messages[link.receivers[receiver].decodes.front()]
+                     .code.get()
+                     ->positions()
+               : 1;
+}
 
 //! Those that have power and a path to the receiver.
 std::vector<size_t> audible_antennas(const link_description& link,
@@ -47,12 +65,11 @@ air_decoder::air_decoder(const link_description& link, size_t receiver, int64_t 
     : d_link(link),
       d_receiver(receiver),
       d_layout(link),
-      d_decoder(link, receiver),
+      d_decoder(decoder_for(link, receiver)),
       d_samples(first),
       d_finder(d_layout, audible_antennas(link, receiver, d_layout), first),
       d_demodulator(d_layout, audible_antennas(link, receiver, d_layout)),
-      d_iterations(link.receivers[receiver].iterations),
-      d_store(full_store * d_iterations)
+      d_budget(link.receivers[receiver].iterations, window_positions(link, receiver))
 {
     d_statistics.arrivals.resize(d_layout.antennas());
 }
@@ -110,13 +127,15 @@ std::optional<decoded_burst> air_decoder::pop()
         const auto needed = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap -
                                                  d_layout.symbol_length());
         const bool is_cut = d_end && place->start + needed > *d_end;
+        // A periodic preamble also correlates with itself some periods later.
+        const bool is_preamble = place->is_sure && place->start >= d_last_burst_end;
         d_statistics.is_cut_short |=
-            is_cut &&
-            (has_signal || (place->is_sure && d_statistics.foreign_bursts == 0));
-        d_statistics.foreign_bursts += !has_signal && !is_cut && place->is_sure ? 1 : 0;
+            is_cut && (has_signal || (is_preamble && d_statistics.foreign_bursts == 0));
+        d_statistics.foreign_bursts += !has_signal && !is_cut && is_preamble ? 1 : 0;
         if (!has_signal)
             continue;
         d_expected = d_demodulator.successor();
+        d_last_burst_end = d_demodulator.start() + needed;
         d_statistics.bursts++;
         d_statistics.arrivals = d_demodulator.arrivals();
         return decoded_burst{ decode(), d_demodulator.start(), d_statistics.arrivals };
@@ -129,34 +148,32 @@ std::optional<decoded_burst> air_decoder::pop()
     return std::nullopt;
 }
 
-decoded_frame air_decoder::attempt(int iterations)
+decoded_frame air_decoder::attempt()
 {
     const received_frame received = d_demodulator.frame();
     observation frame = received.view();
-    frame.iterations = iterations;
+    frame.iterations = d_budget.available();
     frame.wants_beliefs = true;
     d_decoder.push(frame);
     d_decoder.flush();
     decoded_frame result = d_decoder.pop().value_or(decoded_frame());
-    d_store -= result.stalled_at ? 0 : std::min(result.iterations, iterations);
+    d_budget.spend(result.iterations);
     return result;
 }
 
 decoded_frame air_decoder::decode()
 {
-    const int refill = std::max(d_iterations / frames_to_refill, least_refill);
-    d_store = std::min(d_store + refill, full_store * d_iterations);
-    decoded_frame first = attempt(std::min(d_store, d_iterations));
+    d_budget.start_frame();
+    decoded_frame first = attempt();
     const bool has_failed = std::any_of(
         first.messages.begin(), first.messages.end(), [](const decoded_message& one) {
             return !one.satisfied && !one.silent;
         });
-    if (!has_failed || d_store < d_iterations)
+    if (!has_failed || !d_budget.allows_full_attempt())
         return first;
 
     d_demodulator.refine(soft_frame_of(first));
-    decoded_frame second = attempt(d_iterations);
-    d_store -= second.stalled_at ? d_iterations : 0;
+    decoded_frame second = attempt();
     d_statistics.refined += second.decoded ? 1 : 0;
     second.iterations += first.iterations;
     for (size_t m = 0; m < first.messages.size(); m++)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "air/burst_demodulator.h"
+#include "air/iteration_budget.h"
 
 #include <deque>
 
@@ -19,10 +20,6 @@ struct decoded_burst {
  * After a burst it also tries where the next would follow, in case that one's preamble
  * has faded. A frame that fails gets a second attempt, with gains that are refined from
  * the decoders' beliefs.
- *
- * Frames draw their iterations from a store that each refills by a share of the link's
- * number. So a run of bad frames cannot take much longer than good ones do, and the
- * result does not depend on the machine's speed.
  */
 class air_decoder
 {
@@ -43,7 +40,7 @@ public:
 private:
     void search();
     std::vector<burst_place> next_places();
-    decoded_frame attempt(int iterations);
+    decoded_frame attempt();
     decoded_frame decode();
     soft_frame soft_frame_of(const decoded_frame& failed) const;
 
@@ -57,9 +54,9 @@ private:
     std::deque<std::vector<burst_place>> d_found; //!< for each burst, where it may be
     std::optional<burst_place> d_expected;
     std::optional<int64_t> d_end; //!< of the real samples, once silence follows them
+    int64_t d_last_burst_end = INT64_MIN;
     bool d_has_ended = false;
-    int d_iterations;
-    int d_store;
+    iteration_budget d_budget;
     air_statistics d_statistics;
 };
 

@@ -22,6 +22,13 @@ public:
     delivery accept(const frame_content& frame);
     void note_damaged();
 
+    //! After the end of a stream, waits for another. The counts go on.
+    void expect_another()
+    {
+        d_statistics.ended = false;
+        d_next_sequence = 0;
+    }
+
     const stream_statistics& statistics() const { return d_statistics; }
 
 private:

@@ -98,6 +98,8 @@ private:
 
     void restart() override
     {
+        if (has_all())
+            d_outlets.expect_another();
         if (d_decoder->statistics().samples > 0)
             d_decoder = std::make_unique<air_decoder>(d_link, d_index);
     }

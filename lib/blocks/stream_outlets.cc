@@ -31,6 +31,13 @@ size_t stream_outlets::count(const link_description& link, size_t receiver)
     });
 }
 
+void stream_outlets::expect_another()
+{
+    const std::lock_guard lock(d_mutex);
+    for (wanted_stream& stream : d_streams)
+        stream.reassembler.expect_another();
+}
+
 std::vector<stream_statistics> stream_outlets::statistics() const
 {
     const std::lock_guard lock(d_mutex);

@@ -28,6 +28,9 @@ public:
     //! For each stream. `status` is what all of theirs share.
     std::vector<outcome> deliver(const decoded_frame& frame, const pmt::pmt_t& status);
 
+    //! After all streams have ended, waits for another transmission.
+    void expect_another();
+
     //! Safe from any thread.
     std::vector<stream_statistics> statistics() const;
 

@@ -48,7 +48,7 @@ def add_parser(commands: Any) -> None:
         type=seconds,
         default=10,
         metavar="SECONDS",
-        help="for a radio or ZeroMQ: stop this long after the last burst (default 10)",
+        help="for a radio or ZeroMQ: stop this long after its last frame (default 10)",
     )
 
 
@@ -60,16 +60,20 @@ def chosen_receiver(link: Link, name: str | None) -> str:
 
 
 class Patience:
-    """Tells when a live source has been without bursts for too long."""
+    """Tells when a transmission has broken off.
+
+    Only frames of the wanted streams start and renew the timeout, and other people's
+    signals do neither.
+    """
 
     def __init__(self, block: Any, seconds: float) -> None:
         self._block, self._seconds = block, seconds
-        self._bursts, self._deadline = 0, float("inf")
+        self._frames, self._deadline = 0, float("inf")
 
     def has_run_out(self) -> bool:
-        air = self._block.air()
-        if (bursts := air.bursts + air.foreign_bursts) > self._bursts:
-            self._bursts, self._deadline = bursts, time.monotonic() + self._seconds
+        frames = sum(stream.frames for stream in self._block.statistics())
+        if frames > self._frames:
+            self._frames, self._deadline = frames, time.monotonic() + self._seconds
         return time.monotonic() > self._deadline
 
 
@@ -146,9 +150,9 @@ def complaints(result: dict[str, Any], source: Any) -> list[str]:
         cause = "no samples came"
     elif result["foreign_bursts"]:
         cause = (
-            f"{result['foreign_bursts']} bursts have other pilots: the link does not "
-            "match the signal in its length or its `air`, or the samples' format is "
-            "wrong, or I and Q are swapped"
+            f"{result['foreign_bursts']} bursts have other pilots: they are someone "
+            "else's, or the link does not match the signal in its length or its `air`, "
+            "or the samples' format is wrong, or I and Q are swapped"
         )
     else:
         cause = (

@@ -4,6 +4,7 @@
 import json
 import os
 import tarfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -302,3 +303,72 @@ def test_every_burst_of_a_crowd_is_found():
         paths = multiuser.Impairments(doppler_hz=0, spread_hz=300, echo_db=0, seed=seed)
         samples = with_front_end(link, random_bursts(link, 1, paths), 12, paths)
         assert all(stream.complete for stream in received_by(link, samples).statistics())
+
+
+@pytest.mark.parametrize("link", ["bc-awgn", "ic-hk", "ic-demo", "ic-sud-half-8k"])
+@pytest.mark.parametrize("frames", [1, 2, 3, 5])
+def test_a_clean_recording_has_no_foreign_bursts(command, link, frames):
+    sinks, _ = send(command, link, frames)
+    found = receive(command, sinks[0], "--json", link=link).json
+    assert (found["bursts"], found["foreign_bursts"]) == (frames, 0)
+
+
+def bursts_of(link, data):
+    return run_block(multiuser.air_transmitter(link, "tx1"), [data], "c")[0][0]
+
+
+def test_a_receiver_that_stops_at_the_end_runs_again():
+    block = multiuser.air_receiver(LINK, "rx1", stops_at_end=True)
+    for sent in (random_bytes(300), b"", random_bytes(200, 2)):
+        (received,), _ = run_block(block, [bursts_of(LINK, sent)], "b")
+        assert received.tobytes() == sent and block.statistics()[0].complete
+    assert block.statistics()[0].frames == 3 + 1 + 2
+
+
+def test_unlock_lets_the_time_go_on():
+    block = multiuser.air_transmitter(LINK, "tx1", start_time=100)
+    graph, sink = gr.top_block(), blocks.vector_sink_c()
+    source = blocks.vector_source_b([1], True)
+    graph.connect(source, block, blocks.throttle(gr.sizeof_gr_complex, 1e6), sink)
+    graph.start()
+    for _ in range(3):
+        wanted = len(sink.tags()) + 20
+        while len(sink.tags()) < wanted:
+            time.sleep(0.005)
+        graph.lock()
+        graph.unlock()
+    graph.stop()
+    graph.wait()
+    times = [sum(pmt.to_python(t.value)) for t in sink.tags() if str(t.key) == "tx_time"]
+    slots = (np.array(times) - 100) * 1e6 / BurstLayout(Link.load(LINK)).length
+    assert np.diff(slots).min() == approx(1) and slots == approx(np.round(slots))
+    assert block.bursts() >= len(times)
+
+
+def test_good_coupled_frames_leave_a_hard_one_both_attempts():
+    code = {"coupled": {"components": [[[1, 1]]] * 3, "positions": 40}}
+    settings = {"length": 10240, "transmitters.*.messages.*.code": code}
+    link = Link.load(LINK, settings | {"receivers.*.iterations": 30})
+    length = BurstLayout(link).length
+    samples = bursts_of(link, random_bytes(6000))[: 9 * length]
+    noise = np.random.default_rng(1).normal(0, 1, 2 * len(samples)).view(complex)
+    good, hopeless = (samples + 0.17 * noise), (samples + 0.35 * noise)[-length:]
+
+    def statuses(samples):
+        block = multiuser.air_receiver(link, "rx1")
+        return run_block(block, [samples], "b")[1]["status"]
+
+    (alone,) = statuses(hopeless)
+    *before, last = statuses(np.r_[good[:-length], hopeless])
+    assert [status["decoded"] for status in (*before, last)] == [True] * 8 + [False]
+    assert last["iterations"] == approx(alone["iterations"], rel=0.2)
+
+
+def test_codes_without_circulants_cross_the_air(command):
+    link = Link.load(LINK, {"transmitters.*.messages.*.code.construction": "peg"})
+    Path("peg.yml").write_text(link.to_yaml())
+    sources, files = send(command, "peg.yml", 5)
+    words = ("--source", *sources, "--receiver=rx1", "--sink=file:mix.cf32", "--snr=6")
+    assert command("air", "peg.yml", *words).status == 0
+    assert receive(command, "file:mix.cf32", link="peg.yml").status == 0
+    assert Path("out").read_bytes() == files["w1"]

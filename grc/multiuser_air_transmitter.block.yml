@@ -88,7 +88,7 @@ documentation: |-
   Streams, Antennas: how many this transmitter has in the link.
   Burst length tag: give the same name to a USRP Sink. Leave a Soapy Sink without one, since it then drops bursts.
   Start time: in seconds of a USRP's clock, or None. Each burst then gets a tx_time, which needs the Sample rate (None is the link's).
-  Padding: zeros after the last burst, which push it out of the radio. A HackRF needs 262144.
+  Padding: zeros after the last burst. A Soapy Sink needs a Radio Feeder before it as well.
   Least frames: it pads with empty ones. A radio with two channels stops with the shorter.
   Packet length tag: if not empty, packets leave at once, and arrive as PDUs.
   Overrides: changes to the link, such as {"air.level_db": -15}.

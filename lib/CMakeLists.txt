@@ -5,7 +5,7 @@ find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
 find_package(ZLIB REQUIRED)
 pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
-pkg_check_modules(m4ri REQUIRED IMPORTED_TARGET m4ri)
+find_library(M4RI_LIBRARY m4ri REQUIRED) # its pkg-config file is broken in Debian 13
 find_library(ZIP_LIBRARY zip REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
@@ -17,12 +17,14 @@ add_library(multiuser-core OBJECT
     air/burst_finder.cc
     air/burst_layout.cc
     air/burst_modulator.cc
+    air/burst_schedule.cc
     air/delay_subspace.cc
     air/framing.cc
     air/gain_estimator.cc
     air/stream_reassembler.cc
     base/binary_stream.cc
     base/cell_lines.cc
+    base/errors.cc
     base/files.cc
     base/isolation.cc
     base/instruction_set.cc
@@ -48,7 +50,6 @@ add_library(multiuser-core OBJECT
     code/invertible_part.cc
     code/ldpc_code.cc
     code/matlab_file.cc
-    code/matlab_hdf5.cc
     code/matlab_level_5.cc
     code/matrix_entries.cc
     code/matrix_file.cc
@@ -78,6 +79,7 @@ add_library(multiuser-core OBJECT
     decode/gaussian_detector.cc
     decode/layered_decoder.cc
     decode/layered_kernels.cc
+    decode/ldpc_decoder.cc
     decode/model_checks.cc
     decode/multiuser_decoder.cc
     decode/pair_detector.cc
@@ -105,12 +107,14 @@ add_library(multiuser-core OBJECT
     design/exit_transfer.cc
     design/fading_directions.cc
     design/gaussian_llr.cc
+    design/graph_ensemble.cc
     design/linear_design.cc
     design/linear_program.cc
     design/llr_density.cc
     design/mean_evolution.cc
     design/mean_threshold.cc
     design/moments.cc
+    design/node_colours.cc
     design/outage.cc
     design/power_split.cc
     design/protograph_search.cc
@@ -118,7 +122,9 @@ add_library(multiuser-core OBJECT
     design/rate_region.cc
     design/shaping.cc
     design/spreading_design.cc
+    design/tanner_graph.cc
     design/threshold.cc
+    design/threshold_obstacles.cc
     link/air_reader.cc
     link/channel_reader.cc
     link/code_cache.cc
@@ -152,12 +158,22 @@ target_include_directories(multiuser-core PUBLIC . ../include)
 target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
-    Boost::headers fmt::fmt hwy::hwy PkgConfig::m4ri Threads::Threads yaml-cpp
-    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ZIP_LIBRARY} PkgConfig::hdf5 ZLIB::ZLIB
+    Boost::headers fmt::fmt hwy::hwy ${M4RI_LIBRARY} Threads::Threads yaml-cpp
+    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ZIP_LIBRARY} ZLIB::ZLIB
     ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE
-    <algorithm> <complex> <filesystem> <functional> <future> <map> <numeric> <fmt/format.h>)
+    <algorithm> <complex> <filesystem> <functional> <future> <map> <numeric> <fmt/ranges.h>)
+
+# From an archive, the helper takes only what it needs.
+add_library(multiuser-archive STATIC)
+target_link_libraries(multiuser-archive PUBLIC multiuser-core)
+add_executable(read_matlab_hdf5 code/matlab_hdf5.cc code/matlab_hdf5_main.cc)
+target_link_libraries(read_matlab_hdf5 PRIVATE multiuser-archive PkgConfig::hdf5)
+target_link_options(read_matlab_hdf5 PRIVATE -Wl,--as-needed)
+set_target_properties(read_matlab_hdf5 PROPERTIES
+    RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/gr-multiuser)
+install(TARGETS read_matlab_hdf5 DESTINATION libexec/gr-multiuser)
 
 add_library(gnuradio-multiuser SHARED
     blocks/air_receiver_impl.cc
@@ -174,6 +190,7 @@ add_library(gnuradio-multiuser SHARED
     blocks/item_queue.cc
     blocks/joint_decoder_impl.cc
     blocks/observing_block.cc
+    blocks/radio_feeder_impl.cc
     blocks/receiver_impl.cc
     blocks/sending_block.cc
     blocks/stream_outlets.cc
@@ -185,6 +202,7 @@ target_include_directories(gnuradio-multiuser PUBLIC
 target_link_libraries(gnuradio-multiuser
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec PRIVATE multiuser-core)
 target_compile_features(gnuradio-multiuser PUBLIC cxx_std_17)
+add_dependencies(gnuradio-multiuser read_matlab_hdf5)
 target_precompile_headers(gnuradio-multiuser PRIVATE <filesystem> <future> <gnuradio/block.h>)
 set_target_properties(gnuradio-multiuser PROPERTIES
     VERSION ${PROJECT_VERSION}

@@ -2,19 +2,35 @@
 #include <gnuradio/multiuser/air_transmitter.h>
 
 #include "air/burst_modulator.h"
+#include "air/burst_schedule.h"
 #include "base/errors.h"
 #include "blocks/ports.h"
 #include "blocks/sending_block.h"
 
+#include <chrono>
 #include <mutex>
 
 namespace gr::multiuser {
 namespace {
 
-void check_start_time(std::optional<double> seconds)
+void check_time(const char* what, std::optional<double> seconds)
 {
     if (seconds && !(*seconds >= 0 && *seconds < 1e15))
-        refuse("a start time is a number of seconds from 0, not {}", *seconds);
+        refuse("{} is a number of seconds from 0, not {}", what, *seconds);
+}
+
+double steady_seconds()
+{
+    const auto now = std::chrono::steady_clock::now().time_since_epoch();
+    return std::chrono::duration<double>(now).count();
+}
+
+//! As gr-uhd takes it: whole seconds and their fraction.
+pmt::pmt_t time_tag(long double seconds)
+{
+    const long double whole = std::floor(seconds);
+    return pmt::make_tuple(pmt::from_uint64(static_cast<uint64_t>(whole)),
+                           pmt::from_double(static_cast<double>(seconds - whole)));
 }
 
 class air_transmitter_impl : public air_transmitter, public sending_block
@@ -28,10 +44,9 @@ public:
           sending_block(link, index, packet_tag_key),
           d_layout(link),
           d_options(std::move(options)),
-          d_sample_rate(d_options.sample_rate.value_or(d_layout.spec().sample_rate)),
-          d_next_start_time(d_options.start_time)
+          d_sample_rate(d_options.sample_rate.value_or(d_layout.spec().sample_rate))
     {
-        check_start_time(d_options.start_time);
+        check_time("a start time", d_options.start_time);
         if (!(d_sample_rate > 0 && d_sample_rate < 1e12))
             refuse("a sample rate is above 0, not {}", d_sample_rate);
         if (d_options.padding > max_frame_length)
@@ -42,18 +57,34 @@ public:
 
     void set_start_time(std::optional<double> seconds) override
     {
-        check_start_time(seconds);
+        check_time("a start time", seconds);
         const std::lock_guard lock(d_mutex);
-        d_next_start_time = seconds;
+        d_options.start_time = seconds;
+        d_begins_anew = true;
+    }
+
+    void set_radio_time(double seconds) override
+    {
+        check_time("a radio's time", seconds);
+        const std::lock_guard lock(d_mutex);
+        d_radio_clock_offset = seconds - steady_seconds();
     }
 
     uint64_t bursts() const override { return d_bursts; }
 
+    std::optional<double> end_time() const override
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_schedule ? std::optional<double>(d_schedule->end_time()) : std::nullopt;
+    }
+
 private:
     void put_out(const std::vector<std::vector<sample>>& frames) override
     {
+        const std::lock_guard lock(d_mutex);
+        const auto time = next_time();
         for (size_t a = 0; a < frames.size(); a++)
-            push_burst(a, d_modulators[a].modulate(frames[a]));
+            push_burst(a, d_modulators[a].modulate(frames[a]), time);
         d_bursts++;
     }
 
@@ -61,34 +92,55 @@ private:
     {
         if (sending_block::step())
             return true;
-        if (!all_ended() || d_has_padded || d_options.padding == 0)
+        const std::lock_guard lock(d_mutex);
+        if (d_schedule)
+            d_schedule->note_idle(steady_seconds());
+        if (!all_ended() || d_has_finished)
             return false;
+        d_has_finished = d_begins_anew = true;
+        if (d_options.padding == 0)
+            return false;
+        const auto time = next_time();
         for (size_t a = 0; a < d_modulators.size(); a++)
-            push_burst(a, std::vector<sample>(d_options.padding));
-        return d_has_padded = true;
+            push_burst(a, std::vector<sample>(d_options.padding), time);
+        return true;
     }
 
+    //! unlock() comes here too, in the middle of a transmission whose time goes on.
     void restart() override
     {
         sending_block::restart();
-        d_bursts = 0;
-        d_has_padded = false;
+        d_has_finished = false;
         const std::lock_guard lock(d_mutex);
-        d_options.start_time = d_next_start_time;
+        if (!std::exchange(d_begins_anew, false))
+            return;
+        d_bursts = 0;
+        d_schedule.reset();
+        if (d_options.start_time)
+            d_schedule.emplace(*d_options.start_time,
+                               static_cast<long double>(d_layout.length()) /
+                                   d_sample_rate,
+                               d_radio_clock_offset,
+                               steady_seconds());
     }
 
-    //! As gr-uhd takes it: whole seconds and their fraction.
-    pmt::pmt_t time_after(double start) const
+    bool stop() override
     {
-        const long double seconds =
-            start +
-            static_cast<long double>(d_bursts * d_layout.length()) / d_sample_rate;
-        const long double whole = std::floor(seconds);
-        return pmt::make_tuple(pmt::from_uint64(static_cast<uint64_t>(whole)),
-                               pmt::from_double(static_cast<double>(seconds - whole)));
+        const std::lock_guard lock(d_mutex);
+        if (d_schedule)
+            d_schedule->note_idle(steady_seconds());
+        return sending_block::stop();
     }
 
-    void push_burst(size_t antenna, const std::vector<sample>& burst)
+    std::optional<long double> next_time()
+    {
+        return d_schedule ? std::optional(d_schedule->next_slot(steady_seconds()))
+                          : std::nullopt;
+    }
+
+    void push_burst(size_t antenna,
+                    const std::vector<sample>& burst,
+                    std::optional<long double> time)
     {
         const auto add_tag =
             [&](size_t offset, const std::string& key, const pmt::pmt_t& value) {
@@ -104,8 +156,8 @@ private:
             add_tag(0,
                     d_options.length_tag_key,
                     pmt::from_long(static_cast<long>(burst.size())));
-        if (d_options.start_time)
-            add_tag(0, "tx_time", time_after(*d_options.start_time));
+        if (time)
+            add_tag(0, "tx_time", time_tag(*time));
         add_tag(burst.size() - 1, "tx_eob", pmt::PMT_T);
         output(antenna).push(burst.data(), burst.size());
     }
@@ -115,9 +167,11 @@ private:
     double d_sample_rate;
     std::vector<burst_modulator> d_modulators;
     std::atomic<uint64_t> d_bursts = 0;
-    bool d_has_padded = false;
-    std::optional<double> d_next_start_time;
-    std::mutex d_mutex;
+    bool d_has_finished = false;
+    bool d_begins_anew = true; //!< at the next start of the flowgraph
+    std::optional<burst_schedule> d_schedule;
+    std::optional<double> d_radio_clock_offset;
+    mutable std::mutex d_mutex;
 };
 
 } // namespace

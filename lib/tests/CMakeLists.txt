@@ -12,6 +12,7 @@ target_link_libraries(measure_accuracy PRIVATE multiuser-yardstick multiuser-cor
 add_executable(test_multiuser
     main.cc
     qa_air.cc
+    qa_air_timing.cc
     qa_channel.cc
     qa_construction.cc
     qa_decoder.cc

@@ -9,7 +9,7 @@ Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
 from . import companion
-from .air import Impairments, air_loss, connect_air
+from .air import Impairments, UsrpBursts, air_loss, check_tuning, connect_air
 from .analysis import Threshold, limits, threshold
 from .code_design import Design, design, search_protograph
 from .densities import DiscreteLimits
@@ -47,6 +47,7 @@ from .multiuser_python import (
     ldpc_encoder,
     nltc_encoder,
     presets,
+    radio_feeder,
     receiver,
     singleton_bound,
     superposition_encoder,
@@ -80,6 +81,7 @@ __all__ = [
     "Spreader",
     "Threshold",
     "Trellis",
+    "UsrpBursts",
     "__version__",
     "air_loss",
     "air_receiver",
@@ -87,6 +89,7 @@ __all__ = [
     "alamouti_combiner",
     "alamouti_encoder",
     "channel",
+    "check_tuning",
     "companion",
     "connect_air",
     "data_directory",
@@ -108,6 +111,7 @@ __all__ = [
     "loads",
     "nltc_encoder",
     "presets",
+    "radio_feeder",
     "receiver",
     "reproduce",
     "search_protograph",

@@ -8,6 +8,8 @@ that it cannot find passes them all: its path may be relative to where the flowg
 import math
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -82,3 +84,12 @@ def fit(
     except InputError:
         found.name_is_in_link = False
     return found
+
+
+@contextmanager
+def exiting_on_bad_input() -> Iterator[None]:
+    """For a flowgraph's snippets: an InputError ends it with its message alone."""
+    try:
+        yield
+    except InputError as error:
+        sys.exit(str(error))

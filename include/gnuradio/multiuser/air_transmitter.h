@@ -37,6 +37,19 @@ public:
 
     //! So far. Safe while the flowgraph runs.
     virtual uint64_t bursts() const = 0;
+
+    /*!
+     * \brief Tells what the radio's clock reads now, before the flowgraph starts.
+     *
+     * Timed bursts lie a whole number of bursts after the start time. One whose data come
+     * too late takes the next such time that is still ahead. Without the radio's time,
+     * only pauses of 0.2 s or more are noticed.
+     */
+    virtual void set_radio_time(double seconds) = 0;
+
+    //! By the radio's clock, when the bursts so far are over. Empty if they are not
+    //! timed.
+    virtual std::optional<double> end_time() const = 0;
 };
 
 } // namespace gr::multiuser

@@ -3,5 +3,7 @@
 
 from .impairments import Impairments, connect_air
 from .loss import air_loss
+from .tuning import check_tuning
+from .usrp import UsrpBursts
 
-__all__ = ["Impairments", "air_loss", "connect_air"]
+__all__ = ["Impairments", "UsrpBursts", "air_loss", "check_tuning", "connect_air"]

@@ -1,8 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where samples go and come from: files, ZeroMQ, UHD and SoapySDR."""
 
-import math
-import time
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -11,17 +10,19 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..multiuser_python import InputError
+from ..multiuser_python import InputError, radio_feeder
 from .files import standard_output_muted
 from .recordings import RecordingSink, RecordingSource
+from .tuning import check_sample_rate, read_settings
 
 KINDS = ("file", "zmq", "uhd", "soapy")
 LENGTH_TAG = "burst_length"
 
 #: A ZeroMQ sink drops what it still holds a second after it closes, so it holds little.
 QUEUED_MESSAGES = 8
-#: Radios round their sample rates. Bursts bear an error of about 100 ppm.
-RATE_TOLERANCE = 1e-4
+
+#: Samples that SoapySDR drivers hold, by their names, with what their libraries add.
+SOAPY_QUEUES = {"hackrf": (15 + 4 + 1) << 17, "plutosdr": 1 << 18}
 
 
 @dataclass(frozen=True)
@@ -68,38 +69,30 @@ class Tuning:
 
 
 @contextmanager
-def _naming(endpoint: Endpoint, failure: str) -> Iterator[None]:
+def naming(endpoint: Endpoint, failure: str) -> Iterator[None]:
     """The drivers' errors do not say which radio they are about."""
     try:
         with standard_output_muted():
             yield
-    except InputError:
-        raise
+    except InputError as error:
+        raise InputError(f"{endpoint}: {error}") from None
     except (RuntimeError, ValueError, LookupError) as error:
         raise InputError(
             f"{endpoint}: {failure}: {' '.join(str(error).split())}"
         ) from None
 
 
-def _check_rate(endpoint: Endpoint, asked: float, got: float) -> None:
-    if not abs(got / asked - 1) <= RATE_TOLERANCE:
-        raise InputError(
-            f"{endpoint}: the radio gives {got:g} samples a second for {asked:g}; "
-            "choose a --samp-rate that both ends have"
-        )
-
-
 def _open_usrp(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) -> Any:
     from gnuradio import uhd
 
-    with _naming(endpoint, "no such radio was found"):
+    with naming(endpoint, "no such radio was found"):
         stream = uhd.stream_args(cpu_format="fc32", channels=list(range(channels)))
         radio = (
             uhd.usrp_sink(endpoint.address, stream, LENGTH_TAG)
             if sends
             else uhd.usrp_source(endpoint.address, stream)
         )
-    with _naming(endpoint, "the radio refuses its settings"):
+    with naming(endpoint, "the radio refuses its settings"):
         if tuning.clock_source:
             radio.set_clock_source(tuning.clock_source, 0)
         if tuning.time_source:
@@ -111,10 +104,6 @@ def _open_usrp(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) -
                 radio.set_gain(tuning.gain, channel)
             if tuning.antenna:
                 radio.set_antenna(tuning.antenna, channel)
-        _check_rate(endpoint, tuning.sample_rate, radio.get_samp_rate())
-        tuned = radio.get_center_freq(0)
-    if abs(tuned - (tuning.frequency or 0)) > tuning.sample_rate / 100:
-        raise InputError(f"{endpoint}: the radio tunes to {tuned:g} Hz instead")
     return radio
 
 
@@ -122,10 +111,10 @@ def _open_soapy(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) 
     from gnuradio import soapy
 
     missing = "no such radio was found, or its soapysdr-module package is missing"
-    with _naming(endpoint, missing):
+    with naming(endpoint, missing):
         make = soapy.sink if sends else soapy.source
         radio = make(endpoint.address, "fc32", channels, "", "", [""], [""])
-    with _naming(endpoint, "the radio refuses its settings"):
+    with naming(endpoint, "the radio refuses its settings"):
         if tuning.clock_source:
             radio.set_clock_source(tuning.clock_source)
         if tuning.time_source:
@@ -137,9 +126,8 @@ def _open_soapy(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) 
                 radio.set_gain(channel, tuning.gain)
             if tuning.antenna:
                 radio.set_antenna(channel, tuning.antenna)
-        _check_rate(endpoint, tuning.sample_rate, radio.get_sample_rate(0))
     # The sink gets no length tag. With one, it starts from an uninitialised count and
-    # drops bursts (gr-soapy 3.10.4 to 3.10.12), so padding must push the last one out.
+    # drops bursts (gr-soapy 3.10.4 to 3.10.12), so a radio_feeder pushes them out.
     return radio
 
 
@@ -151,7 +139,7 @@ def _open_radio(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) 
 
 
 def open_sink(endpoint: Endpoint, tuning: Tuning, channels: int, description: str) -> Any:
-    """Only a radio has several channels."""
+    """Only a radio has several channels. Its settings are left to check_tuning()."""
     if endpoint.is_radio:
         return _open_radio(endpoint, tuning, channels, sends=True)
     if endpoint.kind == "file":
@@ -164,38 +152,33 @@ def open_sink(endpoint: Endpoint, tuning: Tuning, channels: int, description: st
         )
     from gnuradio import zeromq
 
-    with _naming(endpoint, "cannot listen there"):
+    with naming(endpoint, "cannot listen there"):
         size = gr.sizeof_gr_complex
         return zeromq.push_sink(size, 1, endpoint.address, 100, False, QUEUED_MESSAGES)
 
 
 def open_source(endpoint: Endpoint, tuning: Tuning) -> Any:
     if endpoint.is_radio:
-        return _open_radio(endpoint, tuning, 1, sends=False)
+        radio = _open_radio(endpoint, tuning, 1, sends=False)
+        with naming(endpoint, "the radio does not tell its settings"):
+            got = read_settings(radio)
+            check_sample_rate(tuning.sample_rate, got.sample_rate)
+            if abs(got.frequency - (tuning.frequency or 0)) > tuning.sample_rate / 100:
+                raise InputError(f"the radio tunes to {got.frequency:.10g} Hz instead")
+        return radio
     if endpoint.kind == "file":
         return RecordingSource(endpoint.path, tuning.raw_format)
     from gnuradio import zeromq
 
-    with _naming(endpoint, "cannot connect there"):
+    with naming(endpoint, "cannot connect there"):
         return zeromq.pull_source(
             gr.sizeof_gr_complex, 1, endpoint.address, 100, False, -1
         )
 
 
-def set_clock_at_pps(usrp: Any) -> None:
-    """Sets a USRP's clock to Unix time, which the computer must know to 0.3 s."""
-    from gnuradio import uhd
-
-    before = usrp.get_time_last_pps().get_real_secs()
-    deadline = time.monotonic() + 1.5
-    while usrp.get_time_last_pps().get_real_secs() == before:
-        if time.monotonic() > deadline:
-            raise InputError("the radio sees no PPS; check its cable and --time-source")
-        time.sleep(0.02)
-    usrp.set_time_next_pps(uhd.time_spec(float(round(time.time()) + 1)))
-    time.sleep(1.1)
-
-
-def next_start_time(period: float = 10, lead: float = 2) -> float:
-    """The next multiple of `period` in Unix time that is `lead` seconds away or more."""
-    return math.ceil((time.time() + lead) / period) * period
+def soapy_queue(address: str) -> int:
+    """The most samples that a SoapySDR sink can hold back."""
+    arguments = dict(re.findall(r"(\w+)\s*=\s*([^,\s]+)", address))
+    usual: int = SOAPY_QUEUES.get(arguments.get("driver", ""), radio_feeder.deepest_queue)
+    chosen = arguments.get("txBufferLength", "")  # of a LimeSDR
+    return usual + (int(chosen) if re.fullmatch(r"[0-9]{1,12}", chosen) else 0)

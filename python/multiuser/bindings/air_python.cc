@@ -3,6 +3,7 @@
 
 #include <gnuradio/multiuser/air_receiver.h>
 #include <gnuradio/multiuser/air_transmitter.h>
+#include <gnuradio/multiuser/radio_feeder.h>
 
 namespace gr::multiuser::bindings {
 namespace {
@@ -100,7 +101,19 @@ void bind_air(py::module& module)
              &air_transmitter::set_start_time,
              "seconds"_a,
              "Before the flowgraph starts.")
+        .def("set_radio_time",
+             &air_transmitter::set_radio_time,
+             "seconds"_a,
+             "What the radio's clock reads now, so that no burst is late.")
+        .def("end_time", &air_transmitter::end_time, "Of the timed bursts so far.")
         .def("bursts", &air_transmitter::bursts);
+
+    py::class_<radio_feeder, gr::block, gr::basic_block, std::shared_ptr<radio_feeder>>(
+        module, "radio_feeder", "Pushes bursts through a SoapySDR radio's queue.")
+        .def(py::init(&radio_feeder::make),
+             "channels"_a = 1,
+             "queue"_a = radio_feeder::deepest_queue)
+        .def_readonly_static("deepest_queue", &radio_feeder::deepest_queue);
 
     py::class_<air_receiver, gr::block, gr::basic_block, std::shared_ptr<air_receiver>>(
         module,

@@ -6,24 +6,17 @@ import os
 import shutil
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
-from gnuradio import blocks, gr
-
 from ..air.files import FileSource, is_regular, open_input
-from ..air.radios import LENGTH_TAG, Tuning, next_start_time, open_sink, set_clock_at_pps
+from ..air.outlets import RadioOutlet
+from ..air.radios import LENGTH_TAG, Tuning, open_sink
 from ..air.running import Run
 from ..multiuser_python import BurstLayout, InputError, Link, air_transmitter
 from . import common, radio_options
 
-#: A radio plays its buffer after the flowgraph has ended.
-DRAIN_SECONDS = 0.5
-
 PADDING = 8192
-#: Two of a HackRF's buffers.
-SOAPY_PADDING = 1 << 18
 
 
 def add_parser(commands: Any) -> None:
@@ -62,8 +55,9 @@ def add_parser(commands: Any) -> None:
     option(
         "--padding",
         type=count,
+        default=PADDING,
         metavar="N",
-        help=f"zeros at the end (default {PADDING}; {SOAPY_PADDING} for soapy:)",
+        help=f"zeros at the end (default {PADDING}), beside those that a radio needs",
     )
 
 
@@ -107,55 +101,32 @@ def connect_payloads(
     return sources
 
 
-def start_time_for(arguments: argparse.Namespace, radio: Any) -> float | None:
-    if arguments.sink[0].kind != "uhd" or arguments.time_source in (
-        None,
-        "internal",
-        "none",
-    ):
-        return None
-    set_clock_at_pps(radio)
-    start: float = arguments.start_time or next_start_time()
-    if start < time.time() + 0.5:
-        raise InputError(f"--start-time {start:.0f} is past: it is {time.time():.0f} now")
-    common.warn(f"starting at {start:.0f}; all transmitters must say the same")
-    return start
-
-
-def with_first_channel_last(graph: gr.top_block, antennas: list[Any]) -> list[Any]:
-    """gr-soapy's sink takes as much from every channel as its first one holds."""
-    together = blocks.copy(gr.sizeof_gr_complex)  # which fills its outputs in order
-    together.set_tag_propagation_policy(gr.TPP_ONE_TO_ONE)
-    for port, antenna in enumerate(reversed(antennas)):
-        graph.connect(antenna, (together, port))
-    return [(together, port) for port in reversed(range(len(antennas)))]
+def uses_pps(arguments: argparse.Namespace) -> bool:
+    has_pps = (arguments.time_source or "none").lower() not in ("internal", "none")
+    return arguments.sink[0].kind == "uhd" and has_pps
 
 
 def connect_sinks(
     work: Run,
-    antennas: list[Any],
+    senders: list[Any],
     names: list[str],
     tuning: Tuning,
     arguments: argparse.Namespace,
-) -> Any:
-    """Returns the first."""
-    description = f"Bursts of the link {arguments.link.name}"
+) -> RadioOutlet | None:
+    antennas = [
+        (sender, port)
+        for sender in senders
+        for port in range(sender.output_signature().min_streams())
+    ]
     if len(arguments.sink) == 1 and arguments.sink[0].is_radio:
-        radio = open_sink(arguments.sink[0], tuning, len(antennas), description)
-        ports = [(radio, channel) for channel in range(len(antennas))]
-        if arguments.sink[0].kind == "soapy" and len(antennas) > 1:
-            antennas = with_first_channel_last(work.graph, antennas)
-    elif any(sink.is_radio for sink in arguments.sink):
+        return RadioOutlet(work, arguments.sink[0], tuning, senders, antennas)
+    if any(sink.is_radio for sink in arguments.sink):
         raise InputError("a radio takes all antennas, so it is the only --sink")
-    else:
-        radio_options.check_count("--sink", len(arguments.sink), names, "antenna")
-        ports = [
-            (work.own(open_sink(sink, tuning, 1, description)), 0)
-            for sink in arguments.sink
-        ]
-    for antenna, port in zip(antennas, ports):
-        work.graph.connect(antenna, port)
-    return ports[0][0]
+    radio_options.check_count("--sink", len(arguments.sink), names, "antenna")
+    description = f"Bursts of the link {arguments.link.name}"
+    for antenna, sink in zip(antennas, arguments.sink):
+        work.graph.connect(antenna, work.own(open_sink(sink, tuning, 1, description)))
+    return None
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -170,13 +141,12 @@ def run(arguments: argparse.Namespace) -> int:
     radio_options.check_count("--in", len(arguments.inputs), streams, "stream")
     recordings = radio_options.recorded_paths(arguments.sink)
     radio_options.check_distinct([arguments.link, *arguments.inputs], recordings)
-    if arguments.start_time and not (
-        arguments.sink[0].kind == "uhd" and arguments.time_source
-    ):
-        raise InputError("--start-time goes with a uhd: sink and a --time-source")
+    if arguments.start_time and not uses_pps(arguments):
+        raise InputError(
+            "--start-time goes with a uhd: sink and a --time-source that has a PPS, such "
+            "as external or gpsdo"
+        )
 
-    usual = SOAPY_PADDING if arguments.sink[0].kind == "soapy" else PADDING
-    padding = usual if arguments.padding is None else arguments.padding
     senders = [
         air_transmitter(
             link,
@@ -185,24 +155,26 @@ def run(arguments: argparse.Namespace) -> int:
             LENGTH_TAG,
             None,
             tuning.sample_rate,
-            padding,
+            arguments.padding,
         )
         for t in chosen
     ]
-    antennas = [
-        (one, a) for one, t in zip(senders, chosen) for a in range(link.antennas[t])
-    ]
     with Run(f"tx {link.name}", arguments.gui) as work:
         sources = connect_payloads(work, senders, arguments)
+        work.show(senders[0], tuning.sample_rate, tuning.frequency)
         names = radio_options.antenna_names(link, chosen)
-        sink = connect_sinks(work, antennas, names, tuning, arguments)
-        work.show(antennas[0], tuning.sample_rate, tuning.frequency)
-        start_time = start_time_for(arguments, sink)
-        for sender in senders:
-            sender.set_start_time(start_time)
-        work.until_done(lambda: f"{senders[0].bursts()} bursts in {work.seconds:.0f} s")
-        if arguments.sink[0].is_radio and not work.is_interrupted:
-            time.sleep(DRAIN_SECONDS + max((start_time or 0) - time.time(), 0))
+        radio = connect_sinks(work, senders, names, tuning, arguments)
+        start_time = None
+        if radio and radio.usrp and uses_pps(arguments):
+            start_time = radio.usrp.start_on_pps(arguments.start_time)
+            common.warn(
+                f"starting at {start_time:.0f}; all transmitters must say the same"
+            )
+        work.until_done(
+            lambda: f"{senders[0].bursts()} bursts in {work.seconds:.0f} s",
+            lambda: radio is not None and radio.has_stalled(),
+        )
+        faults = radio.finish() if radio and not work.is_interrupted else []
 
     bursts = senders[0].bursts()
     result = {
@@ -213,6 +185,7 @@ def run(arguments: argparse.Namespace) -> int:
         "sample_rate": tuning.sample_rate,
         "air_seconds": bursts * layout.length / tuning.sample_rate,
         "start_time": start_time,
+        "faults": faults,
         "streams": {
             name: {"bytes": source.bytes_read, "frame_bytes": size}
             for name, source, size in zip(
@@ -223,10 +196,15 @@ def run(arguments: argparse.Namespace) -> int:
     out = sys.stderr if Path("-") in recordings else sys.stdout
     if arguments.json:
         common.print_json(result, out)
-    else:
+    elif not faults and not work.is_interrupted:
         sent = sum(source.bytes_read for source in sources)
         print(
             f"{sent} bytes in {bursts} bursts, {result['air_seconds']:.3g} s on the air",
             file=out,
         )
-    return common.INTERRUPTED if work.is_interrupted else common.SUCCESS
+    for fault in faults:
+        common.warn(f"{arguments.sink[0]}: the transmission is incomplete: {fault}")
+    if work.is_interrupted:
+        common.warn("interrupted before the transmission was complete")
+        return common.INTERRUPTED
+    return common.LOST if faults else common.SUCCESS

@@ -5,6 +5,8 @@ import os
 import shutil
 import subprocess
 import sys
+import time
+from functools import partial
 from pathlib import Path
 
 import fake_uhd
@@ -65,7 +67,7 @@ print(sum(pmt.to_python(statuses.get_message(n))["decoded"] for n in range(20)))
 """
 
 
-def python(*words, **environment):
+def python(*words, status=0, **environment):
     settings = {
         "HOME": os.getcwd(),
         "QT_QPA_PLATFORM": "offscreen",
@@ -77,8 +79,8 @@ def python(*words, **environment):
         text=True,
         timeout=120,
     )
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    assert done.returncode == status, done.stdout + done.stderr
+    return done.stderr if status else done.stdout
 
 
 @pytest.fixture(scope="module")
@@ -142,28 +144,32 @@ def test_the_file_flowgraphs(compiled, name, files):
 
 
 def test_the_soapy_flowgraphs(compiled):
-    radio = "--driver multiuser_test --device folder=. --antenna A --freq 915e6".split()
+    radio = "--driver multiuser_test --antenna A --freq 915e6 --device".split()
     for user in (1, 2):
         Path(f"in{user}.bin").write_bytes(random_bytes(1500 * user, user))
-    python(compiled / "air_broadcast.py", *radio, **only_the_test_radio())
+    send = partial(python, compiled / "air_broadcast.py", *radio, **only_the_test_radio())
+    assert "tunes to" in send("folder=.,ignores=frequency", status=1)
+    assert not Path("tx0.cf32").exists()
+    send("folder=.,like=lime")
     Path("tx0.cf32").rename("rx.cf32")
-    receiver = ("--link", "bc-awgn", "--receiver", "rx2")
+    receiver = ("folder=.", "--link", "bc-awgn", "--receiver", "rx2")
     python(compiled / "air_receive.py", *radio, *receiver, **only_the_test_radio())
     assert Path("out.bin").read_bytes() == Path("in2.bin").read_bytes()
 
 
-@pytest.mark.parametrize(
-    "name, channels, flag, tag",
-    [
-        ("air_two_channels", 2, "--frames=4", "burst_length"),
-        ("air_timed", 1, "--start-time=2000000000", "tx_time"),
-    ],
-)
-def test_the_usrp_flowgraphs(command, compiled, name, channels, flag, tag):
+@pytest.mark.parametrize("name, channels", [("air_two_channels", 2), ("air_timed", 1)])
+def test_the_usrp_flowgraphs(command, compiled, name, channels):
     for user in (1, 2):
         Path(f"in{user}.bin").write_bytes(random_bytes(700 * user, user))
-    script = compiled / f"{name}.py"
-    assert tag in python(fake_uhd.__file__, str(channels), script, "--freq=915M", flag)
+    send = partial(python, fake_uhd.__file__, str(channels), compiled / f"{name}.py")
+    assert "gain of 89.75" in send("--freq=915M", "--gain=100", status=1)
+    if name == "air_timed":
+        start_time = round(time.time()) + 7
+        printed = send("--freq=915M", f"--start-time={start_time}")
+        first_time, clock_error = map(float, printed.split()[-2:])
+        assert first_time == start_time and abs(clock_error) < 0.01
+    else:
+        send("--freq=915M")
     mix = sum(np.fromfile(f"channel{n}.cf32", np.complex64) for n in range(channels))
     mix.tofile("mix.cf32")
     words = ("ic-sud-half-8k", f"--receiver=rx{channels}", "--source=file:mix.cf32")

@@ -1,20 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`tx` and `rx` as programs: with gr-soapy, a stand-in for UHD, pipes and ZeroMQ."""
 
+import json
 import os
 import socket
 import subprocess
 import sys
+import threading
 import time
 from pathlib import Path
 
 import gnuradio
 import numpy as np
-import pmt
 import pytest
+import zmq
 from fake_uhd import FakeUsrp, uhd_with
 from gnuradio import multiuser
-from gnuradio.multiuser.cli import tx
+from gnuradio.multiuser.air.usrp import next_start_time
 from support import BUILD, only_the_test_radio, random_bytes
 
 LINK = "ic-sud-half-2k"
@@ -58,7 +60,8 @@ def test_two_transmitters_through_gr_soapy(start):
     assert {"frequency 1 915000000", "gain 1 20", "antenna 0 B"} < set(calls)
     length = multiuser.BurstLayout(multiuser.Link.load(LINK)).length
 
-    sum(np.fromfile(f"tx{n}.cf32", np.complex64) for n in (0, 1)).tofile("rx.cf32")
+    mix = sum(np.fromfile(f"tx{n}.cf32", np.complex64, 1 << 20) for n in (0, 1))
+    mix[np.flatnonzero(mix)[0] :].tofile("rx.cf32")
     whole = start(
         "rx", LINK, "--receiver=rx2", "--source", RADIO, "--out=-", *tuning, "--gui"
     )
@@ -80,6 +83,93 @@ def test_a_missing_radio_and_a_wrong_setting_are_named(start):
         status, out, err = ended(program)
         assert (status, out) == (2, b"") and cause in err
     assert not Path("out").exists()
+
+
+def send_through(start, radio, *more, **streams):
+    words = ("--transmitter=tx1", "--in=in", "--freq=915M", "--gain=20.5", *more)
+    return start("tx", LINK, *words, "--sink", f"{RADIO},{radio}", **streams)
+
+
+def heard(command, recording="tx0.cf32", receiver="rx1"):
+    words = (f"--receiver={receiver}", f"--source=file:{recording}", "--out=out")
+    assert command("rx", LINK, *words).status == 0
+    return Path("out").read_bytes()
+
+
+@pytest.mark.parametrize("radio", ["hackrf", "lime", "hackrf,driver=hackrf"])
+def test_a_file_leaves_a_deep_queue_whole(start, command, radio):
+    Path("in").write_bytes(random_bytes(100_000))
+    assert ended(send_through(start, f"like={radio}", "--padding=0"))[0] == 0
+    assert heard(command) == random_bytes(100_000)
+
+
+def test_a_pause_in_a_pipe_splits_no_burst(start, command):
+    sent = random_bytes(4000)
+    os.mkfifo("in")
+    sender = send_through(start, "like=hackrf")
+    with open("in", "wb", buffering=0) as pipe:
+        pipe.write(sent[:3900])  # more than one of the radio's buffers
+        deadline = time.monotonic() + 60
+        while not Path("tx0.cf32").exists() and time.monotonic() < deadline:
+            time.sleep(0.05)
+        time.sleep(1)  # in which the radio runs dry
+        pipe.write(sent[3900:])
+    assert ended(sender)[0] == 0
+    assert heard(command) == sent
+
+
+@pytest.mark.parametrize(
+    "radio, flag, cause",
+    [
+        ("ignores=frequency", "", "tunes to 2450000000 Hz instead of 915000000"),
+        ("ignores=gain", "", "gain of 40 dB instead of 20.5"),
+        ("refuses=frequency", "", "cannot set the frequency"),
+        ("refuses=gain", "", "cannot set the gain"),
+        ("like=hackrf", "--freq=7G", "1e+06 to 6e+09 Hz, not 7e+09"),
+        ("like=hackrf", "--gain=60", "0 to 50 dB, not 60"),
+    ],
+)
+def test_a_setting_that_fails_ends_tx_before_it_sends(start, radio, flag, cause):
+    Path("in").write_bytes(b"text")
+    status, out, err = ended(send_through(start, radio, *flag.split()))
+    assert (status, out) == (2, b"") and cause in err and RADIO in err
+    assert not Path("tx0.cf32").exists()
+
+
+def test_a_radio_that_jams_is_reported(start):
+    Path("in").write_bytes(random_bytes(5000))
+    status, out, err = ended(send_through(start, "jams=20000"))
+    assert (status, out) == (1, b"") and "took no more samples" in err
+
+
+def fsk_packets(count):
+    """50 kbit/s at 1 MS/s, with an alternating preamble."""
+    bits = np.random.default_rng(1).integers(0, 2, (count, 464))
+    bits[:, :64] = [0, 1] * 32
+    phases = np.cumsum(np.repeat(2 * bits - 1, 20, axis=1), axis=1) * np.pi / 20
+    return np.pad(0.3 * np.exp(1j * phases), ((0, 0), (0, 5000))).ravel()
+
+
+def test_other_signals_do_not_end_a_waiting_receiver(start, command):
+    link = "ic-sud-half-8k"
+    Path("in").write_bytes(b"text")
+    for name in ("tx1", "tx2"):
+        command("tx", link, "--transmitter", name, "--in=in", f"--sink=file:{name}.cf32")
+    others = np.r_[fsk_packets(20), np.fromfile("tx2.cf32", np.complex64), [0] * 50_000]
+    noise = np.random.default_rng(2).normal(0, 0.01, 2 * len(others)).view(complex)
+    (address,) = free_addresses(1)
+    words = ("--receiver=rx1", "--source", address, "--out=out", "--timeout=0.1")
+    receiver = start("rx", link, *words, "--json")
+    with zmq.Context() as context, context.socket(zmq.PUSH) as air:
+        air.linger, air.sndtimeo = 0, 60_000
+        air.bind(address.removeprefix("zmq:"))
+        air.send((others + noise).astype(np.complex64))
+        with pytest.raises(subprocess.TimeoutExpired):
+            receiver.wait(1.5)
+        air.send(Path("tx1.cf32").read_bytes() + bytes(400_000))
+        status, out, _ = ended(receiver)
+    assert status == 0 and Path("out").read_bytes() == b"text"
+    assert json.loads(out)["bursts"] == 2
 
 
 def test_pipes_from_end_to_end(start):
@@ -112,19 +202,79 @@ def test_the_stand_in_joins_programs(start):
     assert ended(receiver)[:2] == (0, random_bytes(1500))
 
 
-def test_timed_bursts_for_a_usrp(command, monkeypatch):
-    usrp = FakeUsrp()
-    monkeypatch.setattr(gnuradio, "uhd", uhd_with(usrp), raising=False)
-    monkeypatch.setattr(tx.time, "sleep", lambda _: None)
-    Path("in").write_bytes(b"text")
-    words = ("tx", LINK, "--transmitter=tx1", "--in=in", "--sink=uhd:", "--freq=2.4G")
-    timed = (*words, "--clock-source=external", "--time-source=external")
-    start_time = command(*timed, "--json").json["start_time"]
-    assert start_time % 10 == 0 and 0 < start_time - time.time() < 12.1
-    assert abs(usrp.settings["time_next_pps"] - time.time() - 1) < 2
+@pytest.fixture
+def usrp_tx(command, monkeypatch):
+    Path("in").write_bytes(random_bytes(300))
+
+    def send(usrp, *more, transmitters=("tx1",), inputs=("in",)):
+        monkeypatch.setattr(gnuradio, "uhd", uhd_with(usrp), raising=False)
+        words = ("--transmitter", *transmitters, "--in", *inputs, "--freq=2.4G")
+        return command("tx", LINK, *words, "--sink=uhd:", *more)
+
+    return send
+
+
+PPS = ("--clock-source=external", "--time-source=external")
+BURST_SECONDS = multiuser.BurstLayout(multiuser.Link.load(LINK)).length / 1e6
+
+
+def test_two_channels_start_at_the_time_that_was_asked_for(usrp_tx, command):
+    usrp, start_time = FakeUsrp(2, clock_error=-0.05), round(time.time()) + 5
+    both = {"transmitters": ("tx1", "tx2"), "inputs": ("in", "in")}
+    result = usrp_tx(usrp, *PPS, f"--start-time={start_time}", "--json", **both).json
+    assert (result["start_time"], result["faults"]) == (start_time, [])
     assert usrp.settings["clock_source"] == "external"
-    times = [
-        pmt.to_python(t.value) for t in usrp.sinks[0].tags() if str(t.key) == "tx_time"
-    ]
-    assert times[0] == (start_time, 0)
-    command(*timed, "--start-time=1000").assert_refused("is past")
+    assert usrp.get_time_now().get_real_secs() == pytest.approx(time.time(), abs=0.3)
+    times = sorted(when - start_time for when, _ in usrp.sent)
+    assert times == pytest.approx(np.arange(4) * BURST_SECONDS, abs=1e-6)
+    usrp.air().sum(axis=0).tofile("mix.cf32")
+    assert heard(command, "mix.cf32", "rx2") == random_bytes(300)
+
+
+def test_two_channels_are_timed_without_a_pps_too(usrp_tx):
+    usrp = FakeUsrp(2)
+    assert usrp_tx(usrp, transmitters=("tx1", "tx2"), inputs=("in", "in")).status == 0
+    assert len(usrp.sent) == 4 and None not in [when for when, _ in usrp.sent]
+
+
+def test_bursts_after_a_pause_stay_on_their_grid(usrp_tx):
+    os.mkfifo("pipe")
+    usrp, start_time = FakeUsrp(), round(time.time()) + 4
+
+    def write():
+        with open("pipe", "wb", buffering=0) as pipe:
+            pipe.write(bytes(117))
+            time.sleep(start_time + 0.5 - time.time())
+
+    threading.Thread(target=write, daemon=True).start()
+    assert usrp_tx(usrp, *PPS, f"--start-time={start_time}", inputs=["pipe"]).status == 0
+    slots = sorted((when - start_time) / BURST_SECONDS for when, _ in usrp.sent)
+    assert slots[0] == 0 and slots[1] > 0.5 / BURST_SECONDS
+    assert slots == pytest.approx(np.round(slots), abs=1e-3)
+
+
+def test_the_default_start_is_a_multiple_of_ten_seconds():
+    start_time = next_start_time()
+    assert start_time % 10 == 0 and 1.9 < start_time - time.time() <= 12
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        ([*PPS, "--start-time=1000"], "is past"),
+        (["--time-source=internal", "--start-time=4e9"], "that has a PPS"),
+        (["--freq=7G"], "tunes to 6000000000 Hz"),
+        (["--gain=100"], "gain of 89.75 dB"),
+    ],
+)
+def test_what_a_usrp_cannot_do_is_refused(usrp_tx, words, cause):
+    usrp = FakeUsrp()
+    usrp_tx(usrp, *words).assert_refused(cause)
+    assert usrp.sent == []
+
+
+def test_a_usrps_own_reports_count(usrp_tx):
+    outcome = usrp_tx(FakeUsrp(underflows=True))
+    assert (outcome.status, outcome.out) == (1, "") and "too slowly" in outcome.err
+    usrp = FakeUsrp()
+    assert usrp_tx(usrp).status == 0 and len(usrp.sent) == 4

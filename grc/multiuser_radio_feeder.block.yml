@@ -1,0 +1,36 @@
+id: multiuser_radio_feeder
+label: Radio Feeder
+category: '[Multiuser]'
+flags: [python]
+
+parameters:
+- id: channels
+  label: Channels
+  dtype: int
+  default: '1'
+  hide: part
+- id: queue
+  label: Queue
+  dtype: int
+  default: '4500000'
+
+inputs:
+- {label: bursts, domain: stream, dtype: complex, multiplicity: '${ channels }'}
+
+outputs:
+- {label: radio, domain: stream, dtype: complex, multiplicity: '${ channels }'}
+
+asserts:
+- ${ channels > 0 and queue >= 0 }
+
+templates:
+  imports: from gnuradio import multiuser
+  make: multiuser.radio_feeder(${channels}, ${queue})
+
+documentation: |-
+  Put it between Over-the-air Transmitters and a Soapy Sink. SoapySDR drivers queue up to seconds of samples, and discard them when the flowgraph ends. This block adds the zeros that push every burst out of the radio, at the end and in pauses.
+
+  Channels: how many the Soapy Sink has. A channel that ends early is silent until all have ended.
+  Queue: the most samples that the radio and its driver hold. The default suits a LimeSDR and all that hold fewer; 2700000 is enough for a HackRF.
+
+file_format: 1

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/multiuser/api.h>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Stands between air transmitters and gr-soapy's sink, so that all bursts leave
+ * the radio whole.
+ *
+ * SoapySDR drivers queue up to seconds of samples, send only full buffers, and discard
+ * the rest when the flowgraph ends. This block passes its channels on in step, and adds
+ * zeros: a buffer's worth before and after each run of bursts, and enough to fill the
+ * whole queue when the input has ended.
+ */
+class MULTIUSER_API radio_feeder : public virtual gr::block
+{
+public:
+    using sptr = std::shared_ptr<radio_feeder>;
+
+    //! A LimeSDR's 4,194,304 samples, and its USB transfers.
+    static constexpr size_t deepest_queue = 4'500'000;
+
+    //! \param queue the most samples per channel that the radio and its driver can hold
+    static sptr make(size_t channels = 1, size_t queue = deepest_queue);
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/multiuser/radio_feeder.h>
+
+#include "base/errors.h"
+#include "blocks/frame_block.h"
+#include "blocks/ports.h"
+
+#include <thread>
+
+namespace gr::multiuser {
+namespace {
+
+//! A HackRF's, which is the largest buffer that a driver holds back until it is full.
+constexpr size_t driver_buffer = 1 << 17;
+
+//! An input that stays silent for so long after a burst has paused. The radio must not
+//! run dry meanwhile, or it would send zeros in the middle of that burst.
+constexpr std::chrono::milliseconds pause_time(5);
+
+class radio_feeder_impl : public radio_feeder, public frame_block
+{
+public:
+    radio_feeder_impl(size_t channels, size_t queue)
+        : gr::block(
+              "radio_feeder", ports_of<sample>(channels), ports_of<sample>(channels)),
+          frame_block(driver_buffer),
+          d_queue(queue)
+    {
+    }
+
+private:
+    enum class state { idle, within_burst, after_burst, after_waiting };
+
+    bool step() override
+    {
+        if (d_zeros_due > 0) {
+            const size_t count = std::min(d_zeros_due, driver_buffer);
+            for (size_t port = 0; port < inputs(); port++)
+                output(port).pad_to(count);
+            d_zeros_due -= count;
+        } else if (const size_t count = waiting_samples(); count == 0) {
+            return fill_gap();
+        } else if (d_state == state::idle) {
+            d_state = state::within_burst;
+            d_zeros_due = driver_buffer; // a head start, against the computer's delays
+        } else {
+            pass_samples(count);
+        }
+        return true;
+    }
+
+    //! A channel that has ended is silent until all have.
+    size_t waiting_samples() const
+    {
+        size_t count = 0;
+        for (size_t port = 0; port < inputs(); port++)
+            count = std::max(count, input(port).size());
+        for (size_t port = 0; port < inputs(); port++)
+            count = has_ended(port) ? count : std::min(count, input(port).size());
+        return count;
+    }
+
+    void pass_samples(size_t count)
+    {
+        d_state = state::within_burst;
+        for (size_t port = 0; port < inputs(); port++) {
+            for (const tag_t& tag : input(port).tags())
+                if (tag.offset + 1 == count && pmt::eq(tag.key, d_end_of_burst))
+                    d_state = state::after_burst;
+            input(port).pad_to(count);
+            output(port).push(input(port).front<sample>(), count);
+            input(port).drop(count);
+        }
+    }
+
+    //! Says whether there is more to do without new input.
+    bool fill_gap()
+    {
+        if (all_ended()) {
+            d_zeros_due = std::exchange(d_final_zeros, 0);
+        } else if (d_state == state::after_burst) {
+            std::this_thread::sleep_for(pause_time);
+            d_state = state::after_waiting;
+            return true;
+        } else if (d_state == state::after_waiting) {
+            d_state = state::idle;
+            d_zeros_due = driver_buffer;
+        }
+        return d_zeros_due > 0;
+    }
+
+    void restart() override
+    {
+        d_state = state::idle;
+        d_final_zeros = d_queue;
+        d_zeros_due = 0;
+    }
+
+    const pmt::pmt_t d_end_of_burst = pmt::mp("tx_eob");
+    size_t d_queue;
+    state d_state = state::idle;
+    size_t d_final_zeros = 0;
+    size_t d_zeros_due = 0;
+};
+
+} // namespace
+
+radio_feeder::sptr radio_feeder::make(size_t channels, size_t queue)
+{
+    if (channels < 1 || channels > max_link_members)
+        refuse("a radio has 1 to {} channels, not {}", max_link_members, channels);
+    return gnuradio::make_block_sptr<radio_feeder_impl>(channels, queue);
+}
+
+} // namespace gr::multiuser

@@ -31,21 +31,78 @@ def frames_of(link, count=1):
     return bits, link.transmit(bits)
 
 
+MEANS = np.geomspace(1e-3, 150, 2000)
+
+
+def exact_phi():
+    """1 - E[tanh(L/2)] for Gaussian LLRs with the MEANS, by quadrature."""
+    z = np.linspace(-12, 12, 1201)[:, None]
+    weights = np.exp(-(z**2) / 2) / np.exp(-(z**2) / 2).sum()
+    return (weights * 2 / (1 + np.exp(MEANS + z * np.sqrt(2 * MEANS)))).sum(axis=0)
+
+
+def chungs_phi():
+    """The curve fit that the paper uses."""
+    tail = np.sqrt(np.pi / MEANS) * np.exp(-MEANS / 4) * (1 - 10 / (7 * MEANS))
+    return np.minimum(
+        np.where(MEANS < 10, np.exp(0.0218 - 0.4527 * MEANS**0.86), tail), 1
+    )
+
+
+def plain_threshold_db(table, variable_degree, check_degree, repeat, positions=None):
+    """The paper's Gaussian approximation for eight users, written out in NumPy."""
+
+    def phi(mean):
+        return np.interp(mean, MEANS, table)
+
+    # Row i is for the edges from each position to the checks i positions later.
+    shape = (variable_degree, positions or 1)
+    places = np.arange(shape[1]) + np.arange(shape[0])[:, None] * bool(positions)
+
+    def decodes(snr_db):
+        chip, from_checks = np.zeros(shape[1]), np.zeros(shape)
+        while from_checks.min() < 40:
+            before, total = from_checks, from_checks.sum(axis=0)
+            residual = phi((repeat - 1) * chip + total)
+            chip = 4 / (8 * 10 ** (-snr_db / 10) + 7 * residual)
+            logs = np.log1p(-np.minimum(phi(repeat * chip + total - before), 1 - 1e-9))
+            sums = np.bincount(places.ravel(), logs.ravel())
+            others = sums[places] * check_degree / variable_degree - logs
+            from_checks = np.interp(np.expm1(others), -table, MEANS)
+            if abs(from_checks - before).max() < 1e-5 and total.max() > 0:
+                return False
+        return True
+
+    low, high = 0, 8
+    while high - low > 0.01:
+        middle = (low + high) / 2
+        low, high = (low, middle) if decodes(middle) else (middle, high)
+    return high
+
+
 @pytest.mark.parametrize(
-    "name, uncoupled, coupled",
-    [
-        ("(3,6)", 2.57, 1.51),
-        ("(5,10)", 4.29, 1.42),
-        ("(6,12)", 4.89, 1.42),
-        ("(3,4)", 4.05, 0.77),
-    ],
+    "degrees, repeat, coupled",
+    [((3, 6), 4, 1.51), ((5, 10), 4, 1.42), ((6, 12), 4, 1.42), ((3, 4), 2, 0.77)],
 )
-def test_thresholds_with_the_exact_phi(name, uncoupled, coupled):
-    preset, components, *_ = TABLE[name]
+def test_thresholds_against_the_paper(degrees, repeat, coupled):
+    """The plain recursion gives the paper's figures with its phi, and ours with ours."""
+    preset, components, *printed = TABLE["({},{})".format(*degrees)]
     link = Link.load(preset, {f"{MESSAGE}.code.coupled.components": components})
     found = multiuser.threshold(link)
+    assert plain_threshold_db(chungs_phi(), *degrees, repeat) == approx(
+        float(printed[0]), abs=0.03
+    )
+    assert found.uncoupled_threshold_snr_db == approx(
+        plain_threshold_db(exact_phi(), *degrees, repeat), abs=0.02
+    )
     assert found.threshold_snr_db == approx(coupled, abs=0.05)
-    assert found.uncoupled_threshold_snr_db == approx(uncoupled, abs=0.05)
+    assert found.threshold_snr_db == approx(float(printed[1]), abs=0.3)
+
+
+def test_a_coupled_threshold_against_the_plain_recursion():
+    assert multiuser.threshold("idma-36").threshold_snr_db == approx(
+        plain_threshold_db(exact_phi(), 3, 6, 4, positions=50), abs=0.02
+    )
 
 
 def test_a_crowd_has_the_capacity_of_gaussian_signals(command):
@@ -128,6 +185,13 @@ def test_coupled_codes_serve_any_link():
     link = Link.load("ic-sud-half-2k", codes)
     snr_db = multiuser.threshold(link).threshold_snr_db
     assert (fer(link, snr_db + 1.5), fer(link, snr_db - 0.5)) == (0, 1)
+
+
+def test_nothing_is_decoded_where_all_users_are_silent():
+    link = small()
+    block = multiuser.idma_receiver(link.receiver_model("rx1"), 0)
+    _, messages = run_block(block, [np.zeros(link.length, np.complex64)] * 5, "b")
+    assert {(s["decoded"], len(s["silent"])) for s in messages["status"]} == {(False, 4)}
 
 
 @pytest.mark.parametrize("gain_is_zero", [True, False])

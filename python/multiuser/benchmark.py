@@ -183,9 +183,8 @@ def standard_cases(extra_codes: dict[str, Code]) -> list[Case]:
 
 
 def summarise(cases: list[Case]) -> list[dict[str, Any]]:
-    """Each rate is set against IT++'s on the same code, or else on the first one."""
+    """Each rate is set against IT++'s on the same code. IT++ has no joint decoder."""
     itpp = {case.code: case.mbit_per_s for case in cases if case.decoder == "IT++"}
-    first = next(iter(itpp.values()), None)
     return [
         {
             "decoder": case.decoder,
@@ -194,7 +193,7 @@ def summarise(cases: list[Case]) -> list[dict[str, Any]]:
             "frames": len(case.sent),
             "frame_errors": case.frame_errors,
             "mbit_per_s": case.mbit_per_s,
-            "times_itpp": first and case.mbit_per_s / itpp.get(case.code, first),
+            "times_itpp": itpp.get(case.code) and case.mbit_per_s / itpp[case.code],
         }
         for case in cases
     ]

@@ -64,11 +64,18 @@ def print_schemes(result: dict[str, Any]) -> None:
     rows = [("scheme", "largest sum rate", "least SNR for the rates", "outage" * is_slow)]
     for name, scheme in result["schemes"].items():
         least = common.in_db(scheme["limit_snr_db"]) if has_rates else "no rates given"
+        if least == "never" and "densities" not in result and name != "gaussian":
+            least = "not with BPSK"
         outage = f"{scheme['outage']:.3g}" if is_slow and has_rates else ""
         rows.append((SCHEME_TITLES[name], f"{scheme['sum_rate']:.4f}", least, outage))
     print()
     common.print_table(rows, "<>>>")
     print("* with one binary signal for each stream")
+    if "densities" not in result:
+        print(
+            "Time sharing is held to BPSK and to its peak power here. With QPSK or QAM\n"
+            "at the same mean power, taking turns can need less SNR than this link."
+        )
     if is_slow:
         print(
             f"Rates keep their proportions, at an outage of {result['target_outage']:g}."

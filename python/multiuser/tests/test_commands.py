@@ -109,6 +109,8 @@ def test_every_decoder_in_the_benchmark_really_decodes(command, monkeypatch):
         assert [
             result["times_itpp"] for result in results if result["decoder"] == "IT++"
         ] == [1, 1, 1]
+    joint = [result for result in results if result["decoder"].startswith("joint")]
+    assert {result["times_itpp"] for result in joint} == {None}
 
 
 def test_the_window_benchmark_decodes(command, monkeypatch):

@@ -115,3 +115,8 @@ def test_the_command_needs_no_rates_and_draws(command):
 
     Path("l.yml").write_text("transmitters: {a: {messages: {x: }}}")
     command("limits", "l.yml", "--plot", "one.svg").assert_refused("two streams, not 1")
+
+
+def test_time_sharing_is_not_said_to_fail_for_want_of_qpsk(command):
+    out = command("limits", "ic-sud-half-8k").out
+    assert "never" not in out and "not with BPSK" in out and "With QPSK or QAM" in out

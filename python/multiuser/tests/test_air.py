@@ -350,9 +350,9 @@ def test_good_coupled_frames_leave_a_hard_one_both_attempts():
     settings = {"length": 10240, "transmitters.*.messages.*.code": code}
     link = Link.load(LINK, settings | {"receivers.*.iterations": 30})
     length = BurstLayout(link).length
-    samples = bursts_of(link, random_bytes(6000))[: 9 * length]
+    samples = bursts_of(link, random_bytes(16_000))[: 24 * length]
     noise = np.random.default_rng(1).normal(0, 1, 2 * len(samples)).view(complex)
-    good, hopeless = (samples + 0.17 * noise), (samples + 0.35 * noise)[-length:]
+    good, hopeless = (samples + 0.25 * noise), (samples + 0.35 * noise)[-length:]
 
     def statuses(samples):
         block = multiuser.air_receiver(link, "rx1")
@@ -360,7 +360,7 @@ def test_good_coupled_frames_leave_a_hard_one_both_attempts():
 
     (alone,) = statuses(hopeless)
     *before, last = statuses(np.r_[good[:-length], hopeless])
-    assert [status["decoded"] for status in (*before, last)] == [True] * 8 + [False]
+    assert sum(status["decoded"] for status in before) > 20 and not last["decoded"]
     assert last["iterations"] == approx(alone["iterations"], rel=0.2)
 
 

@@ -61,7 +61,7 @@ def draw_error_rates(
     low, high = interval.reshape(-1, 2).T
     seen = fer > 0
     if seen.any() and only != "ber":
-        spread = [(fer - low)[seen], (high - fer)[seen]]
+        spread = np.array([fer - low, high - fer])[:, seen]
         axes.errorbar(
             x[seen], fer[seen], spread, fmt=f"o-{colour}", capsize=3, label=f"{label}FER"
         )

@@ -119,8 +119,11 @@ def _fec_pairs(folder: str) -> dict[str, tuple[Any, Any]]:
 
     path = str(Path(folder) / "code.alist")
     Matrix.from_degrees(FEC_LENGTH, {3: 1}, rate=0.5, construction="peg").save(path)
-    # Its LLRs come out right with half of the true sigma.
-    stock = fec.ldpc_encoder_make(path), fec.ldpc_decoder.make(path, FEC_SIGMA / 2, 50)
+    try:  # its LLRs come out right with half of the true sigma
+        decoder = fec.ldpc_decoder.make(path, FEC_SIGMA / 2, 50)
+    except TypeError:  # later versions take LLRs, and no sigma
+        decoder = fec.ldpc_decoder.make(path, 50)
+    stock = fec.ldpc_encoder_make(path), decoder
     return {"stock": stock, "ours": (fec_encoder(path), fec_decoder(path, FEC_SIGMA, 50))}
 
 

@@ -7,6 +7,8 @@ import re
 import sys
 from collections.abc import Sequence
 
+from gnuradio import gr
+
 from ..multiuser_python import InputError, __version__
 from . import (
     air,
@@ -80,6 +82,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
     arguments = make_parser().parse_args(attach_negative_values(words))
     arguments.words = words
+    # GNU Radio logs to standard output, where results go.
+    gr.logging().set_default_level(gr.log_levels.warn)
     try:
         status: int = arguments.run(arguments)
         sys.stdout.flush()

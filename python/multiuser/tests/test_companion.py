@@ -21,7 +21,9 @@ pytestmark = pytest.mark.xdist_group("companion")
 def platform(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         cache = tmp_path_factory.mktemp("grc") / "cache.json"
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(cache))
+        # Where Companion keeps its cache depends on its version.
+        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(cache), raising=False)
+        patch.setenv("GR_CACHE_PATH", str(cache.parent))
         made = Platform(version=gr.version(), prefs=gr.prefs())
         made.build_library(
             [str(Path(gr.prefix(), "share/gnuradio/grc/blocks")), str(GRC)]

@@ -141,7 +141,7 @@ def test_a_density_counts_on_a_gaussian_channel_too():
     density = (
         0.75 * np.exp(-((y - 1) ** 2)) + 0.25 * np.exp(-((y + 1) ** 2))
     ) / np.pi**0.5
-    exact = -np.trapz(density * np.log2(density), y) - np.log2(np.pi * np.e) / 2
+    exact = -density @ np.log2(density) * (y[1] - y[0]) - np.log2(np.pi * np.e) / 2
     assert multiuser.limits(link).information()["rx1"]["m"] == approx(exact, abs=5e-4)
 
 

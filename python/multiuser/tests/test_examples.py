@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples and the GRC definitions, from the build tree and from an installation."""
 
+import json
 import os
 import shutil
 import subprocess
@@ -101,13 +102,15 @@ def compiled(installed):
     prefix, environment = installed
     sources = sorted(prefix.glob("share/gr-multiuser/examples/*.grc"))
     report = python(shutil.which("grcc"), "-o", prefix, *sources, **environment)
+    # Debian 12 has no other throttle yet.
+    report = report.replace("Warning: The block 'throttle' is deprecated", "")
     assert "Error" not in report and "Warning" not in report
     assert len(list(prefix.glob("*.py"))) == len(list(EXAMPLES.glob("*.grc")))
     return prefix
 
 
 def test_the_script():
-    assert python(EXAMPLES / "han_kobayashi.py").splitlines() == [
+    assert python(EXAMPLES / "han_kobayashi.py").splitlines()[-2:] == [
         "rx1: Hello from the first user.",
         "rx2: And hello from the second.",
     ]
@@ -193,4 +196,7 @@ def test_an_installation_stands_alone(installed):
     prefix, environment = installed
     program = prefix / "bin/gr_multiuser"
     assert str(prefix) in python(program, "links", "--json", **environment)
-    assert "identical" in python(program, "demo", "--link", "mac", **environment)
+    # With a new home folder, GNU Radio has things to say on standard output.
+    environment = environment | {"HOME": os.getcwd()}
+    printed = python(program, "demo", "--link", "mac", "--json", **environment)
+    assert all(one["identical"] for one in json.loads(printed)["files"])

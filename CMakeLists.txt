@@ -25,6 +25,7 @@ find_package(PkgConfig REQUIRED)
 # The build tree is laid out like an installation, so the library finds its presets in both.
 set(MULTIUSER_DATA_DIR ${GR_DATA_DIR}/gr-multiuser)
 set(MULTIUSER_DATA examples README.md LICENSE)
+include(cmake/MultiuserBuildSpeed.cmake)
 include(cmake/MultiuserKernels.cmake)
 include(cmake/MultiuserLinks.cmake)
 multiuser_link_into(${MULTIUSER_DATA_DIR} ${MULTIUSER_DATA})

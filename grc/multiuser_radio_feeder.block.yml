@@ -13,6 +13,10 @@ parameters:
   label: Queue
   dtype: int
   default: '4500000'
+- id: sample_rate
+  label: Sample rate
+  dtype: real
+  default: '0'
 
 inputs:
 - {label: bursts, domain: stream, dtype: complex, multiplicity: '${ channels }'}
@@ -21,16 +25,17 @@ outputs:
 - {label: radio, domain: stream, dtype: complex, multiplicity: '${ channels }'}
 
 asserts:
-- ${ channels > 0 and queue >= 0 }
+- ${ channels > 0 and queue >= 0 and sample_rate >= 0 }
 
 templates:
   imports: from gnuradio import multiuser
-  make: multiuser.radio_feeder(${channels}, ${queue})
+  make: multiuser.radio_feeder(${channels}, ${queue}, ${sample_rate})
 
 documentation: |-
   Put it between Over-the-air Transmitters and a Soapy Sink. SoapySDR drivers queue up to seconds of samples, and discard them when the flowgraph ends. This block adds the zeros that push every burst out of the radio, at the end and in pauses.
 
   Channels: how many the Soapy Sink has. A channel that ends early is silent until all have ended.
   Queue: the most samples that the radio and its driver hold. The default suits a LimeSDR and all that hold fewer; 2700000 is enough for a HackRF.
+  Sample rate: if it is not 0, underruns() counts the bursts that broke because the computer fell behind the radio.
 
 file_format: 1

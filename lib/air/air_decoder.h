@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air/burst_demodulator.h"
+#include <gnuradio/multiuser/multiuser_decoder.h>
+
+#include "air/estimate/burst_demodulator.h"
 #include "air/iteration_budget.h"
 
 #include <deque>

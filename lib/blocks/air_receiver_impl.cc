@@ -2,9 +2,9 @@
 #include <gnuradio/multiuser/air_receiver.h>
 
 #include "air/air_decoder.h"
-#include "blocks/frame_block.h"
-#include "blocks/ports.h"
-#include "blocks/stream_outlets.h"
+#include "blocks/support/frame_block.h"
+#include "blocks/support/ports.h"
+#include "blocks/support/stream_outlets.h"
 
 namespace gr::multiuser {
 namespace {

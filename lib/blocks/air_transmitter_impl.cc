@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/multiuser/air_transmitter.h>
 
-#include "air/burst_modulator.h"
-#include "air/burst_schedule.h"
+#include "air/burst/burst_modulator.h"
+#include "air/burst/burst_schedule.h"
 #include "base/errors.h"
-#include "blocks/ports.h"
-#include "blocks/sending_block.h"
+#include "blocks/support/ports.h"
+#include "blocks/support/sending_block.h"
 
 #include <chrono>
 #include <mutex>

@@ -3,20 +3,20 @@
 #include <gnuradio/multiuser/alamouti.h>
 #include <gnuradio/multiuser/channel_model.h>
 
-#include "blocks/frame_block.h"
-#include "blocks/ports.h"
-#include "channel/signature.h"
+#include "blocks/support/frame_block.h"
+#include "blocks/support/ports.h"
+#include "modulation/signature.h"
 
 namespace gr::multiuser {
 namespace {
 
-constexpr size_t backlog = 4096;
+constexpr size_t alamouti_backlog = 4096;
 
 //! Works on pairs of items, and completes a last lone one with a zero.
 class pair_block : public frame_block
 {
 protected:
-    pair_block() : frame_block(backlog) {}
+    pair_block() : frame_block(alamouti_backlog) {}
 
     //! Gets an even count of items on each input.
     virtual void process(size_t count) = 0;
@@ -41,10 +41,10 @@ private:
     bool is_exhausted() const override { return any_drained(); }
 };
 
-class encoder_impl : public alamouti_encoder, public pair_block
+class alamouti_encoder_impl : public alamouti_encoder, public pair_block
 {
 public:
-    encoder_impl()
+    alamouti_encoder_impl()
         : gr::block("alamouti_encoder", ports_of<sample>(1), ports_of<sample>(2))
     {
     }
@@ -101,7 +101,7 @@ private:
 
 alamouti_encoder::sptr alamouti_encoder::make()
 {
-    return gnuradio::make_block_sptr<encoder_impl>();
+    return gnuradio::make_block_sptr<alamouti_encoder_impl>();
 }
 
 alamouti_combiner::sptr alamouti_combiner::make()

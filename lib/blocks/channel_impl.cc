@@ -4,8 +4,8 @@
 #include <gnuradio/multiuser/discrete_channel.h>
 
 #include "base/errors.h"
-#include "blocks/frame_block.h"
-#include "blocks/ports.h"
+#include "blocks/support/frame_block.h"
+#include "blocks/support/ports.h"
 
 #include <atomic>
 #include <mutex>

@@ -3,8 +3,8 @@
 #include <gnuradio/multiuser/error_rate_meter.h>
 
 #include "base/errors.h"
-#include "blocks/frame_block.h"
-#include "blocks/ports.h"
+#include "blocks/support/frame_block.h"
+#include "blocks/support/ports.h"
 
 #include <bitset>
 #include <mutex>

@@ -9,7 +9,7 @@
 
 #include "base/dispatch.h"
 #include "base/errors.h"
-#include "decode/ldpc_decoder.h"
+#include "decode/ldpc/ldpc_decoder.h"
 
 #include <volk/volk.h>
 
@@ -32,12 +32,16 @@ const ldpc_code::sptr& required(const ldpc_code::sptr& code)
     return code;
 }
 
-//! Never below the true ratio, since gr-fec multiplies sizes by it and rounds down.
+//! gr-fec multiplies a packet's size by the rate, and rounds down. So this is rounded up
+//! if it must be, though a packet of exactly the MTU then counts as too large.
 double ratio(size_t above, size_t below)
 {
-    const auto a = static_cast<double>(above);
-    const auto b = static_cast<double>(below);
-    return std::fma(a / b, b, -a) < 0 ? std::nextafter(a / b, INFINITY) : a / b;
+    const double nearest = static_cast<double>(above) / static_cast<double>(below);
+    for (size_t frames = 1; frames <= 1024; frames++)
+        if (static_cast<size_t>(static_cast<double>(frames * below) * nearest) <
+            frames * above)
+            return std::nextafter(nearest, INFINITY);
+    return nearest;
 }
 
 class fec_encoder : public gr::fec::generic_encoder
@@ -46,6 +50,7 @@ public:
     explicit fec_encoder(const ldpc_code::sptr& code)
         : generic_encoder("multiuser_encoder"),
           d_code(required(code)),
+          d_rate(ratio(code->length(), code->k())),
           d_bits(code->k())
     {
     }
@@ -55,7 +60,7 @@ public:
     double rate() override
     {
         d_most_padded_bits = d_has_set_size ? d_bits : 0;
-        return ratio(d_code->length(), d_code->k());
+        return d_rate;
     }
 
     int get_input_size() override { return static_cast<int>(d_bits); }
@@ -113,6 +118,7 @@ private:
     }
 
     ldpc_code::sptr d_code;
+    double d_rate;
     size_t d_bits; //!< in the next packet
     size_t d_most_padded_bits = SIZE_MAX;
     bool d_has_set_size = false;
@@ -128,6 +134,7 @@ public:
                 update_rule rule)
         : generic_decoder("multiuser_decoder"),
           d_code(required(code)),
+          d_rate(ratio(code->k(), code->length())),
           d_bits(code->k()),
           d_decoder(make_single_frame_decoder(code, rule)),
           d_scale(static_cast<float>(-2 * llr_per_nat / (sigma * sigma))),
@@ -136,7 +143,7 @@ public:
     {
     }
 
-    double rate() override { return ratio(d_code->k(), d_code->length()); }
+    double rate() override { return d_rate; }
     int get_output_size() override { return static_cast<int>(d_bits); }
     int get_input_size() override
     {
@@ -187,6 +194,7 @@ private:
     }
 
     ldpc_code::sptr d_code;
+    double d_rate;
     size_t d_bits; //!< of information, in the next packet
     std::unique_ptr<ldpc_decoder> d_decoder;
     float d_scale;

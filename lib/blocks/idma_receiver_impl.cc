@@ -2,8 +2,8 @@
 #include <gnuradio/multiuser/idma_receiver.h>
 #include <gnuradio/multiuser/windowed_decoder.h>
 
-#include "blocks/decoding_block.h"
-#include "blocks/ports.h"
+#include "blocks/support/decoding_block.h"
+#include "blocks/support/ports.h"
 
 #include <gnuradio/block_detail.h>
 

@@ -3,8 +3,8 @@
 #include <gnuradio/multiuser/idma_spreader.h>
 
 #include "base/errors.h"
-#include "blocks/frame_block.h"
-#include "blocks/ports.h"
+#include "blocks/support/frame_block.h"
+#include "blocks/support/ports.h"
 
 namespace gr::multiuser {
 namespace {

@@ -2,8 +2,8 @@
 
 #include <gnuradio/multiuser/joint_decoder.h>
 
-#include "blocks/decoding_block.h"
-#include "blocks/ports.h"
+#include "blocks/support/decoding_block.h"
+#include "blocks/support/ports.h"
 
 namespace gr::multiuser {
 namespace {

@@ -2,9 +2,10 @@
 #include <gnuradio/multiuser/radio_feeder.h>
 
 #include "base/errors.h"
-#include "blocks/frame_block.h"
-#include "blocks/ports.h"
+#include "blocks/support/frame_block.h"
+#include "blocks/support/ports.h"
 
+#include <atomic>
 #include <thread>
 
 namespace gr::multiuser {
@@ -17,19 +18,27 @@ constexpr size_t driver_buffer = 1 << 17;
 //! run dry meanwhile, or it would send zeros in the middle of that burst.
 constexpr std::chrono::milliseconds pause_time(5);
 
+//! A radio may be this much slower than the computer.
+constexpr double clock_error = 2e-4;
+
 class radio_feeder_impl : public radio_feeder, public frame_block
 {
 public:
-    radio_feeder_impl(size_t channels, size_t queue)
+    radio_feeder_impl(size_t channels, size_t queue, double sample_rate)
         : gr::block(
               "radio_feeder", ports_of<sample>(channels), ports_of<sample>(channels)),
           frame_block(driver_buffer),
-          d_queue(queue)
+          d_queue(queue),
+          d_sample_time(sample_rate > 0 ? (1 + clock_error) / sample_rate : INFINITY)
     {
     }
 
+    uint64_t underruns() const override { return d_underruns; }
+
 private:
-    enum class state { idle, within_burst, after_burst, after_waiting };
+    using seconds = std::chrono::duration<double>;
+    using time_point = std::chrono::time_point<std::chrono::steady_clock, seconds>;
+    enum class state { idle, leading_in, within_burst, after_burst, after_waiting };
 
     bool step() override
     {
@@ -41,7 +50,7 @@ private:
         } else if (const size_t count = waiting_samples(); count == 0) {
             return fill_gap();
         } else if (d_state == state::idle) {
-            d_state = state::within_burst;
+            d_state = state::leading_in;
             d_zeros_due = driver_buffer; // a head start, against the computer's delays
         } else {
             pass_samples(count);
@@ -60,8 +69,20 @@ private:
         return count;
     }
 
+    //! The radio runs dry when it has had the time to send all that it was given.
+    void note_handed_over(size_t count)
+    {
+        const auto now = std::chrono::steady_clock::now();
+        if (d_state == state::leading_in) // it has begun to take the zeros only now
+            d_runs_dry =
+                std::max<time_point>(d_runs_dry, now) + driver_buffer * d_sample_time;
+        d_underruns += now > d_runs_dry ? 1 : 0;
+        d_runs_dry = std::max<time_point>(d_runs_dry, now) + count * d_sample_time;
+    }
+
     void pass_samples(size_t count)
     {
+        note_handed_over(count);
         d_state = state::within_burst;
         for (size_t port = 0; port < inputs(); port++) {
             for (const tag_t& tag : input(port).tags())
@@ -98,6 +119,9 @@ private:
 
     const pmt::pmt_t d_end_of_burst = pmt::mp("tx_eob");
     size_t d_queue;
+    seconds d_sample_time;
+    time_point d_runs_dry;
+    std::atomic<uint64_t> d_underruns = 0;
     state d_state = state::idle;
     size_t d_final_zeros = 0;
     size_t d_zeros_due = 0;
@@ -105,11 +129,11 @@ private:
 
 } // namespace
 
-radio_feeder::sptr radio_feeder::make(size_t channels, size_t queue)
+radio_feeder::sptr radio_feeder::make(size_t channels, size_t queue, double sample_rate)
 {
     if (channels < 1 || channels > max_link_members)
         refuse("a radio has 1 to {} channels, not {}", max_link_members, channels);
-    return gnuradio::make_block_sptr<radio_feeder_impl>(channels, queue);
+    return gnuradio::make_block_sptr<radio_feeder_impl>(channels, queue, sample_rate);
 }
 
 } // namespace gr::multiuser

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/multiuser/receiver.h>
 
-#include "blocks/decoding_block.h"
-#include "blocks/ports.h"
-#include "blocks/stream_outlets.h"
+#include "blocks/support/decoding_block.h"
+#include "blocks/support/ports.h"
+#include "blocks/support/stream_outlets.h"
 
 namespace gr::multiuser {
 namespace {

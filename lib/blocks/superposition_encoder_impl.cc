@@ -3,7 +3,7 @@
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/superposition_encoder.h>
 
-#include "blocks/ports.h"
+#include "blocks/support/ports.h"
 
 namespace gr::multiuser {
 namespace {

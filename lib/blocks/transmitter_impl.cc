@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/ports.h"
-#include "blocks/sending_block.h"
+#include "blocks/support/ports.h"
+#include "blocks/support/sending_block.h"
 
 namespace gr::multiuser {
 namespace {

@@ -43,19 +43,11 @@ double size_of(signal_set set)
 
 } // namespace
 
-size_t slots_of(const std::vector<signal_model>& signals)
-{
-    size_t slots = 1;
-    for (const signal_model& signal : signals)
-        slots = std::max(slots, signal.antennas);
-    return slots;
-}
-
 std::vector<signature> signatures_of(const std::vector<signal_model>& signals,
                                      const std::vector<std::complex<double>>& gains)
 {
     std::vector<signature> signatures;
-    for (size_t slot = 0, slots = slots_of(signals); slot < slots; slot++) {
+    for (size_t slot = 0, slots = time_slots_of(signals); slot < slots; slot++) {
         for (const signal_model& signal : signals) {
             const auto h1 = gains[signal.transmitter];
             const auto h2 = gains[signal.transmitter + signal.antennas - 1];

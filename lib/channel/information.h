@@ -4,7 +4,7 @@
 
 #include <gnuradio/multiuser/receiver_model.h>
 
-#include "channel/signature.h"
+#include "modulation/signature.h"
 
 namespace gr::multiuser {
 
@@ -16,10 +16,6 @@ using signature = sample_pair<double>;
 
 //! The work of analysis doubles with each signal, and Alamouti's pairs count twice.
 inline constexpr size_t max_analysed_signals = 12;
-
-//! 2 if any transmitter uses Alamouti's code, whose channel uses come in pairs; or
-//! else 1.
-size_t slots_of(const std::vector<signal_model>& signals);
 
 /*!
  * Those of all signals in the first slot, and then in the second if there is one.

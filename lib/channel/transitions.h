@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/multiuser/multiuser_decoder.h>
+#include <gnuradio/multiuser/observation.h>
 
 #include "channel/information.h"
 

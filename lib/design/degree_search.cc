@@ -5,7 +5,7 @@
 #include <gnuradio/multiuser/limits.h>
 
 #include "base/errors.h"
-#include "code/protograph.h"
+#include "code/construct/protograph.h"
 
 #include <cmath>
 #include <numeric>

@@ -4,13 +4,13 @@
 #include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/outage.h>
 
-#include "code/protograph.h"
+#include "analysis/limits/snr_search.h"
+#include "code/construct/protograph.h"
 #include "design/degree_search.h"
 #include "design/design_steps.h"
-#include "design/search.h"
 #include "design/shaping.h"
 #include "design/spreading_design.h"
-#include "link/names.h"
+#include "model/names.h"
 
 #include <cmath>
 #include <numeric>

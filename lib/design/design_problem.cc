@@ -2,9 +2,9 @@
 
 #include "design/design_problem.h"
 
+#include "analysis/limits/snr_search.h"
 #include "base/parallel.h"
-#include "code/node_degrees.h"
-#include "design/search.h"
+#include "code/construct/node_degrees.h"
 
 #include <cmath>
 #include <numeric>

@@ -4,8 +4,8 @@
 
 #include <gnuradio/multiuser/design.h>
 
-#include "design/exit_iteration.h"
-#include "design/fading_directions.h"
+#include "analysis/limits/fading_directions.h"
+#include "analysis/threshold/exit_iteration.h"
 
 namespace gr::multiuser {
 

@@ -6,10 +6,10 @@
 // included. So a step can give up something in one code for more in another, which taking
 // turns cannot.
 
+#include "analysis/limits/linear_program.h"
+#include "analysis/limits/snr_search.h"
 #include "base/parallel.h"
 #include "design/design_problem.h"
-#include "design/linear_program.h"
-#include "design/search.h"
 
 #include <cmath>
 #include <deque>

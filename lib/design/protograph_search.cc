@@ -2,10 +2,10 @@
 
 #include <gnuradio/multiuser/design.h>
 
+#include "analysis/limits/snr_search.h"
+#include "analysis/threshold/exit_iteration.h"
 #include "base/errors.h"
 #include "base/random.h"
-#include "design/exit_iteration.h"
-#include "design/search.h"
 
 #include <cmath>
 #include <numeric>
@@ -18,7 +18,7 @@ constexpr size_t max_columns = 32;
 constexpr double most_to_try_all = 50000;
 constexpr int climbs = 8;
 constexpr int patience = 1000;
-constexpr double least_gain_db = 0.002;
+constexpr double least_improvement_db = 0.002;
 
 //! A base matrix by its columns.
 using column = std::vector<int>;
@@ -145,11 +145,13 @@ private:
                 });
         };
         std::optional<double> found;
-        if (works(rival_db - least_gain_db))
+        if (works(rival_db - least_improvement_db))
             found = rival_db == highest_snr_db
-                        ? least_snr_db(works, 0, 2, least_gain_db / 2)
-                        : least_snr_db(
-                              works, rival_db - least_gain_db, 0.02, least_gain_db / 2);
+                        ? least_snr_db(works, 0, 2, least_improvement_db / 2)
+                        : least_snr_db(works,
+                                       rival_db - least_improvement_db,
+                                       0.02,
+                                       least_improvement_db / 2);
         if (found && *found < d_best_db) {
             d_best = choice;
             d_best_db = *found;

@@ -3,13 +3,13 @@
 
 #include <gnuradio/multiuser/limits.h>
 
+#include "analysis/limits/snr_search.h"
+#include "analysis/threshold/mean_evolution.h"
 #include "base/parallel.h"
 #include "base/random.h"
-#include "code/node_degrees.h"
+#include "code/construct/node_degrees.h"
 #include "design/design_steps.h"
-#include "design/mean_evolution.h"
-#include "design/search.h"
-#include "link/names.h"
+#include "model/names.h"
 
 #include <cmath>
 #include <numeric>

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <gnuradio/multiuser/air.h>
+#include <gnuradio/multiuser/air_spec.h>
+#include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include "link/setting.h"
 

@@ -2,7 +2,7 @@
 
 #include "link/channel_reader.h"
 
-#include "link/names.h"
+#include "model/names.h"
 
 #include <limits>
 

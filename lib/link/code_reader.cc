@@ -6,7 +6,7 @@
 #include <gnuradio/multiuser/matrix_file.h>
 
 #include "base/text.h"
-#include "code/protograph.h"
+#include "code/construct/protograph.h"
 #include "link/code_cache.h"
 
 #include <cmath>

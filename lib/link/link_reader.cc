@@ -5,9 +5,10 @@
 
 #include "link/air_reader.h"
 #include "link/channel_reader.h"
-#include "link/default_detector.h"
-#include "link/names.h"
+#include "link/code_reader.h"
+#include "link/new_name.h"
 #include "link/transmitter_reader.h"
+#include "model/default_detector.h"
 
 #include <cmath>
 #include <numeric>
@@ -170,6 +171,23 @@ link_description link_description::load(const fs::path& source,
     root.override_at("transmitters.tx1.messages.m1.code.file",
                      { "", name, setting::shape::scalar, name });
     return read_link(root, name, overrides, {});
+}
+
+link_description link_description::for_code(const ldpc_code::sptr& code,
+                                            const link_overrides& overrides)
+{
+    if (!code)
+        refuse("a link needs a code");
+    link_description link = parse("transmitters: {tx1: {messages: {m1: }}}", overrides);
+    if (link.messages.size() != 1)
+        refuse("the link for a code has one message");
+    std::promise<ldpc_code::sptr> ready;
+    ready.set_value(code);
+    link.set_length(channel_uses_for(link.messages[0], code->length()));
+    link.messages[0].rate = code->rate() * link.messages[0].inner_rate();
+    link.messages[0].is_punctured = code->length() < code->n();
+    link.messages[0].code = ready.get_future();
+    return link;
 }
 
 link_description link_description::parse(const std::string& text,

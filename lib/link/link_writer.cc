@@ -3,8 +3,8 @@
 #include <gnuradio/multiuser/link_description.h>
 
 #include "link/air_reader.h"
-#include "link/default_detector.h"
-#include "link/names.h"
+#include "model/default_detector.h"
+#include "model/names.h"
 
 #include <yaml-cpp/yaml.h>
 

@@ -2,7 +2,7 @@
 #include "link/transmitter_reader.h"
 
 #include "link/code_reader.h"
-#include "link/names.h"
+#include "link/new_name.h"
 #include "link/trellis_reader.h"
 
 #include <cmath>

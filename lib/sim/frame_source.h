@@ -3,6 +3,7 @@
 #pragma once
 
 #include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/multiuser_decoder.h>
 
 namespace gr::multiuser {
 

@@ -9,23 +9,10 @@ target_compile_definitions(multiuser-yardstick PUBLIC
 add_executable(measure_accuracy measure_accuracy.cc)
 target_link_libraries(measure_accuracy PRIVATE multiuser-yardstick multiuser-core)
 
-add_executable(test_multiuser
-    main.cc
-    qa_air.cc
-    qa_air_timing.cc
-    qa_channel.cc
-    qa_construction.cc
-    qa_decoder.cc
-    qa_densities.cc
-    qa_detectors.cc
-    qa_encoder.cc
-    qa_framing.cc
-    qa_idma.cc
-    qa_matrix.cc
-    qa_pair_detector.cc
-    qa_protograph.cc
-    qa_trellis_detector.cc
-)
+file(GLOB tests CONFIGURE_DEPENDS qa_*.cc)
+add_executable(test_multiuser main.cc ${tests})
+target_precompile_headers(test_multiuser PRIVATE <complex> <filesystem> <future> <map>
+    <cppunit/extensions/HelperMacros.h> <fmt/ranges.h>)
 target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)
 
 pkg_check_modules(soapy REQUIRED IMPORTED_TARGET SoapySDR)

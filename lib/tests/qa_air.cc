@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "air/air_decoder.h"
-#include "air/burst_modulator.h"
+#include "air/burst/burst_modulator.h"
 #include "sim/frame_source.h"
 #include "tests/support.h"
 

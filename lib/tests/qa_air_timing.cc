@@ -2,7 +2,7 @@
 
 #include "support.h"
 
-#include "air/burst_schedule.h"
+#include "air/burst/burst_schedule.h"
 #include "air/iteration_budget.h"
 
 namespace gr::multiuser {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "base/dispatch.h"
-#include "decode/layered_decoder.h"
+#include "decode/ldpc/layered_decoder.h"
 #include "sim/frame_source.h"
 #include "tests/accuracy.h"
 #include "tests/support.h"

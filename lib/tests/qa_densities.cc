@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "design/ensemble.h"
-#include "design/moments.h"
+#include "analysis/ensemble/ensemble.h"
+#include "analysis/ensemble/moments.h"
 #include "tests/support.h"
 
 #include <boost/math/quadrature/gauss_kronrod.hpp>

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "air/stream_reassembler.h"
+#include "modulation/stream_reassembler.h"
 #include "tests/support.h"
 
 namespace gr::multiuser {

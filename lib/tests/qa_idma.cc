@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/multiuser/windowed_decoder.h>
 
+#include "analysis/ensemble/gaussian_llr.h"
 #include "base/dispatch.h"
-#include "decode/detector.h"
-#include "decode/layered_decoder.h"
-#include "decode/sliding_decoder.h"
-#include "design/gaussian_llr.h"
+#include "decode/detect/detector.h"
+#include "decode/ldpc/layered_decoder.h"
+#include "decode/ldpc/sliding_decoder.h"
 #include "sim/frame_source.h"
 #include "tests/support.h"
 

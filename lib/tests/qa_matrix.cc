@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "code/base_matrix.h"
+#include "code/matrix/base_matrix.h"
 #include "tests/support.h"
 
 #include <deque>

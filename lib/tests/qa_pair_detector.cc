@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "base/dispatch.h"
-#include "decode/detector.h"
+#include "decode/detect/detector.h"
 #include "tests/support.h"
 
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <gnuradio/multiuser/channel_model.h>
 
 #include "base/dispatch.h"
-#include "decode/detector.h"
+#include "decode/detect/detector.h"
 #include "tests/support.h"
 
 #include <cmath>

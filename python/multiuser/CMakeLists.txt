@@ -15,23 +15,9 @@ function(multiuser_add_extension name)
     install(TARGETS ${name} DESTINATION ${installed_package})
 endfunction()
 
-multiuser_add_extension(multiuser_python
-    bindings/air_python.cc
-    bindings/analysis_python.cc
-    bindings/arrays.cc
-    bindings/blocks_python.cc
-    bindings/code_python.cc
-    bindings/fec_python.cc
-    bindings/idma_python.cc
-    bindings/link_frames_python.cc
-    bindings/link_python.cc
-    bindings/python_bindings.cc
-    bindings/receiver_model_python.cc
-    bindings/simulation_python.cc
-    bindings/trellis_python.cc
-)
-target_precompile_headers(multiuser_python PRIVATE
-    <future> <pybind11/complex.h> <pybind11/numpy.h> <pybind11/stl.h> <pybind11/stl/filesystem.h>)
+file(GLOB bindings CONFIGURE_DEPENDS bindings/*.cc)
+multiuser_add_extension(multiuser_python ${bindings})
+multiuser_compile_together(multiuser_python bindings ${bindings})
 target_compile_definitions(multiuser_python PRIVATE MULTIUSER_VERSION="${PROJECT_VERSION}")
 
 # `bench` measures IT++ beside us where it is installed.

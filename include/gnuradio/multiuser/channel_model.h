@@ -2,40 +2,10 @@
 
 #pragma once
 
-#include <gnuradio/multiuser/link_description.h>
-#include <gnuradio/multiuser/multiuser_decoder.h>
+#include <gnuradio/multiuser/observation.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 namespace gr::multiuser {
-
-//! Adds a message to a transmitter's symbols: +amplitude for bit 0, -amplitude for bit 1.
-MULTIUSER_API void
-superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols);
-
-/*!
- * \brief Makes one transmitter's frame. On a discrete channel its symbols are 0 and 1.
- *
- * \param information the k bits of each of the link's messages; only its own are read
- * \param antennas where the symbols go
- */
-MULTIUSER_API void send_frame(const link_description& link,
-                              size_t transmitter,
-                              const std::vector<const uint8_t*>& information,
-                              const std::vector<sample*>& antennas);
-
-//! The same from what the LDPC encoders put out.
-MULTIUSER_API void send_code_bits(const link_description& link,
-                                  size_t transmitter,
-                                  const std::vector<const uint8_t*>& code_bits,
-                                  const std::vector<sample*>& antennas);
-
-//! Turns an even count of symbols in `first` into those of two antennas; see alamouti.h.
-MULTIUSER_API void alamouti_encode(sample* first, sample* second, size_t count);
-
-//! Refuses an SNR beyond max_db.
-MULTIUSER_API void check_snr_db(double snr_db);
-
-//! N0 = 10^(-snr_db / 10).
-MULTIUSER_API float noise_variance_at(double snr_db);
 
 //! Names the random numbers of one frame.
 struct frame_key {
@@ -48,18 +18,6 @@ struct frame_key {
 struct frame_piece {
     size_t first = 0;
     size_t frame_length = 0; //!< 0 if the piece is the whole frame
-};
-
-//! A frame at one receiver, with the gains that it came through.
-struct MULTIUSER_API received_frame {
-    std::vector<sample> samples;
-    std::vector<std::vector<sample>> gains;
-    float noise_variance = 1;
-    std::optional<double> flip = {};
-
-    observation view() const;
-    //! Of the first `length` channel uses.
-    static received_frame copy_of(const observation& frame, size_t length);
 };
 
 /*!

@@ -26,6 +26,10 @@ struct block_diversity {
 MULTIUSER_API block_diversity diversity_of(const parity_check_matrix& matrix,
                                            size_t blocks);
 
+//! The columns that message passing recovers from one block alone, whichever it is.
+MULTIUSER_API index_list recovered_from_any_block(const parity_check_matrix& matrix,
+                                                  size_t blocks);
+
 //! 1 + floor(blocks (1 - rate)), which no binary code's diversity passes.
 MULTIUSER_API size_t singleton_bound(double rate, size_t blocks);
 

@@ -3,36 +3,12 @@
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>
+#include <gnuradio/multiuser/observation.h>
 
 #include <memory>
 #include <optional>
 
 namespace gr::multiuser {
-
-/*!
- * \brief One frame at a receiver: y = sum_t h_t x_t + noise.
- *
- * On a discrete channel there are no gains, a sample is the number of an output symbol,
- * and the noise variance scales the flips; see discrete_spec.
- */
-struct observation {
-    const sample* samples = nullptr;
-    std::vector<const sample*> gains;   //!< h_t for each antenna and channel use
-    float noise_variance = 1;           //!< N0, of the complex noise
-    std::optional<double> flip = {};    //!< on a discrete channel, instead of the model's
-    std::optional<int> iterations = {}; //!< likewise, but not for fixed shifts
-    bool wants_beliefs = false;         //!< see decoded_frame
-
-    //! The rest, from a channel use on.
-    observation from(size_t first) const
-    {
-        observation rest = *this;
-        rest.samples += first;
-        for (const sample*& path : rest.gains)
-            path += first;
-        return rest;
-    }
-};
 
 struct decoded_message {
     std::vector<uint8_t> bits; //!< the information; a best guess unless `satisfied`

@@ -23,8 +23,16 @@ public:
     //! A LimeSDR's 4,194,304 samples, and its USB transfers.
     static constexpr size_t deepest_queue = 4'500'000;
 
-    //! \param queue the most samples per channel that the radio and its driver can hold
-    static sptr make(size_t channels = 1, size_t queue = deepest_queue);
+    /*!
+     * \param queue the most samples per channel that the radio and its driver can hold
+     * \param sample_rate of the radio, for underruns(); 0 if it is unknown
+     */
+    static sptr
+    make(size_t channels = 1, size_t queue = deepest_queue, double sample_rate = 0);
+
+    //! How often samples came so late that the radio must have run dry between them,
+    //! which breaks a burst. gr-soapy does not report that.
+    virtual uint64_t underruns() const = 0;
 };
 
 } // namespace gr::multiuser

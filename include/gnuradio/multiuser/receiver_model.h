@@ -76,6 +76,16 @@ struct signal_model {
     }
 };
 
+//! The channel uses that are detected together: 2 if any transmitter uses Alamouti's
+//! code, and otherwise 1.
+inline size_t time_slots_of(const std::vector<signal_model>& signals)
+{
+    size_t slots = 1;
+    for (const signal_model& signal : signals)
+        slots = std::max(slots, signal.antennas);
+    return slots;
+}
+
 //! All that a receiver knows beforehand.
 struct receiver_model {
     size_t transmitters = 1; //!< each antenna counts as one

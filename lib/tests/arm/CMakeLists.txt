@@ -8,12 +8,12 @@ project(gr-multiuser-arm LANGUAGES CXX)
 set(CMAKE_CXX_STANDARD 17)
 
 set(lib ${PROJECT_SOURCE_DIR}/../..)
-file(GLOB sources CONFIGURE_DEPENDS
-    ${lib}/base/*.cc ${lib}/channel/*.cc ${lib}/code/*.cc ${lib}/decode/*.cc ${lib}/link/*.cc)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc
+    ${lib}/link/*.cc ${lib}/modulation/*.cc ${lib}/channel/*.cc ${lib}/decode/*.cc)
 list(FILTER sources EXCLUDE REGEX "matlab_|numpy_files")
 add_executable(test_kernels ${sources}
     without_array_files.cc
-    ${lib}/design/gaussian_llr.cc
+    ${lib}/analysis/ensemble/gaussian_llr.cc
     ${lib}/sim/frame_source.cc
     ../accuracy.cc
     ../main.cc

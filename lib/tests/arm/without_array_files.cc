@@ -2,7 +2,7 @@
 
 // The kernels' tests read no such files, which spares them HDF5 and libzip for ARM.
 
-#include "code/matrix_formats.h"
+#include "code/formats/matrix_formats.h"
 
 namespace gr::multiuser {
 

@@ -6,8 +6,8 @@
 #include <gnuradio/multiuser/link_description.h>
 #include <gnuradio/multiuser/matrix_file.h>
 
-#include "air/stream_reassembler.h"
-#include "code/matrix_formats.h"
+#include "code/formats/matrix_formats.h"
+#include "modulation/stream_reassembler.h"
 
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>

@@ -9,7 +9,7 @@ from ..multiuser_python import radio_feeder
 from .radios import Endpoint, Tuning, naming, open_sink, soapy_queue
 from .running import Run
 from .tuning import check_tuning
-from .usrp import UsrpBursts
+from .usrp import FAULTS, UsrpBursts
 
 #: A radio that takes no samples for so long has failed, or was unplugged.
 STALL_SECONDS = 5
@@ -37,7 +37,8 @@ class RadioOutlet:
             if endpoint.kind == "uhd":
                 self.usrp = UsrpBursts(work.graph, self._radio, transmitters)
             else:
-                feeder = radio_feeder(channels, soapy_queue(endpoint.address))
+                queue = soapy_queue(endpoint.address)
+                feeder = radio_feeder(channels, queue, tuning.sample_rate)
                 for channel, antenna in enumerate(antennas):
                     work.graph.connect(antenna, (feeder, channel))
                 antennas = [(feeder, channel) for channel in range(channels)]
@@ -62,4 +63,6 @@ class RadioOutlet:
         """After the flowgraph: waits for the last burst, and says what went wrong."""
         if self._is_stalled:
             return [f"the radio took no more samples after {self._taken}"]
-        return self.usrp.finish() if self.usrp else []
+        if self.usrp:
+            return self.usrp.finish()
+        return [FAULTS["underflow"]] if self._feed[0].underruns() else []

@@ -131,4 +131,6 @@ class UsrpBursts:
         while events["burst_ack"] < expected and time.monotonic() < deadline:
             time.sleep(POLL_SECONDS)
             self._reports.count_late_messages()
+        if not events:
+            return ["the radio acknowledged no burst"]
         return sorted({text for event, text in FAULTS.items() if events[event]})

@@ -112,7 +112,9 @@ void bind_air(py::module& module)
         module, "radio_feeder", "Pushes bursts through a SoapySDR radio's queue.")
         .def(py::init(&radio_feeder::make),
              "channels"_a = 1,
-             "queue"_a = radio_feeder::deepest_queue)
+             "queue"_a = radio_feeder::deepest_queue,
+             "sample_rate"_a = 0.0)
+        .def("underruns", &radio_feeder::underruns)
         .def_readonly_static("deepest_queue", &radio_feeder::deepest_queue);
 
     py::class_<air_receiver, gr::block, gr::basic_block, std::shared_ptr<air_receiver>>(

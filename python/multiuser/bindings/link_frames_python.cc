@@ -116,11 +116,11 @@ py::tuple propagate(const link& self,
     return py::make_tuple(as_signal(self, samples), gains);
 }
 
-decoded_arrays decode(const link& self,
-                      const dense<sample>& samples,
-                      const dense<sample>& gains,
-                      const std::string& receiver,
-                      std::optional<double> snr_db)
+decoded_arrays decode_at_receiver(const link& self,
+                                  const dense<sample>& samples,
+                                  const dense<sample>& gains,
+                                  const std::string& receiver,
+                                  std::optional<double> snr_db)
 {
     const size_t index = self.receiver_index(receiver);
     multiuser_decoder decoder = [&] {
@@ -190,7 +190,7 @@ void bind_frames(py::class_<link>& links)
              "Returns a receiver's samples [..., length] and gains [antenna, ..., "
              "length].")
         .def("decode",
-             &decode,
+             &decode_at_receiver,
              "samples"_a,
              "gains"_a,
              "receiver"_a,

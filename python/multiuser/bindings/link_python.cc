@@ -44,7 +44,7 @@ link parse(const std::string& text,
     return link::parse(text, overrides, directory);
 }
 
-void bind_parts(py::module& module)
+void bind_link_parts(py::module& module)
 {
     py::class_<message_spec>(module, "Message")
         .def_readonly("name", &message_spec::name)
@@ -156,7 +156,7 @@ void bind_discrete(py::class_<link>& links)
 
 void bind_links(py::module& module)
 {
-    bind_parts(module);
+    bind_link_parts(module);
     py::class_<link> links(
         module, "Link", "Who sends what over which channel, and who decodes what.");
     bind_frames(links);

@@ -7,7 +7,7 @@
 namespace gr::multiuser::bindings {
 namespace {
 
-dense<uint8_t> encode(const inner_code& self, const py::object& values)
+dense<uint8_t> encode_trellis(const inner_code& self, const py::object& values)
 {
     const dense<uint8_t> bits = as_bits(values, "the bits");
     const frame_axes frames(bits, self.input_length(), "the bits");
@@ -18,9 +18,9 @@ dense<uint8_t> encode(const inner_code& self, const py::object& values)
     return coded;
 }
 
-dense<float> decode(const std::shared_ptr<inner_code>& self,
-                    const dense<float>& llrs,
-                    const std::optional<dense<float>>& priors)
+dense<float> decode_trellis(const std::shared_ptr<inner_code>& self,
+                            const dense<float>& llrs,
+                            const std::optional<dense<float>>& priors)
 {
     const size_t inputs = self->input_length();
     const frame_axes frames(llrs, self->length(), "the LLRs");
@@ -106,9 +106,12 @@ void bind_inner_codes(py::module& module)
              "length"_a,
              "seed"_a = py::none(),
              "`length` counts the outputs. Without a seed, nothing is interleaved.")
-        .def("encode", &encode, "bits"_a, "From [..., input_length] to [..., length].")
+        .def("encode",
+             &encode_trellis,
+             "bits"_a,
+             "From [..., input_length] to [..., length].")
         .def("decode",
-             &decode,
+             &decode_trellis,
              "llrs"_a,
              "priors"_a = py::none(),
              "The inputs' extrinsic LLRs, by the BCJR algorithm.")

@@ -31,13 +31,13 @@ class FakeUsrp(gr.sync_block):
     is over. With two channels, opening the stream changes the tick rate.
     """
 
-    def __init__(self, channels=1, clock_error=0.0, underflows=False):
+    def __init__(self, channels=1, clock_error=0.0, report="burst_ack"):
         super().__init__("usrp", [np.complex64] * channels, None)
         self.message_port_register_out(REPORTS)
         self.settings = {}
         #: Of each burst that has left: its time, or None, and its samples by channel.
         self.sent = []
-        self._channels, self._underflows = channels, underflows
+        self._channels, self._event = channels, report
         self._clock_error = clock_error  # of the computer, against the PPS
         self._offset, self._next_offset = -time.time(), None
         self._is_open, self._pieces, self._time = False, [], None
@@ -106,8 +106,8 @@ class FakeUsrp(gr.sync_block):
 
     def _send(self, start, samples):
         self.sent.append((start, samples))
-        for _ in range(self._channels):
-            self._report("underflow" if self._underflows else "burst_ack")
+        for _ in range(self._channels if self._event else 0):
+            self._report(self._event)
 
     def _report(self, event):
         codes = pmt.list1(pmt.intern(event))

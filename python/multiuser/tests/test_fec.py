@@ -107,6 +107,15 @@ def test_a_packet_that_ends_within_a_codeword_is_decoded_on_erasures():
     assert np.array_equal(through_tagged(decoder, source, 236, 4), bits[:, :-10].ravel())
 
 
+@pytest.mark.parametrize("n, k", [(2400, 800), (960, 640), (1000, 600), (1080, 960)])
+def test_a_packet_may_fill_the_mtu(n, k):
+    code = multiuser.Code(multiuser.Matrix.from_degrees(n, {3: 1}, rate=k / n))
+    bits = random_bits(3 * k)
+    decoder = fec.tagged_decoder(multiuser.fec_decoder(code, 0.3), 4, 1, "n", k // 8)
+    source = blocks.vector_source_f(2.0 * code.encode(bits.reshape(3, k)).ravel() - 1)
+    assert np.array_equal(through_tagged(decoder, source, n, 4), bits)
+
+
 def answer(block, vector):
     graph, debug = gr.top_block(), blocks.message_debug()
     graph.msg_connect(block, "out", debug, "store")

@@ -3,6 +3,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -134,6 +135,21 @@ def test_a_setting_that_fails_ends_tx_before_it_sends(start, radio, flag, cause)
     status, out, err = ended(send_through(start, radio, *flag.split()))
     assert (status, out) == (2, b"") and cause in err and RADIO in err
     assert not Path("tx0.cf32").exists()
+
+
+def test_a_computer_that_falls_behind_the_radio_is_reported(start):
+    Path("in").write_bytes(random_bytes(300_000))
+    sender = send_through(start, "driver=hackrf,like=hackrf", "--samp-rate=4M")
+    deadline = time.monotonic() + 60
+    while time.monotonic() < deadline and not (
+        Path("tx0.cf32").exists() and Path("tx0.cf32").stat().st_size > 2e6
+    ):
+        time.sleep(0.02)
+    sender.send_signal(signal.SIGSTOP)
+    time.sleep(1)  # the queue lasts half as long
+    sender.send_signal(signal.SIGCONT)
+    status, out, err = ended(sender)
+    assert (status, out) == (1, b"") and "samples came too slowly" in err
 
 
 def test_a_radio_that_jams_is_reported(start):
@@ -274,7 +290,8 @@ def test_what_a_usrp_cannot_do_is_refused(usrp_tx, words, cause):
 
 
 def test_a_usrps_own_reports_count(usrp_tx):
-    outcome = usrp_tx(FakeUsrp(underflows=True))
+    outcome = usrp_tx(FakeUsrp(report="underflow"))
     assert (outcome.status, outcome.out) == (1, "") and "too slowly" in outcome.err
+    assert "acknowledged no burst" in usrp_tx(FakeUsrp(report=None)).err
     usrp = FakeUsrp()
     assert usrp_tx(usrp).status == 0 and len(usrp.sent) == 4

@@ -22,15 +22,33 @@ def frame_error_rate(link, snr_db, frames=8):
     return multiuser.simulate(link, snr_db, frames=frames).points[0].fer
 
 
-def ira_matrix(checks, is_closed=False):
-    """Information columns of degree 3, and an accumulator that is open or a ring."""
+def ira_matrix(checks, is_closed=False, staircases=1):
+    """Information columns of degree 3, and accumulators that are open or rings."""
     information = np.random.default_rng(1).permutation(np.repeat(range(checks), 3))
+    steps = checks // staircases
     rows = [
         {*information[3 * r : 3 * r + 3].tolist(), checks + r}
-        | ({checks + (r - 1) % checks} if r > 0 or is_closed else set())
+        | ({checks + r - 1} if r % steps > 0 else set())
+        | ({checks + r + steps - 1} if r % steps == 0 and is_closed else set())
         for r in range(checks)
     ]
     return Matrix(2 * checks, [sorted(row) for row in rows])
+
+
+@pytest.mark.parametrize("staircases, has_floor", [(2, False), (10, False), (400, True)])
+def test_several_staircases(staircases, has_floor):
+    found = threshold_of(ira_matrix(4000, staircases=staircases))
+    rings = threshold_of(ira_matrix(4000, True, staircases))
+    assert found.threshold_snr_db == approx(rings.threshold_snr_db, abs=0.1)
+    assert any("error floor" in warning for warning in found.warnings) == has_floor
+
+
+@pytest.mark.parametrize("columns", ["31970-31999", "31900-31999", "20000-20099"])
+def test_a_few_punctured_steps_of_a_staircase_cost_little(columns):
+    matrix = ira_matrix(16000)
+    whole = threshold_of(matrix).threshold_snr_db
+    found = threshold_of(matrix.with_punctured(columns)).threshold_snr_db
+    assert whole - 0.01 < found < whole + 0.1
 
 
 @pytest.mark.parametrize("checks", [200, 16000])

@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// The transmit chain: from a transmitter's information bits to its antennas' symbols.
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+namespace gr::multiuser {
+
+//! Adds a message to a transmitter's symbols: +amplitude for bit 0, -amplitude for bit 1.
+MULTIUSER_API void
+superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols);
+
+/*!
+ * \brief Makes one transmitter's frame. On a discrete channel its symbols are 0 and 1.
+ *
+ * \param information the k bits of each of the link's messages; only its own are read
+ * \param antennas where the symbols go
+ */
+MULTIUSER_API void send_frame(const link_description& link,
+                              size_t transmitter,
+                              const std::vector<const uint8_t*>& information,
+                              const std::vector<sample*>& antennas);
+
+//! The same from what the LDPC encoders put out.
+MULTIUSER_API void send_code_bits(const link_description& link,
+                                  size_t transmitter,
+                                  const std::vector<const uint8_t*>& code_bits,
+                                  const std::vector<sample*>& antennas);
+
+//! Turns an even count of symbols in `first` into those of two antennas; see alamouti.h.
+MULTIUSER_API void alamouti_encode(sample* first, sample* second, size_t count);
+
+} // namespace gr::multiuser

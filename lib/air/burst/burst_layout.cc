@@ -1,0 +1,123 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/multiuser/air.h>
+
+#include "base/errors.h"
+#include "base/shuffle.h"
+
+#include <cmath>
+
+// Recordings depend on every choice here. The tests pin them by checksum.
+
+namespace gr::multiuser {
+namespace {
+
+//! Apart from the seeds that links scramble with.
+constexpr uint64_t first_scrambling_seed = 1 << 20;
+
+std::vector<sample> random_qpsk(random_stream random, size_t count, float power)
+{
+    const float part = std::sqrt(power / 2);
+    std::vector<uint8_t> bits(2 * count);
+    random.fill_bits(bits.data(), bits.size());
+    std::vector<sample> symbols(count);
+    for (size_t i = 0; i < count; i++)
+        symbols[i] = { bits[2 * i] == 1 ? -part : part,
+                       bits[2 * i + 1] == 1 ? -part : part };
+    return symbols;
+}
+
+//! A short frame gets closer pilots, so that every carrier has three or so.
+size_t spacing_for(const air_spec& spec, size_t length)
+{
+    size_t spacing = spec.pilot_spacing;
+    while (spacing > 2 && 3 * (spacing - 1) * spec.carriers > length)
+        spacing--;
+    return spacing;
+}
+
+} // namespace
+
+burst_layout::burst_layout(const link_description& link)
+    : d_spec(link.air ? *link.air : air_spec())
+{
+    if (link.channel.discrete)
+        refuse("{}: a discrete channel cannot go on the air", link.name);
+    if (link.length == 0)
+        refuse("{}: a burst needs the link's length", link.name);
+
+    float strongest = 0;
+    for (size_t t = 0; t < link.transmitters.size(); t++) {
+        const size_t count = link.channel.antennas_of(t);
+        double power = 0;
+        for (const size_t m : link.transmitters[t].messages)
+            power += link.messages[m].power / static_cast<double>(count);
+        d_antennas.insert(
+            d_antennas.end(), count, { t, count, static_cast<float>(power) });
+        strongest = std::max(strongest, d_antennas.back().power);
+    }
+    if (strongest == 0)
+        refuse("{}: no message has any power", link.name);
+    d_scale = static_cast<float>(std::sqrt(
+        std::pow(10.0, d_spec.level_db / 10) / strongest *
+        static_cast<double>(d_spec.fft_size) / static_cast<double>(d_spec.carriers)));
+
+    // The pilots' comb visits all its places in a new order each time. A fixed order
+    // would let a delay pass for a frequency offset.
+    random_stream random({}, random_use::pilots, 0);
+    const size_t spacing = spacing_for(d_spec, link.length);
+    index_list places;
+    for (uint32_t cell = 0; d_data_cells.size() < link.length || d_symbols < 2 * spacing;
+         d_symbols++) {
+        if (d_symbols % spacing == 0)
+            places = random_order(spacing, random);
+        for (size_t carrier = 0; carrier < d_spec.carriers; carrier++, cell++) {
+            if (carrier % spacing == places[d_symbols % spacing])
+                d_pilot_cells.push_back(cell);
+            else if (d_data_cells.size() < link.length)
+                d_data_cells.push_back(cell);
+        }
+    }
+    d_periods = d_spec.preamble.value_or(std::clamp<size_t>(d_symbols / 8, 4, 16));
+}
+
+double burst_layout::overhead() const
+{
+    const double data = static_cast<double>(frame_length() * d_spec.fft_size) /
+                        static_cast<double>(d_spec.carriers);
+    return (static_cast<double>(length() - d_spec.gap) - data) /
+           static_cast<double>(length());
+}
+
+int burst_layout::frequency_of(size_t carrier) const
+{
+    const int place = static_cast<int>(carrier) - static_cast<int>(d_spec.carriers / 2);
+    return place < 0 ? place : place + 1;
+}
+
+size_t burst_layout::bin_of(size_t carrier) const
+{
+    return (d_spec.fft_size + frequency_of(carrier)) % d_spec.fft_size;
+}
+
+// They depend on the frame's length, so a link of another length does not find them.
+std::vector<sample> burst_layout::pilots_of(size_t antenna) const
+{
+    return random_qpsk({ { frame_length() }, random_use::pilots, 1 + antenna },
+                       d_pilot_cells.size(),
+                       power_of(antenna));
+}
+
+std::vector<sample> burst_layout::preamble_of(size_t antenna) const
+{
+    return random_qpsk(
+        { {}, random_use::preamble, antenna }, 3 * d_spec.carriers, power_of(antenna));
+}
+
+void burst_layout::scramble(size_t antenna, sample* values) const
+{
+    const antenna_facts& own = d_antennas[antenna];
+    multiuser::scramble(
+        first_scrambling_seed + own.transmitter, 0, own.siblings, frame_length(), values);
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/channel_model.h>
+
+#include "air/estimate/gain_estimator.h"
+#include "air/sync/burst_finder.h"
+
+namespace gr::multiuser {
+
+//! What each antenna is believed to have sent in each channel use of a frame.
+struct soft_frame {
+    std::vector<std::vector<sample>> means;
+    std::vector<std::vector<float>> variances;
+};
+
+/*!
+ * \brief From a burst's samples to a frame with its gains.
+ *
+ * It goes through the burst in segments. Each one's paths and offsets tell where the next
+ * one's FFTs should lie, so clocks may drift.
+ */
+class burst_demodulator
+{
+public:
+    //! \param antennas those that may be heard; `layout` must outlive this object
+    burst_demodulator(const burst_layout& layout, const std::vector<size_t>& antennas);
+
+    //! Whether any antenna's pilots are there.
+    bool demodulate(const sample_history& samples, const burst_place& place);
+
+    //! Estimates the gains again, with the data's help.
+    void refine(soft_frame sent);
+
+    //! Scaled to a noise variance of 1.
+    received_frame frame() const;
+
+    //! Where it starts and where another would follow, as well as the pilots tell.
+    int64_t start() const { return d_start; }
+    const burst_place& successor() const { return d_tracked; }
+    std::vector<arrival> arrivals() const;
+
+private:
+    struct segment {
+        size_t first_symbol;
+        size_t symbols;
+        size_t first_use; //!< of the frame
+        known_cells pilots;
+        known_cells data; //!< without what was sent
+        segment_gains gains = {};
+        burst_place place = {}; //!< that its FFTs assumed
+    };
+
+    void transform(const sample_history& samples, segment& part);
+    void recentre(const segment& part);
+
+    const burst_layout& d_layout;
+    std::vector<segment> d_segments;
+    gain_estimator d_estimator;
+    gr::fft::fft_complex_fwd d_transform;
+    std::vector<sample> d_unshift; //!< by carrier: undoes starting within the prefix
+    int64_t d_start = 0;
+    burst_place d_tracked;
+};
+
+} // namespace gr::multiuser

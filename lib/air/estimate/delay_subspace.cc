@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/estimate/delay_subspace.h"
+
+#include <volk/volk.h>
+
+#include <array>
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr size_t most_paths = 12;
+
+// In units of the noise's variance.
+constexpr float least_path_energy = 7;
+constexpr float shrinkage = 1.5;
+
+//! A response that lies this close to the chosen ones would only amplify rounding.
+constexpr float least_new_share = 0.002F;
+
+//! sum conj(a) b
+sample inner(const std::vector<sample>& a, const std::vector<sample>& b)
+{
+    sample sum;
+    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, b.data(), a.data(), a.size());
+    return sum;
+}
+
+void add_scaled(sample factor,
+                const std::vector<sample>& values,
+                std::vector<sample>& sums)
+{
+    for (size_t i = 0; i < sums.size(); i++)
+        sums[i] += factor * values[i];
+}
+
+//! Takes out its parts along the basis, and scales it to a norm of 1.
+std::vector<sample> orthonormal(std::vector<sample> vector, const carrier_terms& basis)
+{
+    for (const auto& known : basis)
+        add_scaled(-inner(known, vector), known, vector);
+    const float norm = std::sqrt(inner(vector, vector).real());
+    for (sample& value : vector)
+        value /= norm;
+    return vector;
+}
+
+} // namespace
+
+delay_subspace::delay_subspace(const burst_layout& layout)
+    : d_prefix(layout.spec().prefix),
+      d_responses(2 * d_prefix * steps_in_sample + 1)
+{
+    const auto carriers = static_cast<double>(layout.spec().carriers);
+    for (size_t d = 0; d < delays(); d++)
+        for (size_t k = 0; k < layout.spec().carriers; k++)
+            d_responses[d].emplace_back(
+                std::polar(1 / std::sqrt(carriers),
+                           -2 * M_PI * layout.frequency_of(k) * delay_at(d) /
+                               static_cast<double>(layout.spec().fft_size)));
+}
+
+double delay_subspace::delay_at(size_t index) const
+{
+    return static_cast<double>(index) / steps_in_sample - static_cast<double>(d_prefix);
+}
+
+path_fit delay_subspace::fit(const carrier_terms& noisy, float variance) const
+{
+    // The constant and the slope choose the paths. For each delay: what they still have
+    // along its response, and how much of that response the basis has left over.
+    std::vector<std::array<sample, 2>> left(delays());
+    std::vector<float> new_share(delays(), 1);
+    for (size_t d = 0; d < delays(); d++)
+        left[d] = { inner(response(d), noisy[0]), inner(response(d), noisy[1]) };
+
+    path_fit fitted{ carrier_terms(noisy.size(), std::vector<sample>(noisy[0].size())),
+                     {} };
+    carrier_terms basis;
+    while (basis.size() < most_paths) {
+        size_t best = 0;
+        float most = 0;
+        for (size_t d = 0; d < delays(); d++) {
+            const float energy = (std::norm(left[d][0]) + std::norm(left[d][1])) /
+                                 std::max(new_share[d], least_new_share);
+            if (energy > most && new_share[d] > least_new_share)
+                std::tie(best, most) = std::pair(d, energy);
+        }
+        if (!(most > least_path_energy * variance))
+            break;
+        const auto& added = basis.emplace_back(orthonormal(response(best), basis));
+        fitted.paths.push_back({ delay_at(best), most });
+
+        std::vector<sample> along;
+        for (size_t j = 0; j < noisy.size(); j++) {
+            along.push_back(inner(added, noisy[j]));
+            const float kept =
+                std::max(0.0F, 1 - shrinkage * variance / std::norm(along[j]));
+            add_scaled(kept * along[j], added, fitted.terms[j]);
+            fitted.parameters += kept;
+        }
+        for (size_t d = 0; d < delays(); d++) {
+            const sample overlap = inner(response(d), added);
+            left[d] = { left[d][0] - overlap * along[0],
+                        left[d][1] - overlap * along[1] };
+            new_share[d] -= std::norm(overlap);
+        }
+    }
+    return fitted;
+}
+
+} // namespace gr::multiuser

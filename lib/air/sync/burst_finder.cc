@@ -1,0 +1,188 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "air/sync/burst_finder.h"
+
+#include "air/burst/burst_modulator.h"
+
+#include <volk/volk.h>
+
+#include <map>
+#include <utility>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr int64_t hops_in_window = 3;
+
+//! Over the square root of the lines, this is 4.7 standard deviations of noise.
+constexpr float least_prominence = 6;
+
+// Of a correlation's peak over the samples' power. Noise reaches x with the chance e^-x.
+constexpr float least_preamble_peak = 20;
+constexpr float sure_peak = 45;
+
+//! Over the lines' geometric mean: so much a tone can count for.
+constexpr float line_ceiling = 16;
+
+std::vector<float>
+comb_sums(const air_spec& spec, const std::vector<float>& spectrum, size_t size)
+{
+    std::vector<float> sums(size / spec.fft_size);
+    for (size_t line = 0; line < spec.carriers; line++) {
+        const size_t bin = (line + spec.fft_size - spec.carriers / 2) % spec.fft_size;
+        for (size_t c = 0; c < sums.size(); c++)
+            sums[c] += spectrum[bin * sums.size() + c];
+    }
+    return sums;
+}
+
+constexpr size_t most_places = 6;
+
+using peak_list = std::multimap<float, burst_place, std::greater<>>;
+
+//! Peaks within `reach` of each other are one burst's antennas.
+std::vector<burst_place> distinct_places(const peak_list& peaks, int64_t reach)
+{
+    std::vector<burst_place> places;
+    for (const auto& peak : peaks) {
+        const burst_place& place = peak.second;
+        if (places.size() < most_places &&
+            std::none_of(places.begin(), places.end(), [&](const burst_place& known) {
+                return known.offset == place.offset &&
+                       std::abs(known.start - place.start) <= reach;
+            }))
+            places.push_back(place);
+    }
+    return places;
+}
+
+int power_of_two_from(int64_t least)
+{
+    int size = 1;
+    while (size < least)
+        size *= 2;
+    return size;
+}
+
+} // namespace
+
+burst_finder::burst_finder(const burst_layout& layout,
+                           const std::vector<size_t>& antennas,
+                           int64_t first)
+    : d_spec(layout.spec()),
+      d_window(static_cast<int64_t>(layout.periods() * d_spec.fft_size)),
+      d_preamble_length(static_cast<int64_t>(layout.preamble_length())),
+      d_spectrum(static_cast<int>(2 * d_window)),
+      d_forward(power_of_two_from(2 * d_window + d_preamble_length)),
+      d_backward(d_forward.inbuf_length()),
+      d_powers(d_forward.inbuf_length()),
+      d_position(first - d_window / hops_in_window)
+{
+    const int size = d_forward.inbuf_length();
+    for (const size_t antenna : antennas) {
+        const burst_modulator modulator(layout, antenna);
+        std::fill_n(d_forward.get_inbuf(), size, 0);
+        float energy = 0;
+        for (int64_t i = 0; i < d_preamble_length; i++)
+            energy += std::norm(d_forward.get_inbuf()[i] = modulator.preamble()[i]);
+        d_forward.execute();
+        auto& spectrum = d_preambles.emplace_back(d_forward.get_outbuf(),
+                                                  d_forward.get_outbuf() + size);
+        for (sample& value : spectrum)
+            value /= std::sqrt(energy) * static_cast<float>(size);
+    }
+    std::fill_n(d_spectrum.get_inbuf(), 2 * d_window, 0);
+}
+
+burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
+                                                int64_t position)
+{
+    samples.read_normalised(position, d_window, d_spectrum.get_inbuf());
+    d_spectrum.execute();
+    const size_t size = 2 * d_window;
+    volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
+    for (size_t i = 0; i < size; i++)
+        d_powers[i] += 1e-3F; // for silence
+    volk_32f_log2_32f(d_powers.data(), d_powers.data(), size);
+
+    std::vector<float> sums = comb_sums(d_spec, d_powers, size);
+    const auto lines = static_cast<float>(d_spec.carriers);
+    const float highest = *std::max_element(sums.begin(), sums.end()) / lines;
+    const auto middle = sums.begin() + static_cast<ptrdiff_t>(sums.size() - 1) / 2;
+    std::nth_element(sums.begin(), middle, sums.end());
+
+    // Powers tell the comb's place better, since transmitters can cancel on some lines.
+    const float most = line_ceiling * std::exp2(highest);
+    volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
+    for (size_t i = 0; i < size; i++)
+        d_powers[i] = std::min(d_powers[i], most);
+    const std::vector<float> powers = comb_sums(d_spec, d_powers, size);
+    const auto best = std::max_element(powers.begin(), powers.end()) - powers.begin();
+    return { position,
+             (highest - *middle / lines) * static_cast<float>(M_LN2),
+             static_cast<double>(best) / static_cast<double>(sums.size()) };
+}
+
+std::vector<burst_place> burst_finder::correlate(const sample_history& samples,
+                                                 const comb& found)
+{
+    const int size = d_forward.inbuf_length();
+    const int64_t first = found.position - d_window;
+    const auto lags = static_cast<uint32_t>(2 * d_window);
+    std::fill_n(d_forward.get_inbuf(), size, 0);
+    samples.read_normalised(first, lags + d_preamble_length, d_forward.get_inbuf());
+    d_forward.execute();
+
+    const auto spacings = static_cast<double>(d_spec.fft_size);
+    const double most = d_spec.max_offset * spacings + 0.1;
+    peak_list peaks;
+    for (auto whole = static_cast<int>(std::ceil(-most - found.offset));
+         whole + found.offset <= most;
+         whole++) {
+        const double offset = (whole + found.offset) / spacings;
+        const auto shift = static_cast<int>(std::lround(offset * size) + size) % size;
+        const sample* spectrum = d_forward.get_outbuf();
+        sample* product = d_backward.get_inbuf();
+        for (const auto& preamble : d_preambles) {
+            volk_32fc_x2_multiply_conjugate_32fc(
+                product, spectrum + shift, preamble.data(), size - shift);
+            volk_32fc_x2_multiply_conjugate_32fc(
+                product + size - shift, spectrum, preamble.data() + size - shift, shift);
+            d_backward.execute();
+            volk_32fc_magnitude_squared_32f(
+                d_powers.data(), d_backward.get_outbuf(), lags);
+            uint32_t lag = 0;
+            volk_32f_index_max_32u(&lag, d_powers.data(), lags);
+            // A peak at the end belongs to the first periods of a preamble that lies
+            // further on.
+            if (d_powers[lag] > least_preamble_peak && lag + d_spec.fft_size < lags)
+                peaks.emplace(
+                    d_powers[lag],
+                    burst_place{ first + lag, offset, d_powers[lag] > sure_peak });
+        }
+    }
+    return distinct_places(peaks, static_cast<int64_t>(d_spec.prefix));
+}
+
+std::vector<burst_place> burst_finder::next(const sample_history& samples)
+{
+    const int64_t hop = d_window / hops_in_window;
+    const float threshold =
+        least_prominence / std::sqrt(static_cast<float>(d_spec.carriers));
+    for (; d_position + d_window + d_preamble_length <= samples.end();
+         d_position += hop) {
+        const comb here = strongest_comb(samples, d_position);
+        if (here.prominence > (d_best ? d_best->prominence : threshold))
+            d_best = here;
+        if (!d_best || d_position <= d_best->position + d_window)
+            continue;
+        if (auto places = correlate(samples, *std::exchange(d_best, std::nullopt));
+            !places.empty()) {
+            d_position = std::max(places[0].start + d_preamble_length,
+                                  d_position - d_window + hop);
+            return places;
+        }
+    }
+    return {};
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/outage_limits.h>
+
+#include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/limits.h>
+
+#include "analysis/limits/fading_directions.h"
+#include "analysis/limits/snr_search.h"
+#include "model/names.h"
+
+#include <boost/math/special_functions/gamma.hpp>
+
+#include <numeric>
+
+namespace gr::multiuser {
+
+double outage_curve::direction::probability(double mean_snr_db) const
+{
+    if (gains == 0 || snr_db > mean_snr_db + 100)
+        return snr_db > mean_snr_db ? 1 : 0;
+    using in_doubles =
+        boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+    const auto n = static_cast<double>(gains);
+    return boost::math::gamma_p(
+        n, n * std::pow(10.0, (snr_db - mean_snr_db) / 10), in_doubles());
+}
+
+double outage_curve::probability(double snr_db, std::optional<size_t> receiver) const
+{
+    check_snr_db(snr_db);
+    std::map<size_t, double> by_receiver;
+    for (const direction& one : directions)
+        if (one.receiver == receiver.value_or(one.receiver))
+            by_receiver[one.receiver] += one.weight * one.probability(snr_db);
+    double any = 0; // the receivers' gains are independent
+    for (const auto [index, chance] : by_receiver)
+        any += (1 - any) * std::min(chance, 1.0);
+    return any;
+}
+
+std::optional<double> outage_curve::least_snr_db(double target,
+                                                 std::optional<size_t> receiver) const
+{
+    return multiuser::least_snr_db(
+        [&](double snr_db) {
+            return probability(snr_db, receiver) <= target * (1 + 1e-9);
+        },
+        0,
+        8,
+        1e-4);
+}
+
+outage_analysis::outage_analysis(const link_description& link,
+                                 outage_scheme use,
+                                 size_t draws)
+    : d_link(link),
+      d_sent_as(link.messages.size())
+{
+    using named = outage_scheme;
+    std::iota(d_sent_as.begin(), d_sent_as.end(), 0);
+    if (use == named::noise || use == named::all || use == named::flexible) {
+        d_link = without_splits(link);
+        const auto streams = link.streams();
+        for (size_t s = 0; s < streams.size(); s++)
+            for (const size_t m : streams[s].messages)
+                d_sent_as[m] = s;
+    }
+    for (size_t r = 0; r < link.receivers.size(); r++) {
+        receiver_spec& receiver = d_link.receivers[r];
+        if (use != named::link && use != named::gaussian) {
+            receiver.is_flexible = use == named::flexible || use == named::split_flexible;
+            receiver.decodes = receiver.wants;
+            if (use != named::noise && use != named::split_noise)
+                receiver.decodes = d_link.heard_by(r);
+        }
+        d_receivers.push_back(std::make_shared<fading_directions>(
+            d_link, r, draws, use == named::gaussian));
+    }
+}
+
+std::vector<double> outage_analysis::sent_rates(const std::vector<double>& rates) const
+{
+    if (rates.size() != d_sent_as.size() ||
+        !std::all_of(rates.begin(), rates.end(), [](double rate) { return rate >= 0; }))
+        refuse("expected a rate of 0 or more for each of the {} messages",
+               d_sent_as.size());
+    std::vector<double> sent(d_link.messages.size());
+    for (size_t m = 0; m < rates.size(); m++)
+        sent[d_sent_as[m]] += rates[m];
+    return sent;
+}
+
+outage_curve outage_analysis::curve(const std::vector<double>& rates) const
+{
+    outage_curve found;
+    for (const auto& receiver : d_receivers) {
+        const auto own = receiver->limits(sent_rates(rates));
+        found.directions.insert(found.directions.end(), own.begin(), own.end());
+    }
+    return found;
+}
+
+double outage_analysis::headroom(const std::vector<double>& rates, double snr_db) const
+{
+    const auto fits = [&](double cut_db) {
+        std::vector<double> scaled = rates;
+        for (double& rate : scaled)
+            rate *= std::pow(10.0, -cut_db / 10);
+        return curve(scaled).probability(snr_db) <=
+               d_link.channel.target_outage * (1 + 1e-9);
+    };
+    const auto cut_db = least_snr_db(fits, 0, 0.5, 0.005);
+    return cut_db ? std::pow(10.0, -*cut_db / 10) : 0;
+}
+
+double outage_analysis::snr_db_with(const std::vector<double>& rates,
+                                    size_t receiver,
+                                    const std::vector<std::vector<double>>& gains) const
+{
+    if (receiver >= d_receivers.size() || gains.empty())
+        refuse("expected one of the {} receivers, and gains for a block or more",
+               d_receivers.size());
+    const fading_directions& directions = *d_receivers[receiver];
+    fading_state state;
+    for (const auto& block : gains) {
+        if (block.size() != d_link.antennas())
+            refuse("expected a gain for each of the {} antennas", d_link.antennas());
+        state.emplace_back();
+        for (const size_t antenna : directions.heard().antennas)
+            state.back().emplace_back(block[antenna]);
+    }
+    return directions.limit_db(state, sent_rates(rates));
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/channel_model.h>
+
+#include "analysis/ensemble/ensemble.h"
+#include "analysis/ensemble/llr_density.h"
+#include "decode/detect/detector.h"
+
+namespace gr::multiuser {
+
+//! Whether a receiver decodes a message with a trellis, which has no formula to analyse.
+bool needs_probe(const link_description& link, size_t receiver);
+
+/*!
+ * \brief Measures a receiver's real detector on one long frame of random bits.
+ *
+ * The random numbers are the same for all priors and SNRs, so results are smooth in both.
+ * Signals are numbered among the decoded messages.
+ */
+class detector_probe
+{
+public:
+    //! Classes of bits by their stretches in the frame; see ensemble::layout().
+    using layout = std::vector<ensemble::stretch>;
+
+    //! \param runs how many it is meant for; with many, the frame is shorter
+    detector_probe(link_description link, size_t receiver, double snr_db, size_t runs);
+
+    void set_priors(size_t signal,
+                    const layout& stretches,
+                    const std::vector<llr_density>& by_class);
+
+    //! An erasure for each of the `classes` that is not sent.
+    std::vector<llr_density>
+    extrinsic(size_t signal, const layout& stretches, size_t classes);
+
+private:
+    struct signal_state {
+        std::vector<uint8_t> bits;
+        std::vector<uint16_t> ranks; //!< each bit's quantile in its prior
+    };
+
+    std::vector<signal_state> d_signals;
+    std::unique_ptr<detector> d_detector;
+    aligned_array<llr> d_llrs{ 0 };
+};
+
+} // namespace gr::multiuser

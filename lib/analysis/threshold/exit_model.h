@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "analysis/ensemble/ensemble.h"
+#include "analysis/ensemble/moments.h"
+#include "channel/channel_draws.h"
+
+#include <map>
+
+namespace gr::multiuser {
+
+/*!
+ * \brief One receiver's detector, for EXIT analysis.
+ *
+ * It is tabulated for a few levels of each decoded signal's prior entropy, and a *case*
+ * is one level for each. A state node needs only two: each other bit is known or erased,
+ * as in the papers. A detector with a trellis is measured, with Gaussian priors. In each
+ * case the LLRs have their true densities, which are often far from Gaussian.
+ */
+class exit_model
+{
+public:
+    static constexpr size_t max_decoded = 6;
+
+    //! At one SNR of a grid, between whose points the model interpolates.
+    struct snr_table {
+        //! Of the detector's LLR plus a Gaussian one: by block, message, case, and point
+        //! of the grid of Gaussians.
+        std::vector<deficits> variable_outputs;
+        std::vector<double> bhattacharyya; //!< by block, then message
+    };
+    struct snr_position {
+        const snr_table& below;
+        const snr_table& above;
+        double share_above;
+    };
+
+    //! \param state if not empty, the gains of a frame under slow fading
+    exit_model(const link_description& link,
+               size_t receiver,
+               const fading_state& state = {});
+
+    //! Of the decoded messages, which are called signals here.
+    size_t size() const { return heard().decoded; }
+    size_t message(size_t signal) const { return heard().messages[signal]; }
+    bool is_required(size_t signal) const
+    {
+        return (heard().required >> signal & 1) == 1;
+    }
+
+    //! The digits of a case, the lowest first. With Alamouti's code, digit size() + j is
+    //! for signal j's second slot.
+    size_t digits() const { return d_blocks.front().decoded_signals(); }
+    //! Evenly spaced, from an entropy of 0 to 1.
+    size_t levels(size_t signal) const { return d_levels[signal]; }
+    //! The last one has no digits, and stands for a punctured bit.
+    size_t cases() const { return d_cases; }
+
+    //! Whether a signal's LLRs depend on its own priors too.
+    bool is_measured() const { return d_measured.has_value(); }
+    //! Whether its classes of bits are spread evenly over the frame.
+    bool is_interleaved(size_t signal) const
+    {
+        const signal_model& own = heard().signals[signal];
+        return own.inner ||
+               (own.spreading && own.spreading->seed() && own.spreading->spans() == 1);
+    }
+
+    size_t blocks() const { return d_blocks.size(); }
+
+    snr_position locate(double snr_db) const;
+
+    //! Of the channel for one decoded signal when all the other decoded ones are known,
+    //! in the best block.
+    double bhattacharyya(size_t signal, double snr_db) const;
+
+    //! Whether every required signal meets its stability condition; `codes` are by
+    //! message.
+    bool is_stable(double snr_db, const std::vector<ensemble>& codes) const;
+
+private:
+    const heard_signals& heard() const { return d_blocks.front().heard(); }
+    //! By signal, then case; none where a case cannot occur.
+    using densities = std::vector<std::optional<llr_density>>;
+
+    densities compute(const channel_draws& draws, double snr_db) const;
+    densities measure(const link_description& link, double snr_db) const;
+    void tabulate(const densities& llrs, snr_table& made) const;
+    const snr_table& table(int index) const;
+
+    std::vector<channel_draws> d_blocks;
+    std::optional<link_description> d_measured; //!< with this receiver alone
+    std::vector<size_t> d_levels;
+    size_t d_cases = 1;
+    mutable std::map<int, snr_table> d_tables; //!< made when first needed
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,74 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "blocks/support/item_queue.h"
+
+#include <gnuradio/io_signature.h>
+#include <gnuradio/multiuser/multiuser_decoder.h>
+#include <pmt/pmt.h>
+
+namespace gr::multiuser {
+
+template <typename Item>
+io_signature::sptr ports_of(size_t least, size_t most)
+{
+    return io_signature::make(
+        static_cast<int>(least), static_cast<int>(most), sizeof(Item));
+}
+
+template <typename Item>
+io_signature::sptr ports_of(size_t count)
+{
+    return ports_of<Item>(count, count);
+}
+
+//! Those of a channel: bytes if it is discrete, or else complex numbers.
+inline io_signature::sptr signal_ports(bool is_discrete, size_t least, size_t most)
+{
+    return is_discrete ? ports_of<uint8_t>(least, most) : ports_of<sample>(least, most);
+}
+
+//! The samples, and then the gains.
+inline io_signature::sptr inputs_for(const receiver_model& model)
+{
+    return signal_ports(model.discrete.has_value(), 1 + model.gains(), 1 + model.gains());
+}
+
+inline void
+push_signal(item_queue& port, bool is_discrete, const std::vector<sample>& values)
+{
+    if (!is_discrete)
+        return port.push(values.data(), values.size());
+    std::vector<uint8_t> bytes(values.size());
+    std::transform(values.begin(), values.end(), bytes.begin(), [](sample value) {
+        return static_cast<uint8_t>(value.real());
+    });
+    port.push(bytes.data(), bytes.size());
+}
+
+inline pmt::pmt_t
+with(const pmt::pmt_t& dictionary, const char* key, const pmt::pmt_t& value)
+{
+    return pmt::dict_add(dictionary, pmt::mp(key), value);
+}
+
+//! Adds what every decoder's status tells of a frame.
+inline pmt::pmt_t
+with_outcome(pmt::pmt_t status, uint64_t number, const decoded_frame& frame)
+{
+    status = with(status, "frame", pmt::from_uint64(number));
+    status = with(status, "decoded", pmt::from_bool(frame.decoded));
+    status = with(status, "iterations", pmt::from_long(frame.iterations));
+    if (frame.stalled_at)
+        status = with(status, "stalled_at", pmt::from_uint64(*frame.stalled_at));
+    return with(status, "widened", pmt::from_bool(frame.widened));
+}
+
+//! The tag by which a discrete channel tells the decoders its flip probability.
+inline pmt::pmt_t flip_tag_key() { return pmt::mp("flip"); }
+
+//! The tag by which a channel tells the decoders its SNR.
+inline pmt::pmt_t snr_tag_key() { return pmt::mp("snr_db"); }
+
+} // namespace gr::multiuser

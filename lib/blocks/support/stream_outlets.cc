@@ -1,0 +1,102 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/support/stream_outlets.h"
+
+#include "blocks/support/ports.h"
+#include "model/names.h"
+
+namespace gr::multiuser {
+
+stream_outlets::stream_outlets(const link_description& link, size_t receiver)
+    : d_link(link),
+      d_receiver(receiver)
+{
+    const auto& wants = link.receivers[receiver].wants;
+    const auto streams = link.streams();
+    for (size_t s = 0; s < streams.size(); s++) {
+        if (!contains(wants, streams[s].messages.front()))
+            continue;
+        d_streams.push_back(
+            { frame_format(link, s), stream_reassembler(streams[s].name), {} });
+        for (const size_t m : streams[s].messages)
+            d_streams.back().messages.push_back(std::find(wants.begin(), wants.end(), m) -
+                                                wants.begin());
+    }
+}
+
+size_t stream_outlets::count(const link_description& link, size_t receiver)
+{
+    const auto streams = link.streams();
+    return std::count_if(streams.begin(), streams.end(), [&](const stream_spec& stream) {
+        return contains(link.receivers[receiver].wants, stream.messages.front());
+    });
+}
+
+void stream_outlets::expect_another()
+{
+    const std::lock_guard lock(d_mutex);
+    for (wanted_stream& stream : d_streams)
+        stream.reassembler.expect_another();
+}
+
+std::vector<stream_statistics> stream_outlets::statistics() const
+{
+    const std::lock_guard lock(d_mutex);
+    std::vector<stream_statistics> all;
+    all.reserve(d_streams.size());
+    for (const wanted_stream& stream : d_streams)
+        all.push_back(stream.reassembler.statistics());
+    return all;
+}
+
+std::vector<stream_outlets::outcome> stream_outlets::deliver(const decoded_frame& frame,
+                                                             const pmt::pmt_t& status)
+{
+    const pmt::pmt_t shared =
+        with(status, "decodes", pmt::mp(d_link.name_signals(d_receiver, frame.chosen)));
+    const std::lock_guard lock(d_mutex);
+    std::vector<outcome> outcomes;
+    outcomes.reserve(d_streams.size());
+    for (wanted_stream& stream : d_streams)
+        outcomes.push_back(deliver(
+            stream,
+            frame,
+            with(shared, "stream", pmt::mp(stream.reassembler.statistics().name))));
+    return outcomes;
+}
+
+stream_outlets::outcome stream_outlets::deliver(wanted_stream& stream,
+                                                const decoded_frame& frame,
+                                                pmt::pmt_t status)
+{
+    if (frame.messages[stream.messages.front()].silent)
+        return { {}, with(status, "state", pmt::mp("silent")), {}, false };
+
+    std::vector<uint8_t> bits;
+    for (const size_t m : stream.messages)
+        bits.insert(
+            bits.end(), frame.messages[m].bits.begin(), frame.messages[m].bits.end());
+    // The CRC has the last word: wrong parity bits may leave the information intact.
+    auto content = stream.format.unpack(bits);
+    if (!content) {
+        constexpr uint64_t patience = 3;
+        stream.reassembler.note_damaged();
+        const stream_statistics& so_far = stream.reassembler.statistics();
+        return { {},
+                 with(status, "state", pmt::mp("damaged")),
+                 {},
+                 so_far.frames == patience && so_far.damaged == patience };
+    }
+
+    const auto [lost, packet] = stream.reassembler.accept(*content);
+    status = with(status, "state", pmt::mp("good"));
+    status = with(status, "sequence", pmt::from_long(content->sequence));
+    status = with(status, "bytes", pmt::from_uint64(content->payload.size()));
+    status = with(status, "lost", pmt::from_uint64(lost));
+    return { std::move(content->payload),
+             status,
+             packet ? pmt::cons(status, pmt::init_u8vector(packet->size(), *packet))
+                    : nullptr,
+             false };
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/multiuser_decoder.h>
+
+#include "blocks/support/item_queue.h"
+#include "modulation/stream_reassembler.h"
+
+#include <pmt/pmt.h>
+
+#include <mutex>
+
+namespace gr::multiuser {
+
+//! Checks a receiver's frames, and turns them into bytes, packets and statuses.
+class stream_outlets
+{
+public:
+    struct outcome {
+        std::vector<uint8_t> bytes;
+        pmt::pmt_t status;
+        pmt::pmt_t packet;    //!< null unless one is complete
+        bool has_only_damage; //!< true once, when the first few frames have all failed
+    };
+
+    stream_outlets(const link_description& link, size_t receiver);
+
+    //! For each stream. `status` is what all of theirs share.
+    std::vector<outcome> deliver(const decoded_frame& frame, const pmt::pmt_t& status);
+
+    //! After all streams have ended, waits for another transmission.
+    void expect_another();
+
+    //! Safe from any thread.
+    std::vector<stream_statistics> statistics() const;
+
+    static size_t count(const link_description& link, size_t receiver);
+
+private:
+    struct wanted_stream {
+        frame_format format;
+        stream_reassembler reassembler;
+        std::vector<size_t> messages; //!< numbered among the wanted ones
+    };
+
+    static outcome
+    deliver(wanted_stream& stream, const decoded_frame& frame, pmt::pmt_t status);
+
+    link_description d_link;
+    size_t d_receiver;
+    std::vector<wanted_stream> d_streams;
+    mutable std::mutex d_mutex;
+};
+
+} // namespace gr::multiuser

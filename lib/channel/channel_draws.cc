@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "channel/channel_draws.h"
+
+#include "channel/transitions.h"
+#include "model/names.h"
+
+#include <boost/random/sobol.hpp>
+
+#include <cmath>
+#include <map>
+#include <mutex>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr size_t max_likelihoods = size_t{ 1 } << 22;
+
+} // namespace
+
+heard_signals::heard_signals(const link_description& link, size_t receiver)
+    : messages(link.receivers.at(receiver).decodes),
+      decoded(messages.size())
+{
+    const receiver_spec& spec = link.receivers[receiver];
+    for (const size_t m : link.heard_by(receiver))
+        if (!contains(spec.decodes, m))
+            messages.push_back(m);
+    for (const size_t m : messages) {
+        signal_model& signal = signals.emplace_back(link.signal_of(m));
+        if (link.channel.is_slow() && signal.ones != 0.5)
+            refuse(
+                "{}: under slow fading, the analysis takes only a density of ones of 1/2",
+                link.messages[m].place);
+        if (link.channel.is_slow() && signal.scrambling && link.transmitters.size() > 1)
+            refuse("{}: under slow fading, the analysis takes no scrambled phases; leave "
+                   "them out for it",
+                   link.messages[m].place);
+        if (link.channel.discrete)
+            continue;
+        if (!contains(antennas, signal.transmitter))
+            for (size_t a = 0; a < signal.antennas; a++)
+                antennas.push_back(signal.transmitter + a);
+        signal.transmitter =
+            std::find(antennas.begin(), antennas.end(), signal.transmitter) -
+            antennas.begin();
+        signal.amplitude *= static_cast<float>(std::pow(
+            10.0, link.channel.gains_db[receiver][link.messages[m].transmitter] / 20));
+    }
+    slots = time_slots_of(signals);
+    if (messages.size() * slots > max_analysed_signals)
+        refuse("{}: {} messages reach it, but the analysis takes {} at most",
+               spec.place,
+               messages.size(),
+               max_analysed_signals / slots);
+    for (size_t j = 0; j < decoded; j++)
+        required |= !spec.is_flexible || contains(spec.wants, messages[j]) ? 1U << j : 0;
+}
+
+std::vector<double> heard_signals::own_rates(const std::vector<double>& link_rates) const
+{
+    std::vector<double> rates(messages.size());
+    for (size_t j = 0; j < rates.size(); j++)
+        rates[j] = link_rates[messages[j]];
+    return rates;
+}
+
+struct channel_draws::point_set {
+    std::vector<signature> noise;
+    std::vector<double> bits;    //!< the binary digits of each are the signals' bits
+    path_gains gains;            //!< by draw, then path
+    std::vector<uint32_t> ranks; //!< by draw, then signal
+    size_t paths;
+    size_t signals;
+
+    point_set(size_t count, size_t path_count, size_t signal_count)
+        : paths(path_count),
+          signals(signal_count)
+    {
+        // Boost leaves out the origin. With it, each coordinate takes every cell once.
+        boost::random::sobol sobol(5 + 2 * paths + signals);
+        const auto cells = static_cast<double>(count);
+        for (size_t draw = 0; draw < count; draw++) {
+            const auto cell = [&] {
+                return draw == 0
+                           ? 0
+                           : std::floor(static_cast<double>(sobol()) * 0x1p-64 * cells);
+            };
+            const auto next_gaussian = [&] {
+                const double u = (cell() + 0.5) / cells;
+                return circular_gaussian(u, (cell() + 0.5) / cells);
+            };
+            noise.push_back({ next_gaussian(), 0 });
+            bits.push_back(cell() / cells);
+            for (size_t p = 0; p < paths; p++)
+                gains.push_back(next_gaussian());
+            for (size_t j = 0; j < signals; j++)
+                ranks.push_back(static_cast<uint32_t>(cell()));
+            noise.back()[1] = next_gaussian();
+        }
+    }
+
+    //! A search asks for the same points hundreds of times.
+    static std::shared_ptr<const point_set>
+    shared(size_t count, size_t paths, size_t signals)
+    {
+        constexpr size_t most_kept = 8;
+        static std::mutex mutex;
+        static std::map<std::tuple<size_t, size_t, size_t>,
+                        std::shared_ptr<const point_set>>
+            kept;
+        const std::lock_guard lock(mutex);
+        if (kept.size() > most_kept)
+            kept.clear();
+        auto& points = kept[{ count, paths, signals }];
+        if (!points)
+            points = std::make_shared<point_set>(count, paths, signals);
+        return points;
+    }
+};
+
+channel_draws::channel_draws(const link_description& link,
+                             size_t receiver,
+                             size_t count,
+                             path_gains fixed)
+    : d_heard(link, receiver),
+      d_fixed(std::move(fixed))
+{
+    const size_t messages = d_heard.messages.size();
+    for (const auto& [first, end] :
+         { std::pair(size_t{ 0 }, d_heard.decoded), { d_heard.decoded, messages } })
+        for (size_t slot = 0; slot < d_heard.slots; slot++)
+            for (size_t j = first; j < end; j++)
+                d_order.push_back(slot * messages + j);
+    for (const size_t place : d_order)
+        d_ones.push_back(d_heard.signals[place % messages].ones);
+    if (std::all_of(
+            d_ones.begin(), d_ones.end(), [](double ones) { return ones == 0.5; }))
+        d_ones.clear();
+    if (const auto model = link.model_without_codes(receiver).discrete) {
+        d_discrete = discrete_spec{ { model->table }, { model->flip } };
+        d_combine = model->combine;
+    }
+
+    d_is_unfaded = link.channel.fading == fading::none;
+    if (d_is_unfaded && d_fixed.empty() &&
+        std::none_of(d_heard.signals.begin(),
+                     d_heard.signals.end(),
+                     [](const signal_model& signal) { return signal.scrambling; }))
+        d_fixed.assign(d_heard.antennas.size(), 1);
+    if (link.channel.fading == fading::block_erasure)
+        d_erasure_probability = link.channel.erasure_probability;
+    d_count = std::min(
+        count,
+        std::max(max_likelihoods >> d_order.size(), size_t{ 2 } << d_order.size()));
+    d_points = point_set::shared(
+        d_count, d_fixed.empty() ? d_heard.antennas.size() : 0, decoded_signals());
+}
+
+std::vector<channel_draws> channel_draws::by_block(const link_description& link,
+                                                   size_t receiver,
+                                                   size_t count,
+                                                   const fading_state& state)
+{
+    std::vector<channel_draws> blocks;
+    for (const path_gains& gains : state.empty() ? fading_state(1) : state)
+        blocks.emplace_back(link, receiver, count, gains);
+    return blocks;
+}
+
+size_t channel_draws::rank(size_t draw, size_t signal) const
+{
+    return d_points->ranks[draw * decoded_signals() + signal];
+}
+
+path_gains channel_draws::gains_at(size_t draw) const
+{
+    if (!d_fixed.empty())
+        return d_fixed;
+    const auto* first = &d_points->gains[draw * d_points->paths];
+    path_gains gains(first, first + d_points->paths);
+    if (d_is_unfaded)
+        for (const signal_model& signal : d_heard.signals)
+            std::fill_n(
+                &gains[signal.transmitter],
+                signal.antennas,
+                std::polar(1.0,
+                           signal.scrambling ? std::arg(first[signal.transmitter]) : 0));
+    else if (d_erasure_probability)
+        for (auto& gain : gains)
+            gain = std::exp(-std::norm(gain)) < *d_erasure_probability ? 0 : 1;
+    else if (d_heard.slots == 1) // only differences of phase matter
+        gains[0] = std::sqrt(std::norm(gains[0]));
+    return gains;
+}
+
+signal_set channel_draws::bits_at(size_t draw) const
+{
+    if (d_ones.empty())
+        return static_cast<signal_set>(d_points->bits[draw] * (all() + 1));
+    signal_set bits = 0;
+    double rest = d_points->bits[draw] + 0.5 / static_cast<double>(d_count);
+    for (size_t j = d_ones.size(); j-- > 0;) {
+        const bool is_one = rest >= 1 - d_ones[j];
+        rest = is_one ? (rest - (1 - d_ones[j])) / d_ones[j] : rest / (1 - d_ones[j]);
+        bits |= is_one ? 1U << j : 0;
+    }
+    return bits;
+}
+
+void channel_draws::weigh_by_priors(signal_set bits,
+                                    std::vector<double>& likelihoods) const
+{
+    for (size_t j = 0; j < d_ones.size(); j++) {
+        const double sent = (bits >> j & 1) == 1 ? d_ones[j] : 1 - d_ones[j];
+        for (size_t e = 0; e < likelihoods.size(); e++)
+            likelihoods[e] *= (e >> j & 1) == 1 ? (1 - sent) / sent : 1;
+    }
+}
+
+void channel_draws::for_each_symbol(
+    const discrete_spec& channel,
+    double snr_db,
+    const std::function<void(std::vector<double>&)>& use) const
+{
+    const discrete_model model{ table_at(channel, 0, snr_db), 0, d_combine };
+    std::vector<const std::vector<double>*> outputs;
+    for (signal_set bits = 0; bits <= all(); bits++)
+        outputs.push_back(&model.table[row_for(model, d_heard.signals, bits)]);
+    std::vector<double> likelihoods(outputs.size());
+    for (size_t draw = 0; draw < d_count; draw++) {
+        const signal_set bits = bits_at(draw);
+        const size_t y =
+            draw_symbol(*outputs[bits], std::exp(-std::norm(d_points->noise[draw][0])));
+        for (signal_set e = 0; e <= all(); e++)
+            likelihoods[e] =
+                std::max((*outputs[bits ^ e])[y] / (*outputs[bits])[y], 1e-30);
+        weigh_by_priors(bits, likelihoods);
+        use(likelihoods);
+    }
+}
+
+void channel_draws::for_each_likelihoods(
+    double snr_db, const std::function<void(std::vector<double>&)>& use) const
+{
+    if (d_discrete)
+        return for_each_symbol(*d_discrete, snr_db, use);
+    const double scale = std::pow(10.0, snr_db / 20);
+    flip_likelihoods likelihoods_at;
+    std::vector<signature> ordered(d_order.size());
+    for (size_t draw = 0; draw < d_count; draw++) {
+        if (draw == 0 || d_fixed.empty()) {
+            const auto signatures = signatures_of(d_heard.signals, gains_at(draw));
+            for (size_t j = 0; j < ordered.size(); j++)
+                ordered[j] = signatures[d_order[j]];
+        }
+        const signal_set bits = bits_at(draw);
+        std::vector<double>& likelihoods =
+            likelihoods_at(ordered, scale, bits, d_points->noise[draw]);
+        weigh_by_priors(bits, likelihoods);
+        use(likelihoods);
+    }
+}
+
+//! For BPSK, it is H(T) - E log2 sum_{e in T} p(y, e) / p(y, no flips).
+std::vector<double> channel_draws::information(double snr_db, bool is_gaussian) const
+{
+    if (d_discrete)
+        return discrete_information(
+            { with_flips(d_discrete->tables[0], d_discrete->flip_at(0, snr_db)),
+              0,
+              d_combine },
+            d_heard.signals);
+
+    const size_t messages = d_heard.messages.size();
+    const auto draws = static_cast<double>(d_count);
+    std::vector<double> bits(size_t{ 1 } << messages);
+    if (is_gaussian) {
+        const double snr = std::pow(10.0, snr_db / 10);
+        for (size_t draw = 0; draw < d_count; draw++) {
+            const auto here = gaussian_information(
+                signatures_of(d_heard.signals, gains_at(draw)), d_heard.slots, snr);
+            for (size_t set = 1; set < bits.size(); set++)
+                bits[set] += here[set] / draws;
+        }
+        return bits;
+    }
+
+    std::vector<signal_set> signals(bits.size());
+    for (size_t set = 1; set < bits.size(); set++) {
+        for (size_t j = 0; j < d_order.size(); j++)
+            signals[set] |= (set >> d_order[j] % messages & 1) << j;
+        for (size_t j = 0; j < messages; j++)
+            if (const double ones = d_heard.signals[j].ones; (set >> j & 1) == 1)
+                bits[set] += entropy_of_symbol({ ones, 1 - ones });
+    }
+    const double weight = 1 / (draws * static_cast<double>(d_heard.slots));
+    for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
+        sum_over_subsets(likelihoods);
+        for (size_t set = 1; set < bits.size(); set++)
+            bits[set] -= weight * std::log2(likelihoods[signals[set]]);
+    });
+    return bits;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/construction.h>
+
+#include "code/matrix/base_matrix.h"
+
+namespace gr::multiuser {
+
+// For recipes that have components.
+
+//! B0 + B1 + ...: the protograph before it was coupled.
+protograph uncoupled_base(const code_recipe& recipe);
+
+//! The protograph of the whole terminated chain, without its empty rows.
+protograph coupled_base(const code_recipe& recipe);
+
+void check_coupled_recipe(const code_recipe& recipe, std::optional<size_t> length);
+
+//! See coupled_code::section().
+base_matrix lift_section(const code_recipe& recipe, size_t length);
+
+} // namespace gr::multiuser

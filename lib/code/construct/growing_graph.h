@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "code/matrix/base_matrix.h"
+
+#include <tuple>
+
+namespace gr::multiuser {
+
+//! The best path from a column to a check. Longer is better, and then a higher ACE.
+struct path {
+    uint16_t columns = UINT16_MAX; //!< half the cycle that an edge would close
+    //! The edges that leave it: the approximate cycle extrinsic degree of Tian et al.
+    uint16_t ace = 0;
+
+    bool is_reached() const { return columns != UINT16_MAX; }
+    bool doubles_an_edge() const { return columns == 1; }
+    bool closes_4_cycle() const { return columns <= 2; }
+    bool operator<(const path& other) const
+    {
+        return std::tie(columns, ace) < std::tie(other.columns, other.ace);
+    }
+};
+
+//! A quasi-cyclic Tanner graph under construction, which tells what cycle an edge closes.
+class growing_graph
+{
+public:
+    //! A check of the lifted graph: row `offset` of a block row.
+    struct check {
+        uint32_t row;
+        uint32_t offset;
+    };
+
+    //! \param column_degrees as they will be in the end; must outlive this object
+    growing_graph(const index_list& column_degrees, size_t rows, size_t lifting);
+
+    const base_matrix& matrix() const { return d_matrix; }
+
+    //! The checks of a base column's first copy, in the order they were joined.
+    const std::vector<check>& checks_of(uint32_t column) const
+    {
+        return d_columns[column];
+    }
+
+    //! Adds the circulant that joins the column's first copy to `target`.
+    void join(uint32_t column, check target);
+    void detach(uint32_t column, uint32_t row);
+    void clear(uint32_t column);
+
+    //! Searches breadth-first within a budget, but always far enough to see 4-cycles.
+    void search_from(uint32_t column);
+
+    //! The shortest cycle that joining the searched column to `target` would close.
+    path cycle_through(check target) const;
+
+private:
+    uint32_t wrap(uint32_t offset) const
+    {
+        return offset < d_lifting ? offset : offset - d_lifting;
+    }
+    size_t index_of(check target) const
+    {
+        return size_t{ target.row } * d_lifting + target.offset;
+    }
+    void pass_through(uint32_t column, uint32_t offset, path way);
+
+    const index_list& d_column_degrees;
+    uint32_t d_lifting;
+    size_t d_search_steps;
+    base_matrix d_matrix;
+    std::vector<std::vector<check>> d_columns;
+    std::vector<path> d_paths;
+    std::vector<check> d_reached;
+};
+
+} // namespace gr::multiuser

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/parity_check_matrix.h>
+
+#include "code/formats/number_lines.h"
+
+#include <filesystem>
+#include <optional>
+
+namespace gr::multiuser {
+
+parity_check_matrix parse_alist(number_lines& lines, std::optional<bool> transposed);
+std::string format_alist(const parity_check_matrix& matrix);
+
+parity_check_matrix parse_qc(number_lines& lines);
+std::string format_qc(const parity_check_matrix& matrix);
+
+//! The first line's words after "%%MatrixMarket", if the text has such a line.
+std::optional<std::string> matrix_market_banner(std::string_view text);
+parity_check_matrix parse_matrix_market(number_lines& lines, std::string_view banner);
+std::string format_matrix_market(const parity_check_matrix& matrix);
+
+parity_check_matrix parse_dense(const std::string& file, std::string_view text);
+
+//! A whole line, or nothing if no column is punctured.
+std::string puncturing_comment(const parity_check_matrix& matrix, char mark);
+void read_puncturing_comments(const std::string& file,
+                              std::string_view text,
+                              parity_check_matrix& matrix);
+
+// The errors of these three do not name the file.
+parity_check_matrix read_matlab(const std::filesystem::path& path,
+                                const std::string& variable);
+parity_check_matrix read_npy(const std::filesystem::path& path);
+parity_check_matrix read_npz(const std::filesystem::path& path,
+                             const std::string& variable);
+
+} // namespace gr::multiuser

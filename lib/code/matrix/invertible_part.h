@@ -1,0 +1,23 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "code/construct/edge_growth.h"
+
+namespace gr::multiuser {
+
+//! The test of rank is dense.
+inline constexpr size_t max_invertible_size = 8192;
+
+/*!
+ * \brief Grows a square part that is invertible over GF(2).
+ *
+ * If a few tries do not give one, as columns of even degrees never do, it adds an edge
+ * for each missing rank.
+ */
+void grow_invertible_part(growing_graph& graph,
+                          const graph_part& part,
+                          bool avoid_4_cycles,
+                          random_stream& random);
+
+} // namespace gr::multiuser

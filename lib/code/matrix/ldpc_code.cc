@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/ldpc_code.h>
+
+#include "base/errors.h"
+#include "code/matrix/coupled_code.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+using encoder_ptr = std::shared_ptr<const systematic_encoder>;
+
+encoder_ptr preferring_first(size_t count, const parity_check_matrix& matrix)
+{
+    index_list first(count);
+    std::iota(first.begin(), first.end(), 0);
+    return std::make_shared<systematic_encoder>(matrix, first);
+}
+
+encoder_ptr default_encoder(const parity_check_matrix& matrix)
+{
+    const size_t at_least = matrix.columns() - std::min(matrix.rows(), matrix.columns());
+    auto encoder = preferring_first(at_least, matrix);
+    const size_t k = encoder->information_columns().size();
+    if (k == 0)
+        refuse("the matrix has rank {}, as many as its columns, so it leaves no "
+               "information bit",
+               matrix.columns());
+    // Dependent rows make k larger than it seemed.
+    return k == at_least ? encoder : preferring_first(k, matrix);
+}
+
+encoder_ptr encoder_for(index_list wanted, const parity_check_matrix& matrix)
+{
+    std::sort(wanted.begin(), wanted.end());
+    if (!wanted.empty() && wanted.back() >= matrix.columns())
+        refuse("information column {} does not exist: the columns are 0-{}",
+               wanted.back(),
+               matrix.columns() - 1);
+    if (const auto twice = std::adjacent_find(wanted.begin(), wanted.end());
+        twice != wanted.end())
+        refuse("information column {} is named twice", *twice);
+
+    auto encoder = std::make_shared<systematic_encoder>(matrix, wanted);
+    const index_list& found = encoder->information_columns();
+    if (found.size() != wanted.size() || found.empty())
+        refuse("the code has {} information bits, but {} columns are named for them",
+               found.size(),
+               wanted.size());
+    for (const uint32_t c : wanted)
+        if (!std::binary_search(found.begin(), found.end(), c))
+            refuse("column {} cannot carry information: the checks fix it once the other "
+                   "information columns are set",
+                   c);
+    return encoder;
+}
+
+} // namespace
+
+ldpc_code::ldpc_code(parity_check_matrix matrix,
+                     const std::optional<index_list>& information_columns)
+    : d_encoder(information_columns ? encoder_for(*information_columns, matrix)
+                                    : default_encoder(matrix)),
+      d_n(matrix.columns()),
+      d_k(d_encoder->information_columns().size()),
+      d_length(d_n - matrix.punctured().size())
+{
+    index_list transmitted = matrix.transmitted();
+    std::promise<lists> ready;
+    ready.set_value({ std::move(matrix),
+                      information_columns.value_or(d_encoder->information_columns()),
+                      std::move(transmitted) });
+    d_lists = ready.get_future();
+}
+
+ldpc_code::ldpc_code(const code_recipe& recipe, size_t length)
+{
+    if (recipe.components.empty()) {
+        *this = ldpc_code(construct_matrix(recipe, length),
+                          information_columns_of(recipe, length));
+        return;
+    }
+    d_coupling = std::make_shared<coupled_code>(recipe, length);
+    d_n = d_length = length;
+    d_k = d_coupling->k();
+    d_lists = std::async(std::launch::deferred, [code = d_coupling, length] {
+        if (length > max_code_length)
+            refuse("a matrix has {} columns at most, but this coupled code has {}",
+                   max_code_length,
+                   length);
+        lists all{ code->matrix(), {}, {} };
+        all.transmitted = all.matrix.transmitted();
+        for (size_t p = 0; p < code->positions(); p++)
+            for (const uint32_t column : code->information_of(p))
+                all.information.push_back(p * code->position_bits() + column);
+        return all;
+    });
+}
+
+size_t ldpc_code::positions() const { return d_coupling ? d_coupling->positions() : 1; }
+
+std::vector<uint8_t> ldpc_code::codeword(const uint8_t* information) const
+{
+    std::vector<uint8_t> word(n());
+    uint8_t* bits = word.data();
+    if (d_coupling) {
+        d_coupling->encode(information, bits);
+        return word;
+    }
+    for (const uint32_t c : information_columns())
+        bits[c] = *information++ & 1;
+    d_encoder->complete(bits);
+    return word;
+}
+
+void ldpc_code::encode(const uint8_t* information, uint8_t* transmitted) const
+{
+    const std::vector<uint8_t> word = codeword(information);
+    if (length() == n()) {
+        std::copy(word.begin(), word.end(), transmitted);
+        return;
+    }
+    const uint8_t* bits = word.data();
+    for (const uint32_t c : transmitted_columns())
+        *transmitted++ = bits[c];
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/parity_check_matrix.h>
+
+#include "code/matrix/triangulation.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Completes information bits to a codeword of any matrix.
+ *
+ * Substitution through the triangular part, with the gap bits at zero, leaves a syndrome
+ * on the left-over rows. A dense matrix turns it into the gap bits, and a second
+ * substitution finishes the word. Dependent rows just make that dense matrix smaller.
+ */
+class systematic_encoder
+{
+public:
+    //! As many `preferred` columns as possible carry information, earlier ones first.
+    systematic_encoder(const parity_check_matrix& matrix, const index_list& preferred);
+
+    //! The n - rank(H) columns that carry information, in rising order.
+    const index_list& information_columns() const { return d_information_columns; }
+
+    //! Fills in the other bits of a word whose information columns are set.
+    void complete(uint8_t* word) const;
+
+private:
+    //! Lists of columns, one after another.
+    struct parity_sums {
+        index_list columns;
+        index_list ends;
+    };
+
+    void solve_gap(const parity_check_matrix& matrix,
+                   const triangulation& order,
+                   const index_list& free_columns);
+    void substitute(uint8_t* word) const;
+
+    index_list d_information_columns;
+    index_list d_solved_columns; //!< each is the sum of its list in d_steps
+    parity_sums d_steps;
+    parity_sums d_leftover_rows;
+    index_list d_gap_columns;
+    std::vector<uint64_t> d_gap_solver; //!< a packed row for each gap column
+};
+
+} // namespace gr::multiuser

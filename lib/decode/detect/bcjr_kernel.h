@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "base/llr.h"
+#include "decode/detect/product_trellis.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief One run of the BCJR algorithm, with the frame cut into a stretch for each lane.
+ *
+ * Lane l has the sections from l steps on. Every array holds whole vectors: those of the
+ * first step, then those of the second.
+ */
+struct bcjr_task {
+    //! Steps between the checkpoints. There is a whole number of such blocks.
+    static constexpr size_t block = 16;
+
+    const product_trellis& trellis;
+    size_t steps;
+    const float* likelihoods; //!< by channel use and symbol; from 1e-12 to 1
+    const float* odds;        //!< by input bit, as state_node_kernels::to_odds makes them
+    llr* extrinsic;           //!< by input bit
+    float* evidence; //!< if not null, gets what the rest of the frame says of each symbol
+    float* scratch;
+
+    static size_t scratch_vectors(const product_trellis& graph, size_t steps)
+    {
+        const size_t weights = graph.label_count() + graph.inputs() + graph.kinds.size();
+        return (block + 1) * (weights + graph.states) +
+               (2 * (steps / block) + 5) * graph.states;
+    }
+};
+
+using bcjr_kernel = void (*)(const bcjr_task&);
+
+bcjr_kernel chosen_bcjr_kernel();
+
+} // namespace gr::multiuser

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "decode/detect/detector.h"
+
+#include "base/dispatch.h"
+#include "base/errors.h"
+#include "decode/detect/gaussian_detector.h"
+#include "decode/detect/matched_filter.h"
+#include "decode/detect/pair_detector.h"
+#include "decode/detect/stage_detector.h"
+#include "decode/detect/trellis_detector.h"
+
+namespace gr::multiuser {
+
+ldpc_code::sptr code_stand_in()
+{
+    static const auto repetition =
+        std::make_shared<const ldpc_code>(parity_check_matrix(2, { { 0, 1 } }));
+    return repetition;
+}
+
+namespace {
+
+//! A state node has a table entry for each combination of the decoded bits in a time
+//! slot.
+void check_memory(const receiver_model& model, size_t length, size_t copies)
+{
+    constexpr size_t max_table_bytes = size_t{ 1 } << 30;
+    const size_t slots = time_slots_of(model.signals);
+    if (model.detector == detector_kind::gaussian ||
+        model.signals.size() * slots > max_exact_signals)
+        return;
+    const uint64_t bytes = (copies * padded_length(length / slots) * sizeof(float))
+                           << model.decoded_signals() * slots;
+    if (bytes > max_table_bytes)
+        refuse(
+            "decoding {} messages of length {} needs {} MB for the exact detector, and "
+            "its limit is {} MB",
+            model.decoded_signals(),
+            length,
+            bytes >> 20,
+            max_table_bytes >> 20);
+}
+
+std::unique_ptr<detector> make_chip_detector(const receiver_model& model, size_t length)
+{
+    const bool has_trellis = std::any_of(
+        model.signals.begin(), model.signals.end(), [](const signal_model& signal) {
+            return signal.code && signal.inner;
+        });
+    if (has_trellis && time_slots_of(model.signals) == 2)
+        refuse("no detector takes both a trellis and Alamouti's code");
+    if (model.detector == detector_kind::gaussian) {
+        if (has_trellis || time_slots_of(model.signals) == 2)
+            refuse("the gaussian detector takes neither a trellis nor Alamouti's code");
+        return std::make_unique<gaussian_detector>(model, length);
+    }
+    if (has_trellis)
+        return std::make_unique<trellis_detector>(model, length);
+    if (time_slots_of(model.signals) == 2)
+        return std::make_unique<pair_detector>(model, length);
+    if (model.signals.size() == 1 && !model.discrete)
+        return std::make_unique<matched_filter>(model.signals.front(), length);
+    return std::make_unique<state_node>(model, length);
+}
+
+} // namespace
+
+std::unique_ptr<detector>
+make_detector(const receiver_model& model, size_t length, size_t copies)
+{
+    check_memory(model, length, copies);
+    auto chips = make_chip_detector(model, length);
+    if (std::none_of(model.signals.begin(), model.signals.end(), [](const auto& signal) {
+            return signal.code && signal.spreading;
+        }))
+        return chips;
+    return std::make_unique<despreader>(std::move(chips), model, length);
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/observation.h>
+
+#include "base/llr.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Turns one frame's samples, and the decoders' beliefs, into LLRs for each
+ * decoder.
+ *
+ * Everything between the samples and the code bits belongs here: the channel, the other
+ * signals, an inner code. Messages are numbered among the decoded ones. LLR arrays hold a
+ * message's transmitted code bits; they are aligned and of padded_length().
+ */
+class detector
+{
+public:
+    virtual ~detector() = default;
+
+    //! Takes what it needs from a new frame, and forgets all priors.
+    virtual void observe(const observation& frame) = 0;
+
+    //! Whether priors can change a message's LLRs, if it is decoded alone or
+    //! `with_others`.
+    //! If not, they are asked for only once a frame.
+    virtual bool uses_priors(bool with_others) const = 0;
+
+    virtual void set_prior(size_t message, const llr* prior) = 0;
+
+    //! What the samples and the other priors say of each bit, within max_message.
+    virtual void get_extrinsic(size_t message, llr* extrinsic) = 0;
+
+    //! Leaves the bits after the first `parts` of `whole` untouched: a window has yet to
+    //! reach them.
+    virtual void set_horizon(size_t /*parts*/, size_t /*whole*/) {}
+};
+
+//! A detector asks of a signal's code only whether there is one. This will do for that.
+ldpc_code::sptr code_stand_in();
+
+/*!
+ * \brief The detector that suits a receiver, with its messages' stages.
+ *
+ * \param length of the frame or piece that it observes, in channel uses
+ * \param copies how many of it the caller may need, for the limit on memory
+ */
+std::unique_ptr<detector>
+make_detector(const receiver_model& model, size_t length, size_t copies = 1);
+
+} // namespace gr::multiuser

@@ -1,0 +1,135 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "decode/detect/state_node.h"
+
+#include "base/dispatch.h"
+#include "base/errors.h"
+#include "channel/transitions.h"
+
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr float least_likelihood = 0x1p-86F; //!< as on Gaussian channels
+
+superposition_layout layout_of(const receiver_model& model, size_t length)
+{
+    superposition_layout layout{ model.signals, 0, length };
+    const auto undecoded = std::stable_partition(
+        layout.signals.begin(), layout.signals.end(), [](const signal_model& signal) {
+            return signal.code != nullptr;
+        });
+    layout.decoded = undecoded - layout.signals.begin();
+
+    if (layout.signals.size() > max_exact_signals)
+        refuse("{} messages reach this receiver, but the exact detector takes {} at "
+               "most; take `detector: gaussian`",
+               layout.signals.size(),
+               max_exact_signals);
+
+    layout.surprises = { 0 };
+    for (auto signal = undecoded; signal != layout.signals.end(); ++signal) {
+        const auto nats = static_cast<float>(
+            std::clamp(std::log((1 - signal->ones) / signal->ones), -100.0, 100.0));
+        const size_t known = layout.surprises.size();
+        for (size_t x = 0; x < known; x++) {
+            layout.surprises.push_back(layout.surprises[x] + std::max(nats, 0.0F));
+            layout.surprises[x] += std::max(-nats, 0.0F);
+        }
+    }
+    return layout;
+}
+
+} // namespace
+
+state_node::state_node(const receiver_model& model, size_t length)
+    : d_discrete(model.discrete),
+      d_kernels(chosen_state_node_kernels()),
+      d_layout(layout_of(model, length)),
+      d_likelihoods(padded_length(length) << d_layout.decoded),
+      d_odds(padded_length(length) * d_layout.decoded),
+      d_scratch(2 * max_lanes << d_layout.signals.size())
+{
+}
+
+void state_node::observe(const observation& frame)
+{
+    if (d_discrete)
+        look_up(frame, *d_discrete);
+    else
+        observe_together({ frame });
+}
+
+void state_node::look_up(const observation& frame, const discrete_model& channel)
+{
+    const transition_table table = table_seen(channel, frame);
+    const size_t symbols = table.front().size();
+    const size_t entries = size_t{ 1 } << d_layout.decoded;
+    // By output symbol. One more is for samples that are none, which are erasures.
+    std::vector<float> rows((symbols + 1) * entries, least_likelihood);
+    for (signal_set bits = 0; bits >> d_layout.signals.size() == 0; bits++) {
+        const auto& outputs = table[row_for(channel, d_layout.signals, bits)];
+        const double prior = probability_of(d_layout.signals, bits, ~(entries - 1));
+        for (size_t y = 0; y < symbols; y++)
+            rows[y * entries + bits % entries] += static_cast<float>(prior * outputs[y]);
+    }
+    for (float* row = rows.data(); row != rows.data() + rows.size(); row += entries)
+        std::for_each_n(row,
+                        entries,
+                        [largest = *std::max_element(row, row + entries)](float& value) {
+                            value /= largest;
+                        });
+
+    const size_t lanes = d_kernels.lanes;
+    for (size_t first = 0; first < d_layout.length; first += lanes) {
+        float* vectors = d_likelihoods.data() + first * entries;
+        for (size_t lane = 0; lane < lanes; lane++) {
+            const float y =
+                first + lane < d_layout.length ? frame.samples[first + lane].real() : -1;
+            const size_t row = y >= 0 && y < static_cast<float>(symbols)
+                                   ? static_cast<size_t>(y)
+                                   : symbols;
+            for (size_t entry = 0; entry < entries; entry++)
+                vectors[entry * lanes + lane] = rows[row * entries + entry];
+        }
+    }
+    d_odds.fill(1);
+}
+
+void state_node::observe_together(const std::vector<observation>& frames)
+{
+    d_kernels.tabulate(d_layout, frames, d_scratch.data(), d_likelihoods.data());
+    d_odds.fill(1);
+}
+
+void state_node::set_prior(size_t message, const llr* prior)
+{
+    d_kernels.to_odds(
+        prior, d_layout.length, d_odds.data() + message * padded_length(d_layout.length));
+}
+
+void state_node::get_extrinsic(size_t message, llr* extrinsic)
+{
+    d_kernels.weigh(d_layout, d_likelihoods.data(), d_odds.data(), message, extrinsic);
+}
+
+partial_sum state_node::sum_after(size_t leading)
+{
+    return { d_layout, leading, d_likelihoods.data(), d_odds.data(), d_scratch.data() };
+}
+
+void state_node::get_likelihoods(size_t leading, float* likelihoods)
+{
+    d_kernels.fold(sum_after(leading), likelihoods);
+}
+
+void state_node::get_extrinsic_given(size_t leading,
+                                     const float* evidence,
+                                     size_t message,
+                                     llr* extrinsic)
+{
+    d_kernels.weigh_given(sum_after(leading), evidence, message, extrinsic);
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,56 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "decode/detect/detector.h"
+#include "decode/detect/state_node_kernels.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief The exact detector for signals that share a memoryless channel.
+ *
+ * Equation (2) of Shakiba-Herfeh, Tanc and Duman:
+ *
+ *     L_k = ln sum_{x: x_k = +1} p(y | x) prod_{j != k} P(x_j)
+ *         - ln sum_{x: x_k = -1} p(y | x) prod_{j != k} P(x_j)
+ *
+ * Undecoded signals keep their densities, so they are summed out once a frame. That
+ * leaves, for each channel use, a table over the decoded bits, and an iteration only
+ * weighs it.
+ */
+class state_node : public detector
+{
+public:
+    state_node(const receiver_model& model, size_t length);
+
+    void observe(const observation& frame) override;
+    //! Takes several samples of the same bits, each with its own gains and noise.
+    void observe_together(const std::vector<observation>& frames);
+    bool uses_priors(bool with_others) const override { return with_others; }
+    void set_prior(size_t message, const llr* prior) override;
+    void get_extrinsic(size_t message, llr* extrinsic) override;
+
+    size_t length() const { return d_layout.length; }
+
+    //! Those of the first `leading` signals' bits together; see state_node_kernels::fold.
+    void get_likelihoods(size_t leading, float* likelihoods);
+    //! With `evidence` of the same form in place of those signals' priors.
+    void get_extrinsic_given(size_t leading,
+                             const float* evidence,
+                             size_t message,
+                             llr* extrinsic);
+
+private:
+    void look_up(const observation& frame, const discrete_model& channel);
+    partial_sum sum_after(size_t leading);
+
+    std::optional<discrete_model> d_discrete;
+    state_node_kernels d_kernels;
+    superposition_layout d_layout;
+    aligned_array<float> d_likelihoods;
+    aligned_array<float> d_odds;
+    aligned_array<float> d_scratch;
+};
+
+} // namespace gr::multiuser

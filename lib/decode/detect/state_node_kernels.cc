@@ -1,0 +1,275 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Highway compiles this file once for each instruction set.
+
+#include "decode/detect/state_node_kernels.h"
+
+#include "base/dispatch.h"
+
+#include <array>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "decode/detect/state_node_kernels.cc"
+#include <hwy/foreach_target.h> // must precede highway.h
+
+#include "decode/detect/float_lanes-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::multiuser::HWY_NAMESPACE {
+namespace {
+
+void match(const signal_model& signal, const observation& frame, size_t length, llr* llrs)
+{
+    const floats scale = all(4 / frame.noise_variance);
+    for (size_t i = 0; i < length; i += lanes) {
+        const complexes y = load_samples(frame.samples, i, length);
+        const complexes symbol = arriving_symbol(signal, frame, i, length);
+        const floats nats =
+            hn::Mul(hn::MulAdd(y.real, symbol.real, hn::Mul(y.imag, symbol.imag)), scale);
+        store_llrs(hn::IfThenZeroElse(hn::IsNaN(nats), nats), llrs + i);
+    }
+}
+
+//! y - sum_j x_j h_j a_j for every combination x. Each signal doubles the list.
+HWY_INLINE void subtract_combinations(const superposition_layout& layout,
+                                      const observation& frame,
+                                      size_t first,
+                                      complexes* residuals)
+{
+    residuals[0] = load_samples(frame.samples, first, layout.length);
+    size_t count = 1;
+    for (const signal_model& signal : layout.signals) {
+        const auto [real, imag] = arriving_symbol(signal, frame, first, layout.length);
+        for (size_t x = 0; x < count; x++) {
+            const complexes rest = residuals[x];
+            residuals[x] = { hn::Sub(rest.real, real), hn::Sub(rest.imag, imag) };
+            residuals[x + count] = { hn::Add(rest.real, real), hn::Add(rest.imag, imag) };
+        }
+        count *= 2;
+    }
+}
+
+void tabulate(const superposition_layout& layout,
+              const std::vector<observation>& frames,
+              float* scratch,
+              float* likelihoods)
+{
+    const size_t combinations = size_t{ 1 } << layout.signals.size();
+    const size_t entries = size_t{ 1 } << layout.decoded;
+    const floats scale = all(1 / (ln2 * frames.front().noise_variance));
+    auto* residuals = reinterpret_cast<complexes*>(scratch);
+    auto* distances = reinterpret_cast<floats*>(residuals + combinations);
+
+    std::vector<float> handicaps = layout.surprises;
+    for (float& nats : handicaps)
+        nats *= frames.front().noise_variance;
+
+    for (size_t first = 0; first < layout.length; first += lanes) {
+        for (size_t f = 0; f < frames.size(); f++) {
+            subtract_combinations(layout, frames[f], first, residuals);
+            for (size_t x = 0; x < combinations; x++)
+                distances[x] =
+                    hn::Add(f == 0 ? all(handicaps[x >> layout.decoded]) : distances[x],
+                            norm(residuals[x]));
+        }
+        floats nearest = distances[0];
+        for (size_t x = 1; x < combinations; x++)
+            nearest = hn::Min(nearest, distances[x]);
+
+        for (size_t entry = 0; entry < entries; entry++, likelihoods += lanes) {
+            floats sum = all(0);
+            for (size_t x = entry; x < combinations; x += entries) {
+                const floats exponent = hn::Mul(hn::Sub(nearest, distances[x]), scale);
+                // NaN fails the comparison, so a NaN or infinite sample is an erasure.
+                const auto in_range = hn::Gt(exponent, all(least_exponent));
+                sum = hn::Add(sum,
+                              power_of_two(hn::IfThenElse(
+                                  in_range, exponent, all(least_exponent))));
+            }
+            hn::Store(sum, float_tag, likelihoods);
+        }
+    }
+}
+
+void to_odds(const llr* prior, size_t length, float* odds)
+{
+    for (size_t i = 0; i < length; i += lanes) {
+        const floats value = load_widened(prior + i);
+        const floats exponent = hn::Mul(hn::Min(hn::Abs(value), all(max_message)),
+                                        all(-1 / (ln2 * llr_per_nat)));
+        hn::Store(hn::CopySignToAbs(power_of_two(exponent), value), float_tag, odds + i);
+    }
+}
+
+//! Another decoded signal: its odds, and how far its bit moves in the table.
+struct other_signal {
+    const float* odds;
+    size_t stride;
+};
+
+//! Sums of likelihoods, with the asked signal's bit at 0 and at 1.
+struct evidence {
+    floats zero;
+    floats one;
+};
+
+//! Up to this many other signals, the sum is compiled without loops or calls.
+constexpr size_t max_unrolled_others = 3;
+
+HWY_INLINE evidence mix(const evidence& if_zero,
+                        const evidence& if_one,
+                        const float* odds)
+{
+    const auto [weight_zero, weight_one] = weights_of(odds);
+    return { hn::MulAdd(if_zero.zero, weight_zero, hn::Mul(if_one.zero, weight_one)),
+             hn::MulAdd(if_zero.one, weight_zero, hn::Mul(if_one.one, weight_one)) };
+}
+
+//! The state node's two sums, taken over one other signal after another.
+struct weighted_sum {
+    std::array<other_signal, max_exact_signals> others;
+    size_t own_stride;
+
+    template <size_t Count>
+    HWY_INLINE evidence over(const float* table, size_t use) const
+    {
+        if constexpr (Count == 0) {
+            return { hn::Load(float_tag, table),
+                     hn::Load(float_tag, table + own_stride) };
+        } else {
+            const other_signal& last = others[Count - 1];
+            return mix(over<Count - 1>(table, use),
+                       over<Count - 1>(table + last.stride, use),
+                       last.odds + use);
+        }
+    }
+
+    evidence over_many(size_t count, const float* table, size_t use) const
+    {
+        if (count == max_unrolled_others)
+            return over<max_unrolled_others>(table, use);
+        const other_signal& last = others[count - 1];
+        return mix(over_many(count - 1, table, use),
+                   over_many(count - 1, table + last.stride, use),
+                   last.odds + use);
+    }
+};
+
+template <size_t Count = 0>
+void weigh_table(const weighted_sum& sum,
+                 size_t count,
+                 const float* table,
+                 size_t length,
+                 llr* HWY_RESTRICT extrinsic)
+{
+    constexpr bool unrolled = Count <= max_unrolled_others;
+    if constexpr (unrolled)
+        if (count != Count)
+            return weigh_table<Count + 1>(sum, count, table, length, extrinsic);
+
+    for (size_t i = 0; i < length; i += lanes, table += lanes << (count + 1)) {
+        const evidence sums =
+            unrolled ? sum.over<Count>(table, i) : sum.over_many(count, table, i);
+        store_llrs(log_ratio(sums.zero, sums.one), extrinsic + i);
+    }
+}
+
+void weigh(const superposition_layout& layout,
+           const float* likelihoods,
+           const float* odds,
+           size_t message,
+           llr* extrinsic)
+{
+    weighted_sum sum{ {}, lanes << message };
+    size_t count = 0;
+    for (size_t j = 0; j < layout.decoded; j++)
+        if (j != message)
+            sum.others[count++] = { odds + j * padded_length(layout.length), lanes << j };
+    weigh_table(sum, count, likelihoods, layout.length, extrinsic);
+}
+
+//! The prior of each combination of the signals from `first` on, but for one `left_out`.
+HWY_INLINE void weigh_combinations(const superposition_layout& layout,
+                                   size_t first,
+                                   size_t left_out,
+                                   const float* odds,
+                                   floats* priors)
+{
+    priors[0] = all(1);
+    for (size_t j = first, known = 1; j < layout.decoded; j++, known *= 2) {
+        const auto [zero, one] =
+            j == left_out ? bit_weights{ all(1), all(1) }
+                          : weights_of(odds + j * padded_length(layout.length));
+        for (size_t x = 0; x < known; x++) {
+            priors[known + x] = floored(hn::Mul(priors[x], one));
+            priors[x] = floored(hn::Mul(priors[x], zero));
+        }
+    }
+}
+
+void fold(const partial_sum& sum, float* folded)
+{
+    const size_t symbols = size_t{ 1 } << sum.leading;
+    const size_t rest = size_t{ 1 } << (sum.layout.decoded - sum.leading);
+    const auto* table = reinterpret_cast<const floats*>(sum.likelihoods);
+    auto* priors = reinterpret_cast<floats*>(sum.scratch);
+    auto* out = reinterpret_cast<floats*>(folded);
+    for (size_t i = 0; i < sum.layout.length;
+         i += lanes, out += symbols, table += symbols * rest) {
+        weigh_combinations(
+            sum.layout, sum.leading, sum.layout.decoded, sum.odds + i, priors);
+        floats largest = all(0);
+        for (size_t q = 0; q < symbols; q++) {
+            out[q] = all(0);
+            for (size_t x = 0; x < rest; x++)
+                out[q] = hn::MulAdd(floored(table[x * symbols + q]), priors[x], out[q]);
+            largest = hn::Max(largest, out[q]);
+        }
+        normalise(out, symbols, largest);
+    }
+}
+
+void weigh_given(const partial_sum& sum,
+                 const float* evidence,
+                 size_t message,
+                 llr* extrinsic)
+{
+    const size_t symbols = size_t{ 1 } << sum.leading;
+    const size_t rest = size_t{ 1 } << (sum.layout.decoded - sum.leading);
+    const auto* table = reinterpret_cast<const floats*>(sum.likelihoods);
+    auto* priors = reinterpret_cast<floats*>(sum.scratch);
+    const auto* given = reinterpret_cast<const floats*>(evidence);
+    for (size_t i = 0; i < sum.layout.length; i += lanes, given += symbols) {
+        weigh_combinations(sum.layout, sum.leading, message, sum.odds + i, priors);
+        std::array<floats, 2> sums{ all(0), all(0) };
+        for (size_t x = 0; x < rest; x++) {
+            floats& own = sums[x >> (message - sum.leading) & 1];
+            for (size_t q = 0; q < symbols; q++)
+                own = hn::MulAdd(hn::Mul(floored(*table++), given[q]), priors[x], own);
+        }
+        store_llrs(log_ratio(sums[0], sums[1]), extrinsic + i);
+    }
+}
+
+} // namespace
+
+state_node_kernels state_node_table()
+{
+    return { lanes, tabulate, to_odds, weigh, match, fold, weigh_given };
+}
+
+} // namespace gr::multiuser::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::multiuser {
+
+HWY_EXPORT(state_node_table);
+
+state_node_kernels chosen_state_node_kernels()
+{
+    return for_chosen_target(HWY_DISPATCH_TABLE(state_node_table))();
+}
+
+} // namespace gr::multiuser
+#endif

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include <gnuradio/multiuser/observation.h>
+
+#include "base/llr.h"
+
+namespace gr::multiuser {
+
+//! The exact detector's work doubles with each signal.
+inline constexpr size_t max_exact_signals = 16;
+
+struct superposition_layout {
+    std::vector<signal_model> signals; //!< the decoded ones first
+    size_t decoded;
+    size_t length;
+    //! For each combination of the undecoded bits, how much less likely it is than the
+    //! likeliest, in nats.
+    std::vector<float> surprises = {};
+};
+
+//! A state node whose `leading` signals are weighed elsewhere, as one symbol.
+struct partial_sum {
+    const superposition_layout& layout;
+    size_t leading;
+    const float* likelihoods;
+    const float* odds;
+    float* scratch;
+};
+
+/*!
+ * \brief The state node's inner loops for one instruction set.
+ *
+ * `likelihoods` holds, for each vector of channel uses, 2^decoded vectors: bit j of their
+ * number is the bit of signal j. `odds` holds padded_length() items for each decoded
+ * signal: e^-|L| with the sign of its prior L.
+ */
+struct state_node_kernels {
+    size_t lanes;
+    //! `scratch` holds three vectors for each of the 2^signals combinations.
+    void (*tabulate)(const superposition_layout&,
+                     const std::vector<observation>&,
+                     float* scratch,
+                     float* likelihoods);
+    void (*to_odds)(const llr* prior, size_t length, float* odds);
+    void (*weigh)(const superposition_layout&,
+                  const float* likelihoods,
+                  const float* odds,
+                  size_t message,
+                  llr* extrinsic);
+    //! All of that at once, for a lone signal.
+    void (*match)(const signal_model&, const observation&, size_t length, llr* llrs);
+    //! Sums out the other signals, which leaves a vector for each symbol.
+    void (*fold)(const partial_sum&, float* folded);
+    //! Weighs with such vectors in place of the leading signals' odds.
+    void (*weigh_given)(const partial_sum&,
+                        const float* evidence,
+                        size_t message,
+                        llr* extrinsic);
+};
+
+state_node_kernels chosen_state_node_kernels();
+
+} // namespace gr::multiuser

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "decode/detect/bcjr_kernel.h"
+#include "decode/detect/state_node.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief The exact detector where some decoded messages have an inner trellis.
+ *
+ * The state node sums out the plain messages with their priors, and the BCJR algorithm
+ * runs on the product of the trellises. What that says of each channel use goes back
+ * through the state node to the plain messages, as in Fig. 5 of Dabirnia, Tanc, Sharifi
+ * and Duman. One run serves each message once.
+ */
+class trellis_detector : public detector
+{
+public:
+    trellis_detector(const receiver_model& model, size_t length);
+
+    void observe(const observation& frame) override;
+    bool uses_priors(bool /*with_others*/) const override { return true; }
+    void set_prior(size_t message, const llr* prior) override;
+    void get_extrinsic(size_t message, llr* extrinsic) override;
+
+private:
+    struct message_state {
+        size_t signal; //!< in the state node, where the trellises come first
+        bool has_trellis;
+        index_list places; //!< of its bits among the lanes, if it has one
+        bool is_certain = false;
+        bool was_served = false;
+    };
+
+    //! Of the `offset`-th of a section's `count` items, in an array of vectors.
+    uint32_t place_of(size_t section, size_t offset, size_t count) const;
+
+    void run();
+
+    state_node_kernels d_kernels;
+    bcjr_kernel d_bcjr;
+    product_trellis d_trellis;
+    size_t d_steps;
+    index_list d_use_places;
+    state_node d_node;
+    std::vector<message_state> d_messages;
+
+    std::vector<std::vector<sample>> d_frame; //!< the samples and the gains, in lanes
+    aligned_array<llr> d_priors;
+    aligned_array<llr> d_extrinsic;
+    aligned_array<llr> d_plain_llrs;
+    aligned_array<float> d_odds;
+    aligned_array<float> d_likelihoods;
+    aligned_array<float> d_evidence;
+    aligned_array<float> d_scratch;
+
+    bool d_has_likelihoods = false;
+    bool d_has_news = false;
+    bool d_paths_are_known = false; //!< whether the last run had certain priors
+};
+
+} // namespace gr::multiuser

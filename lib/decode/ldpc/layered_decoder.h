@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "decode/ldpc/ldpc_decoder.h"
+
+namespace gr::multiuser {
+
+/*!
+ * \brief Layered belief propagation on one code, for one or several frames at once.
+ *
+ * The rows of a circulant share no bit, so they fill a vector's lanes. Where Z is too
+ * small for that (it is 1 for a matrix without structure), several frames are
+ * interleaved: bit k of slot s stands at k * slots + s, and the batch is itself a
+ * quasi-cyclic code with circulants of size Z * slots. So one kernel serves every matrix.
+ * Rows are updated in their order, and a frame's result depends neither on the lanes nor
+ * on the other slots.
+ *
+ * A vector that wraps around the end of its block of columns reads a mirror of the
+ * block's first lanes, which stands behind the block.
+ */
+class layered_decoder final : public ldpc_decoder
+{
+public:
+    //! The fewest slots with which the code fills the vectors: a power of two.
+    static size_t slots_needed(const ldpc_code& code, size_t lanes);
+    //! The same for all the codes that a receiver decodes.
+    static size_t slots_needed(const receiver_model& model, size_t lanes);
+
+    layered_decoder(ldpc_code::sptr code,
+                    update_rule rule,
+                    size_t slots,
+                    const layered_kernels& kernels);
+
+    void start(size_t slot, const llr* channel) override;
+    void set_channel(size_t slot, const llr* channel) override;
+    void iterate() override;
+    slot_set satisfied(slot_set candidates) override;
+    void get_extrinsic(size_t slot, llr* extrinsic) const override;
+    void get_certainty(size_t slot, llr* certain) const override;
+    std::vector<uint8_t> information_bits(size_t slot) const override;
+
+private:
+    //! Transmitted bits that follow one another in the posteriors too.
+    struct stretch {
+        size_t offset;
+        size_t length;
+    };
+
+    size_t offset_of(size_t column) const;
+    void schedule_checks();
+    void read(size_t slot, llr* values) const;
+    void write(size_t slot, const llr* values);
+
+    ldpc_code::sptr d_code;
+    update_rule d_rule;
+    layered_kernels d_kernels;
+    size_t d_slots;
+    size_t d_width;  //!< of a block of columns: Z * slots
+    size_t d_margin; //!< room for a vector that overhangs a block or its mirror
+    size_t d_stride; //!< from block to block
+    check_schedule d_schedule;
+    std::vector<stretch> d_transmitted;
+    index_list d_punctured_offsets;
+    index_list d_information_offsets;
+    aligned_array<llr> d_posteriors;
+    aligned_array<llr> d_messages;
+    aligned_array<llr> d_keep;
+    aligned_array<llr> d_scratch;
+    aligned_array<llr> d_sent_posteriors; //!< working space of set_channel()
+    //! If each lane is a slot: every column's negative slots, and the slots with any
+    //! undecided bit. They fit the nearest cache, as the posteriors do not.
+    std::vector<slot_set> d_negative;
+    slot_set d_undecided = 0;
+    std::vector<aligned_array<llr>> d_channels; //!< by slot, as the posteriors hold them
+};
+
+} // namespace gr::multiuser

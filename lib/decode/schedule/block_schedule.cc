@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "base/dispatch.h"
+#include "decode/detect/detector.h"
+#include "decode/ldpc/layered_decoder.h"
+#include "decode/schedule/descrambler.h"
+#include "decode/schedule/frame_schedule.h"
+#include "decode/schedule/set_chooser.h"
+#include "model/model_checks.h"
+
+#include <map>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr slot_set only(size_t slot) { return slot_set{ 1 } << slot; }
+
+size_t longest_code(const receiver_model& model)
+{
+    size_t longest = 0;
+    for (const signal_model& signal : model.signals)
+        longest = std::max(longest, signal.code ? signal.code->length() : 0);
+    return longest;
+}
+
+class block_schedule : public multiuser_decoder::engine
+{
+public:
+    explicit block_schedule(const receiver_model& model)
+        : d_length(check_model(model)),
+          d_model(model),
+          d_descrambler(model),
+          d_llrs(padded_length(longest_code(model)))
+    {
+        const layered_kernels kernels = chosen_layered_kernels();
+        const size_t slots = model.decodes_singly
+                                 ? 1
+                                 : layered_decoder::slots_needed(model, kernels.lanes);
+        // Counted for the widest vectors, so that all machines take the same links.
+        const size_t most_slots = layered_decoder::slots_needed(model, max_lanes);
+        for (size_t s = 0; s < slots; s++)
+            d_slots.push_back({ make_detector(model, d_length, most_slots) });
+        if (model.is_flexible)
+            d_chooser.emplace(model, d_length);
+        for (size_t j = 0; j < model.signals.size(); j++) {
+            const signal_model& signal = model.signals[j];
+            if (!signal.code)
+                continue;
+            d_messages.push_back(
+                { model.decodes_singly
+                      ? make_single_frame_decoder(signal.code, model.rule)
+                      : std::make_unique<layered_decoder>(
+                            signal.code, model.rule, slots, kernels),
+                  signal,
+                  j,
+                  std::vector<decoded_message>(slots) });
+        }
+    }
+
+    size_t length() const override { return d_length; }
+    size_t slots() const override { return d_slots.size(); }
+
+    void push(const observation& received) override
+    {
+        check_observation(d_model, received);
+        d_descrambler.start_frame();
+        d_descrambler.listen(received, 0, d_length);
+        const observation frame = d_descrambler.turned(received, 0, d_length);
+
+        const size_t s = free_slot();
+        slot_state& slot = d_slots[s];
+        slot.detector->observe(frame);
+        slot.frame = d_pushed++;
+        slot.result = {};
+        slot.iterations = frame.iterations.value_or(d_model.iterations);
+        slot.wants_beliefs = frame.wants_beliefs;
+        d_busy |= only(s);
+        const signal_set chosen = d_chooser ? d_chooser->choose(frame) : 0;
+        for (message_state& message : d_messages) {
+            const bool silent = d_descrambler.is_silent(message.signal);
+            const bool is_chosen = !d_chooser || (chosen >> message.index & 1) == 1;
+            message.results[s] = { std::vector<uint8_t>(message.signal.code->k()),
+                                   false,
+                                   silent };
+            (is_chosen ? message.open : message.in_reserve) |= silent ? 0 : only(s);
+            if (is_chosen)
+                slot.result.chosen.push_back(message.index);
+        }
+        slot.uses_priors = slot.detector->uses_priors(slot.result.chosen.size() > 1);
+        while (free_slot() == slots())
+            iterate();
+    }
+
+    void flush() override
+    {
+        while (d_busy != 0)
+            iterate();
+    }
+
+    std::optional<decoded_frame> pop() override
+    {
+        auto next = d_finished.extract(d_popped);
+        if (next.empty())
+            return std::nullopt;
+        d_popped++;
+        return std::move(next.mapped());
+    }
+
+private:
+    struct slot_state {
+        std::unique_ptr<multiuser::detector> detector;
+        uint64_t frame = 0;
+        decoded_frame result = {};
+        bool uses_priors = false;
+        int iterations = 0; //!< at most
+        bool wants_beliefs = false;
+    };
+
+    struct message_state {
+        std::unique_ptr<ldpc_decoder> decoder;
+        signal_model signal;
+        size_t index;                         //!< among the model's signals
+        std::vector<decoded_message> results; //!< by slot
+        slot_set open = 0;                    //!< where it is still being decoded
+        slot_set started = 0;                 //!< where its decoder has the frame
+        slot_set in_reserve = 0; //!< where a flexible receiver has left it out so far
+    };
+
+    size_t free_slot() const
+    {
+        size_t s = 0;
+        while (s < slots() && (d_busy & only(s)) != 0)
+            s++;
+        return s;
+    }
+
+    template <typename Action>
+    void for_each_slot(slot_set set, const Action& action)
+    {
+        for (size_t s = 0; s < slots(); s++)
+            if ((set & only(s)) != 0)
+                action(s);
+    }
+
+    void iterate()
+    {
+        slot_set awaited = 0;
+        for (size_t m = 0; m < d_messages.size(); m++) {
+            message_state& message = d_messages[m];
+            if (message.open == 0)
+                continue;
+            for_each_slot(message.open, [&](size_t s) { detect(m, s); });
+            message.decoder->iterate();
+            const slot_set settled = message.decoder->satisfied(message.open);
+            for_each_slot(message.open,
+                          [&](size_t s) { report(m, s, (settled & only(s)) != 0); });
+            message.open &= ~settled;
+            awaited |= message.signal.wanted ? message.open : 0;
+        }
+        for_each_slot(d_busy, [&](size_t s) {
+            const int iterations = ++d_slots[s].result.iterations;
+            if (iterations >= d_slots[s].iterations || (awaited & only(s)) == 0)
+                finish(s);
+            else if (iterations == (d_slots[s].iterations + 1) / 2)
+                widen(s);
+        });
+    }
+
+    void widen(size_t s)
+    {
+        for (message_state& message : d_messages) {
+            if ((message.in_reserve & only(s)) != 0)
+                d_slots[s].uses_priors = d_slots[s].result.widened = true;
+            message.open |= message.in_reserve & only(s);
+            message.in_reserve &= ~only(s);
+        }
+    }
+
+    //! From the detector to a decoder.
+    void detect(size_t m, size_t s)
+    {
+        detector& detector = *d_slots[s].detector;
+        ldpc_decoder& decoder = *d_messages[m].decoder;
+        if ((d_messages[m].started & only(s)) == 0) {
+            d_messages[m].started |= only(s);
+            detector.get_extrinsic(m, d_llrs.data());
+            decoder.start(s, d_llrs.data());
+        } else if (d_slots[s].uses_priors) {
+            detector.get_extrinsic(m, d_llrs.data());
+            decoder.set_channel(s, d_llrs.data());
+        }
+    }
+
+    //! From a decoder to the detector.
+    void report(size_t m, size_t s, bool settled)
+    {
+        detector& detector = *d_slots[s].detector;
+        const ldpc_decoder& decoder = *d_messages[m].decoder;
+        // The slot's lanes go on iterating for the other slots' sake, so read them now.
+        if (settled && d_messages[m].signal.wanted)
+            d_messages[m].results[s] = { decoder.information_bits(s), true };
+        if (!d_slots[s].uses_priors)
+            return;
+        if (settled)
+            decoder.get_certainty(s, d_llrs.data());
+        else
+            decoder.get_extrinsic(s, d_llrs.data());
+        detector.set_prior(m, d_llrs.data());
+    }
+
+    std::vector<std::vector<float>> beliefs_if_failed(size_t s)
+    {
+        std::vector<std::vector<float>> beliefs;
+        if (std::none_of(
+                d_messages.begin(), d_messages.end(), [&](const message_state& one) {
+                    return one.signal.wanted && (one.open & only(s)) != 0;
+                }))
+            return beliefs;
+        for (const message_state& message : d_messages) {
+            if ((message.open & only(s)) != 0)
+                message.decoder->get_extrinsic(s, d_llrs.data());
+            else
+                message.decoder->get_certainty(s, d_llrs.data());
+            const bool has_started = (message.started & only(s)) != 0;
+            beliefs.push_back(
+                in_nats(d_llrs.data(), has_started ? message.signal.code->length() : 0));
+        }
+        return beliefs;
+    }
+
+    void finish(size_t s)
+    {
+        decoded_frame& result = d_finished[d_slots[s].frame] =
+            std::move(d_slots[s].result);
+        if (d_slots[s].wants_beliefs)
+            result.beliefs = beliefs_if_failed(s);
+        for (message_state& message : d_messages) {
+            if (message.signal.wanted) {
+                decoded_message& own =
+                    result.messages.emplace_back(std::move(message.results[s]));
+                if ((message.open & only(s)) != 0)
+                    own.bits = message.decoder->information_bits(s);
+                result.decoded = result.decoded && own.satisfied;
+            }
+            message.open &= ~only(s);
+            message.started &= ~only(s);
+            message.in_reserve &= ~only(s);
+        }
+        d_busy &= ~only(s);
+    }
+
+    size_t d_length;
+    receiver_model d_model;
+    descrambler d_descrambler;
+    aligned_array<llr> d_llrs; //!< on their way between a detector and a decoder
+    std::optional<set_chooser> d_chooser;
+    std::vector<slot_state> d_slots;
+    std::vector<message_state> d_messages;
+    slot_set d_busy = 0;
+    std::map<uint64_t, decoded_frame> d_finished;
+    uint64_t d_pushed = 0;
+    uint64_t d_popped = 0;
+};
+
+} // namespace
+
+std::unique_ptr<multiuser_decoder::engine>
+make_block_schedule(const receiver_model& model)
+{
+    return std::make_unique<block_schedule>(model);
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "decode/schedule/descrambler.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+//! The log-likelihood ratio at which a transmitter is taken to be off.
+constexpr double absence_nats = 12;
+
+//! So many samples decide even among 64 users.
+constexpr size_t most_heard = 1 << 17;
+
+} // namespace
+
+descrambler::descrambler(const receiver_model& model) : d_paths(model.gains())
+{
+    for (const signal_model& signal : model.signals) {
+        for (size_t a = 0; a < signal.antennas && !d_paths.empty(); a++) {
+            path& own = d_paths[signal.transmitter + a];
+            own.seed = signal.scrambling;
+            own.held = signal.antennas;
+            if (signal.antennas == 1)
+                own.square += signal.amplitude * signal.amplitude;
+        }
+    }
+}
+
+void descrambler::start_frame()
+{
+    for (path& one : d_paths) {
+        one.has_gain = false;
+        one.found = one.expected = one.variance = 0;
+    }
+}
+
+void descrambler::path::turn(const sample* plain, size_t first, size_t count)
+{
+    gains.assign(plain, plain + count);
+    if (seed)
+        scramble(*seed, first, held, count, gains.data());
+}
+
+void descrambler::listen(const observation& piece, size_t first, size_t count)
+{
+    const size_t heard = std::min(count, most_heard - std::min(most_heard, first));
+    for (size_t t = 0; t < d_paths.size(); t++) {
+        path& one = d_paths[t];
+        one.has_gain = one.has_gain ||
+                       std::any_of(piece.gains[t], piece.gains[t] + count, [](sample h) {
+                           return h != sample();
+                       });
+        if (!one.seed || one.square == sample())
+            continue;
+        one.turn(piece.gains[t], first, heard);
+        const auto root = std::sqrt(std::complex<double>(one.square));
+        for (size_t i = 0; i < heard; i++) {
+            const sample h = one.gains[i];
+            const sample y = piece.samples[i];
+            const double gx = h.real() * root.real() - h.imag() * root.imag();
+            const double gy = h.real() * root.imag() + h.imag() * root.real();
+            const double along = y.real() * gx + y.imag() * gy;
+            const double across = y.imag() * gx - y.real() * gy;
+            const double excess = along * along - across * across;
+            if (!std::isfinite(excess)) // an erasure
+                continue;
+            one.found += excess;
+            one.expected += (gx * gx + gy * gy) * (gx * gx + gy * gy);
+            one.variance += excess * excess;
+        }
+    }
+}
+
+//! A signal that is only weaker than its gains say is not absent.
+bool descrambler::path::is_absent() const
+{
+    return expected * (expected - 2 * found) > 2 * absence_nats * variance &&
+           found < expected / 50 + 4 * std::sqrt(variance);
+}
+
+bool descrambler::is_silent(const signal_model& signal) const
+{
+    if (d_paths.empty())
+        return false;
+    const path* const first = &d_paths[signal.transmitter];
+    return std::all_of(first, first + signal.antennas, [](const path& one) {
+        return !one.has_gain || one.is_absent();
+    });
+}
+
+observation descrambler::turned(const observation& piece, size_t first, size_t count)
+{
+    observation plain = piece;
+    for (size_t t = 0; t < d_paths.size(); t++) {
+        path& one = d_paths[t];
+        if (!one.seed)
+            continue;
+        if (one.is_absent())
+            one.gains.assign(count, 0);
+        else
+            one.turn(piece.gains[t], first, count);
+        plain.gains[t] = one.gains.data();
+    }
+    return plain;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,32 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/multiuser_decoder.h>
+
+#include "model/model_checks.h"
+
+namespace gr::multiuser {
+
+//! The order in which a multiuser_decoder works through its frames.
+class multiuser_decoder::engine
+{
+public:
+    virtual ~engine() = default;
+
+    virtual size_t length() const = 0;
+    virtual size_t slots() const = 0;
+    virtual void push(const observation& frame) = 0;
+    virtual void flush() = 0;
+    virtual std::optional<decoded_frame> pop() = 0;
+};
+
+//! Every iteration takes the whole frame.
+std::unique_ptr<multiuser_decoder::engine>
+make_block_schedule(const receiver_model& model);
+
+//! Runs each of the engines, which are for this model, in a thread of its own.
+std::unique_ptr<multiuser_decoder::engine>
+make_threaded_schedule(const receiver_model& model,
+                       std::vector<std::unique_ptr<multiuser_decoder::engine>> engines);
+
+} // namespace gr::multiuser

@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "decode/schedule/set_chooser.h"
+
+#include "base/errors.h"
+#include "channel/transitions.h"
+
+#include <algorithm>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr size_t max_signals = 8;
+constexpr size_t places = 64;
+constexpr size_t draws_at_place = 8;
+
+//! Good codes need about this much more information than their rate.
+constexpr double least_headroom = 1.06;
+
+} // namespace
+
+set_chooser::set_chooser(const receiver_model& model, size_t length)
+    : d_signals(model.signals),
+      d_discrete(model.discrete),
+      d_length(length)
+{
+    if (d_signals.size() * time_slots_of(d_signals) > max_signals)
+        refuse("{} messages reach this receiver, but a flexible one takes {} at most",
+               d_signals.size(),
+               max_signals / time_slots_of(d_signals));
+    signal_set wanted = 0;
+    signal_set optional = 0;
+    for (size_t j = 0; j < d_signals.size(); j++) {
+        const auto& code = d_signals[j].code;
+        d_rates.push_back(
+            code ? static_cast<double>(code->k()) / static_cast<double>(length) : 0);
+        (d_signals[j].wanted ? wanted : optional) |= code ? 1U << j : 0;
+    }
+
+    const auto edges = [&](signal_set set) {
+        size_t sum = 0;
+        for (size_t j = 0; j < d_signals.size(); j++)
+            sum += (set >> j & 1) == 1 ? d_signals[j].code->matrix().edges() : 0;
+        return sum;
+    };
+    d_choices = decoding_choices(wanted, optional);
+    std::stable_sort(d_choices.begin(), d_choices.end(), [&](signal_set a, signal_set b) {
+        return edges(a) < edges(b);
+    });
+}
+
+//! The mean over evenly spaced places in the frame.
+std::vector<double> set_chooser::information(const observation& frame) const
+{
+    if (d_discrete)
+        return discrete_information(
+            { table_seen(*d_discrete, frame), 0, d_discrete->combine }, d_signals);
+    std::vector<double> mean(size_t{ 1 } << d_signals.size());
+    std::vector<std::complex<double>> gains(frame.gains.size());
+    for (size_t place = 0; place < places; place++) {
+        for (size_t a = 0; a < gains.size(); a++)
+            gains[a] = frame.gains[a][(2 * place + 1) * d_length / (2 * places)];
+        const auto bits = bpsk_information(signatures_of(d_signals, gains),
+                                           time_slots_of(d_signals),
+                                           1 / frame.noise_variance,
+                                           draws_at_place,
+                                           place);
+        for (size_t set = 0; set < mean.size(); set++)
+            mean[set] += std::isfinite(bits[set]) ? bits[set] / places : 0;
+    }
+    return mean;
+}
+
+signal_set set_chooser::choose(const observation& frame) const
+{
+    const std::vector<double> bits = information(frame);
+    return *std::find_if(d_choices.begin(), d_choices.end() - 1, [&](signal_set set) {
+        return headroom_of(set, d_rates, bits) >= least_headroom;
+    });
+}
+
+} // namespace gr::multiuser

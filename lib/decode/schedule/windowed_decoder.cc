@@ -1,0 +1,326 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/windowed_decoder.h>
+
+#include "base/dispatch.h"
+#include "base/errors.h"
+#include "channel/information.h"
+#include "decode/detect/detector.h"
+#include "decode/ldpc/sliding_decoder.h"
+#include "decode/schedule/descrambler.h"
+#include "model/model_checks.h"
+
+namespace gr::multiuser {
+namespace {
+
+//! A stalled wave may start again, so it still gets this share of the iterations.
+constexpr int stalled_share = 8;
+
+//! A first position with weaker bits than this may belong to a wrong word that only a
+//! later check gives away.
+constexpr float sure_nats = 12;
+
+const coupled_code& first_code(const receiver_model& model)
+{
+    return *std::find_if(model.signals.begin(),
+                         model.signals.end(),
+                         [](const signal_model& signal) { return signal.code; })
+                ->code->coupling();
+}
+
+size_t checked_length(const receiver_model& model)
+{
+    const size_t length = check_model(model);
+    if (!windowed_decoder::suits(model))
+        refuse("a window needs coupled codes with the same number of positions for all "
+               "that is decoded, and no trellis or flexible decoding");
+    return length;
+}
+
+size_t window_for(const receiver_model& model)
+{
+    size_t width = 0;
+    for (const signal_model& signal : model.signals)
+        width = std::max(width, signal.code ? signal.code->coupling()->width() : 0);
+    if (model.window && *model.window < width)
+        refuse("the window must hold the {} positions that a check takes, not {}",
+               width,
+               *model.window);
+    // Past the chain's last checks there is nothing to hold.
+    return std::min(model.window.value_or(std::max<size_t>(10, 3 * width + 1)),
+                    first_code(model).positions() + width - 1);
+}
+
+//! 1, unless an interleaver or a pair of Alamouti's code reaches across positions.
+size_t positions_in_piece(const receiver_model& model, size_t length)
+{
+    const size_t positions = first_code(model).positions();
+    const bool is_local =
+        length / positions % time_slots_of(model.signals) == 0 &&
+        std::all_of(model.signals.begin(), model.signals.end(), [&](const auto& signal) {
+            return !signal.code || !signal.spreading ||
+                   signal.spreading->spans() % positions == 0;
+        });
+    return is_local ? 1 : positions;
+}
+
+} // namespace
+
+class windowed_decoder::engine
+{
+public:
+    engine(const receiver_model& model, size_t length)
+        : d_model(model),
+          d_positions(first_code(model).positions()),
+          d_window(window_for(model)),
+          d_piece_positions(positions_in_piece(model, length)),
+          d_piece_length(length / d_positions * d_piece_positions),
+          d_descrambler(model),
+          d_llrs(padded_length(d_piece_length))
+    {
+        for (size_t i = 0; i < pieces_up_to(d_window); i++)
+            d_detectors.push_back(make_detector(model, d_piece_length));
+        for (const signal_model& signal : d_model.signals) {
+            if (!signal.code)
+                continue;
+            const coupled_code& code = *signal.code->coupling();
+            d_messages.push_back({ signal,
+                                   code,
+                                   sliding_decoder(code, model.rule, d_window),
+                                   aligned_array<llr>(padded_length(
+                                       code.position_bits() * d_piece_positions)) });
+        }
+        restart();
+    }
+
+    void restart()
+    {
+        d_first = d_pushed = 0;
+        d_opening.clear();
+        d_descrambler.start_frame();
+    }
+
+    void push(const observation& piece)
+    {
+        if (is_ready())
+            refuse("the window is full; take its positions before the next piece");
+        check_observation(d_model, piece);
+        d_wants_beliefs = piece.wants_beliefs;
+        d_most_iterations = piece.iterations.value_or(d_model.iterations);
+        const size_t index = d_pushed++;
+        if (d_first > 0)
+            return observe(index, piece);
+
+        // Who is silent is known only when the first window has been heard.
+        d_descrambler.listen(piece, index * d_piece_length, d_piece_length);
+        if (!is_ready()) {
+            d_opening.push_back(received_frame::copy_of(piece, d_piece_length));
+            return;
+        }
+        for (size_t i = 0; i < index; i++)
+            observe(i, d_opening[i].view());
+        observe(index, piece);
+        d_opening.clear();
+        for (message_state& message : d_messages) {
+            message.decoder.start();
+            message.priors.fill(0);
+            message.is_silent = d_descrambler.is_silent(message.signal);
+            message.has_stalled = false;
+        }
+    }
+
+    std::optional<decoded_position> pop()
+    {
+        if (!is_ready())
+            return std::nullopt;
+        decoded_position result{ d_first, {} };
+        for (; !may_shift(result.iterations); result.iterations++)
+            iterate();
+        if (!d_wave.empty())
+            record_wave();
+
+        for (message_state& message : d_messages) {
+            const bool is_reliable = !message.is_silent && engine::is_reliable(message);
+            message.has_stalled = !message.is_silent && !is_reliable;
+            if (message.signal.wanted) {
+                result.messages.push_back({ message.decoder.information_bits(),
+                                            is_reliable,
+                                            message.is_silent });
+                result.stalled = result.stalled || message.has_stalled;
+            }
+
+            if (d_wants_beliefs) {
+                std::vector<llr> beliefs(message.code.position_bits());
+                message.decoder.get_extrinsic(0, beliefs.data());
+                result.beliefs.push_back(in_nats(beliefs.data(), beliefs.size()));
+            }
+            message.decoder.shift();
+        }
+        if (++d_first == d_positions)
+            restart();
+        return result;
+    }
+
+private:
+    friend windowed_decoder;
+
+    struct message_state {
+        const signal_model& signal;
+        const coupled_code& code;
+        sliding_decoder decoder;
+        aligned_array<llr> priors; //!< for a piece
+        bool is_silent = false;
+        bool has_stalled = false;
+    };
+
+    size_t pieces_up_to(size_t position) const
+    {
+        return (std::min(position, d_positions) - 1) / d_piece_positions + 1;
+    }
+
+    bool is_ready() const { return d_pushed == pieces_up_to(d_first + d_window); }
+
+    detector& detector_of(size_t piece)
+    {
+        return *d_detectors[piece % d_detectors.size()];
+    }
+
+    void observe(size_t index, const observation& piece)
+    {
+        detector_of(index).observe(
+            d_descrambler.turned(piece, index * d_piece_length, d_piece_length));
+    }
+
+    static bool checks_hold(message_state& message, size_t first, size_t end)
+    {
+        for (size_t place = end; place-- > first;)
+            if (!message.decoder.checks_hold(place))
+                return false;
+        return true;
+    }
+
+    //! Whether all checks on the first position hold.
+    static bool is_reliable(message_state& message)
+    {
+        return checks_hold(message, 0, message.code.width());
+    }
+
+    bool is_settled(message_state& message) const
+    {
+        const size_t width = message.code.width();
+        return is_reliable(message) &&
+               (message.decoder.least_certainty(0) > sure_nats ||
+                checks_hold(message, width, std::min(2 * width - 1, d_window)));
+    }
+
+    bool may_shift(int iterations)
+    {
+        if (d_model.shift == shift_rule::fixed)
+            return iterations == d_model.iterations;
+        if (iterations >= d_most_iterations)
+            return true;
+        return std::all_of(d_messages.begin(), d_messages.end(), [&](message_state& one) {
+            return one.is_silent ||
+                   (one.has_stalled && iterations > d_model.iterations / stalled_share) ||
+                   is_settled(one);
+        });
+    }
+
+    void iterate()
+    {
+        for (size_t piece = d_first / d_piece_positions; piece < d_pushed; piece++)
+            for (size_t m = 0; m < d_messages.size(); m++)
+                if (!d_messages[m].is_silent)
+                    exchange(piece, m);
+    }
+
+    //! From the detector through all checks on a piece's bits, and back. One more
+    //! position of checks costs less than it saves.
+    void exchange(size_t piece, size_t m)
+    {
+        message_state& message = d_messages[m];
+        const size_t start = piece * d_piece_positions;
+        const size_t first = std::max(start, d_first) - d_first;
+        const size_t end = std::min(start + d_piece_positions - d_first, d_window);
+        const auto offset_of = [&](size_t place) {
+            return (d_first + place - start) * message.code.position_bits();
+        };
+
+        detector_of(piece).set_horizon(d_first + end - start, d_piece_positions);
+        detector_of(piece).get_extrinsic(m, d_llrs.data());
+        for (size_t place = first; place < end; place++)
+            message.decoder.set_channel(place, d_llrs.data() + offset_of(place));
+
+        for (size_t place = first; place < std::min(end + message.code.width(), d_window);
+             place++)
+            message.decoder.update_checks(place);
+        for (size_t place = first; place < end; place++)
+            message.decoder.get_extrinsic(place,
+                                          message.priors.data() + offset_of(place));
+        detector_of(piece).set_prior(m, message.priors.data());
+    }
+
+    void record_wave()
+    {
+        if (d_first == 0)
+            std::fill(d_wave.begin(), d_wave.end(), 0.5F);
+        for (size_t p = d_first; p < std::min(d_first + d_window, d_positions); p++) {
+            d_wave[p] = 0;
+            for (message_state& message : d_messages)
+                if (!message.is_silent)
+                    d_wave[p] =
+                        std::max(d_wave[p], message.decoder.uncertainty(p - d_first));
+        }
+    }
+
+    receiver_model d_model;
+    size_t d_positions;
+    size_t d_window;
+    size_t d_piece_positions;
+    size_t d_piece_length;
+    descrambler d_descrambler;
+    aligned_array<llr> d_llrs;
+    std::vector<std::unique_ptr<detector>> d_detectors; //!< a ring, by piece
+    std::vector<message_state> d_messages;
+    std::vector<received_frame> d_opening;
+    std::vector<float> d_wave;
+    size_t d_first = 0; //!< the window's first position
+    size_t d_pushed = 0;
+    int d_most_iterations = 0; //!< for a shift
+    bool d_wants_beliefs = false;
+};
+
+bool windowed_decoder::suits(const receiver_model& model)
+{
+    std::optional<size_t> positions;
+    for (const signal_model& signal : model.signals) {
+        if (!signal.code)
+            continue;
+        if (!signal.code->coupling() || signal.inner ||
+            signal.code->positions() != positions.value_or(signal.code->positions()))
+            return false;
+        positions = signal.code->positions();
+    }
+    return positions && !model.is_flexible;
+}
+
+windowed_decoder::windowed_decoder(const receiver_model& model)
+    : d_engine(std::make_unique<engine>(model, checked_length(model)))
+{
+}
+
+windowed_decoder::windowed_decoder(windowed_decoder&&) noexcept = default;
+windowed_decoder& windowed_decoder::operator=(windowed_decoder&&) noexcept = default;
+windowed_decoder::~windowed_decoder() = default;
+
+size_t windowed_decoder::positions() const { return d_engine->d_positions; }
+size_t windowed_decoder::window() const { return d_engine->d_window; }
+size_t windowed_decoder::piece_length() const { return d_engine->d_piece_length; }
+size_t windowed_decoder::pieces_pushed() const { return d_engine->d_pushed; }
+void windowed_decoder::push(const observation& piece) { d_engine->push(piece); }
+std::optional<decoded_position> windowed_decoder::pop() { return d_engine->pop(); }
+const std::vector<float>& windowed_decoder::wave() const { return d_engine->d_wave; }
+void windowed_decoder::watch_wave() { d_engine->d_wave.resize(positions(), 0.5F); }
+void windowed_decoder::restart() { d_engine->restart(); }
+
+} // namespace gr::multiuser

@@ -1,0 +1,197 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include "model/names.h"
+
+#include <boost/math/constants/constants.hpp>
+
+#include <cmath>
+#include <map>
+
+namespace gr::multiuser {
+
+sample bpsk_amplitude(double power, double phase_deg)
+{
+    if (!(power >= 0) || !std::isfinite(power))
+        refuse("a power is 0 or more, not {}", power);
+    if (!std::isfinite(phase_deg))
+        refuse("a phase is a finite number of degrees, not {}", phase_deg);
+    return sample(
+        std::polar(std::sqrt(power), phase_deg * boost::math::double_constants::degree));
+}
+
+std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
+                                    const std::vector<double>& phases_deg)
+{
+    if (powers.empty())
+        refuse("there must be a power for at least one message");
+    if (!phases_deg.empty() && phases_deg.size() != powers.size())
+        refuse("there are {} powers, but {} phases", powers.size(), phases_deg.size());
+    std::vector<sample> amplitudes(powers.size());
+    for (size_t m = 0; m < powers.size(); m++)
+        amplitudes[m] = bpsk_amplitude(powers[m], phases_deg.empty() ? 0 : phases_deg[m]);
+    return amplitudes;
+}
+
+void link_description::set_length(size_t uses)
+{
+    length = uses;
+    size_t chips = 0;
+    for (message_spec& message : messages) {
+        chips += message.spreading ? uses / message.spreading->spans() : 0;
+        if (chips > max_interleaved_chips)
+            refuse("{}: the users' interleavers have more than {} chips together",
+                   message.place,
+                   max_interleaved_chips);
+        at_place(message.place, [&] {
+            if (auto& inner = message.inner; inner && inner->length() != uses)
+                inner =
+                    std::make_shared<inner_code>(inner->trellis(), uses, inner->seed());
+            if (auto& own = message.spreading; own && own->length() != uses)
+                own = std::make_shared<spreader>(
+                    own->repeat(), uses, own->spans(), own->seed());
+        });
+    }
+}
+
+size_t link_description::code_length(size_t message) const
+{
+    const message_spec& spec = messages.at(message);
+    return spec.inner ? spec.inner->input_length() : length / spec.repeat();
+}
+
+link_description link_description::seen_by(size_t receiver) const
+{
+    link_description alone = *this;
+    alone.receivers = { receivers.at(receiver) };
+    alone.channel.gains_db = { channel.gains_db[receiver] };
+    if (const auto& discrete = channel.discrete)
+        alone.channel.discrete = discrete_spec{ { discrete->tables[receiver] },
+                                                { discrete->flips[receiver] } };
+    return alone;
+}
+
+size_t link_description::message_index(const std::string& message) const
+{
+    return index_by_name(messages, message, name + ": asked for message", "messages");
+}
+
+size_t link_description::transmitter_index(const std::string& transmitter) const
+{
+    return index_by_name(
+        transmitters, transmitter, name + ": asked for transmitter", "transmitters");
+}
+
+size_t link_description::receiver_index(const std::string& receiver) const
+{
+    return index_by_name(receivers, receiver, name + ": asked for receiver", "receivers");
+}
+
+std::vector<stream_spec> link_description::streams() const
+{
+    std::vector<stream_spec> found;
+    std::map<std::pair<size_t, std::vector<bool>>, size_t> stream_of_audience;
+    for (size_t m = 0; m < messages.size(); m++) {
+        std::vector<bool> audience(receivers.size());
+        for (size_t r = 0; r < receivers.size(); r++)
+            audience[r] = contains(receivers[r].wants, m);
+        const auto [entry, is_new] = stream_of_audience.try_emplace(
+            { messages[m].transmitter, audience }, found.size());
+        if (is_new)
+            found.push_back({ "", messages[m].transmitter, {} });
+        auto& stream = found[entry->second];
+        stream.name += (is_new ? "" : "+") + messages[m].name;
+        stream.messages.push_back(m);
+    }
+    return found;
+}
+
+channel_spec channel_spec::for_tables(discrete_spec tables)
+{
+    tables.check();
+    channel_spec channel;
+    for (size_t r = 0; r < tables.tables.size(); r++) {
+        auto& gains = channel.gains_db.emplace_back();
+        for (size_t t = 0; t < transmitters_of(tables.tables[r]); t++)
+            gains.push_back(tables.reaches(t, r) ? 0 : -INFINITY);
+    }
+    channel.discrete = std::move(tables);
+    return channel;
+}
+
+size_t channel_spec::first_antenna(size_t transmitter) const
+{
+    size_t count = 0;
+    for (size_t t = 0; t < transmitter; t++)
+        count += antennas_of(t);
+    return count;
+}
+
+std::vector<size_t> link_description::heard_by(size_t receiver) const
+{
+    std::vector<size_t> heard;
+    for (size_t m = 0; m < messages.size(); m++)
+        if (contains(receivers.at(receiver).decodes, m) ||
+            std::isfinite(channel.gains_db[receiver][messages[m].transmitter]))
+            heard.push_back(m);
+    return heard;
+}
+
+std::string link_description::name_signals(size_t receiver,
+                                           const std::vector<size_t>& signals) const
+{
+    const std::vector<size_t> heard = heard_by(receiver);
+    std::string names;
+    for (const size_t j : signals)
+        names += (names.empty() ? "" : "+") + messages[heard.at(j)].name;
+    return names;
+}
+
+std::optional<uint64_t> link_description::scrambling_of(size_t transmitter) const
+{
+    return transmitters.at(transmitter).scrambles
+               ? std::optional<uint64_t>(transmitter + 1)
+               : std::nullopt;
+}
+
+signal_model link_description::signal_of(size_t message) const
+{
+    const message_spec& spec = messages.at(message);
+    return { channel.first_antenna(spec.transmitter),
+             spec.amplitude(),
+             nullptr,
+             false,
+             channel.antennas_of(spec.transmitter),
+             spec.ones,
+             spec.inner,
+             spec.spreading,
+             scrambling_of(spec.transmitter) };
+}
+
+receiver_model link_description::model_without_codes(size_t receiver) const
+{
+    const receiver_spec& spec = receivers.at(receiver);
+    receiver_model model{ antennas(),       {}, spec.iterations, spec.rule, spec.detector,
+                          spec.is_flexible, {}, spec.window,     spec.shift };
+    for (const size_t m : heard_by(receiver))
+        model.signals.emplace_back(signal_of(m)).wanted = contains(spec.wants, m);
+    if (const auto& discrete = channel.discrete) {
+        model.discrete = { discrete->tables[receiver], discrete->flips[receiver], {} };
+        for (const transmitter_spec& transmitter : transmitters)
+            model.discrete->combine.push_back(transmitter.combine);
+    }
+    return model;
+}
+
+receiver_model link_description::model_of(size_t receiver) const
+{
+    receiver_model model = model_without_codes(receiver);
+    const std::vector<size_t> heard = heard_by(receiver);
+    for (size_t j = 0; j < heard.size(); j++)
+        if (contains(receivers[receiver].decodes, heard[j]))
+            model.signals[j].code = messages[heard[j]].code.get();
+    return model;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "model/model_checks.h"
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include "base/errors.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+void check_discrete(const discrete_model& channel, const receiver_model& model)
+{
+    transition_table table = channel.table;
+    normalise_table(table);
+    check_flip(channel.flip);
+    if (transmitters_of(table) != model.transmitters ||
+        channel.combine.size() != model.transmitters)
+        refuse("{} transmitters each need a rule to combine by, and a table of 2^{} "
+               "rows, not {}",
+               model.transmitters,
+               model.transmitters,
+               table.size());
+    if (time_slots_of(model.signals) != 1)
+        refuse("a discrete channel has no antennas");
+    if (model.detector == detector_kind::gaussian)
+        refuse("the gaussian detector is not for a discrete channel");
+}
+
+void check_shaping(const signal_model& signal, size_t index)
+{
+    if (!(signal.ones >= 0 && signal.ones <= 1))
+        refuse("a density of ones lies from 0 to 1, not {}", signal.ones);
+    if (signal.code && signal.inner &&
+        signal.inner->input_length() != signal.code->length())
+        refuse("the code of message {} sends {} bits, but its inner code takes {}",
+               index,
+               signal.code->length(),
+               signal.inner->input_length());
+    if (signal.spreading && signal.inner)
+        refuse("message {} has a trellis or a spreader, not both", index);
+    if (signal.code && signal.spreading &&
+        signal.spreading->input_length() != signal.code->length())
+        refuse("the code of message {} sends {} bits, but its spreader takes {}",
+               index,
+               signal.code->length(),
+               signal.spreading->input_length());
+}
+
+} // namespace
+
+size_t check_model(const receiver_model& model)
+{
+    if (model.iterations < 1 || model.iterations > max_iterations)
+        refuse(
+            "iterations must be from 1 to {}, not {}", max_iterations, model.iterations);
+    if (std::none_of(model.signals.begin(),
+                     model.signals.end(),
+                     [](const signal_model& signal) { return signal.wanted; }))
+        refuse("the receiver wants no message");
+
+    if (model.transmitters > max_link_members)
+        refuse("there are {} transmitters at most, not {}",
+               max_link_members,
+               model.transmitters);
+
+    size_t length = 0;
+    for (size_t i = 0; i < model.signals.size(); i++) {
+        const signal_model& signal = model.signals[i];
+        if (signal.antennas < 1 || signal.antennas > 2)
+            refuse("a transmitter has 1 or 2 antennas, not {}", signal.antennas);
+        if (signal.transmitter >= model.transmitters ||
+            signal.transmitter + signal.antennas > model.transmitters)
+            refuse("message {} comes from transmitter {}, but there are only {}, counted "
+                   "from 0",
+                   i,
+                   signal.transmitter,
+                   model.transmitters);
+        if (signal.wanted && !signal.code)
+            refuse("message {} is wanted, so it needs a code", i);
+        check_shaping(signal, i);
+        if (signal.code && length != 0 && signal.length() != length)
+            refuse("message {} sends {} bits a frame, but an earlier one {}",
+                   i,
+                   signal.length(),
+                   length);
+        if (signal.code)
+            length = signal.length();
+    }
+    if (model.discrete)
+        check_discrete(*model.discrete, model);
+    return length;
+}
+
+void check_observation(const receiver_model& model, const observation& frame)
+{
+    if (frame.gains.size() != model.gains())
+        refuse("expected the gains of {} transmitters, but got {}",
+               model.gains(),
+               frame.gains.size());
+    if (!std::isnormal(frame.noise_variance) || frame.noise_variance < 0)
+        refuse("the noise variance must be positive, not {}", frame.noise_variance);
+    check_flip(frame.flip.value_or(0));
+}
+
+} // namespace gr::multiuser

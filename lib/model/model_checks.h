@@ -1,0 +1,13 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/multiuser/observation.h>
+
+namespace gr::multiuser {
+
+//! Refuses a model that cannot be decoded. Returns the frame's length.
+size_t check_model(const receiver_model& model);
+
+void check_observation(const receiver_model& model, const observation& frame);
+
+} // namespace gr::multiuser

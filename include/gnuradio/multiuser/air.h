@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The over-the-air format: the layout of the OFDM burst that carries one frame, and the
+// statistics that a receiver keeps about the bursts it has found.
+
 #pragma once
 
 #include <gnuradio/multiuser/air_spec.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The over-the-air receiver block: burst synchronisation, OFDM demodulation, channel
+// estimation and joint decoding, from a radio's samples to bytes.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The over-the-air transmitter block: from bytes to tagged OFDM bursts for a radio sink.
+
 #pragma once
 
 #include <gnuradio/multiuser/transmitter.h>

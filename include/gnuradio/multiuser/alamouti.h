@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Blocks for Alamouti's space-time block code on two transmit antennas: the encoder and
+// the linear combiner.
+//
+// Source: Alamouti, "A simple transmit diversity technique for wireless communications",
+// IEEE J. Sel. Areas Commun., 1998.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The macro that exports a symbol from the shared library.
+
 #pragma once
 
 #include <gnuradio/attributes.h>

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Construction of LDPC codes. A recipe describes an ensemble (degree distributions, a
+// protograph, a root code or a spatially coupled chain), and construct_matrix() builds
+// one parity-check matrix from it, by progressive edge growth and quasi-cyclic lifting.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

@@ -1,4 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Achievable rate regions and an outer bound for discrete memoryless channels, optimised
+// over each input's density of ones (the probability that a sent bit is 1).
+//
+// Source: Dabirnia, Tanc, Sharifi and Duman, "Code design for discrete memoryless
+// interference channels", IEEE Trans. Commun., 2018.
+
 #pragma once
 
 #include <gnuradio/multiuser/limits.h>

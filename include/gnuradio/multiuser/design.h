@@ -1,5 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// LDPC code design: degree distributions and protographs, optimised by EXIT analysis.
+//
+// Sources: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
+// channels", IEEE Trans. Veh. Technol., 2019, section V; Berlin and Tuninetti, "LDPC
+// codes for fading Gaussian broadcast channels", IEEE Trans. Inf. Theory, 2005, section
+// III-C.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

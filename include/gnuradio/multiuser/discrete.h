@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Discrete memoryless channels with binary inputs, described by transition probabilities.
+//
+// The built-in examples are from Dabirnia, Tanc, Sharifi and Duman, "Code design for
+// discrete memoryless interference channels", IEEE Trans. Commun., 2018, section V.
+
 #pragma once
 
 #include <gnuradio/multiuser/api.h>

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The block that simulates a discrete memoryless channel with several users.
+
 #pragma once
 
 #include <gnuradio/multiuser/fading_channel.h>

@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The diversity order of a code on a block-fading channel, and codes that have full
+// diversity under maximum-likelihood decoding.
+//
+// Source: Boutros, Guillen i Fabregas, Biglieri and Zemor, "LDPC codes for nonergodic
+// block-fading channels", sections II and III.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

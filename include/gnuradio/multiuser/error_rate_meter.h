@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The block that measures bit and frame error rates in a flowgraph.
+
 #pragma once
 
 #include <gnuradio/block.h>

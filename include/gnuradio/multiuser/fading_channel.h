@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Blocks that simulate a multi-user channel with Rayleigh fading and additive white
+// Gaussian noise, and put out the true gains for receivers with perfect channel
+// knowledge.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// LDPC encoder and decoder objects for GNU Radio's FEC API (gr-fec).
+
 #pragma once
 
 #include <gnuradio/fec/generic_decoder.h>

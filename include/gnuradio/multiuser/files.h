@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reading text files, writing files atomically, and finding the installed data.
+
 #pragma once
 
 #include <gnuradio/multiuser/api.h>

@@ -1,4 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The receiver block for interleave-division multiple access (IDMA): iterative multi-user
+// detection with sliding-window decoding of spatially coupled LDPC codes.
+//
+// Source: Cammerer, Wang, Ma and ten Brink, "Spatially coupled LDPC codes and the
+// multiple access channel", arXiv:1901.05877, section IV.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The transmitter block for one user of interleave-division multiple access (IDMA).
+//
+// Source: Ping, Liu, Wu and Leung, "Interleave-division multiple-access", IEEE Trans.
+// Wireless Commun., 2006.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The exception that the library throws for invalid input.
+
 #pragma once
 
 #include <gnuradio/multiuser/api.h>

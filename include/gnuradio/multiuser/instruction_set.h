@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Run-time choice of the SIMD instruction set that decoders and channels use.
+
 #pragma once
 
 #include <gnuradio/multiuser/api.h>

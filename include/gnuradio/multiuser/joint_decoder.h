@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The block for iterative multi-user detection and LDPC decoding, from samples and
+// channel gains to information bits.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// An LDPC code: its parity-check matrix, its information columns and its encoder.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>

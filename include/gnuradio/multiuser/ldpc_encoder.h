@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The block for systematic LDPC encoding.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Information-theoretic limits of a link: achievable rate regions, the least SNR for
+// given rates, and the best split of power among superposed messages. Each receiver
+// contributes the mutual-information bounds of a multiple-access channel.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

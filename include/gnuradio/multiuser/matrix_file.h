@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Reading and writing parity-check matrices in the common file formats.
+
 #pragma once
 
 #include <gnuradio/multiuser/ldpc_code.h>

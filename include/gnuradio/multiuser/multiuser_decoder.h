@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Iterative multi-user detection and LDPC decoding, independent of any flowgraph. A
+// detector and one LDPC decoder per message exchange extrinsic LLRs.
+//
+// Source: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
+// channels", IEEE Trans. Veh. Technol., 2019, section II.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

@@ -1,4 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The encoder block for a nonlinear trellis code (NLTC), an inner code that gives the
+// sent bits a chosen density of ones.
+//
+// Source: Dabirnia, Tanc, Sharifi and Duman, "Code design for discrete memoryless
+// interference channels", IEEE Trans. Commun., 2018, section III.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,5 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The outage probability of a link under slow (quasi-static or block) fading: the chance
+// that a frame's gains do not support the rates. It is the limit for the frame error rate
+// of long codes.
+//
+// Source: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
+// channels", IEEE Trans. Veh. Technol., 2019, section II-A.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

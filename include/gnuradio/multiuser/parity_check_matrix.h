@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The sparse parity-check matrix of an LDPC code, and the limits on its size.
+
 #pragma once
 
 #include <gnuradio/multiuser/api.h>

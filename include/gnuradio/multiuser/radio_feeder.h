@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The block that pads bursts with zeros, so that SoapySDR radios send them completely.
+
 #pragma once
 
 #include <gnuradio/block.h>

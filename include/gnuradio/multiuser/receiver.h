@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The receiver block of a link, for channel gains that are known: from samples to bytes.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Monte Carlo simulation of a link's bit and frame error rates, without a flowgraph.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

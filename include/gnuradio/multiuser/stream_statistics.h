@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The counts of good, damaged and lost frames that receiver blocks report.
+
 #pragma once
 
 #include <cstdint>

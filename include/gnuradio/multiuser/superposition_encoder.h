@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The block for superposition coding of BPSK messages, as in Han-Kobayashi coding and
+// power-domain NOMA.
+//
+// Source: Han and Kobayashi, "A new achievable rate region for the interference channel",
+// IEEE Trans. Inf. Theory, 1981.
+
 #pragma once
 
 #include <gnuradio/multiuser/api.h>

@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Decoding thresholds, stability conditions and EXIT charts of a link's LDPC ensembles
+// under joint decoding, by EXIT analysis or by density evolution.
+//
+// Source: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
+// channels", IEEE Trans. Veh. Technol., 2019, section III.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The transmitter block of a link: from bytes to frames of channel symbols.
+
 #pragma once
 
 #include <gnuradio/block.h>

@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Soft-input soft-output decoding of one trellis code, by the BCJR algorithm.
+//
+// Source: Bahl, Cocke, Jelinek and Raviv, "Optimal decoding of linear codes for
+// minimizing symbol error rate", IEEE Trans. Inf. Theory, 1974.
+
 #pragma once
 
 #include <gnuradio/multiuser/trellis.h>

@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Sliding-window joint detection and decoding of spatially coupled LDPC codes.
+//
+// Source: Cammerer, Wang, Ma and ten Brink, "Spatially coupled LDPC codes and the
+// multiple access channel", arXiv:1901.05877, section IV.
+
 #pragma once
 
 #include <gnuradio/multiuser/multiuser_decoder.h>

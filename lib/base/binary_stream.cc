@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements binary_stream. Numbers are assembled byte by byte, so the host's byte order
+// does not matter.
+
 #include "base/binary_stream.h"
 
 #include "base/errors.h"

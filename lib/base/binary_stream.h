@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// A bounds-checked reader of binary numbers, for MATLAB and NumPy files.
+
 #pragma once
 
 #include <cstdint>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements read_rows(), with the rules that tell titles and headers from damaged rows.
+
 #include "base/cell_lines.h"
 
 #include "base/errors.h"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// A reader for tables of numbers in text form, such as CSV and TSV files.
+
 #pragma once
 
 #include <functional>

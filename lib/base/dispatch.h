@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Run-time dispatch of SIMD kernels, which the Highway library compiles once per
+// instruction set, and the padding that their buffers need.
+
 #pragma once
 
 #include <hwy/targets.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Prints warnings, and suppresses one that repeats within two seconds.
+
 #include "base/errors.h"
 
 #include <chrono>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reporting invalid input: formatted exceptions, warnings, and the place of an error.
+
 #pragma once
 
 #include <gnuradio/multiuser/input_error.h>

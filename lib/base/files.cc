@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements files.h. A regular file is written under a temporary name and then renamed.
+
 #include <gnuradio/multiuser/files.h>
 
 #include "base/errors.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements instruction_set.h on the list of targets that Highway supports here.
+
 #include <gnuradio/multiuser/instruction_set.h>
 
 #include "base/dispatch.h"

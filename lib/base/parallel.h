@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// A parallel loop over all processor cores.
+
 #pragma once
 
 #include <algorithm>

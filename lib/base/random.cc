@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Generates Philox blocks in bulk, with AVX2 or AVX-512 where the processor has them.
+//
 // Highway compiles this file once for each instruction set.
 
 #include "base/random.h"

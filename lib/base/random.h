@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reproducible random numbers, from the counter-based generator Philox.
+//
+// Source: Salmon, Moraes, Dror and Shaw, "Parallel random numbers: as easy as 1, 2, 3",
+// SC11, 2011.
+
 #pragma once
 
 #include <Random123/philox.h>

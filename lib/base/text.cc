@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements text.h. Spelling suggestions use the Levenshtein distance.
+
 #include "base/text.h"
 
 #include <boost/locale/encoding_utf.hpp>

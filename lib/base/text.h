@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Text utilities for readers of files: encodings, splitting, numbers and error messages.
+
 #pragma once
 
 #include <cstdint>

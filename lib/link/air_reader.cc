@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Reads the `air` section, with the range of each key and the defaults that follow from
+// the FFT size.
+
 #include "link/air_reader.h"
 
 namespace gr::multiuser {

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The `air` section of a link file, which holds the OFDM parameters.
+
 #pragma once
 
 #include <gnuradio/multiuser/air_spec.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads the `channel` section: fading, SNR and path gains, or the transition tables and
+// flip probabilities of a discrete channel.
+
 #include "link/channel_reader.h"
 
 #include "model/names.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The `channel` section of a link file.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements the cache of codes. It is limited by the total number of edges, and drops
+// the oldest code first.
+
 #include "link/code_cache.h"
 
 #include <deque>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// A process-wide cache of LDPC codes that have been constructed.
+
 #pragma once
 
 #include <gnuradio/multiuser/ldpc_code.h>

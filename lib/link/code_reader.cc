@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads `code` entries: matrix files, degree distributions, protographs, root codes and
+// coupled codes. A deferred future builds each code when it is first needed.
+
 #include "link/code_reader.h"
 
 #include <gnuradio/multiuser/construction.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The `code` entry of each message in a link file.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads a link file into a link_description: the top-level keys, the overrides and the
+// receivers. The other sections have readers of their own. See docs/link-file.md.
+
 #include <gnuradio/multiuser/link_description.h>
 #include <gnuradio/multiuser/matrix_file.h>
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements link_description::to_yaml(), which writes a link file with yaml-cpp.
+
 #include <gnuradio/multiuser/link_description.h>
 
 #include "link/air_reader.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements preset_folder. An existing file takes precedence over a preset of its name.
+
 #include "link/presets.h"
 
 #include <gnuradio/multiuser/files.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Look-up by name of the link files and trellis files that are installed with the
+// library.
+
 #pragma once
 
 #include <filesystem>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements setting: checks of keys, types and ranges, and overrides by dotted paths.
+// yaml.cc has the parser.
+
 #include "link/setting.h"
 
 #include "base/text.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The tree that YAML files are parsed into, with typed access and errors that name the
+// line.
+
 #pragma once
 
 #include "base/errors.h"

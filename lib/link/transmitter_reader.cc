@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Reads the `transmitters` section: antennas, messages and their inner codes. A
+// transmitter with a `count` is expanded into numbered copies.
+
 #include "link/transmitter_reader.h"
 
 #include "link/code_reader.h"

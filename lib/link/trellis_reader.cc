@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads trellises from link files and from trellis files, and writes trellis files.
+
 #include "link/trellis_reader.h"
 
 #include "link/presets.h"

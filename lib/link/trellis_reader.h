@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The `trellis` entry of an inner code in a link file.
+
 #pragma once
 
 #include <gnuradio/multiuser/trellis.h>

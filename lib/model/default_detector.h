@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The choice of a receiver's multi-user detector, where the link file names none.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

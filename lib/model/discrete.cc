@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements discrete.h: checking and reading transition tables, and the example channels
+// of Dabirnia, Tanc, Sharifi and Duman, "Code design for discrete memoryless interference
+// channels", IEEE Trans. Commun., 2018, section V.
+
 #include <gnuradio/multiuser/discrete.h>
 #include <gnuradio/multiuser/files.h>
 

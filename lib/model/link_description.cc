@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// What follows from a link_description: its byte streams, the messages that each receiver
+// hears, and the receiver_model that a decoder is built from.
+
 #include <gnuradio/multiuser/link_description.h>
 
 #include "model/names.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Checks that a receiver model's transmitters, codes and lengths agree, and that a frame
+// fits the model.
+
 #include "model/model_checks.h"
 
 #include <gnuradio/multiuser/link_description.h>

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Validation of the receiver models and frames that callers hand to a decoder.
+
 #pragma once
 
 #include <gnuradio/multiuser/observation.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Look-up of a link's transmitters, messages and receivers by name.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Packs and unpacks frames. Header fields are big-endian, and the CRC is the CRC-32 of
+// IEEE 802.3.
+
 #include "modulation/framing.h"
 
 #include "base/errors.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The frame format that carries a byte stream in the information bits of LDPC codewords.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

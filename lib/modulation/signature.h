@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The linear model of a pair of channel uses, with or without Alamouti's space-time code.
+//
+// Source: Alamouti, "A simple transmit diversity technique for wireless communications",
+// IEEE J. Sel. Areas Commun., 1998.
+
 #pragma once
 
 #include <array>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements stream_reassembler. Lost frames and restarts show in the sequence numbers.
+
 #include "modulation/stream_reassembler.h"
 
 #include <algorithm>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reassembly of a byte stream and its packets from received frames.
+
 #pragma once
 
 #include <gnuradio/multiuser/stream_statistics.h>

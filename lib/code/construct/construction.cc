@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements construction.h. It checks a recipe and hands it to the construction for its
+// kind. For degree distributions, it also chooses the lifting size and the base matrix.
+
 #include <gnuradio/multiuser/construction.h>
 
 #include "base/errors.h"

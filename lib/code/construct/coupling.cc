@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements coupling.h, and the rate loss of termination. One position is lifted, and
+// the whole chain repeats it, so the code is time-invariant.
+
 #include "code/construct/coupling.h"
 
 #include "base/dispatch.h"

@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Spatially coupled LDPC codes from protographs: edge spreading and termination.
+//
+// Source: Cammerer, Wang, Ma and ten Brink, "Spatially coupled LDPC codes and the
+// multiple access channel", arXiv:1901.05877, section III.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>

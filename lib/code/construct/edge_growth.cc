@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements progressive edge growth, for base graphs and for their circulants' shifts.
+//
 // Every choice here, in row_queue.cc and in growing_graph.cc is part of the meaning of a
 // link file: stored links must keep yielding the same matrices. The tests pin them by
 // checksum.

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Construction of Tanner graphs by progressive edge growth (PEG), or at random.
+//
+// Source: Hu, Eleftheriou and Arnold, "Regular and irregular progressive edge-growth
+// Tanner graphs", IEEE Trans. Inf. Theory, 2005.
+
 #pragma once
 
 #include "base/shuffle.h"

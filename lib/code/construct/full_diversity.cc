@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements full_diversity_matrix(): codes of rate near 1/2 that have full diversity on
+// two fading blocks under maximum-likelihood decoding.
+//
+// Source: Boutros, Guillen i Fabregas, Biglieri and Zemor, "LDPC codes for nonergodic
+// block-fading channels", section III.
+
 #include <gnuradio/multiuser/diversity.h>
 
 #include "base/errors.h"

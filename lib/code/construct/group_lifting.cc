@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements lift_by_group() on a voltage graph. Each edge greedily takes the group
+// element that leaves the longest cycles, and the best of many attempts is kept.
+//
 // Every choice here is part of the meaning of a link file, as in edge_growth.cc.
 
 #include "code/construct/group_lifting.h"

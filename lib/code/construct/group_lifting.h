@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Lifting of a protograph by a cyclic group, or by a semidirect product of two, for a
+// large girth.
+//
+// Source: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
+// channels", IEEE Trans. Veh. Technol., 2019, section VI-D.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>

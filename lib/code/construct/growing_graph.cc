@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements growing_graph. The breadth-first search runs on the lifted graph, but only
+// the circulants are stored.
+
 #include "code/construct/growing_graph.h"
 
 #include <algorithm>

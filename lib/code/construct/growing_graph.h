@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The graph that progressive edge growth works on. Cycles are ranked by their length, and
+// then by their approximate cycle extrinsic message degree (ACE).
+//
+// Source of ACE: Tian, Jones, Villasenor and Wesel, "Selective avoidance of cycles in
+// irregular LDPC code construction", IEEE Trans. Commun., 2004.
+
 #pragma once
 
 #include "code/matrix/base_matrix.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Rounding of degree distributions to the degrees of a finite number of nodes.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>

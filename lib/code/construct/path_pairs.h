@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The pair-state (product) graph of a trellis, on which the distances of a nonlinear
+// trellis code are computed.
+
 #pragma once
 
 #include <gnuradio/multiuser/trellis.h>

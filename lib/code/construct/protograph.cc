@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Checks and lifts protographs. Unless the recipe names a group, lifting usually takes
+// two steps: a small one that separates parallel edges, and then one by circulants.
+
 #include "code/construct/protograph.h"
 
 #include "base/errors.h"

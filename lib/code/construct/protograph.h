@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Construction of quasi-cyclic LDPC codes by lifting a protograph.
+//
+// Source: Thorpe, "Low-density parity-check (LDPC) codes constructed from protographs",
+// IPN Progress Report 42-154, 2003.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Builds root-LDPC codes: first the root edges, then an invertible parity part per block,
+// then the other information edges by progressive edge growth, and last the lifting.
+//
 // Like edge_growth.cc, every choice here is part of the meaning of a link file.
 
 #include "code/construct/root_code.h"

@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Root-LDPC codes, which reach full diversity on block-fading channels under iterative
+// decoding.
+//
+// Source: Boutros, Guillen i Fabregas, Biglieri and Zemor, "LDPC codes for nonergodic
+// block-fading channels", section IV.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements row_queue. The order comes from scrambled Sobol points, and is a compromise
+// between threshold and error floor.
+
 #include "code/construct/row_queue.h"
 
 #include <boost/random/sobol.hpp>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The order in which progressive edge growth offers check nodes to new edges.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

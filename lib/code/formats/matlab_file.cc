@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads a matrix from a MATLAB .mat file: it tells the file's version from the header,
+// and chooses the variable.
+
 #include "base/errors.h"
 #include "base/isolation.h"
 #include "code/formats/matlab_variables.h"

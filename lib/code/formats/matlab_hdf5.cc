@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads the variables of MATLAB 7.3 files, which are HDF5 files, with the HDF5 library.
+//
 // A dense matrix is a dataset with its axes the other way round. A sparse one is a group
 // of the datasets jc, ir and data, whose attribute MATLAB_sparse is the number of rows.
 

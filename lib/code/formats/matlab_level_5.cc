@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads the variables of Level 5 MAT-files, which MATLAB 5 to 7 write. The format is
+// described in MathWorks' "MAT-File Format".
+//
 // After a header of 128 bytes, each variable is an element: a type, a size and its data,
 // perhaps compressed. An array's data are elements again: flags, dimensions, name,
 // values. matio reads this too, but allocates and fills whatever a damaged header claims.

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The interface that the readers of both kinds of MATLAB file (Level 5 and HDF5) share.
+
 #pragma once
 
 #include "code/formats/matrix_entries.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements matrix_entries, and the choice among the variables of a file.
+
 #include "code/formats/matrix_entries.h"
 
 #include "base/errors.h"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Collects and checks the entries of a parity-check matrix while a file is read.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

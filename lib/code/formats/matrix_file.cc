@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements matrix_file.h. A file's format is recognised by its first bytes, its
+// extension, or its first line of numbers.
+
 #include <gnuradio/multiuser/files.h>
 #include <gnuradio/multiuser/matrix_file.h>
 

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The readers and writers of the individual matrix formats, among which matrix_file.cc
+// chooses.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

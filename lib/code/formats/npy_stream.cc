@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Parses the header of a NumPy .npy file, as documented in numpy.lib.format.
+//
 // The format: "\x93NUMPY", a version, the header's length, a Python dictionary with the
 // keys descr, fortran_order and shape, and the values.
 

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// A streaming reader for NumPy's .npy format.
+
 #pragma once
 
 #include "base/binary_stream.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements number_lines. It looks one line ahead, and counts lines for error messages.
+
 #include "code/formats/number_lines.h"
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// A line-by-line reader of integers, for the alist, .qc and Matrix Market formats.
+
 #pragma once
 
 #include "base/errors.h"

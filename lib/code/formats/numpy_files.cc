@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Reads dense NumPy arrays, and SciPy's sparse matrices in CSR, CSC or COO form.
+//
 // An .npy file is one array. An .npz file is a zip archive of them, in which SciPy keeps
 // the parts of a sparse matrix.
 

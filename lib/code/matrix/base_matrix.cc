@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Converts between base matrices and full matrices, and matches rows to columns with
+// Edmonds' algorithm from the Boost Graph Library.
+
 #include "code/matrix/base_matrix.h"
 
 #include <boost/graph/adjacency_list.hpp>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The base matrix of a quasi-cyclic LDPC code: the places and shifts of its circulants.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements coupled_code with two systematic encoders on short pieces of the chain: one
+// for each step along it, and one for the tail that terminates it.
+
 #include "code/matrix/coupled_code.h"
 
 #include "code/construct/coupling.h"

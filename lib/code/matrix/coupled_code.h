@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// A terminated, time-invariant spatially coupled LDPC code, and its recursive encoder.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Finds a code's diversity order by erasing every set of blocks in turn. A peeling
+// decoder stands for iterative decoding, and a rank test for maximum-likelihood decoding.
+
 #include <gnuradio/multiuser/diversity.h>
 
 #include "base/errors.h"

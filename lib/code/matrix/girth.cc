@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Finds the girth of a Tanner graph by breadth-first search from each block of columns.
+// Columns that have been searched are removed, so later searches get cheaper.
+
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include <algorithm>

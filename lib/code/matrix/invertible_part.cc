@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements grow_invertible_part(): progressive edge growth, with Gaussian elimination
+// over GF(2) to find dependent rows and columns.
+
 #include "code/matrix/invertible_part.h"
 
 #include <boost/dynamic_bitset.hpp>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Construction of a sparse square submatrix that is invertible, as the parity parts of
+// root codes and full-diversity codes must be.
+
 #pragma once
 
 #include "code/construct/edge_growth.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements ldpc_code: the choice of the information columns, encoding and puncturing.
+
 #include <gnuradio/multiuser/ldpc_code.h>
 
 #include "base/errors.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements parity_check_matrix, including the detection of quasi-cyclic structure, and
+// the text form of lists of columns. girth.cc has the girth.
+
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include "base/errors.h"

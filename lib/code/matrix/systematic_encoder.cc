@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements systematic_encoder. The dense system for the gap bits is solved once, with
+// the M4RI library.
+
 #include "code/matrix/systematic_encoder.h"
 
 #include "base/errors.h"

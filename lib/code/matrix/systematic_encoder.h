@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Systematic encoding from any sparse parity-check matrix, by approximate triangulation.
+//
+// Source: Richardson and Urbanke, "Efficient encoding of low-density parity-check codes",
+// IEEE Trans. Inf. Theory, 2001.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements triangulate() greedily. It always takes the row with the fewest unknown
+// bits, and declares one of them known if there are several.
+
 #include "code/matrix/triangulation.h"
 
 #include <algorithm>

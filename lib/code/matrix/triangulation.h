@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Approximate triangulation of a parity-check matrix, the first step in building an
+// encoder.
+//
+// Source: Richardson and Urbanke, "Efficient encoding of low-density parity-check codes",
+// IEEE Trans. Inf. Theory, 2001.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>

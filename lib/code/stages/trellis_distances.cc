@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Distance properties of a nonlinear trellis code: its free distance, whether it is
+// catastrophic, and the directional distances of single-bit error events. The last enter
+// the stability condition (24) of Dabirnia, Tanc, Sharifi and Duman, "Code design for
+// discrete memoryless interference channels", IEEE Trans. Commun., 2018.
+
 #include "code/construct/path_pairs.h"
 
 #include <climits>

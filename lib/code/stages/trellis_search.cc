@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements design_trellis(): a search for nonlinear trellis codes with a given density
+// of ones and a large free distance, by simulated annealing.
+//
 // The best trellises known are a convolutional code followed by a mapper, and a search
 // through single labels rarely finds so much order. So this anneals the generators and
 // the mapper together, for mappers of every size. The largest makes all labels free.

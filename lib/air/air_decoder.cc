@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements air_decoder. For code-aided channel estimation, the decoders' LLRs become
+// soft symbols: a mean and a variance per antenna and channel use.
+
 #include "air/air_decoder.h"
 
 #include <gnuradio/multiuser/windowed_decoder.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The over-the-air receiver without its block: burst synchronisation, OFDM demodulation,
+// channel estimation and joint decoding.
+
 #pragma once
 
 #include <gnuradio/multiuser/multiuser_decoder.h>

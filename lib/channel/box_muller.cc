@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The Box-Muller transform in SIMD, with power series for the logarithm, sine and cosine.
+//
 // Highway compiles this file once for each instruction set.
 
 #include "channel/box_muller.h"

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Complex Gaussian random numbers for noise and fading, by the Box-Muller transform.
+//
+// Source: Box and Muller, "A note on the generation of random normal deviates", Ann.
+// Math. Statist., 1958.
+
 #pragma once
 
 #include <gnuradio/multiuser/receiver_model.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements information.h. BPSK is integrated by quasi-Monte Carlo on Sobol points, and
+// one sum over subsets gives the mutual informations of all sets of signals.
+
 #include "channel/information.h"
 
 #include <boost/random/sobol.hpp>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Mutual information of superposed BPSK or Gaussian signals in Gaussian noise, for fixed
+// gains, and the multiple-access rate bounds that follow from it.
+
 #pragma once
 
 #include <gnuradio/multiuser/receiver_model.h>

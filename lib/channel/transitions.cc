@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements transitions.h. Mutual informations are exact sums over all inputs and
+// outputs.
+
 #include "channel/transitions.h"
 
 #include <cmath>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Calculations on the transition tables of discrete memoryless channels: symbol flips,
+// sampling, and mutual information.
+
 #pragma once
 
 #include <gnuradio/multiuser/observation.h>

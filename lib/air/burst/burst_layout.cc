@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements burst_layout: the places of pilots and data in the OFDM resource grid, and
+// the pseudo-random QPSK sequences of the pilots and the preamble.
+
 #include <gnuradio/multiuser/air.h>
 
 #include "base/errors.h"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements burst_modulator. Peaks are clipped in magnitude, which keeps their phase.
+
 #include "air/burst/burst_modulator.h"
 
 #include <cmath>

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The OFDM modulator: preamble, pilot insertion, inverse FFT, clipping and cyclic prefix.
+
 #pragma once
 
 #include <gnuradio/fft/fft.h>

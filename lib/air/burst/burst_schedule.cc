@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements burst_schedule, which gives each timed burst its time slot.
+
 #include "air/burst/burst_schedule.h"
 
 #include <algorithm>

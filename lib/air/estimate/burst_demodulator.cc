@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements burst_demodulator. After each segment, the FFT window moves to where the
+// estimated paths leak least out of the cyclic prefix.
+
 #include "air/estimate/burst_demodulator.h"
 
 #include <gnuradio/blocks/rotator.h>

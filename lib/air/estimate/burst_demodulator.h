@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The OFDM demodulator: correction of the carrier frequency offset, removal of the cyclic
+// prefix, FFT, channel estimation, and tracking of timing and frequency within a burst.
+
 #pragma once
 
 #include <gnuradio/multiuser/channel_model.h>

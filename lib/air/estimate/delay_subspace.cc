@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements delay_subspace. Each chosen path is orthogonalised against the earlier ones
+// (Gram-Schmidt), so that only one correlation per candidate delay needs updating.
+
 #include "air/estimate/delay_subspace.h"
 
 #include <volk/volk.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Sparse channel estimation in the delay domain: a noisy frequency response is fitted
+// with a few propagation paths, chosen greedily by orthogonal least squares.
+
 #pragma once
 
 #include <gnuradio/multiuser/air.h>

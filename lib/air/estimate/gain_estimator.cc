@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements gain_estimator. An antenna is detected by a peak of its pilots' correlation
+// over delay and frequency offset. The antennas are then fitted in turn, each to the
+// residual of the others.
+
 #include "air/estimate/gain_estimator.h"
 
 #include <volk/volk.h>

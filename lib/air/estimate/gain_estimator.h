@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Joint channel estimation for transmit antennas whose pilots overlap. Each antenna has
+// its own carrier frequency offset, and a basis expansion model of Legendre polynomials
+// for the change of its gains in time.
+
 #pragma once
 
 #include <gnuradio/fft/fft.h>

@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements burst_finder. The comb in the spectrum gives the fractional part of the
+// frequency offset, in subcarrier spacings. Cross-correlation by FFT gives the integer
+// part and the timing.
+
 #include "air/sync/burst_finder.h"
 
 #include "air/burst/burst_modulator.h"

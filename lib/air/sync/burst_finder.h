@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Burst detection, with coarse estimates of timing and carrier frequency offset from the
+// preamble.
+
 #pragma once
 
 #include <gnuradio/fft/fft.h>

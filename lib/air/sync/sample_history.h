@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The over-the-air receiver's buffer of recent samples, with DC removal and power
+// normalisation.
+
 #pragma once
 
 #include <gnuradio/multiuser/receiver_model.h>

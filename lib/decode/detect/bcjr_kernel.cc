@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements the BCJR kernel. Forward metrics are stored only at checkpoints, and are
+// computed again block by block during the backward pass.
+//
 // Highway compiles this file once for each instruction set.
 //
 // The algorithm runs on probabilities, so it is exact without a logarithm on the way.

@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The SIMD kernel of the BCJR (forward-backward) algorithm.
+//
+// Source: Bahl, Cocke, Jelinek and Raviv, "Optimal decoding of linear codes for
+// minimizing symbol error rate", IEEE Trans. Inf. Theory, 1974.
+
 #pragma once
 
 #include "base/llr.h"

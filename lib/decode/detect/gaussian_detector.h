@@ -1,4 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Multi-user detection by soft interference cancellation, with the remaining interference
+// taken as Gaussian. It is the elementary signal estimator of IDMA, extended to the full
+// covariance of the real and imaginary parts.
+//
+// Source: Ping, Liu, Wu and Leung, "Interleave-division multiple-access", IEEE Trans.
+// Wireless Commun., 2006.
+
 #pragma once
 
 #include "decode/detect/detector.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The SIMD kernels of gaussian_detector. They keep each sample's residual and covariance
+// as running sums, so a new prior costs the same for any number of users.
+//
 // Highway compiles this file once for each instruction set.
 
 #include "decode/detect/gaussian_detector.h"

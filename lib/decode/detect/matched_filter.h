@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The detector for a receiver that hears a single BPSK signal: a coherent matched filter.
+
 #pragma once
 
 #include "base/dispatch.h"

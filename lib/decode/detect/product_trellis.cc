@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Builds a product_trellis by running every input from every state. Branches with the
+// same label and input are grouped, so that their metric is computed once.
+
 #include "decode/detect/product_trellis.h"
 
 #include "base/errors.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The product of several users' trellises, on which the BCJR algorithm detects them
+// jointly.
+
 #pragma once
 
 #include <gnuradio/multiuser/trellis.h>

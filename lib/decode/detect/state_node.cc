@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements state_node. The likelihoods come from the SIMD kernels on a Gaussian
+// channel, and from the transition table on a discrete one.
+
 #include "decode/detect/state_node.h"
 
 #include "base/dispatch.h"

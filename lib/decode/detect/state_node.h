@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The maximum a posteriori (MAP) multi-user detector, which is called a state node in the
+// joint factor graph.
+//
+// Source: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
+// channels", IEEE Trans. Veh. Technol., 2019, section II.
+
 #pragma once
 
 #include "decode/detect/detector.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The SIMD kernels of the MAP detector. They tabulate the likelihood of every combination
+// of bits, and marginalise that table with the priors, in the probability domain.
+//
 // Highway compiles this file once for each instruction set.
 
 #include "decode/detect/state_node_kernels.h"

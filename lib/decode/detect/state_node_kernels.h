@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The interface and memory layout of the SIMD kernels behind state_node and
+// matched_filter.
+
 #pragma once
 
 #include <gnuradio/multiuser/observation.h>

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements trellis_detector. Samples and LLRs are reordered so that each SIMD lane has
+// one stretch of the frame, and the BCJR algorithm runs again only if priors have
+// changed.
+
 #include "decode/detect/trellis_detector.h"
 
 #include "base/dispatch.h"

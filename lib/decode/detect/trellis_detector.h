@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Joint MAP detection of messages with an inner nonlinear trellis code.
+//
+// Source: Dabirnia, Tanc, Sharifi and Duman, "Code design for discrete memoryless
+// interference channels", IEEE Trans. Commun., 2018, section III-A.
+
 #pragma once
 
 #include "decode/detect/bcjr_kernel.h"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements gathering_decoder. The checks are grouped by greedy graph colouring.
+
 #include "decode/ldpc/gathering_decoder.h"
 
 #include "base/dispatch.h"

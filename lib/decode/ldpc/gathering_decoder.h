@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// A low-latency LDPC decoder for matrices without quasi-cyclic structure. It fills the
+// SIMD lanes with independent checks of one frame.
+
 #pragma once
 
 #include "decode/ldpc/ldpc_decoder.h"

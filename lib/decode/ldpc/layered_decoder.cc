@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements layered_decoder: the memory layout of the posterior LLRs, and the order of
+// the check updates. The arithmetic is in layered_kernels.cc.
+
 #include "decode/ldpc/layered_decoder.h"
 
 #include "base/dispatch.h"

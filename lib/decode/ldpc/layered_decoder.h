@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The main LDPC decoder: layered belief propagation in SIMD, on 16-bit LLRs.
+//
+// Source of the schedule: Hocevar, "A reduced complexity decoder architecture via layered
+// decoding of LDPC codes", IEEE Workshop on Signal Processing Systems, 2004.
+
 #pragma once
 
 #include "decode/ldpc/ldpc_decoder.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The check-node update of layered decoding, by the sum-product rule (a forward-backward
+// pass of box-plus operations) or the normalised min-sum rule, and the syndrome check.
+//
 // Highway compiles this file once for each instruction set. It uses integers only, so
 // they all give the same bits.
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The interface of the SIMD check-node kernels that all the LDPC decoders share.
+
 #pragma once
 
 #include <gnuradio/multiuser/receiver_model.h>

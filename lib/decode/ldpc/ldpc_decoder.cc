@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Chooses between layered_decoder and gathering_decoder for decoding one frame at a time.
+
 #include "base/dispatch.h"
 #include "decode/ldpc/gathering_decoder.h"
 #include "decode/ldpc/layered_decoder.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements sliding_decoder. Check messages and channel LLRs lie in ring buffers, and
+// the posterior LLRs are moved at each shift of the window.
+
 #include "decode/ldpc/sliding_decoder.h"
 
 #include "base/dispatch.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The sliding-window LDPC decoder for one spatially coupled code. windowed_decoder runs
+// one per decoded message.
+
 #pragma once
 
 #include "code/matrix/coupled_code.h"

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The joint decoder's schedule for block codes. In each iteration, every unfinished
+// message gets LLRs from the detector, makes one layered pass, and returns its extrinsic
+// LLRs. Several frames may be in progress at once, each in a slot of the SIMD vectors.
+
 #include "base/dispatch.h"
 #include "decode/detect/detector.h"
 #include "decode/ldpc/layered_decoder.h"

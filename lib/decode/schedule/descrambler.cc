@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements descrambler. A transmitter is declared off by a likelihood-ratio test, in
+// which the statistic is taken as Gaussian.
+
 #include "decode/schedule/descrambler.h"
 
 #include <algorithm>

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Removal of phase scrambling at the receiver, and detection of which users are active.
+
 #pragma once
 
 #include <gnuradio/multiuser/multiuser_decoder.h>

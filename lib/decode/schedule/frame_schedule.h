@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The interface between multiuser_decoder and the schedules that do its work.
+
 #pragma once
 
 #include <gnuradio/multiuser/multiuser_decoder.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements multiuser_decoder by choosing a schedule: a sliding window for spatially
+// coupled codes and the block schedule otherwise, in one thread or in several.
+
 #include <gnuradio/multiuser/windowed_decoder.h>
 
 #include "base/errors.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements set_chooser. It estimates mutual informations from the frame's gains, and
+// tests each set of messages against its multiple-access rate bounds.
+
 #include "decode/schedule/set_chooser.h"
 
 #include "base/errors.h"

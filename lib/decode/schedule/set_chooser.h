@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Flexible decoding: the choice, per frame, of which interfering messages to decode and
+// which to treat as noise.
+
 #pragma once
 
 #include <gnuradio/multiuser/multiuser_decoder.h>

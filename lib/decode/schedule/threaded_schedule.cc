@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Decodes frames in parallel, with a pool of threads that each own a complete schedule.
+
 #include "decode/schedule/frame_schedule.h"
 
 #include <gnuradio/multiuser/channel_model.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements windowed_decoder, with a sliding_decoder per message and a detector per
+// piece of the window. By default the window shifts once its first position is reliable.
+
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/windowed_decoder.h>
 

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The air_receiver block: it feeds samples to an air_decoder, and turns the decoded
+// bursts into bytes, PDUs and status messages.
+
 #include <gnuradio/multiuser/air_receiver.h>
 
 #include "air/air_decoder.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The air_transmitter block: it modulates each frame into an OFDM burst per antenna, and
+// adds the burst and time tags that gr-uhd and gr-soapy read.
+
 #include <gnuradio/multiuser/air_transmitter.h>
 
 #include "air/burst/burst_modulator.h"

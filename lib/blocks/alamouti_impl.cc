@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The alamouti_encoder and alamouti_combiner blocks, which work on pairs of channel uses.
+
 #include <gnuradio/multiuser/alamouti.h>
 #include <gnuradio/multiuser/channel_model.h>
 

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The fading_channel, discrete_channel and channel blocks. One class serves all three,
+// and passes its inputs through a channel_model.
+
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/discrete_channel.h>
 

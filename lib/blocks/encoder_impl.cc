@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The ldpc_encoder and nltc_encoder blocks: one template that encodes frame by frame.
+
 #include <gnuradio/multiuser/ldpc_encoder.h>
 #include <gnuradio/multiuser/nltc_encoder.h>
 

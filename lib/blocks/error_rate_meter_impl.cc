@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The error_rate_meter block. Rates over a window are differences of running totals.
+
 #include <gnuradio/multiuser/error_rate_meter.h>
 
 #include "base/errors.h"

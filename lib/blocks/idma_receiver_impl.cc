@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The idma_receiver block, in two forms: with a windowed_decoder for spatially coupled
+// codes, and with a multiuser_decoder on whole frames for all others.
+
 #include <gnuradio/multiuser/idma_receiver.h>
 #include <gnuradio/multiuser/windowed_decoder.h>
 

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The idma_spreader block. It repeats, interleaves, modulates and scrambles one span of
+// the interleaver at a time.
+
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/idma_spreader.h>
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The joint_decoder block: a decoding_block that puts out the information bits.
+
 #include <gnuradio/multiuser/joint_decoder.h>
 
 #include "blocks/support/decoding_block.h"

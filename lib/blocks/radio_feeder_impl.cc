@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The radio_feeder block: a state machine that inserts zeros around runs of bursts, and
+// infers underruns from the computer's clock.
+
 #include <gnuradio/multiuser/radio_feeder.h>
 
 #include "base/errors.h"

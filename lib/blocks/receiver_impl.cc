@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The receiver block: a decoding_block whose frames stream_outlets turns into bytes.
+
 #include <gnuradio/multiuser/receiver.h>
 
 #include "blocks/support/decoding_block.h"

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The superposition_encoder block, which adds up the messages' BPSK symbols.
+
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/superposition_encoder.h>
 

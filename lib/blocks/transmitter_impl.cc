@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The transmitter block: a sending_block that puts out each frame's symbols as they are.
+
 #include "blocks/support/ports.h"
 #include "blocks/support/sending_block.h"
 

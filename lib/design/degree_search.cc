@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements search_degrees(). It sets starting distributions, raises the rates if those
+// are sought, lowers the threshold, and then improves the receivers that have SNR to
+// spare.
+
 #include "design/degree_search.h"
 
 #include <gnuradio/multiuser/limits.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The optimisation of degree distributions for a link, from the first guess to the
+// result.
+
 #pragma once
 
 #include "design/design_problem.h"

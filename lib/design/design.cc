@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements design_codes(). It checks the options, finds starting rates from the rate
+// region, and chooses the kind of design: joint, single-user, for a target outage, by
+// protograph search, or for IDMA.
+
 #include <gnuradio/multiuser/design.h>
 #include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/outage.h>

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements design_problem. A candidate is feasible if it limits its nodes of degree 2,
+// meets the stability condition, and converges in EXIT analysis within the iteration
+// budget.
+
 #include "design/design_problem.h"
 
 #include "analysis/limits/snr_search.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The optimisation problem of degree-distribution design, and the optimisers that solve
+// it.
+
 #pragma once
 
 #include <gnuradio/multiuser/design.h>

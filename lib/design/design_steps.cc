@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The steps that all designs share: the allowed degrees, the iteration budget, and the
+// rounding of a result for its link file.
+
 #include "design/design_steps.h"
 
 #include "base/errors.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The allowed degrees, the iteration budget, and the storing of a designed code in its
+// message.
+
 #pragma once
 
 #include <gnuradio/multiuser/design.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements search_protograph(): an exhaustive search over small base matrices, and hill
+// climbing with restarts over larger ones. Each is judged by its EXIT threshold.
+
 #include <gnuradio/multiuser/design.h>
 
 #include "analysis/limits/snr_search.h"

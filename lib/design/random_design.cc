@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Random searches over degree distributions. Perturbation is Algorithm 1 of
+// Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference channels",
+// IEEE Trans. Veh. Technol., 2019. Differential evolution (Storn and Price, J. Global
+// Optim., 1997) is used as in Berlin and Tuninetti, "LDPC codes for fading Gaussian
+// broadcast channels", IEEE Trans. Inf. Theory, 2005.
+//
 // The two papers' own searches, and one for root codes.
 
 #include "base/random.h"

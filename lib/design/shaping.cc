@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements give_trellises(). The trellis's rate is chosen to suit the outer LDPC code,
+// and its memory is the least that reaches the density.
+
 #include "design/shaping.h"
 
 #include <gnuradio/multiuser/limits.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Shaping of a discrete channel's inputs: the choice of inner trellis codes that give the
+// messages their densities of ones.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

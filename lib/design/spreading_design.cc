@@ -1,4 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements spreading_design.h, with thresholds from mean_evolution. Repetition factors
+// are tried in rising order, and degrees are optimised by differential evolution (Storn
+// and Price, J. Global Optim., 1997).
+
 #include "design/spreading_design.h"
 
 #include <gnuradio/multiuser/limits.h>

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Code design for IDMA links: the repetition factor, or LDPC degree distributions that
+// are matched to the multi-user detector.
+
 #pragma once
 
 #include <gnuradio/multiuser/design.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements frame_source. A frame's payloads, gains and noise depend only on its key.
+
 #include "sim/frame_source.h"
 
 #include "base/random.h"

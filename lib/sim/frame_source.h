@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The transmitters and the channel of a Monte Carlo simulation.
+
 #pragma once
 
 #include <gnuradio/multiuser/channel_model.h>

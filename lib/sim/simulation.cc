@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements simulate_point(). Threads draw and decode frames independently, and outcomes
+// are counted in frame order, so the result does not depend on the number of threads.
+
 #include <gnuradio/multiuser/simulation.h>
 
 #include "base/errors.h"

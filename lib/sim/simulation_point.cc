@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The error rates of a simulation_point, with the Clopper-Pearson confidence interval.
+
 #include <gnuradio/multiuser/simulation.h>
 
 #include <boost/math/distributions/binomial.hpp>

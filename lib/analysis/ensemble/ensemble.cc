@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The ensembles of degree distributions and of root codes, and the stability condition of
+// any ensemble, whose spectral radius is found by power iteration. graph_ensemble.cc has
+// the ensembles of protographs and matrices.
+
 #include "analysis/ensemble/ensemble.h"
 
 #include "code/construct/coupling.h"

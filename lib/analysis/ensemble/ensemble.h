@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// LDPC ensembles in multi-edge form, which is how threshold analysis describes every
+// code.
+//
+// Source: Richardson and Urbanke, "Multi-edge type LDPC codes".
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>

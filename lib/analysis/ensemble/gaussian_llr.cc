@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements phi and the entropy of a Gaussian LLR. They are integrated numerically into
+// tables once, and then interpolated linearly.
+
 #include "analysis/ensemble/gaussian_llr.h"
 
 #include <algorithm>

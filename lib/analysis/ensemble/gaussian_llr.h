@@ -1,4 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The Gaussian approximation of LLRs: the function phi, its inverse, and the entropy.
+//
+// Source: Chung, Richardson and Urbanke, "Analysis of sum-product decoding of low-density
+// parity-check codes using a Gaussian approximation", IEEE Trans. Inf. Theory, 2001.
+
 #pragma once
 
 namespace gr::multiuser {

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements llr_density. Variable nodes convolve the densities directly, and check nodes
+// use a table of the tanh rule for all pairs of grid points.
+
 #include "analysis/ensemble/llr_density.h"
 
 #include <algorithm>

@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Quantised LLR densities for density evolution, with their convolutions at variable and
+// check nodes.
+//
+// Source: Richardson and Urbanke, "The capacity of low-density parity-check codes under
+// message-passing decoding", IEEE Trans. Inf. Theory, 2001.
+
 #pragma once
 
 #include <array>

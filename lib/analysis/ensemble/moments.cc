@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The series for the entropy and the Bhattacharyya constant, reduced to nine moments, and
+// the tables of gaussian_grid.
+
 #include "analysis/ensemble/moments.h"
 
 #include <boost/math/special_functions/gamma.hpp>

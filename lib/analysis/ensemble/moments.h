@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// LLR densities summarised by the even moments of tanh(L/2), for EXIT analysis. These
+// moments multiply at a check node, and both the entropy and the Bhattacharyya constant
+// are power series in them. So the inputs of a check need not be Gaussian.
+
 #pragma once
 
 #include "analysis/ensemble/llr_density.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements colour refinement. The multiset of a node's neighbouring colours is compared
+// by a sum of hashes.
+
 #include "analysis/ensemble/node_colours.h"
 
 #include "base/errors.h"

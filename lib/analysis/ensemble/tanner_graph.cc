@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements tanner_graph. The core is found by peeling off columns of degree 1, and
+// punctured columns are eliminated with a union-find structure over the checks.
+
 #include "analysis/ensemble/tanner_graph.h"
 
 #include <algorithm>

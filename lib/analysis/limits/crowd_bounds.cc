@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements crowd_bounds() and is_crowded(). The bounds have a closed form without
+// fading, and need one numerical integral under fast Rayleigh fading.
+
 #include "analysis/limits/crowd_bounds.h"
 
 #include "channel/information.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Rate bounds for a receiver that hears too many users for the exact BPSK analysis. They
+// are those of the Gaussian multiple-access channel.
+
 #pragma once
 
 #include <gnuradio/multiuser/limits.h>

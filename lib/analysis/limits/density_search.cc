@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements densities.h. The densities of ones are optimised by a coarse grid and then a
+// pattern search, with the exact rate region of the discrete channel at each point.
+
 #include <gnuradio/multiuser/densities.h>
 
 #include "base/errors.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements fading_directions and critical_cases(). Directions come from Sobol points,
+// and the SNR that each needs is interpolated between mutual informations at whole dB.
+
 #include "analysis/limits/fading_directions.h"
 
 #include <gnuradio/multiuser/limits.h>

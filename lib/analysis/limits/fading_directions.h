@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Importance sampling of slow fading. A receiver's vector of gains is split into a
+// direction, which is sampled, and a length, which outage_curve integrates in closed
+// form.
+
 #pragma once
 
 #include <gnuradio/multiuser/outage_limits.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements linear_program with GLPK's dual simplex method.
+
 #include "analysis/limits/linear_program.h"
 
 #include <glpk.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Linear programming, for rate regions and for the optimisation of degree distributions.
+
 #pragma once
 
 #include <limits>

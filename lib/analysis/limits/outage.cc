@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements outage_limits.h. The outage probability is a weighted sum of incomplete
+// gamma functions, one per sampled direction of the gains.
+
 #include <gnuradio/multiuser/outage_limits.h>
 
 #include <gnuradio/multiuser/channel_model.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements best_power_split(): Sobol points over the messages' power shares and phases,
+// and then a pattern search from the best of them.
+
 #include <gnuradio/multiuser/limits.h>
 
 #include <boost/random/sobol.hpp>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements the rate regions and SNR limits of limits.h. A region is a list of linear
+// constraints on the rates, and its best points are found by linear programming.
+
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/outage_limits.h>

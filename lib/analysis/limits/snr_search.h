@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The bisection over the SNR that limits, thresholds and designs share.
+
 #pragma once
 
 #include <algorithm>

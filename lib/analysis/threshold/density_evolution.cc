@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements density evolution. The LDPC nodes work on quantised densities. The
+// detector's output densities are histograms over quasi-random draws of the channel, or
+// are measured by detector_probe if it has a trellis.
+
 #include "analysis/threshold/density_evolution.h"
 
 #include "analysis/threshold/detector_probe.h"

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Density evolution for joint detection and LDPC decoding.
+//
+// Source: Richardson and Urbanke, "The capacity of low-density parity-check codes under
+// message-passing decoding", IEEE Trans. Inf. Theory, 2001.
+
 #pragma once
 
 #include "analysis/ensemble/ensemble.h"

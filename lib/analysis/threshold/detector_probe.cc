@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements detector_probe. One frame passes through the real transmit chain and
+// channel. Each bit keeps a fixed random quantile, at which its prior LLR is read from
+// the given density.
+
 #include "analysis/threshold/detector_probe.h"
 
 #include "base/dispatch.h"

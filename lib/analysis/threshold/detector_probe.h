@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Monte Carlo measurement of the densities of a detector's extrinsic LLRs, for detectors
+// whose transfer function has no formula.
+
 #pragma once
 
 #include <gnuradio/multiuser/channel_model.h>

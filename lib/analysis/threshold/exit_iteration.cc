@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements exit_iteration. The messages are updated in turn, until all that are
+// required are decoded or the entropies stop falling.
+
 #include "analysis/threshold/exit_iteration.h"
 
 #include "analysis/threshold/density_evolution.h"

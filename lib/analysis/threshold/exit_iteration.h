@@ -1,5 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The fixed-point iteration of EXIT analysis, which tells whether joint decoding
+// converges.
+//
+// Source: ten Brink, "Convergence behavior of iteratively decoded parallel concatenated
+// codes", IEEE Trans. Commun., 2001.
+
 #pragma once
 
 #include "analysis/threshold/exit_transfer.h"

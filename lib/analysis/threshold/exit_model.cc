@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements exit_model. Tables are made on demand at steps of 0.25 dB, from draws of the
+// channel or, for a detector with a trellis, from a detector_probe.
+
 #include "analysis/threshold/exit_model.h"
 
 #include "analysis/threshold/detector_probe.h"

@@ -1,5 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The multi-user detector's transfer function for EXIT analysis, tabulated over the SNR.
+//
+// Source: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
+// channels", IEEE Trans. Veh. Technol., 2019, section III-B.
+
 #pragma once
 
 #include "analysis/ensemble/ensemble.h"

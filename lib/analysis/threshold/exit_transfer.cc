@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements exit_transfer. A step mixes the detector's tabulated cases by their
+// probabilities, adds the checks' messages, and multiplies moments at the checks.
+
 #include "analysis/threshold/exit_transfer.h"
 
 #include <numeric>

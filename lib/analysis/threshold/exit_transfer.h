@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The EXIT functions of the variable and check nodes of multi-edge ensembles, joined to
+// the detector's function from exit_model.
+
 #pragma once
 
 #include "analysis/threshold/exit_model.h"

@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements mean_evolution: the updates of the mean LLRs at the detector, the variable
+// nodes and the check nodes, in a flooding schedule.
+
 #include "analysis/threshold/mean_evolution.h"
 
 #include "analysis/ensemble/gaussian_llr.h"

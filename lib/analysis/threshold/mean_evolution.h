@@ -1,4 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Threshold analysis for IDMA: density evolution in the Gaussian approximation, with soft
+// interference cancellation, for block codes and spatially coupled codes.
+//
+// Source: Cammerer, Wang, Ma and ten Brink, "Spatially coupled LDPC codes and the
+// multiple access channel", arXiv:1901.05877, section III-A.
+
 #pragma once
 
 #include <gnuradio/multiuser/threshold.h>

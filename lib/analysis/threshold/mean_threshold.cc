@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The parts of threshold.h that rest on mean_evolution: thresholds, EXIT charts and the
+// decoding wave of IDMA links.
+
 #include <gnuradio/multiuser/channel_model.h>
 
 #include "analysis/ensemble/gaussian_llr.h"

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements threshold.h and outage.h. A threshold is found by bisection with EXIT
+// analysis, and density evolution starts its own search from there. Under slow fading,
+// each sampled direction of the gains has a threshold of its own.
+
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/outage.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Finds what rules out a threshold or makes it unreliable: error floors from columns of
+// degree 1, messages that cannot be told apart, and linearly dependent checks.
+
 #include "analysis/threshold/threshold_obstacles.h"
 
 #include "model/names.h"

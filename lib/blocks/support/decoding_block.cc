@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements decoding_block. When no further frame is waiting, it flushes the decoder, so
+// that no frame waits for a batch to fill.
+
 #include "blocks/support/decoding_block.h"
 
 #include "blocks/support/ports.h"

@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The base class of blocks that decode whole frames with a multiuser_decoder.
+
 #pragma once
 
 #include "blocks/support/observing_block.h"

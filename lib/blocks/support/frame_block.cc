@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements frame_block. A call of general_work() either moves input into the queues or
+// runs one step(), and then writes as much queued output as fits.
+
 #include "blocks/support/frame_block.h"
 
 #include <gnuradio/block_detail.h>

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The base class that adapts frame-by-frame processing to GNU Radio's stream scheduler.
+
 #pragma once
 
 #include "blocks/support/item_queue.h"

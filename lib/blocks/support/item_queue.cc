@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements item_queue on one vector, which is compacted once half of it has been read.
+
 #include "blocks/support/item_queue.h"
 
 #include <algorithm>

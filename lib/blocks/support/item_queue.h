@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The first-in, first-out queue of stream items and tags behind each port of a
+// frame_block.
+
 #pragma once
 
 #include <gnuradio/tags.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements observing_block. It follows the "snr_db" and "flip" tags, and marks missing
+// samples as erasures with NaN.
+
 #include "blocks/support/observing_block.h"
 
 #include <gnuradio/multiuser/channel_model.h>

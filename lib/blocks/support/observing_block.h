@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The base class of blocks that receive samples together with their channel gains.
+
 #pragma once
 
 #include <gnuradio/multiuser/multiuser_decoder.h>

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Small functions that the blocks share: port signatures, status dictionaries and tag
+// keys.
+
 #pragma once
 
 #include "blocks/support/item_queue.h"

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Implements sending_block: where frames and packets are cut, how frames are numbered,
+// and when empty frames are sent.
+
 #include "blocks/support/sending_block.h"
 
 #include <gnuradio/multiuser/channel_model.h>

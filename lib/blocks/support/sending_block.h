@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The base class of the transmitter and air_transmitter blocks.
+
 #pragma once
 
 #include <gnuradio/multiuser/transmitter.h>

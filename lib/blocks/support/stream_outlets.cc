@@ -1,4 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements stream_outlets, with a frame_format and a stream_reassembler per byte
+// stream.
+
 #include "blocks/support/stream_outlets.h"
 
 #include "blocks/support/ports.h"

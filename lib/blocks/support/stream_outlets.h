@@ -1,4 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// The output side that the receiver and air_receiver blocks share.
+
 #pragma once
 
 #include <gnuradio/multiuser/multiuser_decoder.h>

@@ -11,12 +11,13 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Where everything is in the OFDM burst that carries a link's frame.
+ * \brief The layout of the OFDM burst that carries one frame of a link.
  *
  *     periodic preamble | two other periods | OFDM symbols with cyclic prefixes | gap
  *
- * All antennas send at once. Each has its own preamble, its own pilots on the same
- * cells, and its transmitter's pseudo-random phases on the data.
+ * All antennas send at once. Each has its own preamble and its own pilot sequence, but
+ * the pilots of all antennas lie on the same cells. (A cell is one subcarrier of one OFDM
+ * symbol.) Data symbols are scrambled with their transmitter's pseudo-random phases.
  */
 class MULTIUSER_API burst_layout
 {
@@ -25,44 +26,55 @@ public:
 
     const air_spec& spec() const { return d_spec; }
     size_t antennas() const { return d_antennas.size(); }
+    //! The number of data symbols (channel uses) in a burst.
     size_t frame_length() const { return d_data_cells.size(); }
 
+    //! How often the preamble repeats its first period, which has fft_size samples.
     size_t periods() const { return d_periods; }
     size_t preamble_length() const { return (d_periods + 2) * d_spec.fft_size; }
+    //! The number of OFDM symbols after the preamble.
     size_t symbols() const { return d_symbols; }
+    //! The samples in one OFDM symbol, including its cyclic prefix.
     size_t symbol_length() const { return d_spec.fft_size + d_spec.prefix; }
-    //! In samples, with the gap.
+    //! The length of a burst in samples, including the gap after it.
     size_t length() const
     {
         return preamble_length() + d_symbols * symbol_length() + d_spec.gap;
     }
-    //! The share of that time which the preamble, the pilots and the prefixes take.
+    //! The fraction of length() that the preamble, the pilots and the cyclic prefixes
+    //! take.
     double overhead() const;
 
-    //! Before a unitary FFT, a link's symbols are multiplied by this.
+    //! The factor on the link's symbols before the unitary inverse FFT. It sets the
+    //! output level.
     float scale() const { return d_scale; }
 
-    //! In spacings from the centre, which is left empty.
+    //! A subcarrier's frequency, in subcarrier spacings from the centre. The centre (DC)
+    //! is left empty.
     int frequency_of(size_t carrier) const;
+    //! The FFT bin that holds a subcarrier.
     size_t bin_of(size_t carrier) const;
 
-    //! Cells count the carriers of one symbol after another. These lists are rising.
+    //! The cells that hold data, and those that hold pilots, in ascending order. A cell's
+    //! number is symbol * carriers + carrier.
     const index_list& data_cells() const { return d_data_cells; }
     const index_list& pilot_cells() const { return d_pilot_cells; }
 
-    //! Its mean symbol energy.
+    //! The mean symbol energy of an antenna.
     float power_of(size_t antenna) const { return d_antennas[antenna].power; }
-    //! One for each pilot cell.
+    //! An antenna's pilot symbols, one per pilot cell.
     std::vector<sample> pilots_of(size_t antenna) const;
-    //! The carriers of the repeated period, and then of the two others.
+    //! An antenna's preamble in the frequency domain: the subcarrier values of the
+    //! repeated period, followed by those of the two other periods.
     std::vector<sample> preamble_of(size_t antenna) const;
-    //! Turns a frame's symbols, or the gains for them, by the antenna's phases.
+    //! Multiplies frame_length() values by the antenna's scrambling phases. The values
+    //! are a frame's symbols at the transmitter, or their channel gains at the receiver.
     void scramble(size_t antenna, sample* values) const;
 
 private:
     struct antenna_facts {
         size_t transmitter;
-        size_t siblings; //!< its transmitter's antennas
+        size_t siblings; //!< how many antennas its transmitter has
         float power;
     };
 
@@ -75,22 +87,24 @@ private:
     index_list d_pilot_cells;
 };
 
-//! How one antenna arrived in a burst.
+//! What the receiver estimated about one transmit antenna's signal in a burst.
 struct arrival {
     bool is_present = false;
-    double snr_db = -max_db; //!< its mean Es/N0 on the carriers
-    double offset = 0;       //!< in frequency, as a share of the sample rate
-    double delay = 0; //!< of its strongest path, in samples after the burst's start
+    double snr_db = -max_db; //!< mean Es/N0 on the subcarriers
+    double offset = 0; //!< carrier frequency offset, as a fraction of the sample rate
+    double delay = 0;  //!< its strongest path's delay, in samples after the burst's start
 };
 
-//! What a receiver has seen of the air.
+//! Counts of the samples and bursts that an over-the-air receiver has processed.
 struct air_statistics {
     uint64_t samples = 0;
     uint64_t bursts = 0;
-    uint64_t foreign_bursts = 0; //!< with a preamble, but without this link's pilots
-    uint64_t refined = 0;        //!< frames that decoded only with gains from their data
-    bool is_cut_short = false;   //!< whether the samples ended within a burst
-    std::vector<arrival> arrivals; //!< in the last burst, by antenna
+    //! Bursts that had a preamble, but not this link's pilots.
+    uint64_t foreign_bursts = 0;
+    //! Frames that decoded only after code-aided channel estimation.
+    uint64_t refined = 0;
+    bool is_cut_short = false;     //!< whether the samples ended within a burst
+    std::vector<arrival> arrivals; //!< one per transmit antenna, for the last burst
 };
 
 } // namespace gr::multiuser

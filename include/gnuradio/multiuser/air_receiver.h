@@ -12,26 +12,34 @@
 namespace gr::multiuser {
 
 /*!
- * \brief A receiver that finds bursts in a radio's samples, and estimates all it needs.
+ * \brief A receiver that finds bursts in a radio's samples, and estimates their timing,
+ * carrier frequency offsets, channel gains and noise level.
  *
- * Its outputs and messages are those of a receiver. A status also has the burst's first
- * `sample`, and by antenna `snrs_db`, `offsets` (as shares of the sample rate) and
- * `delays` (in samples), which are NaN for one that is absent.
+ * Its one input takes complex samples. Its outputs and message ports are the same as
+ * those of the `receiver` block. A status message also has `sample`, the number of the
+ * burst's first sample, and three vectors with an entry per transmit antenna: `snrs_db`,
+ * `offsets` (carrier frequency offsets, as fractions of the sample rate) and `delays` (in
+ * samples). The entries of an absent antenna are NaN.
  */
 class MULTIUSER_API air_receiver : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<air_receiver>;
 
-    //! \param stops_at_end whether it is done once all its streams have ended
+    /*!
+     * \param link the link, which must be the same as at the transmitters
+     * \param name which of the link's receivers this is
+     * \param stops_at_end whether the block finishes once all its byte streams have ended
+     */
     static sptr make(const link_description& link,
                      const std::string& name,
                      bool stops_at_end = false);
 
-    // Both are safe while the flowgraph runs.
+    // Both getters may be called while the flowgraph runs.
 
-    //! One entry for each output.
+    //! The frame counts of each byte stream, in the order of the outputs.
     virtual std::vector<stream_statistics> statistics() const = 0;
+    //! The burst counts, and the estimates from the last burst.
     virtual air_statistics air() const = 0;
 };
 

@@ -11,19 +11,28 @@ namespace gr::multiuser {
 
 //! The `air` section of a link file. Lengths are in samples.
 struct air_spec {
-    double sample_rate = 1e6; //!< the apps' default; the bursts do not depend on it
+    //! The apps' default rate in Hz. The bursts do not depend on it.
+    double sample_rate = 1e6;
     size_t fft_size = 80;
+    //! The length of the cyclic prefix.
     size_t prefix = 16;
+    //! The number of subcarriers in use, pilots included.
     size_t carriers = 60;
-    size_t pilot_spacing = 10; //!< in carriers
-    std::optional<size_t>
-        preamble;          //!< in periods of fft_size; by default as suits the frame
-    size_t gap = 48;       //!< of silence at the end of each burst
-    double level_db = -12; //!< the strongest antenna's mean power, below full scale
+    size_t pilot_spacing = 10; //!< in subcarriers
+    //! The preamble's length, in periods of fft_size samples. By default it is chosen
+    //! from the length of the frame.
+    std::optional<size_t> preamble;
+    size_t gap = 48; //!< silence at the end of each burst
+    //! The strongest antenna's mean power, in dB relative to full scale.
+    double level_db = -12;
 
-    // For receivers only.
-    double max_offset = 0.03; //!< in frequency, as a share of the sample rate
-    size_t segment = 160;     //!< OFDM symbols over which gains are smooth
+    // Only receivers use the following.
+    //! The largest carrier frequency offset that is searched, as a fraction of the sample
+    //! rate.
+    double max_offset = 0.03;
+    //! The number of OFDM symbols that channel estimation treats together. The gains must
+    //! change smoothly over that time.
+    size_t segment = 160;
 };
 
 } // namespace gr::multiuser

@@ -8,15 +8,18 @@
 
 namespace gr::multiuser {
 
-//! What a radio needs to know of the bursts.
+//! How bursts are tagged and timed for the radio sink.
 struct burst_options {
-    //! The tag with each burst's length, which is all that gr-soapy's sink reads.
+    //! The key of the tag that gives each burst's length. gr-soapy's sink reads no other
+    //! tag.
     std::string length_tag_key = "burst_length";
-    //! In seconds of the radio's clock. If set, each burst gets a tx_time.
+    //! When the first burst is sent, in seconds of the radio's clock. If it is set, each
+    //! burst gets a tx_time tag.
     std::optional<double> start_time = {};
-    std::optional<double> sample_rate = {}; //!< for those times; by default the link's
-    size_t padding =
-        8192; //!< zeros after the last burst, which push it out of any buffer
+    //! The rate in Hz from which the tx_time tags are computed; by default the link's.
+    std::optional<double> sample_rate = {};
+    //! The number of zeros sent after the last burst, to push it out of any buffer.
+    size_t padding = 8192;
 };
 
 /*!
@@ -29,29 +32,36 @@ class MULTIUSER_API air_transmitter : public virtual transmitter
 public:
     using sptr = std::shared_ptr<air_transmitter>;
 
-    //! \param packet_tag_key as a transmitter's `length_tag_key`
+    /*!
+     * \param link the link, whose `air` section sets the format of the bursts
+     * \param name which of the link's transmitters this is
+     * \param packet_tag_key if not empty, the input tag that gives a packet's length in
+     *        bytes; see `length_tag_key` of transmitter::make()
+     * \param options the tags and timing of the bursts
+     */
     static sptr make(const link_description& link,
                      const std::string& name,
                      const std::string& packet_tag_key = "",
                      const burst_options& options = {});
 
-    //! Takes effect when the flowgraph starts.
+    //! Replaces burst_options::start_time. It takes effect when the flowgraph starts.
     virtual void set_start_time(std::optional<double> seconds) = 0;
 
-    //! So far. Safe while the flowgraph runs.
+    //! The number of bursts sent so far. It may be called while the flowgraph runs.
     virtual uint64_t bursts() const = 0;
 
     /*!
-     * \brief Tells what the radio's clock reads now, before the flowgraph starts.
+     * \brief Tells the block what the radio's clock reads now. Call it before the
+     * flowgraph starts.
      *
-     * Timed bursts lie a whole number of bursts after the start time. One whose data come
-     * too late takes the next such time that is still ahead. Without the radio's time,
-     * only pauses of 0.2 s or more are noticed.
+     * Each timed burst starts a whole number of burst lengths after the start time. A
+     * burst whose data come too late takes the next such time that is still ahead. If the
+     * radio's time is not given, the block notices only pauses of 0.2 s or more.
      */
     virtual void set_radio_time(double seconds) = 0;
 
-    //! By the radio's clock, when the bursts so far are over. Empty if they are not
-    //! timed.
+    //! When the bursts sent so far will be over, in seconds of the radio's clock. It is
+    //! empty if the bursts are not timed.
     virtual std::optional<double> end_time() const = 0;
 };
 

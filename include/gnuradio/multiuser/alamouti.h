@@ -14,10 +14,10 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Spreads any complex symbols over two antennas, at the same total power.
+ * \brief Encodes any complex symbols for two antennas, at the same total power.
  *
- * For each pair a, b, the first output sends a, -b* and the second b, a*, all divided by
- * sqrt(2). A last symbol without a partner is paired with 0.
+ * For each pair of symbols a, b, the first output sends a, -b* and the second sends b,
+ * a*, all divided by sqrt(2). A last symbol without a partner is paired with 0.
  */
 class MULTIUSER_API alamouti_encoder : public virtual gr::block
 {
@@ -28,11 +28,12 @@ public:
 };
 
 /*!
- * \brief Recovers the symbols of an alamouti_encoder.
+ * \brief Recovers the symbols of an alamouti_encoder by linear combining.
  *
- * The inputs are the samples and the gains from the two antennas; pairs start at the
- * first sample. The first output is the symbols at their own scale, or 0 where both gains
- * are. The second, which is optional, is the factor (|h1|^2 + |h2|^2) / 2 on their SNR.
+ * The inputs are the received samples and the channel gains h1 and h2 from the two
+ * antennas. Pairs start at the first sample. The first output is the estimated symbols at
+ * their original scale, or 0 where both gains are zero. The second output, which is
+ * optional, is the factor (|h1|^2 + |h2|^2) / 2 by which the channel scales their SNR.
  */
 class MULTIUSER_API alamouti_combiner : public virtual gr::block
 {

@@ -13,35 +13,40 @@
 
 namespace gr::multiuser {
 
-//! For each node degree, the fraction of the edges that end at such nodes.
+//! A degree distribution from the edge perspective: for each node degree, the fraction of
+//! the edges that end at nodes of that degree.
 using degree_distribution = std::map<int, double>;
 
 inline constexpr int max_node_degree = 1000;
 
-//! Refuses degrees out of range, and fractions that do not add up to 1 within 0.005.
+//! Throws input_error if a degree is out of range, or if the fractions do not add up to 1
+//! within 0.005.
 MULTIUSER_API void check_distribution(const degree_distribution& distribution);
 
+//! How the edges of the Tanner graph are placed.
 enum class construction {
-    quasi_cyclic, //!< one frame fills the decoder's vectors
+    quasi_cyclic, //!< made of circulants, so that one frame fills the SIMD vectors
     peg,          //!< plain progressive edge growth, with the exact rate
     random,       //!< random edges without cycles of length 4, as a baseline
 };
 
-//! As link files spell them, in the order of the enumeration.
+//! The constructions' names in link files, in the order of the enumeration.
 inline std::vector<std::string> construction_names()
 {
     return { "quasi-cyclic", "peg", "random" };
 }
 
-//! A base matrix: for each check, its number of edges to each variable node.
+//! A protograph's base matrix: entry [r][c] is the number of edges between check node r
+//! and variable node c.
 using protograph = std::vector<std::vector<int>>;
 
 inline constexpr int max_parallel_edges = 16;
 inline constexpr size_t max_protograph_edges = 4096;
 
-//! The pairs (a mod p, b mod q) with (a, b) (c, d) = (a + s^b c, b + d). Unless s is 1,
-//! they do not commute, which frees a lifting from the circulants' bounds on girth and
-//! distance.
+//! A group to lift a protograph by: the semidirect product of Z_p and Z_q. Its elements
+//! are the pairs (a mod p, b mod q), with (a, b) (c, d) = (a + s^b c, b + d). Unless s is
+//! 1 it is not commutative, so the bounds on the girth and minimum distance of circulant
+//! liftings do not apply.
 struct MULTIUSER_API lifting_group {
     uint32_t p = 1;
     uint32_t q = 1;
@@ -49,59 +54,69 @@ struct MULTIUSER_API lifting_group {
 
     size_t order() const { return size_t{ p } * q; }
 
-    //! Refuses numbers that make no group.
+    //! Throws input_error unless p, q and s define a group, which needs s^q = 1 mod p.
     void check() const;
 };
 
 inline constexpr size_t max_root_blocks = 8;
 
-//! Of a coupled code.
+//! The most component matrices, and the most positions, of a spatially coupled code.
 inline constexpr size_t max_components = 16;
 inline constexpr size_t max_positions = 1 << 16;
 
 //! An LDPC ensemble, and which of its members to build.
 struct MULTIUSER_API code_recipe {
-    degree_distribution lambda; //!< variable nodes
-    degree_distribution rho;    //!< check nodes; if empty, as even as `rate` allows
+    degree_distribution lambda; //!< the variable nodes' degrees
+    //! The check nodes' degrees. If it is empty, they are as even as `rate` allows.
+    degree_distribution rho;
     std::optional<double> rate;
     uint64_t seed = 1;
     construction method = construction::quasi_cyclic;
-    std::optional<size_t> lifting;           //!< the circulants' size; chosen if left out
-    protograph base = {};                    //!< in place of `lambda` and `rho`
-    std::optional<lifting_group> group = {}; //!< lifts `base` in place of circulants
+    std::optional<size_t> lifting; //!< the circulant size Z; by default automatic
+    protograph base = {};          //!< a protograph, given instead of `lambda` and `rho`
+    //! A group that lifts `base`, instead of circulants.
+    std::optional<lifting_group> group = {};
 
-    //! If not 0, a root code of rate 1 / blocks, whose information bits follow `lambda`.
+    //! If not 0, the code is a root-LDPC code for this many fading blocks. Its rate is
+    //! 1 / root_blocks, and the degrees of its information bits follow `lambda`.
     size_t root_blocks = 0;
-    degree_distribution parity_lambda = {}; //!< of a root code's other bits
+    degree_distribution parity_lambda = {}; //!< the degrees of a root code's parity bits
 
-    //! If not empty, a coupled code: a position's bits meet the checks of the i-th
-    //! position after it as B_i says. The chain is terminated at both ends.
+    //! If not empty, the code is spatially coupled, and these are its component matrices.
+    //! Component i joins the bits of a position to the checks of the i-th position after
+    //! it. The chain has `positions` positions, and is terminated at both ends.
     std::vector<protograph> components = {};
     size_t positions = 0;
 
-    //! That of the code's structure, or `rate`, or else 1 - sum(rho_j / j) / sum(lambda_i
-    //! / i).
+    //! The design rate. A protograph, root code or coupled code has it from its
+    //! structure. Otherwise it is `rate` if given, or else
+    //! 1 - sum(rho_j / j) / sum(lambda_i / i).
     double design_rate() const;
-    //! What a coupled code's ends cost of its rate, and its rate without that.
+    //! The rate that a coupled code loses by termination; 0 for other codes.
     double termination_loss() const;
+    //! The design rate without the termination loss.
     double unterminated_rate() const;
 
-    //! Refuses what construct_matrix() would, without doing its work.
+    //! Throws the input_error that construct_matrix() would, without building the matrix.
+    //! If `length` is empty, only the checks that need no length are made.
     void check(std::optional<size_t> length) const;
 };
 
-//! All its bits have degree blocks + 1: (3,6) on two blocks, and (4,6) on three.
+//! The recipe of a regular root-LDPC code, all of whose bits have degree blocks + 1. It
+//! is a (3,6) code on two fading blocks, and a (4,6) code on three.
 MULTIUSER_API code_recipe regular_root_recipe(size_t blocks);
 
-//! Where the information must go, if the recipe cares: a root code's root bits.
+//! The columns that must carry the information, which are a root code's root bits. It is
+//! empty for other recipes, which leave the choice to the encoder.
 MULTIUSER_API std::optional<index_list> information_columns_of(const code_recipe& recipe,
                                                                size_t length);
 
 /*!
- * \brief Builds a matrix of `length` columns.
+ * \brief Builds a parity-check matrix with `length` columns.
  *
  * The same recipe gives the same matrix on every machine. Columns are in the protograph's
- * order, or else by falling degree, so the information lands on the best protected bits.
+ * order if there is one. Otherwise they are sorted by descending degree, so the
+ * information lands on the best protected bits.
  */
 MULTIUSER_API parity_check_matrix construct_matrix(const code_recipe& recipe,
                                                    size_t length);

@@ -15,83 +15,102 @@
 
 namespace gr::multiuser {
 
+//! The optimiser for degree distributions.
 enum class design_method {
     linear,       //!< linear programs over all messages at once; the fastest and best
     perturbation, //!< random steps, as in Algorithm 1 of Shakiba-Herfeh, Tanc and Duman
     evolution,    //!< differential evolution, as Berlin and Tuninetti use
 };
 
-//! In the order of the enumeration.
+//! The methods' names, in the order of the enumeration.
 inline std::vector<std::string> design_method_names()
 {
     return { "linear", "perturbation", "evolution" };
 }
 
-//! Which codes get uneven check degrees, where those pay.
+//! Which codes may get irregular check degrees, where that lowers the threshold: only
+//! those with an inner trellis, none, or all.
 enum class check_degrees_rule { over_trellises, even, free };
 
-//! In the order of the enumeration.
+//! The rules' names, in the order of the enumeration.
 inline std::vector<std::string> check_degrees_names()
 {
     return { "auto", "even", "free" };
 }
 
-//! The base matrices that a search looks at.
+//! The size of the base matrices that a protograph search considers.
 struct MULTIUSER_API protograph_shape {
     size_t rows = 0;
     size_t columns = 0;
     int parallel_edges = 1; //!< the largest entry
 
-    //! Refuses what is too large to search.
+    //! Throws input_error if the shape is invalid or too large to search.
     void check() const;
 };
 
 struct design_options {
-    //! If given, the highest rates at this SNR; otherwise the lowest threshold at the
-    //! link's rates. Streams keep the proportions of the link's rates, if it has them.
+    //! If given, the design seeks the highest rates that decode at this SNR. The streams
+    //! then keep the proportions of the link's rates, if it has rates. Otherwise the
+    //! design seeks the lowest threshold at the link's rates.
     std::optional<double> snr_db;
     design_method method = design_method::linear;
-    std::vector<int> degrees;      //!< of variable nodes; if empty, as suit the length
-    std::optional<int> iterations; //!< for all receivers, instead of their own
-    bool single_user = false;      //!< designs each code as if it had the channel alone
-    uint64_t seed = 1;             //!< of the search, and of the first message's code
-    //! If given, all messages get the best protograph of this shape, and so its rate.
+    //! The allowed variable-node degrees. If it is empty, they are chosen from the code
+    //! length.
+    std::vector<int> degrees;
+    //! If given, it replaces the iteration limit of every receiver.
+    std::optional<int> iterations;
+    bool single_user = false; //!< designs each code as if it had the channel alone
+    uint64_t seed = 1;        //!< seeds the search, and the first message's code
+    //! If given, all messages get the best protograph of this shape, and thus its rate.
     std::optional<protograph_shape> shape = {};
-    std::optional<lifting_group> group = {}; //!< to lift that protograph by
-    //! Whether all messages get root codes for the channel's blocks. Those that have one
-    //! keep that kind anyway.
+    std::optional<lifting_group> group = {}; //!< the group that lifts that protograph
+    //! Whether all messages get root-LDPC codes for the channel's fading blocks. A
+    //! message that already has a root code gets another root code in any case.
     bool root = false;
-    size_t draws = 20000; //!< of each receiver's gains, under slow fading
+    //! Under slow fading, the number of samples of each receiver's gains.
+    size_t draws = 20000;
     check_degrees_rule checks = check_degrees_rule::over_trellises;
-    std::optional<int> budget = {}; //!< of iterations; by default the receivers' least
-    //! Whether coupled codes make way for block codes that match the detector.
+    //! The number of iterations within which the codes must converge. By default it is
+    //! the lowest limit of any receiver.
+    std::optional<int> budget = {};
+    //! Whether an IDMA link's coupled codes are replaced by block codes whose degrees are
+    //! matched to the multi-user detector.
     bool matched = false;
-    std::optional<size_t> repeat = {}; //!< instead of choosing the repetition
+    //! An IDMA link's repetition factor. By default the design chooses it.
+    std::optional<size_t> repeat = {};
 };
 
-//! Gets the best threshold and sum rate so far; false ends the search with those.
+//! A callback that is given the best threshold and the sum rate so far. If it returns
+//! false, the search ends with that result.
 using design_progress = std::function<bool(double snr_db, double sum_rate)>;
 
 /*!
  * \brief Finds degree distributions for all messages, by EXIT analysis.
  *
- * Returns the link with them, and with a trellis for each density of ones but 1/2. Its
- * length limits the degrees and the nodes of degree 2, and rates are rounded down to
- * those that circulants of a good size allow. Under slow fading, the threshold is where
- * frames fail as often as the link's target outage.
+ * It returns a copy of the link with those distributions. A message whose density of ones
+ * is not 1/2 also gets an inner trellis code. The link's length limits the highest degree
+ * and the number of nodes of degree 2. Rates are rounded down to those that circulants of
+ * a good size allow. Under slow fading, the threshold is the SNR at which the frame error
+ * rate equals the link's target outage probability.
  *
- * An IDMA link keeps its coupled codes, and gets the repetition with the least gap to the
- * limit, or the least repetition that decodes at the SNR.
+ * An IDMA link keeps its coupled codes. It gets the repetition factor with the smallest
+ * gap to the limit or, if an SNR is given, the smallest factor that decodes at that SNR.
  */
 MULTIUSER_API link_description design_codes(const link_description& link,
                                             const design_options& options,
                                             const design_progress& progress = {});
 
 /*!
- * \brief The base matrix with the lowest EXIT threshold when all messages use it.
+ * \brief Finds the base matrix with the lowest EXIT threshold when all messages use it.
  *
- * Small shapes are searched whole, and others by random changes. Columns of degree 1 and
- * cycles among those of degree 2 are left out, for their error floors.
+ * Small shapes are searched exhaustively, and others by random changes. Matrices with
+ * columns of degree 1, or with cycles among the columns of degree 2, are left out because
+ * of their error floors.
+ *
+ * \param link gives the channel and the receivers; it must not have slow fading
+ * \param shape the size of the base matrix
+ * \param seed seeds the random search
+ * \param progress if given, is told the best threshold so far, and may end the search
  */
 MULTIUSER_API protograph search_protograph(const link_description& link,
                                            const protograph_shape& shape,

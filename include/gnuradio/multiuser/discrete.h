@@ -16,36 +16,40 @@
 namespace gr::multiuser {
 
 /*!
- * A row for each input x1 x2 ... = 0 0, 0 1, 1 0, ..., which holds the probability of
- * each output symbol.
+ * The transition probabilities p(y | x1, x2, ...) at one receiver. There is a row per
+ * combination of input bits, in the order 0 0, 0 1, 1 0, ..., and a column per output
+ * symbol.
  */
 using transition_table = std::vector<std::vector<double>>;
 
 inline constexpr size_t max_discrete_transmitters = 8;
 inline constexpr size_t max_output_symbols = 256;
 
-//! Refuses a row that is no distribution, and scales away an error of up to 0.002.
+//! Scales a row so that it sums to 1. Throws input_error if it is not a probability
+//! distribution, allowing an error of 0.002 in its sum.
 MULTIUSER_API void normalise_row(std::vector<double>& probabilities);
 
-//! The same for all rows, and for the table's shape.
+//! Applies normalise_row() to every row, and checks the table's shape.
 MULTIUSER_API void normalise_table(transition_table& table);
 
-//! A text file with a row on each line.
+//! Reads a table from a text file with one row per line, and normalises it.
 MULTIUSER_API transition_table read_table(const std::filesystem::path& path);
 
-//! Of a normalised table.
+//! The number of transmitters, log2(rows), of a table that normalise_table() has
+//! accepted.
 MULTIUSER_API size_t transmitters_of(const transition_table& table);
 
-//! Refuses anything but 0 to 0.5.
+//! Throws input_error unless the flip probability is from 0 to 0.5.
 MULTIUSER_API void check_flip(double flip);
 
-//! With 1 - 2 flip multiplied by 10^(snr_db / 20), but not below 0.
+//! The flip probability at an SNR: 1 - 2 flip is multiplied by 10^(snr_db / 20). The
+//! result is never below 0.
 MULTIUSER_API double scaled_flip(double flip, double snr_db);
 
 //! How a transmitter on a discrete channel joins the bits of its messages.
 enum class combining { by_or, by_and, by_xor };
 
-//! As link files spell them, in the order of the enumeration.
+//! The rules' names in link files, in the order of the enumeration.
 inline std::vector<std::string> combining_names() { return { "or", "and", "xor" }; }
 
 inline bool combined(combining rule, bool a, bool b)
@@ -56,30 +60,31 @@ inline bool combined(combining rule, bool a, bool b)
 }
 
 /*!
- * \brief A memoryless channel with binary inputs.
+ * \brief A discrete memoryless channel with binary inputs.
  *
- * After its table, each receiver's symbol is replaced by another with its flip
- * probability f. The flips stand in for noise: an SNR of x dB multiplies every 1 - 2 f by
- * 10^(x / 20), so 0 dB is the channel as given.
+ * Each receiver's output symbol is drawn from its transition table, and is then replaced
+ * by a different symbol with that receiver's flip probability f. The flips play the role
+ * of noise: an SNR of x dB multiplies every 1 - 2 f by 10^(x / 20), so 0 dB is the
+ * channel as given.
  */
 struct MULTIUSER_API discrete_spec {
-    std::vector<transition_table> tables; //!< by receiver
-    std::vector<double> flips;            //!< likewise
+    std::vector<transition_table> tables; //!< one per receiver
+    std::vector<double> flips;            //!< each receiver's flip probability
 
-    //! The examples of Dabirnia, Tanc, Sharifi and Duman.
+    //! The names that example() takes: the channels of Dabirnia, Tanc, Sharifi and Duman.
     static std::vector<std::string> example_names()
     {
         return { "or", "and", "two-sided" };
     }
     static discrete_spec example(const std::string& name);
 
-    //! Normalises the tables, and refuses those that do not fit together.
+    //! Normalises the tables. Throws input_error if they do not fit together.
     void check();
 
-    //! The SNR at which a receiver's flips end.
+    //! The SNR in dB at which a receiver's flip probability reaches 0.
     double noiseless_db(size_t receiver) const;
 
-    //! 0 from there on.
+    //! A receiver's flip probability at an SNR. It is 0 from noiseless_db() upwards.
     double flip_at(size_t receiver, double snr_db) const;
 
     //! Whether a transmitter's input changes anything at a receiver.
@@ -89,8 +94,8 @@ struct MULTIUSER_API discrete_spec {
 //! What a receiver knows of a discrete channel.
 struct discrete_model {
     transition_table table;
-    double flip = 0;                //!< until it is told otherwise
-    std::vector<combining> combine; //!< by transmitter
+    double flip = 0; //!< the flip probability, for frames that do not bring their own
+    std::vector<combining> combine; //!< each transmitter's rule
 };
 
 } // namespace gr::multiuser

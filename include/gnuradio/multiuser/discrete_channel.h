@@ -11,16 +11,22 @@ namespace gr::multiuser {
 /*!
  * \brief A memoryless channel that is given by transition tables; see discrete_spec.
  *
- * Each transmitter has an input of unpacked bits, and each receiver an output of symbol
- * numbers. Each frame's first symbol is tagged "flip", which the decoders follow. The
- * channel runs until all inputs have ended, and those that end early send 0.
+ * Each transmitter has an input of unpacked bits, and each receiver has an output of
+ * symbol numbers. The first symbol of each frame carries a "flip" tag with the flip
+ * probability, which the decoders read. The channel runs until all inputs have ended. An
+ * input that ends early sends 0 from then on.
  */
 class MULTIUSER_API discrete_channel : public virtual channel
 {
 public:
     using sptr = std::shared_ptr<discrete_channel>;
 
-    //! \param frame_length the symbols for which the flip probabilities hold
+    /*!
+     * \param spec the transition tables and flip probabilities
+     * \param frame_length channel uses per frame; the flip probabilities can change only
+     *        between frames
+     * \param seed seeds the random output symbols
+     */
     static sptr make(const discrete_spec& spec, size_t frame_length, uint64_t seed = 1);
 };
 

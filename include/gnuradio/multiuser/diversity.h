@@ -15,37 +15,48 @@ namespace gr::multiuser {
 inline constexpr size_t max_diversity_blocks = 10;
 
 /*!
- * \brief How a code stands up to losing whole blocks of a frame.
+ * \brief The diversity order of a code: how it stands up to losing whole blocks of a
+ * frame.
  *
- * Its diversity is the fewest erased blocks that can cost information, and is full if
- * that takes all of them.
+ * The diversity order is the smallest number of erased blocks that can cause a loss of
+ * information. A code has full diversity if that number is the number of blocks.
  */
 struct block_diversity {
+    //! The diversity order under maximum-likelihood decoding.
     size_t maximum_likelihood = 0;
-    //! With the information on bits that message passing always recovers.
+    //! The diversity order under message passing, provided that the information is placed
+    //! on `protected_columns`.
     size_t iterative = 0;
-    //! Those bits, for one erased block fewer than `iterative`.
+    //! The columns that message passing recovers whenever `iterative` - 1 blocks are
+    //! erased.
     index_list protected_columns;
 };
 
-//! The blocks are equal parts of the transmitted bits, in their order.
+//! Finds a code's diversity orders. The transmitted bits are cut, in order, into `blocks`
+//! equal parts. There may be up to max_diversity_blocks.
 MULTIUSER_API block_diversity diversity_of(const parity_check_matrix& matrix,
                                            size_t blocks);
 
-//! The columns that message passing recovers from one block alone, whichever it is.
+//! The columns that message passing recovers from any single one of the `blocks`, when
+//! all the others are erased.
 MULTIUSER_API index_list recovered_from_any_block(const parity_check_matrix& matrix,
                                                   size_t blocks);
 
-//! 1 + floor(blocks (1 - rate)), which no binary code's diversity passes.
+//! The blockwise Singleton bound, 1 + floor(blocks (1 - rate)). No binary code of that
+//! rate has a higher diversity order.
 MULTIUSER_API size_t singleton_bound(double rate, size_t blocks);
 
 /*!
- * \brief A code of rate near 1/2 with full diversity on two blocks under
+ * \brief Builds a code of rate near 1/2 with full diversity on two blocks under
  * maximum-likelihood decoding, though not under message passing.
  *
- * Every codeword but 0 has `block_weight` ones or more in each half, which may be 1, 2
- * or 3. These are Propositions 1, 3 and 5 of Boutros, Guillen i Fabregas, Biglieri and
- * Zemor.
+ * The constructions are Propositions 1, 3 and 5 of Boutros, Guillen i Fabregas, Biglieri
+ * and Zemor.
+ *
+ * \param length the number of columns, which must be even
+ * \param block_weight the least number of ones that a nonzero codeword has in each half:
+ *        1, 2 or 3
+ * \param seed seeds the construction
  */
 MULTIUSER_API parity_check_matrix full_diversity_matrix(size_t length,
                                                         int block_weight,

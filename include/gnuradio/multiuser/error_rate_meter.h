@@ -19,9 +19,10 @@ struct error_counts {
 /*!
  * \brief Counts the bits and frames in which two byte streams differ.
  *
- * Input 0 is what was sent and input 1 what was decoded. Either may run 16 million items
- * ahead, so both can hang on one source. For each frame, the two optional float outputs
- * get the bit and the frame error rate. It stops where the shorter input ends.
+ * Input 0 is what was sent, and input 1 is what was decoded. Either input may run up to
+ * 16 million items ahead of the other, so both can be fed from one source. The two
+ * optional float outputs get the bit error rate and the frame error rate, once per frame.
+ * The block stops where the shorter input ends.
  */
 class MULTIUSER_API error_rate_meter : public virtual gr::block
 {
@@ -29,13 +30,14 @@ public:
     using sptr = std::shared_ptr<error_rate_meter>;
 
     /*!
-     * \param frame_length in items
-     * \param window how many recent frames the outputs cover; 0 is all
-     * \param packed whether an item holds eight bits, or one
+     * \param frame_length items per frame
+     * \param window how many of the latest frames the output rates cover; 0 means all
+     * \param packed true if an item holds eight bits, and false if it holds one
      */
     static sptr make(size_t frame_length, size_t window = 0, bool packed = false);
 
-    //! Since the start or the last reset(). Both are safe while the flowgraph runs.
+    //! The totals since the start or the last reset(). Both functions may be called while
+    //! the flowgraph runs.
     virtual error_counts counts() const = 0;
     virtual void reset() = 0;
 };

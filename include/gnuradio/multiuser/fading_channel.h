@@ -16,11 +16,12 @@ namespace gr::multiuser {
  * outputs.
  *
  * There is an input for each of the T transmit antennas. The first R outputs are the
- * receivers' samples, and output R + r T + t is the gain from antenna t to receiver
- * r. Each frame's first sample is tagged "snr_db", which the decoders follow.
+ * receivers' samples, and output R + r T + t is the gain from antenna t to receiver r.
+ * The first sample of each frame carries an "snr_db" tag, from which the decoders take
+ * the noise level.
  *
- * The channel runs until all inputs have ended. From the frame after its last symbol, a
- * transmitter that has ended has gain zero.
+ * The channel runs until all inputs have ended. A transmitter whose input has ended has
+ * gain zero from the frame after its last symbol.
  */
 class MULTIUSER_API fading_channel : public virtual gr::block
 {
@@ -28,33 +29,40 @@ public:
     using sptr = std::shared_ptr<fading_channel>;
 
     /*!
-     * \param spec the fading, the SNR, and the mean gains by receiver and transmitter
-     * \param frame_length the symbols of a frame, for which an SNR and who is on hold,
-     *        and which slow fading cuts into blocks
-     * \param seed of the gains and the noise
+     * \param spec the kind of fading, the SNR, and the mean gain of each path
+     * \param frame_length channel uses per frame. The SNR and the set of active
+     *        transmitters change only between frames, and block fading cuts each frame
+     *        into blocks.
+     * \param seed seeds the gains and the noise
      */
     static sptr make(const channel_spec& spec, size_t frame_length, uint64_t seed = 1);
 
+    //! The SNR 1 / N0, in dB.
     virtual double snr_db() const = 0;
-    //! Takes effect at the next frame. Safe while the flowgraph runs.
+    //! Sets the SNR from the next frame on. It may be called while the flowgraph runs.
     virtual void set_snr_db(double snr_db) = 0;
 };
 
-//! The fading_channel of a link file, or its discrete_channel.
+//! The channel that a link file describes: a fading_channel or a discrete_channel.
 class MULTIUSER_API channel : public virtual fading_channel
 {
 public:
     using sptr = std::shared_ptr<channel>;
 
-    //! \param snr_db if given, instead of the link's
+    /*!
+     * \param link gives the channel and the frame length
+     * \param seed seeds the gains and the noise
+     * \param snr_db if given, it replaces the link's SNR
+     */
     static sptr make(const link_description& link,
                      uint64_t seed = 1,
                      std::optional<double> snr_db = {});
 
-    //! Of a discrete channel, at a receiver counted from 0.
+    //! The flip probability of a discrete channel at one receiver, counted from 0.
     virtual double flip(size_t receiver) const = 0;
 
-    //! Takes effect at the next frame. Safe while the flowgraph runs.
+    //! Sets that probability (0 to 0.5) from the next frame on. It may be called while
+    //! the flowgraph runs.
     virtual void set_flip(size_t receiver, double flip) = 0;
 };
 

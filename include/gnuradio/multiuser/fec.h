@@ -10,16 +10,23 @@
 
 namespace gr::multiuser {
 
-// For gr-fec's extended, tagged and asynchronous blocks. Bits are unpacked. A packet that
-// does not fill its last frame is padded with zeros; see docs/blocks.md.
+// Makes an encoder object for gr-fec's extended, tagged and asynchronous blocks. Bits are
+// unpacked. A packet that does not fill its last frame is padded with zeros; see
+// docs/blocks.md.
 
 MULTIUSER_API gr::fec::generic_encoder::sptr
 make_fec_encoder(const ldpc_code::sptr& code);
 
 /*!
+ * \brief Makes a decoder object for the same blocks.
+ *
  * As everywhere in gr-fec, a positive soft value means bit 1.
  *
- * \param sigma the noise's standard deviation on symbols of +-1; sqrt(2) if they are LLRs
+ * \param code the LDPC code
+ * \param sigma the standard deviation of the noise on symbols of +-1. If the inputs are
+ *        LLRs already, give sqrt(2).
+ * \param iterations the most layered iterations per frame
+ * \param rule the check-node update
  */
 MULTIUSER_API gr::fec::generic_decoder::sptr
 make_fec_decoder(const ldpc_code::sptr& code,

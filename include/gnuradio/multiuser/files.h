@@ -13,16 +13,16 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Reads a text file as UTF-8 with "\n" line ends.
+ * \brief Reads a text file, and returns it as UTF-8 with "\n" line ends.
  *
- * Takes byte-order marks, UTF-16, CRLF and CR, and turns typographic minus signs and
+ * It accepts byte-order marks, UTF-16, CRLF and CR, and turns typographic minus signs and
  * spaces into plain ones. Bytes that are not UTF-8 become U+FFFD. A file of more than
- * `max_bytes` is refused unread.
+ * `max_bytes` causes an input_error without being read.
  */
 MULTIUSER_API std::string read_text_file(const std::filesystem::path& path,
                                          size_t max_bytes = size_t{ 256 } << 20);
 
-//! Writes a file whole or not at all: after an error, an older file is still intact.
+//! Writes a file atomically: after an error, an older file of that name is still intact.
 MULTIUSER_API void write_whole_file(const std::filesystem::path& path,
                                     std::string_view content);
 

@@ -16,14 +16,20 @@ namespace gr::multiuser {
  * \brief An IDMA user: repeats and interleaves unpacked code bits, and sends them as
  * BPSK.
  *
- * It holds one of the spreader's spans. A last, partial one is filled with zeros.
+ * It buffers one span of the spreader, which is the stretch that the interleaver
+ * permutes. A last, partial span is filled with zeros.
  */
 class MULTIUSER_API idma_spreader : public virtual gr::block
 {
 public:
     using sptr = std::shared_ptr<idma_spreader>;
 
-    //! \param scrambling the seed of its phases; without one, the symbols are real
+    /*!
+     * \param spreading the repetition factor, the interleaver and the frame length
+     * \param power the energy per symbol
+     * \param scrambling the seed of the pseudo-random phases; without one, the symbols
+     *        are real
+     */
     static sptr make(const spreader::sptr& spreading,
                      double power = 1,
                      std::optional<uint64_t> scrambling = {});

@@ -11,13 +11,15 @@
 
 namespace gr::multiuser {
 
-//! The instruction sets that this processor has and the kernels exist for, best first.
+//! The instruction sets that this processor supports and the kernels were compiled for,
+//! the best first.
 MULTIUSER_API std::vector<std::string> instruction_sets();
 
-//! The one that new decoders and channels use; the best, unless another was chosen.
+//! The instruction set that new decoders and channels use. It is the best one, unless
+//! use_instruction_set() has chosen another.
 MULTIUSER_API std::string instruction_set();
 
-//! Chooses the instruction set for decoders and channels made from now on.
+//! Chooses one of instruction_sets() for the decoders and channels made from now on.
 MULTIUSER_API void use_instruction_set(const std::string& name);
 
 } // namespace gr::multiuser

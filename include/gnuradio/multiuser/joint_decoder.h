@@ -11,13 +11,13 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Decodes superposed LDPC-coded messages together; see multiuser_decoder.
+ * \brief Decodes superposed LDPC-coded messages jointly; see multiuser_decoder.
  *
- * The inputs are the samples, and then the gain from each transmitter; frames start at
- * the first sample. On a discrete channel there is one input, of bytes. Each wanted
- * message has an output of unpacked information bits, which gets k bits for every frame,
- * decoded or not. The "status" port tells which: for each frame it publishes a dictionary
- * of frame, decoded, iterations and snr_db.
+ * The inputs are the received samples, and then the channel gain from each transmitter.
+ * Frames start at the first sample. On a discrete channel there is only one input, of
+ * bytes. Each wanted message has an output of unpacked information bits, which gets k
+ * bits per frame whether decoding succeeded or not. To tell which, the "status" port
+ * publishes a dictionary per frame, with the keys frame, decoded, iterations and snr_db.
  */
 class MULTIUSER_API joint_decoder : public virtual gr::block
 {
@@ -26,13 +26,13 @@ public:
 
     /*!
      * \param model the messages that arrive, and which are decoded and wanted
-     * \param snr_db 1 / N0, until an "snr_db" tag on the samples says otherwise
-     * \param threads that decode frames side by side; the output keeps its order
+     * \param snr_db 1 / N0 in dB, until an "snr_db" tag on the samples replaces it
+     * \param threads how many frames are decoded in parallel; the output keeps its order
      */
     static sptr make(const receiver_model& model, double snr_db, size_t threads = 1);
 
     virtual double snr_db() const = 0;
-    //! Safe while the flowgraph runs.
+    //! Sets the SNR that the detector assumes. It may be called while the flowgraph runs.
     virtual void set_snr_db(double snr_db) = 0;
 };
 

@@ -16,9 +16,10 @@ class coupled_code;
 class systematic_encoder;
 
 /*!
- * \brief A matrix with its systematic encoder. Immutable, so threads can share it.
+ * \brief A parity-check matrix with its systematic encoder. It is immutable, so threads
+ * can share it.
  *
- * Bits are held one to a byte throughout the library.
+ * Bits are unpacked, one per byte, throughout the library.
  */
 class MULTIUSER_API ldpc_code
 {
@@ -26,41 +27,45 @@ public:
     using sptr = std::shared_ptr<const ldpc_code>;
 
     /*!
-     * \param information_columns where each information bit goes. By default they take
-     *        the first k columns if those can hold them, and otherwise most of those and
-     *        a few later ones.
+     * \param matrix the parity-check matrix, which may have dependent rows
+     * \param information_columns the column of each information bit. By default these are
+     *        the first k columns if those form an information set, and otherwise most of
+     *        those and a few later ones.
      */
     explicit ldpc_code(parity_check_matrix matrix,
                        const std::optional<index_list>& information_columns = {});
 
-    //! A member of an ensemble. A coupled code lists its matrix and its columns only when
-    //! they are asked for, which neither its encoder nor a window does.
+    //! Constructs a code with `length` columns from a recipe. A coupled code builds its
+    //! full matrix and its lists of columns only when they are asked for. Neither its
+    //! encoder nor the windowed decoder needs them.
     ldpc_code(const code_recipe& recipe, size_t length);
 
     const parity_check_matrix& matrix() const { return d_lists.get().matrix; }
     const index_list& information_columns() const { return d_lists.get().information; }
     const index_list& transmitted_columns() const { return d_lists.get().transmitted; }
 
-    //! Null unless it was built from components.
+    //! The structure of a spatially coupled code. It is null unless the code was built
+    //! from a recipe with components.
     const coupled_code* coupling() const { return d_coupling.get(); }
-    //! 1 for a block code.
+    //! The number of positions of a coupled code, or 1 for a block code.
     size_t positions() const;
 
-    //! Columns, punctured ones included.
+    //! The number of columns, punctured ones included.
     size_t n() const { return d_n; }
-    //! Information bits: n - rank(H).
+    //! The number of information bits, n - rank(H).
     size_t k() const { return d_k; }
-    //! Bits that are sent.
+    //! The number of transmitted bits: n() minus the punctured columns.
     size_t length() const { return d_length; }
     double rate() const
     {
         return static_cast<double>(k()) / static_cast<double>(length());
     }
 
-    //! All n() bits of the codeword for k() information bits, of which bit 0 counts.
+    //! Encodes k() information bits, and returns all n() bits of the codeword. Only the
+    //! lowest bit of each input byte is used.
     std::vector<uint8_t> codeword(const uint8_t* information) const;
 
-    //! The length() bits of that codeword that are sent.
+    //! Encodes k() information bits, and writes the length() bits that are transmitted.
     void encode(const uint8_t* information, uint8_t* transmitted) const;
 
 private:
@@ -71,7 +76,7 @@ private:
     };
 
     std::shared_ptr<const systematic_encoder> d_encoder;
-    std::shared_ptr<const coupled_code> d_coupling; //!< in its place
+    std::shared_ptr<const coupled_code> d_coupling; //!< set instead of d_encoder
     std::shared_future<lists> d_lists;
     size_t d_n = 0;
     size_t d_k = 0;

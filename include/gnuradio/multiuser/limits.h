@@ -10,22 +10,24 @@
 
 namespace gr::multiuser {
 
-//! How a link's channel is used. `noise` and `all` send one BPSK signal for each stream.
+//! A transmission and decoding scheme whose limits can be found. `noise` and `all` send
+//! one BPSK signal per stream, with no split into private and public messages.
 enum class scheme {
     link,         //!< the link's own messages, decoded as it says
     gaussian,     //!< the same with Gaussian signals in place of BPSK
-    noise,        //!< each stream is decoded alone, under the others' interference
+    noise,        //!< each stream is decoded alone, with interference as noise
     all,          //!< each receiver decodes every stream that reaches it
     time_sharing, //!< the streams take turns, each with its transmitter's whole power
 };
 
-//! In the order of the enumeration.
+//! The schemes' names, in the order of the enumeration.
 inline std::vector<std::string> scheme_names()
 {
     return { "link", "gaussian", "noise", "all", "time-sharing" };
 }
 
-//! sum_m weights[m] R_m <= bits, over the link's messages.
+//! One bound of a rate region, set by one receiver: sum_m weights[m] R_m <= bits. The sum
+//! is over the link's messages, and rates are in bits per channel use.
 struct rate_constraint {
     size_t receiver = 0;
     std::vector<double> weights;
@@ -33,16 +35,17 @@ struct rate_constraint {
 };
 
 /*!
- * \brief The message rates that a scheme allows at one SNR.
+ * \brief The message rates that a scheme can achieve at one SNR, in bits per channel use.
  *
- * For the link's own scheme, each set A of a receiver's decoded messages gives
- * R_A <= I(A; Y | the other decoded messages). Slow fading counts as fast here; see
- * outage.h.
+ * For the link's own scheme, each subset A of a receiver's decoded messages gives the
+ * bound R_A <= I(A; Y | the other decoded messages). Slow fading is treated as fast
+ * fading here, which gives ergodic rates; see outage.h for outage limits.
  */
 class MULTIUSER_API rate_region
 {
 public:
-    //! Enough quasi-random draws of gains and noise for 0.0003 bit.
+    //! The number of quasi-random draws of gains and noise that makes the bounds accurate
+    //! to 0.0003 bit.
     static constexpr size_t default_draws = 1 << 16;
 
     rate_region(const link_description& link,
@@ -54,14 +57,16 @@ public:
 
     const std::vector<rate_constraint>& constraints() const { return d_constraints; }
 
-    //! The largest factor by which all the message rates could grow; 1 or more if they
-    //! fit.
+    //! The largest factor by which all `rates` (one per message) can be multiplied and
+    //! stay in the region. It is 1 or more if they are achievable.
     double headroom(const std::vector<double>& rates) const;
 
-    //! The message rates with the largest weighted sum of stream rates.
+    //! The message rates that maximise a weighted sum of the streams' rates. There is one
+    //! weight per stream.
     std::vector<double> best_rates(const std::vector<double>& stream_weights) const;
 
-    //! The largest message rates whose streams are in these proportions.
+    //! The largest message rates for which the streams' rates are proportional to
+    //! `stream_rates`.
     std::vector<double> best_rates_along(const std::vector<double>& stream_rates) const;
 
 private:
@@ -70,26 +75,30 @@ private:
     std::vector<rate_constraint> d_constraints;
 };
 
-//! Whether a receiver hears so many messages that its limits are those of Gaussian
-//! signals, for rates in the link's proportions.
+//! Whether a receiver hears too many messages for the exact BPSK analysis. Its bounds are
+//! then those of Gaussian signals, and hold for rates in the link's proportions.
 MULTIUSER_API bool is_crowded(const link_description& link, size_t receiver);
 
-//! With one message for each stream, at the stream's power or density; nothing is decoded
-//! yet.
+//! A copy of the link without rate splitting: each stream's messages are merged into one,
+//! with their total power or combined density of ones. The receivers' `decodes` lists are
+//! left empty for the caller to fill.
 MULTIUSER_API link_description without_splits(const link_description& link);
 
-//! Each message's rate. Refuses a link in which one has none.
+//! Each message's rate, in bits per channel use. Throws input_error if a message has
+//! none.
 MULTIUSER_API std::vector<double> message_rates(const link_description& link);
 
-//! The least SNR at which the link's rates fit, or nothing if they never do. Under
-//! slow fading, they may be in outage as often as its target says.
+//! The least SNR at which the link's rates are achievable, or nothing if they never are.
+//! Under slow fading, it is the least SNR at which the outage probability meets the
+//! link's target.
 MULTIUSER_API std::optional<double> limit_snr_db(const link_description& link,
                                                  scheme use = scheme::link);
 
-//! The same for the rates without termination loss.
+//! limit_snr_db() for the rates that coupled codes would have without termination loss.
 MULTIUSER_API std::optional<double> unterminated_limit_snr_db(link_description link);
 
-//! One way to spend the transmitters' powers, and the best message rates with it.
+//! A split of the transmitters' powers, and the best rates that it allows. Each vector
+//! has one entry per message.
 struct power_split {
     std::vector<double> powers;
     std::vector<double> phases_deg;
@@ -98,14 +107,17 @@ struct power_split {
 
 struct power_search {
     power_split best;
-    std::vector<rate_region> regions; //!< of all the splits that were tried
+    std::vector<rate_region> regions; //!< the regions of all splits that were tried
 };
 
 /*!
  * \brief Searches how each transmitter should share its power among its messages.
  *
- * \param stream_rates proportions for the streams to keep; if empty, the sum rate counts
- * \param turn_phases whether phases may change too
+ * \param link gives the channel and each transmitter's total power
+ * \param snr_db 1 / N0 in dB
+ * \param stream_rates the proportions that the streams' rates must keep; if empty, the
+ *        sum rate is maximised
+ * \param turn_phases whether the messages' phases are optimised too
  */
 MULTIUSER_API power_search best_power_split(const link_description& link,
                                             double snr_db,

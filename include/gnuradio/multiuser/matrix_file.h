@@ -14,20 +14,22 @@ namespace gr::multiuser {
 /*!
  * \brief Reads a matrix: alist, .qc, Matrix Market, dense text, MATLAB, NumPy or SciPy.
  *
+ * \param path the file, whose format is recognised from its content and name
  * \param transposed whether the file holds the transpose, as an alist file does that
  *        gives its rows first. It must be stated for a file with more rows than columns.
- * \param variable which matrix of a .mat or .npz file. By default the only one, or H.
+ * \param variable which matrix of a .mat or .npz file to read. By default it is the one
+ *        named H, or the only one.
  */
 MULTIUSER_API parity_check_matrix read_matrix(const std::filesystem::path& path,
                                               std::optional<bool> transposed = {},
                                               const std::string& variable = {});
 
-//! read_matrix(), and the encoder for it.
+//! Reads a matrix as read_matrix() does, and builds its encoder.
 MULTIUSER_API ldpc_code read_code(const std::filesystem::path& path,
                                   std::optional<bool> transposed = {},
                                   const std::string& variable = {});
 
-//! Whether a file's name ends as those of matrices do.
+//! Whether the path has the extension of a matrix format, such as .alist or .mat.
 MULTIUSER_API bool names_a_matrix(const std::filesystem::path& path);
 
 //! Writes an .alist, a .qc or an .mtx file, puncturing included.

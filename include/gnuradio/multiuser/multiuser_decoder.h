@@ -16,64 +16,76 @@
 
 namespace gr::multiuser {
 
+//! The result for one message in one frame.
 struct decoded_message {
-    std::vector<uint8_t> bits; //!< the information; a best guess unless `satisfied`
+    std::vector<uint8_t> bits; //!< the information bits; a best guess unless `satisfied`
     bool satisfied = false;    //!< whether all parity checks hold
-    bool silent = false;       //!< whether its gains were all zero, or it is absent
+    bool silent = false; //!< whether its gains were all zero, or its transmitter is off
 };
 
 struct decoded_frame {
-    std::vector<decoded_message> messages; //!< the wanted ones
-    bool decoded = true;                   //!< whether they are all satisfied
+    std::vector<decoded_message> messages; //!< one per wanted message
+    bool decoded = true;                   //!< whether all wanted messages are satisfied
     int iterations = 0;
-    //! The model's signals that it set out to decode, and whether it had to add the rest.
+    //! The indices of the model's signals that the decoder started with, and whether a
+    //! flexible receiver then had to add the others.
     std::vector<size_t> chosen = {};
     bool widened = false;
-    std::optional<size_t>
-        stalled_at = {}; //!< the position where a window's wave first did
-    //! If asked for and the frame failed: for each signal with a code, what its checks
-    //! say of each sent bit, in nats. Empty for one that was not decoded.
+    //! For coupled codes, the first position at which the decoding wave stalled.
+    std::optional<size_t> stalled_at = {};
+    //! The LDPC decoders' extrinsic LLRs in nats: for each signal with a code, one per
+    //! transmitted bit. They are given only if the frame failed and the observation set
+    //! `wants_beliefs`. The vector of a signal that was not decoded is empty.
     std::vector<std::vector<float>> beliefs = {};
 };
 
 /*!
- * \brief The joint decoder: a detector iterating with an LDPC decoder for each message.
+ * \brief The joint decoder: a detector that iterates with one LDPC decoder per message.
  *
- * In an iteration each message in turn gets fresh LLRs from the detector, makes one
- * layered pass, and hands its beliefs back. A message that satisfies its parity checks is
- * held as certain. The frame is finished when the wanted messages all do.
+ * In an iteration, each message in turn gets fresh LLRs from the detector, makes one
+ * layered pass, and returns its extrinsic LLRs. A message that satisfies its parity
+ * checks is treated as known from then on. The frame is finished when all wanted messages
+ * satisfy theirs.
  *
- * A flexible receiver starts with the cheapest set of messages that the gains allow. If
- * half of the iterations pass in vain, it goes on with all.
+ * A flexible receiver starts with the cheapest set of messages that the frame's gains
+ * make decodable. If the frame is not finished after half of the iterations, it goes on
+ * with all messages.
  *
- * Coupled codes go through a windowed_decoder instead.
+ * Spatially coupled codes are passed to a windowed_decoder instead.
  *
- * Codes without circulants that fill a vector are decoded slots() frames at a time, and a
- * slot is refilled as soon as its frame is finished. So results may lag behind push(),
- * until flush(). They come out in order, and do not depend on the frames around them.
+ * If a code's circulants do not fill a SIMD vector, slots() frames are decoded at once,
+ * and a slot is refilled as soon as its frame is finished. So results may lag behind
+ * push() until flush() is called. They come out in order, and do not depend on the frames
+ * around them.
  */
 class MULTIUSER_API multiuser_decoder
 {
 public:
-    //! \param threads above 1, frames are decoded in so many threads of its own
+    /*!
+     * \param model the messages that arrive, and which are decoded and wanted
+     * \param threads if above 1, the decoder starts this many threads, which decode
+     *        frames in parallel
+     */
     explicit multiuser_decoder(const receiver_model& model, size_t threads = 1);
+    //! Makes the decoder of one of the link's receivers, counted from 0.
     multiuser_decoder(const link_description& link, size_t receiver, size_t threads = 1);
     multiuser_decoder(multiuser_decoder&&) noexcept;
     multiuser_decoder& operator=(multiuser_decoder&&) noexcept;
     ~multiuser_decoder();
 
-    //! Channel uses in a frame.
+    //! The number of channel uses per frame.
     size_t length() const;
+    //! The number of frames that can be in progress at once.
     size_t slots() const;
 
-    //! Takes a frame, whose arrays are not needed afterwards, and works until a slot is
-    //! free.
+    //! Takes a frame, and decodes until a slot is free again. The frame's arrays are not
+    //! needed after the call.
     void push(const observation& frame);
 
     //! Finishes all frames that were pushed.
     void flush();
 
-    //! The next frame, if it is finished.
+    //! The next frame's result, or nothing if that frame is not finished yet.
     std::optional<decoded_frame> pop();
 
     class engine;

@@ -23,6 +23,7 @@ class MULTIUSER_API nltc_encoder : public virtual gr::block
 public:
     using sptr = std::shared_ptr<nltc_encoder>;
 
+    //! \param code the trellis, the interleaver and the frame length
     static sptr make(const inner_code::sptr& code);
 };
 

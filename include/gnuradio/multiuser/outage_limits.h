@@ -16,46 +16,53 @@
 namespace gr::multiuser {
 
 /*!
- * \brief The chance, at any SNR, that a frame fails under slow fading.
+ * \brief The probability that a frame fails under slow fading, as a function of the SNR.
  *
- * Rayleigh gains are a direction times an independent length, whose square has a gamma
- * distribution. Each direction needs a certain SNR at unit length, and the chance to fall
- * short of that has a closed form. So few directions give the whole curve, tail and all.
+ * A vector of Rayleigh gains is a direction times an independent length, whose square has
+ * a gamma distribution. Each direction needs a certain SNR at unit length, and the
+ * probability of falling short of that SNR has a closed form. So a few sampled directions
+ * give the whole curve, including its tail.
  */
 struct MULTIUSER_API outage_curve {
+    //! One sampled direction of a receiver's gains. A receiver's weights add up to 1.
     struct direction {
         size_t receiver;
         double weight;
-        size_t
-            gains; //!< how many there are; 0 if their length is fixed, as with erasures
-        double snr_db; //!< that it needs; may be infinite
+        //! The number of Rayleigh gains in the vector, or 0 if its length is fixed, as
+        //! with block erasures.
+        size_t gains;
+        double snr_db; //!< the SNR that this direction needs; may be infinite
 
+        //! The probability that a frame with this direction fails at a mean SNR.
         double probability(double mean_snr_db) const;
     };
     std::vector<direction> directions;
 
-    //! That any receiver fails, or the given one.
+    //! The probability that the given receiver fails or, by default, that any receiver
+    //! does.
     double probability(double snr_db, std::optional<size_t> receiver = {}) const;
 
-    //! Nothing, if no SNR brings the probability down to the target.
+    //! The least SNR at which probability() is at most `target`, or nothing if no SNR is
+    //! enough.
     std::optional<double> least_snr_db(double target,
                                        std::optional<size_t> receiver = {}) const;
 };
 
-//! What is sent and decoded. Without a split, each stream is one BPSK signal. The first
-//! four are numbered as in `scheme`.
+//! A transmission and decoding scheme whose outage can be found. The split_ schemes keep
+//! the link's messages. `noise`, `all` and `flexible` merge each stream into one BPSK
+//! signal. The first four are numbered as in `scheme`.
 enum class outage_scheme {
     link,
     gaussian, //!< the link with Gaussian signals
-    noise,    //!< each receiver decodes what it wants
+    noise,    //!< each receiver decodes only what it wants
     all,
-    flexible, //!< whichever set the gains allow
+    flexible, //!< each receiver decodes whichever set of messages the gains allow
     split_noise,
     split_all,
     split_flexible,
 };
 
-//! In the order of the enumeration.
+//! The schemes' names, in the order of the enumeration.
 inline std::vector<std::string> outage_scheme_names()
 {
     return { "link",     "gaussian",    "noise",     "all",
@@ -64,26 +71,30 @@ inline std::vector<std::string> outage_scheme_names()
 
 class fading_directions;
 
-//! What information theory allows under slow fading. Rates are those of the link's
-//! messages. It keeps what it has worked out, so only one thread at a time may use it.
+//! The information-theoretic outage limits of a link under slow fading. Every `rates`
+//! argument has one rate per message, in bits per channel use. The object caches its
+//! results, so only one thread at a time may use it.
 class MULTIUSER_API outage_analysis
 {
 public:
-    //! Enough directions of each receiver's gains for about 1% of the probability.
+    //! The number of sampled directions per receiver that gives the probability to about
+    //! 1% of its value.
     static constexpr size_t default_draws = 2048;
 
     explicit outage_analysis(const link_description& link,
                              outage_scheme use = outage_scheme::link,
                              size_t draws = default_draws);
 
+    //! The outage probability at these rates, as a function of the SNR.
     outage_curve curve(const std::vector<double>& rates) const;
 
-    //! The largest factor by which the rates could grow within the link's target outage.
+    //! The largest factor by which all rates can be multiplied while the outage
+    //! probability at `snr_db` stays within the link's target.
     double headroom(const std::vector<double>& rates, double snr_db) const;
 
     /*!
-     * The least SNR for the rates with these gains, by block and then by antenna, in
-     * place of the fading. Infinite if none is enough.
+     * The least SNR at which a receiver supports the rates, if the fading takes the fixed
+     * amplitudes gains[block][antenna]. It is infinite if no SNR is enough.
      */
     double snr_db_with(const std::vector<double>& rates,
                        size_t receiver,
@@ -93,7 +104,8 @@ private:
     std::vector<double> sent_rates(const std::vector<double>& rates) const;
 
     link_description d_link;
-    std::vector<size_t> d_sent_as; //!< for each of the given link's messages
+    //! For each message of the given link, the message of d_link that carries it.
+    std::vector<size_t> d_sent_as;
     std::vector<std::shared_ptr<fading_directions>> d_receivers;
 };
 

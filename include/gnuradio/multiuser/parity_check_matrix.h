@@ -14,7 +14,7 @@
 
 namespace gr::multiuser {
 
-//! Numbers of rows or columns, counted from 0.
+//! A list of row or column indices, counted from 0.
 using index_list = std::vector<uint32_t>;
 
 //! The most columns or rows, and the most ones, that a matrix may have.
@@ -28,20 +28,24 @@ inline constexpr size_t max_frame_length = size_t{ 1 } << 25;
 class MULTIUSER_API parity_check_matrix
 {
 public:
-    //! \param rows for each row, the columns that hold a one, in any order
+    /*!
+     * \param columns the number of columns
+     * \param rows for each row, the columns that hold a one, in any order
+     */
     parity_check_matrix(size_t columns, std::vector<index_list> rows);
 
     size_t columns() const { return d_columns.size(); }
     size_t rows() const { return d_rows.size(); }
     size_t edges() const { return d_edges; }
 
-    //! Where the ones of a row or column are, in rising order.
+    //! The indices of the ones in a row or a column, in ascending order.
     const index_list& row(size_t index) const { return d_rows[index]; }
     const index_list& column(size_t index) const { return d_columns[index]; }
 
     /*!
-     * The largest Z for which H is made of Z x Z blocks that are zero or a shifted
-     * identity. It is found from the ones alone, so it survives any file format.
+     * The lifting size: the largest Z for which H is made of Z x Z blocks that are zero
+     * or a cyclically shifted identity. It is found from the ones alone, so it survives
+     * any file format.
      */
     size_t lifting() const { return d_lifting; }
 
@@ -54,7 +58,7 @@ public:
     //! The columns that are not punctured.
     index_list transmitted() const;
 
-    //! Whether H c = 0, for a word of columns() bits, one to a byte.
+    //! Whether H c = 0, for a word c of columns() unpacked bits.
     bool is_codeword(const uint8_t* bits) const;
 
     bool operator==(const parity_check_matrix& other) const;
@@ -72,7 +76,7 @@ private:
 //! Reads columns such as "0-99, 150, 200-299". Ranges include both ends.
 MULTIUSER_API index_list parse_columns(std::string_view text);
 
-//! The reverse of parse_columns().
+//! Writes columns in the form that parse_columns() reads.
 MULTIUSER_API std::string format_columns(const index_list& columns);
 
 } // namespace gr::multiuser

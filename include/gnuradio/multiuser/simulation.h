@@ -11,14 +11,14 @@
 namespace gr::multiuser {
 
 struct simulation_options {
-    uint64_t frames = 1000;         //!< the most frames
-    std::optional<uint64_t> errors; //!< stop at the frame that brings this many errors
+    uint64_t frames = 1000;         //!< the most frames to simulate
+    std::optional<uint64_t> errors; //!< if given, stop at this many frame errors
     uint64_t seed = 1;
-    unsigned jobs = 1;        //!< threads; the counts do not depend on them
-    uint64_t first_frame = 0; //!< for going on from earlier counts
+    unsigned jobs = 1;        //!< the number of threads; the counts do not depend on it
+    uint64_t first_frame = 0; //!< the first frame's number, for continuing an earlier run
 };
 
-//! Errors in one message at one receiver, over information bits.
+//! The errors in one message's information bits at one receiver.
 struct message_errors {
     std::string name; //!< such as "rx1/u1"
     uint64_t bits = 0;
@@ -26,31 +26,36 @@ struct message_errors {
     uint64_t frame_errors = 0;
 };
 
+//! The results of a simulation at one SNR.
 struct MULTIUSER_API simulation_point {
     double snr_db = 0;
-    std::optional<double>
-        flip; //!< for whoever sweeps a discrete channel's flips to fill in
+    //! A discrete channel's flip probability. simulate_point() leaves it empty, for a
+    //! caller that sweeps it to fill in.
+    std::optional<double> flip;
     uint64_t frames = 0;
     uint64_t frame_errors = 0; //!< frames with any wanted message wrong at any receiver
     uint64_t iterations = 0;   //!< summed over frames and receivers
     double seconds = 0;
     double decode_seconds = 0; //!< the receivers' CPU time, summed over the jobs
     std::vector<message_errors> messages;
-    //! How often flexible receivers started with each set, by names such as "rx1/w1+w2".
+    //! How often flexible receivers started with each set of messages. The keys are such
+    //! as "rx1/w1+w2".
     std::map<std::string, uint64_t> choices;
-    uint64_t widened = 0; //!< how often they had to add the other messages
+    uint64_t widened = 0; //!< how often they then had to add the other messages
 
-    //! Adds the counts of the frames that follow.
+    //! Adds the counts of a run that continued this one.
     simulation_point& operator+=(const simulation_point& later);
 
+    //! The frame error rate.
     double fer() const;
-    //! The 95% Clopper-Pearson interval.
+    //! The 95% Clopper-Pearson confidence interval of the frame error rate.
     std::pair<double, double> fer_interval() const;
-    //! That of the worst wanted message.
+    //! The bit error rate of the worst wanted message.
     double ber() const;
 };
 
-//! Gets the counts so far, ten times a second on the calling thread; false stops the run.
+//! A callback that is given the counts so far, ten times a second on the calling thread.
+//! If it returns false, the run stops.
 using progress_callback = std::function<bool(const simulation_point&)>;
 
 /*!

@@ -10,21 +10,22 @@
 
 namespace gr::multiuser {
 
-//! What a receiver has seen of one byte stream.
+//! A receiver's counts for one byte stream.
 struct stream_statistics {
-    std::string name;     //!< its messages, such as "u1+w1"
-    uint64_t frames = 0;  //!< heard, whether good or damaged
-    uint64_t damaged = 0; //!< of those, the ones that failed the CRC
+    std::string name;     //!< the stream's messages, such as "u1+w1"
+    uint64_t frames = 0;  //!< frames received, whether good or damaged
+    uint64_t damaged = 0; //!< received frames that failed the CRC
     uint64_t lost = 0;    //!< frames missing before the last good one
-    uint64_t bytes = 0;   //!< delivered
+    uint64_t bytes = 0;   //!< payload bytes delivered
     bool ended = false;   //!< whether the frame that ends the stream has come
 
-    //! The first sequence number and the count of each run of lost frames, up to
-    //! max_gaps.
+    //! The runs of lost frames, each as its first sequence number and its length. Only
+    //! the first max_gaps are kept.
     std::vector<std::pair<uint32_t, uint64_t>> gaps = {};
     static constexpr size_t max_gaps = 1000;
 
-    uint64_t restarts = 0; //!< how often the transmitter began anew before its end
+    //! How often the transmitter started again before it had ended the stream.
+    uint64_t restarts = 0;
 
     //! Whether every byte up to the end was delivered. Damage after the end does not
     //! count.

@@ -14,47 +14,59 @@
 
 namespace gr::multiuser {
 
+//! How a decoding threshold is computed.
 enum class threshold_method {
-    exit,              //!< EXIT analysis with the erasure model of the state node
-    density_evolution, //!< whole densities through the true state node; slower
+    exit, //!< EXIT analysis; the detector takes each other bit as known or erased
+    density_evolution, //!< whole LLR densities through the exact detector; slower
 };
 
-//! In the order of the enumeration.
+//! The methods' names, in the order of the enumeration.
 inline std::vector<std::string> threshold_method_names() { return { "exit", "de" }; }
 
 /*!
- * Whether a receiver has the gaussian detector or decodes repeated bits. Either method
- * then follows only the LLRs' means, with the interference as circular Gaussian noise.
- * That is IDMA's usual analysis; the real detectors do somewhat better.
+ * Whether a receiver is analysed in the Gaussian approximation, which is so if it has the
+ * gaussian detector or decodes repeated bits. Either threshold_method then tracks only
+ * the means of the LLRs, and takes the interference as circular Gaussian noise. That is
+ * the usual analysis of IDMA; the real detectors do somewhat better.
  */
 MULTIUSER_API bool evolves_means(const link_description& link, size_t receiver);
 
-//! By that analysis, with each coupled code replaced by the sum of its components.
+//! The threshold in the Gaussian approximation, with each coupled code replaced by its
+//! uncoupled protograph, the sum of its components. It is empty if no SNR is enough.
 MULTIUSER_API std::optional<double>
 uncoupled_threshold_snr_db(const link_description& link, size_t receiver);
 
-//! By that analysis, a coupled code's bit error rate by iteration, then position.
+//! The decoding wave of a coupled code in the Gaussian approximation: the bit error rate,
+//! indexed by iteration and then by position.
 MULTIUSER_API std::vector<std::vector<double>>
 decoding_wave(const link_description& link, size_t receiver, double snr_db);
 
-//! The stability condition of one decoded message: it holds if `growth` is below 1.
-//! Under slow fading, it is for the channel that frames fall short of as often as the
-//! target outage.
+//! The stability condition of one decoded message, which holds if `growth` is below 1.
+//! Under slow fading it is evaluated for a poor channel: one that frames fall short of
+//! with the target outage probability.
 struct stability_condition {
     size_t receiver = 0;
     size_t message = 0;
-    double bhattacharyya = 0; //!< of its channel, with the other decoded messages known
-    double growth = 0;        //!< lambda'(0) rho'(1) times that
+    //! The Bhattacharyya constant B of the message's channel, when the other decoded
+    //! messages are known.
+    double bhattacharyya = 0;
+    double growth = 0; //!< lambda'(0) rho'(1) B
 };
 
+//! The stability conditions of the messages that each receiver must decode.
 MULTIUSER_API std::vector<stability_condition>
 stability_conditions(const link_description& link, double snr_db);
 
 /*!
- * \brief The least SNR at which a receiver decodes all that it should, for infinitely
- * long codes with the link's degree distributions. Nothing, if no SNR is enough. Under
- * slow fading, it may fail as often as the target outage; see outage.h.
+ * \brief The decoding threshold: the least SNR at which a receiver decodes all that it
+ * should, with infinitely long codes of the link's degree distributions.
  *
+ * The result is empty if no SNR is enough. Under slow fading, frames may fail with the
+ * link's target outage probability; see outage.h.
+ *
+ * \param link gives the channel and the codes
+ * \param receiver the receiver's index, counted from 0
+ * \param method EXIT analysis or density evolution
  * \param checkpoint is called now and then, and may throw to stop the search
  */
 MULTIUSER_API std::optional<double>
@@ -63,25 +75,29 @@ threshold_snr_db(const link_description& link,
                  threshold_method method,
                  const std::function<void()>& checkpoint = {});
 
-//! Why a receiver has no threshold, or why it may be too low: a sentence for each cause.
+//! The reasons why a receiver has no threshold, or why its threshold may be too low, with
+//! one sentence per reason.
 MULTIUSER_API std::vector<std::string> threshold_warnings(const link_description& link);
 
-//! A sentence on two messages that reach the receiver alike and have the same code, if
-//! there are such. Their ensembles have a threshold, but no decoder can separate them.
+//! A warning, if two messages have the same code and reach the receiver with the same
+//! power and phase. Their ensembles have a threshold, but no decoder can separate them.
 MULTIUSER_API std::optional<std::string> twin_warning(const link_description& link,
                                                       size_t receiver);
 
-//! Mutual informations on the edges of one decoded message's graph.
+//! The EXIT chart of one decoded message at one receiver. All values are mutual
+//! informations, in bits, on the edges of its Tanner graph.
 struct exit_chart {
     size_t receiver = 0;
     size_t message = 0;
-    //! The curves, with the other messages decoded as far as they go: for each input from
-    //! the checks, the variable nodes' output, and the checks' answer to that.
+    //! The EXIT curves, with the other messages decoded as far as they can be. For each a
+    //! priori information in `into_variables`, `from_variables` is the output of the
+    //! variable nodes, and `from_checks` is the output of the check nodes for that input.
     std::vector<double> into_variables, from_variables, from_checks;
-    //! The decoder's path, iteration by iteration.
+    //! The decoding trajectory, with one entry per iteration.
     std::vector<double> path_from_variables, path_from_checks;
 };
 
+//! One chart for each receiver and message that it decodes. Slow fading is refused.
 MULTIUSER_API std::vector<exit_chart> exit_charts(const link_description& link,
                                                   double snr_db);
 

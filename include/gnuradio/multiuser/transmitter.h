@@ -12,10 +12,11 @@ namespace gr::multiuser {
 /*!
  * \brief One transmitter of a link: framing, LDPC encoding and superposition.
  *
- * It has a byte input for each of its streams (see stream_spec), and puts out frames of
- * complex symbols for each antenna, or of bits for a discrete channel. A frame leaves
- * when it is full or its input has ended. The last frame says so, even if it is empty; a
- * stream that ends before the others sends empty frames.
+ * It has a byte input for each of its streams (see stream_spec). It has an output of
+ * complex symbols per antenna or, on a discrete channel, an output of bits. A frame is
+ * sent when it is full or its input has ended. The last frame carries an end-of-stream
+ * flag, and is sent even if it is empty. A stream that ends before the others sends empty
+ * frames.
  */
 class MULTIUSER_API transmitter : public virtual gr::block
 {
@@ -23,10 +24,11 @@ public:
     using sptr = std::shared_ptr<transmitter>;
 
     /*!
+     * \param link the link, which must be the same as at the receivers
      * \param name which of the link's transmitters this is
-     * \param length_tag_key if not empty, the tag that gives a packet's length. A packet
-     *        starts a frame, leaves without waiting for more bytes, and comes out of the
-     *        receiver as a PDU too.
+     * \param length_tag_key if not empty, the tag that gives a packet's length in bytes.
+     *        A packet starts a new frame, is sent without waiting for more bytes, and
+     *        also comes out of the receiver as a PDU.
      */
     static sptr make(const link_description& link,
                      const std::string& name,
@@ -35,11 +37,12 @@ public:
     //! The payload bytes in a full frame, for each input.
     virtual std::vector<size_t> frame_bytes() const = 0;
 
-    //! Keeps sending empty frames after the inputs' end, until there have been this many.
+    //! Makes the block send empty frames after its inputs have ended, until it has sent
+    //! `frames` frames in all.
     virtual void set_min_frames(uint64_t frames) = 0;
 
-    //! Sends empty frames between packets, so that a channel need not wait for this
-    //! input.
+    //! Sets whether empty frames are sent between packets, so that a channel block need
+    //! not wait for this transmitter.
     virtual void set_fill_pauses(bool fill) = 0;
 };
 

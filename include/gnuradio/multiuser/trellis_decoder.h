@@ -11,7 +11,8 @@
 
 namespace gr::multiuser {
 
-//! The BCJR algorithm on one trellis alone, as the joint decoder runs it.
+//! The BCJR algorithm on a single trellis code, with the same kernel as the joint
+//! decoder.
 class MULTIUSER_API trellis_decoder
 {
 public:
@@ -19,10 +20,12 @@ public:
     ~trellis_decoder();
 
     /*!
-     * \param llrs of the code's outputs
-     * \param priors LLRs of its inputs, or null
-     * \param extrinsic gets those of the inputs without their own priors, in steps of
-     *        0.005 and up to 20.4
+     * \brief Decodes one frame. All LLRs are in nats, and positive for bit 0.
+     *
+     * \param llrs the channel LLRs of the code's length() output bits
+     * \param priors the a priori LLRs of its input_length() input bits, or null
+     * \param extrinsic gets the extrinsic LLRs of the input bits, which are quantised in
+     *        steps of 0.005 and limited to 20.4
      */
     void decode(const float* llrs, const float* priors, float* extrinsic);
 

@@ -11,33 +11,35 @@
 
 namespace gr::multiuser {
 
-//! A position of a coupled code, as the window leaves it.
+//! The result for one position of the coupled codes, when the window leaves it.
 struct decoded_position {
     size_t position = 0;
-    //! The wanted ones, with this position's information. The wave has stalled for
-    //! those that are neither `satisfied` nor `silent`.
+    //! The wanted messages, each with this position's information bits. The decoding wave
+    //! has stalled for a message that is neither `satisfied` nor `silent`.
     std::vector<decoded_message> messages;
-    bool stalled = false; //!< for any of them
-    int iterations = 0;   //!< since the last shift
-    std::vector<std::vector<float>>
-        beliefs = {}; //!< if the pieces asked; see decoded_frame
+    bool stalled = false; //!< whether the wave has stalled for any wanted message
+    int iterations = 0;   //!< the iterations since the last shift of the window
+    //! The extrinsic LLRs, if the observations set `wants_beliefs`; see decoded_frame.
+    std::vector<std::vector<float>> beliefs = {};
 };
 
 /*!
- * \brief The joint decoder's schedule for coupled codes: a window slides along the chain.
+ * \brief The joint decoder's schedule for spatially coupled codes: a window slides along
+ * the chain of positions.
  *
- * An iteration goes through the window position by position, and at each through the
- * messages in turn. It holds a window and not the frame, unless an interleaver spans the
- * frame. The model's `iterations` are the most for a shift.
+ * An iteration goes through the window position by position, and at each position through
+ * the messages in turn. Only the window is kept in memory, unless an interleaver spans
+ * the whole frame. The model's `iterations` is the limit per shift of the window.
  *
- * The window does not wait for a message whose wave has stalled, and each frame starts
- * afresh.
+ * The window does not wait for a message whose decoding wave has stalled. Each frame
+ * starts afresh.
  */
 class MULTIUSER_API windowed_decoder
 {
 public:
-    //! Whether all that the model decodes are coupled codes of as many positions, with
-    //! no trellis and no choice.
+    //! Whether this decoder can be used. All decoded messages must have coupled codes
+    //! with the same number of positions and no inner trellis, and the receiver must not
+    //! be flexible.
     static bool suits(const receiver_model& model);
 
     explicit windowed_decoder(const receiver_model& model);
@@ -46,25 +48,29 @@ public:
     ~windowed_decoder();
 
     size_t positions() const;
+    //! The length of the window, in positions.
     size_t window() const;
-    //! The channel uses that push() takes: a position, or an interleaver's whole frame.
+    //! The number of channel uses that push() takes. Such a piece is one position, or the
+    //! whole frame if an interleaver spans it.
     size_t piece_length() const;
     //! How many pieces of the frame have been pushed.
     size_t pieces_pushed() const;
 
-    //! Takes the next piece, whose arrays are not needed afterwards. pop() must have
-    //! returned nothing since the last one.
+    //! Takes the next piece of the frame, whose arrays are not needed after the call.
+    //! Between two calls, pop() must be called until it returns nothing.
     void push(const observation& piece);
 
-    //! Decodes until the window shifts. Nothing, if it needs the next piece first.
+    //! Decodes until the window shifts, and returns the position that it leaves. It
+    //! returns nothing if it needs the next piece first.
     std::optional<decoded_position> pop();
 
-    //! At the last shift, the chance that a bit is wrong in each position of the frame,
-    //! for the decoder that is furthest behind there. Only if watch_wave() was called.
+    //! The decoding wave at the last shift: for each position of the frame, the estimated
+    //! bit error probability of the message that is worst there. It is empty unless
+    //! watch_wave() was called.
     const std::vector<float>& wave() const;
     void watch_wave();
 
-    //! Gives up the frame.
+    //! Abandons the current frame, so that the next piece starts a new one.
     void restart();
 
 private:

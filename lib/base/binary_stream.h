@@ -12,28 +12,30 @@
 namespace gr::multiuser {
 
 struct number_type {
-    char kind = 'u'; //!< u, i or f, for unsigned, signed or IEEE 754
+    char kind = 'u'; //!< 'u', 'i' or 'f': unsigned, signed or IEEE 754
     size_t bytes = 1;
     bool is_big_endian = false;
 };
 
-//! Reads a file's bytes and numbers in turn, and refuses to go past its end.
+//! Reads a file's bytes and numbers in order. Reading past the end throws input_error.
 class binary_stream
 {
 public:
-    //! Fills a buffer as far as it can, and returns the number of bytes.
+    //! A function that fills a buffer as far as it can, and returns the number of bytes.
     using source = std::function<size_t(char*, size_t)>;
 
     explicit binary_stream(source read) : d_read(std::move(read)) {}
 
-    //! For headers and single values: 64 kB at most. It is valid until the next call.
+    //! Takes the next `count` bytes, at most 64 kB, for a header or a single value. The
+    //! view is valid until the next call.
     std::string_view take(size_t count);
 
     double number(const number_type& type);
-    //! Refuses what is not a whole number.
+    //! Reads a number, and throws input_error unless it is an integer.
     int64_t whole_number(const number_type& type);
 
-    //! A compressed source checks its sum only when it is asked for more than it has.
+    //! Whether all bytes have been read. This asks the source for more, which is what
+    //! makes a compressed source verify its checksum.
     bool at_end() { return !has(1); }
 
 private:

@@ -37,7 +37,8 @@ char separator_of(std::string_view line)
     return line.find(';') != line.npos ? ';' : line.find(',') != line.npos ? ',' : '\t';
 }
 
-//! Without storing them, which would take long for a row that is far too wide.
+//! Counts the cells without storing them, which would be slow for a row that is far too
+//! wide.
 size_t count_cells(std::string_view line, char separator)
 {
     size_t count = 1;
@@ -102,7 +103,8 @@ bool counts_columns(const cell_list& cells)
     return true;
 }
 
-//! Whether its words are damage in a row, which must not pass for a title.
+//! Whether a line with words in it is a damaged row of data, which must not be skipped as
+//! a title.
 bool resembles_row(const cell_list& cells, char separator)
 {
     const auto is_entry = [&](std::string_view cell) {
@@ -115,7 +117,8 @@ bool resembles_row(const cell_list& cells, char separator)
            std::any_of(cells.begin(), cells.end(), is_entry);
 }
 
-//! Mostly words, a name with a number or two, or the numbers of the columns.
+//! A heading is mostly words, or a name with a number or two, or the numbers of the
+//! columns.
 bool is_heading(const cell_list& cells, char separator)
 {
     const auto count = [&](auto is_such) -> size_t {
@@ -132,7 +135,8 @@ bool is_heading(const cell_list& cells, char separator)
             !resembles_row(cells, separator));
 }
 
-//! In 0,5;0,5 or 0,5 0,5 or "0,5","0,5", but not in 0,5,0,5 or "0","5".
+//! Finds a decimal comma in 0,5;0,5 or 0,5 0,5 or "0,5","0,5", but not in 0,5,0,5 or
+//! "0","5".
 bool has_decimal_comma(std::string_view line)
 {
     if (line.find(',') == line.npos || line.find('.') != line.npos)
@@ -162,7 +166,7 @@ std::vector<double> values_of(const cell_list& cells, size_t first)
     return row;
 }
 
-//! Keeps what the heading says about the rows below it.
+//! Reads the lines in turn, and remembers what the heading says about the rows below it.
 class row_reader
 {
 public:
@@ -197,7 +201,7 @@ public:
 
 private:
     size_t d_rows = 0;
-    size_t d_named = 0; //!< the header's cells
+    size_t d_named = 0; //!< the number of cells in the header
     bool d_has_labels = false;
     std::set<std::string_view> d_labels;
 };

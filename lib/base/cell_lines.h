@@ -12,11 +12,17 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Hands over each row of a table of numbers, as spreadsheets and scripts save it.
+ * \brief Calls `take` for each row of a table of numbers, as spreadsheets and scripts
+ * save it.
  *
- * Cells are parted by semicolons, commas or white space, and may stand in quotes. TRUE
- * and FALSE are 1 and 0. Comments, titles and a header are passed over, and so is the
- * first column if the header's first cell is empty. Any error names the file and line.
+ * Cells are separated by semicolons, commas or white space, and may be quoted. TRUE and
+ * FALSE are 1 and 0. Comments, titles and a header row are skipped, and so is the first
+ * column if the header's first cell is empty. Any error names the file and line.
+ *
+ * \param file the file's name, for error messages
+ * \param text the file's content
+ * \param most_cells the limit on the width of a row
+ * \param take is given each row's values
  */
 void read_rows(const std::string& file,
                std::string_view text,

@@ -12,19 +12,20 @@
 
 namespace gr::multiuser {
 
-//! The widest vector of any instruction set, in 16-bit lanes.
+//! The number of 16-bit lanes in the widest vector of any instruction set.
 inline constexpr size_t max_lanes = 32;
 
-//! Buffers that kernels run over hold a whole number of vectors.
+//! Rounds a length up to a whole number of vectors, as every buffer of a kernel needs.
 constexpr size_t padded_length(size_t length)
 {
     return (length + max_lanes - 1) / max_lanes * max_lanes;
 }
 
-//! Highway's number for instruction_set().
+//! The Highway target that corresponds to instruction_set().
 int64_t chosen_target();
 
-//! Picks from a HWY_EXPORT table, leaving Highway's own process-wide choice alone.
+//! Picks the function for instruction_set() from a HWY_EXPORT table, without changing
+//! Highway's own process-wide choice.
 template <typename Function, size_t Size>
 Function for_chosen_target(Function const (&table)[Size]) // NOLINT(*-c-arrays)
 {

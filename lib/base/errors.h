@@ -14,6 +14,7 @@
 
 namespace gr::multiuser {
 
+//! Throws an input_error with a formatted message.
 template <typename... Args>
 [[noreturn]] void refuse(fmt::format_string<Args...> cause, Args&&... args)
 {
@@ -23,14 +24,15 @@ template <typename... Args>
 //! Prints a line on standard error, unless the same one was printed just before.
 void print_warning(const std::string& text);
 
-//! Tells of input that is taken as it is, but is probably a mistake.
+//! Warns about input that is accepted as it is, but is probably a mistake.
 template <typename... Args>
 void warn(fmt::format_string<Args...> cause, Args&&... args)
 {
     print_warning(fmt::format(cause, std::forward<Args>(args)...));
 }
 
-//! Runs `action`, and puts `place` in front of any complaint that it has.
+//! Runs `action`. If that throws an input_error, `place` (such as "link.yml:14") is put
+//! in front of its message.
 template <typename Action>
 auto at_place(const std::string& place, const Action& action)
 {

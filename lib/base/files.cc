@@ -82,7 +82,8 @@ std::string read_text_file(const fs::path& path, size_t max_bytes)
             chunk.data(), std::fread(chunk.data(), 1, chunk.size(), file.get()));
         check_size(bytes.size() + piece.size());
         bytes += piece;
-        if (piece.find(std::string(3, '\0')) != piece.npos) // UTF-16 has two at most
+        // UTF-16 text has at most two zero bytes in a row.
+        if (piece.find(std::string(3, '\0')) != piece.npos)
             refuse("{}: is not a text file", path.string());
     }
     if (!file || std::ferror(file.get()))

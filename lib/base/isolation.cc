@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The helper answers on its standard output: its text, and an ending that shows that it
-// got so far. It is spawned, as a forked copy of a program with threads would inherit
-// locks that nobody releases.
+// The helper program answers on its standard output: its text, and then a marker that
+// shows that it finished. It is started with posix_spawn(), since a forked copy of a
+// program with threads would inherit locks that nobody releases.
 
 #include "base/isolation.h"
 

@@ -19,7 +19,8 @@ namespace gr::multiuser {
 std::optional<std::string> ask_helper(const std::string& name,
                                       std::vector<std::string> arguments);
 
-//! The helper's side. It is ended after `seconds` of processor time.
+//! The helper program's main function: it runs `work` and prints the answer. The process
+//! is ended after `seconds` of processor time.
 int answer_as_helper(const std::function<std::string()>& work, unsigned seconds);
 
 } // namespace gr::multiuser

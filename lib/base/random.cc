@@ -34,7 +34,7 @@ struct product {
     words low;
 };
 
-//! From four products of 32 bits, which are all that vectors have.
+//! The 128-bit product, made from four 32-bit products, since vectors have no wider ones.
 HWY_INLINE product multiply(words a, uint64_t b)
 {
     constexpr hn::Repartition<uint32_t, decltype(word_tag)> half_tag;

@@ -14,7 +14,8 @@
 
 namespace gr::multiuser {
 
-//! What a random stream is for. The numbers are part of every stored seed's meaning.
+//! What a random stream is used for. The numbers must never change, since the meaning of
+//! every stored seed depends on them.
 enum class random_use : uint32_t {
     construction = 0,
     whitening = 1,
@@ -31,8 +32,8 @@ enum class random_use : uint32_t {
 /*!
  * \brief Counter-based random words (Philox 4x64), the same on every machine.
  *
- * A stream is named by its key and costs nothing to start, so each frame has its own and
- * results do not depend on who computes which frame.
+ * A stream is identified by its key and costs nothing to start. So each frame has its
+ * own, and results do not depend on which thread computes which frame.
  */
 class random_stream
 {
@@ -60,17 +61,17 @@ public:
         return d_block[d_used++];
     }
 
-    //! The next words of a stream that has given only whole blocks; `count` is a multiple
-    //! of 16.
+    //! Writes the next `count` 64-bit words, where `count` is a multiple of 16. The
+    //! stream must have given only whole blocks of four words so far.
     void fill_words(void* words, size_t count);
 
-    //! Uniform on 0 .. bound - 1, up to a bias of bound / 2^64.
+    //! A uniform integer from 0 to bound - 1, with a bias of at most bound / 2^64.
     uint64_t below(uint64_t bound) { return word() % bound; }
 
-    //! Uniform between 0 and 1, and never either.
+    //! A uniform number in the open interval (0, 1).
     double uniform() { return (static_cast<double>(word() >> 12) + 0.5) * 0x1p-52; }
 
-    //! Fills one bit into each byte.
+    //! Writes `count` random bits, one per byte.
     void fill_bits(uint8_t* bits, size_t count)
     {
         uint64_t supply = 0;

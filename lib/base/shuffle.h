@@ -13,7 +13,7 @@
 
 namespace gr::multiuser {
 
-//! 0 to count - 1, shuffled.
+//! A random permutation of 0 to count - 1.
 inline std::vector<uint32_t> random_order(size_t count, random_stream& random)
 {
     std::vector<uint32_t> order(count);

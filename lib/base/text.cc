@@ -16,7 +16,8 @@ namespace {
 
 namespace utf = boost::locale::utf;
 
-//! UTF-16 is known by its mark, or by the zero half of a first ASCII character.
+//! UTF-16 is recognised by its byte-order mark, or by the zero byte of a first ASCII
+//! character.
 std::optional<std::u16string> as_utf16(std::string_view bytes)
 {
     if (bytes.size() < 2)

@@ -15,35 +15,36 @@ namespace gr::multiuser {
 //! U+FFFD, which clean_text() puts where the bytes were not UTF-8.
 inline constexpr std::string_view replacement_character = "\xEF\xBF\xBD";
 
-//! Decodes a text file's bytes; see read_text_file().
+//! Decodes a text file's bytes to plain UTF-8; see read_text_file().
 std::string clean_text(std::string_view bytes);
 
 //! Whether clean_text() would change nothing, as for most large files.
 bool is_plain_text(std::string_view bytes);
 
-//! The non-empty pieces of `text` between any of the `separators`, or the first `most`.
+//! The non-empty pieces of `text` between any of the `separators`. Only the first `most`
+//! are returned.
 std::vector<std::string_view>
 split(std::string_view text, std::string_view separators, size_t most = SIZE_MAX);
 
-//! Removes all up to and with the first `end` from `text`, and returns what preceded it.
+//! Returns the text before the first `end`, and removes that and the `end` from `text`.
 std::string_view take_until(std::string_view& text, char end);
 
-//! Without any of the `blanks` at either end.
+//! Returns `text` without any of the `blanks` at either end.
 std::string_view trimmed(std::string_view text, std::string_view blanks);
 
 std::string lower_case(std::string_view text);
 
-//! `text` in quotes for an error message: short, and free of control characters.
+//! Quotes `text` for an error message, shortened and with control characters replaced.
 std::string in_quotes(std::string_view text);
 
 //! The choice that `word` is most likely a misspelling of, if any is close.
 std::optional<std::string> closest_word(std::string_view word,
                                         const std::vector<std::string>& choices);
 
-//! A finite decimal number, whatever the locale.
+//! Parses a finite decimal number, whatever the locale. Returns nothing for other text.
 std::optional<double> parse_number(std::string_view text);
 
-//! A whole number, also when spelt as 3.0 or 1e5.
+//! Parses an integer, which may also be written as 3.0 or 1e5.
 std::optional<int64_t> parse_integer(std::string_view text);
 
 } // namespace gr::multiuser

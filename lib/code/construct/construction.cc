@@ -23,7 +23,7 @@ namespace {
 
 constexpr double sum_tolerance = 0.005;
 
-// What an automatically chosen lifting must keep of the ensemble.
+// How far an automatically chosen lifting may move the code from its ensemble.
 constexpr double max_rate_error = 0.002;
 constexpr double max_relative_rate_error = 0.01;
 constexpr double max_fraction_error = 0.025;
@@ -65,8 +65,9 @@ struct base_shape {
     }
 };
 
-//! Among faithful liftings: one with the exact rate if that leaves vectors well filled,
-//! then the one that fills them best, then the one nearest the ideal size.
+//! Chooses among the lifting sizes that keep the code close to its ensemble. It prefers
+//! one with the exact rate if that leaves the SIMD vectors well filled, then the one that
+//! fills them best, and then the one nearest the ideal size.
 size_t choose_lifting(const code_recipe& recipe, size_t length)
 {
     const size_t information_bits =

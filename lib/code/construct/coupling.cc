@@ -16,7 +16,7 @@
 namespace gr::multiuser {
 namespace {
 
-//! A position with fewer columns of circulants leaves light codewords.
+//! A position with fewer columns of circulants leaves codewords of low weight.
 constexpr size_t min_position_columns = 16;
 
 //! An edge of the uncoupled graph, and how many positions its check lies after its bit.
@@ -51,7 +51,7 @@ void check_components(const std::vector<protograph>& components)
     }
 }
 
-//! The one that the decoder gets through fastest.
+//! Chooses the lifting size that the decoder processes fastest.
 size_t choose_lifting(const protograph& base, size_t copies)
 {
     const size_t least_first_step = std::max(

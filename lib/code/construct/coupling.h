@@ -13,9 +13,9 @@
 
 namespace gr::multiuser {
 
-// For recipes that have components.
+// These functions take recipes whose `components` are not empty.
 
-//! B0 + B1 + ...: the protograph before it was coupled.
+//! The protograph before coupling, B0 + B1 + ...
 protograph uncoupled_base(const code_recipe& recipe);
 
 //! The protograph of the whole terminated chain, without its empty rows.
@@ -23,7 +23,7 @@ protograph coupled_base(const code_recipe& recipe);
 
 void check_coupled_recipe(const code_recipe& recipe, std::optional<size_t> length);
 
-//! See coupled_code::section().
+//! Lifts the checks of one position; see coupled_code::section().
 base_matrix lift_section(const code_recipe& recipe, size_t length);
 
 } // namespace gr::multiuser

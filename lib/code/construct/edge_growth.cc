@@ -20,8 +20,8 @@ namespace {
 
 using check = growing_graph::check;
 
-//! The farthest row among the first few and those due by the `deadline`; a later one only
-//! if it must be.
+//! Picks the row that closes the longest cycle, among the first few in the queue and
+//! those due by the `deadline`. A later row is taken only if none of those will do.
 uint32_t farthest_row(const growing_graph& graph,
                       const row_queue& queue,
                       uint32_t first_row,
@@ -66,7 +66,8 @@ check farthest_check(const growing_graph& graph, uint32_t row, random_stream& ra
     return best;
 }
 
-//! Starts anew a few times if the first shifts leave the last ones only 4-cycles.
+//! Chooses a column's shifts. It starts again, a few times, if the first shifts leave
+//! only 4-cycles for the last ones.
 void shift_column(growing_graph& graph,
                   uint32_t column,
                   const std::vector<check>& edges,
@@ -119,7 +120,8 @@ bool move_an_edge(growing_graph& graph,
     return true;
 }
 
-//! The last columns have few open rows to choose from, so some rows end up overfull.
+//! Moves edges from rows above their degree to rows below it. Some end up above, because
+//! the last columns have few open rows to choose from.
 void level_rows(growing_graph& graph,
                 const graph_part& part,
                 const index_list& degrees,
@@ -136,7 +138,8 @@ void level_rows(growing_graph& graph,
         }
 }
 
-//! Takes one of the `open` places. If they all close 4-cycles, another row gets overfull.
+//! Takes one of the `open` sockets. If they all close 4-cycles, another row is given an
+//! edge beyond its degree.
 uint32_t random_row(const growing_graph& graph, index_list& open, random_stream& random)
 {
     const auto cycle = [&](size_t row) {
@@ -220,8 +223,8 @@ base_matrix grow_edges(const index_list& column_degrees,
                   random);
         if (lifting == 1)
             return base.matrix();
-        // At low rates, some rows may share fewer columns than they number. No shifts
-        // make those independent.
+        // At low rates, a set of rows may touch fewer columns than it has rows. No shifts
+        // make such rows independent, so the base graph is grown again.
         if (retries == 0 || matches_every_row(base.matrix()))
             return choose_shifts(base, column_degrees, lifting, random);
     }

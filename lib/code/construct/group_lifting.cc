@@ -19,7 +19,8 @@ constexpr size_t max_attempts = 1000;
 constexpr size_t tries_in_attempt = 1 << 13;
 constexpr size_t least_tries_for_edge = 16;
 
-//! Of Z_p x| Z_q, where (a, b) (c, d) = (a + s^b c, b + d).
+//! An element of the semidirect product of Z_p and Z_q, where
+//! (a, b) (c, d) = (a + s^b c, b + d).
 struct element {
     uint32_t shift;
     uint32_t turn;
@@ -56,7 +57,7 @@ public:
     const uint32_t q;
 
 private:
-    std::vector<uint64_t> d_powers; //!< of s
+    std::vector<uint64_t> d_powers; //!< s^0, s^1, ... mod p
 };
 
 //! The shortest cycles that a search meets. Longer is better, and then fewer.
@@ -131,7 +132,7 @@ public:
     }
 
 private:
-    //! From 1, or 0 if not reached.
+    //! A node's depth in the search, counted from 1, or 0 if it has not been reached.
     uint32_t& depth_of(edge copy)
     {
         return d_depths[copy.node * d_group.order() + d_group.index_of(copy.voltage)];
@@ -149,7 +150,8 @@ struct base_edge {
     uint32_t column;
 };
 
-//! Those of low degrees come first, and so get the longest cycles.
+//! Sorts the edges so that those of low-degree columns come first, and get the longest
+//! cycles.
 std::vector<base_edge> edges_in_order(const std::vector<index_list>& rows, size_t columns)
 {
     std::vector<base_edge> edges;
@@ -167,7 +169,8 @@ std::vector<base_edge> edges_in_order(const std::vector<index_list>& rows, size_
     return edges;
 }
 
-//! Joins with the best of some elements, and of more if all those double an edge.
+//! Adds an edge with the best of `tries` group elements. More are tried if all of those
+//! make a double edge.
 void join_farthest(voltage_graph& graph,
                    base_edge edge,
                    const group_table& group,

@@ -18,8 +18,9 @@ namespace gr::multiuser {
 /*!
  * \brief Lifts a graph by a group, with the longest cycles that a bounded search finds.
  *
- * An edge with the element g joins row x to column x g. Multiplying from the left maps
- * the lifted graph to itself, so the result is made of circulants of size p.
+ * An edge with the group element g joins copy x of its row to copy x g of its column.
+ * Multiplying from the left maps the lifted graph to itself, so the result is made of
+ * circulants of size p.
  *
  * \param rows the columns of each row's edges; a parallel edge repeats its column
  */

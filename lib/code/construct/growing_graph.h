@@ -14,10 +14,13 @@
 
 namespace gr::multiuser {
 
-//! The best path from a column to a check. Longer is better, and then a higher ACE.
+//! The shortest path from a column to a check. For a new edge, a longer path is better,
+//! and then one with a higher ACE.
 struct path {
-    uint16_t columns = UINT16_MAX; //!< half the cycle that an edge would close
-    //! The edges that leave it: the approximate cycle extrinsic degree of Tian et al.
+    //! Its variable nodes: half the length of the cycle that an edge would close.
+    uint16_t columns = UINT16_MAX;
+    //! The ACE: the sum of degree - 2 over its variable nodes, which counts the edges
+    //! that leave the cycle.
     uint16_t ace = 0;
 
     bool is_reached() const { return columns != UINT16_MAX; }
@@ -39,7 +42,11 @@ public:
         uint32_t offset;
     };
 
-    //! \param column_degrees as they will be in the end; must outlive this object
+    /*!
+     * \param column_degrees the columns' final degrees; must outlive this object
+     * \param rows the number of rows of the base matrix
+     * \param lifting the circulant size, or 1 for a plain graph
+     */
     growing_graph(const index_list& column_degrees, size_t rows, size_t lifting);
 
     const base_matrix& matrix() const { return d_matrix; }
@@ -55,7 +62,8 @@ public:
     void detach(uint32_t column, uint32_t row);
     void clear(uint32_t column);
 
-    //! Searches breadth-first within a budget, but always far enough to see 4-cycles.
+    //! Searches breadth-first from a column, for cycle_through(). The search has a
+    //! limited number of steps, but always goes far enough to see 4-cycles.
     void search_from(uint32_t column);
 
     //! The shortest cycle that joining the searched column to `target` would close.

@@ -8,18 +8,20 @@
 
 namespace gr::multiuser {
 
-//! Up to this share of the edges, nodes of degree 1 are taken for the end of a staircase,
-//! as in DVB-S2's degree distributions. More of them make an error floor.
+//! Up to this fraction of the edges, nodes of degree 1 are taken for the end of a
+//! staircase (dual-diagonal) parity part, as in DVB-S2's degree distributions. More of
+//! them make an error floor.
 inline constexpr double staircase_end_edges = 1e-3;
 
 double mean_degree(const degree_distribution& distribution);
 
-//! The degrees of so many nodes, falling.
+//! The degrees of `nodes` nodes that follow the distribution, in descending order.
 index_list deal_degrees(const degree_distribution& distribution, size_t nodes);
 
 size_t edges_of(const index_list& degrees);
 
-//! Check degrees that follow `rho`, if given, and hold exactly `edges` edges.
+//! The degrees of `checks` check nodes with exactly `edges` edges in all. They follow
+//! `rho`, or are as even as possible if it is empty.
 index_list check_degrees(const degree_distribution& rho, size_t checks, size_t edges);
 
 } // namespace gr::multiuser

@@ -33,10 +33,12 @@ public:
 
     size_t size() const { return d_states * d_states; }
 
-    //! Where the paths are together, whatever the state.
+    //! The one node that stands for all pairs of equal states, where the paths have
+    //! merged.
     static constexpr size_t met = 0;
 
-    //! Calls `visit(next pair, distance)` for each step. From `met`, the paths part.
+    //! Calls `visit(next pair, Hamming distance)` for each pair of branches. From `met`,
+    //! it takes the branches on which the paths diverge.
     template <typename Visit>
     void for_each_step(size_t pair, const Visit& visit) const
     {

@@ -82,8 +82,9 @@ void check_length(const code_recipe& recipe, size_t length)
         refuse("the matrix would have more than {} ones", max_code_edges);
 }
 
-//! Leaves a first step that parts the parallel edges and gives a base graph of a fair
-//! size. Among those, the lifting that fills vectors best, and then the largest.
+//! The size must leave a first lifting step that separates the parallel edges and gives a
+//! large enough base graph. Among such sizes, it takes the one that fills SIMD vectors
+//! best, and then the largest.
 size_t choose_circulant_size(const protograph& base, size_t copies)
 {
     const size_t columns = base.front().size();

@@ -3,7 +3,7 @@
 // Builds root-LDPC codes: first the root edges, then an invertible parity part per block,
 // then the other information edges by progressive edge growth, and last the lifting.
 //
-// Like edge_growth.cc, every choice here is part of the meaning of a link file.
+// As in edge_growth.cc, every choice here is part of the meaning of a link file.
 
 #include "code/construct/root_code.h"
 
@@ -21,7 +21,7 @@ namespace {
 
 constexpr int max_liftings = 200;
 
-// A base graph's information bits in each block.
+// The fewest information bits per block that a base graph may have.
 constexpr size_t least_regular_bits = 16;
 constexpr size_t least_irregular_bits = 100;
 
@@ -45,11 +45,11 @@ size_t choose_root_lifting(const code_recipe& recipe, size_t bits)
     return best;
 }
 
-//! In the base graph, block b has the columns from b blocks bits on, and gives the other
-//! blocks their root checks in the rows from b (blocks - 1) bits on.
+//! In the base graph, the columns of block b start at b * blocks * bits. The root checks
+//! that it gives the other blocks start at row b * (blocks - 1) * bits.
 struct root_shape {
     uint32_t blocks;
-    uint32_t bits;                //!< of information in each block
+    uint32_t bits;                //!< information bits per block
     index_list information_edges; //!< besides the root edges
     index_list parity_edges;
     index_list degrees; //!< of all columns

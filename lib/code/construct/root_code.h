@@ -15,11 +15,11 @@ namespace gr::multiuser {
 void check_root_recipe(const code_recipe& recipe, std::optional<size_t> length);
 
 /*!
- * \brief A root-LDPC code (Boutros, Guillen i Fabregas, Biglieri and Zemor, section IV).
+ * \brief Builds a root-LDPC code.
  *
- * Each block holds its share of the information and then parity bits. For every
- * information bit and every other block, there is a root check on that bit and on bits of
- * that block alone. So any one block gives all the information.
+ * Each fading block holds its share of the information bits, followed by parity bits. For
+ * every information bit and every other block, there is a root check that joins that bit
+ * to bits of that block alone. So any one block gives all the information.
  */
 parity_check_matrix build_root_code(const code_recipe& recipe, size_t length);
 

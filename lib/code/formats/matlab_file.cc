@@ -30,7 +30,8 @@ void set_by_columns(matrix_entries& entries,
 parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
                                 const std::string& variable)
 {
-    // To MATLAB, scalars and vectors are matrices too. They count if nothing else does.
+    // To MATLAB, scalars and vectors are matrices too. They are considered only if the
+    // file has nothing else.
     std::vector<std::string> matrices;
     std::vector<std::string> vectors;
     std::vector<std::string> closed;

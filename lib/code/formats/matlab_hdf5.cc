@@ -46,7 +46,7 @@ private:
     std::shared_ptr<hid_t> d_id;
 };
 
-//! 0 if there is no such attribute.
+//! The value of an integer attribute, or 0 if there is no such attribute.
 int64_t attribute_of(hid_t object, const char* name)
 {
     int64_t value = 0;
@@ -58,7 +58,7 @@ int64_t attribute_of(hid_t object, const char* name)
     return value;
 }
 
-//! Links to elsewhere are not followed.
+//! Opens a member of a group. Soft and external links are refused.
 handle member_of(hid_t group, const char* name)
 {
     H5L_info_t link{};
@@ -84,7 +84,8 @@ hsize_t chunks_needed(hid_t space, hid_t properties)
     return needed;
 }
 
-//! HDF5 would fill in what is missing, however much, or fetch it from other files.
+//! Refuses a dataset that is not wholly in this file. HDF5 would fill in what is missing,
+//! however much, or fetch it from other files.
 void check_stored_here(hid_t dataset)
 {
     constexpr hsize_t max_chunks = 1 << 15;
@@ -161,7 +162,8 @@ void read_dense(hid_t dataset, matrix_entries& entries)
     }
 }
 
-//! Text has no name, nor have empty arrays and the groups that MATLAB keeps for itself.
+//! Describes one variable. Text, empty arrays and MATLAB's internal groups get an empty
+//! name, so that they are skipped.
 matlab_variable variable_in(const handle& file, const std::string& name)
 {
     const handle object = member_of(file, name.c_str());

@@ -11,7 +11,7 @@
 int main(int count, char** words)
 {
     using namespace gr::multiuser;
-    constexpr size_t least_bytes_per_second = 20'000; // zeros shrink a thousandfold
+    constexpr size_t least_bytes_per_second = 20'000; // zeros compress a thousandfold
     std::error_code error;
     const size_t bytes = count == 3 ? std::filesystem::file_size(words[1], error) : 0;
     if (count != 3 || error)

@@ -124,7 +124,7 @@ public:
                            } };
     }
 
-    //! Text has no name.
+    //! A text variable gets an empty name, so that it is skipped.
     const matlab_variable& variable() const { return d_variable; }
 
     void read(matrix_entries& entries)

@@ -13,26 +13,28 @@ namespace gr::multiuser {
 
 inline constexpr size_t max_matlab_variables = 10'000;
 
-//! Any variable of a .mat file but text.
+//! A variable of a .mat file. Text variables are not listed.
 struct matlab_variable {
     std::string name;
     int64_t rows = 0;
     int64_t columns = 0;
     bool is_sparse = false;
-    std::function<void(matrix_entries&)> read{}; //!< only for a matrix of numbers
+    //! Reads the entries. It is set only for a two-dimensional numeric array.
+    std::function<void(matrix_entries&)> read{};
 };
 
-//! In a file of MATLAB 5 to 7.
+//! Lists the variables in a file of MATLAB 5 to 7.
 std::vector<matlab_variable> level_5_variables(const std::filesystem::path& path);
 
-//! In a file of MATLAB 7.3, which is HDF5.
+//! Lists the variables in a file of MATLAB 7.3, which is an HDF5 file.
 std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path);
 
-//! The matrix of that name, or by default H or the only one.
+//! Reads the matrix named `variable`. If that is empty, it reads H or the only matrix.
 parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
                                 const std::string& variable);
 
-//! Column c has the entries starts[c] to starts[c + 1] - 1.
+//! Sets entries from compressed sparse column (CSC) form. Column c has the entries
+//! starts[c] to starts[c + 1] - 1, whose values `next_value` gives in turn.
 void set_by_columns(matrix_entries& entries,
                     const std::vector<int64_t>& starts,
                     const std::vector<int64_t>& rows,

@@ -15,10 +15,10 @@ inline constexpr uint64_t max_dense_entries = uint64_t{ 1 } << 28;
 class matrix_entries
 {
 public:
-    //! Refuses a size beyond the limits.
+    //! Throws input_error if the size is beyond the limits.
     matrix_entries(int64_t rows, int64_t columns, bool is_dense);
 
-    //! Counted from 0. The value must be 0 or 1.
+    //! Sets an entry. Rows and columns count from 0, and the value must be 0 or 1.
     void set(int64_t row, int64_t column, double value);
 
     void add_row() { check_size(++d_rows); }
@@ -36,12 +36,18 @@ private:
     std::vector<std::pair<uint32_t, uint32_t>> d_ones;
 };
 
-//! Refuses more stored entries than a matrix may have ones.
+//! Throws input_error if a file stores more entries than the max_code_edges that a matrix
+//! may have.
 void check_entry_count(int64_t count);
 
 /*!
- * Which of a file's matrices to read: the `wanted` one, or else H, or else the only one.
- * \param closed structures and the like, which are not read but may hold the true H
+ * \brief Chooses which of a file's matrices to read: the `wanted` one, or else H, or else
+ * the only one.
+ *
+ * \param matrices the names of the variables that can be read
+ * \param closed the names of structures and the like, which cannot be read but may hold
+ *        the true H
+ * \param wanted the name that the user gave, or empty
  */
 std::string choose_variable(const std::vector<std::string>& matrices,
                             const std::vector<std::string>& closed,

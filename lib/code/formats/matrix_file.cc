@@ -24,7 +24,8 @@ std::string extension_of(const fs::path& path)
     return lower_case(path.extension().string());
 }
 
-//! By the first bytes. A pipe is taken for text, as they could not be read again.
+//! Recognises a binary format by the first bytes. A pipe is taken for text, since those
+//! bytes could not be read again.
 std::optional<format> binary_format_of(const fs::path& path)
 {
     std::string head(128, ' ');
@@ -45,7 +46,8 @@ std::optional<format> binary_format_of(const fs::path& path)
     return std::nullopt;
 }
 
-//! By the name if that is a known one, and else by the first line of numbers.
+//! Recognises a text format by the extension if that is a known one, or else by the first
+//! line of numbers.
 format text_format_of(const fs::path& path, std::string_view text)
 {
     const std::string extension = extension_of(path);
@@ -102,7 +104,8 @@ parity_check_matrix read_text_matrix(const fs::path& path, std::optional<bool> t
     return matrix;
 }
 
-//! Such as generator.csv, G.alist or GNU Radio's n_0100_k_0058_gen_matrix.alist.
+//! Whether a name is like generator.csv, G.alist or GNU Radio's
+//! n_0100_k_0058_gen_matrix.alist.
 bool suggests_a_generator(const std::string& name)
 {
     const std::string lower = lower_case(name);

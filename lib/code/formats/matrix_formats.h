@@ -27,13 +27,14 @@ std::string format_matrix_market(const parity_check_matrix& matrix);
 
 parity_check_matrix parse_dense(const std::string& file, std::string_view text);
 
-//! A whole line, or nothing if no column is punctured.
+//! The comment line that lists the punctured columns, starting with `mark`. It is empty
+//! if no column is punctured.
 std::string puncturing_comment(const parity_check_matrix& matrix, char mark);
 void read_puncturing_comments(const std::string& file,
                               std::string_view text,
                               parity_check_matrix& matrix);
 
-// The errors of these three do not name the file.
+// The errors of these three readers do not name the file; the caller adds it.
 parity_check_matrix read_matlab(const std::filesystem::path& path,
                                 const std::string& variable);
 parity_check_matrix read_npy(const std::filesystem::path& path);

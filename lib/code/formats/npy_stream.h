@@ -21,7 +21,7 @@ public:
     bool is_column_major() const { return d_is_column_major; }
     bool is_pickled() const { return d_type.kind == 'O'; }
 
-    //! Refuses anything but real numbers.
+    //! The type of the values. Throws input_error unless they are real numbers.
     const number_type& type() const;
 
     double next() { return d_bytes.number(type()); }

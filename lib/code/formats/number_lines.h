@@ -14,9 +14,9 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Walks through the lines of whole numbers in a text, and knows where it is.
+ * \brief Reads the lines of integers in a text, and keeps the line number for errors.
  *
- * Blank lines, comments (from # or %) and a title above the numbers are passed over.
+ * Blank lines, comments (from # or %) and a title above the numbers are skipped.
  */
 class number_lines
 {
@@ -28,19 +28,20 @@ public:
     bool at_end() const { return d_next_line.empty(); }
     std::string_view next_line() const { return d_next_line; }
 
-    //! The next line. `what` it should hold goes into the error if there is none.
+    //! Takes the next line's numbers. `what` describes them, for the error if the line is
+    //! missing or invalid.
     std::vector<int64_t> take(std::string_view what);
 
-    //! The next line, which must hold `count` numbers.
+    //! Takes the next line, which must hold exactly `count` numbers.
     std::vector<int64_t> take(size_t count, std::string_view what);
 
     //! Whether the next line holds nothing but zeros.
     bool next_is_zeros() const;
 
-    //! Refuses any further line.
+    //! Throws input_error if any line is left.
     void expect_end();
 
-    //! Runs `action`, and blames any complaint on the line that was taken last.
+    //! Runs `action`, and attributes any input_error to the line that was taken last.
     template <typename Action>
     auto here(const Action& action) const
     {
@@ -51,7 +52,7 @@ public:
         }
     }
 
-    //! Refuses the line that was taken last.
+    //! Throws an input_error about the line that was taken last.
     template <typename... Args>
     [[noreturn]] void fail(fmt::format_string<Args...> cause, Args&&... args) const
     {

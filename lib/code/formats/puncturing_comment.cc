@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Most formats have no place for puncturing, so it goes into a comment.
+// Writes and reads the comment "punctured: 0-99" in text files, since most matrix formats
+// have no place for puncturing.
 
 #include "base/text.h"
 #include "code/formats/matrix_formats.h"

@@ -10,11 +10,12 @@ namespace gr::multiuser {
 
 //! A shifted identity: row k of the block has its one in column (k + shift) mod Z.
 struct circulant {
-    uint32_t column; //!< of the base matrix
+    uint32_t column; //!< the block's column in the base matrix
     uint32_t shift;
 };
 
-//! A quasi-cyclic matrix, block by block. With lifting 1 it is any matrix.
+//! A quasi-cyclic matrix, as a list of circulants per block row. With a lifting size of
+//! 1, it can hold any matrix.
 struct base_matrix {
     size_t columns = 0;
     size_t lifting = 1;
@@ -25,7 +26,8 @@ base_matrix base_matrix_of(const parity_check_matrix& matrix);
 
 parity_check_matrix lift(const base_matrix& base);
 
-//! Whether each row can have one of its columns to itself.
+//! Whether each row can be matched to a different one of its columns. Full row rank needs
+//! that.
 bool matches_every_row(const base_matrix& base);
 
 } // namespace gr::multiuser

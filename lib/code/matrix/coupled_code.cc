@@ -34,7 +34,8 @@ coupled_code::coupled_code(const code_recipe& recipe, size_t length)
         d_tail_information.push_back(information_in(d_tail, p));
 }
 
-//! The first `checks` positions of checks, on `positions` of bits and `history` before.
+//! The matrix of a piece of the chain: the checks of `checks` positions, on the bits of
+//! `positions` positions and of the `history` positions before them.
 base_matrix coupled_code::chain(size_t history, size_t positions, size_t checks) const
 {
     const size_t step = d_section.columns / d_width;
@@ -98,7 +99,8 @@ coupled_code::stretch_encoder coupled_code::plan_step() const
     return step;
 }
 
-//! The tail is long enough once a longer one could end no further beginning.
+//! The tail is long enough once a longer one would put no fewer constraints on the
+//! positions before it.
 coupled_code::stretch_encoder coupled_code::plan_tail() const
 {
     const auto tail_of = [&](size_t positions) {

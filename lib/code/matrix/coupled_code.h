@@ -12,13 +12,13 @@
 namespace gr::multiuser {
 
 /*!
- * \brief A terminated chain of positions that are all alike, with its encoder.
+ * \brief A terminated chain of identical positions, with its encoder.
  *
- * The checks of position p take the bits of positions p - width() + 1 to p, and those
- * outside the chain are zero. Nothing here grows with the number of positions.
+ * The checks of position p involve the bits of positions p - width() + 1 to p. Bits
+ * outside the chain are zero. The memory used does not grow with the number of positions.
  *
- * A position is encoded from those before it. The last few are solved together, so that
- * the checks past the end hold too.
+ * A position is encoded from those before it. The last few positions are solved together,
+ * so that the checks past the end of the chain hold too.
  */
 class coupled_code
 {
@@ -32,10 +32,10 @@ public:
         return d_section.columns / d_width * d_section.lifting;
     }
 
-    //! One position's checks, on width() positions of columns with the oldest first.
+    //! The checks of one position. The columns cover width() positions, the oldest first.
     const base_matrix& section() const { return d_section; }
 
-    //! The columns that carry information, counted from the position's first.
+    //! The columns of a position that carry information, counted from its first column.
     const index_list& information_of(size_t position) const;
     size_t k() const;
 
@@ -45,11 +45,13 @@ public:
     void encode(const uint8_t* information, uint8_t* word) const;
 
 private:
-    //! Solves some positions for the width() - 1 before them.
+    //! An encoder for a few consecutive positions, given the width() - 1 positions before
+    //! them.
     struct stretch_encoder {
         systematic_encoder encoder;
         size_t positions;
-        size_t conditions; //!< that the earlier positions must meet
+        //! The number of linear constraints that it puts on those earlier positions.
+        size_t conditions;
     };
 
     size_t history_bits() const { return (d_width - 1) * position_bits(); }

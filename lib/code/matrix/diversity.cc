@@ -65,7 +65,8 @@ index_list listed(const column_flags& flags)
     return columns;
 }
 
-//! Whether no codeword but 0 is zero on all the known columns.
+//! Whether the known columns determine the codeword: no nonzero codeword is zero on all
+//! of them.
 bool fixes_the_codeword(const parity_check_matrix& matrix, const column_flags& known)
 {
     if (static_cast<size_t>(std::count(known.begin(), known.end(), false)) >

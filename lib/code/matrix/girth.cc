@@ -25,7 +25,8 @@ public:
             for_neighbours(node, [&](size_t) { d_nodes[node].degree++; });
     }
 
-    //! Also takes the nodes that this leaves dangling: they are on no cycle.
+    //! Removes a node, and the nodes that this leaves dangling, since they are on no
+    //! cycle.
     void remove(size_t start)
     {
         std::vector<size_t> leaving{ start };

@@ -31,7 +31,7 @@ vectors_of(const growing_graph& graph, const graph_part& part, bool transposed)
     return vectors;
 }
 
-//! Some of the vectors that add up to 0, unless they are independent.
+//! Finds a subset of the vectors that adds up to 0, or nothing if they are independent.
 std::optional<bits> dependency(std::vector<bits> vectors)
 {
     const size_t size = vectors.size();

@@ -9,14 +9,14 @@
 
 namespace gr::multiuser {
 
-//! The test of rank is dense.
+//! The largest part that can be made invertible, since the rank test uses a dense matrix.
 inline constexpr size_t max_invertible_size = 8192;
 
 /*!
- * \brief Grows a square part that is invertible over GF(2).
+ * \brief Grows a square submatrix that is invertible over GF(2).
  *
- * If a few tries do not give one, as columns of even degrees never do, it adds an edge
- * for each missing rank.
+ * If a few tries do not give one, it adds an edge for each missing unit of rank. That is
+ * always needed if all columns have even degrees.
  */
 void grow_invertible_part(growing_graph& graph,
                           const graph_part& part,

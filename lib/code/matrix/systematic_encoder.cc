@@ -60,7 +60,7 @@ dense_matrix influence_on_leftovers(const parity_check_matrix& matrix,
     return influence;
 }
 
-//! The earliest rows that span all the others.
+//! The indices of the earliest rows that span all the others.
 std::vector<rci_t> independent_rows(const dense_matrix& matrix)
 {
     const dense_matrix echelon(mzd_transpose(nullptr, matrix.get()), mzd_free);
@@ -154,7 +154,7 @@ void systematic_encoder::solve_gap(const parity_check_matrix& matrix,
         d_leftover_rows.ends.push_back(columns.size());
     }
 
-    static std::mutex m4ri_memory_cache; // which is not thread-safe
+    static std::mutex m4ri_memory_cache; // M4RI's cache of memory is not thread-safe
     const std::lock_guard lock(m4ri_memory_cache);
     // The first columns nearly always reach full rank, and then the rest change nothing.
     const size_t leftovers = order.leftover_rows.size();

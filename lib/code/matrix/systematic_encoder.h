@@ -14,11 +14,12 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Completes information bits to a codeword of any matrix.
+ * \brief Completes information bits to a codeword of any parity-check matrix.
  *
- * Substitution through the triangular part, with the gap bits at zero, leaves a syndrome
- * on the left-over rows. A dense matrix turns it into the gap bits, and a second
- * substitution finishes the word. Dependent rows just make that dense matrix smaller.
+ * The gap bits are the parity bits that the triangular part does not determine.
+ * Back-substitution with them at zero leaves a syndrome on the left-over rows. A dense
+ * matrix turns that syndrome into the gap bits, and a second substitution finishes the
+ * word. Dependent rows just make the dense matrix smaller.
  */
 class systematic_encoder
 {
@@ -33,7 +34,7 @@ public:
     void complete(uint8_t* word) const;
 
 private:
-    //! Lists of columns, one after another.
+    //! Several lists of columns, stored one after another. List i ends at ends[i].
     struct parity_sums {
         index_list columns;
         index_list ends;
@@ -45,7 +46,8 @@ private:
     void substitute(uint8_t* word) const;
 
     index_list d_information_columns;
-    index_list d_solved_columns; //!< each is the sum of its list in d_steps
+    //! The columns that substitution solves. Each is the sum of its list in d_steps.
+    index_list d_solved_columns;
     parity_sums d_steps;
     parity_sums d_leftover_rows;
     index_list d_gap_columns;

@@ -13,10 +13,11 @@
 namespace gr::multiuser {
 
 /*!
- * \brief An order in which most rows of H each fix one more bit of a codeword.
+ * \brief An order of the rows of H in which most rows each determine one more bit of a
+ * codeword.
  *
- * The approximate triangular form of Richardson and Urbanke. The guessed columns and the
- * left-over rows form a small system that needs dense elimination.
+ * This is the approximate triangular form. The guessed columns, which no row determines,
+ * and the left-over rows form a small system that needs dense elimination.
  */
 struct triangulation {
     struct step {

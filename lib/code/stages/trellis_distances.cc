@@ -14,7 +14,7 @@
 namespace gr::multiuser {
 namespace {
 
-//! Dijkstra's search from the parting to the first meeting.
+//! Dijkstra's search, from where two paths diverge to where they first merge.
 int free_distance(const path_pairs& pairs)
 {
     using entry = std::pair<int, size_t>;
@@ -32,7 +32,9 @@ int free_distance(const path_pairs& pairs)
     }
 }
 
-//! Peels off the pairs that no step of distance 0 leads to. Only a cycle leaves some.
+//! Whether the code is catastrophic: two paths can stay apart on a cycle of distance 0.
+//! It peels off the pairs that no step of distance 0 leads to, and only such a cycle
+//! leaves some.
 bool has_silent_cycle(const path_pairs& pairs, size_t states)
 {
     std::vector<size_t> apart;

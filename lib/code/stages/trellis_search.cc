@@ -4,8 +4,9 @@
 // of ones and a large free distance, by simulated annealing.
 //
 // The best trellises known are a convolutional code followed by a mapper, and a search
-// through single labels rarely finds so much order. So this anneals the generators and
-// the mapper together, for mappers of every size. The largest makes all labels free.
+// through single labels rarely finds so much structure. So this anneals the generators
+// and the mapper together, for mappers of every size. The largest mapper makes all labels
+// free.
 
 #include "base/errors.h"
 #include "base/random.h"
@@ -40,8 +41,9 @@ struct mapped_code {
     }
 };
 
-//! The weight of all error events, or some sum above `enough`. Long ones count as if they
-//! ended, which makes catastrophic codes heavy.
+//! The search's cost, a kind of union bound: the total weight of all error events, or
+//! some partial sum above `enough`. Events longer than `longest` count as if they ended
+//! there, which makes catastrophic codes costly.
 double crowding(const trellis& code, size_t longest, double enough)
 {
     std::array<double, trellis::max_output_bits + 1> weights{ 1 };
@@ -97,7 +99,7 @@ public:
     }
 
 private:
-    //! Of a mapper, the place of a random bit with this value.
+    //! The place of a random bit of the mapper that has this value.
     size_t random_place(const index_list& mapper, uint32_t value)
     {
         for (;;) {
@@ -191,7 +193,7 @@ private:
     trellis_shape d_shape;
     size_t d_register_bits;
     size_t d_label_bits;
-    size_t d_ones; //!< among those
+    size_t d_ones; //!< how many of the label bits are ones
     random_stream d_random;
     std::optional<std::pair<merit, trellis>> d_best;
 };

@@ -34,11 +34,11 @@ public:
             std::min(d_balance + std::max(d_iterations / 3, least_refill), capacity());
     }
 
-    //! The iterations that the next attempt may take.
+    //! The number of iterations that the next decoding attempt may use.
     int available() const { return std::min(d_balance, d_iterations); }
     bool allows_full_attempt() const { return d_balance >= d_iterations; }
 
-    //! \param iterations of an attempt, summed over the positions
+    //! Charges an attempt's iterations, summed over the positions, to the budget.
     void spend(int iterations)
     {
         d_balance -= std::min((iterations + d_positions - 1) / d_positions, d_balance);

@@ -6,7 +6,7 @@
 // Optim., 1997) is used as in Berlin and Tuninetti, "LDPC codes for fading Gaussian
 // broadcast channels", IEEE Trans. Inf. Theory, 2005.
 //
-// The two papers' own searches, and one for root codes.
+// A third search, which moves edges between degrees, serves root codes.
 
 #include "base/random.h"
 #include "design/design_problem.h"

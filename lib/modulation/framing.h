@@ -20,13 +20,15 @@ struct frame_content {
 };
 
 /*!
- * \brief Lays frames out in a stream's information bits, most significant bit first.
+ * \brief The layout of a frame in a stream's information bits, most significant bit
+ * first.
  *
  *     sequence (32) | flags (3) | payload bytes (21) | payload | zeros | CRC-32 (32)
  *
- * The CRC takes the last four whole bytes and covers all before it. Everything is then
- * whitened with the stream's own sequence, so that any file looks like random data to the
- * channel, and one stream's frame fails another's CRC.
+ * The numbers are widths in bits. The CRC takes the last four whole bytes, and covers
+ * everything before it. The frame is then whitened with the stream's own pseudo-random
+ * sequence, so that any file looks like random data to the channel, and one stream's
+ * frame fails another stream's CRC.
  */
 class frame_format
 {
@@ -36,14 +38,14 @@ public:
     //! The format of `link.streams()[stream]`.
     frame_format(const link_description& link, size_t stream);
 
-    //! The information bits of the stream's messages together.
+    //! The number of information bits per frame, summed over the stream's messages.
     size_t bits() const { return d_whitening.size(); }
-    //! The most payload bytes.
+    //! The most payload bytes per frame.
     size_t capacity() const { return d_capacity; }
 
     std::vector<uint8_t> pack(const frame_content& content) const;
 
-    //! Nothing, if the frame is damaged.
+    //! Recovers a frame from its bits() unpacked bits. Returns nothing if it is damaged.
     std::optional<frame_content> unpack(const std::vector<uint8_t>& bits) const;
 
 private:

@@ -14,8 +14,9 @@
 namespace gr::multiuser {
 
 /*!
- * Two channel uses, with the second conjugated: (y0, y1*). In that form, Alamouti's code
- * is linear in its symbols. A symbol's signature is what it adds to the pair.
+ * The samples of two channel uses, with the second conjugated: (y0, y1*). In that form,
+ * Alamouti's code is linear in its symbols. A symbol's *signature* is the vector that it
+ * adds to the pair: its column of the equivalent channel matrix.
  */
 template <typename Real>
 using sample_pair = std::array<std::complex<Real>, 2>;
@@ -27,7 +28,11 @@ sample_pair<Real> pair_at(const std::complex<Real>* samples, size_t first)
 }
 
 /*!
- * \param gains for each of the transmitter's `antennas`, by channel use
+ * \brief The signature of one symbol of a pair.
+ *
+ * \param amplitude the symbol's complex amplitude
+ * \param gains an array of gains, one per channel use, for each antenna
+ * \param antennas the transmitter's number of antennas: 1, or 2 for Alamouti's code
  * \param first the pair's first channel use
  * \param slot 0 for the pair's first symbol, and 1 for its second
  */
@@ -55,7 +60,7 @@ Real norm(const sample_pair<Real>& pair)
     return std::norm(pair[0]) + std::norm(pair[1]);
 }
 
-//! direction^H pair
+//! The inner product direction^H pair.
 template <typename Real>
 std::complex<Real> project(const sample_pair<Real>& pair,
                            const sample_pair<Real>& direction)

@@ -17,7 +17,8 @@ stream_reassembler::delivery stream_reassembler::accept(const frame_content& fra
     if (only_repeats_the_end)
         return {};
 
-    // Numbers wrap around. A step backwards is a transmitter that started again.
+    // Sequence numbers wrap around. A step backwards means that the transmitter started
+    // again.
     const uint32_t ahead = frame.sequence - d_next_sequence;
     const bool restarted = d_statistics.ended || ahead > INT32_MAX;
     delivery result{ std::max<uint64_t>(restarted ? frame.sequence : ahead,

@@ -15,8 +15,9 @@ class stream_reassembler
 {
 public:
     struct delivery {
-        uint64_t lost = 0; //!< frames missing just before this one
-        std::optional<std::vector<uint8_t>> packet; //!< one that is now complete
+        uint64_t lost = 0; //!< the frames missing just before this one
+        //! A packet that this frame completes.
+        std::optional<std::vector<uint8_t>> packet;
     };
 
     explicit stream_reassembler(std::string name) { d_statistics.name = std::move(name); }
@@ -24,7 +25,7 @@ public:
     delivery accept(const frame_content& frame);
     void note_damaged();
 
-    //! After the end of a stream, waits for another. The counts go on.
+    //! Prepares for another stream after this one has ended. The counts are kept.
     void expect_another()
     {
         d_statistics.ended = false;

@@ -10,12 +10,12 @@
 
 #include <cmath>
 
-// Recordings depend on every choice here. The tests pin them by checksum.
+// Recordings depend on every choice in this file. The tests pin them by checksum.
 
 namespace gr::multiuser {
 namespace {
 
-//! Apart from the seeds that links scramble with.
+//! It lies above the seeds of a link's own scrambling, so the two never coincide.
 constexpr uint64_t first_scrambling_seed = 1 << 20;
 
 std::vector<sample> random_qpsk(random_stream random, size_t count, float power)
@@ -30,7 +30,8 @@ std::vector<sample> random_qpsk(random_stream random, size_t count, float power)
     return symbols;
 }
 
-//! A short frame gets closer pilots, so that every carrier has three or so.
+//! The pilot spacing. A short frame gets closer pilots, so that every subcarrier has
+//! about three.
 size_t spacing_for(const air_spec& spec, size_t length)
 {
     size_t spacing = spec.pilot_spacing;
@@ -65,8 +66,9 @@ burst_layout::burst_layout(const link_description& link)
         std::pow(10.0, d_spec.level_db / 10) / strongest *
         static_cast<double>(d_spec.fft_size) / static_cast<double>(d_spec.carriers)));
 
-    // The pilots' comb visits all its places in a new order each time. A fixed order
-    // would let a delay pass for a frequency offset.
+    // The comb of pilots takes each of its offsets once in `spacing` symbols, in a new
+    // random order each time. With a fixed order, a delay could be mistaken for a
+    // frequency offset.
     random_stream random({}, random_use::pilots, 0);
     const size_t spacing = spacing_for(d_spec, link.length);
     index_list places;
@@ -103,7 +105,8 @@ size_t burst_layout::bin_of(size_t carrier) const
     return (d_spec.fft_size + frequency_of(carrier)) % d_spec.fft_size;
 }
 
-// They depend on the frame's length, so a link of another length does not find them.
+// The pilots depend on the frame length, so a link of another length does not detect
+// them.
 std::vector<sample> burst_layout::pilots_of(size_t antenna) const
 {
     return random_qpsk({ { frame_length() }, random_use::pilots, 1 + antenna },

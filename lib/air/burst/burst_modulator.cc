@@ -9,7 +9,7 @@
 namespace gr::multiuser {
 namespace {
 
-//! Leaves the radio's filters a little room.
+//! The clipping level, which leaves a little headroom for the radio's filters.
 constexpr float peak = 0.95F;
 
 } // namespace

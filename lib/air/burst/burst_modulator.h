@@ -18,7 +18,8 @@ public:
 
     const std::vector<sample>& preamble() const { return d_preamble; }
 
-    //! No sample's magnitude exceeds 1.
+    //! Makes the burst for one frame of symbols, including the gap. No sample's magnitude
+    //! exceeds 1.
     std::vector<sample> modulate(std::vector<sample> frame);
 
 private:
@@ -28,7 +29,7 @@ private:
     size_t d_antenna;
     std::unique_ptr<gr::fft::fft_complex_rev> d_transform;
     std::vector<sample> d_preamble;
-    std::vector<sample> d_cells; //!< with the pilots in place
+    std::vector<sample> d_cells; //!< the resource grid, with the pilots in place
 };
 
 } // namespace gr::multiuser

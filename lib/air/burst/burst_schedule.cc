@@ -10,10 +10,11 @@
 namespace gr::multiuser {
 namespace {
 
-//! A shorter wait is only the scheduler's.
+//! The shortest wait that counts as a pause in the input, in seconds. Shorter ones are
+//! due to GNU Radio's scheduler.
 constexpr double least_pause = 0.2;
 
-//! How far ahead a burst is sent to the radio after a pause.
+//! After a pause, a burst is scheduled at least this many seconds ahead.
 constexpr double lead = 0.1;
 
 } // namespace
@@ -40,7 +41,8 @@ long double burst_schedule::next_slot(double now)
 {
     const double radio_time = now + d_radio_clock_offset;
     const bool has_paused = now - d_idle_since.value_or(now) >= least_pause;
-    // A first burst whose data were there keeps the start time, even if that has passed.
+    // If its data were ready, the first burst keeps the start time even if that has
+    // passed.
     const bool is_late = d_knows_clock && d_next > 0 && time_of(d_next) < radio_time;
     d_idle_since.reset();
     if (has_paused || is_late) {

@@ -29,10 +29,11 @@ public:
                    std::optional<double> radio_clock_offset,
                    double now);
 
-    //! There is nothing to send, from now until the next call of next_slot().
+    //! Notes that there is nothing to send from now until the next call of next_slot().
     void note_idle(double now);
 
-    //! The radio's time for a burst that is ready now.
+    //! Takes a slot for a burst that is ready now, and returns its time by the radio's
+    //! clock.
     long double next_slot(double now);
 
     //! The radio's time at which the last slot taken is over.

@@ -15,11 +15,12 @@ namespace {
 
 constexpr size_t most_paths = 12;
 
-// In units of the noise's variance.
+// A path must explain this much energy, in units of the noise variance.
 constexpr float least_path_energy = 7;
 constexpr float shrinkage = 1.5;
 
-//! A response that lies this close to the chosen ones would only amplify rounding.
+//! A path is skipped if less than this share of its response lies outside the span of the
+//! chosen ones, since it would only amplify rounding errors.
 constexpr float least_new_share = 0.002F;
 
 //! sum conj(a) b
@@ -38,7 +39,8 @@ void add_scaled(sample factor,
         sums[i] += factor * values[i];
 }
 
-//! Takes out its parts along the basis, and scales it to a norm of 1.
+//! One Gram-Schmidt step: removes the components along the basis, and scales to unit
+//! norm.
 std::vector<sample> orthonormal(std::vector<sample> vector, const carrier_terms& basis)
 {
     for (const auto& known : basis)
@@ -71,8 +73,9 @@ double delay_subspace::delay_at(size_t index) const
 
 path_fit delay_subspace::fit(const carrier_terms& noisy, float variance) const
 {
-    // The constant and the slope choose the paths. For each delay: what they still have
-    // along its response, and how much of that response the basis has left over.
+    // Only the first two terms in time, the constant and the slope, choose the paths. For
+    // each delay, `left` is their residual's correlation with its response, and
+    // `new_share` is the share of that response outside the span of the basis.
     std::vector<std::array<sample, 2>> left(delays());
     std::vector<float> new_share(delays(), 1);
     for (size_t d = 0; d < delays(); d++)

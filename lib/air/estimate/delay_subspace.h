@@ -9,10 +9,11 @@
 
 namespace gr::multiuser {
 
-//! Values by carrier, for each of a few polynomials in time.
+//! The coefficients of a time-varying frequency response, as [polynomial in
+//! time][subcarrier].
 using carrier_terms = std::vector<std::vector<sample>>;
 
-//! What is left of noisy terms when they are taken for the sum of a few paths.
+//! The result of fitting a noisy frequency response with the sum of a few paths.
 struct path_fit {
     struct path {
         double delay; //!< in samples
@@ -20,14 +21,15 @@ struct path_fit {
     };
     carrier_terms terms;
     std::vector<path> paths; //!< the strongest first
-    float parameters = 0;    //!< how many complex numbers were fitted, in effect
+    float parameters = 0;    //!< the effective number of complex parameters fitted
 };
 
 /*!
- * \brief Denoises frequency responses whose delays lie within a prefix of zero.
+ * \brief Denoises frequency responses whose path delays lie within one cyclic prefix of
+ * zero.
  *
- * It picks paths from a fine grid for as long as they explain more than noise would
- * (orthogonal least squares), and shrinks their coefficients towards zero.
+ * It picks paths from a fine grid of delays for as long as they explain more energy than
+ * noise would (orthogonal least squares), and shrinks their coefficients towards zero.
  */
 class delay_subspace
 {
@@ -38,10 +40,11 @@ public:
 
     size_t delays() const { return d_responses.size(); }
     double delay_at(size_t index) const;
-    //! Of one path, with a norm of 1.
+    //! The frequency response of one path with the delay delay_at(index), scaled to unit
+    //! norm.
     const std::vector<sample>& response(size_t index) const { return d_responses[index]; }
 
-    //! \param variance of each noisy value
+    //! Fits paths to `noisy`, each of whose values has noise of the given variance.
     path_fit fit(const carrier_terms& noisy, float variance) const;
 
 private:

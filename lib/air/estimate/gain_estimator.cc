@@ -14,23 +14,25 @@
 namespace gr::multiuser {
 namespace {
 
-//! Of an antenna's peak over the noise. About 2000 places are tried, each of which noise
-//! lifts to x with the chance e^-x.
+//! The detection threshold for an antenna's correlation peak, relative to the noise.
+//! About 2000 pairs of delay and offset are tried, and noise exceeds x in each with
+//! probability e^-x.
 constexpr float least_peak = 17;
 
-//! Between antennas, in cycles a symbol.
+//! The largest frequency offset between antennas, in cycles per OFDM symbol.
 constexpr double most_offset = 0.35;
 
-//! A step is shortened if its best length is below this.
+//! A step of refit() is shortened if its best length is below this fraction of it.
 constexpr float overshoot = 0.8F;
 
 constexpr int most_rounds = 16;
 constexpr int refining_rounds = 2;
 
-//! A carrier with so many times the mean noise has a spur, and gets its own variance.
+//! A subcarrier with this many times the mean noise has a spur, and gets its own
+//! variance.
 constexpr float spur_ratio = 3;
 
-//! Of the samples' power.
+//! A floor on the noise variance, relative to the samples' power.
 constexpr float least_noise = 1e-5F;
 
 float mean_power(const std::vector<sample>& residual, const std::vector<float>& weights)
@@ -41,7 +43,7 @@ float mean_power(const std::vector<sample>& residual, const std::vector<float>& 
     return std::max(sum / static_cast<float>(residual.size()), least_noise);
 }
 
-//! Sets the offset, and forgets the terms.
+//! Starts a model with the given frequency offset, and with all terms at zero.
 void start_model(gain_model& model, double offset, size_t symbols, size_t carriers)
 {
     const size_t count = std::min<size_t>(2 + symbols / 55, 4);
@@ -72,7 +74,9 @@ std::vector<float> noise_by_carrier(const known_cells& pilots,
                                     const std::vector<gain_model>& antennas,
                                     size_t carriers)
 {
-    float share = 0; // of the noise that the fit has absorbed, and the gains now carry
+    // The share of the noise that the fit has absorbed, which is now an error in the
+    // gains.
+    float share = 0;
     for (const gain_model& model : antennas)
         share += model.fit.parameters / static_cast<float>(residual.size());
     share = std::min(share, 0.5F);
@@ -108,7 +112,8 @@ gain_estimator::gain_estimator(const burst_layout& layout, size_t most_symbols)
 {
 }
 
-// The peak over delay and offset of the pilots' correlation.
+// Finds an antenna's frequency offset, from the peak of its pilots' correlation over
+// delay and offset. Returns nothing if no peak passes the threshold.
 std::optional<double> gain_estimator::find_offset(const known_cells& cells,
                                                   size_t antenna,
                                                   const std::vector<sample>& residual)
@@ -146,15 +151,15 @@ std::optional<double> gain_estimator::find_offset(const known_cells& cells,
     return offset;
 }
 
-// The terms are nearly orthogonal on the cells, so projecting the residual onto them is a
-// good step towards their least squares.
+// The basis functions are nearly orthogonal on the cells, so projecting the residual onto
+// them is a good step towards the least-squares solution.
 void gain_estimator::refit(const known_cells& cells,
                            size_t antenna,
                            gain_model& model,
                            std::vector<sample>& residual) const
 {
     const std::vector<sample>& sent = cells.sent[antenna];
-    float energy = 0; // for each carrier
+    float energy = 0; // the sent energy per subcarrier
     for (size_t i = 0; i < sent.size(); i++)
         energy += cells.weights[i] * std::norm(sent[i]) / static_cast<float>(d_carriers);
 
@@ -172,7 +177,8 @@ void gain_estimator::refit(const known_cells& cells,
     const path_fit old = std::exchange(model.fit, d_subspace.fit(noisy, variance));
     add_signal(-1, cells, antenna, model, residual);
 
-    // Where few cells make the step overshoot, go only as far as helps.
+    // With few cells the step can overshoot. Then shorten it to the length that minimises
+    // the residual.
     float gain = 0;
     float cost = 0;
     for (size_t i = 0; i < before.size(); i++) {

@@ -12,7 +12,8 @@
 
 namespace gr::multiuser {
 
-//! Cells of a segment, with what each antenna is known or expected to have sent there.
+//! The cells of a segment that channel estimation uses, with what each antenna is known
+//! (pilots) or expected (soft data symbols) to have sent there.
 struct known_cells {
     struct place {
         uint32_t symbol;
@@ -20,23 +21,25 @@ struct known_cells {
     };
     std::vector<place> places;
     std::vector<sample> received;
-    std::vector<float> weights; //!< 1 for pilots
-    std::vector<std::vector<sample>>
-        sent; //!< by antenna; empty for one that is never heard
+    std::vector<float> weights; //!< each cell's reliability; 1 for pilots
+    //! The symbols, by antenna and then by cell. The list is empty for an antenna that is
+    //! never heard.
+    std::vector<std::vector<sample>> sent;
 };
 
 /*!
- * \brief One antenna's gains over a segment:
+ * \brief One antenna's channel gains over a segment:
  *
  *     h(symbol, carrier) = exp(j 2 pi offset symbol) sum_j P_j(symbol) terms[j][carrier]
  *
- * with Legendre's polynomials P_j, which follow Doppler and a drifting clock.
+ * The Legendre polynomials P_j follow Doppler and a drifting sample clock.
  */
 struct gain_model {
     bool is_present = false;
-    double offset = 0; //!< in cycles a symbol
+    double offset = 0; //!< carrier frequency offset, in cycles per OFDM symbol
     path_fit fit;
-    std::vector<sample> in_time; //!< by symbol, then j: the factor of each term
+    //! The factor on term j at each symbol, with j running fastest.
+    std::vector<sample> in_time;
 
     sample at(known_cells::place cell) const
     {
@@ -53,7 +56,9 @@ struct gain_model {
 
 struct segment_gains {
     std::vector<gain_model> antennas;
-    std::vector<float> noise; //!< by carrier, with the errors of the gains
+    //! The noise variance of each subcarrier, including the error of the channel
+    //! estimates.
+    std::vector<float> noise;
 
     bool has_signal() const
     {
@@ -64,11 +69,11 @@ struct segment_gains {
 };
 
 /*!
- * \brief Finds which antennas are in a segment, with their offsets and gains, and the
- * noise.
+ * \brief Detects which antennas are present in a segment, and estimates their frequency
+ * offsets, their gains and the noise variance.
  *
- * All antennas share the cells. Each is fitted in turn to what the others leave, and a
- * weak one shows once the strong ones are taken out.
+ * All antennas' pilots share the same cells. Each antenna is fitted in turn to the
+ * residual of the others, so a weak one is found once the strong ones are cancelled.
  */
 class gain_estimator
 {
@@ -77,7 +82,8 @@ public:
 
     segment_gains from_pilots(const known_cells& pilots, size_t symbols);
 
-    //! Fits the antennas that are present anew, to pilots and data.
+    //! Fits the antennas that are present again, now to both pilots and soft data
+    //! symbols.
     void refine(const known_cells& cells, segment_gains& gains) const;
 
 private:

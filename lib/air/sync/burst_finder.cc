@@ -18,14 +18,17 @@ namespace {
 
 constexpr int64_t hops_in_window = 3;
 
-//! Over the square root of the lines, this is 4.7 standard deviations of noise.
+//! Divided by the square root of the number of lines, this is the first stage's
+//! threshold. It is 4.7 standard deviations of noise.
 constexpr float least_prominence = 6;
 
-// Of a correlation's peak over the samples' power. Noise reaches x with the chance e^-x.
+// Thresholds for the correlation peak, relative to the samples' power. Noise exceeds x
+// with probability e^-x.
 constexpr float least_preamble_peak = 20;
 constexpr float sure_peak = 45;
 
-//! Over the lines' geometric mean: so much a tone can count for.
+//! A line's power is capped at this multiple of the lines' geometric mean, which limits
+//! the effect of a tone.
 constexpr float line_ceiling = 16;
 
 std::vector<float>
@@ -44,7 +47,7 @@ constexpr size_t most_places = 6;
 
 using peak_list = std::multimap<float, burst_place, std::greater<>>;
 
-//! Peaks within `reach` of each other are one burst's antennas.
+//! Merges peaks within `reach` samples of each other, which are antennas of one burst.
 std::vector<burst_place> distinct_places(const peak_list& peaks, int64_t reach)
 {
     std::vector<burst_place> places;
@@ -106,7 +109,7 @@ burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
     const size_t size = 2 * d_window;
     volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
     for (size_t i = 0; i < size; i++)
-        d_powers[i] += 1e-3F; // for silence
+        d_powers[i] += 1e-3F; // keeps the logarithm of silence finite
     volk_32f_log2_32f(d_powers.data(), d_powers.data(), size);
 
     std::vector<float> sums = comb_sums(d_spec, d_powers, size);
@@ -115,7 +118,8 @@ burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
     const auto middle = sums.begin() + static_cast<ptrdiff_t>(sums.size() - 1) / 2;
     std::nth_element(sums.begin(), middle, sums.end());
 
-    // Powers tell the comb's place better, since transmitters can cancel on some lines.
+    // Powers locate the comb better than their logarithms, since transmitters can cancel
+    // each other on some lines.
     const float most = line_ceiling * std::exp2(highest);
     volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
     for (size_t i = 0; i < size; i++)

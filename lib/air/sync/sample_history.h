@@ -12,7 +12,7 @@
 
 namespace gr::multiuser {
 
-//! The recent samples of an endless stream, by their numbers.
+//! The recent samples of an endless stream, addressed by their numbers in the stream.
 class sample_history
 {
 public:
@@ -20,7 +20,7 @@ public:
 
     int64_t end() const { return d_first + static_cast<int64_t>(d_samples.size()); }
 
-    //! What is no finite number becomes 0.
+    //! Appends samples. NaNs and infinities are stored as 0.
     void append(const sample* samples, size_t count)
     {
         d_samples.insert(d_samples.end(), samples, samples + count);
@@ -30,7 +30,8 @@ public:
                 *next = 0;
     }
 
-    //! It waits until that is worth moving the rest.
+    //! Allows the samples before `first` to be dropped. That happens once they are more
+    //! than half of the buffer, so that the rest is seldom moved.
     void forget_before(int64_t first)
     {
         const int64_t count = std::min(first, end()) - d_first;
@@ -41,8 +42,8 @@ public:
     }
 
     /*!
-     * Copies samples without their mean, which is the radio's DC offset, and scaled to a
-     * power of 1. Those that it does not hold are zero.
+     * Copies samples with their mean (the radio's DC offset) removed, and scaled to unit
+     * power. Samples outside the buffer are read as zero.
      */
     void read_normalised(int64_t first, size_t count, sample* out) const
     {

@@ -124,8 +124,8 @@ ensemble::ensemble(const code_recipe& recipe, size_t length)
     finish();
 }
 
-//! The checks on a block's bits have its types of edges: to its information, to its
-//! parity, and to the root bit in each other block. See root_code.cc.
+//! Each block has its own edge types, which join its checks to its information bits, to
+//! its parity bits, and to the root bits of each other block. See root_code.cc.
 void ensemble::add_root_block(const code_recipe& recipe, size_t block)
 {
     const size_t blocks = recipe.root_blocks;
@@ -201,8 +201,9 @@ void ensemble::finish()
         one.end /= sent;
 }
 
-//! By type of edge: the Bhattacharyya constant of the checks' messages once the core is
-//! known. It is 0 within the core. An extension's check passes on its own bit's LLR.
+//! For each edge type, the Bhattacharyya constant of the check messages once the core is
+//! known. It is 0 within the core. A check of the extension passes on the LLR of its own
+//! parity bit.
 std::vector<double> ensemble::extension_constants(double bhattacharyya) const
 {
     constexpr int most_nested = 50;
@@ -229,8 +230,8 @@ std::vector<double> ensemble::extension_constants(double bhattacharyya) const
     return from_checks;
 }
 
-// Only bits with two edges in the core pass the last errors on. The extension's messages
-// act on them as further observations of the channel.
+// Only bits with two edges in the core propagate the last few errors. Messages from the
+// extension act on them as further observations of the channel.
 double ensemble::error_growth(double bhattacharyya) const
 {
     if (d_root_entropy > 0)
@@ -296,7 +297,7 @@ std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes, size
             variables[j] = layout[next[j]].variable;
             end = std::min(end, layout[next[j]].end);
         }
-        if (end - start > 1e-12) // not just rounding
+        if (end - start > 1e-12) // skips what is only rounding error
             shares[{ block, variables }] += end - start;
         start = end;
     }

@@ -16,27 +16,30 @@
 
 namespace gr::multiuser {
 
-//! A longer chain has the same threshold.
+//! Coupled chains are cut to this many positions, since a longer one has the same
+//! threshold.
 inline constexpr size_t max_analysed_positions = 50;
 
 /*!
  * \brief A code as analysis sees it: classes of nodes, joined at random by types of
  * edges.
  *
- * Degree distributions have one type of edge. A protograph has one for each entry.
+ * An ensemble given by degree distributions has one edge type. A protograph has one per
+ * nonzero entry.
  */
 class ensemble
 {
 public:
+    //! Each node of a class has `count` edges of this type.
     struct socket {
         size_t type;
         int count;
-        double share = 0; //!< of all the edges of that type
+        double share = 0; //!< the fraction of that type's edges that end at this class
     };
 
     struct node_class {
         std::vector<socket> sockets;
-        double nodes = 0; //!< for each column of the matrix
+        double nodes = 0; //!< the number of such nodes per column of the matrix
         bool is_punctured = false;
         bool is_root = false;
         bool is_extension = false; //!< outside the core; see tanner_graph.h
@@ -44,19 +47,22 @@ public:
         int degree() const;
     };
 
-    //! The bits sent up to this share of the frame, after those before, are of one class.
+    //! A run of transmitted bits that belong to one class of variable nodes. It starts
+    //! where the previous run ends, and `end` is a fraction of the frame.
     struct stretch {
         size_t variable;
         double end;
     };
 
     ensemble() = default;
-    //! In order of falling degree. An empty `rho` is as even as the rate allows.
+    //! The classes are in order of descending degree. If `rho` is empty, the check
+    //! degrees are as even as the rate allows.
     ensemble(const degree_distribution& lambda, degree_distribution rho, double rate);
     explicit ensemble(const protograph& base);
-    //! Without puncturing. The length counts only for a root code; see root_entropy().
+    //! The ensemble of a recipe, without puncturing. The length matters only for a root
+    //! code; see root_entropy().
     ensemble(const code_recipe& recipe, size_t length);
-    //! That of a message's recipe, or else of its matrix.
+    //! The ensemble of a message: from its recipe if it has one, or else from its matrix.
     ensemble(const link_description& link, size_t message);
 
     size_t types() const { return d_types; }
@@ -65,19 +71,21 @@ public:
     const std::vector<stretch>& layout() const { return d_layout; }
 
     /*!
-     * A root code gives up its parity bits. It counts as decoded once its root bits have
-     * less entropy than this, at which half of its frames are right. 0 for other codes.
+     * A root code need not recover its parity bits. It counts as decoded once the entropy
+     * per root bit is below this value, at which half of its frames are right. It is 0
+     * for other codes.
      */
     double root_entropy() const { return d_root_entropy; }
 
-    //! Whether some bits stay in doubt at every SNR, however long the code is.
+    //! Whether some bits stay uncertain at every SNR, however long the code is.
     bool has_error_floor() const { return d_has_error_floor; }
 
-    //! The share of the columns that end a staircase, which the analysis has closed.
+    //! The fraction of the columns that end a staircase, which the analysis has closed
+    //! into a ring; see tanner_graph.h.
     double staircase_ends() const { return d_staircase_ends; }
 
-    //! Whether each class of bits in the core has a type of edge for which `is_certain`
-    //! holds. The extension follows from them.
+    //! Whether each class of bits in the core has an edge type for which
+    //! `is_certain(type)` holds. The bits of the extension follow from those of the core.
     template <typename Test>
     bool is_decoded(const Test& is_certain) const
     {
@@ -89,14 +97,15 @@ public:
     }
 
     /*!
-     * The factor by which the last errors grow in an iteration, on a channel with this
-     * Bhattacharyya constant B. For degree distributions it is lambda'(0) rho'(1) B. A
-     * root code need not be stable, and has 0.
+     * The left side of the stability condition: the factor by which a small error
+     * probability grows per iteration, on a channel with the Bhattacharyya constant B.
+     * For degree distributions it is lambda'(0) rho'(1) B. A root code need not be
+     * stable, and gives 0.
      */
     double error_growth(double bhattacharyya) const;
 
 private:
-    //! Of each column of the matrix, or of a protograph's lifting.
+    //! Flags for each column of the matrix, or of the lifted protograph.
     struct column_roles {
         std::vector<bool> is_punctured;
         std::vector<bool> is_root;
@@ -124,24 +133,26 @@ private:
     std::vector<stretch> d_layout;
 };
 
-//! See ensemble::root_entropy(). A wrong bit goes with about 4 bits of entropy, and ln 2
-//! of them spoil half the frames.
+//! The value of ensemble::root_entropy(). One bit error corresponds to about 4 bits of
+//! entropy, and a mean of ln 2 bit errors per frame spoils half of the frames.
 inline double root_entropy_for(size_t information_bits)
 {
     return 4 * M_LN2 / static_cast<double>(information_bits);
 }
 
-//! The two degrees around a mean.
+//! The distribution on two consecutive degrees that has the given mean node degree.
 degree_distribution even_degrees(double mean);
 
-//! The channel uses in which each of several codes sends a bit of a certain class.
+//! The channel uses in which each of several codes sends a bit of a given class, so that
+//! those classes meet at the detector.
 struct meeting {
-    std::vector<size_t> variables; //!< for each code
-    double share;                  //!< of the frame
+    std::vector<size_t> variables; //!< each code's class of variable nodes
+    double share;                  //!< the fraction of the frame
     size_t block;
 };
 
-//! Bits meet by their places in the frame, so mostly those of like degrees do.
+//! Lists the meetings in a frame of `blocks` fading blocks. Columns are sorted by degree,
+//! so mostly bits of similar degree share a channel use.
 std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes,
                                  size_t blocks);
 

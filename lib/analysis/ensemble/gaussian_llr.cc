@@ -13,10 +13,10 @@ namespace gr::multiuser {
 namespace {
 
 constexpr size_t points = 4096;
-constexpr double most_root = 11;     //!< of a mean, at which phi is 1e-14
-constexpr double most_exponent = 30; //!< of e^-x as a value of phi
+constexpr double most_root = 11; //!< the square root of the mean at which phi is 1e-14
+constexpr double most_exponent = 30; //!< inverse_phi() is tabulated down to e^-30
 
-//! A function from 0 to `end`, and constant after that.
+//! A function tabulated from 0 to `end`, and constant after that.
 class table
 {
 public:

@@ -15,7 +15,7 @@ namespace gr::multiuser {
 double phi(double mean);
 double inverse_phi(double value);
 
-//! The entropy in bits that it leaves of its bit.
+//! The entropy of a bit given such an LLR, in bits: 1 minus their mutual information.
 double entropy_left(double mean);
 
 } // namespace gr::multiuser

@@ -19,7 +19,8 @@ std::vector<bool> flags_for(const index_list& columns, size_t count)
     return flags;
 }
 
-//! Whether lost blocks can leave the information intact, but not the rest.
+//! Whether erasing fading blocks can leave the information recoverable, but not all other
+//! bits.
 bool acts_as_root_code(const ldpc_code& code, size_t blocks)
 {
     if (blocks < 2 || blocks > std::min(max_diversity_blocks, code.length()))
@@ -109,7 +110,7 @@ void ensemble::add_matrix(const ldpc_code& code, size_t fading_blocks)
         flags_for(has_roots ? code.information_columns() : index_list(), code.n())
     };
 
-    // These differences count even where a matrix has no other structure.
+    // These traits tell columns apart even where a matrix has no other structure.
     node_colours start{ {}, index_list(core.has_check.begin(), core.has_check.end()) };
     for (size_t c = 0, sent = 0; c < code.n(); c++) {
         size_t colour =

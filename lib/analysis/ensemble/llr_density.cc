@@ -54,7 +54,7 @@ struct placement {
     }
 };
 
-//! For each pair i >= j of grid points, where a check puts them.
+//! For each pair i >= j of grid points, the place of a check node's output on the grid.
 const std::vector<placement>& check_placements()
 {
     static const std::vector<placement> table = [] {
@@ -120,7 +120,8 @@ void llr_density::add(const llr_density& other, double weight)
         d_mass[i] += weight * other.d_mass[i];
 }
 
-//! Rounding errors in the total would grow each iteration, and tiny masses are slow.
+//! Without this, rounding errors in the total mass would grow with each iteration. Tiny
+//! masses are set to 0, since arithmetic on them is slow.
 void llr_density::normalise()
 {
     const double total = std::accumulate(d_mass.begin(), d_mass.end(), 0.0);

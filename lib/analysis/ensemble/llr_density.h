@@ -17,14 +17,16 @@ namespace gr::multiuser {
 /*!
  * \brief The density of an LLR given that its bit is 0, on a grid of magnitudes.
  *
- * A true LLR of magnitude L is negative with probability 1 / (1 + e^L), so the magnitudes
- * say it all. Mass between two grid points is shared so that its entropy stays the same.
+ * The density is symmetric: an LLR of magnitude L is negative with probability
+ * 1 / (1 + e^L). So only the magnitudes are stored. Mass between two grid points is
+ * shared between them so that its entropy stays the same.
  */
 class llr_density
 {
 public:
     static constexpr double step = 0.25;
-    static constexpr size_t top = 80; //!< the last grid point, which holds all beyond it
+    //! The last grid point, which also holds all larger magnitudes.
+    static constexpr size_t top = 80;
 
     //! Collects samples of an LLR.
     class histogram
@@ -38,19 +40,19 @@ public:
         std::vector<double> d_counts = std::vector<double>(top * refinement + 1);
     };
 
-    //! No mass at all, to add others to.
+    //! Makes a density with no mass, as the start of a mixture; see add().
     llr_density() = default;
-    //! All mass at one point of the grid.
+    //! The density with all its mass at one point of the grid.
     static llr_density only(size_t point);
     static llr_density erasure() { return only(0); }
     static llr_density certainty() { return only(top); }
-    //! Of variance 2 mean.
+    //! The density of a Gaussian LLR with this mean, and a variance of twice the mean.
     static llr_density gaussian(double mean);
 
     double mass(size_t point) const { return d_mass[point]; }
     void add(const llr_density& other, double weight);
 
-    //! The expected value of `of_magnitude`.
+    //! The expected value of `of_magnitude(point)` over the grid points.
     template <typename Function>
     double mean(const Function& of_magnitude) const
     {
@@ -62,10 +64,10 @@ public:
 
     //! The bit's entropy given the LLR, which is 1 minus their mutual information.
     double entropy() const;
-    //! E[e^(-L/2)]
+    //! The Bhattacharyya constant, E[e^(-L/2)].
     double bhattacharyya() const;
 
-    //! e^-L at `count` evenly spaced quantiles of L.
+    //! The odds e^-L at `count` evenly spaced quantiles of L, for drawing samples.
     std::vector<float> odds_quantiles(size_t count) const;
 
     friend llr_density variable_sum(const llr_density& a, const llr_density& b);
@@ -80,9 +82,9 @@ private:
     std::array<double, top + 1> d_mass{};
 };
 
-//! Of the sum of two independent LLRs, as at a variable node.
+//! The density of the sum of two independent LLRs, as at a variable node.
 llr_density variable_sum(const llr_density& a, const llr_density& b);
-//! Of their combination at a check node.
+//! The density of the box-plus of two independent LLRs, as at a check node.
 llr_density check_sum(const llr_density& a, const llr_density& b);
 
 } // namespace gr::multiuser

@@ -53,7 +53,7 @@ double bhattacharyya_of(const deficits& terms)
     return std::inner_product(weights.begin(), weights.end(), terms.begin(), 0.0);
 }
 
-//! The mean at which the grid's falling `values` reach `value`.
+//! The mean at which a decreasing table over the grid reaches `value`.
 double mean_where(const std::vector<double>& values, double value)
 {
     const size_t above =

@@ -12,7 +12,8 @@
 
 namespace gr::multiuser {
 
-//! 1 - E[tanh(L/2)^2p] for some orders p. The moments multiply at a check node.
+//! The values 1 - E[tanh(L/2)^(2p)] for nine orders p: how far each moment falls short of
+//! that of a known bit. The moments themselves multiply at a check node.
 using deficits = std::array<double, 9>;
 
 deficits deficits_of(const llr_density& density);
@@ -20,7 +21,7 @@ deficits deficits_of(const llr_density& density);
 //! The bit's entropy given the LLR.
 double entropy_of(const deficits& terms);
 
-//! Gaussian LLRs whose standard deviations are evenly spaced.
+//! Tables for Gaussian LLRs whose standard deviations are evenly spaced.
 class gaussian_grid
 {
 public:
@@ -28,27 +29,30 @@ public:
 
     static const gaussian_grid& get();
 
-    //! Of the sum of the channel's LLR and each Gaussian one in turn.
+    //! Fills `sums` with the deficits of the channel's LLR plus each of the grid's
+    //! Gaussian LLRs in turn.
     void add_to(const llr_density& channel, deficits* sums) const;
 
-    //! The point below a mean, and the share of the next one.
+    //! For linear interpolation: the grid point below a mean, and the weight of the next
+    //! point.
     static std::pair<size_t, double> locate(double mean);
 
     double entropy_at(double mean) const;
     double mean_for(double entropy) const;
 
     /*!
-     * The entropy of the Gaussian that stands in for a check's message. Early on it has
-     * the same entropy. Late it has the same Bhattacharyya constant, by which the last
-     * errors shrink; entropy alone is up to 0.3 dB too hopeful there. The blend between
-     * the two is fitted to density evolution.
+     * The entropy of the Gaussian LLR that replaces a check node's message. Early in
+     * decoding, it has the same entropy as the message. Late in decoding, it has the same
+     * Bhattacharyya constant, which governs how the last errors shrink; matching the
+     * entropy is up to 0.3 dB too optimistic there. The blend between the two is fitted
+     * to density evolution.
      */
     double equivalent_entropy(const deficits& terms) const;
 
 private:
     gaussian_grid();
 
-    //! The same for each magnitude of the channel's LLR.
+    //! What add_to() gives for a channel LLR of each single magnitude.
     std::vector<std::array<deficits, size>> d_sums;
     std::vector<double> d_entropies;
     std::vector<double> d_bhattacharyyas;

@@ -15,7 +15,8 @@
 namespace gr::multiuser {
 namespace {
 
-//! How many sockets an ensemble may have, and how many edges each must stand for.
+//! The most sockets that an ensemble may have, and the fewest edges that each must stand
+//! for.
 struct size_limit {
     size_t sockets;
     size_t lifting;
@@ -29,7 +30,8 @@ struct size_limit {
 constexpr size_limit protograph_limit{ 2048, 4 };
 constexpr size_limit approximation_limit{ 256, 16 };
 
-//! In any other graph, the colours multiply with each round.
+//! Only a coupled chain stays within the limit for this many rounds. In any other graph,
+//! the colours multiply with each round.
 constexpr size_t rounds_of_a_chain = 32;
 
 //! The finaliser of SplitMix64. Sums of these tell multisets of colours apart.

@@ -17,16 +17,17 @@ struct node_colours {
     index_list columns;
     index_list checks;
 
-    //! Each node has a colour of its own.
+    //! Gives each node a colour of its own.
     static node_colours distinct(const tanner_graph& graph);
 };
 
 /*!
- * \brief Refines `start` into the graph's protograph, if it is a lifting of one.
+ * \brief Refines the colours `start` into the graph's protograph, if it is a lifting of
+ * one.
  *
- * Random graphs are not, and get the finest colours that are still quick to analyse.
- * Refuses a spatially coupled chain that is too long to follow, since coarser colours
- * would give the threshold of the uncoupled code.
+ * A random graph is not, and gets the finest colours that are still quick to analyse. A
+ * spatially coupled chain that is too long to follow causes an input_error, since coarser
+ * colours would give the threshold of the uncoupled code.
  */
 node_colours refine_colours(const tanner_graph& graph, const node_colours& start);
 

@@ -13,7 +13,7 @@
 namespace gr::multiuser {
 namespace {
 
-//! A shorter one has an error floor that no analysis of the closed ring would show.
+//! A shorter staircase has an error floor that no analysis of the closed ring would show.
 constexpr uint32_t least_staircase_steps = 8;
 
 //! The checks that were removed in consequence of one column of degree 1.
@@ -24,7 +24,7 @@ struct staircase {
 
 struct unravelled_graph {
     graph_core core;
-    std::map<uint32_t, staircase> staircases; //!< by that column
+    std::map<uint32_t, staircase> staircases; //!< keyed by the column of degree 1
 };
 
 unravelled_graph unravel(const tanner_graph& graph)

@@ -13,10 +13,10 @@
 
 namespace gr::multiuser {
 
-//! Parallel edges are listed as often as they occur.
+//! A Tanner graph as adjacency lists. Parallel edges are listed as often as they occur.
 struct tanner_graph {
-    std::vector<index_list> checks_of;  //!< by column
-    std::vector<index_list> columns_of; //!< by check
+    std::vector<index_list> checks_of;  //!< the checks of each column
+    std::vector<index_list> columns_of; //!< the columns of each check
 
     explicit tanner_graph(const parity_check_matrix& matrix);
     explicit tanner_graph(const protograph& base);
@@ -24,15 +24,17 @@ struct tanner_graph {
     void join(uint32_t check, uint32_t column);
 
     /*!
-     * Takes out punctured columns of degree 1 and 2, which changes nothing for belief
-     * propagation: the first disables its check, and the second merges its two. Each is
-     * left with a check of its own, so that the columns keep their numbers.
+     * Eliminates punctured columns of degree 1 and 2, which changes nothing for belief
+     * propagation: one of degree 1 disables its check, and one of degree 2 merges its two
+     * checks. Each such column is left with a check of its own, so that the columns keep
+     * their numbers.
      */
     void eliminate(const std::vector<bool>& is_punctured);
 
     size_t edges() const;
 };
 
+//! Which columns and checks belong to the core.
 struct graph_core {
     std::vector<bool> has_column;
     std::vector<bool> has_check;

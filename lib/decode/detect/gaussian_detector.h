@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Multi-user detection by soft interference cancellation, with the remaining interference
-// taken as Gaussian. It is the elementary signal estimator of IDMA, extended to the full
-// covariance of the real and imaginary parts.
+// taken as Gaussian, as in the elementary signal estimator of IDMA.
 //
 // Source: Ping, Liu, Wu and Leung, "Interleave-division multiple-access", IEEE Trans.
 // Wireless Commun., 2006.

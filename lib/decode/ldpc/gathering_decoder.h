@@ -10,11 +10,12 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Layered belief propagation on one frame of any matrix, without waiting for more.
+ * \brief Layered belief propagation on one frame of any matrix, without waiting for a
+ * batch of frames.
  *
- * The checks are coloured so that those of a colour share no bit. A colour's posteriors
- * are gathered into vectors, updated, and scattered back. That takes about three times as
- * long for a frame as full slots do.
+ * The checks are coloured so that those of one colour share no bit. A colour's posterior
+ * LLRs are gathered into vectors, updated, and scattered back. That takes about three
+ * times as long per frame as a layered_decoder with all its slots in use.
  */
 class gathering_decoder final : public ldpc_decoder
 {
@@ -32,7 +33,8 @@ public:
 private:
     struct colour {
         check_schedule schedule;
-        index_list columns; //!< for each lane of each edge; spare lanes have column n
+        //! The column for each lane of each edge. Unused lanes have the dummy column n.
+        index_list columns;
     };
 
     void add_colour(index_list rows);
@@ -49,7 +51,7 @@ private:
     aligned_array<llr> d_gathered{ 0 };
     aligned_array<llr> d_keep;
     aligned_array<llr> d_scratch{ 0 };
-    aligned_array<llr> d_channel;         //!< as the posteriors hold it
+    aligned_array<llr> d_channel; //!< the channel LLRs that the posteriors contain
     aligned_array<llr> d_sent_posteriors; //!< working space of set_channel()
 };
 

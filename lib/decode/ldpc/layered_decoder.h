@@ -14,22 +14,23 @@ namespace gr::multiuser {
 /*!
  * \brief Layered belief propagation on one code, for one or several frames at once.
  *
- * The rows of a circulant share no bit, so they fill a vector's lanes. Where Z is too
- * small for that (it is 1 for a matrix without structure), several frames are
- * interleaved: bit k of slot s stands at k * slots + s, and the batch is itself a
- * quasi-cyclic code with circulants of size Z * slots. So one kernel serves every matrix.
- * Rows are updated in their order, and a frame's result depends neither on the lanes nor
- * on the other slots.
+ * The rows of a circulant share no bit, so they are updated together in the lanes of a
+ * SIMD vector. Where the circulant size Z is too small for that (it is 1 for a matrix
+ * without structure), several frames are interleaved, each in a *slot*. Bit k of slot s
+ * is stored at k * slots + s, and the batch is itself a quasi-cyclic code with circulants
+ * of size Z * slots. So one kernel serves every matrix. Rows are updated in their order,
+ * and a frame's result depends neither on the vector width nor on the other slots.
  *
- * A vector that wraps around the end of its block of columns reads a mirror of the
- * block's first lanes, which stands behind the block.
+ * A vector that wraps around the end of its block of columns reads a *mirror*: a copy of
+ * the block's first lanes, which is stored behind the block.
  */
 class layered_decoder final : public ldpc_decoder
 {
 public:
-    //! The fewest slots with which the code fills the vectors: a power of two.
+    //! The fewest slots with which the code fills vectors of `lanes` lanes. It is a power
+    //! of two.
     static size_t slots_needed(const ldpc_code& code, size_t lanes);
-    //! The same for all the codes that a receiver decodes.
+    //! The most slots that any of the codes that a receiver decodes needs.
     static size_t slots_needed(const receiver_model& model, size_t lanes);
 
     layered_decoder(ldpc_code::sptr code,
@@ -46,7 +47,7 @@ public:
     std::vector<uint8_t> information_bits(size_t slot) const override;
 
 private:
-    //! Transmitted bits that follow one another in the posteriors too.
+    //! A run of transmitted bits that are also consecutive among the posteriors.
     struct stretch {
         size_t offset;
         size_t length;
@@ -61,9 +62,9 @@ private:
     update_rule d_rule;
     layered_kernels d_kernels;
     size_t d_slots;
-    size_t d_width;  //!< of a block of columns: Z * slots
+    size_t d_width;  //!< the LLRs in a block of columns: Z * slots
     size_t d_margin; //!< room for a vector that overhangs a block or its mirror
-    size_t d_stride; //!< from block to block
+    size_t d_stride; //!< the distance from one block to the next
     check_schedule d_schedule;
     std::vector<stretch> d_transmitted;
     index_list d_punctured_offsets;
@@ -73,11 +74,13 @@ private:
     aligned_array<llr> d_keep;
     aligned_array<llr> d_scratch;
     aligned_array<llr> d_sent_posteriors; //!< working space of set_channel()
-    //! If each lane is a slot: every column's negative slots, and the slots with any
-    //! undecided bit. They fit the nearest cache, as the posteriors do not.
+    //! Used only if each lane is a slot: for every column, the slots in which its LLR is
+    //! negative, and the slots that have any LLR of 0. These sets fit the first-level
+    //! cache, which the posteriors do not.
     std::vector<slot_set> d_negative;
     slot_set d_undecided = 0;
-    std::vector<aligned_array<llr>> d_channels; //!< by slot, as the posteriors hold them
+    //! For each slot, the channel LLRs that its posteriors contain.
+    std::vector<aligned_array<llr>> d_channels;
 };
 
 } // namespace gr::multiuser

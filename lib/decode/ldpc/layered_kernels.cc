@@ -74,7 +74,7 @@ struct sum_product {
     }
 };
 
-//! a [+] b = min(a, b), and the result shrinks to 13/16.
+//! a [+] b = min(a, b), and the result is scaled by 13/16.
 struct min_sum {
     static constexpr llr shrink = 13 * (1 << 15) / 16;
 
@@ -101,7 +101,8 @@ HWY_INLINE llrs replace_term(llrs sum, llrs& held, llrs wanted)
     return moved;
 }
 
-//! What is to be done with a new posterior. Mirrored ones are always guarded.
+//! How a new posterior is stored: as it is, guarded against saturation, or guarded and
+//! also copied to its mirror.
 enum class storing { plain, guarded, mirrored };
 
 /*!

@@ -10,12 +10,13 @@
 
 namespace gr::multiuser {
 
-//! Bit s stands for the frame in slot s.
+//! A set of slots, as a bit mask: bit s stands for the frame in slot s.
 using slot_set = uint32_t;
 
-//! Parity checks in the order of their updates, a vector of them at a time.
+//! The parity checks in the order of their updates, one SIMD vector of checks at a time.
 struct check_schedule {
-    //! Where a vector of posteriors is, and where a copy of it must go as well.
+    //! The offset of a vector of posterior LLRs, and the offset to which a copy of it
+    //! must be written as well.
     struct edge {
         uint32_t offset;
         uint32_t mirror;
@@ -29,14 +30,16 @@ struct check_schedule {
     std::vector<edge> edges;
     size_t slots = 1; //!< lane l works on the frame in slot l mod slots
     bool has_mirrors = false;
-    bool may_saturate = true; //!< false if no posterior can leave 16 bits
+    bool may_saturate = true; //!< false if no posterior can overflow 16 bits
 };
 
 struct layered_state {
     llr* posteriors;
-    llr* messages;   //!< from checks, a vector for each edge
-    const llr* keep; //!< a vector that is 0 in lanes whose old messages are void
-    llr* scratch;    //!< two vectors for each edge of the largest check
+    llr* messages; //!< check-to-variable messages, one vector per edge
+    //! A mask vector that is 0 in the lanes whose old messages must be ignored, because a
+    //! new frame has started there.
+    const llr* keep;
+    llr* scratch; //!< two vectors for each edge of the largest check
 };
 
 //! The layered decoder's inner loops for one instruction set.
@@ -44,16 +47,19 @@ struct layered_kernels {
     size_t lanes;
     //! Updates every check once.
     void (*iterate)(update_rule, const check_schedule&, const layered_state&);
-    //! Those of the candidate slots whose hard decisions satisfy every check.
+    //! Returns those of the candidate slots whose hard decisions satisfy every check.
     slot_set (*satisfied)(const check_schedule&,
                           const llr* posteriors,
                           slot_set candidates);
-    //! For each vector, its negative lanes. Returns the lanes that are 0 in any.
+    //! Writes the set of negative lanes of each vector to `negative`. Returns the lanes
+    //! that are 0 in any vector.
     slot_set (*signs)(const llr* posteriors, size_t vectors, slot_set* negative);
-    //! Moves a term of each sum from `held` to `wanted`, as far as the sum has room. The
-    //! arrays are aligned and of padded_length(count).
+    //! Replaces the term `held` of each sum by `wanted`, as far as 16 bits allow, and
+    //! updates `held` to what the sum now contains. The arrays are aligned, and have
+    //! padded_length(count) items.
     void (*replace)(llr* sums, llr* held, const llr* wanted, size_t count);
-    //! a -= b, saturating, on such arrays.
+    //! Computes a -= b with saturation, on arrays that are aligned and padded in the same
+    //! way.
     void (*subtract)(llr* a, const llr* b, size_t count);
 };
 

@@ -11,7 +11,7 @@ namespace gr::multiuser {
 std::unique_ptr<ldpc_decoder> make_single_frame_decoder(const ldpc_code::sptr& code,
                                                         update_rule rule)
 {
-    constexpr size_t most_slots = 2; // with more that stand idle, gathering is faster
+    constexpr size_t most_slots = 2; // with more idle slots, gathering is faster
     if (layered_decoder::slots_needed(*code, max_lanes) > most_slots)
         return std::make_unique<gathering_decoder>(code, rule);
     const layered_kernels kernels = chosen_layered_kernels();

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Layered belief propagation on one code, as the schedules see it.
+// The interface through which the joint decoder's schedules use an LDPC decoder.
 
 #pragma once
 
@@ -8,36 +8,38 @@
 
 namespace gr::multiuser {
 
-//! It works on one frame in each of its slots. LLR arrays hold the transmitted bits; they
-//! are aligned and of padded_length().
+//! Layered belief propagation on one code. The decoder has one or more slots, and works
+//! on one frame in each. LLR arrays hold the transmitted bits only. They are aligned, and
+//! have padded_length() items.
 class ldpc_decoder
 {
 public:
     virtual ~ldpc_decoder() = default;
 
-    //! Puts a new frame into a slot.
+    //! Starts a new frame in a slot, with these channel LLRs.
     virtual void start(size_t slot, const llr* channel) = 0;
 
-    //! Exchanges the channel's LLRs.
+    //! Replaces a slot's channel LLRs with new ones from the detector, and keeps the
+    //! check messages.
     virtual void set_channel(size_t slot, const llr* channel) = 0;
 
-    //! One iteration on all slots.
+    //! Runs one iteration on all slots.
     virtual void iterate() = 0;
 
-    //! Those of the candidates that hold a codeword.
+    //! Returns those of the candidate slots whose hard decisions form a codeword.
     virtual slot_set satisfied(slot_set candidates) = 0;
 
     //! The extrinsic LLRs: each bit's posterior without the channel's LLR in it.
     virtual void get_extrinsic(size_t slot, llr* extrinsic) const = 0;
 
-    //! The hard decisions, as the strongest messages.
+    //! The hard decisions, as LLRs of the largest magnitude.
     virtual void get_certainty(size_t slot, llr* certain) const = 0;
 
     virtual std::vector<uint8_t> information_bits(size_t slot) const = 0;
 };
 
-//! The quickest decoder for a caller who has one frame at a time, which goes into slot 0.
-//! The choice is the same on every processor, and so are the bits.
+//! Makes the fastest decoder for a caller that has one frame at a time, which goes into
+//! slot 0. The choice is the same on every processor, and so are the decoded bits.
 std::unique_ptr<ldpc_decoder> make_single_frame_decoder(const ldpc_code::sptr& code,
                                                         update_rule rule);
 

@@ -171,7 +171,7 @@ float sliding_decoder::least_certainty(size_t place)
 
 float sliding_decoder::uncertainty(size_t place)
 {
-    // A sample of the bits is enough for a picture.
+    // This is only for display, so a sample of the bits is enough.
     const size_t step = d_code.position_bits() / 256 + 1;
     const llr* posteriors = gather(place);
     float sum = 0;

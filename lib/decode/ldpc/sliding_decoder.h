@@ -11,15 +11,17 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Layered belief propagation on a window of a coupled code.
+ * \brief Layered belief propagation on a window of a spatially coupled code.
  *
- * Places count from the window's first position. The positions just before it stay in
- * the checks, and those outside the chain are known zeros.
+ * A `place` is a position counted from the start of the window. The positions just before
+ * the window still take part in its checks, and positions outside the chain are known
+ * zeros.
  *
- * A row of circulants fills the lanes, whatever their size Z. Each block of columns has
- * room behind it, to which the bits before a circulant's shift move during an update.
+ * A row of circulants fills the SIMD lanes, whatever their size Z. Each block of columns
+ * has spare room behind it. During an update, the bits before a circulant's shift are
+ * moved there, so that no vector wraps around.
  *
- * LLR arrays hold a position's bits.
+ * LLR arrays hold the bits of one position.
  */
 class sliding_decoder
 {
@@ -29,7 +31,7 @@ public:
     //! Goes to the start of a new frame.
     void start();
 
-    //! Moves on by a position.
+    //! Moves the window on by one position.
     void shift();
 
     void set_channel(size_t place, const llr* channel);
@@ -40,13 +42,13 @@ public:
     bool checks_hold(size_t place);
     //! The smallest magnitude among a position's posteriors, in nats.
     float least_certainty(size_t place);
-    //! The mean chance that a bit is wrong, as its posterior has it.
+    //! The mean bit error probability of a position, estimated from its posterior LLRs.
     float uncertainty(size_t place);
-    //! Those of the first position.
+    //! The hard decisions on the information bits of the window's first position.
     std::vector<uint8_t> information_bits();
 
 private:
-    //! Of the oldest position that the checks at this place take.
+    //! The posteriors of the oldest position that the checks at this place involve.
     llr* history_of(size_t place)
     {
         return d_posteriors.data() + place * d_position_size;
@@ -65,10 +67,10 @@ private:
     size_t d_window;
     size_t d_first = 0; //!< the position at place 0
     size_t d_lifting;
-    size_t d_stride; //!< from block to block
+    size_t d_stride; //!< the distance from one block of columns to the next
     size_t d_position_size;
     std::vector<check_schedule> d_rows;
-    size_t d_messages_size; //!< for a position
+    size_t d_messages_size; //!< the check messages per position
     aligned_array<llr> d_posteriors;
     aligned_array<llr> d_messages;
     aligned_array<llr> d_channels;

@@ -40,7 +40,7 @@ public:
         const size_t slots = model.decodes_singly
                                  ? 1
                                  : layered_decoder::slots_needed(model, kernels.lanes);
-        // Counted for the widest vectors, so that all machines take the same links.
+        // Counted for the widest vectors, so that all machines accept the same links.
         const size_t most_slots = layered_decoder::slots_needed(model, max_lanes);
         for (size_t s = 0; s < slots; s++)
             d_slots.push_back({ make_detector(model, d_length, most_slots) });
@@ -116,7 +116,7 @@ private:
         uint64_t frame = 0;
         decoded_frame result = {};
         bool uses_priors = false;
-        int iterations = 0; //!< at most
+        int iterations = 0; //!< the limit for this frame
         bool wants_beliefs = false;
     };
 
@@ -125,9 +125,10 @@ private:
         signal_model signal;
         size_t index;                         //!< among the model's signals
         std::vector<decoded_message> results; //!< by slot
-        slot_set open = 0;                    //!< where it is still being decoded
-        slot_set started = 0;                 //!< where its decoder has the frame
-        slot_set in_reserve = 0; //!< where a flexible receiver has left it out so far
+        slot_set open = 0;    //!< slots in which it is still being decoded
+        slot_set started = 0; //!< slots whose frame its decoder has been given
+        //! Slots in which a flexible receiver has skipped it so far.
+        slot_set in_reserve = 0;
     };
 
     size_t free_slot() const
@@ -180,7 +181,7 @@ private:
         }
     }
 
-    //! From the detector to a decoder.
+    //! Passes the detector's extrinsic LLRs to the decoder of message m, in slot s.
     void detect(size_t m, size_t s)
     {
         detector& detector = *d_slots[s].detector;
@@ -195,7 +196,8 @@ private:
         }
     }
 
-    //! From a decoder to the detector.
+    //! Passes that decoder's extrinsic LLRs, or its decisions if `settled`, to the
+    //! detector.
     void report(size_t m, size_t s, bool settled)
     {
         detector& detector = *d_slots[s].detector;

@@ -15,7 +15,7 @@ namespace {
 //! The log-likelihood ratio at which a transmitter is taken to be off.
 constexpr double absence_nats = 12;
 
-//! So many samples decide even among 64 users.
+//! This many samples are enough to decide, even among 64 users.
 constexpr size_t most_heard = 1 << 17;
 
 } // namespace

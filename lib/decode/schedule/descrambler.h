@@ -9,41 +9,43 @@
 namespace gr::multiuser {
 
 /*!
- * \brief Turns the gains by the scrambled transmitters' phases, so that detectors need
- * not know of them, and finds which of those transmitters are off.
+ * \brief Multiplies the channel gains by the transmitters' scrambling phases, so that
+ * detectors need not know of them, and detects which scrambled transmitters are off.
  *
- * A binary signal's square is free of its bits. With random phases, the sum of
- * Re(y^2 conj(h a)^2) over a frame thus grows with |h a|^4 for a signal that is there,
- * and all else averages out.
+ * The square of a BPSK signal does not depend on its bits. So with random phases, the sum
+ * of Re(y^2 conj(h a)^2) over a frame grows with |h a|^4 if the signal with gain h and
+ * amplitude a is present, and all other terms average out.
  */
 class descrambler
 {
 public:
     explicit descrambler(const receiver_model& model);
 
-    //! Forgets who was off.
+    //! Clears the evidence of which transmitters are off.
     void start_frame();
 
-    //! Adds `count` samples, from place `first` of the frame, to the evidence.
+    //! Adds `count` samples, which start at channel use `first` of the frame, to the
+    //! evidence.
     void listen(const observation& piece, size_t first, size_t count);
 
-    //! Whether, in all that was heard, a signal's gains are zero or it is clearly absent.
+    //! Whether, in the samples so far, a signal's gains are all zero or it is clearly
+    //! absent.
     bool is_silent(const signal_model& signal) const;
 
-    //! With zero gains for the absent. It is valid until the next call of this or
-    //! listen().
+    //! Returns the piece with the scrambling phases in its gains, and with zero gains for
+    //! absent transmitters. The result is valid until the next call of this or listen().
     observation turned(const observation& piece, size_t first, size_t count);
 
 private:
     struct path {
         std::optional<uint64_t> seed;
         size_t held = 1;
-        sample square = 0; //!< of its transmitter's symbol, in the mean
+        sample square = 0; //!< the mean of the square of its transmitter's symbol
         std::vector<sample> gains = {};
 
         bool has_gain = false;
         double found = 0;
-        double expected = 0; //!< if it is on
+        double expected = 0; //!< the mean of `found` if the transmitter is on
         double variance = 0;
 
         bool is_absent() const;

@@ -10,7 +10,8 @@
 
 namespace gr::multiuser {
 
-//! The order in which a multiuser_decoder works through its frames.
+//! A schedule: the order in which a multiuser_decoder works through its frames. The
+//! functions are those of multiuser_decoder.
 class multiuser_decoder::engine
 {
 public:
@@ -23,11 +24,12 @@ public:
     virtual std::optional<decoded_frame> pop() = 0;
 };
 
-//! Every iteration takes the whole frame.
+//! Makes the schedule for block codes, in which every iteration covers the whole frame.
 std::unique_ptr<multiuser_decoder::engine>
 make_block_schedule(const receiver_model& model);
 
-//! Runs each of the engines, which are for this model, in a thread of its own.
+//! Makes a schedule that runs each of the `engines` in a thread of its own. They must all
+//! have been made for `model`.
 std::unique_ptr<multiuser_decoder::engine>
 make_threaded_schedule(const receiver_model& model,
                        std::vector<std::unique_ptr<multiuser_decoder::engine>> engines);

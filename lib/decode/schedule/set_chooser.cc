@@ -17,7 +17,7 @@ constexpr size_t max_signals = 8;
 constexpr size_t places = 64;
 constexpr size_t draws_at_place = 8;
 
-//! Good codes need about this much more information than their rate.
+//! Good codes need the mutual information to exceed their rate by about this factor.
 constexpr double least_headroom = 1.06;
 
 } // namespace
@@ -52,7 +52,8 @@ set_chooser::set_chooser(const receiver_model& model, size_t length)
     });
 }
 
-//! The mean over evenly spaced places in the frame.
+//! The mutual information of every set of signals, averaged over evenly spaced channel
+//! uses.
 std::vector<double> set_chooser::information(const observation& frame) const
 {
     if (d_discrete)

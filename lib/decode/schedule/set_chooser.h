@@ -11,15 +11,16 @@
 
 namespace gr::multiuser {
 
-//! Picks the messages that a flexible receiver starts a frame with.
+//! Picks the messages that a flexible receiver starts to decode a frame with.
 class set_chooser
 {
 public:
     set_chooser(const receiver_model& model, size_t length);
 
     /*!
-     * The set with the fewest edges whose rates the frame's gains allow, with a little to
-     * spare; or else all. Bit j stands for the model's j-th signal.
+     * Returns the cheapest set, in edges of the Tanner graphs, whose rates the frame's
+     * gains support with a small margin. If there is none, it returns all decodable
+     * signals. Bit j stands for the model's j-th signal.
      */
     signal_set choose(const observation& frame) const;
 
@@ -30,7 +31,7 @@ private:
     std::optional<discrete_model> d_discrete;
     size_t d_length;
     std::vector<double> d_rates;
-    std::vector<signal_set> d_choices; //!< the cheapest first
+    std::vector<signal_set> d_choices; //!< the candidate sets, the cheapest first
 };
 
 } // namespace gr::multiuser

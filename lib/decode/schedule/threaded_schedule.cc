@@ -95,7 +95,7 @@ private:
             std::rethrow_exception(d_failure);
     }
 
-    //! Nothing means to flush, or to close.
+    //! Waits for the next frame. An empty result tells the thread to flush, or to close.
     std::optional<task> take(bool has_frames)
     {
         std::unique_lock lock(d_mutex);

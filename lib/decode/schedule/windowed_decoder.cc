@@ -17,11 +17,11 @@
 namespace gr::multiuser {
 namespace {
 
-//! A stalled wave may start again, so it still gets this share of the iterations.
+//! A stalled wave may start again, so it still gets the iterations divided by this.
 constexpr int stalled_share = 8;
 
-//! A first position with weaker bits than this may belong to a wrong word that only a
-//! later check gives away.
+//! If the first position has an LLR weaker than this, it may belong to a wrong word that
+//! only a later check reveals.
 constexpr float sure_nats = 12;
 
 const coupled_code& first_code(const receiver_model& model)
@@ -55,7 +55,8 @@ size_t window_for(const receiver_model& model)
                     first_code(model).positions() + width - 1);
 }
 
-//! 1, unless an interleaver or a pair of Alamouti's code reaches across positions.
+//! The positions per piece: 1, unless an interleaver or a pair of Alamouti's code reaches
+//! across positions.
 size_t positions_in_piece(const receiver_model& model, size_t length)
 {
     const size_t positions = first_code(model).positions();
@@ -115,7 +116,8 @@ public:
         if (d_first > 0)
             return observe(index, piece);
 
-        // Who is silent is known only when the first window has been heard.
+        // Which transmitters are off is known only once the first window has been
+        // received.
         d_descrambler.listen(piece, index * d_piece_length, d_piece_length);
         if (!is_ready()) {
             d_opening.push_back(received_frame::copy_of(piece, d_piece_length));
@@ -238,8 +240,8 @@ private:
                     exchange(piece, m);
     }
 
-    //! From the detector through all checks on a piece's bits, and back. One more
-    //! position of checks costs less than it saves.
+    //! Passes a piece's LLRs from the detector through all checks on its bits, and back.
+    //! One further position of checks is updated too, which saves more than it costs.
     void exchange(size_t piece, size_t m)
     {
         message_state& message = d_messages[m];
@@ -290,7 +292,7 @@ private:
     std::vector<float> d_wave;
     size_t d_first = 0; //!< the window's first position
     size_t d_pushed = 0;
-    int d_most_iterations = 0; //!< for a shift
+    int d_most_iterations = 0; //!< the limit per shift
     bool d_wants_beliefs = false;
 };
 

@@ -46,23 +46,6 @@ std::vector<size_t> audible_antennas(const link_description& link,
     return antennas;
 }
 
-//! tanh(L / 2) for each channel use. Nothing is made of a trellis.
-std::vector<float>
-soft_chips(const message_spec& message, const std::vector<float>& beliefs, size_t length)
-{
-    std::vector<float> chips(length);
-    if (beliefs.empty() || message.inner)
-        return chips;
-    const index_list* bits = message.spreading ? &message.spreading->bits() : nullptr;
-    const size_t span = bits ? bits->size() : 1;
-    for (size_t i = 0; i < length; i++) {
-        const size_t bit =
-            bits ? i / span * span / message.repeat() + (*bits)[i % span] : i;
-        chips[i] = std::tanh(beliefs[bit] / 2);
-    }
-    return chips;
-}
-
 } // namespace
 
 air_decoder::air_decoder(const link_description& link, size_t receiver, int64_t first)
@@ -176,7 +159,10 @@ decoded_frame air_decoder::decode()
     if (!has_failed || !d_budget.allows_full_attempt())
         return first;
 
-    d_demodulator.refine(soft_frame_of(first));
+    std::vector<std::vector<float>> beliefs(d_link.messages.size());
+    for (size_t j = 0; j < first.beliefs.size(); j++)
+        beliefs[d_link.receivers[d_receiver].decodes[j]] = first.beliefs[j];
+    d_demodulator.refine(send_beliefs(d_link, beliefs));
     decoded_frame second = attempt();
     d_statistics.refined += second.decoded ? 1 : 0;
     second.iterations += first.iterations;
@@ -184,43 +170,6 @@ decoded_frame air_decoder::decode()
         if (first.messages[m].satisfied)
             second.messages[m] = std::move(first.messages[m]);
     return second;
-}
-
-soft_frame air_decoder::soft_frame_of(const decoded_frame& failed) const
-{
-    const size_t length = d_link.length;
-    soft_frame sent{ std::vector(d_layout.antennas(), std::vector<sample>(length)),
-                     std::vector(d_layout.antennas(), std::vector<float>(length)) };
-    const auto& decodes = d_link.receivers[d_receiver].decodes;
-    const std::vector<float> unknown;
-    for (size_t t = 0; t < d_link.transmitters.size(); t++) {
-        const size_t a = d_link.channel.first_antenna(t);
-        std::vector<sample>& means = sent.means[a];
-        std::vector<float>& variances = sent.variances[a];
-        for (const size_t m : d_link.transmitters[t].messages) {
-            const size_t j =
-                std::find(decodes.begin(), decodes.end(), m) - decodes.begin();
-            const sample amplitude = d_link.messages[m].amplitude();
-            const std::vector<float> chips =
-                soft_chips(d_link.messages[m],
-                           j < decodes.size() ? failed.beliefs[j] : unknown,
-                           length);
-            for (size_t i = 0; i < length; i++) {
-                means[i] += amplitude * chips[i];
-                variances[i] += std::norm(amplitude) * (1 - chips[i] * chips[i]);
-            }
-        }
-        const size_t count = d_link.channel.antennas_of(t);
-        if (count == 2) {
-            alamouti_encode(means.data(), sent.means[a + 1].data(), length);
-            for (size_t i = 0; i < length; i++)
-                sent.variances[a + 1][i ^ 1] = variances[i] /= 2;
-        }
-        for (size_t own = a; own < a + count; own++)
-            if (const auto seed = d_link.scrambling_of(t))
-                scramble(*seed, 0, count, length, sent.means[own].data());
-    }
-    return sent;
 }
 
 } // namespace gr::multiuser

@@ -48,7 +48,6 @@ private:
     std::vector<burst_place> next_places();
     decoded_frame attempt();
     decoded_frame decode();
-    soft_frame soft_frame_of(const decoded_frame& failed) const;
 
     link_description d_link;
     size_t d_receiver;

@@ -1,24 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Arrays of fixed-point LLRs, aligned for vector instructions.
+
 #pragma once
+
+#include <gnuradio/multiuser/llr.h>
 
 #include <hwy/aligned_allocator.h>
 
 #include <algorithm>
-#include <cstdint>
 #include <new>
 #include <vector>
 
 namespace gr::multiuser {
-
-//! A log-likelihood ratio in fixed point. Positive means bit 0.
-using llr = int16_t;
-
-//! The scale at which the sum-product kernel's multiplications need no shifts.
-inline constexpr float llr_per_nat = 201.03F;
-
-//! The largest message, 20.4 nats. Sums of messages saturate eight times higher.
-inline constexpr llr max_message = 4095;
 
 //! Turns LLRs into hard decisions, which are the strongest messages.
 inline void harden(llr* llrs, size_t count)

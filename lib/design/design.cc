@@ -30,13 +30,10 @@ size_t default_length_for(const link_description& link)
     size_t period = 1;
     for (const message_spec& message : link.messages) {
         const size_t columns =
-            message.recipe && message.is_coupled()
+            message.is_coupled()
                 ? message.recipe->positions * message.recipe->components[0][0].size()
                 : 1;
-        period =
-            std::lcm(period,
-                     columns * (message.inner ? message.inner->trellis().output_bits()
-                                              : message.repeat()));
+        period = std::lcm(period, columns * message.chain().unit().outputs);
     }
     period *= ideal_lifting;
     return (default_length + period - 1) / period * period;

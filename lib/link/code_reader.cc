@@ -271,9 +271,7 @@ void use_ensemble(size_t length,
         message.inner_rate();
 
     code_recipe recipe = read_recipe(entry, default_seed);
-    if (recipe.root_blocks > 0 && ((message.inner && message.inner->seed()) ||
-                                   (message.spreading && message.spreading->seed() &&
-                                    message.spreading->spans() == 1)))
+    if (recipe.root_blocks > 0 && message.chain().mixes_frame())
         entry.fail("an interleaver would mix the blocks of this root code; give its "
                    "inner code `interleave: false`");
     if (message.rate)
@@ -281,8 +279,9 @@ void use_ensemble(size_t length,
 
     const std::string place = entry.place + ": the code of " + message.name +
                               (punctured.empty() ? "" : ", before puncturing") +
-                              (message.inner ? ", before its trellis" : "") +
-                              (message.repeat() > 1 ? ", before its repetition" : "");
+                              (message.inner || message.inner_rate() != 1
+                                   ? ", before its " + message.chain().name()
+                                   : "");
     // Analysis needs no length, so a link may lack one until its codes are built.
     const bool has_length = length > 0;
     at_place(place,
@@ -316,17 +315,15 @@ auto code_fields(Message& message)
 
 size_t channel_uses_for(const message_spec& message, size_t code_bits)
 {
-    if (!message.inner)
-        return code_bits * message.repeat();
-    const trellis& code = message.inner->trellis();
-    if (code_bits % code.input_bits() != 0)
-        refuse("{}: the code of {} sends {} bits, which its trellis cannot take {} at a "
-               "time",
+    const auto [inputs, outputs] = message.chain().unit();
+    if (code_bits % inputs != 0)
+        refuse("{}: the code of {} sends {} bits, which its {} cannot take {} at a time",
                message.place,
                message.name,
                code_bits,
-               code.input_bits());
-    return code_bits / code.input_bits() * code.output_bits();
+               message.chain().name(),
+               inputs);
+    return code_bits / inputs * outputs;
 }
 
 void read_codes(link_description& link,

@@ -37,26 +37,10 @@ YAML::Node node_of(const degree_distribution& distribution)
     return node;
 }
 
-YAML::Node node_of(const inner_code& inner)
+YAML::Node node_of(const stage& one, const message_spec& message)
 {
-    YAML::Node node;
-    node["trellis"]["labels"] = on_one_line(inner.trellis().labels());
-    if (const auto seed = inner.seed())
-        node["seed"] = *seed;
-    else
-        node["interleave"] = false;
-    return node;
-}
-
-YAML::Node node_of(const spreader& spreading, bool is_coupled)
-{
-    YAML::Node node = on_one_line(YAML::NodeType::Map);
-    node["repeat"] = spreading.repeat();
-    if (const auto seed = spreading.seed())
-        node["seed"] = *seed;
-    else
-        node["interleave"] = false;
-    if (is_coupled && spreading.spans() == 1)
+    YAML::Node node = YAML::Load(one.to_yaml());
+    if (message.is_coupled() && node["repeat"] && one.seed() && one.spans() == 1)
         node["interleave"] = "frame";
     return node;
 }
@@ -133,10 +117,12 @@ YAML::Node node_of(const link_description& link,
         node["code"]["punctured"] = format_columns(*message.punctured);
     if (message.information)
         node["code"]["information"] = format_columns(*message.information);
-    if (message.inner)
-        node["inner"] = node_of(*message.inner);
-    if (message.spreading)
-        node["inner"] = node_of(*message.spreading, message.is_coupled());
+    const stage_chain chain = message.chain();
+    for (size_t s = 0; s < chain.size(); s++)
+        if (s < message.stages.size())
+            node["stages"].push_back(node_of(*chain[s], message));
+        else
+            node["inner"] = node_of(*chain[s], message);
     return node;
 }
 

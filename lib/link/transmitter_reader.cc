@@ -7,7 +7,7 @@
 
 #include "link/code_reader.h"
 #include "link/new_name.h"
-#include "link/trellis_reader.h"
+#include "link/stage_reader.h"
 
 #include <cmath>
 
@@ -49,62 +49,13 @@ struct copy {
     }
 };
 
-//! A coupled code's positions, or a root code's blocks: what an interleaver must not mix.
-size_t spans_of(const setting& message)
-{
-    const setting* code = message.find("code");
-    const setting* coupled = code ? code->find("coupled") : nullptr;
-    if (const setting* positions = coupled ? coupled->find("positions") : nullptr)
-        return positions->integer(1, max_positions);
-    const setting* root = code ? code->find("root") : nullptr;
-    if (!root)
-        return 1;
-    const setting* blocks =
-        root->kind == setting::shape::scalar ? root : root->find("blocks");
-    return blocks ? blocks->integer(2, max_root_blocks) : 2;
-}
-
-//! As yet for frames of length 0.
-void read_inner_code(message_spec& message,
-                     const setting& entry,
-                     uint64_t place,
-                     const copy& own,
-                     const fs::path& directory)
-{
-    const setting* inner = entry.find("inner");
-    if (!inner) {
-        if (own.is_counted) // nothing else would tell the copies apart
-            message.spreading = std::make_shared<spreader>(1, 0, spans_of(entry), place);
-        return;
-    }
-    inner->allow_keys({ "trellis", "repeat", "seed", "interleave" });
-    const setting* repeat = inner->find("repeat");
-    const setting* code = inner->find("trellis");
-    if ((repeat == nullptr) == (code == nullptr))
-        inner->fail("an inner code has either `repeat` or `trellis`");
-
-    std::optional<uint64_t> seed = place;
-    if (const setting* given = inner->find("seed"))
-        seed = given->integer(0, INT64_MAX) + own.index * own.messages;
-    const setting* interleave = inner->find("interleave");
-    const bool takes_frame = interleave && lower_case(interleave->text) == "frame";
-    if (interleave && !takes_frame && !interleave->boolean())
-        seed.reset();
-    if (code)
-        message.inner =
-            std::make_shared<inner_code>(read_trellis(*code, directory), 0, seed);
-    else
-        message.spreading = std::make_shared<spreader>(
-            repeat->integer(1, max_repeat), 0, takes_frame ? 1 : spans_of(entry), seed);
-}
-
 //! A trellis sets the density of ones.
 void read_shaping(message_spec& message, const setting& entry)
 {
     if (message.rate > message.inner_rate())
         entry.at("rate").fail("the rate {} is more than its {} carries, {:.4g}",
                               entry.at("rate").text,
-                              message.inner ? "trellis" : "repetition",
+                              message.chain().name(),
                               message.inner_rate());
     const setting* ones = entry.find("ones");
     if (ones)
@@ -116,7 +67,8 @@ void read_shaping(message_spec& message, const setting& entry)
             ones->fail("ones is {}, but the trellis has the density {:.4g}",
                        asked,
                        message.ones);
-    } else if (ones && message.ones != 0.5 && (entry.find("code") || message.spreading)) {
+    } else if (ones && message.ones != 0.5 &&
+               (entry.find("code") || !message.chain().empty())) {
         ones->fail("an LDPC code alone sends ones half of the time; for another density, "
                    "add `inner: {{trellis: ...}}`");
     }
@@ -127,7 +79,7 @@ message_spec read_message(const link_description& link,
                           const copy& own,
                           const fs::path& directory)
 {
-    entry.allow_keys({ "power", "phase_deg", "rate", "code", "ones", "inner" });
+    entry.allow_keys({ "power", "phase_deg", "rate", "code", "ones", "inner", "stages" });
     message_spec message;
     own.name(message, entry, link.messages, "message");
     message.place = entry.place;
@@ -138,7 +90,9 @@ message_spec read_message(const link_description& link,
         message.phase_deg = phase->number(-360, 360);
     if (const setting* rate = entry.find("rate"))
         message.rate = rate->number(0, 1);
-    read_inner_code(message, entry, link.messages.size() + 1, own, directory);
+    const auto offset =
+        own.is_counted ? std::optional(own.index * own.messages) : std::nullopt;
+    read_stages(message, entry, { link.messages.size() + 1, offset }, directory);
     read_shaping(message, entry);
     return message;
 }

@@ -8,24 +8,24 @@
 
 namespace gr::multiuser {
 
-//! The exact one while it is affordable, or the only choice. Spread messages gain little
-//! by it.
+//! The exact detector while it is affordable, and otherwise the gaussian one. Spread
+//! messages from single antennas gain little by exact detection.
 inline detector_kind default_detector(const link_description& link, size_t receiver)
 {
-    constexpr size_t most_exact = 16;
-    constexpr size_t most_exact_if_spread = 4;
     const std::vector<size_t> heard = link.heard_by(receiver);
-    bool may_cancel = !link.channel.discrete;
-    bool is_spread = false;
+    size_t time_slots = 1;
+    bool has_trellis = false;
+    size_t most_exact = 16;
     for (const size_t m : heard) {
         const message_spec& message = link.messages[m];
-        may_cancel = may_cancel && !message.inner &&
-                     link.channel.antennas_of(message.transmitter) == 1;
-        is_spread = is_spread || message.spreading;
+        time_slots = std::max(time_slots, link.channel.antennas_of(message.transmitter));
+        has_trellis = has_trellis || message.inner;
+        most_exact = message.spreading ? 4 : most_exact;
     }
-    return may_cancel && heard.size() > (is_spread ? most_exact_if_spread : most_exact)
-               ? detector_kind::gaussian
-               : detector_kind::exact;
+    if (has_trellis || time_slots > 1)
+        most_exact = 16 / time_slots;
+    return !link.channel.discrete && heard.size() > most_exact ? detector_kind::gaussian
+                                                               : detector_kind::exact;
 }
 
 } // namespace gr::multiuser

@@ -42,26 +42,31 @@ void link_description::set_length(size_t uses)
     length = uses;
     size_t chips = 0;
     for (message_spec& message : messages) {
-        chips += message.spreading ? uses / message.spreading->spans() : 0;
-        if (chips > max_interleaved_chips)
-            refuse("{}: the users' interleavers have more than {} chips together",
-                   message.place,
-                   max_interleaved_chips);
+        size_t bits = uses;
+        const auto resize = [&](auto& one) {
+            using kind = typename std::decay_t<decltype(one)>::element_type;
+            if (!one)
+                return;
+            if (one->length() != bits)
+                one = std::static_pointer_cast<kind>(one->with_length(bits));
+            chips += one->seed() ? bits / one->spans() : 0;
+            bits = one->input_length();
+        };
         at_place(message.place, [&] {
-            if (auto& inner = message.inner; inner && inner->length() != uses)
-                inner =
-                    std::make_shared<inner_code>(inner->trellis(), uses, inner->seed());
-            if (auto& own = message.spreading; own && own->length() != uses)
-                own = std::make_shared<spreader>(
-                    own->repeat(), uses, own->spans(), own->seed());
+            resize(message.spreading);
+            resize(message.inner);
+            std::for_each(message.stages.rbegin(), message.stages.rend(), resize);
+            if (chips > max_interleaved_chips)
+                refuse("the users' interleavers have more than {} chips together",
+                       max_interleaved_chips);
         });
     }
 }
 
 size_t link_description::code_length(size_t message) const
 {
-    const message_spec& spec = messages.at(message);
-    return spec.inner ? spec.inner->input_length() : length / spec.repeat();
+    const auto [inputs, outputs] = messages.at(message).chain().unit();
+    return length / outputs * inputs;
 }
 
 link_description link_description::seen_by(size_t receiver) const
@@ -169,7 +174,8 @@ signal_model link_description::signal_of(size_t message) const
              spec.ones,
              spec.inner,
              spec.spreading,
-             scrambling_of(spec.transmitter) };
+             scrambling_of(spec.transmitter),
+             spec.stages };
 }
 
 receiver_model link_description::model_without_codes(size_t receiver) const

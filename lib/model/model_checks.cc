@@ -37,20 +37,20 @@ void check_shaping(const signal_model& signal, size_t index)
 {
     if (!(signal.ones >= 0 && signal.ones <= 1))
         refuse("a density of ones lies from 0 to 1, not {}", signal.ones);
-    if (signal.code && signal.inner &&
-        signal.inner->input_length() != signal.code->length())
-        refuse("the code of message {} sends {} bits, but its inner code takes {}",
-               index,
-               signal.code->length(),
-               signal.inner->input_length());
     if (signal.spreading && signal.inner)
         refuse("message {} has a trellis or a spreader, not both", index);
-    if (signal.code && signal.spreading &&
-        signal.spreading->input_length() != signal.code->length())
-        refuse("the code of message {} sends {} bits, but its spreader takes {}",
-               index,
-               signal.code->length(),
-               signal.spreading->input_length());
+    if (!signal.code)
+        return;
+    size_t bits = signal.code->length();
+    for (const stage::sptr& next : signal.chain()) {
+        if (next->input_length() != bits)
+            refuse("the code of message {} sends {} bits, but its {} takes {}",
+                   index,
+                   bits,
+                   next->name(),
+                   next->input_length());
+        bits = next->length();
+    }
 }
 
 } // namespace

@@ -1,11 +1,49 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The one transmit chain: stages, BPSK superposition, Alamouti's code and scrambling. It
+// runs on bits to make a frame, and on soft bits to give the mean and variance of each
+// symbol, which a receiver needs for channel estimation from decoded data.
+
 #include <gnuradio/multiuser/transmit_chain.h>
 
 #include <algorithm>
 #include <cmath>
 
 namespace gr::multiuser {
+namespace {
+
+/*!
+ * \param encode stage::encode for bits, or stage::encode_soft for soft bits
+ * \param add adds a message's sent bits to the symbols of the first antenna
+ */
+template <typename Bit, typename Add>
+void run_chain(const link_description& link,
+               size_t transmitter,
+               const std::vector<const Bit*>& code_bits,
+               void (stage::*encode)(const Bit*, Bit*) const,
+               const Add& add,
+               const std::vector<sample*>& antennas)
+{
+    for (const size_t m : link.transmitters.at(transmitter).messages) {
+        const Bit* bits = code_bits.at(m);
+        std::vector<Bit> staged;
+        for (const stage::sptr& next : link.messages[m].chain()) {
+            std::vector<Bit> output(next->length());
+            (*next.*encode)(bits, output.data());
+            staged = std::move(output);
+            bits = staged.data();
+        }
+        add(link.messages[m].amplitude(), bits);
+    }
+    const size_t count = link.channel.antennas_of(transmitter);
+    if (count == 2)
+        alamouti_encode(antennas[0], antennas.at(1), link.length);
+    if (const auto seed = link.scrambling_of(transmitter))
+        for (size_t a = 0; a < count; a++)
+            scramble(*seed, 0, count, link.length, antennas[a]);
+}
+
+} // namespace
 
 void superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols)
 {
@@ -31,36 +69,52 @@ void send_code_bits(const link_description& link,
                     const std::vector<const uint8_t*>& code_bits,
                     const std::vector<sample*>& antennas)
 {
-    const transmitter_spec& sender = link.transmitters.at(transmitter);
+    const combining rule = link.transmitters.at(transmitter).combine;
     sample* const symbols = antennas.at(0);
-    // What each rule leaves the first message's bits with.
-    std::fill_n(symbols, link.length, sender.combine == combining::by_and ? 1 : 0);
-    std::vector<uint8_t> shaped;
-    for (const size_t m : sender.messages) {
-        const message_spec& message = link.messages[m];
-        const uint8_t* bits = code_bits.at(m);
-        if (message.inner) {
-            shaped.resize(link.length);
-            message.inner->encode(bits, shaped.data());
-            bits = shaped.data();
-        } else if (message.spreading) {
-            shaped.resize(link.length);
-            message.spreading->encode(bits, shaped.data());
-            bits = shaped.data();
-        }
+    // The value with which the rule leaves the first message's bits unchanged.
+    std::fill_n(symbols, link.length, rule == combining::by_and ? 1 : 0);
+    const auto add = [&](sample amplitude, const uint8_t* bits) {
         if (!link.channel.discrete)
-            superpose(message.amplitude(), bits, link.length, symbols);
-        else
-            for (size_t i = 0; i < link.length; i++)
-                symbols[i] = static_cast<float>(
-                    combined(sender.combine, symbols[i].real() != 0, bits[i] != 0));
+            return superpose(amplitude, bits, link.length, symbols);
+        for (size_t i = 0; i < link.length; i++)
+            symbols[i] =
+                static_cast<float>(combined(rule, symbols[i].real() != 0, bits[i] != 0));
+    };
+    run_chain(link, transmitter, code_bits, &stage::encode, add, antennas);
+}
+
+soft_frame send_beliefs(const link_description& link,
+                        const std::vector<std::vector<float>>& beliefs)
+{
+    soft_frame sent{ std::vector(link.antennas(), std::vector<sample>(link.length)),
+                     std::vector(link.antennas(), std::vector<float>(link.length)) };
+    std::vector<std::vector<float>> soft_bits = beliefs;
+    std::vector<const float*> inputs;
+    for (size_t m = 0; m < link.messages.size(); m++) {
+        soft_bits.at(m).resize(link.code_length(m));
+        for (float& bit : soft_bits[m])
+            bit = std::tanh(bit / 2);
+        inputs.push_back(soft_bits[m].data());
     }
-    const size_t count = link.channel.antennas_of(transmitter);
-    if (count == 2)
-        alamouti_encode(symbols, antennas.at(1), link.length);
-    if (const auto seed = link.scrambling_of(transmitter))
-        for (size_t a = 0; a < count; a++)
-            scramble(*seed, 0, count, link.length, antennas[a]);
+    for (size_t t = 0; t < link.transmitters.size(); t++) {
+        const size_t first = link.channel.first_antenna(t);
+        const size_t count = link.channel.antennas_of(t);
+        const auto add = [&](sample amplitude, const float* bits) {
+            const float power = std::norm(amplitude) / static_cast<float>(count);
+            for (size_t i = 0; i < link.length; i++) {
+                sent.means[first][i] += amplitude * bits[i];
+                for (size_t a = 0; a < count; a++) // the second antenna swaps each pair
+                    sent.variances[first + a][i ^ a] += power * (1 - bits[i] * bits[i]);
+            }
+        };
+        run_chain(link,
+                  t,
+                  inputs,
+                  &stage::encode_soft,
+                  add,
+                  { sent.means[first].data(), sent.means[first + count - 1].data() });
+    }
+    return sent;
 }
 
 void send_frame(const link_description& link,

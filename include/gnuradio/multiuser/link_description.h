@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The description of a link, as a link file gives it: messages, transmitters, the channel
+// and receivers. Simulation, analysis, design, the blocks and the radios all start here.
+
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>
@@ -47,28 +50,28 @@ struct message_spec {
     size_t transmitter = 0;
     double power = 1;
     double phase_deg = 0;
-    std::optional<double> rate; //!< for each channel use, as asked for; codes round it
+    std::optional<double> rate; //!< bits per channel use, as asked for; codes round it
     std::optional<code_recipe> recipe; //!< unless its code is a file
     bool is_punctured = false;
     std::shared_future<ldpc_code::sptr> code; //!< built at the first get()
-    double ones = 0.5;                        //!< their density among the sent bits
-    inner_code::sptr inner;                   //!< may be null
-    spreader::sptr spreading;                 //!< in place of `inner`; may be null
+    double ones = 0.5;                        //!< the probability that a sent bit is 1
+    inner_code::sptr inner;                   //!< its trellis; may be null
+    spreader::sptr spreading;                 //!< its repetition, in place of `inner`
     std::string copy_of; //!< its name in the file, if its transmitter has a count
     std::optional<matrix_source> file = {};     //!< in place of `recipe`
     std::optional<index_list> punctured = {};   //!< columns, if the link file names them
-    std::optional<index_list> information = {}; //!< likewise
+    std::optional<index_list> information = {}; //!< columns, if it names them
+    std::vector<stage::sptr> stages = {}; //!< between its code and `inner` or `spreading`
 
-    //! Whether the link file gives it one.
+    //! Whether the link file gives it a code.
     bool has_code() const { return recipe || file; }
 
     size_t repeat() const { return spreading ? spreading->repeat() : 1; }
 
-    //! Code bits for each channel use.
-    double inner_rate() const
-    {
-        return inner ? inner->trellis().rate() : 1 / static_cast<double>(repeat());
-    }
+    stage_chain chain() const { return { stages, inner, spreading }; }
+
+    //! Code bits per channel use.
+    double inner_rate() const { return chain().rate(); }
 
     bool is_coupled() const { return recipe && !recipe->components.empty(); }
 
@@ -111,7 +114,7 @@ struct MULTIUSER_API channel_spec {
     {
         return antennas.empty() ? 1 : antennas[transmitter];
     }
-    //! Symbols and gains go by antenna. For the number of transmitters, their count.
+    //! The number of a transmitter's first antenna among those of the whole link.
     size_t first_antenna(size_t transmitter) const;
 };
 
@@ -119,7 +122,7 @@ struct receiver_spec {
     std::string name;
     std::string place;           //!< where the file describes it, for messages
     std::vector<size_t> wants;   //!< in the order of the link's messages
-    std::vector<size_t> decodes; //!< likewise; includes `wants`
+    std::vector<size_t> decodes; //!< in the same order; includes `wants`
     int iterations = default_iterations;
     update_rule rule = update_rule::sum_product;
     detector_kind detector = detector_kind::exact;
@@ -171,7 +174,7 @@ struct MULTIUSER_API link_description {
     //! absolute paths, or relative to `directory` if that is given.
     std::string to_yaml(const std::filesystem::path& directory = {}) const;
 
-    //! Changes the inner codes with it, but not the LDPC codes.
+    //! Sets the channel uses per frame. The stages follow, but the LDPC codes do not.
     void set_length(size_t uses);
 
     //! The bits that a message's LDPC code sends in a frame.
@@ -185,7 +188,7 @@ struct MULTIUSER_API link_description {
                            [](const message_spec& message) { return message.spreading; });
     }
 
-    //! With this receiver alone.
+    //! The same link with this receiver alone.
     link_description seen_by(size_t receiver) const;
 
     size_t message_index(const std::string& message) const;
@@ -195,7 +198,7 @@ struct MULTIUSER_API link_description {
     //! Every message is in exactly one stream. They are in the order of the messages.
     std::vector<stream_spec> streams() const;
 
-    //! The transmitters' antennas, all told.
+    //! The total number of transmit antennas.
     size_t antennas() const { return channel.first_antenna(transmitters.size()); }
 
     //! The messages that a receiver decodes or has a path from.
@@ -210,7 +213,7 @@ struct MULTIUSER_API link_description {
     //! As a receiver sees a message, without its code.
     signal_model signal_of(size_t message) const;
 
-    //! Its signals are those of heard_by().
+    //! What a receiver knows, but for the codes. Its signals are those of heard_by().
     receiver_model model_without_codes(size_t receiver) const;
 
     //! Builds the codes that the receiver decodes, too.

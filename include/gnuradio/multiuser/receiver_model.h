@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// What a receiver knows before a frame arrives: the signals that reach it, their codes
+// and stages, and how it is to decode them.
+
 #pragma once
 
 #include <gnuradio/multiuser/discrete.h>
@@ -38,7 +41,7 @@ inline std::vector<std::string> detector_names()
     return { "exact", "combiner", "gaussian" };
 }
 
-//! When a window moves on.
+//! When the sliding window of a spatially coupled code moves on.
 enum class shift_rule {
     reliable, //!< as soon as its first position is beyond doubt
     fixed,    //!< after all of the iterations
@@ -53,7 +56,7 @@ inline constexpr int max_iterations = 100000;
 //! sqrt(power) exp(j phase): the symbol for bit 0. Bit 1 is its negative.
 MULTIUSER_API sample bpsk_amplitude(double power, double phase_deg);
 
-//! The same for several messages. If `phases_deg` is empty, all phases are 0.
+//! The amplitudes of several messages. If `phases_deg` is empty, all phases are 0.
 MULTIUSER_API std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
                                                   const std::vector<double>& phases_deg);
 
@@ -64,15 +67,18 @@ struct signal_model {
     ldpc_code::sptr code; //!< null if the message is not decoded
     bool wanted = false;  //!< whether its bits are put out
     size_t antennas = 1;  //!< 2 for Alamouti's code, whose second gain is the next one
-    double ones = 0.5;    //!< their density among the sent bits
-    inner_code::sptr inner = {};
-    spreader::sptr spreading = {};           //!< in place of `inner`
+    double ones = 0.5;    //!< the probability that a sent bit is 1
+    inner_code::sptr inner = {};             //!< its trellis, if it has one
+    spreader::sptr spreading = {};           //!< its repetition, in place of `inner`
     std::optional<uint64_t> scrambling = {}; //!< the seed of its transmitter's phases
+    std::vector<stage::sptr> stages = {};    //!< between its code and those two
 
-    //! Channel uses in a frame, for a decoded message.
+    stage_chain chain() const { return { stages, inner, spreading }; }
+
+    //! Channel uses per frame, for a decoded message.
     size_t length() const
     {
-        return inner ? inner->length() : spreading ? spreading->length() : code->length();
+        return chain().empty() ? code->length() : chain().back()->length();
     }
 };
 
@@ -103,7 +109,7 @@ struct receiver_model {
     //! without circulants are decoded in batches, which is about three times as fast.
     bool decodes_singly = false;
 
-    //! How many it is given beside the samples.
+    //! The number of channel gains that come with each sample.
     size_t gains() const { return discrete ? 0 : transmitters; }
 
     size_t wanted_signals() const

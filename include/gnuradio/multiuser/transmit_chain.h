@@ -23,11 +23,25 @@ MULTIUSER_API void send_frame(const link_description& link,
                               const std::vector<const uint8_t*>& information,
                               const std::vector<sample*>& antennas);
 
-//! The same from what the LDPC encoders put out.
+//! Does the same, starting from the bits that the LDPC encoders put out.
 MULTIUSER_API void send_code_bits(const link_description& link,
                                   size_t transmitter,
                                   const std::vector<const uint8_t*>& code_bits,
                                   const std::vector<sample*>& antennas);
+
+//! What each antenna is believed to have sent, by antenna and then channel use.
+struct soft_frame {
+    std::vector<std::vector<sample>> means;
+    std::vector<std::vector<float>> variances;
+};
+
+/*!
+ * \brief The mean and variance of all the symbols of a frame on a Gaussian channel.
+ *
+ * \param beliefs per message, the LLR of each sent code bit in nats; empty if unknown
+ */
+MULTIUSER_API soft_frame send_beliefs(const link_description& link,
+                                      const std::vector<std::vector<float>>& beliefs);
 
 //! Turns an even count of symbols in `first` into those of two antennas; see alamouti.h.
 MULTIUSER_API void alamouti_encode(sample* first, sample* second, size_t count);

@@ -1,13 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Nonlinear trellis codes (NLTC), which send ones and zeros with unequal probability.
+// Source: Dabirnia, Tanc, Sharifi and Duman, "Code design for discrete memoryless
+// interference channels", IEEE Transactions on Communications, 2018.
+
 #pragma once
 
 #include <gnuradio/multiuser/parity_check_matrix.h>
+#include <gnuradio/multiuser/stage.h>
 
 #include <filesystem>
 #include <future>
-#include <memory>
-#include <optional>
-#include <string>
 
 namespace gr::multiuser {
 
@@ -70,11 +73,11 @@ private:
     index_list d_labels;
 };
 
-//! Those that come with gr-multiuser, in alphabetical order.
+//! The names of the trellises that come with gr-multiuser, in alphabetical order.
 MULTIUSER_API std::vector<std::string> trellis_names();
 
-//! An interleaver and then a trellis, for frames of a certain length.
-class MULTIUSER_API inner_code
+//! The stage that interleaves the code bits and then sends them through a trellis.
+class MULTIUSER_API inner_code : public stage
 {
 public:
     using sptr = std::shared_ptr<const inner_code>;
@@ -86,24 +89,20 @@ public:
     inner_code(multiuser::trellis code, size_t length, std::optional<uint64_t> seed);
 
     const multiuser::trellis& trellis() const { return d_trellis; }
-    std::optional<uint64_t> seed() const { return d_seed; }
 
     //! Which of the outer code's bits goes into the trellis at each place.
     const index_list& order() const { return d_order.get(); }
 
-    size_t input_length() const { return d_input_length; }
-
-    size_t length() const
-    {
-        return input_length() / d_trellis.input_bits() * d_trellis.output_bits();
-    }
-
-    void encode(const uint8_t* input, uint8_t* output) const;
+    bool uses_priors() const override { return true; }
+    std::string to_yaml() const override;
+    stage::sptr with_length(size_t length) const override;
+    void encode(const uint8_t* input, uint8_t* output) const override;
+    //! Every output counts as unknown.
+    void encode_soft(const float* input, float* output) const override;
+    std::unique_ptr<stage_decoder> make_decoder(size_t length) const override;
 
 private:
     multiuser::trellis d_trellis;
-    std::optional<uint64_t> d_seed;
-    size_t d_input_length = 0;
     std::shared_future<index_list> d_order; //!< drawn when it is first needed
 };
 

@@ -6,17 +6,12 @@
 #pragma once
 
 #include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 #include "air/estimate/gain_estimator.h"
 #include "air/sync/burst_finder.h"
 
 namespace gr::multiuser {
-
-//! What each antenna is believed to have sent in each channel use of a frame.
-struct soft_frame {
-    std::vector<std::vector<sample>> means;
-    std::vector<std::vector<float>> variances;
-};
 
 /*!
  * \brief From a burst's samples to a frame with its gains.

@@ -256,6 +256,7 @@ link_description without_splits(const link_description& link)
             merged.messages.emplace_back(link.messages[stream.messages.front()]);
         message.inner = nullptr;
         message.spreading = nullptr;
+        message.stages.clear();
         for (size_t i = 1; i < stream.messages.size(); i++) {
             const message_spec& other = link.messages[stream.messages[i]];
             message.power += other.power;

@@ -27,20 +27,22 @@ constexpr size_t branch_budget = 2'000'000'000;
 size_t probe_length(const link_description& link, size_t receiver, size_t runs)
 {
     if (link.channel.is_slow() || link.antennas() > link.transmitters.size())
-        refuse("a trellis is analysed only without slow fading, and without Alamouti's "
+        refuse("a trellis or a list of stages is analysed only without slow fading, and "
+               "without Alamouti's "
                "code");
     std::vector<const trellis*> decoded;
     size_t period = 1;
     size_t longest = most_uses >> (link.receivers[receiver].decodes.size() - 1);
     for (size_t m = 0; m < link.messages.size(); m++) {
-        if (const auto& inner = link.messages[m].inner) {
-            const trellis& code = inner->trellis();
-            period = std::lcm(period, code.output_bits());
-            longest =
-                std::min(longest, most_uses * code.output_bits() / code.input_bits());
-            if (contains(link.receivers[receiver].decodes, m))
-                decoded.push_back(&code);
-        }
+        const message_spec& message = link.messages[m];
+        const auto [inputs, outputs] = message.chain().unit();
+        period =
+            std::lcm(period,
+                     outputs * std::max<size_t>(
+                                   message.recipe ? message.recipe->positions : 1, 1));
+        longest = std::min(longest, most_uses * outputs / inputs);
+        if (message.inner && contains(link.receivers[receiver].decodes, m))
+            decoded.push_back(&message.inner->trellis());
     }
     const product_trellis product(decoded);
     const size_t affordable =
@@ -68,7 +70,7 @@ bool needs_probe(const link_description& link, size_t receiver)
 {
     const auto& decodes = link.receivers.at(receiver).decodes;
     return std::any_of(decodes.begin(), decodes.end(), [&](size_t m) {
-        return link.messages[m].inner != nullptr;
+        return link.messages[m].inner || !link.messages[m].stages.empty();
     });
 }
 

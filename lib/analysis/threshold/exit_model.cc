@@ -19,10 +19,10 @@ constexpr size_t draws_with_fixed_gains = 1 << 11;
 constexpr double snr_step_db = 0.25;
 
 //! As many as keep the cases near a hundred.
-size_t measured_levels(size_t signals, bool has_trellis)
+size_t measured_levels(size_t signals, bool uses_priors)
 {
-    constexpr std::array<size_t, 4> with_trellis{ 17, 9, 5, 4 };
-    return has_trellis   ? with_trellis[std::min(signals, with_trellis.size()) - 1]
+    constexpr std::array<size_t, 4> with_priors{ 17, 9, 5, 4 };
+    return uses_priors   ? with_priors[std::min(signals, with_priors.size()) - 1]
            : signals < 4 ? 4
                          : 2;
 }
@@ -42,11 +42,12 @@ exit_model::exit_model(const link_description& link,
                max_decoded / heard().slots);
     if (needs_probe(link, receiver))
         d_measured = link.seen_by(receiver);
-    for (size_t j = 0; j < size(); j++)
-        d_levels.push_back(
-            !is_measured()
-                ? 2
-                : measured_levels(size(), heard().signals[j].inner != nullptr));
+    for (size_t j = 0; j < size(); j++) {
+        const stage_chain chain = heard().signals[j].chain();
+        const bool uses_priors =
+            std::any_of(chain.begin(), chain.end(), std::mem_fn(&stage::uses_priors));
+        d_levels.push_back(is_measured() ? measured_levels(size(), uses_priors) : 2);
+    }
     for (size_t digit = 0; digit < digits(); digit++)
         d_cases *= levels(digit % size());
     d_cases++;

@@ -68,8 +68,7 @@ public:
     bool is_interleaved(size_t signal) const
     {
         const signal_model& own = heard().signals[signal];
-        return own.inner ||
-               (own.spreading && own.spreading->seed() && own.spreading->spans() == 1);
+        return own.inner || own.chain().mixes_frame();
     }
 
     size_t blocks() const { return d_blocks.size(); }

@@ -22,23 +22,20 @@ constexpr double least_change = 1e-10;
 void check_link(const link_description& link, size_t receiver)
 {
     const receiver_spec& spec = link.receivers.at(receiver);
-    const auto obstacle = [&]() -> const char* {
-        if (link.channel.is_slow() || link.channel.discrete)
-            return link.channel.discrete ? "a discrete channel" : "slow fading";
-        for (const size_t m : link.heard_by(receiver))
-            if (const signal_model signal = link.signal_of(m);
-                signal.inner || signal.antennas > 1)
-                return signal.inner ? "a trellis" : "Alamouti's code";
-        const auto heard = link.heard_by(receiver);
-        if (link.channel.fading == fading::none &&
-            std::count_if(heard.begin(), heard.end(), [&](size_t m) {
-                const signal_model signal = link.signal_of(m);
-                return signal.spreading && !signal.spreading->seed() &&
-                       !signal.scrambling;
-            }) > 1)
-            return "users that neither interleave nor scramble";
-        return spec.is_flexible ? "flexible decoding" : nullptr;
-    }();
+    const char* obstacle = spec.is_flexible ? "flexible decoding" : nullptr;
+    size_t indistinct = 0;
+    for (const size_t m : link.heard_by(receiver)) {
+        const signal_model signal = link.signal_of(m);
+        const stage_chain chain = signal.chain();
+        if (signal.inner || !signal.stages.empty() || signal.antennas > 1)
+            obstacle = "a trellis, a list of stages or Alamouti's code";
+        indistinct +=
+            !chain.empty() && !chain.back()->seed() && !signal.scrambling ? 1 : 0;
+    }
+    if (link.channel.fading == fading::none && indistinct > 1)
+        obstacle = "users that neither interleave nor scramble";
+    if (link.channel.is_slow() || link.channel.discrete)
+        obstacle = "slow fading or a discrete channel";
     if (obstacle)
         refuse("{}: with repetition or the gaussian detector, thresholds are not worked "
                "out for {}; `sim` measures such links",
@@ -134,13 +131,12 @@ mean_evolution::mean_evolution(const link_description& link,
             d_groups.emplace_back(group{ { m }, power_of(m), message.repeat(), {} });
         if (!contains(decodes, m))
             continue;
-        const bool is_coupled = message.recipe && message.is_coupled();
-        added.code = is_coupled && !couples ? ensemble(uncoupled_base(*message.recipe))
-                                            : ensemble(link, m);
-        if (is_coupled && couples) {
-            added.positions = std::min(message.recipe->positions, max_analysed_positions);
-            added.is_local = !message.spreading || message.spreading->spans() > 1 ||
-                             !message.spreading->seed();
+        const size_t positions = message.is_coupled() ? message.recipe->positions : 0;
+        added.code = positions > 0 && !couples ? ensemble(uncoupled_base(*message.recipe))
+                                               : ensemble(link, m);
+        if (positions > 0 && couples) {
+            added.positions = std::min(positions, max_analysed_positions);
+            added.is_local = !message.chain().mixes_frame();
             d_zones = std::max(d_zones, added.is_local ? added.positions : 1);
         }
     }

@@ -29,15 +29,11 @@ size_t redundant_checks(const message_spec& message)
                : 0;
 }
 
-bool have_one_inner_code(const message_spec& a, const message_spec& b)
+bool have_equal_stages(const stage_chain& a, const stage_chain& b)
 {
-    if (a.inner && b.inner)
-        return a.inner->seed() == b.inner->seed() &&
-               a.inner->trellis().labels() == b.inner->trellis().labels();
-    if (a.spreading && b.spreading)
-        return a.spreading->seed() == b.spreading->seed() && a.repeat() == b.repeat() &&
-               a.spreading->spans() == b.spreading->spans();
-    return !a.inner && !b.inner && !a.spreading && !b.spreading;
+    return std::equal(a.begin(), a.end(), b.begin(), b.end(), [](auto& one, auto& other) {
+        return one->to_yaml() == other->to_yaml() && one->spans() == other->spans();
+    });
 }
 
 //! Whether swapping their codewords would change no sample at the receiver.
@@ -56,7 +52,7 @@ bool are_twins(const link_description& link,
          !link.scrambling_of(a.transmitter) && !link.scrambling_of(b.transmitter) &&
          link.channel.antennas_of(a.transmitter) ==
              link.channel.antennas_of(b.transmitter));
-    if (!share_a_path || !have_one_inner_code(a, b) ||
+    if (!share_a_path || !have_equal_stages(a.chain(), b.chain()) ||
         !(std::abs(arriving(a) - arriving(b)) < 1e-5 * std::abs(arriving(a))))
         return false;
     if (link.length == 0 || !a.has_code() || !b.has_code() || a.rate != b.rate ||

@@ -1,9 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Spreading and despreading, and the scrambling of phases. A bit's LLR is the sum of its
+// chips' LLRs. A chip's prior is its bit's prior plus the LLRs of the bit's other chips.
+
 #include <gnuradio/multiuser/spreader.h>
 
 #include "base/errors.h"
 #include "base/shuffle.h"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -23,23 +28,113 @@ const std::array<phasor, 256>& phasors()
     return table;
 }
 
+//! Sums stop here, which leaves room for a prior and a chip's own LLR.
+constexpr int max_sum = 5 * max_message;
+
+constexpr size_t max_unrolled_repeat = 10;
+
+template <size_t Repeat = 1>
+void sum_chips(const spreader& spreading,
+               const llr* __restrict chips,
+               llr* __restrict sums)
+{
+    constexpr bool unrolled = Repeat <= max_unrolled_repeat;
+    if constexpr (unrolled)
+        if (spreading.repeat() != Repeat)
+            return sum_chips<Repeat + 1>(spreading, chips, sums);
+
+    const size_t repeat = unrolled ? Repeat : spreading.repeat();
+    const uint32_t* own = spreading.chips().data();
+    for (const llr* end = sums + spreading.chips().size() / repeat; sums != end; sums++) {
+        int sum = 0;
+        for (size_t r = 0; r < repeat; r++)
+            sum += chips[*own++];
+        constexpr bool fits = unrolled && Repeat * max_message <= max_sum;
+        *sums = static_cast<llr>(fits ? sum : std::clamp(sum, -max_sum, max_sum));
+    }
+}
+
+llr clipped(llr value) { return std::clamp<llr>(value, -max_message, max_message); }
+
+class despreader : public stage_decoder
+{
+public:
+    despreader(spreader spreading, size_t length)
+        : d_spreader(std::move(spreading)),
+          d_length(length),
+          d_horizon(length),
+          d_sums(d_spreader.inputs_for(length))
+    {
+    }
+
+    void restart() override { std::fill(d_sums.begin(), d_sums.end(), 0); }
+    void set_horizon(size_t parts, size_t whole) override
+    {
+        d_horizon = d_length / whole * parts;
+    }
+
+    void backward(llr* chips, llr* extrinsic) override
+    {
+        const index_list& places = d_spreader.chips();
+        const size_t span = places.size();
+        for (size_t i = d_horizon; i < d_length; i++)
+            chips[i / span * span + places[i % span]] = 0;
+        for (size_t first = 0; first < d_length; first += span)
+            sum_chips(d_spreader, chips + first, &d_sums[first / d_spreader.repeat()]);
+        std::transform(d_sums.begin(), d_sums.end(), extrinsic, clipped);
+    }
+
+    void forward(const llr* prior,
+                 const llr* __restrict chips,
+                 llr* __restrict outgoing) override
+    {
+        static thread_local std::vector<llr> totals; // shared by a receiver's many users
+        totals.resize(d_sums.size());
+        std::transform(d_sums.begin(),
+                       d_sums.end(),
+                       prior,
+                       totals.begin(),
+                       [](llr sum, llr own) -> llr { return clipped(own) + sum; });
+        const size_t span = d_spreader.bits().size();
+        const uint32_t* bits = d_spreader.bits().data();
+        for (size_t first = 0; first < d_length; first += span) {
+            const llr* __restrict own = &totals[first / d_spreader.repeat()];
+            for (size_t i = 0; i < span; i++)
+                outgoing[first + i] = static_cast<llr>(own[bits[i]] - chips[first + i]);
+        }
+    }
+
+private:
+    spreader d_spreader;
+    size_t d_length;
+    size_t d_horizon;        //!< in chips, before they are interleaved
+    std::vector<llr> d_sums; //!< of each bit's chips
+};
+
+template <typename Value>
+void spread(const spreader& spreading, const Value* input, Value* output)
+{
+    const index_list& carried = spreading.bits();
+    for (size_t span = 0; span < spreading.spans(); span++) {
+        for (const uint32_t bit : carried)
+            *output++ = input[bit];
+        input += spreading.inputs_for(carried.size());
+    }
+}
+
 } // namespace
 
 spreader::spreader(size_t repeat,
                    size_t length,
                    size_t spans,
                    std::optional<uint64_t> seed)
-    : d_repeat(repeat),
-      d_length(length),
-      d_spans(spans),
-      d_seed(seed)
+    : stage(repeat > 1 ? "repetition" : "interleaver", { 1, repeat }, length, seed),
+      d_spans(spans)
 {
     if (repeat < 1 || repeat > max_repeat)
         refuse("a bit is repeated 1 to {} times, not {}", max_repeat, repeat);
     if (length > max_frame_length)
         refuse("a frame has {} chips at most, not {}", max_frame_length, length);
-    if (length % repeat != 0)
-        refuse("the length {} is no multiple of the repetition {}", length, repeat);
     if (spans < 1 || length / repeat % spans != 0)
         refuse("the length {} is no multiple of {} positions times the repetition {}",
                length,
@@ -55,12 +150,31 @@ spreader::spreader(size_t repeat,
     });
 }
 
+std::string spreader::to_yaml() const
+{
+    return seed() ? fmt::format("{{repeat: {}, seed: {}}}", repeat(), *seed())
+                  : fmt::format("{{repeat: {}, interleave: false}}", repeat());
+}
+
+stage::sptr spreader::with_length(size_t length) const
+{
+    return std::make_shared<spreader>(repeat(), length, d_spans, seed());
+}
+
 void spreader::encode(const uint8_t* input, uint8_t* output) const
 {
-    const index_list& carried = bits();
-    for (size_t span = 0; span < d_spans; span++, input += carried.size() / d_repeat)
-        for (const uint32_t bit : carried)
-            *output++ = input[bit] & 1;
+    spread(*this, input, output);
+    std::for_each_n(output, length(), [](uint8_t& chip) { chip &= 1; });
+}
+
+void spreader::encode_soft(const float* input, float* output) const
+{
+    spread(*this, input, output);
+}
+
+std::unique_ptr<stage_decoder> spreader::make_decoder(size_t length) const
+{
+    return std::make_unique<despreader>(*this, length);
 }
 
 void scramble(uint64_t seed, size_t first, size_t held, size_t count, phasor* values)
@@ -77,7 +191,7 @@ void scramble(uint64_t seed, size_t first, size_t held, size_t count, phasor* va
             word = random.word();
         for (const size_t stop = std::min(end, (index + 1) * run * held); first < stop;
              first++, parts += 2) {
-            const size_t i = (held == 2 ? first / 2 : first) % run;
+            const size_t i = (first >> (held / 2)) % run;
             const float* turn = table + 2 * (words[i / 8] >> 8 * (i % 8) & 0xFF);
             const float real = parts[0];
             const float imag = parts[1];

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Checks the label tables of trellises, and encodes frames with them. Their decoder is in
+// decode/detect/trellis_decoder.cc, beside the BCJR kernel that it uses.
+
 #include <gnuradio/multiuser/trellis.h>
 
 #include "base/errors.h"
@@ -94,20 +97,35 @@ double trellis::density() const
 inner_code::inner_code(multiuser::trellis code,
                        size_t length,
                        std::optional<uint64_t> seed)
-    : d_trellis(std::move(code)),
-      d_seed(seed)
+    : stage("trellis", { code.input_bits(), code.output_bits() }, length, seed),
+      d_trellis(std::move(code))
 {
-    if (length % d_trellis.output_bits() != 0)
-        refuse("the length {} is no multiple of the trellis's {} outputs",
-               length,
-               d_trellis.output_bits());
-    const size_t bits = length / d_trellis.output_bits() * d_trellis.input_bits();
+    const size_t bits = input_length();
     if (std::max(length, bits) > max_code_length)
         refuse("a frame has {} bits at most, not {}",
                max_code_length,
                std::max(length, bits));
-    d_input_length = bits;
     d_order = std::async(std::launch::deferred, interleaver_order, bits, seed);
+}
+
+std::string inner_code::to_yaml() const
+{
+    std::vector<std::string> rows;
+    for (const auto& row : d_trellis.labels())
+        rows.push_back(fmt::format("['{}']", fmt::join(row, "', '")));
+    return fmt::format("trellis:\n  labels: [{}]\n{}",
+                       fmt::join(rows, ", "),
+                       seed() ? fmt::format("seed: {}", *seed()) : "interleave: false");
+}
+
+stage::sptr inner_code::with_length(size_t length) const
+{
+    return std::make_shared<inner_code>(d_trellis, length, seed());
+}
+
+void inner_code::encode_soft(const float* /*input*/, float* output) const
+{
+    std::fill_n(output, length(), 0);
 }
 
 void inner_code::encode(const uint8_t* input, uint8_t* output) const

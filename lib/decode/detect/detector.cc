@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Chooses a receiver's detector, and wraps it in the stages that it does not decode
+// itself.
+
 #include "decode/detect/detector.h"
 
 #include "base/dispatch.h"
@@ -42,23 +45,21 @@ void check_memory(const receiver_model& model, size_t length, size_t copies)
             max_table_bytes >> 20);
 }
 
-std::unique_ptr<detector> make_chip_detector(const receiver_model& model, size_t length)
+//! The detector of the channel itself. If it decodes trellises, it sets
+//! `takes_trellises`.
+std::unique_ptr<detector>
+make_channel_detector(const receiver_model& model, size_t length, bool& takes_trellises)
 {
-    const bool has_trellis = std::any_of(
+    if (time_slots_of(model.signals) == 2)
+        return std::make_unique<pair_detector>(model, length);
+    if (model.detector == detector_kind::gaussian)
+        return std::make_unique<gaussian_detector>(model, length);
+    takes_trellises = std::any_of(
         model.signals.begin(), model.signals.end(), [](const signal_model& signal) {
             return signal.code && signal.inner;
         });
-    if (has_trellis && time_slots_of(model.signals) == 2)
-        refuse("no detector takes both a trellis and Alamouti's code");
-    if (model.detector == detector_kind::gaussian) {
-        if (has_trellis || time_slots_of(model.signals) == 2)
-            refuse("the gaussian detector takes neither a trellis nor Alamouti's code");
-        return std::make_unique<gaussian_detector>(model, length);
-    }
-    if (has_trellis)
+    if (takes_trellises)
         return std::make_unique<trellis_detector>(model, length);
-    if (time_slots_of(model.signals) == 2)
-        return std::make_unique<pair_detector>(model, length);
     if (model.signals.size() == 1 && !model.discrete)
         return std::make_unique<matched_filter>(model.signals.front(), length);
     return std::make_unique<state_node>(model, length);
@@ -70,12 +71,27 @@ std::unique_ptr<detector>
 make_detector(const receiver_model& model, size_t length, size_t copies)
 {
     check_memory(model, length, copies);
-    auto chips = make_chip_detector(model, length);
-    if (std::none_of(model.signals.begin(), model.signals.end(), [](const auto& signal) {
-            return signal.code && signal.spreading;
-        }))
-        return chips;
-    return std::make_unique<despreader>(std::move(chips), model, length);
+    bool takes_trellises = false;
+    auto inner = make_channel_detector(model, length, takes_trellises);
+    std::vector<stage_detector::steps> messages;
+    bool uses_priors = false;
+    for (const signal_model& signal : model.signals) {
+        if (!signal.code)
+            continue;
+        const stage_chain chain = signal.chain();
+        auto& steps = messages.emplace_back();
+        size_t bits = length;
+        for (auto one = chain.rbegin(); one != chain.rend();
+             bits = (*one++)->inputs_for(bits)) {
+            if (takes_trellises && *one == signal.inner)
+                continue;
+            steps.push_back(
+                { (*one)->make_decoder(bits), aligned_array<llr>(padded_length(bits)) });
+            uses_priors = uses_priors || (*one)->uses_priors();
+        }
+    }
+    return std::make_unique<stage_detector>(
+        std::move(inner), std::move(messages), uses_priors);
 }
 
 } // namespace gr::multiuser

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The interface of multiuser detectors: soft-input, soft-output demappers that exchange
+// extrinsic LLRs with the LDPC decoders in an iterative (turbo) receiver.
+
 #pragma once
 
 #include <gnuradio/multiuser/observation.h>
@@ -24,14 +27,14 @@ public:
     //! Takes what it needs from a new frame, and forgets all priors.
     virtual void observe(const observation& frame) = 0;
 
-    //! Whether priors can change a message's LLRs, if it is decoded alone or
-    //! `with_others`.
-    //! If not, they are asked for only once a frame.
+    //! Whether priors can change a message's LLRs, when it is decoded alone or
+    //! `with_others`. If they cannot, its LLRs are asked for only once per frame.
     virtual bool uses_priors(bool with_others) const = 0;
 
+    //! Takes the extrinsic LLRs of a message's LDPC decoder.
     virtual void set_prior(size_t message, const llr* prior) = 0;
 
-    //! What the samples and the other priors say of each bit, within max_message.
+    //! Gives each bit's LLR from the samples and all other priors, within max_message.
     virtual void get_extrinsic(size_t message, llr* extrinsic) = 0;
 
     //! Leaves the bits after the first `parts` of `whole` untouched: a window has yet to
@@ -39,7 +42,7 @@ public:
     virtual void set_horizon(size_t /*parts*/, size_t /*whole*/) {}
 };
 
-//! A detector asks of a signal's code only whether there is one. This will do for that.
+//! A placeholder that marks a signal as decoded. Detectors never look into a code.
 ldpc_code::sptr code_stand_in();
 
 /*!

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Rewrites each pair of channel uses as two samples of twice as many BPSK signals, and
+// hands those to the detectors of a single channel use.
+
 #include "decode/detect/pair_detector.h"
 
 #include "base/dispatch.h"
@@ -21,13 +24,15 @@ pair_detector::pair_detector(const receiver_model& model, size_t length)
       d_pairs(length / 2),
       d_is_exact(model.detector == detector_kind::exact),
       d_llrs{ aligned_array<llr>(padded_length(d_pairs)),
-              aligned_array<llr>(padded_length(d_pairs)) }
+              aligned_array<llr>(padded_length(d_pairs)) },
+      d_second_sample(padded_length(d_pairs))
 {
+    const bool cancels = model.detector == detector_kind::gaussian;
     if (length % 2 != 0)
         refuse("Alamouti's code needs an even length, not {}", length);
-    if (2 * d_signals.size() > max_exact_signals)
+    if (!cancels && 2 * d_signals.size() > max_exact_signals)
         refuse("{} messages reach this receiver, but with Alamouti's code it takes {} at "
-               "most",
+               "most; take `detector: gaussian`",
                d_signals.size(),
                max_exact_signals / 2);
 
@@ -39,7 +44,9 @@ pair_detector::pair_detector(const receiver_model& model, size_t length)
         if (d_signals[j / 2].code)
             d_decoded.push_back(j);
     }
-    for (size_t node = 0; node < (d_is_exact ? 1 : d_decoded.size()); node++)
+    while (cancels && d_cancellers.size() < d_uses.size())
+        d_cancellers.emplace_back(doubled, d_pairs);
+    while (!cancels && d_nodes.size() < (d_is_exact ? 1 : d_decoded.size()))
         d_nodes.emplace_back(doubled, d_pairs);
 
     d_combined.samples.resize(d_pairs);
@@ -87,6 +94,8 @@ void pair_detector::combine(size_t own)
 void pair_detector::observe(const observation& frame)
 {
     split(frame);
+    for (size_t use = 0; use < d_cancellers.size(); use++)
+        d_cancellers[use].observe(d_uses[use].view(frame.noise_variance));
     if (d_is_exact)
         return d_nodes.front().observe_together({ d_uses[0].view(frame.noise_variance),
                                                   d_uses[1].view(frame.noise_variance) });
@@ -104,18 +113,29 @@ void pair_detector::set_prior(size_t message, const llr* prior)
         first[i] = prior[2 * i];
         second[i] = prior[2 * i + 1];
     }
-    for (state_node& node : d_nodes) {
-        node.set_prior(2 * message, first);
-        node.set_prior(2 * message + 1, second);
+    for (size_t slot = 0; slot < 2; slot++) {
+        for (state_node& node : d_nodes)
+            node.set_prior(2 * message + slot, d_llrs[slot].data());
+        for (gaussian_detector& canceller : d_cancellers)
+            canceller.set_prior(2 * message + slot, d_llrs[slot].data());
     }
+}
+
+void pair_detector::detect(size_t own, llr* extrinsic)
+{
+    if (d_cancellers.empty())
+        return d_nodes[d_is_exact ? 0 : own].get_extrinsic(own, extrinsic);
+    d_cancellers[0].get_extrinsic(own, extrinsic);
+    d_cancellers[1].get_extrinsic(own, d_second_sample.data());
+    for (size_t i = 0; i < d_pairs; i++)
+        extrinsic[i] = static_cast<llr>(std::clamp<int>(
+            extrinsic[i] + d_second_sample.data()[i], -max_message, max_message));
 }
 
 void pair_detector::get_extrinsic(size_t message, llr* extrinsic)
 {
-    for (size_t slot = 0; slot < 2; slot++) {
-        const size_t own = 2 * message + slot;
-        d_nodes[d_is_exact ? 0 : own].get_extrinsic(own, d_llrs[slot].data());
-    }
+    for (size_t slot = 0; slot < 2; slot++)
+        detect(2 * message + slot, d_llrs[slot].data());
     const llr* first = d_llrs[0].data();
     const llr* second = d_llrs[1].data();
     for (size_t i = 0; i < d_pairs; i++) {

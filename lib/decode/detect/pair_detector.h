@@ -1,7 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Detection with Alamouti's space-time code (Alamouti, 1998), which spreads two symbols
+// over two antennas and two channel uses.
+
 #pragma once
 
+#include "decode/detect/gaussian_detector.h"
 #include "decode/detect/state_node.h"
 
 #include <array>
@@ -16,7 +20,8 @@ namespace gr::multiuser {
  * exact detector is one state node over all of them and both samples. The combiner of
  * Shakiba-Herfeh, Tanc and Duman, (24) to (26), has a state node for each message and
  * slot. That sees only the pair's projection on that bit's signature, and so
- * loses what the rest says of the interference.
+ * loses what the rest says of the interference. The gaussian detector runs on each of
+ * the two samples, and their LLRs are added.
  */
 class pair_detector : public detector
 {
@@ -26,7 +31,7 @@ public:
     void observe(const observation& frame) override;
     bool uses_priors(bool with_others) const override
     {
-        return with_others || d_signals.size() > 1;
+        return with_others || d_signals.size() > 1 || !d_cancellers.empty();
     }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
@@ -42,16 +47,19 @@ private:
 
     void split(const observation& frame);
     void combine(size_t own);
+    void detect(size_t own, llr* extrinsic);
 
     std::vector<signal_model> d_signals;
     size_t d_pairs;
     bool d_is_exact;
 
     std::vector<state_node> d_nodes;
+    std::vector<gaussian_detector> d_cancellers; //!< one per sample, in place of nodes
     std::vector<size_t> d_decoded; //!< the decoded signals and slots; each has a combiner
     std::array<projection, 2> d_uses;
     projection d_combined;
-    std::array<aligned_array<llr>, 2> d_llrs;
+    std::array<aligned_array<llr>, 2> d_llrs; //!< by time slot
+    aligned_array<llr> d_second_sample;
 };
 
 } // namespace gr::multiuser

@@ -1,106 +1,63 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Passes LLRs through each message's stages, in both directions.
+
 #include "decode/detect/stage_detector.h"
 
-#include "base/dispatch.h"
-
 namespace gr::multiuser {
-namespace {
 
-//! Sums stop here, which leaves room for a prior and a chip's own LLR.
-constexpr int max_sum = 5 * max_message;
-
-constexpr size_t max_unrolled_repeat = 10;
-
-template <size_t Repeat = 1>
-void sum_chips(const spreader& spreading,
-               const llr* __restrict chips,
-               llr* __restrict sums)
+stage_detector::stage_detector(std::unique_ptr<detector> inner,
+                               std::vector<steps> messages,
+                               bool stages_use_priors)
+    : d_inner(std::move(inner)),
+      d_messages(std::move(messages)),
+      d_stages_use_priors(stages_use_priors)
 {
-    constexpr bool unrolled = Repeat <= max_unrolled_repeat;
-    if constexpr (unrolled)
-        if (spreading.repeat() != Repeat)
-            return sum_chips<Repeat + 1>(spreading, chips, sums);
-
-    const size_t repeat = unrolled ? Repeat : spreading.repeat();
-    const uint32_t* own = spreading.chips().data();
-    for (const llr* end = sums + spreading.chips().size() / repeat; sums != end; sums++) {
-        int sum = 0;
-        for (size_t r = 0; r < repeat; r++)
-            sum += chips[*own++];
-        constexpr bool fits = unrolled && Repeat * max_message <= max_sum;
-        *sums = static_cast<llr>(fits ? sum : std::clamp(sum, -max_sum, max_sum));
+    for (const steps& own : d_messages) {
+        for (size_t s = 0; s < own.size(); s++) {
+            if (s == d_priors.size())
+                d_priors.emplace_back(0);
+            if (d_priors[s].size() < own[s].observed.size())
+                d_priors[s] = aligned_array<llr>(own[s].observed.size());
+        }
     }
 }
 
-llr clipped(llr value) { return std::clamp<llr>(value, -max_message, max_message); }
-
-} // namespace
-
-despreader::despreader(std::unique_ptr<detector> chips,
-                       const receiver_model& model,
-                       size_t length)
-    : d_chip_detector(std::move(chips)),
-      d_length(length),
-      d_horizon(length),
-      d_beliefs(length),
-      d_priors(padded_length(length))
+void stage_detector::observe(const observation& frame)
 {
-    for (const signal_model& signal : model.signals) {
-        if (!signal.code)
-            continue;
-        const spreader::sptr& own = signal.spreading;
-        d_messages.push_back({ own,
-                               aligned_array<llr>(own ? padded_length(length) : 0),
-                               aligned_array<llr>(own ? length / own->repeat() : 0) });
+    d_inner->observe(frame);
+    for (steps& own : d_messages) {
+        for (step& one : own) {
+            one.observed.fill(0);
+            one.decoder->restart();
+        }
     }
 }
 
-void despreader::observe(const observation& frame)
+void stage_detector::set_horizon(size_t parts, size_t whole)
 {
-    d_chip_detector->observe(frame);
-    for (message_state& message : d_messages) {
-        message.chips.fill(0);
-        message.sums.fill(0);
-    }
+    for (steps& own : d_messages)
+        for (step& one : own)
+            one.decoder->set_horizon(parts, whole);
 }
 
-void despreader::get_extrinsic(size_t message, llr* extrinsic)
+void stage_detector::get_extrinsic(size_t message, llr* extrinsic)
 {
-    auto& [spreading, chips, sums] = d_messages[message];
-    if (!spreading)
-        return d_chip_detector->get_extrinsic(message, extrinsic);
-    d_chip_detector->get_extrinsic(message, chips.data());
-    const index_list& places = spreading->chips();
-    const size_t span = places.size();
-    for (size_t i = d_horizon; i < d_length; i++)
-        chips.data()[i / span * span + places[i % span]] = 0;
-    for (size_t first = 0; first < d_length; first += span)
-        sum_chips(
-            *spreading, chips.data() + first, sums.data() + first / spreading->repeat());
-    std::transform(sums.data(), sums.data() + sums.size(), extrinsic, clipped);
+    steps& own = d_messages[message];
+    const auto before = [&](size_t s) {
+        return s < own.size() ? own[s].observed.data() : extrinsic;
+    };
+    d_inner->get_extrinsic(message, before(0));
+    for (size_t s = 0; s < own.size(); s++)
+        own[s].decoder->backward(before(s), before(s + 1));
 }
 
-void despreader::set_prior(size_t message, const llr* prior)
+void stage_detector::set_prior(size_t message, const llr* prior)
 {
-    const auto& [spreading, chips, sums] = d_messages[message];
-    if (!spreading)
-        return d_chip_detector->set_prior(message, prior);
-    std::transform(prior,
-                   prior + sums.size(),
-                   sums.data(),
-                   d_beliefs.data(),
-                   [](llr own, llr sum) -> llr { return clipped(own) + sum; });
-
-    const size_t span = spreading->bits().size();
-    const uint32_t* bits = spreading->bits().data();
-    for (size_t first = 0; first < d_length; first += span) {
-        const llr* __restrict beliefs = d_beliefs.data() + first / spreading->repeat();
-        const llr* __restrict own = chips.data() + first;
-        llr* __restrict priors = d_priors.data() + first;
-        for (size_t i = 0; i < span; i++)
-            priors[i] = static_cast<llr>(beliefs[bits[i]] - own[i]);
-    }
-    d_chip_detector->set_prior(message, d_priors.data());
+    steps& own = d_messages[message];
+    for (size_t s = own.size(); s-- > 0; prior = d_priors[s].data())
+        own[s].decoder->forward(prior, own[s].observed.data(), d_priors[s].data());
+    d_inner->set_prior(message, prior);
 }
 
 } // namespace gr::multiuser

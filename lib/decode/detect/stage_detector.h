@@ -1,49 +1,48 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+
+// Puts the messages' stages between a detector and the LDPC decoders. LLRs go backwards
+// through a message's stages to its decoder, and priors go forwards to the detector.
+
 #pragma once
 
 #include "decode/detect/detector.h"
 
 namespace gr::multiuser {
 
-/*!
- * \brief Undoes the messages' spreaders around a detector of chips.
- *
- * A bit's LLR is the sum of its chips'. A chip's prior is its bit's prior and the other
- * chips' LLRs. Messages without a spreader pass through.
- */
-class despreader : public detector
+class stage_detector : public detector
 {
 public:
-    //! \param length a whole number of every spreader's spans
-    despreader(std::unique_ptr<detector> chips,
-               const receiver_model& model,
-               size_t length);
+    //! One stage of one message.
+    struct step {
+        std::unique_ptr<stage_decoder> decoder;
+        aligned_array<llr> observed; //!< the LLRs of the stage's outputs
+    };
+    //! A message's steps, from the channel to its LDPC code.
+    using steps = std::vector<step>;
+
+    /*!
+     * \param inner detects the outputs of the messages' last stages
+     * \param messages the steps of each decoded message
+     * \param stages_use_priors whether any of the stages uses_priors()
+     */
+    stage_detector(std::unique_ptr<detector> inner,
+                   std::vector<steps> messages,
+                   bool stages_use_priors);
 
     void observe(const observation& frame) override;
     bool uses_priors(bool with_others) const override
     {
-        return d_chip_detector->uses_priors(with_others);
+        return d_stages_use_priors || d_inner->uses_priors(with_others);
     }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
-    void set_horizon(size_t parts, size_t whole) override
-    {
-        d_horizon = d_length / whole * parts;
-    }
+    void set_horizon(size_t parts, size_t whole) override;
 
 private:
-    struct message_state {
-        spreader::sptr spreading;
-        aligned_array<llr> chips; //!< as last detected
-        aligned_array<llr> sums;  //!< of those, by bit
-    };
-
-    std::unique_ptr<detector> d_chip_detector;
-    size_t d_length;
-    size_t d_horizon; //!< in chips, before they are interleaved
-    std::vector<message_state> d_messages;
-    aligned_array<llr> d_beliefs; //!< by bit
-    aligned_array<llr> d_priors;  //!< by chip
+    std::unique_ptr<detector> d_inner;
+    std::vector<steps> d_messages;
+    bool d_stages_use_priors;
+    std::vector<aligned_array<llr>> d_priors; //!< by step, shared by the messages
 };
 
 } // namespace gr::multiuser

@@ -1,5 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Decodes one trellis from the LLRs of its output bits, by the BCJR algorithm (Bahl,
+// Cocke, Jelinek and Raviv, 1974). The LLRs are handed to the trellis detector as the
+// samples of a lone BPSK signal: at a noise variance of 4, a sample equals its LLR.
+
 #include <gnuradio/multiuser/trellis_decoder.h>
 
 #include "base/dispatch.h"
@@ -8,37 +12,65 @@
 #include <cmath>
 
 namespace gr::multiuser {
-namespace {
 
 //! Beyond any difference that the detector resolves, and safe to square.
 constexpr float largest_llr = 1000;
 
-receiver_model lone_signal(const inner_code::sptr& code)
+class bcjr_decoder : public stage_decoder
 {
-    signal_model signal{ 0, 1, code_stand_in() };
-    signal.inner = code;
-    return { 1, { signal } };
-}
-
-} // namespace
-
-struct trellis_decoder::parts {
-    explicit parts(const inner_code::sptr& code)
-        : detector(lone_signal(code), code->length()),
-          samples(code->length()),
-          gains(code->length(), 1),
-          llrs(code->input_length())
+public:
+    bcjr_decoder(const inner_code::sptr& code, bool passes_forward)
+        : d_detector({ 1, { { 0, 1, code_stand_in(), false, 1, 0.5, code } } },
+                     code->length(),
+                     passes_forward),
+          d_samples(code->length()),
+          d_gains(code->length(), 1),
+          d_priors(code->input_length())
     {
     }
 
-    trellis_detector detector;
-    std::vector<sample> samples;
-    std::vector<sample> gains;
-    aligned_array<llr> llrs;
+    void restart() override { std::fill(d_priors.begin(), d_priors.end(), 0); }
+    void backward(llr* observed, llr* extrinsic) override
+    {
+        run(in_nats(observed, d_samples.size()).data(), extrinsic);
+    }
+    void forward(const llr* prior, const llr* observed, llr* outgoing) override
+    {
+        std::copy_n(prior, d_priors.size(), d_priors.begin());
+        std::vector<llr> unused(d_priors.size());
+        run(in_nats(observed, d_samples.size()).data(), unused.data());
+        d_detector.get_output_extrinsic(outgoing);
+    }
+
+    void run(const float* nats, llr* extrinsic)
+    {
+        std::transform(nats, nats + d_samples.size(), d_samples.begin(), [](float value) {
+            return std::min(std::max(value, -largest_llr), largest_llr);
+        });
+        d_detector.observe({ d_samples.data(), { d_gains.data() }, 4 });
+        d_detector.set_prior(0, d_priors.data());
+        d_detector.get_extrinsic(0, extrinsic);
+    }
+    std::vector<llr>& priors() { return d_priors; }
+
+private:
+    trellis_detector d_detector;
+    std::vector<sample> d_samples;
+    std::vector<sample> d_gains;
+    std::vector<llr> d_priors;
+};
+
+std::unique_ptr<stage_decoder> inner_code::make_decoder(size_t /*length*/) const
+{
+    return std::make_unique<bcjr_decoder>(std::make_shared<inner_code>(*this), true);
+}
+
+struct trellis_decoder::parts {
+    bcjr_decoder decoder;
 };
 
 trellis_decoder::trellis_decoder(const inner_code::sptr& code)
-    : d_parts(std::make_unique<parts>(code))
+    : d_parts(new parts{ { code, false } })
 {
 }
 
@@ -46,24 +78,15 @@ trellis_decoder::~trellis_decoder() = default;
 
 void trellis_decoder::decode(const float* llrs, const float* priors, float* extrinsic)
 {
-    auto& [detector, samples, gains, fixed] = *d_parts;
-    // With a noise variance of 4, a sample is its own LLR.
-    std::transform(llrs, llrs + samples.size(), samples.begin(), [](float value) {
-        return std::min(std::max(value, -largest_llr), largest_llr);
-    });
-    detector.observe({ samples.data(), { gains.data() }, 4 });
-    if (priors) {
-        std::transform(priors, priors + fixed.size(), fixed.data(), [](float value) {
-            const float steps = std::isnan(value) ? 0 : value * llr_per_nat;
-            return static_cast<llr>(std::clamp<float>(
-                steps + std::copysign(0.5F, steps), -max_message, max_message));
-        });
-        detector.set_prior(0, fixed.data());
+    std::vector<llr>& fixed = d_parts->decoder.priors();
+    for (size_t i = 0; i < fixed.size(); i++) {
+        const float steps =
+            !priors || std::isnan(priors[i]) ? 0 : priors[i] * llr_per_nat;
+        fixed[i] = static_cast<llr>(std::clamp<float>(
+            steps + std::copysign(0.5F, steps), -max_message, max_message));
     }
-    detector.get_extrinsic(0, fixed.data());
-    std::transform(fixed.data(), fixed.data() + fixed.size(), extrinsic, [](llr value) {
-        return static_cast<float>(value) / llr_per_nat;
-    });
+    d_parts->decoder.run(llrs, fixed.data());
+    std::copy_n(in_nats(fixed.data(), fixed.size()).begin(), fixed.size(), extrinsic);
 }
 
 } // namespace gr::multiuser

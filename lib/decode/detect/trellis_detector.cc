@@ -8,6 +8,7 @@
 
 #include "base/dispatch.h"
 
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -51,7 +52,9 @@ size_t steps_for(size_t sections, size_t lanes)
 
 } // namespace
 
-trellis_detector::trellis_detector(const receiver_model& model, size_t length)
+trellis_detector::trellis_detector(const receiver_model& model,
+                                   size_t length,
+                                   bool keeps_evidence)
     : d_kernels(chosen_state_node_kernels()),
       d_bcjr(chosen_bcjr_kernel()),
       d_trellis(decoded_trellises(model)),
@@ -64,7 +67,8 @@ trellis_detector::trellis_detector(const receiver_model& model, size_t length)
       d_plain_llrs(padded_length(d_node.length())),
       d_odds(d_priors.size()),
       d_likelihoods(d_node.length() * d_trellis.symbols()),
-      d_evidence(decodes_plain_messages(model) ? d_likelihoods.size() : 0),
+      d_evidence(keeps_evidence || decodes_plain_messages(model) ? d_likelihoods.size()
+                                                                 : 0),
       d_scratch(bcjr_task::scratch_vectors(d_trellis, d_steps) * d_kernels.lanes)
 {
     for (size_t use = 0; use < length; use++)
@@ -171,6 +175,18 @@ void trellis_detector::get_extrinsic(size_t message, llr* extrinsic)
     const llr* lanes = own.has_trellis ? d_extrinsic.data() : d_plain_llrs.data();
     for (const uint32_t place : own.has_trellis ? own.places : d_use_places)
         *extrinsic++ = lanes[place];
+}
+
+void trellis_detector::get_output_extrinsic(llr* extrinsic) const
+{
+    const size_t lanes = d_kernels.lanes;
+    for (const uint32_t place : d_use_places) {
+        const float* zero = d_evidence.data() + place / lanes * 2 * lanes + place % lanes;
+        const float steps =
+            llr_per_nat * std::log((zero[0] + FLT_MIN) / (zero[lanes] + FLT_MIN));
+        *extrinsic++ =
+            static_cast<llr>(std::clamp<float>(steps, -max_message, max_message));
+    }
 }
 
 } // namespace gr::multiuser

@@ -23,12 +23,18 @@ namespace gr::multiuser {
 class trellis_detector : public detector
 {
 public:
-    trellis_detector(const receiver_model& model, size_t length);
+    //! \param keeps_evidence whether get_output_extrinsic() will be called
+    trellis_detector(const receiver_model& model,
+                     size_t length,
+                     bool keeps_evidence = false);
 
     void observe(const observation& frame) override;
     bool uses_priors(bool /*with_others*/) const override { return true; }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
+
+    //! For a lone trellis, after get_extrinsic(): the extrinsic LLR of each output bit.
+    void get_output_extrinsic(llr* extrinsic) const;
 
 private:
     struct message_state {

@@ -24,12 +24,19 @@ constexpr int stalled_share = 8;
 //! only a later check reveals.
 constexpr float sure_nats = 12;
 
+//! The coupled codes of the decoded messages.
+std::vector<const coupled_code*> couplings_of(const receiver_model& model)
+{
+    std::vector<const coupled_code*> codes;
+    for (const signal_model& signal : model.signals)
+        if (signal.code)
+            codes.push_back(&*signal.code->coupling());
+    return codes;
+}
+
 const coupled_code& first_code(const receiver_model& model)
 {
-    return *std::find_if(model.signals.begin(),
-                         model.signals.end(),
-                         [](const signal_model& signal) { return signal.code; })
-                ->code->coupling();
+    return *couplings_of(model).front();
 }
 
 size_t checked_length(const receiver_model& model)
@@ -44,8 +51,8 @@ size_t checked_length(const receiver_model& model)
 size_t window_for(const receiver_model& model)
 {
     size_t width = 0;
-    for (const signal_model& signal : model.signals)
-        width = std::max(width, signal.code ? signal.code->coupling()->width() : 0);
+    for (const coupled_code* code : couplings_of(model))
+        width = std::max(width, code->width());
     if (model.window && *model.window < width)
         refuse("the window must hold the {} positions that a check takes, not {}",
                width,
@@ -60,12 +67,10 @@ size_t window_for(const receiver_model& model)
 size_t positions_in_piece(const receiver_model& model, size_t length)
 {
     const size_t positions = first_code(model).positions();
-    const bool is_local =
-        length / positions % time_slots_of(model.signals) == 0 &&
-        std::all_of(model.signals.begin(), model.signals.end(), [&](const auto& signal) {
-            return !signal.code || !signal.spreading ||
-                   signal.spreading->spans() % positions == 0;
-        });
+    bool is_local = length / positions % time_slots_of(model.signals) == 0;
+    for (const signal_model& signal : model.signals)
+        for (const stage::sptr& one : signal.chain())
+            is_local = is_local && (!signal.code || one->spans() % positions == 0);
     return is_local ? 1 : positions;
 }
 
@@ -81,19 +86,22 @@ public:
           d_piece_positions(positions_in_piece(model, length)),
           d_piece_length(length / d_positions * d_piece_positions),
           d_descrambler(model),
-          d_llrs(padded_length(d_piece_length))
+          d_llrs(0)
     {
         for (size_t i = 0; i < pieces_up_to(d_window); i++)
             d_detectors.push_back(make_detector(model, d_piece_length));
+        const auto codes = couplings_of(model);
         for (const signal_model& signal : d_model.signals) {
             if (!signal.code)
                 continue;
-            const coupled_code& code = *signal.code->coupling();
+            const coupled_code& code = *codes[d_messages.size()];
             d_messages.push_back({ signal,
                                    code,
                                    sliding_decoder(code, model.rule, d_window),
                                    aligned_array<llr>(padded_length(
                                        code.position_bits() * d_piece_positions)) });
+            d_llrs = aligned_array<llr>(
+                std::max(d_llrs.size(), d_messages.back().priors.size()));
         }
         restart();
     }

@@ -13,7 +13,8 @@ add_executable(fuzz_parsers ${sources} fuzz_parsers.cc
     ${lib}/modulation/framing.cc ${lib}/modulation/stream_reassembler.cc)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(fuzz_parsers PRIVATE -O1 -gline-tables-only ${sanitizers})
-target_link_options(fuzz_parsers PRIVATE ${sanitizers})
+# The parsers never call a trellis's decoder, which is not among the sources.
+target_link_options(fuzz_parsers PRIVATE ${sanitizers} -Wl,--warn-unresolved-symbols)
 target_compile_definitions(fuzz_parsers PRIVATE _GLIBCXX_ASSERTIONS
     MULTIUSER_LIBRARY_TO_DATA="../share/gr-multiuser")
 include(${lib}/../cmake/MultiuserKernels.cmake)

@@ -27,18 +27,17 @@ class channel_impl : public discrete_channel, public frame_block
 {
 public:
     channel_impl(const std::string& name,
+                 const channel_spec& spec,
                  const channel_model& model,
                  double snr_db,
                  size_t length,
                  uint64_t seed)
-        : gr::block(
-              name,
-              signal_ports(
-                  model.is_discrete(), model.transmitters(), model.transmitters()),
-              signal_ports(model.is_discrete(),
-                           1,
-                           model.receivers() *
-                               (model.is_discrete() ? 1 : 1 + model.transmitters()))),
+        : gr::block(name,
+                    signal_ports(spec, model.transmitters(), model.transmitters()),
+                    signal_ports(spec,
+                                 1,
+                                 model.receivers() *
+                                     (spec.discrete ? 1 : 1 + model.transmitters()))),
           frame_block(piece_length),
           d_model(model),
           d_next_model(model),
@@ -99,14 +98,11 @@ private:
             begin_frame();
 
         std::vector<const sample*> symbols(inputs());
-        std::vector<std::vector<sample>> widened;
+        std::vector<std::vector<sample>> widened(inputs());
         for (size_t t = 0; t < inputs(); t++) {
             input(t).pad_to(count);
-            const auto* bytes = input(t).front<uint8_t>();
-            if (d_model.is_discrete())
-                symbols[t] = widened.emplace_back(bytes, bytes + count).data();
-            else if (d_is_on[t])
-                symbols[t] = input(t).front<sample>();
+            if (d_is_on[t])
+                symbols[t] = input(t).samples(count, widened[t]);
         }
         propagate(symbols, count);
         for (size_t t = 0; t < inputs(); t++)
@@ -147,7 +143,7 @@ private:
                               key,
                               d_received,
                               { d_position, d_length });
-            push_signal(output(r), d_model.is_discrete(), d_received.samples);
+            output(r).push_samples(d_received.samples);
             for (const auto& gains : d_received.gains)
                 output(port++).push(gains.data(), count);
         }
@@ -178,18 +174,15 @@ fading_channel::sptr
 fading_channel::make(const channel_spec& spec, size_t frame_length, uint64_t seed)
 {
     return gnuradio::make_block_sptr<channel_impl>(
-        "fading_channel", channel_model(spec), spec.snr_db, frame_length, seed);
+        "fading_channel", spec, channel_model(spec), spec.snr_db, frame_length, seed);
 }
 
 discrete_channel::sptr
 discrete_channel::make(const discrete_spec& spec, size_t frame_length, uint64_t seed)
 {
+    const channel_spec tables = channel_spec::for_tables(spec);
     return gnuradio::make_block_sptr<channel_impl>(
-        "discrete_channel",
-        channel_model(channel_spec::for_tables(spec)),
-        0,
-        frame_length,
-        seed);
+        "discrete_channel", tables, channel_model(tables), 0, frame_length, seed);
 }
 
 channel::sptr
@@ -198,6 +191,7 @@ channel::make(const link_description& link, uint64_t seed, std::optional<double>
     return at_place(link.name, [&] {
         return gnuradio::make_block_sptr<channel_impl>(
             "channel",
+            link.channel,
             channel_model(link.channel),
             snr_db.value_or(link.channel.snr_db),
             link.length,

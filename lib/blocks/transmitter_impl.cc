@@ -2,7 +2,6 @@
 
 // The transmitter block: a sending_block that puts out each frame's symbols as they are.
 
-#include "blocks/support/ports.h"
 #include "blocks/support/sending_block.h"
 
 namespace gr::multiuser {
@@ -15,8 +14,7 @@ public:
                      size_t index,
                      const std::string& length_tag_key)
         : gr::block("transmitter", inputs_of(link, index), outputs_of(link, index)),
-          sending_block(link, index, length_tag_key),
-          d_is_discrete(link.channel.discrete.has_value())
+          sending_block(link, index, length_tag_key)
     {
     }
 
@@ -24,10 +22,8 @@ private:
     void put_out(const std::vector<std::vector<sample>>& frames) override
     {
         for (size_t antenna = 0; antenna < frames.size(); antenna++)
-            push_signal(output(antenna), d_is_discrete, frames[antenna]);
+            output(antenna).push_samples(frames[antenna]);
     }
-
-    bool d_is_discrete;
 };
 
 } // namespace

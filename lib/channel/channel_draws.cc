@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Makes the Sobol points, and maps them to gains, bits and noise.
+
 #include "channel/channel_draws.h"
 
-#include "channel/transitions.h"
+#include "channel/channel_law.h"
 #include "model/names.h"
 
 #include <boost/random/sobol.hpp>
@@ -28,14 +30,12 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
             messages.push_back(m);
     for (const size_t m : messages) {
         signal_model& signal = signals.emplace_back(link.signal_of(m));
-        if (link.channel.is_slow() && signal.ones != 0.5)
-            refuse(
-                "{}: under slow fading, the analysis takes only a density of ones of 1/2",
-                link.messages[m].place);
-        if (link.channel.is_slow() && signal.scrambling && link.transmitters.size() > 1)
-            refuse("{}: under slow fading, the analysis takes no scrambled phases; leave "
-                   "them out for it",
-                   link.messages[m].place);
+        const bool is_scrambled = signal.scrambling && link.transmitters.size() > 1;
+        if (link.channel.is_slow() && (signal.ones != 0.5 || is_scrambled))
+            refuse("{}: under slow fading, the analysis takes {}",
+                   link.messages[m].place,
+                   is_scrambled ? "no scrambled phases; leave them out for it"
+                                : "only a density of ones of 1/2");
         if (link.channel.discrete)
             continue;
         if (!contains(antennas, signal.transmitter))
@@ -47,12 +47,12 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
         signal.amplitude *= static_cast<float>(std::pow(
             10.0, link.channel.gains_db[receiver][link.messages[m].transmitter] / 20));
     }
-    slots = time_slots_of(signals);
-    if (messages.size() * slots > max_analysed_signals)
+    time_slots = time_slots_of(signals);
+    if (messages.size() * time_slots > max_analysed_signals)
         refuse("{}: {} messages reach it, but the analysis takes {} at most",
                spec.place,
                messages.size(),
-               max_analysed_signals / slots);
+               max_analysed_signals / time_slots);
     for (size_t j = 0; j < decoded; j++)
         required |= !spec.is_flexible || contains(spec.wants, messages[j]) ? 1U << j : 0;
 }
@@ -124,12 +124,14 @@ channel_draws::channel_draws(const link_description& link,
                              size_t count,
                              path_gains fixed)
     : d_heard(link, receiver),
+      d_law(
+          make_law(link.model_without_codes(receiver).discrete, link.channel, receiver)),
       d_fixed(std::move(fixed))
 {
     const size_t messages = d_heard.messages.size();
     for (const auto& [first, end] :
          { std::pair(size_t{ 0 }, d_heard.decoded), { d_heard.decoded, messages } })
-        for (size_t slot = 0; slot < d_heard.slots; slot++)
+        for (size_t slot = 0; slot < d_heard.time_slots; slot++)
             for (size_t j = first; j < end; j++)
                 d_order.push_back(slot * messages + j);
     for (const size_t place : d_order)
@@ -137,10 +139,6 @@ channel_draws::channel_draws(const link_description& link,
     if (std::all_of(
             d_ones.begin(), d_ones.end(), [](double ones) { return ones == 0.5; }))
         d_ones.clear();
-    if (const auto model = link.model_without_codes(receiver).discrete) {
-        d_discrete = discrete_spec{ { model->table }, { model->flip } };
-        d_combine = model->combine;
-    }
 
     d_is_unfaded = link.channel.fading == fading::none;
     if (d_is_unfaded && d_fixed.empty() &&
@@ -189,7 +187,7 @@ path_gains channel_draws::gains_at(size_t draw) const
     else if (d_erasure_probability)
         for (auto& gain : gains)
             gain = std::exp(-std::norm(gain)) < *d_erasure_probability ? 0 : 1;
-    else if (d_heard.slots == 1) // only differences of phase matter
+    else if (d_heard.time_slots == 1) // only differences of phase matter
         gains[0] = std::sqrt(std::norm(gains[0]));
     return gains;
 }
@@ -208,99 +206,30 @@ signal_set channel_draws::bits_at(size_t draw) const
     return bits;
 }
 
-void channel_draws::weigh_by_priors(signal_set bits,
-                                    std::vector<double>& likelihoods) const
+std::vector<double>&
+channel_draws::weigh_by_priors(signal_set bits, std::vector<double>& likelihoods) const
 {
     for (size_t j = 0; j < d_ones.size(); j++) {
         const double sent = (bits >> j & 1) == 1 ? d_ones[j] : 1 - d_ones[j];
         for (size_t e = 0; e < likelihoods.size(); e++)
             likelihoods[e] *= (e >> j & 1) == 1 ? (1 - sent) / sent : 1;
     }
+    return likelihoods;
 }
 
-void channel_draws::for_each_symbol(
-    const discrete_spec& channel,
-    double snr_db,
-    const std::function<void(std::vector<double>&)>& use) const
+const signature& channel_draws::noise_at(size_t draw) const
 {
-    const discrete_model model{ table_at(channel, 0, snr_db), 0, d_combine };
-    std::vector<const std::vector<double>*> outputs;
-    for (signal_set bits = 0; bits <= all(); bits++)
-        outputs.push_back(&model.table[row_for(model, d_heard.signals, bits)]);
-    std::vector<double> likelihoods(outputs.size());
-    for (size_t draw = 0; draw < d_count; draw++) {
-        const signal_set bits = bits_at(draw);
-        const size_t y =
-            draw_symbol(*outputs[bits], std::exp(-std::norm(d_points->noise[draw][0])));
-        for (signal_set e = 0; e <= all(); e++)
-            likelihoods[e] =
-                std::max((*outputs[bits ^ e])[y] / (*outputs[bits])[y], 1e-30);
-        weigh_by_priors(bits, likelihoods);
-        use(likelihoods);
-    }
+    return d_points->noise[draw];
 }
 
-void channel_draws::for_each_likelihoods(
-    double snr_db, const std::function<void(std::vector<double>&)>& use) const
+void channel_draws::for_each_likelihoods(double snr_db, const visitor& use) const
 {
-    if (d_discrete)
-        return for_each_symbol(*d_discrete, snr_db, use);
-    const double scale = std::pow(10.0, snr_db / 20);
-    flip_likelihoods likelihoods_at;
-    std::vector<signature> ordered(d_order.size());
-    for (size_t draw = 0; draw < d_count; draw++) {
-        if (draw == 0 || d_fixed.empty()) {
-            const auto signatures = signatures_of(d_heard.signals, gains_at(draw));
-            for (size_t j = 0; j < ordered.size(); j++)
-                ordered[j] = signatures[d_order[j]];
-        }
-        const signal_set bits = bits_at(draw);
-        std::vector<double>& likelihoods =
-            likelihoods_at(ordered, scale, bits, d_points->noise[draw]);
-        weigh_by_priors(bits, likelihoods);
-        use(likelihoods);
-    }
+    d_law->for_each_likelihoods(*this, snr_db, use);
 }
 
-//! For BPSK, it is H(T) - E log2 sum_{e in T} p(y, e) / p(y, no flips).
 std::vector<double> channel_draws::information(double snr_db, bool is_gaussian) const
 {
-    if (d_discrete)
-        return discrete_information(
-            { with_flips(d_discrete->tables[0], d_discrete->flip_at(0, snr_db)),
-              0,
-              d_combine },
-            d_heard.signals);
-
-    const size_t messages = d_heard.messages.size();
-    const auto draws = static_cast<double>(d_count);
-    std::vector<double> bits(size_t{ 1 } << messages);
-    if (is_gaussian) {
-        const double snr = std::pow(10.0, snr_db / 10);
-        for (size_t draw = 0; draw < d_count; draw++) {
-            const auto here = gaussian_information(
-                signatures_of(d_heard.signals, gains_at(draw)), d_heard.slots, snr);
-            for (size_t set = 1; set < bits.size(); set++)
-                bits[set] += here[set] / draws;
-        }
-        return bits;
-    }
-
-    std::vector<signal_set> signals(bits.size());
-    for (size_t set = 1; set < bits.size(); set++) {
-        for (size_t j = 0; j < d_order.size(); j++)
-            signals[set] |= (set >> d_order[j] % messages & 1) << j;
-        for (size_t j = 0; j < messages; j++)
-            if (const double ones = d_heard.signals[j].ones; (set >> j & 1) == 1)
-                bits[set] += entropy_of_symbol({ ones, 1 - ones });
-    }
-    const double weight = 1 / (draws * static_cast<double>(d_heard.slots));
-    for_each_likelihoods(snr_db, [&](std::vector<double>& likelihoods) {
-        sum_over_subsets(likelihoods);
-        for (size_t set = 1; set < bits.size(); set++)
-            bits[set] -= weight * std::log2(likelihoods[signals[set]]);
-    });
-    return bits;
+    return d_law->information(*this, snr_db, is_gaussian);
 }
 
 } // namespace gr::multiuser

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// Quasi-Monte Carlo integration over a receiver's gains, bits and noise, on Sobol points.
+// Rate regions, EXIT analysis and density evolution all average over these draws.
+
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>
@@ -10,6 +13,8 @@
 
 namespace gr::multiuser {
 
+class channel_law;
+
 //! The messages that reach one receiver, as analysis sees them.
 struct heard_signals {
     std::vector<size_t> messages; //!< the decoded ones first
@@ -17,7 +22,7 @@ struct heard_signals {
     std::vector<signal_model> signals;
     std::vector<size_t> antennas; //!< of each path
     size_t decoded;
-    size_t slots;
+    size_t time_slots; //!< 2 with Alamouti's code
     //! Those that must decode: all the decoded ones, unless the receiver is flexible.
     signal_set required = 0;
 
@@ -49,6 +54,8 @@ using fading_state = std::vector<path_gains>;
 class channel_draws
 {
 public:
+    using visitor = std::function<void(std::vector<double>&)>;
+
     /*!
      * \param count a power of two; it shrinks where there are many signals
      * \param fixed if not empty, the gains of every draw
@@ -66,12 +73,11 @@ public:
 
     size_t count() const { return d_count; }
     const heard_signals& heard() const { return d_heard; }
-    size_t decoded_signals() const { return d_heard.decoded * d_heard.slots; }
+    size_t decoded_signals() const { return d_heard.decoded * d_heard.time_slots; }
     signal_set all() const { return (signal_set{ 1 } << d_order.size()) - 1; }
 
     //! `use` gets each draw's flip_likelihoods, times the ratios of the bits' priors.
-    void for_each_likelihoods(double snr_db,
-                              const std::function<void(std::vector<double>&)>& use) const;
+    void for_each_likelihoods(double snr_db, const visitor& use) const;
 
     //! I(T; Y | all the other messages) for every set T of the heard messages.
     std::vector<double> information(double snr_db, bool is_gaussian) const;
@@ -79,19 +85,20 @@ public:
     //! A further coordinate for each decoded signal: a permutation of the draws' numbers.
     size_t rank(size_t draw, size_t signal) const;
 
+    // What a channel_law needs of each draw.
+    signal_set bits_at(size_t draw) const;
+    path_gains gains_at(size_t draw) const;
+    const signature& noise_at(size_t draw) const;
+    bool has_fixed_gains() const { return !d_fixed.empty(); }
+    const std::vector<size_t>& order() const { return d_order; }
+    std::vector<double>& weigh_by_priors(signal_set bits,
+                                         std::vector<double>& likelihoods) const;
+
 private:
     struct point_set;
 
-    signal_set bits_at(size_t draw) const;
-    void weigh_by_priors(signal_set bits, std::vector<double>& likelihoods) const;
-    void for_each_symbol(const discrete_spec& channel,
-                         double snr_db,
-                         const std::function<void(std::vector<double>&)>& use) const;
-    path_gains gains_at(size_t draw) const;
-
     heard_signals d_heard;
-    std::optional<discrete_spec> d_discrete; //!< of this receiver alone
-    std::vector<combining> d_combine;
+    std::shared_ptr<const channel_law> d_law;
     std::vector<double> d_ones; //!< like d_order; empty if all are 1/2
     path_gains d_fixed;
     bool d_is_unfaded = false; //!< then only scrambled phases are drawn

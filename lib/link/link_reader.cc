@@ -97,21 +97,19 @@ void complete_receiver(link_description& link, size_t r, const setting& entry)
 
 void check_keys_suit_channel(const link_description& link, const setting& transmitters)
 {
-    const auto forbid = [&](const setting& entry, const char* key, bool if_discrete) {
-        if (const setting* found = entry.find(key);
-            found && link.channel.discrete.has_value() == if_discrete)
-            found->fail("`{}` {} a discrete channel",
-                        key,
-                        if_discrete ? "has no meaning on" : "goes with");
-    };
+    using keys = std::vector<const char*>;
+    const auto [unfit, why] =
+        link.channel.discrete
+            ? std::pair(keys{ "antennas", "scramble", "power", "phase_deg" },
+                        "has no meaning on")
+            : std::pair(keys{ "combine" }, "goes with");
     for (const setting& transmitter : transmitters.entries()) {
-        forbid(transmitter, "antennas", true);
-        forbid(transmitter, "scramble", true);
-        forbid(transmitter, "combine", false);
-        for (const setting& message : transmitter.at("messages").entries()) {
-            forbid(message, "power", true);
-            forbid(message, "phase_deg", true);
-        }
+        std::vector<setting> entries = transmitter.at("messages").entries();
+        entries.insert(entries.begin(), transmitter);
+        for (const setting& entry : entries)
+            for (const char* key : unfit)
+                if (const setting* found = entry.find(key))
+                    found->fail("`{}` {} a discrete channel", key, why);
     }
 }
 

@@ -190,7 +190,7 @@ YAML::Node channel_of(const link_description& link)
     }
 
     node["fading"] = fading_names()[static_cast<size_t>(channel.fading)];
-    if (channel.is_slow() && channel.fading != fading::quasi_static)
+    if (channel.fading == fading::block || channel.fading == fading::block_erasure)
         node["blocks"] = channel.blocks;
     if (channel.fading == fading::block_erasure)
         node["erasure_probability"] = number(channel.erasure_probability);

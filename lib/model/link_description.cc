@@ -74,9 +74,8 @@ link_description link_description::seen_by(size_t receiver) const
     link_description alone = *this;
     alone.receivers = { receivers.at(receiver) };
     alone.channel.gains_db = { channel.gains_db[receiver] };
-    if (const auto& discrete = channel.discrete)
-        alone.channel.discrete = discrete_spec{ { discrete->tables[receiver] },
-                                                { discrete->flips[receiver] } };
+    if (const auto own = channel.table_of(receiver))
+        alone.channel.discrete = discrete_spec{ { own->table }, { own->flip } };
     return alone;
 }
 
@@ -126,6 +125,15 @@ channel_spec channel_spec::for_tables(discrete_spec tables)
     }
     channel.discrete = std::move(tables);
     return channel;
+}
+
+std::optional<discrete_model> channel_spec::table_of(size_t receiver) const
+{
+    if (!discrete.has_value())
+        return std::nullopt;
+    return discrete_model{ discrete->tables.at(receiver),
+                           discrete->flips.at(receiver),
+                           {} };
 }
 
 size_t channel_spec::first_antenna(size_t transmitter) const
@@ -185,11 +193,9 @@ receiver_model link_description::model_without_codes(size_t receiver) const
                           spec.is_flexible, {}, spec.window,     spec.shift };
     for (const size_t m : heard_by(receiver))
         model.signals.emplace_back(signal_of(m)).wanted = contains(spec.wants, m);
-    if (const auto& discrete = channel.discrete) {
-        model.discrete = { discrete->tables[receiver], discrete->flips[receiver], {} };
+    if (auto& own = model.discrete = channel.table_of(receiver))
         for (const transmitter_spec& transmitter : transmitters)
-            model.discrete->combine.push_back(transmitter.combine);
-    }
+            own->combine.push_back(transmitter.combine);
     return model;
 }
 

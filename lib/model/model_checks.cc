@@ -55,6 +55,12 @@ void check_shaping(const signal_model& signal, size_t index)
 
 } // namespace
 
+void check_antennas(size_t antennas)
+{
+    if (antennas < 1 || antennas > 2)
+        refuse("a transmitter has 1 or 2 antennas, not {}", antennas);
+}
+
 size_t check_model(const receiver_model& model)
 {
     if (model.iterations < 1 || model.iterations > max_iterations)
@@ -73,8 +79,7 @@ size_t check_model(const receiver_model& model)
     size_t length = 0;
     for (size_t i = 0; i < model.signals.size(); i++) {
         const signal_model& signal = model.signals[i];
-        if (signal.antennas < 1 || signal.antennas > 2)
-            refuse("a transmitter has 1 or 2 antennas, not {}", signal.antennas);
+        check_antennas(signal.antennas);
         if (signal.transmitter >= model.transmitters ||
             signal.transmitter + signal.antennas > model.transmitters)
             refuse("message {} comes from transmitter {}, but there are only {}, counted "

@@ -43,10 +43,11 @@ sample_pair<Real> signature_of(std::complex<Real> amplitude,
                                size_t first,
                                size_t slot)
 {
-    if (antennas == 1 && slot == 0)
-        return { amplitude * gains[0][first], 0 };
-    if (antennas == 1)
-        return { 0, std::conj(amplitude * gains[0][first + 1]) };
+    if (antennas == 1) {
+        const std::complex<Real> arriving = amplitude * gains[0][first + slot];
+        return slot == 0 ? sample_pair<Real>{ arriving, 0 }
+                         : sample_pair<Real>{ 0, std::conj(arriving) };
+    }
     amplitude *= static_cast<Real>(M_SQRT1_2);
     if (slot == 0)
         return { amplitude * gains[0][first],

@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
+// The simulated channel of a link, Gaussian or discrete, with reproducible random
+// numbers.
+
 #pragma once
 
 #include <gnuradio/multiuser/observation.h>
@@ -7,7 +10,9 @@
 
 namespace gr::multiuser {
 
-//! Names the random numbers of one frame.
+class channel_law;
+
+//! Selects the random numbers of one frame: the same key gives the same noise and fading.
 struct frame_key {
     uint64_t seed = 1;
     uint64_t point = 0;
@@ -24,25 +29,28 @@ struct frame_piece {
  * \brief y_r = sum_t h_rt x_t + noise, for any numbers of transmitters and receivers.
  *
  * Unfaded gains are real. Rayleigh gains and the noise depend only on the frame's key.
- * Each antenna has gains of its own. Beside two antennas, all gains hold for pairs of
- * channel uses. A discrete channel draws each sample from its table instead.
+ * Each antenna has gains of its own. If any transmitter has two, all gains hold for pairs
+ * of channel uses. A discrete channel draws each sample from its table instead.
  */
 class MULTIUSER_API channel_model
 {
 public:
     explicit channel_model(const channel_spec& spec);
 
-    size_t receivers() const { return d_amplitudes.size(); }
+    size_t receivers() const { return d_laws.size(); }
     //! Each antenna counts as one.
-    size_t transmitters() const { return d_amplitudes.front().size(); }
+    size_t transmitters() const { return d_antennas; }
 
-    bool is_discrete() const { return d_discrete.has_value(); }
+    bool is_discrete() const { return d_spec.discrete.has_value(); }
     double flip(size_t receiver) const;
     void set_flip(size_t receiver, double flip);
 
     /*!
      * \param symbols `length` for each antenna, or null for one that is off, whose
      *        gains are then zero
+     * \param snr_db 1 / N0, in dB
+     * \param received gets the samples, the gains and the noise variance
+     * \param piece where these `length` channel uses lie in a longer frame
      */
     void propagate(const std::vector<const sample*>& symbols,
                    size_t length,
@@ -53,19 +61,9 @@ public:
                    frame_piece piece = {}) const;
 
 private:
-    void draw_slow_gains(float amplitude,
-                         const frame_key& key,
-                         uint64_t path,
-                         frame_piece piece,
-                         std::vector<sample>& gains) const;
-
-    std::optional<discrete_spec> d_discrete;
-    fading d_fading;
-    size_t d_blocks;
-    double d_erasure_probability;
-    size_t d_held_uses = 1;
-    std::vector<std::vector<float>> d_amplitudes;
-    void (*d_box_muller)(float deviation, sample* values, size_t count);
+    channel_spec d_spec;
+    size_t d_antennas = 0;
+    std::vector<std::shared_ptr<const channel_law>> d_laws; //!< by receiver
 };
 
 } // namespace gr::multiuser

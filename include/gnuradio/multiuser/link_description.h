@@ -107,6 +107,10 @@ struct MULTIUSER_API channel_spec {
 
     static channel_spec for_tables(discrete_spec tables);
 
+    //! A receiver's table and flip probability, if the channel is discrete. It leaves
+    //! the transmitters' combining rules empty.
+    std::optional<discrete_model> table_of(size_t receiver) const;
+
     //! Whether a frame sees few gains, so that it is in outage with some probability.
     bool is_slow() const { return fading != fading::none && fading != fading::fast; }
 

@@ -83,7 +83,7 @@ fading_directions::fading_directions(const link_description& link,
         refuse("the draws number 16 to {}, not {}", max_draws, count);
 
     // The work doubles with each signal beyond a few.
-    const size_t signals = d_heard.signals.size() * d_heard.slots;
+    const size_t signals = d_heard.signals.size() * d_heard.time_slots;
     count = std::min(count,
                      std::max<size_t>(count >> (std::max<size_t>(signals, 4) - 4), 128));
     if (channel.fading == fading::block_erasure)
@@ -165,11 +165,13 @@ fading_directions::information(const draw& one, int snr_db, size_t batch) const
     std::vector<double> mean(size_t{ 1 } << d_heard.signals.size());
     for (size_t b = 0; b < state.size(); b++) {
         const auto signatures = signatures_of(d_heard.signals, state[b]);
-        const auto bits =
-            d_is_gaussian
-                ? gaussian_information(signatures, d_heard.slots, snr)
-                : bpsk_information(
-                      signatures, d_heard.slots, snr, count, batch * state.size() + b);
+        const auto bits = d_is_gaussian
+                              ? gaussian_information(signatures, d_heard.time_slots, snr)
+                              : bpsk_information(signatures,
+                                                 d_heard.time_slots,
+                                                 snr,
+                                                 count,
+                                                 batch * state.size() + b);
         for (size_t set = 0; set < mean.size(); set++)
             mean[set] += bits[set] / static_cast<double>(state.size());
     }

@@ -39,7 +39,7 @@ exit_model::exit_model(const link_description& link,
         refuse("{}: it decodes {} messages, but thresholds are found for {} at most",
                link.receivers[receiver].place,
                size(),
-               max_decoded / heard().slots);
+               max_decoded / heard().time_slots);
     if (needs_probe(link, receiver))
         d_measured = link.seen_by(receiver);
     for (size_t j = 0; j < size(); j++) {

@@ -18,6 +18,26 @@ void item_queue::push(const void* items, size_t count)
     d_bytes.insert(d_bytes.end(), bytes, bytes + count * d_item_size);
 }
 
+void item_queue::push_samples(const std::vector<gr_complex>& values)
+{
+    if (d_item_size == sizeof(gr_complex))
+        return push(values.data(), values.size());
+    std::vector<uint8_t> bytes(values.size());
+    std::transform(values.begin(), values.end(), bytes.begin(), [](gr_complex value) {
+        return static_cast<uint8_t>(value.real());
+    });
+    push(bytes.data(), bytes.size());
+}
+
+const gr_complex* item_queue::samples(size_t count,
+                                      std::vector<gr_complex>& scratch) const
+{
+    if (d_item_size == sizeof(gr_complex))
+        return front<gr_complex>();
+    scratch.assign(front<uint8_t>(), front<uint8_t>() + count);
+    return scratch.data();
+}
+
 void item_queue::pad_to(size_t count)
 {
     d_bytes.resize(std::max(d_bytes.size(), d_head + count * d_item_size));

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include <gnuradio/gr_complex.h>
 #include <gnuradio/tags.h>
 
 #include <cstdint>
@@ -32,6 +33,12 @@ public:
     const std::deque<tag_t>& tags() const { return d_tags; }
 
     void push(const void* items, size_t count);
+
+    //! On a port of bytes, it pushes their real parts.
+    void push_samples(const std::vector<gr_complex>& values);
+
+    //! The first `count` items as samples. Bytes are widened, and kept in `scratch`.
+    const gr_complex* samples(size_t count, std::vector<gr_complex>& scratch) const;
 
     //! Appends zeros until there are `count` items.
     void pad_to(size_t count);

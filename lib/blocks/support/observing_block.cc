@@ -79,19 +79,18 @@ bool observing_block::observe(const observer& use, bool anyway)
         whole = std::min(whole, input(port).size());
         input(port).pad_to(length);
     }
-    std::vector<sample> copy;
-    if (d_flip) {
-        copy.assign(input(0).front<uint8_t>(), input(0).front<uint8_t>() + whole);
-        status = with(status, "flip", pmt::from_double(*d_flip));
-    } else if (whole < length) {
-        copy.assign(input(0).front<sample>(), input(0).front<sample>() + whole);
+    std::vector<sample> widened;
+    observation frame{
+        input(0).samples(length, widened), {}, noise_variance_at(snr_db), d_flip
+    };
+    std::vector<sample> padded;
+    if (whole < length) {
+        padded.assign(frame.samples, frame.samples + whole);
+        padded.resize(length, NAN);
+        frame.samples = padded.data();
     }
-    const bool uses_copy = d_flip || whole < length;
-    copy.resize(uses_copy ? length : 0, NAN);
-    observation frame{ uses_copy ? copy.data() : input(0).front<sample>(),
-                       {},
-                       noise_variance_at(snr_db),
-                       d_flip };
+    if (d_flip)
+        status = with(status, "flip", pmt::from_double(*d_flip));
     for (size_t port = 1; port < inputs(); port++)
         frame.gains.push_back(input(port).front<sample>());
     use(frame, status);

@@ -26,28 +26,19 @@ io_signature::sptr ports_of(size_t count)
     return ports_of<Item>(count, count);
 }
 
-//! Those of a channel: bytes if it is discrete, or else complex numbers.
-inline io_signature::sptr signal_ports(bool is_discrete, size_t least, size_t most)
+//! Ports for the signals of a channel_spec or receiver_model: bytes on a discrete
+//! channel, and otherwise complex numbers.
+template <typename Channel>
+io_signature::sptr signal_ports(const Channel& channel, size_t least, size_t most)
 {
-    return is_discrete ? ports_of<uint8_t>(least, most) : ports_of<sample>(least, most);
+    return channel.discrete ? ports_of<uint8_t>(least, most)
+                            : ports_of<sample>(least, most);
 }
 
 //! The samples, and then the gains.
 inline io_signature::sptr inputs_for(const receiver_model& model)
 {
-    return signal_ports(model.discrete.has_value(), 1 + model.gains(), 1 + model.gains());
-}
-
-inline void
-push_signal(item_queue& port, bool is_discrete, const std::vector<sample>& values)
-{
-    if (!is_discrete)
-        return port.push(values.data(), values.size());
-    std::vector<uint8_t> bytes(values.size());
-    std::transform(values.begin(), values.end(), bytes.begin(), [](sample value) {
-        return static_cast<uint8_t>(value.real());
-    });
-    port.push(bytes.data(), bytes.size());
+    return signal_ports(model, 1 + model.gains(), 1 + model.gains());
 }
 
 inline pmt::pmt_t

@@ -40,7 +40,7 @@ io_signature::sptr sending_block::inputs_of(const link_description& link, size_t
 io_signature::sptr sending_block::outputs_of(const link_description& link, size_t index)
 {
     const size_t antennas = link.channel.antennas_of(index);
-    return signal_ports(link.channel.discrete.has_value(), antennas, antennas);
+    return signal_ports(link.channel, antennas, antennas);
 }
 
 sending_block::sending_block(const link_description& link,

@@ -31,14 +31,14 @@ superposition_layout layout_of(const receiver_model& model, size_t length)
                layout.signals.size(),
                max_exact_signals);
 
-    layout.surprises = { 0 };
+    layout.prior_costs = { 0 };
     for (auto signal = undecoded; signal != layout.signals.end(); ++signal) {
         const auto nats = static_cast<float>(
             std::clamp(std::log((1 - signal->ones) / signal->ones), -100.0, 100.0));
-        const size_t known = layout.surprises.size();
+        const size_t known = layout.prior_costs.size();
         for (size_t x = 0; x < known; x++) {
-            layout.surprises.push_back(layout.surprises[x] + std::max(nats, 0.0F));
-            layout.surprises[x] += std::max(-nats, 0.0F);
+            layout.prior_costs.push_back(layout.prior_costs[x] + std::max(nats, 0.0F));
+            layout.prior_costs[x] += std::max(-nats, 0.0F);
         }
     }
     return layout;

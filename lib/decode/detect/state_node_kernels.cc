@@ -63,17 +63,17 @@ void tabulate(const superposition_layout& layout,
     auto* residuals = reinterpret_cast<complexes*>(scratch);
     auto* distances = reinterpret_cast<floats*>(residuals + combinations);
 
-    std::vector<float> handicaps = layout.surprises;
-    for (float& nats : handicaps)
+    std::vector<float> scaled_costs = layout.prior_costs;
+    for (float& nats : scaled_costs)
         nats *= frames.front().noise_variance;
 
     for (size_t first = 0; first < layout.length; first += lanes) {
         for (size_t f = 0; f < frames.size(); f++) {
             subtract_combinations(layout, frames[f], first, residuals);
             for (size_t x = 0; x < combinations; x++)
-                distances[x] =
-                    hn::Add(f == 0 ? all(handicaps[x >> layout.decoded]) : distances[x],
-                            norm(residuals[x]));
+                distances[x] = hn::Add(f == 0 ? all(scaled_costs[x >> layout.decoded])
+                                              : distances[x],
+                                       norm(residuals[x]));
         }
         floats nearest = distances[0];
         for (size_t x = 1; x < combinations; x++)

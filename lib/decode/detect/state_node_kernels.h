@@ -20,7 +20,7 @@ struct superposition_layout {
     size_t length;
     //! For each combination of the undecoded bits, how much less likely it is than the
     //! likeliest, in nats.
-    std::vector<float> surprises = {};
+    std::vector<float> prior_costs = {};
 };
 
 //! A state node whose `leading` signals are weighed elsewhere, as one symbol.

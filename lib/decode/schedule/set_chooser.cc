@@ -6,7 +6,6 @@
 #include "decode/schedule/set_chooser.h"
 
 #include "base/errors.h"
-#include "channel/transitions.h"
 
 #include <algorithm>
 
@@ -14,8 +13,6 @@ namespace gr::multiuser {
 namespace {
 
 constexpr size_t max_signals = 8;
-constexpr size_t places = 64;
-constexpr size_t draws_at_place = 8;
 
 //! Good codes need the mutual information to exceed their rate by about this factor.
 constexpr double least_headroom = 1.06;
@@ -24,7 +21,7 @@ constexpr double least_headroom = 1.06;
 
 set_chooser::set_chooser(const receiver_model& model, size_t length)
     : d_signals(model.signals),
-      d_discrete(model.discrete),
+      d_law(make_law(model.discrete, {}, 0)),
       d_length(length)
 {
     if (d_signals.size() * time_slots_of(d_signals) > max_signals)
@@ -52,32 +49,9 @@ set_chooser::set_chooser(const receiver_model& model, size_t length)
     });
 }
 
-//! The mutual information of every set of signals, averaged over evenly spaced channel
-//! uses.
-std::vector<double> set_chooser::information(const observation& frame) const
-{
-    if (d_discrete)
-        return discrete_information(
-            { table_seen(*d_discrete, frame), 0, d_discrete->combine }, d_signals);
-    std::vector<double> mean(size_t{ 1 } << d_signals.size());
-    std::vector<std::complex<double>> gains(frame.gains.size());
-    for (size_t place = 0; place < places; place++) {
-        for (size_t a = 0; a < gains.size(); a++)
-            gains[a] = frame.gains[a][(2 * place + 1) * d_length / (2 * places)];
-        const auto bits = bpsk_information(signatures_of(d_signals, gains),
-                                           time_slots_of(d_signals),
-                                           1 / frame.noise_variance,
-                                           draws_at_place,
-                                           place);
-        for (size_t set = 0; set < mean.size(); set++)
-            mean[set] += std::isfinite(bits[set]) ? bits[set] / places : 0;
-    }
-    return mean;
-}
-
 signal_set set_chooser::choose(const observation& frame) const
 {
-    const std::vector<double> bits = information(frame);
+    const std::vector<double> bits = d_law->frame_information(d_signals, frame, d_length);
     return *std::find_if(d_choices.begin(), d_choices.end() - 1, [&](signal_set set) {
         return headroom_of(set, d_rates, bits) >= least_headroom;
     });

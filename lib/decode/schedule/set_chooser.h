@@ -7,7 +7,7 @@
 
 #include <gnuradio/multiuser/multiuser_decoder.h>
 
-#include "channel/information.h"
+#include "channel/channel_law.h"
 
 namespace gr::multiuser {
 
@@ -25,10 +25,8 @@ public:
     signal_set choose(const observation& frame) const;
 
 private:
-    std::vector<double> information(const observation& frame) const;
-
     std::vector<signal_model> d_signals;
-    std::optional<discrete_model> d_discrete;
+    channel_law::sptr d_law;
     size_t d_length;
     std::vector<double> d_rates;
     std::vector<signal_set> d_choices; //!< the candidate sets, the cheapest first

@@ -110,14 +110,15 @@ candidate use_spare_snr(const candidate& best,
                         const optimiser& optimise)
 {
     for (const double share : { 0.8, 0.4 }) {
-        std::vector<double> handicaps;
-        handicaps.reserve(spare.size());
+        std::vector<double> scaled_costs;
+        scaled_costs.reserve(spare.size());
         for (const double db : spare)
-            handicaps.push_back(share * std::min(db, 1.0));
-        if (*std::max_element(handicaps.begin(), handicaps.end()) < least_handicap_db)
+            scaled_costs.push_back(share * std::min(db, 1.0));
+        if (*std::max_element(scaled_costs.begin(), scaled_costs.end()) <
+            least_handicap_db)
             break;
         candidate harder = best;
-        for (const double db : handicaps)
+        for (const double db : scaled_costs)
             harder.offsets_db.push_back(-db);
         if (candidate found = optimise(harder);
             found.snr_db < best.snr_db + price_of_handicaps_db)
@@ -215,7 +216,7 @@ candidate search_degrees(const link_description& link,
         start.rates = rounded_down(start.rates, link);
     }
     candidate best = optimise(start);
-    if (!goes_on || problem.is_slow() || has_roots ||
+    if (!goes_on || !best.offsets_db.empty() || has_roots ||
         options.method != design_method::linear)
         return best;
     if (link.receivers.size() > 1 && shares_no_message(link.receivers))

@@ -198,15 +198,16 @@ link_description design_jointly(link_description link,
                        : candidate{ {}, message_rates(link), reachable_limit_db(link) };
     const link_description analysed =
         link.channel.is_slow() ? link : with_fixed_sets(link, start.snr_db);
-    design_problem problem(analysed,
-                           allowed_degrees(options.degrees, link.length),
-                           iteration_budget(link, options),
-                           options.snr_db.has_value(),
-                           proportions,
-                           options.draws);
-    const candidate best = search_degrees(analysed, problem, start, options, progress);
+    const auto problem =
+        make_design_problem(analysed,
+                            { allowed_degrees(options.degrees, link.length),
+                              iteration_budget(link, options),
+                              options.snr_db.has_value(),
+                              proportions },
+                            options.draws);
+    const candidate best = search_degrees(analysed, *problem, start, options, progress);
     for (size_t m = 0; m < link.messages.size(); m++)
-        set_code(link.messages[m], problem.recipe(best, m));
+        set_code(link.messages[m], problem->recipe(best, m));
     if (snr_db)
         *snr_db = best.snr_db;
     return link;
@@ -327,6 +328,27 @@ void check_options(const link_description& link, const design_options& options)
         refuse("a group lifts a protograph; give its shape too");
 }
 
+//! Degree distributions for all messages together: the usual kind of design.
+link_description design_degrees(link_description link,
+                                const design_options& options,
+                                const design_progress& progress)
+{
+    if (options.snr_db && link.channel.is_slow())
+        return design_rates_for_outage(std::move(link), options, progress);
+    return design_jointly(std::move(link), options, progress);
+}
+
+using designer = std::function<link_description(
+    link_description, const design_options&, const design_progress&)>;
+
+//! What the options ask to be designed, for a link without repetition.
+designer designer_for(const design_options& options)
+{
+    if (options.shape)
+        return design_protographs;
+    return options.single_user ? designer(design_for_single_users) : design_degrees;
+}
+
 } // namespace
 
 link_description design_codes(const link_description& link,
@@ -350,17 +372,8 @@ link_description design_codes(const link_description& link,
     for (receiver_spec& receiver : designed.receivers)
         receiver.iterations = options.iterations.value_or(receiver.iterations);
     const bool keeps = spreads && keeps_codes(link, options);
-    if (spreads)
-        designed = (keeps ? choose_repetition(designed, options, progress)
-                          : match_block_codes(designed, options, progress));
-    else if (options.shape)
-        designed = design_protographs(designed, options, progress);
-    else if (options.single_user)
-        designed = design_for_single_users(designed, options, progress);
-    else if (options.snr_db && link.channel.is_slow())
-        designed = design_rates_for_outage(designed, options, progress);
-    else
-        designed = design_jointly(designed, options, progress);
+    const designer spreading = keeps ? designer(choose_repetition) : match_block_codes;
+    designed = (spreads ? spreading : designer_for(options))(designed, options, progress);
 
     for (size_t m = 0; m < link.messages.size(); m++)
         if (auto& recipe = designed.messages[m].recipe; recipe && !keeps)

@@ -17,9 +17,6 @@ namespace gr::multiuser {
 namespace {
 
 constexpr double tolerance_db = 0.0005;
-constexpr double slow_tolerance_db = 0.006;
-constexpr size_t cases_for_each_receiver = 24;
-constexpr double hopeless_db = 200;
 
 //! A root code's parity parts are square, and must stay invertible.
 constexpr double degree_2_per_root_check = 0.85;
@@ -73,17 +70,14 @@ double candidate::sum_rate() const
 }
 
 design_problem::design_problem(const link_description& link,
-                               std::vector<int> degrees,
-                               int iterations,
-                               bool seeks_rates,
-                               std::vector<double> proportions,
-                               size_t draws)
-    : d_degrees(std::move(degrees)),
-      d_target_outage(link.channel.target_outage),
+                               goal sought,
+                               std::vector<exit_engine> engines)
+    : d_degrees(std::move(sought.degrees)),
+      d_engines(std::move(engines)),
       d_streams(link.streams()),
-      d_proportions(std::move(proportions)),
-      d_seeks_rates(seeks_rates),
-      d_margin(exit_iteration::margin_for(iterations))
+      d_proportions(std::move(sought.proportions)),
+      d_seeks_rates(sought.seeks_rates),
+      d_iterations(sought.iterations)
 {
     for (const message_spec& message : link.messages) {
         const size_t length = link.code_length(d_messages.size());
@@ -91,16 +85,6 @@ design_problem::design_problem(const link_description& link,
                                message.recipe ? message.recipe->root_blocks : 0,
                                message.inner_rate(),
                                degree_2_per_check(length, message.inner) });
-    }
-    if (link.channel.is_slow()) {
-        for (const auto& [direction, state] :
-             critical_cases(link, draws, cases_for_each_receiver)) {
-            d_cases.directions.push_back(direction);
-            d_models.emplace_back(link, direction.receiver, state);
-        }
-    } else {
-        for (size_t r = 0; r < link.receivers.size(); r++)
-            d_models.emplace_back(link, r);
     }
 }
 
@@ -157,14 +141,6 @@ bool design_problem::limits_degree_2(const std::vector<ensemble>& codes) const
     return true;
 }
 
-bool design_problem::decodes(size_t model,
-                             double snr_db,
-                             const std::vector<ensemble>& codes) const
-{
-    return d_models[model].is_stable(snr_db, codes) &&
-           exit_iteration({ d_models[model], snr_db, codes }, d_margin).converges();
-}
-
 bool design_problem::works(const candidate& codes) const
 {
     for (size_t m = 0; m < codes.rates.size(); m++)
@@ -172,67 +148,16 @@ bool design_problem::works(const candidate& codes) const
             return false;
     const std::vector<ensemble> all = ensembles(codes);
     std::atomic<bool> all_decode = limits_degree_2(all);
-    for_each_in_parallel(d_models.size(), [&](size_t k) {
+    for_each_in_parallel(models(), [&](size_t k) {
         if (all_decode && !decodes(k, codes.snr_db_of(k), all))
             all_decode = false;
     });
     return all_decode;
 }
 
-outage_curve design_problem::curve_of(const candidate& codes) const
-{
-    outage_curve curve = d_cases;
-    for (size_t k = 0; is_slow() && k < codes.offsets_db.size(); k++)
-        curve.directions[k].snr_db = codes.snr_db_of(k);
-    return curve;
-}
-
-std::vector<double> design_problem::sensitivities(const candidate& codes) const
-{
-    std::vector<double> slopes;
-    for (const auto& one : curve_of(codes).directions)
-        slopes.push_back(one.gains == 0
-                             ? (std::abs(one.snr_db - codes.snr_db) < 0.1 ? 1 : 0)
-                             : one.weight * (one.probability(codes.snr_db - 0.1) -
-                                             one.probability(codes.snr_db + 0.1)));
-    const double total = std::accumulate(slopes.begin(), slopes.end(), 1e-300);
-    for (double& slope : slopes)
-        slope /= total;
-    return slopes;
-}
-
-std::optional<candidate> design_problem::with_own_thresholds(candidate codes,
-                                                             double step_db) const
-{
-    const std::vector<ensemble> all = ensembles(codes);
-    if (!limits_degree_2(all))
-        return std::nullopt;
-    outage_curve curve = curve_of(codes);
-    for_each_in_parallel(d_models.size(), [&](size_t k) {
-        double& snr_db = curve.directions[k].snr_db;
-        snr_db = least_snr_db([&](double db) { return decodes(k, db, all); },
-                              std::min(snr_db, highest_snr_db),
-                              step_db,
-                              slow_tolerance_db)
-                     .value_or(hopeless_db);
-    });
-    const auto snr_db = curve.least_snr_db(d_target_outage);
-    if (!snr_db)
-        return std::nullopt;
-    codes.snr_db = *snr_db;
-    codes.offsets_db.clear();
-    for (const auto& one : curve.directions)
-        codes.offsets_db.push_back(one.snr_db - *snr_db);
-    return codes;
-}
-
 std::optional<candidate>
 design_problem::reaching(double least_score, const candidate& codes, double step_db) const
 {
-    if (is_slow()) {
-        auto tight = with_own_thresholds(codes, std::max(step_db, 2 * slow_tolerance_db));
-        return tight && score(*tight) >= least_score ? tight : std::nullopt;
-    }
     // One run of the decoders refuses most candidates.
     const candidate just = pushed(codes, least_score - score(codes));
     if (!works(just))
@@ -253,8 +178,6 @@ candidate design_problem::pushed(candidate codes, double db) const
 std::optional<candidate> design_problem::tightened(const candidate& codes,
                                                    double step_db) const
 {
-    if (is_slow())
-        return with_own_thresholds(codes, step_db);
     const double farthest_db = 40 * step_db;
     const auto back_db = least_snr_db(
         [&](double db) { return db > farthest_db || works(pushed(codes, -db)); },

@@ -7,8 +7,8 @@
 
 #include <gnuradio/multiuser/design.h>
 
-#include "analysis/limits/fading_directions.h"
 #include "analysis/threshold/exit_iteration.h"
+#include "analysis/threshold/threshold_engine.h"
 
 namespace gr::multiuser {
 
@@ -38,9 +38,8 @@ struct candidate {
 /*!
  * \brief What all optimisers share: which candidates work, and which is better.
  *
- * It has a model of each receiver. Under slow fading it has one for each critical case of
- * a receiver's gains instead. Each of those has a threshold of its own, and a candidate's
- * SNR is where they add up to the target outage.
+ * It has a threshold engine per receiver, and all must decode at the same SNR. Slow
+ * fading has a subclass; see make_design_problem().
  */
 class design_problem
 {
@@ -48,34 +47,43 @@ public:
     static constexpr double least_rate = 0.005;
     static constexpr double most_rate = 0.97;
 
-    //! \param proportions of the streams' rates, if rates are sought and should keep them
+    struct goal {
+        std::vector<int> degrees; //!< that variable nodes may have
+        int iterations;
+        bool seeks_rates;
+        std::vector<double>
+            proportions; //!< of the streams' rates, if they should keep them
+    };
+
     design_problem(const link_description& link,
-                   std::vector<int> degrees,
-                   int iterations,
-                   bool seeks_rates,
-                   std::vector<double> proportions,
-                   size_t draws);
+                   goal sought,
+                   std::vector<exit_engine> engines);
+    virtual ~design_problem() = default;
 
     const std::vector<int>& degrees() const { return d_degrees; }
-    const std::vector<exit_model>& models() const { return d_models; }
+    size_t models() const { return d_engines.size(); }
+    const exit_model& model(size_t index) const { return d_engines[index].model(); }
     const std::vector<stream_spec>& streams() const { return d_streams; }
     const std::vector<double>& proportions() const { return d_proportions; }
     bool seeks_rates() const { return d_seeks_rates; }
-    double margin() const { return d_margin; }
+    double margin() const { return exit_iteration::margin_for(d_iterations); }
 
     //! Whether the rates are sought from now on, or the threshold.
     void set_seeks_rates(bool seeks) { d_seeks_rates = seeks; }
 
-    bool is_slow() const { return !d_cases.directions.empty(); }
     size_t root_blocks(size_t message) const { return d_messages[message].root_blocks; }
     double code_rate(const candidate& codes, size_t message) const
     {
         return codes.rates[message] / d_messages[message].inner_rate;
     }
 
-    //! Under slow fading: how much of a change in each model's threshold shows in the
-    //! SNR.
-    std::vector<double> sensitivities(const candidate& codes) const;
+    //! Per SNR offset of a candidate, how much of a change in it shows in the SNR.
+    virtual std::vector<double> sensitivities(const candidate& /*codes*/) const
+    {
+        return {};
+    }
+    //! The least push that surely makes a tightened candidate fail.
+    virtual double resolution_db() const { return 0.002; }
 
     code_recipe recipe(const candidate& codes, size_t message) const;
     std::vector<ensemble> ensembles(const candidate& codes) const;
@@ -90,14 +98,22 @@ public:
     candidate pushed(candidate codes, double db) const;
 
     //! Pushed as far as it still works. Nothing if it would have to fall back a long way.
-    std::optional<candidate> tightened(const candidate& codes, double step_db) const;
+    virtual std::optional<candidate> tightened(const candidate& codes,
+                                               double step_db) const;
 
     //! Tightened, if it reaches that score.
-    std::optional<candidate>
+    virtual std::optional<candidate>
     reaching(double least_score, const candidate& codes, double step_db) const;
 
     //! In dB; higher is better.
     double score(const candidate& codes) const;
+
+protected:
+    bool limits_degree_2(const std::vector<ensemble>& codes) const;
+    bool decodes(size_t model, double snr_db, const std::vector<ensemble>& codes) const
+    {
+        return d_engines[model].decodes(snr_db, codes, d_iterations);
+    }
 
 private:
     struct message_facts {
@@ -107,22 +123,20 @@ private:
         double degree_2_per_check;
     };
 
-    bool limits_degree_2(const std::vector<ensemble>& codes) const;
-    bool decodes(size_t model, double snr_db, const std::vector<ensemble>& codes) const;
-    outage_curve curve_of(const candidate& codes) const;
-    std::optional<candidate> with_own_thresholds(candidate codes, double step_db) const;
-
     std::vector<int> d_degrees;
-    std::vector<exit_model> d_models;
-    outage_curve d_cases;
-    double d_target_outage;
+    std::vector<exit_engine> d_engines;
     std::vector<message_facts> d_messages;
     std::vector<stream_spec> d_streams;
     std::vector<double> d_proportions;
 
     bool d_seeks_rates;
-    double d_margin;
+    int d_iterations;
 };
+
+//! \param draws of each receiver's gains, from which slow fading picks its critical cases
+std::unique_ptr<design_problem> make_design_problem(const link_description& link,
+                                                    design_problem::goal sought,
+                                                    size_t draws);
 
 //! Gets each better candidate, and now and then the same again. False ends the search.
 using improvement_callback = std::function<bool(const candidate&)>;

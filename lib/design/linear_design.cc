@@ -130,7 +130,7 @@ public:
     {
         const std::vector<ensemble> ensembles = problem.ensembles(codes);
         for_each_in_parallel(d_stalls.size(), [&](size_t k) {
-            const exit_iteration iteration({ problem.models()[k],
+            const exit_iteration iteration({ problem.model(k),
                                              std::min(codes.snr_db_of(k), highest_snr_db),
                                              ensembles },
                                            problem.margin());
@@ -170,9 +170,9 @@ public:
             }));
 
         const std::vector<double> sensitivities = problem.sensitivities(codes);
-        std::vector<std::vector<condition>> by_model(problem.models().size());
+        std::vector<std::vector<condition>> by_model(problem.models());
         for_each_in_parallel(by_model.size(), [&](size_t k) {
-            if (problem.is_slow() && sensitivities[k] < least_sensitivity)
+            if (k < sensitivities.size() && sensitivities[k] < least_sensitivity)
                 return;
             add_stability(by_model[k], problem, k);
             add_progress(by_model[k], problem, k, watched);
@@ -206,7 +206,7 @@ private:
                        const design_problem& problem,
                        size_t k) const
     {
-        const exit_model& model = problem.models()[k];
+        const exit_model& model = problem.model(k);
         for (size_t j = 0; j < model.size(); j++)
             if (model.is_required(j))
                 conditions.push_back(at_most(1, 1, [&](size_t v) {
@@ -220,7 +220,7 @@ private:
                       size_t k,
                       const watch_list& watched) const
     {
-        const exit_model& model = problem.models()[k];
+        const exit_model& model = problem.model(k);
         std::vector<exit_iteration> iterations;
         for (const variant& one : d_variants)
             iterations.emplace_back(
@@ -284,7 +284,8 @@ void add_offsets(linear_program& program,
         program.add_variable(-reach, reach);
         weights.push_back(sensitivity);
     }
-    program.add_constraint(weights, 0, 0);
+    if (!sensitivities.empty())
+        program.add_constraint(weights, 0, 0);
 }
 
 std::optional<std::vector<double>> best_change(const design_problem& problem,
@@ -315,20 +316,20 @@ std::optional<std::vector<double>> best_change(const design_problem& problem,
     if (problem.seeks_rates() && !problem.proportions().empty())
         keep_proportions(program, problem, unknowns, codes);
 
-    if (problem.is_slow())
-        add_offsets(program, unknowns, problem.sensitivities(codes));
+    const std::vector<double> sensitivities = problem.sensitivities(codes);
+    add_offsets(program, unknowns, sensitivities);
 
     for (const condition& one : model.conditions()) {
         std::vector<double> weights = one.gradient;
-        if (problem.is_slow() && one.model) {
+        if (one.model && *one.model < sensitivities.size()) {
             weights.resize(unknowns.size() + *one.model + 1);
             weights.back() = one.gradient[unknowns.snr()];
         }
         program.add_constraint(weights, -unbounded, -std::min(one.value, 0.0));
     }
     auto change = program.maximise();
-    if (change && !problem.is_slow())
-        change->resize(unknowns.size());
+    if (change)
+        change->resize(unknowns.size() + sensitivities.size());
     return change;
 }
 
@@ -341,10 +342,9 @@ candidate descend(const design_problem& problem,
     const layout unknowns{ best.rates.size(),
                            problem.degrees().size(),
                            best.low_checks.empty() ? 0 : low_check_degrees.size() };
-    watch_list watched(problem.models().size());
+    watch_list watched(problem.models());
     for (int step = 0; step < max_steps && radius > last_radius && report(best); step++) {
-        watched.add_stalls(problem,
-                           problem.pushed(best, problem.is_slow() ? 0.01 : 0.002));
+        watched.add_stalls(problem, problem.pushed(best, problem.resolution_db()));
         const linearisation model(problem, unknowns, best, watched);
         const auto change = best_change(problem, unknowns, best, model, radius);
         if (!change)

@@ -161,7 +161,7 @@ private:
         }
         const double rate =
             1 - static_cast<double>(d_shape.rows) / static_cast<double>(d_shape.columns);
-        if (d_progress && !d_best.empty())
+        if (d_progress && d_goes_on && !d_best.empty())
             d_goes_on = d_progress(d_best_db, rate * static_cast<double>(d_messages));
         return found;
     }

@@ -8,8 +8,8 @@
 //
 // A third search, which moves edges between degrees, serves root codes.
 
-#include "base/random.h"
 #include "design/design_problem.h"
+#include "design/differential_evolution.h"
 
 #include <cmath>
 #include <numeric>
@@ -23,25 +23,11 @@ double normal(random_stream& random)
     return radius * std::cos(2 * M_PI * random.uniform());
 }
 
-void clip(std::vector<double>& fractions)
-{
-    for (double& fraction : fractions)
-        fraction = std::max(fraction, 0.0);
-}
-
-void add_multiple(std::vector<std::vector<double>>& sums,
-                  double factor,
-                  const std::vector<std::vector<double>>& terms)
-{
-    for (size_t m = 0; m < sums.size(); m++)
-        for (size_t d = 0; d < sums[m].size(); d++)
-            sums[m][d] += factor * terms[m][d];
-}
-
 //! Back to fractions that are not negative and add up to 1.
 void repair(std::vector<double>& lambda)
 {
-    clip(lambda);
+    for (double& fraction : lambda)
+        fraction = std::max(fraction, 0.0);
     const double total = std::accumulate(lambda.begin(), lambda.end(), 0.0);
     for (double& fraction : lambda)
         fraction = total > 0 ? fraction / total : 1 / static_cast<double>(lambda.size());
@@ -72,6 +58,21 @@ bool replace_if_better(const design_problem& problem,
     return better.has_value();
 }
 
+//! A candidate in differential evolution. Its genes are all of its edge fractions.
+struct evolving_codes {
+    candidate codes;
+    double cost = 0;
+    std::vector<double> genes = {};
+
+    template <typename Action>
+    void for_each_fraction(const Action& action)
+    {
+        for (auto* lists : { &codes.lambdas, &codes.low_checks })
+            for (auto& fractions : *lists)
+                std::for_each(fractions.begin(), fractions.end(), action);
+    }
+};
+
 } // namespace
 
 candidate optimise_by_perturbation(const design_problem& problem,
@@ -100,32 +101,38 @@ candidate optimise_by_evolution(const design_problem& problem,
     constexpr size_t population = 40;
     constexpr int generations = 150;
     constexpr double spread = 0.15;
-    constexpr double amplification = 0.5;
 
+    const auto member_of = [&](const candidate& codes) {
+        evolving_codes member{ codes, -problem.score(codes) };
+        member.for_each_fraction(
+            [&](double fraction) { member.genes.push_back(fraction); });
+        return member;
+    };
     random_stream random({ seed }, random_use::design);
-    candidate best = start;
-    std::vector<candidate> members(population, start);
-    for (size_t i = 1; i < population && report(best); i++)
-        members[i] =
-            problem.tightened(perturbed(start, spread, random), 0.1).value_or(start);
+    std::vector members(population, member_of(start));
+    for (size_t i = 1; i < population && report(start); i++)
+        members[i] = member_of(
+            problem.tightened(perturbed(start, spread, random), 0.1).value_or(start));
 
-    for (size_t turn = 0; turn < generations * population && report(best); turn++) {
-        candidate& member = members[turn % population];
-        candidate trial = member;
-        trial.lambdas = best.lambdas;
-        trial.low_checks = best.low_checks;
-        for (const double sign : { 1, -1, 1, -1 }) {
-            const candidate& other = members[random.below(population)];
-            add_multiple(trial.lambdas, sign * amplification, other.lambdas);
-            add_multiple(trial.low_checks, sign * amplification, other.low_checks);
+    candidate best = start;
+    const auto select = [&](auto& holders, auto& trials) {
+        for (size_t i = 0; i < population && report(best); i++) {
+            auto gene = trials[i].genes.begin();
+            trials[i].for_each_fraction([&](double& fraction) { fraction = *gene++; });
+            std::for_each(
+                trials[i].codes.lambdas.begin(), trials[i].codes.lambdas.end(), repair);
+            if (replace_if_better(problem, holders[i].codes, trials[i].codes, 0.001))
+                holders[i] = member_of(holders[i].codes);
+            if (-holders[i].cost > problem.score(best))
+                best = holders[i].codes;
         }
-        std::for_each(trial.low_checks.begin(), trial.low_checks.end(), clip);
-        std::for_each(trial.lambdas.begin(), trial.lambdas.end(), repair);
-        replace_if_better(problem, member, trial, 0.001);
-        if (problem.score(member) > problem.score(best))
-            best = member;
-    }
-    return best;
+    };
+    return evolve(members,
+                  generations,
+                  random,
+                  select,
+                  [&](auto& leader) { return report(leader.codes); })
+        .codes;
 }
 
 candidate optimise_by_exchange(const design_problem& problem,

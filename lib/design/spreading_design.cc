@@ -9,11 +9,12 @@
 #include <gnuradio/multiuser/limits.h>
 
 #include "analysis/limits/snr_search.h"
-#include "analysis/threshold/mean_evolution.h"
+#include "analysis/threshold/threshold_engine.h"
+#include "analysis/threshold/threshold_obstacles.h"
 #include "base/parallel.h"
-#include "base/random.h"
 #include "code/construct/node_degrees.h"
 #include "design/design_steps.h"
+#include "design/differential_evolution.h"
 #include "model/names.h"
 
 #include <cmath>
@@ -27,11 +28,11 @@ namespace {
 double threshold_of(const link_description& link)
 {
     double worst = lowest_snr_db;
-    for (size_t r = 0; r < link.receivers.size(); r++) {
-        mean_evolution evolution(link, r, true);
+    for (size_t r = 0; r < link.receivers.size(); r++)
         worst = std::max(worst,
-                         mean_threshold_snr_db(evolution, {}, 0.01).value_or(INFINITY));
-    }
+                         make_mean_engine(link, r)
+                             ->threshold(decoded_ensembles(link, r), {})
+                             .value_or(INFINITY));
     return worst;
 }
 
@@ -41,10 +42,18 @@ double sum_rate(const link_description& link)
     return std::accumulate(rates.begin(), rates.end(), 0.0);
 }
 
-void set_repeat(message_spec& message, size_t repeat, size_t spans, uint64_t default_seed)
+//! A message keeps the seed of its interleaver, and its spans unless they are given.
+void set_repeat(link_description& link,
+                size_t m,
+                size_t repeat,
+                std::optional<size_t> spans = {})
 {
-    message.spreading = std::make_shared<spreader>(
-        repeat, 0, spans, message.spreading ? message.spreading->seed() : default_seed);
+    message_spec& message = link.messages[m];
+    const spreader usual(
+        1, 0, message.recipe ? std::max<size_t>(message.recipe->positions, 1) : 1, m + 1);
+    const spreader& old = message.spreading ? *message.spreading : usual;
+    message.spreading =
+        std::make_shared<spreader>(repeat, 0, spans.value_or(old.spans()), old.seed());
 }
 
 //! The repetitions keep their proportions, with `factor` as their greatest divisor.
@@ -61,11 +70,7 @@ std::optional<link_description> repeated(link_description link, size_t factor)
             return std::nullopt;
         message.rate = message.rate.value_or(0) * static_cast<double>(common) /
                        static_cast<double>(factor);
-        set_repeat(message,
-                   repeat,
-                   message.spreading ? message.spreading->spans()
-                                     : std::max<size_t>(message.recipe->positions, 1),
-                   m + 1);
+        set_repeat(link, m, repeat);
     }
     return link;
 }
@@ -79,10 +84,10 @@ constexpr double ideal_code_rate = 0.2;
 constexpr double most_degree_2_per_check = 0.9;
 constexpr double most_error_growth = 0.97;
 
-//! Edge fractions by code, then degree, in any scale; with the SNR that they need.
+//! Edge fractions by code, then degree, in any scale; the cost is the SNR that they need.
 struct individual {
     std::vector<double> genes;
-    double snr_db = highest_snr_db;
+    double cost = highest_snr_db;
 };
 
 class matching
@@ -91,7 +96,7 @@ public:
     matching(const link_description& link, std::vector<int> degrees, int iterations)
         : d_link(link),
           d_degrees(std::move(degrees)),
-          d_iterations(2 * static_cast<size_t>(iterations)) // flooding, not layered
+          d_iterations(iterations)
     {
         for (size_t m = 0; m < link.messages.size(); m++) {
             const std::string& original = link.messages[m].copy_of;
@@ -101,7 +106,7 @@ public:
             d_code_of.push_back(first == m ? d_codes++ : d_code_of[first]);
         }
         for (size_t r = 0; r < link.receivers.size(); r++)
-            d_evolutions.emplace_back(link, r, true);
+            d_engines.push_back(make_mean_engine(link, r, most_error_growth));
     }
 
     size_t genes() const { return d_codes * d_degrees.size(); }
@@ -121,24 +126,24 @@ public:
     //! Finds its SNR, unless that is above `bound_db`.
     void judge(individual& codes, double bound_db) const
     {
-        codes.snr_db = INFINITY;
-        std::vector<mean_evolution> evolutions = d_evolutions;
-        for (mean_evolution& evolution : evolutions) {
-            for (auto& group : evolution.groups()) {
-                const code_recipe own = recipe(codes, group.messages.front());
-                if (!is_sound(own))
+        codes.cost = INFINITY;
+        std::vector<ensemble> made;
+        std::vector<ensemble> given;
+        for (size_t m = 0; m < d_code_of.size(); m++) {
+            if (d_code_of[m] == made.size()) {
+                if (!is_sound(recipe(codes, m)))
                     return;
-                if (group.code)
-                    group.code = ensemble(own, 0);
+                made.emplace_back(recipe(codes, m), 0);
             }
+            given.push_back(made[d_code_of[m]]);
         }
         const auto works = [&](double snr_db) {
-            return std::all_of(evolutions.begin(), evolutions.end(), [&](auto& one) {
-                return is_stable(one, snr_db) && one.converges(snr_db, d_iterations);
+            return std::all_of(d_engines.begin(), d_engines.end(), [&](auto& engine) {
+                return engine->decodes(snr_db, given, d_iterations);
             });
         };
         if (works(bound_db))
-            codes.snr_db = least_snr_db(works, bound_db, 0.02, 0.002).value_or(bound_db);
+            codes.cost = least_snr_db(works, bound_db, 0.02, 0.002).value_or(bound_db);
     }
 
 private:
@@ -151,31 +156,21 @@ private:
                     most_degree_2_per_check * (1 - recipe.design_rate()));
     }
 
-    static bool is_stable(const mean_evolution& evolution, double snr_db)
-    {
-        for (size_t g = 0; g < evolution.groups().size(); g++)
-            if (const auto& code = evolution.groups()[g].code;
-                code && code->error_growth(evolution.bhattacharyya(g, snr_db)) >
-                            most_error_growth)
-                return false;
-        return true;
-    }
-
     const link_description& d_link;
     std::vector<int> d_degrees;
-    size_t d_iterations;
+    int d_iterations;
     size_t d_codes = 0;
     std::vector<size_t> d_code_of; //!< by message
-    std::vector<mean_evolution> d_evolutions;
+    std::vector<engine_ptr> d_engines;
 };
 
-//! Differential evolution (Storn and Price), in which trials lean towards the best.
+//! \param high_share how strongly degrees above the two lowest are present at the start
 template <typename Report>
-individual evolve(const matching& problem,
-                  size_t degrees,
-                  double high_share,
-                  uint64_t seed,
-                  const Report& report)
+individual evolve_codes(const matching& problem,
+                        size_t degrees,
+                        double high_share,
+                        uint64_t seed,
+                        const Report& report)
 {
     constexpr size_t generations = 100;
     random_stream random({ seed }, random_use::design);
@@ -185,31 +180,16 @@ individual evolve(const matching& problem,
             one.genes.push_back(random.uniform() * (i % degrees < 2 ? 1 : high_share));
         problem.judge(one, highest_snr_db);
     }
-    const auto best = [&]() -> const individual& {
-        return *std::min_element(people.begin(), people.end(), [](auto& a, auto& b) {
-            return a.snr_db < b.snr_db;
+    const auto select = [&](auto& members, auto& trials) {
+        for_each_in_parallel(trials.size(), [&](size_t i) {
+            problem.judge(trials[i], std::min(members[i].cost, highest_snr_db));
+            if (trials[i].cost <= members[i].cost)
+                members[i] = trials[i];
         });
     };
-    for (size_t turn = 0; turn < generations && report(best().snr_db); turn++) {
-        std::vector<individual> trials = people;
-        const individual& leader = best();
-        for (individual& trial : trials) {
-            const auto& a = people[random.below(people.size())].genes;
-            const auto& b = people[random.below(people.size())].genes;
-            const double pull = 0.4 + 0.5 * random.uniform();
-            for (size_t i = 0; i < trial.genes.size(); i++)
-                trial.genes[i] =
-                    std::max(trial.genes[i] +
-                                 pull * (leader.genes[i] - trial.genes[i] + a[i] - b[i]),
-                             0.0);
-        }
-        for_each_in_parallel(trials.size(), [&](size_t i) {
-            problem.judge(trials[i], std::min(people[i].snr_db, highest_snr_db));
-            if (trials[i].snr_db <= people[i].snr_db)
-                people[i] = trials[i];
-        });
-    }
-    return best();
+    return evolve(people, generations, random, select, [&](const individual& best) {
+        return report(best.cost);
+    });
 }
 
 size_t repeat_for(double rate, size_t length)
@@ -270,11 +250,11 @@ link_description match_block_codes(link_description link,
         message_spec& message = link.messages[m];
         const double rate = message.unterminated_rate().value_or(0);
         const bool keeps = message.spreading && !message.is_coupled();
-        set_repeat(message,
+        set_repeat(link,
+                   m,
                    options.repeat.value_or(keeps ? message.repeat()
                                                  : repeat_for(rate, link.length)),
-                   1,
-                   m + 1);
+                   1);
         message.rate = rate;
         message.is_punctured = false;
         message.recipe =
@@ -294,15 +274,15 @@ link_description match_block_codes(link_description link,
     individual best{ {}, INFINITY };
     bool goes_on = true;
     for (const double high_share : { 0.003, 0.03, 0.2 }) {
-        const individual found =
-            evolve(problem, degrees.size(), high_share, options.seed, [&](double snr_db) {
+        const individual found = evolve_codes(
+            problem, degrees.size(), high_share, options.seed, [&](double snr_db) {
                 return goes_on = goes_on &&
-                                 (!progress || progress(std::min(snr_db, best.snr_db),
-                                                        sum_rate(link)));
+                                 (!progress ||
+                                  progress(std::min(snr_db, best.cost), sum_rate(link)));
             });
-        best = found.snr_db < best.snr_db ? found : best;
+        best = found.cost < best.cost ? found : best;
     }
-    if (!std::isfinite(best.snr_db))
+    if (!std::isfinite(best.cost))
         refuse("{}: no block code was found that decodes these rates at any SNR",
                link.name);
     for (size_t m = 0; m < link.messages.size(); m++)

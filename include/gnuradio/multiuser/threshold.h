@@ -101,4 +101,16 @@ struct exit_chart {
 MULTIUSER_API std::vector<exit_chart> exit_charts(const link_description& link,
                                                   double snr_db);
 
+//! A link's threshold with some number of users. Rates leave out the termination loss.
+struct load_point {
+    double sum_rate = 0;
+    std::optional<double> threshold_snr_db;
+    std::optional<double> limit_snr_db;
+};
+
+//! Keeps the code and the total power of a link whose one transmitter has a count.
+MULTIUSER_API load_point threshold_with_load(const link_description& link,
+                                             size_t users,
+                                             size_t repeat);
+
 } // namespace gr::multiuser

@@ -93,11 +93,4 @@ private:
     double d_worst = 1;
 };
 
-//! As threshold_snr_db() and exit_charts() do, for receivers that evolves_means().
-std::optional<double> mean_threshold_snr_db(mean_evolution& evolution,
-                                            const std::function<void()>& checkpoint,
-                                            double tolerance_db = 0.004);
-std::vector<exit_chart>
-mean_exit_charts(const link_description& link, size_t receiver, double snr_db);
-
 } // namespace gr::multiuser

@@ -8,13 +8,15 @@
 #include "analysis/ensemble/gaussian_llr.h"
 #include "analysis/limits/snr_search.h"
 #include "analysis/threshold/mean_evolution.h"
-#include "base/errors.h"
+#include "analysis/threshold/threshold_engine.h"
+#include "model/names.h"
 
 #include <cmath>
 
 namespace gr::multiuser {
 namespace {
 
+constexpr double mean_tolerance_db = 0.004;
 constexpr size_t mean_chart_points = 100;
 constexpr size_t most_drawn_iterations = 3000;
 
@@ -42,6 +44,99 @@ void follow(mean_evolution& evolution, double snr_db, const Look& look)
     }
 }
 
+class mean_engine : public threshold_engine
+{
+public:
+    mean_engine(const link_description& link, size_t receiver, double most_growth)
+        : d_link(link),
+          d_receiver(receiver),
+          d_most_growth(most_growth),
+          d_evolution(link, receiver, true)
+    {
+    }
+
+    bool decodes(double snr_db,
+                 const codes& given,
+                 std::optional<int> iterations) const override
+    {
+        mean_evolution evolution = with(given);
+        if (!iterations)
+            return evolution.converges(snr_db);
+        for (const size_t g : decoded_groups(evolution))
+            if (given[evolution.groups()[g].messages.front()].error_growth(
+                    evolution.bhattacharyya(g, snr_db)) > d_most_growth)
+                return false;
+        // A layered iteration does the work of two flooding ones.
+        return evolution.converges(snr_db, 2 * static_cast<size_t>(*iterations));
+    }
+
+    std::optional<double> threshold(const codes& given,
+                                    const checkpoint_callback& checkpoint) const override
+    {
+        return search(given, checkpoint, 0, 2, mean_tolerance_db);
+    }
+
+    std::vector<double> bhattacharyya(double snr_db) const override
+    {
+        std::vector<double> constants;
+        for (const size_t m : d_link.receivers[d_receiver].decodes)
+            for (size_t g = 0; g < d_evolution.groups().size(); g++)
+                if (contains(d_evolution.groups()[g].messages, m))
+                    constants.push_back(d_evolution.bhattacharyya(g, snr_db));
+        return constants;
+    }
+
+    // The curves are those of the uncoupled code. A coupled code's path passes where they
+    // cross, since its neighbours help it.
+    std::vector<exit_chart> charts(double snr_db, const codes& given) const override
+    {
+        mean_evolution uncoupled(d_link, d_receiver, false);
+        const std::vector<size_t> groups = decoded_groups(uncoupled);
+        std::vector<exit_chart> charts(groups.size());
+        uncoupled.start(snr_db);
+        for (size_t i = 0; i < mean_chart_points; i++) {
+            const double mean =
+                30 * std::pow(static_cast<double>(i) / mean_chart_points, 3);
+            uncoupled.hold_checks(mean);
+            for (size_t j = 0; j < groups.size(); j++) {
+                const auto [from_variables, from_checks] =
+                    uncoupled.informations(groups[j]);
+                charts[j].into_variables.push_back(1 - entropy_left(mean));
+                charts[j].from_variables.push_back(from_variables);
+                charts[j].from_checks.push_back(from_checks);
+            }
+        }
+
+        mean_evolution evolution = with(given);
+        follow(evolution, snr_db, [&] {
+            for (size_t j = 0; j < groups.size(); j++) {
+                const auto [from_variables, from_checks] =
+                    evolution.informations(groups[j]);
+                charts[j].message = evolution.groups()[groups[j]].messages.front();
+                charts[j].path_from_variables.push_back(from_variables);
+                charts[j].path_from_checks.push_back(from_checks);
+            }
+        });
+        return charts;
+    }
+
+private:
+    //! Users that are alike take the code of the first of them.
+    mean_evolution with(const codes& given) const
+    {
+        mean_evolution evolution = d_evolution;
+        for (auto& group : evolution.groups())
+            if (group.code)
+                group.code = given[group.messages.front()];
+        return evolution;
+    }
+
+    const link_description& d_link;
+    size_t d_receiver;
+    double d_most_growth;
+    mean_evolution d_evolution;
+};
+
 } // namespace
 
 bool evolves_means(const link_description& link, size_t receiver)
@@ -53,59 +148,20 @@ bool evolves_means(const link_description& link, size_t receiver)
            });
 }
 
-std::optional<double> mean_threshold_snr_db(mean_evolution& evolution,
-                                            const std::function<void()>& checkpoint,
-                                            double tolerance_db)
+engine_ptr
+make_mean_engine(const link_description& link, size_t receiver, double most_growth)
 {
-    return least_snr_db(
-        [&](double snr_db) {
-            if (checkpoint)
-                checkpoint();
-            return evolution.converges(snr_db);
-        },
-        0,
-        2,
-        tolerance_db);
+    return std::make_unique<mean_engine>(link, receiver, most_growth);
 }
 
 std::optional<double> uncoupled_threshold_snr_db(const link_description& link,
                                                  size_t receiver)
 {
     mean_evolution evolution(link, receiver, false);
-    return mean_threshold_snr_db(evolution, {});
-}
-
-// The curves are those of the uncoupled code. A coupled code's path passes where they
-// cross, since its neighbours help it.
-std::vector<exit_chart>
-mean_exit_charts(const link_description& link, size_t receiver, double snr_db)
-{
-    mean_evolution uncoupled(link, receiver, false);
-    const std::vector<size_t> groups = decoded_groups(uncoupled);
-    std::vector<exit_chart> charts(groups.size());
-    uncoupled.start(snr_db);
-    for (size_t i = 0; i < mean_chart_points; i++) {
-        const double mean = 30 * std::pow(static_cast<double>(i) / mean_chart_points, 3);
-        uncoupled.hold_checks(mean);
-        for (size_t j = 0; j < groups.size(); j++) {
-            const auto [from_variables, from_checks] = uncoupled.informations(groups[j]);
-            charts[j].into_variables.push_back(1 - entropy_left(mean));
-            charts[j].from_variables.push_back(from_variables);
-            charts[j].from_checks.push_back(from_checks);
-        }
-    }
-
-    mean_evolution evolution(link, receiver, true);
-    follow(evolution, snr_db, [&] {
-        for (size_t j = 0; j < groups.size(); j++) {
-            const auto [from_variables, from_checks] = evolution.informations(groups[j]);
-            charts[j].receiver = receiver;
-            charts[j].message = evolution.groups()[groups[j]].messages.front();
-            charts[j].path_from_variables.push_back(from_variables);
-            charts[j].path_from_checks.push_back(from_checks);
-        }
-    });
-    return charts;
+    return least_snr_db([&](double snr_db) { return evolution.converges(snr_db); },
+                        0,
+                        2,
+                        mean_tolerance_db);
 }
 
 std::vector<std::vector<double>>

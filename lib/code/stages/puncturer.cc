@@ -56,7 +56,7 @@ public:
     }
 
     size_t spans() const override { return length() / unit().outputs; }
-    std::string to_yaml() const override { return "{puncture: '" + d_pattern + "'}"; }
+    std::string to_yaml() const override { return "{puncture: " + d_pattern + "}"; }
     sptr with_length(size_t bits) const override
     {
         return make_puncturer(d_pattern, bits);

@@ -112,7 +112,7 @@ std::string inner_code::to_yaml() const
 {
     std::vector<std::string> rows;
     for (const auto& row : d_trellis.labels())
-        rows.push_back(fmt::format("['{}']", fmt::join(row, "', '")));
+        rows.push_back(fmt::format("[{}]", fmt::join(row, ", ")));
     return fmt::format("trellis:\n  labels: [{}]\n{}",
                        fmt::join(rows, ", "),
                        seed() ? fmt::format("seed: {}", *seed()) : "interleave: false");

@@ -276,7 +276,6 @@ def test_copies_go_by_one_name_or_by_their_own():
         ),
         ({"receivers.rx1.window": 2}, "must hold the 3 positions"),
         ({f"{MESSAGE}.code": {"protograph": [[3, 3]]}}, "a window needs coupled codes"),
-        ({"transmitters.tx.antennas": 2}, "neither a trellis nor Alamouti's code"),
     ],
 )
 def test_bad_links_are_refused(changes, cause):

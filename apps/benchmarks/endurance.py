@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import analog, blocks, gr, multiuser
-from gnuradio.multiuser.idma_benchmark import memory_mb
+from gnuradio.multiuser.benchmark.idma import memory_mb
 
 LINK = multiuser.Link.load("ic-sud-half-2k")
 SAMPLE_RATE = 500e3

@@ -27,27 +27,8 @@ if(itpp_FOUND)
     target_link_libraries(itpp_peer PRIVATE PkgConfig::itpp)
 endif()
 
-set(modules
-    __init__.py
-    analysis.py
-    benchmark.py
-    chart.py
-    checkpoint.py
-    cluster.py
-    code_design.py
-    companion.py
-    densities.py
-    idma.py
-    idma_benchmark.py
-    outage.py
-    plots.py
-    regions.py
-    results.py
-    scale_benchmark.py
-    simulation.py
-    transfer.py
-)
-set(subpackages air cli papers)
+set(modules __init__.py chart.py companion.py plots.py results.py transfer.py)
+set(subpackages air analysis benchmark cli papers simulation)
 multiuser_link_into(${package} ${modules} ${subpackages})
 install(FILES ${modules} DESTINATION ${installed_package})
 install(DIRECTORY ${subpackages} DESTINATION ${installed_package}

@@ -11,9 +11,9 @@ Names in lower case, such as `transmitter`, are GNU Radio blocks.
 from . import companion
 from .air import Impairments, UsrpBursts, air_loss, check_tuning, connect_air
 from .analysis import Threshold, limits, threshold
-from .code_design import Design, design, search_protograph
-from .densities import DiscreteLimits
-from .idma import Load, idma_model, loads, spreader_for
+from .analysis.code_design import Design, design, search_protograph
+from .analysis.densities import DiscreteLimits
+from .analysis.idma import Load, idma_model, loads, spreader_for
 from .multiuser_python import (
     BurstLayout,
     Code,
@@ -55,9 +55,9 @@ from .multiuser_python import (
     trellises,
     use_instruction_set,
 )
-from .outage import OutageLimits
+from .analysis.outage import OutageLimits
 from .papers import reproduce
-from .regions import Limits
+from .analysis.regions import Limits
 from .simulation import Curve, ebn0_offset_db, simulate
 
 __all__ = [

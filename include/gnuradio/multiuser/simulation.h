@@ -68,4 +68,20 @@ MULTIUSER_API simulation_point simulate_point(const link_description& link,
                                               const simulation_options& options,
                                               const progress_callback& progress = {});
 
+/*!
+ * \brief Builds `tries` matrices from each message's ensemble, and keeps the best.
+ *
+ * They are compared on the same noise, at an SNR where about a tenth of the frames fail.
+ *
+ * \param start_db where the search for that SNR starts, such as the link's threshold.
+ *        Under slow fading it is taken as it is.
+ * \param progress gets the number of matrices tried so far; false ends the search
+ */
+MULTIUSER_API link_description
+select_matrices(link_description link,
+                double start_db,
+                size_t tries,
+                uint64_t seed,
+                const std::function<bool(size_t)>& progress = {});
+
 } // namespace gr::multiuser

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from gnuradio import multiuser
 from gnuradio.multiuser.air import recordings
-from gnuradio.multiuser.checkpoint import Checkpoint
+from gnuradio.multiuser.simulation.checkpoint import Checkpoint
 from gnuradio.multiuser.results import read_result
 
 ODD_VALUES = b'null true [] {} "" "x" -1 0 1e999 NaN 0.5 [[]] {"a":1} "\\ud800"'.split()

@@ -119,6 +119,14 @@ void bind_thresholds(py::module& module)
     module.def("threshold_warnings", &threshold_warnings, "link"_a, without_gil());
     module.def("twin_warning", &twin_warning, "link"_a, "receiver"_a, without_gil());
     module.def(
+        "threshold_with_load",
+        [](const link_description& link, size_t users, size_t repeat) {
+            const auto [sum_rate, threshold, limit] =
+                threshold_with_load(link, users, repeat);
+            return std::tuple(sum_rate, threshold, limit);
+        },
+        without_gil());
+    module.def(
         "threshold_snr_db",
         [](const link_description& link,
            size_t receiver,

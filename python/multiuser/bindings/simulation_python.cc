@@ -30,6 +30,22 @@ py::tuple run_point(const link_description& link,
     return py::make_tuple(point, interrupted);
 }
 
+//! Ctrl-C ends the search early, which the second result tells.
+std::pair<link_description, bool> run_selection(const link_description& link,
+                                                double start_db,
+                                                size_t tries,
+                                                uint64_t seed,
+                                                const py::function& progress)
+{
+    const py::gil_scoped_release unlocked;
+    bool interrupted = false;
+    auto best = select_matrices(link, start_db, tries, seed, [&](size_t tried) {
+        interrupted = !report_progress(progress, tried);
+        return !interrupted;
+    });
+    return { std::move(best), interrupted };
+}
+
 using message_counts = std::tuple<std::string, uint64_t, uint64_t, uint64_t>;
 using choice_counts = std::map<std::string, uint64_t>;
 
@@ -133,6 +149,7 @@ void bind_simulation(py::module& module)
                 .format(self.snr_db, self.frame_errors, self.frames);
         });
 
+    module.def("select_matrices", &run_selection);
     module.def("run_point", &run_point);
 }
 

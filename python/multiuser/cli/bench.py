@@ -9,8 +9,10 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .. import benchmark, idma_benchmark, scale_benchmark
-from ..air import benchmark as air_benchmark
+from .. import benchmark
+from ..benchmark import air as air_benchmark
+from ..benchmark import idma as idma_benchmark
+from ..benchmark import scale as scale_benchmark
 from ..multiuser_python import Code, instruction_set, use_instruction_set
 from . import common
 

@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..code_design import search_protograph
+from ..analysis.code_design import search_protograph
 from ..multiuser_python import Code, InputError, Matrix
 from . import common
 from .code_report import add_output_option, punctured, report

@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..code_design import design
+from ..analysis.code_design import design
 from ..multiuser_python import DESIGN_METHODS, InputError
 from . import common
 from .threshold import report

@@ -5,7 +5,7 @@ import argparse
 from typing import Any
 
 from ..analysis import limits
-from ..densities import DENSITY_TITLES
+from ..analysis.densities import DENSITY_TITLES
 from . import common
 
 LEAST_GAIN_BITS = 0.001

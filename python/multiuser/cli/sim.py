@@ -9,8 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..checkpoint import Checkpoint, fingerprint
-from ..cluster import world
+from ..simulation.checkpoint import Checkpoint, fingerprint
+from ..simulation.cluster import world
 from ..multiuser_python import InputError, Link, twin_warning, use_instruction_set
 from ..simulation import Condition, Curve, conditions, ebn0_offset_db, sweep
 from . import common

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 from ..analysis import Threshold, threshold
-from ..chart import Chart, save_charts
-from ..densities import with_flips_at
-from ..idma import draw_loads, loads
+from ..chart import Chart
+from ..analysis.densities import with_flips_at
+from ..analysis.idma import draw_loads, loads
 from ..multiuser_python import InputError, Link
 from . import common
 from .sim import number_range
@@ -78,7 +78,9 @@ def report_loads(link: Link, arguments: argparse.Namespace) -> int:
     found = loads(link, arguments.users, arguments.repeat)
     if arguments.plot:
         draw_loads(chart := Chart(link.name, ("", "")), found)
-        save_charts([chart], arguments.plot)
+        from ..plots import plot_charts
+
+        plot_charts([chart], arguments.plot)
     if arguments.json:
         common.print_json({"link": link.name, "loads": [asdict(load) for load in found]})
         return common.SUCCESS

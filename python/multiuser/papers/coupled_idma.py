@@ -2,8 +2,8 @@
 """The results of the paper on spatially coupled codes with IDMA."""
 
 from ..analysis import threshold
-from ..code_design import design
-from ..idma import draw_loads, loads
+from ..analysis.code_design import design
+from ..analysis.idma import draw_loads, loads
 from ..multiuser_python import Link
 from ..simulation import simulate
 from .experiment import Experiment, Paper

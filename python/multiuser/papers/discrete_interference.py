@@ -4,8 +4,8 @@
 import json
 from typing import Any
 
-from ..code_design import design
-from ..densities import DENSITY_TITLES, DiscreteLimits
+from ..analysis.code_design import design
+from ..analysis.densities import DENSITY_TITLES, DiscreteLimits
 from ..multiuser_python import Link, Point
 from ..simulation import Curve, simulate
 from .experiment import Experiment, Paper

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 from ..analysis import Threshold, threshold
-from ..chart import Chart, save_charts
+from ..chart import Chart
 from ..multiuser_python import Link, OutageCurve, Point
-from ..outage import OutageLimits
+from ..analysis.outage import OutageLimits
 from ..simulation import Curve, PathLike, simulate
 
 MAX_POINTS = 60
@@ -186,4 +186,6 @@ class Reproduction:
         }
 
     def plot(self, path: PathLike) -> None:
-        save_charts([experiment.chart for experiment in self.experiments], path)
+        from ..plots import plot_charts
+
+        plot_charts([experiment.chart for experiment in self.experiments], path)

@@ -2,9 +2,9 @@
 """The numerical results of the paper on fading broadcast channels."""
 
 from ..analysis import limits
-from ..code_design import design
+from ..analysis.code_design import design
 from ..multiuser_python import Link
-from ..regions import by_stream
+from ..analysis.regions import by_stream
 from .experiment import Experiment, Paper
 
 #: At the near receiver. The paper's own SNRs are 3.01 dB higher.

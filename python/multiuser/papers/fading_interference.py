@@ -2,7 +2,7 @@
 """Section VI of the paper on fading interference channels."""
 
 from ..analysis import limits
-from ..code_design import design, search_protograph
+from ..analysis.code_design import design, search_protograph
 from ..multiuser_python import Link
 from ..simulation import with_overrides
 from . import slow_interference

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The quasi-static results of the paper on fading interference channels."""
 
-from ..code_design import design
+from ..analysis.code_design import design
 from ..multiuser_python import Link
 from ..simulation import with_overrides
 from .experiment import Experiment

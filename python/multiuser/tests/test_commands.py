@@ -6,8 +6,10 @@ from pathlib import Path
 
 import pytest
 from gnuradio import multiuser
-from gnuradio.multiuser import Link, Matrix, benchmark, idma_benchmark, scale_benchmark
-from gnuradio.multiuser.air import benchmark as air_benchmark
+from gnuradio.multiuser import Link, Matrix, benchmark
+from gnuradio.multiuser.benchmark import air as air_benchmark
+from gnuradio.multiuser.benchmark import idma as idma_benchmark
+from gnuradio.multiuser.benchmark import scale as scale_benchmark
 from support import HAMMING_ALIST
 
 

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import multiuser
-from gnuradio.multiuser import Link, code_design
+from gnuradio.multiuser import Link
+from gnuradio.multiuser.analysis import code_design
 from gnuradio.multiuser.cli import make_parser
 from pytest import approx
 from support import lone_user, unfaded_link

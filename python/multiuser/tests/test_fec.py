@@ -7,7 +7,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, fec, gr, multiuser
-from gnuradio.multiuser.scale_benchmark import fec_seconds
+from gnuradio.multiuser.benchmark.scale import fec_seconds
 from support import (
     random_bits,
     regular_code,

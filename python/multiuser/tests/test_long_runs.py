@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import multiuser
-from gnuradio.multiuser.checkpoint import Checkpoint
+from gnuradio.multiuser.simulation.checkpoint import Checkpoint
 from support import BUILD
 
 PROGRAM = (sys.executable, BUILD / "bin/gr_multiuser")

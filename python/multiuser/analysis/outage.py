@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from . import multiuser_python as core
-from .chart import Chart, save_charts
-from .multiuser_python import InputError, Link, OutageAnalysis, OutageCurve
+from .. import multiuser_python as core
+from ..chart import Chart
+from ..multiuser_python import InputError, Link, OutageAnalysis, OutageCurve
 from .regions import Limits, by_stream
-from .simulation import PathLike
+from ..simulation import PathLike
 
 #: Regions need many rates, and bear a coarser quadrature.
 REGION_DRAWS = 384
@@ -182,4 +182,6 @@ class OutageLimits(Limits):
                 )
         if self.has_gain_plane:
             charts.append(self._gain_chart(schemes))
-        save_charts(charts, path)
+        from ..plots import plot_charts
+
+        plot_charts(charts, path)

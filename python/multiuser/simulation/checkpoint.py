@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .multiuser_python import InputError, Link, Point, read_text_file, write_whole_file
+from ..multiuser_python import InputError, Link, Point, read_text_file, write_whole_file
 
 CHECKPOINT_FORMAT = 1
 COUNTS = ("frames", "frame_errors", "iterations", "widened")

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .multiuser_python import Code, Link, Matrix, fec_decoder, fec_encoder, joint_decoder
-from .simulation import simulate
+from ..multiuser_python import Code, Link, Matrix, fec_decoder, fec_encoder, joint_decoder
+from ..simulation import simulate
 
 PRESET = "ic-sud-half-8k"
 SNR_DB = 1.0

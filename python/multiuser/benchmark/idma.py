@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .multiuser_python import Link, idma_receiver
+from ..multiuser_python import Link, idma_receiver
 
 PRESET = "idma-36"
 SNR_DB = 2.1

@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from . import multiuser_python as core
-from .chart import Chart, save_charts
-from .multiuser_python import Link, RateRegion
-from .simulation import PathLike
+from .. import multiuser_python as core
+from ..chart import Chart
+from ..multiuser_python import Link, RateRegion
+from ..simulation import PathLike
 
 
 def by_message(link: Link, values: list[float]) -> dict[str, float]:
@@ -166,7 +166,9 @@ class Limits:
             chart.draw(name, self.boundary([region]), "-" if name == "link" else "--")
         if len(self.best_powers.tried) > 1:
             chart.draw("any powers", self.boundary(self.best_powers.tried), "-")
-        save_charts([chart], path)
+        from ..plots import plot_charts
+
+        plot_charts([chart], path)
 
     def _rate_chart(self, condition: str) -> Chart:
         streams = self.link.streams

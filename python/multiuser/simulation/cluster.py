@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from .multiuser_python import InputError, Point
+from ..multiuser_python import InputError, Point
 
 #: Gets the first frame, how many, and the errors to stop at. Also tells of an interrupt.
 Stretch = Callable[[int, int, int | None], tuple[Point, bool]]

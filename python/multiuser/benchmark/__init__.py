@@ -9,10 +9,10 @@ from typing import Any
 
 import numpy as np
 
-from .multiuser_python import Code, InnerCode, Link, Matrix, Trellis
+from ..multiuser_python import Code, InnerCode, Link, Matrix, Trellis
 
 try:
-    from . import itpp_peer  # type: ignore[attr-defined]
+    from .. import itpp_peer  # type: ignore[attr-defined]
 except ImportError:
     itpp_peer = None
 

@@ -10,13 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from . import multiuser_python as core
-from .chart import save_charts
+from .. import multiuser_python as core
 from .densities import DiscreteLimits, flips_at
-from .multiuser_python import Link, OutageCurve
+from ..multiuser_python import Link, OutageCurve
 from .outage import OutageLimits, probability_chart
 from .regions import Limits
-from .simulation import PathLike, as_link
+from ..simulation import PathLike, as_link
 
 
 def limits(link: Link | PathLike, snr_db: float | None = None) -> Limits:
@@ -162,12 +161,14 @@ class Threshold:
 
         Under slow fading, it draws the frame error rate beside the outage probability.
         """
-        from .plots import plot_exit_charts  # Matplotlib is slow to load
+        from ..plots import plot_exit_charts  # Matplotlib is slow to load
 
         if self.curve:
             outage = OutageLimits(self.link, self.link.snr_db).curve()
             curves = {"long codes": self.curve, "outage": outage}
-            return save_charts([probability_chart(self.link, curves)], path)
+            from ..plots import plot_charts
+
+            return plot_charts([probability_chart(self.link, curves)], path)
         if snr_db is None:
             found = self.threshold_snr_db
             snr_db = self.link.snr_db if found is None else found + 0.15

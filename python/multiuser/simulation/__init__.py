@@ -17,7 +17,7 @@ from tqdm import tqdm
 
 from .checkpoint import Checkpoint
 from .cluster import run_shared
-from .multiuser_python import (
+from ..multiuser_python import (
     Code,
     InputError,
     Link,
@@ -125,7 +125,7 @@ class Curve:
 
     def plot(self, path: PathLike, ebn0: bool = False) -> None:
         """Draws the error rates into a PNG, PDF or SVG file."""
-        from .plots import plot_error_rates  # Matplotlib is slow to load
+        from ..plots import plot_error_rates  # Matplotlib is slow to load
 
         plot_error_rates([self.to_dict()], path, ebn0)
 

@@ -8,24 +8,20 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .analysis import Threshold, limits, threshold
+from .thresholds import Threshold, limits, threshold
 from .densities import with_flips_at
-from .multiuser_python import (
+from ..multiuser_python import (
     InputError,
     Link,
     run_design,
     run_protograph_search,
+    select_matrices,
     write_whole_file,
 )
-from .simulation import PathLike, as_link, simulate, whole, with_overrides
+from ..simulation import PathLike, as_link, whole, with_overrides
 
 # Members of an ensemble are compared where about a tenth of the frames fail.
 TRIAL_FER = 0.1
-TRIAL_FRAMES = 400
-TRIAL_USES = 2**22
-SLOW_TRIAL_FRAMES = 10_000  # outages, which no code changes, take most of the errors
-TRIAL_STEP_DB = 0.1
-MAX_TRIAL_STEPS = 100
 
 WORKING_MARGIN_DB = 1
 LARGEST_INT = 2**31 - 1
@@ -63,56 +59,6 @@ def _progress_line(shown: bool) -> Iterator[Callable[[float, float], None]]:
             bar.update()
 
         yield show
-
-
-def _trial_frames(link: Link) -> int:
-    """Long codes have steep curves, and need fewer."""
-    if link.is_slow:
-        return SLOW_TRIAL_FRAMES
-    return min(TRIAL_FRAMES, max(TRIAL_USES // link.length, 20))
-
-
-def _trial_snr_db(link: Link, snr_db: float) -> float:
-    frames = _trial_frames(link)
-    errors = round(TRIAL_FER * frames)
-    for _ in range(MAX_TRIAL_STEPS):
-        snr_db += TRIAL_STEP_DB
-        (point,) = simulate(link, snr_db, frames=frames, errors=errors).points
-        is_at_best = link.is_discrete and not any(
-            link.flip(spec.name, snr_db) for spec in link.receivers
-        )
-        if point.frame_errors < errors or is_at_best:
-            break
-    return snr_db
-
-
-def _best_members(
-    link: Link, start_db: float, tries: int, seed: int, progress: bool
-) -> Iterator[Link]:
-    """Tries other seeds for each code in turn, on the same noise; yields each gain."""
-    snr_db = start_db if link.is_slow else _trial_snr_db(link, start_db)
-    frames = _trial_frames(link)
-
-    def errors_of(codes: Link, enough: int | None) -> tuple[int, int, int]:
-        (point,) = simulate(codes, snr_db, frames=frames, errors=enough).points
-        bit_errors = sum(message.bit_errors for message in point.messages.values())
-        return point.frame_errors, bit_errors, point.iterations
-
-    best = errors_of(link, None)
-    messages = list({one.copy_of or one.name: one for one in link.messages}.values())
-    count = len(messages)
-    for turn in tqdm(
-        range(count, tries * count), "codes", leave=False, disable=not progress
-    ):
-        message = messages[turn % count]
-        sender = link.transmitters[message.transmitter]
-        key = "transmitters.{}.messages.{}.code.seed".format(
-            sender.copy_of or sender.name, message.copy_of or message.name
-        )
-        trial = with_overrides(link, {key: seed % 2**62 + turn})
-        if (errors := errors_of(trial, best[0] + 1)) < best:
-            link, best = trial, errors
-            yield link
 
 
 def _shape(sizes: Sequence[int], parallel_edges: int) -> tuple[int, ...]:
@@ -226,12 +172,15 @@ def design(
         result.link = with_overrides(designed, working)
     curve = result.threshold.curve
     start_db = (curve and curve.least_snr_db(TRIAL_FER)) or threshold_db
-    try:
-        if tries > 1 and not interrupted:
-            for better in _best_members(result.link, start_db, tries, seed, progress):
-                result.link = better
-    except KeyboardInterrupt:
-        result.interrupted = True
+    if tries > 1 and not interrupted:
+        with tqdm(desc="codes", leave=False, disable=not progress) as bar:
+            result.link, result.interrupted = select_matrices(
+                result.link,
+                start_db,
+                tries,
+                seed,
+                lambda tried: bar.update(tried - bar.n),
+            )
     result.threshold.link = result.link
     return result
 

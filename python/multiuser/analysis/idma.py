@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import TypeVar
 
-from . import multiuser_python as core
-from .chart import Chart
-from .multiuser_python import Code, InputError, Link, ReceiverModel, Spreader
-from .simulation import PathLike, as_link, whole, with_overrides
+from .. import multiuser_python as core
+from ..chart import Chart
+from ..multiuser_python import Code, InputError, Link, ReceiverModel, Spreader
+from ..simulation import PathLike, as_link, whole
 
 Item = TypeVar("Item")
 
@@ -78,22 +78,9 @@ class Load:
 
 
 def _load_of(link: Link, users: int, repeat: int) -> Load:
-    (power,) = {message.power for message in link.messages}
-    own = "transmitters.*.messages.*"
-    changes = {
-        "transmitters.*.count": users,
-        f"{own}.power": power * len(link.messages) / users,
-        f"{own}.inner.repeat": repeat,
-        "length": link.length // link.messages[0].repeat * repeat,
-    }
-    rate = link.messages[0].unterminated_rate * link.messages[0].repeat / repeat
-    if not link.messages[0].is_coupled:
-        changes[f"{own}.rate"] = rate
-    link = with_overrides(link, changes)
-    found = core.threshold_snr_db(link, 0, "exit", lambda: None)
-    limit = core.unterminated_limit_snr_db(link)
+    sum_rate, found, limit = core.threshold_with_load(link, users, repeat)
     gap = None if found is None or limit is None else found - limit
-    return Load(users, repeat, users * rate, found, limit, gap)
+    return Load(users, repeat, sum_rate, found, limit, gap)
 
 
 def loads(
@@ -101,13 +88,6 @@ def loads(
 ) -> list[Load]:
     """The same code and total power, with other numbers of users and repetitions."""
     link = as_link(link)
-    names = {message.copy_of for message in link.messages}
-    gains = {gain for row in link.gains_db for gain in row}
-    if len(names) > 1 or "" in names or len(link.receivers) > 1 or len(gains) > 1:
-        raise InputError(
-            f"{link.name}: the number of users varies in a link with one receiver, and "
-            "one transmitter that has a count, one message and one gain"
-        )
     counts = [whole("users", count, 1, MAX_USERS) for count in users]
     with ThreadPoolExecutor() as pool:
         tasks = [

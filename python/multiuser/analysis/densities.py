@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from . import multiuser_python as core
-from .chart import save_charts
-from .multiuser_python import Link, RateRegion
+from .. import multiuser_python as core
+from ..multiuser_python import Link, RateRegion
 from .regions import Limits
-from .simulation import PathLike
+from ..simulation import PathLike
 
 SCHEMES = ("link", "noise", "all")
 
@@ -154,4 +153,6 @@ class DiscreteLimits(Limits):
         for name in self.density_schemes:
             if name != "link" or is_split:
                 chart.draw(DENSITY_TITLES[name], self.hull(name), styles[name])
-        save_charts([chart], path)
+        from ..plots import plot_charts
+
+        plot_charts([chart], path)

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..idma_benchmark import memory_mb
+from .idma import memory_mb
 from ..multiuser_python import Link
-from .impairments import Impairments
-from .loss import random_bursts, receive, with_front_end
+from ..air.impairments import Impairments
+from ..air.loss import random_bursts, receive, with_front_end
 
 PRESET = "ic-sud-half-8k"
 FRAMES = 200

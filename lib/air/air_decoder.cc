@@ -80,14 +80,14 @@ void air_decoder::search()
 }
 
 //! Those of the next burst, once its samples are all there.
-std::vector<burst_place> air_decoder::next_places()
+std::vector<sync_estimate> air_decoder::next_places()
 {
     const auto length = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap);
-    const auto is_whole = [&](const burst_place& place) {
+    const auto is_whole = [&](const sync_estimate& place) {
         return d_end || place.start + length <= d_samples.end();
     };
     const auto slack = static_cast<int64_t>(d_layout.preamble_length());
-    std::vector<burst_place> places;
+    std::vector<sync_estimate> places;
     if (d_expected &&
         (d_found.empty() || d_found.front()[0].start >= d_expected->start + slack)) {
         const bool was_sought = d_end || d_finder.earliest() > d_expected->start + slack;
@@ -106,7 +106,7 @@ std::optional<decoded_burst> air_decoder::pop()
     search();
     for (auto places = next_places(); !places.empty(); places = next_places()) {
         const auto found =
-            std::find_if(places.begin(), places.end(), [&](const burst_place& one) {
+            std::find_if(places.begin(), places.end(), [&](const sync_estimate& one) {
                 return d_demodulator.demodulate(d_samples, one);
             });
         const bool has_signal = found != places.end();

@@ -45,7 +45,7 @@ public:
 
 private:
     void search();
-    std::vector<burst_place> next_places();
+    std::vector<sync_estimate> next_places();
     decoded_frame attempt();
     decoded_frame decode();
 
@@ -56,8 +56,8 @@ private:
     sample_history d_samples;
     burst_finder d_finder;
     burst_demodulator d_demodulator;
-    std::deque<std::vector<burst_place>> d_found; //!< for each burst, where it may be
-    std::optional<burst_place> d_expected;
+    std::deque<std::vector<sync_estimate>> d_found; //!< for each burst, where it may be
+    std::optional<sync_estimate> d_expected;
     std::optional<int64_t> d_end; //!< of the real samples, once silence follows them
     int64_t d_last_burst_end = INT64_MIN;
     bool d_has_ended = false;

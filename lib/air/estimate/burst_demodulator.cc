@@ -141,7 +141,7 @@ void burst_demodulator::recentre(const segment& part)
 }
 
 bool burst_demodulator::demodulate(const sample_history& samples,
-                                   const burst_place& place)
+                                   const sync_estimate& place)
 {
     d_tracked = place;
     d_start = place.start;

@@ -8,7 +8,7 @@
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/transmit_chain.h>
 
-#include "air/estimate/gain_estimator.h"
+#include "air/estimate/channel_estimator.h"
 #include "air/sync/burst_finder.h"
 
 namespace gr::multiuser {
@@ -26,7 +26,7 @@ public:
     burst_demodulator(const burst_layout& layout, const std::vector<size_t>& antennas);
 
     //! Whether any antenna's pilots are there.
-    bool demodulate(const sample_history& samples, const burst_place& place);
+    bool demodulate(const sample_history& samples, const sync_estimate& place);
 
     //! Estimates the gains again, with the data's help.
     void refine(soft_frame sent);
@@ -36,7 +36,7 @@ public:
 
     //! Where it starts and where another would follow, as well as the pilots tell.
     int64_t start() const { return d_start; }
-    const burst_place& successor() const { return d_tracked; }
+    const sync_estimate& successor() const { return d_tracked; }
     std::vector<arrival> arrivals() const;
 
 private:
@@ -47,7 +47,7 @@ private:
         known_cells pilots;
         known_cells data; //!< without what was sent
         segment_gains gains = {};
-        burst_place place = {}; //!< that its FFTs assumed
+        sync_estimate place = {}; //!< that its FFTs assumed
     };
 
     void transform(const sample_history& samples, segment& part);
@@ -55,11 +55,11 @@ private:
 
     const burst_layout& d_layout;
     std::vector<segment> d_segments;
-    gain_estimator d_estimator;
+    channel_estimator d_estimator;
     gr::fft::fft_complex_fwd d_transform;
     std::vector<sample> d_unshift; //!< by carrier: undoes starting within the prefix
     int64_t d_start = 0;
-    burst_place d_tracked;
+    sync_estimate d_tracked;
 };
 
 } // namespace gr::multiuser

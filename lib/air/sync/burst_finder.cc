@@ -45,16 +45,16 @@ comb_sums(const air_spec& spec, const std::vector<float>& spectrum, size_t size)
 
 constexpr size_t most_places = 6;
 
-using peak_list = std::multimap<float, burst_place, std::greater<>>;
+using peak_list = std::multimap<float, sync_estimate, std::greater<>>;
 
 //! Merges peaks within `reach` samples of each other, which are antennas of one burst.
-std::vector<burst_place> distinct_places(const peak_list& peaks, int64_t reach)
+std::vector<sync_estimate> distinct_places(const peak_list& peaks, int64_t reach)
 {
-    std::vector<burst_place> places;
+    std::vector<sync_estimate> places;
     for (const auto& peak : peaks) {
-        const burst_place& place = peak.second;
+        const sync_estimate& place = peak.second;
         if (places.size() < most_places &&
-            std::none_of(places.begin(), places.end(), [&](const burst_place& known) {
+            std::none_of(places.begin(), places.end(), [&](const sync_estimate& known) {
                 return known.offset == place.offset &&
                        std::abs(known.start - place.start) <= reach;
             }))
@@ -131,8 +131,8 @@ burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
              static_cast<double>(best) / static_cast<double>(sums.size()) };
 }
 
-std::vector<burst_place> burst_finder::correlate(const sample_history& samples,
-                                                 const comb& found)
+std::vector<sync_estimate> burst_finder::correlate(const sample_history& samples,
+                                                   const comb& found)
 {
     const int size = d_forward.inbuf_length();
     const int64_t first = found.position - d_window;
@@ -166,13 +166,13 @@ std::vector<burst_place> burst_finder::correlate(const sample_history& samples,
             if (d_powers[lag] > least_preamble_peak && lag + d_spec.fft_size < lags)
                 peaks.emplace(
                     d_powers[lag],
-                    burst_place{ first + lag, offset, d_powers[lag] > sure_peak });
+                    sync_estimate{ first + lag, offset, d_powers[lag] > sure_peak });
         }
     }
     return distinct_places(peaks, static_cast<int64_t>(d_spec.prefix));
 }
 
-std::vector<burst_place> burst_finder::next(const sample_history& samples)
+std::vector<sync_estimate> burst_finder::next(const sample_history& samples)
 {
     const int64_t hop = d_window / hops_in_window;
     const float threshold =

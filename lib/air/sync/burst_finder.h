@@ -13,7 +13,7 @@
 namespace gr::multiuser {
 
 //! A coarse estimate of a burst's first sample and carrier frequency offset.
-struct burst_place {
+struct sync_estimate {
     int64_t start = 0;
     double offset = 0; //!< in cycles per sample
     //! Whether the correlation peak is too high to be a false alarm.
@@ -44,7 +44,7 @@ public:
     //! The candidates for the next burst, the likeliest first. The list is empty until
     //! the samples show a burst. There can be several, because among many users one
     //! preamble can be mistaken for another at a wrong frequency offset.
-    std::vector<burst_place> next(const sample_history& samples);
+    std::vector<sync_estimate> next(const sample_history& samples);
 
     //! No burst that is still to be found starts before this sample.
     int64_t earliest() const
@@ -62,7 +62,8 @@ private:
     };
 
     comb strongest_comb(const sample_history& samples, int64_t position);
-    std::vector<burst_place> correlate(const sample_history& samples, const comb& found);
+    std::vector<sync_estimate> correlate(const sample_history& samples,
+                                         const comb& found);
 
     air_spec d_spec;
     int64_t d_window; //!< the length of the preamble's periodic part

@@ -7,8 +7,8 @@
 #include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/outage_limits.h>
 
-#include "analysis/limits/crowd_bounds.h"
 #include "analysis/limits/linear_program.h"
+#include "analysis/limits/many_user_bounds.h"
 #include "analysis/limits/snr_search.h"
 #include "channel/channel_draws.h"
 #include "model/names.h"
@@ -46,7 +46,7 @@ void add_constraints(std::vector<rate_constraint>& constraints,
                      size_t count)
 {
     if (is_crowded(link, receiver)) {
-        const auto bounds = crowd_bounds(link, receiver, snr_db);
+        const auto bounds = many_user_bounds(link, receiver, snr_db);
         constraints.insert(constraints.end(), bounds.begin(), bounds.end());
         return;
     }

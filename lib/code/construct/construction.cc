@@ -38,7 +38,7 @@ struct base_shape {
 
     base_shape(const code_recipe& recipe, size_t length, size_t block_size)
         : lifting(block_size),
-          column_degrees(deal_degrees(recipe.lambda, length / lifting))
+          column_degrees(node_degrees_for(recipe.lambda, length / lifting))
     {
         rows = columns() -
                std::llround(recipe.design_rate() * static_cast<double>(columns()));

@@ -41,7 +41,7 @@ double mean_degree(const degree_distribution& distribution)
 
 // Rounding the running total of nodes from the top keeps rare high degrees, which hold
 // many edges, closest to their share.
-index_list deal_degrees(const degree_distribution& distribution, size_t nodes)
+index_list node_degrees_for(const degree_distribution& distribution, size_t nodes)
 {
     const node_weights weights = weights_of(distribution);
     const int64_t total = total_of(weights);
@@ -63,7 +63,7 @@ size_t edges_of(const index_list& degrees)
 index_list check_degrees(const degree_distribution& rho, size_t checks, size_t edges)
 {
     index_list degrees =
-        rho.empty() ? index_list(checks, edges / checks) : deal_degrees(rho, checks);
+        rho.empty() ? index_list(checks, edges / checks) : node_degrees_for(rho, checks);
     size_t held = edges_of(degrees);
     for (size_t i = 0; held < edges; i++, held++)
         degrees[checks - 1 - i % checks]++;

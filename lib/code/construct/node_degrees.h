@@ -16,7 +16,7 @@ inline constexpr double staircase_end_edges = 1e-3;
 double mean_degree(const degree_distribution& distribution);
 
 //! The degrees of `nodes` nodes that follow the distribution, in descending order.
-index_list deal_degrees(const degree_distribution& distribution, size_t nodes);
+index_list node_degrees_for(const degree_distribution& distribution, size_t nodes);
 
 size_t edges_of(const index_list& degrees);
 

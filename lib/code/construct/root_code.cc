@@ -57,8 +57,8 @@ struct root_shape {
     root_shape(const code_recipe& recipe, size_t information_bits)
         : blocks(recipe.root_blocks),
           bits(information_bits),
-          information_edges(deal_degrees(recipe.lambda, bits)),
-          parity_edges(deal_degrees(recipe.parity_lambda, rows_in_block()))
+          information_edges(node_degrees_for(recipe.lambda, bits)),
+          parity_edges(node_degrees_for(recipe.parity_lambda, rows_in_block()))
     {
         for (uint32_t b = 0; b < blocks; b++) {
             degrees.insert(

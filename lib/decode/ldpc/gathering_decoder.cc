@@ -112,7 +112,7 @@ void gathering_decoder::get_extrinsic(size_t /*slot*/, llr* extrinsic) const
     d_kernels.subtract(extrinsic, d_channel.data(), d_code->length());
 }
 
-void gathering_decoder::get_certainty(size_t /*slot*/, llr* certain) const
+void gathering_decoder::get_hard_llrs(size_t /*slot*/, llr* certain) const
 {
     read(certain);
     harden(certain, d_code->length());

@@ -203,7 +203,7 @@ slot_set layered_decoder::satisfied(slot_set candidates)
     return candidates;
 }
 
-void layered_decoder::get_certainty(size_t slot, llr* certain) const
+void layered_decoder::get_hard_llrs(size_t slot, llr* certain) const
 {
     read(slot, certain);
     harden(certain, d_code->length());

@@ -43,7 +43,7 @@ public:
     void iterate() override;
     slot_set satisfied(slot_set candidates) override;
     void get_extrinsic(size_t slot, llr* extrinsic) const override;
-    void get_certainty(size_t slot, llr* certain) const override;
+    void get_hard_llrs(size_t slot, llr* certain) const override;
     std::vector<uint8_t> information_bits(size_t slot) const override;
 
 private:

@@ -33,7 +33,7 @@ public:
     virtual void get_extrinsic(size_t slot, llr* extrinsic) const = 0;
 
     //! The hard decisions, as LLRs of the largest magnitude.
-    virtual void get_certainty(size_t slot, llr* certain) const = 0;
+    virtual void get_hard_llrs(size_t slot, llr* certain) const = 0;
 
     virtual std::vector<uint8_t> information_bits(size_t slot) const = 0;
 };

@@ -160,7 +160,7 @@ bool sliding_decoder::checks_hold(size_t place)
     return true;
 }
 
-float sliding_decoder::least_certainty(size_t place)
+float sliding_decoder::min_abs_llr(size_t place)
 {
     const llr* posteriors = gather(place);
     int least = INT16_MAX;

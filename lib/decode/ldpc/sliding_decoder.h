@@ -41,7 +41,7 @@ public:
     //! Whether the hard decisions satisfy a position's checks.
     bool checks_hold(size_t place);
     //! The smallest magnitude among a position's posteriors, in nats.
-    float least_certainty(size_t place);
+    float min_abs_llr(size_t place);
     //! The mean bit error probability of a position, estimated from its posterior LLRs.
     float uncertainty(size_t place);
     //! The hard decisions on the information bits of the window's first position.

@@ -208,7 +208,7 @@ private:
         if (!d_slots[s].uses_priors)
             return;
         if (settled)
-            decoder.get_certainty(s, d_llrs.data());
+            decoder.get_hard_llrs(s, d_llrs.data());
         else
             decoder.get_extrinsic(s, d_llrs.data());
         detector.set_prior(m, d_llrs.data());
@@ -226,7 +226,7 @@ private:
             if ((message.open & only(s)) != 0)
                 message.decoder->get_extrinsic(s, d_llrs.data());
             else
-                message.decoder->get_certainty(s, d_llrs.data());
+                message.decoder->get_hard_llrs(s, d_llrs.data());
             const bool has_started = (message.started & only(s)) != 0;
             beliefs.push_back(
                 in_nats(d_llrs.data(), has_started ? message.signal.code->length() : 0));

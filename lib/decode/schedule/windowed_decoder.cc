@@ -223,7 +223,7 @@ private:
     {
         const size_t width = message.code.width();
         return is_reliable(message) &&
-               (message.decoder.least_certainty(0) > sure_nats ||
+               (message.decoder.min_abs_llr(0) > sure_nats ||
                 checks_hold(message, width, std::min(2 * width - 1, d_window)));
     }
 

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements gain_estimator. An antenna is detected by a peak of its pilots' correlation
-// over delay and frequency offset. The antennas are then fitted in turn, each to the
-// residual of the others.
+// Implements channel_estimator. An antenna is detected by a peak of its pilots'
+// correlation over delay and frequency offset. The antennas are then fitted in turn, each
+// to the residual of the others.
 
-#include "air/estimate/gain_estimator.h"
+#include "air/estimate/channel_estimator.h"
 
 #include <volk/volk.h>
 
@@ -105,7 +105,7 @@ float gain_model::power() const
     return sum;
 }
 
-gain_estimator::gain_estimator(const burst_layout& layout, size_t most_symbols)
+channel_estimator::channel_estimator(const burst_layout& layout, size_t most_symbols)
     : d_carriers(layout.spec().carriers),
       d_subspace(layout),
       d_over_time(4 << std::ilogb(most_symbols))
@@ -114,9 +114,9 @@ gain_estimator::gain_estimator(const burst_layout& layout, size_t most_symbols)
 
 // Finds an antenna's frequency offset, from the peak of its pilots' correlation over
 // delay and offset. Returns nothing if no peak passes the threshold.
-std::optional<double> gain_estimator::find_offset(const known_cells& cells,
-                                                  size_t antenna,
-                                                  const std::vector<sample>& residual)
+std::optional<double> channel_estimator::find_offset(const known_cells& cells,
+                                                     size_t antenna,
+                                                     const std::vector<sample>& residual)
 {
     std::vector<sample> products(residual.size());
     volk_32fc_x2_multiply_conjugate_32fc(
@@ -153,10 +153,10 @@ std::optional<double> gain_estimator::find_offset(const known_cells& cells,
 
 // The basis functions are nearly orthogonal on the cells, so projecting the residual onto
 // them is a good step towards the least-squares solution.
-void gain_estimator::refit(const known_cells& cells,
-                           size_t antenna,
-                           gain_model& model,
-                           std::vector<sample>& residual) const
+void channel_estimator::refit(const known_cells& cells,
+                              size_t antenna,
+                              gain_model& model,
+                              std::vector<sample>& residual) const
 {
     const std::vector<sample>& sent = cells.sent[antenna];
     float energy = 0; // the sent energy per subcarrier
@@ -197,7 +197,7 @@ void gain_estimator::refit(const known_cells& cells,
                 old.terms[j][k] + share * (model.fit.terms[j][k] - old.terms[j][k]);
 }
 
-segment_gains gain_estimator::from_pilots(const known_cells& pilots, size_t symbols)
+segment_gains channel_estimator::from_pilots(const known_cells& pilots, size_t symbols)
 {
     std::vector<gain_model> antennas(pilots.sent.size());
     std::vector<sample> residual = pilots.received;
@@ -220,7 +220,7 @@ segment_gains gain_estimator::from_pilots(const known_cells& pilots, size_t symb
     return { antennas, noise_by_carrier(pilots, residual, antennas, d_carriers) };
 }
 
-void gain_estimator::refine(const known_cells& cells, segment_gains& gains) const
+void channel_estimator::refine(const known_cells& cells, segment_gains& gains) const
 {
     std::vector<sample> residual = cells.received;
     for (size_t a = 0; a < gains.antennas.size(); a++)

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements crowd_bounds() and is_crowded(). The bounds have a closed form without
+// Implements many_user_bounds() and is_crowded(). The bounds have a closed form without
 // fading, and need one numerical integral under fast Rayleigh fading.
 
-#include "analysis/limits/crowd_bounds.h"
+#include "analysis/limits/many_user_bounds.h"
 
 #include "channel/information.h"
 #include "model/names.h"
@@ -83,7 +83,7 @@ bool is_crowded(const link_description& link, size_t receiver)
 }
 
 std::vector<rate_constraint>
-crowd_bounds(const link_description& link, size_t receiver, double snr_db)
+many_user_bounds(const link_description& link, size_t receiver, double snr_db)
 {
     std::vector<size_t> decoded = link.receivers[receiver].decodes;
     mixture heard(link, receiver, snr_db);

@@ -17,6 +17,6 @@ namespace gr::multiuser {
  * power. So the bounds hold for rates in the link's proportions.
  */
 std::vector<rate_constraint>
-crowd_bounds(const link_description& link, size_t receiver, double snr_db);
+many_user_bounds(const link_description& link, size_t receiver, double snr_db);
 
 } // namespace gr::multiuser

@@ -75,10 +75,10 @@ struct segment_gains {
  * All antennas' pilots share the same cells. Each antenna is fitted in turn to the
  * residual of the others, so a weak one is found once the strong ones are cancelled.
  */
-class gain_estimator
+class channel_estimator
 {
 public:
-    gain_estimator(const burst_layout& layout, size_t most_symbols);
+    channel_estimator(const burst_layout& layout, size_t most_symbols);
 
     segment_gains from_pilots(const known_cells& pilots, size_t symbols);
 

@@ -11,8 +11,10 @@ target_link_libraries(measure_accuracy PRIVATE multiuser-yardstick multiuser-cor
 
 file(GLOB tests CONFIGURE_DEPENDS qa_*.cc)
 add_executable(test_multiuser main.cc ${tests})
+target_compile_options(test_multiuser PRIVATE -O1) # the time goes into the library
 target_precompile_headers(test_multiuser PRIVATE <complex> <filesystem> <future> <map>
-    <cppunit/extensions/HelperMacros.h> <fmt/ranges.h>)
+    <cppunit/extensions/HelperMacros.h> <fmt/ranges.h> support.h
+    <gnuradio/multiuser/multiuser_decoder.h>)
 target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)
 
 pkg_check_modules(soapy REQUIRED IMPORTED_TARGET SoapySDR)

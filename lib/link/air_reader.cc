@@ -5,6 +5,8 @@
 
 #include "link/air_reader.h"
 
+#include <algorithm>
+
 namespace gr::multiuser {
 
 air_spec read_air(const setting& section)

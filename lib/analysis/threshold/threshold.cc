@@ -4,6 +4,7 @@
 // suits each receiver, and checks the result against what information theory allows.
 
 #include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/observation.h>
 
 #include "analysis/limits/snr_search.h"
 #include "analysis/threshold/threshold_engine.h"

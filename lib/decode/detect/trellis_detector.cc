@@ -11,6 +11,7 @@
 #include <cfloat>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::multiuser {
 namespace {

@@ -9,12 +9,11 @@ set(lib ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
     ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc ${lib}/link/*.cc)
 list(FILTER sources EXCLUDE REGEX matlab_hdf5) # the build's own helper reads those
-add_executable(fuzz_parsers ${sources} fuzz_parsers.cc
+add_executable(fuzz_parsers ${sources} fuzz_parsers.cc without_decoders.cc
     ${lib}/modulation/framing.cc ${lib}/modulation/stream_reassembler.cc)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(fuzz_parsers PRIVATE -O1 -gline-tables-only ${sanitizers})
-# The parsers never call a trellis's decoder, which is not among the sources.
-target_link_options(fuzz_parsers PRIVATE ${sanitizers} -Wl,--warn-unresolved-symbols)
+target_link_options(fuzz_parsers PRIVATE ${sanitizers})
 target_compile_definitions(fuzz_parsers PRIVATE _GLIBCXX_ASSERTIONS
     MULTIUSER_LIBRARY_TO_DATA="../share/gr-multiuser")
 include(${lib}/../cmake/MultiuserKernels.cmake)

@@ -8,6 +8,8 @@ function(multiuser_compile_kernels target)
     if(hwy_VERSION VERSION_GREATER_EQUAL 1.1)
         # These variants add nothing that the kernels use.
         string(APPEND disabled "|HWY_AVX3_DL|HWY_AVX3_ZEN4|HWY_AVX3_SPR|HWY_SSE2")
+        # The portable kernels stay scalar. Emulated vectors take minutes to compile in GCC 14.
+        target_compile_definitions(${target} PUBLIC HWY_BROKEN_EMU128=1)
     endif()
     target_compile_definitions(${target} PUBLIC "HWY_DISABLED_TARGETS=(${disabled})")
     if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")

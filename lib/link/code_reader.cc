@@ -272,8 +272,8 @@ void use_ensemble(size_t length,
 
     code_recipe recipe = read_recipe(entry, default_seed);
     if (recipe.root_blocks > 0 && message.chain().mixes_frame())
-        entry.fail("an interleaver would mix the blocks of this root code; give its "
-                   "inner code `interleave: false`");
+        entry.fail("an interleaver would mix the blocks of this root code; leave it out, "
+                   "or give an inner code `interleave: false`");
     if (message.rate)
         recipe.rate = *message.rate * uses_per_column;
 
@@ -356,6 +356,12 @@ void read_codes(link_description& link,
                 });
         else if (!code->find("file"))
             use_ensemble(link.code_length(m), message, *code, m + 1);
+        if (!message.stages.empty() && message.rate > 1)
+            entries[m]->fail(
+                "after its {}, {} has the rate {:.4g}, but BPSK carries 1 bit at most",
+                message.chain().name(),
+                message.name,
+                message.rate.value_or(0));
     }
 }
 

@@ -5,7 +5,6 @@
 
 #include "link/stage_reader.h"
 
-#include "base/text.h"
 #include "code/stages/puncturer.h"
 #include "link/trellis_reader.h"
 
@@ -40,9 +39,11 @@ spreader::sptr read_spreader(const setting& entry,
     if (const setting* given = entry.find("seed"))
         seed = given->integer(0, INT64_MAX) + place.copy_offset.value_or(0);
     const setting* interleave = entry.find("interleave");
-    if (interleave && lower_case(interleave->text) == "frame")
+    const std::vector<std::string> choices{ "frame", "true", "yes", "false", "no" };
+    const size_t choice = interleave ? interleave->keyword(choices) : 1;
+    if (choice == 0)
         spans = 1;
-    else if (interleave && !interleave->boolean())
+    else if (choice >= 3)
         seed.reset();
     return std::make_shared<spreader>(repeat, 0, spans, seed);
 }
@@ -76,7 +77,8 @@ void read_stages(message_spec& message,
                  const std::filesystem::path& directory)
 {
     const setting* list = entry.find("stages");
-    for (const setting& item : list ? list->items() : std::vector<setting>()) {
+    for (setting& item : list ? list->items() : std::vector<setting>()) {
+        item.key = "each item of `stages`";
         if (message.stages.size() == max_stages)
             item.fail("a message has {} stages at most", max_stages);
         const uint64_t seed =

@@ -47,6 +47,13 @@ void link_description::set_length(size_t uses)
             using kind = typename std::decay_t<decltype(one)>::element_type;
             if (!one)
                 return;
+            if (bits != uses && bits % one->unit().outputs != 0)
+                refuse("at the length {}, its {} must put out {} bits, which is no "
+                       "multiple of {}",
+                       uses,
+                       one->name(),
+                       bits,
+                       one->unit().outputs);
             if (one->length() != bits)
                 one = std::static_pointer_cast<kind>(one->with_length(bits));
             chips += one->seed() ? bits / one->spans() : 0;

@@ -9,7 +9,7 @@
 
 #include <iostream>
 
-//! Runs all tests, or the suite or test that is named.
+//! Runs all tests, or the one that is named, such as gr::multiuser::NAME.
 int main(int argc, char** argv)
 {
     CppUnit::TestResult controller;
@@ -20,7 +20,12 @@ int main(int argc, char** argv)
 
     CppUnit::TestRunner runner;
     runner.addTest(CppUnit::TestFactoryRegistry::getRegistry().makeTest());
-    runner.run(controller, argc > 1 ? argv[1] : "");
+    try {
+        runner.run(controller, argc > 1 ? argv[1] : "");
+    } catch (const std::invalid_argument& error) {
+        std::cerr << error.what() << " A name has the form gr::multiuser::NAME.\n";
+        return 2;
+    }
     CppUnit::CompilerOutputter(&results, std::cout).write();
     return results.wasSuccessful() ? 0 : 1;
 }

@@ -89,6 +89,13 @@ stage::sptr make_puncturer(const std::string& pattern, size_t length)
         refuse("a puncturing pattern is a string of 0 and 1 with more ones than zeros, "
                "such as \"1110\", not {}",
                in_quotes(pattern));
+    // A longer one could fall on columns of one degree, which thresholds would not see.
+    constexpr size_t max_period = 64;
+    if (pattern.size() > max_period)
+        refuse("a puncturing pattern has {} bits at most, not {}; to leave out "
+               "particular columns, give the code the key `punctured`",
+               max_period,
+               pattern.size());
     return std::make_shared<puncturer>(pattern, kept, length);
 }
 

@@ -103,10 +103,19 @@ def test_a_window_takes_stages():
         ([{"puncture": "110", "seed": 1}], "seed"),
         ([{"repeat": 2}], "repetition is the last stage"),
         ([{}], "a stage is a map"),
-        (["puncture"], "stages"),
+        (["puncture"], "each item of `stages` must be a map"),
+        ([{"puncture": "0" + "1" * 64}], "64 bits at most, not 65"),
+        ([{"puncture": "1110"}] * 2, "length 3072, its puncturing must put out 4096"),
+        ([{"interleave": "random"}], "frame"),
         ([{"interleave": True}] * 5, "4 stages at most"),
     ],
 )
 def test_bad_stages_are_refused(stages, cause):
     with pytest.raises(InputError, match=cause):
         Link.parse(punctured().to_yaml(), {f"{MESSAGE}.stages": stages})
+
+
+def test_puncturing_cannot_lift_the_rate_above_1():
+    keys = {"code": {"lambda": {3: 1}, "rho": {12: 1}}, "stages": [{"puncture": "110"}]}
+    with pytest.raises(InputError, match="m1 has the rate 1.125, but BPSK carries"):
+        users(1, keys)

@@ -83,17 +83,17 @@ def _lengths(codes: list[Code]) -> dict[str, float]:
 
 
 def fec_seconds(
-    encoder: Any, decoder: Any, bits: np.ndarray, noise: np.ndarray
+    encoder: Any, decoder: Any, bits: np.ndarray, noise: np.ndarray, gain: float = 1
 ) -> tuple[float, int]:
-    """And the bit errors, in a flowgraph of stock blocks."""
+    """And the bit errors, in a flowgraph of stock blocks. `gain` scales the samples."""
     from gnuradio import digital, fec
 
     graph, noisy, sink = gr.top_block(), blocks.add_ff(), blocks.vector_sink_b()
-    graph.connect(blocks.vector_source_f(noise, True), (noisy, 1))
+    graph.connect(blocks.vector_source_f(gain * noise, True), (noisy, 1))
     graph.connect(
         blocks.vector_source_b(bits.tolist()),
         fec.extended_encoder(encoder, None, "11"),
-        digital.chunks_to_symbols_bf([-1, 1]),
+        digital.chunks_to_symbols_bf([-gain, gain]),
         noisy,
         fec.extended_decoder(decoder, None, None, "11"),
         sink,
@@ -101,30 +101,32 @@ def fec_seconds(
     return _seconds(graph.run), int(np.sum(np.array(sink.data()) != bits))
 
 
-def _fec(pairs: dict[str, tuple[Any, Any]]) -> dict[str, float]:
+def _fec(pairs: dict[str, tuple[Any, Any, float]]) -> dict[str, float]:
     random, figures = np.random.default_rng(1), {}
     noise = random.normal(0, FEC_SIGMA, 100_003).astype(np.float32)
-    for name, (encoder, decoder) in pairs.items():
+    for name, (encoder, decoder, gain) in pairs.items():
         bits = random.integers(
             0, 2, FEC_FRAMES[name] * encoder.get_input_size(), np.uint8
         )
-        seconds, errors = fec_seconds(encoder, decoder, bits, noise)
+        seconds, errors = fec_seconds(encoder, decoder, bits, noise, gain)
         figures[f"gr-fec flowgraph, {name}, Mbit/s"] = bits.size / seconds / 1e6
         figures[f"gr-fec flowgraph, {name}, bit errors"] = errors
     return figures
 
 
-def _fec_pairs(folder: str) -> dict[str, tuple[Any, Any]]:
+def _fec_pairs(folder: str) -> dict[str, tuple[Any, Any, float]]:
     from gnuradio import fec
 
     path = str(Path(folder) / "code.alist")
     Matrix.from_degrees(FEC_LENGTH, {3: 1}, rate=0.5, construction="peg").save(path)
     try:  # its LLRs come out right with half of the true sigma
-        decoder = fec.ldpc_decoder.make(path, FEC_SIGMA / 2, 50)
+        decoder, gain = fec.ldpc_decoder.make(path, FEC_SIGMA / 2, 50), 1.0
     except TypeError:  # later versions take LLRs, and no sigma
-        decoder = fec.ldpc_decoder.make(path, 50)
-    stock = fec.ldpc_encoder_make(path), decoder
-    return {"stock": stock, "ours": (fec_encoder(path), fec_decoder(path, FEC_SIGMA, 50))}
+        decoder, gain = fec.ldpc_decoder.make(path, 50), 2 / FEC_SIGMA**2
+    return {
+        "stock": (fec.ldpc_encoder_make(path), decoder, gain),
+        "ours": (fec_encoder(path), fec_decoder(path, FEC_SIGMA, 50), 1),
+    }
 
 
 def measure(rounds: int) -> dict[str, list[dict[str, Any]]]:

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
@@ -37,7 +38,7 @@ target_include_directories(multiuser-core PUBLIC . ../include)
 target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
-    Boost::headers fmt::fmt hwy::hwy ${M4RI_LIBRARY} Threads::Threads yaml-cpp
+    Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy ${M4RI_LIBRARY} Threads::Threads yaml-cpp
     gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ZIP_LIBRARY} ZLIB::ZLIB
     ${CMAKE_DL_LIBS})
 

@@ -84,9 +84,11 @@ private:
         for (size_t i = 0; i < count; i++) {
             const size_t first = i - i % 2;
             const auto own = signature_of(sample(1), gains.data(), 2, first, i % 2);
-            d_strengths[i] = norm(own);
-            d_symbols[i] =
-                d_strengths[i] > 0 ? project(pair_at(y, first), own) / d_strengths[i] : 0;
+            const auto seen = pair_at(y, first);
+            const sample matched =
+                std::conj(own[0]) * seen[0] + std::conj(own[1]) * seen[1];
+            d_strengths[i] = std::norm(own[0]) + std::norm(own[1]);
+            d_symbols[i] = d_strengths[i] > 0 ? matched / d_strengths[i] : 0;
         }
         for (const tag_t& tag : input(0).tags())
             if (tag.offset < count)

@@ -9,6 +9,7 @@
 
 #include <boost/random/sobol.hpp>
 
+#include <array>
 #include <cmath>
 #include <map>
 #include <mutex>
@@ -16,12 +17,18 @@
 namespace gr::multiuser {
 namespace {
 
-constexpr size_t max_likelihoods = size_t{ 1 } << 22;
+//! The work that a set of draws may take. A constellation needs more for the same
+//! accuracy.
+size_t max_likelihoods(const heard_signals& heard)
+{
+    return size_t{ 1 } << (are_all_bpsk(heard.signals) ? 22 : 24);
+}
 
 } // namespace
 
 heard_signals::heard_signals(const link_description& link, size_t receiver)
     : messages(link.receivers.at(receiver).decodes),
+      receive_antennas(link.channel.antennas_at(receiver)),
       decoded(messages.size())
 {
     const receiver_spec& spec = link.receivers[receiver];
@@ -30,6 +37,7 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
             messages.push_back(m);
     for (const size_t m : messages) {
         signal_model& signal = signals.emplace_back(link.signal_of(m));
+        signal.turn = spec.turn_of(m);
         const bool is_scrambled = signal.scrambling && link.transmitters.size() > 1;
         if (link.channel.is_slow() && (signal.ones != 0.5 || is_scrambled))
             refuse("{}: under slow fading, the analysis takes {}",
@@ -48,13 +56,18 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
             10.0, link.channel.gains_db[receiver][link.messages[m].transmitter] / 20));
     }
     time_slots = time_slots_of(signals);
-    if (messages.size() * time_slots > max_analysed_signals)
-        refuse("{}: {} messages reach it, but the analysis takes {} at most",
-               spec.place,
-               messages.size(),
-               max_analysed_signals / time_slots);
-    for (size_t j = 0; j < decoded; j++)
+    for (size_t j = 0; j < std::min(decoded, max_analysed_bits); j++)
         required |= !spec.is_flexible || contains(spec.wants, messages[j]) ? 1U << j : 0;
+}
+
+void heard_signals::check_bits(const std::string& place) const
+{
+    if (bits() > max_analysed_bits)
+        refuse("{}: {} {} reach it, but the analysis takes {} at most",
+               place,
+               bits_of(signals),
+               are_all_bpsk(signals) ? "messages" : "bits at a time",
+               max_analysed_bits / time_slots);
 }
 
 std::vector<double> heard_signals::own_rates(const std::vector<double>& link_rates) const
@@ -66,19 +79,24 @@ std::vector<double> heard_signals::own_rates(const std::vector<double>& link_rat
 }
 
 struct channel_draws::point_set {
-    std::vector<signature> noise;
+    path_gains noise;            //!< by draw, then dimension
     std::vector<double> bits;    //!< the binary digits of each are the signals' bits
     path_gains gains;            //!< by draw, then path
     std::vector<uint32_t> ranks; //!< by draw, then signal
     size_t paths;
     size_t signals;
+    size_t dimensions;
 
-    point_set(size_t count, size_t path_count, size_t signal_count)
+    point_set(size_t count,
+              size_t path_count,
+              size_t signal_count,
+              size_t dimension_count)
         : paths(path_count),
-          signals(signal_count)
+          signals(signal_count),
+          dimensions(dimension_count)
     {
         // Boost leaves out the origin. With it, each coordinate takes every cell once.
-        boost::random::sobol sobol(5 + 2 * paths + signals);
+        boost::random::sobol sobol(1 + 2 * (paths + dimensions) + signals);
         const auto cells = static_cast<double>(count);
         for (size_t draw = 0; draw < count; draw++) {
             const auto cell = [&] {
@@ -90,31 +108,30 @@ struct channel_draws::point_set {
                 const double u = (cell() + 0.5) / cells;
                 return circular_gaussian(u, (cell() + 0.5) / cells);
             };
-            noise.push_back({ next_gaussian(), 0 });
+            noise.push_back(next_gaussian());
             bits.push_back(cell() / cells);
             for (size_t p = 0; p < paths; p++)
                 gains.push_back(next_gaussian());
             for (size_t j = 0; j < signals; j++)
                 ranks.push_back(static_cast<uint32_t>(cell()));
-            noise.back()[1] = next_gaussian();
+            for (size_t d = 1; d < dimensions; d++)
+                noise.push_back(next_gaussian());
         }
     }
 
     //! A search asks for the same points hundreds of times.
     static std::shared_ptr<const point_set>
-    shared(size_t count, size_t paths, size_t signals)
+    shared(size_t count, size_t paths, size_t signals, size_t dimensions)
     {
         constexpr size_t most_kept = 8;
         static std::mutex mutex;
-        static std::map<std::tuple<size_t, size_t, size_t>,
-                        std::shared_ptr<const point_set>>
-            kept;
+        static std::map<std::array<size_t, 4>, std::shared_ptr<const point_set>> kept;
         const std::lock_guard lock(mutex);
         if (kept.size() > most_kept)
             kept.clear();
-        auto& points = kept[{ count, paths, signals }];
+        auto& points = kept[{ count, paths, signals, dimensions }];
         if (!points)
-            points = std::make_shared<point_set>(count, paths, signals);
+            points = std::make_shared<point_set>(count, paths, signals, dimensions);
         return points;
     }
 };
@@ -128,14 +145,9 @@ channel_draws::channel_draws(const link_description& link,
           make_law(link.model_without_codes(receiver).discrete, link.channel, receiver)),
       d_fixed(std::move(fixed))
 {
-    const size_t messages = d_heard.messages.size();
-    for (const auto& [first, end] :
-         { std::pair(size_t{ 0 }, d_heard.decoded), { d_heard.decoded, messages } })
-        for (size_t slot = 0; slot < d_heard.time_slots; slot++)
-            for (size_t j = first; j < end; j++)
-                d_order.push_back(slot * messages + j);
-    for (const size_t place : d_order)
-        d_ones.push_back(d_heard.signals[place % messages].ones);
+    d_heard.check_bits(link.receivers[receiver].place);
+    for (const size_t signal : model().signals_by_bit())
+        d_ones.push_back(d_heard.signals[signal].ones);
     if (std::all_of(
             d_ones.begin(), d_ones.end(), [](double ones) { return ones == 0.5; }))
         d_ones.clear();
@@ -145,14 +157,16 @@ channel_draws::channel_draws(const link_description& link,
         std::none_of(d_heard.signals.begin(),
                      d_heard.signals.end(),
                      [](const signal_model& signal) { return signal.scrambling; }))
-        d_fixed.assign(d_heard.antennas.size(), 1);
+        d_fixed.assign(d_heard.paths(), 1);
     if (link.channel.fading == fading::block_erasure)
         d_erasure_probability = link.channel.erasure_probability;
-    d_count = std::min(
-        count,
-        std::max(max_likelihoods >> d_order.size(), size_t{ 2 } << d_order.size()));
-    d_points = point_set::shared(
-        d_count, d_fixed.empty() ? d_heard.antennas.size() : 0, decoded_signals());
+    d_count = std::min(count,
+                       std::max(max_likelihoods(d_heard) >> d_heard.bits(),
+                                size_t{ 2 } << d_heard.bits()));
+    d_points = point_set::shared(d_count,
+                                 d_fixed.empty() ? d_heard.paths() : 0,
+                                 decoded_signals(),
+                                 model().dimensions);
 }
 
 std::vector<channel_draws> channel_draws::by_block(const link_description& link,
@@ -179,11 +193,14 @@ path_gains channel_draws::gains_at(size_t draw) const
     path_gains gains(first, first + d_points->paths);
     if (d_is_unfaded)
         for (const signal_model& signal : d_heard.signals)
-            std::fill_n(
-                &gains[signal.transmitter],
-                signal.antennas,
-                std::polar(1.0,
-                           signal.scrambling ? std::arg(first[signal.transmitter]) : 0));
+            for (size_t path = signal.transmitter; path < gains.size();
+                 path += d_heard.antennas.size())
+                std::fill_n(&gains[path],
+                            signal.antennas,
+                            std::polar(1.0,
+                                       signal.scrambling
+                                           ? std::arg(first[signal.transmitter])
+                                           : 0));
     else if (d_erasure_probability)
         for (auto& gain : gains)
             gain = std::exp(-std::norm(gain)) < *d_erasure_probability ? 0 : 1;
@@ -217,9 +234,9 @@ channel_draws::weigh_by_priors(signal_set bits, std::vector<double>& likelihoods
     return likelihoods;
 }
 
-const signature& channel_draws::noise_at(size_t draw) const
+const std::complex<double>* channel_draws::noise_at(size_t draw) const
 {
-    return d_points->noise[draw];
+    return &d_points->noise[draw * d_points->dimensions];
 }
 
 void channel_draws::for_each_likelihoods(double snr_db, const visitor& use) const

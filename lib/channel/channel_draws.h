@@ -20,13 +20,22 @@ struct heard_signals {
     std::vector<size_t> messages; //!< the decoded ones first
     //! With the mean gains in their amplitudes, and numbered paths for transmitters.
     std::vector<signal_model> signals;
-    std::vector<size_t> antennas; //!< of each path
+    std::vector<size_t> antennas; //!< the transmit antennas that reach the receiver
+    size_t receive_antennas;
     size_t decoded;
     size_t time_slots; //!< 2 with Alamouti's code
     //! Those that must decode: all the decoded ones, unless the receiver is flexible.
     signal_set required = 0;
 
     heard_signals(const link_description& link, size_t receiver);
+
+    size_t paths() const { return antennas.size() * receive_antennas; }
+
+    //! Those of a channel use, or of an Alamouti pair.
+    size_t bits() const { return bits_of(signals) * time_slots; }
+
+    //! Refuses more than max_analysed_bits. The error names the receiver's `place`.
+    void check_bits(const std::string& place) const;
 
     //! The sets that the receiver may decode, the smaller ones first.
     std::vector<signal_set> choices() const
@@ -37,9 +46,8 @@ struct heard_signals {
     std::vector<double> own_rates(const std::vector<double>& link_rates) const;
 };
 
-//! Gains by path, relative to their means.
-using path_gains = std::vector<std::complex<double>>;
-//! Those of each block of a frame. Empty where they are drawn anew for each channel use.
+//! The gains of each block of a frame, relative to their means. It is empty where they
+//! are drawn anew for each channel use.
 using fading_state = std::vector<path_gains>;
 
 /*!
@@ -48,8 +56,8 @@ using fading_state = std::vector<path_gains>;
  * A mean over them is a quadrature on Sobol points. The draws are the same at every SNR,
  * so results are smooth in it.
  *
- * With Alamouti's code, a draw is a pair of channel uses and each message is two signals.
- * The decoded messages' signals come first, slot by slot.
+ * With Alamouti's code, a draw is a pair of channel uses and each message has two
+ * symbols. The decoded messages' symbols come first, slot by slot.
  */
 class channel_draws
 {
@@ -74,7 +82,7 @@ public:
     size_t count() const { return d_count; }
     const heard_signals& heard() const { return d_heard; }
     size_t decoded_signals() const { return d_heard.decoded * d_heard.time_slots; }
-    signal_set all() const { return (signal_set{ 1 } << d_order.size()) - 1; }
+    signal_set all() const { return (signal_set{ 1 } << d_heard.bits()) - 1; }
 
     //! `use` gets each draw's flip_likelihoods, times the ratios of the bits' priors.
     void for_each_likelihoods(double snr_db, const visitor& use) const;
@@ -88,9 +96,12 @@ public:
     // What a channel_law needs of each draw.
     signal_set bits_at(size_t draw) const;
     path_gains gains_at(size_t draw) const;
-    const signature& noise_at(size_t draw) const;
+    const std::complex<double>* noise_at(size_t draw) const;
     bool has_fixed_gains() const { return !d_fixed.empty(); }
-    const std::vector<size_t>& order() const { return d_order; }
+    linear_model model() const
+    {
+        return { d_heard.signals, d_heard.receive_antennas, d_heard.decoded };
+    }
     std::vector<double>& weigh_by_priors(signal_set bits,
                                          std::vector<double>& likelihoods) const;
 
@@ -99,11 +110,10 @@ private:
 
     heard_signals d_heard;
     std::shared_ptr<const channel_law> d_law;
-    std::vector<double> d_ones; //!< like d_order; empty if all are 1/2
+    std::vector<double> d_ones; //!< by bit; empty if all are 1/2
     path_gains d_fixed;
     bool d_is_unfaded = false; //!< then only scrambled phases are drawn
     std::optional<double> d_erasure_probability;
-    std::vector<size_t> d_order; //!< each signal's place in signatures_of()
     size_t d_count;
     std::shared_ptr<const point_set> d_points;
 };

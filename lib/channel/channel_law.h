@@ -33,7 +33,7 @@ public:
                                       const channel_draws::visitor& use) const = 0;
 
     //! I(T; Y | all the other messages) per set T, averaged over the fading.
-    //! \param is_gaussian whether the inputs are Gaussian instead of binary
+    //! \param is_gaussian whether the inputs are Gaussian instead of the constellations
     virtual std::vector<double>
     information(const channel_draws& draws, double snr_db, bool is_gaussian) const = 0;
 

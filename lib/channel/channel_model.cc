@@ -24,6 +24,12 @@ channel_model::channel_model(const channel_spec& spec) : d_spec(spec)
                spec.gains_db.front().size(),
                spec.antennas.size());
     std::for_each(spec.antennas.begin(), spec.antennas.end(), check_antennas);
+    const std::vector<size_t>& receiving = spec.receive_antennas;
+    if (!receiving.empty() && receiving.size() != spec.gains_db.size())
+        refuse("there are {} receivers, but antennas for {}",
+               spec.gains_db.size(),
+               receiving.size());
+    std::for_each(receiving.begin(), receiving.end(), check_receive_antennas);
 
     for (const auto& row : spec.gains_db) {
         if (row.size() != spec.gains_db.front().size())
@@ -38,6 +44,14 @@ channel_model::channel_model(const channel_spec& spec) : d_spec(spec)
         d_laws.push_back(make_law(spec.table_of(receivers()), spec, receivers()));
     }
     d_antennas = spec.first_antenna(spec.gains_db.front().size());
+}
+
+size_t channel_model::receive_antennas() const
+{
+    size_t count = 0;
+    for (size_t r = 0; r < receivers(); r++)
+        count += antennas_at(r);
+    return count;
 }
 
 double channel_model::flip(size_t receiver) const

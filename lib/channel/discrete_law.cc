@@ -35,6 +35,7 @@ public:
                              random_use::noise,
                              d_receiver);
         received.gains.clear();
+        received.more_samples.clear();
         received.samples.resize(length);
         for (size_t i = 0; i < length; i++) {
             size_t row = 0;

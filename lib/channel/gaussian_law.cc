@@ -31,6 +31,7 @@ class gaussian_law : public channel_law
 public:
     gaussian_law(const channel_spec& channel, size_t receiver)
         : d_receiver(receiver),
+          d_antennas(channel.antennas_at(receiver)),
           d_fading(channel.fading),
           d_blocks(channel.fading == fading::quasi_static ? 1 : channel.blocks),
           d_erasure_probability(channel.erasure_probability)
@@ -53,27 +54,26 @@ public:
                    received_frame& received) const override
     {
         const random_stream::key name{ key.seed, key.point + piece.first, key.frame };
-        fill_gaussian({ name, random_use::noise, d_receiver },
-                      std::sqrt(received.noise_variance),
-                      length,
-                      received.samples);
-        received.gains.resize(symbols.size());
-        for (size_t t = 0; t < symbols.size(); t++) {
-            const float amplitude = symbols[t] ? d_amplitudes[t] : 0;
-            auto& gains = received.gains[t];
-            const uint64_t path = uint64_t{ d_receiver } << 32 | t;
-            gains.resize(length);
-            if (d_fading == fading::none || amplitude == 0)
-                gains.assign(length, amplitude);
-            else if (d_fading == fading::fast)
-                fill_gaussian(
-                    { name, random_use::fading, path }, amplitude, length, gains);
-            else
-                draw_slow_gains(amplitude, key, path, piece, gains);
-            for (size_t i = 1; d_held_uses == 2 && i < length; i += 2)
-                gains[i] = gains[i - 1];
-            if (amplitude > 0)
-                add_path(gains.data(), symbols[t], length, received.samples.data());
+        received.more_samples.resize(d_antennas - 1);
+        received.gains.resize(d_antennas * symbols.size());
+        for (uint64_t a = 0; a < d_antennas; a++) {
+            std::vector<sample>& samples = received.samples_at(a);
+            fill_gaussian({ name, random_use::noise, a << 16 | d_receiver },
+                          std::sqrt(received.noise_variance),
+                          length,
+                          samples);
+            for (size_t t = 0; t < symbols.size(); t++) {
+                auto& gains = received.gains[a * symbols.size() + t];
+                gains.resize(length);
+                const float amplitude = symbols[t] ? d_amplitudes[t] : 0;
+                draw_gains(amplitude,
+                           key,
+                           uint64_t{ d_receiver } << 32 | a << 16 | t,
+                           piece,
+                           gains);
+                if (amplitude > 0)
+                    add_path(gains.data(), symbols[t], length, samples.data());
+            }
         }
     }
 
@@ -83,55 +83,54 @@ public:
     {
         const double scale = std::pow(10.0, snr_db / 20);
         flip_likelihoods likelihoods_at;
-        std::vector<signature> ordered(draws.order().size());
+        linear_model model = draws.model();
         for (size_t draw = 0; draw < draws.count(); draw++) {
-            if (draw == 0 || !draws.has_fixed_gains()) {
-                const auto signatures =
-                    signatures_of(draws.heard().signals, draws.gains_at(draw));
-                for (size_t j = 0; j < ordered.size(); j++)
-                    ordered[j] = signatures[draws.order()[j]];
-            }
+            if (draw == 0 || !draws.has_fixed_gains())
+                model.set_gains(draws.heard().signals, draws.gains_at(draw));
             const signal_set bits = draws.bits_at(draw);
             use(draws.weigh_by_priors(
-                bits, likelihoods_at(ordered, scale, bits, draws.noise_at(draw))));
+                bits, likelihoods_at(model, scale, bits, draws.noise_at(draw))));
         }
     }
 
-    //! For BPSK, it is H(T) - E log2 sum_{e in T} p(y, e) / p(y, no flips).
+    //! For constellations, it is H(T) - E log2 sum_{e in T} p(y, e) / p(y, no flips).
     std::vector<double> information(const channel_draws& draws,
                                     double snr_db,
                                     bool is_gaussian) const override
     {
         const heard_signals& heard = draws.heard();
-        const size_t messages = heard.messages.size();
         const auto count = static_cast<double>(draws.count());
-        std::vector<double> bits(size_t{ 1 } << messages);
+        linear_model model = draws.model();
+        std::vector<double> bits(size_t{ 1 } << heard.messages.size());
         if (is_gaussian) {
-            const double snr = std::pow(10.0, snr_db / 10);
-            for (size_t draw = 0; draw < draws.count(); draw++) {
-                const auto here = gaussian_information(
-                    signatures_of(heard.signals, draws.gains_at(draw)),
-                    heard.time_slots,
-                    snr);
+            const size_t different = draws.has_fixed_gains() ? 1 : draws.count();
+            for (size_t draw = 0; draw < different; draw++) {
+                model.set_gains(heard.signals, draws.gains_at(draw));
+                const auto here =
+                    gaussian_information(model, std::pow(10.0, snr_db / 10));
                 for (size_t set = 1; set < bits.size(); set++)
-                    bits[set] += here[set] / count;
+                    bits[set] += here[set] / static_cast<double>(different);
             }
             return bits;
         }
 
-        std::vector<signal_set> signals(bits.size());
+        const std::vector<size_t> owners = model.signals_by_bit();
+        std::vector<signal_set> own_bits(bits.size());
         for (size_t set = 1; set < bits.size(); set++) {
-            for (size_t j = 0; j < draws.order().size(); j++)
-                signals[set] |= (set >> draws.order()[j] % messages & 1) << j;
-            for (size_t j = 0; j < messages; j++)
-                if (const double ones = heard.signals[j].ones; (set >> j & 1) == 1)
-                    bits[set] += entropy_of_symbol({ ones, 1 - ones });
+            for (size_t bit = 0; bit < owners.size(); bit++) {
+                if ((set >> owners[bit] & 1) == 0)
+                    continue;
+                const double ones = heard.signals[owners[bit]].ones;
+                own_bits[set] |= 1U << bit;
+                bits[set] += entropy_of_symbol({ ones, 1 - ones }) /
+                             static_cast<double>(heard.time_slots);
+            }
         }
         const double weight = 1 / (count * static_cast<double>(heard.time_slots));
         for_each_likelihoods(draws, snr_db, [&](std::vector<double>& likelihoods) {
             sum_over_subsets(likelihoods);
             for (size_t set = 1; set < bits.size(); set++)
-                bits[set] -= weight * std::log2(likelihoods[signals[set]]);
+                bits[set] -= weight * std::log2(likelihoods[own_bits[set]]);
         });
         return bits;
     }
@@ -144,15 +143,14 @@ public:
         constexpr size_t places = 64;
         constexpr size_t draws_at_place = 8;
         std::vector<double> mean(size_t{ 1 } << signals.size());
-        std::vector<std::complex<double>> gains(frame.gains.size());
+        path_gains gains(frame.gains.size());
+        linear_model model(signals, 1 + frame.more_samples.size());
         for (size_t place = 0; place < places; place++) {
             for (size_t a = 0; a < gains.size(); a++)
                 gains[a] = frame.gains[a][(2 * place + 1) * length / (2 * places)];
-            const auto bits = bpsk_information(signatures_of(signals, gains),
-                                               time_slots_of(signals),
-                                               1 / frame.noise_variance,
-                                               draws_at_place,
-                                               place);
+            model.set_gains(signals, gains);
+            const auto bits = constellation_information(
+                model, 1 / frame.noise_variance, draws_at_place, place);
             for (size_t set = 0; set < mean.size(); set++)
                 mean[set] += std::isfinite(bits[set]) ? bits[set] / places : 0;
         }
@@ -169,6 +167,24 @@ private:
         random.fill_words(values.data(), values.size());
         d_box_muller(deviation, values.data(), values.size());
         values.resize(count);
+    }
+
+    void draw_gains(float amplitude,
+                    const frame_key& key,
+                    uint64_t path,
+                    frame_piece piece,
+                    std::vector<sample>& gains) const
+    {
+        const random_stream::key name{ key.seed, key.point + piece.first, key.frame };
+        if (d_fading == fading::none || amplitude == 0)
+            std::fill(gains.begin(), gains.end(), amplitude);
+        else if (d_fading == fading::fast)
+            fill_gaussian(
+                { name, random_use::fading, path }, amplitude, gains.size(), gains);
+        else
+            draw_slow_gains(amplitude, key, path, piece, gains);
+        for (size_t i = 1; d_held_uses == 2 && i < gains.size(); i += 2)
+            gains[i] = gains[i - 1];
     }
 
     //! Block b takes the channel uses i with floor(i blocks / length) = b.
@@ -200,6 +216,7 @@ private:
     }
 
     size_t d_receiver;
+    size_t d_antennas;
     fading d_fading;
     size_t d_blocks;
     double d_erasure_probability;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements information.h. BPSK is integrated by quasi-Monte Carlo on Sobol points, and
-// one sum over subsets gives the mutual informations of all sets of signals.
+// Implements information.h. Constellations are integrated by quasi-Monte Carlo on Sobol
+// points, and one sum over subsets gives the mutual informations of all sets of signals.
 
 #include "channel/information.h"
+#include "modulation/signature.h"
 
+#include <Eigen/Cholesky>
 #include <boost/random/sobol.hpp>
 
 #include <algorithm>
@@ -16,27 +18,66 @@ namespace {
 
 constexpr size_t stored_draws = 1 << 16;
 
-struct noise_draw {
-    signature noise;
-    signal_set bits; //!< the leading ones are the most evenly spread
-};
+constexpr size_t most_dimensions = 2 * max_receive_antennas;
 
-const std::vector<noise_draw>& noise_draws()
-{
-    static const auto draws = [] {
-        boost::random::sobol_engine<uint32_t, 32> sobol(5);
-        std::vector<noise_draw> all;
-        std::array<uint32_t, 5> point{};
+struct noise_draws {
+    size_t dimensions;
+    std::vector<std::complex<double>> noise; //!< by draw, then dimension
+    std::vector<signal_set> bits; //!< the leading ones are the most evenly spread
+
+    explicit noise_draws(size_t count) : dimensions(count)
+    {
+        boost::random::sobol_engine<uint32_t, 32> sobol(1 + 2 * dimensions);
+        std::vector<uint32_t> point(1 + 2 * dimensions);
         const auto unit = [&](size_t i) {
             return point[i] * 0x1p-32 + 0.5 / stored_draws;
         };
-        for (; all.size() < stored_draws; sobol.generate(point.begin(), point.end()))
-            all.push_back({ { circular_gaussian(unit(0), unit(1)),
-                              circular_gaussian(unit(3), unit(4)) },
-                            point[2] });
-        return all;
-    }();
-    return draws;
+        for (; bits.size() < stored_draws; sobol.generate(point.begin(), point.end())) {
+            noise.push_back(circular_gaussian(unit(0), unit(1)));
+            bits.push_back(point[2]);
+            for (size_t d = 1; d < dimensions; d++)
+                noise.push_back(circular_gaussian(unit(2 * d + 1), unit(2 * d + 2)));
+        }
+    }
+
+    static const noise_draws& with_at_least(size_t count)
+    {
+        static const noise_draws few(2);
+        if (count <= few.dimensions)
+            return few;
+        static const noise_draws many(most_dimensions);
+        return many;
+    }
+};
+
+using covariance = Eigen::Matrix<std::complex<double>,
+                                 Eigen::Dynamic,
+                                 Eigen::Dynamic,
+                                 Eigen::ColMajor,
+                                 most_dimensions,
+                                 most_dimensions>;
+
+covariance unit_noise(const linear_model& model)
+{
+    const auto size = static_cast<Eigen::Index>(model.dimensions);
+    return covariance::Identity(size, size);
+}
+
+void add_signal(const linear_model& model, size_t signal, double snr, covariance& sum)
+{
+    for (size_t j = 0; j < model.symbols.size(); j++) {
+        if (model.symbols[j].signal != signal)
+            continue;
+        const Eigen::Map<const Eigen::VectorXcd> g(
+            &model.signatures[j * model.dimensions], sum.rows());
+        sum += snr * g.lazyProduct(g.adjoint());
+    }
+}
+
+double bits_per_use(const linear_model& model, const covariance& sum)
+{
+    const double root = Eigen::LLT<covariance>(sum).matrixLLT().diagonal().real().prod();
+    return 2 * std::log2(root) / static_cast<double>(model.slots);
 }
 
 double size_of(signal_set set)
@@ -46,21 +87,47 @@ double size_of(signal_set set)
 
 } // namespace
 
-std::vector<signature> signatures_of(const std::vector<signal_model>& signals,
-                                     const std::vector<std::complex<double>>& gains)
+linear_model::linear_model(const std::vector<signal_model>& all,
+                           size_t antennas,
+                           size_t leading)
+    : signals(all.size()),
+      slots(time_slots_of(all)),
+      dimensions(antennas * slots),
+      signatures(signals * slots * dimensions)
 {
-    std::vector<signature> signatures;
-    for (size_t slot = 0, slots = time_slots_of(signals); slot < slots; slot++) {
-        for (const signal_model& signal : signals) {
-            const auto h1 = gains[signal.transmitter];
-            const auto h2 = gains[signal.transmitter + signal.antennas - 1];
-            const std::array held{ h1, h1, h2, h2 };
+    for (const auto& [first, end] :
+         { std::pair(size_t{ 0 }, leading), { leading, signals } })
+        for (size_t slot = 0; slot < slots; slot++)
+            for (size_t j = first; j < end; j++)
+                symbols.push_back(
+                    { j, slot, &all[j].points(), is_conjugated(all[j].antennas, slot) });
+}
+
+void linear_model::set_gains(const std::vector<signal_model>& all,
+                             const path_gains& gains)
+{
+    const size_t transmitting = gains.size() / (dimensions / slots);
+    auto next = signatures.begin();
+    for (const symbol& one : symbols) {
+        const signal_model& signal = all[one.signal];
+        for (size_t path = signal.transmitter; path < gains.size();
+             path += transmitting) {
+            const auto second = gains[path + signal.antennas - 1];
+            const std::array held{ gains[path], gains[path], second, second };
             const std::array antennas{ &held[0], &held[2] };
-            signatures.push_back(signature_of<double>(
-                signal.amplitude, antennas.data(), signal.antennas, 0, slot));
+            const auto pair = signature_of<double>(
+                signal.amplitude, antennas.data(), signal.antennas, 0, one.slot);
+            next = std::copy_n(pair.begin(), slots, next);
         }
     }
-    return signatures;
+}
+
+std::vector<size_t> linear_model::signals_by_bit() const
+{
+    std::vector<size_t> owners;
+    for (const symbol& one : symbols)
+        owners.insert(owners.end(), one.points->bits(), one.signal);
+    return owners;
 }
 
 std::complex<double> circular_gaussian(double u, double v)
@@ -68,24 +135,38 @@ std::complex<double> circular_gaussian(double u, double v)
     return std::polar(std::sqrt(-std::log(u)), 2 * M_PI * v);
 }
 
-std::vector<double>&
-flip_likelihoods::operator()(const std::vector<signature>& signatures,
-                             double scale,
-                             signal_set bits,
-                             const signature& noise)
+std::vector<double>& flip_likelihoods::operator()(const linear_model& model,
+                                                  double scale,
+                                                  signal_set sent,
+                                                  const std::complex<double>* noise)
 {
-    d_residuals.resize(size_t{ 1 } << signatures.size());
-    d_likelihoods.resize(d_residuals.size());
-    d_residuals[0] = noise;
-    for (size_t j = 0, known = 1; j < signatures.size(); j++, known *= 2) {
-        const double flip = (bits >> j & 1) == 0 ? 2 * scale : -2 * scale;
-        const signature step{ flip * signatures[j][0], flip * signatures[j][1] };
-        for (size_t e = 0; e < known; e++)
-            d_residuals[known + e] = { d_residuals[e][0] + step[0],
-                                       d_residuals[e][1] + step[1] };
+    size_t entries = 1;
+    for (const linear_model::symbol& one : model.symbols)
+        entries <<= one.points->bits();
+    d_residuals.resize(entries);
+    d_likelihoods.resize(entries);
+    d_distances.assign(entries, 0);
+    for (size_t d = 0; d < model.dimensions; d++) {
+        d_residuals[0] = noise[d];
+        signal_set rest = sent;
+        for (size_t j = 0, known = 1; known < entries; j++) {
+            const linear_model::symbol& one = model.symbols[j];
+            const std::vector<sample>& points = one.points->by_levels();
+            const size_t own = rest & (points.size() - 1);
+            for (size_t flips = 1; flips < points.size(); flips++) {
+                const std::complex<double> move = points[own] - points[own ^ flips];
+                const auto step = scale * model.signatures[j * model.dimensions + d] *
+                                  (one.is_conjugated ? std::conj(move) : move);
+                for (size_t e = 0; e < known; e++)
+                    d_residuals[flips * known + e] = d_residuals[e] + step;
+            }
+            known *= points.size();
+            rest >>= one.points->bits();
+        }
+        for (size_t e = 0; e < entries; e++)
+            d_distances[e] += std::norm(d_residuals[e]);
     }
-
-    for (size_t e = 0; e < d_residuals.size(); e++)
+    for (size_t e = 0; e < entries; e++)
         d_likelihoods[e] = std::exp(logarithm(e));
     return d_likelihoods;
 }
@@ -99,72 +180,107 @@ void sum_over_subsets(std::vector<double>& values)
 
 // The posterior's entropy, ln(sum L) - sum(L ln L) / sum L, varies far less than -ln of
 // its true entry does, and has the same mean.
-std::vector<double> bpsk_information(const std::vector<signature>& signatures,
-                                     size_t slots,
-                                     double snr,
-                                     size_t count,
-                                     size_t batch)
+std::vector<double> constellation_information(const linear_model& model,
+                                              double snr,
+                                              size_t count,
+                                              size_t batch)
 {
-    const size_t signals = signatures.size() / slots;
-    std::vector<double> nats(size_t{ 1 } << signals);
+    const std::vector<size_t> owners = model.signals_by_bit();
+    std::vector<signal_set> flipped{ 0 }; // the signals that each set of bits belongs to
+    for (const size_t signal : owners)
+        for (size_t e = 0, known = flipped.size(); e < known; e++)
+            flipped.push_back(flipped[e] | 1U << signal);
+
+    const noise_draws& draws = noise_draws::with_at_least(model.dimensions);
+    std::vector<double> nats(size_t{ 1 } << model.signals);
     std::vector<double> sums;
     std::vector<double> weighted_logs;
     flip_likelihoods likelihoods_at;
     for (size_t i = 0; i < count; i++) {
-        const auto& [noise, bits] = noise_draws()[(batch * count + i) % stored_draws];
-        const auto& likelihoods = likelihoods_at(
-            signatures, std::sqrt(snr), bits >> (32 - signatures.size()), noise);
+        const size_t draw = (batch * count + i) % stored_draws;
+        const auto& likelihoods = likelihoods_at(model,
+                                                 std::sqrt(snr),
+                                                 draws.bits[draw] >> (32 - owners.size()),
+                                                 &draws.noise[draw * draws.dimensions]);
         sums.assign(nats.size(), 0);
         weighted_logs.assign(nats.size(), 0);
         for (size_t e = 0; e < likelihoods.size(); e++) {
-            const size_t flipped = (e | e >> signals) % nats.size(); // in either slot
-            sums[flipped] += likelihoods[e];
-            weighted_logs[flipped] += likelihoods[e] * likelihoods_at.logarithm(e);
+            sums[flipped[e]] += likelihoods[e];
+            weighted_logs[flipped[e]] += likelihoods[e] * likelihoods_at.logarithm(e);
         }
         sum_over_subsets(sums);
         sum_over_subsets(weighted_logs);
         for (size_t set = 1; set < nats.size(); set++)
             nats[set] += std::log(sums[set]) - weighted_logs[set] / sums[set];
     }
-    for (signal_set set = 0; set < nats.size(); set++)
-        nats[set] =
-            size_of(set) - nats[set] / (M_LN2 * static_cast<double>(count * slots));
-    return nats;
-}
 
-std::vector<double>
-gaussian_information(const std::vector<signature>& signatures, size_t slots, double snr)
-{
-    const size_t signals = signatures.size() / slots;
-    std::vector<double> bits(size_t{ 1 } << signals);
-    for (size_t set = 1; set < bits.size(); set++) {
-        std::array<double, 2> diagonal{ 1, 1 };
-        std::complex<double> across = 0;
-        for (size_t j = 0; j < signatures.size(); j++) {
-            const double power = (set >> j % signals & 1) == 1 ? snr : 0;
-            diagonal[0] += power * std::norm(signatures[j][0]);
-            diagonal[1] += power * std::norm(signatures[j][1]);
-            across += power * signatures[j][0] * std::conj(signatures[j][1]);
-        }
-        bits[set] = std::log2(diagonal[0] * diagonal[1] - std::norm(across)) /
-                    static_cast<double>(slots);
+    std::vector<double> bits(nats.size());
+    for (signal_set set = 1; set < bits.size(); set++) {
+        const auto sent = std::count_if(owners.begin(), owners.end(), [&](size_t signal) {
+            return (set >> signal & 1) == 1;
+        });
+        bits[set] = (static_cast<double>(sent) -
+                     nats[set] / (M_LN2 * static_cast<double>(count))) /
+                    static_cast<double>(model.slots);
     }
     return bits;
 }
 
-double headroom_of(signal_set decoded,
+std::vector<double> gaussian_information(const linear_model& model, double snr)
+{
+    std::vector<double> bits(size_t{ 1 } << model.signals);
+    for (size_t set = 1; set < bits.size(); set++) {
+        covariance sum = unit_noise(model);
+        for (size_t j = 0; j < model.signals; j++)
+            if ((set >> j & 1) == 1)
+                add_signal(model, j, snr, sum);
+        bits[set] = bits_per_use(model, sum);
+    }
+    return bits;
+}
+
+std::vector<double> growing_gaussian_information(const linear_model& model, double snr)
+{
+    std::vector<double> bits;
+    covariance sum = unit_noise(model);
+    for (size_t j = 0; j < model.signals; j++) {
+        add_signal(model, j, snr, sum);
+        bits.push_back(bits_per_use(model, sum));
+    }
+    return bits;
+}
+
+std::vector<rate_bound> bounds_for(signal_set decoded,
+                                   const std::vector<signal_model>& signals)
+{
+    std::vector<rate_bound> bounds;
+    for (signal_set set = 1; set <= decoded; set++) {
+        const size_t turn = signals[std::ilogb(set)].turn;
+        signal_set together = 0;
+        signal_set interferers = 0;
+        for (size_t j = 0; j < signals.size(); j++) {
+            if ((decoded >> j & 1) == 0 || signals[j].turn > turn)
+                interferers |= 1U << j;
+            else if (signals[j].turn == turn)
+                together |= 1U << j;
+        }
+        if ((set & ~together) == 0)
+            bounds.push_back({ set, interferers });
+    }
+    return bounds;
+}
+
+double headroom_of(const std::vector<rate_bound>& bounds,
                    const std::vector<double>& rates,
                    const std::vector<double>& bits)
 {
-    const size_t rest = (bits.size() - 1) & ~decoded;
     double factor = std::numeric_limits<double>::infinity();
-    for (signal_set set = decoded; set != 0; set = (set - 1) & decoded) {
+    for (const rate_bound& bound : bounds) {
         double load = 0;
         for (size_t j = 0; j < rates.size(); j++)
-            load += (set >> j & 1) == 1 ? rates[j] : 0;
+            load += (bound.set >> j & 1) == 1 ? rates[j] : 0;
         if (load > 0)
-            factor =
-                std::min(factor, std::max(bits[set | rest] - bits[rest], 0.0) / load);
+            factor = std::min(factor, bound.information(bits) / load);
     }
     return factor;
 }

@@ -1,31 +1,53 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Mutual information of superposed BPSK or Gaussian signals in Gaussian noise, for fixed
-// gains, and the multiple-access rate bounds that follow from it.
+// Mutual information of superposed signals in Gaussian noise, for fixed gains, and the
+// multiple-access rate bounds that follow from it.
 
 #pragma once
 
 #include <gnuradio/multiuser/receiver_model.h>
 
-#include "modulation/signature.h"
+#include <complex>
+#include <cstdint>
+#include <vector>
 
 namespace gr::multiuser {
 
-//! Bit j stands for the j-th of some signals.
+//! Bit j stands for the j-th of some signals, or of their bits.
 using signal_set = uint32_t;
 
-//! In units of the noise's standard deviation.
-using signature = sample_pair<double>;
+//! The work of analysis doubles with each bit of a channel use, or of an Alamouti pair.
+inline constexpr size_t max_analysed_bits = 12;
 
-//! The work of analysis doubles with each signal, and Alamouti's pairs count twice.
-inline constexpr size_t max_analysed_signals = 12;
+//! Gains by path. With T transmit antennas, path a T + t leads to receive antenna a.
+using path_gains = std::vector<std::complex<double>>;
 
-/*!
- * Those of all signals in the first slot, and then in the second if there is one.
- * \param gains by antenna, as they hold for a pair of channel uses
- */
-std::vector<signature> signatures_of(const std::vector<signal_model>& signals,
-                                     const std::vector<std::complex<double>>& gains);
+//! The linear model y = sum_j g_j x_j + noise of a channel use, or of an Alamouti pair.
+struct linear_model {
+    struct symbol {
+        size_t signal;
+        size_t slot;
+        const constellation* points;
+        bool is_conjugated;
+    };
+
+    size_t signals;
+    size_t slots;
+    size_t dimensions;           //!< the samples: one per receive antenna and slot
+    std::vector<symbol> symbols; //!< the leading signals' first, each group slot by slot
+    std::vector<std::complex<double>> signatures; //!< g_j by symbol, then dimension
+
+    //! The signals must outlive the model. Its signatures are 0 until set_gains().
+    linear_model(const std::vector<signal_model>& all,
+                 size_t antennas,
+                 size_t leading = 0);
+
+    //! \param gains as they hold for a pair of channel uses
+    void set_gains(const std::vector<signal_model>& all, const path_gains& gains);
+
+    //! For each bit of the symbols, the signal that it belongs to.
+    std::vector<size_t> signals_by_bit() const;
+};
 
 //! A unit circular Gaussian from two uniform numbers.
 std::complex<double> circular_gaussian(double u, double v);
@@ -34,20 +56,21 @@ std::complex<double> circular_gaussian(double u, double v);
 class flip_likelihoods
 {
 public:
-    //! \param bits the sent ones, which give the signatures their signs
-    std::vector<double>& operator()(const std::vector<signature>& signatures,
+    //! \param scale the signals' amplitude, in units of the noise's standard deviation
+    std::vector<double>& operator()(const linear_model& model,
                                     double scale,
-                                    signal_set bits,
-                                    const signature& noise);
+                                    signal_set sent,
+                                    const std::complex<double>* noise);
 
     //! Of one of the last likelihoods.
     double logarithm(size_t e) const
     {
-        return std::max(norm(d_residuals[0]) - norm(d_residuals[e]), -80.0);
+        return std::max(d_distances[0] - d_distances[e], -80.0);
     }
 
 private:
-    std::vector<signature> d_residuals;
+    std::vector<std::complex<double>> d_residuals; //!< in one dimension
+    std::vector<double> d_distances;               //!< squared
     std::vector<double> d_likelihoods;
 };
 
@@ -60,21 +83,36 @@ void sum_over_subsets(std::vector<double>& values);
  *
  * It averages over `count` quasi-random draws of bits and noise. Each `batch` has others.
  */
-std::vector<double> bpsk_information(const std::vector<signature>& signatures,
-                                     size_t slots,
-                                     double snr,
-                                     size_t count,
-                                     size_t batch);
+std::vector<double> constellation_information(const linear_model& model,
+                                              double snr,
+                                              size_t count,
+                                              size_t batch);
 
 //! The same for Gaussian signals: log2 det(I + the covariance of T).
-std::vector<double>
-gaussian_information(const std::vector<signature>& signatures, size_t slots, double snr);
+std::vector<double> gaussian_information(const linear_model& model, double snr);
 
-/*!
- * The largest factor by which the rates could grow, if a receiver decodes that set under
- * the interference of the rest. `bits` is as bpsk_information() returns it.
- */
-double headroom_of(signal_set decoded,
+//! That of Gaussian signals for the first signal, the first two, and so on.
+std::vector<double> growing_gaussian_information(const linear_model& model, double snr);
+
+//! One bound on the sum rate of a set of signals: I(set; Y | all but `interferers`).
+struct rate_bound {
+    signal_set set;
+    signal_set interferers;
+
+    //! \param bits as constellation_information() returns them
+    double information(const std::vector<double>& bits) const
+    {
+        return std::max(bits[set | interferers] - bits[interferers], 0.0);
+    }
+};
+
+//! Those of a receiver that decodes some signals under the interference of the rest.
+//! Signals of the same turn are decoded jointly, and those of later turns interfere.
+std::vector<rate_bound> bounds_for(signal_set decoded,
+                                   const std::vector<signal_model>& signals);
+
+//! The largest factor by which the rates could grow within those bounds.
+double headroom_of(const std::vector<rate_bound>& bounds,
                    const std::vector<double>& rates,
                    const std::vector<double>& bits);
 

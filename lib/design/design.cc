@@ -65,7 +65,9 @@ double reachable_limit_db(const link_description& link)
                 *message.rate,
                 design_problem::least_rate,
                 design_problem::most_rate * message.inner_rate(),
-                message.inner ? "its trellis" : "BPSK",
+                message.inner        ? "its trellis"
+                : message.modulation ? "its modulation"
+                                     : "BPSK",
                 message.inner_rate());
     if (const auto limit = limit_snr_db(link))
         return *limit;
@@ -151,6 +153,8 @@ link_description with_fixed_sets(link_description link, double snr_db)
     for (receiver_spec& receiver : link.receivers)
         receiver.is_flexible = false;
     for (const rate_constraint& bound : region.constraints()) {
+        if (link.receivers[bound.receiver].schedule() == schedule_kind::successive)
+            continue;
         auto& decodes = link.receivers[bound.receiver].decodes;
         decodes.clear(); // a receiver's last bound is on all of its set
         for (size_t m = 0; m < bound.weights.size(); m++)
@@ -244,7 +248,10 @@ link_description design_rates_for_outage(link_description link,
                        rate);
         rates = rounded_down(rates, link);
         for (size_t m = 0; m < rates.size(); m++)
-            link.messages[m].rate = std::min(rates[m], design_problem::most_rate);
+            link.messages[m].rate =
+                std::min(rates[m],
+                         design_problem::most_rate *
+                             static_cast<double>(link.messages[m].points().bits()));
         double reached_db = 0;
         link = design_jointly(link, options, report, &reached_db);
         if (reached_db <= snr_db && (round > 0 || reached_db > snr_db - 0.15))

@@ -61,7 +61,7 @@ void set_code(message_spec& message, code_recipe recipe)
     round_fractions(recipe.rho);
     message.rate = recipe.design_rate() * message.inner_rate();
     message.recipe = std::move(recipe);
-    message.is_punctured = false;
+    message.is_punctured = message.is_uncoded = false;
     message.file.reset();
     message.punctured.reset();
     message.information.reset();

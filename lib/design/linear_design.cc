@@ -210,8 +210,9 @@ private:
         for (size_t j = 0; j < model.size(); j++)
             if (model.is_required(j))
                 conditions.push_back(at_most(1, 1, [&](size_t v) {
-                    return d_variants[v].codes[model.message(j)].error_growth(
-                        model.bhattacharyya(j, d_variants[v].numbers.snr_db_of(k)));
+                    const ensemble& code = d_variants[v].codes[model.message(j)];
+                    return code.error_growth(
+                        model.bhattacharyya(j, d_variants[v].numbers.snr_db_of(k), code));
                 }));
     }
 

@@ -13,6 +13,7 @@
 #include "link/code_cache.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -187,9 +188,10 @@ void use_file_code(link_description& link,
     if (link.length == 0)
         link.length = uses;
     if (uses != link.length)
-        entry.fail("the code of {} sends {} bits, but the link's length is {}",
+        entry.fail("the code of {} sends {} {}, but the link's length is {}",
                    message.name,
                    uses,
+                   message.modulation ? "symbols" : "bits",
                    link.length);
     if (message.rate && std::abs(*message.rate - rate) > rate_agreement)
         entry.fail("the code of {} has rate {:.4g}, but the message's rate is {}",
@@ -234,6 +236,26 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
         return std::make_shared<ldpc_code>(
             std::move(matrix),
             information ? information : information_columns_of(recipe, columns));
+    });
+}
+
+//! A matrix whose checks are empty. They count as circulants, so one frame fills vectors.
+void use_no_code(size_t length, message_spec& message, const setting& entry)
+{
+    if (message.rate && std::abs(*message.rate - message.inner_rate()) > rate_agreement)
+        entry.fail("without a code, {} has the rate {:.4g}, not {}",
+                   message.name,
+                   message.inner_rate(),
+                   *message.rate);
+    message.rate = message.inner_rate();
+    message.is_uncoded = true;
+    message.code = when_needed([length, place = entry.place]() -> ldpc_code::sptr {
+        if (length == 0)
+            refuse("{}: a message without a code needs the link's length", place);
+        return at_place(place, [&] {
+            return std::make_shared<ldpc_code>(parity_check_matrix(
+                length, std::vector<index_list>(std::gcd<size_t>(length, 64))));
+        });
     });
 }
 
@@ -306,6 +328,7 @@ auto code_fields(Message& message)
                     message.recipe,
                     message.file,
                     message.is_punctured,
+                    message.is_uncoded,
                     message.punctured,
                     message.information,
                     message.code);
@@ -354,14 +377,20 @@ void read_codes(link_description& link,
                            place,
                            name);
                 });
+        else if (code->kind == setting::shape::scalar && lower_case(code->text) == "none")
+            use_no_code(link.code_length(m), message, *code);
         else if (!code->find("file"))
             use_ensemble(link.code_length(m), message, *code, m + 1);
-        if (!message.stages.empty() && message.rate > 1)
-            entries[m]->fail(
-                "after its {}, {} has the rate {:.4g}, but BPSK carries 1 bit at most",
-                message.chain().name(),
-                message.name,
-                message.rate.value_or(0));
+        if (const auto bits = static_cast<double>(message.points().bits());
+            !message.stages.empty() && message.rate > bits)
+            entries[m]->fail("after its {}, {} has the rate {:.4g}, but {} carries {} "
+                             "bit{} at most",
+                             message.chain().name(),
+                             message.name,
+                             message.rate.value_or(0),
+                             message.modulation ? "a symbol" : "BPSK",
+                             bits,
+                             bits > 1 ? "s" : "");
     }
 }
 

@@ -23,6 +23,7 @@ namespace fs = std::filesystem;
 
 constexpr int64_t newest_format = 1;
 
+//! In the order in which they are written.
 std::vector<size_t> read_message_list(const link_description& link,
                                       const setting& entry,
                                       const std::string& receiver)
@@ -40,14 +41,20 @@ std::vector<size_t> read_message_list(const link_description& link,
     }
     if (messages.empty())
         entry.fail("{} nothing; name at least one message", context);
-    std::sort(messages.begin(), messages.end());
     return messages;
 }
 
 receiver_spec read_receiver(const link_description& link, const setting& entry)
 {
-    entry.allow_keys(
-        { "wants", "decodes", "iterations", "rule", "detector", "window", "shift" });
+    entry.allow_keys({ "wants",
+                       "decodes",
+                       "iterations",
+                       "rule",
+                       "detector",
+                       "window",
+                       "shift",
+                       "antennas",
+                       "schedule" });
     receiver_spec receiver;
     receiver.name = new_name(entry, link.receivers, "receiver");
     receiver.place = entry.place + ": receiver " + receiver.name;
@@ -71,6 +78,17 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
                               link.messages[m].name);
     }
 
+    if (const setting* schedule = entry.find("schedule");
+        schedule && static_cast<schedule_kind>(schedule->keyword(schedule_names())) ==
+                        schedule_kind::successive) {
+        if (receiver.is_flexible)
+            schedule->fail(
+                "a successive schedule needs a list in `decodes`, for its order");
+        receiver.succession = receiver.decodes;
+    }
+    std::sort(receiver.wants.begin(), receiver.wants.end());
+    std::sort(receiver.decodes.begin(), receiver.decodes.end());
+
     if (const setting* iterations = entry.find("iterations"))
         receiver.iterations = static_cast<int>(iterations->integer(1, max_iterations));
     if (const setting* rule = entry.find("rule"))
@@ -89,28 +107,35 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
 void complete_receiver(link_description& link, size_t r, const setting& entry)
 {
     receiver_spec& receiver = link.receivers[r];
+    if (const setting* antennas = entry.find("antennas"))
+        link.channel.receive_antennas[r] = antennas->integer(1, max_receive_antennas);
     if (receiver.is_flexible)
         receiver.decodes = link.heard_by(r);
     if (!entry.find("detector"))
         receiver.detector = default_detector(link, r);
 }
 
-void check_keys_suit_channel(const link_description& link, const setting& transmitters)
+void check_keys_suit_channel(const link_description& link, const setting& root)
 {
     using keys = std::vector<const char*>;
     const auto [unfit, why] =
         link.channel.discrete
-            ? std::pair(keys{ "antennas", "scramble", "power", "phase_deg" },
-                        "has no meaning on")
+            ? std::pair(
+                  keys{ "antennas", "scramble", "power", "phase_deg", "modulation" },
+                  "has no meaning on")
             : std::pair(keys{ "combine" }, "goes with");
-    for (const setting& transmitter : transmitters.entries()) {
-        std::vector<setting> entries = transmitter.at("messages").entries();
-        entries.insert(entries.begin(), transmitter);
-        for (const setting& entry : entries)
-            for (const char* key : unfit)
-                if (const setting* found = entry.find(key))
-                    found->fail("`{}` {} a discrete channel", key, why);
+    std::vector<const setting*> entries;
+    for (const setting& transmitter : root.at("transmitters").entries()) {
+        entries.push_back(&transmitter);
+        for (const setting& message : transmitter.at("messages").entries())
+            entries.push_back(&message);
     }
+    for (const setting& receiver : root.at("receivers").entries())
+        entries.push_back(&receiver);
+    for (const setting* entry : entries)
+        for (const char* key : unfit)
+            if (const setting* found = entry->find(key))
+                found->fail("`{}` {} a discrete channel", key, why);
 }
 
 link_description read_link(setting root,
@@ -150,9 +175,10 @@ link_description read_link(setting root,
     for (const setting& entry : root.at("receivers").entries())
         link.receivers.push_back(read_receiver(link, entry));
     read_channel(link, root.at("channel"), directory);
-    check_keys_suit_channel(link, root.at("transmitters"));
+    check_keys_suit_channel(link, root);
     if (const setting* air = root.find("air"))
         link.air = std::make_shared<air_spec>(read_air(*air));
+    link.channel.receive_antennas.assign(link.receivers.size(), 1);
     for (size_t r = 0; r < link.receivers.size(); r++)
         complete_receiver(link, r, root.at("receivers").entries()[r]);
     return link;

@@ -105,24 +105,26 @@ YAML::Node node_of(const link_description& link,
         node["power"] = number(message.power);
     if (message.phase_deg != 0)
         node["phase_deg"] = number(message.phase_deg);
+    if (message.modulation)
+        for (const auto& entry : node_of(*message.modulation, message))
+            node[entry.first.Scalar()] = entry.second;
     if (!message.has_code())
         refuse("{}: {} has neither a recipe nor a matrix file to write",
                message.place,
                message.name);
     if (message.recipe && !message.is_coupled())
         node["rate"] = number(message.rate.value());
-    node["code"] =
-        message.recipe ? node_of(*message.recipe) : node_of(*message.file, directory);
+    node["code"] = message.recipe ? node_of(*message.recipe)
+                   : message.file ? node_of(*message.file, directory)
+                                  : YAML::Node("none");
     if (message.punctured)
         node["code"]["punctured"] = format_columns(*message.punctured);
     if (message.information)
         node["code"]["information"] = format_columns(*message.information);
-    const stage_chain chain = message.chain();
-    for (size_t s = 0; s < chain.size(); s++)
-        if (s < message.stages.size())
-            node["stages"].push_back(node_of(*chain[s], message));
-        else
-            node["inner"] = node_of(*chain[s], message);
+    for (const stage::sptr& one : message.stages)
+        node["stages"].push_back(node_of(*one, message));
+    for (const stage::sptr& one : stage_chain({}, { message.inner, message.spreading }))
+        node["inner"] = node_of(*one, message);
     return node;
 }
 
@@ -162,6 +164,16 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
     node["wants"] = names_of(link, receiver.wants);
     node["decodes"] =
         receiver.is_flexible ? YAML::Node("flexible") : names_of(link, receiver.decodes);
+    if (receiver.schedule() == schedule_kind::successive) {
+        std::vector<std::string> order;
+        for (const size_t m : receiver.succession)
+            order.push_back(link.messages[m].name);
+        node["decodes"] = order;
+        node["schedule"] = "successive";
+    }
+    const size_t index = link.receiver_index(receiver.name);
+    if (link.channel.antennas_at(index) > 1)
+        node["antennas"] = link.channel.antennas_at(index);
     node["iterations"] = receiver.iterations;
     if (receiver.rule != update_rule::sum_product)
         node["rule"] = update_rule_names()[static_cast<size_t>(receiver.rule)];
@@ -170,7 +182,7 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
     if (receiver.shift != shift_rule::reliable)
         node["shift"] = shift_rule_names()[static_cast<size_t>(receiver.shift)];
     if (receiver.detector != detector_kind::exact ||
-        receiver.detector != default_detector(link, link.receiver_index(receiver.name)))
+        receiver.detector != default_detector(link, index))
         node["detector"] = detector_names()[static_cast<size_t>(receiver.detector)];
     return node;
 }

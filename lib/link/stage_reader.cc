@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Turns the entries of `stages` and `inner` into stages. A new kind of stage needs one
-// branch in read_stage().
+// Turns the entries of `stages`, `inner` and `modulation` into stages. A new kind of
+// stage needs one branch in read_stage().
 
 #include "link/stage_reader.h"
 
@@ -69,6 +69,45 @@ read_stage(const setting& entry, size_t spans, uint64_t seed, const message_plac
     return read_spreader(entry, 1, spans, seed, place);
 }
 
+constellation read_constellation(const setting& entry)
+{
+    if (entry.kind == setting::shape::scalar)
+        return at_place(entry.place, [&] { return constellation::named(entry.text); });
+    if (entry.kind != setting::shape::map)
+        entry.fail("a modulation is a name, or `{{points: [[re, im], ...]}}`");
+    entry.allow_keys({ "points" });
+    std::vector<sample> points;
+    for (setting point : entry.at("points").items()) {
+        if (point.kind != setting::shape::list || point.children.size() != 2)
+            point.fail("a point is a list of its two parts, such as [1, -1]");
+        for (setting& part : point.children)
+            part.key = "a part of a point";
+        points.emplace_back(point.children[0].number(-1e9, 1e9),
+                            point.children[1].number(-1e9, 1e9));
+    }
+    return at_place(entry.at("points").place, [&] { return constellation(points); });
+}
+
+symbol_mapper::sptr read_modulation(const setting& message)
+{
+    const setting* modulation = message.find("modulation");
+    const constellation points =
+        modulation ? read_constellation(*modulation) : constellation::bpsk();
+    const setting* order = message.find("levels");
+    if (!order)
+        return make_mapper(points, 0);
+    if (spans_of(message) > 1)
+        order->fail(
+            "`levels` would mix the positions of a coupled code or the blocks of a "
+            "root code; leave it out");
+    std::vector<size_t> levels;
+    for (setting level : order->items()) {
+        level.key = "a level";
+        levels.push_back(level.integer(0, max_symbol_bits - 1));
+    }
+    return at_place(order->place, [&] { return make_mapper(points, 0, levels); });
+}
+
 } // namespace
 
 void read_stages(message_spec& message,
@@ -76,6 +115,7 @@ void read_stages(message_spec& message,
                  const message_place& place,
                  const std::filesystem::path& directory)
 {
+    message.modulation = read_modulation(entry);
     const setting* list = entry.find("stages");
     for (setting& item : list ? list->items() : std::vector<setting>()) {
         item.key = "each item of `stages`";

@@ -79,7 +79,15 @@ message_spec read_message(const link_description& link,
                           const copy& own,
                           const fs::path& directory)
 {
-    entry.allow_keys({ "power", "phase_deg", "rate", "code", "ones", "inner", "stages" });
+    entry.allow_keys({ "power",
+                       "phase_deg",
+                       "rate",
+                       "code",
+                       "ones",
+                       "inner",
+                       "stages",
+                       "modulation",
+                       "levels" });
     message_spec message;
     own.name(message, entry, link.messages, "message");
     message.place = entry.place;
@@ -88,11 +96,11 @@ message_spec read_message(const link_description& link,
         message.power = power->number(0, max_power);
     if (const setting* phase = entry.find("phase_deg"))
         message.phase_deg = phase->number(-360, 360);
-    if (const setting* rate = entry.find("rate"))
-        message.rate = rate->number(0, 1);
     const auto offset =
         own.is_counted ? std::optional(own.index * own.messages) : std::nullopt;
     read_stages(message, entry, { link.messages.size() + 1, offset }, directory);
+    if (const setting* rate = entry.find("rate"))
+        message.rate = rate->number(0, message.modulation ? max_symbol_bits : 1);
     read_shaping(message, entry);
     return message;
 }

@@ -60,6 +60,7 @@ void link_description::set_length(size_t uses)
             bits = one->input_length();
         };
         at_place(message.place, [&] {
+            resize(message.modulation);
             resize(message.spreading);
             resize(message.inner);
             std::for_each(message.stages.rbegin(), message.stages.rend(), resize);
@@ -81,6 +82,7 @@ link_description link_description::seen_by(size_t receiver) const
     link_description alone = *this;
     alone.receivers = { receivers.at(receiver) };
     alone.channel.gains_db = { channel.gains_db[receiver] };
+    alone.channel.receive_antennas = { channel.antennas_at(receiver) };
     if (const auto own = channel.table_of(receiver))
         alone.channel.discrete = discrete_spec{ { own->table }, { own->flip } };
     return alone;
@@ -190,7 +192,8 @@ signal_model link_description::signal_of(size_t message) const
              spec.inner,
              spec.spreading,
              scrambling_of(spec.transmitter),
-             spec.stages };
+             spec.stages,
+             spec.modulation };
 }
 
 receiver_model link_description::model_without_codes(size_t receiver) const
@@ -198,8 +201,13 @@ receiver_model link_description::model_without_codes(size_t receiver) const
     const receiver_spec& spec = receivers.at(receiver);
     receiver_model model{ antennas(),       {}, spec.iterations, spec.rule, spec.detector,
                           spec.is_flexible, {}, spec.window,     spec.shift };
-    for (const size_t m : heard_by(receiver))
-        model.signals.emplace_back(signal_of(m)).wanted = contains(spec.wants, m);
+    model.antennas = channel.antennas_at(receiver);
+    model.schedule = spec.schedule();
+    for (const size_t m : heard_by(receiver)) {
+        signal_model& signal = model.signals.emplace_back(signal_of(m));
+        signal.wanted = contains(spec.wants, m);
+        signal.turn = spec.turn_of(m);
+    }
     if (auto& own = model.discrete = channel.table_of(receiver))
         for (const transmitter_spec& transmitter : transmitters)
             own->combine.push_back(transmitter.combine);

@@ -27,10 +27,13 @@ void check_discrete(const discrete_model& channel, const receiver_model& model)
                model.transmitters,
                model.transmitters,
                table.size());
-    if (time_slots_of(model.signals) != 1)
+    if (time_slots_of(model.signals) != 1 || model.antennas != 1)
         refuse("a discrete channel has no antennas");
-    if (model.detector == detector_kind::gaussian)
-        refuse("the gaussian detector is not for a discrete channel");
+    if (!are_all_bpsk(model.signals))
+        refuse("a discrete channel takes bits, and so no modulation");
+    if (cancels_softly(model.detector))
+        refuse("the {} detector is not for a discrete channel",
+               detector_names()[static_cast<size_t>(model.detector)]);
 }
 
 void check_shaping(const signal_model& signal, size_t index)
@@ -61,8 +64,17 @@ void check_antennas(size_t antennas)
         refuse("a transmitter has 1 or 2 antennas, not {}", antennas);
 }
 
+void check_receive_antennas(size_t antennas)
+{
+    if (antennas < 1 || antennas > max_receive_antennas)
+        refuse("a receiver has 1 to {} antennas, not {}", max_receive_antennas, antennas);
+}
+
 size_t check_model(const receiver_model& model)
 {
+    check_receive_antennas(model.antennas);
+    if (model.is_flexible && model.schedule == schedule_kind::successive)
+        refuse("a successive schedule has a fixed order, so it cannot be flexible");
     if (model.iterations < 1 || model.iterations > max_iterations)
         refuse(
             "iterations must be from 1 to {}, not {}", max_iterations, model.iterations);
@@ -91,9 +103,10 @@ size_t check_model(const receiver_model& model)
             refuse("message {} is wanted, so it needs a code", i);
         check_shaping(signal, i);
         if (signal.code && length != 0 && signal.length() != length)
-            refuse("message {} sends {} bits a frame, but an earlier one {}",
+            refuse("message {} sends {} {} a frame, but an earlier one {}",
                    i,
                    signal.length(),
+                   signal.modulation ? "symbols" : "bits",
                    length);
         if (signal.code)
             length = signal.length();
@@ -105,9 +118,14 @@ size_t check_model(const receiver_model& model)
 
 void check_observation(const receiver_model& model, const observation& frame)
 {
+    if (1 + frame.more_samples.size() != model.antennas)
+        refuse("expected the samples of {} receive antennas, but got {}",
+               model.antennas,
+               1 + frame.more_samples.size());
     if (frame.gains.size() != model.gains())
-        refuse("expected the gains of {} transmitters, but got {}",
+        refuse("expected the gains of {} {}, but got {}",
                model.gains(),
+               model.antennas == 1 ? "transmitters" : "paths",
                frame.gains.size());
     if (!std::isnormal(frame.noise_variance) || frame.noise_variance < 0)
         refuse("the noise variance must be positive, not {}", frame.noise_variance);

@@ -14,5 +14,6 @@ size_t check_model(const receiver_model& model);
 void check_observation(const receiver_model& model, const observation& frame);
 
 void check_antennas(size_t antennas);
+void check_receive_antennas(size_t antennas);
 
 } // namespace gr::multiuser

@@ -28,6 +28,8 @@ observation received_frame::view() const
     observation frame{ samples.data(), {}, noise_variance, flip };
     for (const auto& path : gains)
         frame.gains.push_back(path.data());
+    for (const auto& antenna : more_samples)
+        frame.more_samples.push_back(antenna.data());
     return frame;
 }
 
@@ -38,6 +40,8 @@ received_frame received_frame::copy_of(const observation& frame, size_t length)
     };
     for (const sample* path : frame.gains)
         copy.gains.emplace_back(path, path + length);
+    for (const sample* antenna : frame.more_samples)
+        copy.more_samples.emplace_back(antenna, antenna + length);
     return copy;
 }
 

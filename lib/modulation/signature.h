@@ -55,18 +55,11 @@ sample_pair<Real> signature_of(std::complex<Real> amplitude,
     return { amplitude * gains[1][first], -amplitude * std::conj(gains[0][first + 1]) };
 }
 
-template <typename Real>
-Real norm(const sample_pair<Real>& pair)
+//! Whether the signature multiplies the conjugate of that symbol. It does so for the
+//! second symbol of a single antenna, since that sample is conjugated.
+inline bool is_conjugated(size_t antennas, size_t slot)
 {
-    return std::norm(pair[0]) + std::norm(pair[1]);
-}
-
-//! The inner product direction^H pair.
-template <typename Real>
-std::complex<Real> project(const sample_pair<Real>& pair,
-                           const sample_pair<Real>& direction)
-{
-    return std::conj(direction[0]) * pair[0] + std::conj(direction[1]) * pair[1];
+    return antennas == 1 && slot == 1;
 }
 
 } // namespace gr::multiuser

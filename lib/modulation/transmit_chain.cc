@@ -1,12 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The one transmit chain: stages, BPSK superposition, Alamouti's code and scrambling. It
-// runs on bits to make a frame, and on soft bits to give the mean and variance of each
-// symbol, which a receiver needs for channel estimation from decoded data.
+// The one transmit chain: stages, constellations, superposition, Alamouti's code and
+// scrambling. It runs on bits to make a frame, and on soft bits to give the mean and
+// variance of each symbol, which a receiver needs for channel estimation from decoded
+// data.
 
 #include <gnuradio/multiuser/transmit_chain.h>
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace gr::multiuser {
@@ -28,12 +30,12 @@ void run_chain(const link_description& link,
         const Bit* bits = code_bits.at(m);
         std::vector<Bit> staged;
         for (const stage::sptr& next : link.messages[m].chain()) {
-            std::vector<Bit> output(next->length());
+            std::vector<Bit> output(next->length() * next->planes());
             (*next.*encode)(bits, output.data());
             staged = std::move(output);
             bits = staged.data();
         }
-        add(link.messages[m].amplitude(), bits);
+        add(link.messages[m], bits);
     }
     const size_t count = link.channel.antennas_of(transmitter);
     if (count == 2)
@@ -43,7 +45,51 @@ void run_chain(const link_description& link,
             scramble(*seed, 0, count, link.length, antennas[a]);
 }
 
+//! The mean and variance of a symbol, from its levels' soft bits, which lie `stride`
+//! apart.
+std::pair<sample, float>
+soft_symbol(const constellation& points, const float* soft_bits, size_t stride)
+{
+    std::array<float, 1 << max_symbol_bits> chances;
+    chances[0] = 1;
+    for (size_t level = 0, known = 1; level < points.bits(); level++, known *= 2) {
+        const float one = (1 - soft_bits[level * stride]) / 2;
+        for (size_t i = 0; i < known; i++)
+            chances[i] -= chances[known + i] = chances[i] * one;
+    }
+    sample mean = 0;
+    float energy = 0;
+    for (size_t i = 0; i < points.by_levels().size(); i++) {
+        mean += chances[i] * points.by_levels()[i];
+        energy += chances[i] * std::norm(points.by_levels()[i]);
+    }
+    return { mean, std::max(energy - std::norm(mean), 0.0F) };
+}
+
 } // namespace
+
+void superpose(sample amplitude,
+               const constellation& points,
+               const uint8_t* planes,
+               size_t count,
+               sample* symbols)
+{
+    if (points.points() == constellation::bpsk().points())
+        return superpose(amplitude, planes, count, symbols);
+    std::vector<sample> scaled = points.by_levels();
+    for (sample& point : scaled)
+        point *= amplitude;
+    std::vector<uint8_t> indices(count);
+    for (size_t level = 0; level < points.bits(); level++, planes += count)
+        std::transform(
+            planes,
+            planes + count,
+            indices.begin(),
+            indices.begin(),
+            [level](uint8_t bit, uint8_t index) { return index | (bit & 1) << level; });
+    for (const uint8_t index : indices)
+        *symbols++ += scaled[index];
+}
 
 void superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols)
 {
@@ -73,9 +119,10 @@ void send_code_bits(const link_description& link,
     sample* const symbols = antennas.at(0);
     // The value with which the rule leaves the first message's bits unchanged.
     std::fill_n(symbols, link.length, rule == combining::by_and ? 1 : 0);
-    const auto add = [&](sample amplitude, const uint8_t* bits) {
+    const auto add = [&](const message_spec& message, const uint8_t* bits) {
         if (!link.channel.discrete)
-            return superpose(amplitude, bits, link.length, symbols);
+            return superpose(
+                message.amplitude(), message.points(), bits, link.length, symbols);
         for (size_t i = 0; i < link.length; i++)
             symbols[i] =
                 static_cast<float>(combined(rule, symbols[i].real() != 0, bits[i] != 0));
@@ -99,12 +146,15 @@ soft_frame send_beliefs(const link_description& link,
     for (size_t t = 0; t < link.transmitters.size(); t++) {
         const size_t first = link.channel.first_antenna(t);
         const size_t count = link.channel.antennas_of(t);
-        const auto add = [&](sample amplitude, const float* bits) {
+        const auto add = [&](const message_spec& message, const float* bits) {
+            const sample amplitude = message.amplitude();
             const float power = std::norm(amplitude) / static_cast<float>(count);
             for (size_t i = 0; i < link.length; i++) {
-                sent.means[first][i] += amplitude * bits[i];
+                const auto [mean, variance] =
+                    soft_symbol(message.points(), bits + i, link.length);
+                sent.means[first][i] += amplitude * mean;
                 for (size_t a = 0; a < count; a++) // the second antenna swaps each pair
-                    sent.variances[first + a][i ^ a] += power * (1 - bits[i] * bits[i]);
+                    sent.variances[first + a][i ^ a] += power * variance;
             }
         };
         run_chain(link,

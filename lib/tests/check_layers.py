@@ -17,8 +17,8 @@ MOST_FILES_IN_A_FOLDER = 24
 LAYERS = (
     ("base", "api files input_error instruction_set llr"),
     ("code/matrix code/formats code/construct code/stages",
-     "construction diversity ldpc_code matrix_file parity_check_matrix spreader stage "
-     "trellis"),
+     "constellation construction diversity ldpc_code matrix_file parity_check_matrix "
+     "spreader stage trellis"),
     ("model", "air_spec discrete link_description observation receiver_model "
      "stream_statistics"),
     ("link", ""),

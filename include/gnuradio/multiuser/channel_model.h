@@ -29,8 +29,9 @@ struct frame_piece {
  * \brief y_r = sum_t h_rt x_t + noise, for any numbers of transmitters and receivers.
  *
  * Unfaded gains are real. Rayleigh gains and the noise depend only on the frame's key.
- * Each antenna has gains of its own. If any transmitter has two, all gains hold for pairs
- * of channel uses. A discrete channel draws each sample from its table instead.
+ * Each pair of a transmit and a receive antenna has gains of its own. If any transmitter
+ * has two, all gains hold for pairs of channel uses. A discrete channel draws each sample
+ * from its table instead.
  */
 class MULTIUSER_API channel_model
 {
@@ -40,6 +41,10 @@ public:
     size_t receivers() const { return d_laws.size(); }
     //! Each antenna counts as one.
     size_t transmitters() const { return d_antennas; }
+    size_t antennas_at(size_t receiver) const { return d_spec.antennas_at(receiver); }
+
+    //! Of all receivers together.
+    size_t receive_antennas() const;
 
     bool is_discrete() const { return d_spec.discrete.has_value(); }
     double flip(size_t receiver) const;

@@ -11,10 +11,10 @@
 namespace gr::multiuser {
 
 //! A transmission and decoding scheme whose limits can be found. `noise` and `all` send
-//! one BPSK signal per stream, with no split into private and public messages.
+//! one signal per stream, with no split into private and public messages.
 enum class scheme {
     link,         //!< the link's own messages, decoded as it says
-    gaussian,     //!< the same with Gaussian signals in place of BPSK
+    gaussian,     //!< the same with Gaussian signals in place of its constellations
     noise,        //!< each stream is decoded alone, with interference as noise
     all,          //!< each receiver decodes every stream that reaches it
     time_sharing, //!< the streams take turns, each with its transmitter's whole power
@@ -38,8 +38,9 @@ struct rate_constraint {
  * \brief The message rates that a scheme can achieve at one SNR, in bits per channel use.
  *
  * For the link's own scheme, each subset A of a receiver's decoded messages gives the
- * bound R_A <= I(A; Y | the other decoded messages). Slow fading is treated as fast
- * fading here, which gives ergodic rates; see outage.h for outage limits.
+ * bound R_A <= I(A; Y | the other decoded messages). A successive receiver has one bound
+ * per message instead, given the earlier ones. Slow fading is treated as fast fading
+ * here, which gives ergodic rates; see outage.h for outage limits.
  */
 class MULTIUSER_API rate_region
 {
@@ -75,13 +76,13 @@ private:
     std::vector<rate_constraint> d_constraints;
 };
 
-//! Whether a receiver hears too many messages for the exact BPSK analysis. Its bounds are
-//! then those of Gaussian signals, and hold for rates in the link's proportions.
+//! Whether a receiver hears too many bits at a time for the exact analysis. Its bounds
+//! are then those of Gaussian signals, and hold for rates in the link's proportions.
 MULTIUSER_API bool is_crowded(const link_description& link, size_t receiver);
 
 //! A copy of the link without rate splitting: each stream's messages are merged into one,
-//! with their total power or combined density of ones. The receivers' `decodes` lists are
-//! left empty for the caller to fill.
+//! with their total power and largest constellation, or combined density of ones. The
+//! receivers' `decodes` lists are left empty for the caller to fill.
 MULTIUSER_API link_description without_splits(const link_description& link);
 
 //! Each message's rate, in bits per channel use. Throws input_error if a message has

@@ -62,13 +62,17 @@ struct message_spec {
     std::optional<index_list> punctured = {};   //!< columns, if the link file names them
     std::optional<index_list> information = {}; //!< columns, if it names them
     std::vector<stage::sptr> stages = {}; //!< between its code and `inner` or `spreading`
+    symbol_mapper::sptr modulation = {};  //!< null for BPSK
+    bool is_uncoded = false;              //!< then its code has no checks
 
-    //! Whether the link file gives it a code.
-    bool has_code() const { return recipe || file; }
+    //! Whether the link file gives it a code, or says that it has none.
+    bool has_code() const { return recipe || file || is_uncoded; }
+
+    const constellation& points() const { return points_of(modulation); }
 
     size_t repeat() const { return spreading ? spreading->repeat() : 1; }
 
-    stage_chain chain() const { return { stages, inner, spreading }; }
+    stage_chain chain() const { return { stages, { inner, spreading, modulation } }; }
 
     //! Code bits per channel use.
     double inner_rate() const { return chain().rate(); }
@@ -104,6 +108,9 @@ struct MULTIUSER_API channel_spec {
     double target_outage = 0.1; //!< at which limits and thresholds are taken
     //! If set, there is no fading, and the gains only tell which paths there are.
     std::optional<discrete_spec> discrete = {};
+    //! By receiver; empty if all have 1. Each antenna has the receiver's mean gains, and
+    //! fading and noise of its own.
+    std::vector<size_t> receive_antennas = {};
 
     static channel_spec for_tables(discrete_spec tables);
 
@@ -117,6 +124,10 @@ struct MULTIUSER_API channel_spec {
     size_t antennas_of(size_t transmitter) const
     {
         return antennas.empty() ? 1 : antennas[transmitter];
+    }
+    size_t antennas_at(size_t receiver) const
+    {
+        return receive_antennas.empty() ? 1 : receive_antennas[receiver];
     }
     //! The number of a transmitter's first antenna among those of the whole link.
     size_t first_antenna(size_t transmitter) const;
@@ -133,6 +144,20 @@ struct receiver_spec {
     bool is_flexible = false; //!< then `decodes` is all that it may choose from
     std::optional<size_t> window = {};
     shift_rule shift = shift_rule::reliable;
+    //! For a successive schedule, `decodes` in the order of decoding. It is empty for a
+    //! joint one.
+    std::vector<size_t> succession = {};
+
+    schedule_kind schedule() const
+    {
+        return succession.empty() ? schedule_kind::joint : schedule_kind::successive;
+    }
+    //! When a decoded message's turn comes. In a joint schedule all turns are 0.
+    size_t turn_of(size_t message) const
+    {
+        return std::find(succession.begin(), succession.end(), message) -
+               succession.begin();
+    }
 };
 
 /*!

@@ -51,6 +51,10 @@ struct decoded_frame {
  * make decodable. If the frame is not finished after half of the iterations, it goes on
  * with all messages.
  *
+ * With a successive schedule, the messages are decoded one after another, each with all
+ * of the iterations. Its hard decisions then count as known, whether they are right or
+ * not.
+ *
  * Spatially coupled codes are passed to a windowed_decoder instead.
  *
  * If a code's circulants do not fill a SIMD vector, slots() frames are decoded at once,

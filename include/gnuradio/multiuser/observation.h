@@ -10,27 +10,44 @@
 namespace gr::multiuser {
 
 /*!
- * \brief One frame at a receiver: y = sum_t h_t x_t + noise.
+ * \brief One frame at a receiver: y = sum_t h_t x_t + noise at each receive antenna.
+ *
+ * With T transmit antennas, gains[a T + t] is the path from antenna t to receive antenna
+ * a.
  *
  * On a discrete channel there are no gains, a sample is the number of an output symbol,
  * and the noise variance scales the flips; see discrete_spec.
  */
 struct observation {
-    const sample* samples = nullptr;
-    std::vector<const sample*> gains;   //!< h_t for each antenna and channel use
+    const sample* samples = nullptr;    //!< of the first receive antenna
+    std::vector<const sample*> gains;   //!< for each path and channel use
     float noise_variance = 1;           //!< N0, of the complex noise
     std::optional<double> flip = {};    //!< on a discrete channel, instead of the model's
     std::optional<int> iterations = {}; //!< likewise, but not for fixed shifts
     bool wants_beliefs = false;         //!< see decoded_frame
+    std::vector<const sample*> more_samples = {}; //!< of the other receive antennas
 
     //! The rest, from a channel use on.
     observation from(size_t first) const
     {
         observation rest = *this;
         rest.samples += first;
-        for (const sample*& path : rest.gains)
-            path += first;
+        for (auto* arrays : { &rest.gains, &rest.more_samples })
+            for (const sample*& values : *arrays)
+                values += first;
         return rest;
+    }
+
+    //! The same frame as each receive antenna alone sees it.
+    std::vector<observation> by_antenna() const
+    {
+        const size_t count = 1 + more_samples.size();
+        std::vector<observation> each(count, { samples, {}, noise_variance, flip });
+        for (size_t a = 1; a < count; a++)
+            each[a].samples = more_samples[a - 1];
+        for (size_t path = 0; path < gains.size(); path++)
+            each[path * count / gains.size()].gains.push_back(gains[path]);
+        return each;
     }
 };
 
@@ -40,6 +57,13 @@ struct MULTIUSER_API received_frame {
     std::vector<std::vector<sample>> gains;
     float noise_variance = 1;
     std::optional<double> flip = {};
+    std::vector<std::vector<sample>> more_samples = {};
+
+    size_t antennas() const { return 1 + more_samples.size(); }
+    std::vector<sample>& samples_at(size_t antenna)
+    {
+        return antenna == 0 ? samples : more_samples[antenna - 1];
+    }
 
     observation view() const;
     //! Of the first `length` channel uses.

@@ -49,7 +49,7 @@ struct MULTIUSER_API outage_curve {
 };
 
 //! A transmission and decoding scheme whose outage can be found. The split_ schemes keep
-//! the link's messages. `noise`, `all` and `flexible` merge each stream into one BPSK
+//! the link's messages. `noise`, `all` and `flexible` merge each stream into one
 //! signal. The first four are numbered as in `scheme`.
 enum class outage_scheme {
     link,
@@ -94,7 +94,8 @@ public:
 
     /*!
      * The least SNR at which a receiver supports the rates, if the fading takes the fixed
-     * amplitudes gains[block][antenna]. It is infinite if no SNR is enough.
+     * amplitudes gains[block][path], with paths as in an observation. It is infinite if
+     * no SNR is enough.
      */
     double snr_db_with(const std::vector<double>& rates,
                        size_t receiver,

@@ -12,10 +12,9 @@
 
 #include <algorithm>
 #include <complex>
+#include <gnuradio/multiuser/constellation.h>
 
 namespace gr::multiuser {
-
-using sample = std::complex<float>;
 
 //! How check nodes combine their messages.
 enum class update_rule {
@@ -32,14 +31,31 @@ inline std::vector<std::string> update_rule_names()
 enum class detector_kind {
     exact,    //!< with Alamouti's code, over both channel uses of a pair
     combiner, //!< Alamouti's combiner, and then state nodes; otherwise exact
-    gaussian, //!< soft interference cancellation, for any number of messages
+    gaussian, //!< soft interference cancellation of BPSK at one antenna; otherwise mmse
+    mmse,     //!< soft interference cancellation with an MMSE filter over the antennas
 };
 
 //! As link files spell them, in the order of the enumeration.
 inline std::vector<std::string> detector_names()
 {
-    return { "exact", "combiner", "gaussian" };
+    return { "exact", "combiner", "gaussian", "mmse" };
 }
+
+//! Whether a detector's work grows only linearly with the number of messages.
+inline bool cancels_softly(detector_kind detector)
+{
+    return detector == detector_kind::gaussian || detector == detector_kind::mmse;
+}
+
+enum class schedule_kind {
+    joint,      //!< all messages iterate together, and exchange soft information
+    successive, //!< SIC: each message is decoded once, and its hard decisions cancelled
+};
+
+//! As link files spell them, in the order of the enumeration.
+inline std::vector<std::string> schedule_names() { return { "joint", "successive" }; }
+
+inline constexpr size_t max_receive_antennas = 8;
 
 //! When the sliding window of a spatially coupled code moves on.
 enum class shift_rule {
@@ -72,8 +88,12 @@ struct signal_model {
     spreader::sptr spreading = {};           //!< its repetition, in place of `inner`
     std::optional<uint64_t> scrambling = {}; //!< the seed of its transmitter's phases
     std::vector<stage::sptr> stages = {};    //!< between its code and those two
+    symbol_mapper::sptr modulation = {};     //!< null for BPSK
+    size_t turn = 0; //!< in a successive schedule, lower turns are decoded first
 
-    stage_chain chain() const { return { stages, inner, spreading }; }
+    stage_chain chain() const { return { stages, { inner, spreading, modulation } }; }
+
+    const constellation& points() const { return points_of(modulation); }
 
     //! Channel uses per frame, for a decoded message.
     size_t length() const
@@ -92,6 +112,22 @@ inline size_t time_slots_of(const std::vector<signal_model>& signals)
     return slots;
 }
 
+inline bool are_all_bpsk(const std::vector<signal_model>& signals)
+{
+    return std::none_of(signals.begin(), signals.end(), [](const signal_model& signal) {
+        return signal.modulation != nullptr;
+    });
+}
+
+//! The bits that the signals send together in one channel use.
+inline size_t bits_of(const std::vector<signal_model>& signals)
+{
+    size_t bits = 0;
+    for (const signal_model& signal : signals)
+        bits += signal.points().bits();
+    return bits;
+}
+
 //! All that a receiver knows beforehand.
 struct receiver_model {
     size_t transmitters = 1; //!< each antenna counts as one
@@ -108,9 +144,11 @@ struct receiver_model {
     //! Whether each frame is finished before the next one is pushed. Otherwise, codes
     //! without circulants are decoded in batches, which is about three times as fast.
     bool decodes_singly = false;
+    size_t antennas = 1; //!< receive antennas
+    schedule_kind schedule = schedule_kind::joint;
 
-    //! The number of channel gains that come with each sample.
-    size_t gains() const { return discrete ? 0 : transmitters; }
+    //! The number of channel gains that come with each channel use.
+    size_t gains() const { return discrete ? 0 : transmitters * antennas; }
 
     size_t wanted_signals() const
     {

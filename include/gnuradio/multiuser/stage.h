@@ -79,6 +79,9 @@ public:
 
     //! The seed of its interleaver, if it has one.
     std::optional<uint64_t> seed() const { return d_seed; }
+    //! The bits in each output: 1, except in a symbol_mapper. The outputs then come in so
+    //! many planes, which lie length() apart, or for a decoder padded_length() apart.
+    virtual size_t planes() const { return 1; }
     //! The number of equal parts of a frame that it treats separately.
     virtual size_t spans() const { return 1; }
     //! Whether the priors of some input bits improve the extrinsic LLRs of others.
@@ -113,8 +116,8 @@ private:
 
 //! All the stages of a message, from its LDPC code to the channel.
 struct MULTIUSER_API stage_chain : std::vector<stage::sptr> {
-    //! Joins the three fields in which a message keeps them. The last two may be null.
-    stage_chain(std::vector<stage::sptr> first, stage::sptr inner, stage::sptr spreading);
+    //! Joins the fields in which a message keeps them. Null ones are left out.
+    stage_chain(std::vector<stage::sptr> first, std::initializer_list<stage::sptr> last);
 
     //! The shortest frame that is a whole number of sections of every stage.
     stage::section unit() const;

@@ -25,9 +25,11 @@ inline std::vector<std::string> threshold_method_names() { return { "exit", "de"
 
 /*!
  * Whether a receiver is analysed in the Gaussian approximation, which is so if it has the
- * gaussian detector or decodes repeated bits. Either threshold_method then tracks only
- * the means of the LLRs, and takes the interference as circular Gaussian noise. That is
- * the usual analysis of IDMA; the real detectors do somewhat better.
+ * gaussian detector, decodes repeated bits, or decodes more than 6 messages with the MMSE
+ * detector. It must have one antenna, a joint schedule, and only BPSK or QPSK. Either
+ * threshold_method then tracks only the means of the LLRs, and takes the interference as
+ * circular Gaussian noise. That is the usual analysis of IDMA; the real detectors do
+ * somewhat better.
  */
 MULTIUSER_API bool evolves_means(const link_description& link, size_t receiver);
 

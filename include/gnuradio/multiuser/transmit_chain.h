@@ -12,6 +12,13 @@ namespace gr::multiuser {
 MULTIUSER_API void
 superpose(sample amplitude, const uint8_t* bits, size_t count, sample* symbols);
 
+//! Does the same for a constellation. `planes` has `count` bits for each level in turn.
+MULTIUSER_API void superpose(sample amplitude,
+                             const constellation& points,
+                             const uint8_t* planes,
+                             size_t count,
+                             sample* symbols);
+
 /*!
  * \brief Makes one transmitter's frame. On a discrete channel its symbols are 0 and 1.
  *

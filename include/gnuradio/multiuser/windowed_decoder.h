@@ -38,8 +38,8 @@ class MULTIUSER_API windowed_decoder
 {
 public:
     //! Whether this decoder can be used. All decoded messages must have coupled codes
-    //! with the same number of positions and no inner trellis, and the receiver must not
-    //! be flexible.
+    //! with the same number of positions and no inner trellis, and the receiver must be
+    //! neither flexible nor successive.
     static bool suits(const receiver_model& model);
 
     explicit windowed_decoder(const receiver_model& model);

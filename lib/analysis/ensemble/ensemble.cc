@@ -277,21 +277,43 @@ double ensemble::error_growth(double bhattacharyya) const
     return growth;
 }
 
-std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes, size_t blocks)
+std::vector<plane_layout> plane_layouts(const ensemble& code, const signal_model& signal)
 {
+    std::vector<plane_layout> planes(signal.points().bits(), code.layout());
+    if (!signal.modulation || signal.chain().mixes_frame())
+        return planes;
+    const std::vector<size_t>& levels = signal.modulation->levels();
+    for (size_t part = 0; part < levels.size(); part++)
+        for (ensemble::stretch& one : planes[levels[part]])
+            one.end = std::clamp(one.end * static_cast<double>(levels.size()) -
+                                     static_cast<double>(part),
+                                 0.0,
+                                 1.0);
+    return planes;
+}
+
+std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes,
+                                 const std::vector<signal_model>& signals,
+                                 size_t blocks)
+{
+    std::vector<plane_layout> planes;
+    for (size_t j = 0; j < codes.size(); j++)
+        for (plane_layout& one : plane_layouts(*codes[j], signals[j]))
+            planes.push_back(std::move(one));
+
     std::map<std::pair<size_t, std::vector<size_t>>, double> shares;
     size_t block = 0;
     const auto end_of_block = [&] {
         return static_cast<double>(block + 1) / static_cast<double>(blocks);
     };
-    std::vector<size_t> next(codes.size());
-    std::vector<size_t> variables(codes.size());
+    std::vector<size_t> next(planes.size());
+    std::vector<size_t> variables(planes.size());
     for (double start = 0; start < 1;) {
         while (end_of_block() <= start)
             block++;
         double end = end_of_block();
-        for (size_t j = 0; j < codes.size(); j++) {
-            const auto& layout = codes[j]->layout();
+        for (size_t j = 0; j < planes.size(); j++) {
+            const plane_layout& layout = planes[j];
             while (layout[next[j]].end <= start)
                 next[j]++;
             variables[j] = layout[next[j]].variable;

@@ -143,17 +143,25 @@ inline double root_entropy_for(size_t information_bits)
 //! The distribution on two consecutive degrees that has the given mean node degree.
 degree_distribution even_degrees(double mean);
 
-//! The channel uses in which each of several codes sends a bit of a given class, so that
+//! Which classes of bits are sent, over a frame, on one level of a constellation.
+using plane_layout = std::vector<ensemble::stretch>;
+
+//! The layout of each level of a signal's constellation. BPSK has one.
+std::vector<plane_layout> plane_layouts(const ensemble& code, const signal_model& signal);
+
+//! The channel uses in which each of several planes sends a bit of a given class, so that
 //! those classes meet at the detector.
 struct meeting {
-    std::vector<size_t> variables; //!< each code's class of variable nodes
+    std::vector<size_t> variables; //!< each plane's class of variable nodes
     double share;                  //!< the fraction of the frame
     size_t block;
 };
 
 //! Lists the meetings in a frame of `blocks` fading blocks. Columns are sorted by degree,
 //! so mostly bits of similar degree share a channel use.
+//! \param codes those of the first signals, whose planes are numbered in turn
 std::vector<meeting> meetings_of(const std::vector<const ensemble*>& codes,
+                                 const std::vector<signal_model>& signals,
                                  size_t blocks);
 
 } // namespace gr::multiuser

@@ -68,6 +68,10 @@ private:
 ensemble::ensemble(const link_description& link, size_t message)
 {
     const message_spec& spec = link.messages[message];
+    if (spec.is_uncoded)
+        refuse("{}: {} is uncoded, so it has no threshold; `sim` measures its errors",
+               spec.place,
+               spec.name);
     if (spec.recipe && !spec.is_punctured) {
         *this = ensemble(*spec.recipe, link.code_length(message));
         return;

@@ -71,21 +71,21 @@ fading_directions::fading_directions(const link_description& link,
       d_is_gaussian(is_gaussian)
 {
     const channel_spec& channel = link.channel;
+    d_heard.check_bits(link.receivers[receiver].place);
     if (!channel.is_slow())
         refuse("{}: only slow fading has an outage probability", link.name);
-    if (channel.blocks * d_heard.antennas.size() > max_gains)
+    if (channel.blocks * d_heard.paths() > max_gains)
         refuse("{}: its blocks and paths have {} gains, but the analysis takes {} at "
                "most; so many are nearly fast fading",
                link.receivers[receiver].place,
-               channel.blocks * d_heard.antennas.size(),
+               channel.blocks * d_heard.paths(),
                max_gains);
     if (count < 16 || count > max_draws)
         refuse("the draws number 16 to {}, not {}", max_draws, count);
 
-    // The work doubles with each signal beyond a few.
-    const size_t signals = d_heard.signals.size() * d_heard.time_slots;
-    count = std::min(count,
-                     std::max<size_t>(count >> (std::max<size_t>(signals, 4) - 4), 128));
+    // The work doubles with each bit beyond a few.
+    count = std::min(
+        count, std::max<size_t>(count >> (std::max<size_t>(d_heard.bits(), 4) - 4), 128));
     if (channel.fading == fading::block_erasure)
         draw_erasures(count, channel.blocks, channel.erasure_probability);
     else
@@ -100,7 +100,7 @@ fading_directions::fading_directions(const link_description& link,
 
 void fading_directions::add(const path_gains& gains, double weight)
 {
-    const auto paths = static_cast<ptrdiff_t>(d_heard.antennas.size());
+    const auto paths = static_cast<ptrdiff_t>(d_heard.paths());
     fading_state& state = d_draws.emplace_back(draw{ {}, weight }).state;
     for (auto block = gains.begin(); block != gains.end(); block += paths)
         state.emplace_back(block, block + paths);
@@ -109,7 +109,7 @@ void fading_directions::add(const path_gains& gains, double weight)
 //! The true shares of the power are uniform on a simplex; these are Dirichlet(shape).
 void fading_directions::draw_rayleigh(size_t count, size_t blocks)
 {
-    d_gains = blocks * d_heard.antennas.size();
+    d_gains = blocks * d_heard.paths();
     const auto n = static_cast<double>(d_gains);
     const double shape = 1 - 1 / std::max(n, 2.0);
     unit_points points(2 * d_gains);
@@ -132,7 +132,7 @@ void fading_directions::draw_rayleigh(size_t count, size_t blocks)
 //! likelier.
 void fading_directions::draw_erasures(size_t count, size_t blocks, double probability)
 {
-    path_gains gains(blocks * d_heard.antennas.size());
+    path_gains gains(blocks * d_heard.paths());
     const bool takes_all = gains.size() < 32 && size_t{ 1 } << gains.size() <= count;
     const double drawn = takes_all ? 0.5 : (probability + 0.5) / 2;
     unit_points points(gains.size());
@@ -163,15 +163,13 @@ fading_directions::information(const draw& one, int snr_db, size_t batch) const
         count /= 2;
     count *= one.effort;
     std::vector<double> mean(size_t{ 1 } << d_heard.signals.size());
+    linear_model model(d_heard.signals, d_heard.receive_antennas);
     for (size_t b = 0; b < state.size(); b++) {
-        const auto signatures = signatures_of(d_heard.signals, state[b]);
-        const auto bits = d_is_gaussian
-                              ? gaussian_information(signatures, d_heard.time_slots, snr)
-                              : bpsk_information(signatures,
-                                                 d_heard.time_slots,
-                                                 snr,
-                                                 count,
-                                                 batch * state.size() + b);
+        model.set_gains(d_heard.signals, state[b]);
+        const auto bits =
+            d_is_gaussian
+                ? gaussian_information(model, snr)
+                : constellation_information(model, snr, count, batch * state.size() + b);
         for (size_t set = 0; set < mean.size(); set++)
             mean[set] += bits[set] / static_cast<double>(state.size());
     }
@@ -191,7 +189,10 @@ double fading_directions::limit_db(draw& one,
             bits = information(one, whole, batch);
         double best = 1e-12;
         for (const signal_set set : choices)
-            best = std::max(best, std::min(headroom_of(set, rates, bits), 1e12));
+            best = std::max(
+                best,
+                std::min(headroom_of(bounds_for(set, d_heard.signals), rates, bits),
+                         1e12));
         return std::log(best) + 1e-9; // a lone good block carries exactly 1 bit
     };
     const auto found =

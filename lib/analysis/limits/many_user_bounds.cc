@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Implements many_user_bounds() and is_crowded(). The bounds have a closed form without
-// fading, and need one numerical integral under fast Rayleigh fading.
+// fading, and need one numerical integral under fast Rayleigh fading. With several
+// receive antennas, fading is averaged by Monte Carlo.
 
 #include "analysis/limits/many_user_bounds.h"
 
+#include "base/random.h"
 #include "channel/information.h"
 #include "model/names.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -16,7 +19,8 @@ namespace {
 //! Up to here, the exact limits cost little and differ visibly.
 constexpr size_t most_uncrowded = 4;
 
-//! What some signals add up to at a receiver, in units of the noise.
+//! What some signals add up to at a receiver, in units of the noise. Antennas without
+//! fading all see the same sum, so they act as one with their total gain.
 class mixture
 {
 public:
@@ -25,7 +29,8 @@ public:
           d_powers(link.transmitters.size())
     {
         for (const double gain_db : link.channel.gains_db[receiver])
-            d_snrs.push_back(std::pow(10.0, (gain_db + snr_db) / 10));
+            d_snrs.push_back(std::pow(10.0, (gain_db + snr_db) / 10) *
+                             static_cast<double>(link.channel.antennas_at(receiver)));
     }
 
     double power_of(size_t m) const
@@ -39,7 +44,8 @@ public:
         d_powers[message.transmitter] += power_of(m);
         d_total += power_of(m);
         if (!d_link.transmitters[message.transmitter].scrambles)
-            d_square += std::polar(power_of(m), message.phase_deg * M_PI / 90);
+            d_square += std::polar(power_of(m), message.phase_deg * M_PI / 90) *
+                        std::complex<double>(message.points().mean_square());
     }
 
     //! In bits, above that of the noise alone.
@@ -72,36 +78,96 @@ private:
     std::complex<double> d_square = 0;
 };
 
+//! E[log2 det(I + the covariance)] of the first message, the first two, and so on.
+std::vector<double> entropies_over_antennas(const link_description& link,
+                                            size_t receiver,
+                                            const std::vector<size_t>& messages,
+                                            double snr_db)
+{
+    constexpr size_t draws = 4096;
+    std::vector<signal_model> signals;
+    for (const size_t m : messages)
+        signals.emplace_back(link.signal_of(m)).amplitude *= static_cast<float>(std::pow(
+            10.0, link.channel.gains_db[receiver][link.messages[m].transmitter] / 20));
+    linear_model model(signals, link.channel.antennas_at(receiver));
+    path_gains gains(link.antennas() * link.channel.antennas_at(receiver));
+    random_stream random({}, random_use::design);
+    std::vector<double> mean(messages.size());
+    for (size_t draw = 0; draw < draws; draw++) {
+        for (auto& gain : gains) {
+            const double u = random.uniform();
+            gain = circular_gaussian(u, random.uniform());
+        }
+        model.set_gains(signals, gains);
+        const auto bits =
+            growing_gaussian_information(model, std::pow(10.0, snr_db / 10));
+        for (size_t j = 0; j < mean.size(); j++)
+            mean[j] += bits[j] / draws;
+    }
+    return mean;
+}
+
+//! The entropy, above that of the noise, of no message, of the first, the first two, and
+//! so on.
+std::vector<double> growing_entropies(const link_description& link,
+                                      size_t receiver,
+                                      const std::vector<size_t>& messages,
+                                      double snr_db)
+{
+    std::vector<double> entropies;
+    if (link.channel.fading == fading::fast && link.channel.antennas_at(receiver) > 1) {
+        entropies = entropies_over_antennas(link, receiver, messages, snr_db);
+    } else {
+        mixture heard(link, receiver, snr_db);
+        for (const size_t m : messages) {
+            heard.add(m);
+            entropies.push_back(heard.entropy());
+        }
+    }
+    entropies.insert(entropies.begin(), 0);
+    return entropies;
+}
+
 } // namespace
 
 bool is_crowded(const link_description& link, size_t receiver)
 {
-    const bool cancels = link.receivers.at(receiver).detector == detector_kind::gaussian;
+    const receiver_model model = link.model_without_codes(receiver);
+    const size_t slots = are_all_bpsk(model.signals) ? 1 : time_slots_of(model.signals);
     return !link.channel.discrete && !link.channel.is_slow() &&
-           link.heard_by(receiver).size() >
-               (cancels ? most_uncrowded : max_analysed_signals);
+           (bits_of(model.signals) * slots > max_analysed_bits ||
+            (model.detector == detector_kind::gaussian &&
+             model.signals.size() > most_uncrowded));
 }
 
 std::vector<rate_constraint>
 many_user_bounds(const link_description& link, size_t receiver, double snr_db)
 {
-    std::vector<size_t> decoded = link.receivers[receiver].decodes;
-    mixture heard(link, receiver, snr_db);
+    const receiver_spec& spec = link.receivers[receiver];
+    const bool is_successive = spec.schedule() == schedule_kind::successive;
+    std::vector<size_t> decoded = spec.decodes;
+    const mixture heard(link, receiver, snr_db);
+    std::stable_sort(decoded.begin(), decoded.end(), [&](size_t a, size_t b) {
+        return is_successive ? spec.turn_of(a) > spec.turn_of(b)
+                             : link.messages[a].rate.value_or(1) * heard.power_of(b) >
+                                   link.messages[b].rate.value_or(1) * heard.power_of(a);
+    });
+    std::vector<size_t> messages;
     for (const size_t m : link.heard_by(receiver))
         if (!contains(decoded, m))
-            heard.add(m);
-    const double floor = heard.entropy();
-    std::stable_sort(decoded.begin(), decoded.end(), [&](size_t a, size_t b) {
-        return link.messages[a].rate.value_or(1) * heard.power_of(b) >
-               link.messages[b].rate.value_or(1) * heard.power_of(a);
-    });
+            messages.push_back(m);
+    const size_t first = messages.size();
+    messages.insert(messages.end(), decoded.begin(), decoded.end());
+    const std::vector<double> entropies =
+        growing_entropies(link, receiver, messages, snr_db);
 
     std::vector<rate_constraint> bounds;
-    std::vector<double> weights(link.messages.size());
-    for (const size_t m : decoded) {
-        heard.add(m);
-        weights[m] = 1;
-        bounds.push_back({ receiver, weights, heard.entropy() - floor });
+    for (size_t last = first; last < messages.size(); last++) {
+        const size_t start = is_successive ? last : first;
+        std::vector<double> weights(link.messages.size());
+        for (size_t j = start; j <= last; j++)
+            weights[messages[j]] = 1;
+        bounds.push_back({ receiver, weights, entropies[last + 1] - entropies[start] });
     }
     return bounds;
 }

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Rate bounds for a receiver that hears too many users for the exact BPSK analysis. They
+// Rate bounds for a receiver that hears too many users for the exact analysis. They
 // are those of the Gaussian multiple-access channel.
 
 #pragma once
@@ -10,11 +10,12 @@
 namespace gr::multiuser {
 
 /*!
- * \brief A receiver's rate bounds for Gaussian signals, which a crowd of binary ones
+ * \brief A receiver's rate bounds for Gaussian signals, which a crowd of others
  * comes close to.
  *
  * Of the 2^n sets, only those count that take the users with the highest rate for their
- * power. So the bounds hold for rates in the link's proportions.
+ * power. So the bounds hold for rates in the link's proportions. A successive receiver
+ * has one bound per user.
  */
 std::vector<rate_constraint>
 many_user_bounds(const link_description& link, size_t receiver, double snr_db);

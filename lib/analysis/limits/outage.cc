@@ -74,6 +74,7 @@ outage_analysis::outage_analysis(const link_description& link,
         if (use != named::link && use != named::gaussian) {
             receiver.is_flexible = use == named::flexible || use == named::split_flexible;
             receiver.decodes = receiver.wants;
+            receiver.succession.clear();
             if (use != named::noise && use != named::split_noise)
                 receiver.decodes = d_link.heard_by(r);
         }
@@ -127,11 +128,15 @@ double outage_analysis::snr_db_with(const std::vector<double>& rates,
     const fading_directions& directions = *d_receivers[receiver];
     fading_state state;
     for (const auto& block : gains) {
-        if (block.size() != d_link.antennas())
-            refuse("expected a gain for each of the {} antennas", d_link.antennas());
+        const size_t paths = d_link.antennas() * directions.heard().receive_antennas;
+        if (block.size() != paths)
+            refuse("expected a gain for each of the {} {}",
+                   paths,
+                   paths == d_link.antennas() ? "antennas" : "paths");
         state.emplace_back();
-        for (const size_t antenna : directions.heard().antennas)
-            state.back().emplace_back(block[antenna]);
+        for (size_t first = 0; first < paths; first += d_link.antennas())
+            for (const size_t antenna : directions.heard().antennas)
+                state.back().emplace_back(block[first + antenna]);
     }
     return directions.limit_db(state, sent_rates(rates));
 }

@@ -23,7 +23,8 @@ using unit_point = std::vector<double>;
 
 /*!
  * Splits as points of a unit cube. Each message but a transmitter's last takes a share of
- * the power that is left. Phases run over half a turn, as BPSK repeats after that.
+ * the power that is left. Phases run over half a turn, as the built-in constellations
+ * repeat after that.
  */
 class split_space
 {

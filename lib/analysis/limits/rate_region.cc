@@ -34,7 +34,8 @@ signal_set best_choice(const link_description& link,
     const std::vector<double> rates = heard.own_rates(message_rates(link));
     return *std::max_element(
         choices.begin(), choices.end(), [&](signal_set a, signal_set b) {
-            return headroom_of(a, rates, bits) < headroom_of(b, rates, bits);
+            return headroom_of(bounds_for(a, heard.signals), rates, bits) <
+                   headroom_of(bounds_for(b, heard.signals), rates, bits);
         });
 }
 
@@ -56,22 +57,17 @@ void add_constraints(std::vector<rate_constraint>& constraints,
     const bool chooses_anew = is_gaussian && link.receivers[receiver].is_flexible;
     const signal_set decoded = best_choice(
         link, draws.heard(), chooses_anew ? draws.information(snr_db, false) : bits);
-    const size_t undecoded = (bits.size() - 1) & ~decoded;
-    for (signal_set set = 1; set <= decoded; set++) {
-        if ((set & undecoded) != 0)
-            continue;
+    for (const rate_bound& bound : bounds_for(decoded, draws.heard().signals)) {
         std::vector<double> weights(link.messages.size());
         double carried =
             is_gaussian ? unbounded : 0; // the most that the inner codes take
         for (size_t j = 0; j < draws.heard().decoded; j++) {
             const size_t m = draws.heard().messages[j];
-            weights[m] = set >> j & 1;
+            weights[m] = bound.set >> j & 1;
             carried += weights[m] * link.messages[m].inner_rate();
         }
         constraints.push_back(
-            { receiver,
-              weights,
-              std::clamp(bits[set | undecoded] - bits[undecoded], 0.0, carried) });
+            { receiver, weights, std::min(bound.information(bits), carried) });
     }
 }
 
@@ -245,7 +241,7 @@ link_description without_splits(const link_description& link)
     link_description merged = link;
     merged.messages.clear();
     for (receiver_spec& receiver : merged.receivers) {
-        receiver.wants = receiver.decodes = {};
+        receiver.wants = receiver.decodes = receiver.succession = {};
         receiver.is_flexible = false;
     }
     for (const stream_spec& stream : link.streams()) {
@@ -260,6 +256,8 @@ link_description without_splits(const link_description& link)
         for (size_t i = 1; i < stream.messages.size(); i++) {
             const message_spec& other = link.messages[stream.messages[i]];
             message.power += other.power;
+            if (other.points().bits() > message.points().bits())
+                message.modulation = other.modulation;
             message.ones =
                 link.channel.discrete
                     ? combined_density(link.transmitters[stream.transmitter].combine,

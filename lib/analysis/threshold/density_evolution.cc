@@ -2,7 +2,7 @@
 
 // Implements density evolution. The LDPC nodes work on quantised densities. The
 // detector's output densities are histograms over quasi-random draws of the channel, or
-// are measured by detector_probe if it has a trellis.
+// are measured by detector_probe if it is more than a state node for BPSK.
 
 #include "analysis/threshold/density_evolution.h"
 
@@ -10,6 +10,7 @@
 #include "analysis/threshold/exit_model.h"
 
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 namespace gr::multiuser {
@@ -173,7 +174,7 @@ public:
                          const std::vector<const ensemble*>& codes)
         : d_draws(blocks.front()),
           d_codes(codes),
-          d_meetings(meetings_of(codes, blocks.size())),
+          d_meetings(meetings_of(codes, d_draws.heard().signals, blocks.size())),
           d_entries(size_t{ 1 } << d_draws.decoded_signals())
     {
         d_likelihoods.reserve(blocks.size() * d_draws.count() * d_entries);
@@ -298,12 +299,19 @@ bool converge(Detector detector,
     for (const ensemble* code : decoded_codes(heard, ensembles))
         decoders.emplace_back(*code);
 
+    std::vector<size_t> order(decoders.size());
+    std::iota(order.begin(), order.end(), 0);
+    const auto turn_of = [&](size_t j) { return heard.signals[j].turn; };
+    std::stable_sort(order.begin(), order.end(), [&](size_t a, size_t b) {
+        return turn_of(a) < turn_of(b);
+    });
+
     for (int round = 0; round < max_rounds; round++) {
         double progress = 0;
         bool all_decoded = true;
-        for (size_t j = 0; j < decoders.size(); j++) {
+        for (const size_t j : order) {
             ldpc_densities& decoder = decoders[j];
-            if (decoder.is_decoded())
+            if (decoder.is_decoded() || (turn_of(j) > 0 && !all_decoded))
                 continue;
             const double before = decoder.distance_to_go();
             const std::vector<llr_density> channel = detector.extrinsic(j);
@@ -335,12 +343,13 @@ bool densities_converge(const std::vector<channel_draws>& blocks,
 
 bool probed_densities_converge(const link_description& link,
                                size_t receiver,
+                               const fading_state& state,
                                const std::vector<ensemble>& ensembles,
                                double snr_db)
 {
     constexpr size_t usual_rounds = 50;
     const heard_signals heard(link, receiver);
-    return converge(probed_densities{ { link, receiver, snr_db, usual_rounds },
+    return converge(probed_densities{ { link, receiver, snr_db, usual_rounds, state },
                                       decoded_codes(heard, ensembles) },
                     heard,
                     ensembles);

@@ -28,9 +28,10 @@ bool densities_converge(const std::vector<channel_draws>& blocks,
                         const std::vector<ensemble>& ensembles,
                         double snr_db);
 
-//! The same through the real detector, for a receiver that decodes a trellis.
+//! The same through the real detector, for a receiver that needs_probe().
 bool probed_densities_converge(const link_description& link,
                                size_t receiver,
+                               const fading_state& state,
                                const std::vector<ensemble>& ensembles,
                                double snr_db);
 

@@ -11,6 +11,7 @@
 #include "base/random.h"
 #include "channel/transitions.h"
 #include "decode/detect/product_trellis.h"
+#include "decode/schedule/descrambler.h"
 #include "model/names.h"
 
 #include <cmath>
@@ -24,14 +25,37 @@ constexpr size_t most_uses = 1 << 20; //!< which gives an information to 0.4%
 constexpr size_t least_uses = 1 << 14;
 constexpr size_t branch_budget = 2'000'000'000;
 
-size_t probe_length(const link_description& link, size_t receiver, size_t runs)
+constexpr size_t slow_uses = 1 << 12; //!< for a block; other frames average its error out
+constexpr size_t most_table_entries = 1 << 25;
+
+//! In entries of a state node's table, for a channel use.
+size_t detector_work(const receiver_model& model)
 {
-    if (link.channel.is_slow() || link.antennas() > link.transmitters.size())
-        refuse("a trellis or a list of stages is analysed only without slow fading, and "
-               "without Alamouti's "
-               "code");
+    size_t bits = 0;
+    for (const signal_model& signal : model.signals)
+        bits += signal.code ? signal.points().bits() : 0;
+    return cancels_softly(model.detector) || model.signals.size() == 1
+               ? 8 * (bits + model.antennas)
+               : size_t{ 1 } << std::min(bits * time_slots_of(model.signals),
+                                         max_analysed_bits);
+}
+
+//! With stand-ins for the codes.
+receiver_model probed_model(const link_description& link, size_t receiver)
+{
+    receiver_model model = link.model_without_codes(receiver);
+    const std::vector<size_t> heard = link.heard_by(receiver);
+    for (size_t j = 0; j < heard.size(); j++)
+        if (contains(link.receivers[receiver].decodes, heard[j]))
+            model.signals[j].code = code_stand_in();
+    return model;
+}
+
+size_t
+probe_length(const link_description& link, size_t receiver, size_t runs, size_t blocks)
+{
     std::vector<const trellis*> decoded;
-    size_t period = 1;
+    size_t period = link.antennas() > link.transmitters.size() ? 2 : 1;
     size_t longest = most_uses >> (link.receivers[receiver].decodes.size() - 1);
     for (size_t m = 0; m < link.messages.size(); m++) {
         const message_spec& message = link.messages[m];
@@ -45,10 +69,71 @@ size_t probe_length(const link_description& link, size_t receiver, size_t runs)
             decoded.push_back(&message.inner->trellis());
     }
     const product_trellis product(decoded);
+    const size_t work = detector_work(probed_model(link, receiver));
     const size_t affordable =
-        branch_budget / (runs * product.leaving.size()) * product.uses;
-    return (std::max(std::min(affordable, longest), least_uses) + period - 1) / period *
-           period;
+        decoded.empty() ? std::min(branch_budget / runs, most_table_entries) / work
+                        : branch_budget / (runs * product.leaving.size()) * product.uses;
+    const size_t uses = blocks > 0 ? blocks * slow_uses
+                                   : std::max(std::min(affordable, longest), least_uses);
+    return (uses + period - 1) / period * period;
+}
+
+//! Gives a frame the gains of `state`, in place of those that it came through.
+void impose_gains(const link_description& link,
+                  size_t receiver,
+                  const fading_state& state,
+                  const std::vector<const sample*>& symbols,
+                  received_frame& received)
+{
+    const std::vector<size_t> heard = heard_signals(link, receiver).antennas;
+    for (size_t path = 0; path < state.front().size(); path++) {
+        const size_t antenna = path / heard.size();
+        const size_t sender = heard[path % heard.size()];
+        std::vector<sample>& gains = received.gains[antenna * symbols.size() + sender];
+        for (size_t i = 0; i < link.length; i++) {
+            const sample before = gains[i];
+            gains[i] *= sample(state[i * state.size() / link.length][path]);
+            received.samples_at(antenna)[i] += (gains[i] - before) * symbols[sender][i];
+        }
+    }
+}
+
+received_frame receive(const link_description& link,
+                       size_t receiver,
+                       double snr_db,
+                       const fading_state& state,
+                       const std::vector<const uint8_t*>& code_bits)
+{
+    std::vector symbols(link.antennas(), std::vector<sample>(link.length));
+    std::vector<const sample*> inputs;
+    for (size_t t = 0; t < link.transmitters.size(); t++) {
+        std::vector<sample*> own;
+        while (own.size() < link.channel.antennas_of(t))
+            own.push_back(symbols[inputs.size() + own.size()].data());
+        send_code_bits(link, t, code_bits, own);
+        inputs.insert(inputs.end(), own.begin(), own.end());
+    }
+
+    channel_spec channel = link.channel;
+    channel.fading = state.empty() ? channel.fading : fading::none;
+    received_frame received;
+    channel_model(channel).propagate(inputs, link.length, receiver, snr_db, {}, received);
+    if (!state.empty())
+        impose_gains(link, receiver, state, inputs, received);
+    return received;
+}
+
+//! Adds the magnitudes of every `step`-th of some LLRs.
+void add_magnitudes(const llr* first,
+                    const llr* end,
+                    size_t step,
+                    llr_density::histogram& samples)
+{
+    std::vector<uint32_t> counts(max_message + 1);
+    for (ptrdiff_t i = 0; i < end - first; i += static_cast<ptrdiff_t>(step))
+        counts[std::abs(first[i])]++;
+    for (size_t size = 0; size < counts.size(); size++)
+        samples.add(static_cast<double>(size) / llr_per_nat, counts[size]);
 }
 
 //! Calls `action(class, first, end)` for each stretch of a frame's bits.
@@ -68,20 +153,28 @@ void for_each_stretch(const detector_probe::layout& stretches,
 
 bool needs_probe(const link_description& link, size_t receiver)
 {
-    const auto& decodes = link.receivers.at(receiver).decodes;
-    return std::any_of(decodes.begin(), decodes.end(), [&](size_t m) {
-        return link.messages[m].inner || !link.messages[m].stages.empty();
-    });
+    const receiver_model model = probed_model(link, receiver);
+    return cancels_softly(model.detector) ||
+           std::any_of(
+               model.signals.begin(),
+               model.signals.end(),
+               [](const signal_model& signal) {
+                   return signal.modulation ||
+                          (signal.code &&
+                           (signal.inner || !signal.stages.empty() ||
+                            (signal.spreading && signal.spreading->repeat() > 1)));
+               });
 }
 
 detector_probe::detector_probe(link_description link,
                                size_t receiver,
                                double snr_db,
-                               size_t runs)
+                               size_t runs,
+                               const fading_state& state)
 {
     const receiver_spec& spec = link.receivers[receiver];
-    link.set_length(
-        at_place(spec.place, [&] { return probe_length(link, receiver, runs); }));
+    link.set_length(at_place(
+        spec.place, [&] { return probe_length(link, receiver, runs, state.size()); }));
     if (auto& discrete = link.channel.discrete) {
         discrete->tables[receiver] =
             table_at(*discrete, receiver, std::exchange(snr_db, 0));
@@ -101,29 +194,18 @@ detector_probe::detector_probe(link_description link,
         }
         code_bits.push_back(sent[m].bits.data());
     }
-    std::vector<std::vector<sample>> symbols(link.transmitters.size(),
-                                             std::vector<sample>(link.length));
-    std::vector<const sample*> inputs;
-    for (size_t t = 0; t < symbols.size(); t++) {
-        send_code_bits(link, t, code_bits, { symbols[t].data() });
-        inputs.push_back(symbols[t].data());
-    }
-    received_frame received;
-    channel_model(link.channel)
-        .propagate(inputs, link.length, receiver, snr_db, {}, received);
+    const received_frame received = receive(link, receiver, snr_db, state, code_bits);
 
-    receiver_model model = link.model_without_codes(receiver);
-    const std::vector<size_t> heard = link.heard_by(receiver);
-    for (size_t j = 0; j < heard.size(); j++) {
-        if (contains(spec.decodes, heard[j])) {
-            model.signals[j].code = code_stand_in();
-            d_signals.push_back(std::move(sent[heard[j]]));
+    for (const size_t m : link.heard_by(receiver)) {
+        if (contains(spec.decodes, m)) {
+            d_signals.emplace_back(std::move(sent[m])).model = link.signal_of(m);
             d_llrs = aligned_array<llr>(
                 std::max(d_llrs.size(), padded_length(d_signals.back().bits.size())));
         }
     }
+    const receiver_model model = probed_model(link, receiver);
     d_detector = at_place(spec.place, [&] { return make_detector(model, link.length); });
-    d_detector->observe(received.view());
+    d_detector->observe(descrambler(model).turned(received.view(), 0, link.length));
 }
 
 void detector_probe::set_priors(size_t signal,
@@ -153,17 +235,38 @@ detector_probe::extrinsic(size_t signal, const layout& stretches, size_t classes
     for_each_stretch(stretches,
                      d_signals[signal].bits.size(),
                      [&](size_t variable, size_t first, size_t end) {
-                         std::vector<uint32_t> counts(max_message + 1);
-                         for (size_t i = first; i < end; i++)
-                             counts[std::abs(d_llrs.data()[i])]++;
-                         for (size_t size = 0; size < counts.size(); size++)
-                             samples[variable].add(
-                                 static_cast<double>(size) / llr_per_nat, counts[size]);
+                         add_magnitudes(d_llrs.data() + first,
+                                        d_llrs.data() + end,
+                                        1,
+                                        samples[variable]);
                      });
     std::vector<llr_density> densities;
     densities.reserve(classes);
     for (const auto& one : samples)
         densities.push_back(one.is_empty() ? llr_density::erasure() : one.density());
+    return densities;
+}
+
+std::vector<llr_density> detector_probe::extrinsic_by_level(size_t signal)
+{
+    const signal_state& own = d_signals[signal];
+    const size_t count = own.model.chain().size() == 1 ? own.model.points().bits() : 1;
+    const std::vector<size_t> levels =
+        count > 1 ? own.model.modulation->levels() : std::vector<size_t>();
+    const size_t uses = own.bits.size() / count;
+    const llr* llrs = d_llrs.data();
+    d_detector->get_extrinsic(signal, d_llrs.data());
+
+    std::vector<llr_density> densities(count);
+    for (size_t part = 0; part < count; part++) {
+        llr_density::histogram samples;
+        if (levels.empty())
+            add_magnitudes(llrs + part, llrs + own.bits.size(), count, samples);
+        else
+            add_magnitudes(llrs + part * uses, llrs + (part + 1) * uses, 1, samples);
+        densities[levels.empty() ? part : levels[part]] = samples.density();
+    }
+    densities.resize(own.model.points().bits(), densities.front());
     return densities;
 }
 

@@ -9,11 +9,13 @@
 
 #include "analysis/ensemble/ensemble.h"
 #include "analysis/ensemble/llr_density.h"
+#include "channel/channel_draws.h"
 #include "decode/detect/detector.h"
 
 namespace gr::multiuser {
 
-//! Whether a receiver decodes a message with a trellis, which has no formula to analyse.
+//! Whether a receiver's detector is more than a state node for BPSK, and so has no
+//! formula.
 bool needs_probe(const link_description& link, size_t receiver);
 
 /*!
@@ -29,7 +31,12 @@ public:
     using layout = std::vector<ensemble::stretch>;
 
     //! \param runs how many it is meant for; with many, the frame is shorter
-    detector_probe(link_description link, size_t receiver, double snr_db, size_t runs);
+    //! \param state if not empty, the gains of the frame under slow fading
+    detector_probe(link_description link,
+                   size_t receiver,
+                   double snr_db,
+                   size_t runs,
+                   const fading_state& state = {});
 
     void set_priors(size_t signal,
                     const layout& stretches,
@@ -39,10 +46,15 @@ public:
     std::vector<llr_density>
     extrinsic(size_t signal, const layout& stretches, size_t classes);
 
+    //! The same for each level of the signal's constellation. Behind a further stage, the
+    //! levels are mixed, and all get the same density.
+    std::vector<llr_density> extrinsic_by_level(size_t signal);
+
 private:
     struct signal_state {
         std::vector<uint8_t> bits;
         std::vector<uint16_t> ranks; //!< each bit's quantile in its prior
+        signal_model model;
     };
 
     std::vector<signal_state> d_signals;

@@ -71,9 +71,11 @@ public:
         : d_link(link),
           d_receiver(receiver),
           d_exit(link, receiver, state, guess_db),
-          d_blocks(channel_draws::by_block(
-              link, receiver, state.empty() ? 1 << 17 : 1 << 13, state))
+          d_state(state)
     {
+        if (!d_exit.model().is_measured())
+            d_blocks = channel_draws::by_block(
+                link, receiver, state.empty() ? 1 << 17 : 1 << 13, state);
     }
 
     //! It counts no iterations, so a budget is left to EXIT analysis.
@@ -84,7 +86,8 @@ public:
         return (iterations ? d_exit.decodes(snr_db, given, iterations)
                            : d_exit.model().is_stable(snr_db, given)) &&
                (d_exit.model().is_measured()
-                    ? probed_densities_converge(d_link, d_receiver, given, snr_db)
+                    ? probed_densities_converge(
+                          d_link, d_receiver, d_state, given, snr_db)
                     : densities_converge(d_blocks, given, snr_db));
     }
     std::optional<double> threshold(const codes& given,
@@ -95,9 +98,9 @@ public:
         return by_exit ? search(given, checkpoint, *by_exit, 0.04 * scale, 0.006 * scale)
                        : by_exit;
     }
-    std::vector<double> bhattacharyya(double snr_db) const override
+    std::vector<double> bhattacharyya(double snr_db, const codes& given) const override
     {
-        return d_exit.bhattacharyya(snr_db);
+        return d_exit.bhattacharyya(snr_db, given);
     }
     std::vector<exit_chart> charts(double snr_db, const codes& given) const override
     {
@@ -108,7 +111,8 @@ private:
     const link_description& d_link;
     size_t d_receiver;
     exit_engine d_exit;
-    std::vector<channel_draws> d_blocks;
+    fading_state d_state;
+    std::vector<channel_draws> d_blocks; //!< unless the detector is measured
 };
 
 } // namespace
@@ -129,11 +133,11 @@ std::optional<double> exit_engine::threshold(const codes& given,
     return search(given, checkpoint, d_guess_db, step_db, 0.002 * d_coarseness);
 }
 
-std::vector<double> exit_engine::bhattacharyya(double snr_db) const
+std::vector<double> exit_engine::bhattacharyya(double snr_db, const codes& given) const
 {
     std::vector<double> constants(d_model.size());
     for (size_t j = 0; j < constants.size(); j++)
-        constants[j] = d_model.bhattacharyya(j, snr_db);
+        constants[j] = d_model.bhattacharyya(j, snr_db, given[d_model.message(j)]);
     return constants;
 }
 

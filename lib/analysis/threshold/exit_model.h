@@ -20,8 +20,11 @@ namespace gr::multiuser {
  *
  * It is tabulated for a few levels of each decoded signal's prior entropy, and a *case*
  * is one level for each. A state node needs only two: each other bit is known or erased,
- * as in the papers. A detector with a trellis is measured, with Gaussian priors. In each
+ * as in the papers. Any other detector is measured, with Gaussian priors. In each
  * case the LLRs have their true densities, which are often far from Gaussian.
+ *
+ * Each level of a signal's constellation is a *plane*, with LLRs of its own. The priors
+ * of a symbol's bits count through one weighted mean of their entropies.
  */
 class exit_model
 {
@@ -30,10 +33,10 @@ public:
 
     //! At one SNR of a grid, between whose points the model interpolates.
     struct snr_table {
-        //! Of the detector's LLR plus a Gaussian one: by block, message, case, and point
+        //! Of the detector's LLR plus a Gaussian one: by block, plane, case, and point
         //! of the grid of Gaussians.
         std::vector<deficits> variable_outputs;
-        std::vector<double> bhattacharyya; //!< by block, then message
+        std::vector<double> bhattacharyya; //!< by block, then plane
     };
     struct snr_position {
         const snr_table& below;
@@ -47,16 +50,17 @@ public:
                const fading_state& state = {});
 
     //! Of the decoded messages, which are called signals here.
-    size_t size() const { return heard().decoded; }
-    size_t message(size_t signal) const { return heard().messages[signal]; }
+    size_t size() const { return d_heard.decoded; }
+    size_t message(size_t signal) const { return d_heard.messages[signal]; }
     bool is_required(size_t signal) const
     {
-        return (heard().required >> signal & 1) == 1;
+        return (d_heard.required >> signal & 1) == 1;
     }
 
-    //! The digits of a case, the lowest first. With Alamouti's code, digit size() + j is
-    //! for signal j's second slot.
-    size_t digits() const { return d_blocks.front().decoded_signals(); }
+    //! The digits of a case, the lowest first. In a state node with Alamouti's code,
+    //! digit size() + j is for signal j's second slot.
+    size_t digits() const { return size() * (is_measured() ? 1 : d_heard.time_slots); }
+
     //! Evenly spaced, from an entropy of 0 to 1.
     size_t levels(size_t signal) const { return d_levels[signal]; }
     //! The last one has no digits, and stands for a punctured bit.
@@ -67,35 +71,46 @@ public:
     //! Whether its classes of bits are spread evenly over the frame.
     bool is_interleaved(size_t signal) const
     {
-        const signal_model& own = heard().signals[signal];
+        const signal_model& own = d_heard.signals[signal];
         return own.inner || own.chain().mixes_frame();
     }
 
-    size_t blocks() const { return d_blocks.size(); }
+    const std::vector<signal_model>& signals() const { return d_heard.signals; }
+
+    //! Where a signal's planes start. For size(), the number of planes.
+    size_t first_plane(size_t signal) const { return d_first_planes[signal]; }
+    //! The share of a plane's priors in its signal's entropy.
+    double weight_of(size_t plane) const { return d_weights[plane]; }
+
+    size_t blocks() const { return std::max<size_t>(d_state.size(), 1); }
 
     snr_position locate(double snr_db) const;
 
-    //! Of the channel for one decoded signal when all the other decoded ones are known,
-    //! in the best block.
-    double bhattacharyya(size_t signal, double snr_db) const;
+    //! Of the channel for a decoded signal's bits of degree 2, in the best block. The
+    //! other decoded signals are known, except those of a later turn.
+    double bhattacharyya(size_t signal, double snr_db, const ensemble& code) const;
 
     //! Whether every required signal meets its stability condition; `codes` are by
     //! message.
     bool is_stable(double snr_db, const std::vector<ensemble>& codes) const;
 
 private:
-    const heard_signals& heard() const { return d_blocks.front().heard(); }
-    //! By signal, then case; none where a case cannot occur.
+    //! By plane, then case; none where a case cannot occur.
     using densities = std::vector<std::optional<llr_density>>;
 
     densities compute(const channel_draws& draws, double snr_db) const;
-    densities measure(const link_description& link, double snr_db) const;
+    densities measure(const link_description& link, size_t block, double snr_db) const;
+    size_t final_case(size_t signal) const;
     void tabulate(const densities& llrs, snr_table& made) const;
     const snr_table& table(int index) const;
 
-    std::vector<channel_draws> d_blocks;
+    heard_signals d_heard;
+    fading_state d_state;
+    std::vector<channel_draws> d_blocks;        //!< unless it is measured
     std::optional<link_description> d_measured; //!< with this receiver alone
     std::vector<size_t> d_levels;
+    std::vector<size_t> d_first_planes{ 0 };
+    std::vector<double> d_weights;
     size_t d_cases = 1;
     mutable std::map<int, snr_table> d_tables; //!< made when first needed
 };

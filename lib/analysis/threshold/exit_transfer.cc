@@ -30,7 +30,6 @@ exit_transfer::exit_transfer(const exit_model& model,
                              double snr_db,
                              const std::vector<ensemble>& codes)
     : d_model(model),
-      d_cases(model.cases() * model.blocks()),
       d_position(model.locate(snr_db)),
       d_first_types{ 0 }
 {
@@ -42,7 +41,7 @@ exit_transfer::exit_transfer(const exit_model& model,
     d_erasures = d_total_means;
     d_shares.resize(model.cases());
     d_means.resize(d_first_types.back());
-    d_meetings = meetings_of(d_codes, model.blocks());
+    d_meetings = meetings_of(d_codes, model.signals(), model.blocks());
 }
 
 //! The entropy that a bit's checks leave together is its chance to count as erased.
@@ -69,15 +68,28 @@ void exit_transfer::sum_check_messages(const entropies& state) const
     }
 }
 
+//! Of a signal's priors, where some classes of bits meet.
+double exit_transfer::entropy_at(const meeting& one, size_t signal) const
+{
+    double mean = 0;
+    for (size_t p = d_model.first_plane(signal); p < d_model.first_plane(signal + 1); p++)
+        mean += d_model.weight_of(p) * d_erasures[signal][one.variables[p]];
+    return mean;
+}
+
 //! Each signal's entropy is shared between the two levels around it.
 void exit_transfer::spread_over_cases(size_t signal, const meeting& one) const
 {
     d_shares[0] = one.share;
     for (size_t digit = 0, j = 0, known = 1; digit < d_model.digits(); digit++) {
         const size_t levels = d_model.levels(j);
-        const double entropy = digit == signal && !d_model.is_measured()
-                                   ? 1
-                                   : d_erasures[j][one.variables[j]];
+        // A successive receiver knows all of the earlier signals, and nothing of later
+        // ones.
+        const size_t turn = d_model.signals()[j].turn;
+        const size_t own_turn = d_model.signals()[signal].turn;
+        const bool is_unknown =
+            turn > own_turn || (digit == signal && !d_model.is_measured());
+        const double entropy = is_unknown ? 1 : turn < own_turn ? 0 : entropy_at(one, j);
         const double position = entropy * static_cast<double>(levels - 1);
         for (size_t level = levels; level-- > 0;) {
             const double weight =
@@ -90,28 +102,41 @@ void exit_transfer::spread_over_cases(size_t signal, const meeting& one) const
     }
 }
 
+//! The number of the detector's tabulated outputs for a signal.
+size_t exit_transfer::outputs_of(size_t signal) const
+{
+    return d_model.blocks() * d_model.signals()[signal].points().bits() * d_model.cases();
+}
+
 void exit_transfer::find_chances(size_t signal) const
 {
     const auto& classes = code(signal).variables();
     const bool is_pooled = d_model.is_interleaved(signal);
-    d_chances.assign(classes.size() * d_cases, 0);
+    const size_t outputs = outputs_of(signal);
+    const size_t planes = d_model.signals()[signal].points().bits();
+    d_chances.assign(classes.size() * outputs, 0);
     for (const meeting& one : d_meetings) {
         spread_over_cases(signal, one);
-        double* chances = &d_chances[(is_pooled ? 0 : one.variables[signal]) * d_cases +
-                                     one.block * d_model.cases()];
-        std::transform(d_shares.begin(), d_shares.end(), chances, chances, std::plus<>());
+        for (size_t p = 0; p < planes; p++) {
+            const size_t v =
+                is_pooled ? 0 : one.variables[d_model.first_plane(signal) + p];
+            double* chances =
+                &d_chances[v * outputs + (one.block * planes + p) * d_model.cases()];
+            std::transform(
+                d_shares.begin(), d_shares.end(), chances, chances, std::plus<>());
+        }
     }
 
     for (size_t v = classes.size(); v-- > 0;) {
-        double* chances = &d_chances[v * d_cases];
+        double* chances = &d_chances[v * outputs];
         if (is_pooled && v > 0)
-            std::copy_n(d_chances.data(), d_cases, chances);
-        const double total = std::accumulate(chances, chances + d_cases, 0.0);
+            std::copy_n(d_chances.data(), outputs, chances);
+        const double total = std::accumulate(chances, chances + outputs, 0.0);
         if (total == 0 || classes[v].is_punctured) {
-            std::fill_n(chances, d_cases, 0);
+            std::fill_n(chances, outputs, 0);
             chances[d_model.cases() - 1] = 1;
         } else {
-            std::for_each_n(chances, d_cases, [=](double& chance) { chance /= total; });
+            std::for_each_n(chances, outputs, [=](double& chance) { chance /= total; });
         }
     }
 }
@@ -122,16 +147,18 @@ void exit_transfer::add_output(
 {
     const auto& [lower, upper, snr_share] = d_position;
     const auto [point, share] = gaussian_grid::locate(std::max(mean, 0.0));
-    const double* chances = &d_chances[variable * d_cases];
+    const double* chances = &d_chances[variable * outputs_of(signal)];
+    const size_t in_block = outputs_of(signal) / d_model.blocks();
     deficits sum = total;
     for (size_t block = 0; block < d_model.blocks(); block++) {
-        for (size_t one = 0; one < d_model.cases(); one++) {
+        const size_t first =
+            (block * d_model.first_plane(size()) + d_model.first_plane(signal)) *
+            d_model.cases();
+        for (size_t one = 0; one < in_block; one++) {
             const double chance = weight * *chances++;
             if (chance == 0)
                 continue;
-            const size_t index = ((block * size() + signal) * d_model.cases() + one) *
-                                     gaussian_grid::size +
-                                 point;
+            const size_t index = (first + one) * gaussian_grid::size + point;
             const deficits* a = &lower.variable_outputs[index];
             const deficits* b = &upper.variable_outputs[index];
             for (size_t p = 0; p < sum.size(); p++) {

@@ -47,8 +47,10 @@ public:
 
 private:
     void sum_check_messages(const entropies& state) const;
+    double entropy_at(const meeting& one, size_t signal) const;
     void spread_over_cases(size_t signal, const meeting& one) const;
     void find_chances(size_t signal) const;
+    size_t outputs_of(size_t signal) const;
     void add_output(size_t signal,
                     size_t variable,
                     double mean,
@@ -58,18 +60,17 @@ private:
     void update_checks(size_t signal) const;
 
     const exit_model& d_model;
-    size_t d_cases; //!< of the model, in all blocks
     exit_model::snr_position d_position;
     std::vector<const ensemble*> d_codes;
     std::vector<size_t> d_first_types;
     std::vector<meeting> d_meetings;
 
     // Working space of step().
-    mutable std::vector<double> d_means;                      //!< like the state
-    mutable std::vector<std::vector<double>> d_total_means;   //!< by signal, then class
-    mutable std::vector<std::vector<double>> d_erasures;      //!< likewise
-    mutable std::vector<double> d_shares;                     //!< of one meeting, by case
-    mutable std::vector<double> d_chances;                    //!< by class, then case
+    mutable std::vector<double> d_means;                    //!< like the state
+    mutable std::vector<std::vector<double>> d_total_means; //!< by signal, then class
+    mutable std::vector<std::vector<double>> d_erasures;    //!< likewise
+    mutable std::vector<double> d_shares;                   //!< of one meeting, by case
+    mutable std::vector<double> d_chances; //!< by class, block, plane, case
     mutable std::vector<deficits> d_to_checks, d_from_checks; //!< by type
     mutable std::vector<update> d_updates;
 };

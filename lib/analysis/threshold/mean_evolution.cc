@@ -26,11 +26,10 @@ void check_link(const link_description& link, size_t receiver)
     size_t indistinct = 0;
     for (const size_t m : link.heard_by(receiver)) {
         const signal_model signal = link.signal_of(m);
-        const stage_chain chain = signal.chain();
         if (signal.inner || !signal.stages.empty() || signal.antennas > 1)
             obstacle = "a trellis, a list of stages or Alamouti's code";
         indistinct +=
-            !chain.empty() && !chain.back()->seed() && !signal.scrambling ? 1 : 0;
+            signal.spreading && !signal.spreading->seed() && !signal.scrambling ? 1 : 0;
     }
     if (link.channel.fading == fading::none && indistinct > 1)
         obstacle = "users that neither interleave nor scramble";
@@ -49,7 +48,7 @@ double overlap(const link_description& link, const message_spec& a, const messag
     const bool turns = link.channel.fading == fading::fast ||
                        link.transmitters[a.transmitter].scrambles ||
                        link.transmitters[b.transmitter].scrambles;
-    if (turns && a.transmitter != b.transmitter)
+    if ((turns && a.transmitter != b.transmitter) || a.modulation || b.modulation)
         return 1;
     return 1 + std::cos((a.phase_deg - b.phase_deg) * M_PI / 90);
 }
@@ -129,6 +128,7 @@ mean_evolution::mean_evolution(const link_description& link,
         }
         group& added =
             d_groups.emplace_back(group{ { m }, power_of(m), message.repeat(), {} });
+        added.chips_per_symbol = message.points().bits();
         if (!contains(decodes, m))
             continue;
         const size_t positions = message.is_coupled() ? message.recipe->positions : 0;
@@ -186,7 +186,8 @@ void mean_evolution::detect(size_t index)
             noise += d_groups[index].interference[g] *
                      residuals[(2 * z + 1) * residuals.size() / (2 * zones)];
         }
-        chips[z * chips.size() / zones] += share * 4 * d_groups[index].power / noise;
+        chips[z * chips.size() / zones] +=
+            share * 4 * d_groups[index].chip_power() / noise;
     }
 }
 
@@ -299,7 +300,7 @@ double mean_evolution::bhattacharyya(size_t index, double snr_db) const
     double noise = std::pow(10.0, -snr_db / 10);
     for (size_t g = 0; g < d_groups.size(); g++)
         noise += d_groups[g].code ? 0 : own.interference[g];
-    const double snr = own.power / noise;
+    const double snr = own.chip_power() / noise;
     return std::pow(d_fades ? 1 / (1 + snr) : std::exp(-snr), own.repeat);
 }
 

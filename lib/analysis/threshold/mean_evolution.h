@@ -35,6 +35,12 @@ public:
         size_t positions = 1;         //!< of the code
         bool is_local = false;        //!< whether its chips stay in their position
         std::vector<double> interference = {}; //!< on one of them, from each group
+        size_t chips_per_symbol = 1;           //!< 2 for QPSK
+
+        double chip_power() const
+        {
+            return power / static_cast<double>(chips_per_symbol);
+        }
     };
 
     //! \param couples if not, each coupled code is replaced by its uncoupled protograph

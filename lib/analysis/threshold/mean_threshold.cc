@@ -76,7 +76,8 @@ public:
         return search(given, checkpoint, 0, 2, mean_tolerance_db);
     }
 
-    std::vector<double> bhattacharyya(double snr_db) const override
+    std::vector<double> bhattacharyya(double snr_db,
+                                      const codes& /*given*/) const override
     {
         std::vector<double> constants;
         for (const size_t m : d_link.receivers[d_receiver].decodes)
@@ -142,7 +143,17 @@ private:
 bool evolves_means(const link_description& link, size_t receiver)
 {
     const receiver_spec& spec = link.receivers.at(receiver);
+    const std::vector<size_t> heard = link.heard_by(receiver);
+    const auto has_one_bit_per_axis = [&](size_t m) {
+        return !link.messages[m].modulation || link.messages[m].points().name() == "qpsk";
+    };
+    if (link.channel.antennas_at(receiver) > 1 ||
+        spec.schedule() != schedule_kind::joint ||
+        !std::all_of(heard.begin(), heard.end(), has_one_bit_per_axis))
+        return false;
     return spec.detector == detector_kind::gaussian ||
+           (spec.detector == detector_kind::mmse &&
+            spec.decodes.size() > exit_model::max_decoded) ||
            std::any_of(spec.decodes.begin(), spec.decodes.end(), [&](size_t m) {
                return link.messages[m].repeat() > 1;
            });

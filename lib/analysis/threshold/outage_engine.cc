@@ -23,8 +23,10 @@ constexpr size_t stability_draws = 1024;
 
 //! For each decoded message, the constant that frames exceed as often as the target
 //! outage.
-std::vector<double>
-rare_constants(const link_description& link, size_t receiver, double snr_db)
+std::vector<double> rare_constants(const link_description& link,
+                                   size_t receiver,
+                                   double snr_db,
+                                   const std::vector<ensemble>& codes)
 {
     fading_directions all(link, receiver, stability_draws);
     const auto directions = all.limits(std::vector<double>(link.messages.size()));
@@ -41,7 +43,8 @@ rare_constants(const link_description& link, size_t receiver, double snr_db)
             n == 0 ? 0 : 10 * std::log10(boost::math::gamma_p_inv(n, chance) / n);
         const exit_model model(link, receiver, all.state(d));
         for (size_t j = 0; j < samples.size(); j++)
-            samples[j][d] = { model.bhattacharyya(j, snr_db + length_db),
+            samples[j][d] = { model.bhattacharyya(
+                                  j, snr_db + length_db, codes[model.message(j)]),
                               directions[d].weight * (n == 0 ? 1 : span * chance) };
     });
 
@@ -108,9 +111,9 @@ public:
         return curve_with(d_link, { { d_receiver, given } }, d_method, checkpoint)
             .least_snr_db(d_link.channel.target_outage, d_receiver);
     }
-    std::vector<double> bhattacharyya(double snr_db) const override
+    std::vector<double> bhattacharyya(double snr_db, const codes& given) const override
     {
-        return rare_constants(d_link, d_receiver, snr_db);
+        return rare_constants(d_link, d_receiver, snr_db, given);
     }
     std::vector<exit_chart> charts(double /*snr_db*/,
                                    const codes& /*given*/) const override

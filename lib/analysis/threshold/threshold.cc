@@ -48,12 +48,14 @@ std::vector<stability_condition> stability_conditions(const link_description& li
     std::vector<stability_condition> conditions;
     for (size_t r = 0; r < link.receivers.size(); r++) {
         const receiver_spec& receiver = link.receivers[r];
-        const std::vector<double> constants = make_engine(link, r)->bhattacharyya(snr_db);
+        const std::vector<ensemble> codes = decoded_ensembles(link, r);
+        const std::vector<double> constants =
+            make_engine(link, r)->bhattacharyya(snr_db, codes);
         for (size_t j = 0; j < constants.size(); j++)
             if (const size_t m = receiver.decodes[j];
                 !receiver.is_flexible || contains(receiver.wants, m))
                 conditions.push_back(
-                    { r, m, constants[j], ensemble(link, m).error_growth(constants[j]) });
+                    { r, m, constants[j], codes[m].error_growth(constants[j]) });
     }
     return conditions;
 }

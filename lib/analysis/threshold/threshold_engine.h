@@ -32,7 +32,8 @@ public:
     threshold(const codes& given, const checkpoint_callback& checkpoint) const = 0;
 
     //! The Bhattacharyya constant of each decoded message, when all the others are known.
-    virtual std::vector<double> bhattacharyya(double snr_db) const = 0;
+    virtual std::vector<double> bhattacharyya(double snr_db,
+                                              const codes& given) const = 0;
 
     //! The EXIT chart of each decoded message. It leaves their `receiver` unset.
     virtual std::vector<exit_chart> charts(double snr_db, const codes& given) const = 0;
@@ -69,7 +70,7 @@ public:
                  std::optional<int> iterations) const override;
     std::optional<double> threshold(const codes& given,
                                     const checkpoint_callback& checkpoint) const override;
-    std::vector<double> bhattacharyya(double snr_db) const override;
+    std::vector<double> bhattacharyya(double snr_db, const codes& given) const override;
     std::vector<exit_chart> charts(double snr_db, const codes& given) const override;
 
     //! Under slow fading there are many thresholds to find, and their errors average

@@ -25,11 +25,10 @@ stage::stage(std::string name, section unit, size_t length, std::optional<uint64
 }
 
 stage_chain::stage_chain(std::vector<stage::sptr> first,
-                         stage::sptr inner,
-                         stage::sptr spreading)
+                         std::initializer_list<stage::sptr> last)
     : vector(std::move(first))
 {
-    insert(end(), { std::move(inner), std::move(spreading) });
+    insert(end(), last);
     erase(std::remove(begin(), end(), nullptr), end());
 }
 

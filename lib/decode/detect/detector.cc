@@ -9,6 +9,7 @@
 #include "base/errors.h"
 #include "decode/detect/gaussian_detector.h"
 #include "decode/detect/matched_filter.h"
+#include "decode/detect/mmse_detector.h"
 #include "decode/detect/pair_detector.h"
 #include "decode/detect/stage_detector.h"
 #include "decode/detect/trellis_detector.h"
@@ -30,11 +31,14 @@ void check_memory(const receiver_model& model, size_t length, size_t copies)
 {
     constexpr size_t max_table_bytes = size_t{ 1 } << 30;
     const size_t slots = time_slots_of(model.signals);
-    if (model.detector == detector_kind::gaussian ||
-        model.signals.size() * slots > max_exact_signals)
+    if (cancels_softly(model.detector) || model.signals.size() == 1 ||
+        bits_of(model.signals) * slots > max_exact_bits)
         return;
+    size_t decoded_bits = 0;
+    for (const signal_model& signal : model.signals)
+        decoded_bits += signal.code ? signal.points().bits() : 0;
     const uint64_t bytes = (copies * padded_length(length / slots) * sizeof(float))
-                           << model.decoded_signals() * slots;
+                           << decoded_bits * slots;
     if (bytes > max_table_bytes)
         refuse(
             "decoding {} messages of length {} needs {} MB for the exact detector, and "
@@ -52,12 +56,18 @@ make_channel_detector(const receiver_model& model, size_t length, bool& takes_tr
 {
     if (time_slots_of(model.signals) == 2)
         return std::make_unique<pair_detector>(model, length);
-    if (model.detector == detector_kind::gaussian)
+    const bool is_plain = model.antennas == 1 && are_all_bpsk(model.signals);
+    if (model.detector == detector_kind::gaussian && is_plain)
         return std::make_unique<gaussian_detector>(model, length);
-    takes_trellises = std::any_of(
-        model.signals.begin(), model.signals.end(), [](const signal_model& signal) {
-            return signal.code && signal.inner;
-        });
+    // Without interference the MMSE filter combines the antennas, and loses nothing.
+    if (cancels_softly(model.detector) || (model.signals.size() == 1 && !is_plain))
+        return std::make_unique<mmse_detector>(model, length, model.antennas);
+    takes_trellises = is_plain && model.schedule == schedule_kind::joint &&
+                      std::any_of(model.signals.begin(),
+                                  model.signals.end(),
+                                  [](const signal_model& signal) {
+                                      return signal.code && signal.inner;
+                                  });
     if (takes_trellises)
         return std::make_unique<trellis_detector>(model, length);
     if (model.signals.size() == 1 && !model.discrete)
@@ -86,7 +96,8 @@ make_detector(const receiver_model& model, size_t length, size_t copies)
             if (takes_trellises && *one == signal.inner)
                 continue;
             steps.push_back(
-                { (*one)->make_decoder(bits), aligned_array<llr>(padded_length(bits)) });
+                { (*one)->make_decoder(bits),
+                  aligned_array<llr>(padded_length(bits) * (*one)->planes()) });
             uses_priors = uses_priors || (*one)->uses_priors();
         }
     }

@@ -17,7 +17,8 @@ namespace gr::multiuser {
  *
  * Everything between the samples and the code bits belongs here: the channel, the other
  * signals, an inner code. Messages are numbered among the decoded ones. LLR arrays hold a
- * message's transmitted code bits; they are aligned and of padded_length().
+ * message's transmitted code bits; they are aligned and of padded_length(). Next to the
+ * channel, they hold one such plane for each level of the message's constellation.
  */
 class detector
 {
@@ -37,9 +38,27 @@ public:
     //! Gives each bit's LLR from the samples and all other priors, within max_message.
     virtual void get_extrinsic(size_t message, llr* extrinsic) = 0;
 
+    //! The LDPC iterations for which its LLRs should be kept, because fresh ones cost
+    //! more than an iteration does.
+    virtual int patience() const { return 1; }
+
     //! Leaves the bits after the first `parts` of `whole` untouched: a window has yet to
     //! reach them.
     virtual void set_horizon(size_t /*parts*/, size_t /*whole*/) {}
+};
+
+//! A detector for any number of samples of each channel use, such as those of several
+//! receive antennas.
+class vector_detector : public detector
+{
+public:
+    //! Takes several frames of the same symbols, each with its own gains and noise.
+    virtual void observe_together(const std::vector<observation>& frames) = 0;
+
+    void observe(const observation& frame) override
+    {
+        observe_together(frame.by_antenna());
+    }
 };
 
 //! A placeholder that marks a signal as decoded. Detectors never look into a code.

@@ -114,22 +114,43 @@ HWY_INLINE complexes load_samples(const sample* samples, size_t first, size_t le
     return loaded;
 }
 
-//! h a: what a signal's bit 0 adds to the samples.
+HWY_INLINE complexes times(const complexes& value, sample factor)
+{
+    const floats real = all(factor.real());
+    const floats imag = all(factor.imag());
+    return { hn::MulSub(value.real, real, hn::Mul(value.imag, imag)),
+             hn::MulAdd(value.real, imag, hn::Mul(value.imag, real)) };
+}
+
+//! h a: what a signal's symbol 1, which is BPSK's bit 0, adds to the samples.
 HWY_INLINE complexes arriving_symbol(const signal_model& signal,
                                      const observation& frame,
                                      size_t first,
                                      size_t length)
 {
-    const complexes gain = load_samples(frame.gains[signal.transmitter], first, length);
-    const floats real = all(signal.amplitude.real());
-    const floats imag = all(signal.amplitude.imag());
-    return { hn::MulSub(gain.real, real, hn::Mul(gain.imag, imag)),
-             hn::MulAdd(gain.real, imag, hn::Mul(gain.imag, real)) };
+    return times(load_samples(frame.gains[signal.transmitter], first, length),
+                 signal.amplitude);
 }
 
 HWY_INLINE floats norm(const complexes& value)
 {
     return hn::MulAdd(value.real, value.real, hn::Mul(value.imag, value.imag));
+}
+
+//! 2^exponent, but never below 2^least_exponent. So NaN makes all likelihoods alike.
+HWY_INLINE floats likelihood_at(floats exponent)
+{
+    const floats least = all(least_exponent);
+    return power_of_two(hn::IfThenElse(hn::Gt(exponent, least), exponent, least));
+}
+
+//! e^-|L|, with the sign of the prior L.
+HWY_INLINE floats odds_of(const llr* prior)
+{
+    const floats value = load_widened(prior);
+    const floats exponent =
+        hn::Mul(hn::Min(hn::Abs(value), all(max_message)), all(-1 / (ln2 * llr_per_nat)));
+    return hn::CopySignToAbs(power_of_two(exponent), value);
 }
 
 //! Of the likeliest in a trellis section. Products of three stay normal.

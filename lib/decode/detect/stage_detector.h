@@ -36,6 +36,7 @@ public:
     }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
+    int patience() const override { return d_inner->patience(); }
     void set_horizon(size_t parts, size_t whole) override;
 
 private:

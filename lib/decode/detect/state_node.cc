@@ -23,22 +23,26 @@ superposition_layout layout_of(const receiver_model& model, size_t length)
         layout.signals.begin(), layout.signals.end(), [](const signal_model& signal) {
             return signal.code != nullptr;
         });
-    layout.decoded = undecoded - layout.signals.begin();
+    layout.decoded = bits_of({ layout.signals.begin(), undecoded });
 
-    if (layout.signals.size() > max_exact_signals)
-        refuse("{} messages reach this receiver, but the exact detector takes {} at "
-               "most; take `detector: gaussian`",
-               layout.signals.size(),
-               max_exact_signals);
+    if (const size_t bits = bits_of(layout.signals); bits > max_exact_bits)
+        refuse("{} {} reach this receiver, but the exact detector takes {} at most; take "
+               "`detector: {}`",
+               bits,
+               are_all_bpsk(layout.signals) ? "messages" : "bits at a time",
+               max_exact_bits,
+               are_all_bpsk(layout.signals) ? "gaussian" : "mmse");
 
     layout.prior_costs = { 0 };
     for (auto signal = undecoded; signal != layout.signals.end(); ++signal) {
         const auto nats = static_cast<float>(
             std::clamp(std::log((1 - signal->ones) / signal->ones), -100.0, 100.0));
-        const size_t known = layout.prior_costs.size();
-        for (size_t x = 0; x < known; x++) {
-            layout.prior_costs.push_back(layout.prior_costs[x] + std::max(nats, 0.0F));
-            layout.prior_costs[x] += std::max(-nats, 0.0F);
+        for (size_t level = 0; level < signal->points().bits(); level++) {
+            for (size_t x = 0, known = layout.prior_costs.size(); x < known; x++) {
+                layout.prior_costs.push_back(layout.prior_costs[x] +
+                                             std::max(nats, 0.0F));
+                layout.prior_costs[x] += std::max(-nats, 0.0F);
+            }
         }
     }
     return layout;
@@ -50,10 +54,19 @@ state_node::state_node(const receiver_model& model, size_t length)
     : d_discrete(model.discrete),
       d_kernels(chosen_state_node_kernels()),
       d_layout(layout_of(model, length)),
+      d_first_bits{ 0 },
       d_likelihoods(padded_length(length) << d_layout.decoded),
       d_odds(padded_length(length) * d_layout.decoded),
-      d_scratch(2 * max_lanes << d_layout.signals.size())
+      d_scratch(2 * max_lanes << bits_of(d_layout.signals))
 {
+    for (const signal_model& signal : d_layout.signals)
+        if (signal.code)
+            d_first_bits.push_back(d_first_bits.back() + signal.points().bits());
+}
+
+int state_node::patience() const
+{
+    return !are_all_bpsk(d_layout.signals) && d_layout.decoded > 6 ? 2 : 1;
 }
 
 void state_node::observe(const observation& frame)
@@ -61,7 +74,7 @@ void state_node::observe(const observation& frame)
     if (d_discrete)
         look_up(frame, *d_discrete);
     else
-        observe_together({ frame });
+        vector_detector::observe(frame);
 }
 
 void state_node::look_up(const observation& frame, const discrete_model& channel)
@@ -108,13 +121,19 @@ void state_node::observe_together(const std::vector<observation>& frames)
 
 void state_node::set_prior(size_t message, const llr* prior)
 {
-    d_kernels.to_odds(
-        prior, d_layout.length, d_odds.data() + message * padded_length(d_layout.length));
+    const size_t plane = padded_length(d_layout.length);
+    d_kernels.to_odds(prior,
+                      (d_first_bits[message + 1] - d_first_bits[message]) * plane,
+                      d_odds.data() + d_first_bits[message] * plane);
 }
 
 void state_node::get_extrinsic(size_t message, llr* extrinsic)
 {
-    d_kernels.weigh(d_layout, d_likelihoods.data(), d_odds.data(), message, extrinsic);
+    const size_t first = d_first_bits[message];
+    if (const size_t bits = d_first_bits[message + 1] - first; bits > 1)
+        d_kernels.weigh_symbol(sum_after(0), first, bits, extrinsic);
+    else
+        d_kernels.weigh(d_layout, d_likelihoods.data(), d_odds.data(), first, extrinsic);
 }
 
 partial_sum state_node::sum_after(size_t leading)

@@ -21,19 +21,25 @@ namespace gr::multiuser {
  *     L_k = ln sum_{x: x_k = +1} p(y | x) prod_{j != k} P(x_j)
  *         - ln sum_{x: x_k = -1} p(y | x) prod_{j != k} P(x_j)
  *
+ * With other constellations than BPSK, x_k is any one bit of a channel use, and the
+ * other bits of its own symbol count like those of other signals (iterative demapping).
+ *
  * Undecoded signals keep their densities, so they are summed out once a frame. That
  * leaves, for each channel use, a table over the decoded bits, and an iteration only
  * weighs it.
  */
-class state_node : public detector
+class state_node : public vector_detector
 {
 public:
     state_node(const receiver_model& model, size_t length);
 
     void observe(const observation& frame) override;
-    //! Takes several samples of the same bits, each with its own gains and noise.
-    void observe_together(const std::vector<observation>& frames);
-    bool uses_priors(bool with_others) const override { return with_others; }
+    void observe_together(const std::vector<observation>& frames) override;
+    bool uses_priors(bool with_others) const override
+    {
+        return with_others || d_layout.decoded + 1 > d_first_bits.size();
+    }
+    int patience() const override;
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
 
@@ -54,6 +60,7 @@ private:
     std::optional<discrete_model> d_discrete;
     state_node_kernels d_kernels;
     superposition_layout d_layout;
+    std::vector<size_t> d_first_bits; //!< of each decoded signal, and then their total
     aligned_array<float> d_likelihoods;
     aligned_array<float> d_odds;
     aligned_array<float> d_scratch;

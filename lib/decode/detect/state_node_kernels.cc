@@ -15,7 +15,7 @@
 #define HWY_TARGET_INCLUDE "decode/detect/state_node_kernels.cc"
 #include <hwy/foreach_target.h> // must precede highway.h
 
-#include "decode/detect/float_lanes-inl.h"
+#include "decode/detect/symbol_lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::multiuser::HWY_NAMESPACE {
@@ -33,7 +33,7 @@ void match(const signal_model& signal, const observation& frame, size_t length, 
     }
 }
 
-//! y - sum_j x_j h_j a_j for every combination x. Each signal doubles the list.
+//! y - sum_j x_j h_j a_j for every combination x. Each bit doubles the list.
 HWY_INLINE void subtract_combinations(const superposition_layout& layout,
                                       const observation& frame,
                                       size_t first,
@@ -42,13 +42,25 @@ HWY_INLINE void subtract_combinations(const superposition_layout& layout,
     residuals[0] = load_samples(frame.samples, first, layout.length);
     size_t count = 1;
     for (const signal_model& signal : layout.signals) {
-        const auto [real, imag] = arriving_symbol(signal, frame, first, layout.length);
-        for (size_t x = 0; x < count; x++) {
-            const complexes rest = residuals[x];
-            residuals[x] = { hn::Sub(rest.real, real), hn::Sub(rest.imag, imag) };
-            residuals[x + count] = { hn::Add(rest.real, real), hn::Add(rest.imag, imag) };
+        const complexes gain = arriving_symbol(signal, frame, first, layout.length);
+        if (!signal.modulation) {
+            for (size_t x = 0; x < count; x++) {
+                const auto [real, imag] = residuals[x];
+                residuals[x] = { hn::Sub(real, gain.real), hn::Sub(imag, gain.imag) };
+                residuals[x + count] = { hn::Add(real, gain.real),
+                                         hn::Add(imag, gain.imag) };
+            }
+            count *= 2;
+            continue;
         }
-        count *= 2;
+        const std::vector<sample>& points = signal.points().by_levels();
+        for (size_t p = points.size(); p-- > 0;) {
+            const auto [real, imag] = times(gain, points[p]);
+            for (size_t x = 0; x < count; x++)
+                residuals[p * count + x] = { hn::Sub(residuals[x].real, real),
+                                             hn::Sub(residuals[x].imag, imag) };
+        }
+        count *= points.size();
     }
 }
 
@@ -57,7 +69,7 @@ void tabulate(const superposition_layout& layout,
               float* scratch,
               float* likelihoods)
 {
-    const size_t combinations = size_t{ 1 } << layout.signals.size();
+    const size_t combinations = size_t{ 1 } << bits_of(layout.signals);
     const size_t entries = size_t{ 1 } << layout.decoded;
     const floats scale = all(1 / (ln2 * frames.front().noise_variance));
     auto* residuals = reinterpret_cast<complexes*>(scratch);
@@ -81,14 +93,9 @@ void tabulate(const superposition_layout& layout,
 
         for (size_t entry = 0; entry < entries; entry++, likelihoods += lanes) {
             floats sum = all(0);
-            for (size_t x = entry; x < combinations; x += entries) {
-                const floats exponent = hn::Mul(hn::Sub(nearest, distances[x]), scale);
-                // NaN fails the comparison, so a NaN or infinite sample is an erasure.
-                const auto in_range = hn::Gt(exponent, all(least_exponent));
-                sum = hn::Add(sum,
-                              power_of_two(hn::IfThenElse(
-                                  in_range, exponent, all(least_exponent))));
-            }
+            for (size_t x = entry; x < combinations; x += entries)
+                sum = hn::Add(
+                    sum, likelihood_at(hn::Mul(hn::Sub(nearest, distances[x]), scale)));
             hn::Store(sum, float_tag, likelihoods);
         }
     }
@@ -96,12 +103,8 @@ void tabulate(const superposition_layout& layout,
 
 void to_odds(const llr* prior, size_t length, float* odds)
 {
-    for (size_t i = 0; i < length; i += lanes) {
-        const floats value = load_widened(prior + i);
-        const floats exponent = hn::Mul(hn::Min(hn::Abs(value), all(max_message)),
-                                        all(-1 / (ln2 * llr_per_nat)));
-        hn::Store(hn::CopySignToAbs(power_of_two(exponent), value), float_tag, odds + i);
-    }
+    for (size_t i = 0; i < length; i += lanes)
+        hn::Store(odds_of(prior + i), float_tag, odds + i);
 }
 
 //! Another decoded signal: its odds, and how far its bit moves in the table.
@@ -130,7 +133,7 @@ HWY_INLINE evidence mix(const evidence& if_zero,
 
 //! The state node's two sums, taken over one other signal after another.
 struct weighted_sum {
-    std::array<other_signal, max_exact_signals> others;
+    std::array<other_signal, max_exact_bits> others;
     size_t own_stride;
 
     template <size_t Count>
@@ -180,15 +183,54 @@ void weigh_table(const weighted_sum& sum,
 void weigh(const superposition_layout& layout,
            const float* likelihoods,
            const float* odds,
-           size_t message,
+           size_t bit,
            llr* extrinsic)
 {
-    weighted_sum sum{ {}, lanes << message };
+    weighted_sum sum{ {}, lanes << bit };
     size_t count = 0;
     for (size_t j = 0; j < layout.decoded; j++)
-        if (j != message)
+        if (j != bit)
             sum.others[count++] = { odds + j * padded_length(layout.length), lanes << j };
     weigh_table(sum, count, likelihoods, layout.length, extrinsic);
+}
+
+//! First sums out the other symbols, which leaves a likelihood per point of this one.
+void weigh_symbol(const partial_sum& sum,
+                  size_t first,
+                  size_t symbol_bits,
+                  llr* extrinsic)
+{
+    with_constant(symbol_bits, [&](auto bits) HWY_ATTR {
+        const size_t length = sum.layout.length;
+        const size_t decoded = sum.layout.decoded;
+        const size_t points = size_t{ 1 } << bits;
+        const size_t lower = size_t{ 1 } << first;
+        const size_t others = size_t{ 1 } << (decoded - bits);
+        const auto* table = reinterpret_cast<const floats*>(sum.likelihoods);
+        auto* weights = reinterpret_cast<floats*>(sum.scratch);
+        for (size_t i = 0; i < length; i += lanes, table += others * points) {
+            const odds_planes odds{ sum.odds + i, padded_length(length) };
+            weights[0] = all(top_weight);
+            for (size_t j = 0; j + bits < decoded; j++)
+                extend_weights(odds[j < first ? j : j + bits], size_t{ 1 } << j, weights);
+
+            std::array<floats, 1 << max_symbol_bits> own;
+            for (size_t p = 0; p < points; p++)
+                own[p] = all(0);
+            for (size_t x = 0; x < others; x++) {
+                const floats* entries =
+                    table + ((x & -lower) << bits) + (x & (lower - 1));
+                for (size_t p = 0; p < points; p++)
+                    own[p] = hn::MulAdd(entries[p * lower], weights[x], own[p]);
+            }
+            for (size_t p = 0; p < points; p++)
+                own[p] = hn::Mul(own[p], all(1 / top_weight));
+            demap(own.data(),
+                  bits,
+                  { odds.first + first * odds.stride, odds.stride },
+                  extrinsic + i);
+        }
+    });
 }
 
 //! The prior of each combination of the signals from `first` on, but for one `left_out`.
@@ -200,13 +242,11 @@ HWY_INLINE void weigh_combinations(const superposition_layout& layout,
 {
     priors[0] = all(1);
     for (size_t j = first, known = 1; j < layout.decoded; j++, known *= 2) {
-        const auto [zero, one] =
-            j == left_out ? bit_weights{ all(1), all(1) }
-                          : weights_of(odds + j * padded_length(layout.length));
-        for (size_t x = 0; x < known; x++) {
-            priors[known + x] = floored(hn::Mul(priors[x], one));
-            priors[x] = floored(hn::Mul(priors[x], zero));
-        }
+        extend_weights(j == left_out
+                           ? bit_weights{ all(1), all(1) }
+                           : weights_of(odds + j * padded_length(layout.length)),
+                       known,
+                       priors);
     }
 }
 
@@ -258,7 +298,7 @@ void weigh_given(const partial_sum& sum,
 
 state_node_kernels state_node_table()
 {
-    return { lanes, tabulate, to_odds, weigh, match, fold, weigh_given };
+    return { lanes, tabulate, to_odds, weigh, weigh_symbol, match, fold, weigh_given };
 }
 
 } // namespace gr::multiuser::HWY_NAMESPACE

@@ -11,12 +11,12 @@
 
 namespace gr::multiuser {
 
-//! The exact detector's work doubles with each signal.
-inline constexpr size_t max_exact_signals = 16;
+//! The exact detector's work doubles with each bit of a channel use.
+inline constexpr size_t max_exact_bits = 16;
 
 struct superposition_layout {
     std::vector<signal_model> signals; //!< the decoded ones first
-    size_t decoded;
+    size_t decoded;                    //!< their bits per channel use
     size_t length;
     //! For each combination of the undecoded bits, how much less likely it is than the
     //! likeliest, in nats.
@@ -35,13 +35,13 @@ struct partial_sum {
 /*!
  * \brief The state node's inner loops for one instruction set.
  *
- * `likelihoods` holds, for each vector of channel uses, 2^decoded vectors: bit j of their
- * number is the bit of signal j. `odds` holds padded_length() items for each decoded
- * signal: e^-|L| with the sign of its prior L.
+ * `likelihoods` holds, for each vector of channel uses, 2^decoded vectors. The bits of
+ * their number are the levels of each decoded signal in turn. `odds` holds
+ * padded_length() items for each such bit: e^-|L| with the sign of its prior L.
  */
 struct state_node_kernels {
     size_t lanes;
-    //! `scratch` holds three vectors for each of the 2^signals combinations.
+    //! `scratch` holds three vectors for each of the 2^bits combinations.
     void (*tabulate)(const superposition_layout&,
                      const std::vector<observation>&,
                      float* scratch,
@@ -50,8 +50,10 @@ struct state_node_kernels {
     void (*weigh)(const superposition_layout&,
                   const float* likelihoods,
                   const float* odds,
-                  size_t message,
+                  size_t bit,
                   llr* extrinsic);
+    //! Does the same for all levels of a symbol, which has `bits` from `first` on.
+    void (*weigh_symbol)(const partial_sum&, size_t first, size_t bits, llr* extrinsic);
     //! All of that at once, for a lone signal.
     void (*match)(const signal_model&, const observation&, size_t length, llr* llrs);
     //! Sums out the other signals, which leaves a vector for each symbol.

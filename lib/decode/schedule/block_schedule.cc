@@ -3,6 +3,8 @@
 // The joint decoder's schedule for block codes. In each iteration, every unfinished
 // message gets LLRs from the detector, makes one layered pass, and returns its extrinsic
 // LLRs. Several frames may be in progress at once, each in a slot of the SIMD vectors.
+//
+// A successive schedule is the same, with only one message open at a time.
 
 #include "base/dispatch.h"
 #include "decode/detect/detector.h"
@@ -57,7 +59,8 @@ public:
                             signal.code, model.rule, slots, kernels),
                   signal,
                   j,
-                  std::vector<decoded_message>(slots) });
+                  std::vector<decoded_message>(slots),
+                  !signal.code->coupling() && signal.code->matrix().edges() == 0 });
         }
     }
 
@@ -76,6 +79,7 @@ public:
         slot.detector->observe(frame);
         slot.frame = d_pushed++;
         slot.result = {};
+        slot.turn_start = 0;
         slot.iterations = frame.iterations.value_or(d_model.iterations);
         slot.wants_beliefs = frame.wants_beliefs;
         d_busy |= only(s);
@@ -86,11 +90,15 @@ public:
             message.results[s] = { std::vector<uint8_t>(message.signal.code->k()),
                                    false,
                                    silent };
-            (is_chosen ? message.open : message.in_reserve) |= silent ? 0 : only(s);
+            (is_chosen && !is_successive() ? message.open : message.in_reserve) |=
+                silent ? 0 : only(s);
             if (is_chosen)
                 slot.result.chosen.push_back(message.index);
         }
-        slot.uses_priors = slot.detector->uses_priors(slot.result.chosen.size() > 1);
+        slot.uses_priors =
+            slot.detector->uses_priors(slot.result.chosen.size() > 1 && !is_successive());
+        if (is_successive())
+            open_next(s);
         while (free_slot() == slots())
             iterate();
     }
@@ -116,7 +124,8 @@ private:
         uint64_t frame = 0;
         decoded_frame result = {};
         bool uses_priors = false;
-        int iterations = 0; //!< the limit for this frame
+        int iterations = 0; //!< the limit for this frame, or for each successive turn
+        int turn_start = 0; //!< the iterations before the present turn
         bool wants_beliefs = false;
     };
 
@@ -125,9 +134,11 @@ private:
         signal_model signal;
         size_t index;                         //!< among the model's signals
         std::vector<decoded_message> results; //!< by slot
+        bool is_uncoded;
         slot_set open = 0;    //!< slots in which it is still being decoded
         slot_set started = 0; //!< slots whose frame its decoder has been given
-        //! Slots in which a flexible receiver has skipped it so far.
+        //! Slots in which a flexible receiver has skipped it so far, or in which its
+        //! successive turn is yet to come.
         slot_set in_reserve = 0;
     };
 
@@ -147,28 +158,75 @@ private:
                 action(s);
     }
 
+    bool is_successive() const { return d_model.schedule == schedule_kind::successive; }
+
+    //! The iterations since the frame, or its present turn, began.
+    int age_of(size_t s) const
+    {
+        return d_slots[s].result.iterations - d_slots[s].turn_start;
+    }
+
+    //! An uncoded message has no checks to satisfy. It waits until the coded ones are
+    //! done.
+    slot_set settled_slots(message_state& message, slot_set ending)
+    {
+        if (!message.is_uncoded)
+            return message.decoder->satisfied(message.open);
+        slot_set waiting = 0;
+        for (const message_state& other : d_messages)
+            waiting |= other.is_uncoded ? 0 : other.open;
+        return message.open & (ending | ~waiting);
+    }
+
     void iterate()
     {
+        slot_set ending = 0;
+        for_each_slot(d_busy, [&](size_t s) {
+            ending |= age_of(s) + 1 >= d_slots[s].iterations ? only(s) : 0;
+        });
         slot_set awaited = 0;
+        slot_set at_work = 0;
         for (size_t m = 0; m < d_messages.size(); m++) {
             message_state& message = d_messages[m];
-            if (message.open == 0)
-                continue;
-            for_each_slot(message.open, [&](size_t s) { detect(m, s); });
-            message.decoder->iterate();
-            const slot_set settled = message.decoder->satisfied(message.open);
-            for_each_slot(message.open,
-                          [&](size_t s) { report(m, s, (settled & only(s)) != 0); });
-            message.open &= ~settled;
-            awaited |= message.signal.wanted ? message.open : 0;
+            if (message.open != 0) {
+                for_each_slot(message.open, [&](size_t s) { detect(m, s); });
+                message.decoder->iterate();
+                const slot_set settled = settled_slots(message, ending);
+                const slot_set closed = settled | (is_successive() ? ending : 0);
+                for_each_slot(message.open, [&](size_t s) {
+                    if ((closed & only(s)) != 0)
+                        close(m, s, (settled & only(s)) != 0);
+                    else
+                        report(m, s);
+                });
+            }
+            at_work |= message.open;
+            if (message.signal.wanted)
+                awaited |= message.open | (is_successive() ? message.in_reserve : 0);
         }
         for_each_slot(d_busy, [&](size_t s) {
             const int iterations = ++d_slots[s].result.iterations;
-            if (iterations >= d_slots[s].iterations || (awaited & only(s)) == 0)
+            if ((awaited & only(s)) == 0 || (!is_successive() && (ending & only(s)) != 0))
                 finish(s);
-            else if (iterations == (d_slots[s].iterations + 1) / 2)
+            else if (is_successive() && (at_work & only(s)) == 0)
+                open_next(s);
+            else if (d_chooser && iterations == (d_slots[s].iterations + 1) / 2)
                 widen(s);
         });
+    }
+
+    void open_next(size_t s)
+    {
+        message_state* next = nullptr;
+        for (message_state& message : d_messages)
+            if ((message.in_reserve & only(s)) != 0 &&
+                (!next || message.signal.turn < next->signal.turn))
+                next = &message;
+        if (!next)
+            return;
+        next->open |= only(s);
+        next->in_reserve &= ~only(s);
+        d_slots[s].turn_start = d_slots[s].result.iterations;
     }
 
     void widen(size_t s)
@@ -190,28 +248,38 @@ private:
             d_messages[m].started |= only(s);
             detector.get_extrinsic(m, d_llrs.data());
             decoder.start(s, d_llrs.data());
-        } else if (d_slots[s].uses_priors) {
+        } else if (d_slots[s].uses_priors &&
+                   (age_of(s) % detector.patience() == 0 || d_messages[m].is_uncoded)) {
             detector.get_extrinsic(m, d_llrs.data());
             decoder.set_channel(s, d_llrs.data());
         }
     }
 
-    //! Passes that decoder's extrinsic LLRs, or its decisions if `settled`, to the
-    //! detector.
-    void report(size_t m, size_t s, bool settled)
+    //! Passes that decoder's extrinsic LLRs to the detector.
+    void report(size_t m, size_t s)
     {
         detector& detector = *d_slots[s].detector;
-        const ldpc_decoder& decoder = *d_messages[m].decoder;
-        // The slot's lanes go on iterating for the other slots' sake, so read them now.
-        if (settled && d_messages[m].signal.wanted)
-            d_messages[m].results[s] = { decoder.information_bits(s), true };
-        if (!d_slots[s].uses_priors)
+        // Earlier messages, and this one, next ask the detector in the next iteration.
+        const int patience = detector.patience();
+        if (!d_slots[s].uses_priors ||
+            (age_of(s) % patience != 0 && (age_of(s) + 1) % patience != 0))
             return;
-        if (settled)
-            decoder.get_hard_llrs(s, d_llrs.data());
-        else
-            decoder.get_extrinsic(s, d_llrs.data());
+        d_messages[m].decoder->get_extrinsic(s, d_llrs.data());
         detector.set_prior(m, d_llrs.data());
+    }
+
+    //! Takes a message's decisions, and passes them to the detector as certain.
+    void close(size_t m, size_t s, bool is_satisfied)
+    {
+        message_state& message = d_messages[m];
+        message.open &= ~only(s);
+        // The slot's lanes go on iterating for the other slots' sake, so read them now.
+        if (message.signal.wanted)
+            message.results[s] = { message.decoder->information_bits(s), is_satisfied };
+        if (is_successive() || (d_slots[s].uses_priors && !message.is_uncoded)) {
+            message.decoder->get_hard_llrs(s, d_llrs.data());
+            d_slots[s].detector->set_prior(m, d_llrs.data());
+        }
     }
 
     std::vector<std::vector<float>> beliefs_if_failed(size_t s)
@@ -219,11 +287,12 @@ private:
         std::vector<std::vector<float>> beliefs;
         if (std::none_of(
                 d_messages.begin(), d_messages.end(), [&](const message_state& one) {
-                    return one.signal.wanted && (one.open & only(s)) != 0;
+                    const decoded_message& own = one.results[s];
+                    return one.signal.wanted && !own.satisfied && !own.silent;
                 }))
             return beliefs;
         for (const message_state& message : d_messages) {
-            if ((message.open & only(s)) != 0)
+            if ((message.open & only(s)) != 0 || is_successive())
                 message.decoder->get_extrinsic(s, d_llrs.data());
             else
                 message.decoder->get_hard_llrs(s, d_llrs.data());

@@ -20,15 +20,20 @@ constexpr size_t most_heard = 1 << 17;
 
 } // namespace
 
-descrambler::descrambler(const receiver_model& model) : d_paths(model.gains())
+descrambler::descrambler(const receiver_model& model)
+    : d_paths(model.gains()),
+      d_transmitters(model.transmitters)
 {
     for (const signal_model& signal : model.signals) {
-        for (size_t a = 0; a < signal.antennas && !d_paths.empty(); a++) {
-            path& own = d_paths[signal.transmitter + a];
-            own.seed = signal.scrambling;
-            own.held = signal.antennas;
-            if (signal.antennas == 1)
-                own.square += signal.amplitude * signal.amplitude;
+        for (size_t first = 0; first < d_paths.size(); first += d_transmitters) {
+            for (size_t a = 0; a < signal.antennas; a++) {
+                path& own = d_paths[first + signal.transmitter + a];
+                own.seed = signal.scrambling;
+                own.held = signal.antennas;
+                if (const sample square = signal.points().mean_square();
+                    signal.antennas == 1 && std::abs(square) > 1e-3F)
+                    own.square += signal.amplitude * signal.amplitude * square;
+            }
         }
     }
 }
@@ -61,9 +66,12 @@ void descrambler::listen(const observation& piece, size_t first, size_t count)
             continue;
         one.turn(piece.gains[t], first, heard);
         const auto root = std::sqrt(std::complex<double>(one.square));
+        const size_t antenna = t / d_transmitters;
+        const sample* samples =
+            antenna == 0 ? piece.samples : piece.more_samples[antenna - 1];
         for (size_t i = 0; i < heard; i++) {
             const sample h = one.gains[i];
-            const sample y = piece.samples[i];
+            const sample y = samples[i];
             const double gx = h.real() * root.real() - h.imag() * root.imag();
             const double gy = h.real() * root.imag() + h.imag() * root.real();
             const double along = y.real() * gx + y.imag() * gy;
@@ -87,12 +95,12 @@ bool descrambler::path::is_absent() const
 
 bool descrambler::is_silent(const signal_model& signal) const
 {
-    if (d_paths.empty())
-        return false;
-    const path* const first = &d_paths[signal.transmitter];
-    return std::all_of(first, first + signal.antennas, [](const path& one) {
-        return !one.has_gain || one.is_absent();
-    });
+    for (size_t first = 0; first < d_paths.size(); first += d_transmitters)
+        for (size_t a = 0; a < signal.antennas; a++)
+            if (const path& one = d_paths[first + signal.transmitter + a];
+                one.has_gain && !one.is_absent())
+                return false;
+    return !d_paths.empty();
 }
 
 observation descrambler::turned(const observation& piece, size_t first, size_t count)

@@ -14,7 +14,8 @@ namespace gr::multiuser {
  *
  * The square of a BPSK signal does not depend on its bits. So with random phases, the sum
  * of Re(y^2 conj(h a)^2) over a frame grows with |h a|^4 if the signal with gain h and
- * amplitude a is present, and all other terms average out.
+ * amplitude a is present, and all other terms average out. QAM and PSK beyond BPSK have
+ * no such square, so they count as present whenever they have gains.
  */
 class descrambler
 {
@@ -52,7 +53,8 @@ private:
         void turn(const sample* plain, size_t first, size_t count);
     };
 
-    std::vector<path> d_paths;
+    std::vector<path> d_paths; //!< like the gains
+    size_t d_transmitters;
 };
 
 } // namespace gr::multiuser

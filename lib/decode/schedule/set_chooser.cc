@@ -12,7 +12,7 @@
 namespace gr::multiuser {
 namespace {
 
-constexpr size_t max_signals = 8;
+constexpr size_t max_chosen_bits = 8;
 
 //! Good codes need the mutual information to exceed their rate by about this factor.
 constexpr double least_headroom = 1.06;
@@ -24,10 +24,12 @@ set_chooser::set_chooser(const receiver_model& model, size_t length)
       d_law(make_law(model.discrete, {}, 0)),
       d_length(length)
 {
-    if (d_signals.size() * time_slots_of(d_signals) > max_signals)
-        refuse("{} messages reach this receiver, but a flexible one takes {} at most",
-               d_signals.size(),
-               max_signals / time_slots_of(d_signals));
+    if (bits_of(d_signals) * time_slots_of(d_signals) > max_chosen_bits)
+        refuse("{} {} reach this receiver, but a flexible one takes {} at most",
+               bits_of(d_signals),
+               are_all_bpsk(d_signals) ? "messages" : "bits at a time",
+               max_chosen_bits / time_slots_of(d_signals));
+
     signal_set wanted = 0;
     signal_set optional = 0;
     for (size_t j = 0; j < d_signals.size(); j++) {
@@ -53,7 +55,7 @@ signal_set set_chooser::choose(const observation& frame) const
 {
     const std::vector<double> bits = d_law->frame_information(d_signals, frame, d_length);
     return *std::find_if(d_choices.begin(), d_choices.end() - 1, [&](signal_set set) {
-        return headroom_of(set, d_rates, bits) >= least_headroom;
+        return headroom_of(bounds_for(set, d_signals), d_rates, bits) >= least_headroom;
     });
 }
 

@@ -116,9 +116,10 @@ private:
         while (!d_is_closing) {
             if (auto next = take(!numbers.empty())) {
                 numbers.push_back(next->number);
-                next->options.samples = next->frame.samples.data();
-                next->options.gains = next->frame.view().gains;
-                own.push(next->options);
+                observation frame = next->frame.view();
+                frame.iterations = next->options.iterations;
+                frame.wants_beliefs = next->options.wants_beliefs;
+                own.push(frame);
             } else if (!d_is_closing) {
                 own.flush();
             }

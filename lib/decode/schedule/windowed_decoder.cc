@@ -44,7 +44,8 @@ size_t checked_length(const receiver_model& model)
     const size_t length = check_model(model);
     if (!windowed_decoder::suits(model))
         refuse("a window needs coupled codes with the same number of positions for all "
-               "that is decoded, and no trellis or flexible decoding");
+               "that is decoded, and no trellis or flexible decoding, nor a successive "
+               "schedule");
     return length;
 }
 
@@ -67,7 +68,7 @@ size_t window_for(const receiver_model& model)
 size_t positions_in_piece(const receiver_model& model, size_t length)
 {
     const size_t positions = first_code(model).positions();
-    bool is_local = length / positions % time_slots_of(model.signals) == 0;
+    bool is_local = length % (positions * time_slots_of(model.signals)) == 0;
     for (const signal_model& signal : model.signals)
         for (const stage::sptr& one : signal.chain())
             is_local = is_local && (!signal.code || one->spans() % positions == 0);
@@ -84,7 +85,7 @@ public:
           d_positions(first_code(model).positions()),
           d_window(window_for(model)),
           d_piece_positions(positions_in_piece(model, length)),
-          d_piece_length(length / d_positions * d_piece_positions),
+          d_piece_length(length * d_piece_positions / d_positions),
           d_descrambler(model),
           d_llrs(0)
     {
@@ -315,7 +316,7 @@ bool windowed_decoder::suits(const receiver_model& model)
             return false;
         positions = signal.code->positions();
     }
-    return positions && !model.is_flexible;
+    return positions && !model.is_flexible && model.schedule == schedule_kind::joint;
 }
 
 windowed_decoder::windowed_decoder(const receiver_model& model)

@@ -32,7 +32,7 @@ target_compile_definitions(test_kernels PRIVATE
 include(${lib}/../cmake/MultiuserKernels.cmake)
 multiuser_compile_kernels(test_kernels)
 target_include_directories(test_kernels PRIVATE ${lib} ${lib}/../include)
-target_include_directories(test_kernels SYSTEM PRIVATE ${LIBRARIES}/usr/include)
+target_include_directories(test_kernels SYSTEM PRIVATE ${LIBRARIES}/usr/include /usr/include/eigen3)
 target_link_directories(test_kernels PRIVATE ${LIBRARIES}/usr/lib/aarch64-linux-gnu)
 target_link_options(test_kernels PRIVATE -Wl,--allow-shlib-undefined)
 target_link_libraries(test_kernels PRIVATE cppunit fmt hwy m4ri yaml-cpp)

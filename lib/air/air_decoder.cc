@@ -53,26 +53,29 @@ air_decoder::air_decoder(const link_description& link, size_t receiver, int64_t 
       d_receiver(receiver),
       d_layout(link),
       d_decoder(decoder_for(link, receiver)),
-      d_samples(first),
+      d_samples(link.channel.antennas_at(receiver), sample_history(first)),
       d_finder(d_layout, audible_antennas(link, receiver, d_layout), first),
-      d_demodulator(d_layout, audible_antennas(link, receiver, d_layout)),
+      d_demodulator(
+          d_layout, audible_antennas(link, receiver, d_layout), d_samples.size()),
       d_budget(link.receivers[receiver].iterations, window_positions(link, receiver))
 {
     d_statistics.arrivals.resize(d_layout.antennas());
 }
 
-void air_decoder::push(const sample* samples, size_t count)
+void air_decoder::push(const std::vector<const sample*>& samples, size_t count)
 {
-    d_samples.append(samples, count);
+    for (size_t a = 0; a < d_samples.size(); a++)
+        d_samples[a].append(samples.at(a), count);
     d_statistics.samples += count;
 }
 
 void air_decoder::search()
 {
     if (d_has_ended && !d_end) {
-        d_end = d_samples.end();
+        d_end = samples_end();
         const std::vector<sample> silence(d_finder.reach());
-        d_samples.append(silence.data(), silence.size());
+        for (sample_history& antenna : d_samples)
+            antenna.append(silence.data(), silence.size());
     }
     for (auto places = d_finder.next(d_samples); !places.empty();
          places = d_finder.next(d_samples))
@@ -84,7 +87,7 @@ std::vector<sync_estimate> air_decoder::next_places()
 {
     const auto length = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap);
     const auto is_whole = [&](const sync_estimate& place) {
-        return d_end || place.start + length <= d_samples.end();
+        return d_end || place.start + length <= samples_end();
     };
     const auto slack = static_cast<int64_t>(d_layout.preamble_length());
     std::vector<sync_estimate> places;
@@ -131,7 +134,8 @@ std::optional<decoded_burst> air_decoder::pop()
         std::min({ d_finder.earliest(),
                    d_found.empty() ? INT64_MAX : d_found.front()[0].start,
                    d_expected ? d_expected->start : INT64_MAX });
-    d_samples.forget_before(needed - d_finder.reach());
+    for (sample_history& antenna : d_samples)
+        antenna.forget_before(needed - d_finder.reach());
     return std::nullopt;
 }
 

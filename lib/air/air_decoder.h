@@ -7,7 +7,7 @@
 
 #include <gnuradio/multiuser/multiuser_decoder.h>
 
-#include "air/estimate/burst_demodulator.h"
+#include "air/estimate/array_demodulator.h"
 #include "air/iteration_budget.h"
 
 #include <deque>
@@ -36,7 +36,8 @@ public:
     const burst_layout& layout() const { return d_layout; }
     const air_statistics& statistics() const { return d_statistics; }
 
-    void push(const sample* samples, size_t count);
+    //! \param samples `count` from each receive antenna
+    void push(const std::vector<const sample*>& samples, size_t count);
     //! No more samples will come.
     void finish() { d_has_ended = true; }
 
@@ -44,6 +45,7 @@ public:
     std::optional<decoded_burst> pop();
 
 private:
+    int64_t samples_end() const { return d_samples.front().end(); }
     void search();
     std::vector<sync_estimate> next_places();
     decoded_frame attempt();
@@ -53,9 +55,9 @@ private:
     size_t d_receiver;
     burst_layout d_layout;
     multiuser_decoder d_decoder;
-    sample_history d_samples;
+    std::vector<sample_history> d_samples; //!< by receive antenna
     burst_finder d_finder;
-    burst_demodulator d_demodulator;
+    array_demodulator d_demodulator;
     std::deque<std::vector<sync_estimate>> d_found; //!< for each burst, where it may be
     std::optional<sync_estimate> d_expected;
     std::optional<int64_t> d_end; //!< of the real samples, once silence follows them

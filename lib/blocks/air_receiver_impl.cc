@@ -43,7 +43,7 @@ class air_receiver_impl : public air_receiver, public frame_block
 public:
     air_receiver_impl(const link_description& link, size_t index, bool stops_at_end)
         : gr::block("air_receiver",
-                    ports_of<sample>(1),
+                    ports_of<sample>(link.channel.antennas_at(index)),
                     ports_of<uint8_t>(0, stream_outlets::count(link, index))),
           frame_block(backlog),
           d_link(link),
@@ -75,10 +75,7 @@ private:
             return false;
         std::optional<decoded_burst> burst = d_decoder->pop();
         if (!burst) {
-            d_decoder->push(input(0).front<sample>(), input(0).size());
-            input(0).clear();
-            if (has_ended(0))
-                d_decoder->finish();
+            take_samples();
             burst = d_decoder->pop();
         }
         {
@@ -88,6 +85,27 @@ private:
         if (burst)
             deliver(*burst);
         return burst.has_value();
+    }
+
+    //! An input that ends before the others goes on as silence.
+    void take_samples()
+    {
+        size_t count = 0;
+        for (size_t port = 0; port < inputs(); port++)
+            count = std::max(count, input(port).size());
+        for (size_t port = 0; port < inputs(); port++)
+            count = has_ended(port) ? count : std::min(count, input(port).size());
+
+        std::vector<const sample*> samples;
+        for (size_t port = 0; port < inputs(); port++) {
+            input(port).pad_to(count);
+            samples.push_back(input(port).front<sample>());
+        }
+        d_decoder->push(samples, count);
+        for (size_t port = 0; port < inputs(); port++)
+            input(port).drop(count);
+        if (all_ended())
+            d_decoder->finish();
     }
 
     bool has_all() const

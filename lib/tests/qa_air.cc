@@ -60,7 +60,8 @@ struct scene {
     {
         std::vector<decoded_burst> bursts;
         for (size_t first = 0; first < samples.size(); first += 777) {
-            decoder.push(&samples[first], std::min<size_t>(777, samples.size() - first));
+            decoder.push({ &samples[first] },
+                         std::min<size_t>(777, samples.size() - first));
             if (first + 777 >= samples.size())
                 decoder.finish();
             while (auto burst = decoder.pop())
@@ -164,7 +165,7 @@ CPPUNIT_TEST_FIXTURE(qa_air, noise_and_tones_give_no_burst)
             noise(300000, 20 * static_cast<double>(piece), piece);
         for (size_t i = 0; piece % 2 == 1 && i < samples.size(); i++)
             samples[i] += sample(std::polar(1.0, 0.7 * static_cast<double>(i)));
-        decoder.push(samples.data(), samples.size());
+        decoder.push({ samples.data() }, samples.size());
         CPPUNIT_ASSERT(!decoder.pop());
     }
 }

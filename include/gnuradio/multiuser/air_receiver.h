@@ -15,11 +15,12 @@ namespace gr::multiuser {
  * \brief A receiver that finds bursts in a radio's samples, and estimates their timing,
  * carrier frequency offsets, channel gains and noise level.
  *
- * Its one input takes complex samples. Its outputs and message ports are the same as
- * those of the `receiver` block. A status message also has `sample`, the number of the
- * burst's first sample, and three vectors with an entry per transmit antenna: `snrs_db`,
- * `offsets` (carrier frequency offsets, as fractions of the sample rate) and `delays` (in
- * samples). The entries of an absent antenna are NaN.
+ * It has an input of complex samples for each receive antenna. These must share a sample
+ * clock, and start within a few samples of each other. Its outputs and message ports are
+ * the same as those of the `receiver` block. A status message also has `sample`, the
+ * number of the burst's first sample, and three vectors with an entry per transmit
+ * antenna: `snrs_db`, `offsets` (carrier frequency offsets, as fractions of the sample
+ * rate) and `delays` (in samples). The entries of an absent antenna are NaN.
  */
 class MULTIUSER_API air_receiver : public virtual gr::block
 {

@@ -8,6 +8,7 @@
 
 #include "air/burst/burst_modulator.h"
 
+#include <boost/math/special_functions/gamma.hpp>
 #include <volk/volk.h>
 
 #include <map>
@@ -18,8 +19,8 @@ namespace {
 
 constexpr int64_t hops_in_window = 3;
 
-//! Divided by the square root of the number of lines, this is the first stage's
-//! threshold. It is 4.7 standard deviations of noise.
+//! Divided by the square root of the number of lines at all receive antennas, this is the
+//! first stage's threshold. It is 4.7 standard deviations of noise.
 constexpr float least_prominence = 6;
 
 // Thresholds for the correlation peak, relative to the samples' power. Noise exceeds x
@@ -41,6 +42,14 @@ comb_sums(const air_spec& spec, const std::vector<float>& spectrum, size_t size)
             sums[c] += spectrum[bin * sums.size() + c];
     }
     return sums;
+}
+
+//! The sum of so many antennas' noise exceeds this as seldom as one antenna's does
+//! `peak`.
+float peak_for(float peak, size_t antennas)
+{
+    return static_cast<float>(boost::math::gamma_q_inv(static_cast<double>(antennas),
+                                                       std::exp(-double{ peak })));
 }
 
 constexpr size_t most_places = 6;
@@ -83,6 +92,7 @@ burst_finder::burst_finder(const burst_layout& layout,
       d_forward(power_of_two_from(2 * d_window + d_preamble_length)),
       d_backward(d_forward.inbuf_length()),
       d_powers(d_forward.inbuf_length()),
+      d_own_powers(d_powers.size()),
       d_position(first - d_window / hops_in_window)
 {
     const int size = d_forward.inbuf_length();
@@ -101,17 +111,19 @@ burst_finder::burst_finder(const burst_layout& layout,
     std::fill_n(d_spectrum.get_inbuf(), 2 * d_window, 0);
 }
 
-burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
-                                                int64_t position)
+burst_finder::comb
+burst_finder::strongest_comb(const std::vector<sample_history>& samples, int64_t position)
 {
-    samples.read_normalised(position, d_window, d_spectrum.get_inbuf());
-    d_spectrum.execute();
     const size_t size = 2 * d_window;
-    volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
-    for (size_t i = 0; i < size; i++)
-        d_powers[i] += 1e-3F; // keeps the logarithm of silence finite
-    volk_32f_log2_32f(d_powers.data(), d_powers.data(), size);
-
+    std::vector<float> spectrum(size,
+                                1e-3F); // which keeps the logarithm of silence finite
+    for (const sample_history& antenna : samples) {
+        antenna.read_normalised(position, d_window, d_spectrum.get_inbuf());
+        d_spectrum.execute();
+        volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
+        volk_32f_x2_add_32f(spectrum.data(), spectrum.data(), d_powers.data(), size);
+    }
+    volk_32f_log2_32f(d_powers.data(), spectrum.data(), size);
     std::vector<float> sums = comb_sums(d_spec, d_powers, size);
     const auto lines = static_cast<float>(d_spec.carriers);
     const float highest = *std::max_element(sums.begin(), sums.end()) / lines;
@@ -121,9 +133,8 @@ burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
     // Powers locate the comb better than their logarithms, since transmitters can cancel
     // each other on some lines.
     const float most = line_ceiling * std::exp2(highest);
-    volk_32fc_magnitude_squared_32f(d_powers.data(), d_spectrum.get_outbuf(), size);
     for (size_t i = 0; i < size; i++)
-        d_powers[i] = std::min(d_powers[i], most);
+        d_powers[i] = std::min(spectrum[i], most);
     const std::vector<float> powers = comb_sums(d_spec, d_powers, size);
     const auto best = std::max_element(powers.begin(), powers.end()) - powers.begin();
     return { position,
@@ -131,16 +142,42 @@ burst_finder::comb burst_finder::strongest_comb(const sample_history& samples,
              static_cast<double>(best) / static_cast<double>(sums.size()) };
 }
 
-std::vector<sync_estimate> burst_finder::correlate(const sample_history& samples,
-                                                   const comb& found)
+//! Sets d_powers to the correlation with a preamble at one frequency offset, by lag.
+void burst_finder::correlate_at(size_t shift,
+                                const std::vector<sample>& preamble,
+                                uint32_t lags)
+{
+    const size_t rest = preamble.size() - shift;
+    sample* product = d_backward.get_inbuf();
+    std::fill_n(d_powers.begin(), lags, 0);
+    for (const std::vector<sample>& spectrum : d_heard) {
+        volk_32fc_x2_multiply_conjugate_32fc(
+            product, spectrum.data() + shift, preamble.data(), rest);
+        volk_32fc_x2_multiply_conjugate_32fc(
+            product + rest, spectrum.data(), preamble.data() + rest, shift);
+        d_backward.execute();
+        volk_32fc_magnitude_squared_32f(
+            d_own_powers.data(), d_backward.get_outbuf(), lags);
+        volk_32f_x2_add_32f(d_powers.data(), d_powers.data(), d_own_powers.data(), lags);
+    }
+}
+
+std::vector<sync_estimate>
+burst_finder::correlate(const std::vector<sample_history>& samples, const comb& found)
 {
     const int size = d_forward.inbuf_length();
     const int64_t first = found.position - d_window;
     const auto lags = static_cast<uint32_t>(2 * d_window);
-    std::fill_n(d_forward.get_inbuf(), size, 0);
-    samples.read_normalised(first, lags + d_preamble_length, d_forward.get_inbuf());
-    d_forward.execute();
+    d_heard.clear();
+    for (const sample_history& antenna : samples) {
+        std::fill_n(d_forward.get_inbuf(), size, 0);
+        antenna.read_normalised(first, lags + d_preamble_length, d_forward.get_inbuf());
+        d_forward.execute();
+        d_heard.emplace_back(d_forward.get_outbuf(), d_forward.get_outbuf() + size);
+    }
 
+    const float least = peak_for(least_preamble_peak, samples.size());
+    const float sure = peak_for(sure_peak, samples.size());
     const auto spacings = static_cast<double>(d_spec.fft_size);
     const double most = d_spec.max_offset * spacings + 0.1;
     peak_list peaks;
@@ -149,35 +186,27 @@ std::vector<sync_estimate> burst_finder::correlate(const sample_history& samples
          whole++) {
         const double offset = (whole + found.offset) / spacings;
         const auto shift = static_cast<int>(std::lround(offset * size) + size) % size;
-        const sample* spectrum = d_forward.get_outbuf();
-        sample* product = d_backward.get_inbuf();
         for (const auto& preamble : d_preambles) {
-            volk_32fc_x2_multiply_conjugate_32fc(
-                product, spectrum + shift, preamble.data(), size - shift);
-            volk_32fc_x2_multiply_conjugate_32fc(
-                product + size - shift, spectrum, preamble.data() + size - shift, shift);
-            d_backward.execute();
-            volk_32fc_magnitude_squared_32f(
-                d_powers.data(), d_backward.get_outbuf(), lags);
+            correlate_at(shift, preamble, lags);
             uint32_t lag = 0;
             volk_32f_index_max_32u(&lag, d_powers.data(), lags);
             // A peak at the end belongs to the first periods of a preamble that lies
             // further on.
-            if (d_powers[lag] > least_preamble_peak && lag + d_spec.fft_size < lags)
-                peaks.emplace(
-                    d_powers[lag],
-                    sync_estimate{ first + lag, offset, d_powers[lag] > sure_peak });
+            if (d_powers[lag] > least && lag + d_spec.fft_size < lags)
+                peaks.emplace(d_powers[lag],
+                              sync_estimate{ first + lag, offset, d_powers[lag] > sure });
         }
     }
     return distinct_places(peaks, static_cast<int64_t>(d_spec.prefix));
 }
 
-std::vector<sync_estimate> burst_finder::next(const sample_history& samples)
+std::vector<sync_estimate> burst_finder::next(const std::vector<sample_history>& samples)
 {
     const int64_t hop = d_window / hops_in_window;
     const float threshold =
-        least_prominence / std::sqrt(static_cast<float>(d_spec.carriers));
-    for (; d_position + d_window + d_preamble_length <= samples.end();
+        least_prominence /
+        std::sqrt(static_cast<float>(d_spec.carriers * samples.size()));
+    for (; d_position + d_window + d_preamble_length <= samples.front().end();
          d_position += hop) {
         const comb here = strongest_comb(samples, d_position);
         if (here.prominence > (d_best ? d_best->prominence : threshold))

@@ -27,7 +27,7 @@ struct sync_estimate {
  * the logarithm of the power spectrum along each possible comb, so neither a tone nor
  * coloured noise counts for much. Where one comb stands out, the second stage
  * cross-correlates with each antenna's whole preamble, at each frequency offset that
- * gives this comb.
+ * gives this comb. Both stages add up their evidence over the receive antennas.
  */
 class burst_finder
 {
@@ -44,7 +44,7 @@ public:
     //! The candidates for the next burst, the likeliest first. The list is empty until
     //! the samples show a burst. There can be several, because among many users one
     //! preamble can be mistaken for another at a wrong frequency offset.
-    std::vector<sync_estimate> next(const sample_history& samples);
+    std::vector<sync_estimate> next(const std::vector<sample_history>& samples);
 
     //! No burst that is still to be found starts before this sample.
     int64_t earliest() const
@@ -61,9 +61,10 @@ private:
         double offset;    //!< in subcarrier spacings, from 0 to 1
     };
 
-    comb strongest_comb(const sample_history& samples, int64_t position);
-    std::vector<sync_estimate> correlate(const sample_history& samples,
+    comb strongest_comb(const std::vector<sample_history>& samples, int64_t position);
+    std::vector<sync_estimate> correlate(const std::vector<sample_history>& samples,
                                          const comb& found);
+    void correlate_at(size_t shift, const std::vector<sample>& preamble, uint32_t lags);
 
     air_spec d_spec;
     int64_t d_window; //!< the length of the preamble's periodic part
@@ -73,7 +74,9 @@ private:
     gr::fft::fft_complex_rev d_backward;
     //! Each antenna's preamble spectrum, for a preamble of unit energy.
     std::vector<std::vector<sample>> d_preambles;
+    std::vector<std::vector<sample>> d_heard; //!< a spectrum for each receive antenna
     std::vector<float> d_powers;
+    std::vector<float> d_own_powers; //!< of one receive antenna
     int64_t d_position;
     std::optional<comb> d_best; //!< the best comb so far, while a better may follow
 };

@@ -36,7 +36,7 @@ public:
                     signal_ports(spec, model.transmitters(), model.transmitters()),
                     signal_ports(spec,
                                  1,
-                                 model.receivers() *
+                                 model.receive_antennas() *
                                      (spec.discrete ? 1 : 1 + model.transmitters()))),
           frame_block(piece_length),
           d_model(model),
@@ -120,21 +120,23 @@ private:
         tag_t tag;
         tag.key = snr_tag_key();
         tag.value = pmt::from_double(d_frame_snr_db);
-        for (size_t r = 0; r < d_model.receivers(); r++) {
+        for (size_t r = 0, port = 0; r < d_model.receivers(); r++) {
             if (d_model.is_discrete()) {
                 d_model.set_flip(r, flip(r));
                 tag.key = flip_tag_key();
                 tag.value =
                     pmt::from_double(scaled_flip(d_model.flip(r), d_frame_snr_db));
             }
-            output(r).push_tag(tag);
+            for (size_t a = 0; a < d_model.antennas_at(r); a++)
+                output(port++).push_tag(tag);
         }
     }
 
     void propagate(const std::vector<const sample*>& symbols, size_t count)
     {
         const frame_key key{ d_seed, 0, d_frame };
-        size_t port = d_model.receivers();
+        size_t sample_port = 0;
+        size_t gain_port = d_model.receive_antennas();
         for (size_t r = 0; r < d_model.receivers(); r++) {
             d_model.propagate(symbols,
                               count,
@@ -143,9 +145,10 @@ private:
                               key,
                               d_received,
                               { d_position, d_length });
-            output(r).push_samples(d_received.samples);
+            for (size_t a = 0; a < d_received.antennas(); a++)
+                output(sample_port++).push_samples(d_received.samples_at(a));
             for (const auto& gains : d_received.gains)
-                output(port++).push(gains.data(), count);
+                output(gain_port++).push(gains.data(), count);
         }
     }
 

@@ -16,9 +16,9 @@ namespace gr::multiuser {
  * outputs.
  *
  * There is an input for each of the T transmit antennas. The first R outputs are the
- * receivers' samples, and output R + r T + t is the gain from antenna t to receiver r.
- * The first sample of each frame carries an "snr_db" tag, from which the decoders take
- * the noise level.
+ * samples of the receive antennas, receiver by receiver, and output R + r T + t is the
+ * gain from transmit antenna t to receive antenna r. The first sample of each frame
+ * carries an "snr_db" tag, from which the decoders take the noise level.
  *
  * The channel runs until all inputs have ended. A transmitter whose input has ended has
  * gain zero from the frame after its last symbol.

@@ -13,11 +13,12 @@ namespace gr::multiuser {
 /*!
  * \brief Decodes superposed LDPC-coded messages jointly; see multiuser_decoder.
  *
- * The inputs are the received samples, and then the channel gain from each transmitter.
- * Frames start at the first sample. On a discrete channel there is only one input, of
- * bytes. Each wanted message has an output of unpacked information bits, which gets k
- * bits per frame whether decoding succeeded or not. To tell which, the "status" port
- * publishes a dictionary per frame, with the keys frame, decoded, iterations and snr_db.
+ * The inputs are the samples of each receive antenna, and then for each of them the
+ * channel gain from each transmit antenna. Frames start at the first sample. On a
+ * discrete channel there is only one input, of bytes. Each wanted message has an output
+ * of unpacked information bits, which gets k bits per frame whether decoding succeeded or
+ * not. To tell which, the "status" port publishes a dictionary per frame, with the keys
+ * frame, decoded, iterations and snr_db.
  */
 class MULTIUSER_API joint_decoder : public virtual gr::block
 {

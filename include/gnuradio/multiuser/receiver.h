@@ -14,10 +14,10 @@ namespace gr::multiuser {
  * \brief One receiver of a link: it decodes jointly, checks each frame's CRC, and puts
  * out the bytes that were sent.
  *
- * The inputs are the received samples, and then the channel gain from each transmit
- * antenna. Frames start at the first sample. On a discrete channel there is only one
- * input, of bytes. Each wanted stream has a byte output, which gets the payloads of good
- * frames only.
+ * The inputs are the samples of each receive antenna, and then for each of them the
+ * channel gain from each transmit antenna. Frames start at the first sample. On a
+ * discrete channel there is only one input, of bytes. Each wanted stream has a byte
+ * output, which gets the payloads of good frames only.
  *
  * For each frame and stream, the "status" port publishes a dictionary with the keys
  * frame, decoded, iterations, snr_db, decodes (such as "u1+w1"), widened, stream and

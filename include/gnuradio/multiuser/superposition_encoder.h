@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The block for superposition coding of BPSK messages, as in Han-Kobayashi coding and
+// The block for superposition coding of messages, as in Han-Kobayashi coding and
 // power-domain NOMA.
 //
 // Source: Han and Kobayashi, "A new achievable rate region for the interference channel",
@@ -9,15 +9,16 @@
 #pragma once
 
 #include <gnuradio/multiuser/api.h>
+#include <gnuradio/multiuser/constellation.h>
 #include <gnuradio/sync_block.h>
 
 namespace gr::multiuser {
 
 /*!
- * \brief Han-Kobayashi superposition: x = sum_m sqrt(power_m) exp(j phase_m) (1 - 2
- * bit_m).
+ * \brief Han-Kobayashi superposition: x = sum_m sqrt(power_m) exp(j phase_m) x_m.
  *
  * It has an input of unpacked code bits for each message, and puts out complex symbols.
+ * x_m is 1 - 2 bit, or the constellation's point whose label is the next bits of input m.
  */
 class MULTIUSER_API superposition_encoder : public virtual gr::sync_block
 {
@@ -30,6 +31,11 @@ public:
      */
     static sptr make(const std::vector<double>& powers,
                      const std::vector<double>& phases_deg = {});
+
+    //! \param modulations each message's constellation; if empty, all are BPSK
+    static sptr make(const std::vector<double>& powers,
+                     const std::vector<double>& phases_deg,
+                     const std::vector<constellation>& modulations);
 };
 
 } // namespace gr::multiuser

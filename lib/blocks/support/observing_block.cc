@@ -22,6 +22,7 @@ observing_block::observing_block(size_t length,
                                  double snr_db)
     : frame_block(std::max(2 * length, batch_samples)),
       d_length(length),
+      d_antennas(model.antennas),
       d_flip(model.discrete ? std::optional(model.discrete->flip) : std::nullopt)
 {
     assume_snr_db(snr_db);
@@ -79,19 +80,21 @@ bool observing_block::observe(const observer& use, bool anyway)
         whole = std::min(whole, input(port).size());
         input(port).pad_to(length);
     }
-    std::vector<sample> widened;
-    observation frame{
-        input(0).samples(length, widened), {}, noise_variance_at(snr_db), d_flip
+    std::vector<std::vector<sample>> copies(d_antennas);
+    const auto samples_at = [&](size_t port) -> const sample* {
+        const sample* samples = input(port).samples(length, copies[port]);
+        if (whole == length)
+            return samples;
+        copies[port] = std::vector(samples, samples + whole);
+        copies[port].resize(length, NAN);
+        return copies[port].data();
     };
-    std::vector<sample> padded;
-    if (whole < length) {
-        padded.assign(frame.samples, frame.samples + whole);
-        padded.resize(length, NAN);
-        frame.samples = padded.data();
-    }
+    observation frame{ samples_at(0), {}, noise_variance_at(snr_db), d_flip };
+    for (size_t port = 1; port < d_antennas; port++)
+        frame.more_samples.push_back(samples_at(port));
     if (d_flip)
         status = with(status, "flip", pmt::from_double(*d_flip));
-    for (size_t port = 1; port < inputs(); port++)
+    for (size_t port = d_antennas; port < inputs(); port++)
         frame.gains.push_back(input(port).front<sample>());
     use(frame, status);
     for (size_t port = 0; port < inputs(); port++)

@@ -13,7 +13,7 @@
 
 namespace gr::multiuser {
 
-//! Cuts the samples on input 0 and the gains on the others into observations.
+//! Cuts the samples on the first inputs and the gains on the others into observations.
 class observing_block : public frame_block
 {
 protected:
@@ -41,6 +41,7 @@ private:
 
     const pmt::pmt_t d_status_port = pmt::mp("status");
     size_t d_length;
+    size_t d_antennas;
     std::atomic<double> d_snr_db = 0;
     std::optional<double> d_flip; //!< of a discrete channel, whose samples are bytes
 };

@@ -35,10 +35,11 @@ io_signature::sptr signal_ports(const Channel& channel, size_t least, size_t mos
                             : ports_of<sample>(least, most);
 }
 
-//! The samples, and then the gains.
+//! The samples of each receive antenna, and then the gains.
 inline io_signature::sptr inputs_for(const receiver_model& model)
 {
-    return signal_ports(model, 1 + model.gains(), 1 + model.gains());
+    return signal_ports(
+        model, model.antennas + model.gains(), model.antennas + model.gains());
 }
 
 inline pmt::pmt_t

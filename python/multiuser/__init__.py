@@ -17,6 +17,7 @@ from .analysis.idma import Load, idma_model, loads, spreader_for
 from .multiuser_python import (
     BurstLayout,
     Code,
+    Constellation,
     Decoded,
     InnerCode,
     InputError,
@@ -63,6 +64,7 @@ from .simulation import Curve, ebn0_offset_db, simulate
 __all__ = [
     "BurstLayout",
     "Code",
+    "Constellation",
     "Curve",
     "Decoded",
     "Design",

@@ -197,7 +197,7 @@ void bind_outage(py::module& module)
              "receiver"_a,
              "gains"_a,
              without_gil(),
-             "The least SNR with these real gains, by block and antenna.");
+             "The least SNR with these real gains, by block and path.");
 
     module.def(
         "word_error_curve",

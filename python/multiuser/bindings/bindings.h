@@ -21,6 +21,7 @@ using without_gil = py::call_guard<py::gil_scoped_release>;
 
 void bind_codes(py::module& module);
 void bind_inner_codes(py::module& module);
+void bind_constellations(py::module& module);
 void bind_idma(py::module& module);
 void bind_air(py::module& module);
 void bind_fec(py::module& module);
@@ -30,6 +31,11 @@ void bind_links(py::module& module);
 void bind_simulation(py::module& module);
 void bind_analysis(py::module& module);
 void bind_blocks(py::module& module);
+
+bool is_gr_digital_constellation(const py::handle& value);
+//! Takes a Constellation, a name, complex points, or a gr-digital constellation.
+constellation as_constellation(const py::handle& value);
+std::vector<constellation> as_constellations(const std::vector<py::object>& values);
 
 //! Builds it without the GIL, if need be.
 std::shared_ptr<ldpc_code> code_of(const message_spec& message);

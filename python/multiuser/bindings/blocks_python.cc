@@ -58,10 +58,16 @@ void bind_parts(py::module& module)
     block_class<superposition_encoder, gr::sync_block>(
         module,
         "superposition_encoder",
-        "Adds up BPSK messages, each with its power and phase.")
-        .def(py::init(&superposition_encoder::make),
+        "Adds up messages, each with its power, phase and constellation.")
+        .def(py::init([](const std::vector<double>& powers,
+                         const std::vector<double>& phases_deg,
+                         const std::vector<py::object>& modulations) {
+                 return superposition_encoder::make(
+                     powers, phases_deg, as_constellations(modulations));
+             }),
              "powers"_a,
-             "phases_deg"_a = std::vector<double>());
+             "phases_deg"_a = std::vector<double>(),
+             "modulations"_a = std::vector<py::object>());
 
     block_class<alamouti_encoder>(
         module, "alamouti_encoder", "From complex symbols to two antennas.")
@@ -83,16 +89,16 @@ void bind_parts(py::module& module)
                          uint64_t seed,
                          size_t blocks,
                          double erasure_probability,
-                         const std::vector<size_t>& antennas) {
-                 return fading_channel::make(
-                     { named<fading>("fading", fading_names(), kind),
-                       snr_db,
-                       gains_db,
-                       blocks,
-                       erasure_probability,
-                       antennas },
-                     frame_length,
-                     seed);
+                         const std::vector<size_t>& antennas,
+                         const std::vector<size_t>& receive_antennas) {
+                 channel_spec spec{ named<fading>("fading", fading_names(), kind),
+                                    snr_db,
+                                    gains_db,
+                                    blocks,
+                                    erasure_probability,
+                                    antennas };
+                 spec.receive_antennas = receive_antennas;
+                 return fading_channel::make(spec, frame_length, seed);
              }),
              "gains_db"_a,
              "snr_db"_a,
@@ -101,7 +107,8 @@ void bind_parts(py::module& module)
              "seed"_a = 1,
              "blocks"_a = 2,
              "erasure_probability"_a = 0.1,
-             "antennas"_a = std::vector<size_t>())
+             "antennas"_a = std::vector<size_t>(),
+             "receive_antennas"_a = std::vector<size_t>())
         .def("snr_db", &fading_channel::snr_db)
         .def("set_snr_db", &fading_channel::set_snr_db, "snr_db"_a);
 

@@ -58,26 +58,39 @@ py::object transmit(const link& self, const py::dict& payloads)
     return as_signal(self, symbols);
 }
 
-//! The frames of an array whose first axis is the transmitter.
-frame_axes
-frames_by_transmitter(const link& self, const py::array& array, const std::string& what)
+//! Checks that an array's first axis has `count` entries, and leaves that axis out.
+frame_axes without_first_axis(frame_axes frames,
+                              size_t count,
+                              const std::string& what,
+                              const std::string& entries)
 {
-    frame_axes frames(array, self.length, what);
-    if (frames.shape.empty() ||
-        static_cast<size_t>(frames.shape.front()) != self.antennas())
-        throw input_error(what + " need a first axis for the " +
-                          std::to_string(self.antennas()) + " transmitters or antennas");
+    if (frames.shape.empty() || static_cast<size_t>(frames.shape.front()) != count)
+        throw input_error(what + " need a first axis for the " + std::to_string(count) +
+                          " " + entries);
     frames.shape.erase(frames.shape.begin());
     return frames;
 }
 
-std::vector<const sample*>
-frame_of_each_transmitter(const link& self, const dense<sample>& array, size_t frame)
+frame_axes with_first_axis(frame_axes frames, size_t count)
 {
-    const size_t stride = array.size() / self.antennas();
-    std::vector<const sample*> starts(self.antennas());
-    for (size_t t = 0; t < starts.size(); t++)
-        starts[t] = array.data() + t * stride + frame * self.length;
+    frames.shape.insert(frames.shape.begin(), static_cast<py::ssize_t>(count));
+    return frames;
+}
+
+//! Only several receive antennas have an axis.
+frame_axes by_receive_antenna(const frame_axes& frames, size_t antennas)
+{
+    return antennas > 1 ? with_first_axis(frames, antennas) : frames;
+}
+
+//! Where one frame starts in each of the `count` equal parts of an array.
+template <typename Sample>
+std::vector<Sample*> frame_in_each(
+    Sample* values, size_t count, const frame_axes& frames, size_t frame, size_t length)
+{
+    std::vector<Sample*> starts(count);
+    for (size_t part = 0; part < count; part++)
+        starts[part] = values + (part * frames.count() + frame) * length;
     return starts;
 }
 
@@ -88,32 +101,74 @@ py::tuple propagate(const link& self,
                     uint64_t seed)
 {
     const size_t index = self.receiver_index(receiver);
-    const frame_axes frames = frames_by_transmitter(self, symbols, "the symbols");
+    const size_t antennas = self.channel.antennas_at(index);
+    const frame_axes frames = without_first_axis({ symbols, self.length, "the symbols" },
+                                                 self.antennas(),
+                                                 "the symbols",
+                                                 "transmitters or antennas");
     if (self.channel.discrete)
         as_bits(symbols.attr("real"), "a discrete channel's inputs");
-    auto samples = frames.allocate<sample>(self.length);
-    frame_axes paths(symbols, self.length, "the symbols");
-    paths.shape.front() = self.channel.discrete ? 0 : paths.shape.front();
-    auto gains = paths.allocate<sample>(self.length);
+    auto samples = by_receive_antenna(frames, antennas).allocate<sample>(self.length);
+    auto gains = by_receive_antenna(
+                     with_first_axis(frames, self.channel.discrete ? 0 : self.antennas()),
+                     antennas)
+                     .allocate<sample>(self.length);
 
     const channel_model channel(self.channel);
     received_frame received;
-    for_each_frame(frames.count(),
-                   [&, y = samples.mutable_data(), h = gains.mutable_data()](size_t f) {
-                       channel.propagate(frame_of_each_transmitter(self, symbols, f),
-                                         self.length,
-                                         index,
-                                         snr_db.value_or(self.channel.snr_db),
-                                         { seed, 0, f },
-                                         received);
-                       std::copy_n(
-                           received.samples.begin(), self.length, y + f * self.length);
-                       for (size_t t = 0; t < received.gains.size(); t++)
-                           std::copy_n(received.gains[t].begin(),
-                                       self.length,
-                                       h + (t * frames.count() + f) * self.length);
-                   });
+    for_each_frame(
+        frames.count(),
+        [&, y = samples.mutable_data(), h = gains.mutable_data()](size_t f) {
+            channel.propagate(
+                frame_in_each(symbols.data(), self.antennas(), frames, f, self.length),
+                self.length,
+                index,
+                snr_db.value_or(self.channel.snr_db),
+                { seed, 0, f },
+                received);
+            size_t part = 0;
+            for (sample* start : frame_in_each(y, antennas, frames, f, self.length))
+                std::copy_n(received.samples_at(part++).begin(), self.length, start);
+            part = 0;
+            for (sample* start :
+                 frame_in_each(h, received.gains.size(), frames, f, self.length))
+                std::copy_n(received.gains[part++].begin(), self.length, start);
+        });
     return py::make_tuple(as_signal(self, samples), gains);
+}
+
+//! The frames of a receiver's samples, once their shape and that of the gains are
+//! checked.
+frame_axes received_frames(const link& self,
+                           size_t antennas,
+                           const dense<sample>& samples,
+                           const dense<sample>& gains)
+{
+    frame_axes frames(samples, self.length, "the samples");
+    if (self.channel.discrete) {
+        if (std::any_of(samples.data(), samples.data() + samples.size(), [](sample y) {
+                return y.real() > std::floor(y.real());
+            }))
+            throw input_error("a discrete channel's samples are whole numbers");
+        return frames;
+    }
+    frame_axes paths(gains, self.length, "the gains");
+    if (antennas > 1) {
+        frames = without_first_axis(frames, antennas, "the samples", "receive antennas");
+        paths = without_first_axis(paths, antennas, "the gains", "receive antennas");
+        if (paths.shape != with_first_axis(frames, self.antennas()).shape)
+            throw input_error(
+                py::str("the gains' shape is {}, which is not the samples' {} with a "
+                        "second axis for the {} transmit antennas")
+                    .format(gains.attr("shape"), samples.attr("shape"), self.antennas()));
+    }
+    if (without_first_axis(
+            paths, self.antennas(), "the gains", "transmitters or antennas")
+            .shape != frames.shape)
+        throw input_error(py::str("the gains' shape is {}, which is not the transmitters "
+                                  "and then the samples' {}")
+                              .format(gains.attr("shape"), samples.attr("shape")));
+    return frames;
 }
 
 decoded_arrays decode_at_receiver(const link& self,
@@ -127,18 +182,9 @@ decoded_arrays decode_at_receiver(const link& self,
         const py::gil_scoped_release unlocked;
         return multiuser_decoder(self, index);
     }();
-    const frame_axes frames(samples, self.length, "the samples");
-    const bool has_gains = !self.channel.discrete;
-    if (!has_gains &&
-        std::any_of(samples.data(), samples.data() + samples.size(), [](sample y) {
-            return y.real() > std::floor(y.real());
-        }))
-        throw input_error("a discrete channel's samples are whole numbers");
-    if (has_gains &&
-        frames_by_transmitter(self, gains, "the gains").shape != frames.shape)
-        throw input_error(py::str("the gains' shape is {}, which is not the transmitters "
-                                  "and then the samples' {}")
-                              .format(gains.attr("shape"), samples.attr("shape")));
+    const size_t antennas = self.channel.antennas_at(index);
+    const size_t paths = self.model_without_codes(index).gains();
+    const frame_axes frames = received_frames(self, antennas, samples, gains);
 
     const auto& wants = self.receivers[index].wants;
     std::vector<size_t> information_bits(wants.size());
@@ -147,10 +193,13 @@ decoded_arrays decode_at_receiver(const link& self,
     const float noise_variance = noise_variance_at(snr_db.value_or(self.channel.snr_db));
     decoded_arrays result =
         decode_frames(decoder, information_bits, frames, [&](size_t f) {
-            return observation{ samples.data() + f * self.length,
-                                has_gains ? frame_of_each_transmitter(self, gains, f)
-                                          : std::vector<const sample*>(),
-                                noise_variance };
+            const auto heard =
+                frame_in_each(samples.data(), antennas, frames, f, self.length);
+            observation frame{ heard.front(),
+                               frame_in_each(gains.data(), paths, frames, f, self.length),
+                               noise_variance };
+            frame.more_samples.assign(heard.begin() + 1, heard.end());
+            return frame;
         });
 
     py::dict by_name;
@@ -188,7 +237,7 @@ void bind_frames(py::class_<link>& links)
              "snr_db"_a = py::none(),
              "seed"_a = 1,
              "Returns a receiver's samples [..., length] and gains [antenna, ..., "
-             "length].")
+             "length]. With several receive antennas, both get a first axis for those.")
         .def("decode",
              &decode_at_receiver,
              "samples"_a,

@@ -8,11 +8,23 @@ namespace {
 using link = link_description;
 using shared_code = std::shared_ptr<ldpc_code>;
 
+//! As a link file spells it.
+py::object setting_for(const constellation& points)
+{
+    if (points.name() != "points")
+        return py::str(points.name());
+    return py::dict("points"_a = points.points());
+}
+
 //! Text is YAML already. Other values become JSON, which is YAML too.
 link_overrides overrides_of(const py::dict& settings)
 {
     const py::object to_json = py::module::import("json").attr("dumps");
     const py::cpp_function from_numpy([](const py::object& value) {
+        if (py::isinstance<constellation>(value) || is_gr_digital_constellation(value))
+            return setting_for(as_constellation(value));
+        if (PyComplex_Check(value.ptr()))
+            return py::object(py::make_tuple(value.attr("real"), value.attr("imag")));
         if (PyRange_Check(value.ptr()))
             return py::object(py::list(value));
         return py::hasattr(value, "tolist") ? value.attr("tolist")() : py::str(value);
@@ -63,6 +75,17 @@ void bind_link_parts(py::module& module)
                                    return std::const_pointer_cast<spreader>(
                                        self.spreading);
                                })
+        .def_property_readonly("modulation",
+                               [](const message_spec& self) { return self.points(); })
+        .def_property_readonly(
+            "levels",
+            [](const message_spec& self) {
+                return self.modulation ? self.modulation->levels()
+                                       : std::vector<size_t>();
+            },
+            "The level of each equal part of its bits, or empty if consecutive bits make "
+            "a symbol.")
+        .def_readonly("is_uncoded", &message_spec::is_uncoded)
         .def_property_readonly("repeat", &message_spec::repeat)
         .def_property_readonly("is_coupled", &message_spec::is_coupled)
         .def_property_readonly("unterminated_rate",
@@ -92,6 +115,13 @@ void bind_link_parts(py::module& module)
             [](const receiver_spec& self) {
                 return shift_rule_names()[static_cast<size_t>(self.shift)];
             })
+        .def_property_readonly(
+            "schedule",
+            [](const receiver_spec& self) {
+                return schedule_names()[static_cast<size_t>(self.schedule())];
+            })
+        .def_readonly(
+            "succession", &receiver_spec::succession, "A successive schedule's order.")
         .def_readonly("flexible", &receiver_spec::is_flexible)
         .def_property_readonly(
             "detector",
@@ -229,6 +259,14 @@ void bind_links(py::module& module)
             "antennas",
             [](const link& self) { return self.channel.antennas; },
             "By transmitter.")
+        .def_property_readonly(
+            "receive_antennas",
+            [](const link& self) {
+                std::vector<size_t> counts = self.channel.receive_antennas;
+                counts.resize(self.receivers.size(), 1);
+                return counts;
+            },
+            "By receiver.")
         .def(
             "code",
             [](const link& self, const std::string& message) {

@@ -74,6 +74,7 @@ PYBIND11_MODULE(multiuser_python, module)
 
     bind_codes(module);
     bind_inner_codes(module);
+    bind_constellations(module);
     bind_idma(module);
     bind_receiver_model(module);
     bind_links(module);

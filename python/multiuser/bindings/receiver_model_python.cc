@@ -83,6 +83,48 @@ receiver_model with_spreaders(receiver_model model,
     return model;
 }
 
+receiver_model with_modulations(receiver_model model,
+                                const std::vector<py::object>& modulations)
+{
+    if (!modulations.empty() && modulations.size() != model.signals.size())
+        throw input_error("there must be a modulation for every message");
+    for (size_t m = 0; m < modulations.size(); m++) {
+        signal_model& signal = model.signals[m];
+        const constellation points = as_constellation(modulations[m]);
+        signal.modulation = nullptr;
+        const size_t bits = signal.code ? signal.length() : 0;
+        if (bits % points.bits() != 0)
+            throw input_error(py::str("message {} sends {} bits a frame, which is no "
+                                      "whole number of symbols of {} bits")
+                                  .format(m, bits, points.bits()));
+        signal.modulation = make_mapper(points, bits / points.bits());
+    }
+    return model;
+}
+
+receiver_model with_receive_antennas(receiver_model model, size_t antennas)
+{
+    model.antennas = antennas;
+    return model;
+}
+
+receiver_model with_succession(receiver_model model, const std::vector<size_t>& order)
+{
+    std::vector<size_t> decoded;
+    for (size_t m = 0; m < model.signals.size(); m++) {
+        model.signals[m].turn = std::find(order.begin(), order.end(), m) - order.begin();
+        if (model.signals[m].code)
+            decoded.push_back(m);
+    }
+    if (!order.empty() &&
+        !std::is_permutation(order.begin(), order.end(), decoded.begin(), decoded.end()))
+        throw input_error(
+            py::str("a succession is an order of the decoded messages {}, not {}")
+                .format(decoded, order));
+    model.schedule = order.empty() ? schedule_kind::joint : schedule_kind::successive;
+    return model;
+}
+
 receiver_model
 with_window(receiver_model model, std::optional<size_t> window, const std::string& shift)
 {
@@ -134,6 +176,20 @@ void bind_receiver_model(py::module& module)
              "scrambling"_a = std::vector<std::optional<uint64_t>>(),
              "A copy in which each message has this Spreader, and this seed of its "
              "transmitter's phases; or None.")
+        .def("with_modulations",
+             &with_modulations,
+             "modulations"_a,
+             "A copy in which each message has this constellation. Give inner codes and "
+             "spreaders first.")
+        .def("with_receive_antennas",
+             &with_receive_antennas,
+             "antennas"_a,
+             "A copy for 1 to 8 receive antennas.")
+        .def("with_succession",
+             &with_succession,
+             "order"_a,
+             "A copy that decodes the messages one by one in this order (SIC), or "
+             "jointly if it is empty.")
         .def("with_window",
              &with_window,
              "window"_a,

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 pkg_check_modules(cppunit REQUIRED IMPORTED_TARGET cppunit)
 
-add_library(multiuser-yardstick STATIC accuracy.cc reference_decoder.cc)
+add_library(multiuser-yardstick STATIC reference/accuracy.cc reference/reference_decoder.cc)
 target_link_libraries(multiuser-yardstick PUBLIC multiuser-core)
 target_compile_definitions(multiuser-yardstick PUBLIC
     MULTIUSER_TEST_LINKS="${CMAKE_CURRENT_SOURCE_DIR}/links")
 
-add_executable(measure_accuracy measure_accuracy.cc)
+add_executable(measure_accuracy reference/measure_accuracy.cc)
 target_link_libraries(measure_accuracy PRIVATE multiuser-yardstick multiuser-core)
 
 file(GLOB tests CONFIGURE_DEPENDS qa_*.cc)

@@ -3,7 +3,7 @@
 #include "base/dispatch.h"
 #include "decode/ldpc/layered_decoder.h"
 #include "sim/frame_source.h"
-#include "tests/accuracy.h"
+#include "tests/reference/accuracy.h"
 #include "tests/support.h"
 
 #include <cmath>

@@ -4,7 +4,7 @@
 
 #include "base/dispatch.h"
 #include "decode/detect/detector.h"
-#include "tests/reference_decoder.h"
+#include "tests/reference/reference_decoder.h"
 #include "tests/support.h"
 
 #include <limits>

@@ -28,16 +28,20 @@ constexpr size_t branch_budget = 2'000'000'000;
 constexpr size_t slow_uses = 1 << 12; //!< for a block; other frames average its error out
 constexpr size_t most_table_entries = 1 << 25;
 
-//! In entries of a state node's table, for a channel use.
-size_t detector_work(const receiver_model& model)
+//! The most channel uses that so many runs of a detector without trellises can afford.
+size_t affordable_uses(const receiver_model& model, size_t runs)
 {
+    constexpr size_t work_per_bit = 64; // in entries of a state node's table
     size_t bits = 0;
     for (const signal_model& signal : model.signals)
         bits += signal.code ? signal.points().bits() : 0;
-    return cancels_softly(model.detector) || model.signals.size() == 1
-               ? 8 * (bits + model.antennas)
-               : size_t{ 1 } << std::min(bits * time_slots_of(model.signals),
-                                         max_analysed_bits);
+    const bool has_table = !cancels_softly(model.detector) && model.signals.size() > 1;
+    const size_t entries =
+        has_table ? size_t{ 1 } << std::min(bits * time_slots_of(model.signals),
+                                            max_analysed_bits)
+                  : 1;
+    return std::min(branch_budget / runs / (entries + work_per_bit * bits),
+                    most_table_entries / entries);
 }
 
 //! With stand-ins for the codes.
@@ -69,9 +73,8 @@ probe_length(const link_description& link, size_t receiver, size_t runs, size_t 
             decoded.push_back(&message.inner->trellis());
     }
     const product_trellis product(decoded);
-    const size_t work = detector_work(probed_model(link, receiver));
     const size_t affordable =
-        decoded.empty() ? std::min(branch_budget / runs, most_table_entries) / work
+        decoded.empty() ? affordable_uses(probed_model(link, receiver), runs)
                         : branch_budget / (runs * product.leaving.size()) * product.uses;
     const size_t uses = blocks > 0 ? blocks * slow_uses
                                    : std::max(std::min(affordable, longest), least_uses);
@@ -186,7 +189,7 @@ detector_probe::detector_probe(link_description link,
     for (size_t m = 0; m < sent.size(); m++) {
         random_stream random({}, random_use::design, m);
         const message_spec& message = link.messages[m];
-        for (size_t i = 0; i < link.code_length(m); i++) {
+        for (size_t i = link.code_length(m); i > 0; i--) {
             // Until it has its trellis, a message may just have a density.
             sent[m].bits.push_back(
                 random.uniform() < (message.inner ? 0.5 : message.ones) ? 1 : 0);

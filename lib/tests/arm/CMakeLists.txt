@@ -15,15 +15,16 @@ add_executable(test_kernels ${sources}
     without_array_files.cc
     ${lib}/analysis/ensemble/gaussian_llr.cc
     ${lib}/sim/frame_source.cc
-    ../accuracy.cc
+    ../reference/accuracy.cc
     ../main.cc
     ../qa_channel.cc
+    ../qa_constellations.cc
     ../qa_decoder.cc
     ../qa_detectors.cc
     ../qa_idma.cc
     ../qa_pair_detector.cc
     ../qa_trellis_detector.cc
-    ../reference_decoder.cc
+    ../reference/reference_decoder.cc
 )
 target_compile_options(test_kernels PRIVATE -O2 -Wno-psabi)
 target_compile_definitions(test_kernels PRIVATE

@@ -5,7 +5,7 @@
 
 #include <gnuradio/multiuser/instruction_set.h>
 
-#include "tests/accuracy.h"
+#include "tests/reference/accuracy.h"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "tests/reference_decoder.h"
+#include "tests/reference/reference_decoder.h"
 
 #include <algorithm>
 #include <array>
@@ -81,33 +81,74 @@ private:
     std::vector<double> d_messages;
 };
 
+//! One bit of a channel use.
+struct sent_bit {
+    size_t signal;
+    size_t level;
+};
+
+std::vector<sent_bit> bits_in_a_use(const receiver_model& model)
+{
+    std::vector<sent_bit> bits;
+    for (size_t j = 0; j < model.signals.size(); j++)
+        for (size_t level = 0; level < model.signals[j].points().bits(); level++)
+            bits.push_back({ j, level });
+    return bits;
+}
+
+//! Which of its code's bits that is.
+size_t place_in_code(const receiver_model& model, sent_bit bit, size_t use)
+{
+    const symbol_mapper::sptr& mapper = model.signals[bit.signal].modulation;
+    if (!mapper || mapper->levels().empty())
+        return use * points_of(mapper).bits() + bit.level;
+    const auto& levels = mapper->levels();
+    return (std::find(levels.begin(), levels.end(), bit.level) - levels.begin()) *
+               mapper->length() +
+           use;
+}
+
 //! ln p(y | bits) for each combination of the signals' bits, up to a constant.
 std::vector<double>
 log_likelihoods(const receiver_model& model, const observation& frame, size_t use)
 {
     using complex = std::complex<double>;
-    std::vector<double> logs(size_t{ 1 } << model.signals.size());
-    for (size_t bits = 0; bits < logs.size(); bits++) {
-        complex residual = frame.samples[use];
-        for (size_t j = 0; j < model.signals.size(); j++)
-            residual -= ((bits >> j & 1) == 0 ? 1.0 : -1.0) *
-                        complex(frame.gains[model.signals[j].transmitter][use]) *
-                        complex(model.signals[j].amplitude);
-        logs[bits] = -std::norm(residual) / frame.noise_variance;
+    std::vector<double> logs(size_t{ 1 } << bits_of(model.signals));
+    for (size_t antenna = 0; antenna < model.antennas; antenna++) {
+        for (size_t bits = 0; bits < logs.size(); bits++) {
+            complex residual =
+                (antenna == 0 ? frame.samples : frame.more_samples[antenna - 1])[use];
+            size_t rest = bits;
+            for (const signal_model& signal : model.signals) {
+                size_t label = 0;
+                for (size_t level = 0; level < signal.points().bits(); level++, rest /= 2)
+                    label = 2 * label + rest % 2;
+                residual -= complex(signal.points().points()[label]) *
+                            complex(frame.gains[antenna * model.transmitters +
+                                                signal.transmitter][use]) *
+                            complex(signal.amplitude);
+            }
+            logs[bits] -= std::norm(residual) / frame.noise_variance;
+        }
     }
     return logs;
 }
 
 //! Doubles hold these likelihoods and odds without logarithms, at the tests' SNRs.
-void detect(const std::vector<std::vector<double>>& likelihoods,
+void detect(const receiver_model& model,
+            const std::vector<std::vector<double>>& likelihoods,
             std::vector<std::optional<reference_ldpc>>& decoders,
-            size_t signal)
+            size_t asked)
 {
+    const std::vector<sent_bit> sent = bits_in_a_use(model);
     std::vector<double> weights(likelihoods.front().size(), 1);
     for (size_t use = 0; use < likelihoods.size(); use++) {
-        for (size_t j = 0, known = 1; j < decoders.size(); j++, known *= 2) {
+        for (size_t b = 0, known = 1; b < sent.size(); b++, known *= 2) {
+            const auto& decoder = decoders[sent[b].signal];
             const double prior =
-                decoders[j] && j != signal ? decoders[j]->extrinsic(use) : 0;
+                decoder && b != asked
+                    ? decoder->extrinsic(place_in_code(model, sent[b], use))
+                    : 0;
             const double odds =
                 prior == 0 ? 1 : std::exp(-std::clamp(prior, -99.0, 99.0));
             for (size_t bits = 0; bits < known; bits++)
@@ -115,8 +156,9 @@ void detect(const std::vector<std::vector<double>>& likelihoods,
         }
         std::array<double, 2> sums{};
         for (size_t bits = 0; bits < weights.size(); bits++)
-            sums[bits >> signal & 1] += weights[bits] * likelihoods[use][bits];
-        decoders[signal]->set_channel(use, std::log(sums[0] / sums[1]));
+            sums[bits >> asked & 1] += weights[bits] * likelihoods[use][bits];
+        decoders[sent[asked].signal]->set_channel(place_in_code(model, sent[asked], use),
+                                                  std::log(sums[0] / sums[1]));
     }
 }
 
@@ -149,20 +191,23 @@ std::vector<std::vector<uint8_t>> reference_decode(const receiver_model& model,
     for (size_t j = 0; j < signals; j++) {
         if (const auto& code = model.signals[j].code) {
             decoders[j].emplace(*code);
-            likelihoods.resize(code->length());
+            likelihoods.resize(model.signals[j].length());
         }
     }
     for (size_t use = 0; use < likelihoods.size(); use++)
         for (const double logarithm : log_likelihoods(model, frame, use))
             likelihoods[use].push_back(std::exp(logarithm));
 
+    const std::vector<sent_bit> sent = bits_in_a_use(model);
     bool finished = false;
     for (int iteration = 0; iteration < model.iterations && !finished; iteration++) {
         finished = true;
         for (size_t k = 0; k < signals; k++) {
             if (!decoders[k])
                 continue;
-            detect(likelihoods, decoders, k);
+            for (size_t b = 0; b < sent.size(); b++)
+                if (sent[b].signal == k)
+                    detect(model, likelihoods, decoders, b);
             decoders[k]->iterate();
             finished =
                 finished && (!model.signals[k].wanted || decoders[k]->is_codeword());

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "tests/accuracy.h"
+#include "tests/reference/accuracy.h"
 
 #include "sim/frame_source.h"
-#include "tests/reference_decoder.h"
+#include "tests/reference/reference_decoder.h"
 
 namespace gr::multiuser {
 namespace {

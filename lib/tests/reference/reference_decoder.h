@@ -10,8 +10,8 @@ namespace gr::multiuser {
 // tables, no saturation worth the name, and no code shared with the real decoder.
 
 /*!
- * The state node at one channel use, summed over every combination of all signals.
- * `priors` has an LLR for each signal.
+ * The state node for BPSK at one channel use, summed over every combination of all
+ * signals. `priors` has an LLR for each signal.
  */
 double reference_state_node(const receiver_model& model,
                             const observation& frame,

@@ -48,12 +48,22 @@ superposition_layout layout_of(const receiver_model& model, size_t length)
     return layout;
 }
 
+//! A pass over a table of 7 bits or more costs several LDPC iterations. Still, a frame
+//! gets 25 passes if it has the iterations for them.
+int patience_for(const superposition_layout& layout, int iterations)
+{
+    return !are_all_bpsk(layout.signals) && layout.decoded > 6
+               ? std::clamp(iterations / 25, 1, 4)
+               : 1;
+}
+
 } // namespace
 
 state_node::state_node(const receiver_model& model, size_t length)
     : d_discrete(model.discrete),
       d_kernels(chosen_state_node_kernels()),
       d_layout(layout_of(model, length)),
+      d_patience(patience_for(d_layout, model.iterations)),
       d_first_bits{ 0 },
       d_likelihoods(padded_length(length) << d_layout.decoded),
       d_odds(padded_length(length) * d_layout.decoded),
@@ -62,11 +72,6 @@ state_node::state_node(const receiver_model& model, size_t length)
     for (const signal_model& signal : d_layout.signals)
         if (signal.code)
             d_first_bits.push_back(d_first_bits.back() + signal.points().bits());
-}
-
-int state_node::patience() const
-{
-    return !are_all_bpsk(d_layout.signals) && d_layout.decoded > 6 ? 2 : 1;
 }
 
 void state_node::observe(const observation& frame)
@@ -130,10 +135,15 @@ void state_node::set_prior(size_t message, const llr* prior)
 void state_node::get_extrinsic(size_t message, llr* extrinsic)
 {
     const size_t first = d_first_bits[message];
-    if (const size_t bits = d_first_bits[message + 1] - first; bits > 1)
-        d_kernels.weigh_symbol(sum_after(0), first, bits, extrinsic);
-    else
-        d_kernels.weigh(d_layout, d_likelihoods.data(), d_odds.data(), first, extrinsic);
+    const size_t bits = d_first_bits[message + 1] - first;
+    if (bits == 1)
+        return d_kernels.weigh(
+            d_layout, d_likelihoods.data(), d_odds.data(), first, extrinsic);
+    // Each pass starts where the last ended, since that part of the table is still
+    // cached.
+    partial_sum sum = sum_after(0);
+    sum.runs_backwards = d_ran_backwards = !d_ran_backwards;
+    d_kernels.weigh_symbol(sum, first, bits, extrinsic);
 }
 
 partial_sum state_node::sum_after(size_t leading)

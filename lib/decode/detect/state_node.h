@@ -39,7 +39,7 @@ public:
     {
         return with_others || d_layout.decoded + 1 > d_first_bits.size();
     }
-    int patience() const override;
+    int patience() const override { return d_patience; }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
 
@@ -60,10 +60,12 @@ private:
     std::optional<discrete_model> d_discrete;
     state_node_kernels d_kernels;
     superposition_layout d_layout;
+    int d_patience;
     std::vector<size_t> d_first_bits; //!< of each decoded signal, and then their total
     aligned_array<float> d_likelihoods;
     aligned_array<float> d_odds;
     aligned_array<float> d_scratch;
+    bool d_ran_backwards = false;
 };
 
 } // namespace gr::multiuser

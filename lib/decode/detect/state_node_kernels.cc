@@ -9,6 +9,8 @@
 
 #include "base/dispatch.h"
 
+#include <hwy/cache_control.h>
+
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
@@ -33,35 +35,60 @@ void match(const signal_model& signal, const observation& frame, size_t length, 
     }
 }
 
-//! y - sum_j x_j h_j a_j for every combination x. Each bit doubles the list.
-HWY_INLINE void subtract_combinations(const superposition_layout& layout,
-                                      const observation& frame,
-                                      size_t first,
-                                      complexes* residuals)
+//! Calls `use(combination, residual)` with each known residual less each of a signal's
+//! points. The lowest combinations come last, so `use` may overwrite the known ones.
+template <typename Use>
+HWY_INLINE void subtract_points(const signal_model& signal,
+                                const complexes& gain,
+                                const complexes* known,
+                                size_t count,
+                                const Use& use)
 {
+    const std::vector<sample>& points = signal.points().by_levels();
+    const sample* const values = points.data();
+    for (size_t p = points.size(); p-- > 0;) {
+        const auto [real, imag] = times(gain, values[p]);
+        for (size_t x = 0; x < count; x++)
+            use(p * count + x,
+                complexes{ hn::Sub(known[x].real, real), hn::Sub(known[x].imag, imag) });
+    }
+}
+
+//! Adds |y - sum_j x_j h_j a_j|^2 for every combination x.
+HWY_INLINE void add_distances(const superposition_layout& layout,
+                              const observation& frame,
+                              size_t first,
+                              complexes* residuals,
+                              floats* distances)
+{
+    const auto keep = [=](size_t x, const complexes& residual)
+                          HWY_ATTR { residuals[x] = residual; };
+    const auto measure = [=](size_t x, const complexes& residual) HWY_ATTR {
+        distances[x] = hn::MulAdd(residual.real,
+                                  residual.real,
+                                  hn::MulAdd(residual.imag, residual.imag, distances[x]));
+    };
     residuals[0] = load_samples(frame.samples, first, layout.length);
     size_t count = 1;
     for (const signal_model& signal : layout.signals) {
         const complexes gain = arriving_symbol(signal, frame, first, layout.length);
-        if (!signal.modulation) {
-            for (size_t x = 0; x < count; x++) {
-                const auto [real, imag] = residuals[x];
-                residuals[x] = { hn::Sub(real, gain.real), hn::Sub(imag, gain.imag) };
-                residuals[x + count] = { hn::Add(real, gain.real),
-                                         hn::Add(imag, gain.imag) };
-            }
-            count *= 2;
-            continue;
-        }
-        const std::vector<sample>& points = signal.points().by_levels();
-        for (size_t p = points.size(); p-- > 0;) {
-            const auto [real, imag] = times(gain, points[p]);
-            for (size_t x = 0; x < count; x++)
-                residuals[p * count + x] = { hn::Sub(residuals[x].real, real),
-                                             hn::Sub(residuals[x].imag, imag) };
-        }
-        count *= points.size();
+        if (&signal == &layout.signals.back())
+            return subtract_points(signal, gain, residuals, count, measure);
+        subtract_points(signal, gain, residuals, count, keep);
+        count <<= signal.points().bits();
     }
+}
+
+//! Two chains of minima hide each other's latency. `count` is even.
+HWY_INLINE floats least_of(const floats* values, size_t count)
+{
+    floats even = values[0];
+    floats odd = values[1];
+    for (size_t x = 2; x < count; x += 2) {
+        even = hn::Min(even, values[x]);
+        odd = hn::Min(odd, values[x + 1]);
+    }
+    return hn::Min(even, odd);
 }
 
 void tabulate(const superposition_layout& layout,
@@ -71,33 +98,27 @@ void tabulate(const superposition_layout& layout,
 {
     const size_t combinations = size_t{ 1 } << bits_of(layout.signals);
     const size_t entries = size_t{ 1 } << layout.decoded;
-    const floats scale = all(1 / (ln2 * frames.front().noise_variance));
+    const float noise_variance = frames.front().noise_variance;
+    const floats scale = all(1 / (ln2 * noise_variance));
     auto* residuals = reinterpret_cast<complexes*>(scratch);
     auto* distances = reinterpret_cast<floats*>(residuals + combinations);
+    auto* table = reinterpret_cast<floats*>(likelihoods);
 
-    std::vector<float> scaled_costs = layout.prior_costs;
-    for (float& nats : scaled_costs)
-        nats *= frames.front().noise_variance;
+    for (size_t first = 0; first < layout.length; first += lanes, table += entries) {
+        floats* next = distances;
+        for (const float nats : layout.prior_costs)
+            next = std::fill_n(next, entries, all(nats * noise_variance));
+        for (const observation& frame : frames)
+            add_distances(layout, frame, first, residuals, distances);
 
-    for (size_t first = 0; first < layout.length; first += lanes) {
-        for (size_t f = 0; f < frames.size(); f++) {
-            subtract_combinations(layout, frames[f], first, residuals);
-            for (size_t x = 0; x < combinations; x++)
-                distances[x] = hn::Add(f == 0 ? all(scaled_costs[x >> layout.decoded])
-                                              : distances[x],
-                                       norm(residuals[x]));
-        }
-        floats nearest = distances[0];
-        for (size_t x = 1; x < combinations; x++)
-            nearest = hn::Min(nearest, distances[x]);
-
-        for (size_t entry = 0; entry < entries; entry++, likelihoods += lanes) {
-            floats sum = all(0);
-            for (size_t x = entry; x < combinations; x += entries)
-                sum = hn::Add(
-                    sum, likelihood_at(hn::Mul(hn::Sub(nearest, distances[x]), scale)));
-            hn::Store(sum, float_tag, likelihoods);
-        }
+        const floats nearest = least_of(distances, combinations);
+        const auto likelihood = [&](size_t x) HWY_ATTR {
+            return likelihood_at(hn::Mul(hn::Sub(nearest, distances[x]), scale));
+        };
+        for (size_t x = 0; x < entries; x++)
+            table[x] = likelihood(x);
+        for (size_t x = entries; x < combinations; x++)
+            table[x & (entries - 1)] = hn::Add(table[x & (entries - 1)], likelihood(x));
     }
 }
 
@@ -194,6 +215,8 @@ void weigh(const superposition_layout& layout,
     weigh_table(sum, count, likelihoods, layout.length, extrinsic);
 }
 
+constexpr size_t cache_line = std::max<size_t>(64, sizeof(floats));
+
 //! First sums out the other symbols, which leaves a likelihood per point of this one.
 void weigh_symbol(const partial_sum& sum,
                   size_t first,
@@ -206,9 +229,20 @@ void weigh_symbol(const partial_sum& sum,
         const size_t points = size_t{ 1 } << bits;
         const size_t lower = size_t{ 1 } << first;
         const size_t others = size_t{ 1 } << (decoded - bits);
-        const auto* table = reinterpret_cast<const floats*>(sum.likelihoods);
+        const size_t vectors = (length + lanes - 1) / lanes;
+        const auto place = [&](size_t step) {
+            return sum.runs_backwards ? vectors - 1 - step : step;
+        };
+        const auto table_at = [&](size_t step) {
+            return reinterpret_cast<const floats*>(sum.likelihoods) +
+                   (place(step) << decoded);
+        };
         auto* weights = reinterpret_cast<floats*>(sum.scratch);
-        for (size_t i = 0; i < length; i += lanes, table += others * points) {
+
+        for (size_t step = 0; step < vectors; step++) {
+            const size_t i = place(step) * lanes;
+            const floats* table = table_at(step);
+            const floats* next_table = table_at(std::min(step + 1, vectors - 1));
             const odds_planes odds{ sum.odds + i, padded_length(length) };
             weights[0] = all(top_weight);
             for (size_t j = 0; j + bits < decoded; j++)
@@ -220,6 +254,9 @@ void weigh_symbol(const partial_sum& sum,
             for (size_t x = 0; x < others; x++) {
                 const floats* entries =
                     table + ((x & -lower) << bits) + (x & (lower - 1));
+                // A large table comes from memory, which is quickest when read in order.
+                for (size_t p = 0; p < points; p += cache_line / sizeof(floats))
+                    hwy::Prefetch(next_table + x * points + p);
                 for (size_t p = 0; p < points; p++)
                     own[p] = hn::MulAdd(entries[p * lower], weights[x], own[p]);
             }

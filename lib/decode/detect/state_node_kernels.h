@@ -30,6 +30,7 @@ struct partial_sum {
     const float* likelihoods;
     const float* odds;
     float* scratch;
+    bool runs_backwards = false; //!< through the frame; only weigh_symbol does
 };
 
 /*!

@@ -9,15 +9,18 @@
 #include <gnuradio/multiuser/outage.h>
 
 #include "analysis/limits/snr_search.h"
+#include "analysis/threshold/threshold_obstacles.h"
 #include "code/construct/protograph.h"
 #include "design/degree_search.h"
 #include "design/design_steps.h"
+#include "design/level_placement.h"
 #include "design/shaping.h"
 #include "design/spreading_design.h"
 #include "model/names.h"
 
 #include <cmath>
 #include <numeric>
+#include <tuple>
 
 namespace gr::multiuser {
 namespace {
@@ -37,6 +40,15 @@ size_t default_length_for(const link_description& link)
     }
     period *= ideal_lifting;
     return (default_length + period - 1) / period * period;
+}
+
+//! In a frame, of any message.
+size_t least_sent_bits(const link_description& link)
+{
+    size_t bits = max_symbol_bits;
+    for (const message_spec& message : link.messages)
+        bits = std::min(bits, message.points().bits());
+    return bits * link.length;
 }
 
 void check_all_are_decoded(const link_description& link)
@@ -188,11 +200,10 @@ link_description design_for_single_users(link_description link,
     return link;
 }
 
-//! \param snr_db gets that at which the result decodes within the budget
-link_description design_jointly(link_description link,
-                                const design_options& options,
-                                const design_progress& progress,
-                                double* snr_db = nullptr)
+link_description design_as_placed(link_description link,
+                                  const design_options& options,
+                                  const design_progress& progress,
+                                  candidate& best)
 {
     const std::vector<double> proportions = stream_rates(link);
     const candidate start =
@@ -204,17 +215,73 @@ link_description design_jointly(link_description link,
         link.channel.is_slow() ? link : with_fixed_sets(link, start.snr_db);
     const auto problem =
         make_design_problem(analysed,
-                            { allowed_degrees(options.degrees, link.length),
+                            { allowed_degrees(options.degrees, least_sent_bits(link)),
                               iteration_budget(link, options),
                               options.snr_db.has_value(),
                               proportions },
                             options.draws);
-    const candidate best = search_degrees(analysed, *problem, start, options, progress);
+    best = search_degrees(analysed, *problem, start, options, progress);
     for (size_t m = 0; m < link.messages.size(); m++)
         set_code(link.messages[m], problem->recipe(best, m));
-    if (snr_db)
-        *snr_db = best.snr_db;
     return link;
+}
+
+//! Thrown to end a density evolution when the user has had enough.
+struct search_ended {
+};
+
+//! In dB; lower is better. EXIT analysis flatters codes whose degrees are sorted by
+//! level, so density evolution judges them. At a given SNR, the rates of QAM grow about
+//! half as fast as the power does.
+double cost_db(const link_description& link,
+               const candidate& found,
+               const design_progress& progress)
+{
+    const auto checkpoint = [&] {
+        if (!progress(found.snr_db, found.sum_rate()))
+            throw search_ended();
+    };
+    double threshold_db = lowest_snr_db;
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        threshold_db =
+            std::max(threshold_db,
+                     make_density_engine(
+                         link, r, threshold_method::density_evolution, {}, found.snr_db)
+                         ->threshold(decoded_ensembles(link, r), checkpoint)
+                         .value_or(INFINITY));
+    return threshold_db - 20 * std::log10(found.sum_rate());
+}
+
+//! The best design among the placements of the codes on the constellations' levels.
+link_description design_jointly(const link_description& link,
+                                const design_options& options,
+                                const design_progress& progress,
+                                candidate& best)
+{
+    bool goes_on = true;
+    const design_progress report = [&](double best_db, double sum_rate) {
+        return goes_on = goes_on && (!progress || progress(best_db, sum_rate));
+    };
+    const std::vector<link_description> placements = level_placements(link);
+    link_description chosen = design_as_placed(placements.front(), options, report, best);
+    try {
+        std::optional<double> least_db;
+        for (size_t p = 1; p < placements.size() && goes_on; p++) {
+            candidate found;
+            link_description other =
+                design_as_placed(placements[p], options, report, found);
+            if (found.snr_db >= best.snr_db && found.sum_rate() <= best.sum_rate())
+                continue;
+            if (!least_db)
+                least_db = cost_db(chosen, best, report);
+            if (const double db = cost_db(other, found, report); db < *least_db)
+                std::tie(chosen, best, least_db) =
+                    std::tuple(std::move(other), found, db);
+        }
+    } catch (const search_ended&) {
+        return chosen;
+    }
+    return chosen;
 }
 
 //! The critical cases depend on the rates. So this takes rates whose limit leaves room
@@ -252,8 +319,9 @@ link_description design_rates_for_outage(link_description link,
                 std::min(rates[m],
                          design_problem::most_rate *
                              static_cast<double>(link.messages[m].points().bits()));
-        double reached_db = 0;
-        link = design_jointly(link, options, report, &reached_db);
+        candidate reached;
+        link = design_jointly(link, options, report, reached);
+        const double reached_db = reached.snr_db;
         if (reached_db <= snr_db && (round > 0 || reached_db > snr_db - 0.15))
             break;
         gap_db += reached_db - snr_db + 0.05;
@@ -342,7 +410,8 @@ link_description design_degrees(link_description link,
 {
     if (options.snr_db && link.channel.is_slow())
         return design_rates_for_outage(std::move(link), options, progress);
-    return design_jointly(std::move(link), options, progress);
+    candidate best;
+    return design_jointly(link, options, progress, best);
 }
 
 using designer = std::function<link_description(

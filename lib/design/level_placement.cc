@@ -33,7 +33,8 @@ std::vector<long> weaknesses(const constellation& modulation)
 //! Empty if the message is to keep its levels mixed.
 std::vector<size_t> strongest_first(const message_spec& message)
 {
-    if (message.chain().size() > 1) // another stage mixes the columns
+    // Another stage mixes the columns, and a root code's must stay in their blocks.
+    if (message.chain().size() > 1 || (message.recipe && message.recipe->root_blocks > 0))
         return {};
     const std::vector<long> weakness = weaknesses(message.points());
     std::vector<size_t> levels(weakness.size());

@@ -32,6 +32,7 @@ constexpr size_t most_table_entries = 1 << 25;
 size_t affordable_uses(const receiver_model& model, size_t runs)
 {
     constexpr size_t work_per_bit = 64; // in entries of a state node's table
+    constexpr size_t least_runs = 64;   // which already gives an information to 0.5%
     size_t bits = 0;
     for (const signal_model& signal : model.signals)
         bits += signal.code ? signal.points().bits() : 0;
@@ -40,7 +41,8 @@ size_t affordable_uses(const receiver_model& model, size_t runs)
         has_table ? size_t{ 1 } << std::min(bits * time_slots_of(model.signals),
                                             max_analysed_bits)
                   : 1;
-    return std::min(branch_budget / runs / (entries + work_per_bit * bits),
+    return std::min(branch_budget / std::max(runs, least_runs) /
+                        (entries + work_per_bit * bits),
                     most_table_entries / entries);
 }
 

@@ -19,6 +19,8 @@ SLOW_TO_ANALYSE = (
     "dmic-or-public",
     "dmic-two",
     "dmic-and",
+    "mac-",
+    "noma",
 )
 
 

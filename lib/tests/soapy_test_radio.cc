@@ -3,10 +3,10 @@
 //
 //     driver=multiuser_test,folder=PATH[,KEY=VALUE...]
 //
-// It sends into tx0.cf32 and tx1.cf32, and receives rx.cf32 and then silence. calls.txt
-// gets what it was told. It has the faults of real drivers: it sends only full buffers,
-// at the sample rate, and discards its queue when the stream ends. It also answers to
-// driver=hackrf, since the tests load no other module.
+// It sends into tx0.cf32 and tx1.cf32, and receives rx.cf32 and rx1.cf32, and then
+// silence. calls.txt gets what it was told. It has the faults of real drivers: it sends
+// only full buffers, at the sample rate, and discards its queue when the stream ends. It
+// also answers to driver=hackrf, since the tests load no other module.
 //
 //     like=hackrf|lime    that radio's queue; without it, each buffer is sent at once
 //     ignores=SETTING     frequency or gain: it keeps the old one, as a Pluto does
@@ -129,8 +129,7 @@ public:
           d_model(models.at(argument("like"))),
           d_overflow(number("overflow", SIZE_MAX)),
           d_samples_to_jam(number("jams", SIZE_MAX)),
-          d_calls(argument("folder") + "/calls.txt"),
-          d_heard(argument("folder") + "/rx.cf32", std::ios::binary)
+          d_calls(argument("folder") + "/calls.txt")
     {
         d_calls << std::unitbuf << std::fixed;
         d_calls.precision(0);
@@ -202,6 +201,9 @@ public:
     {
         if (direction == SOAPY_SDR_TX)
             d_queue.emplace(argument("folder"), channels.size(), d_model, d_rate);
+        for (size_t c = 0; direction == SOAPY_SDR_RX && c < channels.size(); c++)
+            d_heard.emplace_back(argument("folder") + (c == 0 ? "/rx.cf32" : "/rx1.cf32"),
+                                 std::ios::binary);
         return reinterpret_cast<SoapySDR::Stream*>(this);
     }
 
@@ -240,12 +242,15 @@ public:
     {
         if (d_samples >= d_overflow) {
             d_overflow = SIZE_MAX;
-            d_heard.ignore(bytes(lost_samples));
+            for (std::ifstream& channel : d_heard)
+                channel.ignore(bytes(lost_samples));
             return SOAPY_SDR_OVERFLOW;
         }
         count = std::min(count, most_samples);
-        std::fill_n(static_cast<sample*>(buffers[0]), count, 0);
-        d_heard.read(static_cast<char*>(buffers[0]), bytes(count));
+        for (size_t c = 0; c < d_heard.size(); c++) {
+            std::fill_n(static_cast<sample*>(buffers[c]), count, 0);
+            d_heard[c].read(static_cast<char*>(buffers[c]), bytes(count));
+        }
         d_samples += count;
         return static_cast<int>(count);
     }
@@ -274,7 +279,7 @@ private:
     size_t d_overflow;
     size_t d_samples_to_jam;
     std::ofstream d_calls;
-    std::ifstream d_heard;
+    std::vector<std::ifstream> d_heard; //!< by channel
     std::optional<transmit_queue> d_queue;
     size_t d_samples = 0;
     double d_rate = 0;

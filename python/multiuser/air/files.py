@@ -85,7 +85,7 @@ class Output:
 
 
 class FileSource(gr.sync_block):
-    """Reads items of `size` bytes, which `convert` turns into the output's type."""
+    """Reads items of `size` bytes, which `convert` turns into each channel's value."""
 
     def __init__(
         self,
@@ -96,9 +96,11 @@ class FileSource(gr.sync_block):
             data, np.uint8
         ),
         most_bytes: int | None = None,
+        channels: int = 1,
     ) -> None:
-        super().__init__("file source", None, [kind])
-        self.set_min_output_buffer(0, 1 << 16)
+        super().__init__("file source", None, [kind] * channels)
+        for channel in range(channels):
+            self.set_min_output_buffer(channel, 1 << 16)
         self.descriptor = descriptor
         self.error: OSError | None = None
         #: The start of an item; at the end, that of one which was cut short.
@@ -121,7 +123,9 @@ class FileSource(gr.sync_block):
         self.bytes_read += len(fresh)
         data = self.stray_bytes + fresh
         count = len(data) // self._size
-        outputs[0][:count] = self._convert(data[: count * self._size])
+        values = self._convert(data[: count * self._size])
+        for channel, output in enumerate(outputs):
+            output[:count] = values[channel :: len(outputs)]
         self.stray_bytes = data[count * self._size :]
         return count if fresh else DONE
 
@@ -135,8 +139,9 @@ class FileSink(gr.sync_block):
         output: Output,
         kind: type = np.uint8,
         convert: Callable[[np.ndarray], np.ndarray] = np.ascontiguousarray,
+        channels: int = 1,
     ) -> None:
-        super().__init__("file sink", [kind], None)
+        super().__init__("file sink", [kind] * channels, None)
         self.output = output
         #: Whether a file that was there before stays, since nothing came to replace it.
         self.spares_old_file = False
@@ -145,7 +150,7 @@ class FileSink(gr.sync_block):
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
         try:
-            self.output.write(self._convert(inputs[0]).view(np.uint8))
+            self.output.write(self._convert(np.stack(inputs, 1).ravel()).view(np.uint8))
         except OSError as error:
             self.error = error
             return DONE

@@ -18,7 +18,7 @@ RECEIVED_LEVEL = 0.2
 
 @dataclass
 class Impairments:
-    """Transmitters spread evenly over the ranges. Each antenna has its own echoes."""
+    """Transmitters spread evenly over the ranges. Each path has its own echoes."""
 
     sample_rate: float = 1e6
     offset_hz: float = 25e3  #: common to all
@@ -55,12 +55,12 @@ def _taps(
 
 
 def path_blocks(
-    link: Link, receiver: int, antenna: int, impairments: Impairments
+    link: Link, receiver: int, antenna: int, impairments: Impairments, branch: int = 0
 ) -> list[Any]:
-    """In order, from an antenna to a receiver. They have the link's gain."""
+    """In order, from an antenna to one `branch`, or receive antenna."""
     transmitter = int(np.searchsorted(np.cumsum(link.antennas), antenna, "right"))
     share = transmitter / max(len(link.transmitters) - 1, 1)
-    random = np.random.default_rng([impairments.seed, receiver, antenna])
+    random = np.random.default_rng([impairments.seed, receiver, antenna, branch])
     gain = 10 ** (link.gains_db[receiver][transmitter] / 20)
     rate = impairments.sample_rate
     chain = [
@@ -88,12 +88,13 @@ def connect_paths(
     receiver: int,
     sources: Sequence[Any],
     impairments: Impairments,
+    branch: int = 0,
 ) -> Any:
     """Returns the block that puts out their sum. A source of None is off."""
     total = blocks.add_cc()
     antennas = [antenna for antenna, source in enumerate(sources) if source is not None]
     for port, antenna in enumerate(antennas):
-        path = path_blocks(link, receiver, antenna, impairments)
+        path = path_blocks(link, receiver, antenna, impairments, branch)
         graph.connect(sources[antenna], *path, (total, port))
     return total
 
@@ -105,6 +106,7 @@ def connect_front_end(
     signal: Any,
     snr_db: float,
     impairments: Impairments,
+    branch: int = 0,
 ) -> Any:
     """Adds the lead, noise and a DC offset, and quantises. Returns the last block."""
     layout = BurstLayout(link)
@@ -116,7 +118,7 @@ def connect_front_end(
     power = sum(powers) * layout.scale**2 * len(layout.bins) / layout.fft_size
     lead = round(impairments.lead_ms * 1e-3 * impairments.sample_rate)
     noisy = blocks.add_cc()
-    seed = 1 + 1024 * impairments.seed + receiver
+    seed = 1 + 1024 * impairments.seed + receiver + 127 * branch
     graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, deviation, seed), (noisy, 1))
     level = blocks.multiply_const_cc(RECEIVED_LEVEL / np.sqrt(power + deviation**2))
     shifted = blocks.add_const_cc(impairments.dc * (0.8 - 0.6j))
@@ -142,9 +144,14 @@ def connect_air(
 ) -> Any:
     """Joins a source for each antenna, and returns the block with a receiver's samples.
 
-    The SNR is that on the carriers, as in `simulate`. The shortest source ends the mix.
+    That block has an output for each receive antenna. The SNR is that on the carriers,
+    as in `simulate`. The shortest source ends the mix.
     """
     index = link.receiver_index(receiver)
-    signal = connect_paths(graph, link, index, sources, impairments)
     snr_db = link.snr_db if snr_db is None else snr_db
-    return connect_front_end(graph, link, index, signal, snr_db, impairments)
+    outputs = blocks.copy(gr.sizeof_gr_complex)
+    for branch in range(link.receive_antennas[index]):
+        signal = connect_paths(graph, link, index, sources, impairments, branch)
+        heard = connect_front_end(graph, link, index, signal, snr_db, impairments, branch)
+        graph.connect(heard, (outputs, branch))
+    return outputs

@@ -54,7 +54,26 @@ def through(
 
 
 def random_bursts(link: Link, frames: int, impairments: Impairments) -> np.ndarray:
-    """So many frames of random bytes as they reach the first receiver, without noise."""
+    """So many frames of random bytes as they reach the first receiver, without noise.
+
+    The first axis is the receive antenna.
+    """
+    return side_by_side(
+        [
+            _bursts_at(link, frames, impairments, branch)
+            for branch in range(link.receive_antennas[0])
+        ]
+    )
+
+
+def side_by_side(signals: Sequence[np.ndarray]) -> np.ndarray:
+    length = min(map(len, signals))
+    return np.array([signal[:length] for signal in signals])
+
+
+def _bursts_at(
+    link: Link, frames: int, impairments: Impairments, branch: int
+) -> np.ndarray:
     random = np.random.default_rng(impairments.seed)
     senders = [air_transmitter(link, spec.name) for spec in link.transmitters]
     sizes = [size for sender in senders for size in sender.frame_bytes()]
@@ -69,16 +88,24 @@ def random_bursts(link: Link, frames: int, impairments: Impairments) -> np.ndarr
         antennas = [
             (one, a) for one, count in zip(senders, link.antennas) for a in range(count)
         ]
-        return connect_paths(graph, link, 0, antennas, impairments)
+        return connect_paths(graph, link, 0, antennas, impairments, branch)
 
     return through(payloads, connect)
 
 
 def true_gains(link: Link, frames: int, impairments: Impairments) -> np.ndarray:
-    """By antenna, frame and channel use, from tones that take the same paths alone.
+    """By receive antenna, transmit antenna, frame and channel use.
 
-    Frequency offsets are left out, since they only turn what is scrambled anyway.
+    They come from tones that take the same paths alone. Frequency offsets are left out,
+    since they only turn what is scrambled anyway.
     """
+    branches = range(link.receive_antennas[0])
+    return np.array([_gains_at(link, frames, impairments, one) for one in branches])
+
+
+def _gains_at(
+    link: Link, frames: int, impairments: Impairments, branch: int
+) -> np.ndarray:
     layout, antennas = BurstLayout(link), sum(link.antennas)
     size = layout.fft_size
     period = np.fft.ifft(np.isin(np.arange(size), layout.bins)).astype(np.complex64)
@@ -92,7 +119,7 @@ def true_gains(link: Link, frames: int, impairments: Impairments) -> np.ndarray:
 
     def connect(antenna: int, graph: Any, sources: list[Any]) -> Any:
         alone = [sources[0] if other == antenna else None for other in range(antennas)]
-        return connect_paths(graph, link, 0, alone, impairments.without_offsets())
+        return connect_paths(graph, link, 0, alone, impairments.without_offsets(), branch)
 
     gains = []
     for antenna in range(antennas):
@@ -110,47 +137,57 @@ def errors_with_known_gains(
     random = np.random.default_rng(seed)
     senders = np.repeat(np.arange(len(link.antennas)), link.antennas)
     errors = 0
-    for first in range(0, gains.shape[1], 32):
-        own = gains[:, first : first + 32]
-        turns = random.uniform(
-            size=(len(link.antennas), own.shape[1], (link.length + 1) // 2)
-        )
+    for first in range(0, gains.shape[2], 32):
+        own = gains[:, :, first : first + 32]
+        frames = own.shape[2]
+        turns = random.uniform(size=(len(link.antennas), frames, (link.length + 1) // 2))
         phases = np.exp(2j * np.pi * turns).astype(np.complex64)
         own = own * phases[senders].repeat(2, axis=2)[..., : link.length]
         sent = {
-            m.name: random.integers(0, 2, (own.shape[1], m.code.k), np.uint8)
+            m.name: random.integers(0, 2, (frames, m.code.k), np.uint8)
             for m in link.messages
         }
-        noise = random.standard_normal((*own.shape[1:], 2), np.float32).view(
-            np.complex64
-        )[..., 0]
-        samples = (own * link.transmit(sent)).sum(0) + noise * np.sqrt(
-            0.5 / 10 ** (snr_db / 10)
-        )
-        decoded = link.decode(samples, own, link.receivers[0].name, snr_db).bits
+        samples = (own * link.transmit(sent)).sum(1)
+        noise = random.standard_normal((*samples.shape, 2), np.float32)
+        samples += noise.view(np.complex64)[..., 0] * np.sqrt(0.5 / 10 ** (snr_db / 10))
+        heard = (samples, own) if len(own) > 1 else (samples[0], own[0])
+        decoded = link.decode(*heard, link.receivers[0].name, snr_db).bits
         errors += int(np.any([(decoded[m] != sent[m]).any(1) for m in decoded], 0).sum())
     return errors
 
 
 def receive(link: Link, samples: np.ndarray) -> Any:
-    """Runs the first receiver, and returns its block."""
-    graph, source = gr.top_block(), ArraySource(samples)
+    """Runs the first receiver on each antenna's samples, and returns its block."""
+    graph, sources = gr.top_block(), [ArraySource(own) for own in samples]
     block = air_receiver(link, link.receivers[0].name)
     block.set_log_level("error")
-    graph.connect(source, block, blocks.null_sink(1))
+    for branch, source in enumerate(sources):
+        graph.connect(source, (block, branch))
+    graph.connect(block, blocks.null_sink(1))
     graph.run()
     return block
 
 
 def with_front_end(
-    link: Link, signal: np.ndarray, snr_db: float, impairments: Impairments
+    link: Link, signals: np.ndarray, snr_db: float, impairments: Impairments
 ) -> np.ndarray:
-    return through(
-        [signal],
-        lambda graph, sources: connect_front_end(
-            graph, link, 0, sources[0], snr_db, impairments
-        ),
+    def connect(branch: int, graph: Any, sources: list[Any]) -> Any:
+        return connect_front_end(graph, link, 0, sources[0], snr_db, impairments, branch)
+
+    return side_by_side(
+        [through([own], partial(connect, branch)) for branch, own in enumerate(signals)]
     )
+
+
+def lost_frames(block: Any, frames: int) -> int:
+    """Of so many, those that did not come out of a receiver for every stream."""
+    lost: set[int] = set()
+    for stream in block.statistics():
+        lost.update(
+            n for first, count in stream.gaps for n in range(first, first + count)
+        )
+        lost.update(range(stream.frames - stream.damaged + stream.lost, frames))
+    return len(lost)
 
 
 @dataclass
@@ -174,11 +211,6 @@ def air_loss(
     gains = true_gains(link, frames, impairments)
     for snr_db in snrs_db:
         block = receive(link, with_front_end(link, signal, snr_db, impairments))
-        lost: set[int] = set()
-        for stream in block.statistics():
-            lost.update(
-                n for first, count in stream.gaps for n in range(first, first + count)
-            )
-            lost.update(range(stream.frames - stream.damaged + stream.lost, frames))
         known = errors_with_known_gains(link, gains, snr_db, impairments.seed)
-        yield LossPoint(snr_db, frames, known, len(lost), block.air().refined)
+        lost = lost_frames(block, frames)
+        yield LossPoint(snr_db, frames, known, lost, block.air().refined)

@@ -2,7 +2,7 @@
 """Where samples go and come from: files, ZeroMQ, UHD and SoapySDR."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from ..multiuser_python import InputError, radio_feeder
 from .files import standard_output_muted
-from .recordings import RecordingSink, RecordingSource
+from .recordings import RecordingSink, RecordingSource, is_sigmf
 from .tuning import check_sample_rate, read_settings
 
 KINDS = ("file", "zmq", "uhd", "soapy")
@@ -49,6 +49,11 @@ class Endpoint:
     @property
     def is_radio(self) -> bool:
         return self.kind in ("uhd", "soapy")
+
+    @property
+    def has_channels(self) -> bool:
+        """Whether it can carry the samples of several antennas."""
+        return self.is_radio or self.kind == "file" and is_sigmf(self.path)
 
     @property
     def path(self) -> Path:
@@ -139,7 +144,7 @@ def _open_radio(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) 
 
 
 def open_sink(endpoint: Endpoint, tuning: Tuning, channels: int, description: str) -> Any:
-    """Only a radio has several channels. Its settings are left to check_tuning()."""
+    """A radio's settings are left to check_tuning()."""
     if endpoint.is_radio:
         return _open_radio(endpoint, tuning, channels, sends=True)
     if endpoint.kind == "file":
@@ -149,6 +154,7 @@ def open_sink(endpoint: Endpoint, tuning: Tuning, channels: int, description: st
             tuning.frequency,
             description,
             tuning.raw_format,
+            channels,
         )
     from gnuradio import zeromq
 
@@ -157,9 +163,9 @@ def open_sink(endpoint: Endpoint, tuning: Tuning, channels: int, description: st
         return zeromq.push_sink(size, 1, endpoint.address, 100, False, QUEUED_MESSAGES)
 
 
-def open_source(endpoint: Endpoint, tuning: Tuning) -> Any:
+def open_source(endpoint: Endpoint, tuning: Tuning, channels: int = 1) -> Any:
     if endpoint.is_radio:
-        radio = _open_radio(endpoint, tuning, 1, sends=False)
+        radio = _open_radio(endpoint, tuning, channels, sends=False)
         with naming(endpoint, "the radio does not tell its settings"):
             got = read_settings(radio)
             check_sample_rate(tuning.sample_rate, got.sample_rate)
@@ -167,13 +173,23 @@ def open_source(endpoint: Endpoint, tuning: Tuning) -> Any:
                 raise InputError(f"the radio tunes to {got.frequency:.10g} Hz instead")
         return radio
     if endpoint.kind == "file":
-        return RecordingSource(endpoint.path, tuning.raw_format)
+        return RecordingSource(endpoint.path, tuning.raw_format, channels)
     from gnuradio import zeromq
 
     with naming(endpoint, "cannot connect there"):
         return zeromq.pull_source(
             gr.sizeof_gr_complex, 1, endpoint.address, 100, False, -1
         )
+
+
+def recorded_rate(sources: Sequence[Any]) -> float | None:
+    """The sample rate that the recordings among the sources state, if any does."""
+    stated = {one.sample_rate for one in sources if isinstance(one, RecordingSource)}
+    rates = sorted(filter(None, stated))
+    if len(rates) > 1:
+        listed = " and ".join(f"{rate:g}" for rate in rates)
+        raise InputError(f"the sources have different sample rates, {listed}")
+    return rates[0] if rates else None
 
 
 def soapy_queue(address: str) -> int:

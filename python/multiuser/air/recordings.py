@@ -28,6 +28,7 @@ RAW_FORMATS = {
 }
 META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
 MAX_META_BYTES = 1 << 26
+MOST_CHANNELS = 1024
 
 
 @dataclass
@@ -84,6 +85,7 @@ class Metadata:
     dataset: str | None = None
     header_bytes: int = 0
     trailing_bytes: int = 0
+    channels: int = 1
 
 
 def _byte_count(entry: dict[str, Any], key: str) -> int:
@@ -97,8 +99,9 @@ def _metadata_in(meta: Any) -> Metadata:
     whole = meta.get("global") if isinstance(meta, dict) else None
     if not isinstance(whole, dict):
         raise InputError('it has no "global" object, as SigMF has')
-    if whole.get("core:num_channels", 1) != 1:
-        raise InputError("it interleaves several channels, but a receiver takes one")
+    channels = whole.get("core:num_channels", 1)
+    if channels not in range(1, MOST_CHANNELS + 1) or isinstance(channels, bool):
+        raise InputError(f"core:num_channels is {channels!r}, not 1 to {MOST_CHANNELS}")
     rate = whole.get("core:sample_rate")
     if rate is not None and not (type(rate) in (int, float) and 0 < rate < 1e12):
         raise InputError(f"core:sample_rate is {rate!r}, not a number above 0")
@@ -113,7 +116,9 @@ def _metadata_in(meta: Any) -> Metadata:
         raise InputError(f"core:dataset is {dataset!r}, not a file's name")
     samples = SampleFormat.named(whole.get("core:datatype"))
     trailing = _byte_count(whole, "core:trailing_bytes")
-    return Metadata(samples, rate, dataset and str(dataset), headers[0], trailing)
+    return Metadata(
+        samples, rate, dataset and str(dataset), headers[0], trailing, int(channels)
+    )
 
 
 def read_metadata(path: Path, text: str) -> Metadata:
@@ -143,8 +148,16 @@ def _archived(path: Path) -> tuple[Metadata, int, int]:
     return read_metadata(path, text), datas[0].offset_data, datas[0].size
 
 
+def is_sigmf(path: Path) -> bool:
+    return path.suffix.lower() in (META, DATA, ARCHIVE)
+
+
 class RecordingSource(FileSource):
-    def __init__(self, path: Path, raw_format: str | None = None) -> None:
+    """Only SigMF has several channels, whose samples are interleaved."""
+
+    def __init__(
+        self, path: Path, raw_format: str | None = None, channels: int = 1
+    ) -> None:
         data_path, offset, size = path, 0, None
         if path.suffix.lower() == ARCHIVE:
             meta, offset, size = _archived(path)
@@ -154,6 +167,12 @@ class RecordingSource(FileSource):
             data_path = path.parent / meta.dataset if meta.dataset else data_path
         else:
             meta = Metadata(_raw_format(path, raw_format))
+        if meta.channels != channels:
+            plural = "s" * (meta.channels > 1)
+            raise InputError(
+                f"{files_of(path)[0]}: it has {meta.channels} channel{plural}, "
+                f"but must hold the samples of {channels} antenna{'s' * (channels > 1)}"
+            )
         descriptor = open_input(data_path)
         if is_regular(descriptor) and str(path) != "-":
             if os.pread(descriptor, 4, 0) == b"RIFF" and not meta.header_bytes:
@@ -162,8 +181,10 @@ class RecordingSource(FileSource):
             size = os.fstat(descriptor).st_size if size is None else size
             size = max(size - meta.header_bytes - meta.trailing_bytes, 0)
             os.lseek(descriptor, offset + meta.header_bytes * (size > 0), os.SEEK_SET)
-        item = 2 * meta.samples.part.itemsize
-        super().__init__(descriptor, np.complex64, item, meta.samples.decode, size)
+        item = 2 * channels * meta.samples.part.itemsize
+        super().__init__(
+            descriptor, np.complex64, item, meta.samples.decode, size, channels
+        )
         self.sample_rate = meta.sample_rate
 
 
@@ -175,6 +196,7 @@ class RecordingSink(FileSink):
         frequency: float | None,
         description: str,
         raw_format: str | None = None,
+        channels: int = 1,
     ) -> None:
         self._path = path
         self._meta = {
@@ -184,7 +206,8 @@ class RecordingSink(FileSink):
                 "core:version": "1.0.0",
                 "core:description": description,
                 "core:recorder": f"gr-multiuser {__version__}",
-            },
+            }
+            | ({"core:num_channels": channels} if channels > 1 else {}),
             "captures": [
                 {"core:sample_start": 0}
                 | ({"core:frequency": frequency} if frequency else {})
@@ -192,7 +215,7 @@ class RecordingSink(FileSink):
             "annotations": [],
         }
         encode = _raw_format(path, raw_format).encode
-        super().__init__(Output(files_of(path)[-1]), np.complex64, encode)
+        super().__init__(Output(files_of(path)[-1]), np.complex64, encode, channels)
 
     def close(self, keep: bool) -> None:
         meta = json.dumps(self._meta, indent=2) + "\n"

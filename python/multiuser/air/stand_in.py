@@ -92,24 +92,30 @@ class SharedClock(gr.sync_block):
 
 
 class ListenerSink(gr.sync_block):
-    """Sends to a receiver. One that is away misses the samples, and delays nobody."""
+    """Sends to a receiver. One that is away misses the samples, and delays nobody.
 
-    def __init__(self, endpoint: Endpoint, wait_seconds: float) -> None:
-        super().__init__("listener", [np.complex64], None)
-        self._socket = _socket(zmq.PUSH, endpoint)
+    Its antennas all get a piece or all miss it, which keeps them aligned.
+    """
+
+    def __init__(self, endpoints: Sequence[Endpoint], wait_seconds: float) -> None:
+        super().__init__("listener", [np.complex64] * len(endpoints), None)
+        self._sockets = [_socket(zmq.PUSH, endpoint) for endpoint in endpoints]
         self._deadline = time.monotonic() + wait_seconds
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
         is_awaited = time.monotonic() < self._deadline
-        if self._socket.poll(POLL_MS if is_awaited else 0, zmq.POLLOUT):
-            self._socket.send(inputs[0].tobytes())
+        wait_ms = POLL_MS if is_awaited else 0
+        if all(socket.poll(wait_ms, zmq.POLLOUT) for socket in self._sockets):
+            for socket, samples in zip(self._sockets, inputs):
+                socket.send(samples.tobytes())
             self._deadline = time.monotonic() + PATIENCE_SECONDS
         elif is_awaited:
             return 0
         return len(inputs[0])
 
     def close(self, keep: bool) -> None:
-        self._socket.close()
+        for socket in self._sockets:
+            socket.close()
 
 
 class Longest(gr.sync_block):

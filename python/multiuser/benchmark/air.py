@@ -27,7 +27,7 @@ def measure() -> dict[str, list[dict[str, Any]]]:
     rows = []
     for name, snr_db in SIGNALS.items():
         samples = with_front_end(link, signal, snr_db, impairments)
-        receive(link, np.array_split(samples, 10)[0])  # the first run sets up buffers
+        receive(link, np.array_split(samples, 10, axis=1)[0])  # which sets up buffers
         before_mb, started = memory_mb("VmRSS"), time.perf_counter()
         block = receive(link, samples)
         seconds = time.perf_counter() - started
@@ -38,7 +38,7 @@ def measure() -> dict[str, list[dict[str, Any]]]:
                 "snr_db": snr_db,
                 "bursts": block.air().bursts,
                 "good_frames": stream.frames - stream.damaged,
-                "million_samples_per_s": len(samples) / seconds / 1e6,
+                "million_samples_per_s": samples.size / seconds / 1e6,
                 "added_memory_mb": memory_mb("VmRSS") - before_mb,
             }
         )

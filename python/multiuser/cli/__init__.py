@@ -70,6 +70,17 @@ def attach_negative_values(words: Sequence[str]) -> list[str]:
     return joined
 
 
+def repeat_source_flag(words: Sequence[str]) -> list[str]:
+    """`rx --source A B` takes several sources, and yet LINK may follow the last."""
+    repeated: list[str] = []
+    for word in words:
+        follows_source = repeated[-2:-1] == ["--source"]
+        if follows_source and re.match(r"(?i)(file|zmq|uhd|soapy):", word):
+            repeated.append("--source")
+        repeated.append(word)
+    return repeated
+
+
 def drop_unwritable_output() -> None:
     """Or Python's last flush would complain again, and change the exit status."""
     try:
@@ -80,7 +91,9 @@ def drop_unwritable_output() -> None:
 
 def main(argv: Sequence[str] | None = None) -> int:
     words = sys.argv[1:] if argv is None else argv
-    arguments = make_parser().parse_args(attach_negative_values(words))
+    arguments = make_parser().parse_args(
+        repeat_source_flag(attach_negative_values(words))
+    )
     arguments.words = words
     # GNU Radio logs to standard output, where results go.
     gr.logging().set_default_level(gr.log_levels.warn)

@@ -9,7 +9,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ..air.impairments import Impairments, connect_air
-from ..air.radios import Tuning, open_sink, open_source
+from ..air.radios import Endpoint, Tuning, open_sink, open_source, recorded_rate
 from ..air.running import Run
 from ..air.stand_in import ListenerSink, Longest, SharedClock
 from ..multiuser_python import BurstLayout, InputError, Link
@@ -44,7 +44,11 @@ def add_parser(commands: Any) -> None:
         "required": True,
     }
     option("--source", help="file:PATH or zmq:ADDRESS, for each antenna", **ends)
-    option("--sink", help="the same, for each receiver", **ends)
+    option(
+        "--sink",
+        help="the same, for each receive antenna; or a SigMF file for each receiver",
+        **ends,
+    )
     option("--receiver", nargs="+", action="extend", metavar="R", help="(default: all)")
     option(
         "--snr",
@@ -90,15 +94,48 @@ def open_sources(
     kinds = {source.kind for source in arguments.source}
     if kinds == {"file"}:
         sources = [work.own(open_source(one, tuning)) for one in arguments.source]
-        rates = {source.sample_rate for source in sources} - {None}
-        if len(rates) > 1:
-            listed = " and ".join(f"{rate:g}" for rate in sorted(rates))
-            raise InputError(f"the sources have different sample rates, {listed}")
-        tuning.sample_rate = rates.pop() if rates else tuning.sample_rate
+        tuning.sample_rate = recorded_rate(sources) or tuning.sample_rate
         return Longest(sources)
     if kinds == {"zmq"}:
         return SharedClock(arguments.source, BurstLayout(link).length, arguments.wait)
     raise InputError("the sources are all file: or all zmq:")
+
+
+def sinks_by_receiver(
+    link: Link, receivers: list[str], sinks: list[Endpoint]
+) -> list[list[Endpoint]]:
+    if any(sink.is_radio for sink in sinks):
+        raise InputError("the sinks are file: or zmq:")
+    names = [radio_options.receive_antenna_names(link, name) for name in receivers]
+    if len(sinks) == len(names) and all(
+        sink.has_channels or len(own) == 1 for sink, own in zip(sinks, names)
+    ):
+        return [[sink] for sink in sinks]
+    antennas = [name for own in names for name in own]
+    kind = "receiver" if antennas == receivers else "receive antenna"
+    radio_options.check_count("--sink", len(sinks), antennas, kind)
+    rest = iter(sinks)
+    return [[next(rest) for _ in own] for own in names]
+
+
+def open_sinks(
+    work: Run,
+    ends: list[Endpoint],
+    antennas: int,
+    tuning: Tuning,
+    description: str,
+    wait_seconds: float,
+) -> list[tuple[Any, int]]:
+    """The port for each of one receiver's antennas."""
+    kinds = {end.kind for end in ends}
+    if kinds == {"zmq"}:
+        sink = work.own(ListenerSink(ends, wait_seconds))
+        return [(sink, port) for port in range(antennas)]
+    if kinds != {"file"}:
+        raise InputError("a receiver's sinks are all file: or all zmq:")
+    channels = antennas // len(ends)
+    sinks = [work.own(open_sink(end, tuning, channels, description)) for end in ends]
+    return [(sink, port) for sink in sinks for port in range(channels)]
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -112,9 +149,7 @@ def run(arguments: argparse.Namespace) -> int:
     receivers = arguments.receiver or [spec.name for spec in link.receivers]
     antennas = radio_options.antenna_names(link, range(len(link.transmitters)))
     radio_options.check_count("--source", len(arguments.source), antennas, "antenna")
-    radio_options.check_count("--sink", len(arguments.sink), receivers, "receiver")
-    if any(sink.is_radio for sink in arguments.sink):
-        raise InputError("the sinks are file: or zmq:")
+    sinks = sinks_by_receiver(link, receivers, arguments.sink)
     inputs, outputs = map(
         radio_options.recorded_paths, (arguments.source, arguments.sink)
     )
@@ -127,16 +162,13 @@ def run(arguments: argparse.Namespace) -> int:
         if isinstance(block, SharedClock):
             ports[0] = blocks.throttle(gr.sizeof_gr_complex, tuning.sample_rate)
             work.graph.connect(block, ports[0])
-        for name, end in zip(receivers, arguments.sink):
-            sink = (
-                ListenerSink(end, arguments.wait)
-                if end.kind == "zmq"
-                else open_sink(
-                    end, tuning, 1, f"What {name} of {arguments.link.name} hears"
-                )
-            )
+        for name, ends in zip(receivers, sinks):
+            count = link.receive_antennas[link.receiver_index(name)]
+            description = f"What {name} of {arguments.link.name} hears"
+            outlets = open_sinks(work, ends, count, tuning, description, arguments.wait)
             heard = connect_air(work.graph, link, name, ports, snr_db, impairments)
-            work.graph.connect(heard, work.own(sink))
+            for branch, outlet in enumerate(outlets):
+                work.graph.connect((heard, branch), outlet)
 
         def has_fallen_silent() -> bool:
             last = getattr(block, "last_heard", None)

@@ -103,3 +103,8 @@ def antenna_names(link: Link, transmitters: Sequence[int]) -> list[str]:
         for t in transmitters
         for a in range(link.antennas[t])
     ]
+
+
+def receive_antenna_names(link: Link, receiver: str) -> list[str]:
+    count = link.receive_antennas[link.receiver_index(receiver)]
+    return [f"{receiver}.{a + 1}" for a in range(count)] if count > 1 else [receiver]

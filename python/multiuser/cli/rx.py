@@ -10,7 +10,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ..air.files import FileSink, Output
-from ..air.radios import open_source
+from ..air.radios import Endpoint, Tuning, open_source, recorded_rate
 from ..air.running import Run
 from ..multiuser_python import InputError, Link, air_receiver
 from . import common, radio_options
@@ -28,8 +28,10 @@ def add_parser(commands: Any) -> None:
     option(
         "--source",
         type=radio_options.endpoint,
+        action="append",
         required=True,
-        help="file:PATH, zmq:ADDRESS, uhd:ARGS or soapy:ARGS",
+        help="uhd:ARGS, soapy:ARGS or a SigMF file:PATH, with a channel for each antenna; "
+        "or for each antenna file:PATH or zmq:ADDRESS",
     )
     option(
         "--out",
@@ -163,36 +165,57 @@ def complaints(result: dict[str, Any], source: Any) -> list[str]:
     return [*found, f"{source}: {cause}"]
 
 
+def channels_per_source(sources: list[Endpoint], antennas: list[str]) -> int:
+    if len(sources) == 1 and sources[0].has_channels:
+        return len(antennas)
+    if any(source.is_radio for source in sources):
+        raise InputError("a radio takes all antennas, so it is the only --source")
+    if len({source.kind for source in sources}) > 1:
+        raise InputError("the sources are all file: or all zmq:")
+    radio_options.check_count("--source", len(sources), antennas, "receive antenna")
+    return 1
+
+
+def connect_sources(
+    work: Run, block: Any, channels: int, tuning: Tuning, arguments: argparse.Namespace
+) -> list[Any]:
+    """Recordings may set the sample rate."""
+    sources = [work.own(open_source(one, tuning, channels)) for one in arguments.source]
+    tuning.sample_rate = recorded_rate(sources) or tuning.sample_rate
+    outputs = [(source, channel) for source in sources for channel in range(channels)]
+    for branch, (source, channel) in enumerate(outputs):
+        source.set_min_output_buffer(channel, BUFFERED_SAMPLES)
+        heads = []
+        if arguments.duration:
+            count = min(round(arguments.duration * tuning.sample_rate), 2**62)
+            heads.append(blocks.head(gr.sizeof_gr_complex, count))
+            heads[0].set_min_output_buffer(0, BUFFERED_SAMPLES)
+        work.graph.connect((source, channel), *heads, (block, branch))
+    work.show(sources[0], tuning.sample_rate, tuning.frequency)
+    return sources
+
+
 def run(arguments: argparse.Namespace) -> int:
     """Receive from a radio or a recording, into files or pipes.
 
     With a radio or ZeroMQ, it stops once every stream has ended.
     """
     link = common.load_link(arguments)
-    tuning, is_live = (
-        radio_options.tuning_of(arguments, link),
-        arguments.source.kind != "file",
-    )
-    block = air_receiver(link, chosen_receiver(link, arguments.receiver), is_live)
+    tuning = radio_options.tuning_of(arguments, link)
+    is_live = arguments.source[0].kind != "file"
+    receiver = chosen_receiver(link, arguments.receiver)
+    antennas = radio_options.receive_antenna_names(link, receiver)
+    channels = channels_per_source(arguments.source, antennas)
+    block = air_receiver(link, receiver, is_live)
     block.set_log_level("error")  # the report tells of damage
     names = [stream.name for stream in block.statistics()]
     radio_options.check_count("--out", len(arguments.out), names, "stream")
-    recordings = radio_options.recorded_paths([arguments.source])
+    recordings = radio_options.recorded_paths(arguments.source)
     radio_options.check_distinct([arguments.link, *recordings], arguments.out)
 
     with Run(f"rx {link.name}", arguments.gui) as work:
-        source = work.own(open_source(arguments.source, tuning))
-        rate = getattr(source, "sample_rate", None) or tuning.sample_rate
-        source.set_min_output_buffer(0, BUFFERED_SAMPLES)
-        if arguments.duration:
-            count = min(round(arguments.duration * rate), 2**62)
-            work.graph.connect(
-                source, head := blocks.head(gr.sizeof_gr_complex, count), block
-            )
-            head.set_min_output_buffer(0, BUFFERED_SAMPLES)
-        else:
-            work.graph.connect(source, block)
-        work.show(source, rate, tuning.frequency)
+        sources = connect_sources(work, block, channels, tuning, arguments)
+        rate = tuning.sample_rate
         sinks = [work.own(FileSink(Output(path))) for path in arguments.out]
         for port, sink in enumerate(sinks):
             work.graph.connect((block, port), sink)
@@ -206,13 +229,13 @@ def run(arguments: argparse.Namespace) -> int:
             sink.spares_old_file = stream.frames == stream.damaged
 
     result = describe(link, block, rate)
-    result["truncated"] |= bool(getattr(source, "stray_bytes", b""))
+    result["truncated"] |= any(getattr(source, "stray_bytes", b"") for source in sources)
     out = sys.stderr if Path("-") in arguments.out else sys.stdout
     if arguments.json:
         common.print_json(result, out)
     else:
         print(status_line(result), file=out)
-    for complaint in complaints(result, arguments.source):
+    for complaint in complaints(result, ", ".join(map(str, arguments.source))):
         common.warn(complaint)
     if all(stream["complete"] for stream in result["streams"].values()):
         return common.SUCCESS

@@ -77,6 +77,19 @@ def unfaded_link(amplitudes, receiver, rates=None, code=None, length=2048):
     return multiuser.Link.parse("\n".join(lines))
 
 
+def users(count, modulation, rate, fading="fast", length=1024, code=None, **receiver):
+    """Users w1, w2, ... with the same modulation and rate, and one receiver for all."""
+    code = code or {"lambda": {2: 0.3, 3: 0.35, 10: 0.35}}
+    own = json.loads(message(rate, code, modulation=modulation))
+    transmitters = {f"tx{n}": {"messages": {f"w{n}": own}} for n in range(1, count + 1)}
+    whole = {
+        "length": length,
+        "transmitters": transmitters,
+        "channel": {"fading": fading},
+    }
+    return multiuser.Link.parse(json.dumps(whole | {"receivers": {"rx1": receiver}}))
+
+
 def regular_code(length, **options):
     return multiuser.Code(
         multiuser.Matrix.from_degrees(length, {3: 1}, rate=0.5, **options)

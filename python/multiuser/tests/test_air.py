@@ -16,7 +16,7 @@ from gnuradio.multiuser.air.loss import random_bursts, with_front_end
 from gnuradio.multiuser.air.loss import receive as received_by
 from gnuradio.multiuser.air.recordings import RecordingSource
 from pytest import approx
-from support import random_bytes, run, run_block, source_of, tag
+from support import random_bytes, run, run_block, source_of, tag, users
 
 LINK = "ic-sud-half-2k"
 FRAME_BYTES = 117
@@ -85,6 +85,67 @@ def test_every_kind_of_link_survives_the_impairments(command, link, snr_db):
         assert all(Path(f"{name}.out").read_bytes() == files[name] for name in names)
         first = next(iter(outcome.json["antennas"].values()))
         assert first["offset_hz"] == approx(25e3, abs=100)
+
+
+@pytest.fixture
+def qam_users(command):
+    """Two users that one antenna could not separate, and their recordings."""
+    Path("l.yml").write_text(users(2, "16qam", 2.5, antennas=2).to_yaml())
+    return send(command, "l.yml", 3)
+
+
+@pytest.mark.parametrize("sinks", [["file:a.cs8", "file:b.cs16"], ["file:both.sigmf"]])
+def test_two_antennas_separate_qam_users(command, qam_users, sinks):
+    sources, files = qam_users
+    command("air", "l.yml", "--source", *sources, "--sink", *sinks, "--snr=16")
+    outcome = command("rx", "--source", *sinks, "l.yml", "--out", "1", "2")
+    assert (outcome.status, outcome.err) == (0, "")
+    assert [Path(name).read_bytes() for name in "12"] == list(files.values())
+
+
+def test_sigmf_interleaves_the_antennas(command, qam_users):
+    for sinks in (["file:a.cf32", "file:b.cf32"], ["file:both.sigmf-data"]):
+        command("air", "l.yml", "--source", *qam_users[0], "--sink", *sinks)
+    meta = json.loads(Path("both.sigmf-meta").read_text())
+    assert meta["global"]["core:num_channels"] == 2
+    both = np.fromfile("both.sigmf-data", np.complex64).reshape(-1, 2)[:20000]
+    for name, own in zip("ab", both.T):
+        assert own == approx(np.fromfile(f"{name}.cf32", np.complex64, 20000), abs=0.02)
+
+
+@pytest.mark.parametrize("dead", [b"", bytes(80_000)], ids=["empty", "silent"])
+def test_one_antenna_is_enough_for_one_user(command, recording, dead):
+    Path("dead.cf32").write_bytes(dead)
+    more = ("--source=file:tx1.0.cf32", "--set=receivers.rx1.antennas=2")
+    assert receive(command, "file:dead.cf32", *more).status == 0
+    assert Path("out").read_bytes() == recording[1]
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        ("rx --source file:tx1.0.cf32", "each receive antenna (rx1.1, rx1.2), not 1"),
+        (
+            "rx --source file:one.sigmf",
+            "1 channel, but must hold the samples of 2 antennas",
+        ),
+        ("rx --source file:tx1.0.cf32 soapy:", "the only --source"),
+        ("rx --source file:tx1.0.cf32 zmq:ipc://a", "all file: or all zmq:"),
+        ("air --source file:tx1.0.cf32 file:tx2.0.cf32 --sink file:a", "(rx1.1, rx1.2)"),
+    ],
+)
+def test_a_wrong_number_of_antennas_is_refused(command, qam_users, words, cause):
+    command("tx", "l.yml", "--transmitter=tx1", "--in=w1", "--sink=file:one.sigmf")
+    name, *rest = words.split()
+    outputs = ("--out", "1", "2") if name == "rx" else ()
+    command(name, "l.yml", *rest, *outputs).assert_refused(cause)
+
+
+def test_64qam_carries_four_and_a_half_bits_a_cell():
+    link = users(1, "64qam", 4.5, length=2048, code={"lambda": {3: 1}})
+    assert link.messages[0].code.k == 4.5 * len(BurstLayout(link).data_cells)
+    (point,) = multiuser.air_loss(link, [25], 20)
+    assert point.errors_air == 0
 
 
 def test_the_loss_against_known_gains_is_small():
@@ -204,7 +265,7 @@ def test_sigmf_as_others_write_it():
     "fields, cause",
     [
         ({"core:datatype": "rf32_le"}, "not a complex type"),
-        ({"core:datatype": "cu8", "core:num_channels": 2}, "several channels"),
+        ({"core:datatype": "cu8", "core:num_channels": 2}, "2 channels"),
         ({"core:datatype": "cu8", "core:sample_rate": "1M"}, "core:sample_rate"),
         ({"core:datatype": "cu8", "core:dataset": "../x"}, "not a file's name"),
         ([], '"global"'),

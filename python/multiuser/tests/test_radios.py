@@ -18,7 +18,7 @@ import zmq
 from fake_uhd import FakeUsrp, uhd_with
 from gnuradio import multiuser
 from gnuradio.multiuser.air.usrp import next_start_time
-from support import BUILD, only_the_test_radio, random_bytes
+from support import BUILD, only_the_test_radio, random_bytes, users
 
 LINK = "ic-sud-half-2k"
 RADIO = "soapy:driver=multiuser_test,folder=."
@@ -73,6 +73,27 @@ def test_two_transmitters_through_gr_soapy(start):
     status, out, err = ended(hit)
     assert status == 1 and "lost frames 3-4 " in err
     assert out == files[0][: 3 * 117] + files[0][5 * 117 :]
+
+
+def two_antenna_link():
+    Path("l.yml").write_text(users(2, "16qam", 2, antennas=2).to_yaml())
+    for n in (1, 2):
+        Path(f"in{n}").write_bytes(random_bytes(700, n))
+    return "l.yml"
+
+
+def test_two_antennas_through_gr_soapy(start, command):
+    link = two_antenna_link()
+    sent = ("file:1.cf32", "file:2.cf32")
+    command(
+        "tx", link, "--transmitter", "tx1", "tx2", "--in", "in1", "in2", "--sink", *sent
+    )
+    heard = ("file:rx.cf32", "file:rx1.cf32")
+    command("air", link, "--source", *sent, "--sink", *heard, "--snr=20")
+    words = ("--source", RADIO, "--freq=915M", "--out", "1", "2")
+    assert ended(start("rx", link, *words))[0] == 0
+    assert Path("2").read_bytes() == Path("in2").read_bytes()
+    assert "frequency 1 915000000" in Path("calls.txt").read_text()
 
 
 def test_a_missing_radio_and_a_wrong_setting_are_named(start):
@@ -216,6 +237,27 @@ def test_the_stand_in_joins_programs(start):
         Path(name).write_bytes(random_bytes(size))
         start("tx", LINK, "--transmitter", name, "--in", name, "--sink", sink)
     assert ended(receiver)[:2] == (0, random_bytes(1500))
+
+
+def test_the_stand_in_keeps_two_antennas_aligned(start):
+    link, (one, two, *heard) = two_antenna_link(), free_addresses(4)
+    start("air", link, "--source", one, two, "--sink", *heard, "--wait=30", "--snr=20")
+    receiver = start("rx", link, "--source", *heard, "--out", "1", "2")
+    start(
+        "tx",
+        link,
+        "--transmitter",
+        "tx1",
+        "tx2",
+        "--in",
+        "in1",
+        "in2",
+        "--sink",
+        one,
+        two,
+    )
+    assert ended(receiver)[0] == 0
+    assert Path("1").read_bytes() == Path("in1").read_bytes()
 
 
 @pytest.fixture

@@ -12,6 +12,11 @@ parameters:
   label: Receiver
   dtype: string
   default: '"rx1"'
+- id: antennas
+  label: Receive antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if antennas > 1 else 'part' }
 - id: streams
   label: Streams
   dtype: int
@@ -29,7 +34,7 @@ parameters:
   hide: ${ 'none' if overrides else 'part' }
 
 inputs:
-- {label: samples, domain: stream, dtype: complex}
+- {label: samples, domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 outputs:
 - {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }', optional: true}
@@ -42,6 +47,7 @@ asserts:
 - ${ multiuser.companion.fit(link, overrides).link_is_valid }
 - ${ multiuser.companion.fit(link, overrides, rx=receiver).name_is_in_link }
 - ${ multiuser.companion.fit(link, overrides, rx=receiver, streams=streams).streams_match_link }
+- ${ multiuser.companion.fit(link, overrides, rx=receiver, antennas=antennas).antennas_match_link }
 
 templates:
   imports: from gnuradio import multiuser
@@ -52,6 +58,7 @@ documentation: |-
 
   Link: a link file, or the name of a preset.
   Receiver: its name in the link.
+  Receive antennas: how many this receiver has in the link. Each has an input, and all must share a sample clock.
   Streams: how many this receiver wants.
   Stop at the end: whether the flowgraph ends once every stream has.
   Overrides: changes to the link, such as {"air.max_offset": 0.06}.

@@ -24,6 +24,11 @@ parameters:
   dtype: int
   default: '2'
   hide: part
+- id: receive_antennas
+  label: Receive antennas
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if receive_antennas else 'part' }
 - id: snr_db
   label: SNR (dB)
   dtype: raw
@@ -44,11 +49,11 @@ inputs:
 - {label: x, domain: stream, dtype: '${ kind }', multiplicity: '${ transmitters }'}
 
 outputs:
-- {label: "y", domain: stream, dtype: '${ kind }', multiplicity: '${ receivers }'}
+- {label: "y", domain: stream, dtype: '${ kind }', multiplicity: '${ sum(receive_antennas) or receivers }'}
 - label: h
   domain: stream
   dtype: complex
-  multiplicity: ${ receivers * transmitters }
+  multiplicity: ${ (sum(receive_antennas) or receivers) * transmitters }
   optional: true
   hide: ${ kind == 'byte' }
 
@@ -61,6 +66,7 @@ asserts:
 - ${ multiuser.companion.fit(link, overrides, kind=kind).channel_kind_matches_link }
 - ${ multiuser.companion.fit(link, overrides, transmitters=transmitters).transmitters_match_link }
 - ${ multiuser.companion.fit(link, overrides, receivers=receivers).receivers_match_link }
+- ${ multiuser.companion.fit(link, overrides, receive_antennas=receive_antennas).receive_antennas_match_link }
 
 templates:
   imports: from gnuradio import multiuser
@@ -74,11 +80,12 @@ documentation: |-
   Link: a link file, or the name of a preset.
   Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
   Transmitters, Receivers: how many the link has. A transmitter with two antennas counts twice.
+  Receive antennas: how many each receiver has, such as [2]; or empty for all 1.
   SNR: 1/N0, or None for the link's. It may change while the flowgraph runs; an "snr_db" tag on y tells the receivers.
   Seed: of the gains and the noise.
   Overrides: changes to the link, such as {"channel.fading": "none"}.
 
-  The outputs y are each receiver's samples. The outputs h are the gains: first those into the first receiver, one for each transmitter, then those into the second.
+  The outputs y are each receive antenna's samples. The outputs h are the gains: first those into the first receive antenna, one for each transmitter, then those into the second.
 
   The channel waits for all its inputs. One that has ended has gain 0.
 

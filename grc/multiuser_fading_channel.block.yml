@@ -32,6 +32,11 @@ parameters:
   dtype: raw
   default: '[]'
   hide: ${ 'none' if antennas else 'part' }
+- id: receive_antennas
+  label: Receive antennas
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if receive_antennas else 'part' }
 - id: frame_length
   label: Frame length
   dtype: int
@@ -47,11 +52,11 @@ inputs:
 - {label: x, domain: stream, dtype: complex, multiplicity: '${ sum(antennas) or len(gains_db[0]) }'}
 
 outputs:
-- {label: "y", domain: stream, dtype: complex, multiplicity: '${ len(gains_db) }'}
+- {label: "y", domain: stream, dtype: complex, multiplicity: '${ sum(receive_antennas) or len(gains_db) }'}
 - label: h
   domain: stream
   dtype: complex
-  multiplicity: ${ len(gains_db) * (sum(antennas) or len(gains_db[0])) }
+  multiplicity: ${ (sum(receive_antennas) or len(gains_db)) * (sum(antennas) or len(gains_db[0])) }
   optional: true
 
 asserts:
@@ -61,13 +66,14 @@ asserts:
 - ${ seed >= 0 }
 - ${ blocks > 0 and 0 <= erasure_probability <= 1 }
 - ${ len(antennas) in (0, len(gains_db[0])) and set(antennas) <= {1, 2} }
+- ${ len(receive_antennas) in (0, len(gains_db)) and set(receive_antennas) <= set(range(1, 9)) }
 
 templates:
   imports: from gnuradio import multiuser
   make: |-
     multiuser.fading_channel(
         ${gains_db}, ${snr_db}, ${fading}, ${frame_length}, ${seed},
-        ${blocks}, ${erasure_probability}, ${antennas})
+        ${blocks}, ${erasure_probability}, ${antennas}, ${receive_antennas})
   callbacks:
   - set_snr_db(${snr_db})
 
@@ -80,9 +86,10 @@ documentation: |-
   Blocks: the equal parts of a frame.
   Erasure probability: of a path in a block.
   Antennas: 1 or 2 for each transmitter, or empty for all 1. Each antenna has an input, and gains of its own.
+  Receive antennas: 1 to 8 for each receiver, or empty for all 1. Each has an output y, and its own fading and noise.
   Frame length: give the codes' length, so that the SNR changes, and a transmitter goes off, only between two frames.
   Seed: of the gains and the noise.
 
-  The outputs h are the gains: first those into the first receiver, one for each transmitter, then those into the second. A transmitter whose input has ended has gain 0.
+  The outputs h are the gains: first those into the first receive antenna, one for each transmitter, then those into the second. A transmitter whose input has ended has gain 0.
 
 file_format: 1

@@ -49,6 +49,11 @@ parameters:
   dtype: real_vector
   default: '[0, 0, 0, 0]'
   hide: ${ 'all' if kind == 'byte' else 'none' if any(phases_deg) else 'part' }
+- id: modulations
+  label: Modulations
+  dtype: raw
+  default: '[]'
+  hide: ${ 'all' if kind == 'byte' else 'none' if modulations else 'part' }
 - id: wants
   label: Wants
   dtype: int_vector
@@ -78,12 +83,22 @@ parameters:
   dtype: raw
   default: '[]'
   hide: ${ 'none' if antennas else 'part' }
+- id: receive_antennas
+  label: Receive antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'all' if kind == 'byte' else 'none' if receive_antennas > 1 else 'part' }
 - id: detector
-  label: Alamouti detector
+  label: Detector
   dtype: enum
-  options: ['"exact"', '"combiner"']
-  option_labels: [Exact, Combiner]
-  hide: ${ 'part' if 2 in antennas else 'all' }
+  options: ['"exact"', '"combiner"', '"mmse"']
+  option_labels: [Exact, Alamouti's combiner, MMSE]
+  hide: ${ 'all' if kind == 'byte' else 'part' }
+- id: succession
+  label: SIC order
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if succession else 'part' }
 - id: flexible
   label: Flexible
   dtype: bool
@@ -91,8 +106,8 @@ parameters:
   hide: ${ 'none' if flexible else 'part' }
 
 inputs:
-- {label: "y", domain: stream, dtype: '${ kind }'}
-- {label: h, domain: stream, dtype: complex, multiplicity: '${ sum(antennas) or max(transmitters) + 1 }', hide: "${ kind == 'byte' }"}
+- {label: "y", domain: stream, dtype: '${ kind }', multiplicity: "${ 1 if kind == 'byte' else receive_antennas }"}
+- {label: h, domain: stream, dtype: complex, multiplicity: '${ receive_antennas * (sum(antennas) or max(transmitters) + 1) }', hide: "${ kind == 'byte' }"}
 
 outputs:
 - {label: bits, domain: stream, dtype: byte, multiplicity: '${ len(wants) }'}
@@ -108,6 +123,8 @@ asserts:
 - ${ abs(snr_db) <= 200 }
 - ${ iterations > 0 and threads > 0 }
 - ${ len(antennas) in (0, max(transmitters) + 1) and set(antennas) <= {1, 2} }
+- ${ 1 <= receive_antennas <= 8 }
+- ${ len(modulations) in (0, len(codes)) and all(map(multiuser.Constellation, modulations)) }
 
 templates:
   imports: from gnuradio import multiuser
@@ -118,23 +135,26 @@ templates:
             rule=${rule}, flexible=${flexible},
     % if kind == 'byte':
             powers=[1] * len(${codes}),
-        ).with_inner_codes(${inner}).on_discrete_channel(${table}, ${flip}, ${combine}),
+        ).with_inner_codes(${inner}).on_discrete_channel(${table}, ${flip}, ${combine})
+        .with_succession(${succession}),
         threads=${threads})
     % else:
             powers=${powers}, phases_deg=${phases_deg},
             antennas=${antennas}, detector=${detector},
-        ).with_inner_codes(${inner}), ${snr_db}, ${threads})
+        ).with_inner_codes(${inner}).with_modulations(${modulations})
+        .with_receive_antennas(${receive_antennas}).with_succession(${succession}),
+        ${snr_db}, ${threads})
     % endif
   callbacks:
   - set_snr_db(${snr_db})
 
 documentation: |-
-  Decodes superposed messages together: an exact detector iterates with an LDPC decoder for each. Frames start at the first sample.
+  Decodes superposed messages together: a detector iterates with an LDPC decoder for each. Frames start at the first sample.
 
   These fields have an entry for every message that reaches this receiver.
   Codes: IDs of LDPC Code blocks, with None for a message that is not decoded.
   Transmitters: which input h carries the message's gain, counted from 0.
-  Powers, Phases: as in the HK Superposition Encoders.
+  Powers, Phases, Modulations: as in the HK Superposition Encoders.
 
   Inner codes: IDs of Inner Code blocks, with None for a message without a trellis; or empty.
 
@@ -145,7 +165,9 @@ documentation: |-
   Threads: that decode frames side by side. The output keeps its order.
   Rule: min-sum is faster, but costs tenths of a dB at low rates.
   Antennas: 1, or 2 for Alamouti's code, for each transmitter; or empty for all 1. Each antenna has an input h.
-  Alamouti detector: the exact one, or the combiner, which takes other users for noise within a pair.
+  Receive antennas: 1 to 8. Each has an input y, and its own inputs h, the first antenna's first.
+  Detector: the exact one, whose work doubles with each bit of a channel use; Alamouti's combiner, which takes other users for noise within a pair; or soft cancellation with an MMSE filter, for more than about 8 bits.
+  SIC order: if not empty, the messages with codes are decoded one by one in this order, and their decisions cancelled.
   Flexible: for each frame, decode only as many unwanted messages as the gains call for.
 
   Each output gets k unpacked bits for every frame, decoded or not. The status port tells which, in a dictionary of frame, decoded, iterations, snr_db, decodes and widened.

@@ -23,6 +23,11 @@ parameters:
   dtype: int
   default: '2'
   hide: part
+- id: antennas
+  label: Receive antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'none' if antennas > 1 else 'part' }
 - id: streams
   label: Streams
   dtype: int
@@ -40,8 +45,8 @@ parameters:
   hide: ${ 'none' if overrides else 'part' }
 
 inputs:
-- {label: "y", domain: stream, dtype: '${ kind }'}
-- {label: h, domain: stream, dtype: complex, multiplicity: '${ transmitters }', hide: "${ kind == 'byte' }"}
+- {label: "y", domain: stream, dtype: '${ kind }', multiplicity: '${ antennas }'}
+- {label: h, domain: stream, dtype: complex, multiplicity: '${ antennas * transmitters }', hide: "${ kind == 'byte' }"}
 
 outputs:
 - {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }', optional: true}
@@ -56,6 +61,7 @@ asserts:
 - ${ multiuser.companion.fit(link, overrides, transmitters=transmitters).transmitters_match_link }
 - ${ multiuser.companion.fit(link, overrides, rx=receiver).name_is_in_link }
 - ${ multiuser.companion.fit(link, overrides, rx=receiver, streams=streams).streams_match_link }
+- ${ multiuser.companion.fit(link, overrides, rx=receiver, antennas=antennas).antennas_match_link }
 
 templates:
   imports: from gnuradio import multiuser
@@ -64,12 +70,13 @@ templates:
 documentation: |-
   One receiver of a link. It decodes jointly, checks each frame's CRC, and puts out the bytes of good frames only.
 
-  The inputs are the samples y, whose frames start at the first one, and the gain h from each transmitter. The SNR is the link's, until an "snr_db" tag on y says otherwise.
+  The inputs are the samples y of each receive antenna, whose frames start at the first one, and then for each antenna the gain h from each transmitter. The SNR is the link's, until an "snr_db" tag on y says otherwise.
 
   Link: a link file, or the name of a preset.
   Receiver: its name in the link.
   Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
   Transmitters: how many the link has. One with two antennas counts twice.
+  Receive antennas: how many this receiver has in the link.
   Streams: how many it wants; a multiple-access receiver has one for each user.
   Threads: that decode frames side by side. The output keeps its order.
   Overrides: changes to the link, such as {"receivers.rx1.iterations": 50}.

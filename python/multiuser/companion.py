@@ -8,7 +8,7 @@ that it cannot find passes them all: its path may be relative to where the flowg
 import math
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +25,7 @@ class Fit:
     antennas_match_link: bool = True
     transmitters_match_link: bool = True
     receivers_match_link: bool = True
+    receive_antennas_match_link: bool = True
 
 
 RETRY_SECONDS = 2  # what is wrong may be a file that the link names
@@ -57,6 +58,7 @@ def fit(
     antennas: int | None = None,
     transmitters: int | None = None,
     receivers: int | None = None,
+    receive_antennas: Sequence[int] | None = None,
 ) -> Fit:
     """Compares a block's settings, those that are given, with its link."""
     try:
@@ -70,6 +72,8 @@ def fit(
         in (None, "byte" if link.is_discrete else "complex"),
         transmitters_match_link=transmitters in (None, sum(link.antennas)),
         receivers_match_link=receivers is None or receivers <= len(link.receivers),
+        receive_antennas_match_link=receive_antennas is None
+        or (list(receive_antennas) or [1] * len(link.receivers)) == link.receive_antennas,
     )
     try:
         if tx is not None:
@@ -78,7 +82,9 @@ def fit(
             found.streams_match_link = streams in (None, len(own))
             found.antennas_match_link = antennas in (None, link.antennas[index])
         if rx is not None:
-            wants = link.receivers[link.receiver_index(rx)].wants
+            index = link.receiver_index(rx)
+            wants = link.receivers[index].wants
+            found.antennas_match_link = antennas in (None, link.receive_antennas[index])
             own = [one for one in link.streams if one.messages[0] in wants]
             found.streams_match_link = streams is None or streams <= len(own)
     except InputError:

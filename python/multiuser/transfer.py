@@ -50,14 +50,10 @@ class FileTransfer:
             sender.set_min_frames(self.frames)
         for number, route in enumerate(routes):
             self._add_destination(number, route)
-        for index in set(range(len(link.receivers))) - {
-            route.receiver for route in routes
-        }:
-            self._listen(
-                link,
-                index,
-                blocks.null_sink(1 if link.is_discrete else gr.sizeof_gr_complex),
-            )
+        idle = set(range(len(link.receivers))) - {route.receiver for route in routes}
+        for index in idle:
+            size = 1 if link.is_discrete else gr.sizeof_gr_complex
+            self._listen(link, index, blocks.null_sink(size))
 
     def _add_transmitter(self, link: Link, index: int, sources: list[Path]) -> Any:
         block = transmitter(link, link.transmitters[index].name)
@@ -79,8 +75,13 @@ class FileTransfer:
     def _listen(self, link: Link, index: int, block: Any) -> None:
         """Gives a block the samples and the gains of one receiver."""
         gains = 0 if link.is_discrete else sum(link.antennas)
-        first_gain = len(link.receivers) + index * gains
-        outputs = [index, *range(first_gain, first_gain + gains)]
+        first = sum(link.receive_antennas[:index])
+        last = first + link.receive_antennas[index]
+        total = sum(link.receive_antennas)
+        outputs = [
+            *range(first, last),
+            *range(total + first * gains, total + last * gains),
+        ]
         for port, output in enumerate(outputs):
             self._graph.connect((self._channel, output), (block, port))
 

@@ -83,12 +83,34 @@ def test_every_number_is_checked(platform, key):
         ("channel", {"overrides": "{'lenght': 8}"}, "link_is_valid"),
         ("channel", {"link": "ic-hkk"}, "link_is_valid"),
         ("receiver", {"link": "ic-alamouti"}, "transmitters_match_link"),
+        ("receiver", {"link": "mac-4x2", "transmitters": "4"}, "antennas_match_link"),
+        ("channel", {"receive_antennas": "[2, 1]"}, "receive_antennas_match_link"),
+        ("air_receiver", {"link": "mac-qam-2rx"}, "antennas_match_link"),
         ("air_receiver", {"streams": "2"}, "streams_match_link"),
     ],
 )
 def test_settings_are_checked_against_the_link(platform, key, values, check):
     (error,) = placed(platform, f"multiuser_{key}", **values)[1]
     assert check in error
+
+
+def test_the_parts_take_constellation_objects_and_antennas(platform):
+    points = '["8psk", __import__("gnuradio.digital").digital.constellation_16qam()]'
+    block, errors = placed(
+        platform, "multiuser_superposition_encoder", modulations=points
+    )
+    assert errors == [] and made_by(block) is not None
+    assert placed(
+        platform, "multiuser_superposition_encoder", modulations='["8qam"] * 2'
+    )[1]
+    settings = {
+        "modulations": '["qpsk"] * 4',
+        "receive_antennas": "3",
+        "succession": "[1, 0]",
+    }
+    block, errors = placed(platform, "multiuser_joint_decoder", **settings)
+    assert errors == []
+    assert len(block.sinks) == made_by(block).input_signature().min_streams() == 3 + 6
 
 
 def test_a_link_that_is_not_there_yet_passes(platform):

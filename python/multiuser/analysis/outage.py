@@ -119,8 +119,9 @@ class OutageLimits(Limits):
             ray = np.array([np.cos(angle), np.sin(angle)])
             by_block = np.outer(ray, np.ones(sum(antennas)))
             gains = by_block if self.link.blocks == 2 else [np.repeat(ray, antennas)]
+            paths = np.tile(gains, self.link.receive_antennas[receiver])
             analysis = self._analysis(scheme, REGION_DRAWS)
-            least_db = analysis.snr_db_with(self._proportions, receiver, gains)
+            least_db = analysis.snr_db_with(self._proportions, receiver, paths)
             points.append(ray * 10 ** ((least_db - self.snr_db) / 20))
         return np.array(points)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 from ..analysis import limits
 from ..analysis.densities import DENSITY_TITLES
+from ..multiuser_python import Link
 from . import common
 
 LEAST_GAIN_BITS = 0.001
@@ -34,8 +35,14 @@ def add_parser(commands: Any) -> None:
     common.add_plot_option(parser, "the regions")
 
 
-def print_information(result: dict[str, Any], is_crowded: bool) -> None:
-    rows = [("receiver", "messages", "rate", "BPSK", "Gaussian")]
+def modulation_name(link: Link) -> str:
+    """Such as QPSK, or "its points" if the messages differ or have their own."""
+    names = {message.modulation.name for message in link.messages}
+    return "its points" if len(names) > 1 or "points" in names else names.pop().upper()
+
+
+def print_information(result: dict[str, Any], modulation: str, is_crowded: bool) -> None:
+    rows = [("receiver", "messages", "rate", modulation, "Gaussian")]
     is_discrete = "densities" in result
     if is_discrete:
         rows = [("receiver", "messages", "rate", "bits", "")]
@@ -58,22 +65,22 @@ def print_information(result: dict[str, Any], is_crowded: bool) -> None:
     common.print_table(rows, "<<>>>")
 
 
-def print_schemes(result: dict[str, Any]) -> None:
+def print_schemes(result: dict[str, Any], modulation: str) -> None:
     has_rates = None not in result["rates"].values() and any(result["rates"].values())
     is_slow = "target_outage" in result
     rows = [("scheme", "largest sum rate", "least SNR for the rates", "outage" * is_slow)]
     for name, scheme in result["schemes"].items():
         least = common.in_db(scheme["limit_snr_db"]) if has_rates else "no rates given"
         if least == "never" and "densities" not in result and name != "gaussian":
-            least = "not with BPSK"
+            least = f"not with {modulation}"
         outage = f"{scheme['outage']:.3g}" if is_slow and has_rates else ""
         rows.append((SCHEME_TITLES[name], f"{scheme['sum_rate']:.4f}", least, outage))
     print()
     common.print_table(rows, "<>>>")
-    print("* with one binary signal for each stream")
+    print("* with one signal for each stream")
     if "densities" not in result:
         print(
-            "Time sharing is held to BPSK and to its peak power here. With QPSK or QAM\n"
+            f"Time sharing is held to {modulation} and to its peak power here. With more points\n"
             "at the same mean power, taking turns can need less SNR than this link."
         )
     if is_slow:
@@ -140,10 +147,10 @@ def run(arguments: argparse.Namespace) -> int:
         common.print_json(result)
         return common.SUCCESS
 
-    print_information(result, found.is_crowded)
+    print_information(result, modulation_name(found.link), found.is_crowded)
     if found.is_crowded:
-        print("So many messages count as Gaussian signals; --json has more sets.")
-    print_schemes(result)
+        print("So many bits at a time count as Gaussian signals; --json has more sets.")
+    print_schemes(result, modulation_name(found.link))
     if found.link.is_discrete:
         print_densities(result)
     if found.link.is_slow or found.link.is_discrete:

@@ -22,7 +22,14 @@ ITERATIONS = 20
 EBN0_DB = (1.6, 1.7)
 ITPP_EBN0_DB = 1.7
 
-JOINT_POINTS = (("ic-sud-half-8k", 1.0), ("ic-hk", None), ("idma-36", 2.1))
+JOINT_POINTS = (
+    ("ic-sud-half-8k", 1.0),
+    ("ic-hk", None),
+    ("idma-36", 2.1),
+    ("ic-qpsk", 5.1),
+    ("mac-qam-2rx", 6.0),
+    ("mac-4x2", 2.0),
+)
 
 # A convolutional code, since IT++ takes no other trellis.
 MEMORY = 4

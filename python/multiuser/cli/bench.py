@@ -12,6 +12,7 @@ from tqdm import tqdm
 from .. import benchmark
 from ..benchmark import air as air_benchmark
 from ..benchmark import idma as idma_benchmark
+from ..benchmark import mmse as mmse_benchmark
 from ..benchmark import scale as scale_benchmark
 from ..multiuser_python import Code, instruction_set, use_instruction_set
 from . import common
@@ -105,6 +106,7 @@ PARTS: dict[
         print_tables,
     ),
     "window": ("window", lambda _: idma_benchmark.measure(), print_tables),
+    "mmse": ("mmse", lambda _: mmse_benchmark.measure(), print_tables),
     "air": ("air", lambda _: air_benchmark.measure(), print_tables),
 }
 

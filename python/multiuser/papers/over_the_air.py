@@ -2,18 +2,23 @@
 """What no paper has: the cost of finding gains and timing from the samples alone."""
 
 import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 from gnuradio import analog, blocks, gr
 
-from ..air import Impairments, air_loss
-from ..air.loss import LossPoint
+from ..air import Impairments, air_loss, loss
 from ..multiuser_python import Link, air_receiver
 from .experiment import Experiment, Paper
 
 TARGET_FER = 0.01
 
 LINKS = ("ic-sud-half-8k", "ic-hk", "bc-awgn", "ic-alamouti", "idma-small")
+#: Where the curves with known gains and over the air start, above FER 0.01.
+QAM_STARTS_DB = {"ic-qpsk": (6, 6.5), "mac-qam-2rx": (7, 8)}
+QAM_STEP_DB = 0.5
 
 
 def starting_db(link: Link, frames: int, impairments: Impairments) -> float:
@@ -26,14 +31,17 @@ def starting_db(link: Link, frames: int, impairments: Impairments) -> float:
     return round(point.snr_db * 4) / 4
 
 
-def crossing_db(points: list[LossPoint], errors: list[int]) -> float | None:
-    """On a log scale, after the last point above the target. No error counts as half."""
-    rates = [max(count, 0.5) / point.frames for point, count in zip(points, errors)]
+def crossing_db(points: list[tuple[float, int, int]]) -> float | None:
+    """On a log scale, after the last point above the target. No error counts as half.
+
+    A point is an SNR, its errors and its frames.
+    """
+    rates = [max(errors, 0.5) / frames for _, errors, frames in points]
     last = max((n for n, rate in enumerate(rates) if rate > TARGET_FER), default=None)
     if last is None or last + 1 == len(points):
         return None
     share = math.log(rates[last] / TARGET_FER) / math.log(rates[last] / rates[last + 1])
-    return points[last].snr_db + share * (points[last + 1].snr_db - points[last].snr_db)
+    return points[last][0] + share * (points[last + 1][0] - points[last][0])
 
 
 def measure_loss(run: Experiment, step_db: float, impairments: Impairments) -> None:
@@ -54,13 +62,16 @@ def measure_loss(run: Experiment, step_db: float, impairments: Impairments) -> N
         for label, counts in errors.items():
             rates = [(p.snr_db, n / frames) for p, n in zip(points, counts) if n]
             run.chart.draw(f"{name}, {label}", rates, "o--" if "known" in label else "o-")
-        known, air = (crossing_db(points, counts) for counts in errors.values())
+        known, air = (
+            crossing_db([(p.snr_db, n, p.frames) for p, n in zip(points, counts)])
+            for counts in errors.values()
+        )
         basis = ", ".join(
             f"{p.errors_known} and {p.errors_air} at {p.snr_db:g} dB" for p in points[-4:]
         )
-        loss = None if known is None or air is None else air - known
+        lost_db = None if known is None or air is None else air - known
         run.note(
-            f"loss at FER 0.01, {name}", "", loss, basis=f"of {frames} frames, {basis}"
+            f"loss at FER 0.01, {name}", "", lost_db, basis=f"of {frames} frames, {basis}"
         )
 
 
@@ -72,6 +83,69 @@ def fading(run: Experiment) -> None:
 def still(run: Experiment) -> None:
     """The same in a still room"""
     measure_loss(run, 0.25, Impairments(doppler_hz=0, seed=run.seed % 2**20))
+
+
+@dataclass
+class Descent:
+    """A curve whose points each count errors, down to the first below the target."""
+
+    snr_db: float
+    least_errors: int
+    counts: dict[float, tuple[int, int]] = field(default_factory=dict)
+
+    def count(self, frames: int, errors_at: Callable[[float], int]) -> bool:
+        """Adds a batch to the points that lack errors, and says whether any did."""
+        snr_db, has_counted = self.snr_db, False
+        while True:
+            errors, total = self.counts.get(snr_db, (0, 0))
+            if errors < self.least_errors:
+                errors, total = errors + errors_at(snr_db), total + frames
+                self.counts[snr_db], has_counted = (errors, total), True
+            if errors <= TARGET_FER * total:
+                return has_counted
+            snr_db += QAM_STEP_DB
+
+    def points(self) -> list[tuple[float, int, int]]:
+        return [
+            (snr_db, errors, frames)
+            for snr_db, (errors, frames) in self.counts.items()
+            if errors >= self.least_errors
+        ]
+
+
+def count_batch(link: Link, frames: int, seed: int, known: Descent, air: Descent) -> bool:
+    """Each seed is another room, with its own echoes."""
+    paths = Impairments(seed=seed)
+    gains = cache(lambda: loss.true_gains(link, frames, paths))
+    signal = cache(lambda: loss.random_bursts(link, frames, paths))
+
+    def over_the_air(snr_db: float) -> int:
+        samples = loss.with_front_end(link, signal(), snr_db, paths)
+        return loss.lost_frames(loss.receive(link, samples), frames)
+
+    return known.count(
+        frames, lambda snr_db: loss.errors_with_known_gains(link, gains(), snr_db, seed)
+    ) | air.count(frames, over_the_air)
+
+
+def qam(run: Experiment) -> None:
+    """The loss with QPSK, and with 16-QAM at two antennas, over many rooms"""
+    run.chart.axes = ("SNR (dB)", "FER")
+    for name, starts_db in list(QAM_STARTS_DB.items())[: 1 if run.quick else None]:
+        link = Link.load(name)
+        known, air = (Descent(db, 1 if run.quick else 100) for db in starts_db)
+        seed = run.seed % 2**10 * 2**10
+        while count_batch(link, 50 if run.quick else 200, seed, known, air):
+            seed += 1
+        found = []
+        for label, curve in (("known gains", known), ("over the air", air)):
+            rates = [(db, errors / frames) for db, errors, frames in curve.points()]
+            run.chart.draw(f"{name}, {label}", rates, "o--" if curve is known else "o-")
+            basis = ", ".join(f"{e}/{n} at {db:g} dB" for db, e, n in curve.points()[-2:])
+            found.append(crossing_db(curve.points()))
+            run.note(f"FER 0.01, {name}, {label}", "", found[-1], basis=basis)
+        if found[0] is not None and found[1] is not None:
+            run.note(f"loss at FER 0.01, {name}", "", found[1] - found[0])
 
 
 def noise(run: Experiment) -> None:
@@ -90,5 +164,5 @@ def noise(run: Experiment) -> None:
 
 PAPER: Paper = Paper(
     "No paper: this project's own physical layer",
-    {"air-fading": fading, "air-still": still, "air-noise": noise},
+    {"air-fading": fading, "air-still": still, "air-qam": qam, "air-noise": noise},
 )

@@ -20,11 +20,13 @@ link_description test_link(const std::string& name, const link_overrides& overri
 }
 
 //! With 0.05 dB more, the decoder must be no worse than the yardstick on the same noise.
-void expect_within_a_twentieth_of_a_db(const std::string& name, double snr_db)
+void expect_within_a_twentieth_of_a_db(const std::string& name,
+                                       double snr_db,
+                                       const std::string& length = "2048")
 {
     constexpr size_t frames = 120;
     const auto link =
-        test_link(name, { { "length", "2048" }, { "receivers.rx1.iterations", "20" } });
+        test_link(name, { { "length", length }, { "receivers.rx1.iterations", "20" } });
     const size_t reference = reference_frame_errors(link, snr_db, frames);
     CPPUNIT_ASSERT_MESSAGE(fmt::format("{} errors are not in the waterfall", reference),
                            reference > frames / 5 && reference < frames * 4 / 5);
@@ -132,6 +134,16 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, a_check_follows_the_tanh_rule)
 CPPUNIT_TEST_FIXTURE(qa_decoder, two_messages_match_double_precision)
 {
     expect_within_a_twentieth_of_a_db("two-messages", 0.3);
+}
+
+CPPUNIT_TEST_FIXTURE(qa_decoder, qam_matches_double_precision)
+{
+    expect_within_a_twentieth_of_a_db("qam", 5.9, "512");
+}
+
+CPPUNIT_TEST_FIXTURE(qa_decoder, two_antennas_match_double_precision)
+{
+    expect_within_a_twentieth_of_a_db("two-antennas", -0.8, "512");
 }
 
 CPPUNIT_TEST_FIXTURE(qa_decoder, low_rates_match_double_precision)

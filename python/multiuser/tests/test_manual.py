@@ -33,7 +33,7 @@ def test_links_lead_somewhere():
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/link-file.md", "docs/discrete.md", "docs/idma.md"]
+    "page", ["docs/link-file.md", "docs/discrete.md", "docs/idma.md", "docs/qam.md"]
 )
 def test_the_link_listings(page):
     (text,) = listings(page, "yaml")
@@ -46,8 +46,8 @@ def run_in_shell(listing):
 
 
 def test_the_rehearsal():
-    (listing,) = listings("docs/radios.md", "sh")
-    run_in_shell(listing)
+    for listing in listings("docs/radios.md", "sh"):
+        run_in_shell(listing)
 
 
 def test_the_tutorial():

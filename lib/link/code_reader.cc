@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Reads `code` entries: matrix files, degree distributions, protographs, root codes and
-// coupled codes. A deferred future builds each code when it is first needed.
+// Reads `code` entries: matrix files, degree distributions, protographs, multi-edge
+// graphs, root codes and coupled codes. A deferred future builds each code when it is
+// first needed.
 
 #include "link/code_reader.h"
 
@@ -70,6 +71,40 @@ protograph read_protograph(const setting& entry)
     return base;
 }
 
+std::vector<index_list> read_rows(const setting& entry)
+{
+    std::vector<index_list> rows;
+    for (const setting& row : entry.items()) {
+        if (row.kind != setting::shape::list)
+            row.fail(
+                "`{}` is a list of rows, each a list of columns, such as [[0, 2, 3]]",
+                entry.key);
+        rows.emplace_back();
+        for (setting column : row.items()) {
+            column.key = "a column";
+            rows.back().push_back(column.integer(0, max_protograph_edges));
+        }
+    }
+    return rows;
+}
+
+multi_edge_graph read_multi_edge(const setting& code)
+{
+    for (const char* key : { "punctured", "information" })
+        if (code.find(key))
+            code.at(key).fail("`multi_edge` takes no `{}` beside it", key);
+    const setting& entry = code.at("multi_edge");
+    entry.allow_keys({ "information", "punctured", "core", "extension" });
+    const setting* punctured = entry.find("punctured");
+    const setting* extension = entry.find("extension");
+    return {
+        static_cast<size_t>(entry.at("information").integer(1, max_protograph_edges)),
+        static_cast<size_t>(punctured ? punctured->integer(0, max_protograph_edges) : 0),
+        read_rows(entry.at("core")),
+        extension ? read_rows(*extension) : std::vector<index_list>()
+    };
+}
+
 lifting_group read_group(const setting& entry)
 {
     const std::vector<setting> numbers = entry.items();
@@ -132,6 +167,8 @@ code_recipe read_recipe(const setting& entry, uint64_t default_seed)
         recipe.rho = read_distribution(*rho);
     if (const setting* base = entry.find("protograph"))
         recipe.base = read_protograph(*base);
+    if (entry.find("multi_edge"))
+        recipe.multi_edge = read_multi_edge(entry);
     if (entry.find("coupled"))
         read_coupling(recipe, entry);
     if (const setting* group = entry.find("group"))
@@ -209,23 +246,26 @@ ldpc_code::sptr build_code(const code_recipe& recipe,
                            const std::optional<index_list>& information)
 {
     const auto [p, q, s] = recipe.group.value_or(lifting_group());
-    const auto key = fmt::format("{} {} {} {} {} {} {} {} {} {} {} {} {} {} {} {}",
-                                 recipe.components,
-                                 recipe.positions,
-                                 recipe.root_blocks,
-                                 recipe.parity_lambda,
-                                 recipe.base,
-                                 std::tuple(p, q, s),
-                                 recipe.lambda,
-                                 recipe.rho,
-                                 recipe.design_rate(),
-                                 recipe.seed,
-                                 static_cast<int>(recipe.method),
-                                 recipe.lifting.value_or(0),
-                                 columns,
-                                 punctured,
-                                 information.has_value(),
-                                 information.value_or(index_list()));
+    const multi_edge_graph graph = recipe.multi_edge.value_or(multi_edge_graph());
+    const auto key = fmt::format(
+        "{} {} {} {} {} {} {} {} {} {} {} {} {} {} {} {} {}",
+        std::tie(graph.information, graph.punctured, graph.core, graph.extension),
+        recipe.components,
+        recipe.positions,
+        recipe.root_blocks,
+        recipe.parity_lambda,
+        recipe.base,
+        std::tuple(p, q, s),
+        recipe.lambda,
+        recipe.rho,
+        recipe.design_rate(),
+        recipe.seed,
+        static_cast<int>(recipe.method),
+        recipe.lifting.value_or(0),
+        columns,
+        punctured,
+        information.has_value(),
+        information.value_or(index_list()));
     return remembered_code(key, [&] {
         if (punctured.empty() && !information)
             return std::make_shared<ldpc_code>(recipe, columns);
@@ -270,6 +310,7 @@ void use_ensemble(size_t length,
                        "lambda",
                        "rho",
                        "protograph",
+                       "multi_edge",
                        "group",
                        "root",
                        "coupled",
@@ -279,8 +320,9 @@ void use_ensemble(size_t length,
                        "punctured",
                        "information" });
     if (!entry.find("lambda") && !entry.find("protograph") && !entry.find("root") &&
-        !entry.find("coupled"))
-        entry.fail("the code of {} needs a file, a lambda, a protograph, root or coupled",
+        !entry.find("coupled") && !entry.find("multi_edge"))
+        entry.fail("the code of {} needs a file, a lambda, a protograph, multi_edge, "
+                   "root or coupled",
                    message.name);
 
     message.punctured = read_columns(entry.find("punctured"));

@@ -59,7 +59,13 @@ YAML::Node node_of(const transition_table& table)
 YAML::Node node_of(const code_recipe& recipe)
 {
     YAML::Node code;
-    if (!recipe.components.empty()) {
+    if (const auto& graph = recipe.multi_edge) {
+        code["multi_edge"]["information"] = graph->information;
+        code["multi_edge"]["punctured"] = graph->punctured;
+        code["multi_edge"]["core"] = on_one_line(graph->core);
+        if (!graph->extension.empty())
+            code["multi_edge"]["extension"] = on_one_line(graph->extension);
+    } else if (!recipe.components.empty()) {
         code["coupled"]["components"] = on_one_line(recipe.components);
         code["coupled"]["positions"] = recipe.positions;
     } else if (recipe.root_blocks > 0) {

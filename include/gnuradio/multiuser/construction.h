@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Construction of LDPC codes. A recipe describes an ensemble (degree distributions, a
-// protograph, a root code or a spatially coupled chain), and construct_matrix() builds
-// one parity-check matrix from it, by progressive edge growth and quasi-cyclic lifting.
+// protograph, a multi-edge base graph, a root code or a spatially coupled chain), and
+// construct_matrix() builds one parity-check matrix from it, by progressive edge growth
+// and quasi-cyclic lifting.
 
 #pragma once
 
@@ -58,6 +59,25 @@ struct MULTIUSER_API lifting_group {
     void check() const;
 };
 
+/*!
+ * \brief The base graph of a raptor-like multi-edge code, as in 5G: a *core* of high
+ * rate, and an *extension* of further checks that each end in a column of degree 1.
+ *
+ * The core has `information` columns, and then one parity column per row. Each row lists
+ * the core's columns that it checks, in rising order. A frame takes as many rows of the
+ * extension as it has room for, so one graph gives a family of rates.
+ */
+struct multi_edge_graph {
+    size_t information = 0;
+    size_t punctured = 0; //!< so many columns, from the first on, are not sent
+    std::vector<index_list> core;
+    std::vector<index_list> extension;
+
+    size_t core_columns() const { return information + core.size(); }
+    //! With all of the extension.
+    size_t sent_columns() const { return core_columns() - punctured + extension.size(); }
+};
+
 inline constexpr size_t max_root_blocks = 8;
 
 //! The most component matrices, and the most positions, of a spatially coupled code.
@@ -87,6 +107,9 @@ struct MULTIUSER_API code_recipe {
     //! it. The chain has `positions` positions, and is terminated at both ends.
     std::vector<protograph> components = {};
     size_t positions = 0;
+    //! A base graph, given instead of all other structures. Without a `rate`, all of it
+    //! is used.
+    std::optional<multi_edge_graph> multi_edge = {};
 
     //! The design rate. A protograph, root code or coupled code has it from its
     //! structure. Otherwise it is `rate` if given, or else
@@ -112,7 +135,8 @@ MULTIUSER_API std::optional<index_list> information_columns_of(const code_recipe
                                                                size_t length);
 
 /*!
- * \brief Builds a parity-check matrix with `length` columns.
+ * \brief Builds a parity-check matrix with `length` columns, beside any that a multi-edge
+ * code punctures.
  *
  * The same recipe gives the same matrix on every machine. Columns are in the protograph's
  * order if there is one. Otherwise they are sorted by descending degree, so the

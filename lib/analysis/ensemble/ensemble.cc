@@ -104,6 +104,10 @@ ensemble::ensemble(const protograph& base)
 
 ensemble::ensemble(const code_recipe& recipe, size_t length)
 {
+    if (recipe.multi_edge) {
+        add_multi_edge(recipe, length > 0 ? length : 1 << 16);
+        return;
+    }
     if (!recipe.components.empty()) {
         code_recipe chain = recipe;
         chain.positions = std::min(recipe.positions, max_analysed_positions);

@@ -59,8 +59,9 @@ public:
     //! degrees are as even as the rate allows.
     ensemble(const degree_distribution& lambda, degree_distribution rho, double rate);
     explicit ensemble(const protograph& base);
-    //! The ensemble of a recipe, without puncturing. The length matters only for a root
-    //! code; see root_entropy().
+    //! The ensemble of a recipe, without a link file's puncturing. The length matters
+    //! only for a multi-edge code, which is cut to it, and for a root code; see
+    //! root_entropy().
     ensemble(const code_recipe& recipe, size_t length);
     //! The ensemble of a message: from its recipe if it has one, or else from its matrix.
     ensemble(const link_description& link, size_t message);
@@ -114,6 +115,7 @@ private:
     void add_variables(node_class added);
     void extend_layout(size_t variable, double nodes);
     void add_protograph(const protograph& base, const std::vector<bool>& punctured);
+    void add_multi_edge(const code_recipe& recipe, size_t length);
     void add_matrix(const ldpc_code& code, size_t fading_blocks);
     void add_graph(const tanner_graph& graph,
                    const graph_core& core,

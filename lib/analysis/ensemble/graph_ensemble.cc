@@ -7,6 +7,7 @@
 
 #include "analysis/ensemble/ensemble.h"
 #include "base/errors.h"
+#include "code/construct/multi_edge.h"
 
 namespace gr::multiuser {
 namespace {
@@ -99,6 +100,12 @@ void ensemble::add_protograph(const protograph& base, const std::vector<bool>& p
               core,
               node_colours::distinct(graph),
               { punctured, std::vector<bool>(punctured.size()) });
+}
+
+void ensemble::add_multi_edge(const code_recipe& recipe, size_t length)
+{
+    const multi_edge_cut cut(recipe, length);
+    add_protograph(cut.base(), flags_for(cut.punctured(), cut.columns * cut.lifting));
 }
 
 void ensemble::add_matrix(const ldpc_code& code, size_t fading_blocks)

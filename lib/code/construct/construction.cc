@@ -8,6 +8,7 @@
 #include "base/errors.h"
 #include "code/construct/coupling.h"
 #include "code/construct/edge_growth.h"
+#include "code/construct/multi_edge.h"
 #include "code/construct/node_degrees.h"
 #include "code/construct/protograph.h"
 #include "code/construct/root_code.h"
@@ -163,6 +164,9 @@ void check_distribution(const degree_distribution& distribution)
 
 double code_recipe::design_rate() const
 {
+    if (multi_edge)
+        return rate.value_or(static_cast<double>(multi_edge->information) /
+                             static_cast<double>(multi_edge->sent_columns()));
     if (!components.empty())
         return unterminated_rate() - termination_loss();
     if (root_blocks > 0)
@@ -175,7 +179,9 @@ double code_recipe::design_rate() const
 
 void code_recipe::check(std::optional<size_t> length) const
 {
-    if (!components.empty())
+    if (multi_edge)
+        check_multi_edge_recipe(*this, length);
+    else if (!components.empty())
         check_coupled_recipe(*this, length);
     else if (root_blocks > 0)
         check_root_recipe(*this, length);
@@ -189,6 +195,8 @@ void code_recipe::check(std::optional<size_t> length) const
 
 parity_check_matrix construct_matrix(const code_recipe& recipe, size_t length)
 {
+    if (recipe.multi_edge)
+        return lift_multi_edge(recipe, length);
     if (!recipe.components.empty())
         return coupled_code(recipe, length).matrix();
     if (recipe.root_blocks > 0)

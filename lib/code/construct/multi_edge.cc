@@ -1,0 +1,195 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements multi_edge.h. The lifting size is the number of information bits per
+// information column, and the shifts come from progressive edge growth.
+//
+// Every choice here is part of the meaning of a link file, as in edge_growth.cc.
+
+#include "code/construct/multi_edge.h"
+
+#include "base/errors.h"
+#include "code/construct/edge_growth.h"
+#include "code/construct/protograph.h"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+//! The search for a circulant's shift takes the square of its size.
+constexpr size_t most_searched_lifting = 512;
+
+void check_rows(const std::vector<index_list>& rows,
+                const char* part,
+                size_t least,
+                size_t columns)
+{
+    for (size_t r = 0; r < rows.size(); r++) {
+        const index_list& row = rows[r];
+        if (row.size() < least || row.back() >= columns ||
+            std::adjacent_find(row.begin(), row.end(), std::greater_equal<>()) !=
+                row.end())
+            refuse("row {} of the {} must list at least {} of the columns 0 to {}, in "
+                   "rising order",
+                   r + 1,
+                   part,
+                   least,
+                   columns - 1);
+    }
+}
+
+void check_graph(const multi_edge_graph& graph)
+{
+    if (graph.information == 0 || graph.core.empty() ||
+        graph.punctured > graph.core.size())
+        refuse("a multi-edge graph needs information columns and a core, and can "
+               "puncture as "
+               "many columns as the core has rows at most");
+    check_rows(graph.core, "core", 2, graph.core_columns());
+    check_rows(graph.extension, "extension", 1, graph.core_columns());
+    size_t edges = graph.extension.size();
+    for (const auto* rows : { &graph.core, &graph.extension })
+        for (const index_list& row : *rows)
+            edges += row.size();
+    if (edges > max_protograph_edges)
+        refuse("a multi-edge graph has {} edges at most, not {}",
+               max_protograph_edges,
+               edges);
+    for (uint32_t c = 0; c < graph.core_columns(); c++)
+        if (std::none_of(
+                graph.core.begin(), graph.core.end(), [c](const index_list& row) {
+                    return std::binary_search(row.begin(), row.end(), c);
+                }))
+            refuse("column {} is in no row of the core", c);
+}
+
+//! Lifts a graph by circulants, with the rows' edges in their order.
+base_matrix with_shifts(const std::vector<index_list>& rows,
+                        size_t columns,
+                        size_t lifting,
+                        random_stream& random)
+{
+    index_list degrees(columns);
+    for (const index_list& row : rows)
+        for (const uint32_t column : row)
+            degrees[column]++;
+    growing_graph base(degrees, rows.size(), 1);
+    for (uint32_t r = 0; r < rows.size(); r++)
+        for (const uint32_t column : rows[r])
+            base.join(column, { r, 0 });
+    return choose_shifts(base, degrees, lifting, random);
+}
+
+//! The factor of a first, smaller lifting, which leaves circulants that can be searched.
+size_t first_lifting(size_t lifting)
+{
+    for (size_t first = 1; first * first <= lifting; first++)
+        if (lifting % first == 0 && lifting / first <= most_searched_lifting &&
+            lifting / first % std::gcd(lifting, ideal_lifting) == 0)
+            return first;
+    return 1;
+}
+
+} // namespace
+
+multi_edge_cut::multi_edge_cut(const code_recipe& recipe, size_t length)
+{
+    const multi_edge_graph& graph =
+        recipe.multi_edge.value(); // NOLINT: the callers have checked
+    const double rate = recipe.design_rate();
+    const auto ratio = [](size_t a, size_t b) {
+        return static_cast<double>(a) / static_cast<double>(b);
+    };
+    lifting = std::max(std::llround(rate * ratio(length, graph.information)), 1LL);
+    // Rounding must not leave the frame longer than the graph, if its rate is the lowest.
+    if (lifting * graph.sent_columns() < length &&
+        rate + 1e-9 >= ratio(graph.information, graph.sent_columns()))
+        lifting++;
+    core_columns = graph.core_columns();
+    first_sent = graph.punctured * lifting;
+    end_sent = first_sent + length;
+    columns = (end_sent + lifting - 1) / lifting;
+    if (end_sent < graph.core_columns() * lifting ||
+        length > graph.sent_columns() * lifting)
+        refuse("its multi-edge graph gives the rates {:.4g} to {:.4g}, not {:.4g}",
+               ratio(graph.information, graph.sent_columns()),
+               ratio(graph.information, graph.core_columns() - graph.punctured),
+               rate);
+    if (const double built = ratio(graph.information * lifting, length);
+        std::abs(built - rate) > rate_agreement)
+        refuse(
+            "at length {}, its {} information columns give the rate {:.4g}, not {:.4g}",
+            length,
+            graph.information,
+            built,
+            rate);
+
+    rows = graph.core;
+    for (size_t own = graph.core_columns(); own < columns; own++)
+        rows.emplace_back(graph.extension[own - graph.core_columns()]).push_back(own);
+}
+
+protograph multi_edge_cut::base() const
+{
+    protograph entries(rows.size(), std::vector<int>(columns));
+    for (size_t r = 0; r < rows.size(); r++)
+        for (const uint32_t column : rows[r])
+            entries[r][column] = 1;
+    return entries;
+}
+
+index_list multi_edge_cut::punctured() const
+{
+    index_list unsent;
+    for (uint32_t c = 0; c < columns * lifting; c++)
+        if (c < first_sent || c >= end_sent)
+            unsent.push_back(c);
+    return unsent;
+}
+
+void check_multi_edge_recipe(const code_recipe& recipe, std::optional<size_t> length)
+{
+    if (!recipe.lambda.empty() || !recipe.rho.empty() || !recipe.base.empty() ||
+        recipe.group || recipe.lifting || recipe.root_blocks > 0 ||
+        !recipe.components.empty() || recipe.method != construction::quasi_cyclic)
+        refuse("a multi-edge graph takes only a seed beside it");
+    check_graph(recipe.multi_edge.value()); // NOLINT: the callers have checked
+    if (!length)
+        return;
+    if (*length < 2 || *length > max_code_length)
+        refuse("a code's length is 2 to {}, not {}", max_code_length, *length);
+    const multi_edge_cut cut(recipe, *length);
+    size_t edges = 0;
+    for (const index_list& row : cut.rows)
+        edges += row.size();
+    if (cut.columns * cut.lifting > max_code_length ||
+        edges * cut.lifting > max_code_edges)
+        refuse("the matrix would have more than {} columns or {} ones",
+               max_code_length,
+               max_code_edges);
+}
+
+parity_check_matrix lift_multi_edge(const code_recipe& recipe, size_t length)
+{
+    check_multi_edge_recipe(recipe, length);
+    const multi_edge_cut cut(recipe, length);
+    random_stream random({ recipe.seed }, random_use::construction);
+    const size_t first = first_lifting(cut.lifting);
+    std::vector<index_list> rows = cut.rows;
+    if (first > 1) {
+        const parity_check_matrix lifted =
+            lift(with_shifts(rows, cut.columns, first, random));
+        rows.clear();
+        for (size_t r = 0; r < lifted.rows(); r++)
+            rows.push_back(lifted.row(r));
+    }
+    parity_check_matrix matrix =
+        lift(with_shifts(rows, cut.columns * first, cut.lifting / first, random));
+    matrix.set_punctured(cut.punctured());
+    return matrix;
+}
+
+} // namespace gr::multiuser

@@ -15,11 +15,10 @@ namespace gr::multiuser {
 namespace {
 
 constexpr deficits moment_orders{ 1, 2, 3, 5, 10, 25, 80, 500, 20000 };
-constexpr double deviation_step = 0.1;
 
 double mean_at(size_t index)
 {
-    return std::pow(static_cast<double>(index) * deviation_step, 2) / 2;
+    return std::pow(static_cast<double>(index) * gaussian_grid::deviation_step, 2) / 2;
 }
 
 /*!
@@ -44,15 +43,6 @@ deficits weights_for(double (*coefficient)(int))
     return shares;
 }
 
-//! E[sqrt(1 - tanh(L/2)^2)], by the binomial series.
-double bhattacharyya_of(const deficits& terms)
-{
-    static const deficits weights = weights_for([](int p) {
-        return boost::math::tgamma_ratio(p - 0.5, p + 1.0) / (2 * std::sqrt(M_PI));
-    });
-    return std::inner_product(weights.begin(), weights.end(), terms.begin(), 0.0);
-}
-
 //! The mean at which a decreasing table over the grid reaches `value`.
 double mean_where(const std::vector<double>& values, double value)
 {
@@ -71,6 +61,15 @@ double entropy_of(const deficits& terms)
 {
     static const deficits weights =
         weights_for([](int p) { return 1 / (2 * M_LN2 * p * (2 * p - 1)); });
+    return std::inner_product(weights.begin(), weights.end(), terms.begin(), 0.0);
+}
+
+// By the binomial series.
+double bhattacharyya_of(const deficits& terms)
+{
+    static const deficits weights = weights_for([](int p) {
+        return boost::math::tgamma_ratio(p - 0.5, p + 1.0) / (2 * std::sqrt(M_PI));
+    });
     return std::inner_product(weights.begin(), weights.end(), terms.begin(), 0.0);
 }
 
@@ -139,11 +138,16 @@ double gaussian_grid::mean_for(double entropy) const
     return mean_where(d_entropies, entropy);
 }
 
+double gaussian_grid::mean_for_bhattacharyya(double constant) const
+{
+    return mean_where(d_bhattacharyyas, constant);
+}
+
 double gaussian_grid::equivalent_entropy(const deficits& terms) const
 {
     const double entropy = entropy_of(terms);
     const double by_bhattacharyya =
-        entropy_at(mean_where(d_bhattacharyyas, bhattacharyya_of(terms)));
+        entropy_at(mean_for_bhattacharyya(bhattacharyya_of(terms)));
     return entropy + std::pow(1 - entropy, 3) * (by_bhattacharyya - entropy);
 }
 

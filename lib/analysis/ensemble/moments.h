@@ -21,11 +21,15 @@ deficits deficits_of(const llr_density& density);
 //! The bit's entropy given the LLR.
 double entropy_of(const deficits& terms);
 
+//! The Bhattacharyya constant, E[sqrt(1 - tanh(L/2)^2)].
+double bhattacharyya_of(const deficits& terms);
+
 //! Tables for Gaussian LLRs whose standard deviations are evenly spaced.
 class gaussian_grid
 {
 public:
     static constexpr size_t size = 128;
+    static constexpr double deviation_step = 0.1;
 
     static const gaussian_grid& get();
 
@@ -39,6 +43,7 @@ public:
 
     double entropy_at(double mean) const;
     double mean_for(double entropy) const;
+    double mean_for_bhattacharyya(double constant) const;
 
     /*!
      * The entropy of the Gaussian LLR that replaces a check node's message. Early in

@@ -146,9 +146,7 @@ size_t exit_model::final_case(size_t signal) const
     size_t one = 0;
     for (size_t digit = digits(); digit-- > 0;) {
         const size_t j = digit % size();
-        const bool is_unknown = signals()[j].turn > signals()[signal].turn ||
-                                (digit == signal && !is_measured());
-        one = one * levels(j) + (is_unknown ? levels(j) - 1 : 0);
+        one = one * levels(j) + (fixed_entropy(signal, digit) == 1 ? levels(j) - 1 : 0);
     }
     return one;
 }

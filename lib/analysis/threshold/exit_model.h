@@ -63,6 +63,17 @@ public:
 
     //! Evenly spaced, from an entropy of 0 to 1.
     size_t levels(size_t signal) const { return d_levels[signal]; }
+    //! A digit's entropy while a signal is detected, if it does not follow the decoders.
+    //! A state node ignores a bit's own prior. A successive receiver knows all earlier
+    //! signals, and no later one.
+    std::optional<double> fixed_entropy(size_t signal, size_t digit) const
+    {
+        const size_t turn = signals()[digit % size()].turn;
+        if (turn > signals()[signal].turn || (digit == signal && !is_measured()))
+            return 1;
+        return turn < signals()[signal].turn ? std::optional(0.0) : std::nullopt;
+    }
+
     //! The last one has no digits, and stands for a punctured bit.
     size_t cases() const { return d_cases; }
 

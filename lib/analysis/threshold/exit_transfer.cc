@@ -83,13 +83,8 @@ void exit_transfer::spread_over_cases(size_t signal, const meeting& one) const
     d_shares[0] = one.share;
     for (size_t digit = 0, j = 0, known = 1; digit < d_model.digits(); digit++) {
         const size_t levels = d_model.levels(j);
-        // A successive receiver knows all of the earlier signals, and nothing of later
-        // ones.
-        const size_t turn = d_model.signals()[j].turn;
-        const size_t own_turn = d_model.signals()[signal].turn;
-        const bool is_unknown =
-            turn > own_turn || (digit == signal && !d_model.is_measured());
-        const double entropy = is_unknown ? 1 : turn < own_turn ? 0 : entropy_at(one, j);
+        const std::optional<double> fixed = d_model.fixed_entropy(signal, digit);
+        const double entropy = fixed ? *fixed : entropy_at(one, j);
         const double position = entropy * static_cast<double>(levels - 1);
         for (size_t level = levels; level-- > 0;) {
             const double weight =

@@ -8,6 +8,7 @@
 #include "base/errors.h"
 
 #include <cmath>
+#include <gnuradio/multiuser/limits.h>
 
 namespace gr::multiuser {
 namespace {
@@ -52,6 +53,15 @@ int iteration_budget(const link_description& link, const design_options& options
                max_iterations,
                budget);
     return budget;
+}
+
+std::vector<double> given_stream_rates(const link_description& link)
+{
+    for (const message_spec& message : link.messages)
+        if (message.rate.has_value() != link.messages.front().rate.has_value())
+            refuse("{}: give every message a rate, or none; they are sought together",
+                   message.place);
+    return stream_rates(link);
 }
 
 void set_code(message_spec& message, code_recipe recipe)

@@ -16,6 +16,9 @@ std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length);
 
 int iteration_budget(const link_description& link, const design_options& options);
 
+//! The streams' rates, or nothing if no message has one. Anything between is refused.
+std::vector<double> given_stream_rates(const link_description& link);
+
 //! Rounds the recipe as a link file will, and sets the rate by it.
 void set_code(message_spec& message, code_recipe recipe);
 

@@ -18,12 +18,14 @@ enum class scheme {
     noise,        //!< each stream is decoded alone, with interference as noise
     all,          //!< each receiver decodes every stream that reaches it
     time_sharing, //!< the streams take turns, each with its transmitter's whole power
+    turns,        //!< turns with the best constellation, at the same mean power
+    turns_peak,   //!< turns with the best constellation, at the same peak power
 };
 
 //! The schemes' names, in the order of the enumeration.
 inline std::vector<std::string> scheme_names()
 {
-    return { "link", "gaussian", "noise", "all", "time-sharing" };
+    return { "link", "gaussian", "noise", "all", "time-sharing", "turns", "turns-peak" };
 }
 
 //! One bound of a rate region, set by one receiver: sum_m weights[m] R_m <= bits. The sum
@@ -88,6 +90,9 @@ MULTIUSER_API link_description without_splits(const link_description& link);
 //! Each message's rate, in bits per channel use. Throws input_error if a message has
 //! none.
 MULTIUSER_API std::vector<double> message_rates(const link_description& link);
+
+//! Each stream's rate. It is empty unless all messages have rates.
+MULTIUSER_API std::vector<double> stream_rates(const link_description& link);
 
 //! The least SNR at which the link's rates are achievable, or nothing if they never are.
 //! Under slow fading, it is the least SNR at which the outage probability meets the

@@ -10,6 +10,7 @@
 #include "analysis/limits/linear_program.h"
 #include "analysis/limits/many_user_bounds.h"
 #include "analysis/limits/snr_search.h"
+#include "analysis/limits/turn_taking.h"
 #include "channel/channel_draws.h"
 #include "model/names.h"
 
@@ -137,6 +138,11 @@ linear_program program_within(const std::vector<rate_constraint>& constraints,
     return program;
 }
 
+bool is_turn_taking(scheme use)
+{
+    return use == scheme::turns || use == scheme::turns_peak;
+}
+
 double combined_density(combining rule, double a, double b)
 {
     return rule == combining::by_and ? a * b
@@ -162,7 +168,8 @@ rate_region::rate_region(const link_description& link,
       d_messages(link.messages.size())
 {
     check_snr_db(snr_db);
-    if (link.channel.discrete && (use == scheme::gaussian || use == scheme::time_sharing))
+    if (link.channel.discrete &&
+        (use == scheme::gaussian || use == scheme::time_sharing || is_turn_taking(use)))
         refuse("{}: the scheme {} is for Gaussian channels",
                link.name,
                scheme_names()[static_cast<size_t>(use)]);
@@ -173,7 +180,9 @@ rate_region::rate_region(const link_description& link,
         return;
     }
 
-    d_constraints = stream_constraints(link, d_streams, snr_db, use, draws);
+    d_constraints = is_turn_taking(use)
+                        ? turn_taking(link, use).bounds(stream_rates(link), snr_db)
+                        : stream_constraints(link, d_streams, snr_db, use, draws);
     if (use == scheme::time_sharing)
         d_constraints = { sharing_time(d_constraints, d_streams.size()) };
     for (rate_constraint& constraint : d_constraints) {
@@ -280,6 +289,20 @@ std::vector<double> message_rates(const link_description& link)
     return rates;
 }
 
+std::vector<double> stream_rates(const link_description& link)
+{
+    std::vector<double> rates;
+    for (const stream_spec& stream : link.streams()) {
+        rates.push_back(0);
+        for (const size_t m : stream.messages) {
+            if (!link.messages[m].rate)
+                return {};
+            rates.back() += *link.messages[m].rate;
+        }
+    }
+    return rates;
+}
+
 std::optional<double> unterminated_limit_snr_db(link_description link)
 {
     for (message_spec& message : link.messages)
@@ -291,12 +314,14 @@ std::optional<double> limit_snr_db(const link_description& link, scheme use)
 {
     const std::vector<double> rates = message_rates(link);
     if (link.channel.is_slow()) {
-        if (use == scheme::time_sharing)
+        if (use == scheme::time_sharing || is_turn_taking(use))
             refuse("{}: time sharing is not worked out for slow fading", link.name);
         return outage_analysis(link, static_cast<outage_scheme>(use))
             .curve(rates)
             .least_snr_db(link.channel.target_outage);
     }
+    if (is_turn_taking(use) && !link.channel.discrete)
+        return turn_taking(link, use).least_snr_db(stream_rates(link));
     const auto fits_with = [&](size_t draws) {
         return [&, draws](double snr_db) {
             return rate_region(link, snr_db, use, draws).headroom(rates) > 1;

@@ -57,7 +57,7 @@ class Limits:
 
     @cached_property
     def regions(self) -> dict[str, RateRegion]:
-        """By scheme: link, gaussian, noise, all and time-sharing."""
+        """By scheme: link, gaussian, noise, all, time-sharing, turns and turns-peak."""
         return {name: RateRegion(self.link, self.snr_db, name) for name in core.SCHEMES}
 
     def information(self, scheme: str = "link") -> dict[str, dict[str, float]]:
@@ -72,7 +72,8 @@ class Limits:
         return found
 
     def largest_sum_rate(self, scheme: str = "link") -> float:
-        return float(sum(self.regions[scheme].best_rates([1] * len(self.link.streams))))
+        region = RateRegion(self.link, self.snr_db, scheme)
+        return float(sum(region.best_rates([1] * len(self.link.streams))))
 
     def least_snr_db(self, scheme: str) -> float | None:
         """None if the link has no rates, or if no SNR is enough for them."""

@@ -12,12 +12,17 @@ from . import common
 LEAST_GAIN_BITS = 0.001
 MOST_NAMES = 6
 
+#: The schemes that are not held to the link's constellations.
+UNBOUND = ("gaussian", "turns", "turns-peak")
+
 SCHEME_TITLES = {
     "link": "this link",
     "gaussian": "this link, with Gaussian signals",
     "noise": "interference as noise *",
     "all": "decoding everything *",
     "time-sharing": "time sharing *",
+    "turns": "taking turns, same mean power",
+    "turns-peak": "taking turns, same peak power",
     "flexible": "flexible decoding *",
     "split-noise": "split, interference as noise",
     "split-all": "split, decoding everything",
@@ -71,17 +76,17 @@ def print_schemes(result: dict[str, Any], modulation: str) -> None:
     rows = [("scheme", "largest sum rate", "least SNR for the rates", "outage" * is_slow)]
     for name, scheme in result["schemes"].items():
         least = common.in_db(scheme["limit_snr_db"]) if has_rates else "no rates given"
-        if least == "never" and "densities" not in result and name != "gaussian":
+        if least == "never" and "densities" not in result and name not in UNBOUND:
             least = f"not with {modulation}"
         outage = f"{scheme['outage']:.3g}" if is_slow and has_rates else ""
         rows.append((SCHEME_TITLES[name], f"{scheme['sum_rate']:.4f}", least, outage))
     print()
     common.print_table(rows, "<>>>")
     print("* with one signal for each stream")
-    if "densities" not in result:
+    if "turns" in result["schemes"]:
         print(
-            f"Time sharing is held to {modulation} and to its peak power here. With more points\n"
-            "at the same mean power, taking turns can need less SNR than this link."
+            f"Time sharing is held to {modulation} and to its peak power. Taking turns "
+            "uses the best\nconstellation, and is the baseline to beat."
         )
     if is_slow:
         print(

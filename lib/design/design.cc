@@ -14,6 +14,7 @@
 #include "design/degree_search.h"
 #include "design/design_steps.h"
 #include "design/level_placement.h"
+#include "design/multi_edge_search.h"
 #include "design/shaping.h"
 #include "design/spreading_design.h"
 #include "model/names.h"
@@ -103,25 +104,6 @@ double reachable_limit_db(const link_description& link)
     refuse("{}: the rates are at the limit of any SNR", link.name);
 }
 
-//! Empty unless all messages have rates.
-std::vector<double> stream_rates(const link_description& link)
-{
-    std::vector<double> rates;
-    for (const stream_spec& stream : link.streams()) {
-        rates.push_back(0);
-        for (const size_t m : stream.messages) {
-            if (link.messages[m].rate.has_value() !=
-                link.messages.front().rate.has_value())
-                refuse("{}: give every message a rate, or none; they are sought together",
-                       link.messages[m].place);
-            if (!link.messages[m].rate)
-                return {};
-            rates.back() += *link.messages[m].rate;
-        }
-    }
-    return rates;
-}
-
 //! The limit's own rates, shifted within each stream so that no message is left with
 //! none.
 std::vector<double> starting_rates(const link_description& link,
@@ -205,7 +187,7 @@ link_description design_as_placed(link_description link,
                                   const design_progress& progress,
                                   candidate& best)
 {
-    const std::vector<double> proportions = stream_rates(link);
+    const std::vector<double> proportions = given_stream_rates(link);
     const candidate start =
         options.snr_db ? candidate{ {},
                                     starting_rates(link, *options.snr_db, proportions),
@@ -292,7 +274,7 @@ link_description design_rates_for_outage(link_description link,
 {
     const double snr_db = std::exchange(options.snr_db, std::nullopt).value_or(0);
     const std::vector<double> proportions =
-        stream_rates(link).empty()
+        given_stream_rates(link).empty()
             ? starting_rates(link, snr_db, std::vector<double>(link.streams().size(), 1))
             : message_rates(link);
     const outage_analysis analysis(link);
@@ -399,6 +381,9 @@ void check_options(const link_description& link, const design_options& options)
     if (std::any_of(link.messages.begin(), link.messages.end(), has_root_code) &&
         (options.snr_db || options.single_user || options.shape))
         refuse("root codes have fixed rates, and are designed for the link itself");
+    if (options.family == code_family::multi_edge)
+        if (const auto obstacle = multi_edge_obstacle(link, options))
+            refuse("{}: {}; take the irregular family", link.name, *obstacle);
     if (options.group && !options.shape)
         refuse("a group lifts a protograph; give its shape too");
 }
@@ -414,6 +399,27 @@ link_description design_degrees(link_description link,
     return design_jointly(link, options, progress, best);
 }
 
+//! The search keeps the rates, so for a given SNR it takes those of an irregular design.
+link_description design_multi_edge(link_description link,
+                                   const design_options& options,
+                                   const design_progress& progress)
+{
+    bool goes_on = true;
+    const design_progress report = [&](double best_db, double sum_rate) {
+        return goes_on = goes_on && (!progress || progress(best_db, sum_rate));
+    };
+    if (options.snr_db)
+        link = design_degrees(std::move(link), options, report);
+    if (!goes_on)
+        return link;
+    const double limit_db = reachable_limit_db(link);
+    const link_description mixed = level_placements(link).front();
+    link.messages =
+        search_multi_edge(with_fixed_sets(mixed, limit_db), limit_db, options, report)
+            .messages;
+    return link;
+}
+
 using designer = std::function<link_description(
     link_description, const design_options&, const design_progress&)>;
 
@@ -422,6 +428,8 @@ designer designer_for(const design_options& options)
 {
     if (options.shape)
         return design_protographs;
+    if (options.family == code_family::multi_edge)
+        return design_multi_edge;
     return options.single_user ? designer(design_for_single_users) : design_degrees;
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// LDPC code design: degree distributions and protographs, optimised by EXIT analysis.
+// LDPC code design: degree distributions, multi-edge graphs and protographs, optimised by
+// EXIT analysis.
 //
 // Sources: Shakiba-Herfeh, Tanc and Duman, "LDPC code design for fading interference
 // channels", IEEE Trans. Veh. Technol., 2019, section V; Berlin and Tuninetti, "LDPC
@@ -26,6 +27,18 @@ enum class design_method {
 inline std::vector<std::string> design_method_names()
 {
     return { "linear", "perturbation", "evolution" };
+}
+
+//! The kind of ensemble that a design optimises.
+enum class code_family {
+    irregular,  //!< degree distributions
+    multi_edge, //!< base graphs with punctured columns and columns of degree 1
+};
+
+//! The families' names, in the order of the enumeration.
+inline std::vector<std::string> code_family_names()
+{
+    return { "irregular", "multi-edge" };
 }
 
 //! Which codes may get irregular check degrees, where that lowers the threshold: only
@@ -78,6 +91,7 @@ struct design_options {
     bool matched = false;
     //! An IDMA link's repetition factor. By default the design chooses it.
     std::optional<size_t> repeat = {};
+    code_family family = code_family::irregular;
 };
 
 //! A callback that is given the best threshold and the sum rate so far. If it returns
@@ -85,9 +99,9 @@ struct design_options {
 using design_progress = std::function<bool(double snr_db, double sum_rate)>;
 
 /*!
- * \brief Finds degree distributions for all messages, by EXIT analysis.
+ * \brief Finds codes of one family for all messages, by EXIT analysis.
  *
- * It returns a copy of the link with those distributions. A message whose density of ones
+ * It returns a copy of the link with their recipes. A message whose density of ones
  * is not 1/2 also gets an inner trellis code. The link's length limits the highest degree
  * and the number of nodes of degree 2. Rates are rounded down to those that circulants of
  * a good size allow. Under slow fading, the threshold is the SNR at which the frame error
@@ -99,6 +113,10 @@ using design_progress = std::function<bool(double snr_db, double sum_rate)>;
 MULTIUSER_API link_description design_codes(const link_description& link,
                                             const design_options& options,
                                             const design_progress& progress = {});
+
+//! Why multi-edge codes cannot be designed for this link with these options, if so.
+MULTIUSER_API std::optional<std::string>
+multi_edge_obstacle(const link_description& link, const design_options& options);
 
 /*!
  * \brief Finds the base matrix with the lowest EXIT threshold when all messages use it.

@@ -214,6 +214,15 @@ double exit_model::bhattacharyya(size_t signal, double snr_db, const ensemble& c
     return least;
 }
 
+double exit_model::mean_bhattacharyya(size_t signal, double snr_db) const
+{
+    const auto [below, above, share] = locate(snr_db);
+    double sum = 0;
+    for (size_t i = first_plane(signal); i < first_plane(signal + 1); i++)
+        sum += (1 - share) * below.bhattacharyya[i] + share * above.bhattacharyya[i];
+    return sum / static_cast<double>(first_plane(signal + 1) - first_plane(signal));
+}
+
 bool exit_model::is_stable(double snr_db, const std::vector<ensemble>& codes) const
 {
     for (size_t j = 0; j < size(); j++)

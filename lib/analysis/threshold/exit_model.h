@@ -101,6 +101,9 @@ public:
     //! other decoded signals are known, except those of a later turn.
     double bhattacharyya(size_t signal, double snr_db, const ensemble& code) const;
 
+    //! The same for all of its bits, in the first block.
+    double mean_bhattacharyya(size_t signal, double snr_db) const;
+
     //! Whether every required signal meets its stability condition; `codes` are by
     //! message.
     bool is_stable(double snr_db, const std::vector<ensemble>& codes) const;

@@ -153,11 +153,8 @@ float layered_exit::decoder::mean_entropy(double from, double to) const
 void layered_exit::start(size_t signal, const multi_edge_cut& code)
 {
     decoder& own = d_decoders[signal];
-    size_t edges = 0;
-    for (const index_list& row : code.rows)
-        edges += row.size();
     own.code = &code;
-    own.messages.assign(edges, 0);
+    own.messages.assign(code.edges(), 0);
     own.totals.assign(code.columns, 0);
     own.entropies.resize(code.columns + 1);
     std::iota(own.entropies.begin(), own.entropies.end(), 0);

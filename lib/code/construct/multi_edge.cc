@@ -46,8 +46,7 @@ void check_graph(const multi_edge_graph& graph)
     if (graph.information == 0 || graph.core.empty() ||
         graph.punctured > graph.core.size())
         refuse("a multi-edge graph needs information columns and a core, and can "
-               "puncture as "
-               "many columns as the core has rows at most");
+               "puncture as many columns as the core has rows at most");
     check_rows(graph.core, "core", 2, graph.core_columns());
     check_rows(graph.extension, "extension", 1, graph.core_columns());
     size_t edges = graph.extension.size();
@@ -58,12 +57,10 @@ void check_graph(const multi_edge_graph& graph)
         refuse("a multi-edge graph has {} edges at most, not {}",
                max_protograph_edges,
                edges);
-    for (uint32_t c = 0; c < graph.core_columns(); c++)
-        if (std::none_of(
-                graph.core.begin(), graph.core.end(), [c](const index_list& row) {
-                    return std::binary_search(row.begin(), row.end(), c);
-                }))
-            refuse("column {} is in no row of the core", c);
+    const index_list in_core = degrees_in(graph.core, graph.core_columns());
+    if (const auto lone = std::find(in_core.begin(), in_core.end(), 0);
+        lone != in_core.end())
+        refuse("column {} is in no row of the core", lone - in_core.begin());
 }
 
 //! Lifts a graph by circulants, with the rows' edges in their order.
@@ -72,10 +69,7 @@ base_matrix with_shifts(const std::vector<index_list>& rows,
                         size_t lifting,
                         random_stream& random)
 {
-    index_list degrees(columns);
-    for (const index_list& row : rows)
-        for (const uint32_t column : row)
-            degrees[column]++;
+    const index_list degrees = degrees_in(rows, columns);
     growing_graph base(degrees, rows.size(), 1);
     for (uint32_t r = 0; r < rows.size(); r++)
         for (const uint32_t column : rows[r])
@@ -94,6 +88,15 @@ size_t first_lifting(size_t lifting)
 }
 
 } // namespace
+
+index_list degrees_in(const std::vector<index_list>& rows, size_t columns)
+{
+    index_list degrees(columns);
+    for (const index_list& row : rows)
+        for (const uint32_t column : row)
+            degrees[column]++;
+    return degrees;
+}
 
 multi_edge_cut::multi_edge_cut(const code_recipe& recipe, size_t length)
 {
@@ -132,6 +135,14 @@ multi_edge_cut::multi_edge_cut(const code_recipe& recipe, size_t length)
         rows.emplace_back(graph.extension[own - graph.core_columns()]).push_back(own);
 }
 
+size_t multi_edge_cut::edges() const
+{
+    size_t count = 0;
+    for (const index_list& row : rows)
+        count += row.size();
+    return count;
+}
+
 protograph multi_edge_cut::base() const
 {
     protograph entries(rows.size(), std::vector<int>(columns));
@@ -162,11 +173,8 @@ void check_multi_edge_recipe(const code_recipe& recipe, std::optional<size_t> le
     if (*length < 2 || *length > max_code_length)
         refuse("a code's length is 2 to {}, not {}", max_code_length, *length);
     const multi_edge_cut cut(recipe, *length);
-    size_t edges = 0;
-    for (const index_list& row : cut.rows)
-        edges += row.size();
     if (cut.columns * cut.lifting > max_code_length ||
-        edges * cut.lifting > max_code_edges)
+        cut.edges() * cut.lifting > max_code_edges)
         refuse("the matrix would have more than {} columns or {} ones",
                max_code_length,
                max_code_edges);

@@ -26,9 +26,13 @@ struct multi_edge_cut {
     //! Refuses a graph that does not fit the recipe's rate at this length.
     multi_edge_cut(const code_recipe& recipe, size_t length);
 
+    size_t edges() const;
     protograph base() const;
     index_list punctured() const;
 };
+
+//! The number of rows that list each column.
+index_list degrees_in(const std::vector<index_list>& rows, size_t columns);
 
 // These two functions take recipes that have a `multi_edge` graph.
 

@@ -1,0 +1,358 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements search_multi_edge(). A candidate is judged by its iterations at one SNR,
+// which takes a single run of layered_exit. That SNR follows the search down.
+
+#include "design/multi_edge_search.h"
+
+#include "analysis/limits/snr_search.h"
+#include "analysis/threshold/layered_exit.h"
+#include "base/errors.h"
+#include "design/base_graph_moves.h"
+#include "design/design_steps.h"
+#include "model/names.h"
+
+#include <cmath>
+#include <numeric>
+
+#include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/threshold.h>
+
+namespace gr::multiuser {
+namespace {
+
+//! Messages with codes of the same size and the same power share a base graph.
+struct shared_graph {
+    code_recipe recipe;
+    size_t length;
+    multi_edge_cut cut;
+    std::vector<size_t> messages;
+    double bhattacharyya = 0; //!< of its worst channel, where the floor is judged
+};
+
+std::vector<shared_graph> starting_graphs(const link_description& link,
+                                          random_stream& random)
+{
+    std::vector<shared_graph> graphs;
+    for (size_t m = 0; m < link.messages.size(); m++) {
+        const message_spec& message = link.messages[m];
+        const size_t length = link.code_length(m);
+        const auto alike =
+            std::find_if(graphs.begin(), graphs.end(), [&](const shared_graph& one) {
+                const message_spec& first = link.messages[one.messages.front()];
+                return first.rate == message.rate && one.length == length &&
+                       first.power == message.power && first.ones == message.ones &&
+                       first.points().bits() == message.points().bits();
+            });
+        if (alike != graphs.end()) {
+            alike->messages.push_back(m);
+            continue;
+        }
+        const code_recipe recipe = at_place(message.place, [&] {
+            return starting_recipe(
+                message.rate.value_or(0) / message.inner_rate(), length, random);
+        });
+        graphs.push_back({ recipe, length, { recipe, length }, { m } });
+    }
+    return graphs;
+}
+
+//! Receivers that hear and decode the same need only one model.
+std::vector<exit_model> distinct_models(const link_description& link)
+{
+    const auto traits = [&](size_t r) {
+        const receiver_spec& spec = link.receivers[r];
+        return std::tuple(spec.decodes,
+                          spec.succession,
+                          spec.detector,
+                          link.channel.gains_db[r],
+                          link.channel.antennas_at(r));
+    };
+    std::vector<exit_model> models;
+    for (size_t r = 0; r < link.receivers.size(); r++) {
+        bool is_new = true;
+        for (size_t earlier = 0; earlier < r; earlier++)
+            is_new = is_new && (link.channel.discrete || traits(earlier) != traits(r));
+        if (is_new)
+            models.emplace_back(link, r);
+    }
+    return models;
+}
+
+//! One receiver, with an SNR near that at which the present graphs just take the budget.
+class judged_receiver
+{
+public:
+    using codes = std::vector<const multi_edge_cut*>;
+
+    judged_receiver(const exit_model& model, double snr_db)
+        : d_model(model),
+          d_snr_db(snr_db)
+    {
+    }
+
+    bool decodes(const shared_graph& graph) const
+    {
+        for (size_t j = 0; j < d_model.size(); j++)
+            if (contains(graph.messages, d_model.message(j)))
+                return true;
+        return false;
+    }
+
+    //! Of the graph's worst channel, somewhat above this SNR. On a Gaussian channel, the
+    //! constant's logarithm is proportional to the SNR.
+    double floor_bhattacharyya(const shared_graph& graph) const
+    {
+        constexpr double snr_margin = 1.35;
+        double worst = 0;
+        for (size_t j = 0; j < d_model.size(); j++)
+            if (contains(graph.messages, d_model.message(j)))
+                worst = std::max(worst, d_model.mean_bhattacharyya(j, d_snr_db));
+        return std::pow(worst, snr_margin);
+    }
+
+    //! Moves to the SNR that the codes need, and returns it.
+    double settle(const codes& given, double budget, double step_db)
+    {
+        d_budget = budget;
+        const auto iterations_at = [&](double snr_db) {
+            return layered_exit(d_model, snr_db).iterations(given, most_iterations());
+        };
+        const auto found =
+            least_snr_db([&](double db) { return iterations_at(db) <= d_budget; },
+                         d_snr_db,
+                         step_db,
+                         tolerance_db);
+        if (!found)
+            refuse("the starting codes decode at no SNR within the iterations; lower the "
+                   "rates, or allow more iterations");
+        d_snr_db = *found;
+        d_exit.emplace(d_model, d_snr_db);
+        d_iterations = d_exit->iterations(given, most_iterations());
+        d_db_per_nat =
+            slope_step_db /
+            std::max(std::log(d_iterations / iterations_at(d_snr_db + slope_step_db)),
+                     1e-3);
+        return needed_db(d_iterations);
+    }
+
+    //! What other codes would need, or infinity if that is well above `most_db`.
+    double needed_db(const codes& given, double most_db)
+    {
+        const double most = d_budget * std::exp((most_db - d_snr_db) / d_db_per_nat);
+        return needed_db(d_exit->iterations(
+            given, static_cast<int>(std::min<double>(most + 1, most_iterations()))));
+    }
+
+private:
+    static constexpr double tolerance_db = 0.004;
+    static constexpr double slope_step_db = 0.01;
+
+    int most_iterations() const { return static_cast<int>(1.15 * d_budget + 2); }
+    double needed_db(double iterations) const
+    {
+        return d_snr_db + d_db_per_nat * std::log(iterations / d_budget);
+    }
+
+    const exit_model& d_model;
+    double d_snr_db;
+    double d_budget = 0;
+    double d_iterations = 0;
+    double d_db_per_nat = 0; //!< for the iterations' logarithm
+    std::optional<layered_exit> d_exit;
+};
+
+class annealing
+{
+public:
+    annealing(const link_description& link, double limit_db, uint64_t seed)
+        : d_random({ seed }, random_use::design),
+          d_graphs(starting_graphs(link, d_random)),
+          d_models(distinct_models(link)),
+          d_codes(link.messages.size())
+    {
+        for (const shared_graph& graph : d_graphs)
+            for (const size_t m : graph.messages)
+                d_codes[m] = &graph.cut;
+        for (const exit_model& model : d_models)
+            d_receivers.emplace_back(model, limit_db + 0.75);
+    }
+
+    const std::vector<shared_graph>& graphs() const { return d_graphs; }
+    double snr_db() const
+    {
+        return *std::max_element(d_needed_db.begin(), d_needed_db.end());
+    }
+
+    void settle(double budget, double step_db)
+    {
+        d_needed_db.clear();
+        for (judged_receiver& receiver : d_receivers)
+            d_needed_db.push_back(receiver.settle(d_codes, budget, step_db));
+        for (shared_graph& graph : d_graphs) {
+            graph.bhattacharyya = 0;
+            for (const judged_receiver& receiver : d_receivers)
+                graph.bhattacharyya =
+                    std::max(graph.bhattacharyya, receiver.floor_bhattacharyya(graph));
+        }
+    }
+
+    //! Tries one change, and keeps it by the Metropolis rule.
+    void step(double temperature_db)
+    {
+        shared_graph& graph = d_graphs[d_random.below(d_graphs.size())];
+        const double allowed_db = graphs_cost_db() + worst_db(d_needed_db) -
+                                  temperature_db * std::log(d_random.uniform());
+        shared_graph before = graph;
+        perturb(*graph.recipe.multi_edge, graph.cut.lifting, d_random);
+        graph.cut = { graph.recipe, graph.length };
+
+        // One change seldom gains more than this, so most can be refused early.
+        constexpr double most_gain_db = 0.01;
+        const double most_db = allowed_db - graphs_cost_db();
+        std::vector<double> needed_db = d_needed_db;
+        for (size_t r = 0;
+             r < d_receivers.size() && worst_db(needed_db) < most_db + most_gain_db;
+             r++)
+            if (d_receivers[r].decodes(graph))
+                needed_db[r] = d_receivers[r].needed_db(d_codes, most_db);
+        if (worst_db(needed_db) <= most_db)
+            d_needed_db = needed_db;
+        else
+            graph = std::move(before);
+    }
+
+    //! The edges that one step updates per iteration.
+    double edges_per_step() const
+    {
+        double edges = 0;
+        for (const exit_model& model : d_models)
+            for (size_t j = 0; j < model.size(); j++)
+                edges += static_cast<double>(d_codes[model.message(j)]->edges());
+        return edges;
+    }
+
+private:
+    //! A soft maximum, so that a receiver with a little to spare still counts.
+    static double worst_db(const std::vector<double>& needed_db)
+    {
+        constexpr double softness_db = 0.1;
+        const double most = *std::max_element(needed_db.begin(), needed_db.end());
+        double sum = 0;
+        for (const double db : needed_db)
+            sum += std::exp((db - most) / softness_db);
+        return std::isfinite(most) ? most + softness_db * std::log(sum) : most;
+    }
+
+    //! Edges cost time, and an error floor costs more than any threshold gains.
+    double graphs_cost_db() const
+    {
+        constexpr double db_per_degree = 0.01;
+        constexpr double db_per_floor_nat = 0.1;
+        constexpr double harmless_growth = 0.11; // FER below 1e-5 at length 8192
+        double db = 0;
+        for (const shared_graph& graph : d_graphs) {
+            db += db_per_degree * static_cast<double>(graph.cut.edges()) /
+                  static_cast<double>(graph.cut.columns);
+            db += db_per_floor_nat *
+                  std::max(std::log(floor_growth(graph.cut, graph.bhattacharyya) /
+                                    harmless_growth),
+                           0.0);
+        }
+        return db / static_cast<double>(d_graphs.size());
+    }
+
+    random_stream d_random;
+    std::vector<shared_graph> d_graphs;
+    std::vector<exit_model> d_models;
+    judged_receiver::codes d_codes; //!< by message
+    std::vector<judged_receiver> d_receivers;
+    std::vector<double> d_needed_db; //!< by receiver
+};
+
+//! More gain little, unless the codes are very long.
+constexpr double ample_iterations = 40;
+
+//! On a logarithmic scale.
+double between(double first, double last, double share)
+{
+    return first * std::pow(last / first, share);
+}
+
+//! The iterations within which endless codes must converge. Real frames vary, so some
+//! need more. Short codes never get near enough to their threshold to use very many.
+double search_budget(const link_description& link, const design_options& options)
+{
+    const double useful =
+        std::max(std::sqrt(static_cast<double>(link.length)) / 4, ample_iterations);
+    return std::min(0.8 * iteration_budget(link, options),
+                    options.budget ? INFINITY : useful);
+}
+
+} // namespace
+
+std::optional<std::string> multi_edge_obstacle(const link_description& link,
+                                               const design_options& options)
+{
+    if (!options.degrees.empty() || options.method != design_method::linear ||
+        options.checks != check_degrees_rule::over_trellises || options.single_user ||
+        options.shape || options.root || options.matched || options.repeat)
+        return "a multi-edge design takes no degrees, method, protograph, root code or "
+               "IDMA option, and is not single-user";
+    if (link.channel.is_slow())
+        return "multi-edge codes are not designed for slow fading";
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        if (evolves_means(link, r))
+            return "multi-edge codes are not designed for repetition or the gaussian "
+                   "detector";
+    for (size_t m = 0; m < link.messages.size(); m++) {
+        const message_spec& message = link.messages[m];
+        if (message.is_coupled() || (message.recipe && message.recipe->root_blocks > 0))
+            return fmt::format("{} has a coupled or root code", message.name);
+        if (const double rate = message.rate.value_or(0) / message.inner_rate();
+            rate > 0 && !has_base_graph(rate, link.code_length(m)))
+            return fmt::format("no multi-edge graph has the rate {:.4g} at length {}",
+                               rate,
+                               link.code_length(m));
+    }
+    return std::nullopt;
+}
+
+link_description search_multi_edge(link_description link,
+                                   double limit_db,
+                                   const design_options& options,
+                                   const design_progress& progress)
+{
+    constexpr int rounds = 40;
+    constexpr double hottest_db = 0.001;
+    constexpr double coldest_db = 0.00005;
+    constexpr double edge_updates = 4e8; // about twenty seconds
+    const double last_budget = search_budget(link, options);
+    const double first_budget = std::min(last_budget, ample_iterations);
+    const std::vector<double> rates = message_rates(link);
+    const double sum_rate = std::accumulate(rates.begin(), rates.end(), 0.0);
+
+    annealing search(link, limit_db, options.seed);
+    const auto graphs = static_cast<double>(search.graphs().size());
+    for (int round = 0; round < rounds; round++) {
+        // Steps are cheap while the budget is small, so the rough work is done then.
+        const double done = static_cast<double>(round) / rounds;
+        const double budget =
+            between(first_budget, last_budget, std::clamp(3 * done - 0.75, 0.0, 1.0));
+        search.settle(budget, round == 0 ? 0.25 : 0.005);
+        if (progress && !progress(search.snr_db(), sum_rate))
+            break;
+        const double steps = std::sqrt(last_budget / first_budget) *
+                             std::clamp(edge_updates / (budget * search.edges_per_step()),
+                                        4000 * graphs,
+                                        40000 * graphs);
+        for (int step = 0; step < steps / rounds; step++)
+            search.step(between(hottest_db, coldest_db, done) / graphs);
+    }
+    for (const shared_graph& graph : search.graphs())
+        for (const size_t m : graph.messages)
+            set_code(link.messages[m], graph.recipe);
+    return link;
+}
+
+} // namespace gr::multiuser

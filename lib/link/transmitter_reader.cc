@@ -99,9 +99,14 @@ message_spec read_message(const link_description& link,
     const auto offset =
         own.is_counted ? std::optional(own.index * own.messages) : std::nullopt;
     read_stages(message, entry, { link.messages.size() + 1, offset }, directory);
+    // A message that says nothing of its signal may be one that `plan` is to fill in.
+    const bool is_open = message.chain().size() == 0 && !entry.find("code") &&
+                         !entry.find("modulation") && !entry.find("ones");
     if (const setting* rate = entry.find("rate"))
-        message.rate = rate->number(0, message.modulation ? max_symbol_bits : 1);
-    read_shaping(message, entry);
+        message.rate =
+            rate->number(0, message.modulation || is_open ? max_symbol_bits : 1);
+    if (!is_open)
+        read_shaping(message, entry);
     return message;
 }
 

@@ -32,6 +32,7 @@ LAYERS = (
     ("analysis/limits", "densities limits outage_limits"),
     ("analysis/threshold", "outage threshold"),
     ("design", "design"),
+    ("plan", "planning"),
     ("sim blocks blocks/support", ""),
 )  # fmt: skip
 

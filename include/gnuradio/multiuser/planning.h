@@ -1,0 +1,66 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Planning a link: from the channel and what each receiver wants, to constellations, rate
+// splits, powers, phases and decoding sets. The candidates are compared by their limits.
+// design_codes() then gives the chosen one its codes.
+
+#pragma once
+
+#include <gnuradio/multiuser/link_description.h>
+
+#include <functional>
+
+namespace gr::multiuser {
+
+//! The ways of sharing a channel that a plan compares, the simplest first.
+enum class sharing {
+    noise,         //!< receivers decode only what they want
+    sic,           //!< they cancel the streams that help, one after another
+    joint,         //!< they decode the streams that help, all together
+    han_kobayashi, //!< streams have a private and a public part; all decode the public
+};
+
+//! Their names, in the order of the enumeration.
+inline std::vector<std::string> sharing_names()
+{
+    return { "noise", "sic", "joint", "han-kobayashi" };
+}
+
+struct planned_link {
+    sharing scheme;
+    link_description link; //!< with rates, but without codes
+    std::optional<double> limit_snr_db;
+};
+
+struct link_plan {
+    //! The best link of each scheme that applies to the channel.
+    std::vector<planned_link> candidates;
+    //! The one with the best limit, after a handicap for what real codes lose on it.
+    size_t chosen = 0;
+};
+
+//! A callback that is told the scheme being searched. It may throw to end the plan.
+using plan_progress = std::function<void(sharing)>;
+
+/*!
+ * \brief Finds the best link of each scheme for a channel.
+ *
+ * \param link gives the channel, the receivers, the streams with their rates, and each
+ *        transmitter's greatest power. Its other choices are replaced.
+ * \param snr_db if given, the plan seeks the highest rates at this SNR, in the
+ * proportions of the link's rates or else in equal ones. Otherwise it seeks the lowest
+ * SNR. \param progress if given, is called many times a second
+ */
+MULTIUSER_API link_plan plan_link(const link_description& link,
+                                  std::optional<double> snr_db = {},
+                                  const plan_progress& progress = {});
+
+/*!
+ * \brief The links on which the streams would take turns, at the same mean powers.
+ *
+ * Each has one stream alone, with the power and rate of its turn, a constellation that
+ * suits that rate, and the receivers that want it. They have no codes.
+ */
+MULTIUSER_API std::vector<link_description> turn_links(const link_description& link);
+
+} // namespace gr::multiuser

@@ -1,0 +1,239 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements plan_link(). For each scheme and each choice of constellations, a search of
+// the powers and phases gives the rates the most headroom at one SNR. For given rates,
+// the search is then repeated at the SNR that they turn out to need.
+
+#include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/planning.h>
+
+#include "analysis/limits/snr_search.h"
+#include "analysis/limits/split_space.h"
+#include "analysis/threshold/exit_model.h"
+#include "base/errors.h"
+#include "design/design_steps.h"
+#include "model/names.h"
+#include "plan/decoding_choice.h"
+#include "plan/signalling.h"
+
+#include <cmath>
+#include <map>
+#include <numeric>
+
+namespace gr::multiuser {
+namespace {
+
+//! A private or public part with less is not worth a code of its own.
+constexpr double least_part_rate = 0.04;
+
+struct scheme_trial {
+    link_description link;
+    double snr_db;  //!< at which its rates just fit
+    double cost_db; //!< lower is better
+};
+
+//! What a link's real codes are expected to lose beyond those of one QPSK message per
+//! stream. The small last term prefers the simpler of two equal receivers.
+double handicap_db(const link_description& link)
+{
+    constexpr double per_split = 0.1;
+    constexpr double per_bit = 0.06;
+    constexpr double per_decoded = 0.01;
+    const auto streams = static_cast<double>(link.streams().size());
+    double db = per_split * (static_cast<double>(link.messages.size()) - streams);
+    for (const message_spec& message : link.messages)
+        db += per_bit * std::max(message.inner_rate() - 2, 0.0) / streams;
+    for (const receiver_spec& receiver : link.receivers)
+        db += per_decoded * static_cast<double>(receiver.decodes.size());
+    return db;
+}
+
+void check_plannable(const link_description& link)
+{
+    if (link.channel.discrete || link.channel.is_slow())
+        refuse("{}: a plan is for channels with `fading: none` or `fast`; for this one, "
+               "compare the schemes with `limits`, and then use `design`",
+               link.name);
+    const std::vector<stream_spec> streams = link.streams();
+    if (streams.size() > exit_model::max_decoded)
+        refuse("{}: a plan takes {} streams at most, not {}; for more, use IDMA",
+               link.name,
+               exit_model::max_decoded,
+               streams.size());
+    const std::vector<double> rates = given_stream_rates(link);
+    for (size_t s = 0; s < streams.size(); s++) {
+        const message_spec& first = link.messages[streams[s].messages.front()];
+        if (std::none_of(link.receivers.begin(), link.receivers.end(), [&](auto& spec) {
+                return contains(spec.wants, streams[s].messages.front());
+            }))
+            refuse("{}: no receiver wants {}", first.place, streams[s].name);
+        if (!rates.empty() && rates[s] <= 0)
+            refuse("{}: {} needs a rate above 0", first.place, streams[s].name);
+    }
+}
+
+class scheme_search
+{
+public:
+    scheme_search(const link_description& link,
+                  std::vector<double> rates,
+                  const plan_progress& progress)
+        : d_link(link),
+          d_rates(std::move(rates)),
+          d_progress(progress)
+    {
+    }
+
+    //! \param keeps_rates whether the lowest SNR is sought, from `snr_db` on
+    std::optional<scheme_trial> best(sharing scheme, double snr_db, bool keeps_rates)
+    {
+        d_scheme = scheme;
+        std::optional<scheme_trial> found;
+        for (const signalling& signals :
+             signallings_for(d_link, d_rates, scheme == sharing::han_kobayashi))
+            if (scheme_trial trial =
+                    keeps_rates ? lowest(signals, snr_db) : at(signals, snr_db);
+                !found || trial.cost_db < found->cost_db)
+                found = std::move(trial);
+        return found;
+    }
+
+private:
+    //! The rates are scaled to what fits at the SNR.
+    scheme_trial at(const signalling& signals, double snr_db)
+    {
+        link_description link = tuned(signals, snr_db, true);
+        const double cautious = headroom(link, snr_db - handicap_db(link));
+        const double room = headroom(link, snr_db);
+        for (message_spec& message : link.messages)
+            message.rate = message.rate.value_or(0) * room;
+        return { link, snr_db, -10 * std::log10(cautious) };
+    }
+
+    //! The rates are kept. The cost is infinite if they fit at no SNR.
+    scheme_trial lowest(const signalling& signals, double snr_db)
+    {
+        constexpr double near_db = 0.7;
+        constexpr int most_rounds = 3;
+        scheme_trial best{ with_signals(d_link, signals, d_rates), snr_db, INFINITY };
+        for (int round = 0; round < most_rounds; round++) {
+            link_description link = tuned(signals, snr_db, round == 0);
+            const auto found = least_snr_db(
+                [&](double db) { return headroom(link, db) > 1; }, snr_db, 0.5, 0.02);
+            if (found) {
+                headroom(link, *found);
+                if (*found + handicap_db(link) < best.cost_db)
+                    best = { link, *found, *found + handicap_db(link) };
+            }
+            const double next_db = found.value_or(snr_db + 15);
+            if (std::abs(next_db - std::exchange(snr_db, next_db)) < near_db)
+                break;
+        }
+        return best;
+    }
+
+    //! Few draws do for a search, as they are the same at each of its points.
+    double headroom(link_description& link, double snr_db, bool is_rough = false) const
+    {
+        if (d_progress)
+            d_progress(d_scheme);
+        const size_t draws =
+            std::clamp<size_t>((1 << 17) >> heard_bits(link), 1 << 7, 1 << 12);
+        return choose_decoding(link, d_scheme, snr_db, is_rough ? draws : 8 * draws);
+    }
+
+    //! Earlier results for the same signals are tried too, so no scheme is left behind a
+    //! simpler one.
+    link_description tuned(const signalling& signals, double snr_db, bool explores)
+    {
+        const link_description even = with_signals(d_link, signals, d_rates);
+        // More power for a public message harms nobody, so a split needs no backoff.
+        const split_space space(even,
+                                true,
+                                even.transmitters.size() > 1 &&
+                                    d_scheme != sharing::han_kobayashi);
+        std::vector<unit_point>& found = d_points[signals];
+        found.push_back(space.maximise(
+            [&](link_description trial) { return headroom(trial, snr_db, true); },
+            { explores ? 15U : 0U, 0.007, 3e-4, found }));
+        link_description link = space.link_at(found.back());
+        for (message_spec& message : link.messages) {
+            message.power = std::floor(message.power * 1e6) / 1e6;
+            message.phase_deg = std::round(message.phase_deg);
+        }
+        return link;
+    }
+
+    const link_description& d_link;
+    std::vector<double> d_rates;
+    const plan_progress& d_progress;
+    sharing d_scheme = sharing::noise;
+    std::map<signalling, std::vector<unit_point>> d_points;
+};
+
+bool has_idle_part(const link_description& link)
+{
+    for (const stream_spec& stream : link.streams())
+        for (const size_t m : stream.messages)
+            if (stream.messages.size() > 1 && link.messages[m].rate < least_part_rate)
+                return true;
+    return false;
+}
+
+//! The rates to plan for. At a given SNR, they only suggest the constellations.
+std::vector<double> planned_rates(const link_description& link,
+                                  std::optional<double> snr_db)
+{
+    std::vector<double> rates = stream_rates(link);
+    if (!snr_db) {
+        message_rates(link);
+        return rates;
+    }
+    rates.resize(link.streams().size(), 1);
+    const std::vector<double> by_turns =
+        rate_region(link, *snr_db, scheme::turns).best_rates_along(rates);
+    const double factor = 1.2 * std::accumulate(by_turns.begin(), by_turns.end(), 0.0) /
+                          std::accumulate(rates.begin(), rates.end(), 0.0);
+    for (double& rate : rates)
+        rate *= factor;
+    return rates;
+}
+
+} // namespace
+
+link_plan plan_link(const link_description& link,
+                    std::optional<double> snr_db,
+                    const plan_progress& progress)
+{
+    check_plannable(link);
+    scheme_search search(link, planned_rates(link, snr_db), progress);
+    double start_db = snr_db ? *snr_db : limit_snr_db(link, scheme::turns).value_or(20);
+
+    link_plan plan;
+    double least_db = INFINITY;
+    for (const sharing scheme :
+         { sharing::noise, sharing::sic, sharing::joint, sharing::han_kobayashi }) {
+        const std::optional<scheme_trial> best = search.best(scheme, start_db, !snr_db);
+        if (!best)
+            continue;
+        const bool fits = std::isfinite(best->cost_db);
+        if (best->cost_db < least_db && !has_idle_part(best->link)) {
+            least_db = best->cost_db;
+            start_db = best->snr_db;
+            plan.chosen = plan.candidates.size();
+        }
+        plan.candidates.push_back(
+            { scheme, best->link, fits ? limit_snr_db(best->link) : std::nullopt });
+    }
+    if (plan.candidates.empty())
+        refuse("{}: these rates need more than {} bits at a time at one receiver, which "
+               "is more than a plan can analyse",
+               link.name,
+               max_analysed_bits);
+    if (!std::isfinite(least_db))
+        refuse("{}: no way of sharing the channel reaches these rates at any SNR",
+               link.name);
+    return plan;
+}
+
+} // namespace gr::multiuser

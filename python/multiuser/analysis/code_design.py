@@ -4,15 +4,20 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from tqdm import tqdm
 
 from .thresholds import Threshold, limits, threshold
 from .densities import with_flips_at
+from .trials import first_to_decode
 from ..multiuser_python import (
+    CODE_FAMILIES,
+    DesignOptions,
     InputError,
     Link,
+    multi_edge_obstacle,
     run_design,
     run_protograph_search,
     select_matrices,
@@ -25,6 +30,8 @@ TRIAL_FER = 0.1
 
 WORKING_MARGIN_DB = 1
 LARGEST_INT = 2**31 - 1
+
+FAMILIES = ("auto", *CODE_FAMILIES)
 
 LONE_USER = "transmitters: {tx1: {messages: {m1: }}}"
 
@@ -93,6 +100,37 @@ def _snr_for_rates(
     return None
 
 
+def _settled(link: Link, interrupted: bool) -> Design:
+    return Design(link, threshold(link), interrupted)
+
+
+def _or_multi_edge(
+    irregular: Design,
+    search: Callable[[Link], tuple[Link, bool]],
+    target_db: float | None,
+    progress: bool,
+) -> Design:
+    """The better of an irregular design and a multi-edge one of the same rates."""
+    try:
+        link, irregular.interrupted = search(irregular.link)
+        if irregular.interrupted:
+            return irregular
+        designs = [_settled(link, False), irregular]
+        reached = [(one.threshold.threshold_snr_db, one) for one in designs]
+        able = [(db, one) for db, one in reached if db is not None]
+        able = [
+            (db, one) for db, one in able if target_db is None or db <= target_db
+        ] or able
+        if len(able) < 2:
+            return able[0][1] if able else irregular
+        with tqdm(desc="trials", leave=False, disable=not progress) as bar:
+            start_db = min(db for db, _ in able) + 0.1
+            return designs[first_to_decode([link, irregular.link], start_db, bar.update)]
+    except KeyboardInterrupt:
+        irregular.interrupted = True
+        return irregular
+
+
 def design(
     link: Link | PathLike,
     snr_db: float | None = None,
@@ -112,19 +150,22 @@ def design(
     check_degrees: str = "auto",
     matched: bool = False,
     repeat: int | None = None,
+    family: str = "auto",
     tries: int = 1,
     seed: int = 1,
     progress: bool = False,
 ) -> Design:
     """The highest rates at `snr_db`, or without it the lowest threshold at the link's.
 
-    With the `goal` "threshold", `snr_db` is a target instead. `method` is "linear",
-    "perturbation" or "evolution". The length limits the degrees. `iterations` sets the
-    receivers' number, which the codes are designed for unless a `budget` is given.
-    With `single_user`, each code
-    is designed as if it had the channel to itself. With `tries`, so many matrices are
-    built for each message, and a short simulation picks one. `check_degrees` is "even",
-    "free", or "auto" for free ones over a trellis.
+    With the `goal` "threshold", `snr_db` is a target instead. `iterations` sets the
+    receivers' number, which the codes are designed for unless a `budget` is given. With
+    `tries`, so many matrices are built for each message, and a short simulation picks one.
+
+    The `family` of the codes is "irregular", "multi-edge", or "auto", which designs both
+    where it can and keeps the better. The following ask for irregular codes. `method` is
+    "linear", "perturbation" or "evolution". The length limits the `degrees`. With
+    `single_user`, each code is designed as if it had the channel to itself.
+    `check_degrees` is "even", "free", or "auto" for free ones over a trellis.
 
     With `protograph`, a pair of rows and columns, every message gets the base matrix that
     `search_protograph` finds, lifted by circulants or by the `group` (p, q, s).
@@ -142,27 +183,48 @@ def design(
         raise InputError("parallel edges go with a protograph")
     seed, tries = whole("the seed", seed, 0), whole("tries", tries, 1)
     fixes_rates = bool(protograph or single_user or root or matched)
-    with _progress_line(progress) as show:
-        designed, interrupted = run_design(
-            link,
-            snr_db=_snr_for_rates(link, snr_db, goal, fixes_rates),
-            method=method,
-            degrees=[whole("a degree", degree, 1, LARGEST_INT) for degree in degrees],
-            iterations=iterations and whole("iterations", iterations, 1, LARGEST_INT),
-            budget=budget and whole("the budget", budget, 1, LARGEST_INT),
-            length=link.length if length is None else whole("the length", length, 2),
-            single_user=single_user,
-            seed=seed,
-            shape=protograph and _shape(protograph, parallel_edges),
-            group=group,
-            root=root,
-            draws=whole("draws", draws, 1),
-            check_degrees=check_degrees,
-            matched=matched,
-            repeat=repeat and whole("the repetition", repeat, 1, 1024),
-            progress=show,
-        )
-    result = Design(designed, threshold(designed), interrupted)
+    if family not in FAMILIES:
+        raise InputError(f"the family is one of {', '.join(FAMILIES)}, not {family!r}")
+    options: dict[str, Any] = dict(
+        snr_db=_snr_for_rates(link, snr_db, goal, fixes_rates),
+        method=method,
+        degrees=[whole("a degree", degree, 1, LARGEST_INT) for degree in degrees],
+        iterations=iterations and whole("iterations", iterations, 1, LARGEST_INT),
+        budget=budget and whole("the budget", budget, 1, LARGEST_INT),
+        single_user=single_user,
+        seed=seed,
+        shape=protograph and _shape(protograph, parallel_edges),
+        group=group,
+        root=root,
+        draws=whole("draws", draws, 1),
+        check_degrees=check_degrees,
+        matched=matched,
+        repeat=repeat and whole("the repetition", repeat, 1, 1024),
+        family="irregular" if family == "auto" else family,
+    )
+
+    def search(
+        link: Link, length: int | None = None, **changes: Any
+    ) -> tuple[Link, bool]:
+        with _progress_line(progress) as show:
+            chosen = DesignOptions(**options | changes)
+            found: tuple[Link, bool] = run_design(
+                link, length or link.length, chosen, show
+            )
+        return found
+
+    result = _settled(
+        *search(link, None if length is None else whole("the length", length, 2))
+    )
+    if (
+        family == "auto"
+        and not result.interrupted
+        and not multi_edge_obstacle(result.link, DesignOptions(**options))
+    ):
+        rival = partial(search, family="multi-edge", snr_db=None)
+        target_db = snr_db if options["snr_db"] is None else options["snr_db"]
+        result = _or_multi_edge(result, rival, target_db, progress)
+    designed, interrupted = result.link, result.interrupted
     threshold_db = result.threshold.threshold_snr_db
     if threshold_db is None:
         return result

@@ -5,6 +5,7 @@
 #include <gnuradio/multiuser/densities.h>
 #include <gnuradio/multiuser/design.h>
 #include <gnuradio/multiuser/outage.h>
+#include <gnuradio/multiuser/planning.h>
 
 namespace gr::multiuser::bindings {
 namespace {
@@ -231,64 +232,69 @@ auto until_interrupted(const py::function& progress, const Search& search)
 void bind_design(py::module& module)
 {
     module.attr("DESIGN_METHODS") = py::tuple(py::cast(design_method_names()));
+    module.attr("CODE_FAMILIES") = py::tuple(py::cast(code_family_names()));
+    py::class_<design_options>(module, "DesignOptions")
+        .def(py::init([](std::optional<double> snr_db,
+                         const std::string& method,
+                         const std::vector<int>& degrees,
+                         std::optional<int> iterations,
+                         std::optional<int> budget,
+                         bool single_user,
+                         uint64_t seed,
+                         const std::optional<shape_numbers>& shape,
+                         const group_numbers& group,
+                         bool root,
+                         size_t draws,
+                         const std::string& check_degrees,
+                         bool matched,
+                         std::optional<size_t> repeat,
+                         const std::string& family) {
+                 return design_options{
+                     snr_db,
+                     named<design_method>("method", design_method_names(), method),
+                     degrees,
+                     iterations,
+                     single_user,
+                     seed,
+                     shape ? std::optional(shape_of(*shape)) : std::nullopt,
+                     group_of(group),
+                     root,
+                     draws,
+                     named<check_degrees_rule>(
+                         "check_degrees", check_degrees_names(), check_degrees),
+                     budget,
+                     matched,
+                     repeat,
+                     named<code_family>("family", code_family_names(), family)
+                 };
+             }),
+             "snr_db"_a = py::none(),
+             "method"_a = "linear",
+             "degrees"_a = std::vector<int>(),
+             "iterations"_a = py::none(),
+             "budget"_a = py::none(),
+             "single_user"_a = false,
+             "seed"_a = 1,
+             "shape"_a = py::none(),
+             "group"_a = py::none(),
+             "root"_a = false,
+             "draws"_a = design_options().draws,
+             "check_degrees"_a = "auto",
+             "matched"_a = false,
+             "repeat"_a = py::none(),
+             "family"_a = "irregular");
+    module.def("multi_edge_obstacle", &multi_edge_obstacle, without_gil());
     module.def(
         "run_design",
         [](link_description link,
-           std::optional<double> snr_db,
-           const std::string& method,
-           const std::vector<int>& degrees,
-           std::optional<int> iterations,
-           std::optional<int> budget,
            size_t length,
-           bool single_user,
-           uint64_t seed,
-           const std::optional<shape_numbers>& shape,
-           const group_numbers& group,
-           bool root,
-           size_t draws,
-           const std::string& check_degrees,
-           bool matched,
-           std::optional<size_t> repeat,
+           const design_options& options,
            const py::function& progress) {
             link.set_length(length);
-            const design_options options{
-                snr_db,
-                named<design_method>("method", design_method_names(), method),
-                degrees,
-                iterations,
-                single_user,
-                seed,
-                shape ? std::optional(shape_of(*shape)) : std::nullopt,
-                group_of(group),
-                root,
-                draws,
-                named<check_degrees_rule>(
-                    "check_degrees", check_degrees_names(), check_degrees),
-                budget,
-                matched,
-                repeat
-            };
             return until_interrupted(progress, [&](const design_progress& report) {
                 return design_codes(link, options, report);
             });
         },
-        "link"_a,
-        "snr_db"_a,
-        "method"_a,
-        "degrees"_a,
-        "iterations"_a,
-        "budget"_a,
-        "length"_a,
-        "single_user"_a,
-        "seed"_a,
-        "shape"_a,
-        "group"_a,
-        "root"_a,
-        "draws"_a,
-        "check_degrees"_a,
-        "matched"_a,
-        "repeat"_a,
-        "progress"_a,
         without_gil());
     module.def(
         "run_protograph_search",
@@ -303,6 +309,35 @@ void bind_design(py::module& module)
         without_gil());
 }
 
+void bind_planning(py::module& module)
+{
+    module.def(
+        "run_plan",
+        [](const link_description& link,
+           std::optional<double> snr_db,
+           const py::function& progress) {
+            const auto name_of = [](sharing use) {
+                return sharing_names()[static_cast<size_t>(use)];
+            };
+            const link_plan plan = plan_link(link, snr_db, [&](sharing use) {
+                const py::gil_scoped_acquire locked;
+                progress(name_of(use));
+            });
+            std::vector<std::tuple<std::string, link_description, std::optional<double>>>
+                rows;
+            for (const planned_link& one : plan.candidates)
+                rows.emplace_back(name_of(one.scheme), one.link, one.limit_snr_db);
+            return std::pair(rows, plan.chosen);
+        },
+        without_gil());
+    module.def(
+        "turn_links",
+        &turn_links,
+        "link"_a,
+        without_gil(),
+        "For each stream, the link without codes on which it would take its turn.");
+}
+
 } // namespace
 
 void bind_analysis(py::module& module)
@@ -312,6 +347,7 @@ void bind_analysis(py::module& module)
     bind_thresholds(module);
     bind_outage(module);
     bind_design(module);
+    bind_planning(module);
 }
 
 } // namespace gr::multiuser::bindings

@@ -7,20 +7,46 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..analysis.code_design import design
-from ..multiuser_python import DESIGN_METHODS, InputError
+from ..analysis.code_design import FAMILIES, Design, design
+from ..multiuser_python import DESIGN_METHODS, InputError, Link
 from . import common
 from .threshold import report
 
 
-def add_parser(commands: Any) -> None:
-    parser = common.add_command(commands, "design", run)
-    common.add_link_argument(parser)
+def add_shared_options(parser: argparse.ArgumentParser) -> None:
+    """Those that `plan` has too."""
     option = parser.add_argument
     option("-o", "--out", type=Path, required=True, metavar="OUT.yml", help="to write")
     option(
         "--snr", type=common.decibels, metavar="A", help="in dB: the highest rates here"
     )
+    option(
+        "--family",
+        choices=FAMILIES,
+        default="auto",
+        help="auto (the default) designs both, and keeps the one that simulates better",
+    )
+    option(
+        "--iterations",
+        type=common.small_number,
+        metavar="N",
+        help="for the receivers (default: their own)",
+    )
+    option(
+        "--length",
+        type=common.small_number,
+        metavar="N",
+        help="of the codes (default: the link's, or 16384)",
+    )
+    common.add_seed_option(parser, "the random methods and the codes")
+    common.add_plot_option(parser, "what `threshold` would")
+
+
+def add_parser(commands: Any) -> None:
+    parser = common.add_command(commands, "design", run)
+    common.add_link_argument(parser)
+    add_shared_options(parser)
+    option = parser.add_argument
     option(
         "--goal",
         choices=("threshold", "rates"),
@@ -36,22 +62,10 @@ def add_parser(commands: Any) -> None:
         help="the allowed variable degrees (default: as suit the length)",
     )
     option(
-        "--iterations",
-        type=common.small_number,
-        metavar="N",
-        help="for the receivers (default: their own)",
-    )
-    option(
         "--budget",
         type=common.small_number,
         metavar="N",
         help="design for so many iterations (default: the receivers')",
-    )
-    option(
-        "--length",
-        type=common.small_number,
-        metavar="N",
-        help="of the codes (default: the link's, or 16384)",
     )
     option(
         "--single-user",
@@ -98,8 +112,6 @@ def add_parser(commands: Any) -> None:
         metavar="N",
         help="build N matrices for each message, and keep the one that simulates best",
     )
-    common.add_seed_option(parser, "the random methods and the codes")
-    common.add_plot_option(parser, "what `threshold` would")
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -108,13 +120,7 @@ def run(arguments: argparse.Namespace) -> int:
     It finds the lowest threshold at the link's rates, or the highest rates at an SNR.
     Ctrl-C keeps the best codes so far.
     """
-    if arguments.length:
-        arguments.set.append(("length", str(arguments.length)))
-    link = common.load_link(arguments)
-    common.check_writable(arguments.out)
-    common.check_plot(arguments.plot)
-    if arguments.out.suffix.lower() not in (".yml", ".yaml"):
-        raise InputError(f"{arguments.out}: a link file's name ends in .yml")
+    link = checked_link(arguments)
 
     result = design(
         link,
@@ -133,18 +139,39 @@ def run(arguments: argparse.Namespace) -> int:
         check_degrees=arguments.check_degrees,
         matched=arguments.matched,
         repeat=arguments.repeat,
+        family=arguments.family,
         tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
     )
 
+    save(result, arguments)
+    report(result.threshold, arguments.json)
+    return verdict(link, result, arguments)
+
+
+def checked_link(arguments: argparse.Namespace) -> Link:
+    """Loads the link, and makes sure that the results can be written."""
+    if arguments.length:
+        arguments.set.append(("length", str(arguments.length)))
+    link = common.load_link(arguments)
+    common.check_writable(arguments.out)
+    common.check_plot(arguments.plot)
+    if arguments.out.suffix.lower() not in (".yml", ".yaml"):
+        raise InputError(f"{arguments.out}: a link file's name ends in .yml")
+    return link
+
+
+def save(result: Design, arguments: argparse.Namespace) -> None:
     command = shlex.join(["gr_multiuser", *arguments.words])
     stopped = " (interrupted)" if result.interrupted else ""
     result.save(arguments.out, f"Made by{stopped}: {command}")
     if arguments.plot:
         result.threshold.plot(arguments.plot)
-    report(result.threshold, arguments.json)
 
+
+def verdict(link: Link, result: Design, arguments: argparse.Namespace) -> int:
+    """The exit status, with a warning if the codes miss the SNR that was asked for."""
     reached_db = result.threshold.threshold_snr_db
     target_db = 0 if link.is_discrete else arguments.snr
     missed = target_db is not None and (reached_db is None or reached_db > target_db)

@@ -54,9 +54,11 @@ from .multiuser_python import (
     superposition_encoder,
     transmitter,
     trellises,
+    turn_links,
     use_instruction_set,
 )
 from .analysis.outage import OutageLimits
+from .analysis.planning import Plan, plan
 from .papers import reproduce
 from .analysis.regions import Limits
 from .simulation import Curve, ebn0_offset_db, simulate
@@ -77,6 +79,7 @@ __all__ = [
     "Load",
     "Matrix",
     "OutageLimits",
+    "Plan",
     "Point",
     "RateRegion",
     "ReceiverModel",
@@ -112,6 +115,7 @@ __all__ = [
     "limits",
     "loads",
     "nltc_encoder",
+    "plan",
     "presets",
     "radio_feeder",
     "receiver",
@@ -124,5 +128,6 @@ __all__ = [
     "threshold",
     "transmitter",
     "trellises",
+    "turn_links",
     "use_instruction_set",
 ]

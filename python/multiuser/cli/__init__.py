@@ -18,6 +18,7 @@ from . import (
     design,
     limits,
     links,
+    plan,
     plot,
     reproduce,
     rx,
@@ -30,6 +31,7 @@ from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, warn
 
 COMMANDS = (
     demo,
+    plan,
     sim,
     limits,
     threshold,

@@ -1,0 +1,136 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a channel and who wants what, to a whole link with its codes."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from tqdm import tqdm
+
+from ..multiuser_python import Link, run_plan
+from ..simulation import PathLike, as_link, with_overrides
+from .code_design import Design, design
+from .regions import Limits
+
+BASELINES = ("turns", "turns-peak")
+
+#: The codes of a shared channel lie about this much farther from their limit than those
+#: of one user do, so sharing must gain more to be worth it.
+LEAST_GAIN_DB = 0.1
+
+
+@dataclass
+class Candidate:
+    """The best link of one scheme, without codes."""
+
+    link: Link
+    limit_snr_db: float | None
+
+
+@dataclass
+class Plan(Design):
+    """A designed link, and the other ways in which its channel could be shared."""
+
+    #: By scheme: noise, sic, joint and, where a stream interferes, han-kobayashi.
+    candidates: dict[str, Candidate]
+    #: The scheme of `link`.
+    chosen: str
+
+    @cached_property
+    def schemes(self) -> dict[str, dict[str, Any]]:
+        """As `limits` gives them: for the link, for taking turns and for each candidate."""
+        snr_db = self.link.snr_db
+        own = Limits(self.link, snr_db)
+        rows = [
+            (name, own.largest_sum_rate(name), own.least_snr_db(name))
+            for name in BASELINES
+        ]
+        rows += [
+            (name, Limits(one.link, snr_db).largest_sum_rate(), one.limit_snr_db)
+            for name, one in self.candidates.items()
+        ]
+        rows.append(("link", own.largest_sum_rate(), self.threshold.limit_snr_db))
+        return {name: {"sum_rate": rate, "limit_snr_db": db} for name, rate, db in rows}
+
+    @property
+    def gain_db(self) -> float | None:
+        """How far the link's limit lies below that of taking turns."""
+        turns, own = (self.schemes[name]["limit_snr_db"] for name in ("turns", "link"))
+        return None if turns is None or own is None else float(turns - own)
+
+    @property
+    def beats_turns(self) -> bool:
+        return self.gain_db is None or self.gain_db > LEAST_GAIN_DB
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `gr_multiuser plan --json` prints."""
+        return super().to_dict() | {
+            "schemes": self.schemes,
+            "chosen": self.chosen,
+            "beats_turns": self.beats_turns,
+        }
+
+
+def _search(
+    link: Link, snr_db: float | None, progress: bool
+) -> tuple[dict[str, Candidate], str]:
+    with tqdm(desc="plan", unit=" trials", leave=False, disable=not progress) as bar:
+
+        def show(scheme: str) -> None:
+            bar.set_postfix_str(scheme, False)
+            bar.update()
+
+        rows, chosen = run_plan(link, snr_db, show)
+    return {name: Candidate(*rest) for name, *rest in rows}, rows[chosen][0]
+
+
+def _with_stream_rates(link: Link, rates: list[float]) -> Link:
+    changes = {}
+    for stream, rate in zip(link.streams, rates):
+        sender = link.transmitters[stream.transmitter]
+        for message in (link.messages[m] for m in stream.messages):
+            path = f"{sender.copy_of or sender.name}.messages.{message.copy_of or message.name}"
+            share = rate / len(stream.messages)
+            changes[f"transmitters.{path}"] = {"power": message.power, "rate": share}
+    return with_overrides(link, changes)
+
+
+def plan(
+    link: Link | PathLike,
+    snr_db: float | None = None,
+    *,
+    family: str = "auto",
+    iterations: int | None = None,
+    seed: int = 1,
+    progress: bool = False,
+) -> Plan:
+    """Chooses constellations, splits, powers, phases, decoding sets and codes.
+
+    The link gives the channel, each transmitter's greatest power, who wants which stream,
+    and the streams' rates. The plan seeks the lowest SNR for those rates. With `snr_db`,
+    or without rates, it seeks the highest rates, in the same or in equal proportions.
+    The other arguments are those of `design`.
+    """
+    link = as_link(link)
+    if snr_db is None and any(message.rate is None for message in link.messages):
+        snr_db = link.snr_db
+    candidates, chosen = _search(link, snr_db, progress)
+    found = design(
+        candidates[chosen].link,
+        snr_db,
+        family=family,
+        iterations=iterations,
+        seed=seed,
+        progress=progress,
+    )
+    if snr_db is not None and not found.interrupted:
+        # The other schemes are compared at the rates that the codes have reached.
+        reached = Limits(found.link, snr_db).stream_rates or []
+        try:
+            others, _ = _search(_with_stream_rates(link, reached), None, progress)
+            candidates = others | {
+                chosen: Candidate(found.link, found.threshold.limit_snr_db)
+            }
+        except KeyboardInterrupt:
+            found.interrupted, candidates = True, {}
+    return Plan(found.link, found.threshold, found.interrupted, candidates, chosen)

@@ -21,6 +21,14 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--quick", action="store_true", help="count few errors: about a minute a paper"
     )
+    parser.add_argument(
+        "--matrix",
+        type=Path,
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="one of 5G's parity-check matrices, for the comparison 5g; may be repeated",
+    )
     common.add_seed_option(parser, "the simulations")
     common.add_plot_option(parser, "here rather than into NAME.png")
 
@@ -73,7 +81,11 @@ def run(arguments: argparse.Namespace) -> int:
     result = Reproduction(arguments.name, arguments.quick, [])
     try:
         for experiment in experiments_named(
-            arguments.name, arguments.quick, arguments.seed, sys.stderr.isatty()
+            arguments.name,
+            arguments.quick,
+            arguments.seed,
+            sys.stderr.isatty(),
+            arguments.matrix,
         ):
             result.experiments.append(experiment)
             if not arguments.json:

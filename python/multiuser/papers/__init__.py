@@ -1,18 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The papers' experiments, run again with this project's codes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..chart import Chart
 from ..multiuser_python import InputError
+from ..simulation import PathLike
 from . import (
     block_fading,
     coupled_idma,
     discrete_interference,
     fading_broadcast,
     fading_interference,
+    new_radio,
+    over_the_air,
 )
-from . import over_the_air
 from .experiment import Experiment, Finding, Paper, Reproduction
 
 __all__ = ["PAPERS", "Experiment", "Finding", "Reproduction", "reproduce"]
@@ -24,11 +26,12 @@ PAPERS: dict[str, Paper] = {
     "block-fading": block_fading.PAPER,
     "coupled-idma": coupled_idma.PAPER,
     "over-the-air": over_the_air.PAPER,
+    "5g": new_radio.PAPER,
 }
 
 
 def experiments_named(
-    name: str, quick: bool, seed: int, progress: bool
+    name: str, quick: bool, seed: int, progress: bool, matrices: Sequence[PathLike] = ()
 ) -> Iterator[Experiment]:
     """Runs one experiment, or each of a paper's, and yields it when it is done."""
     chosen = {
@@ -45,13 +48,22 @@ def experiments_named(
         )
     for key, procedure in chosen.items():
         chart = Chart(procedure.__doc__ or "", ("SNR (dB)", "BER"), is_logarithmic=True)
-        experiment = Experiment(key, chart, quick, seed, progress)
+        experiment = Experiment(key, chart, quick, seed, progress, matrices=matrices)
         procedure(experiment)
         yield experiment
 
 
 def reproduce(
-    name: str, *, quick: bool = False, seed: int = 1, progress: bool = False
+    name: str,
+    *,
+    quick: bool = False,
+    seed: int = 1,
+    progress: bool = False,
+    matrices: Sequence[PathLike] = (),
 ) -> Reproduction:
-    """Runs a paper's experiments, or one of them. `quick` counts far fewer errors."""
-    return Reproduction(name, quick, list(experiments_named(name, quick, seed, progress)))
+    """Runs a paper's experiments, or one of them. `quick` counts far fewer errors.
+
+    The comparison "5g" needs the files of 5G's `matrices`.
+    """
+    experiments = experiments_named(name, quick, seed, progress, matrices)
+    return Reproduction(name, quick, list(experiments))

@@ -2,7 +2,7 @@
 """What an experiment works with, and what it leaves: figures and a chart."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -68,6 +68,8 @@ class Experiment:
     progress: bool
     findings: list[Finding] = field(default_factory=list)
     curves: dict[str, Curve] = field(default_factory=dict)
+    #: The files of other people's codes, for the experiments that compare with them.
+    matrices: Sequence[PathLike] = ()
 
     def note(
         self,

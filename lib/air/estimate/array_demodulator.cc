@@ -32,8 +32,11 @@ bool array_demodulator::demodulate(const std::vector<sample_history>& samples,
 
 void array_demodulator::refine(const soft_frame& sent)
 {
-    for (burst_demodulator& antenna : d_antennas)
+    const auto symbols = estimate_symbols(frame(), sent);
+    for (burst_demodulator& antenna : d_antennas) {
+        antenna.cancel_leakage(symbols);
         antenna.refine(sent);
+    }
 }
 
 received_frame array_demodulator::frame() const

@@ -43,7 +43,8 @@ burst_demodulator::burst_demodulator(const burst_layout& layout,
                                      const std::vector<size_t>& antennas)
     : d_layout(layout),
       d_estimator(layout, layout.symbols() / segments_of(layout) + 1),
-      d_transform(static_cast<int>(layout.spec().fft_size))
+      d_transform(static_cast<int>(layout.spec().fft_size)),
+      d_leakage(layout.spec().fft_size)
 {
     const air_spec& spec = layout.spec();
     std::vector<std::vector<sample>> pilots(layout.antennas());
@@ -95,13 +96,14 @@ void burst_demodulator::transform(const sample_history& samples, segment& part)
         d_transform.execute();
         std::copy_n(d_transform.get_outbuf(), spec.fft_size, &bins[t * spec.fft_size]);
     }
-    index_list bin_of(spec.carriers);
+    index_list bins_by_carrier(spec.carriers);
     for (size_t k = 0; k < spec.carriers; k++)
-        bin_of[k] = d_layout.bin_of(k);
+        bins_by_carrier[k] = d_layout.bin_of(k);
     for (known_cells* cells : { &part.pilots, &part.data }) {
         for (size_t i = 0; i < cells->places.size(); i++) {
             const auto [symbol, k] = cells->places[i];
-            cells->received[i] = bins[symbol * spec.fft_size + bin_of[k]] * d_unshift[k];
+            cells->received[i] =
+                bins[symbol * spec.fft_size + bins_by_carrier[k]] * d_unshift[k];
         }
     }
 }
@@ -169,6 +171,44 @@ bool burst_demodulator::demodulate(const sample_history& samples,
     return heard > d_segments.size() / 10;
 }
 
+//! \param data what one antenna sent in the whole frame, with its scrambling
+std::vector<sample> burst_demodulator::leakage_in(const segment& part,
+                                                  size_t antenna,
+                                                  const std::vector<sample>& data)
+{
+    const size_t size = d_layout.spec().fft_size;
+    const gain_model& model = part.gains.antennas[antenna];
+    std::vector<sample> bins(part.symbols * size);
+    for (const auto& [cells, sent] :
+         { std::pair(&part.pilots, part.pilots.sent[antenna].data()),
+           { &part.data, data.data() + part.first_use } }) {
+        for (size_t i = 0; i < cells->places.size(); i++) {
+            const known_cells::place cell = cells->places[i];
+            bins[bin_of(cell)] = model.at(cell) * sent[i] / d_unshift[cell.carrier];
+        }
+    }
+    d_leakage.replace_by_leakage(model.offset * static_cast<double>(size) /
+                                     static_cast<double>(d_layout.symbol_length()),
+                                 bins);
+    return bins;
+}
+
+void burst_demodulator::cancel_leakage(std::vector<std::vector<sample>> symbols)
+{
+    for (size_t a = 0; a < symbols.size(); a++) {
+        d_layout.scramble(a, symbols[a].data());
+        for (segment& part : d_segments) {
+            if (!part.gains.antennas[a].is_present)
+                continue;
+            const std::vector<sample> leaked = leakage_in(part, a, symbols[a]);
+            for (known_cells* cells : { &part.pilots, &part.data })
+                for (size_t i = 0; i < cells->places.size(); i++)
+                    cells->received[i] -= leaked[bin_of(cells->places[i])] *
+                                          d_unshift[cells->places[i].carrier];
+        }
+    }
+}
+
 void burst_demodulator::refine(soft_frame sent)
 {
     for (size_t a = 0; a < sent.means.size(); a++)
@@ -190,7 +230,7 @@ void burst_demodulator::refine(soft_frame sent)
             cells.received.push_back(part.data.received[i]);
             cells.weights.push_back(1 / (1 + unknown / part.gains.noise[place.carrier]));
         }
-        d_estimator.refine(cells, part.gains);
+        d_estimator.refine(cells, part.pilots.places.size(), part.gains);
     }
 }
 

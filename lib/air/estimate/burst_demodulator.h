@@ -8,6 +8,7 @@
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/transmit_chain.h>
 
+#include "air/estimate/carrier_leakage.h"
 #include "air/estimate/channel_estimator.h"
 #include "air/sync/burst_finder.h"
 
@@ -27,6 +28,10 @@ public:
 
     //! Whether any antenna's pilots are there.
     bool demodulate(const sample_history& samples, const sync_estimate& place);
+
+    //! Subtracts the inter-carrier interference of these symbols, which are by transmit
+    //! antenna and channel use.
+    void cancel_leakage(std::vector<std::vector<sample>> symbols);
 
     //! Estimates the gains again, with the data's help.
     void refine(soft_frame sent);
@@ -52,11 +57,19 @@ private:
 
     void transform(const sample_history& samples, segment& part);
     void recentre(const segment& part);
+    std::vector<sample>
+    leakage_in(const segment& part, size_t antenna, const std::vector<sample>& data);
+    //! Among the FFT bins of a segment's symbols.
+    size_t bin_of(known_cells::place cell) const
+    {
+        return cell.symbol * d_layout.spec().fft_size + d_layout.bin_of(cell.carrier);
+    }
 
     const burst_layout& d_layout;
     std::vector<segment> d_segments;
     channel_estimator d_estimator;
     gr::fft::fft_complex_fwd d_transform;
+    carrier_leakage d_leakage;
     std::vector<sample> d_unshift; //!< by carrier: undoes starting within the prefix
     int64_t d_start = 0;
     sync_estimate d_tracked;

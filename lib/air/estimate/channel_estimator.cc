@@ -9,6 +9,7 @@
 #include <volk/volk.h>
 
 #include <cmath>
+#include <numeric>
 #include <utility>
 
 namespace gr::multiuser {
@@ -69,7 +70,8 @@ void add_signal(float sign,
         residual[i] += sign * model.at(cells.places[i]) * cells.sent[antenna][i];
 }
 
-std::vector<float> noise_by_carrier(const known_cells& pilots,
+//! \param residual of the pilots, which are the first of the fitted cells
+std::vector<float> noise_by_carrier(const known_cells& cells,
                                     const std::vector<sample>& residual,
                                     const std::vector<gain_model>& antennas,
                                     size_t carriers)
@@ -78,15 +80,16 @@ std::vector<float> noise_by_carrier(const known_cells& pilots,
     // gains.
     float share = 0;
     for (const gain_model& model : antennas)
-        share += model.fit.parameters / static_cast<float>(residual.size());
-    share = std::min(share, 0.5F);
+        share += model.fit.parameters;
+    share = std::min(
+        share / std::accumulate(cells.weights.begin(), cells.weights.end(), 0.0F), 0.5F);
     std::vector<float> noise(carriers);
     std::vector<float> counts(carriers);
     for (size_t i = 0; i < residual.size(); i++) {
-        noise[pilots.places[i].carrier] += std::norm(residual[i]);
-        counts[pilots.places[i].carrier]++;
+        noise[cells.places[i].carrier] += std::norm(residual[i]);
+        counts[cells.places[i].carrier]++;
     }
-    const float mean = mean_power(residual, pilots.weights);
+    const float mean = mean_power(residual, cells.weights);
     for (size_t k = 0; k < carriers; k++) {
         const bool has_spur = noise[k] > spur_ratio * mean * (counts[k] + 1);
         noise[k] = (has_spur ? noise[k] / counts[k] : mean) * (1 + share) / (1 - share);
@@ -220,7 +223,9 @@ segment_gains channel_estimator::from_pilots(const known_cells& pilots, size_t s
     return { antennas, noise_by_carrier(pilots, residual, antennas, d_carriers) };
 }
 
-void channel_estimator::refine(const known_cells& cells, segment_gains& gains) const
+void channel_estimator::refine(const known_cells& cells,
+                               size_t pilots,
+                               segment_gains& gains) const
 {
     std::vector<sample> residual = cells.received;
     for (size_t a = 0; a < gains.antennas.size(); a++)
@@ -229,6 +234,8 @@ void channel_estimator::refine(const known_cells& cells, segment_gains& gains) c
         for (size_t a = 0; a < gains.antennas.size(); a++)
             if (gains.antennas[a].is_present)
                 refit(cells, a, gains.antennas[a], residual);
+    residual.resize(pilots);
+    gains.noise = noise_by_carrier(cells, residual, gains.antennas, d_carriers);
 }
 
 } // namespace gr::multiuser

@@ -83,8 +83,8 @@ public:
     segment_gains from_pilots(const known_cells& pilots, size_t symbols);
 
     //! Fits the antennas that are present again, now to both pilots and soft data
-    //! symbols.
-    void refine(const known_cells& cells, segment_gains& gains) const;
+    //! symbols. The first cells are the `pilots`, which give the noise anew.
+    void refine(const known_cells& cells, size_t pilots, segment_gains& gains) const;
 
 private:
     std::optional<double> find_offset(const known_cells& cells,

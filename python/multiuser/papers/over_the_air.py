@@ -17,7 +17,7 @@ TARGET_FER = 0.01
 
 LINKS = ("ic-sud-half-8k", "ic-hk", "bc-awgn", "ic-alamouti", "idma-small")
 #: Where the curves with known gains and over the air start, above FER 0.01.
-QAM_STARTS_DB = {"ic-qpsk": (6, 6.5), "mac-qam-2rx": (7, 8)}
+QAM_STARTS_DB = {"ic-qpsk": (6.5, 7), "mac-qam-2rx": (7.5, 8.5)}
 QAM_STEP_DB = 0.5
 
 

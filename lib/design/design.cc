@@ -266,6 +266,17 @@ link_description design_jointly(const link_description& link,
     return chosen;
 }
 
+//! Rounded down to those that codes can have.
+void set_rates(link_description& link, std::vector<double> rates)
+{
+    rates = rounded_down(rates, link);
+    for (size_t m = 0; m < rates.size(); m++)
+        link.messages[m].rate =
+            std::min(rates[m],
+                     design_problem::most_rate *
+                         static_cast<double>(link.messages[m].points().bits()));
+}
+
 //! The critical cases depend on the rates. So this takes rates whose limit leaves room
 //! for a guessed gap, and tries again with the gap that it finds.
 link_description design_rates_for_outage(link_description link,
@@ -295,12 +306,7 @@ link_description design_rates_for_outage(link_description link,
                        snr_db,
                        link.channel.target_outage,
                        rate);
-        rates = rounded_down(rates, link);
-        for (size_t m = 0; m < rates.size(); m++)
-            link.messages[m].rate =
-                std::min(rates[m],
-                         design_problem::most_rate *
-                             static_cast<double>(link.messages[m].points().bits()));
+        set_rates(link, rates);
         candidate reached;
         link = design_jointly(link, options, report, reached);
         const double reached_db = reached.snr_db;
@@ -399,7 +405,8 @@ link_description design_degrees(link_description link,
     return design_jointly(link, options, progress, best);
 }
 
-//! The search keeps the rates, so for a given SNR it takes those of an irregular design.
+//! The search keeps the rates. So for a given SNR, this takes rates whose limit leaves
+//! room for a guessed gap, and tries again if the gap turns out to be larger.
 link_description design_multi_edge(link_description link,
                                    const design_options& options,
                                    const design_progress& progress)
@@ -408,15 +415,21 @@ link_description design_multi_edge(link_description link,
     const design_progress report = [&](double best_db, double sum_rate) {
         return goes_on = goes_on && (!progress || progress(best_db, sum_rate));
     };
-    if (options.snr_db)
-        link = design_degrees(std::move(link), options, report);
-    if (!goes_on)
-        return link;
-    const double limit_db = reachable_limit_db(link);
-    const link_description mixed = level_placements(link).front();
-    link.messages =
-        search_multi_edge(with_fixed_sets(mixed, limit_db), limit_db, options, report)
-            .messages;
+    link = level_placements(link).front();
+    const std::vector<double> proportions = given_stream_rates(link);
+    double gap_db = 0.4;
+    for (int round = 0; round < 3 && goes_on; round++) {
+        if (options.snr_db)
+            set_rates(link, starting_rates(link, *options.snr_db - gap_db, proportions));
+        const double limit_db = reachable_limit_db(link);
+        const auto [found, reached_db] =
+            search_multi_edge(with_fixed_sets(link, limit_db), limit_db, options, report);
+        link.messages = found.messages;
+        // The threshold lies about 0.2 dB below what the search's iterations need.
+        if (!options.snr_db || reached_db < *options.snr_db + 0.1)
+            break;
+        gap_db += reached_db - *options.snr_db;
+    }
     return link;
 }
 

@@ -13,6 +13,7 @@
 #include "model/names.h"
 
 #include <cmath>
+#include <future>
 #include <numeric>
 
 #include <gnuradio/multiuser/limits.h>
@@ -186,9 +187,18 @@ public:
 
     void settle(double budget, double step_db)
     {
-        d_needed_db.clear();
+        // At a new SNR, each receiver's model must measure its detector, which is slow.
+        std::vector<std::future<double>> settled;
         for (judged_receiver& receiver : d_receivers)
-            d_needed_db.push_back(receiver.settle(d_codes, budget, step_db));
+            settled.push_back(std::async(std::launch::async,
+                                         &judged_receiver::settle,
+                                         &receiver,
+                                         d_codes,
+                                         budget,
+                                         step_db));
+        d_needed_db.clear();
+        for (std::future<double>& db : settled)
+            d_needed_db.push_back(db.get());
         for (shared_graph& graph : d_graphs) {
             graph.bhattacharyya = 0;
             for (const judged_receiver& receiver : d_receivers)
@@ -200,7 +210,7 @@ public:
     //! Tries one change, and keeps it by the Metropolis rule.
     void step(double temperature_db)
     {
-        shared_graph& graph = d_graphs[d_random.below(d_graphs.size())];
+        shared_graph& graph = pick_graph();
         const double allowed_db = graphs_cost_db() + worst_db(d_needed_db) -
                                   temperature_db * std::log(d_random.uniform());
         shared_graph before = graph;
@@ -233,6 +243,16 @@ public:
     }
 
 private:
+    //! Those of the worst receiver get more of the tries.
+    shared_graph& pick_graph()
+    {
+        const judged_receiver& worst =
+            d_receivers[std::max_element(d_needed_db.begin(), d_needed_db.end()) -
+                        d_needed_db.begin()];
+        shared_graph& first = d_graphs[d_random.below(d_graphs.size())];
+        return worst.decodes(first) ? first : d_graphs[d_random.below(d_graphs.size())];
+    }
+
     //! A soft maximum, so that a receiver with a little to spare still counts.
     static double worst_db(const std::vector<double>& needed_db)
     {
@@ -310,7 +330,7 @@ std::optional<std::string> multi_edge_obstacle(const link_description& link,
         if (message.is_coupled() || (message.recipe && message.recipe->root_blocks > 0))
             return fmt::format("{} has a coupled or root code", message.name);
         if (const double rate = message.rate.value_or(0) / message.inner_rate();
-            rate > 0 && !has_base_graph(rate, link.code_length(m)))
+            rate > 0 && link.length > 0 && !has_base_graph(rate, link.code_length(m)))
             return fmt::format("no multi-edge graph has the rate {:.4g} at length {}",
                                rate,
                                link.code_length(m));
@@ -318,15 +338,17 @@ std::optional<std::string> multi_edge_obstacle(const link_description& link,
     return std::nullopt;
 }
 
-link_description search_multi_edge(link_description link,
-                                   double limit_db,
-                                   const design_options& options,
-                                   const design_progress& progress)
+multi_edge_design search_multi_edge(link_description link,
+                                    double limit_db,
+                                    const design_options& options,
+                                    const design_progress& progress)
 {
     constexpr int rounds = 40;
     constexpr double hottest_db = 0.001;
     constexpr double coldest_db = 0.00005;
     constexpr double edge_updates = 4e8; // about twenty seconds
+    if (!(options.effort >= 0.01 && options.effort <= 1000))
+        refuse("the effort lies from 0.01 to 1000, not {}", options.effort);
     const double last_budget = search_budget(link, options);
     const double first_budget = std::min(last_budget, ample_iterations);
     const std::vector<double> rates = message_rates(link);
@@ -342,7 +364,7 @@ link_description search_multi_edge(link_description link,
         search.settle(budget, round == 0 ? 0.25 : 0.005);
         if (progress && !progress(search.snr_db(), sum_rate))
             break;
-        const double steps = std::sqrt(last_budget / first_budget) *
+        const double steps = options.effort * std::sqrt(last_budget / first_budget) *
                              std::clamp(edge_updates / (budget * search.edges_per_step()),
                                         4000 * graphs,
                                         40000 * graphs);
@@ -352,7 +374,7 @@ link_description search_multi_edge(link_description link,
     for (const shared_graph& graph : search.graphs())
         for (const size_t m : graph.messages)
             set_code(link.messages[m], graph.recipe);
-    return link;
+    return { link, search.snr_db() };
 }
 
 } // namespace gr::multiuser

@@ -9,11 +9,15 @@
 
 namespace gr::multiuser {
 
-//! A copy of the link with multi-edge codes of its rates.
+struct multi_edge_design {
+    link_description link; //!< with multi-edge codes of its rates
+    double snr_db;         //!< at which they converge within the search's iterations
+};
+
 //! \param limit_db the link's limit, above which the search starts
-link_description search_multi_edge(link_description link,
-                                   double limit_db,
-                                   const design_options& options,
-                                   const design_progress& progress);
+multi_edge_design search_multi_edge(link_description link,
+                                    double limit_db,
+                                    const design_options& options,
+                                    const design_progress& progress);
 
 } // namespace gr::multiuser

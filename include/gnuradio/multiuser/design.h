@@ -92,6 +92,8 @@ struct design_options {
     //! An IDMA link's repetition factor. By default the design chooses it.
     std::optional<size_t> repeat = {};
     code_family family = code_family::irregular;
+    //! A factor on the number of steps that a multi-edge search takes.
+    double effort = 1;
 };
 
 //! A callback that is given the best threshold and the sum rate so far. If it returns

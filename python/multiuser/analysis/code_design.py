@@ -151,6 +151,7 @@ def design(
     matched: bool = False,
     repeat: int | None = None,
     family: str = "auto",
+    effort: float = 1,
     tries: int = 1,
     seed: int = 1,
     progress: bool = False,
@@ -162,10 +163,12 @@ def design(
     `tries`, so many matrices are built for each message, and a short simulation picks one.
 
     The `family` of the codes is "irregular", "multi-edge", or "auto", which designs both
-    where it can and keeps the better. The following ask for irregular codes. `method` is
-    "linear", "perturbation" or "evolution". The length limits the `degrees`. With
-    `single_user`, each code is designed as if it had the channel to itself.
-    `check_degrees` is "even", "free", or "auto" for free ones over a trellis.
+    where it can and keeps the better. `effort` scales the time of a multi-edge search.
+
+    The following ask for irregular codes. `method` is "linear", "perturbation" or
+    "evolution". The length limits the `degrees`. With `single_user`, each code is designed
+    as if it had the channel to itself. `check_degrees` is "even", "free", or "auto" for
+    free ones over a trellis.
 
     With `protograph`, a pair of rows and columns, every message gets the base matrix that
     `search_protograph` finds, lifted by circulants or by the `group` (p, q, s).
@@ -201,6 +204,7 @@ def design(
         matched=matched,
         repeat=repeat and whole("the repetition", repeat, 1, 1024),
         family="irregular" if family == "auto" else family,
+        effort=effort,
     )
 
     def search(

@@ -7,12 +7,13 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..multiuser_python import Link, run_plan
+from ..multiuser_python import DesignOptions, Link, multi_edge_obstacle, run_plan
 from ..simulation import PathLike, as_link, with_overrides
 from .code_design import Design, design
 from .regions import Limits
 
 BASELINES = ("turns", "turns-peak")
+QUICK_EFFORT = 0.4
 
 #: The codes of a shared channel lie about this much farther from their limit than those
 #: of one user do, so sharing must gain more to be worth it.
@@ -99,7 +100,7 @@ def plan(
     link: Link | PathLike,
     snr_db: float | None = None,
     *,
-    family: str = "auto",
+    effort: float = QUICK_EFFORT,
     iterations: int | None = None,
     seed: int = 1,
     progress: bool = False,
@@ -109,16 +110,19 @@ def plan(
     The link gives the channel, each transmitter's greatest power, who wants which stream,
     and the streams' rates. The plan seeks the lowest SNR for those rates. With `snr_db`,
     or without rates, it seeks the highest rates, in the same or in equal proportions.
-    The other arguments are those of `design`.
+    The codes are multi-edge ones, if the length allows. The other arguments are
+    those of `design`.
     """
     link = as_link(link)
     if snr_db is None and any(message.rate is None for message in link.messages):
         snr_db = link.snr_db
     candidates, chosen = _search(link, snr_db, progress)
+    obstacle = multi_edge_obstacle(candidates[chosen].link, DesignOptions())
     found = design(
         candidates[chosen].link,
         snr_db,
-        family=family,
+        family="irregular" if obstacle else "multi-edge",
+        effort=effort,
         iterations=iterations,
         seed=seed,
         progress=progress,

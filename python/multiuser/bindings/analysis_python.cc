@@ -248,7 +248,8 @@ void bind_design(py::module& module)
                          const std::string& check_degrees,
                          bool matched,
                          std::optional<size_t> repeat,
-                         const std::string& family) {
+                         const std::string& family,
+                         double effort) {
                  return design_options{
                      snr_db,
                      named<design_method>("method", design_method_names(), method),
@@ -265,7 +266,8 @@ void bind_design(py::module& module)
                      budget,
                      matched,
                      repeat,
-                     named<code_family>("family", code_family_names(), family)
+                     named<code_family>("family", code_family_names(), family),
+                     effort
                  };
              }),
              "snr_db"_a = py::none(),
@@ -282,7 +284,8 @@ void bind_design(py::module& module)
              "check_degrees"_a = "auto",
              "matched"_a = false,
              "repeat"_a = py::none(),
-             "family"_a = "irregular");
+             "family"_a = "irregular",
+             "effort"_a = 1);
     module.def("multi_edge_obstacle", &multi_edge_obstacle, without_gil());
     module.def(
         "run_design",

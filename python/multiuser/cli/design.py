@@ -13,7 +13,7 @@ from . import common
 from .threshold import report
 
 
-def add_shared_options(parser: argparse.ArgumentParser) -> None:
+def add_shared_options(parser: argparse.ArgumentParser, effort: float = 1) -> None:
     """Those that `plan` has too."""
     option = parser.add_argument
     option("-o", "--out", type=Path, required=True, metavar="OUT.yml", help="to write")
@@ -21,10 +21,11 @@ def add_shared_options(parser: argparse.ArgumentParser) -> None:
         "--snr", type=common.decibels, metavar="A", help="in dB: the highest rates here"
     )
     option(
-        "--family",
-        choices=FAMILIES,
-        default="auto",
-        help="auto (the default) designs both, and keeps the one that simulates better",
+        "--effort",
+        type=float,
+        default=effort,
+        metavar="X",
+        help=f"a factor on the time of a multi-edge search (default {effort:g})",
     )
     option(
         "--iterations",
@@ -52,6 +53,12 @@ def add_parser(commands: Any) -> None:
         choices=("threshold", "rates"),
         help="by default rates if --snr is given or a rate is missing; "
         "with threshold, --snr is a target to meet",
+    )
+    option(
+        "--family",
+        choices=FAMILIES,
+        default="auto",
+        help="auto (the default) designs both, and keeps the one that simulates better",
     )
     option("--method", choices=DESIGN_METHODS, default=DESIGN_METHODS[0])
     option(
@@ -140,6 +147,7 @@ def run(arguments: argparse.Namespace) -> int:
         matched=arguments.matched,
         repeat=arguments.repeat,
         family=arguments.family,
+        effort=arguments.effort,
         tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),

@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design bc-awgn --tries 10 -o bc-awgn.yml
+# Made by: gr_multiuser design bc-awgn --tries 10 --family irregular -o bc-awgn.yml
 format: 1
 description: Superposition coding on an unfaded broadcast channel
 length: 10000

@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design ic-qpsk --tries 8 -o ic-qpsk.yml
+# Made by: gr_multiuser design ic-qpsk --tries 8 --family irregular -o ic-qpsk.yml
 format: 1
 description: Two QPSK users of 1 bit each on equal Rayleigh paths, both decoded
 length: 8192

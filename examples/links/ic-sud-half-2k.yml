@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design ic-sud-half-2k --tries 8 -o ic-sud-half-2k.yml
+# Made by: gr_multiuser design ic-sud-half-2k --tries 8 --family irregular -o ic-sud-half-2k.yml
 format: 1
 description: Two rate-1/2 users on equal Rayleigh paths, with short frames
 length: 2048

@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design mac-qam-2rx --tries 3 -o mac-qam-2rx.yml
+# Made by: gr_multiuser design mac-qam-2rx --tries 3 --family irregular -o mac-qam-2rx.yml
 format: 1
 description: Two 16-QAM users of 2 bits each, separated by two receive antennas
 length: 8192

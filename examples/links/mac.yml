@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design mac --tries 6 -o mac.yml
+# Made by: gr_multiuser design mac --tries 6 --family irregular -o mac.yml
 format: 1
 description: Two users on an unfaded multiple-access channel
 length: 16384

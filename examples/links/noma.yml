@@ -1,4 +1,4 @@
-# Made by: gr_multiuser design noma --tries 4 -o noma.yml
+# Made by: gr_multiuser design noma --tries 4 --family irregular -o noma.yml
 format: 1
 description: A near and a far listener; the near one jointly, and by SIC to compare
 length: 8192

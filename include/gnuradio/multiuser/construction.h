@@ -65,7 +65,8 @@ struct MULTIUSER_API lifting_group {
  *
  * The core has `information` columns, and then one parity column per row. Each row lists
  * the core's columns that it checks, in rising order. A frame takes as many rows of the
- * extension as it has room for, so one graph gives a family of rates.
+ * extension as it has room for, and starts over if it needs more. So one graph gives a
+ * family of rates.
  */
 struct multi_edge_graph {
     size_t information = 0;

@@ -107,19 +107,17 @@ multi_edge_cut::multi_edge_cut(const code_recipe& recipe, size_t length)
         return static_cast<double>(a) / static_cast<double>(b);
     };
     lifting = std::max(std::llround(rate * ratio(length, graph.information)), 1LL);
-    // Rounding must not leave the frame longer than the graph, if its rate is the lowest.
-    if (lifting * graph.sent_columns() < length &&
-        rate + 1e-9 >= ratio(graph.information, graph.sent_columns()))
-        lifting++;
     core_columns = graph.core_columns();
     first_sent = graph.punctured * lifting;
     end_sent = first_sent + length;
     columns = (end_sent + lifting - 1) / lifting;
-    if (end_sent < graph.core_columns() * lifting ||
-        length > graph.sent_columns() * lifting)
-        refuse("its multi-edge graph gives the rates {:.4g} to {:.4g}, not {:.4g}",
-               ratio(graph.information, graph.sent_columns()),
-               ratio(graph.information, graph.core_columns() - graph.punctured),
+    if (end_sent < core_columns * lifting)
+        refuse("its multi-edge graph gives rates up to {:.4g}, not {:.4g} at length {}",
+               ratio(graph.information, core_columns - graph.punctured),
+               rate,
+               length);
+    if (columns > (graph.extension.empty() ? core_columns : max_protograph_edges))
+        refuse("its multi-edge graph has too small an extension for the rate {:.4g}",
                rate);
     if (const double built = ratio(graph.information * lifting, length);
         std::abs(built - rate) > rate_agreement)
@@ -132,7 +130,8 @@ multi_edge_cut::multi_edge_cut(const code_recipe& recipe, size_t length)
 
     rows = graph.core;
     for (size_t own = graph.core_columns(); own < columns; own++)
-        rows.emplace_back(graph.extension[own - graph.core_columns()]).push_back(own);
+        rows.emplace_back(graph.extension[(own - core_columns) % graph.extension.size()])
+            .push_back(own);
 }
 
 size_t multi_edge_cut::edges() const

@@ -3,9 +3,8 @@
 // Construction of raptor-like multi-edge codes: a base graph is cut to the frame, and
 // lifted by circulants whose shifts avoid short cycles of low connectivity (ACE).
 //
-// Sources: Chen, Vakilinia, Divsalar and Wesel, "Protograph-based raptor-like LDPC
-// codes", IEEE Trans. Commun., 2015; Richardson and Kudekar, "Design of low-density
-// parity check codes for 5G new radio", IEEE Commun. Mag., 2018.
+// Source: Chen, Vakilinia, Divsalar and Wesel, "Protograph-based raptor-like LDPC codes",
+// arXiv:1403.2111.
 
 #pragma once
 

@@ -18,8 +18,13 @@ from record_release import RECORDINGS, RELEASES, SWEEP
 VERSIONS = sorted(folder.name for folder in RELEASES.iterdir())
 
 
+#: Presets whose released codes failed on their own channels, and so were replaced.
+CORRECTED = {"0.1.0": ("dmic-and", "dmic-or", "dmic-or-public", "dmic-two-sided")}
+
+
 def checksums(version):
-    return json.loads((RELEASES / version / "checksums.json").read_text())
+    stored = json.loads((RELEASES / version / "checksums.json").read_text())
+    return {key: stored[key] for key in stored if key not in CORRECTED.get(version, ())}
 
 
 @pytest.fixture(params=VERSIONS)

@@ -18,6 +18,7 @@ namespace {
 
 constexpr uint32_t core_rows = 4;
 constexpr size_t most_sent_columns = 400;
+constexpr size_t least_lifting = 8;
 //! How far a code's rate may be raised for the sake of its circulants.
 constexpr double most_rate_excess = 0.003;
 
@@ -44,7 +45,8 @@ base_size choose_size(double rate, size_t length)
             const double cost = std::abs(std::log(count / ideal)) -
                                 0.15 * std::log2(step) +
                                 excess * (excess > most_rate_excess ? 1000 : 100);
-            const bool fits = (columns + core_rows - 1) * lifting <= length &&
+            const bool fits = lifting >= least_lifting && excess < 0.05 &&
+                              (columns + core_rows - 1) * lifting <= length &&
                               length <= most_sent_columns * lifting;
             if (fits && cost < least) {
                 least = cost;

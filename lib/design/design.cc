@@ -387,6 +387,8 @@ void check_options(const link_description& link, const design_options& options)
     if (std::any_of(link.messages.begin(), link.messages.end(), has_root_code) &&
         (options.snr_db || options.single_user || options.shape))
         refuse("root codes have fixed rates, and are designed for the link itself");
+    if (!(options.effort >= 0.01 && options.effort <= 1000))
+        refuse("the effort lies from 0.01 to 1000, not {}", options.effort);
     if (options.family == code_family::multi_edge)
         if (const auto obstacle = multi_edge_obstacle(link, options))
             refuse("{}: {}; take the irregular family", link.name, *obstacle);

@@ -1,23 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements search_multi_edge(). A candidate is judged by its iterations at one SNR,
-// which takes a single run of layered_exit. That SNR follows the search down.
+// Implements search_multi_edge(). Each step changes one edge of one graph, and keeps the
+// change by the Metropolis rule, with costs and temperatures in dB.
 
 #include "design/multi_edge_search.h"
 
-#include "analysis/limits/snr_search.h"
-#include "analysis/threshold/layered_exit.h"
+#include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/threshold.h>
+
 #include "base/errors.h"
 #include "design/base_graph_moves.h"
 #include "design/design_steps.h"
-#include "model/names.h"
+#include "design/judged_receiver.h"
 
 #include <cmath>
 #include <future>
 #include <numeric>
-
-#include <gnuradio/multiuser/limits.h>
-#include <gnuradio/multiuser/threshold.h>
 
 namespace gr::multiuser {
 namespace {
@@ -58,111 +56,6 @@ std::vector<shared_graph> starting_graphs(const link_description& link,
     return graphs;
 }
 
-//! Receivers that hear and decode the same need only one model.
-std::vector<exit_model> distinct_models(const link_description& link)
-{
-    const auto traits = [&](size_t r) {
-        const receiver_spec& spec = link.receivers[r];
-        return std::tuple(spec.decodes,
-                          spec.succession,
-                          spec.detector,
-                          link.channel.gains_db[r],
-                          link.channel.antennas_at(r));
-    };
-    std::vector<exit_model> models;
-    for (size_t r = 0; r < link.receivers.size(); r++) {
-        bool is_new = true;
-        for (size_t earlier = 0; earlier < r; earlier++)
-            is_new = is_new && (link.channel.discrete || traits(earlier) != traits(r));
-        if (is_new)
-            models.emplace_back(link, r);
-    }
-    return models;
-}
-
-//! One receiver, with an SNR near that at which the present graphs just take the budget.
-class judged_receiver
-{
-public:
-    using codes = std::vector<const multi_edge_cut*>;
-
-    judged_receiver(const exit_model& model, double snr_db)
-        : d_model(model),
-          d_snr_db(snr_db)
-    {
-    }
-
-    bool decodes(const shared_graph& graph) const
-    {
-        for (size_t j = 0; j < d_model.size(); j++)
-            if (contains(graph.messages, d_model.message(j)))
-                return true;
-        return false;
-    }
-
-    //! Of the graph's worst channel, somewhat above this SNR. On a Gaussian channel, the
-    //! constant's logarithm is proportional to the SNR.
-    double floor_bhattacharyya(const shared_graph& graph) const
-    {
-        constexpr double snr_margin = 1.35;
-        double worst = 0;
-        for (size_t j = 0; j < d_model.size(); j++)
-            if (contains(graph.messages, d_model.message(j)))
-                worst = std::max(worst, d_model.mean_bhattacharyya(j, d_snr_db));
-        return std::pow(worst, snr_margin);
-    }
-
-    //! Moves to the SNR that the codes need, and returns it.
-    double settle(const codes& given, double budget, double step_db)
-    {
-        d_budget = budget;
-        const auto iterations_at = [&](double snr_db) {
-            return layered_exit(d_model, snr_db).iterations(given, most_iterations());
-        };
-        const auto found =
-            least_snr_db([&](double db) { return iterations_at(db) <= d_budget; },
-                         d_snr_db,
-                         step_db,
-                         tolerance_db);
-        if (!found)
-            refuse("the starting codes decode at no SNR within the iterations; lower the "
-                   "rates, or allow more iterations");
-        d_snr_db = *found;
-        d_exit.emplace(d_model, d_snr_db);
-        d_iterations = d_exit->iterations(given, most_iterations());
-        d_db_per_nat =
-            slope_step_db /
-            std::max(std::log(d_iterations / iterations_at(d_snr_db + slope_step_db)),
-                     1e-3);
-        return needed_db(d_iterations);
-    }
-
-    //! What other codes would need, or infinity if that is well above `most_db`.
-    double needed_db(const codes& given, double most_db)
-    {
-        const double most = d_budget * std::exp((most_db - d_snr_db) / d_db_per_nat);
-        return needed_db(d_exit->iterations(
-            given, static_cast<int>(std::min<double>(most + 1, most_iterations()))));
-    }
-
-private:
-    static constexpr double tolerance_db = 0.004;
-    static constexpr double slope_step_db = 0.01;
-
-    int most_iterations() const { return static_cast<int>(1.15 * d_budget + 2); }
-    double needed_db(double iterations) const
-    {
-        return d_snr_db + d_db_per_nat * std::log(iterations / d_budget);
-    }
-
-    const exit_model& d_model;
-    double d_snr_db;
-    double d_budget = 0;
-    double d_iterations = 0;
-    double d_db_per_nat = 0; //!< for the iterations' logarithm
-    std::optional<layered_exit> d_exit;
-};
-
 class annealing
 {
 public:
@@ -202,8 +95,8 @@ public:
         for (shared_graph& graph : d_graphs) {
             graph.bhattacharyya = 0;
             for (const judged_receiver& receiver : d_receivers)
-                graph.bhattacharyya =
-                    std::max(graph.bhattacharyya, receiver.floor_bhattacharyya(graph));
+                graph.bhattacharyya = std::max(
+                    graph.bhattacharyya, receiver.floor_bhattacharyya(graph.messages));
         }
     }
 
@@ -224,7 +117,7 @@ public:
         for (size_t r = 0;
              r < d_receivers.size() && worst_db(needed_db) < most_db + most_gain_db;
              r++)
-            if (d_receivers[r].decodes(graph))
+            if (d_receivers[r].decodes(graph.messages))
                 needed_db[r] = d_receivers[r].needed_db(d_codes, most_db);
         if (worst_db(needed_db) <= most_db)
             d_needed_db = needed_db;
@@ -250,7 +143,8 @@ private:
             d_receivers[std::max_element(d_needed_db.begin(), d_needed_db.end()) -
                         d_needed_db.begin()];
         shared_graph& first = d_graphs[d_random.below(d_graphs.size())];
-        return worst.decodes(first) ? first : d_graphs[d_random.below(d_graphs.size())];
+        return worst.decodes(first.messages) ? first
+                                             : d_graphs[d_random.below(d_graphs.size())];
     }
 
     //! A soft maximum, so that a receiver with a little to spare still counts.
@@ -290,7 +184,7 @@ private:
     std::vector<double> d_needed_db; //!< by receiver
 };
 
-//! More gain little, unless the codes are very long.
+//! Graphs that suit so many iterations are near those that suit any more.
 constexpr double ample_iterations = 40;
 
 //! On a logarithmic scale.
@@ -304,7 +198,7 @@ double between(double first, double last, double share)
 double search_budget(const link_description& link, const design_options& options)
 {
     const double useful =
-        std::max(std::sqrt(static_cast<double>(link.length)) / 4, ample_iterations);
+        std::max(std::sqrt(static_cast<double>(link.length)) / 4, 1.5 * ample_iterations);
     return std::min(0.8 * iteration_budget(link, options),
                     options.budget ? INFINITY : useful);
 }
@@ -347,8 +241,6 @@ multi_edge_design search_multi_edge(link_description link,
     constexpr double hottest_db = 0.001;
     constexpr double coldest_db = 0.00005;
     constexpr double edge_updates = 4e8; // about twenty seconds
-    if (!(options.effort >= 0.01 && options.effort <= 1000))
-        refuse("the effort lies from 0.01 to 1000, not {}", options.effort);
     const double last_budget = search_budget(link, options);
     const double first_budget = std::min(last_budget, ample_iterations);
     const std::vector<double> rates = message_rates(link);

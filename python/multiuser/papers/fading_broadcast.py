@@ -33,7 +33,12 @@ def draw_designed_rates(run: Experiment, preset: str) -> None:
     run.chart.draw("time sharing", found.boundary([found.regions["time-sharing"]]), "--")
     pairs, shares_of_limit = [], []
     for share in (0.15, 0.35, 0.6) if run.quick else (0.1, 0.2, 0.35, 0.5, 0.65, 0.8):
-        link = design(with_share(preset, share), found.snr_db, progress=run.progress).link
+        link = design(
+            with_share(preset, share),
+            found.snr_db,
+            family="irregular",
+            progress=run.progress,
+        ).link
         rates = [message.rate for message in link.messages]
         pairs.append(by_stream(link, rates))
         shares_of_limit.append(

@@ -12,6 +12,7 @@
 #include "model/names.h"
 
 #include <cmath>
+#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -107,6 +108,14 @@ std::vector<signalling> combinations(const std::vector<signalling>& choices)
             found.push_back({ choices[0][a], second });
     found.erase(std::unique(found.begin(), found.end()), found.end());
     return found;
+}
+
+bool carries(const signalling& signals, const std::vector<double>& rates)
+{
+    for (size_t s = 0; s < rates.size(); s++)
+        if (rates[s] >= std::accumulate(signals[s].begin(), signals[s].end(), 0.0))
+            return false;
+    return true;
 }
 
 bool has_split(const signalling& signals)
@@ -208,7 +217,7 @@ std::vector<signalling> signallings_for(const link_description& link,
                      all.end(),
                      std::back_inserter(found),
                      [&](const signalling& one) {
-                         return has_split(one) == splits &&
+                         return has_split(one) == splits && carries(one, rates) &&
                                 heard_bits(with_signals(link, one, rates)) <= most_bits;
                      });
         if (!found.empty())
@@ -240,6 +249,12 @@ std::vector<link_description> turn_links(const link_description& link)
         signals[s] = { qam_bits_for(turn_rates[s], roomy_code_rate) };
         link_description& alone =
             links.emplace_back(with_signals(link, signals, turn_rates));
+        // Its share of the link's frame keeps the delay. That is rounded up for
+        // circulants.
+        const size_t step = link.length >= 2048 ? 256 : 2;
+        const double steps =
+            turns[s].share * static_cast<double>(link.length) / static_cast<double>(step);
+        alone.set_length(step * static_cast<size_t>(std::ceil(steps - 0.01)));
         alone.messages.front().power *= std::pow(10.0, turns[s].boost_db / 10);
     }
     return links;

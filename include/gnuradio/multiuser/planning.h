@@ -58,8 +58,8 @@ MULTIUSER_API link_plan plan_link(const link_description& link,
 /*!
  * \brief The links on which the streams would take turns, at the same mean powers.
  *
- * Each has one stream alone, with the power and rate of its turn, a constellation that
- * suits that rate, and the receivers that want it. They have no codes.
+ * Each has one stream alone, with the length, power and rate of its turn, a constellation
+ * that suits that rate, and the receivers that want it. They have no codes.
  */
 MULTIUSER_API std::vector<link_description> turn_links(const link_description& link);
 

@@ -126,6 +126,8 @@ def _or_multi_edge(
         with tqdm(desc="trials", leave=False, disable=not progress) as bar:
             start_db = min(db for db, _ in able) + 0.1
             return designs[first_to_decode([link, irregular.link], start_db, bar.update)]
+    except InputError:  # the link is sound, but too hard for the search's first graphs
+        return irregular
     except KeyboardInterrupt:
         irregular.interrupted = True
         return irregular

@@ -8,12 +8,14 @@ from typing import Any
 from tqdm import tqdm
 
 from ..multiuser_python import DesignOptions, Link, multi_edge_obstacle, run_plan
-from ..simulation import PathLike, as_link, with_overrides
+from ..simulation import PathLike, as_link
 from .code_design import Design, design
 from .regions import Limits
 
 BASELINES = ("turns", "turns-peak")
-QUICK_EFFORT = 0.4
+
+#: With more than two messages, a design's full effort would take several minutes.
+EFFORT_FOR_MANY = 0.4
 
 #: The codes of a shared channel lie about this much farther from their limit than those
 #: of one user do, so sharing must gain more to be worth it.
@@ -73,7 +75,7 @@ class Plan(Design):
 
 
 def _search(
-    link: Link, snr_db: float | None, progress: bool
+    link: Link, rates: list[float], snr_db: float | None, progress: bool
 ) -> tuple[dict[str, Candidate], str]:
     with tqdm(desc="plan", unit=" trials", leave=False, disable=not progress) as bar:
 
@@ -81,26 +83,15 @@ def _search(
             bar.set_postfix_str(scheme, False)
             bar.update()
 
-        rows, chosen = run_plan(link, snr_db, show)
+        rows, chosen = run_plan(link, rates, snr_db, show)
     return {name: Candidate(*rest) for name, *rest in rows}, rows[chosen][0]
-
-
-def _with_stream_rates(link: Link, rates: list[float]) -> Link:
-    changes = {}
-    for stream, rate in zip(link.streams, rates):
-        sender = link.transmitters[stream.transmitter]
-        for message in (link.messages[m] for m in stream.messages):
-            path = f"{sender.copy_of or sender.name}.messages.{message.copy_of or message.name}"
-            share = rate / len(stream.messages)
-            changes[f"transmitters.{path}"] = {"power": message.power, "rate": share}
-    return with_overrides(link, changes)
 
 
 def plan(
     link: Link | PathLike,
     snr_db: float | None = None,
     *,
-    effort: float = QUICK_EFFORT,
+    effort: float | None = None,
     iterations: int | None = None,
     seed: int = 1,
     progress: bool = False,
@@ -116,12 +107,16 @@ def plan(
     link = as_link(link)
     if snr_db is None and any(message.rate is None for message in link.messages):
         snr_db = link.snr_db
-    candidates, chosen = _search(link, snr_db, progress)
-    obstacle = multi_edge_obstacle(candidates[chosen].link, DesignOptions())
+    candidates, chosen = _search(link, [], snr_db, progress)
+    best = candidates[chosen].link
+    if effort is None:
+        effort = 1 if len(best.messages) <= 2 else EFFORT_FOR_MANY
     found = design(
-        candidates[chosen].link,
+        best,
         snr_db,
-        family="irregular" if obstacle else "multi-edge",
+        family="irregular"
+        if multi_edge_obstacle(best, DesignOptions())
+        else "multi-edge",
         effort=effort,
         iterations=iterations,
         seed=seed,
@@ -131,7 +126,7 @@ def plan(
         # The other schemes are compared at the rates that the codes have reached.
         reached = Limits(found.link, snr_db).stream_rates or []
         try:
-            others, _ = _search(_with_stream_rates(link, reached), None, progress)
+            others, _ = _search(link, reached, None, progress)
             candidates = others | {
                 chosen: Candidate(found.link, found.threshold.limit_snr_db)
             }

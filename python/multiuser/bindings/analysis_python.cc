@@ -316,9 +316,16 @@ void bind_planning(py::module& module)
 {
     module.def(
         "run_plan",
-        [](const link_description& link,
+        [](link_description link,
+           const std::vector<double>& rates,
            std::optional<double> snr_db,
            const py::function& progress) {
+            // If given, the streams' rates replace those of the link.
+            const std::vector<stream_spec> streams = link.streams();
+            for (size_t s = 0; s < rates.size(); s++)
+                for (const size_t m : streams.at(s).messages)
+                    link.messages[m].rate =
+                        rates[s] / static_cast<double>(streams[s].messages.size());
             const auto name_of = [](sharing use) {
                 return sharing_names()[static_cast<size_t>(use)];
             };

@@ -13,7 +13,7 @@ from . import common
 from .threshold import report
 
 
-def add_shared_options(parser: argparse.ArgumentParser, effort: float = 1) -> None:
+def add_shared_options(parser: argparse.ArgumentParser, usual_effort: str) -> None:
     """Those that `plan` has too."""
     option = parser.add_argument
     option("-o", "--out", type=Path, required=True, metavar="OUT.yml", help="to write")
@@ -23,9 +23,8 @@ def add_shared_options(parser: argparse.ArgumentParser, effort: float = 1) -> No
     option(
         "--effort",
         type=float,
-        default=effort,
         metavar="X",
-        help=f"a factor on the time of a multi-edge search (default {effort:g})",
+        help=f"a factor on the time of a multi-edge search (default {usual_effort})",
     )
     option(
         "--iterations",
@@ -46,7 +45,8 @@ def add_shared_options(parser: argparse.ArgumentParser, effort: float = 1) -> No
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "design", run)
     common.add_link_argument(parser)
-    add_shared_options(parser)
+    add_shared_options(parser, "1")
+    parser.set_defaults(effort=1)
     option = parser.add_argument
     option(
         "--goal",

@@ -5,7 +5,7 @@ import argparse
 import sys
 from typing import Any
 
-from ..analysis.planning import QUICK_EFFORT, Plan, plan
+from ..analysis.planning import Plan, plan
 from . import common, design
 from .limits import SCHEME_TITLES
 from .threshold import report
@@ -21,7 +21,7 @@ TITLES = SCHEME_TITLES | {
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "plan", run)
     common.add_link_argument(parser)
-    design.add_shared_options(parser, QUICK_EFFORT)
+    design.add_shared_options(parser, "1, or 0.4 for more than two messages")
 
 
 def print_schemes(found: Plan) -> None:

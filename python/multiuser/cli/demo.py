@@ -3,11 +3,9 @@
 
 import argparse
 import filecmp
-import os
 import shutil
 import sys
 import tempfile
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +14,15 @@ from tqdm import tqdm
 from ..multiuser_python import InputError, Link, data_directory, instruction_set
 from ..transfer import FileTransfer, Route
 from . import common
+from .demo_baselines import taking_turns, treating_others_as_noise, turns_limit_db
 
+DEFAULT_LINK = "ic-hk-2rx"
 DEFAULT_FILES = ("README.md", "LICENSE")
 
 HEADLINE = "\n{link} at {snr_db:g} dB: {bits_per_channel_use:.3f} bits per channel use\n"
+TURNS = """
+Taking turns at the same mean power needs {turns_limit_snr_db:.2f} dB for these rates, \
+even with perfect codes."""
 SPEED = """
 Throughput: {mbit_per_s:.2f} Mbit/s of payload through the flowgraph, in {seconds:.2f} s
 Instruction set: {instruction_set}"""
@@ -43,9 +46,9 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--link",
         type=Path,
-        default="ic-demo",
+        default=DEFAULT_LINK,
         metavar="LINK",
-        help="a link with two streams (default ic-demo)",
+        help=f"a link with two streams (default {DEFAULT_LINK})",
     )
     parser.add_argument(
         "--snr", type=common.decibels, metavar="A", help="in dB (default: the link's)"
@@ -98,17 +101,6 @@ def first_listeners(link: Link) -> list[int]:
     return listeners
 
 
-def treating_others_as_noise(
-    route: Route, stream: Any, source: Path, overrides: dict[str, Any]
-) -> Route:
-    """The same route to a receiver that decodes its own stream and nothing else."""
-    link = route.receiver_link
-    own = [link.messages[index].name for index in stream.messages]
-    key = f"receivers.{link.receivers[route.receiver].name}"
-    alone = Link.load(source, overrides | {f"{key}.wants": own, f"{key}.decodes": own})
-    return replace(route, destination=Path(os.devnull), receiver_link=alone)
-
-
 def transfer(
     title: str, link: Link, routes: list[Route], seed: int
 ) -> tuple[list[Any], float]:
@@ -122,24 +114,23 @@ def transfer(
     return flowgraph.statistics(), seconds
 
 
-def describe_file(
-    route: Route, stream: Any, link: Link, joint: Any, noise: Any
-) -> dict[str, Any]:
+def counts(statistics: Any) -> dict[str, int]:
+    return {
+        "frames": statistics.frames,
+        "frame_errors": statistics.damaged,
+        "bytes_delivered": statistics.bytes,
+    }
+
+
+def describe_file(route: Route, stream: Any, link: Link, joint: Any) -> dict[str, Any]:
     return {
         "name": route.source.name,
         "transmitter": link.transmitters[stream.transmitter].name,
         "receiver": link.receivers[route.receiver].name,
         "bytes": route.source.stat().st_size,
-        "frames": joint.frames,
-        "frame_errors": joint.damaged,
-        "bytes_delivered": joint.bytes,
+        **counts(joint),
         "identical": joint.complete
         and filecmp.cmp(route.source, route.destination, shallow=False),
-        "as_noise": {
-            "frames": noise.frames,
-            "frame_errors": noise.damaged,
-            "bytes_delivered": noise.bytes,
-        },
     }
 
 
@@ -170,8 +161,17 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
 
         joint, seconds = transfer("joint decoding", link, routes, arguments.seed)
         noise, _ = transfer("as noise      ", link, baseline, arguments.seed)
+        turns: list[Any] = [
+            counts(
+                transfer("taking turns  ", turn.receiver_link, [turn], arguments.seed)[0][
+                    0
+                ]
+            )
+            for turn in taking_turns(link, routes)
+        ] or [None, None]
         results = [
-            describe_file(routes[index], stream, link, joint[index], noise[index])
+            describe_file(routes[index], stream, link, joint[index])
+            | {"as_noise": counts(noise[index]), "taking_turns": turns[index]}
             for index, stream in enumerate(link.streams)
         ]
         for route, result in zip(routes, results):
@@ -183,6 +183,7 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
         "link": link.name,
         "snr_db": link.snr_db,
         "bits_per_channel_use": rate,
+        "turns_limit_snr_db": turns_limit_db(link),
         "instruction_set": instruction_set(),
         "seconds": seconds,
         "mbit_per_s": 8
@@ -194,21 +195,25 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
 
 
 def print_report(report: dict[str, Any], out: Path | None) -> None:
-    rows = [("file", "path", "decoding", "frames", "errors", "bytes delivered", "")]
+    rows = [("file", "path", "scheme", "frames", "errors", "bytes delivered", "")]
     for file in report["files"]:
         path = f"{file['transmitter']} > {file['receiver']}"
         verdict = "identical" if file["identical"] else "DAMAGED"
-        for start, counts, end in (
-            ((file["name"], path, "joint"), file, verdict),
+        for start, counted, end in (
+            ((file["name"], path, "joint decoding"), file, verdict),
             (("", "", "interference as noise"), file["as_noise"], ""),
+            (("", "", "taking turns"), file["taking_turns"], ""),
         ):
-            delivered = f"{counts['bytes_delivered']:,} of {file['bytes']:,}"
-            rows.append(
-                (*start, counts["frames"], counts["frame_errors"], delivered, end)
-            )
+            if counted:
+                delivered = f"{counted['bytes_delivered']:,} of {file['bytes']:,}"
+                rows.append(
+                    (*start, counted["frames"], counted["frame_errors"], delivered, end)
+                )
 
     print(HEADLINE.format_map(report))
     common.print_table(rows, "<<<>>><")
+    if report["turns_limit_snr_db"] is not None:
+        print(TURNS.format_map(report))
     print(SPEED.format_map(report))
     for file in report["files"]:
         if out and file["identical"]:
@@ -219,7 +224,8 @@ def run(arguments: argparse.Namespace) -> int:
     """Send two files at once through a fading interference channel.
 
     Two Han-Kobayashi transmitters, the channel and two joint receivers run as a GNU Radio
-    flowgraph. Then the same samples go to receivers that treat the interference as noise.
+    flowgraph. Then the same samples go to receivers that treat the interference as noise,
+    and last the two users take turns on the same channel.
     """
     files = arguments.files or [data_directory() / name for name in DEFAULT_FILES]
     check_files(files, arguments.out)

@@ -14,7 +14,7 @@ def write_files(*sizes):
 
 
 @pytest.mark.parametrize("sizes", [(0, 1), (0, 0), (30_000, 12_345)])
-def test_both_files_arrive_and_noise_decoding_gets_nothing(command, sizes):
+def test_both_files_arrive_and_the_alternatives_get_nothing(command, sizes):
     names = list(write_files(*sizes))
     outcome = command("demo", *names, "--out", "out/here", "--json")
     assert outcome.status == 0
@@ -27,10 +27,27 @@ def test_both_files_arrive_and_noise_decoding_gets_nothing(command, sizes):
             "frame_errors": result["frames"],
             "bytes_delivered": 0,
         }
+        turns = result["taking_turns"]
+        assert turns["frame_errors"] == turns["frames"] > 0
+    assert outcome.json["snr_db"] < outcome.json["turns_limit_snr_db"] - 0.5
+
+
+def test_taking_turns_succeeds_above_its_limit(command):
+    words = "--link ic-sud-half-2k --snr 0.5 --json".split()
+    result = command("demo", *write_files(5000, 10), *words).json
+    assert [file["taking_turns"]["bytes_delivered"] for file in result["files"]] == [
+        5000,
+        10,
+    ]
 
 
 def test_noise_decoding_succeeds_where_the_interference_is_weak(command):
-    weak = ["--set", "channel.gains_db={rx1: {tx2: -20}, rx2: {tx1: -20}}"]
+    weak = [
+        "--link",
+        "ic-demo",
+        "--set",
+        "channel.gains_db={rx1: {tx2: -20}, rx2: {tx1: -20}}",
+    ]
     files = command("demo", *write_files(5000, 10), *weak, "--json").json["files"]
     assert [file["as_noise"]["bytes_delivered"] for file in files] == [5000, 10]
 
@@ -44,6 +61,7 @@ def test_without_arguments_it_reports_and_leaves_nothing(command):
         "Mbit/s",
         multiuser.instruction_set(),
         "as noise",
+        "taking turns",
     ):
         assert words in outcome.out
     assert "100%" in outcome.err and not os.listdir()
@@ -60,7 +78,9 @@ def test_other_links_carry_the_files_too(command, preset):
 def test_a_damaged_file_is_not_written(command):
     names = list(write_files(5000, 5000))
     outcome = command(
-        "demo", *names, "--out", "out", "--set", "channel.gains_db.rx2.tx2=-9"
+        "demo",
+        *names,
+        *"--link ic-demo --out out --set channel.gains_db.rx2.tx2=-9".split(),
     )
     assert outcome.status == 1 and f"{names[1]} did not arrive whole" in outcome.err
     assert os.listdir("out") == names[:1]

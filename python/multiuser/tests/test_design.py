@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import shlex
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -21,7 +22,11 @@ SLOW_TO_ANALYSE = (
     "dmic-and",
     "mac-",
     "noma",
+    "ic-hk-2rx",
 )
+
+
+irregular = partial(multiuser.design, family="irregular")
 
 
 def codes_of(link):
@@ -32,13 +37,13 @@ def codes_of(link):
 def test_a_design_matches_the_best_published_ensemble():
     """Richardson, Shokrollahi and Urbanke reach Eb/N0 0.393 dB with degrees up to 10."""
     link = lone_user(0.5, length=1 << 16)
-    found = multiuser.design(link, degrees=range(2, 11), iterations=5000).link
+    found = irregular(link, degrees=range(2, 11), iterations=5000).link
     assert multiuser.threshold(found, "de").threshold_snr_db + 3.0103 < 0.393 + 0.05
     assert max(codes_of(found)[0]["lambda"]) == 10
 
 
 def test_built_codes_of_low_rate_come_near_their_threshold():
-    found = multiuser.design(lone_user(0.125, "fast", length=32768), iterations=300)
+    found = irregular(lone_user(0.125, "fast", length=32768), iterations=300)
     snr_db = found.threshold.threshold_snr_db + 0.8
     assert multiuser.simulate(found.link, snr_db, frames=30).points[0].fer < 0.3
 
@@ -49,7 +54,7 @@ def test_the_highest_rates_at_an_snr(command):
         "channel: {fading: fast}"
     )
     result = command(
-        *"design in.yml --snr -1 --length 4096 -o out.yml --json".split()
+        *"design in.yml --snr -1 --family irregular --length 4096 -o out.yml --json".split()
     ).json
     assert result["snr_db"] == -1
     assert -1.3 < result["threshold_snr_db"] <= -1 and result["gap_db"] < 0.5
@@ -66,19 +71,22 @@ def test_the_highest_rates_at_an_snr(command):
 
 
 def test_streams_keep_their_proportions():
-    link = multiuser.design(unfaded_link([1, 1j], "{}", [0.2, 0.1], length=4096), -3).link
+    link = irregular(unfaded_link([1, 1j], "{}", [0.2, 0.1], length=4096), -3).link
     assert link.messages[0].rate == approx(2 * link.messages[1].rate, abs=0.01)
     assert link.messages[0].rate > 0.4
 
 
 def test_the_highest_rate_at_a_very_low_snr():
-    found = multiuser.design(lone_user(None, length=16384), -18, iterations=2000)
+    found = irregular(lone_user(None, length=16384), -18, iterations=2000)
     assert found.link.messages[0].rate > 0.014 and found.threshold.threshold_snr_db <= -18
 
 
 def test_a_link_gets_an_snr_at_which_it_works(command):
     Path("l.yml").write_text("transmitters: {tx1: {messages: {m1: {rate: 0.9}}}}")
-    assert "raised the link's snr_db" in command("design", "l.yml", "-o", "o.yml").err
+    assert (
+        "raised the link's snr_db"
+        in command(*"design l.yml --family irregular -o o.yml".split()).err
+    )
     assert multiuser.simulate("o.yml", frames=5).points[0].ber < 1e-4
 
 
@@ -94,25 +102,23 @@ def test_a_link_gets_an_snr_at_which_it_works(command):
 )
 def test_refusals_in_python(rates, options, words):
     with pytest.raises(multiuser.InputError, match=words):
-        multiuser.design(unfaded_link([1, 1j], "{}", rates), **options)
+        irregular(unfaded_link([1, 1j], "{}", rates), **options)
 
 
 def test_a_weak_message_gets_a_low_rate():
-    link = multiuser.design(unfaded_link([1, 0.35j], "{}", length=16384), 0).link
+    link = irregular(unfaded_link([1, 0.35j], "{}", length=16384), 0).link
     assert 0.1 < link.messages[1].rate < 0.16  # its limit
 
 
 def test_joint_design_beats_single_user_codes():
     link = Link.load("ic-sud-half-8k")
     joint = multiuser.threshold(link).threshold_snr_db
-    assert (
-        multiuser.design(link, single_user=True).threshold.threshold_snr_db > joint + 0.2
-    )
+    assert irregular(link, single_user=True).threshold.threshold_snr_db > joint + 0.2
 
 
 def test_a_small_budget_costs_threshold_and_saves_iterations():
     few, many = (
-        multiuser.design(lone_user(0.5, length=32768), iterations=n) for n in (15, 1000)
+        irregular(lone_user(0.5, length=32768), iterations=n) for n in (15, 1000)
     )
     assert few.threshold.threshold_snr_db > many.threshold.threshold_snr_db + 0.05
     assert few.link.receivers[0].iterations == 15
@@ -124,14 +130,14 @@ def test_a_small_budget_costs_threshold_and_saves_iterations():
 
 
 def test_a_short_length_limits_the_degrees():
-    link = multiuser.design(lone_user(0.25, length=512)).link
+    link = irregular(lone_user(0.25, length=512)).link
     matrix = link.messages[0].code.matrix
     degrees = [len(matrix.column(c)) for c in range(matrix.columns)]
     assert max(degrees) <= 7 and degrees.count(2) < 0.9 * matrix.rows
 
 
 def test_a_receiver_with_snr_to_spare_gets_a_lower_threshold():
-    receivers = multiuser.design("bc-rayleigh").threshold.receivers
+    receivers = irregular("bc-rayleigh").threshold.receivers
     assert receivers["rx2"] < receivers["rx1"] - 0.15
 
 
@@ -139,7 +145,7 @@ def test_a_receiver_with_snr_to_spare_gets_a_lower_threshold():
 def test_the_papers_methods_come_near_and_are_seeded(method):
     link = lone_user(0.5, length=4096)
     best, *found = (
-        multiuser.design(link, method=name, degrees=[2, 3, 8], seed=seed, iterations=20)
+        irregular(link, method=name, degrees=[2, 3, 8], seed=seed, iterations=20)
         for name, seed in (("linear", 1), (method, 1), (method, 1), (method, 2))
     )
     assert found[0].threshold.gap_db == approx(best.threshold.gap_db, abs=0.1)
@@ -150,7 +156,7 @@ def test_the_papers_methods_come_near_and_are_seeded(method):
 def test_more_tries_keep_the_degrees_and_pick_a_seed():
     link = lone_user(0.25, length=2048)
     (first,), (picked,) = (
-        codes_of(multiuser.design(link, tries=n, seed=2).link) for n in (1, 12)
+        codes_of(irregular(link, tries=n, seed=2).link) for n in (1, 12)
     )
     assert picked["lambda"] == first["lambda"] and first["seed"] < picked["seed"] <= 13
 
@@ -172,7 +178,7 @@ def test_ctrl_c_keeps_the_best_codes_so_far(command, monkeypatch):
 
 def test_a_missed_target_is_told(command):
     outcome = command(
-        *"design ic-sud-half-2k --goal threshold --snr -0.5 -o o.yml".split()
+        *"design ic-sud-half-2k --goal threshold --snr -0.5 --effort 0.01 -o o.yml".split()
     )
     assert outcome.status == 1 and "need more than -0.5 dB" in outcome.err
 

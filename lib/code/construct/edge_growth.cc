@@ -50,13 +50,16 @@ uint32_t farthest_row(const growing_graph& graph,
     return best.value();
 }
 
-check farthest_check(const growing_graph& graph, uint32_t row, random_stream& random)
+check farthest_check(const growing_graph& graph,
+                     uint32_t row,
+                     size_t most_tries,
+                     random_stream& random)
 {
     const size_t lifting = graph.matrix().lifting;
     const size_t start = random.below(lifting);
     path farthest{ 0, 0 };
     check best{};
-    for (size_t i = 0; i < lifting && farthest.is_reached(); i++) {
+    for (size_t i = 0; i < std::min(lifting, most_tries) && farthest.is_reached(); i++) {
         const check target{ row, static_cast<uint32_t>((start + i) % lifting) };
         if (const path cycle = graph.cycle_through(target); farthest < cycle) {
             farthest = cycle;
@@ -71,13 +74,14 @@ check farthest_check(const growing_graph& graph, uint32_t row, random_stream& ra
 void shift_column(growing_graph& graph,
                   uint32_t column,
                   const std::vector<check>& edges,
+                  size_t most_tries,
                   random_stream& random)
 {
     int retries = 8;
     while (graph.checks_of(column).size() < edges.size()) {
         graph.search_from(column);
-        const check next =
-            farthest_check(graph, edges[graph.checks_of(column).size()].row, random);
+        const check next = farthest_check(
+            graph, edges[graph.checks_of(column).size()].row, most_tries, random);
         if (graph.cycle_through(next).closes_4_cycle() && retries-- > 0) {
             graph.clear(column);
         } else {
@@ -196,7 +200,8 @@ void grow_part(growing_graph& graph,
 base_matrix choose_shifts(const growing_graph& base,
                           const index_list& column_degrees,
                           size_t lifting,
-                          random_stream& random)
+                          random_stream& random,
+                          size_t most_tries)
 {
     growing_graph lifted(column_degrees, base.matrix().rows.size(), lifting);
     index_list order(column_degrees.size());
@@ -205,7 +210,7 @@ base_matrix choose_shifts(const growing_graph& base,
         return column_degrees[a] < column_degrees[b];
     });
     for (const uint32_t column : order)
-        shift_column(lifted, column, base.checks_of(column), random);
+        shift_column(lifted, column, base.checks_of(column), most_tries, random);
     return lifted.matrix();
 }
 

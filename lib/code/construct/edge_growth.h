@@ -55,9 +55,11 @@ void grow_part(growing_graph& graph,
                random_stream& random);
 
 //! Lifts a base graph, choosing each circulant's shift for the longest cycles.
+//! \param most_tries the number of shifts that are compared for each
 base_matrix choose_shifts(const growing_graph& base,
                           const index_list& column_degrees,
                           size_t lifting,
-                          random_stream& random);
+                          random_stream& random,
+                          size_t most_tries = SIZE_MAX);
 
 } // namespace gr::multiuser

@@ -27,26 +27,31 @@ void check_rows(const std::vector<index_list>& rows,
                 size_t least,
                 size_t columns)
 {
-    for (size_t r = 0; r < rows.size(); r++) {
-        const index_list& row = rows[r];
-        if (row.size() < least || row.back() >= columns ||
-            std::adjacent_find(row.begin(), row.end(), std::greater_equal<>()) !=
-                row.end())
-            refuse("row {} of the {} must list at least {} of the columns 0 to {}, in "
-                   "rising order",
-                   r + 1,
-                   part,
-                   least,
-                   columns - 1);
+    for (const index_list& row : rows) {
+        const auto fail = [&](const std::string& cause) {
+            refuse("the row [{}] of the {} {}", fmt::join(row, ", "), part, cause);
+        };
+        if (row.size() < least)
+            fail(fmt::format("needs {} or more columns", least));
+        if (std::adjacent_find(row.begin(), row.end(), std::greater_equal<>()) !=
+            row.end())
+            fail("must list the numbers of its columns in rising order, each once");
+        if (row.back() >= columns)
+            fail(fmt::format(
+                "has column {}, but may list only the core's, which are 0 to {}",
+                row.back(),
+                columns - 1));
     }
 }
 
 void check_graph(const multi_edge_graph& graph)
 {
-    if (graph.information == 0 || graph.core.empty() ||
-        graph.punctured > graph.core.size())
-        refuse("a multi-edge graph needs information columns and a core, and can "
-               "puncture as many columns as the core has rows at most");
+    if (graph.information == 0 || graph.core.empty())
+        refuse("a multi-edge graph needs information columns and a core");
+    if (graph.punctured > graph.core.size())
+        refuse("a core of {0} rows can puncture {0} columns at most, not {1}",
+               graph.core.size(),
+               graph.punctured);
     check_rows(graph.core, "core", 2, graph.core_columns());
     check_rows(graph.extension, "extension", 1, graph.core_columns());
     size_t edges = graph.extension.size();
@@ -60,7 +65,11 @@ void check_graph(const multi_edge_graph& graph)
     const index_list in_core = degrees_in(graph.core, graph.core_columns());
     if (const auto lone = std::find(in_core.begin(), in_core.end(), 0);
         lone != in_core.end())
-        refuse("column {} is in no row of the core", lone - in_core.begin());
+        refuse("column {} is in no row of the core, which has {} columns of information "
+               "and {} of parity",
+               lone - in_core.begin(),
+               graph.information,
+               graph.core.size());
 }
 
 //! Lifts a graph by circulants, with the rows' edges in their order.
@@ -74,7 +83,8 @@ base_matrix with_shifts(const std::vector<index_list>& rows,
     for (uint32_t r = 0; r < rows.size(); r++)
         for (const uint32_t column : rows[r])
             base.join(column, { r, 0 });
-    return choose_shifts(base, degrees, lifting, random);
+    // Large circulants seldom close short cycles, so a few tries do for them.
+    return choose_shifts(base, degrees, lifting, random, lifting > 2048 ? 32 : lifting);
 }
 
 //! The factor of a first, smaller lifting, which leaves circulants that can be searched.
@@ -111,13 +121,20 @@ multi_edge_cut::multi_edge_cut(const code_recipe& recipe, size_t length)
     first_sent = graph.punctured * lifting;
     end_sent = first_sent + length;
     columns = (end_sent + lifting - 1) / lifting;
+    if (graph.extension.empty() && end_sent != core_columns * lifting)
+        refuse("without an extension, its multi-edge graph needs the rate {}/{}, and a "
+               "length that is a multiple of {}",
+               graph.information,
+               graph.sent_columns(),
+               graph.sent_columns());
     if (end_sent < core_columns * lifting)
-        refuse("its multi-edge graph gives rates up to {:.4g}, not {:.4g} at length {}",
+        refuse("its multi-edge graph gives rates up to {:.4g}, but circulants of size {} "
+               "would make it {:.4g}",
                ratio(graph.information, core_columns - graph.punctured),
-               rate,
-               length);
-    if (columns > (graph.extension.empty() ? core_columns : max_protograph_edges))
-        refuse("its multi-edge graph has too small an extension for the rate {:.4g}",
+               lifting,
+               ratio(graph.information * lifting, length));
+    if (columns > max_protograph_edges)
+        refuse("its multi-edge graph has too few columns for a rate as low as {:.4g}",
                rate);
     if (const double built = ratio(graph.information * lifting, length);
         std::abs(built - rate) > rate_agreement)
@@ -165,7 +182,8 @@ void check_multi_edge_recipe(const code_recipe& recipe, std::optional<size_t> le
     if (!recipe.lambda.empty() || !recipe.rho.empty() || !recipe.base.empty() ||
         recipe.group || recipe.lifting || recipe.root_blocks > 0 ||
         !recipe.components.empty() || recipe.method != construction::quasi_cyclic)
-        refuse("a multi-edge graph takes only a seed beside it");
+        refuse("beside `multi_edge`, a code takes only a `seed`: no degrees, protograph, "
+               "`lifting` or `construction`");
     check_graph(recipe.multi_edge.value()); // NOLINT: the callers have checked
     if (!length)
         return;

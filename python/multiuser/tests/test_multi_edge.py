@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 from gnuradio import multiuser
 from gnuradio.multiuser import Link
+from gnuradio.multiuser.analysis import code_design
 from gnuradio.multiuser.analysis.trials import first_to_decode
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -69,11 +70,12 @@ def test_a_recipe_and_its_matrix_have_the_same_threshold():
     [
         ("small", "0980e771fd19636d"),
         ("lifted twice", "ce0c2571726c91bd"),
-        ("dmic-or", "05fa5af8d6776b1f"),
+        ("prime lifting", "724e8d16ccea0088"),
+        ("dmic-or", "170e877354dc4771"),
     ],
 )
 def test_recipes_keep_their_matrices(source, checksum):
-    lengths = {"small": 1200, "lifted twice": 24576}
+    lengths = {"small": 1200, "lifted twice": 24576, "prime lifting": 12 * 4099}
     link = with_graph(length=lengths[source]) if source in lengths else Link.load(source)
     assert interface.checksum(link) == checksum
 
@@ -82,10 +84,10 @@ def test_recipes_keep_their_matrices(source, checksum):
     "rate, changes, words",
     [
         (0.8, {}, "gives rates up to 0.6667"),
-        (0.3, {"extension": []}, "too small an extension"),
-        (None, {"extension": [[0, 7]]}, "row 1 of the extension must list"),
+        (0.3, {"extension": []}, "without an extension"),
+        (None, {"extension": [[0, 7]]}, "has column 7, but .* 0 to 6"),
         (None, {"extension": [[2, 1]]}, "in rising order"),
-        (None, {"extension": [[]]}, "at least 1"),
+        (None, {"extension": [[]]}, "needs 1 or more"),
         (None, {"extension": [1, 2]}, "is a list of rows"),
         (None, {"core": [[0, 1, 4], [0, 2, 5], [1, 2, 6]]}, "column 3 is in no row"),
         (None, {"core": []}, "needs information columns and a core"),
@@ -122,6 +124,22 @@ def test_by_default_the_better_family_is_taken(command):
     assert command(*words).status == 0 and "multi_edge" in Path("o.yml").read_text()
     assert command(*words, "--degrees", "2,3,8").status == 0
     assert "lambda" in Path("o.yml").read_text()
+
+
+@pytest.mark.parametrize("family", ["auto", "multi-edge"])
+def test_ctrl_c_in_the_search_keeps_the_best_codes_so_far(monkeypatch, family):
+    run_design = code_design.run_design
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    searches = [interrupt] if family == "multi-edge" else [lambda *_: None, interrupt]
+    monkeypatch.setattr(
+        code_design, "run_design", lambda *given: run_design(*given[:-1], searches.pop(0))
+    )
+    found = quick_design(lone_user(0.25), family=family, effort=1000)
+    assert found.interrupted and found.threshold.gap_db < 2
+    assert ("multi_edge" in found.link.to_yaml()) == (family == "multi-edge")
 
 
 def test_the_same_seed_gives_the_same_design():

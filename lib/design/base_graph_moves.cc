@@ -31,7 +31,7 @@ struct base_size {
 base_size choose_size(double rate, size_t length)
 {
     const double bits = std::max(std::round(rate * static_cast<double>(length)), 1.0);
-    const double ideal = std::min(rate < 0.8 ? 8 + 40 * rate : 3 / (1 - rate) + 25,
+    const double ideal = std::min(rate < 0.8 ? 16 + 30 * rate : 3 / (1 - rate) + 25,
                                   rate * std::sqrt(1.3 * static_cast<double>(length)));
     base_size best{};
     double least = INFINITY;

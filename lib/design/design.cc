@@ -390,8 +390,11 @@ void check_options(const link_description& link, const design_options& options)
     if (!(options.effort >= 0.01 && options.effort <= 1000))
         refuse("the effort lies from 0.01 to 1000, not {}", options.effort);
     if (options.family == code_family::multi_edge)
-        if (const auto obstacle = multi_edge_obstacle(link, options))
+        if (const auto obstacle = multi_edge_obstacle(link, options)) {
+            if (!options.snr_db && !link.channel.is_slow())
+                reachable_limit_db(link); // rates that no code has are the greater fault
             refuse("{}: {}; take the irregular family", link.name, *obstacle);
+        }
     if (options.group && !options.shape)
         refuse("a group lifts a protograph; give its shape too");
 }

@@ -57,8 +57,12 @@ int iteration_budget(const link_description& link, const design_options& options
 
 std::vector<double> given_stream_rates(const link_description& link)
 {
+    const bool has_any =
+        std::any_of(link.messages.begin(),
+                    link.messages.end(),
+                    [](const message_spec& one) { return one.rate.has_value(); });
     for (const message_spec& message : link.messages)
-        if (message.rate.has_value() != link.messages.front().rate.has_value())
+        if (has_any && !message.rate)
             refuse("{}: give every message a rate, or none; they are sought together",
                    message.place);
     return stream_rates(link);
@@ -71,7 +75,7 @@ void set_code(message_spec& message, code_recipe recipe)
     round_fractions(recipe.rho);
     message.rate = recipe.design_rate() * message.inner_rate();
     message.recipe = std::move(recipe);
-    message.is_punctured = message.is_uncoded = false;
+    message.is_punctured = message.is_uncoded = message.has_unnamed_code = false;
     message.file.reset();
     message.punctured.reset();
     message.information.reset();

@@ -56,11 +56,19 @@ std::vector<shared_graph> starting_graphs(const link_description& link,
     return graphs;
 }
 
+//! The floor_growth() that keeps the floor below an FER of 1e-5 at length 8192. Longer
+//! codes have fewer short cycles, and bear a little more.
+double harmless_growth(size_t length)
+{
+    return std::clamp(0.11 * std::sqrt(static_cast<double>(length) / 8192), 0.11, 0.18);
+}
+
 class annealing
 {
 public:
     annealing(const link_description& link, double limit_db, uint64_t seed)
-        : d_random({ seed }, random_use::design),
+        : d_harmless_growth(harmless_growth(link.length)),
+          d_random({ seed }, random_use::design),
           d_graphs(starting_graphs(link, d_random)),
           d_models(distinct_models(link)),
           d_codes(link.messages.size())
@@ -163,19 +171,19 @@ private:
     {
         constexpr double db_per_degree = 0.01;
         constexpr double db_per_floor_nat = 0.1;
-        constexpr double harmless_growth = 0.11; // FER below 1e-5 at length 8192
         double db = 0;
         for (const shared_graph& graph : d_graphs) {
             db += db_per_degree * static_cast<double>(graph.cut.edges()) /
                   static_cast<double>(graph.cut.columns);
             db += db_per_floor_nat *
                   std::max(std::log(floor_growth(graph.cut, graph.bhattacharyya) /
-                                    harmless_growth),
+                                    d_harmless_growth),
                            0.0);
         }
         return db / static_cast<double>(d_graphs.size());
     }
 
+    double d_harmless_growth;
     random_stream d_random;
     std::vector<shared_graph> d_graphs;
     std::vector<exit_model> d_models;
@@ -211,7 +219,8 @@ std::optional<std::string> multi_edge_obstacle(const link_description& link,
     if (!options.degrees.empty() || options.method != design_method::linear ||
         options.checks != check_degrees_rule::over_trellises || options.single_user ||
         options.shape || options.root || options.matched || options.repeat)
-        return "a multi-edge design takes no degrees, method, protograph, root code or "
+        return "a multi-edge design takes no degrees, check degrees, method, protograph, "
+               "root code or "
                "IDMA option, and is not single-user";
     if (link.channel.is_slow())
         return "multi-edge codes are not designed for slow fading";
@@ -248,20 +257,22 @@ multi_edge_design search_multi_edge(link_description link,
 
     annealing search(link, limit_db, options.seed);
     const auto graphs = static_cast<double>(search.graphs().size());
-    for (int round = 0; round < rounds; round++) {
+    bool goes_on = true;
+    for (int round = 0; round < rounds && goes_on; round++) {
         // Steps are cheap while the budget is small, so the rough work is done then.
         const double done = static_cast<double>(round) / rounds;
         const double budget =
             between(first_budget, last_budget, std::clamp(3 * done - 0.75, 0.0, 1.0));
         search.settle(budget, round == 0 ? 0.25 : 0.005);
-        if (progress && !progress(search.snr_db(), sum_rate))
-            break;
         const double steps = options.effort * std::sqrt(last_budget / first_budget) *
                              std::clamp(edge_updates / (budget * search.edges_per_step()),
                                         4000 * graphs,
                                         40000 * graphs);
-        for (int step = 0; step < steps / rounds; step++)
+        for (int step = 0; step < steps / rounds && goes_on; step++) {
             search.step(between(hottest_db, coldest_db, done) / graphs);
+            if (progress && step % 100 == 0)
+                goes_on = progress(search.snr_db(), sum_rate);
+        }
     }
     for (const shared_graph& graph : search.graphs())
         for (const size_t m : graph.messages)

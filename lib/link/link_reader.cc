@@ -213,6 +213,7 @@ link_description link_description::for_code(const ldpc_code::sptr& code,
     link.set_length(channel_uses_for(link.messages[0], code->length()));
     link.messages[0].rate = code->rate() * link.messages[0].inner_rate();
     link.messages[0].is_punctured = code->length() < code->n();
+    link.messages[0].has_unnamed_code = true;
     link.messages[0].code = ready.get_future();
     return link;
 }

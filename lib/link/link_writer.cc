@@ -114,15 +114,18 @@ YAML::Node node_of(const link_description& link,
     if (message.modulation)
         for (const auto& entry : node_of(*message.modulation, message))
             node[entry.first.Scalar()] = entry.second;
-    if (!message.has_code())
+    if (message.has_unnamed_code)
         refuse("{}: {} has neither a recipe nor a matrix file to write",
                message.place,
                message.name);
-    if (message.recipe && !message.is_coupled())
-        node["rate"] = number(message.rate.value());
-    node["code"] = message.recipe ? node_of(*message.recipe)
-                   : message.file ? node_of(*message.file, directory)
-                                  : YAML::Node("none");
+    if (message.rate && (message.recipe ? !message.is_coupled() : !message.has_code()))
+        node["rate"] = number(*message.rate);
+    if (message.ones != 0.5 && !message.inner && !message.has_code())
+        node["ones"] = number(message.ones);
+    if (message.has_code())
+        node["code"] = message.recipe ? node_of(*message.recipe)
+                       : message.file ? node_of(*message.file, directory)
+                                      : YAML::Node("none");
     if (message.punctured)
         node["code"]["punctured"] = format_columns(*message.punctured);
     if (message.information)

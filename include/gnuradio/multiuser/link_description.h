@@ -64,6 +64,7 @@ struct message_spec {
     std::vector<stage::sptr> stages = {}; //!< between its code and `inner` or `spreading`
     symbol_mapper::sptr modulation = {};  //!< null for BPSK
     bool is_uncoded = false;              //!< then its code has no checks
+    bool has_unnamed_code = false; //!< one that a program gave it, and no file describes
 
     //! Whether the link file gives it a code, or says that it has none.
     bool has_code() const { return recipe || file || is_uncoded; }

@@ -204,4 +204,21 @@ CPPUNIT_TEST_FIXTURE(qa_air, data_refine_the_gains)
     CPPUNIT_ASSERT_LESS(before / 2, after);
 }
 
+// Bin k gets sin(pi e) / (N sin(pi (e + l - k) / N)) of bin l, apart from its phase.
+CPPUNIT_TEST_FIXTURE(qa_air, a_subcarrier_leaks_as_the_dirichlet_kernel)
+{
+    constexpr int size = 80;
+    constexpr int sent = 7;
+    constexpr double offset = 0.08;
+    std::vector<sample> bins(size);
+    bins[sent] = 1;
+    carrier_leakage(size).replace_by_leakage(offset, bins);
+    for (int k = 0; k < size; k++) {
+        const double expected =
+            std::sin(M_PI * offset / size) / std::sin(M_PI * (offset + sent - k) / size);
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(
+            k == sent ? 0 : std::abs(expected), std::abs(bins[k]), 1e-5);
+    }
+}
+
 } // namespace gr::multiuser

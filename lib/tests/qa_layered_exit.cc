@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include <gnuradio/multiuser/simulation.h>
+
+#include "analysis/threshold/layered_exit.h"
+#include "tests/support.h"
+
+namespace gr::multiuser {
+
+MULTIUSER_SUITE(qa_layered_exit);
+
+CPPUNIT_TEST_FIXTURE(qa_layered_exit, it_counts_the_iterations_of_the_real_decoder)
+{
+    const link_description link = link_description::load("ic-qpsk-half").seen_by(0);
+    const multi_edge_cut cut(link.messages[0].recipe.value_or(code_recipe()),
+                             link.code_length(0));
+    const exit_model model(link, 0);
+    for (const double snr_db : { -1.25, -0.5 }) {
+        const simulation_point point =
+            simulate_point(link, snr_db, { 16, std::nullopt, 1, 1 });
+        const double real = static_cast<double>(point.iterations) / 16;
+        CPPUNIT_ASSERT_DOUBLES_EQUAL(
+            real,
+            layered_exit(model, snr_db).iterations({ &cut, &cut }, 50),
+            0.15 * real);
+    }
+    CPPUNIT_ASSERT(
+        std::isinf(layered_exit(model, -2.25).iterations({ &cut, &cut }, 200)));
+}
+
+} // namespace gr::multiuser

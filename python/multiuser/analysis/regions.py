@@ -177,8 +177,8 @@ class Limits:
             raise core.InputError(
                 f"{self.link.name}: a region is drawn for two streams, not {len(streams)}"
             )
-        axes = (f"rate of {streams[0].name}", f"rate of {streams[1].name}")
-        chart = Chart(f"{Path(self.link.name).name} {condition}".strip(), axes)
+        first, second = (f"rate of {one.name} (bits per channel use)" for one in streams)
+        chart = Chart(f"{Path(self.link.name).name} {condition}".strip(), (first, second))
         if self.stream_rates:
             chart.draw("the link's rates", [self.stream_rates], "k*")
         return chart

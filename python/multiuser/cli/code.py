@@ -5,7 +5,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..multiuser_python import Code
+from ..multiuser_python import Code, InputError
 from . import code_make, common
 from .code_report import add_output_option, diversity, punctured, report
 
@@ -50,6 +50,11 @@ def add_parser(commands: Any) -> None:
 
 
 def read(arguments: argparse.Namespace) -> Code:
+    if arguments.file.suffix.lower() in (".yml", ".yaml"):
+        raise InputError(
+            f"{arguments.file}: is a link, not a matrix; `code export LINK MESSAGE` "
+            "writes and describes the matrix of one of its messages"
+        )
     transposed = arguments.transposed and arguments.transposed == "yes"
     code = Code.load(arguments.file, transposed, arguments.variable or "")
     return (

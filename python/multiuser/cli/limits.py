@@ -83,6 +83,10 @@ def print_schemes(result: dict[str, Any], modulation: str) -> None:
     print()
     common.print_table(rows, "<>>>")
     print("* with one signal for each stream")
+    if not is_slow:
+        print(
+            "The largest sum rate may leave a stream with nothing, so compare by the SNR."
+        )
     if "turns" in result["schemes"]:
         print(
             f"Time sharing is held to {modulation} and to its peak power. Taking turns "

@@ -11,6 +11,7 @@
 #include "analysis/limits/split_space.h"
 #include "analysis/threshold/exit_model.h"
 #include "base/errors.h"
+#include "design/design_problem.h"
 #include "design/design_steps.h"
 #include "model/names.h"
 #include "plan/decoding_choice.h"
@@ -19,6 +20,7 @@
 #include <cmath>
 #include <map>
 #include <numeric>
+#include <set>
 
 namespace gr::multiuser {
 namespace {
@@ -67,8 +69,19 @@ void check_plannable(const link_description& link)
                 return contains(spec.wants, streams[s].messages.front());
             }))
             refuse("{}: no receiver wants {}", first.place, streams[s].name);
-        if (!rates.empty() && rates[s] <= 0)
-            refuse("{}: {} needs a rate above 0", first.place, streams[s].name);
+        for (size_t r = 0; r < link.receivers.size(); r++)
+            if (contains(link.receivers[r].wants, streams[s].messages.front()) &&
+                !std::isfinite(link.channel.gains_db[r][first.transmitter]))
+                refuse("{}: it wants {}, but has no path from {}",
+                       link.receivers[r].place,
+                       streams[s].name,
+                       link.transmitters[first.transmitter].name);
+        constexpr double most = design_problem::most_rate * max_symbol_bits;
+        if (!rates.empty() && (rates[s] <= 0 || rates[s] > most))
+            refuse("{}: {} needs a rate above 0, and of {} at most",
+                   first.place,
+                   streams[s].name,
+                   most);
     }
 }
 
@@ -84,21 +97,48 @@ public:
     {
     }
 
-    //! \param keeps_rates whether the lowest SNR is sought, from `snr_db` on
+    //! \param keeps_rates whether the lowest SNR is sought, from `snr_db` on. Otherwise
+    //! the
+    //!        rates that are reached suggest further constellations, until none is new.
     std::optional<scheme_trial> best(sharing scheme, double snr_db, bool keeps_rates)
     {
         d_scheme = scheme;
+        const bool splits = scheme == sharing::han_kobayashi;
         std::optional<scheme_trial> found;
-        for (const signalling& signals :
-             signallings_for(d_link, d_rates, scheme == sharing::han_kobayashi))
-            if (scheme_trial trial =
+        std::set<signalling> tried;
+        for (bool has_new = true; std::exchange(has_new, false);) {
+            for (const signalling& signals :
+                 keeps_rates ? signallings_for(d_link, d_rates, splits)
+                             : signallings_near(
+                                   found ? stream_rates(found->link) : d_rates, splits)) {
+                if (!tried.insert(signals).second)
+                    continue;
+                has_new = true;
+                scheme_trial trial =
                     keeps_rates ? lowest(signals, snr_db) : at(signals, snr_db);
-                !found || trial.cost_db < found->cost_db)
-                found = std::move(trial);
+                if (!found || trial.cost_db < found->cost_db)
+                    found = std::move(trial);
+            }
+        }
         return found;
     }
 
 private:
+    //! Those for a little more than these rates, or else for the most that can be
+    //! analysed.
+    std::vector<signalling> signallings_near(const std::vector<double>& rates,
+                                             bool splits) const
+    {
+        std::vector<signalling> found;
+        for (int step = 0; step < 16 && found.empty(); step++) {
+            std::vector<double> scaled = rates;
+            for (double& rate : scaled)
+                rate *= 1.2 * std::pow(0.85, step);
+            found = signallings_for(d_link, scaled, splits);
+        }
+        return found;
+    }
+
     //! The rates are scaled to what fits at the SNR.
     scheme_trial at(const signalling& signals, double snr_db)
     {
@@ -192,8 +232,13 @@ std::vector<double> planned_rates(const link_description& link,
     rates.resize(link.streams().size(), 1);
     const std::vector<double> by_turns =
         rate_region(link, *snr_db, scheme::turns).best_rates_along(rates);
-    const double factor = 1.2 * std::accumulate(by_turns.begin(), by_turns.end(), 0.0) /
+    const double factor = std::accumulate(by_turns.begin(), by_turns.end(), 0.0) /
                           std::accumulate(rates.begin(), rates.end(), 0.0);
+    if (factor * *std::min_element(rates.begin(), rates.end()) <
+        design_problem::least_rate / 4)
+        refuse("{}: at {} dB, some stream is left with too little for a code",
+               link.name,
+               *snr_db);
     for (double& rate : rates)
         rate *= factor;
     return rates;
@@ -216,6 +261,9 @@ link_plan plan_link(const link_description& link,
         const std::optional<scheme_trial> best = search.best(scheme, start_db, !snr_db);
         if (!best)
             continue;
+        // A link's receiver always decodes what it wants together, which is no longer
+        // noise.
+        const auto judged_as = scheme == sharing::noise ? scheme::noise : scheme::link;
         const bool fits = std::isfinite(best->cost_db);
         if (best->cost_db < least_db && !has_idle_part(best->link)) {
             least_db = best->cost_db;
@@ -223,7 +271,9 @@ link_plan plan_link(const link_description& link,
             plan.chosen = plan.candidates.size();
         }
         plan.candidates.push_back(
-            { scheme, best->link, fits ? limit_snr_db(best->link) : std::nullopt });
+            { scheme,
+              best->link,
+              fits ? limit_snr_db(best->link, judged_as) : std::nullopt });
     }
     if (plan.candidates.empty())
         refuse("{}: these rates need more than {} bits at a time at one receiver, which "

@@ -43,13 +43,13 @@ struct link_plan {
 using plan_progress = std::function<void(sharing)>;
 
 /*!
- * \brief Finds the best link of each scheme for a channel.
+ * \brief Finds each scheme's link that needs the least SNR for the streams' rates.
  *
  * \param link gives the channel, the receivers, the streams with their rates, and each
  *        transmitter's greatest power. Its other choices are replaced.
  * \param snr_db if given, the plan seeks the highest rates at this SNR, in the
- * proportions of the link's rates or else in equal ones. Otherwise it seeks the lowest
- * SNR. \param progress if given, is called many times a second
+ *        proportions of the link's rates or else in equal ones
+ * \param progress if given, is called many times a second
  */
 MULTIUSER_API link_plan plan_link(const link_description& link,
                                   std::optional<double> snr_db = {},

@@ -8,8 +8,8 @@ from typing import Any
 from tqdm import tqdm
 
 from ..multiuser_python import DesignOptions, Link, multi_edge_obstacle, run_plan
-from ..simulation import PathLike, as_link
-from .code_design import Design, design
+from ..simulation import PathLike, as_link, with_overrides
+from .code_design import WORKING_MARGIN_DB, Design, design
 from .regions import Limits
 
 BASELINES = ("turns", "turns-peak")
@@ -49,7 +49,13 @@ class Plan(Design):
             for name in BASELINES
         ]
         rows += [
-            (name, Limits(one.link, snr_db).largest_sum_rate(), one.limit_snr_db)
+            (
+                name,
+                Limits(one.link, snr_db).largest_sum_rate(
+                    "noise" if name == "noise" else "link"
+                ),
+                one.limit_snr_db,
+            )
             for name, one in self.candidates.items()
         ]
         rows.append(("link", own.largest_sum_rate(), self.threshold.limit_snr_db))
@@ -132,4 +138,10 @@ def plan(
             }
         except KeyboardInterrupt:
             found.interrupted, candidates = True, {}
+    threshold_db = found.threshold.threshold_snr_db
+    if snr_db is None and threshold_db is not None:
+        working_db = max(found.link.snr_db, round(threshold_db + WORKING_MARGIN_DB, 1))
+        found.link = found.threshold.link = with_overrides(
+            found.link, {"channel.snr_db": working_db}
+        )
     return Plan(found.link, found.threshold, found.interrupted, candidates, chosen)

@@ -34,7 +34,7 @@ def print_schemes(found: Plan) -> None:
         for name, scheme in found.schemes.items()
         if name != "link"
     ]
-    common.print_table([("scheme", "least SNR for the rates", ""), *rows], "<><")
+    common.print_table([("scheme", "least SNR for the rates below", ""), *rows], "<><")
 
 
 def print_messages(found: Plan) -> None:
@@ -88,7 +88,9 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         common.print_json(found.to_dict())
     else:
-        for print_part in (print_schemes, print_messages):
+        for print_part in [print_schemes] * (len(found.link.streams) > 1) + [
+            print_messages
+        ]:
             print_part(found)
             print()
         report(found.threshold, False)

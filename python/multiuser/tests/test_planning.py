@@ -11,7 +11,7 @@ from gnuradio.multiuser import Link
 from gnuradio.multiuser.multiuser_python import run_plan
 from pytest import approx
 from scipy.optimize import brentq, minimize_scalar
-from support import users
+from support import lone_user, users
 
 
 def pairs_text(rates, cross_db=(0, 0), fading="fast", length=2048):
@@ -120,6 +120,7 @@ def test_the_links_of_the_turns_keep_rate_and_mean_power():
         shares.append(sum(link.messages[m].rate for m in stream.messages) / message.rate)
         assert shares[-1] * message.power == approx(1, abs=0.002)
         assert receiver.name == f"rx{len(shares)}"
+    assert Link.parse(alone.to_yaml()).messages[0].rate == approx(message.rate)
     assert sum(shares) == approx(1, abs=0.005)
 
 
@@ -140,6 +141,32 @@ def test_weak_interference_is_treated_as_noise():
     found, chosen = candidates(pairs([0.5, 0.5], (-25, -25)))
     assert chosen == "noise"
     assert [spec.decodes for spec in found["joint"][0].receivers] == [[0], [1]]
+
+
+def test_an_uplink_ranks_its_schemes():
+    link = users(2, "bpsk", 0.7)
+    found, chosen = candidates(link)
+    noise, sic, joint = (found[name][1] for name in ("noise", "sic", "joint"))
+    assert chosen == "joint" and joint + 0.5 < sic < noise - 0.2
+
+
+def test_a_high_snr_gets_the_constellation_that_it_allows():
+    rows, chosen = run_plan(
+        pairs([None, None], (-99, -99), "none"), [], 9, lambda _: None
+    )
+    assert [m.modulation.name for m in rows[chosen][1].messages] == ["16qam"] * 2
+    rows, chosen = run_plan(lone_user(None), [], 40, lambda _: None)
+    assert rows[chosen][1].messages[0].modulation.name == "256qam"
+
+
+@pytest.mark.parametrize("gain_db", ["-.inf", -100])
+def test_turns_are_of_no_use_without_a_path(command, gain_db):
+    setting = f"--set=channel.gains_db.rx1.tx1={gain_db}"
+    schemes = command("limits", "ic-sud-half-2k", setting, "--json").json["schemes"]
+    alone = multiuser.limits(users(1, "256qam", 1), 1.5).largest_sum_rate()
+    for name in ("turns", "turns-peak"):
+        assert schemes[name]["limit_snr_db"] is None
+        assert schemes[name]["sum_rate"] == approx(alone, abs=0.01)
 
 
 def test_very_strong_interference_is_cancelled_at_no_cost():
@@ -192,7 +219,8 @@ def test_the_highest_rates_at_an_snr():
         ("l.yml", ["transmitters.tx1.messages.a.rate=0"], "needs a rate above 0"),
         ("l.yml", ["transmitters.tx1.messages.a={}"], "every message a rate, or none"),
         ("l.yml", ["transmitters.*.messages.*.rate=7"], "more than 12 bits at a time"),
-        ("l.yml", ["channel.gains_db.rx1.tx1=-.inf"], "at any SNR"),
+        ("l.yml", ["transmitters.tx1.messages.a.rate=8"], "7.76 at most"),
+        ("l.yml", ["channel.gains_db.rx1.tx1=-.inf"], "has no path from tx1"),
     ],
 )
 def test_refusals(command, link, settings, words):

@@ -202,11 +202,17 @@ double between(double first, double last, double share)
 }
 
 //! The iterations within which endless codes must converge. Real frames vary, so some
-//! need more. Short codes never get near enough to their threshold to use very many.
+//! need more. A graph that is tuned to very many has a narrow tunnel, in which short
+//! codes get stuck. Joint decoding also spends iterations on the exchange between the
+//! codes.
 double search_budget(const link_description& link, const design_options& options)
 {
+    const bool is_joint =
+        std::any_of(link.receivers.begin(),
+                    link.receivers.end(),
+                    [](const receiver_spec& one) { return one.decodes.size() > 1; });
     const double useful =
-        std::max(std::sqrt(static_cast<double>(link.length)) / 4, 1.5 * ample_iterations);
+        std::max(std::sqrt(static_cast<double>(link.length)) / 4, is_joint ? 55.0 : 35.0);
     return std::min(0.8 * iteration_budget(link, options),
                     options.budget ? INFINITY : useful);
 }

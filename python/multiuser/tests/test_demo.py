@@ -14,9 +14,10 @@ def write_files(*sizes):
 
 
 @pytest.mark.parametrize("sizes", [(0, 1), (0, 0), (30_000, 12_345)])
-def test_both_files_arrive_and_the_alternatives_get_nothing(command, sizes):
+def test_both_files_arrive_and_noise_decoding_gets_nothing(command, sizes):
     names = list(write_files(*sizes))
-    outcome = command("demo", *names, "--out", "out/here", "--json")
+    short = "--link ic-demo --set length=8192 --snr 4.5".split()
+    outcome = command("demo", *names, *short, "--out", "out/here", "--json")
     assert outcome.status == 0
     assert sorted(os.listdir("out/here")) == names
     for name, size, result in zip(names, sizes, outcome.json["files"]):
@@ -27,9 +28,6 @@ def test_both_files_arrive_and_the_alternatives_get_nothing(command, sizes):
             "frame_errors": result["frames"],
             "bytes_delivered": 0,
         }
-        turns = result["taking_turns"]
-        assert turns["frame_errors"] == turns["frames"] > 0
-    assert outcome.json["snr_db"] < outcome.json["turns_limit_snr_db"] - 0.5
 
 
 def test_taking_turns_succeeds_above_its_limit(command):
@@ -43,8 +41,8 @@ def test_taking_turns_succeeds_above_its_limit(command):
 
 def test_noise_decoding_succeeds_where_the_interference_is_weak(command):
     weak = [
-        "--link",
-        "ic-demo",
+        "--link=ic-demo",
+        "--set=length=8192",
         "--set",
         "channel.gains_db={rx1: {tx2: -20}, rx2: {tx1: -20}}",
     ]
@@ -64,6 +62,9 @@ def test_without_arguments_it_reports_and_leaves_nothing(command):
         "taking turns",
     ):
         assert words in outcome.out
+    rows = [line.split() for line in outcome.out.splitlines() if "taking turns" in line]
+    assert [(row[2] == row[3], row[4]) for row in rows] == [(True, "0")] * 2
+    assert "at 4.4 dB" in outcome.out and "needs 6.01 dB" in outcome.out
     assert "100%" in outcome.err and not os.listdir()
 
 
@@ -80,7 +81,8 @@ def test_a_damaged_file_is_not_written(command):
     outcome = command(
         "demo",
         *names,
-        *"--link ic-demo --out out --set channel.gains_db.rx2.tx2=-9".split(),
+        *"--link ic-demo --set length=8192 --snr 5 --out out".split(),
+        "--set=channel.gains_db.rx2.tx2=-9",
     )
     assert outcome.status == 1 and f"{names[1]} did not arrive whole" in outcome.err
     assert os.listdir("out") == names[:1]

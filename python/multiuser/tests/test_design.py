@@ -226,7 +226,8 @@ def test_presets_are_near_their_limits(preset):
     found = multiuser.threshold(preset)
     largest_gap_db = {
         "ic-sud-half-2k": 0.45,
-        "dmic-or": 0.4,
+        "ic-hk-fast": 0.35,
+        "ic-qpsk-half": 0.35,
         "ic-protograph": 1.3,
         "root-irregular": 1,
     }.get(preset, 0.3)

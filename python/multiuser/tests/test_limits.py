@@ -119,4 +119,6 @@ def test_the_command_needs_no_rates_and_draws(command):
 
 def test_time_sharing_is_not_said_to_fail_for_want_of_qpsk(command):
     out = command("limits", "ic-sud-half-8k").out
-    assert "never" not in out and "not with BPSK" in out and "With QPSK or QAM" in out
+    rows = {line[:29].strip(): line for line in out.splitlines()}
+    assert "not with BPSK" in rows["time sharing *"]
+    assert "-1.90 dB" in rows["taking turns, same mean power"]

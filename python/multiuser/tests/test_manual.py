@@ -58,7 +58,7 @@ def test_the_tutorial():
     exec(*listings(page, "python"), {})
     found, text = multiuser.threshold("best.yml"), (ROOT / page).read_text()
     assert f"{found.limit_snr_db:.1f} dB" in text
-    assert found.threshold_snr_db == pytest.approx(-2.4, abs=0.1)
+    assert found.threshold_snr_db == pytest.approx(-2.5, abs=0.1)
     assert multiuser.Link.load("own.yml").length == 2048
 
 

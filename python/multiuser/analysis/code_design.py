@@ -162,15 +162,16 @@ def design(
 
     With the `goal` "threshold", `snr_db` is a target instead. `iterations` sets the
     receivers' number, which the codes are designed for unless a `budget` is given. With
-    `tries`, so many matrices are built for each message, and a short simulation picks one.
+    `tries`, so many matrices are built for each message, and a short simulation picks
+    one.
 
     The `family` of the codes is "irregular", "multi-edge", or "auto", which designs both
     where it can and keeps the better. `effort` scales the time of a multi-edge search.
 
     The following ask for irregular codes. `method` is "linear", "perturbation" or
-    "evolution". The length limits the `degrees`. With `single_user`, each code is designed
-    as if it had the channel to itself. `check_degrees` is "even", "free", or "auto" for
-    free ones over a trellis.
+    "evolution". The length limits the `degrees`. With `single_user`, each code is
+    designed as if it had the channel to itself. `check_degrees` is "even", "free", or
+    "auto" for free ones over a trellis.
 
     With `protograph`, a pair of rows and columns, every message gets the base matrix that
     `search_protograph` finds, lifted by circulants or by the `group` (p, q, s).

@@ -118,7 +118,7 @@ class OutageLimits(Limits):
         for angle in np.linspace(1e-3, np.pi / 2 - 1e-3, 181):
             ray = np.array([np.cos(angle), np.sin(angle)])
             by_block = np.outer(ray, np.ones(sum(antennas)))
-            gains = by_block if self.link.blocks == 2 else [np.repeat(ray, antennas)]
+            gains = by_block if self.link.blocks == 2 else np.repeat([ray], antennas, 1)
             paths = np.tile(gains, self.link.receive_antennas[receiver])
             analysis = self._analysis(scheme, REGION_DRAWS)
             least_db = analysis.snr_db_with(self._proportions, receiver, paths)

@@ -41,7 +41,7 @@ class Plan(Design):
 
     @cached_property
     def schemes(self) -> dict[str, dict[str, Any]]:
-        """As `limits` gives them: for the link, for taking turns and for each candidate."""
+        """As `limits` gives them: for taking turns, each candidate, and the link."""
         snr_db = self.link.snr_db
         own = Limits(self.link, snr_db)
         rows = [

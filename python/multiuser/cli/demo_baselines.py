@@ -31,7 +31,7 @@ def turns_limit_db(link: Link) -> float | None:
 
 
 def with_codes(link: Link) -> Link:
-    """The quickest good design: an irregular code for BPSK on the same kind of channel."""
+    """The quickest good design: an irregular code for BPSK with the same fading."""
     options = DesignOptions(single_user=True)
     designed, _ = run_design(link, link.length, options, lambda *_: None)
     designed.code(designed.messages[0].name)  # built here, beside the other stream's

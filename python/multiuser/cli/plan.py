@@ -61,7 +61,8 @@ def comparison(found: Plan) -> str:
     if found.gain_db is None:
         return "Taking turns cannot reach these rates."
     if found.beats_turns:
-        return f"By their limits, sharing needs {found.gain_db:.2f} dB less than taking turns."
+        gain = common.in_db(found.gain_db)
+        return f"By their limits, sharing needs {gain} less than taking turns."
     standing = "as good as" if found.gain_db > -0.05 else "better than"
     return (
         f"Taking turns is {standing} sharing here, and simpler, if the transmitters can\n"

@@ -30,8 +30,8 @@ def add_parser(commands: Any) -> None:
         type=radio_options.endpoint,
         action="append",
         required=True,
-        help="uhd:ARGS, soapy:ARGS or a SigMF file:PATH, with a channel for each antenna; "
-        "or for each antenna file:PATH or zmq:ADDRESS",
+        help="uhd:ARGS, soapy:ARGS or a SigMF file:PATH, with a channel for each "
+        "antenna; or for each antenna file:PATH or zmq:ADDRESS",
     )
     option(
         "--out",

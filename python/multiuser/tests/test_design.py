@@ -54,7 +54,8 @@ def test_the_highest_rates_at_an_snr(command):
         "channel: {fading: fast}"
     )
     result = command(
-        *"design in.yml --snr -1 --family irregular --length 4096 -o out.yml --json".split()
+        *"design in.yml --snr -1 --length 4096 -o out.yml --json".split(),
+        "--family=irregular",
     ).json
     assert result["snr_db"] == -1
     assert -1.3 < result["threshold_snr_db"] <= -1 and result["gap_db"] < 0.5
@@ -178,7 +179,8 @@ def test_ctrl_c_keeps_the_best_codes_so_far(command, monkeypatch):
 
 def test_a_missed_target_is_told(command):
     outcome = command(
-        *"design ic-sud-half-2k --goal threshold --snr -0.5 --effort 0.01 -o o.yml".split()
+        *"design ic-sud-half-2k --goal threshold --snr -0.5 -o o.yml".split(),
+        "--family=irregular",
     )
     assert outcome.status == 1 and "need more than -0.5 dB" in outcome.err
 

@@ -119,6 +119,21 @@ void change(multi_edge_graph& graph, random_stream& random)
     }
 }
 
+//! Each column of information is in three of the four rows.
+std::vector<index_list> starting_core(size_t information)
+{
+    std::vector<index_list> core(core_rows);
+    for (uint32_t r = 0; r < core_rows; r++) {
+        for (uint32_t c = 0; c < information; c++)
+            if (c % core_rows != r)
+                core[r].push_back(c);
+        for (uint32_t c = 0; c < core_rows; c++)
+            if (c == 0 ? r != 2 : c == r || c == r + 1)
+                core[r].push_back(information + c);
+    }
+    return core;
+}
+
 } // namespace
 
 bool has_base_graph(double rate, size_t length)
@@ -136,17 +151,7 @@ code_recipe starting_recipe(double rate, size_t length, random_stream& random)
                length);
     const size_t sent = (length + lifting - 1) / lifting;
     const size_t punctured = sent > information + 2 * core_rows ? 2 : 1;
-    multi_edge_graph graph{
-        information, punctured, std::vector<index_list>(core_rows), {}
-    };
-    for (uint32_t r = 0; r < core_rows; r++) {
-        for (uint32_t c = 0; c < information; c++)
-            if (c % core_rows != r)
-                graph.core[r].push_back(c);
-        for (uint32_t c = 0; c < core_rows; c++)
-            if (c == 0 ? r != 2 : c == r || c == r + 1)
-                graph.core[r].push_back(information + c);
-    }
+    multi_edge_graph graph{ information, punctured, starting_core(information), {} };
     for (uint32_t r = 0; graph.sent_columns() < sent; r++) {
         index_list& row = graph.extension.emplace_back();
         if (r < 2 * information)

@@ -52,9 +52,9 @@ carrier_leakage::carrier_leakage(size_t fft_size)
 void carrier_leakage::replace_by_leakage(double offset, std::vector<sample>& bins)
 {
     const int size = d_to_time.inbuf_length();
-    std::vector<sample> ramp;
+    std::vector<sample> ramp(size);
     for (int n = 0; n < size; n++)
-        ramp.emplace_back(std::polar(1.0, 2 * M_PI * offset * n / size));
+        ramp[n] = sample(std::polar(1.0, 2 * M_PI * offset * n / size));
     const sample sum = std::accumulate(ramp.begin(), ramp.end(), sample());
     for (sample& factor : ramp) // with the 1 / size that the two FFTs need
         factor = factor / sum - 1.0F / static_cast<float>(size);

@@ -217,6 +217,13 @@ void weigh(const superposition_layout& layout,
 
 constexpr size_t cache_line = std::max<size_t>(64, sizeof(floats));
 
+//! A large table comes from memory, which is quickest when read in order.
+HWY_INLINE void prefetch(const floats* entries, size_t count)
+{
+    for (size_t i = 0; i < count; i += cache_line / sizeof(floats))
+        hwy::Prefetch(entries + i);
+}
+
 //! First sums out the other symbols, which leaves a likelihood per point of this one.
 void weigh_symbol(const partial_sum& sum,
                   size_t first,
@@ -254,9 +261,7 @@ void weigh_symbol(const partial_sum& sum,
             for (size_t x = 0; x < others; x++) {
                 const floats* entries =
                     table + ((x & -lower) << bits) + (x & (lower - 1));
-                // A large table comes from memory, which is quickest when read in order.
-                for (size_t p = 0; p < points; p += cache_line / sizeof(floats))
-                    hwy::Prefetch(next_table + x * points + p);
+                prefetch(next_table + x * points, points);
                 for (size_t p = 0; p < points; p++)
                     own[p] = hn::MulAdd(entries[p * lower], weights[x], own[p]);
             }

@@ -178,6 +178,22 @@ private:
         return message.open & (ending | ~waiting);
     }
 
+    //! \param ending the slots that are in their last iteration
+    void iterate_message(size_t m, slot_set ending)
+    {
+        message_state& message = d_messages[m];
+        for_each_slot(message.open, [&](size_t s) { detect(m, s); });
+        message.decoder->iterate();
+        const slot_set settled = settled_slots(message, ending);
+        const slot_set closed = settled | (is_successive() ? ending : 0);
+        for_each_slot(message.open, [&](size_t s) {
+            if ((closed & only(s)) != 0)
+                close(m, s, (settled & only(s)) != 0);
+            else
+                report(m, s);
+        });
+    }
+
     void iterate()
     {
         slot_set ending = 0;
@@ -188,18 +204,8 @@ private:
         slot_set at_work = 0;
         for (size_t m = 0; m < d_messages.size(); m++) {
             message_state& message = d_messages[m];
-            if (message.open != 0) {
-                for_each_slot(message.open, [&](size_t s) { detect(m, s); });
-                message.decoder->iterate();
-                const slot_set settled = settled_slots(message, ending);
-                const slot_set closed = settled | (is_successive() ? ending : 0);
-                for_each_slot(message.open, [&](size_t s) {
-                    if ((closed & only(s)) != 0)
-                        close(m, s, (settled & only(s)) != 0);
-                    else
-                        report(m, s);
-                });
-            }
+            if (message.open != 0)
+                iterate_message(m, ending);
             at_work |= message.open;
             if (message.signal.wanted)
                 awaited |= message.open | (is_successive() ? message.in_reserve : 0);

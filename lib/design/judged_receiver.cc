@@ -41,15 +41,22 @@ bool judged_receiver::decodes(const std::vector<size_t>& messages) const
     return false;
 }
 
-// On a Gaussian channel, the constant's logarithm is proportional to the SNR.
+// Without fading or interference, the constant's logarithm is proportional to the SNR.
+// With them it falls more slowly, and on a discrete channel faster than a design should
+// count on.
 double judged_receiver::floor_bhattacharyya(const std::vector<size_t>& messages) const
 {
-    constexpr double snr_margin = 1.35;
+    constexpr double snr_ratio = 1.35;
+    const double higher_db =
+        std::ceil(4 * (d_snr_db + 1.35)) / 4; // where there is a table
     double worst = 0;
     for (size_t j = 0; j < d_model.size(); j++)
         if (contains(messages, d_model.message(j)))
-            worst = std::max(worst, d_model.mean_bhattacharyya(j, d_snr_db));
-    return std::pow(worst, snr_margin);
+            worst =
+                std::max({ worst,
+                           std::pow(d_model.mean_bhattacharyya(j, d_snr_db), snr_ratio),
+                           d_model.mean_bhattacharyya(j, higher_db) });
+    return worst;
 }
 
 double judged_receiver::settle(const codes& given, double budget, double step_db)

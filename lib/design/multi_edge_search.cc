@@ -57,18 +57,23 @@ std::vector<shared_graph> starting_graphs(const link_description& link,
 }
 
 //! The floor_growth() that keeps the floor below an FER of 1e-5 at length 8192. Longer
-//! codes have fewer short cycles, and bear a little more.
-double harmless_growth(size_t length)
+//! codes work nearer to their threshold, so they trade some floor for it, unless asked
+//! not to.
+double harmless_growth(size_t length, const design_options& options)
 {
+    if (options.low_floor)
+        return 0.05;
     return std::clamp(0.11 * std::sqrt(static_cast<double>(length) / 8192), 0.11, 0.18);
 }
 
 class annealing
 {
 public:
-    annealing(const link_description& link, double limit_db, uint64_t seed)
-        : d_harmless_growth(harmless_growth(link.length)),
-          d_random({ seed }, random_use::design),
+    annealing(const link_description& link,
+              double limit_db,
+              const design_options& options)
+        : d_harmless_growth(harmless_growth(link.length, options)),
+          d_random({ options.seed }, random_use::design),
           d_graphs(starting_graphs(link, d_random)),
           d_models(distinct_models(link)),
           d_codes(link.messages.size())
@@ -261,7 +266,7 @@ multi_edge_design search_multi_edge(link_description link,
     const std::vector<double> rates = message_rates(link);
     const double sum_rate = std::accumulate(rates.begin(), rates.end(), 0.0);
 
-    annealing search(link, limit_db, options.seed);
+    annealing search(link, limit_db, options);
     const auto graphs = static_cast<double>(search.graphs().size());
     bool goes_on = true;
     for (int round = 0; round < rounds && goes_on; round++) {

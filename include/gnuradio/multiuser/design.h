@@ -94,6 +94,8 @@ struct design_options {
     code_family family = code_family::irregular;
     //! A factor on the number of steps that a multi-edge search takes.
     double effort = 1;
+    //! Whether a multi-edge search gives up some SNR for a much lower error floor.
+    bool low_floor = false;
 };
 
 //! A callback that is given the best threshold and the sum rate so far. If it returns

@@ -154,6 +154,7 @@ def design(
     repeat: int | None = None,
     family: str = "auto",
     effort: float = 1,
+    low_floor: bool = False,
     tries: int = 1,
     seed: int = 1,
     progress: bool = False,
@@ -166,7 +167,8 @@ def design(
     one.
 
     The `family` of the codes is "irregular", "multi-edge", or "auto", which designs both
-    where it can and keeps the better. `effort` scales the time of a multi-edge search.
+    where it can and keeps the better. `effort` scales the time of a multi-edge search,
+    and with `low_floor` it gives up some SNR for a much lower error floor.
 
     The following ask for irregular codes. `method` is "linear", "perturbation" or
     "evolution". The length limits the `degrees`. With `single_user`, each code is
@@ -208,6 +210,7 @@ def design(
         repeat=repeat and whole("the repetition", repeat, 1, 1024),
         family="irregular" if family == "auto" else family,
         effort=effort,
+        low_floor=low_floor,
     )
 
     def search(

@@ -98,6 +98,7 @@ def plan(
     snr_db: float | None = None,
     *,
     effort: float | None = None,
+    low_floor: bool = False,
     iterations: int | None = None,
     seed: int = 1,
     progress: bool = False,
@@ -124,6 +125,7 @@ def plan(
         if multi_edge_obstacle(best, DesignOptions())
         else "multi-edge",
         effort=effort,
+        low_floor=low_floor,
         iterations=iterations,
         seed=seed,
         progress=progress,

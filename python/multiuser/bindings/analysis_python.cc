@@ -249,7 +249,8 @@ void bind_design(py::module& module)
                          bool matched,
                          std::optional<size_t> repeat,
                          const std::string& family,
-                         double effort) {
+                         double effort,
+                         bool low_floor) {
                  return design_options{
                      snr_db,
                      named<design_method>("method", design_method_names(), method),
@@ -267,7 +268,8 @@ void bind_design(py::module& module)
                      matched,
                      repeat,
                      named<code_family>("family", code_family_names(), family),
-                     effort
+                     effort,
+                     low_floor
                  };
              }),
              "snr_db"_a = py::none(),
@@ -285,7 +287,8 @@ void bind_design(py::module& module)
              "matched"_a = false,
              "repeat"_a = py::none(),
              "family"_a = "irregular",
-             "effort"_a = 1);
+             "effort"_a = 1,
+             "low_floor"_a = false);
     module.def("multi_edge_obstacle", &multi_edge_obstacle, without_gil());
     module.def(
         "run_design",

@@ -27,6 +27,11 @@ def add_shared_options(parser: argparse.ArgumentParser, usual_effort: str) -> No
         help=f"a factor on the time of a multi-edge search (default {usual_effort})",
     )
     option(
+        "--low-floor",
+        action="store_true",
+        help="let a multi-edge search give up some SNR for a much lower error floor",
+    )
+    option(
         "--iterations",
         type=common.small_number,
         metavar="N",
@@ -148,6 +153,7 @@ def run(arguments: argparse.Namespace) -> int:
         repeat=arguments.repeat,
         family=arguments.family,
         effort=arguments.effort,
+        low_floor=arguments.low_floor,
         tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),

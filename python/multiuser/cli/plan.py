@@ -81,6 +81,7 @@ def run(arguments: argparse.Namespace) -> int:
         link,
         arguments.snr,
         effort=arguments.effort,
+        low_floor=arguments.low_floor,
         iterations=arguments.iterations,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),

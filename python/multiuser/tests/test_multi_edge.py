@@ -142,6 +142,18 @@ def test_ctrl_c_in_the_search_keeps_the_best_codes_so_far(monkeypatch, family):
     assert ("multi_edge" in found.link.to_yaml()) == (family == "multi-edge")
 
 
+def test_a_low_floor_leaves_the_core_more_stable():
+    usual, careful = (
+        quick_design(
+            lone_user(0.5, "fast", length=8192, snr_db=3), low_floor=low
+        ).threshold
+        for low in (False, True)
+    )
+    assert (
+        careful.stability["rx1/m1"]["growth"] < 0.7 * usual.stability["rx1/m1"]["growth"]
+    )
+
+
 def test_the_same_seed_gives_the_same_design():
     link = users(2, "bpsk", 0.25)
     first, again, other = (

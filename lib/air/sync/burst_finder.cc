@@ -44,14 +44,6 @@ comb_sums(const air_spec& spec, const std::vector<float>& spectrum, size_t size)
     return sums;
 }
 
-//! The sum of so many antennas' noise exceeds this as seldom as one antenna's does
-//! `peak`.
-float peak_for(float peak, size_t antennas)
-{
-    return static_cast<float>(boost::math::gamma_q_inv(static_cast<double>(antennas),
-                                                       std::exp(-double{ peak })));
-}
-
 constexpr size_t most_places = 6;
 
 using peak_list = std::multimap<float, sync_estimate, std::greater<>>;
@@ -82,19 +74,30 @@ int power_of_two_from(int64_t least)
 
 } // namespace
 
+float peak_for(float peak, size_t powers)
+{
+    if (powers == 1)
+        return peak;
+    return static_cast<float>(
+        boost::math::gamma_q_inv(static_cast<double>(powers), std::exp(-double{ peak })));
+}
+
 burst_finder::burst_finder(const burst_layout& layout,
                            const std::vector<size_t>& antennas,
-                           int64_t first)
+                           int64_t first,
+                           antenna_filter may_start)
     : d_spec(layout.spec()),
+      d_antennas(antennas),
+      d_may_start(std::move(may_start)),
       d_window(static_cast<int64_t>(layout.periods() * d_spec.fft_size)),
       d_preamble_length(static_cast<int64_t>(layout.preamble_length())),
       d_spectrum(static_cast<int>(2 * d_window)),
       d_forward(power_of_two_from(2 * d_window + d_preamble_length)),
       d_backward(d_forward.inbuf_length()),
       d_powers(d_forward.inbuf_length()),
-      d_own_powers(d_powers.size()),
-      d_position(first - d_window / hops_in_window)
+      d_own_powers(d_powers.size())
 {
+    restart(first);
     const int size = d_forward.inbuf_length();
     for (const size_t antenna : antennas) {
         const burst_modulator modulator(layout, antenna);
@@ -109,6 +112,24 @@ burst_finder::burst_finder(const burst_layout& layout,
             value /= std::sqrt(energy) * static_cast<float>(size);
     }
     std::fill_n(d_spectrum.get_inbuf(), 2 * d_window, 0);
+}
+
+void burst_finder::restart(int64_t first)
+{
+    d_position = first - d_window / hops_in_window;
+    d_best.reset();
+}
+
+bool burst_finder::is_sought(size_t antenna, int64_t earliest, int64_t latest) const
+{
+    return !d_may_start || d_may_start(antenna, earliest, latest);
+}
+
+bool burst_finder::is_any_sought(int64_t earliest, int64_t latest) const
+{
+    return std::any_of(d_antennas.begin(), d_antennas.end(), [&](size_t antenna) {
+        return is_sought(antenna, earliest, latest);
+    });
 }
 
 burst_finder::comb
@@ -186,15 +207,19 @@ burst_finder::correlate(const std::vector<sample_history>& samples, const comb& 
          whole++) {
         const double offset = (whole + found.offset) / spacings;
         const auto shift = static_cast<int>(std::lround(offset * size) + size) % size;
-        for (const auto& preamble : d_preambles) {
-            correlate_at(shift, preamble, lags);
+        for (size_t a = 0; a < d_antennas.size(); a++) {
+            if (!is_sought(d_antennas[a], first, first + lags))
+                continue;
+            correlate_at(shift, d_preambles[a], lags);
             uint32_t lag = 0;
             volk_32f_index_max_32u(&lag, d_powers.data(), lags);
             // A peak at the end belongs to the first periods of a preamble that lies
             // further on.
             if (d_powers[lag] > least && lag + d_spec.fft_size < lags)
-                peaks.emplace(d_powers[lag],
-                              sync_estimate{ first + lag, offset, d_powers[lag] > sure });
+                peaks.emplace(
+                    d_powers[lag],
+                    sync_estimate{
+                        first + lag, offset, d_powers[lag] > sure, d_antennas[a] });
         }
     }
     return distinct_places(peaks, static_cast<int64_t>(d_spec.prefix));
@@ -208,9 +233,11 @@ std::vector<sync_estimate> burst_finder::next(const std::vector<sample_history>&
         std::sqrt(static_cast<float>(d_spec.carriers * samples.size()));
     for (; d_position + d_window + d_preamble_length <= samples.front().end();
          d_position += hop) {
-        const comb here = strongest_comb(samples, d_position);
-        if (here.prominence > (d_best ? d_best->prominence : threshold))
-            d_best = here;
+        if (is_any_sought(d_position - d_window, d_position + d_window)) {
+            const comb here = strongest_comb(samples, d_position);
+            if (here.prominence > (d_best ? d_best->prominence : threshold))
+                d_best = here;
+        }
         if (!d_best || d_position <= d_best->position + d_window)
             continue;
         if (auto places = correlate(samples, *std::exchange(d_best, std::nullopt));

@@ -41,6 +41,25 @@ public:
         }
     }
 
+    //! Copies samples. Those outside the buffer are read as zero.
+    void read(int64_t first, size_t count, sample* out) const
+    {
+        std::fill_n(out, count, 0);
+        const int64_t begin = std::max(first, d_first);
+        const int64_t held = std::min(first + static_cast<int64_t>(count), end()) - begin;
+        if (held > 0)
+            std::copy_n(&d_samples[begin - d_first], held, out + (begin - first));
+    }
+
+    //! Adds to samples, and appends zeros as far as that needs. Dropped ones are skipped.
+    void add(int64_t first, size_t count, const sample* values)
+    {
+        const int64_t last = first + static_cast<int64_t>(count);
+        d_samples.resize(std::max(last, end()) - d_first);
+        for (int64_t n = std::max(first, d_first); n < last; n++)
+            d_samples[n - d_first] += values[n - first];
+    }
+
     /*!
      * Copies samples with their mean (the radio's DC offset) removed, and scaled to unit
      * power. Samples outside the buffer are read as zero.

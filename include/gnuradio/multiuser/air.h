@@ -34,6 +34,12 @@ public:
     size_t preamble_length() const { return (d_periods + 2) * d_spec.fft_size; }
     //! The number of OFDM symbols after the preamble.
     size_t symbols() const { return d_symbols; }
+    //! The number of equal parts, of about `segment` OFDM symbols, for each of which a
+    //! receiver makes one channel estimate.
+    size_t segments() const
+    {
+        return std::max<size_t>((d_symbols + d_spec.segment / 2) / d_spec.segment, 1);
+    }
     //! The samples in one OFDM symbol, including its cyclic prefix.
     size_t symbol_length() const { return d_spec.fft_size + d_spec.prefix; }
     //! The length of a burst in samples, including the gap after it.
@@ -41,6 +47,8 @@ public:
     {
         return preamble_length() + d_symbols * symbol_length() + d_spec.gap;
     }
+    //! The same without the gap.
+    int64_t duration() const { return static_cast<int64_t>(length() - d_spec.gap); }
     //! The fraction of length() that the preamble, the pilots and the cyclic prefixes
     //! take.
     double overhead() const;
@@ -95,16 +103,23 @@ struct arrival {
     double delay = 0;  //!< its strongest path's delay, in samples after the burst's start
 };
 
+//! What a receiver has heard of one transmitter.
+struct transmitter_statistics {
+    uint64_t bursts = 0;
+    arrival latest; //!< of its stronger antenna, in the last of those bursts
+};
+
 //! Counts of the samples and bursts that an over-the-air receiver has processed.
 struct air_statistics {
     uint64_t samples = 0;
-    uint64_t bursts = 0;
+    uint64_t bursts = 0; //!< the aligned bursts of several transmitters count as one
     //! Bursts that had a preamble, but not this link's pilots.
     uint64_t foreign_bursts = 0;
     //! Frames that decoded only after code-aided channel estimation.
     uint64_t refined = 0;
     bool is_cut_short = false;     //!< whether the samples ended within a burst
     std::vector<arrival> arrivals; //!< one per transmit antenna, for the last burst
+    std::vector<transmitter_statistics> transmitters = {}; //!< in the link's order
 };
 
 } // namespace gr::multiuser

@@ -10,15 +10,6 @@
 namespace gr::multiuser {
 namespace {
 
-//! Samples at either end of the prefix that are left for the tails of fractional delays.
-constexpr double guard = 3;
-
-size_t segments_of(const burst_layout& layout)
-{
-    return std::max<size_t>(
-        (layout.symbols() + layout.spec().segment / 2) / layout.spec().segment, 1);
-}
-
 //! Those of the `cells` in some symbols; `first` gets the number of the first.
 known_cells cells_in(const index_list& cells,
                      size_t first_symbol,
@@ -42,7 +33,7 @@ known_cells cells_in(const index_list& cells,
 burst_demodulator::burst_demodulator(const burst_layout& layout,
                                      const std::vector<size_t>& antennas)
     : d_layout(layout),
-      d_estimator(layout, layout.symbols() / segments_of(layout) + 1),
+      d_estimator(layout, layout.symbols() / layout.segments() + 1),
       d_transform(static_cast<int>(layout.spec().fft_size)),
       d_leakage(layout.spec().fft_size)
 {
@@ -50,7 +41,7 @@ burst_demodulator::burst_demodulator(const burst_layout& layout,
     std::vector<std::vector<sample>> pilots(layout.antennas());
     for (const size_t a : antennas)
         pilots[a] = layout.pilots_of(a);
-    for (size_t s = 0, count = segments_of(layout); s < count; s++) {
+    for (size_t s = 0, count = layout.segments(); s < count; s++) {
         const size_t first = s * layout.symbols() / count;
         const size_t symbols = (s + 1) * layout.symbols() / count - first;
         size_t first_pilot = 0;
@@ -126,20 +117,7 @@ void burst_demodulator::recentre(const segment& part)
         return;
     d_tracked.offset += offset / total / static_cast<double>(d_layout.symbol_length());
 
-    const auto prefix = static_cast<int>(d_layout.spec().prefix);
-    const auto leakage = [&](int shift) {
-        double sum = 0;
-        for (const auto [delay, energy] : paths) {
-            const double distance = std::abs(delay - shift);
-            const double beyond = std::max(0.0, distance - prefix / 2.0 + guard);
-            sum += energy * (beyond * beyond + 1e-4 * distance * distance);
-        }
-        return sum;
-    };
-    int best = 0;
-    for (int shift = -prefix; shift <= prefix; shift++)
-        best = leakage(shift) < leakage(best) ? shift : best;
-    d_tracked.start += best;
+    d_tracked.start += best_window_shift(paths, d_layout.spec().prefix);
 }
 
 bool burst_demodulator::demodulate(const sample_history& samples,

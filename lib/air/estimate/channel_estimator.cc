@@ -47,7 +47,7 @@ float mean_power(const std::vector<sample>& residual, const std::vector<float>& 
 //! Starts a model with the given frequency offset, and with all terms at zero.
 void start_model(gain_model& model, double offset, size_t symbols, size_t carriers)
 {
-    const size_t count = std::min<size_t>(2 + symbols / 55, 4);
+    const size_t count = terms_in_time(symbols);
     model = {
         true, offset, { carrier_terms(count, std::vector<sample>(carriers)), {} }, {}
     };

@@ -53,6 +53,27 @@ std::vector<sample> orthonormal(std::vector<sample> vector, const carrier_terms&
 
 } // namespace
 
+int best_window_shift(const std::vector<path_fit::path>& paths, size_t prefix)
+{
+    // Samples at either end of the prefix that are left for the tails of fractional
+    // delays.
+    constexpr double guard = 3;
+    const auto reach = static_cast<int>(prefix);
+    const auto leakage = [&](int shift) {
+        double sum = 0;
+        for (const auto [delay, energy] : paths) {
+            const double distance = std::abs(delay - shift);
+            const double beyond = std::max(0.0, distance - reach / 2.0 + guard);
+            sum += energy * (beyond * beyond + 1e-4 * distance * distance);
+        }
+        return sum;
+    };
+    int best = 0;
+    for (int shift = -reach; shift <= reach; shift++)
+        best = leakage(shift) < leakage(best) ? shift : best;
+    return best;
+}
+
 delay_subspace::delay_subspace(const burst_layout& layout)
     : d_prefix(layout.spec().prefix),
       d_responses(2 * d_prefix * steps_in_sample + 1)
@@ -69,6 +90,12 @@ delay_subspace::delay_subspace(const burst_layout& layout)
 double delay_subspace::delay_at(size_t index) const
 {
     return static_cast<double>(index) / steps_in_sample - static_cast<double>(d_prefix);
+}
+
+size_t delay_subspace::nearest(double delay) const
+{
+    const auto reach = static_cast<double>(d_prefix);
+    return std::lround((std::clamp(delay, -reach, reach) + reach) * steps_in_sample);
 }
 
 path_fit delay_subspace::fit(const carrier_terms& noisy, float variance) const

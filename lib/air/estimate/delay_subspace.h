@@ -24,6 +24,16 @@ struct path_fit {
     float parameters = 0;    //!< the effective number of complex parameters fitted
 };
 
+//! By how many samples the FFT windows should move, so that these paths leak least out of
+//! the cyclic prefix.
+int best_window_shift(const std::vector<path_fit::path>& paths, size_t prefix);
+
+//! How many Legendre polynomials follow the gains over so many OFDM symbols.
+inline size_t terms_in_time(size_t symbols)
+{
+    return std::min<size_t>(2 + symbols / 55, 4);
+}
+
 /*!
  * \brief Denoises frequency responses whose path delays lie within one cyclic prefix of
  * zero.
@@ -40,6 +50,8 @@ public:
 
     size_t delays() const { return d_responses.size(); }
     double delay_at(size_t index) const;
+    //! The index of the nearest delay on the grid.
+    size_t nearest(double delay) const;
     //! The frequency response of one path with the delay delay_at(index), scaled to unit
     //! norm.
     const std::vector<sample>& response(size_t index) const { return d_responses[index]; }

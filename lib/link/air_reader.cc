@@ -20,7 +20,8 @@ air_spec read_air(const setting& section)
                          "gap",
                          "level_db",
                          "max_offset",
-                         "segment" });
+                         "segment",
+                         "cancel" });
     const auto count =
         [&](const char* key, size_t otherwise, size_t least, size_t most) -> size_t {
         const setting* entry = section.find(key);
@@ -51,6 +52,8 @@ air_spec read_air(const setting& section)
     air.level_db = number("level_db", air.level_db, -100, -3);
     air.max_offset = number("max_offset", air.max_offset, 0, 0.25);
     air.segment = count("segment", air.segment, 2 * air.pilot_spacing, 1 << 16);
+    if (const setting* cancel = section.find("cancel"))
+        air.cancels = cancel->boolean();
     return air;
 }
 

@@ -281,6 +281,8 @@ std::string link_description::to_yaml(const std::filesystem::path& directory) co
     if (air)
         for (const auto& [key, value] : air_entries(*air))
             root["air"][key] = number(value);
+    if (air && !air->cancels)
+        root["air"]["cancel"] = false;
     return with_quoted_labels(YAML::Dump(root)) + "\n";
 }
 

@@ -33,6 +33,9 @@ struct air_spec {
     //! The number of OFDM symbols that channel estimation treats together. The gains must
     //! change smoothly over that time.
     size_t segment = 160;
+    //! Whether colliding bursts are cancelled from each other. If not, each is decoded
+    //! with the others as noise, which serves as a baseline.
+    bool cancels = true;
 };
 
 } // namespace gr::multiuser

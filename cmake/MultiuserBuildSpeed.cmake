@@ -21,7 +21,9 @@ endfunction()
 function(multiuser_compile_by_folder target)
     foreach(source ${ARGN})
         get_filename_component(folder ${source} DIRECTORY)
-        string(REGEX REPLACE "^(air|decode)/.*" "\\1" group ${folder}) # small subfolders
+        # Small subfolders go with their parents.
+        string(REGEX REPLACE "^(air|decode)/(burst|sync|estimate|ldpc|detect|schedule)" "\\1"
+            group ${folder})
         string(MAKE_C_IDENTIFIER ${group} group)
         multiuser_compile_together(${target} ${group} ${source})
     endforeach()

@@ -1,35 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements air_decoder. For code-aided channel estimation, the decoders' LLRs become
-// soft symbols: a mean and a variance per antenna and channel use.
+// Implements air_decoder: the order in which bursts are taken, and the choice between the
+// aligned decoder and the collision decoder.
 
 #include "air/air_decoder.h"
 
-#include <gnuradio/multiuser/windowed_decoder.h>
-
-#include "base/errors.h"
+#include "model/names.h"
 
 namespace gr::multiuser {
 namespace {
 
-multiuser_decoder decoder_for(const link_description& link, size_t receiver)
-{
-    receiver_model model = link.model_of(receiver);
-    model.decodes_singly = true; // a burst's second attempt follows its first at once
-    return at_place(link.receivers[receiver].place,
-                    [&] { return multiuser_decoder(model); });
-}
+//! The residual is not searched under an aligned burst of more transmitters than this.
+constexpr size_t most_cancelled_together = 4;
 
-//! A window counts its iterations over all positions of the coupled codes.
-size_t window_positions(const link_description& link, size_t receiver)
-{
-    const receiver_model model = link.model_of(receiver);
-    return windowed_decoder::suits(model)
-               ? link.messages[link.receivers[receiver].decodes.front()]
-                     .code.get()
-                     ->positions()
-               : 1;
-}
+// Transmitters are loosely aligned if they differ by more than these shares of the cyclic
+// prefix or of the subcarrier spacing.
+constexpr double loose_delay = 0.6;
+constexpr double loose_offset = 0.2;
 
 //! Those that have power and a path to the receiver.
 std::vector<size_t> audible_antennas(const link_description& link,
@@ -46,20 +33,57 @@ std::vector<size_t> audible_antennas(const link_description& link,
     return antennas;
 }
 
+std::vector<size_t> transmitters_in(const link_description& link,
+                                    const std::vector<arrival>& arrivals)
+{
+    std::vector<size_t> present;
+    for (size_t t = 0, a = 0; t < link.transmitters.size();
+         a += link.channel.antennas_of(t++))
+        if (arrivals[a].is_present ||
+            arrivals[a + link.channel.antennas_of(t) - 1].is_present)
+            present.push_back(t);
+    return present;
+}
+
+size_t transmitters_of(const link_description& link, const std::vector<size_t>& antennas)
+{
+    std::vector<arrival> arrivals(link.antennas());
+    for (const size_t a : antennas)
+        arrivals[a].is_present = true;
+    return transmitters_in(link, arrivals).size();
+}
+
+bool is_loosely_aligned(const std::vector<arrival>& arrivals, const air_spec& spec)
+{
+    for (const arrival& one : arrivals)
+        for (const arrival& other : arrivals)
+            if (one.is_present && other.is_present &&
+                (one.delay - other.delay >
+                     loose_delay * static_cast<double>(spec.prefix) ||
+                 one.offset - other.offset >
+                     loose_offset / static_cast<double>(spec.fft_size)))
+                return true;
+    return false;
+}
+
 } // namespace
 
 air_decoder::air_decoder(const link_description& link, size_t receiver, int64_t first)
     : d_link(link),
       d_receiver(receiver),
       d_layout(link),
-      d_decoder(decoder_for(link, receiver)),
+      d_audible(audible_antennas(link, receiver, d_layout)),
+      d_transmitters(transmitters_of(link, d_audible)),
       d_samples(link.channel.antennas_at(receiver), sample_history(first)),
-      d_finder(d_layout, audible_antennas(link, receiver, d_layout), first),
-      d_demodulator(
-          d_layout, audible_antennas(link, receiver, d_layout), d_samples.size()),
-      d_budget(link.receivers[receiver].iterations, window_positions(link, receiver))
+      d_finder(d_layout, d_audible, first),
+      d_aligned(d_link, receiver, d_layout, d_audible),
+      d_collisions(d_link, receiver, d_layout, d_audible, d_samples),
+      d_residual_end(first)
 {
     d_statistics.arrivals.resize(d_layout.antennas());
+    d_statistics.transmitters.resize(link.transmitters.size());
+    d_collisions.samples().forget_before(
+        d_collisions.earliest_needed(d_finder.earliest()));
 }
 
 void air_decoder::push(const std::vector<const sample*>& samples, size_t count)
@@ -85,7 +109,7 @@ void air_decoder::search()
 //! Those of the next burst, once its samples are all there.
 std::vector<sync_estimate> air_decoder::next_places()
 {
-    const auto length = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap);
+    const auto length = d_layout.duration();
     const auto is_whole = [&](const sync_estimate& place) {
         return d_end || place.start + length <= samples_end();
     };
@@ -104,76 +128,156 @@ std::vector<sync_estimate> air_decoder::next_places()
     return places;
 }
 
+//! No burst that is still to be taken starts before this sample.
+int64_t air_decoder::next_start() const
+{
+    return std::min({ d_finder.earliest(),
+                      d_found.empty() ? INT64_MAX : d_found.front()[0].start,
+                      d_expected ? d_expected->start : INT64_MAX });
+}
+
 std::optional<decoded_burst> air_decoder::pop()
 {
     search();
-    for (auto places = next_places(); !places.empty(); places = next_places()) {
-        const auto found =
-            std::find_if(places.begin(), places.end(), [&](const sync_estimate& one) {
-                return d_demodulator.demodulate(d_samples, one);
-            });
-        const bool has_signal = found != places.end();
-        const auto place = has_signal ? found : places.begin();
-        const auto needed = static_cast<int64_t>(d_layout.length() - d_layout.spec().gap -
-                                                 d_layout.symbol_length());
-        const bool is_cut = d_end && place->start + needed > *d_end;
-        // A periodic preamble also correlates with itself some periods later.
-        const bool is_preamble = place->is_sure && place->start >= d_last_burst_end;
-        d_statistics.is_cut_short |=
-            is_cut && (has_signal || (is_preamble && d_statistics.foreign_bursts == 0));
-        d_statistics.foreign_bursts += !has_signal && !is_cut && is_preamble ? 1 : 0;
-        if (!has_signal)
+    while (d_results.empty()) {
+        const bool is_over = d_end && d_found.empty() && !d_expected;
+        const int64_t whole = d_end ? INT64_MAX : samples_end() - d_layout.duration();
+        d_collisions.advance(is_over ? INT64_MAX : std::min(next_start(), whole));
+        if (collect_collisions())
             continue;
-        d_expected = d_demodulator.successor();
-        d_last_burst_end = d_demodulator.start() + needed;
-        d_statistics.bursts++;
-        d_statistics.arrivals = d_demodulator.arrivals();
-        return decoded_burst{ decode(), d_demodulator.start(), d_statistics.arrivals };
+        const std::vector<sync_estimate> places = next_places();
+        if (places.empty()) {
+            forget_samples();
+            return std::nullopt;
+        }
+        take(places);
     }
-    const int64_t needed =
-        std::min({ d_finder.earliest(),
-                   d_found.empty() ? INT64_MAX : d_found.front()[0].start,
-                   d_expected ? d_expected->start : INT64_MAX });
+    decoded_burst next = std::move(d_results.front());
+    d_results.pop_front();
+    count(next);
+    return next;
+}
+
+//! Returns whether the collision decoder had any result.
+bool air_decoder::collect_collisions()
+{
+    const size_t before = d_results.size();
+    while (auto burst = d_collisions.pop())
+        d_results.push_back(std::move(*burst));
+    return d_results.size() > before;
+}
+
+bool air_decoder::is_cut(int64_t start) const
+{
+    const auto symbol = static_cast<int64_t>(d_layout.symbol_length());
+    return d_end && start + d_layout.duration() - symbol > *d_end;
+}
+
+void air_decoder::take(const std::vector<sync_estimate>& places)
+{
+    const sync_estimate& likeliest = places.front();
+    if (d_transmitters > 1 && d_collisions.is_on_air(likeliest.start))
+        return d_collisions.add(places);
+    if (std::any_of(places.begin(), places.end(), [&](const sync_estimate& place) {
+            return d_aligned.demodulate(d_samples, place);
+        }))
+        return take_aligned();
+
+    if (d_transmitters > 1) // a stronger burst may have covered the pilots
+        d_collisions.add(places);
+    // A periodic preamble also correlates with itself some periods later.
+    if (!likeliest.is_sure || likeliest.start < d_last_burst_end ||
+        d_collisions.is_on_air(likeliest.start))
+        return;
+    if (is_cut(likeliest.start))
+        d_statistics.is_cut_short |= d_statistics.foreign_bursts == 0;
+    else
+        d_statistics.foreign_bursts++;
+}
+
+// Tracks do better for a transmitter that is alone when its burst starts, since others
+// may join it later. They also cancel what was decoded, where more may lie under it, and
+// try again where the alignment was too loose.
+void air_decoder::take_aligned()
+{
+    decoded_burst burst = d_aligned.burst();
+    const std::vector<size_t> present = transmitters_in(d_link, burst.arrivals);
+    const bool lacks_some = present.size() < d_transmitters;
+    d_expected.reset();
+    if (present.size() == 1 && lacks_some) {
+        d_collisions.take_over(burst, {});
+        if (d_collisions.is_on_air(burst.start))
+            return;
+    }
+
+    burst.frame = d_aligned.decode();
+    d_statistics.refined = d_aligned.refined();
+    d_expected = d_aligned.successor();
+    const bool tries_again =
+        present.size() > 1 &&
+        (lacks_some || is_loosely_aligned(burst.arrivals, d_layout.spec()));
+    decoded_burst reported = burst;
+    if (tries_again)
+        withhold_failures(reported);
+    const std::vector<size_t> settled = transmitters_in(d_link, reported.arrivals);
+    d_collisions.clear(burst.start, settled);
+    collect_collisions();
+    if (reported.colliding.empty() || !settled.empty())
+        d_results.push_back(reported);
+    if (!reported.colliding.empty() ||
+        ((lacks_some || d_keeps_residual) && present.size() <= most_cancelled_together))
+        d_collisions.take_over(burst, settled);
+}
+
+//! Leaves the transmitters of wanted messages that failed to the collision decoder.
+void air_decoder::withhold_failures(decoded_burst& burst) const
+{
+    const std::vector<size_t>& wants = d_link.receivers[d_receiver].wants;
+    std::vector<decoded_message>& messages = burst.frame.messages;
+    for (size_t w = 0; w < wants.size(); w++)
+        if (!messages[w].satisfied && !messages[w].silent)
+            burst.colliding.push_back(d_link.messages[wants[w]].transmitter);
+    for (size_t w = 0; w < wants.size(); w++)
+        messages[w].silent |=
+            contains(burst.colliding, d_link.messages[wants[w]].transmitter);
+    for (const size_t t : burst.colliding)
+        std::fill_n(&burst.arrivals[d_link.channel.first_antenna(t)],
+                    d_link.channel.antennas_of(t),
+                    arrival());
+}
+
+void air_decoder::count(const decoded_burst& burst)
+{
+    d_last_burst_end = burst.start + d_layout.duration() -
+                       static_cast<int64_t>(d_layout.symbol_length());
+    d_statistics.is_cut_short |= is_cut(burst.start);
+    d_statistics.bursts++;
+    d_statistics.arrivals = burst.arrivals;
+    for (const size_t t : transmitters_in(d_link, burst.arrivals)) {
+        const arrival* const first = &burst.arrivals[d_link.channel.first_antenna(t)];
+        const arrival* const last = first + d_link.channel.antennas_of(t) - 1;
+        d_statistics.transmitters[t].bursts++;
+        d_statistics.transmitters[t].latest =
+            first->snr_db >= last->snr_db ? *first : *last;
+    }
+}
+
+void air_decoder::forget_samples()
+{
+    const int64_t needed = d_transmitters > 1 || d_keeps_residual
+                               ? d_collisions.earliest_needed(next_start())
+                               : next_start();
+    residual& cancelled = d_collisions.samples();
+    const int64_t final_end = d_end.value_or(needed);
+    if (d_keeps_residual && final_end > d_residual_end) {
+        const std::vector<sample> more =
+            cancelled.read_all(0, d_residual_end, final_end - d_residual_end);
+        d_residual.insert(d_residual.end(), more.begin(), more.end());
+        d_residual_end = final_end;
+    }
+    cancelled.forget_before(needed - d_finder.reach());
     for (sample_history& antenna : d_samples)
         antenna.forget_before(needed - d_finder.reach());
-    return std::nullopt;
-}
-
-decoded_frame air_decoder::attempt()
-{
-    const received_frame received = d_demodulator.frame();
-    observation frame = received.view();
-    frame.iterations = d_budget.available();
-    frame.wants_beliefs = true;
-    d_decoder.push(frame);
-    d_decoder.flush();
-    decoded_frame result = d_decoder.pop().value_or(decoded_frame());
-    d_budget.spend(result.iterations);
-    return result;
-}
-
-decoded_frame air_decoder::decode()
-{
-    d_budget.start_frame();
-    decoded_frame first = attempt();
-    const bool has_failed = std::any_of(
-        first.messages.begin(), first.messages.end(), [](const decoded_message& one) {
-            return !one.satisfied && !one.silent;
-        });
-    if (!has_failed || !d_budget.allows_full_attempt())
-        return first;
-
-    std::vector<std::vector<float>> beliefs(d_link.messages.size());
-    for (size_t j = 0; j < first.beliefs.size(); j++)
-        beliefs[d_link.receivers[d_receiver].decodes[j]] = first.beliefs[j];
-    d_demodulator.refine(send_beliefs(d_link, beliefs));
-    decoded_frame second = attempt();
-    d_statistics.refined += second.decoded ? 1 : 0;
-    second.iterations += first.iterations;
-    for (size_t m = 0; m < first.messages.size(); m++)
-        if (first.messages[m].satisfied)
-            second.messages[m] = std::move(first.messages[m]);
-    return second;
 }
 
 } // namespace gr::multiuser

@@ -9,11 +9,15 @@
 #include "blocks/support/frame_block.h"
 #include "blocks/support/ports.h"
 #include "blocks/support/stream_outlets.h"
+#include "model/names.h"
 
 namespace gr::multiuser {
 namespace {
 
 constexpr size_t backlog = 1 << 15;
+
+//! The most samples in a PDU of the residual, which fit the usual stream buffers.
+constexpr size_t residual_piece = 2048;
 
 pmt::pmt_t by_antenna(const std::vector<arrival>& arrivals, double arrival::*field)
 {
@@ -55,6 +59,7 @@ public:
     {
         message_port_register_out(d_status_port);
         message_port_register_out(d_pdu_port);
+        message_port_register_out(d_residual_port);
     }
 
     std::vector<stream_statistics> statistics() const override
@@ -84,6 +89,7 @@ private:
         }
         if (burst)
             deliver(*burst);
+        publish_residual();
         return burst.has_value();
     }
 
@@ -124,6 +130,19 @@ private:
             d_outlets.expect_another();
         if (d_decoder->statistics().samples > 0)
             d_decoder = std::make_unique<air_decoder>(d_link, d_index);
+        if (!pmt::is_null(message_subscribers(d_residual_port)))
+            d_decoder->keep_residual();
+    }
+
+    void publish_residual()
+    {
+        const std::vector<sample> samples = d_decoder->take_residual();
+        for (size_t first = 0; first < samples.size(); first += residual_piece) {
+            const size_t count = std::min(residual_piece, samples.size() - first);
+            message_port_pub(
+                d_residual_port,
+                pmt::cons(pmt::make_dict(), pmt::init_c32vector(count, &samples[first])));
+        }
     }
 
     void deliver(const decoded_burst& burst)
@@ -138,12 +157,14 @@ private:
             output(port++).push(outcome.bytes.data(), outcome.bytes.size());
             if (outcome.packet)
                 message_port_pub(d_pdu_port, outcome.packet);
-            message_port_pub(d_status_port, outcome.status);
+            if (!contains(burst.colliding, outcome.transmitter))
+                message_port_pub(d_status_port, outcome.status);
         }
     }
 
     const pmt::pmt_t d_status_port = pmt::mp("status");
     const pmt::pmt_t d_pdu_port = pmt::mp("pdus");
+    const pmt::pmt_t d_residual_port = pmt::mp("residual");
     link_description d_link;
     size_t d_index;
     bool d_stops_at_end;

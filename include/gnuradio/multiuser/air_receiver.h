@@ -21,6 +21,10 @@ namespace gr::multiuser {
  * number of the burst's first sample, and three vectors with an entry per transmit
  * antenna: `snrs_db`, `offsets` (carrier frequency offsets, as fractions of the sample
  * rate) and `delays` (in samples). The entries of an absent antenna are NaN.
+ *
+ * Bursts may collide at any delays and frequency offsets. Each transmitter's bursts then
+ * get status messages of their own. If the message port `residual` is connected, it gives
+ * PDUs with what is left of the first antenna's samples after all cancellation.
  */
 class MULTIUSER_API air_receiver : public virtual gr::block
 {

@@ -19,8 +19,10 @@ stream_outlets::stream_outlets(const link_description& link, size_t receiver)
     for (size_t s = 0; s < streams.size(); s++) {
         if (!contains(wants, streams[s].messages.front()))
             continue;
-        d_streams.push_back(
-            { frame_format(link, s), stream_reassembler(streams[s].name), {} });
+        d_streams.push_back({ frame_format(link, s),
+                              stream_reassembler(streams[s].name),
+                              {},
+                              streams[s].transmitter });
         for (const size_t m : streams[s].messages)
             d_streams.back().messages.push_back(std::find(wants.begin(), wants.end(), m) -
                                                 wants.begin());
@@ -60,11 +62,14 @@ std::vector<stream_outlets::outcome> stream_outlets::deliver(const decoded_frame
     const std::lock_guard lock(d_mutex);
     std::vector<outcome> outcomes;
     outcomes.reserve(d_streams.size());
-    for (wanted_stream& stream : d_streams)
-        outcomes.push_back(deliver(
-            stream,
-            frame,
-            with(shared, "stream", pmt::mp(stream.reassembler.statistics().name))));
+    for (wanted_stream& stream : d_streams) {
+        pmt::pmt_t own =
+            with(shared, "stream", pmt::mp(stream.reassembler.statistics().name));
+        own = with(
+            own, "transmitter", pmt::mp(d_link.transmitters[stream.transmitter].name));
+        outcomes.push_back(deliver(stream, frame, own));
+        outcomes.back().transmitter = stream.transmitter;
+    }
     return outcomes;
 }
 

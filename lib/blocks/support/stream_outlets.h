@@ -24,6 +24,7 @@ public:
         pmt::pmt_t status;
         pmt::pmt_t packet;    //!< null unless one is complete
         bool has_only_damage; //!< true once, when the first few frames have all failed
+        size_t transmitter = 0;
     };
 
     stream_outlets(const link_description& link, size_t receiver);
@@ -44,6 +45,7 @@ private:
         frame_format format;
         stream_reassembler reassembler;
         std::vector<size_t> messages; //!< numbered among the wanted ones
+        size_t transmitter;
     };
 
     static outcome

@@ -48,6 +48,10 @@ void bind_layout(py::module& module)
         .def_readonly(
             "offset", &arrival::offset, "In frequency, as a share of the sample rate.")
         .def_readonly("delay", &arrival::delay, "In samples.");
+    py::class_<transmitter_statistics>(
+        module, "TransmitterStatistics", "What a receiver has heard of one transmitter.")
+        .def_readonly("bursts", &transmitter_statistics::bursts)
+        .def_readonly("latest", &transmitter_statistics::latest, "Its last arrival.");
     py::class_<air_statistics>(
         module, "AirStatistics", "What a receiver has seen of the air.")
         .def_readonly("samples", &air_statistics::samples)
@@ -59,7 +63,9 @@ void bind_layout(py::module& module)
                       &air_statistics::refined,
                       "Frames that needed gains from their data.")
         .def_readonly("is_cut_short", &air_statistics::is_cut_short)
-        .def_readonly("arrivals", &air_statistics::arrivals, "In the last burst.");
+        .def_readonly("arrivals", &air_statistics::arrivals, "In the last burst.")
+        .def_readonly(
+            "transmitters", &air_statistics::transmitters, "In the link's order.");
 }
 
 } // namespace

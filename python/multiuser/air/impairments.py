@@ -18,7 +18,11 @@ RECEIVED_LEVEL = 0.2
 
 @dataclass
 class Impairments:
-    """Transmitters spread evenly over the ranges. Each path has its own echoes."""
+    """Aligned transmitters spread evenly over the ranges. Each path has its own echoes.
+
+    Free-running ones start at random times. Each has a random offset of up to
+    `offset_hz` either way, and its clock is `clock_ppm` from that of the next.
+    """
 
     sample_rate: float = 1e6
     offset_hz: float = 25e3  #: common to all
@@ -33,6 +37,14 @@ class Impairments:
     bits: int = 8
     lead_ms: float = 13.7  #: of noise before the signals
     seed: int = 1
+    unaligned: bool = False  #: whether the transmitters run freely, without pauses
+    #: If given, they run freely and pause at random, so that so many bursts are on the
+    #: air on average.
+    load: float | None = None
+
+    @property
+    def runs_freely(self) -> bool:
+        return self.unaligned or self.load is not None
 
     def without_offsets(self) -> "Impairments":
         return replace(self, offset_hz=0, spread_hz=0)
@@ -54,22 +66,37 @@ def _taps(
     return np.asarray(taps / np.linalg.norm(gains))
 
 
+def oscillator_of(
+    link: Link, transmitter: int, impairments: Impairments
+) -> tuple[float, float, float]:
+    """A transmitter's frequency offset in Hz, clock error in ppm, and delay in µs."""
+    if not impairments.runs_freely:
+        share = transmitter / max(len(link.transmitters) - 1, 1)
+        offset_hz = impairments.offset_hz - share * impairments.spread_hz
+        return offset_hz, impairments.clock_ppm, share * impairments.delay_us
+    random = np.random.default_rng([impairments.seed, transmitter])
+    return (
+        random.uniform(-1, 1) * impairments.offset_hz,
+        (transmitter % 4 - 1.5) * impairments.clock_ppm,
+        random.uniform() * 1e6 / impairments.sample_rate,
+    )
+
+
 def path_blocks(
     link: Link, receiver: int, antenna: int, impairments: Impairments, branch: int = 0
 ) -> list[Any]:
     """In order, from an antenna to one `branch`, or receive antenna."""
     transmitter = int(np.searchsorted(np.cumsum(link.antennas), antenna, "right"))
-    share = transmitter / max(len(link.transmitters) - 1, 1)
+    offset_hz, clock_ppm, delay_us = oscillator_of(link, transmitter, impairments)
     random = np.random.default_rng([impairments.seed, receiver, antenna, branch])
     gain = 10 ** (link.gains_db[receiver][transmitter] / 20)
     rate = impairments.sample_rate
     chain = [
         channels.channel_model(
             noise_voltage=0,
-            frequency_offset=(impairments.offset_hz - share * impairments.spread_hz)
-            / rate,
-            epsilon=1 + impairments.clock_ppm * 1e-6,
-            taps=list(gain * _taps(impairments, share * impairments.delay_us, random)),
+            frequency_offset=offset_hz / rate,
+            epsilon=1 + clock_ppm * 1e-6,
+            taps=list(gain * _taps(impairments, delay_us, random)),
             block_tags=True,
         )
     ]
@@ -145,7 +172,8 @@ def connect_air(
     """Joins a source for each antenna, and returns the block with a receiver's samples.
 
     That block has an output for each receive antenna. The SNR is that on the carriers,
-    as in `simulate`. The shortest source ends the mix.
+    as in `simulate`. The shortest source ends the mix. For free-running transmitters,
+    the sources bring their own start times and pauses; see `free_running_sources`.
     """
     index = link.receiver_index(receiver)
     snr_db = link.snr_db if snr_db is None else snr_db

@@ -12,6 +12,7 @@ from gnuradio import blocks, gr
 from ..multiuser_python import BurstLayout, Link, air_receiver, air_transmitter
 from ..simulation import PathLike, as_link
 from .files import DONE
+from .free_running import array_reader, free_running_sources
 from .impairments import SINC_REACH, Impairments, connect_front_end, connect_paths
 
 
@@ -58,12 +59,19 @@ def random_bursts(link: Link, frames: int, impairments: Impairments) -> np.ndarr
 
     The first axis is the receive antenna.
     """
-    return side_by_side(
-        [
-            _bursts_at(link, frames, impairments, branch)
-            for branch in range(link.receive_antennas[0])
-        ]
+    sent, length = (
+        _random_transmissions(link, frames, impairments.seed),
+        BurstLayout(link).length,
     )
+
+    def connect(branch: int, graph: Any, sources: list[Any]) -> Any:
+        if impairments.runs_freely:
+            readers = [array_reader(samples, length) for samples in sent]
+            sources[:] = free_running_sources(link, readers, impairments)
+        return connect_paths(graph, link, 0, sources, impairments, branch)
+
+    branches = range(link.receive_antennas[0])
+    return side_by_side([through(sent, partial(connect, one)) for one in branches])
 
 
 def side_by_side(signals: Sequence[np.ndarray]) -> np.ndarray:
@@ -71,26 +79,21 @@ def side_by_side(signals: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([signal[:length] for signal in signals])
 
 
-def _bursts_at(
-    link: Link, frames: int, impairments: Impairments, branch: int
-) -> np.ndarray:
-    random = np.random.default_rng(impairments.seed)
-    senders = [air_transmitter(link, spec.name) for spec in link.transmitters]
-    sizes = [size for sender in senders for size in sender.frame_bytes()]
-    payloads = [random.integers(0, 256, frames * size - 1, np.uint8) for size in sizes]
-
-    def connect(graph: Any, sources: list[Any]) -> Any:
-        inputs = [
-            (one, port) for one in senders for port in range(len(one.frame_bytes()))
-        ]
-        for source, port in zip(sources, inputs):
-            graph.connect(source, port)
-        antennas = [
-            (one, a) for one, count in zip(senders, link.antennas) for a in range(count)
-        ]
-        return connect_paths(graph, link, 0, antennas, impairments, branch)
-
-    return through(payloads, connect)
+def _random_transmissions(link: Link, frames: int, seed: int) -> list[np.ndarray]:
+    """The samples of each transmit antenna."""
+    random, graph = np.random.default_rng(seed), gr.top_block()
+    sources, sinks = [], []
+    for spec, antennas in zip(link.transmitters, link.antennas):
+        sender = air_transmitter(link, spec.name)
+        for port, size in enumerate(sender.frame_bytes()):
+            payload = random.integers(0, 256, frames * size - 1, np.uint8)
+            sources.append(ArraySource(payload))
+            graph.connect(sources[-1], (sender, port))
+        for antenna in range(antennas):
+            sinks.append(ArraySink())
+            graph.connect((sender, antenna), sinks[-1])
+    graph.run()
+    return [sink.values() for sink in sinks]
 
 
 def true_gains(link: Link, frames: int, impairments: Impairments) -> np.ndarray:

@@ -7,6 +7,8 @@
 
 #include <gnuradio/multiuser/transmit_chain.h>
 
+#include <Eigen/Core>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -50,6 +52,11 @@ void run_chain(const link_description& link,
 std::pair<sample, float>
 soft_symbol(const constellation& points, const float* soft_bits, size_t stride)
 {
+    if (points.bits() == 1) { // the same, and much quicker
+        const sample half_step = (points.points()[0] - points.points()[1]) / 2.0F;
+        return { points.points()[1] + half_step * (1 + *soft_bits),
+                 std::norm(half_step) * (1 - *soft_bits * *soft_bits) };
+    }
     std::array<float, 1 << max_symbol_bits> chances;
     chances[0] = 1;
     for (size_t level = 0, known = 1; level < points.bits(); level++, known *= 2) {
@@ -139,8 +146,9 @@ soft_frame send_beliefs(const link_description& link,
     std::vector<const float*> inputs;
     for (size_t m = 0; m < link.messages.size(); m++) {
         soft_bits.at(m).resize(link.code_length(m));
-        for (float& bit : soft_bits[m])
-            bit = std::tanh(bit / 2);
+        Eigen::Map<Eigen::ArrayXf> bits(soft_bits[m].data(),
+                                        static_cast<Eigen::Index>(soft_bits[m].size()));
+        bits = (bits / 2).tanh();
         inputs.push_back(soft_bits[m].data());
     }
     for (size_t t = 0; t < link.transmitters.size(); t++) {

@@ -6,6 +6,7 @@
 #include "air/collision/burst_segment.h"
 
 #include <gnuradio/blocks/rotator.h>
+#include <volk/volk.h>
 
 namespace gr::multiuser {
 namespace {
@@ -45,7 +46,11 @@ void burst_segment::read(const residual& samples, antenna_grids& cells)
                     .min(wildest_sample)
                     .max(-wildest_sample);
         Eigen::Map<Eigen::ArrayXcf> own(values.data(), count);
-        own = (own - own.mean()) * d_carrier.segment(d_modem.margin(), count).conjugate();
+        const sample mean = own.mean();
+        for (sample& value : values)
+            value -= mean;
+        volk_32fc_x2_multiply_conjugate_32fc(
+            own.data(), own.data(), &d_carrier[d_modem.margin()], count);
         d_modem.demodulate(values.data(), d_symbols.of(cells[a]));
     }
 }

@@ -136,9 +136,14 @@ std::optional<double> channel_estimator::find_offset(const known_cells& cells,
     for (size_t d = 0; d < d_subspace.delays(); d += delay_subspace::steps_in_sample) {
         sample* const by_symbol = d_over_time.get_inbuf();
         std::fill_n(by_symbol, size, 0);
-        for (size_t i = 0; i < products.size(); i++)
-            by_symbol[cells.places[i].symbol] +=
-                products[i] * std::conj(d_subspace.response(d)[cells.places[i].carrier]);
+        const std::vector<sample>& response = d_subspace.response(d);
+        for (size_t i = 0; i < products.size();) {
+            const uint32_t symbol = cells.places[i].symbol;
+            sample sum = 0;
+            for (; i < products.size() && cells.places[i].symbol == symbol; i++)
+                sum += products[i] * std::conj(response[cells.places[i].carrier]);
+            by_symbol[symbol] += sum;
+        }
         d_over_time.execute();
         volk_32fc_magnitude_squared_32f(powers.data(), d_over_time.get_outbuf(), size);
         const auto at = [&](int bin) { return powers[(bin + size) & (size - 1)]; };

@@ -27,11 +27,14 @@ double level_of(const residual& samples, int64_t first, size_t count)
     return std::sqrt(power / static_cast<double>(count * samples.antennas()));
 }
 
-float lower_quartile(symbol_row values)
+//! The power in the quieter symbols: the lower quartile of the symbols' powers, divided
+//! by what that is for steady noise of power 1.
+float quiet_power(const power_grid& powers)
 {
-    const auto quartile = values.begin() + values.size() / 4;
-    std::nth_element(values.begin(), quartile, values.end());
-    return *quartile;
+    symbol_row means = powers.colwise().mean();
+    const auto quartile = means.begin() + means.size() / 4;
+    std::nth_element(means.begin(), quartile, means.end());
+    return *quartile / (1 - 0.7F / std::sqrt(static_cast<float>(powers.rows())));
 }
 
 } // namespace
@@ -152,7 +155,7 @@ void burst_track::refit(burst_segment& segment,
                         const std::vector<soft_cells>& sent,
                         size_t antenna,
                         const power_grid& weights,
-                        cell_grid& error)
+                        Eigen::Ref<cell_grid> error)
 {
     const symbol_range symbols = segment.symbols();
     for (size_t t = 0; t < sent.size(); t++) {
@@ -214,15 +217,11 @@ burst_track::noise_and_interference(const std::vector<const burst_track*>& other
     cell_covariance covariance(cells.size(), is_data.rows(), is_data.cols());
     for (const burst_track* other : others)
         other->add_remainder_to(*this, covariance);
-    d_noise = 0;
     for (size_t a = 0; a < cells.size(); a++) {
         power_grid accounted = covariance.powers_at(a);
         for (size_t t = 0; t < d_gains.size(); t++)
             accounted += (d_gains[t][a].abs2() * is_data).rowwise() * d_variances[t];
-        const power_grid noise = estimate_noise(cells[a].abs2(), accounted, is_data);
-        covariance.powers_at(a) += noise;
-        d_noise += lower_quartile(noise.colwise().minCoeff()) /
-                   static_cast<double>(cells.size());
+        covariance.powers_at(a) += estimate_noise(cells[a].abs2(), accounted, is_data);
     }
     covariance.factor();
     return covariance;
@@ -280,8 +279,10 @@ void burst_track::pass(const std::vector<const burst_track*>& others)
         white_gains.push_back(covariance.whitened(gains));
     const received_frame frame =
         d_sender.frame_of(covariance.whitened(cells), white_gains);
+    if (std::exchange(d_has_decoded, false))
+        d_decoder->start_frame();
     d_iterations += d_decoder->step(frame.view(), d_sender.iterations_per_pass());
-    d_is_finished = d_decoder->is_finished();
+    d_is_finished = d_has_decoded = d_decoder->is_finished();
     const std::vector<soft_cells> sent = d_sender.soft_cells_of(*d_decoder);
 
     for (size_t t = 0; t < d_gains.size(); t++)
@@ -292,25 +293,34 @@ void burst_track::pass(const std::vector<const burst_track*>& others)
     for (size_t t = 0; t < d_gains.size(); t++)
         take_extrinsic(t, sent[t], white_gains[t], white_error);
 
+    d_noise = 0;
     for (size_t a = 0; a < cells.size(); a++)
-        improve_gains(a, sent, covariance.powers_at(a), cells[a]);
+        d_noise += improve_gains(a, sent, covariance.powers_at(a), cells[a]);
+    d_noise /= static_cast<double>(cells.size());
     cancel();
 }
 
+//! Returns the power of all but this burst, in the quieter symbols.
 //! \param noise the variance of all but this burst, at one receive antenna
 //! \param error the cells there, minus the gains times the means
-void burst_track::improve_gains(size_t antenna,
-                                const std::vector<soft_cells>& sent,
-                                power_grid noise,
-                                const cell_grid& error)
+float burst_track::improve_gains(size_t antenna,
+                                 const std::vector<soft_cells>& sent,
+                                 power_grid noise,
+                                 cell_grid& error)
 {
-    if (const float undecoded = d_sender.undecoded_power(); undecoded > 0)
-        for (const antenna_grids& gains : d_gains)
-            noise += undecoded * gains[antenna].abs2() * d_sender.is_data();
-    for (burst_segment& segment : d_segments) {
-        cell_grid own = segment.symbols().of(error);
-        refit(segment, sent, antenna, segment.symbols().of(noise).inverse(), own);
+    power_grid rest = power_grid::Zero(noise.rows(), noise.cols());
+    for (size_t t = 0; t < sent.size(); t++) {
+        const power_grid powers = d_gains[t][antenna].abs2();
+        const auto undecoded = d_sender.undecoded_power() * d_sender.is_data();
+        noise += powers * undecoded;
+        rest += powers * (sent[t].variance - undecoded);
     }
+    for (burst_segment& segment : d_segments) {
+        const symbol_range symbols = segment.symbols();
+        refit(segment, sent, antenna, symbols.of(noise).inverse(), symbols.of(error));
+    }
+    const power_grid left = error.abs2();
+    return std::max(quiet_power(left + rest), 0.1F * quiet_power(left));
 }
 
 void burst_track::cancel()

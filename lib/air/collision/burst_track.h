@@ -54,6 +54,9 @@ public:
     //! \param others the unfinished tracks that overlap this one
     void pass(const std::vector<const burst_track*>& others);
 
+    //! Makes its next pass decode from scratch.
+    void reopen() { d_is_finished = false; }
+
     //! Puts back all that it has cancelled, and finishes.
     void withdraw();
 
@@ -85,7 +88,7 @@ private:
                const std::vector<soft_cells>& sent,
                size_t antenna,
                const power_grid& weights,
-               cell_grid& error);
+               Eigen::Ref<cell_grid> error);
 
     void add_remainder_to(const burst_track& victim, cell_covariance& covariance) const;
     cell_covariance noise_and_interference(const std::vector<const burst_track*>& others,
@@ -94,10 +97,10 @@ private:
                         const soft_cells& posterior,
                         const antenna_grids& gains,
                         const antenna_grids& error);
-    void improve_gains(size_t antenna,
-                       const std::vector<soft_cells>& sent,
-                       power_grid noise,
-                       const cell_grid& error);
+    float improve_gains(size_t antenna,
+                        const std::vector<soft_cells>& sent,
+                        power_grid noise,
+                        cell_grid& error);
     void cancel();
 
     track_tools& d_tools;
@@ -111,9 +114,10 @@ private:
     //! Their error variance in each symbol's data cells, with the undecoded messages.
     std::vector<symbol_row> d_variances;
     float d_remaining = 1;
-    double d_noise = 1;
+    double d_noise = 1; //!< in those units
     int d_iterations = 0;
     bool d_is_sure = false;
+    bool d_has_decoded = false; //!< in its last pass
     bool d_is_finished = false;
 };
 

@@ -21,6 +21,9 @@ constexpr int64_t ticks_in_burst = 4;
 constexpr float progress_ratio = 0.98F;
 constexpr int full_patience = 2;
 
+//! A burst is decoded again at most so often after its frame has failed the CRC.
+constexpr int most_wrong_codewords = 3;
+
 //! The residual under a burst is searched again when so little of it remains, as a share
 //! of what did at the last search.
 constexpr float search_ratio = 0.4F;
@@ -122,12 +125,10 @@ void collision_decoder::take_over(const decoded_burst& burst,
         if (!heard)
             continue;
         heard->is_reported = contains(reported, heard->transmitter);
-        const std::vector<size_t>& decoded = sender(heard->transmitter).decoded();
         for (size_t w = 0; w < burst.frame.messages.size(); w++) {
-            const auto own = std::find(decoded.begin(), decoded.end(), wants[w]);
-            if (own != decoded.end() && burst.frame.messages[w].satisfied)
-                heard->track->decoder()->assume(own - decoded.begin(),
-                                                burst.frame.messages[w].bits);
+            const auto place = sender(heard->transmitter).place_of(wants[w]);
+            if (place && burst.frame.messages[w].satisfied)
+                heard->track->decoder()->assume(*place, burst.frame.messages[w].bits);
         }
     }
     settle();
@@ -331,6 +332,14 @@ void collision_decoder::pass(heard_burst& burst)
         burst.searched = remaining;
         mark_for_search(burst.start - 2 * d_preamble_length, burst.start + d_duration);
     }
+    // Under interference the likeliest codeword can be a wrong one, by a few bits. It is
+    // good enough to cancel, and the right one shows once the others are gone.
+    if (track.is_finished() && !sender(burst.transmitter).is_intact(*track.decoder()) &&
+        burst.wrong_codewords++ < most_wrong_codewords) {
+        track.reopen();
+        burst.announced = 1;
+        burst.patience = 0;
+    }
 }
 
 // Once the air is clear, nothing more can help the bursts before.
@@ -367,15 +376,13 @@ void collision_decoder::report(heard_burst& burst)
     result.start = track.start();
     result.frame.iterations = track.iterations();
     const std::vector<size_t> heard = d_link.heard_by(d_receiver);
-    const std::vector<size_t>& decoded = from.decoded();
-    for (const size_t m : decoded)
+    for (const size_t m : from.decoded())
         result.frame.chosen.push_back(std::find(heard.begin(), heard.end(), m) -
                                       heard.begin());
     for (const size_t m : d_link.receivers[d_receiver].wants) {
-        const auto own = std::find(decoded.begin(), decoded.end(), m);
+        const auto place = from.place_of(m);
         const decoded_message& message = result.frame.messages.emplace_back(
-            own == decoded.end() ? decoded_message{ {}, false, true }
-                                 : track.decoder()->result(own - decoded.begin()));
+            place ? track.decoder()->result(*place) : decoded_message{ {}, false, true });
         result.frame.decoded =
             result.frame.decoded && (message.satisfied || message.silent);
     }

@@ -77,6 +77,7 @@ private:
         int patience = 0;    //!< the passes that it still gets without progress
         float announced = 1; //!< its remaining share when it last woke the others
         float searched = 1;  //!< the same when the residual under it was last searched
+        int wrong_codewords = 0;
     };
 
     void set_time(int64_t now);

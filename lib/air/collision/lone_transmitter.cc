@@ -72,6 +72,16 @@ lone_transmitter::lone_transmitter(const link_description& link,
         if (is_decoded && message.is_coupled())
             positions = std::max(positions, message.code.get()->positions());
     }
+    const std::vector<stream_spec> streams = link.streams();
+    for (size_t s = 0; s < streams.size(); s++) {
+        if (streams[s].transmitter != transmitter ||
+            !contains(link.receivers[receiver].wants, streams[s].messages.front()))
+            continue;
+        auto& places =
+            d_streams.emplace_back(frame_format(link, s), std::vector<size_t>()).second;
+        for (const size_t m : streams[s].messages)
+            places.push_back(place_of(m).value_or(0));
+    }
     // The decoding wave of a coupled code has to travel through its positions.
     d_iterations_per_pass = std::max(block_iterations, static_cast<int>(positions));
 
@@ -98,6 +108,27 @@ std::shared_ptr<stepwise_decoder> lone_transmitter::lend_decoder()
     d_idle_decoders.pop_back();
     lent->start_frame();
     return lent;
+}
+
+std::optional<size_t> lone_transmitter::place_of(size_t message) const
+{
+    const auto found = std::find(d_decoded.begin(), d_decoded.end(), message);
+    return found == d_decoded.end() ? std::nullopt
+                                    : std::optional<size_t>(found - d_decoded.begin());
+}
+
+bool lone_transmitter::is_intact(const stepwise_decoder& decoder) const
+{
+    for (const auto& [format, places] : d_streams) {
+        std::vector<uint8_t> bits;
+        for (const size_t place : places) {
+            const decoded_message message = decoder.result(place);
+            bits.insert(bits.end(), message.bits.begin(), message.bits.end());
+        }
+        if (!format.unpack(bits))
+            return false;
+    }
+    return true;
 }
 
 received_frame lone_transmitter::frame_of(const antenna_grids& received,

@@ -7,6 +7,7 @@
 
 #include "air/collision/grid_modem.h"
 #include "decode/schedule/stepwise_decoder.h"
+#include "modulation/framing.h"
 
 namespace gr::multiuser {
 
@@ -36,6 +37,8 @@ public:
 
     //! The link's numbers of those of its messages that the receiver decodes.
     const std::vector<size_t>& decoded() const { return d_decoded; }
+    //! A message's place among those, if it has one.
+    std::optional<size_t> place_of(size_t message) const;
     //! At each antenna, the power of those messages, and that of the others.
     float decoded_power() const { return d_decoded_power; }
     float undecoded_power() const { return d_undecoded_power; }
@@ -46,6 +49,9 @@ public:
     //! A decoder that is ready for a new frame, or null if no message is decoded. It
     //! returns to a pool when it is let go, so this object must outlive it.
     std::shared_ptr<stepwise_decoder> lend_decoder();
+
+    //! Whether the frames of its wanted streams pass their CRCs.
+    bool is_intact(const stepwise_decoder& decoder) const;
 
     //! \param received by receive antenna
     //! \param gains by its own antenna, and then by receive antenna
@@ -61,6 +67,8 @@ private:
     size_t d_first_antenna;
     link_description d_alone; //!< the link without the others, and without scrambling
     std::vector<size_t> d_decoded;
+    //! Each wanted stream, with its messages' places among the decoded ones.
+    std::vector<std::pair<frame_format, std::vector<size_t>>> d_streams;
     float d_decoded_power = 0;
     float d_undecoded_power = 0;
     int d_iterations_per_pass = 0;

@@ -46,13 +46,18 @@ def standard_output_muted() -> Iterator[None]:
 
 
 class Output:
-    """A file that appears whole when it is closed; a pipe; or -, standard output."""
+    """A file that appears whole when it is closed; a pipe; or -, standard output.
 
-    def __init__(self, path: Path) -> None:
+    A file that it `appends` to grows with each write instead.
+    """
+
+    def __init__(self, path: Path, appends: bool = False) -> None:
         self.path = path
         self.draft: Path | None = None
         if str(path) == "-":
             self.descriptor = os.dup(1)
+        elif appends:
+            self.descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
         elif path.exists() and not path.is_file():
             self.descriptor = os.open(path, os.O_WRONLY)
         else:
@@ -131,6 +136,14 @@ class FileSource(gr.sync_block):
 
     def close(self, keep: bool) -> None:
         os.close(self.descriptor)
+
+
+def read_into(values: np.ndarray, source: Any) -> int:
+    """Fills them from a source block that is in no flowgraph, until that ends."""
+    filled = 0
+    while filled < len(values) and (count := source.work([], [values[filled:]])) != DONE:
+        filled += count
+    return filled
 
 
 class FileSink(gr.sync_block):

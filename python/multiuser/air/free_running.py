@@ -9,7 +9,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..multiuser_python import BurstLayout, InputError, Link
-from .files import DONE
+from .files import DONE, read_into
 from .impairments import Impairments
 
 #: Gives an antenna's next burst, which is empty at the end, or None if it is not ready.
@@ -19,9 +19,11 @@ BurstReader = Callable[[], np.ndarray | None]
 IDLE_SAMPLES = 1024
 
 
-def pauses(link: Link, transmitter: int, impairments: Impairments) -> Iterator[int]:
-    """The samples of silence before each of a transmitter's bursts."""
-    length, count = BurstLayout(link).length, len(link.transmitters)
+def pauses(
+    link: Link, transmitter: int, impairments: Impairments, count: int | None = None
+) -> Iterator[int]:
+    """The samples of silence before each burst, if `count` transmitters share the load."""
+    length, count = BurstLayout(link).length, count or len(link.transmitters)
     load = count if impairments.load is None else impairments.load
     if not 0 < load <= count:
         raise InputError(
@@ -43,10 +45,8 @@ def file_reader(source: Any, length: int) -> BurstReader:
     """Reads through a recording's source block, which is in no flowgraph."""
 
     def read() -> np.ndarray:
-        burst, filled = np.empty(length, np.complex64), 0
-        while filled < length and (count := source.work([], [burst[filled:]])) != DONE:
-            filled += count
-        return burst[:filled]
+        burst = np.empty(length, np.complex64)
+        return burst[: read_into(burst, source)]
 
     return read
 
@@ -113,13 +113,21 @@ class FreeRunning(gr.sync_block):
 
 
 def free_running_sources(
-    link: Link, readers: Sequence[BurstReader], impairments: Impairments
-) -> list[tuple[Any, int]]:
-    """For each antenna's reader, a port for `connect_air`. Keep them while it runs."""
+    link: Link, readers: Sequence[BurstReader | None], impairments: Impairments
+) -> list[tuple[Any, int] | None]:
+    """For each antenna's reader, a port for `connect_air`. Keep them while it runs.
+
+    The antennas of a transmitter that is off have None.
+    """
+    rest = iter(readers)
+    each = [list(filter(None, itertools.islice(rest, n))) for n in link.antennas]
     ends: list[int | None] = []
-    ports, rest = [], iter(readers)
-    for transmitter, count in enumerate(link.antennas):
-        own = list(itertools.islice(rest, count))
-        block = FreeRunning(own, pauses(link, transmitter, impairments), ends)
-        ports += [(block, antenna) for antenna in range(count)]
+    ports: list[tuple[Any, int] | None] = []
+    for transmitter, own in enumerate(each):
+        if not own:
+            ports += [None] * link.antennas[transmitter]
+            continue
+        silences = pauses(link, transmitter, impairments, sum(map(bool, each)))
+        block = FreeRunning(own, silences, ends)
+        ports += [(block, antenna) for antenna in range(len(own))]
     return ports

@@ -59,10 +59,16 @@ def random_bursts(link: Link, frames: int, impairments: Impairments) -> np.ndarr
 
     The first axis is the receive antenna.
     """
-    sent, length = (
-        _random_transmissions(link, frames, impairments.seed),
-        BurstLayout(link).length,
+    return over_paths(
+        link, random_transmissions(link, frames, impairments.seed), impairments
     )
+
+
+def over_paths(
+    link: Link, sent: Sequence[np.ndarray], impairments: Impairments
+) -> np.ndarray:
+    """Each transmit antenna's samples as they reach the first receiver's antennas."""
+    length = BurstLayout(link).length
 
     def connect(branch: int, graph: Any, sources: list[Any]) -> Any:
         if impairments.runs_freely:
@@ -79,7 +85,7 @@ def side_by_side(signals: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([signal[:length] for signal in signals])
 
 
-def _random_transmissions(link: Link, frames: int, seed: int) -> list[np.ndarray]:
+def random_transmissions(link: Link, frames: int, seed: int) -> list[np.ndarray]:
     """The samples of each transmit antenna."""
     random, graph = np.random.default_rng(seed), gr.top_block()
     sources, sinks = [], []

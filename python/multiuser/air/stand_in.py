@@ -10,7 +10,7 @@ import zmq
 from gnuradio import gr
 
 from ..multiuser_python import InputError
-from .files import DONE
+from .files import DONE, read_into
 from .radios import Endpoint
 
 POLL_MS = 50
@@ -91,6 +91,34 @@ class SharedClock(gr.sync_block):
         return count
 
 
+def _without_padding(samples: np.ndarray) -> np.ndarray:
+    return samples[np.argmax(samples != 0) if samples.any() else len(samples) :]
+
+
+class BurstReceiver:
+    """Reads one antenna's bursts for a free-running transmitter. It never ends."""
+
+    def __init__(self, endpoint: Endpoint, burst_length: int) -> None:
+        self._socket = _socket(zmq.PULL, endpoint)
+        self._length = burst_length
+        self._queue = np.zeros(0, np.complex64)
+        #: When the transmitter last sent something, by time.monotonic().
+        self.last_heard: float | None = None
+
+    def __call__(self) -> np.ndarray | None:
+        while len(self._queue) < self._length and self._socket.poll(0):
+            data = self._socket.recv()
+            fresh = np.frombuffer(data, np.complex64, len(data) // SAMPLE_BYTES)
+            self._queue = _without_padding(np.concatenate([self._queue, fresh]))
+            self.last_heard = time.monotonic()
+        is_stale = time.monotonic() > (self.last_heard or 0) + PATIENCE_SECONDS
+        if len(self._queue) < (1 if is_stale else self._length):
+            return None
+        burst, rest = np.split(self._queue, [self._length])
+        self._queue = _without_padding(rest)
+        return burst
+
+
 class ListenerSink(gr.sync_block):
     """Sends to a receiver. One that is away misses the samples, and delays nobody.
 
@@ -128,12 +156,7 @@ class Longest(gr.sync_block):
     def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         longest = 0
         for source, output in zip(self._sources, outputs):
-            filled = 0
-            while (
-                filled < len(output)
-                and (count := source.work([], [output[filled:]])) != DONE
-            ):
-                filled += count
+            filled = read_into(output, source)
             output[filled:] = 0
             longest = max(longest, filled)
         return longest or DONE

@@ -8,10 +8,11 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from ..air.free_running import file_reader, free_running_sources
 from ..air.impairments import Impairments, connect_air
 from ..air.radios import Endpoint, Tuning, open_sink, open_source, recorded_rate
 from ..air.running import Run
-from ..air.stand_in import ListenerSink, Longest, SharedClock
+from ..air.stand_in import BurstReceiver, ListenerSink, Longest, SharedClock
 from ..multiuser_python import BurstLayout, InputError, Link
 from . import common, radio_options
 
@@ -49,6 +50,13 @@ def add_parser(commands: Any) -> None:
         help="the same, for each receive antenna; or a SigMF file for each receiver",
         **ends,
     )
+    option(
+        "--transmitter",
+        nargs="+",
+        action="extend",
+        metavar="T",
+        help="those that are on, in the order of their sources (default: all)",
+    )
     option("--receiver", nargs="+", action="extend", metavar="R", help="(default: all)")
     option(
         "--snr",
@@ -67,6 +75,18 @@ def add_parser(commands: Any) -> None:
             help=f"{meaning} (default {default:g})",
         )
     option(
+        "--unaligned",
+        action="store_true",
+        help="let the transmitters run freely: each starts at a random time, with its own "
+        "offset of up to --offset-hz either way, and clocks --clock-ppm apart",
+    )
+    option(
+        "--load",
+        type=radio_options.positive,
+        metavar="G",
+        help="the same with random pauses, so that G bursts are on the air on average",
+    )
+    option(
         "--wait",
         type=radio_options.positive,
         default=10,
@@ -84,21 +104,59 @@ def impairments_of(arguments: argparse.Namespace, sample_rate: float) -> Impairm
             raise InputError(
                 f"--{flag} lies from {least:g} to {most:g}, not {values[name]:g}"
             )
-    return Impairments(sample_rate, seed=arguments.seed % 2**20, **values)
+    return Impairments(
+        sample_rate,
+        seed=arguments.seed % 2**20,
+        unaligned=arguments.unaligned,
+        load=arguments.load,
+        **values,
+    )
+
+
+def chosen_transmitters(link: Link, names: list[str] | None) -> list[int]:
+    if names is None:
+        return list(range(len(link.transmitters)))
+    return radio_options.transmitters_named(link, names)
+
+
+def by_antenna(link: Link, chosen: list[int], values: list[Any]) -> list[Any]:
+    """Puts the values of the chosen transmitters' antennas among None for the others."""
+    rest = iter(values)
+    own = {t: [next(rest) for _ in range(link.antennas[t])] for t in chosen}
+    return [one for t, n in enumerate(link.antennas) for one in own.get(t, [None] * n)]
 
 
 def open_sources(
     work: Run, link: Link, tuning: Tuning, arguments: argparse.Namespace
-) -> Any:
-    """One block with an output for each antenna. Recordings may set the sample rate."""
-    kinds = {source.kind for source in arguments.source}
-    if kinds == {"file"}:
-        sources = [work.own(open_source(one, tuning)) for one in arguments.source]
-        tuning.sample_rate = recorded_rate(sources) or tuning.sample_rate
-        return Longest(sources)
-    if kinds == {"zmq"}:
-        return SharedClock(arguments.source, BurstLayout(link).length, arguments.wait)
-    raise InputError("the sources are all file: or all zmq:")
+) -> tuple[list[Any], list[Any]]:
+    """A port for each antenna, and whatever listens on ZeroMQ for them.
+
+    Recordings may set the sample rate.
+    """
+    kinds, length = {source.kind for source in arguments.source}, BurstLayout(link).length
+    if kinds not in ({"file"}, {"zmq"}):
+        raise InputError("the sources are all file: or all zmq:")
+    files = [
+        work.own(open_source(one, tuning))
+        for one in arguments.source
+        if one.kind == "file"
+    ]
+    tuning.sample_rate = recorded_rate(files) or tuning.sample_rate
+    impairments = impairments_of(arguments, tuning.sample_rate)
+    chosen = chosen_transmitters(link, arguments.transmitter)
+    if impairments.runs_freely:
+        sockets = (
+            [] if files else [BurstReceiver(one, length) for one in arguments.source]
+        )
+        readers = by_antenna(
+            link, chosen, [*sockets, *(file_reader(one, length) for one in files)]
+        )
+        return free_running_sources(link, readers, impairments), sockets
+    block = (
+        Longest(files) if files else SharedClock(arguments.source, length, arguments.wait)
+    )
+    ports = [(block, antenna) for antenna in range(len(arguments.source))]
+    return by_antenna(link, chosen, ports), [] if files else [block]
 
 
 def sinks_by_receiver(
@@ -147,7 +205,9 @@ def run(arguments: argparse.Namespace) -> int:
     tuning = radio_options.tuning_of(arguments, link)
     snr_db = link.snr_db + MARGIN_DB if arguments.snr is None else arguments.snr
     receivers = arguments.receiver or [spec.name for spec in link.receivers]
-    antennas = radio_options.antenna_names(link, range(len(link.transmitters)))
+    antennas = radio_options.antenna_names(
+        link, chosen_transmitters(link, arguments.transmitter)
+    )
     radio_options.check_count("--source", len(arguments.source), antennas, "antenna")
     sinks = sinks_by_receiver(link, receivers, arguments.sink)
     inputs, outputs = map(
@@ -156,12 +216,12 @@ def run(arguments: argparse.Namespace) -> int:
     radio_options.check_distinct([arguments.link, *inputs], outputs)
 
     with Run(f"air {link.name}") as work:
-        block = open_sources(work, link, tuning, arguments)
-        impairments = impairments_of(arguments, tuning.sample_rate)
-        ports: list[Any] = [(block, antenna) for antenna in range(len(antennas))]
-        if isinstance(block, SharedClock):
-            ports[0] = blocks.throttle(gr.sizeof_gr_complex, tuning.sample_rate)
-            work.graph.connect(block, ports[0])
+        sources, sockets = open_sources(work, link, tuning, arguments)
+        impairments, ports = impairments_of(arguments, tuning.sample_rate), list(sources)
+        if sockets:
+            first = next(n for n, port in enumerate(ports) if port)
+            ports[first] = blocks.throttle(gr.sizeof_gr_complex, tuning.sample_rate)
+            work.graph.connect(sources[first], ports[first])
         for name, ends in zip(receivers, sinks):
             count = link.receive_antennas[link.receiver_index(name)]
             description = f"What {name} of {arguments.link.name} hears"
@@ -171,7 +231,7 @@ def run(arguments: argparse.Namespace) -> int:
                 work.graph.connect((heard, branch), outlet)
 
         def has_fallen_silent() -> bool:
-            last = getattr(block, "last_heard", None)
+            last = max((one.last_heard or 0 for one in sockets), default=0)
             return bool(last and time.monotonic() > last + arguments.wait + 2)
 
         work.until_done(lambda: f"on the air for {work.seconds:.0f} s", has_fallen_silent)

@@ -97,6 +97,13 @@ def check_count(flag: str, given: int, names: Sequence[str], kind: str) -> None:
         )
 
 
+def transmitters_named(link: Link, names: list[str]) -> list[int]:
+    chosen = [link.transmitter_index(name) for name in names]
+    if len(set(chosen)) < len(chosen):
+        raise InputError("a transmitter is named twice")
+    return chosen
+
+
 def antenna_names(link: Link, transmitters: Sequence[int]) -> list[str]:
     return [
         link.transmitters[t].name + (f".{a + 1}" if link.antennas[t] > 1 else "")

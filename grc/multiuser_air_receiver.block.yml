@@ -40,6 +40,7 @@ outputs:
 - {label: bytes, domain: stream, dtype: byte, multiplicity: '${ streams }', optional: true}
 - {id: pdus, domain: message, optional: true}
 - {id: status, domain: message, optional: true}
+- {id: residual, domain: message, optional: true}
 
 asserts:
 - ${ streams > 0 }
@@ -54,7 +55,7 @@ templates:
   make: multiuser.air_receiver(multiuser.Link.load(${link}, ${overrides}), ${receiver}, ${stops})
 
 documentation: |-
-  One receiver of a link, for a radio's samples at any scale. It finds the bursts, estimates each transmitter's delay, frequency offset and gains, decodes jointly, and puts out the bytes of good frames.
+  One receiver of a link, for a radio's samples at any scale. It finds the bursts, estimates each transmitter's delay, frequency offset and gains, decodes jointly, and puts out the bytes of good frames. Bursts may collide at any delays and frequency offsets.
 
   Link: a link file, or the name of a preset.
   Receiver: its name in the link.
@@ -63,7 +64,8 @@ documentation: |-
   Stop at the end: whether the flowgraph ends once every stream has.
   Overrides: changes to the link, such as {"air.max_offset": 0.06}.
 
-  pdus: each packet that arrived whole.
+  pdus: each packet that arrived whole, with the name of its transmitter.
   status: as the Receiver's, with the burst's first sample, and by antenna snrs_db, offsets (as shares of the sample rate) and delays (in samples).
+  residual: PDUs of the first antenna's samples after all cancellation, for a PDU to Tagged Stream block and a waterfall.
 
 file_format: 1

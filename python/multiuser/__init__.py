@@ -9,7 +9,14 @@ Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
 from . import companion
-from .air import Impairments, UsrpBursts, air_loss, check_tuning, connect_air
+from .air import (
+    Impairments,
+    UsrpBursts,
+    air_loss,
+    check_tuning,
+    connect_air,
+    transmitter_table,
+)
 from .analysis import Threshold, limits, threshold
 from .analysis.code_design import Design, design, search_protograph
 from .analysis.densities import DiscreteLimits
@@ -126,6 +133,7 @@ __all__ = [
     "spreader_for",
     "superposition_encoder",
     "threshold",
+    "transmitter_table",
     "transmitter",
     "trellises",
     "turn_links",

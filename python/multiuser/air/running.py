@@ -8,7 +8,7 @@ from collections.abc import Callable
 from types import TracebackType
 from typing import Any, TypeVar
 
-from gnuradio import gr
+from gnuradio import gr, pdu
 
 from .files import standard_output_muted
 
@@ -54,21 +54,37 @@ class Run:
             for sink in self._window.add_spectrum(sample_rate, frequency or 0):
                 self.graph.connect(source, sink)
 
+    def show_residual(
+        self, receiver: Any, sample_rate: float, frequency: float | None
+    ) -> None:
+        """Gives the window, if there is one, what an air receiver's cancellation leaves."""
+        if self._window:
+            stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, "length")
+            title = "After cancellation"
+            waterfall = self._window.add_waterfall(sample_rate, frequency or 0, title)
+            self.graph.msg_connect(receiver, "residual", stream, "pdus")
+            self.graph.connect(stream, waterfall)
+
     def _error(self) -> OSError | None:
         return next(filter(None, (getattr(b, "error", None) for b in self._blocks)), None)
 
-    def _tell(self, status: str) -> bool:
+    def _tell(self, status: str, details: Callable[[], str] = str) -> bool:
         if sys.stderr.isatty():
             print(
                 f"\r\x1b[?7l{status}\x1b[K\x1b[?7h", end="", file=sys.stderr, flush=True
             )
-        return not self._window or bool(self._window.update(status))
+        return not self._window or bool(
+            self._window.update(f"{status}\n{details()}".strip())
+        )
 
     @standard_output_muted()
     def until_done(
-        self, status: Callable[[], str], is_over: Callable[[], bool] = lambda: False
+        self,
+        status: Callable[[], str],
+        is_over: Callable[[], bool] = lambda: False,
+        details: Callable[[], str] = str,
     ) -> None:
-        """Ctrl-C, or closing the window, ends it early."""
+        """Ctrl-C, or closing the window, ends it early. Only the window shows `details`."""
         started = time.monotonic()
         self.graph.start()
         finished = threading.Event()
@@ -76,7 +92,7 @@ class Run:
         try:
             while not (finished.wait(TICK_SECONDS) or is_over() or self._error()):
                 self.seconds = time.monotonic() - started
-                if not self._tell(status()):
+                if not self._tell(status(), details):
                     raise KeyboardInterrupt
         except KeyboardInterrupt:
             self.is_interrupted = True

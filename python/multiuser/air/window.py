@@ -11,6 +11,7 @@ from PyQt5 import QtCore, QtWidgets, sip
 from ..multiuser_python import InputError
 
 FFT_SIZE = 1024
+TAPER = window.WIN_BLACKMAN_hARRIS
 
 
 class Window:
@@ -28,20 +29,28 @@ class Window:
         self._status.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         self._layout = QtWidgets.QVBoxLayout(self._widget)
         self._layout.addWidget(self._status)
-        self._widget.resize(900, 700)
+        self._widget.resize(900, 900)
         self._widget.show()
 
+    def _add(self, sink: Any) -> Any:
+        wrap: Any = sip.wrapinstance  # whose stubs lose the type
+        self._layout.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), 1)
+        return sink
+
     def add_spectrum(self, sample_rate: float, frequency: float) -> list[Any]:
-        settings = (FFT_SIZE, window.WIN_BLACKMAN_hARRIS, frequency, sample_rate, "", 1)
-        spectrum = qtgui.freq_sink_c(*settings)
+        """A spectrum and a waterfall, for the same samples."""
+        spectrum = qtgui.freq_sink_c(FFT_SIZE, TAPER, frequency, sample_rate, "", 1)
         spectrum.set_fft_average(0.1)
         spectrum.disable_legend()
-        waterfall = qtgui.waterfall_sink_c(*settings)
-        waterfall.set_intensity_range(-100, -20)
-        wrap: Any = sip.wrapinstance  # whose stubs lose the type
-        for sink in (spectrum, waterfall):
-            self._layout.addWidget(wrap(sink.qwidget(), QtWidgets.QWidget), 1)
-        return [spectrum, waterfall]
+        return [
+            self._add(spectrum),
+            self.add_waterfall(sample_rate, frequency, "On the air"),
+        ]
+
+    def add_waterfall(self, sample_rate: float, frequency: float, title: str) -> Any:
+        sink = qtgui.waterfall_sink_c(FFT_SIZE, TAPER, frequency, sample_rate, title, 1)
+        sink.set_intensity_range(-100, -20)
+        return self._add(sink)
 
     def update(self, status: str) -> bool:
         """Whether it is still open."""

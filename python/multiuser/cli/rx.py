@@ -10,14 +10,17 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ..air.files import FileSink, Output
+from ..air.heard import transmitter_table
+from ..air.packets import PacketSink
 from ..air.radios import Endpoint, Tuning, open_source, recorded_rate
 from ..air.running import Run
 from ..multiuser_python import InputError, Link, air_receiver
 from . import common, radio_options
+from .rx_report import complaints, describe, has_failed, status_line
 
 #: A radio's samples wait here while a frame is decoded: a quarter of a second at 2 MS/s.
 BUFFERED_SAMPLES = 1 << 19
-MOST_NAMED_GAPS = 20
+USUAL_TIMEOUT = 10
 
 
 def add_parser(commands: Any) -> None:
@@ -38,9 +41,21 @@ def add_parser(commands: Any) -> None:
         type=Path,
         action="extend",
         nargs="+",
-        required=True,
+        default=[],
         metavar="FILE",
         help="one for each stream that it wants; - is standard output",
+    )
+    option(
+        "--packets",
+        type=Path,
+        metavar="FILE",
+        help="append a line of JSON for each packet; - is standard output",
+    )
+    option(
+        "--folder",
+        type=Path,
+        metavar="DIR",
+        help="write each packet as a file, in a subfolder for its transmitter",
     )
     radio_options.add_radio_options(parser)
     seconds = radio_options.positive
@@ -48,9 +63,9 @@ def add_parser(commands: Any) -> None:
     option(
         "--timeout",
         type=seconds,
-        default=10,
         metavar="SECONDS",
-        help="for a radio or ZeroMQ: stop this long after its last frame (default 10)",
+        help="for a radio or ZeroMQ: stop this long after its last frame "
+        f"(default {USUAL_TIMEOUT} with --out, and otherwise never)",
     )
 
 
@@ -77,92 +92,6 @@ class Patience:
         if frames > self._frames:
             self._frames, self._deadline = frames, time.monotonic() + self._seconds
         return time.monotonic() > self._deadline
-
-
-def describe(link: Link, block: Any, sample_rate: float) -> dict[str, Any]:
-    air = block.air()
-    names = radio_options.antenna_names(link, range(len(link.transmitters)))
-    counts = ("frames", "damaged", "lost", "bytes", "restarts", "ended", "complete")
-    return {
-        "link": link.name,
-        "sample_rate": sample_rate,
-        "samples": air.samples,
-        "bursts": air.bursts,
-        "foreign_bursts": air.foreign_bursts,
-        "refined": air.refined,
-        "truncated": air.is_cut_short,
-        "antennas": {
-            name: {
-                "snr_db": one.snr_db,
-                "offset_hz": one.offset * sample_rate,
-                "delay_us": one.delay / sample_rate * 1e6,
-            }
-            for name, one in zip(names, air.arrivals)
-            if one.is_present
-        },
-        "streams": {
-            stream.name: {key: getattr(stream, key) for key in counts}
-            | {"lost_frames": [[first, first + n - 1] for first, n in stream.gaps]}
-            for stream in block.statistics()
-        },
-    }
-
-
-def status_line(result: dict[str, Any]) -> str:
-    if not result["bursts"]:
-        return f"no burst in {result['samples'] / result['sample_rate']:.1f} s of samples"
-    streams = (
-        f"{name} {one['bytes']} bytes, {one['lost']} lost"
-        for name, one in result["streams"].items()
-    )
-    antennas = (
-        f"{name} {one['snr_db']:.1f} dB {one['offset_hz']:+.0f} Hz"
-        for name, one in result["antennas"].items()
-    )
-    return " | ".join([f"{result['bursts']} bursts", *streams, *antennas])
-
-
-def complaint_about(name: str, stream: dict[str, Any]) -> str:
-    if stream["frames"] == 0:
-        return f"{name}: its transmitter was not heard"
-    if stream["frames"] == stream["damaged"]:
-        return (
-            f"{name}: none of {stream['frames']} frames decoded: the SNR is too low, "
-            "or the link does not match the signal in its codes"
-        )
-    gaps = [str(a) if a == b else f"{a}-{b}" for a, b in stream["lost_frames"]]
-    named = ", ".join(gaps[:MOST_NAMED_GAPS]) + ", ..." * (len(gaps) > MOST_NAMED_GAPS)
-    parts = [f"lost frames {named} (from 0), whose bytes are left out"] if gaps else []
-    if stream["restarts"]:
-        parts.append("its transmitter broke off and began anew; the pieces are joined")
-    if not stream["ended"]:
-        arrived = stream["frames"] - stream["damaged"] + stream["lost"]
-        parts.append(f"the end is missing: lost frames from {arrived} on")
-    return f"{name}: " + "; ".join(parts)
-
-
-def complaints(result: dict[str, Any], source: Any) -> list[str]:
-    found = [f"{source}: the recording is truncated"] * result["truncated"]
-    if result["bursts"]:
-        streams = result["streams"].items()
-        return found + [
-            complaint_about(*entry) for entry in streams if not entry[1]["complete"]
-        ]
-    if result["samples"] == 0:
-        cause = "no samples came"
-    elif result["foreign_bursts"]:
-        cause = (
-            f"{result['foreign_bursts']} bursts have other pilots: they are someone "
-            "else's, or the link does not match the signal in its length or its `air`, "
-            "or the samples' format is wrong, or I and Q are swapped"
-        )
-    else:
-        cause = (
-            f"no burst in {result['samples']} samples: there is no signal, the "
-            "frequency, sample rate or format is wrong, or the link does not match the "
-            "signal"
-        )
-    return [*found, f"{source}: {cause}"]
 
 
 def channels_per_source(sources: list[Endpoint], antennas: list[str]) -> int:
@@ -192,13 +121,42 @@ def connect_sources(
             heads[0].set_min_output_buffer(0, BUFFERED_SAMPLES)
         work.graph.connect((source, channel), *heads, (block, branch))
     work.show(sources[0], tuning.sample_rate, tuning.frequency)
+    work.show_residual(block, tuning.sample_rate, tuning.frequency)
     return sources
 
 
-def run(arguments: argparse.Namespace) -> int:
-    """Receive from a radio or a recording, into files or pipes.
+def check_outputs(arguments: argparse.Namespace, streams: list[str]) -> list[Path]:
+    """Returns the files that it writes."""
+    if arguments.out:
+        radio_options.check_count("--out", len(arguments.out), streams, "stream")
+    elif not (arguments.packets or arguments.folder):
+        raise InputError(
+            "give --out with a file for each stream, or --packets or --folder for packets"
+        )
+    outputs = [*arguments.out, *filter(None, [arguments.packets])]
+    recordings = radio_options.recorded_paths(arguments.source)
+    radio_options.check_distinct([arguments.link, *recordings], outputs)
+    return outputs
 
-    With a radio or ZeroMQ, it stops once every stream has ended.
+
+def connect_outputs(
+    work: Run, block: Any, sample_rate: float, arguments: argparse.Namespace
+) -> tuple[list[FileSink], PacketSink | None]:
+    sinks = [work.own(FileSink(Output(path))) for path in arguments.out]
+    for port, sink in enumerate(sinks or [blocks.null_sink(1)]):
+        work.graph.connect((block, port), sink)
+    if not (arguments.packets or arguments.folder):
+        return sinks, None
+    packets = work.own(PacketSink(arguments.packets, arguments.folder, sample_rate))
+    work.graph.msg_connect(block, "pdus", packets, "pdus")
+    return sinks, packets
+
+
+def run(arguments: argparse.Namespace) -> int:
+    """Receive from a radio or a recording, into files or pipes, or as packets.
+
+    Bursts may collide. With a radio or ZeroMQ and --out, it stops once every stream has
+    ended.
     """
     link = common.load_link(arguments)
     tuning = radio_options.tuning_of(arguments, link)
@@ -206,37 +164,39 @@ def run(arguments: argparse.Namespace) -> int:
     receiver = chosen_receiver(link, arguments.receiver)
     antennas = radio_options.receive_antenna_names(link, receiver)
     channels = channels_per_source(arguments.source, antennas)
-    block = air_receiver(link, receiver, is_live)
+    block = air_receiver(link, receiver, is_live and bool(arguments.out))
     block.set_log_level("error")  # the report tells of damage
-    names = [stream.name for stream in block.statistics()]
-    radio_options.check_count("--out", len(arguments.out), names, "stream")
-    recordings = radio_options.recorded_paths(arguments.source)
-    radio_options.check_distinct([arguments.link, *recordings], arguments.out)
+    outputs = check_outputs(arguments, [stream.name for stream in block.statistics()])
+    timeout = arguments.timeout or (USUAL_TIMEOUT if arguments.out else float("inf"))
 
     with Run(f"rx {link.name}", arguments.gui) as work:
         sources = connect_sources(work, block, channels, tuning, arguments)
         rate = tuning.sample_rate
-        sinks = [work.own(FileSink(Output(path))) for path in arguments.out]
-        for port, sink in enumerate(sinks):
-            work.graph.connect((block, port), sink)
-        patience = Patience(block, arguments.timeout if is_live else float("inf"))
+        sinks, packets = connect_outputs(work, block, rate, arguments)
+        patience = Patience(block, timeout if is_live else float("inf"))
         work.until_done(
             lambda: status_line(describe(link, block, rate)),
             lambda: patience.has_run_out()
             or (is_live and work.seconds > (arguments.duration or float("inf")) + 1),
+            lambda: transmitter_table(link, block, rate),
         )
         for sink, stream in zip(sinks, block.statistics()):
             sink.spares_old_file = stream.frames == stream.damaged
+        if packets:
+            packets.finish()
 
     result = describe(link, block, rate)
     result["truncated"] |= any(getattr(source, "stray_bytes", b"") for source in sources)
-    out = sys.stderr if Path("-") in arguments.out else sys.stdout
+    if packets and not sinks:
+        for name, stream in result["streams"].items():
+            stream["packets"] = packets.packets[name]
+    out = sys.stderr if Path("-") in outputs else sys.stdout
     if arguments.json:
         common.print_json(result, out)
     else:
         print(status_line(result), file=out)
     for complaint in complaints(result, ", ".join(map(str, arguments.source))):
         common.warn(complaint)
-    if all(stream["complete"] for stream in result["streams"].values()):
+    if result["bursts"] and not any(map(has_failed, result["streams"].values())):
         return common.SUCCESS
     return common.INTERRUPTED if work.is_interrupted else common.LOST

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..air.files import FileSource, is_regular, open_input
 from ..air.outlets import RadioOutlet
+from ..air.packets import PACKET_TAG, LineSource
 from ..air.radios import LENGTH_TAG, Tuning, open_sink
 from ..air.running import Run
 from ..multiuser_python import BurstLayout, InputError, Link, air_transmitter
@@ -41,6 +42,11 @@ def add_parser(commands: Any) -> None:
         help="uhd:ARGS or soapy:ARGS; or for each antenna file:PATH or zmq:ADDRESS",
         **several,
     )
+    option(
+        "--packets",
+        action="store_true",
+        help="send each line of the input as a packet, as soon as it is there",
+    )
     radio_options.add_radio_options(parser)
     option(
         "--start-time",
@@ -67,10 +73,7 @@ def chosen_transmitters(link: Link, names: list[str] | None) -> list[int]:
         raise InputError(
             f"{link.name}: give --transmitter, which is one or more of {known}"
         )
-    chosen = [link.transmitter_index(name) for name in names] if names else [0]
-    if len(set(chosen)) < len(chosen):
-        raise InputError("a transmitter is named twice")
-    return chosen
+    return radio_options.transmitters_named(link, names) if names else [0]
 
 
 def with_known_size(descriptor: int) -> int:
@@ -94,7 +97,8 @@ def connect_payloads(
         if len(senders) > 1:
             descriptor = with_known_size(descriptor)
             frames = max(frames, os.fstat(descriptor).st_size // capacity + 1)
-        sources.append(work.own(FileSource(descriptor)))
+        source = LineSource(descriptor) if arguments.packets else FileSource(descriptor)
+        sources.append(work.own(source))
         work.graph.connect(sources[-1], (sender, port))
     for sender in senders:
         sender.set_min_frames(frames)
@@ -141,6 +145,8 @@ def run(arguments: argparse.Namespace) -> int:
     radio_options.check_count("--in", len(arguments.inputs), streams, "stream")
     recordings = radio_options.recorded_paths(arguments.sink)
     radio_options.check_distinct([arguments.link, *arguments.inputs], recordings)
+    if arguments.packets and len(chosen) > 1:
+        raise InputError("--packets goes with one --transmitter")
     if arguments.start_time and not uses_pps(arguments):
         raise InputError(
             "--start-time goes with a uhd: sink and a --time-source that has a PPS, such "
@@ -151,7 +157,7 @@ def run(arguments: argparse.Namespace) -> int:
         air_transmitter(
             link,
             link.transmitters[t].name,
-            "",
+            PACKET_TAG if arguments.packets else "",
             LENGTH_TAG,
             None,
             tuning.sample_rate,

@@ -1,0 +1,141 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Packets for `tx` and `rx`: lines from a pipe, and files or JSON lines at the receiver."""
+
+import itertools
+import json
+import os
+import select
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+
+from .files import DONE, POLL_SECONDS, Output
+
+PACKET_TAG = "packet_len"
+#: A longer line is cut into packets of this size.
+MOST_PACKET_BYTES = 1 << 16
+
+
+class LineSource(gr.sync_block):
+    """Reads a file or a pipe, and tags each line, with its newline, as a packet."""
+
+    def __init__(self, descriptor: int) -> None:
+        super().__init__("line source", None, [np.uint8])
+        self.descriptor = descriptor
+        self.error: OSError | None = None
+        self.bytes_read = 0
+        self._waiting, self._packet, self._has_ended = b"", b"", False
+
+    def _next_length(self) -> int:
+        """0 until a packet is whole."""
+        line = self._waiting.find(b"\n", 0, MOST_PACKET_BYTES) + 1
+        if line or not (self._has_ended or len(self._waiting) >= MOST_PACKET_BYTES):
+            return line
+        return min(len(self._waiting), MOST_PACKET_BYTES)
+
+    def _read(self) -> None:
+        try:
+            if select.select([self.descriptor], [], [], POLL_SECONDS)[0]:
+                fresh = os.read(self.descriptor, MOST_PACKET_BYTES)
+                self._waiting, self._has_ended = self._waiting + fresh, not fresh
+                self.bytes_read += len(fresh)
+        except OSError as error:
+            self.error, self._has_ended = error, True
+
+    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if not self._packet:
+            if not (self._next_length() or self._has_ended):
+                self._read()
+            if not (length := self._next_length()):
+                return DONE if self._has_ended else 0
+            self._packet, self._waiting = self._waiting[:length], self._waiting[length:]
+            key, value = pmt.intern(PACKET_TAG), pmt.from_long(length)
+            self.add_item_tag(0, self.nitems_written(0), key, value)
+        count = min(len(outputs[0]), len(self._packet))
+        outputs[0][:count] = np.frombuffer(self._packet, np.uint8, count)
+        self._packet = self._packet[count:]
+        return count
+
+    def close(self, keep: bool) -> None:
+        os.close(self.descriptor)
+
+
+def text_of(payload: bytes) -> str | None:
+    try:
+        return payload.decode()
+    except UnicodeDecodeError:
+        return None
+
+
+class PacketSink(gr.basic_block):
+    """Writes each of a receiver's PDUs at once, as a JSON line or as a file or both."""
+
+    def __init__(
+        self, lines: Path | None, folder: Path | None, sample_rate: float
+    ) -> None:
+        super().__init__("packet sink", None, None)
+        self.error: OSError | None = None
+        #: By stream.
+        self.packets: Counter[str] = Counter()
+        self._folder, self._sample_rate = folder, sample_rate
+        self._numbers: dict[Path, itertools.count[int]] = {}
+        if folder:
+            folder.mkdir(parents=True, exist_ok=True)
+        self._lines = Output(lines, appends=True) if lines else None
+        self._port = pmt.intern("pdus")
+        self.message_port_register_in(self._port)
+        self.set_msg_handler(self._port, self.take)
+
+    def _write_file(self, folder: Path, payload: bytes) -> None:
+        """Under the first number that is free, so that nothing is overwritten."""
+        folder.mkdir(exist_ok=True)
+        numbers = self._numbers.setdefault(folder, itertools.count())
+        paths = (folder / f"{number:06}.bin" for number in numbers)
+        output = Output(next(path for path in paths if not path.exists()))
+        is_whole = False
+        try:
+            output.write(payload)
+            is_whole = True
+        finally:
+            output.close(keep=is_whole)
+
+    def _record(self, status: dict[str, Any], payload: bytes) -> dict[str, Any]:
+        offset = np.nanmean(status["offsets"])
+        return {
+            "transmitter": status["transmitter"],
+            "stream": status["stream"],
+            "sequence": status["sequence"],
+            "time_s": status["sample"] / self._sample_rate,
+            "snr_db": round(status["snr_db"], 1),
+            "offset_hz": round(float(offset) * self._sample_rate),
+            "hex": payload.hex(),
+            "text": text_of(payload),
+        }
+
+    def take(self, pdu: Any) -> None:
+        status = pmt.to_python(pmt.car(pdu))
+        payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
+        try:
+            if self._folder:
+                self._write_file(self._folder / status["transmitter"], payload)
+            if self._lines:
+                line = json.dumps(self._record(status, payload)) + "\n"
+                self._lines.write(line.encode())
+            self.packets[status["stream"]] += 1
+        except OSError as error:
+            self.error = error
+
+    def finish(self) -> None:
+        """Takes the PDUs that were still queued when the flowgraph stopped."""
+        while self.gateway.nmsgs(self._port) and not self.error:
+            self.take(self.gateway.delete_head_nowait(self._port))
+        if self.error:
+            raise self.error
+
+    def close(self, keep: bool) -> None:
+        if self._lines:
+            self._lines.close(keep)

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What `rx` says: its JSON, its status line, and its complaints."""
+
+from typing import Any
+
+from ..air.heard import heard_transmitters
+from ..multiuser_python import Link
+from . import radio_options
+
+MOST_NAMED_GAPS = 20
+#: With more transmitters or streams than this, the status line only counts them.
+MOST_IN_A_LINE = 4
+
+
+def describe(link: Link, block: Any, sample_rate: float) -> dict[str, Any]:
+    air = block.air()
+    names = radio_options.antenna_names(link, range(len(link.transmitters)))
+    counts = ("frames", "damaged", "lost", "bytes", "restarts", "ended", "complete")
+    return {
+        "link": link.name,
+        "sample_rate": sample_rate,
+        "samples": air.samples,
+        "bursts": air.bursts,
+        "foreign_bursts": air.foreign_bursts,
+        "refined": air.refined,
+        "truncated": air.is_cut_short,
+        "antennas": {
+            name: {
+                "snr_db": one.snr_db,
+                "offset_hz": one.offset * sample_rate,
+                "delay_us": one.delay / sample_rate * 1e6,
+            }
+            for name, one in zip(names, air.arrivals)
+            if one.is_present
+        },
+        "transmitters": heard_transmitters(link, block, sample_rate),
+        "streams": {
+            stream.name: {key: getattr(stream, key) for key in counts}
+            | {"lost_frames": [[first, first + n - 1] for first, n in stream.gaps]}
+            for stream in block.statistics()
+        },
+    }
+
+
+def status_line(result: dict[str, Any]) -> str:
+    if not result["bursts"]:
+        return f"no burst in {result['samples'] / result['sample_rate']:.1f} s of samples"
+    heard = {name: one for name, one in result["streams"].items() if one["frames"]}
+    streams = [
+        f"{name} {one['bytes']} bytes, {one['lost']} lost" for name, one in heard.items()
+    ]
+    transmitters = [
+        f"{name} {one['snr_db']:.1f} dB {one['offset_hz']:+.0f} Hz"
+        for name, one in result["transmitters"].items()
+    ]
+    if len(streams) > MOST_IN_A_LINE:
+        size, lost = (
+            sum(one[key] for one in heard.values()) for key in ("bytes", "lost")
+        )
+        streams = [f"{size} bytes, {lost} lost"]
+    if len(transmitters) > MOST_IN_A_LINE:
+        transmitters = [f"{len(transmitters)} transmitters"]
+    return " | ".join([f"{result['bursts']} bursts", *streams, *transmitters])
+
+
+def has_failed(stream: dict[str, Any]) -> bool:
+    """Where packets are counted, a stream need neither be heard nor end."""
+    if "packets" not in stream:
+        return not stream["complete"]
+    has_only_damage = stream["frames"] > 0 and stream["frames"] == stream["damaged"]
+    is_unpacketed = stream["bytes"] > 0 and stream["packets"] == 0
+    return bool(stream["lost"] or has_only_damage or is_unpacketed)
+
+
+def complaint_about(name: str, stream: dict[str, Any]) -> str:
+    if stream["frames"] == 0:
+        return f"{name}: its transmitter was not heard"
+    if stream["frames"] == stream["damaged"]:
+        return (
+            f"{name}: none of {stream['frames']} frames decoded: the SNR is too low, "
+            "or the link does not match the signal in its codes"
+        )
+    gaps = [str(a) if a == b else f"{a}-{b}" for a, b in stream["lost_frames"]]
+    named = ", ".join(gaps[:MOST_NAMED_GAPS]) + ", ..." * (len(gaps) > MOST_NAMED_GAPS)
+    parts = [f"lost frames {named} (from 0), whose bytes are left out"] if gaps else []
+    if "packets" in stream:
+        if stream["bytes"] and not stream["packets"]:
+            parts.append("no packet came: give `tx` the flag --packets, or `rx` --out")
+        return f"{name}: " + "; ".join(parts)
+    if stream["restarts"]:
+        parts.append("its transmitter broke off and began anew; the pieces are joined")
+    if not stream["ended"]:
+        arrived = stream["frames"] - stream["damaged"] + stream["lost"]
+        parts.append(f"the end is missing: lost frames from {arrived} on")
+    return f"{name}: " + "; ".join(parts)
+
+
+def complaints(result: dict[str, Any], source: Any) -> list[str]:
+    found = [f"{source}: the recording is truncated"] * result["truncated"]
+    if result["bursts"]:
+        streams = result["streams"].items()
+        return found + [
+            complaint_about(*entry) for entry in streams if has_failed(entry[1])
+        ]
+    if result["samples"] == 0:
+        cause = "no samples came"
+    elif result["foreign_bursts"]:
+        cause = (
+            f"{result['foreign_bursts']} bursts have other pilots: they are someone "
+            "else's, or the link does not match the signal in its length or its `air`, "
+            "or the samples' format is wrong, or I and Q are swapped"
+        )
+    else:
+        cause = (
+            f"no burst in {result['samples']} samples: there is no signal, the "
+            "frequency, sample rate or format is wrong, or the link does not match the "
+            "signal"
+        )
+    return [*found, f"{source}: {cause}"]

@@ -6,6 +6,8 @@ import filecmp
 import shutil
 import sys
 import tempfile
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -14,9 +16,12 @@ from tqdm import tqdm
 from ..multiuser_python import InputError, Link, data_directory, instruction_set
 from ..transfer import FileTransfer, Route
 from . import common
+from .air import MARGIN_DB
+from .demo_air import receive_file, record_transmitters
 from .demo_baselines import taking_turns, treating_others_as_noise, turns_limit_db
 
 DEFAULT_LINK = "ic-hk-2rx"
+DEFAULT_AIR_LINK = "ic-qpsk"
 DEFAULT_FILES = ("README.md", "LICENSE")
 
 HEADLINE = "\n{link} at {snr_db:g} dB: {bits_per_channel_use:.3f} bits per channel use\n"
@@ -46,12 +51,20 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--link",
         type=Path,
-        default=DEFAULT_LINK,
         metavar="LINK",
-        help=f"a link with two streams (default {DEFAULT_LINK})",
+        help=f"a link with two streams (default {DEFAULT_LINK}, or {DEFAULT_AIR_LINK} "
+        "with --air)",
     )
     parser.add_argument(
-        "--snr", type=common.decibels, metavar="A", help="in dB (default: the link's)"
+        "--air",
+        action="store_true",
+        help="send OFDM bursts from transmitters with no shared clock, which collide",
+    )
+    parser.add_argument(
+        "--snr",
+        type=common.decibels,
+        metavar="A",
+        help=f"in dB (default: the link's, or {MARGIN_DB} more with --air)",
     )
     common.add_seed_option(parser, "gains and noise")
     common.add_override_option(parser)
@@ -134,10 +147,55 @@ def describe_file(route: Route, stream: Any, link: Link, joint: Any) -> dict[str
     }
 
 
+#: Each stream's statistics, the seconds that they took, and each stream's baselines.
+Outcome = tuple[list[Any], float, list[dict[str, Any]]]
+
+
+def send_as_symbols(
+    link: Link, routes: list[Route], overrides: dict[str, Any], arguments: Any
+) -> Outcome:
+    baseline = [
+        treating_others_as_noise(route, stream, arguments.link, overrides)
+        for route, stream in zip(routes, link.streams)
+    ]
+    joint, seconds = transfer("joint decoding", link, routes, arguments.seed)
+    noise, _ = transfer("as noise      ", link, baseline, arguments.seed)
+    baselines = [{"as_noise": counts(one), "taking_turns": None} for one in noise]
+    for own, turn in zip(baselines, taking_turns(link, routes)):
+        (alone,), _ = transfer(
+            "taking turns  ", turn.receiver_link, [turn], arguments.seed
+        )
+        own["taking_turns"] = counts(alone)
+    return joint, seconds, baselines
+
+
+def send_over_the_air(
+    link: Link, routes: list[Route], overrides: dict[str, Any], arguments: Any
+) -> Outcome:
+    drafts = routes[0].destination.parent
+    plain = Link.load(arguments.link, overrides | {"air.cancel": False})
+    recordings = record_transmitters(link, routes, drafts)
+    joint, seconds, baselines = [], 0.0, []
+    for route, stream in zip(routes, link.streams):
+        receive = partial(
+            receive_file, recordings=recordings, stream=stream.name, seed=arguments.seed
+        )
+        statistics, own_seconds = receive("joint decoding", link, route=route)
+        joint.append(statistics)
+        seconds += own_seconds
+        spare = replace(route, destination=drafts / "baseline")
+        statistics, _ = receive("without cancellation", plain, route=spare)
+        baselines.append({"without_cancellation": counts(statistics)})
+    return joint, seconds, baselines
+
+
 def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
     overrides: dict[str, Any] = dict(arguments.set)
     if arguments.snr is not None:
         overrides["channel.snr_db"] = arguments.snr
+    elif arguments.air:
+        snr_db = Link.load(arguments.link, overrides).snr_db
+        overrides["channel.snr_db"] = snr_db + MARGIN_DB
     link = Link.load(arguments.link, overrides)
     listeners = first_listeners(link)
     rate = sum(message.code.k for message in link.messages) / link.length
@@ -154,24 +212,10 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
             Route(path, Path(drafts, str(index)), listeners[index], link)
             for index, path in enumerate(files)
         ]
-        baseline = [
-            treating_others_as_noise(route, stream, arguments.link, overrides)
-            for route, stream in zip(routes, link.streams)
-        ]
-
-        joint, seconds = transfer("joint decoding", link, routes, arguments.seed)
-        noise, _ = transfer("as noise      ", link, baseline, arguments.seed)
-        turns: list[Any] = [
-            counts(
-                transfer("taking turns  ", turn.receiver_link, [turn], arguments.seed)[0][
-                    0
-                ]
-            )
-            for turn in taking_turns(link, routes)
-        ] or [None, None]
+        method = send_over_the_air if arguments.air else send_as_symbols
+        joint, seconds, baselines = method(link, routes, overrides, arguments)
         results = [
-            describe_file(routes[index], stream, link, joint[index])
-            | {"as_noise": counts(noise[index]), "taking_turns": turns[index]}
+            describe_file(routes[index], stream, link, joint[index]) | baselines[index]
             for index, stream in enumerate(link.streams)
         ]
         for route, result in zip(routes, results):
@@ -183,7 +227,7 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
         "link": link.name,
         "snr_db": link.snr_db,
         "bits_per_channel_use": rate,
-        "turns_limit_snr_db": turns_limit_db(link),
+        "turns_limit_snr_db": None if arguments.air else turns_limit_db(link),
         "instruction_set": instruction_set(),
         "seconds": seconds,
         "mbit_per_s": 8
@@ -201,8 +245,9 @@ def print_report(report: dict[str, Any], out: Path | None) -> None:
         verdict = "identical" if file["identical"] else "DAMAGED"
         for start, counted, end in (
             ((file["name"], path, "joint decoding"), file, verdict),
-            (("", "", "interference as noise"), file["as_noise"], ""),
-            (("", "", "taking turns"), file["taking_turns"], ""),
+            (("", "", "interference as noise"), file.get("as_noise"), ""),
+            (("", "", "taking turns"), file.get("taking_turns"), ""),
+            (("", "", "without cancellation"), file.get("without_cancellation"), ""),
         ):
             if counted:
                 delivered = f"{counted['bytes_delivered']:,} of {file['bytes']:,}"
@@ -228,6 +273,9 @@ def run(arguments: argparse.Namespace) -> int:
     and last the two users take turns on the same channel.
     """
     files = arguments.files or [data_directory() / name for name in DEFAULT_FILES]
+    arguments.link = arguments.link or Path(
+        DEFAULT_AIR_LINK if arguments.air else DEFAULT_LINK
+    )
     check_files(files, arguments.out)
     report = send(files, arguments)
     if arguments.json:

@@ -2,12 +2,14 @@
 """How fast the over-the-air receiver gets through samples, whether they decode or not."""
 
 import time
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .idma import memory_mb
 from ..multiuser_python import Link
+from ..air.collisions import FREE_RUNNING, burst_starts, equal_users
 from ..air.impairments import Impairments
 from ..air.loss import random_bursts, receive, with_front_end
 
@@ -21,25 +23,51 @@ SIGNALS = {
 }
 
 
-def measure() -> dict[str, list[dict[str, Any]]]:
+def timed(link: Link, samples: np.ndarray) -> dict[str, Any]:
+    receive(link, np.array_split(samples, 10, axis=1)[0])  # which sets up buffers
+    before_mb, started = memory_mb("VmRSS"), time.perf_counter()
+    block = receive(link, samples)
+    seconds = time.perf_counter() - started
+    return {
+        "bursts": block.air().bursts,
+        "good_frames": sum(one.frames - one.damaged for one in block.statistics()),
+        "million_samples_per_s": samples.size / seconds / 1e6,
+        "added_memory_mb": memory_mb("VmRSS") - before_mb,
+    }
+
+
+def aligned() -> list[dict[str, Any]]:
     link, impairments = Link.load(PRESET), Impairments(sample_rate=2e6, doppler_hz=0)
     signal = random_bursts(link, FRAMES, impairments)
+    return [
+        {"signal": name, "snr_db": snr_db}
+        | timed(link, with_front_end(link, signal, snr_db, impairments))
+        for name, snr_db in SIGNALS.items()
+    ]
+
+
+def colliding() -> list[dict[str, Any]]:
+    uplink = Link.load("uplink")
+    crowd = Link.load("uplink", {"transmitters.device.count": 32})
+    cases = {
+        "two users": (equal_users(2), None, 100, (1, 4, 10)),
+        "four users": (equal_users(4), None, 40, (12,)),
+        "uplink, load 1.5": (uplink, 1.5, 60, (10,)),
+        "uplink, load 2": (uplink, 2, 60, (10,)),
+        "32 devices, load 25": (crowd, 25, 150, (10,)),
+    }
     rows = []
-    for name, snr_db in SIGNALS.items():
-        samples = with_front_end(link, signal, snr_db, impairments)
-        receive(link, np.array_split(samples, 10, axis=1)[0])  # which sets up buffers
-        before_mb, started = memory_mb("VmRSS"), time.perf_counter()
-        block = receive(link, samples)
-        seconds = time.perf_counter() - started
-        (stream,) = block.statistics()
-        rows.append(
-            {
-                "signal": name,
-                "snr_db": snr_db,
-                "bursts": block.air().bursts,
-                "good_frames": stream.frames - stream.damaged,
-                "million_samples_per_s": samples.size / seconds / 1e6,
-                "added_memory_mb": memory_mb("VmRSS") - before_mb,
-            }
-        )
-    return {"receiver": rows}
+    for name, (link, load, frames, snrs_db) in cases.items():
+        paths = replace(FREE_RUNNING, load=load)
+        all_at_work = burst_starts(link, frames, paths)[:, -1].min()
+        signal = random_bursts(link, frames, paths)[:, :all_at_work]
+        rows += [
+            {"signal": name, "snr_db": snr_db}
+            | timed(link, with_front_end(link, signal, snr_db, paths))
+            for snr_db in snrs_db
+        ]
+    return rows
+
+
+def measure() -> dict[str, list[dict[str, Any]]]:
+    return {"receiver": aligned(), "collisions": colliding()}

@@ -8,6 +8,7 @@ from ..multiuser_python import InputError
 from ..simulation import PathLike
 from . import (
     block_fading,
+    colliding_bursts,
     coupled_idma,
     discrete_interference,
     fading_broadcast,
@@ -26,6 +27,8 @@ PAPERS: dict[str, Paper] = {
     "block-fading": block_fading.PAPER,
     "coupled-idma": coupled_idma.PAPER,
     "over-the-air": over_the_air.PAPER,
+    "collisions": colliding_bursts.PAPER,
+    "random-access": colliding_bursts.RANDOM_ACCESS,
     "5g": new_radio.PAPER,
 }
 

@@ -151,8 +151,9 @@ def qam(run: Experiment) -> None:
 def noise(run: Experiment) -> None:
     """Bursts that are found in noise"""
     run.chart.axes, run.chart.is_logarithmic = ("samples", "bursts"), False
-    for name in ("ic-sud-half-2k", "ic-sud-half-8k"):
-        graph, receiver = gr.top_block(), air_receiver(name, "rx1")
+    for name in ("ic-sud-half-2k", "ic-sud-half-8k", "uplink"):
+        link = Link.load(name)
+        graph, receiver = gr.top_block(), air_receiver(link, link.receivers[0].name)
         source = analog.noise_source_c(analog.GR_GAUSSIAN, 1, run.seed % 2**20 + 1)
         head = blocks.head(gr.sizeof_gr_complex, 10**6 if run.quick else 10**9)
         graph.connect(source, head, receiver, blocks.null_sink(1))

@@ -12,6 +12,15 @@ namespace {
 constexpr float least_pilot_peak = 14;
 constexpr float sure_pilot_peak = 24;
 
+//! A soft symbol takes its own cell's LLRs with this weight, beside the code's. Where two
+//! bursts' grids coincide, the full weight lets them confirm each other's errors cell by
+//! cell.
+constexpr float own_cell_weight = 0.7F;
+
+//! Soft data symbols help to estimate the gains only once less than this share of their
+//! power remains. Before that, their errors can lead the estimate astray.
+constexpr float most_trusted_remainder = 0.5F;
+
 //! The RMS value of some samples, without their mean.
 double level_of(const residual& samples, int64_t first, size_t count)
 {
@@ -231,10 +240,10 @@ burst_track::noise_and_interference(const std::vector<const burst_track*>& other
  * The received cells tell a symbol with the precision p = |g|^2, in whitened units. If
  * the a posteriori mean and variance are m and v, the extrinsic ones are
  *
- *     1 / v' = 1 / v - p,    m' = m - v' g* e,
+ *     1 / v' = 1 / v - w p,    m' = m - w v' g* e,
  *
- * where e is the error y - g m. Here v and v p are averaged over each OFDM symbol.
- * Undecoded messages count as noise.
+ * where e is the error y - g m, and w is own_cell_weight. Here v and v p are averaged
+ * over each OFDM symbol. Undecoded messages count as noise.
  */
 void burst_track::take_extrinsic(size_t antenna,
                                  const soft_cells& posterior,
@@ -256,9 +265,11 @@ void burst_track::take_extrinsic(size_t antenna,
     const symbol_row total = (precision * posterior.variance).colwise().sum();
     const symbol_row mean_variance = total / (precision.colwise().sum() + FLT_MIN);
     const symbol_row variances =
-        (mean_variance / (1 - total / cells).max(1e-6F)).min(d_sender.decoded_power());
+        (mean_variance / (1 - own_cell_weight * total / cells).max(1e-6F))
+            .min(d_sender.decoded_power());
 
-    d_cancelled[antenna] = posterior.mean - matched * (kept.rowwise() * variances);
+    d_cancelled[antenna] =
+        posterior.mean - matched * (kept.rowwise() * (own_cell_weight * variances));
     d_variances[antenna] = variances + undecoded;
     d_remaining += (variances * d_data_share).sum() / d_data_share.sum() /
                    d_sender.decoded_power() / static_cast<float>(d_gains.size());
@@ -283,7 +294,8 @@ void burst_track::pass(const std::vector<const burst_track*>& others)
         d_decoder->start_frame();
     d_iterations += d_decoder->step(frame.view(), d_sender.iterations_per_pass());
     d_is_finished = d_has_decoded = d_decoder->is_finished();
-    const std::vector<soft_cells> sent = d_sender.soft_cells_of(*d_decoder);
+    const std::vector<soft_cells> sent =
+        d_sender.soft_cells_of(*d_decoder, own_cell_weight);
 
     for (size_t t = 0; t < d_gains.size(); t++)
         for (size_t a = 0; a < cells.size(); a++)
@@ -315,9 +327,12 @@ float burst_track::improve_gains(size_t antenna,
         noise += powers * undecoded;
         rest += powers * (sent[t].variance - undecoded);
     }
+    const float distrust = d_remaining > most_trusted_remainder ? 1 : 0;
     for (burst_segment& segment : d_segments) {
         const symbol_range symbols = segment.symbols();
-        refit(segment, sent, antenna, symbols.of(noise).inverse(), symbols.of(error));
+        const power_grid weights =
+            (1 - distrust * symbols.of(d_sender.is_data())) / symbols.of(noise);
+        refit(segment, sent, antenna, weights, symbols.of(error));
     }
     const power_grid left = error.abs2();
     return std::max(quiet_power(left + rest), 0.1F * quiet_power(left));

@@ -18,6 +18,8 @@ namespace {
 //! A pass costs about as much as 30 iterations of a block code, without these.
 constexpr int block_iterations = 12;
 
+constexpr float least_variance_share = 0.25F;
+
 link_description
 alone_in(const link_description& link, size_t receiver, size_t transmitter)
 {
@@ -144,12 +146,12 @@ received_frame lone_transmitter::frame_of(const antenna_grids& received,
     return frame;
 }
 
-std::vector<soft_cells>
-lone_transmitter::soft_cells_of(const stepwise_decoder& decoder) const
+std::vector<soft_cells> lone_transmitter::soft_cells_of(const stepwise_decoder& decoder,
+                                                        float detector_weight) const
 {
     std::vector<std::vector<float>> beliefs(d_alone.messages.size());
     for (size_t j = 0; j < d_decoded.size(); j++)
-        beliefs[d_alone.receivers[0].decodes[j]] = decoder.posteriors(j);
+        beliefs[d_alone.receivers[0].decodes[j]] = decoder.beliefs(j, detector_weight);
     soft_frame sent = send_beliefs(d_alone, beliefs);
 
     std::vector<soft_cells> all(antennas());
@@ -160,6 +162,14 @@ lone_transmitter::soft_cells_of(const stepwise_decoder& decoder) const
         d_modem.place(sent.means[t], all[t].mean);
         d_modem.place(sent.variances[t], all[t].variance);
         all[t].variance = (all[t].variance - d_undecoded_power).max(0);
+        // Superposed messages' doubts partly cancel, which their LLRs do not show. But
+        // the mean's power and the variance must add up to the power that is sent.
+        if (d_decoded.size() > 1) {
+            const float unexplained =
+                ((d_decoded_power - all[t].mean.abs2()) * d_is_data).sum();
+            all[t].variance *= std::clamp(
+                unexplained / (all[t].variance.sum() + 1), least_variance_share, 1.0F);
+        }
     }
     return all;
 }

@@ -58,8 +58,10 @@ public:
     received_frame frame_of(const antenna_grids& received,
                             const std::vector<antenna_grids>& gains) const;
 
-    //! The a posteriori symbols of each antenna, with the known cells in place.
-    std::vector<soft_cells> soft_cells_of(const stepwise_decoder& decoder) const;
+    //! The a posteriori symbols of each antenna, with the known cells in place. See
+    //! stepwise_decoder::beliefs() for the weight.
+    std::vector<soft_cells> soft_cells_of(const stepwise_decoder& decoder,
+                                          float detector_weight) const;
 
 private:
     const grid_modem& d_modem;

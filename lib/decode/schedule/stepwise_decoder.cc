@@ -106,7 +106,7 @@ decoded_message stepwise_decoder::result(size_t message) const
     return { own.decoder->information_bits(0) };
 }
 
-std::vector<float> stepwise_decoder::posteriors(size_t message) const
+std::vector<float> stepwise_decoder::beliefs(size_t message, float detector_weight) const
 {
     const message_state& own = d_messages.at(message);
     std::vector<float> nats(own.code->length());
@@ -114,8 +114,9 @@ std::vector<float> stepwise_decoder::posteriors(size_t message) const
                    own.extrinsic.data() + nats.size(),
                    own.detected.data(),
                    nats.begin(),
-                   [](float extrinsic, float detected) {
-                       return (extrinsic + detected) * (1 / llr_per_nat);
+                   [=](float extrinsic, float detected) {
+                       return (extrinsic + detector_weight * detected) *
+                              (1 / llr_per_nat);
                    });
     return nats;
 }

@@ -35,8 +35,9 @@ public:
     bool is_finished() const;
     decoded_message result(size_t message) const;
 
-    //! The a posteriori LLR of each transmitted code bit, in nats.
-    std::vector<float> posteriors(size_t message) const;
+    //! For each transmitted code bit, the LDPC decoder's extrinsic LLR plus the
+    //! detector's with a weight, in nats. The weight 1 gives the a posteriori LLRs.
+    std::vector<float> beliefs(size_t message, float detector_weight) const;
 
 private:
     struct message_state {

@@ -18,6 +18,10 @@ constexpr size_t most_cancelled_together = 4;
 constexpr double loose_delay = 0.6;
 constexpr double loose_offset = 0.2;
 
+//! A transmitter that seems this much weaker than another may be only the leakage of one
+//! whose frequency is further off.
+constexpr double leakage_db = 8;
+
 //! Those that have power and a path to the receiver.
 std::vector<size_t> audible_antennas(const link_description& link,
                                      size_t receiver,
@@ -53,12 +57,14 @@ size_t transmitters_of(const link_description& link, const std::vector<size_t>& 
     return transmitters_in(link, arrivals).size();
 }
 
+//! Whether tracks of their own may do better for these transmitters.
 bool is_loosely_aligned(const std::vector<arrival>& arrivals, const air_spec& spec)
 {
     for (const arrival& one : arrivals)
         for (const arrival& other : arrivals)
             if (one.is_present && other.is_present &&
-                (one.delay - other.delay >
+                (one.snr_db - other.snr_db > leakage_db ||
+                 one.delay - other.delay >
                      loose_delay * static_cast<double>(spec.prefix) ||
                  one.offset - other.offset >
                      loose_offset / static_cast<double>(spec.fft_size)))

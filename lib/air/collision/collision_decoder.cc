@@ -117,18 +117,22 @@ void collision_decoder::take_over(const decoded_burst& burst,
         if (burst.arrivals[a].is_present)
             antennas_by_snr.emplace(burst.arrivals[a].snr_db, a);
 
-    const std::vector<size_t>& wants = d_link.receivers[d_receiver].wants;
+    // Where its preamble shows, that tells a weaker one's place better than its pilots
+    // did.
     for (const auto& [snr_db, a] : antennas_by_snr) {
         const arrival& one = burst.arrivals[a];
-        heard_burst* heard =
-            acquire({ burst.start + std::lround(one.delay), one.offset, true, a });
-        if (!heard)
+        if (acquire({ burst.start + std::lround(one.delay), one.offset, true, a }))
+            search_residual();
+    }
+    const std::vector<size_t>& wants = d_link.receivers[d_receiver].wants;
+    for (heard_burst& heard : d_bursts) {
+        if (!heard.track || std::abs(heard.start - burst.start) > d_preamble_length)
             continue;
-        heard->is_reported = contains(reported, heard->transmitter);
+        heard.is_reported = contains(reported, heard.transmitter);
         for (size_t w = 0; w < burst.frame.messages.size(); w++) {
-            const auto place = sender(heard->transmitter).place_of(wants[w]);
+            const auto place = sender(heard.transmitter).place_of(wants[w]);
             if (place && burst.frame.messages[w].satisfied)
-                heard->track->decoder()->assume(*place, burst.frame.messages[w].bits);
+                heard.track->decoder()->assume(*place, burst.frame.messages[w].bits);
         }
     }
     settle();

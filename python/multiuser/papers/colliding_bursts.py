@@ -53,10 +53,10 @@ def note_curve(run: Experiment, label: str, points: list[tuple[float, int, int]]
 def equal_paths(run: Experiment) -> None:
     """Users on equal unfaded paths, with their bursts back to back"""
     cases = {
-        "two users": (equal_users(2), (-1.5, -1, 0, 1)),
-        "three users": (equal_users(3), (0, 1, 2.5, 4)),
-        "four users": (equal_users(4), (3, 5, 8, 12)),
-        "two QPSK users": (equal_users(2, "qpsk"), (4, 6, 8, 12)),
+        "two users": (equal_users(2), (-2, -1.5, -1, 1)),
+        "three users": (equal_users(3), (-1, -0.5, 0, 4)),
+        "four users": (equal_users(4), (1, 2, 3, 12)),
+        "two QPSK users": (equal_users(2, "qpsk"), (4, 5, 6, 12)),
     }
     for label, (link, snrs_db) in list(cases.items())[: 1 if run.quick else None]:
         scenes = scenes_of(run, FREE_RUNNING, 160 // len(link.streams))

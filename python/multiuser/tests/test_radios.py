@@ -4,6 +4,7 @@
 import json
 import os
 import signal
+import select
 import socket
 import subprocess
 import sys
@@ -237,6 +238,28 @@ def test_the_stand_in_joins_programs(start):
         Path(name).write_bytes(random_bytes(size))
         start("tx", LINK, "--transmitter", name, "--in", name, "--sink", sink)
     assert ended(receiver)[:2] == (0, random_bytes(1500))
+
+
+def test_devices_send_packets_when_they_have_them(start):
+    *sinks, heard = free_addresses(3)
+    names = ["device_3", "device_12"]
+    ends = ("--transmitter", *names, "--source", *sinks, "--sink", heard)
+    start("air", "uplink", *ends, "--unaligned", "--samp-rate=250k", "--offset-hz=5k")
+    receiver = start("rx", "uplink", "--source", heard, "--packets=-")
+    words = ("tx", "uplink", "--in=-", "--packets", "--transmitter")
+    senders = [
+        start(*words, name, "--sink", sink, stdin=subprocess.PIPE)
+        for name, sink in zip(names, sinks)
+    ]
+    for text in ("first\n", "second\n"):
+        for sender in senders:
+            sender.stdin.write(text.encode())
+            sender.stdin.flush()
+        assert select.select([receiver.stdout], [], [], 60)[0]
+        lines = [json.loads(receiver.stdout.readline()) for _ in names]
+        assert {(one["transmitter"], one["text"]) for one in lines} == {
+            (name, text) for name in names
+        }
 
 
 def test_the_stand_in_keeps_two_antennas_aligned(start):

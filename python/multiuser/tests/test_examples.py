@@ -68,6 +68,24 @@ print(sum(pmt.to_python(statuses.get_message(n))["decoded"] for n in range(20)))
 """
 
 
+DRIVE_COLLISIONS_EXAMPLE = """
+import time
+from PyQt5 import Qt
+from collisions import collisions
+
+application = Qt.QApplication([])
+graph = collisions()
+graph.start()
+while min(one.frames for one in graph.rx.statistics()) < 10 or not graph.heard:
+    application.processEvents()
+    time.sleep(0.01)
+print(graph._table_formatter(graph.heard))
+print(sum(one.damaged for one in graph.rx.statistics()), graph.after.nitems_read(0) > 0)
+graph.stop()
+graph.wait()
+"""
+
+
 def python(*words, status=0, **environment):
     settings = {
         "HOME": os.getcwd(),
@@ -119,6 +137,12 @@ def test_the_script():
 def test_the_live_flowgraph_decodes_and_follows_its_slider(compiled):
     shutil.copy(compiled / "han_kobayashi_live.py", ".")
     assert python("-c", DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
+
+
+def test_the_collisions_are_decoded_and_shown(compiled):
+    shutil.copy(compiled / "collisions.py", ".")
+    printed = python("-c", DRIVE_COLLISIONS_EXAMPLE)
+    assert "good frames" in printed and printed.split()[-2:] == ["0", "True"]
 
 
 def test_the_wave_runs_through_a_frame(compiled):

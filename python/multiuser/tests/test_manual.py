@@ -40,13 +40,21 @@ def test_the_link_listings(page):
     assert multiuser.simulate(multiuser.Link.parse(text), frames=10).points[0].fer == 0
 
 
+def test_the_link_to_plan_is_that_of_the_demo():
+    asked = multiuser.Link.parse(*listings("docs/planning.md", "yaml"))
+    planned = multiuser.Link.load("ic-hk-2rx")
+    assert asked.gains_db == planned.gains_db
+    assert multiuser.limits(planned).stream_rates == pytest.approx([2, 2], abs=0.01)
+
+
 def run_in_shell(listing):
     path = {"PATH": f"{BUILD / 'bin'}:{os.environ['PATH']}"}
     subprocess.run(["sh", "-ec", listing], env=os.environ | path, check=True, timeout=200)
 
 
-def test_the_rehearsal():
-    for listing in listings("docs/radios.md", "sh"):
+@pytest.mark.parametrize("page", ["docs/radios.md", "docs/radios/collisions.md"])
+def test_the_rehearsal(page):
+    for listing in listings(page, "sh"):
         run_in_shell(listing)
 
 

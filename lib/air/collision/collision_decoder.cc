@@ -233,7 +233,8 @@ collision_decoder::heard_burst* collision_decoder::acquire(const sync_estimate& 
 //! The other candidates are mostly that burst's preamble, mistaken for other ones.
 bool collision_decoder::acquire_likeliest(const std::vector<sync_estimate>& places)
 {
-    const int64_t latest = d_now + d_tools.modem.margin();
+    // A burst may lack its last symbol for a while.
+    const int64_t latest = d_now + d_tools.modem.symbol_length();
     for (const sync_estimate& place : places) {
         const bool is_known =
             std::any_of(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {

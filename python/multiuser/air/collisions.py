@@ -103,7 +103,7 @@ def superpose(
     size = 1 << int(max(map(len, sent)) + max(delays) + 1000).bit_length()
     total = np.zeros(size, complex)
     for samples, delay, offset in zip(sent, delays, offsets):
-        ramp = np.exp(-2j * np.pi * np.fft.fftfreq(size) * delay)
+        ramp = np.exp(-2j * np.pi * np.fft.fftfreq(size, 1) * delay)
         late = np.fft.ifft(np.fft.fft(samples, size) * ramp)
         total += late * np.exp(2j * np.pi * offset * np.arange(size))
     return total[None, : int(max(map(len, sent)) + max(delays)) + 1000].astype(
@@ -116,7 +116,7 @@ def with_phase_noise(
 ) -> np.ndarray:
     """The phase has a first-order spectrum. Its corner is a share of the sample rate."""
     noise = np.random.default_rng(seed).standard_normal(len(samples))
-    response = 1 / (1 + 1j * np.fft.rfftfreq(len(noise)) / bandwidth)
+    response = 1 / (1 + 1j * np.fft.rfftfreq(len(noise), 1) / bandwidth)
     phase = np.fft.irfft(np.fft.rfft(noise) * response, len(noise))
     turns = np.exp(1j * np.radians(rms_deg) * phase / phase.std())
     return np.asarray(samples * turns, np.complex64)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Transmitters that share no clock: each starts when it likes, and may pause at random."""
+"""Transmitters that share no clock: they start and pause at random."""
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
@@ -22,7 +22,7 @@ IDLE_SAMPLES = 1024
 def pauses(
     link: Link, transmitter: int, impairments: Impairments, count: int | None = None
 ) -> Iterator[int]:
-    """The samples of silence before each burst, if `count` transmitters share the load."""
+    """The silent samples before each burst, if `count` transmitters share the load."""
     length, count = BurstLayout(link).length, count or len(link.transmitters)
     load = count if impairments.load is None else impairments.load
     if not 0 < load <= count:
@@ -54,7 +54,7 @@ def file_reader(source: Any, length: int) -> BurstReader:
 class FreeRunning(gr.sync_block):
     """One transmitter's bursts with pauses between them, and an output per antenna.
 
-    After its last burst it is silent until all transmitters that share `ends` are through.
+    After its last burst it is silent until all that share `ends` are through.
     """
 
     def __init__(

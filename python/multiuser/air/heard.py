@@ -10,7 +10,7 @@ from ..simulation import PathLike, as_link
 def heard_transmitters(
     link: Link, receiver: Any, sample_rate: float
 ) -> dict[str, dict[str, Any]]:
-    """By name. `frames` counts the good ones, and is None if no stream of it is wanted."""
+    """By name. `frames` counts the good ones, or is None if none is wanted."""
     streams = {stream.name: stream for stream in receiver.statistics()}
     heard = {}
     for index, own in enumerate(receiver.air().transmitters):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Packets for `tx` and `rx`: lines from a pipe, and files or JSON lines at the receiver."""
+"""Packets: `tx` reads them as lines, and `rx` writes them as files or JSON lines."""
 
 import itertools
 import json

@@ -57,7 +57,7 @@ class Run:
     def show_residual(
         self, receiver: Any, sample_rate: float, frequency: float | None
     ) -> None:
-        """Gives the window, if there is one, what an air receiver's cancellation leaves."""
+        """Gives the window, if there is one, what a receiver's cancellation leaves."""
         if self._window:
             stream = pdu.pdu_to_tagged_stream(gr.types.complex_t, "length")
             title = "After cancellation"
@@ -84,7 +84,7 @@ class Run:
         is_over: Callable[[], bool] = lambda: False,
         details: Callable[[], str] = str,
     ) -> None:
-        """Ctrl-C, or closing the window, ends it early. Only the window shows `details`."""
+        """Ctrl-C or closing the window ends it early. The window shows `details` too."""
         started = time.monotonic()
         self.graph.start()
         finished = threading.Event()

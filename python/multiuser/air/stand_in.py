@@ -92,7 +92,7 @@ class SharedClock(gr.sync_block):
 
 
 def _without_padding(samples: np.ndarray) -> np.ndarray:
-    return samples[np.argmax(samples != 0) if samples.any() else len(samples) :]
+    return samples[int(np.argmax(samples != 0)) if samples.any() else len(samples) :]
 
 
 class BurstReceiver:

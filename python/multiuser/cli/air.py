@@ -77,8 +77,8 @@ def add_parser(commands: Any) -> None:
     option(
         "--unaligned",
         action="store_true",
-        help="let the transmitters run freely: each starts at a random time, with its own "
-        "offset of up to --offset-hz either way, and clocks --clock-ppm apart",
+        help="let the transmitters run freely: each starts at a random time, with its "
+        "own offset of up to --offset-hz either way, and clocks --clock-ppm apart",
     )
     option(
         "--load",

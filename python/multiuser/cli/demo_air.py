@@ -21,7 +21,7 @@ def record_transmitters(link: Link, routes: list[Route], folder: Path) -> list[E
     """Writes each antenna's bursts into the folder. All last as long as the longest."""
     senders = [air_transmitter(link, spec.name) for spec in link.transmitters]
     ports = [(one, *entry) for one in senders for entry in enumerate(one.frame_bytes())]
-    recordings = []
+    recordings: list[Endpoint] = []
     with Run("record") as work:
         frames = 0
         for (sender, port, capacity), route in zip(ports, routes):

@@ -106,7 +106,9 @@ def depth_db(samples: np.ndarray, scene: Impairments) -> float:
     signal = over_paths(link, [samples], scene)
     before = with_front_end(link, signal, 60, replace(scene, bits=16, dc=0))[0]
     layout = BurstLayout(link)
-    inside = np.abs(np.fft.fftfreq(len(before))) < len(layout.bins) / layout.fft_size / 2
+    inside = (
+        np.abs(np.fft.fftfreq(len(before), 1)) < len(layout.bins) / layout.fft_size / 2
+    )
     whole, left = (
         np.sum(np.abs(np.fft.fft(one, len(before))[inside]) ** 2)
         for one in (before, air.residual_of(link, before))

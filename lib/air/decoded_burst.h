@@ -14,8 +14,8 @@ struct decoded_burst {
     decoded_frame frame;
     int64_t start = 0;
     std::vector<arrival> arrivals; //!< by transmit antenna
-    //! The transmitters that were on the air as well, and get results of their own.
-    std::vector<size_t> colliding = {};
+    //! The transmitters that were on the air as well, but get results of their own.
+    std::vector<size_t> reported_apart = {};
 };
 
 } // namespace gr::multiuser

@@ -64,8 +64,15 @@ collision_decoder::collision_decoder(const link_description& link,
         d_transmitter_of.insert(d_transmitter_of.end(), link.channel.antennas_of(t), t);
 }
 
-void collision_decoder::set_time(int64_t now)
+/*!
+ * \param has_burst whether the caller has found a burst there. Others that start just
+ * after it are then sought too. Otherwise the search keeps clear of now, where the caller
+ *        may be about to find an aligned burst.
+ */
+void collision_decoder::set_time(int64_t now, bool has_burst)
 {
+    const int64_t symbol = d_tools.modem.symbol_length();
+    d_latest_start = std::max(now, d_now) + (has_burst ? symbol : -symbol);
     if (now <= d_now)
         return;
     const double durations =
@@ -90,7 +97,7 @@ int64_t collision_decoder::next_event() const
 void collision_decoder::advance(int64_t time)
 {
     while (d_results.empty() && !d_bursts.empty() && next_event() < time) {
-        set_time(next_event());
+        set_time(next_event(), false);
         for (heard_burst& burst : d_bursts)
             if (burst.successor && burst.successor->start + d_preamble_length <= d_now)
                 acquire(*std::exchange(burst.successor, std::nullopt));
@@ -101,7 +108,7 @@ void collision_decoder::advance(int64_t time)
 void collision_decoder::add(const std::vector<sync_estimate>& places)
 {
     const int64_t start = places.front().start;
-    set_time(start);
+    set_time(start, true);
     acquire_likeliest(places);
     // A preamble can hide another that overlaps it.
     mark_for_search(start - d_preamble_length, start + 2 * d_preamble_length);
@@ -111,7 +118,7 @@ void collision_decoder::add(const std::vector<sync_estimate>& places)
 void collision_decoder::take_over(const decoded_burst& burst,
                                   const std::vector<size_t>& reported)
 {
-    set_time(burst.start);
+    set_time(burst.start, true);
     std::multimap<double, size_t, std::greater<>> antennas_by_snr;
     for (size_t a = 0; a < burst.arrivals.size(); a++)
         if (burst.arrivals[a].is_present)
@@ -162,6 +169,13 @@ bool collision_decoder::is_on_air(int64_t time) const
 {
     const auto slack = static_cast<int64_t>(d_tools.modem.layout().spec().prefix);
     return !d_bursts.empty() && d_bursts.back().start + d_duration > time + slack;
+}
+
+bool collision_decoder::has_burst_at(int64_t start) const
+{
+    return std::any_of(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
+        return std::abs(burst.start - start) < d_tools.modem.symbol_length();
+    });
 }
 
 int64_t collision_decoder::earliest_needed(int64_t next) const
@@ -233,8 +247,6 @@ collision_decoder::heard_burst* collision_decoder::acquire(const sync_estimate& 
 //! The other candidates are mostly that burst's preamble, mistaken for other ones.
 bool collision_decoder::acquire_likeliest(const std::vector<sync_estimate>& places)
 {
-    // A burst may lack its last symbol for a while.
-    const int64_t latest = d_now + d_tools.modem.symbol_length();
     for (const sync_estimate& place : places) {
         const bool is_known =
             std::any_of(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
@@ -242,7 +254,7 @@ bool collision_decoder::acquire_likeliest(const std::vector<sync_estimate>& plac
                        burst.transmitter == d_transmitter_of[*place.antenna] &&
                        std::abs(burst.start - place.start) <= d_tools.modem.margin();
             });
-        if (is_known || place.start > latest)
+        if (is_known || place.start > d_latest_start)
             return false;
         if (acquire(place))
             return true;
@@ -258,13 +270,14 @@ void collision_decoder::mark_for_search(int64_t first, int64_t last)
 
 void collision_decoder::search_residual()
 {
-    while (d_search_first < std::min(d_search_last, d_now)) {
+    const int64_t until = std::min(d_now, d_latest_start);
+    while (d_search_first < std::min(d_search_last, until)) {
         const int64_t first =
             std::max(d_search_first, d_now - (window_depth + 1) * d_duration);
-        const int64_t last = std::min(d_search_last, d_now);
-        // What starts after now is left for later.
-        d_search_first = d_search_last > d_now ? d_now : INT64_MAX;
-        d_search_last = d_search_last > d_now ? d_search_last : INT64_MIN;
+        const int64_t last = std::min(d_search_last, until);
+        // What starts after that is left for later.
+        d_search_first = d_search_last > until ? until : INT64_MAX;
+        d_search_last = d_search_last > until ? d_search_last : INT64_MIN;
         if (!d_finder.is_any_sought(first, last))
             continue;
 
@@ -398,7 +411,7 @@ void collision_decoder::report(heard_burst& burst)
     std::copy(arrivals.begin(), arrivals.end(), &result.arrivals[from.first_antenna()]);
     for (const heard_burst& other : d_bursts)
         if (overlap(burst, other))
-            result.colliding.push_back(other.transmitter);
+            result.reported_apart.push_back(other.transmitter);
 }
 
 } // namespace gr::multiuser

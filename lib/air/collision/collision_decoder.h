@@ -61,6 +61,8 @@ public:
 
     //! Whether a known burst lasts beyond `time`.
     bool is_on_air(int64_t time) const;
+    //! Whether one starts there.
+    bool has_burst_at(int64_t start) const;
 
     //! The first sample that it may still need, if no new burst starts before `next`.
     int64_t earliest_needed(int64_t next) const;
@@ -80,7 +82,7 @@ private:
         int wrong_codewords = 0;
     };
 
-    void set_time(int64_t now);
+    void set_time(int64_t now, bool has_burst);
     int64_t next_event() const;
     void settle();
 
@@ -112,6 +114,7 @@ private:
     std::vector<int64_t> d_last_reported;         //!< by transmitter
     std::deque<decoded_burst> d_results;
     int64_t d_now = INT64_MIN / 2;
+    int64_t d_latest_start = INT64_MIN / 2; //!< that a search may take
     int64_t d_search_first = INT64_MAX; //!< the starts at which the residual has changed
     int64_t d_search_last = INT64_MIN;
     double d_passes_left = 0;

@@ -46,6 +46,9 @@ comb_sums(const air_spec& spec, const std::vector<float>& spectrum, size_t size)
 
 constexpr size_t most_places = 6;
 
+//! At most so many pairs of an antenna and a frequency offset get a full correlation.
+constexpr size_t most_candidates = 16;
+
 using peak_list = std::multimap<float, sync_estimate, std::greater<>>;
 
 //! Merges peaks within `reach` samples of each other, which are antennas of one burst.
@@ -94,6 +97,7 @@ burst_finder::burst_finder(const burst_layout& layout,
       d_spectrum(static_cast<int>(2 * d_window)),
       d_forward(power_of_two_from(2 * d_window + d_preamble_length)),
       d_backward(d_forward.inbuf_length()),
+      d_over_period(power_of_two_from(2 * static_cast<int64_t>(d_spec.carriers))),
       d_powers(d_forward.inbuf_length()),
       d_own_powers(d_powers.size())
 {
@@ -110,6 +114,10 @@ burst_finder::burst_finder(const burst_layout& layout,
                                                   d_forward.get_outbuf() + size);
         for (sample& value : spectrum)
             value /= std::sqrt(energy) * static_cast<float>(size);
+        std::vector<sample>& period = d_periods.emplace_back(layout.preamble_of(antenna));
+        period.resize(d_spec.carriers);
+        for (sample& value : period)
+            value = std::conj(value) / std::abs(value);
     }
     std::fill_n(d_spectrum.get_inbuf(), 2 * d_window, 0);
 }
@@ -183,6 +191,60 @@ void burst_finder::correlate_at(size_t shift,
     }
 }
 
+//! The pairs of an antenna and a whole number of subcarrier spacings that fit the comb.
+std::vector<burst_finder::candidate> burst_finder::candidates_for(const comb& found) const
+{
+    const double most = d_spec.max_offset * static_cast<double>(d_spec.fft_size) + 0.1;
+    std::vector<candidate> all;
+    for (size_t a = 0; a < d_antennas.size(); a++) {
+        if (!is_sought(
+                d_antennas[a], found.position - d_window, found.position + d_window))
+            continue;
+        for (auto whole = static_cast<int>(std::ceil(-most - found.offset));
+             whole + found.offset <= most;
+             whole++)
+            all.push_back({ a, whole });
+    }
+    return all;
+}
+
+// The comb's lines are the spectrum of one period. Their correlation with a candidate's
+// period, over all cyclic delays, takes only a short FFT.
+void burst_finder::keep_likeliest(const std::vector<sample_history>& samples,
+                                  const comb& found,
+                                  std::vector<candidate>& candidates)
+{
+    const auto carriers = static_cast<int64_t>(d_spec.carriers);
+    const int64_t size = 2 * d_window;
+    const int64_t line_bins = size / static_cast<int64_t>(d_spec.fft_size);
+    const int64_t first_bin = std::lround(found.offset * static_cast<double>(line_bins));
+    const int delays = d_over_period.inbuf_length();
+    sample* const products = d_over_period.get_inbuf();
+    std::fill_n(products, delays, 0);
+    for (const sample_history& antenna : samples) {
+        antenna.read_normalised(found.position, d_window, d_spectrum.get_inbuf());
+        d_spectrum.execute();
+        for (candidate& one : candidates) {
+            for (int64_t k = 0; k < carriers; k++) {
+                const int64_t line = k < carriers / 2 ? k : k + 1; // DC is empty
+                int64_t bin =
+                    first_bin + (one.spacings + line - carriers / 2) * line_bins;
+                bin += bin < 0 ? size : bin >= size ? -size : 0;
+                products[line] = d_spectrum.get_outbuf()[bin] * d_periods[one.antenna][k];
+            }
+            d_over_period.execute();
+            volk_32fc_magnitude_squared_32f(
+                d_powers.data(), d_over_period.get_outbuf(), delays);
+            one.power += *std::max_element(d_powers.begin(), d_powers.begin() + delays);
+        }
+    }
+    std::stable_sort(
+        candidates.begin(), candidates.end(), [](const candidate& a, const candidate& b) {
+            return a.power > b.power;
+        });
+    candidates.resize(most_candidates);
+}
+
 std::vector<sync_estimate>
 burst_finder::correlate(const std::vector<sample_history>& samples, const comb& found)
 {
@@ -199,28 +261,24 @@ burst_finder::correlate(const std::vector<sample_history>& samples, const comb& 
 
     const float least = peak_for(least_preamble_peak, samples.size());
     const float sure = peak_for(sure_peak, samples.size());
-    const auto spacings = static_cast<double>(d_spec.fft_size);
-    const double most = d_spec.max_offset * spacings + 0.1;
+    std::vector<candidate> candidates = candidates_for(found);
+    if (candidates.size() > most_candidates)
+        keep_likeliest(samples, found, candidates);
     peak_list peaks;
-    for (auto whole = static_cast<int>(std::ceil(-most - found.offset));
-         whole + found.offset <= most;
-         whole++) {
-        const double offset = (whole + found.offset) / spacings;
+    for (const candidate& one : candidates) {
+        const double offset =
+            (one.spacings + found.offset) / static_cast<double>(d_spec.fft_size);
         const auto shift = static_cast<int>(std::lround(offset * size) + size) % size;
-        for (size_t a = 0; a < d_antennas.size(); a++) {
-            if (!is_sought(d_antennas[a], first, first + lags))
-                continue;
-            correlate_at(shift, d_preambles[a], lags);
-            uint32_t lag = 0;
-            volk_32f_index_max_32u(&lag, d_powers.data(), lags);
-            // A peak at the end belongs to the first periods of a preamble that lies
-            // further on.
-            if (d_powers[lag] > least && lag + d_spec.fft_size < lags)
-                peaks.emplace(
-                    d_powers[lag],
-                    sync_estimate{
-                        first + lag, offset, d_powers[lag] > sure, d_antennas[a] });
-        }
+        correlate_at(shift, d_preambles[one.antenna], lags);
+        uint32_t lag = 0;
+        volk_32f_index_max_32u(&lag, d_powers.data(), lags);
+        // A peak at the end belongs to the first periods of a preamble that lies further
+        // on.
+        if (d_powers[lag] > least && lag + d_spec.fft_size < lags)
+            peaks.emplace(
+                d_powers[lag],
+                sync_estimate{
+                    first + lag, offset, d_powers[lag] > sure, d_antennas[one.antenna] });
     }
     return distinct_places(peaks, static_cast<int64_t>(d_spec.prefix));
 }
@@ -231,7 +289,7 @@ std::vector<sync_estimate> burst_finder::next(const std::vector<sample_history>&
     const float threshold =
         least_prominence /
         std::sqrt(static_cast<float>(d_spec.carriers * samples.size()));
-    for (; d_position + d_window + d_preamble_length <= samples.front().end();
+    for (; d_position + d_window + d_preamble_length <= end_of(samples);
          d_position += hop) {
         if (is_any_sought(d_position - d_window, d_position + d_window)) {
             const comb here = strongest_comb(samples, d_position);

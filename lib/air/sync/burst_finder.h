@@ -34,7 +34,8 @@ float peak_for(float peak, size_t powers);
  * the logarithm of the power spectrum along each possible comb, so neither a tone nor
  * coloured noise counts for much. Where one comb stands out, the second stage
  * cross-correlates with each antenna's whole preamble, at each frequency offset that
- * gives this comb. Both stages add up their evidence over the receive antennas.
+ * gives this comb. If those are many, a quick correlation of one period chooses among
+ * them. Both stages add up their evidence over the receive antennas.
  */
 class burst_finder
 {
@@ -85,6 +86,16 @@ private:
         double offset;    //!< in subcarrier spacings, from 0 to 1
     };
 
+    struct candidate {
+        size_t antenna = 0; //!< among those that may be heard
+        int spacings = 0;   //!< the frequency offset beyond the comb's
+        float power = 0;
+    };
+
+    std::vector<candidate> candidates_for(const comb& found) const;
+    void keep_likeliest(const std::vector<sample_history>& samples,
+                        const comb& found,
+                        std::vector<candidate>& candidates);
     bool is_sought(size_t antenna, int64_t earliest, int64_t latest) const;
     comb strongest_comb(const std::vector<sample_history>& samples, int64_t position);
     std::vector<sync_estimate> correlate(const std::vector<sample_history>& samples,
@@ -99,6 +110,9 @@ private:
     gr::fft::fft_complex_fwd d_spectrum;
     gr::fft::fft_complex_fwd d_forward;
     gr::fft::fft_complex_rev d_backward;
+    gr::fft::fft_complex_rev d_over_period;
+    //! The conjugate phases of each antenna's repeated period, by subcarrier.
+    std::vector<std::vector<sample>> d_periods;
     //! Each antenna's preamble spectrum, for a preamble of unit energy.
     std::vector<std::vector<sample>> d_preambles;
     std::vector<std::vector<sample>> d_heard; //!< a spectrum for each receive antenna

@@ -20,14 +20,9 @@ public:
 
     int64_t end() const { return d_first + static_cast<int64_t>(d_samples.size()); }
 
-    //! Appends samples. NaNs and infinities are stored as 0.
     void append(const sample* samples, size_t count)
     {
         d_samples.insert(d_samples.end(), samples, samples + count);
-        for (sample* next = d_samples.data() + d_samples.size() - count; count-- > 0;
-             next++)
-            if (!std::isfinite(next->real() + next->imag()))
-                *next = 0;
     }
 
     //! Allows the samples before `first` to be dropped. That happens once they are more
@@ -98,5 +93,14 @@ private:
     int64_t d_first;
     std::vector<sample> d_samples;
 };
+
+//! Up to where all receive antennas have their samples.
+inline int64_t end_of(const std::vector<sample_history>& antennas)
+{
+    int64_t end = INT64_MAX;
+    for (const sample_history& antenna : antennas)
+        end = std::min(end, antenna.end());
+    return end;
+}
 
 } // namespace gr::multiuser

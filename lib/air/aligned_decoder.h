@@ -43,6 +43,7 @@ public:
         return { {}, d_demodulator.start(), d_demodulator.arrivals() };
     }
     const sync_estimate& successor() const { return d_demodulator.successor(); }
+    bool has_gain_step() const { return d_demodulator.has_gain_step(); }
     decoded_frame decode();
 
     //! How many frames decoded only at their second attempt.

@@ -29,6 +29,13 @@ public:
     int64_t start() const { return d_antennas[d_leader].start(); }
     const sync_estimate& successor() const { return d_antennas[d_leader].successor(); }
 
+    bool has_gain_step() const
+    {
+        return std::any_of(d_antennas.begin(),
+                           d_antennas.end(),
+                           std::mem_fn(&burst_demodulator::has_gain_step));
+    }
+
     //! Each transmit antenna as it arrives where it is strongest.
     std::vector<arrival> arrivals() const;
 

@@ -5,7 +5,10 @@
 
 #include "air/estimate/burst_demodulator.h"
 
+#include "air/estimate/symbol_levels.h"
+
 #include <gnuradio/blocks/rotator.h>
+#include <volk/volk.h>
 
 namespace gr::multiuser {
 namespace {
@@ -99,6 +102,105 @@ void burst_demodulator::transform(const sample_history& samples, segment& part)
     }
 }
 
+//! A symbol at the end of a frame that has few cells in use counts as the one before it.
+std::vector<float> burst_demodulator::symbol_powers(const segment& part) const
+{
+    std::vector<float> powers(part.symbols);
+    std::vector<size_t> counts(part.symbols);
+    for (const known_cells* cells : { &part.pilots, &part.data }) {
+        for (size_t i = 0; i < cells->places.size();) {
+            const uint32_t symbol = cells->places[i].symbol;
+            float sum = 0;
+            const size_t first = i;
+            for (; i < cells->places.size() && cells->places[i].symbol == symbol; i++)
+                sum += std::norm(cells->received[i]);
+            powers[symbol] += sum;
+            counts[symbol] += i - first;
+        }
+    }
+    for (size_t t = 0; t < part.symbols; t++)
+        powers[t] = t > 0 && 2 * counts[t] < d_layout.spec().carriers
+                        ? powers[t - 1]
+                        : powers[t] / static_cast<float>(counts[t]);
+    return powers;
+}
+
+/*!
+ * Weighs the cells, and fits the gains again. The weights need the noise variance, so it
+ * does that twice. Returns the mean logarithm of the pilots' noise variance, which is
+ * less the likelier the fit is.
+ *
+ * \param excess each symbol's noise beyond that of the quiet ones
+ * \param level the power of the quiet ones
+ */
+double burst_demodulator::fit_with_excess(segment& part,
+                                          const std::vector<float>& excess,
+                                          float level)
+{
+    const segment_gains plain = part.gains;
+    float noise = level / 2;
+    for (int round = 0; round < 2; round++) {
+        for (known_cells* cells : { &part.pilots, &part.data })
+            for (size_t i = 0; i < cells->places.size(); i++)
+                cells->weights[i] = 1 / (1 + excess[cells->places[i].symbol] / noise);
+        known_cells pilots = part.pilots;
+        for (size_t a = 0; plain.has_signal() && a < pilots.sent.size(); a++)
+            if (!plain.antennas[a].is_present) // which saves the search for it
+                pilots.sent[a].clear();
+        part.gains = d_estimator.from_pilots(pilots, part.symbols);
+        if (!part.gains.has_signal())
+            return INFINITY;
+        noise = *std::min_element(part.gains.noise.begin(), part.gains.noise.end());
+    }
+    double sum = 0;
+    for (const float weight : part.pilots.weights)
+        sum += std::log(noise / weight);
+    return sum / static_cast<double>(part.pilots.weights.size());
+}
+
+// A step in the power may be a fade, a neighbour that came or went, or a change of the
+// radio's gain. The pilots tell which is likeliest.
+void burst_demodulator::estimate(segment& part)
+{
+    for (known_cells* cells : { &part.pilots, &part.data })
+        std::fill(cells->weights.begin(), cells->weights.end(), 1);
+    part.gains = d_estimator.from_pilots(part.pilots, part.symbols);
+    const symbol_levels found(symbol_powers(part), d_layout.spec().carriers);
+    const std::vector<float>& levels = found.levels;
+    const float lowest = *std::min_element(levels.begin(), levels.end());
+    if (found.is_steady() || !(lowest > 0))
+        return;
+
+    std::vector<float> excess = found.excess;
+    for (size_t t = 0; t < part.symbols; t++)
+        excess[t] += levels[t] - lowest;
+    if (!found.has_steps || !part.gains.has_signal()) {
+        fit_with_excess(part, excess, lowest);
+        return;
+    }
+
+    segment with_neighbour = part;
+    segment equalised = part;
+    const double as_fade = fit_with_excess(part, found.excess, lowest);
+    const double as_neighbour = fit_with_excess(with_neighbour, excess, lowest);
+    double as_gain = 0;
+    for (size_t t = 0; t < part.symbols; t++) {
+        excess[t] = found.excess[t] / levels[t];
+        as_gain += std::log(levels[t]) / static_cast<double>(part.symbols);
+    }
+    for (known_cells* cells : { &equalised.pilots, &equalised.data })
+        for (size_t i = 0; i < cells->places.size(); i++)
+            cells->received[i] /= std::sqrt(levels[cells->places[i].symbol]);
+    as_gain += fit_with_excess(equalised, excess, 1);
+
+    if (as_gain < std::min(as_fade, as_neighbour)) {
+        part = std::move(equalised);
+        d_has_gain_step = true;
+    } else if (as_neighbour < as_fade) {
+        part = std::move(with_neighbour);
+    }
+}
+
 // An offset leaks in proportion to its square, and a path as it leaves the prefix.
 void burst_demodulator::recentre(const segment& part)
 {
@@ -125,12 +227,13 @@ bool burst_demodulator::demodulate(const sample_history& samples,
 {
     d_tracked = place;
     d_start = place.start;
+    d_has_gain_step = false;
     bool has_signal = false;
     for (segment& part : d_segments) {
         // The first look at a signal only tells where to look.
         for (int looks = has_signal ? 1 : 2; looks > 0; looks--) {
             transform(samples, part);
-            part.gains = d_estimator.from_pilots(part.pilots, part.symbols);
+            estimate(part);
             if (!part.gains.has_signal())
                 break;
             recentre(part);
@@ -206,7 +309,8 @@ void burst_demodulator::refine(soft_frame sent)
             }
             cells.places.push_back(place);
             cells.received.push_back(part.data.received[i]);
-            cells.weights.push_back(1 / (1 + unknown / part.gains.noise[place.carrier]));
+            cells.weights.push_back(1 / (1 / part.data.weights[i] +
+                                         unknown / part.gains.noise[place.carrier]));
         }
         d_estimator.refine(cells, part.pilots.places.size(), part.gains);
     }
@@ -217,18 +321,17 @@ received_frame burst_demodulator::frame() const
     const std::vector<sample> zeros(d_layout.frame_length());
     received_frame whole{ zeros, std::vector(d_layout.antennas(), zeros), 1 };
     for (const segment& part : d_segments) {
-        std::vector<float> scales = part.gains.noise;
-        for (float& scale : scales)
-            scale = 1 / std::sqrt(scale);
         const auto& places = part.data.places;
+        std::vector<float> scales(places.size());
         for (size_t i = 0; i < places.size(); i++)
-            whole.samples[part.first_use + i] =
-                part.data.received[i] * scales[places[i].carrier];
+            scales[i] = part.data.weights[i] / part.gains.noise[places[i].carrier];
+        volk_32f_sqrt_32f(scales.data(), scales.data(), scales.size());
+        for (size_t i = 0; i < places.size(); i++)
+            whole.samples[part.first_use + i] = part.data.received[i] * scales[i];
         for (size_t a = 0; a < whole.gains.size(); a++)
             if (const gain_model& model = part.gains.antennas[a]; model.is_present)
                 for (size_t i = 0; i < places.size(); i++)
-                    whole.gains[a][part.first_use + i] =
-                        model.at(places[i]) * scales[places[i].carrier];
+                    whole.gains[a][part.first_use + i] = model.at(places[i]) * scales[i];
     }
     for (size_t a = 0; a < whole.gains.size(); a++)
         d_layout.scramble(a, whole.gains[a].data());

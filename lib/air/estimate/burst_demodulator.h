@@ -43,6 +43,8 @@ public:
     int64_t start() const { return d_start; }
     const sync_estimate& successor() const { return d_tracked; }
     std::vector<arrival> arrivals() const;
+    //! Whether the receiver's gain jumped during the burst.
+    bool has_gain_step() const { return d_has_gain_step; }
 
 private:
     struct segment {
@@ -56,6 +58,9 @@ private:
     };
 
     void transform(const sample_history& samples, segment& part);
+    std::vector<float> symbol_powers(const segment& part) const;
+    void estimate(segment& part);
+    double fit_with_excess(segment& part, const std::vector<float>& excess, float level);
     void recentre(const segment& part);
     std::vector<sample>
     leakage_in(const segment& part, size_t antenna, const std::vector<sample>& data);
@@ -73,6 +78,7 @@ private:
     std::vector<sample> d_unshift; //!< by carrier: undoes starting within the prefix
     int64_t d_start = 0;
     sync_estimate d_tracked;
+    bool d_has_gain_step = false;
 };
 
 } // namespace gr::multiuser

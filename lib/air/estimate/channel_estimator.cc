@@ -32,6 +32,7 @@ constexpr int refining_rounds = 2;
 //! A subcarrier with this many times the mean noise has a spur, and gets its own
 //! variance.
 constexpr float spur_ratio = 3;
+constexpr int spur_rounds = 3;
 
 //! A floor on the noise variance, relative to the samples' power.
 constexpr float least_noise = 1e-5F;
@@ -86,14 +87,26 @@ std::vector<float> noise_by_carrier(const known_cells& cells,
     std::vector<float> noise(carriers);
     std::vector<float> counts(carriers);
     for (size_t i = 0; i < residual.size(); i++) {
-        noise[cells.places[i].carrier] += std::norm(residual[i]);
+        noise[cells.places[i].carrier] += cells.weights[i] * std::norm(residual[i]);
         counts[cells.places[i].carrier]++;
     }
-    const float mean = mean_power(residual, cells.weights);
-    for (size_t k = 0; k < carriers; k++) {
-        const bool has_spur = noise[k] > spur_ratio * mean * (counts[k] + 1);
-        noise[k] = (has_spur ? noise[k] / counts[k] : mean) * (1 + share) / (1 - share);
+    // A spur must not raise the mean, or it would count for the clean carriers too.
+    float mean = mean_power(residual, cells.weights);
+    const auto has_spur = [&](size_t k) {
+        return noise[k] > spur_ratio * mean * (counts[k] + 1);
+    };
+    for (int round = 0; round < spur_rounds; round++) {
+        float sum = 0;
+        float count = 0;
+        for (size_t k = 0; k < carriers; k++) {
+            sum += has_spur(k) ? 0 : noise[k];
+            count += has_spur(k) ? 0 : counts[k];
+        }
+        mean = std::max(sum / count, least_noise);
     }
+    for (size_t k = 0; k < carriers; k++)
+        noise[k] =
+            (has_spur(k) ? noise[k] / counts[k] : mean) * (1 + share) / (1 - share);
     return noise;
 }
 
@@ -111,8 +124,16 @@ float gain_model::power() const
 channel_estimator::channel_estimator(const burst_layout& layout, size_t most_symbols)
     : d_carriers(layout.spec().carriers),
       d_subspace(layout),
-      d_over_time(4 << std::ilogb(most_symbols))
+      d_over_time(4 << std::ilogb(most_symbols)),
+      d_conjugate_responses(d_subspace.delays() / delay_subspace::steps_in_sample + 1,
+                            d_carriers)
 {
+    for (Eigen::Index d = 0; d < d_conjugate_responses.rows(); d++)
+        d_conjugate_responses.row(d) =
+            Eigen::Map<const Eigen::ArrayXcf>(
+                d_subspace.response(d * delay_subspace::steps_in_sample).data(),
+                d_conjugate_responses.cols())
+                .conjugate();
 }
 
 // Finds an antenna's frequency offset, from the peak of its pilots' correlation over
@@ -125,27 +146,29 @@ std::optional<double> channel_estimator::find_offset(const known_cells& cells,
     volk_32fc_x2_multiply_conjugate_32fc(
         products.data(), residual.data(), cells.sent[antenna].data(), products.size());
     float energy = 0;
-    for (const sample product : products)
-        energy += std::norm(product) / static_cast<float>(d_carriers);
+    for (size_t i = 0; i < products.size(); i++)
+        energy +=
+            std::norm(products[i] *= cells.weights[i]) / static_cast<float>(d_carriers);
+
+    Eigen::ArrayXXcf sums = Eigen::ArrayXXcf::Zero(d_conjugate_responses.rows(),
+                                                   cells.places.back().symbol + 1);
+    for (size_t i = 0; i < products.size(); i++)
+        sums.col(cells.places[i].symbol) +=
+            d_conjugate_responses.col(cells.places[i].carrier) * products[i];
 
     const int size = d_over_time.inbuf_length();
     const auto reach = static_cast<int>(most_offset * size);
-    std::vector<float> powers(size);
+    Eigen::Map<Eigen::ArrayXcf> by_symbol(d_over_time.get_inbuf(), size);
+    by_symbol.setZero();
+    Eigen::ArrayXf powers(size);
     std::optional<double> offset;
     float highest = least_peak * energy;
-    for (size_t d = 0; d < d_subspace.delays(); d += delay_subspace::steps_in_sample) {
-        sample* const by_symbol = d_over_time.get_inbuf();
-        std::fill_n(by_symbol, size, 0);
-        const std::vector<sample>& response = d_subspace.response(d);
-        for (size_t i = 0; i < products.size();) {
-            const uint32_t symbol = cells.places[i].symbol;
-            sample sum = 0;
-            for (; i < products.size() && cells.places[i].symbol == symbol; i++)
-                sum += products[i] * std::conj(response[cells.places[i].carrier]);
-            by_symbol[symbol] += sum;
-        }
+    for (const auto& at_delay : sums.rowwise()) {
+        by_symbol.head(at_delay.size()) = at_delay;
         d_over_time.execute();
         volk_32fc_magnitude_squared_32f(powers.data(), d_over_time.get_outbuf(), size);
+        if (powers.maxCoeff() <= highest)
+            continue;
         const auto at = [&](int bin) { return powers[(bin + size) & (size - 1)]; };
         for (int bin = -reach; bin <= reach; bin++) {
             if (at(bin) > highest && at(bin) > at(bin - 1) && at(bin) >= at(bin + 1)) {

@@ -10,6 +10,8 @@
 
 #include "air/estimate/delay_subspace.h"
 
+#include <Eigen/Core>
+
 namespace gr::multiuser {
 
 //! The cells of a segment that channel estimation uses, with what each antenna is known
@@ -21,7 +23,7 @@ struct known_cells {
     };
     std::vector<place> places;
     std::vector<sample> received;
-    std::vector<float> weights; //!< each cell's reliability; 1 for pilots
+    std::vector<float> weights; //!< the noise variance's share of each cell's error
     //! The symbols, by antenna and then by cell. The list is empty for an antenna that is
     //! never heard.
     std::vector<std::vector<sample>> sent;
@@ -98,6 +100,7 @@ private:
     size_t d_carriers;
     delay_subspace d_subspace;
     gr::fft::fft_complex_fwd d_over_time;
+    Eigen::ArrayXXcf d_conjugate_responses; //!< by whole sample of delay, and by carrier
 };
 
 } // namespace gr::multiuser

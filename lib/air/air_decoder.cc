@@ -18,6 +18,11 @@ constexpr size_t most_cancelled_together = 4;
 constexpr double loose_delay = 0.6;
 constexpr double loose_offset = 0.2;
 
+// After more than a few aligned bursts in a row that gave nothing, only one in
+// retry_interval is tried again with tracks. That keeps the receiver in real time.
+constexpr uint64_t few_failures = 2;
+constexpr uint64_t retry_interval = 8;
+
 //! A transmitter that seems this much weaker than another may be only the leakage of one
 //! whose frequency is further off.
 constexpr double leakage_db = 8;
@@ -86,22 +91,34 @@ air_decoder::air_decoder(const link_description& link, size_t receiver, int64_t 
       d_collisions(d_link, receiver, d_layout, d_audible, d_samples),
       d_residual_end(first)
 {
+    while (d_cleaners.size() < d_samples.size())
+        d_cleaners.emplace_back(d_layout.spec());
     d_statistics.arrivals.resize(d_layout.antennas());
     d_statistics.transmitters.resize(link.transmitters.size());
     d_collisions.samples().forget_before(
         d_collisions.earliest_needed(d_finder.earliest()));
 }
 
+void air_decoder::clean(size_t antenna, const sample* samples, size_t count, bool is_last)
+{
+    auto& [blanker, filter] = d_cleaners[antenna];
+    const std::vector<sample> cleaned =
+        filter.process(blanker.process(samples, count, is_last), is_last);
+    d_samples[antenna].append(cleaned.data(), cleaned.size());
+}
+
 void air_decoder::push(const std::vector<const sample*>& samples, size_t count)
 {
-    for (size_t a = 0; a < d_samples.size(); a++)
-        d_samples[a].append(samples.at(a), count);
+    for (size_t a = 0; a < d_samples.size() && !d_end; a++)
+        clean(a, samples.at(a), count, false);
     d_statistics.samples += count;
 }
 
 void air_decoder::search()
 {
     if (d_has_ended && !d_end) {
+        for (size_t a = 0; a < d_samples.size(); a++)
+            clean(a, nullptr, 0, true);
         d_end = samples_end();
         const std::vector<sample> silence(d_finder.reach());
         for (sample_history& antenna : d_samples)
@@ -182,7 +199,10 @@ bool air_decoder::is_cut(int64_t start) const
 void air_decoder::take(const std::vector<sync_estimate>& places)
 {
     const sync_estimate& likeliest = places.front();
-    if (d_transmitters > 1 && d_collisions.is_on_air(likeliest.start))
+    // A link's only transmitter cannot collide, so its last burst must have been cut
+    // short.
+    if (d_transmitters > 1 ? d_collisions.is_on_air(likeliest.start)
+                           : d_collisions.has_burst_at(likeliest.start))
         return d_collisions.add(places);
     if (std::any_of(places.begin(), places.end(), [&](const sync_estimate& place) {
             return d_aligned.demodulate(d_samples, place);
@@ -202,15 +222,16 @@ void air_decoder::take(const std::vector<sync_estimate>& places)
 }
 
 // Tracks do better for a transmitter that is alone when its burst starts, since others
-// may join it later. They also cancel what was decoded, where more may lie under it, and
-// try again where the alignment was too loose.
+// may join it later, but they follow no steps of the receiver's gain. They also cancel
+// what was decoded, where more may lie under it, and try again where the alignment was
+// too loose.
 void air_decoder::take_aligned()
 {
     decoded_burst burst = d_aligned.burst();
     const std::vector<size_t> present = transmitters_in(d_link, burst.arrivals);
     const bool lacks_some = present.size() < d_transmitters;
     d_expected.reset();
-    if (present.size() == 1 && lacks_some) {
+    if (present.size() == 1 && lacks_some && !d_aligned.has_gain_step()) {
         d_collisions.take_over(burst, {});
         if (d_collisions.is_on_air(burst.start))
             return;
@@ -219,18 +240,22 @@ void air_decoder::take_aligned()
     burst.frame = d_aligned.decode();
     d_statistics.refined = d_aligned.refined();
     d_expected = d_aligned.successor();
+    const bool is_hopeless =
+        d_failures > few_failures && d_failures % retry_interval != 0;
+    d_failures++;
     const bool tries_again =
         present.size() > 1 &&
-        (lacks_some || is_loosely_aligned(burst.arrivals, d_layout.spec()));
+        (lacks_some ||
+         (!is_hopeless && is_loosely_aligned(burst.arrivals, d_layout.spec())));
     decoded_burst reported = burst;
     if (tries_again)
         withhold_failures(reported);
     const std::vector<size_t> settled = transmitters_in(d_link, reported.arrivals);
     d_collisions.clear(burst.start, settled);
     collect_collisions();
-    if (reported.colliding.empty() || !settled.empty())
+    if (reported.reported_apart.empty() || !settled.empty())
         d_results.push_back(reported);
-    if (!reported.colliding.empty() ||
+    if (!reported.reported_apart.empty() ||
         ((lacks_some || d_keeps_residual) && present.size() <= most_cancelled_together))
         d_collisions.take_over(burst, settled);
 }
@@ -242,11 +267,11 @@ void air_decoder::withhold_failures(decoded_burst& burst) const
     std::vector<decoded_message>& messages = burst.frame.messages;
     for (size_t w = 0; w < wants.size(); w++)
         if (!messages[w].satisfied && !messages[w].silent)
-            burst.colliding.push_back(d_link.messages[wants[w]].transmitter);
+            burst.reported_apart.push_back(d_link.messages[wants[w]].transmitter);
     for (size_t w = 0; w < wants.size(); w++)
         messages[w].silent |=
-            contains(burst.colliding, d_link.messages[wants[w]].transmitter);
-    for (const size_t t : burst.colliding)
+            contains(burst.reported_apart, d_link.messages[wants[w]].transmitter);
+    for (const size_t t : burst.reported_apart)
         std::fill_n(&burst.arrivals[d_link.channel.first_antenna(t)],
                     d_link.channel.antennas_of(t),
                     arrival());
@@ -258,6 +283,8 @@ void air_decoder::count(const decoded_burst& burst)
                        static_cast<int64_t>(d_layout.symbol_length());
     d_statistics.is_cut_short |= is_cut(burst.start);
     d_statistics.bursts++;
+    for (const decoded_message& message : burst.frame.messages)
+        d_failures = message.satisfied ? 0 : d_failures;
     d_statistics.arrivals = burst.arrivals;
     for (const size_t t : transmitters_in(d_link, burst.arrivals)) {
         const arrival* const first = &burst.arrivals[d_link.channel.first_antenna(t)];

@@ -1,11 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The over-the-air receiver without its block: burst synchronisation, OFDM demodulation,
-// channel estimation and joint decoding, of bursts that are aligned or that collide.
+// The over-the-air receiver without its block: removal of interference, burst
+// synchronisation, OFDM demodulation, channel estimation and joint decoding, of bursts
+// that are aligned or that collide.
 
 #pragma once
 
 #include "air/aligned_decoder.h"
+#include "air/clean/impulse_blanker.h"
+#include "air/clean/narrowband_filter.h"
 #include "air/collision/collision_decoder.h"
 
 namespace gr::multiuser {
@@ -43,7 +46,15 @@ public:
     std::vector<sample> take_residual() { return std::exchange(d_residual, {}); }
 
 private:
-    int64_t samples_end() const { return d_samples.front().end(); }
+    struct cleaner {
+        impulse_blanker blanker;
+        narrowband_filter filter;
+
+        explicit cleaner(const air_spec& spec) : filter(spec) {}
+    };
+
+    void clean(size_t antenna, const sample* samples, size_t count, bool is_last);
+    int64_t samples_end() const { return end_of(d_samples); }
     bool is_cut(int64_t start) const;
     void search();
     int64_t next_start() const;
@@ -60,6 +71,7 @@ private:
     burst_layout d_layout;
     std::vector<size_t> d_audible;         //!< the transmit antennas that may be heard
     size_t d_transmitters;                 //!< how many transmitters have those
+    std::deque<cleaner> d_cleaners;        //!< by receive antenna
     std::vector<sample_history> d_samples; //!< by receive antenna
     burst_finder d_finder;
     aligned_decoder d_aligned;
@@ -69,6 +81,7 @@ private:
     std::deque<decoded_burst> d_results;
     std::optional<int64_t> d_end; //!< of the real samples, once silence follows them
     int64_t d_last_burst_end = INT64_MIN;
+    uint64_t d_failures = 0; //!< the aligned bursts since a message last decoded
     bool d_has_ended = false;
     bool d_keeps_residual = false;
     std::vector<sample> d_residual;

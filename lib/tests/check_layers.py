@@ -27,7 +27,7 @@ LAYERS = (
     ("decode/ldpc", ""),
     ("decode/detect", "trellis_decoder"),
     ("decode/schedule", "multiuser_decoder windowed_decoder"),
-    ("air air/burst air/sync air/estimate air/collision", "air"),
+    ("air air/burst air/clean air/sync air/estimate air/collision air/repair", "air"),
     ("analysis/ensemble", ""),
     ("analysis/limits", "densities limits outage_limits"),
     ("analysis/threshold", "outage threshold"),

@@ -150,7 +150,7 @@ CPPUNIT_TEST_FIXTURE(qa_air, damage_costs_only_the_frames_that_it_hits)
     scene wild = whole;
     std::fill(at(wild, 1.2), at(wild, 1.9), sample(NAN, INFINITY));
     *at(wild, 3.5) = 3e38F;
-    CPPUNIT_ASSERT_EQUAL(std::string("024"), wild.outcomes());
+    CPPUNIT_ASSERT_EQUAL(std::string("0234"), wild.outcomes());
 
     scene faded = whole; // the preamble alone
     std::fill(at(faded, 2), at(faded, 2.08), 0);

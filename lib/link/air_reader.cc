@@ -50,7 +50,8 @@ air_spec read_air(const setting& section)
         air.preamble = count("preamble", 0, 4, 256);
     air.gap = count("gap", air.gap, 0, max_frame_length);
     air.level_db = number("level_db", air.level_db, -100, -3);
-    air.max_offset = number("max_offset", air.max_offset, 0, 0.25);
+    const double usual_offset = air.max_offset * air_spec().sample_rate / air.sample_rate;
+    air.max_offset = number("max_offset", std::clamp(usual_offset, 0.03, 0.25), 0, 0.25);
     air.segment = count("segment", air.segment, 2 * air.pilot_spacing, 1 << 16);
     if (const setting* cancel = section.find("cancel"))
         air.cancels = cancel->boolean();

@@ -28,8 +28,8 @@ struct air_spec {
 
     // Only receivers use the following.
     //! The largest carrier frequency offset that is searched, as a fraction of the sample
-    //! rate.
-    double max_offset = 0.03;
+    //! rate. A link file's default covers 55 kHz, which is 55 ppm at 1 GHz.
+    double max_offset = 0.055;
     //! The number of OFDM symbols that channel estimation treats together. The gains must
     //! change smoothly over that time.
     size_t segment = 160;

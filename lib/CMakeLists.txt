@@ -9,6 +9,7 @@ pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 find_library(M4RI_LIBRARY m4ri REQUIRED) # its pkg-config file is broken in Debian 13
 find_library(ZIP_LIBRARY zip REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
+find_library(ISAL_LIBRARY isal REQUIRED)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # The algorithms. They know nothing of the scheduler, and the tests see their insides.
@@ -39,7 +40,7 @@ target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
     Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy ${M4RI_LIBRARY} Threads::Threads yaml-cpp
-    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ZIP_LIBRARY} ZLIB::ZLIB
+    gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ISAL_LIBRARY} ${ZIP_LIBRARY} ZLIB::ZLIB
     ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE

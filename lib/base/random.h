@@ -27,6 +27,7 @@ enum class random_use : uint32_t {
     scrambling = 7,
     pilots = 8,
     preamble = 9,
+    repair = 10,
 };
 
 /*!

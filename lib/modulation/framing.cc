@@ -24,6 +24,7 @@ constexpr uint32_t starts_packet_flag = 1U << 23;
 constexpr uint32_t ends_packet_flag = 1U << 22;
 constexpr uint32_t ends_stream_flag = 1U << 21;
 constexpr uint32_t length_mask = ends_stream_flag - 1;
+constexpr uint32_t role_unit = 1U << 19;
 
 uint32_t crc_of(const std::vector<uint8_t>& frame)
 {
@@ -51,6 +52,8 @@ frame_format::frame_format(const link_description& link, size_t stream)
     random_stream({}, random_use::whitening, stream).fill_bits(d_whitening.data(), bits);
 }
 
+bool frame_format::has_roles() const { return d_capacity < role_unit; }
+
 std::vector<uint8_t> frame_format::pack(const frame_content& content) const
 {
     if (content.payload.size() > d_capacity)
@@ -61,6 +64,7 @@ std::vector<uint8_t> frame_format::pack(const frame_content& content) const
                           (content.starts_packet ? starts_packet_flag : 0) |
                               (content.ends_packet ? ends_packet_flag : 0) |
                               (content.ends_stream ? ends_stream_flag : 0) |
+                              static_cast<uint32_t>(content.role) * role_unit |
                               content.payload.size());
     std::copy(
         content.payload.begin(), content.payload.end(), frame.data() + header_bytes);
@@ -79,16 +83,18 @@ std::optional<frame_content> frame_format::unpack(const std::vector<uint8_t>& bi
         frame[i / 8] |= (bits[i] ^ d_whitening[i]) << (7 - i % 8);
 
     const uint32_t fields = endian::load_big_u24(frame.data() + sequence_bytes);
-    const size_t length = fields & length_mask;
+    const auto role =
+        static_cast<frame_role>(has_roles() ? (fields & length_mask) / role_unit : 0);
+    const size_t length = has_roles() ? fields % role_unit : fields & length_mask;
     if (endian::load_big_u32(frame.data() + frame.size() - crc_bytes) != crc_of(frame) ||
-        length > d_capacity)
+        length > d_capacity || role > frame_role::repair)
         return std::nullopt;
     const uint8_t* payload = frame.data() + header_bytes;
-    return frame_content{ endian::load_big_u32(frame.data()),
-                          (fields & starts_packet_flag) != 0,
-                          (fields & ends_packet_flag) != 0,
-                          (fields & ends_stream_flag) != 0,
-                          { payload, payload + length } };
+    return frame_content{
+        endian::load_big_u32(frame.data()), (fields & starts_packet_flag) != 0,
+        (fields & ends_packet_flag) != 0,   (fields & ends_stream_flag) != 0,
+        { payload, payload + length },      role
+    };
 }
 
 } // namespace gr::multiuser

@@ -10,6 +10,13 @@
 
 namespace gr::multiuser {
 
+//! A frame's part in the erasure code of its stream; see repair_encoder.
+enum class frame_role {
+    plain,   //!< its stream has no such code
+    covered, //!< data that repair frames will follow
+    repair,
+};
+
 //! What one frame of a byte stream carries.
 struct frame_content {
     uint32_t sequence = 0;
@@ -17,6 +24,7 @@ struct frame_content {
     bool ends_packet = false;
     bool ends_stream = false;
     std::vector<uint8_t> payload;
+    frame_role role = frame_role::plain;
 };
 
 /*!
@@ -29,6 +37,8 @@ struct frame_content {
  * everything before it. The frame is then whitened with the stream's own pseudo-random
  * sequence, so that any file looks like random data to the channel, and one stream's
  * frame fails another stream's CRC.
+ *
+ * Where has_roles(), the two highest bits of the payload's size hold the frame_role.
  */
 class frame_format
 {
@@ -42,6 +52,9 @@ public:
     size_t bits() const { return d_whitening.size(); }
     //! The most payload bytes per frame.
     size_t capacity() const { return d_capacity; }
+
+    //! Whether the payload's size leaves room for a role other than `plain`.
+    bool has_roles() const;
 
     std::vector<uint8_t> pack(const frame_content& content) const;
 

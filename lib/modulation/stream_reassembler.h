@@ -22,8 +22,12 @@ public:
 
     explicit stream_reassembler(std::string name) { d_statistics.name = std::move(name); }
 
+    //! Takes the next data frame, which was heard or else rebuilt.
     delivery accept(const frame_content& frame);
     void note_damaged();
+    //! Counts a good frame of a stream with an erasure code. accept() does not count
+    //! those. \param repaired how many frames the code has rebuilt so far
+    void note_coded(uint64_t repaired);
 
     //! Prepares for another stream after this one has ended. The counts are kept.
     void expect_another()

@@ -27,6 +27,11 @@ struct stream_statistics {
     //! How often the transmitter started again before it had ended the stream.
     uint64_t restarts = 0;
 
+    //! The lost frames that repair frames have rebuilt. They do not count as `lost`.
+    uint64_t repaired = 0;
+    //! The data frames whose bytes were delivered, whether they were heard or rebuilt.
+    uint64_t delivered = 0;
+
     //! Whether every byte up to the end was delivered. Damage after the end does not
     //! count.
     bool complete() const { return ended && lost == 0 && restarts == 0; }

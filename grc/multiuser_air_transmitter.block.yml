@@ -47,6 +47,11 @@ parameters:
   dtype: int
   default: '0'
   hide: part
+- id: repair
+  label: Repair (%)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if repair else 'part' }
 - id: packet_tag
   label: Packet length tag
   dtype: string
@@ -77,7 +82,7 @@ templates:
   imports: from gnuradio import multiuser
   make: |-
     multiuser.air_transmitter(multiuser.Link.load(${link}, ${overrides}), ${transmitter},
-        ${packet_tag}, ${length_tag}, ${start_time}, ${sample_rate}, ${padding})
+        ${packet_tag}, ${length_tag}, ${start_time}, ${sample_rate}, ${padding}, ${repair})
     self.${id}.set_min_frames(${min_frames})
 
 documentation: |-
@@ -90,6 +95,7 @@ documentation: |-
   Start time: in seconds of a USRP's clock, or None. Each burst then gets a tx_time, which needs the Sample rate (None is the link's).
   Padding: zeros after the last burst. A Soapy Sink needs a Radio Feeder before it as well.
   Least frames: it pads with empty ones. A radio with two channels stops with the shorter.
+  Repair: so many repair frames for 100 data frames, from which receivers rebuild lost ones.
   Packet length tag: if not empty, packets leave at once, and arrive as PDUs.
   Overrides: changes to the link, such as {"air.level_db": -15}.
 

@@ -73,6 +73,11 @@ public:
         return d_air;
     }
 
+    std::vector<std::vector<uint8_t>> take_held_bytes() override
+    {
+        return d_outlets.flush();
+    }
+
 private:
     bool step() override
     {
@@ -90,7 +95,7 @@ private:
         if (burst)
             deliver(*burst);
         publish_residual();
-        return burst.has_value();
+        return burst || (all_ended() && put_out_held_bytes());
     }
 
     //! An input that ends before the others goes on as silence.
@@ -114,12 +119,18 @@ private:
             d_decoder->finish();
     }
 
-    bool has_all() const
+    bool has_all() const { return d_stops_at_end && d_outlets.have_ended(); }
+
+    //! Returns whether there were any.
+    bool put_out_held_bytes()
     {
-        const auto streams = statistics();
-        return d_stops_at_end && std::all_of(streams.begin(),
-                                             streams.end(),
-                                             std::mem_fn(&stream_statistics::ended));
+        size_t port = 0;
+        size_t count = 0;
+        for (const std::vector<uint8_t>& bytes : d_outlets.flush()) {
+            output(port++).push(bytes.data(), bytes.size());
+            count += bytes.size();
+        }
+        return count > 0;
     }
 
     bool is_exhausted() const override { return all_ended() || has_all(); }
@@ -157,7 +168,7 @@ private:
             output(port++).push(outcome.bytes.data(), outcome.bytes.size());
             if (outcome.packet)
                 message_port_pub(d_pdu_port, outcome.packet);
-            if (!contains(burst.colliding, outcome.transmitter))
+            if (!contains(burst.reported_apart, outcome.transmitter))
                 message_port_pub(d_status_port, outcome.status);
         }
     }

@@ -45,7 +45,7 @@ public:
                          const std::string& packet_tag_key,
                          burst_options options)
         : gr::block("air_transmitter", inputs_of(link, index), outputs_of(link, index)),
-          sending_block(link, index, packet_tag_key),
+          sending_block(link, index, packet_tag_key, options.repair_percent),
           d_layout(link),
           d_options(std::move(options)),
           d_sample_rate(d_options.sample_rate.value_or(d_layout.spec().sample_rate))
@@ -72,6 +72,11 @@ public:
         check_time("a radio's time", seconds);
         const std::lock_guard lock(d_mutex);
         d_radio_clock_offset = seconds - steady_seconds();
+    }
+
+    uint64_t bursts_for(size_t input, uint64_t bytes) const override
+    {
+        return frames_for(input, bytes);
     }
 
     uint64_t bursts() const override { return d_bursts; }

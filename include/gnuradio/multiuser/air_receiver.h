@@ -46,6 +46,11 @@ public:
     virtual std::vector<stream_statistics> statistics() const = 0;
     //! The burst counts, and the estimates from the last burst.
     virtual air_statistics air() const = 0;
+
+    //! After a lost frame, a stream with repair frames holds its later bytes back. They
+    //! come out when the input ends. If the flowgraph was stopped instead, this returns
+    //! them.
+    virtual std::vector<std::vector<uint8_t>> take_held_bytes() = 0;
 };
 
 } // namespace gr::multiuser

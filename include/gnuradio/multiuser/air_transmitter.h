@@ -20,6 +20,9 @@ struct burst_options {
     std::optional<double> sample_rate = {};
     //! The number of zeros sent after the last burst, to push it out of any buffer.
     size_t padding = 8192;
+    //! So many repair frames are sent for every 100 data frames, from which receivers
+    //! rebuild lost ones. It needs byte streams, not packets.
+    double repair_percent = 0;
 };
 
 /*!
@@ -46,6 +49,10 @@ public:
 
     //! Replaces burst_options::start_time. It takes effect when the flowgraph starts.
     virtual void set_start_time(std::optional<double> seconds) = 0;
+
+    //! The number of bursts that so many bytes at one input take, with their repair
+    //! frames.
+    virtual uint64_t bursts_for(size_t input, uint64_t bytes) const = 0;
 
     //! The number of bursts sent so far. It may be called while the flowgraph runs.
     virtual uint64_t bursts() const = 0;

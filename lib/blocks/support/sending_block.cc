@@ -7,6 +7,7 @@
 
 #include <gnuradio/multiuser/channel_model.h>
 
+#include "base/errors.h"
 #include "blocks/support/ports.h"
 
 namespace gr::multiuser {
@@ -45,17 +46,42 @@ io_signature::sptr sending_block::outputs_of(const link_description& link, size_
 
 sending_block::sending_block(const link_description& link,
                              size_t index,
-                             const std::string& length_tag_key)
+                             const std::string& length_tag_key,
+                             double repair_percent)
     : frame_block(largest_frame(link, index)),
       d_link(link),
       d_index(index),
       d_sends_packets(!length_tag_key.empty()),
+      d_repair_percent(repair_percent),
       d_length_key(pmt::mp(length_tag_key)),
       d_symbols(link.channel.antennas_of(index), std::vector<sample>(link.length))
 {
     const auto streams = link.streams();
     for (const size_t s : streams_of(link, index))
         d_streams.push_back({ frame_format(link, s), streams[s].messages });
+    if (repair_percent != 0 && d_sends_packets)
+        refuse("repair frames go with byte streams, not with packets");
+    for (sent_stream& stream : d_streams)
+        start_repair(stream);
+}
+
+void sending_block::start_repair(sent_stream& stream) const
+{
+    if (d_repair_percent == 0)
+        return;
+    if (!stream.format.has_roles())
+        refuse("frames of {} bytes are too long for repair", stream.format.capacity());
+    stream.repair.emplace(stream.format.capacity(), d_repair_percent);
+    // A block starts at a multiple of its size.
+    stream.sequence += (repair_block_frames - stream.sequence % repair_block_frames) %
+                       repair_block_frames;
+}
+
+uint64_t sending_block::frames_for(size_t port, uint64_t bytes) const
+{
+    const sent_stream& stream = d_streams.at(port);
+    const uint64_t frames = bytes / stream.capacity() + 1;
+    return stream.repair ? stream.repair->frames_for(frames) : frames;
 }
 
 std::vector<size_t> sending_block::frame_bytes() const
@@ -63,13 +89,13 @@ std::vector<size_t> sending_block::frame_bytes() const
     std::vector<size_t> bytes;
     bytes.reserve(d_streams.size());
     for (const sent_stream& stream : d_streams)
-        bytes.push_back(stream.format.capacity());
+        bytes.push_back(stream.capacity());
     return bytes;
 }
 
 sending_block::cut sending_block::next_cut(size_t port) const
 {
-    cut next{ d_streams[port].format.capacity(), d_streams[port].packet_bytes_left };
+    cut next{ d_streams[port].capacity(), d_streams[port].packet_bytes_left };
     for (const tag_t& tag : input(port).tags()) {
         const size_t length = packet_length(tag);
         if (length > 0 && next.packet_bytes_left == 0) {
@@ -100,29 +126,40 @@ bool sending_block::step()
     std::vector<bool> ready(inputs());
     bool any_news = false;
     for (size_t port = 0; port < inputs(); port++) {
-        ready[port] = is_ready(port, next_cut(port).bytes);
+        const bool owes_repair = d_streams[port].owes_repair();
+        ready[port] = owes_repair || is_ready(port, next_cut(port).bytes);
         if (!ready[port] && !d_sends_packets)
             return false;
-        any_news = any_news || (ready[port] && !d_streams[port].has_sent_end);
+        any_news =
+            any_news || owes_repair || (ready[port] && !d_streams[port].has_sent_end);
     }
     const bool pads =
         all_ended() ? d_frames < d_min_frames : d_sends_packets && d_fills_pauses;
     if (!any_news && !pads)
         return false;
 
-    std::vector<std::vector<uint8_t>> bits;
-    for (size_t port = 0; port < inputs(); port++) {
-        sent_stream& stream = d_streams[port];
-        frame_content content = ready[port] ? take_content(port) : frame_content();
-        content.sequence = stream.sequence;
-        if (!stream.has_sent_end)
-            stream.sequence++;
-        stream.has_sent_end = content.ends_stream;
-        bits.push_back(stream.format.pack(content));
-    }
+    std::vector<std::vector<uint8_t>> bits(inputs());
+    for (size_t port = 0; port < inputs(); port++)
+        bits[port] = d_streams[port].format.pack(next_content(port, ready[port]));
     send(bits);
     d_frames++;
     return true;
+}
+
+frame_content sending_block::next_content(size_t port, bool is_ready)
+{
+    sent_stream& stream = d_streams[port];
+    if (stream.repair && stream.repair->has_repair_frame())
+        return stream.repair->take_repair_frame();
+    frame_content content = is_ready ? take_content(port) : frame_content();
+    content.sequence = stream.sequence;
+    if (!stream.has_sent_end) {
+        stream.sequence++;
+        if (stream.repair)
+            stream.repair->cover(content);
+    }
+    stream.has_sent_end = content.ends_stream;
+    return content;
 }
 
 frame_content sending_block::take_content(size_t port)
@@ -167,6 +204,7 @@ void sending_block::restart()
         stream = { stream.format,
                    stream.messages,
                    was_cut_short ? stream.sequence + 1 : 0 };
+        start_repair(stream);
     }
     d_frames = 0;
 }

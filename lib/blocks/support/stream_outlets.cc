@@ -96,16 +96,54 @@ stream_outlets::outcome stream_outlets::deliver(wanted_stream& stream,
                  so_far.frames == patience && so_far.damaged == patience };
     }
 
-    const auto [lost, packet] = stream.reassembler.accept(*content);
-    status = with(status, "state", pmt::mp("good"));
+    status = with(status,
+                  "state",
+                  pmt::mp(content->role == frame_role::repair ? "repair" : "good"));
     status = with(status, "sequence", pmt::from_long(content->sequence));
     status = with(status, "bytes", pmt::from_uint64(content->payload.size()));
+    const bool is_coded = content->role != frame_role::plain;
+    const std::vector<frame_content> ready = stream.repair.accept(std::move(*content));
+    if (is_coded)
+        stream.reassembler.note_coded(stream.repair.repaired());
+
+    std::vector<uint8_t> bytes;
+    uint64_t lost = 0;
+    std::optional<std::vector<uint8_t>> packet;
+    for (const frame_content& data : ready) {
+        stream_reassembler::delivery delivered = stream.reassembler.accept(data);
+        bytes.insert(bytes.end(), data.payload.begin(), data.payload.end());
+        lost += delivered.lost;
+        packet = std::move(delivered.packet);
+    }
     status = with(status, "lost", pmt::from_uint64(lost));
-    return { std::move(content->payload),
+    return { std::move(bytes),
              status,
              packet ? pmt::cons(status, pmt::init_u8vector(packet->size(), *packet))
                     : nullptr,
              false };
+}
+
+std::vector<std::vector<uint8_t>> stream_outlets::flush()
+{
+    const std::lock_guard lock(d_mutex);
+    std::vector<std::vector<uint8_t>> held(d_streams.size());
+    for (size_t s = 0; s < held.size(); s++) {
+        for (const frame_content& data : d_streams[s].repair.flush()) {
+            d_streams[s].reassembler.accept(data);
+            held[s].insert(held[s].end(), data.payload.begin(), data.payload.end());
+        }
+    }
+    return held;
+}
+
+bool stream_outlets::have_ended() const
+{
+    const std::lock_guard lock(d_mutex);
+    return std::all_of(
+        d_streams.begin(), d_streams.end(), [](const wanted_stream& stream) {
+            return stream.reassembler.statistics().ended &&
+                   !stream.repair.is_within_block();
+        });
 }
 
 } // namespace gr::multiuser

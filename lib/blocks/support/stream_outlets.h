@@ -6,6 +6,7 @@
 
 #include <gnuradio/multiuser/multiuser_decoder.h>
 
+#include "air/repair/repair_decoder.h"
 #include "blocks/support/item_queue.h"
 #include "modulation/stream_reassembler.h"
 
@@ -32,6 +33,13 @@ public:
     //! For each stream. `status` is what all of theirs share.
     std::vector<outcome> deliver(const decoded_frame& frame, const pmt::pmt_t& status);
 
+    //! Stops waiting for repair frames, and returns each stream's bytes that were held
+    //! back.
+    std::vector<std::vector<uint8_t>> flush();
+
+    //! Whether all streams have ended, with their repair frames.
+    bool have_ended() const;
+
     //! After all streams have ended, waits for another transmission.
     void expect_another();
 
@@ -46,6 +54,7 @@ private:
         stream_reassembler reassembler;
         std::vector<size_t> messages; //!< numbered among the wanted ones
         size_t transmitter;
+        repair_decoder repair{ format.capacity() };
     };
 
     static outcome

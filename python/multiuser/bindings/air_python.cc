@@ -89,12 +89,16 @@ void bind_air(py::module& module)
                          const std::string& length_tag_key,
                          std::optional<double> start_time,
                          std::optional<double> sample_rate,
-                         size_t padding) {
-                 return make_from_link<air_transmitter>(
-                     link,
-                     name,
-                     packet_tag_key,
-                     burst_options{ length_tag_key, start_time, sample_rate, padding });
+                         size_t padding,
+                         double repair_percent) {
+                 return make_from_link<air_transmitter>(link,
+                                                        name,
+                                                        packet_tag_key,
+                                                        burst_options{ length_tag_key,
+                                                                       start_time,
+                                                                       sample_rate,
+                                                                       padding,
+                                                                       repair_percent });
              }),
              "link"_a,
              "name"_a,
@@ -102,7 +106,9 @@ void bind_air(py::module& module)
              "length_tag_key"_a = defaults.length_tag_key,
              "start_time"_a = py::none(),
              "sample_rate"_a = py::none(),
-             "padding"_a = defaults.padding)
+             "padding"_a = defaults.padding,
+             "repair_percent"_a = 0.0)
+        .def("bursts_for", &air_transmitter::bursts_for, "input"_a, "bytes"_a)
         .def("set_start_time",
              &air_transmitter::set_start_time,
              "seconds"_a,
@@ -132,7 +138,17 @@ void bind_air(py::module& module)
              "name"_a,
              "stops_at_end"_a = false)
         .def("statistics", &air_receiver::statistics, "StreamStatistics for each output.")
-        .def("air", &air_receiver::air);
+        .def("air", &air_receiver::air)
+        .def(
+            "take_held_bytes",
+            [](air_receiver& self) {
+                py::list all;
+                for (const std::vector<uint8_t>& bytes : self.take_held_bytes())
+                    all.append(py::bytes(std::string(bytes.begin(), bytes.end())));
+                return all;
+            },
+            "After the flowgraph was stopped: each stream's bytes that waited for "
+            "repair.");
 }
 
 } // namespace gr::multiuser::bindings

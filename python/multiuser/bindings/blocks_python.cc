@@ -224,6 +224,11 @@ void bind_wholes(py::module& module)
         .def_readonly("restarts",
                       &stream_statistics::restarts,
                       "How often the transmitter began anew before its end.")
+        .def_readonly(
+            "repaired", &stream_statistics::repaired, "Lost frames that were rebuilt.")
+        .def_readonly("delivered",
+                      &stream_statistics::delivered,
+                      "Data frames, whether heard or rebuilt.")
         .def_readonly("ended", &stream_statistics::ended)
         .def_property_readonly("complete",
                                &stream_statistics::complete,

@@ -138,6 +138,20 @@ void check_keys_suit_channel(const link_description& link, const setting& root)
                 found->fail("`{}` {} a discrete channel", key, why);
 }
 
+void collect_files(const setting& entry,
+                   const fs::path& directory,
+                   std::vector<fs::path>& files)
+{
+    const bool may_name_file =
+        lower_case(entry.key) == "file" || lower_case(entry.key) == "trellis";
+    std::error_code missing;
+    if (may_name_file && entry.kind == setting::shape::scalar &&
+        fs::exists(directory / entry.text, missing))
+        files.push_back(directory / entry.text);
+    for (const setting& child : entry.children)
+        collect_files(child, directory, files);
+}
+
 link_description read_link(setting root,
                            const std::string& name,
                            const link_overrides& overrides,
@@ -181,6 +195,7 @@ link_description read_link(setting root,
     link.channel.receive_antennas.assign(link.receivers.size(), 1);
     for (size_t r = 0; r < link.receivers.size(); r++)
         complete_receiver(link, r, root.at("receivers").entries()[r]);
+    collect_files(root, directory, link.files);
     return link;
 }
 
@@ -191,8 +206,12 @@ link_description link_description::load(const fs::path& source,
 {
     const fs::path file = find_link_file(source);
     const std::string name = source.string();
-    if (!names_a_matrix(file))
-        return read_link(read_yaml(file, name), name, overrides, file.parent_path());
+    if (!names_a_matrix(file)) {
+        link_description link =
+            read_link(read_yaml(file, name), name, overrides, file.parent_path());
+        link.files.push_back(file);
+        return link;
+    }
 
     setting root{ "", name };
     root.override_at("transmitters.tx1.messages.m1.code.file",

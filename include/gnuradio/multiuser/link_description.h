@@ -186,6 +186,8 @@ struct MULTIUSER_API link_description {
     channel_spec channel;
     std::vector<receiver_spec> receivers;
     std::shared_ptr<const air_spec> air; //!< null for the defaults; see air.h
+    //! The link file, and the files that it names by the keys `file` and `trellis`.
+    std::vector<std::filesystem::path> files = {};
 
     //! Takes a link file, a preset's name, or a matrix (one user on an unfaded channel).
     static link_description load(const std::filesystem::path& source,

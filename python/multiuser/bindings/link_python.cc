@@ -228,6 +228,8 @@ void bind_links(py::module& module)
         .def("receiver_index", &link::receiver_index, "name"_a)
         .def_readonly("name", &link::name)
         .def_readonly("description", &link::description)
+        .def_readonly(
+            "files", &link::files, "Its own, and those of matrices and trellises.")
         .def_readonly("length", &link::length, "Channel uses in a frame.")
         .def_readonly("messages", &link::messages)
         .def_readonly("transmitters", &link::transmitters)

@@ -15,6 +15,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
+from ..multiuser_python import InputError
+
 DONE = -1
 POLL_SECONDS = 0.1
 
@@ -70,6 +72,12 @@ class Output:
             os.umask(mask := os.umask(0o22))
             os.fchmod(self.descriptor, 0o666 & ~mask)
 
+    def __enter__(self) -> "Output":
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: Any) -> None:
+        self.close(keep=kind is None)
+
     def write(self, data: Any) -> None:
         rest = memoryview(data).cast("B")
         try:
@@ -107,7 +115,7 @@ class FileSource(gr.sync_block):
         for channel in range(channels):
             self.set_min_output_buffer(channel, 1 << 16)
         self.descriptor = descriptor
-        self.error: OSError | None = None
+        self.error: Exception | None = None
         #: The start of an item; at the end, that of one which was cut short.
         self.stray_bytes = b""
         self.bytes_read = 0
@@ -115,13 +123,18 @@ class FileSource(gr.sync_block):
         self._convert = convert
         self._left = sys.maxsize if most_bytes is None else most_bytes
 
+    def read(self, count: int) -> bytes | None:
+        """Up to so many bytes, which are none at the end. None if it has to wait."""
+        if not select.select([self.descriptor], [], [], POLL_SECONDS)[0]:
+            return None
+        return os.read(self.descriptor, count)
+
     def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
         wanted = min(len(outputs[0]) * self._size - len(self.stray_bytes), self._left)
         try:
-            if not select.select([self.descriptor], [], [], POLL_SECONDS)[0]:
+            if (fresh := self.read(wanted)) is None:
                 return 0
-            fresh = os.read(self.descriptor, wanted)
-        except OSError as error:
+        except (OSError, InputError) as error:
             self.error = error
             return DONE
         self._left -= len(fresh)

@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from ..multiuser_python import InputError, radio_feeder
 from .files import standard_output_muted
-from .recordings import RecordingSink, RecordingSource, is_sigmf
+from .recordings import RecordingSink, RecordingSource, has_channels
 from .tuning import check_sample_rate, read_settings
 
 KINDS = ("file", "zmq", "uhd", "soapy")
@@ -53,7 +53,7 @@ class Endpoint:
     @property
     def has_channels(self) -> bool:
         """Whether it can carry the samples of several antennas."""
-        return self.is_radio or self.kind == "file" and is_sigmf(self.path)
+        return self.is_radio or self.kind == "file" and has_channels(self.path)
 
     @property
     def path(self) -> Path:
@@ -163,7 +163,9 @@ def open_sink(endpoint: Endpoint, tuning: Tuning, channels: int, description: st
         return zeromq.push_sink(size, 1, endpoint.address, 100, False, QUEUED_MESSAGES)
 
 
-def open_source(endpoint: Endpoint, tuning: Tuning, channels: int = 1) -> Any:
+def open_source(
+    endpoint: Endpoint, tuning: Tuning, channels: int = 1, may_be_real: bool = False
+) -> Any:
     if endpoint.is_radio:
         radio = _open_radio(endpoint, tuning, channels, sends=False)
         with naming(endpoint, "the radio does not tell its settings"):
@@ -173,7 +175,7 @@ def open_source(endpoint: Endpoint, tuning: Tuning, channels: int = 1) -> Any:
                 raise InputError(f"the radio tunes to {got.frequency:.10g} Hz instead")
         return radio
     if endpoint.kind == "file":
-        return RecordingSource(endpoint.path, tuning.raw_format, channels)
+        return RecordingSource(endpoint.path, tuning.raw_format, channels, may_be_real)
     from gnuradio import zeromq
 
     with naming(endpoint, "cannot connect there"):

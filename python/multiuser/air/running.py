@@ -65,7 +65,7 @@ class Run:
             self.graph.msg_connect(receiver, "residual", stream, "pdus")
             self.graph.connect(stream, waterfall)
 
-    def _error(self) -> OSError | None:
+    def _error(self) -> Exception | None:
         return next(filter(None, (getattr(b, "error", None) for b in self._blocks)), None)
 
     def _tell(self, status: str, details: Callable[[], str] = str) -> bool:

@@ -1,0 +1,178 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""SigMF recordings: pairs of files, and archives that may be compressed."""
+
+import gzip
+import io
+import json
+import lzma
+import re
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+from ..multiuser_python import InputError, __version__, read_text_file
+from .files import Output
+from .sample_formats import PIECE_BYTES, Recording, SampleFormat
+
+META, DATA = ".sigmf-meta", ".sigmf-data"
+#: With the compression that tarfile needs.
+ARCHIVES = {".sigmf": "", ".sigmf.gz": "gz", ".sigmf.xz": "xz", ".sigmf.zip": "zip"}
+MAX_META_BYTES = 1 << 26
+MOST_CHANNELS = 1024
+
+
+def archive_suffix(path: Path) -> str | None:
+    return next((one for one in ARCHIVES if path.name.lower().endswith(one)), None)
+
+
+def is_pair(path: Path) -> bool:
+    return path.suffix.lower() in (META, DATA)
+
+
+def _byte_count(entry: dict[str, Any], key: str) -> int:
+    count = entry.get(key, 0)
+    if type(count) is not int or not 0 <= count < 2**62:
+        raise InputError(f"{key} is {count!r}, not a number of bytes")
+    return count
+
+
+def _hertz(entry: dict[str, Any], key: str) -> float | None:
+    value = entry.get(key)
+    if value is not None and not (type(value) in (int, float) and 0 < value < 1e12):
+        raise InputError(f"{key} is {value!r}, not a number above 0")
+    return value
+
+
+def _recording_in(meta: Any, data_path: Path) -> Recording:
+    whole = meta.get("global") if isinstance(meta, dict) else None
+    if not isinstance(whole, dict):
+        raise InputError('it has no "global" object, as SigMF has')
+    channels = whole.get("core:num_channels", 1)
+    if channels not in range(1, MOST_CHANNELS + 1) or isinstance(channels, bool):
+        raise InputError(f"core:num_channels is {channels!r}, not 1 to {MOST_CHANNELS}")
+    captures = meta.get("captures", [])
+    if not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
+        raise InputError('"captures" is no list of objects')
+    headers = [_byte_count(capture, "core:header_bytes") for capture in captures] or [0]
+    if any(headers[1:]):
+        raise InputError("it has headers between its captures, which are not read")
+    dataset = whole.get("core:dataset")
+    if dataset is not None and not re.fullmatch(r"[^/\0]+", str(dataset)):
+        raise InputError(f"core:dataset is {dataset!r}, not a file's name")
+    frequency = captures[0].get("core:frequency") if captures else None
+    return Recording(
+        SampleFormat.named(whole.get("core:datatype")),
+        data_path.parent / str(dataset) if dataset else data_path,
+        offset=headers[0],
+        trailing_bytes=_byte_count(whole, "core:trailing_bytes"),
+        channels=int(channels),
+        sample_rate=_hertz(whole, "core:sample_rate"),
+        frequency=frequency if type(frequency) in (int, float) else None,
+        metadata=meta,
+    )
+
+
+def _parse(path: Path, text: str, data_path: Path) -> Recording:
+    try:
+        return _recording_in(json.loads(text), data_path)
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}:{error.lineno}: not JSON: {error.msg}") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def read_pair(path: Path) -> Recording:
+    meta_path = path.with_suffix(META)
+    return _parse(meta_path, read_text_file(meta_path), path.with_suffix(DATA))
+
+
+@contextmanager
+def _members(path: Path) -> Iterator[dict[str, tuple[IO[bytes], int]]]:
+    """The archive's metadata and samples by their suffixes, each with its size."""
+    damage = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
+    try:
+        with open(path, "rb") as file:
+            is_zip, _ = file.read(2) == b"PK", file.seek(0)
+            if is_zip:
+                zipped = zipfile.ZipFile(file)
+                entries: Any = [(e.filename, e, e.file_size) for e in zipped.infolist()]
+                extract: Any = zipped.open
+            else:
+                tar = tarfile.open(fileobj=file)
+                entries = [(e.name, e, e.size) for e in tar if e.isfile()]
+                extract = tar.extractfile
+            members = {}
+            for suffix in (META, DATA):
+                own = [entry for entry in entries if entry[0].endswith(suffix)]
+                if len(own) != 1:
+                    raise InputError(
+                        f"{path}: the archive must hold exactly one recording"
+                    )
+                members[suffix] = extract(own[0][1]), own[0][2]
+            yield members
+    except (*damage, NotImplementedError, RuntimeError, gzip.BadGzipFile) as error:
+        raise InputError(
+            f"{path}: the archive is truncated or damaged: {error}"
+        ) from None
+
+
+def _archived_samples(path: Path, skipped: int, trailing: int) -> Iterator[bytes]:
+    with _members(path) as members:
+        file, size = members[DATA]
+        file.seek(min(skipped, size))
+        for first in range(skipped, size - trailing, PIECE_BYTES):
+            yield file.read(min(PIECE_BYTES, size - trailing - first))
+
+
+def read_archive(path: Path) -> Recording:
+    with _members(path) as members:
+        text = members[META][0].read(MAX_META_BYTES).decode("utf-8-sig", "replace")
+    recording = _parse(path, text, path)
+    recording.path = path
+    recording.pieces = _archived_samples(path, recording.offset, recording.trailing_bytes)
+    return recording
+
+
+def new_metadata(
+    samples: SampleFormat,
+    sample_rate: float,
+    frequency: float | None,
+    description: str,
+    channels: int = 1,
+) -> dict[str, Any]:
+    return {
+        "global": {
+            "core:datatype": samples.name,
+            "core:sample_rate": sample_rate,
+            "core:version": "1.0.0",
+            "core:description": description,
+            "core:recorder": f"gr-multiuser {__version__}",
+        }
+        | ({"core:num_channels": channels} if channels > 1 else {}),
+        "captures": [
+            {"core:sample_start": 0}
+            | ({"core:frequency": frequency} if frequency else {})
+        ],
+        "annotations": [],
+    }
+
+
+def write_archive(path: Path, meta: bytes, samples: Path) -> None:
+    suffix = archive_suffix(path) or ""
+    stem = path.name[: -len(suffix)]
+    name, mode = f"{stem}/{stem}", f"w|{ARCHIVES[suffix]}"
+    with Output(path) as output, open(output.descriptor, "wb", closefd=False) as file:
+        if ARCHIVES[suffix] == "zip":
+            with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as zipped:
+                zipped.writestr(name + META, meta)
+                zipped.write(samples, name + DATA)
+            return
+        with tarfile.open(None, mode, file, format=tarfile.PAX_FORMAT) as archive:
+            entry = tarfile.TarInfo(name + META)
+            entry.size = len(meta)
+            archive.addfile(entry, io.BytesIO(meta))
+            archive.add(samples, name + DATA)

@@ -36,6 +36,11 @@ def pauses(
     return (round(start + random.exponential(mean)) for start in starts)
 
 
+def without_padding(samples: np.ndarray) -> np.ndarray:
+    """From the start of the next burst on."""
+    return samples[int(np.argmax(samples != 0)) if samples.any() else len(samples) :]
+
+
 def array_reader(samples: np.ndarray, length: int) -> BurstReader:
     starts = itertools.count(0, length)
     return lambda: samples[(start := next(starts)) : start + length]
@@ -45,8 +50,13 @@ def file_reader(source: Any, length: int) -> BurstReader:
     """Reads through a recording's source block, which is in no flowgraph."""
 
     def read() -> np.ndarray:
-        burst = np.empty(length, np.complex64)
-        return burst[: read_into(burst, source)]
+        burst = np.zeros(0, np.complex64)
+        while len(burst) < length:
+            fresh = np.empty(length - len(burst), np.complex64)
+            if not (count := read_into(fresh, source)):
+                break
+            burst = without_padding(np.concatenate([burst, fresh[:count]]))
+        return burst
 
     return read
 

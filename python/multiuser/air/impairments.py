@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import analog, blocks, channels, gr
 
 from ..multiuser_python import BurstLayout, Link
+from .neighbours import Carrier, ImpulseSource, connect_carrier, connect_gain_steps
 
 #: Samples on either side of a fractional delay.
 SINC_REACH = 8
@@ -41,6 +42,12 @@ class Impairments:
     #: If given, they run freely and pause at random, so that so many bursts are on the
     #: air on average.
     load: float | None = None
+    carriers: tuple[Carrier, ...] = ()  #: tones and FM neighbours
+    impulses: float = 0  #: per second
+    impulse_db: float = 30  #: against the signal's power
+    impulse_us: float = 20
+    gain_step_db: float = 0  #: by which the receiver's gain jumps down and up again
+    gain_step_ms: float = 50  #: between two steps
 
     @property
     def runs_freely(self) -> bool:
@@ -126,6 +133,20 @@ def connect_paths(
     return total
 
 
+def _neighbours(
+    graph: gr.top_block, power: float, impairments: Impairments, seed: int
+) -> list[Any]:
+    rate = impairments.sample_rate
+    sources = [connect_carrier(graph, one, power, rate) for one in impairments.carriers]
+    if impairments.impulses:
+        length = max(round(impairments.impulse_us * 1e-6 * rate), 1)
+        peak = power * 10 ** (impairments.impulse_db / 10)
+        sources.append(ImpulseSource(rate / impairments.impulses, length, peak, [seed]))
+        # A flowgraph does not keep its Python blocks alive.
+        vars(graph).setdefault("impulse_sources", []).append(sources[-1])
+    return sources
+
+
 def connect_front_end(
     graph: gr.top_block,
     link: Link,
@@ -135,7 +156,10 @@ def connect_front_end(
     impairments: Impairments,
     branch: int = 0,
 ) -> Any:
-    """Adds the lead, noise and a DC offset, and quantises. Returns the last block."""
+    """Adds the lead, noise, neighbours, gain steps and a DC offset, and quantises.
+
+    Returns the last block.
+    """
     layout = BurstLayout(link)
     deviation = layout.scale * 10 ** (-snr_db / 20)
     powers = [
@@ -147,9 +171,16 @@ def connect_front_end(
     noisy = blocks.add_cc()
     seed = 1 + 1024 * impairments.seed + receiver + 127 * branch
     graph.connect(analog.noise_source_c(analog.GR_GAUSSIAN, deviation, seed), (noisy, 1))
-    level = blocks.multiply_const_cc(RECEIVED_LEVEL / np.sqrt(power + deviation**2))
+    for port, source in enumerate(_neighbours(graph, power, impairments, seed), 2):
+        graph.connect(source, (noisy, port))
+    steady = power * (1 + sum(10 ** (one.level_db / 10) for one in impairments.carriers))
+    level = blocks.multiply_const_cc(RECEIVED_LEVEL / np.sqrt(steady + deviation**2))
+    graph.connect(signal, blocks.delay(gr.sizeof_gr_complex, lead), noisy, level)
+    if impairments.gain_step_db:
+        period = impairments.gain_step_ms * 1e-3 * impairments.sample_rate
+        level = connect_gain_steps(graph, level, impairments.gain_step_db, period)
     shifted = blocks.add_const_cc(impairments.dc * (0.8 - 0.6j))
-    graph.connect(signal, blocks.delay(gr.sizeof_gr_complex, lead), noisy, level, shifted)
+    graph.connect(level, shifted)
 
     parts, joined = blocks.complex_to_float(), blocks.float_to_complex()
     graph.connect(shifted, parts)

@@ -11,6 +11,7 @@ from gnuradio import gr
 
 from ..multiuser_python import InputError
 from .files import DONE, read_into
+from .free_running import without_padding
 from .radios import Endpoint
 
 POLL_MS = 50
@@ -91,10 +92,6 @@ class SharedClock(gr.sync_block):
         return count
 
 
-def _without_padding(samples: np.ndarray) -> np.ndarray:
-    return samples[int(np.argmax(samples != 0)) if samples.any() else len(samples) :]
-
-
 class BurstReceiver:
     """Reads one antenna's bursts for a free-running transmitter. It never ends."""
 
@@ -109,13 +106,13 @@ class BurstReceiver:
         while len(self._queue) < self._length and self._socket.poll(0):
             data = self._socket.recv()
             fresh = np.frombuffer(data, np.complex64, len(data) // SAMPLE_BYTES)
-            self._queue = _without_padding(np.concatenate([self._queue, fresh]))
+            self._queue = without_padding(np.concatenate([self._queue, fresh]))
             self.last_heard = time.monotonic()
         is_stale = time.monotonic() > (self.last_heard or 0) + PATIENCE_SECONDS
         if len(self._queue) < (1 if is_stale else self._length):
             return None
         burst, rest = np.split(self._queue, [self._length])
-        self._queue = _without_padding(rest)
+        self._queue = without_padding(rest)
         return burst
 
 

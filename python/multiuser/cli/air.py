@@ -4,12 +4,14 @@
 import argparse
 import time
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from ..air.free_running import file_reader, free_running_sources
 from ..air.impairments import Impairments, connect_air
+from ..air.neighbours import Carrier
 from ..air.radios import Endpoint, Tuning, open_sink, open_source, recorded_rate
 from ..air.running import Run
 from ..air.stand_in import BurstReceiver, ListenerSink, Longest, SharedClock
@@ -31,7 +33,19 @@ IMPAIRMENTS = {
     "dc": (-1, 1, "the receivers' DC offset, of full scale"),
     "bits": (2, 24, "of the receivers' samples"),
     "lead_ms": (0, 1e4, "of noise before the signals"),
+    "impulses": (0, 1e5, "of noise per second, at random times"),
+    "impulse_db": (-200, 200, "their power, against the signal's"),
+    "impulse_us": (0, 1e5, "their length"),
+    "gain_step_db": (0, 200, "by which the receivers' gain jumps down and up again"),
+    "gain_step_ms": (1e-2, 1e7, "the time between two such steps"),
 }
+
+
+def carrier(text: str, is_fm: bool = False) -> Carrier:
+    level, at, frequency = text.partition("@")
+    if not at:
+        raise argparse.ArgumentTypeError(f"{text!r} is not DB@HZ, such as 12@109k")
+    return Carrier(common.decibels(level), radio_options.number(frequency), is_fm)
 
 
 def add_parser(commands: Any) -> None:
@@ -47,7 +61,7 @@ def add_parser(commands: Any) -> None:
     option("--source", help="file:PATH or zmq:ADDRESS, for each antenna", **ends)
     option(
         "--sink",
-        help="the same, for each receive antenna; or a SigMF file for each receiver",
+        help="the same, for each receive antenna; or a SigMF or WAV file for each receiver",
         **ends,
     )
     option(
@@ -74,6 +88,23 @@ def add_parser(commands: Any) -> None:
             metavar="X",
             help=f"{meaning} (default {default:g})",
         )
+    carriers: dict[str, Any] = {
+        "dest": "carriers",
+        "action": "append",
+        "metavar": "DB@HZ",
+    }
+    option(
+        "--tone",
+        type=carrier,
+        help="a spur, with its level against the signal's",
+        **carriers,
+    )
+    option(
+        "--fm",
+        type=partial(carrier, is_fm=True),
+        help="the same with narrowband FM",
+        **carriers,
+    )
     option(
         "--unaligned",
         action="store_true",
@@ -104,11 +135,17 @@ def impairments_of(arguments: argparse.Namespace, sample_rate: float) -> Impairm
             raise InputError(
                 f"--{flag} lies from {least:g} to {most:g}, not {values[name]:g}"
             )
+    for one in arguments.carriers or ():
+        if abs(one.frequency_hz) > sample_rate / 2:
+            raise InputError(
+                f"a carrier at {one.frequency_hz:g} Hz lies outside the sample rate of {sample_rate:g}"
+            )
     return Impairments(
         sample_rate,
         seed=arguments.seed % 2**20,
         unaligned=arguments.unaligned,
         load=arguments.load,
+        carriers=tuple(arguments.carriers or ()),
         **values,
     )
 
@@ -210,10 +247,8 @@ def run(arguments: argparse.Namespace) -> int:
     )
     radio_options.check_count("--source", len(arguments.source), antennas, "antenna")
     sinks = sinks_by_receiver(link, receivers, arguments.sink)
-    inputs, outputs = map(
-        radio_options.recorded_paths, (arguments.source, arguments.sink)
-    )
-    radio_options.check_distinct([arguments.link, *inputs], outputs)
+    inputs = [*link.files, *radio_options.paths_read(arguments.source)]
+    radio_options.check_distinct(inputs, radio_options.recorded_paths(arguments.sink))
 
     with Run(f"air {link.name}") as work:
         sources, sockets = open_sources(work, link, tuning, arguments)

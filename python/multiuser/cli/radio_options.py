@@ -3,12 +3,15 @@
 
 import argparse
 import math
+import os
 import re
-from collections.abc import Sequence
+import stat
+from collections.abc import Hashable, Sequence
 from pathlib import Path
 
 from ..air.radios import Endpoint, Tuning
-from ..air.recordings import RAW_FORMATS, files_of
+from ..air.recordings import files_of, files_read_for
+from ..air.sample_formats import RAW_FORMATS
 from ..multiuser_python import BurstLayout, InputError, Link
 
 PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
@@ -80,14 +83,36 @@ def recorded_paths(endpoints: Sequence[Endpoint]) -> list[Path]:
     ]
 
 
+def paths_read(endpoints: Sequence[Endpoint]) -> list[Path]:
+    files = [one.path for one in endpoints if one.kind == "file"]
+    return [path for file in files for path in files_read_for(file)]
+
+
+def identity_of(path: Path, descriptor: int) -> Hashable:
+    """What all names of a file share. `-` is the descriptor. None for a device."""
+    try:
+        status = os.fstat(descriptor) if str(path) == "-" else path.stat()
+    except OSError:
+        return path.resolve()
+    if stat.S_ISCHR(status.st_mode) or stat.S_ISSOCK(status.st_mode):
+        return None
+    return status.st_dev, status.st_ino
+
+
 def check_distinct(inputs: Sequence[Path], outputs: Sequence[Path]) -> None:
-    if sum(str(path) == "-" for path in inputs) > 1:
-        raise InputError("only one input can be -, standard input")
-    taken = [path.resolve() for path in inputs if str(path) != "-"]
+    for paths, kind in ((inputs, "input"), (outputs, "output")):
+        if sum(str(path) == "-" for path in paths) > 1:
+            raise InputError(f"only one {kind} can be -, standard {kind}")
+    read = {identity_of(path, 0) for path in inputs}
+    written = set()
     for path in outputs:
-        if path.resolve() in taken and not path.is_char_device():
+        if (identity := identity_of(path, 1)) is None:
+            continue
+        if identity in read:
+            raise InputError(f"{path}: the command reads it, so it would be overwritten")
+        if identity in written:
             raise InputError(f"{path}: it is named twice, so it would be overwritten")
-        taken.append(path.resolve())
+        written.add(identity)
 
 
 def check_count(flag: str, given: int, names: Sequence[str], kind: str) -> None:

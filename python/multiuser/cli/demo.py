@@ -270,7 +270,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     Two Han-Kobayashi transmitters, the channel and two joint receivers run as a GNU Radio
     flowgraph. Then the same samples go to receivers that treat the interference as noise,
-    and last the two users take turns on the same channel.
+    and last the two users take turns on the same channel. With --air, the files go in
+    colliding OFDM bursts instead.
     """
     files = arguments.files or [data_directory() / name for name in DEFAULT_FILES]
     arguments.link = arguments.link or Path(

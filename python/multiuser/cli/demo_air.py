@@ -20,14 +20,14 @@ TUNING = Tuning(Impairments.sample_rate)
 def record_transmitters(link: Link, routes: list[Route], folder: Path) -> list[Endpoint]:
     """Writes each antenna's bursts into the folder. All last as long as the longest."""
     senders = [air_transmitter(link, spec.name) for spec in link.transmitters]
-    ports = [(one, *entry) for one in senders for entry in enumerate(one.frame_bytes())]
+    ports = [(one, port) for one in senders for port in range(len(one.frame_bytes()))]
     recordings: list[Endpoint] = []
     with Run("record") as work:
         frames = 0
-        for (sender, port, capacity), route in zip(ports, routes):
+        for (sender, port), route in zip(ports, routes):
             source = work.own(FileSource(open_input(route.source)))
             work.graph.connect(source, (sender, port))
-            frames = max(frames, route.source.stat().st_size // capacity + 1)
+            frames = max(frames, sender.bursts_for(port, route.source.stat().st_size))
         for sender, antennas in zip(senders, link.antennas):
             sender.set_min_frames(frames)
             for antenna in range(antennas):

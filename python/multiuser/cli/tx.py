@@ -2,22 +2,30 @@
 """gr_multiuser tx: send bytes in OFDM bursts."""
 
 import argparse
+import math
 import os
 import shutil
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import Any
 
 from ..air.files import FileSource, is_regular, open_input
 from ..air.outlets import RadioOutlet
 from ..air.packets import PACKET_TAG, LineSource
-from ..air.radios import LENGTH_TAG, Tuning, open_sink
+from ..air.radios import LENGTH_TAG, Endpoint, Tuning, open_sink
 from ..air.running import Run
 from ..multiuser_python import BurstLayout, InputError, Link, air_transmitter
 from . import common, radio_options
 
 PADDING = 8192
+#: After so long without progress, it says that it waits for a peer.
+PEER_SECONDS = 2
+
+
+def percentage(text: str) -> float:
+    return radio_options.number(text.removesuffix("%"))
 
 
 def add_parser(commands: Any) -> None:
@@ -46,6 +54,13 @@ def add_parser(commands: Any) -> None:
         "--packets",
         action="store_true",
         help="send each line of the input as a packet, as soon as it is there",
+    )
+    option(
+        "--repair",
+        type=percentage,
+        default=0,
+        metavar="PERCENT",
+        help="send so many more frames, from which `rx` rebuilds lost ones",
     )
     radio_options.add_radio_options(parser)
     option(
@@ -91,12 +106,12 @@ def connect_payloads(
 ) -> list[Any]:
     """Transmitters that share a radio all go on until the longest input is through."""
     frames, sources = arguments.min_frames, []
-    ports = [(one, *entry) for one in senders for entry in enumerate(one.frame_bytes())]
-    for (sender, port, capacity), path in zip(ports, arguments.inputs):
+    ports = [(one, port) for one in senders for port in range(len(one.frame_bytes()))]
+    for (sender, port), path in zip(ports, arguments.inputs):
         descriptor = open_input(path)
         if len(senders) > 1:
             descriptor = with_known_size(descriptor)
-            frames = max(frames, os.fstat(descriptor).st_size // capacity + 1)
+            frames = max(frames, sender.bursts_for(port, os.fstat(descriptor).st_size))
         source = LineSource(descriptor) if arguments.packets else FileSource(descriptor)
         sources.append(work.own(source))
         work.graph.connect(sources[-1], (sender, port))
@@ -110,27 +125,55 @@ def uses_pps(arguments: argparse.Namespace) -> bool:
     return arguments.sink[0].kind == "uhd" and has_pps
 
 
+def say_if_pipe(path: Path) -> None:
+    """Opening a named pipe waits for its other end."""
+    if path.is_fifo():
+        common.warn(f"{path}: waiting for a peer to open this pipe")
+
+
+class PeerWatch:
+    """Says when ZeroMQ holds the transmission up, since no peer takes the samples."""
+
+    def __init__(self, endpoint: Endpoint, feed: tuple[Any, int], sink: Any) -> None:
+        self._endpoint, self._feed, self._sink = endpoint, feed, sink
+        self._taken, self._deadline = -1, 0.0
+
+    def check(self) -> None:
+        taken, (block, port) = self._sink.nitems_read(0), self._feed
+        if taken != self._taken or taken == block.nitems_written(port):
+            self._taken, self._deadline = taken, time.monotonic() + PEER_SECONDS
+        elif time.monotonic() > self._deadline:
+            self._deadline = math.inf
+            common.warn(f"{self._endpoint}: waiting for a peer, such as `air` or `rx`")
+
+
 def connect_sinks(
     work: Run,
     senders: list[Any],
     names: list[str],
     tuning: Tuning,
     arguments: argparse.Namespace,
-) -> RadioOutlet | None:
+) -> tuple[RadioOutlet | None, list[PeerWatch]]:
     antennas = [
         (sender, port)
         for sender in senders
         for port in range(sender.output_signature().min_streams())
     ]
     if len(arguments.sink) == 1 and arguments.sink[0].is_radio:
-        return RadioOutlet(work, arguments.sink[0], tuning, senders, antennas)
+        return RadioOutlet(work, arguments.sink[0], tuning, senders, antennas), []
     if any(sink.is_radio for sink in arguments.sink):
         raise InputError("a radio takes all antennas, so it is the only --sink")
     radio_options.check_count("--sink", len(arguments.sink), names, "antenna")
     description = f"Bursts of the link {arguments.link.name}"
-    for antenna, sink in zip(antennas, arguments.sink):
-        work.graph.connect(antenna, work.own(open_sink(sink, tuning, 1, description)))
-    return None
+    watches = []
+    for antenna, endpoint in zip(antennas, arguments.sink):
+        if endpoint.kind == "file":
+            say_if_pipe(endpoint.path)
+        sink = work.own(open_sink(endpoint, tuning, 1, description))
+        work.graph.connect(antenna, sink)
+        if endpoint.kind == "zmq":
+            watches.append(PeerWatch(endpoint, antenna, sink))
+    return None, watches
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -144,7 +187,7 @@ def run(arguments: argparse.Namespace) -> int:
     streams = [s.name for t in chosen for s in link.streams if s.transmitter == t]
     radio_options.check_count("--in", len(arguments.inputs), streams, "stream")
     recordings = radio_options.recorded_paths(arguments.sink)
-    radio_options.check_distinct([arguments.link, *arguments.inputs], recordings)
+    radio_options.check_distinct([*link.files, *arguments.inputs], recordings)
     if arguments.packets and len(chosen) > 1:
         raise InputError("--packets goes with one --transmitter")
     if arguments.start_time and not uses_pps(arguments):
@@ -162,6 +205,7 @@ def run(arguments: argparse.Namespace) -> int:
             None,
             tuning.sample_rate,
             arguments.padding,
+            arguments.repair,
         )
         for t in chosen
     ]
@@ -169,16 +213,21 @@ def run(arguments: argparse.Namespace) -> int:
         sources = connect_payloads(work, senders, arguments)
         work.show(senders[0], tuning.sample_rate, tuning.frequency)
         names = radio_options.antenna_names(link, chosen)
-        radio = connect_sinks(work, senders, names, tuning, arguments)
+        radio, watches = connect_sinks(work, senders, names, tuning, arguments)
         start_time = None
         if radio and radio.usrp and uses_pps(arguments):
             start_time = radio.usrp.start_on_pps(arguments.start_time)
             common.warn(
                 f"starting at {start_time:.0f}; all transmitters must say the same"
             )
+
+        def has_stalled() -> bool:
+            for watch in watches:
+                watch.check()
+            return radio is not None and radio.has_stalled()
+
         work.until_done(
-            lambda: f"{senders[0].bursts()} bursts in {work.seconds:.0f} s",
-            lambda: radio is not None and radio.has_stalled(),
+            lambda: f"{senders[0].bursts()} bursts in {work.seconds:.0f} s", has_stalled
         )
         faults = radio.finish() if radio and not work.is_interrupted else []
 

@@ -67,7 +67,7 @@ def arrived(receiver: Any, frames: int) -> np.ndarray:
     streams = receiver.statistics()
     is_there = np.zeros((len(streams), frames), bool)
     for own, stream in zip(is_there, streams):
-        own[: stream.frames - stream.damaged + stream.lost] = True
+        own[: stream.delivered + stream.lost] = True
         for first, count in stream.gaps:
             own[first : first + count] = False
     return is_there

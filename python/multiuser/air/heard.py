@@ -22,7 +22,7 @@ def heard_transmitters(
         if own.bursts:
             heard[link.transmitters[index].name] = {
                 "bursts": own.bursts,
-                "frames": min((s.frames - s.damaged for s in wanted), default=None),
+                "frames": min((s.delivered for s in wanted), default=None),
                 "snr_db": own.latest.snr_db,
                 "offset_hz": own.latest.offset * sample_rate,
             }

@@ -165,10 +165,10 @@ def errors_with_known_gains(
     return errors
 
 
-def receive(link: Link, samples: np.ndarray) -> Any:
-    """Runs the first receiver on each antenna's samples, and returns its block."""
+def receive(link: Link, samples: np.ndarray, name: str | None = None) -> Any:
+    """Runs a receiver, by default the first, on each antenna's samples. Returns its block."""
     graph, sources = gr.top_block(), [ArraySource(own) for own in samples]
-    block = air_receiver(link, link.receivers[0].name)
+    block = air_receiver(link, name or link.receivers[0].name)
     block.set_log_level("error")
     for branch, source in enumerate(sources):
         graph.connect(source, (block, branch))
@@ -195,7 +195,7 @@ def lost_frames(block: Any, frames: int) -> int:
         lost.update(
             n for first, count in stream.gaps for n in range(first, first + count)
         )
-        lost.update(range(stream.frames - stream.damaged + stream.lost, frames))
+        lost.update(range(stream.delivered + stream.lost, frames))
     return len(lost)
 
 

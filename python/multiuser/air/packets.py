@@ -13,7 +13,9 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
+from ..multiuser_python import Link
 from .files import DONE, POLL_SECONDS, Output
+from .message_sink import MessageSink, arrival_in
 
 PACKET_TAG = "packet_len"
 #: A longer line is cut into packets of this size.
@@ -71,70 +73,50 @@ def text_of(payload: bytes) -> str | None:
         return None
 
 
-class PacketSink(gr.basic_block):
+class PacketSink(MessageSink):
     """Writes each of a receiver's PDUs at once, as a JSON line or as a file or both."""
 
     def __init__(
-        self, lines: Path | None, folder: Path | None, sample_rate: float
+        self, link: Link, lines: Path | None, folder: Path | None, sample_rate: float
     ) -> None:
-        super().__init__("packet sink", None, None)
-        self.error: OSError | None = None
+        super().__init__("packet sink")
         #: By stream.
         self.packets: Counter[str] = Counter()
-        self._folder, self._sample_rate = folder, sample_rate
+        self._link, self._folder, self._sample_rate = link, folder, sample_rate
         self._numbers: dict[Path, itertools.count[int]] = {}
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
         self._lines = Output(lines, appends=True) if lines else None
-        self._port = pmt.intern("pdus")
-        self.message_port_register_in(self._port)
-        self.set_msg_handler(self._port, self.take)
 
     def _write_file(self, folder: Path, payload: bytes) -> None:
         """Under the first number that is free, so that nothing is overwritten."""
         folder.mkdir(exist_ok=True)
         numbers = self._numbers.setdefault(folder, itertools.count())
         paths = (folder / f"{number:06}.bin" for number in numbers)
-        output = Output(next(path for path in paths if not path.exists()))
-        is_whole = False
-        try:
+        with Output(next(path for path in paths if not path.exists())) as output:
             output.write(payload)
-            is_whole = True
-        finally:
-            output.close(keep=is_whole)
 
     def _record(self, status: dict[str, Any], payload: bytes) -> dict[str, Any]:
-        offset = np.nanmean(status["offsets"])
+        snr_db, offset = arrival_in(self._link, status)
         return {
             "transmitter": status["transmitter"],
             "stream": status["stream"],
             "sequence": status["sequence"],
             "time_s": status["sample"] / self._sample_rate,
-            "snr_db": round(status["snr_db"], 1),
-            "offset_hz": round(float(offset) * self._sample_rate),
+            "snr_db": round(snr_db, 1),
+            "offset_hz": round(offset * self._sample_rate),
             "hex": payload.hex(),
             "text": text_of(payload),
         }
 
-    def take(self, pdu: Any) -> None:
-        status = pmt.to_python(pmt.car(pdu))
-        payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
-        try:
-            if self._folder:
-                self._write_file(self._folder / status["transmitter"], payload)
-            if self._lines:
-                line = json.dumps(self._record(status, payload)) + "\n"
-                self._lines.write(line.encode())
-            self.packets[status["stream"]] += 1
-        except OSError as error:
-            self.error = error
-
-    def finish(self) -> None:
-        """Takes the PDUs that were still queued when the flowgraph stopped."""
-        while self.gateway.nmsgs(self._port) and not self.error:
-            self.take(self.gateway.delete_head_nowait(self._port))
-        if self.error:
-            raise self.error
+    def take(self, message: Any) -> None:
+        status = pmt.to_python(pmt.car(message))
+        payload = bytes(pmt.u8vector_elements(pmt.cdr(message)))
+        if self._folder:
+            self._write_file(self._folder / status["transmitter"], payload)
+        if self._lines:
+            self._lines.write((json.dumps(self._record(status, payload)) + "\n").encode())
+        self.packets[status["stream"]] += 1
 
     def close(self, keep: bool) -> None:
         if self._lines:

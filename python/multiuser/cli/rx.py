@@ -2,24 +2,24 @@
 """gr_multiuser rx: receive bursts."""
 
 import argparse
+import math
 import sys
 import time
 from pathlib import Path
 from typing import Any
 
-from gnuradio import blocks, gr
+from gnuradio import blocks
 
+from ..air.annotations import AnnotationSink, metadata_for
 from ..air.files import FileSink, Output
 from ..air.heard import transmitter_table
 from ..air.packets import PacketSink
-from ..air.radios import Endpoint, Tuning, open_source, recorded_rate
 from ..air.running import Run
-from ..multiuser_python import InputError, Link, air_receiver
+from ..multiuser_python import BurstLayout, InputError, Link, air_receiver
 from . import common, radio_options
 from .rx_report import complaints, describe, has_failed, status_line
+from .rx_sources import Sources, channels_per_source
 
-#: A radio's samples wait here while a frame is decoded: a quarter of a second at 2 MS/s.
-BUFFERED_SAMPLES = 1 << 19
 USUAL_TIMEOUT = 10
 
 
@@ -33,7 +33,7 @@ def add_parser(commands: Any) -> None:
         type=radio_options.endpoint,
         action="append",
         required=True,
-        help="uhd:ARGS, soapy:ARGS or a SigMF file:PATH, with a channel for each "
+        help="uhd:ARGS, soapy:ARGS or a SigMF or WAV file:PATH, with a channel for each "
         "antenna; or for each antenna file:PATH or zmq:ADDRESS",
     )
     option(
@@ -57,7 +57,28 @@ def add_parser(commands: Any) -> None:
         metavar="DIR",
         help="write each packet as a file, in a subfolder for its transmitter",
     )
+    option(
+        "--annotations",
+        type=Path,
+        metavar="FILE",
+        help="write the bursts that it finds as SigMF metadata",
+    )
     radio_options.add_radio_options(parser)
+    option(
+        "--signal-rate",
+        type=radio_options.positive,
+        metavar="HZ",
+        help="the transmitters' sample rate, if the source has another",
+    )
+    option(
+        "--shift",
+        type=radio_options.number,
+        metavar="HZ",
+        help="how far the signal lies above the source's centre",
+    )
+    option(
+        "--swap-iq", action="store_true", help="for a source whose I and Q are swapped"
+    )
     seconds = radio_options.positive
     option("--duration", type=seconds, metavar="SECONDS", help="of samples to take")
     option(
@@ -94,38 +115,9 @@ class Patience:
         return time.monotonic() > self._deadline
 
 
-def channels_per_source(sources: list[Endpoint], antennas: list[str]) -> int:
-    if len(sources) == 1 and sources[0].has_channels:
-        return len(antennas)
-    if any(source.is_radio for source in sources):
-        raise InputError("a radio takes all antennas, so it is the only --source")
-    if len({source.kind for source in sources}) > 1:
-        raise InputError("the sources are all file: or all zmq:")
-    radio_options.check_count("--source", len(sources), antennas, "receive antenna")
-    return 1
-
-
-def connect_sources(
-    work: Run, block: Any, channels: int, tuning: Tuning, arguments: argparse.Namespace
-) -> list[Any]:
-    """Recordings may set the sample rate."""
-    sources = [work.own(open_source(one, tuning, channels)) for one in arguments.source]
-    tuning.sample_rate = recorded_rate(sources) or tuning.sample_rate
-    outputs = [(source, channel) for source in sources for channel in range(channels)]
-    for branch, (source, channel) in enumerate(outputs):
-        source.set_min_output_buffer(channel, BUFFERED_SAMPLES)
-        heads = []
-        if arguments.duration:
-            count = min(round(arguments.duration * tuning.sample_rate), 2**62)
-            heads.append(blocks.head(gr.sizeof_gr_complex, count))
-            heads[0].set_min_output_buffer(0, BUFFERED_SAMPLES)
-        work.graph.connect((source, channel), *heads, (block, branch))
-    work.show(sources[0], tuning.sample_rate, tuning.frequency)
-    work.show_residual(block, tuning.sample_rate, tuning.frequency)
-    return sources
-
-
-def check_outputs(arguments: argparse.Namespace, streams: list[str]) -> list[Path]:
+def check_outputs(
+    link: Link, arguments: argparse.Namespace, streams: list[str]
+) -> list[Path]:
     """Returns the files that it writes."""
     if arguments.out:
         radio_options.check_count("--out", len(arguments.out), streams, "stream")
@@ -133,64 +125,112 @@ def check_outputs(arguments: argparse.Namespace, streams: list[str]) -> list[Pat
         raise InputError(
             "give --out with a file for each stream, or --packets or --folder for packets"
         )
-    outputs = [*arguments.out, *filter(None, [arguments.packets])]
-    recordings = radio_options.recorded_paths(arguments.source)
-    radio_options.check_distinct([arguments.link, *recordings], outputs)
+    outputs = [*arguments.out, *filter(None, [arguments.packets, arguments.annotations])]
+    inputs = [*link.files, *radio_options.paths_read(arguments.source)]
+    radio_options.check_distinct(inputs, outputs)
     return outputs
 
 
-def connect_outputs(
-    work: Run, block: Any, sample_rate: float, arguments: argparse.Namespace
-) -> tuple[list[FileSink], PacketSink | None]:
-    sinks = [work.own(FileSink(Output(path))) for path in arguments.out]
-    for port, sink in enumerate(sinks or [blocks.null_sink(1)]):
-        work.graph.connect((block, port), sink)
-    if not (arguments.packets or arguments.folder):
-        return sinks, None
-    packets = work.own(PacketSink(arguments.packets, arguments.folder, sample_rate))
-    work.graph.msg_connect(block, "pdus", packets, "pdus")
-    return sinks, packets
+class Outputs:
+    """The files of the streams, the packets and the annotations."""
+
+    def __init__(
+        self,
+        work: Run,
+        link: Link,
+        block: Any,
+        sources: Sources,
+        arguments: argparse.Namespace,
+    ) -> None:
+        self._block, placement = block, sources.placement
+        self._files = [work.own(FileSink(Output(path))) for path in arguments.out]
+        for port, sink in enumerate(self._files or [blocks.null_sink(1)]):
+            work.graph.connect((block, port), sink)
+        self._messages: dict[str, Any] = {}
+        if arguments.packets or arguments.folder:
+            ends = (arguments.packets, arguments.folder, placement.signal_rate)
+            self._messages["pdus"] = work.own(PacketSink(link, *ends))
+        if path := arguments.annotations:
+            meta = metadata_for(
+                path, sources.recording, placement.source_rate, sources.frequency
+            )
+            self._messages["status"] = work.own(
+                AnnotationSink(path, link, placement, meta)
+            )
+        for name, sink in self._messages.items():
+            work.graph.msg_connect(block, name, sink, "in")
+
+    def finish(self, is_interrupted: bool) -> None:
+        """After an interruption, the bytes before the held ones may be missing."""
+        for sink, held in zip(
+            self._files, [] if is_interrupted else self._block.take_held_bytes()
+        ):
+            sink.output.write(held)
+        for sink, stream in zip(self._files, self._block.statistics()):
+            sink.spares_old_file = not stream.delivered
+        for sink in self._messages.values():
+            sink.finish()
+
+    def count_packets(self, streams: dict[str, Any]) -> None:
+        if not self._files:
+            for name, stream in streams.items():
+                stream["packets"] = self._messages["pdus"].packets[name]
+
+
+def link_at(rate: float, link: Link, arguments: argparse.Namespace) -> Link:
+    """At a lower sample rate, the default search must cover more of it for the same Hz."""
+    if not 1 <= rate < BurstLayout(link).sample_rate:
+        return link
+    return Link.load(arguments.link, dict(arguments.set) | {"air.sample_rate": rate})
+
+
+def has_heard(block: Any) -> bool:
+    return any(stream.frames > stream.damaged for stream in block.statistics())
 
 
 def run(arguments: argparse.Namespace) -> int:
     """Receive from a radio or a recording, into files or pipes, or as packets.
 
     Bursts may collide. With a radio or ZeroMQ and --out, it stops once every stream has
-    ended.
+    ended. If it gets nothing, it says what it saw and what to try.
     """
     link = common.load_link(arguments)
-    tuning = radio_options.tuning_of(arguments, link)
     is_live = arguments.source[0].kind != "file"
     receiver = chosen_receiver(link, arguments.receiver)
     antennas = radio_options.receive_antenna_names(link, receiver)
     channels = channels_per_source(arguments.source, antennas)
-    block = air_receiver(link, receiver, is_live and bool(arguments.out))
-    block.set_log_level("error")  # the report tells of damage
-    outputs = check_outputs(arguments, [stream.name for stream in block.statistics()])
-    timeout = arguments.timeout or (USUAL_TIMEOUT if arguments.out else float("inf"))
+    wants = link.receivers[link.receiver_index(receiver)].wants
+    streams = [stream.name for stream in link.streams if stream.messages[0] in wants]
+    written = check_outputs(link, arguments, streams)
+    timeout = arguments.timeout or (USUAL_TIMEOUT if arguments.out else math.inf)
 
     with Run(f"rx {link.name}", arguments.gui) as work:
-        sources = connect_sources(work, block, channels, tuning, arguments)
-        rate = tuning.sample_rate
-        sinks, packets = connect_outputs(work, block, rate, arguments)
-        patience = Patience(block, timeout if is_live else float("inf"))
+        sources = Sources(work, link, channels, arguments)
+        rate = sources.placement.signal_rate
+        stops = is_live and bool(arguments.out)
+        block = air_receiver(link_at(rate, link, arguments), receiver, stops)
+        block.set_log_level("error")  # the report tells of damage
+        sources.connect(work, block, arguments.duration)
+        outputs = Outputs(work, link, block, sources, arguments)
+        patience = Patience(block, timeout if is_live else math.inf)
+
+        def is_over() -> bool:
+            sources.loudest.is_needed = not has_heard(block)
+            is_late = is_live and work.seconds > (arguments.duration or math.inf) + 1
+            return patience.has_run_out() or is_late
+
         work.until_done(
             lambda: status_line(describe(link, block, rate)),
-            lambda: patience.has_run_out()
-            or (is_live and work.seconds > (arguments.duration or float("inf")) + 1),
+            is_over,
             lambda: transmitter_table(link, block, rate),
         )
-        for sink, stream in zip(sinks, block.statistics()):
-            sink.spares_old_file = stream.frames == stream.damaged
-        if packets:
-            packets.finish()
+        outputs.finish(work.is_interrupted)
 
     result = describe(link, block, rate)
-    result["truncated"] |= any(getattr(source, "stray_bytes", b"") for source in sources)
-    if packets and not sinks:
-        for name, stream in result["streams"].items():
-            stream["packets"] = packets.packets[name]
-    out = sys.stderr if Path("-") in outputs else sys.stdout
+    result["truncated"] |= sources.are_truncated()
+    result["diagnosis"] = None if has_heard(block) else sources.diagnosis(link, receiver)
+    outputs.count_packets(result["streams"])
+    out = sys.stderr if Path("-") in written else sys.stdout
     if arguments.json:
         common.print_json(result, out)
     else:

@@ -15,7 +15,17 @@ MOST_IN_A_LINE = 4
 def describe(link: Link, block: Any, sample_rate: float) -> dict[str, Any]:
     air = block.air()
     names = radio_options.antenna_names(link, range(len(link.transmitters)))
-    counts = ("frames", "damaged", "lost", "bytes", "restarts", "ended", "complete")
+    counts = (
+        "frames",
+        "damaged",
+        "lost",
+        "bytes",
+        "repaired",
+        "delivered",
+        "restarts",
+        "ended",
+        "complete",
+    )
     return {
         "link": link.name,
         "sample_rate": sample_rate,
@@ -47,7 +57,9 @@ def status_line(result: dict[str, Any]) -> str:
         return f"no burst in {result['samples'] / result['sample_rate']:.1f} s of samples"
     heard = {name: one for name, one in result["streams"].items() if one["frames"]}
     streams = [
-        f"{name} {one['bytes']} bytes, {one['lost']} lost" for name, one in heard.items()
+        f"{name} {one['bytes']} bytes, {one['lost']} lost"
+        + (f", {one['repaired']} repaired" if one["repaired"] else "")
+        for name, one in heard.items()
     ]
     transmitters = [
         f"{name} {one['snr_db']:.1f} dB {one['offset_hz']:+.0f} Hz"
@@ -67,9 +79,8 @@ def has_failed(stream: dict[str, Any]) -> bool:
     """Where packets are counted, a stream need neither be heard nor end."""
     if "packets" not in stream:
         return not stream["complete"]
-    has_only_damage = stream["frames"] > 0 and stream["frames"] == stream["damaged"]
     is_unpacketed = stream["bytes"] > 0 and stream["packets"] == 0
-    return bool(stream["lost"] or has_only_damage or is_unpacketed)
+    return bool(stream["lost"] or stream["damaged"] or is_unpacketed)
 
 
 def complaint_about(name: str, stream: dict[str, Any]) -> str:
@@ -84,36 +95,38 @@ def complaint_about(name: str, stream: dict[str, Any]) -> str:
     named = ", ".join(gaps[:MOST_NAMED_GAPS]) + ", ..." * (len(gaps) > MOST_NAMED_GAPS)
     parts = [f"lost frames {named} (from 0), whose bytes are left out"] if gaps else []
     if "packets" in stream:
+        if stream["damaged"] > stream["lost"]:
+            parts.append("its last frames were heard, but did not decode")
         if stream["bytes"] and not stream["packets"]:
             parts.append("no packet came: give `tx` the flag --packets, or `rx` --out")
         return f"{name}: " + "; ".join(parts)
     if stream["restarts"]:
         parts.append("its transmitter broke off and began anew; the pieces are joined")
     if not stream["ended"]:
-        arrived = stream["frames"] - stream["damaged"] + stream["lost"]
+        arrived = stream["delivered"] + stream["lost"]
         parts.append(f"the end is missing: lost frames from {arrived} on")
     return f"{name}: " + "; ".join(parts)
 
 
 def complaints(result: dict[str, Any], source: Any) -> list[str]:
     found = [f"{source}: the recording is truncated"] * result["truncated"]
-    if result["bursts"]:
+    kind, seen = (result["diagnosis"] or {"kind": None, "text": None}).values()
+    if result["bursts"] and kind != "placement":
         streams = result["streams"].items()
-        return found + [
-            complaint_about(*entry) for entry in streams if has_failed(entry[1])
-        ]
+        found += [f"{source}: {seen}"] * (kind == "clipping")
+        return found + [complaint_about(*one) for one in streams if has_failed(one[1])]
     if result["samples"] == 0:
         cause = "no samples came"
+    elif kind in ("placement", "clipping"):
+        cause = seen
     elif result["foreign_bursts"]:
         cause = (
-            f"{result['foreign_bursts']} bursts have other pilots: they are someone "
-            "else's, or the link does not match the signal in its length or its `air`, "
-            "or the samples' format is wrong, or I and Q are swapped"
+            f"{result['foreign_bursts']} bursts have other pilots: they are another "
+            "link's, or the link does not match the signal in its length or its `air`"
         )
     else:
-        cause = (
-            f"no burst in {result['samples']} samples: there is no signal, the "
-            "frequency, sample rate or format is wrong, or the link does not match the "
-            "signal"
+        doubt = "; or the link does not match the signal in its `air`"
+        cause = f"no burst in {result['samples']} samples; {seen}" + doubt * (
+            kind != "no-signal"
         )
     return [*found, f"{source}: {cause}"]

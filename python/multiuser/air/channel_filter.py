@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""From a source's samples to the signal's own: another centre, and another sample rate."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+from gnuradio import blocks
+from gnuradio import filter as filters
+
+from ..multiuser_python import BurstLayout, InputError
+
+#: The arms of the polyphase resampler.
+PHASES = 32
+STOPBAND_DB = 60
+MOST_DECIMATION = 1000
+
+
+def occupied_share(layout: BurstLayout) -> float:
+    """The bursts' bandwidth, as a share of their sample rate."""
+    return float((len(layout.bins) + 1) / layout.fft_size)
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where the signal lies in a source's samples. Rates and the shift are in Hz."""
+
+    source_rate: float
+    signal_rate: float
+    shift: float = 0  #: of the signal's centre above the source's, after any swap
+    swaps_iq: bool = False
+
+    def check(self, layout: BurstLayout) -> None:
+        width = occupied_share(layout) * self.signal_rate
+        if abs(self.shift) + width / 2 > self.source_rate / 2:
+            raise InputError(
+                f"a signal of {width:g} Hz bandwidth at {self.shift:+g} Hz does not fit "
+                f"into the source's {self.source_rate:g} samples per second; check "
+                "--samp-rate, --signal-rate and --shift"
+            )
+        if self.source_rate > MOST_DECIMATION * self.signal_rate:
+            raise InputError(
+                f"--signal-rate is at least 1/{MOST_DECIMATION} of the source's rate"
+            )
+
+    def blocks(self, layout: BurstLayout) -> list[Any]:
+        """In order. There are none if the samples are the signal's already."""
+        chain = [blocks.conjugate_cc()] if self.swaps_iq else []
+        if self.shift:
+            chain.append(blocks.rotator_cc(-2 * math.pi * self.shift / self.source_rate))
+        if self.signal_rate != self.source_rate:
+            # The passband leaves room for frequency offsets, and nothing aliases into it.
+            rate = min(self.signal_rate, self.source_rate)
+            passband = (occupied_share(layout) + 0.11) * self.signal_rate
+            transition = max(rate - passband, rate / 20)
+            taps = filters.firdes.low_pass_2(
+                PHASES, PHASES * self.source_rate, rate / 2, transition, STOPBAND_DB
+            )
+            ratio = self.signal_rate / self.source_rate
+            chain.append(filters.pfb_arb_resampler_ccf(ratio, taps, PHASES))
+        return chain

@@ -1,0 +1,211 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Why a receiver got nothing.
+
+It looks at the spectrum of the loudest stretch of samples, and tries the receiver on them
+with the settings that this suggests.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from gnuradio import gr
+
+from ..multiuser_python import BurstLayout, InputError, Link
+from .channel_filter import Placement, occupied_share
+from .loss import receive, through
+
+#: The sample rates that radios and their programs mostly have, in MS/s.
+USUAL_RATES = (
+    *(0.048, 0.096, 0.1, 0.125, 0.192, 0.2, 0.24, 0.25, 0.384, 0.4, 0.5, 0.768, 0.912),
+    *(0.96, 1, 1.024, 1.2, 1.25, 1.4, 1.44, 1.5, 1.536, 1.6, 1.8, 1.92, 2, 2.048, 2.16),
+    *(2.4, 2.5, 2.56, 2.8, 2.88, 3, 3.2, 3.84, 4, 5, 6, 7.68, 8, 10, 12.5, 16, 20),
+)
+SPECTRUM_BINS = 512
+#: A signal stands so far above the noise, and its measured width errs by at most so much.
+LEAST_RISE = 10 ** (1.5 / 10)
+WIDTH_ERROR = 0.06
+#: If this share of the samples is at the extremes, they are clipped.
+CLIPPED_SHARE = 0.02
+LEAST_SAMPLES, MOST_SAMPLES = 1 << 18, 1 << 23
+
+
+class LoudestStretch(gr.sync_block):
+    """Keeps the stretch of a source's samples that has the most energy."""
+
+    def __init__(self, layout: BurstLayout, placement: Placement) -> None:
+        super().__init__("loudest stretch", [np.complex64], None)
+        bursts = 6 * layout.length * placement.source_rate / placement.signal_rate
+        size = int(np.clip(bursts, LEAST_SAMPLES, MOST_SAMPLES))
+        self._next, self._filled = np.empty(size, np.complex64), 0
+        self._best, self._energy = np.zeros(0, np.complex64), -1.0
+        #: Clear it once the samples are of no more use.
+        self.is_needed = True
+
+    def _judge(self) -> None:
+        stretch = np.nan_to_num(self._next[: self._filled], posinf=0, neginf=0)
+        energy = float(np.var(stretch[::7], dtype=complex).real) * len(stretch)
+        if energy > self._energy:
+            self._best, self._energy = stretch, energy
+        self._filled = 0
+
+    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
+        if not self.is_needed:
+            return len(inputs[0])
+        count = min(len(inputs[0]), len(self._next) - self._filled)
+        self._next[self._filled : self._filled + count] = inputs[0][:count]
+        self._filled += count
+        if self._filled == len(self._next):
+            self._judge()
+        return count
+
+    def samples(self) -> np.ndarray:
+        if self._filled:
+            self._judge()
+        return self._best
+
+
+@dataclass
+class Band:
+    """The widest stretch of the spectrum above the noise, in shares of the sample rate."""
+
+    centre: float
+    width: float
+    snr_db: float
+
+
+def widest_band(samples: np.ndarray) -> Band | None:
+    usable = samples[: len(samples) // SPECTRUM_BINS * SPECTRUM_BINS].astype(complex)
+    if len(usable) < 16 * SPECTRUM_BINS:
+        return None
+    frames = (usable - usable.mean()).reshape(-1, SPECTRUM_BINS) * np.hanning(
+        SPECTRUM_BINS
+    )
+    powers = np.fft.fftshift(np.mean(np.abs(np.fft.fft(frames)) ** 2, 0))
+    # The median takes out tones, and fills the empty subcarrier at the centre.
+    nearby = np.lib.stride_tricks.sliding_window_view(np.pad(powers, 7, "edge"), 15)
+    smooth = np.median(nearby, 1)
+    floor, top = np.quantile(smooth, [0.08, 0.97])
+    if not top > LEAST_RISE * floor:
+        return None
+    is_above = np.pad(smooth > floor + (top - floor) / 5, 1)
+    edges = np.flatnonzero(np.diff(is_above)).reshape(-1, 2)
+    first, end = max(edges, key=lambda pair: pair[1] - pair[0])
+    snr = np.median(smooth[first:end]) / max(floor, 1e-10 * top) - 1
+    return Band(
+        (first + end - 1) / 2 / SPECTRUM_BINS - 0.5,
+        (end - first) / SPECTRUM_BINS,
+        10 * np.log10(max(snr, 1e-3)),
+    )
+
+
+def clipped_share(samples: np.ndarray) -> float:
+    """The share of I and Q values at the two extremes. A quiet ADC's few codes are none."""
+    parts = samples.view(np.float32)
+    lowest, highest = np.quantile(parts, [1e-4, 1 - 1e-4])
+    if len(np.unique(parts[:10_000])) < 16 and highest < 0.9:
+        return 0
+    return float(np.mean((parts <= lowest) | (parts >= highest)))
+
+
+def _placements(
+    link: Link, given: Placement, band: Band, knows_rate: bool
+) -> Iterator[Placement]:
+    """Those that would explain the band, the least surprising first."""
+    layout = BurstLayout(link)
+    ratio = band.width / occupied_share(layout)
+    rates = [
+        (given.source_rate, given.signal_rate),
+        (given.source_rate, layout.sample_rate),
+    ]
+    usual = [round(rate * 1e6) for rate in USUAL_RATES]
+    if not knows_rate:
+        rates += [(rate, layout.sample_rate) for rate in usual]
+    rates += [(given.source_rate, rate) for rate in [given.source_rate, *usual]]
+    for source, signal in dict.fromkeys(rates):
+        if abs(signal / source / ratio - 1) > WIDTH_ERROR:
+            continue
+        for swaps in (given.swaps_iq, not given.swaps_iq):
+            shift = round(band.centre * source, -3) * (-1 if swaps else 1)
+            if source == given.source_rate and abs(shift - given.shift) < 0.02 * signal:
+                shift = given.shift
+            yield Placement(
+                source, signal, shift if abs(shift) > 0.02 * signal else 0, swaps
+            )
+
+
+def _decodes(
+    link: Link, receiver: str, samples: np.ndarray, placement: Placement
+) -> bool:
+    layout = BurstLayout(link)
+    try:
+        placement.check(layout)
+    except InputError:
+        return False
+
+    def connect(graph: Any, sources: list[Any]) -> Any:
+        if chain := placement.blocks(layout):
+            graph.connect(sources[0], *chain)
+        return (chain or sources)[-1]
+
+    block = receive(link, through([samples], connect)[None], receiver)
+    return any(stream.delivered for stream in block.statistics())
+
+
+def _advice(given: Placement, found: Placement) -> str:
+    causes, flags = [], []
+    if found.swaps_iq != given.swaps_iq:
+        causes.append("I and Q are swapped")
+    if found.signal_rate / found.source_rate != given.signal_rate / given.source_rate:
+        share = found.signal_rate / found.source_rate
+        causes.append(f"the signal has another sample rate, {share:.4g} of the source's")
+    if found.shift != given.shift:
+        causes.append(f"the signal lies {found.shift / 1e3:+g} kHz off centre")
+    if found.source_rate != given.source_rate:
+        flags.append(f"--samp-rate={found.source_rate / 1e6:g}M")
+    if found.signal_rate != found.source_rate or given.signal_rate != given.source_rate:
+        flags.append(f"--signal-rate={found.signal_rate / 1e6:g}M")
+    if found.shift or given.shift:
+        flags.append(f"--shift={found.shift / 1e3:g}k")
+    flags += ["--swap-iq"] * found.swaps_iq
+    without = " without --swap-iq" if given.swaps_iq and not found.swaps_iq else ""
+    tried = f" with {' '.join(flags)}" if flags else ""
+    return f"{', and '.join(causes)}; frames decode{tried}{without}"
+
+
+def diagnose(
+    link: Link, receiver: str, samples: np.ndarray, given: Placement, knows_rate: bool
+) -> tuple[str, str]:
+    """A keyword and a sentence. In this link the receiver must have one antenna."""
+    if not samples.any():
+        return "no-signal", "there is no signal: all samples are zero"
+    band = widest_band(samples)
+    for placement in _placements(link, given, band, knows_rate) if band else ():
+        if placement != given and _decodes(link, receiver, samples, placement):
+            return "placement", _advice(given, placement)
+    swapped = replace(given, swaps_iq=not given.swaps_iq)
+    if not band and _decodes(link, receiver, samples, swapped):
+        return "placement", _advice(given, swapped)
+    if (share := clipped_share(samples)) > CLIPPED_SHARE:
+        return "clipping", f"{share:.0%} of the samples are clipped: lower the gain"
+    if not band:
+        return "no-signal", (
+            "there is no signal above the noise: check the frequency, the gain and the "
+            "antenna, and for a raw recording its --format"
+        )
+    width, centre = (one * given.source_rate / 1e3 for one in (band.width, band.centre))
+    expected = occupied_share(BurstLayout(link)) * given.signal_rate / 1e3
+    seen = (
+        f"a signal of {width:.0f} kHz bandwidth lies at {centre:+.0f} kHz, "
+        f"{band.snr_db:.0f} dB above the noise"
+    )
+    if abs(width / expected - 1) > WIDTH_ERROR:
+        return "other-signal", (
+            f"{seen}, but this link's is {expected:.0f} kHz wide: it is someone else's, or "
+            f"its --signal-rate is about {given.signal_rate * width / expected / 1e6:.3g}M"
+        )
+    return (
+        "other-link",
+        f"{seen}: it has this link's bandwidth, but may be another link's",
+    )

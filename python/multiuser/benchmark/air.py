@@ -1,17 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How fast the over-the-air receiver gets through samples, whether they decode or not."""
 
+import tempfile
 import time
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
+from gnuradio import blocks
+from gnuradio import filter as filters
 
 from .idma import memory_mb
-from ..multiuser_python import Link
+from ..multiuser_python import BurstLayout, Link, air_receiver
+from ..air.channel_filter import Placement
 from ..air.collisions import FREE_RUNNING, burst_starts, equal_users
 from ..air.impairments import Impairments
-from ..air.loss import random_bursts, receive, with_front_end
+from ..air.loss import ArraySource, random_bursts, receive, with_front_end
+from ..air.recordings import RecordingSink, RecordingSource
+from ..air.running import Run
 
 PRESET = "ic-sud-half-8k"
 FRAMES = 200
@@ -54,6 +61,7 @@ def colliding() -> list[dict[str, Any]]:
         "four users": (equal_users(4), None, 40, (12,)),
         "uplink, load 1.5": (uplink, 1.5, 60, (10,)),
         "uplink, load 2": (uplink, 2, 60, (10,)),
+        "uplink, load 8": (uplink, 8, 100, (10,)),
         "32 devices, load 25": (crowd, 25, 150, (10,)),
     }
     rows = []
@@ -69,5 +77,36 @@ def colliding() -> list[dict[str, Any]]:
     return rows
 
 
+def from_wav() -> list[dict[str, Any]]:
+    """One user at 8 dB, recorded at 2.4 MS/s and 300 kHz off centre."""
+    link, paths = equal_users(1), Impairments(doppler_hz=0)
+    layout, placement = BurstLayout(link), Placement(2.4e6, 1e6, 300e3)
+    (samples,) = with_front_end(link, random_bursts(link, FRAMES, paths), 8, paths)
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "wide.wav")
+        with Run("record") as work:
+            source, wider = ArraySource(samples), filters.rational_resampler_ccf(12, 5)
+            turn = blocks.rotator_cc(2 * np.pi * placement.shift / placement.source_rate)
+            sink = work.own(RecordingSink(path, placement.source_rate, None, ""))
+            work.graph.connect(source, wider, turn, sink)
+            work.graph.run()
+        with Run("receive") as work:
+            recording, block = work.own(RecordingSource(path)), air_receiver(link, "rx")
+            work.graph.connect(
+                recording, *placement.blocks(layout), block, blocks.null_sink(1)
+            )
+            started = time.perf_counter()
+            work.graph.run()
+            seconds = time.perf_counter() - started
+    return [
+        {
+            "signal": "WAV at 2.4 MS/s",
+            "frames": FRAMES,
+            "good_frames": block.statistics()[0].delivered,
+            "million_samples_per_s": 2.4 * len(samples) / seconds / 1e6,
+        }
+    ]
+
+
 def measure() -> dict[str, list[dict[str, Any]]]:
-    return {"receiver": aligned(), "collisions": colliding()}
+    return {"receiver": aligned(), "collisions": colliding(), "recording": from_wav()}

@@ -15,6 +15,7 @@ from . import (
     fading_interference,
     new_radio,
     over_the_air,
+    real_band,
 )
 from .experiment import Experiment, Finding, Paper, Reproduction
 
@@ -29,6 +30,7 @@ PAPERS: dict[str, Paper] = {
     "over-the-air": over_the_air.PAPER,
     "collisions": colliding_bursts.PAPER,
     "random-access": colliding_bursts.RANDOM_ACCESS,
+    "real-band": real_band.PAPER,
     "5g": new_radio.PAPER,
 }
 

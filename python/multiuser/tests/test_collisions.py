@@ -101,6 +101,23 @@ def test_aligned_users_keep_the_joint_detector():
     assert block.air().bursts == 3 and collisions.arrived(block, 3).all()
 
 
+@pytest.mark.parametrize("count, is_idle", [(1, False), (2, False), (3, True)])
+@pytest.mark.parametrize("gap", [0, 48])
+def test_cancelling_aligned_bursts_changes_no_result(count, is_idle, gap):
+    link = Link.parse(equal_users(count, "qpsk", length=2048).to_yaml(), {"air.gap": gap})
+    sent = loss.random_transmissions(link, 8, 1)[: count - is_idle]
+    signal = collisions.superpose(sent, (0, 3), (0, 0))
+    graph, block = gr.top_block(), multiuser.air_receiver(link, "rx")
+    source = loss.ArraySource(loss.with_front_end(link, signal, 9, FREE_RUNNING)[0])
+    graph.connect(source, block, blocks.null_sink(1))
+    graph.msg_connect(block, "residual", blocks.message_debug(), "store")
+    graph.run()
+    assert block.air().bursts == 8
+    assert [one.delivered for one in block.statistics()] == [8] * len(sent) + [
+        0
+    ] * is_idle
+
+
 @pytest.mark.parametrize("paths", [FREE_RUNNING, Impairments(doppler_hz=0)])
 def test_the_residual_is_the_noise(paths):
     link, paths = equal_users(2), replace(paths, dc=0, bits=16)
@@ -188,12 +205,47 @@ def test_a_stream_that_is_no_packets_is_not_dropped_silently(command):
     assert "m_5: no packet came: give `tx` the flag --packets" in outcome.err
 
 
+def send_lines(command, name, text):
+    Path(name).write_text(text)
+    words = ("--transmitter", name, "--in", name, "--sink", f"file:{name}.cf32")
+    assert command("tx", "uplink", "--packets", *words).status == 0
+    return np.fromfile(f"{name}.cf32", np.complex64)
+
+
+def test_a_last_packet_that_is_damaged_is_reported(command):
+    length = BurstLayout(Link.load("uplink")).length
+    samples = send_lines(command, "device_1", "a\nb\n")[: 2 * length]
+    samples[-2 * length // 3 :] = 0
+    samples.tofile("a.cf32")
+    outcome = command("rx", "uplink", "--source=file:a.cf32", "--packets=-")
+    assert outcome.status == 1 and "last frames were heard, but" in outcome.err
+
+
+def test_packets_that_happen_to_be_aligned_keep_their_own_offsets(command):
+    sent = [send_lines(command, f"device_{n}", "a\n") for n in (1, 2)]
+    collisions.superpose(sent, (0, 2), (1e-3, -1e-3)).tofile("a.cf32")
+    lines = command(
+        "rx", "uplink", "--source=file:a.cf32", "--packets=-"
+    ).out.splitlines()
+    assert [json.loads(line)["offset_hz"] for line in lines] == approx(
+        [1000, -1000], abs=30
+    )
+
+
+def test_pauses_fall_between_the_bursts_of_joined_recordings(command):
+    np.tile(send_lines(command, "device_1", "a\nb\n"), 2).tofile("a.cf32")
+    words = ("--transmitter=device_1", "--source=file:a.cf32", "--sink=file:b.cf32")
+    command("air", "uplink", "--load=0.3", *words)
+    assert (
+        command("rx", "uplink", "--source=file:b.cf32", "--packets=-").out.count("\n")
+        == 4
+    )
+
+
 def test_unaligned_recordings_of_some_transmitters(command):
     names = ["device_9", "device_2"]
     for name in names:
-        Path(name).write_bytes(name.encode() + b"\n")
-        words = ("--transmitter", name, "--in", name, "--sink", f"file:{name}.cf32")
-        command("tx", "uplink", "--packets", *words)
+        send_lines(command, name, name + "\n")
     sources = ("--source", *(f"file:{name}.cf32" for name in names))
     words = ("air", "uplink", "--transmitter", *names, *sources, "--sink=file:air.cs8")
     assert command(*words, "--unaligned").status == 0

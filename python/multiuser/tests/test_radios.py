@@ -228,6 +228,28 @@ def free_addresses(count):
     return [f"zmq:tcp://127.0.0.1:{port}" for port in ports]
 
 
+def test_tx_says_that_it_waits_and_rx_gives_up_on_repair(start):
+    (address,) = free_addresses(1)
+    Path("in").write_bytes(random_bytes(1000))
+    words = ("tx", "root-36", "--in=in", "--repair=10", "--sink")
+    sender = start(*words, address)
+    assert select.select([sender.stderr], [], [], 60)[0]
+    assert b"waiting for a peer" in sender.stderr.readline()
+    sender.kill()
+
+    assert ended(start(*words, "file:tx.cf32"))[0] == 0
+    length = multiuser.BurstLayout(multiuser.Link.load("root-36")).length
+    kept = np.fromfile("tx.cf32", np.complex64)[length : 9 * length]
+    (address,) = free_addresses(1)
+    receiver = start("rx", "root-36", "--source", address, "--out=-", "--timeout=1")
+    with zmq.Context() as context, context.socket(zmq.PUSH) as air:
+        air.linger, air.sndtimeo = 0, 60_000
+        air.bind(address.removeprefix("zmq:"))
+        air.send(kept.tobytes() + bytes(100_000))
+        status, out, _ = ended(receiver)
+    assert status == 1 and out == random_bytes(1000)[len(out) // 8 :][: len(out)] != b""
+
+
 def test_the_stand_in_joins_programs(start):
     one, two, heard = free_addresses(3)
     start(

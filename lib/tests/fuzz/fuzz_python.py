@@ -8,7 +8,8 @@ import sys
 import time
 from pathlib import Path
 
-from gnuradio import multiuser
+import numpy as np
+from gnuradio import blocks, gr, multiuser
 from gnuradio.multiuser.air import recordings
 from gnuradio.multiuser.simulation.checkpoint import Checkpoint
 from gnuradio.multiuser.results import read_result
@@ -49,18 +50,48 @@ def checkpoint():
     return [stored.path], lambda path: Checkpoint(path, "run", 0).load()
 
 
-def sigmf():
-    names = ["pair.sigmf-meta", "archive.sigmf"]
+def read_recording(path):
+    source = recordings.RecordingSource(path)
+    try:
+        while source.read(1 << 16):
+            pass
+    finally:
+        source.close(True)
+
+
+def recorded(*names):
     for name in names:
-        recordings.RecordingSink(Path(name), 1e6, 915e6, "text").close(True)
+        sink = recordings.RecordingSink(Path(name), 1e6, 915e6, "text")
+        sink.work([np.ones(20, np.complex64)], [])
+        sink.close(True)
+    return names
+
+
+def sigmf():
+    names = recorded(
+        "pair.sigmf-meta", "a.sigmf", "a.sigmf.gz", "a.sigmf.xz", "a.sigmf.zip"
+    )
     archive = Path(names[1])
     archive.write_bytes(archive.read_bytes().rstrip(b"\0") + bytes(1024))
-    return names, lambda path: recordings.RecordingSource(path).close(True)
+    return names, read_recording
+
+
+def wav():
+    return recorded("a.wav", "a.rf64"), read_recording
+
+
+def file_meta():
+    graph, sink = gr.top_block(), blocks.file_meta_sink(8, "a.dat", max_segment_size=8)
+    graph.connect(blocks.vector_source_c([1] * 20), sink)
+    graph.run()
+    sink.close()
+    return ["a.dat"], read_recording
 
 
 def main(parser, seconds):
     random.seed(1)
-    names, read = {"results": results, "checkpoint": checkpoint, "sigmf": sigmf}[parser]()
+    parsers = {one.__name__: one for one in (results, checkpoint, sigmf, wav, file_meta)}
+    names, read = parsers[parser]()
     seeds = [(Path(name), Path(name).read_bytes()) for name in names]
     runs, end = 0, time.monotonic() + float(seconds)
     while time.monotonic() < end:

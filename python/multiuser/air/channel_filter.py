@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From a source's samples to the signal's own: another centre, and another sample rate."""
+"""From a source's samples to the signal's own: another centre and sample rate."""
 
 import math
 from dataclasses import dataclass

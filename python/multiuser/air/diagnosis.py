@@ -68,7 +68,7 @@ class LoudestStretch(gr.sync_block):
 
 @dataclass
 class Band:
-    """The widest stretch of the spectrum above the noise, in shares of the sample rate."""
+    """A stretch of the spectrum above the noise, in shares of the sample rate."""
 
     centre: float
     width: float
@@ -101,7 +101,7 @@ def widest_band(samples: np.ndarray) -> Band | None:
 
 
 def clipped_share(samples: np.ndarray) -> float:
-    """The share of I and Q values at the two extremes. A quiet ADC's few codes are none."""
+    """The share of I and Q values at the extremes, unless the ADC is merely quiet."""
     parts = samples.view(np.float32)
     lowest, highest = np.quantile(parts, [1e-4, 1 - 1e-4])
     if len(np.unique(parts[:10_000])) < 16 and highest < 0.9:
@@ -201,11 +201,9 @@ def diagnose(
         f"{band.snr_db:.0f} dB above the noise"
     )
     if abs(width / expected - 1) > WIDTH_ERROR:
+        rate = given.signal_rate * width / expected
         return "other-signal", (
-            f"{seen}, but this link's is {expected:.0f} kHz wide: it is someone else's, or "
-            f"its --signal-rate is about {given.signal_rate * width / expected / 1e6:.3g}M"
+            f"{seen}, but this link's is {expected:.0f} kHz wide: it is someone else's, "
+            f"or its --signal-rate is about {rate / 1e6:.3g}M"
         )
-    return (
-        "other-link",
-        f"{seen}: it has this link's bandwidth, but may be another link's",
-    )
+    return "other-link", f"{seen}, as wide as this link's: it may be another link's"

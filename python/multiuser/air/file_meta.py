@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings of GNU Radio's File Meta Sink, with inline or detached headers."""
 
+import struct
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any
 
-import pmt
 from gnuradio import blocks
 
 from ..multiuser_python import InputError
@@ -22,36 +22,50 @@ PARTS = {
 STEADY_KEYS = ("type", "cplx", "rx_rate")
 MOST_HEADER_BYTES = 1 << 24
 
+# The tags of PMT's serialisation, and struct's codes for the numbers that follow them.
+TRUE, FALSE, SYMBOL = 0, 1, 2
+NUMBERS = {3: ">i", 4: ">d", 11: ">Q", 13: ">q"}
+
 
 def detached_headers(path: Path) -> Path:
     return path.with_name(path.name + ".hdr")
 
 
+def _number_in(header: bytes, key: str) -> Any:
+    """The value of a key in a serialised PMT dictionary, or None unless it is a number.
+
+    PMT's own parser is no use here, since a damaged header can exhaust the memory.
+    """
+    _, found, rest = header.partition(struct.pack(">BH", SYMBOL, len(key)) + key.encode())
+    if not found or not rest:
+        return None
+    if rest[0] in (TRUE, FALSE):
+        return rest[0] == TRUE
+    code = NUMBERS.get(rest[0])
+    return (
+        struct.unpack_from(code, rest, 1)[0]
+        if code and len(rest) > struct.calcsize(code)
+        else None
+    )
+
+
 def _read_header(path: Path, file: IO[bytes]) -> dict[str, Any] | None:
-    """The next segment's, with its extra entries. None at the end."""
+    """The next segment's, or None at the end."""
     place, fixed = file.tell(), file.read(blocks.METADATA_HEADER_SIZE)
     if not fixed:
         return None
-    try:
-        header = dict(pmt.to_python(pmt.deserialize_str(fixed)))
-        is_sound = (
-            len(fixed) <= header["strt"] < MOST_HEADER_BYTES and header["type"] in PARTS
-        )
-        if not (is_sound and header["bytes"] >= 0 and 0 < header["rx_rate"] < 1e12):
-            raise ValueError("its values make no sense")
-        extra = file.read(header["strt"] - len(fixed))
-        return header | {"cplx": bool(header["cplx"]), "rx_freq": _frequency_in(extra)}
-    except (RuntimeError, ValueError, TypeError, KeyError) as error:
-        raise InputError(
-            f"{path}: the header at byte {place} is damaged: {error}"
-        ) from None
-
-
-def _frequency_in(extra: bytes) -> float | None:
-    entries = pmt.deserialize_str(extra) if extra else pmt.PMT_NIL
-    key = pmt.intern("rx_freq")
-    value = pmt.dict_ref(entries, key, pmt.PMT_NIL) if pmt.is_dict(entries) else entries
-    return float(pmt.to_double(value)) if pmt.is_real(value) else None
+    header = {key: _number_in(fixed, key) for key in (*STEADY_KEYS, "strt", "bytes")}
+    if not (
+        None not in header.values()
+        and len(fixed) <= header["strt"] < MOST_HEADER_BYTES
+        and header["type"] in PARTS
+        and type(header["bytes"]) is int
+        and header["bytes"] >= 0
+        and 0 < header["rx_rate"] < 1e12
+    ):
+        raise InputError(f"{path}: the header at byte {place} is damaged")
+    extra = file.read(int(header["strt"]) - len(fixed))
+    return header | {"rx_freq": _number_in(extra, "rx_freq")}
 
 
 # A program that was killed leaves its last header with a size of 0.

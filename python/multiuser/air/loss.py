@@ -166,7 +166,7 @@ def errors_with_known_gains(
 
 
 def receive(link: Link, samples: np.ndarray, name: str | None = None) -> Any:
-    """Runs a receiver, by default the first, on each antenna's samples. Returns its block."""
+    """Runs a receiver, or the first, on each antenna's samples. Returns its block."""
     graph, sources = gr.top_block(), [ArraySource(own) for own in samples]
     block = air_receiver(link, name or link.receivers[0].name)
     block.set_log_level("error")

@@ -126,8 +126,8 @@ class RecordingSource(FileSource):
             self._is_unchecked = False
             if foreign := format_starting(fresh[:START_BYTES]):
                 raise InputError(
-                    f"{self.recording.path}: this is {foreign}, but a pipe must carry raw "
-                    "samples"
+                    f"{self.recording.path}: this is {foreign}, but a pipe must carry "
+                    "raw samples"
                 )
         return fresh
 

@@ -102,7 +102,8 @@ class SampleFormat:
         order = (
             "" if self.part.itemsize == 1 else "_be" if self.part.str[0] == ">" else "_le"
         )
-        return f"{'c' if self.is_complex else 'r'}{self.part.kind}{8 * self.part.itemsize}{order}"
+        part = f"{self.part.kind}{8 * self.part.itemsize}"
+        return ("c" if self.is_complex else "r") + part + order
 
     @property
     def size(self) -> int:

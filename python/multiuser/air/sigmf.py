@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF recordings: pairs of files, and archives that may be compressed."""
 
-import gzip
 import io
 import json
 import lzma
@@ -23,6 +22,11 @@ META, DATA = ".sigmf-meta", ".sigmf-data"
 ARCHIVES = {".sigmf": "", ".sigmf.gz": "gz", ".sigmf.xz": "xz", ".sigmf.zip": "zip"}
 MAX_META_BYTES = 1 << 26
 MOST_CHANNELS = 1024
+#: How Python's readers of archives tell of damage.
+DAMAGE = (
+    *(tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError),
+    *(EOFError, OSError, RuntimeError, ValueError, OverflowError),
+)
 
 
 def archive_suffix(path: Path) -> str | None:
@@ -90,34 +94,33 @@ def read_pair(path: Path) -> Recording:
     return _parse(meta_path, read_text_file(meta_path), path.with_suffix(DATA))
 
 
+def _entries(file: IO[bytes]) -> tuple[list[tuple[str, Any, int]], Any]:
+    """Each file's name, entry and size, and the function that opens an entry."""
+    is_zip = file.read(2) == b"PK"
+    file.seek(0)
+    if is_zip:
+        zipped = zipfile.ZipFile(file)
+        return [(e.filename, e, e.file_size) for e in zipped.infolist()], zipped.open
+    tar = tarfile.open(fileobj=file)
+    return [(e.name, e, e.size) for e in tar if e.isfile()], tar.extractfile
+
+
 @contextmanager
 def _members(path: Path) -> Iterator[dict[str, tuple[IO[bytes], int]]]:
     """The archive's metadata and samples by their suffixes, each with its size."""
-    damage = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
-    try:
-        with open(path, "rb") as file:
-            is_zip, _ = file.read(2) == b"PK", file.seek(0)
-            if is_zip:
-                zipped = zipfile.ZipFile(file)
-                entries: Any = [(e.filename, e, e.file_size) for e in zipped.infolist()]
-                extract: Any = zipped.open
-            else:
-                tar = tarfile.open(fileobj=file)
-                entries = [(e.name, e, e.size) for e in tar if e.isfile()]
-                extract = tar.extractfile
-            members = {}
-            for suffix in (META, DATA):
-                own = [entry for entry in entries if entry[0].endswith(suffix)]
-                if len(own) != 1:
-                    raise InputError(
-                        f"{path}: the archive must hold exactly one recording"
-                    )
-                members[suffix] = extract(own[0][1]), own[0][2]
-            yield members
-    except (*damage, NotImplementedError, RuntimeError, gzip.BadGzipFile) as error:
-        raise InputError(
-            f"{path}: the archive is truncated or damaged: {error}"
-        ) from None
+    with open(path, "rb") as file:
+        try:
+            entries, extract = _entries(file)
+            found = [[e for e in entries if e[0].endswith(end)] for end in (META, DATA)]
+            if [len(own) for own in found] == [1, 1]:
+                ends = zip((META, DATA), found)
+                yield {end: (extract(entry), size) for end, ((_, entry, size),) in ends}
+                return
+        except DAMAGE as error:
+            raise InputError(
+                f"{path}: the archive is truncated or damaged: {error}"
+            ) from None
+    raise InputError(f"{path}: the archive must hold exactly one recording")
 
 
 def _archived_samples(path: Path, skipped: int, trailing: int) -> Iterator[bytes]:

@@ -36,7 +36,7 @@ IMPAIRMENTS = {
     "impulses": (0, 1e5, "of noise per second, at random times"),
     "impulse_db": (-200, 200, "their power, against the signal's"),
     "impulse_us": (0, 1e5, "their length"),
-    "gain_step_db": (0, 200, "by which the receivers' gain jumps down and up again"),
+    "gain_step_db": (0, 200, "by which the receivers' gain jumps down and up"),
     "gain_step_ms": (1e-2, 1e7, "the time between two such steps"),
 }
 
@@ -61,7 +61,7 @@ def add_parser(commands: Any) -> None:
     option("--source", help="file:PATH or zmq:ADDRESS, for each antenna", **ends)
     option(
         "--sink",
-        help="the same, for each receive antenna; or a SigMF or WAV file for each receiver",
+        help="the same, for each receive antenna; or a SigMF or WAV file per receiver",
         **ends,
     )
     option(
@@ -138,7 +138,8 @@ def impairments_of(arguments: argparse.Namespace, sample_rate: float) -> Impairm
     for one in arguments.carriers or ():
         if abs(one.frequency_hz) > sample_rate / 2:
             raise InputError(
-                f"a carrier at {one.frequency_hz:g} Hz lies outside the sample rate of {sample_rate:g}"
+                f"a carrier at {one.frequency_hz:g} Hz lies outside the sample rate "
+                f"of {sample_rate:g}"
             )
     return Impairments(
         sample_rate,

@@ -178,7 +178,7 @@ class Outputs:
 
 
 def link_at(rate: float, link: Link, arguments: argparse.Namespace) -> Link:
-    """At a lower sample rate, the default search must cover more of it for the same Hz."""
+    """At a lower sample rate, the same offset in Hz is a larger share of it."""
     if not 1 <= rate < BurstLayout(link).sample_rate:
         return link
     return Link.load(arguments.link, dict(arguments.set) | {"air.sample_rate": rate})

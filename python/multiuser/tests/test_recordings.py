@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Recordings as other programs write them, and the files that `tx` and `rx` must spare."""
+"""Recordings as other programs write them, and the files that commands must spare."""
 
 import gzip
 import io

@@ -52,7 +52,9 @@ def run_in_shell(listing):
     subprocess.run(["sh", "-ec", listing], env=os.environ | path, check=True, timeout=200)
 
 
-@pytest.mark.parametrize("page", ["docs/radios.md", "docs/radios/collisions.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/radios.md", "docs/radios/collisions.md", "docs/radios/real-band.md"]
+)
 def test_the_rehearsal(page):
     for listing in listings(page, "sh"):
         run_in_shell(listing)

@@ -25,6 +25,8 @@ public:
     //! Takes the next data frame, which was heard or else rebuilt.
     delivery accept(const frame_content& frame);
     void note_damaged();
+    //! For a restart that the sequence numbers did not show.
+    void note_restart() { d_statistics.restarts++; }
     //! Counts a good frame of a stream with an erasure code. accept() does not count
     //! those. \param repaired how many frames the code has rebuilt so far
     void note_coded(uint64_t repaired);

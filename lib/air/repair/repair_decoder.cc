@@ -56,7 +56,7 @@ std::vector<frame_content> repair_decoder::flush()
     d_block.reset();
     d_symbols.clear();
     d_repairs.clear();
-    d_has_heard_repair = false;
+    d_has_heard_repair = d_is_checked = false;
     d_delivered = 0;
     return held;
 }
@@ -64,6 +64,8 @@ std::vector<frame_content> repair_decoder::flush()
 void repair_decoder::take_repair_frame(const frame_content& frame)
 {
     d_has_heard_repair = true;
+    if (d_is_checked)
+        return;
     repair_payload repair = repair_payload::unpack(frame.payload);
     std::vector<uint32_t> lost;
     for (uint32_t place = 0;
@@ -71,8 +73,10 @@ void repair_decoder::take_repair_frame(const frame_content& frame)
          place++)
         if (d_symbols.count(place) == 0)
             lost.push_back(place);
-    if (lost.empty())
+    if (lost.empty()) {
+        passes_crc(d_symbols, repair.crc);
         return;
+    }
     d_repairs.push_back(std::move(repair));
     if (d_repairs.size() < lost.size())
         return;
@@ -105,13 +109,21 @@ void repair_decoder::rebuild(const std::vector<uint32_t>& lost)
     std::map<uint32_t, code_symbol> whole = d_symbols;
     for (size_t i = 0; i < lost.size(); i++)
         whole[lost[i]] = (*rebuilt)[i];
-    boost::crc_32_type crc;
-    for (const auto& [place, symbol] : whole)
-        crc.process_bytes(symbol.data(), symbol.size());
-    if (crc.checksum() == d_repairs.back().crc) {
+    if (passes_crc(whole, d_repairs.back().crc)) {
         d_symbols = std::move(whole);
         d_repaired += lost.size();
     }
+}
+
+bool repair_decoder::passes_crc(const std::map<uint32_t, code_symbol>& symbols,
+                                uint32_t expected)
+{
+    boost::crc_32_type crc;
+    for (const auto& [place, symbol] : symbols)
+        crc.process_bytes(symbol.data(), symbol.size());
+    d_is_checked = true;
+    d_mixed_blocks += crc.checksum() == expected ? 0 : 1;
+    return crc.checksum() == expected;
 }
 
 } // namespace gr::multiuser

@@ -102,9 +102,14 @@ stream_outlets::outcome stream_outlets::deliver(wanted_stream& stream,
     status = with(status, "sequence", pmt::from_long(content->sequence));
     status = with(status, "bytes", pmt::from_uint64(content->payload.size()));
     const bool is_coded = content->role != frame_role::plain;
+    const uint64_t mixed_blocks = stream.repair.mixed_blocks();
     const std::vector<frame_content> ready = stream.repair.accept(std::move(*content));
     if (is_coded)
         stream.reassembler.note_coded(stream.repair.repaired());
+    if (stream.repair.mixed_blocks() > mixed_blocks)
+        stream.reassembler.note_restart();
+    if (stream.repair.has_no_data() && stream.reassembler.statistics().ended)
+        stream.reassembler.expect_another();
 
     std::vector<uint8_t> bytes;
     uint64_t lost = 0;

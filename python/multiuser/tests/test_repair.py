@@ -56,6 +56,17 @@ def test_too_many_lost_frames_are_named_and_left_out(command, bursts, end):
     assert Path("out").read_bytes() == kept
 
 
+@pytest.mark.parametrize("end, start", [(40, 40), (40, 45), (120, 100)])
+def test_two_transmissions_are_not_taken_for_one(command, bursts, end, start):
+    Path("in").write_bytes(random_bytes(100 * FRAME_BYTES - 7, 2))
+    command("tx", LINK, "--in=in", "--sink=file:tx.cf32", "--padding=0", "--repair=20")
+    other = np.fromfile("tx.cf32", np.complex64).reshape(-1, LENGTH)
+    outcome = receive(command, np.r_[bursts[:end], other[start:]])
+    assert (
+        outcome.status == 1 and ("began anew" if end < 100 else "missing") in outcome.err
+    )
+
+
 def test_transmitters_of_one_radio_send_equally_long(command):
     for n, size in ((1, 300), (2, 3000)):
         Path(f"in{n}").write_bytes(random_bytes(size, n))

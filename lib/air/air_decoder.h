@@ -50,7 +50,7 @@ private:
         impulse_blanker blanker;
         narrowband_filter filter;
 
-        explicit cleaner(const air_spec& spec) : filter(spec) {}
+        explicit cleaner(const air_spec& spec) : blanker(spec), filter(spec) {}
     };
 
     void clean(size_t antenna, const sample* samples, size_t count, bool is_last);

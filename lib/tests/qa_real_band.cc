@@ -35,7 +35,7 @@ std::vector<sample> bursts_in_noise(double snr_db)
 
 std::vector<sample> cleaned(const std::vector<sample>& samples, size_t piece)
 {
-    impulse_blanker blanker;
+    impulse_blanker blanker{ air_spec() };
     narrowband_filter filter{ air_spec() };
     std::vector<sample> all;
     for (size_t first = 0; first < samples.size(); first += piece) {

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include <gnuradio/multiuser/air_spec.h>
 #include <gnuradio/multiuser/constellation.h>
 
 namespace gr::multiuser {
@@ -18,6 +19,8 @@ namespace gr::multiuser {
 class impulse_blanker
 {
 public:
+    explicit impulse_blanker(const air_spec& spec);
+
     //! Returns the next samples, as far as they are final.
     //! \param is_last whether no more samples will come, which makes all final
     std::vector<sample> process(const sample* samples, size_t count, bool is_last);
@@ -26,6 +29,7 @@ private:
     double power_of_block(size_t first);
     std::optional<size_t> loud_blocks(size_t first, bool is_last);
 
+    size_t d_block_length;
     std::vector<sample> d_waiting;
     double d_level = 0; //!< the mean power of the recent blocks
 };

@@ -32,7 +32,9 @@ class Placement:
 
     def check(self, layout: BurstLayout) -> None:
         width = occupied_share(layout) * self.signal_rate
-        if abs(self.shift) + width / 2 > self.source_rate / 2:
+        # Without resampling, a signal that wraps around the band's edge turns back whole.
+        margin = 0 if self.signal_rate == self.source_rate else width / 2
+        if abs(self.shift) + margin > self.source_rate / 2:
             raise InputError(
                 f"a signal of {width:g} Hz bandwidth at {self.shift:+g} Hz does not fit "
                 f"into the source's {self.source_rate:g} samples per second; check "

@@ -31,23 +31,34 @@ CLIPPED_SHARE = 0.02
 LEAST_SAMPLES, MOST_SAMPLES = 1 << 18, 1 << 23
 
 
+def frames_of(samples: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The spectrum's frames, and the median power around each, which skips impulses."""
+    usable = samples[: len(samples) // SPECTRUM_BINS * SPECTRUM_BINS]
+    frames = usable.reshape(-1, SPECTRUM_BINS)
+    if len(frames) == 0:
+        return frames, np.zeros(1)
+    powers = np.var(frames[:, ::2], 1, dtype=complex).real
+    nearby = np.lib.stride_tricks.sliding_window_view(np.pad(powers, 2, "reflect"), 5)
+    return frames, np.median(nearby, 1)
+
+
 class LoudestStretch(gr.sync_block):
-    """Keeps the stretch of a source's samples that has the most energy."""
+    """Keeps the stretch of a source's samples with the highest power that lasts."""
 
     def __init__(self, layout: BurstLayout, placement: Placement) -> None:
         super().__init__("loudest stretch", [np.complex64], None)
         bursts = 6 * layout.length * placement.source_rate / placement.signal_rate
         size = int(np.clip(bursts, LEAST_SAMPLES, MOST_SAMPLES))
         self._next, self._filled = np.empty(size, np.complex64), 0
-        self._best, self._energy = np.zeros(0, np.complex64), -1.0
+        self._best, self._power = np.zeros(0, np.complex64), -1.0
         #: Clear it once the samples are of no more use.
         self.is_needed = True
 
     def _judge(self) -> None:
         stretch = np.nan_to_num(self._next[: self._filled], posinf=0, neginf=0)
-        energy = float(np.var(stretch[::7], dtype=complex).real) * len(stretch)
-        if energy > self._energy:
-            self._best, self._energy = stretch, energy
+        power = float(frames_of(stretch)[1].max())
+        if power > self._power:
+            self._best, self._power = stretch, power
         self._filled = 0
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
@@ -76,25 +87,32 @@ class Band:
 
 
 def widest_band(samples: np.ndarray) -> Band | None:
-    usable = samples[: len(samples) // SPECTRUM_BINS * SPECTRUM_BINS].astype(complex)
-    if len(usable) < 16 * SPECTRUM_BINS:
+    frames, levels = frames_of(samples)
+    if len(frames) < 5:
         return None
-    frames = (usable - usable.mean()).reshape(-1, SPECTRUM_BINS) * np.hanning(
-        SPECTRUM_BINS
+    quiet = np.quantile(levels, 0.1)
+    if levels.max() > LEAST_RISE * quiet:  # short bursts would drown in the mean of all
+        frames = frames[levels > (levels.max() + quiet) / 2]
+    spectra = np.fft.fft(
+        (frames - frames.mean(dtype=complex)) * np.hanning(SPECTRUM_BINS)
     )
-    powers = np.fft.fftshift(np.mean(np.abs(np.fft.fft(frames)) ** 2, 0))
+    powers = np.mean(np.abs(spectra) ** 2, 0)
     # The median takes out tones, and fills the empty subcarrier at the centre.
-    nearby = np.lib.stride_tricks.sliding_window_view(np.pad(powers, 7, "edge"), 15)
+    nearby = np.lib.stride_tricks.sliding_window_view(np.pad(powers, 7, "wrap"), 15)
     smooth = np.median(nearby, 1)
     floor, top = np.quantile(smooth, [0.08, 0.97])
-    if not top > LEAST_RISE * floor:
+    if not top > max(LEAST_RISE, 1 + 2.5 / np.sqrt(len(frames))) * floor:
         return None
+    lowest = int(
+        np.argmin(smooth)
+    )  # a band may wrap around the edge, but not around this
+    smooth = np.roll(smooth, -lowest)
     is_above = np.pad(smooth > floor + (top - floor) / 5, 1)
     edges = np.flatnonzero(np.diff(is_above)).reshape(-1, 2)
     first, end = max(edges, key=lambda pair: pair[1] - pair[0])
     snr = np.median(smooth[first:end]) / max(floor, 1e-10 * top) - 1
     return Band(
-        (first + end - 1) / 2 / SPECTRUM_BINS - 0.5,
+        ((lowest + (first + end - 1) / 2) / SPECTRUM_BINS + 0.5) % 1 - 0.5,
         (end - first) / SPECTRUM_BINS,
         10 * np.log10(max(snr, 1e-3)),
     )
@@ -192,7 +210,7 @@ def diagnose(
     if not band:
         return "no-signal", (
             "there is no signal above the noise: check the frequency, the gain and the "
-            "antenna, and for a raw recording its --format"
+            "antenna. Raw samples are taken for cf32, unless their name or --format tells"
         )
     width, centre = (one * given.source_rate / 1e3 for one in (band.width, band.centre))
     expected = occupied_share(BurstLayout(link)) * given.signal_rate / 1e3

@@ -128,7 +128,7 @@ def test_another_rate_and_centre(command, signal, up, down, shift):
 
 def test_a_signal_that_cannot_fit_is_refused(command, signal):
     record(signal)
-    receive(command, "--shift=300k").assert_refused("does not fit", "--signal-rate")
+    receive(command, "--shift=600k").assert_refused("does not fit", "--signal-rate")
 
 
 def test_the_search_covers_50_khz_at_lower_rates_too(command, signal):
@@ -147,6 +147,7 @@ def test_the_search_covers_50_khz_at_lower_rates_too(command, signal):
             ["--samp-rate=2.4M"],
             "swapped, and .* sample rate.* off centre",
         ),
+        (lambda x: turned(x, -0.2), [], r"lies -(19[89]|20[012]) kHz off centre"),
         (lambda x: x, ["--swap-iq"], "without --swap-iq"),
     ],
 )
@@ -158,6 +159,23 @@ def test_the_advice_makes_it_work(command, signal, change, words, cause):
     kept = [word for word in words if word != "--swap-iq"]
     assert receive(command, *kept, *advice.split()).status == 0
     assert Path("out").read_bytes() == Path("in").read_bytes()
+
+
+def test_one_weak_burst_in_a_long_recording_is_diagnosed(command, signal):
+    samples = np.zeros(1_500_000, complex)
+    samples[700_000:707_400] = turned(signal[:7400], 0.09) * np.sqrt(
+        1e-3 * 10**0.8 / 0.084
+    )
+    samples[100_000:100_400] = noise(400, 5)
+    record(samples)
+    assert re.search(r"decode with --shift=(8|9)\dk", receive(command).err)
+
+
+def test_few_carriers_are_no_impulses(command):
+    Path("in").write_bytes(b"text")
+    few = ("--set=air.fft_size=1024", "--set=air.carriers=32")
+    command("tx", LINK, *few, "--in=in", "--sink=file:a.cf32")
+    assert receive(command, *few, "--json").json["transmitters"]["tx1"]["snr_db"] > 28
 
 
 def fm_broadcast(count):

@@ -7,7 +7,7 @@ from typing import Any
 
 import pmt
 
-from ..multiuser_python import BurstLayout, Link
+from ..multiuser_python import BurstLayout, InputError, Link
 from . import sigmf
 from .channel_filter import Placement, occupied_share
 from .files import Output
@@ -19,11 +19,15 @@ def metadata_for(
     path: Path, recording: Recording | None, sample_rate: float, frequency: float | None
 ) -> dict[str, Any]:
     """It names the recording as its dataset, if SigMF's readers can open that as one."""
+    if sigmf.is_pair(path) and path.with_suffix(sigmf.DATA).exists():
+        raise InputError(f"{path}: it belongs to a recording, which would be overwritten")
     samples = recording.samples if recording else SampleFormat.named("cf32_le")
     channels = recording.channels if recording else 1
     meta = sigmf.new_metadata(samples, sample_rate, frequency, "Bursts", channels)
     if recording and recording.metadata:
         meta |= {key: recording.metadata.get(key, []) for key in ("global", "captures")}
+    elif recording and recording.offset:
+        meta["captures"][0]["core:header_bytes"] = recording.offset
     whole = {key: one for key, one in meta["global"].items() if key != "core:dataset"}
     is_plain = recording and not recording.pieces and recording.path.is_file()
     if recording and is_plain and recording.path.parent.samefile(path.parent):
@@ -35,14 +39,18 @@ class AnnotationSink(MessageSink):
     """Takes a receiver's status messages, and writes the file when it is closed."""
 
     def __init__(
-        self, path: Path, link: Link, placement: Placement, meta: dict[str, Any]
+        self,
+        path: Path,
+        link: Link,
+        placement: Placement,
+        centre: float,
+        meta: dict[str, Any],
     ) -> None:
         super().__init__("annotation sink")
         self._output, self._link, self._placement = Output(path), link, placement
         self._meta, self._layout = meta, BurstLayout(link)
         self._annotations: list[dict[str, Any]] = []
-        captures = meta["captures"] or [{}]
-        self._centre = captures[0].get("core:frequency", 0)
+        self._centre = centre
 
     def take(self, message: Any) -> None:
         status, placement = pmt.to_python(message), self._placement

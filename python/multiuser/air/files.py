@@ -172,6 +172,7 @@ class FileSink(gr.sync_block):
         #: Whether a file that was there before stays, since nothing came to replace it.
         self.spares_old_file = False
         self.error: OSError | None = None
+        self.items_written, self.has_stopped = 0, False
         self._convert = convert
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
@@ -180,7 +181,12 @@ class FileSink(gr.sync_block):
         except OSError as error:
             self.error = error
             return DONE
+        self.items_written += len(inputs[0])
         return len(inputs[0])
+
+    def stop(self) -> bool:
+        self.has_stopped = True
+        return True
 
     def close(self, keep: bool) -> None:
         self.output.close(

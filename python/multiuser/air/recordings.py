@@ -67,7 +67,12 @@ def read_recording(path: Path, raw_format: str | None) -> Recording:
         return sigmf.read_archive(path)
     if found == WAV or (path.suffix.lower() == ".wav" and path.is_file() and not found):
         return wav.read_wav(path)
-    if found == FILE_META or _format_in(detached_headers(path)) == FILE_META:
+    has_headers = (
+        str(path) != "-"
+        and not raw_format
+        and _format_in(detached_headers(path)) == FILE_META
+    )
+    if found == FILE_META or has_headers:
         return read_file_meta(path, is_detached=found != FILE_META)
     if foreign := found or FOREIGN_EXTENSIONS.get(path.suffix.lower()):
         raise InputError(f"{path}: this is {foreign}, which is not read; {ADVICE}")

@@ -35,6 +35,10 @@ def _pieces(path: Path, file: Any) -> Iterator[bytes]:
 
 def _without_size(path: Path, file: Any) -> Recording:
     """A program that was killed leaves a size of 0 before its samples."""
+    if file.subtype not in PLAIN_PARTS:
+        raise InputError(
+            f"{path}: its header gives its {file.subtype} samples a size of 0"
+        )
     with open(path, "rb") as raw:
         before, mark, _ = raw.read(MOST_HEADER_BYTES).partition(b"data\0\0\0\0")
     return Recording(
@@ -53,7 +57,7 @@ def read_wav(path: Path) -> Recording:
         file = soundfile.SoundFile(path)
     except RuntimeError as error:
         raise InputError(f"{path}: the WAV file is damaged: {error}") from None
-    if file.frames == 0 and file.subtype in PLAIN_PARTS:
+    if file.frames == 0:
         with file:
             return _without_size(path, file)
     return Recording(

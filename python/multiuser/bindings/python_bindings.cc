@@ -86,7 +86,7 @@ PYBIND11_MODULE(multiuser_python, module)
 
     for (const char* record : { "AirStatistics",
                                 "Arrival",
-"TransmitterStatistics",
+                                "TransmitterStatistics",
                                 "Decoded",
                                 "DirectionalDistance",
                                 "Diversity",

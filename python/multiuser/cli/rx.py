@@ -155,17 +155,24 @@ class Outputs:
                 path, sources.recording, placement.source_rate, sources.frequency
             )
             self._messages["status"] = work.own(
-                AnnotationSink(path, link, placement, meta)
+                AnnotationSink(path, link, placement, sources.frequency or 0, meta)
             )
         for name, sink in self._messages.items():
             work.graph.msg_connect(block, name, sink, "in")
 
-    def finish(self, is_interrupted: bool) -> None:
-        """After an interruption, the bytes before the held ones may be missing."""
-        for sink, held in zip(
-            self._files, [] if is_interrupted else self._block.take_held_bytes()
-        ):
-            sink.output.write(held)
+    def have_stopped(self) -> bool:
+        """A silent ZeroMQ source does not notice that by itself."""
+        return bool(self._files) and all(sink.has_stopped for sink in self._files)
+
+    def have_all(self) -> bool:
+        """Whether every byte that the receiver has delivered is in its file."""
+        pairs = zip(self._files, self._block.statistics())
+        return all(sink.items_written == stream.bytes for sink, stream in pairs)
+
+    def finish(self) -> None:
+        if self.have_all():  # or the held bytes would follow a hole that nobody names
+            for sink, held in zip(self._files, self._block.take_held_bytes()):
+                sink.output.write(held)
         for sink, stream in zip(self._files, self._block.statistics()):
             sink.spares_old_file = not stream.delivered
         for sink in self._messages.values():
@@ -217,14 +224,14 @@ def run(arguments: argparse.Namespace) -> int:
         def is_over() -> bool:
             sources.loudest.is_needed = not has_heard(block)
             is_late = is_live and work.seconds > (arguments.duration or math.inf) + 1
-            return patience.has_run_out() or is_late
+            return patience.has_run_out() or is_late or (stops and outputs.have_stopped())
 
         work.until_done(
             lambda: status_line(describe(link, block, rate)),
             is_over,
             lambda: transmitter_table(link, block, rate),
         )
-        outputs.finish(work.is_interrupted)
+        outputs.finish()
 
     result = describe(link, block, rate)
     result["truncated"] |= sources.are_truncated()

@@ -42,7 +42,9 @@ class Sources:
         ]
         #: What the first source's file tells, if it has one.
         self.recording = getattr(self.blocks[0], "recording", None)
-        stated_rate = recorded_rate(self.blocks)
+        # With --signal-rate the source's rate matters, so --samp-rate can correct it.
+        is_corrected = arguments.samp_rate and arguments.signal_rate
+        stated_rate = None if is_corrected else recorded_rate(self.blocks)
         rate = stated_rate or tuning.sample_rate
         stated_centre = self.recording and self.recording.frequency
         #: That of the source, if it is known.

@@ -252,6 +252,7 @@ def test_annotations_frame_the_bursts(samples, receive):
     assert edges == approx((100.3e6 - 381e3, 100.3e6 + 381e3), abs=1e3)
     assert first["core:label"] == "tx1" and "good frame 0" in first["core:comment"]
     assert_arrived(receive("b.sigmf-meta", *words))
+    receive("tx.cf32", "--annotations=a.sigmf-meta").assert_refused("overwritten")
 
 
 @pytest.mark.parametrize(

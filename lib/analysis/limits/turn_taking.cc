@@ -64,7 +64,9 @@ double turn_taking::bits(size_t stream, double snr_db) const
     double least = INFINITY;
     for (const auto [capacity, gain_db] : d_paths[stream])
         least = std::min(least, capacity->at(snr_db + gain_db));
-    return std::max(least, 1e-6); // which keeps the bounds fit for a linear program
+    // A floor keeps the bounds fit for a linear program. It must fall with the SNR, or it
+    // would give bits for no energy.
+    return std::max(least, 1e-6 * std::min(as_ratio(snr_db), 1.0));
 }
 
 double turn_taking::cheapest_boost_db(size_t stream, double price, double snr_db) const

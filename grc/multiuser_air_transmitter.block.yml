@@ -72,6 +72,7 @@ outputs:
 asserts:
 - ${ streams > 0 and antennas in (1, 2) }
 - ${ padding >= 0 and min_frames >= 0 }
+- ${ 0 <= repair <= 300 }
 - ${ isinstance(overrides, dict) }
 - ${ multiuser.companion.fit(link, overrides).link_is_valid }
 - ${ multiuser.companion.fit(link, overrides, tx=transmitter).name_is_in_link }

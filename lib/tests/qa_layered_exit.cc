@@ -11,7 +11,10 @@ MULTIUSER_SUITE(qa_layered_exit);
 
 CPPUNIT_TEST_FIXTURE(qa_layered_exit, it_counts_the_iterations_of_the_real_decoder)
 {
-    const link_description link = link_description::load("ic-qpsk-half").seen_by(0);
+    // The analysis counts until both messages are done, so the decoder must want both.
+    const link_description link =
+        link_description::load("ic-qpsk-half", { { "receivers.rx1.wants", "[w1, w2]" } })
+            .seen_by(0);
     const multi_edge_cut cut(link.messages[0].recipe.value_or(code_recipe()),
                              link.code_length(0));
     const exit_model model(link, 0);

@@ -16,7 +16,7 @@ def write_files(*sizes):
 @pytest.mark.parametrize("sizes", [(0, 1), (0, 0), (30_000, 12_345)])
 def test_both_files_arrive_and_noise_decoding_gets_nothing(command, sizes):
     names = list(write_files(*sizes))
-    short = "--link ic-demo --set length=8192 --snr 4.5".split()
+    short = "--link ic-demo --set length=8192 --snr 4".split()
     outcome = command("demo", *names, *short, "--out", "out/here", "--json")
     assert outcome.status == 0
     assert sorted(os.listdir("out/here")) == names

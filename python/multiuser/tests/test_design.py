@@ -12,7 +12,7 @@ from gnuradio.multiuser.cli import make_parser
 from pytest import approx
 from support import lone_user, unfaded_link
 
-NOT_DESIGNED = ("ic-demo", "root-36", "root-third", "idma")
+NOT_DESIGNED = ("ic-demo", "root-36", "root-third", "idma", "uplink")
 DESIGNED = [name for name in multiuser.presets() if not name.startswith(NOT_DESIGNED)]
 SLOW_TO_ANALYSE = (
     "ic-alamouti",

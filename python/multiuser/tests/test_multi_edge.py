@@ -144,13 +144,11 @@ def test_ctrl_c_in_the_search_keeps_the_best_codes_so_far(monkeypatch, family):
 
 def test_a_low_floor_leaves_the_core_more_stable():
     usual, careful = (
-        quick_design(
-            lone_user(0.5, "fast", length=8192, snr_db=3), low_floor=low
-        ).threshold
+        quick_design(lone_user(0.5, length=32768, snr_db=-1), low_floor=low).threshold
         for low in (False, True)
     )
     assert (
-        careful.stability["rx1/m1"]["growth"] < 0.7 * usual.stability["rx1/m1"]["growth"]
+        careful.stability["rx1/m1"]["growth"] < 0.2 * usual.stability["rx1/m1"]["growth"]
     )
 
 

@@ -82,6 +82,7 @@ def test_the_interval_is_clopper_pearsons():
         link.name
         for link in map(Link.load, multiuser.presets())
         if not (link.is_slow or link.is_discrete or link.length > 100_000)
+        and link.name != "uplink"  # whose devices seldom send at once
     ],
 )
 def test_presets_work_at_their_own_snr_and_not_far_below(preset):

@@ -56,17 +56,18 @@ def aligned() -> list[dict[str, Any]]:
 def colliding() -> list[dict[str, Any]]:
     uplink = Link.load("uplink")
     crowd = Link.load("uplink", {"transmitters.device.count": 32})
+    # Each has its link, its load, its share of FRAMES per transmitter, and its SNRs.
     cases = {
-        "two users": (equal_users(2), None, 100, (1, 4, 10)),
-        "four users": (equal_users(4), None, 40, (12,)),
-        "uplink, load 1.5": (uplink, 1.5, 60, (10,)),
-        "uplink, load 2": (uplink, 2, 60, (10,)),
-        "uplink, load 8": (uplink, 8, 100, (10,)),
-        "32 devices, load 25": (crowd, 25, 150, (10,)),
+        "two users": (equal_users(2), None, 0.5, (1, 4, 10)),
+        "four users": (equal_users(4), None, 0.2, (12,)),
+        "uplink, load 1.5": (uplink, 1.5, 0.3, (10,)),
+        "uplink, load 2": (uplink, 2, 0.3, (10,)),
+        "uplink, load 8": (uplink, 8, 0.5, (10,)),
+        "32 devices, load 25": (crowd, 25, 0.75, (10,)),
     }
     rows = []
-    for name, (link, load, frames, snrs_db) in cases.items():
-        paths = replace(FREE_RUNNING, load=load)
+    for name, (link, load, share, snrs_db) in cases.items():
+        paths, frames = replace(FREE_RUNNING, load=load), max(round(share * FRAMES), 2)
         all_at_work = burst_starts(link, frames, paths)[:, -1].min()
         signal = random_bursts(link, frames, paths)[:, :all_at_work]
         rows += [

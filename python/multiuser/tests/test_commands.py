@@ -142,6 +142,7 @@ def test_the_other_benchmarks_decode(command, monkeypatch):
     assert errors == [0, 0]
 
     monkeypatch.setattr(air_benchmark, "FRAMES", 4)
-    rows = command("bench", "--only=air", "--json").json["air"]["receiver"]
-    good = {row["signal"]: row["good_frames"] for row in rows}
+    tables = command("bench", "--only=air", "--json").json["air"]
+    good = {row["signal"]: row["good_frames"] for rows in tables.values() for row in rows}
+    assert good["two users"] > 0 and good["WAV at 2.4 MS/s"] == 4
     assert (good["decodes"], good["does not decode"], good["noise"]) == (4, 0, 0)

@@ -167,9 +167,11 @@ def test_a_computer_that_falls_behind_the_radio_is_reported(start):
         Path("tx0.cf32").exists() and Path("tx0.cf32").stat().st_size > 2e6
     ):
         time.sleep(0.02)
-    sender.send_signal(signal.SIGSTOP)
-    time.sleep(1)  # the queue lasts half as long
-    sender.send_signal(signal.SIGCONT)
+    for _ in range(3):  # a stop that falls into a pause between bursts does no harm
+        sender.send_signal(signal.SIGSTOP)
+        time.sleep(0.8)  # the queue lasts half a second
+        sender.send_signal(signal.SIGCONT)
+        time.sleep(0.1)
     status, out, err = ended(sender)
     assert (status, out) == (1, b"") and "samples came too slowly" in err
 

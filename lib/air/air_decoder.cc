@@ -209,11 +209,11 @@ void air_decoder::take(const std::vector<sync_estimate>& places)
         }))
         return take_aligned();
 
-    if (d_transmitters > 1) // a stronger burst may have covered the pilots
-        d_collisions.add(places);
-    // A periodic preamble also correlates with itself some periods later.
-    if (!likeliest.is_sure || likeliest.start < d_last_burst_end ||
-        d_collisions.is_on_air(likeliest.start))
+    // A burst's own data and preamble can pass for another preamble.
+    const bool is_in_last_burst = likeliest.start < d_last_burst_end;
+    if (d_transmitters > 1 && (likeliest.is_sure || !is_in_last_burst))
+        d_collisions.add(places); // a stronger burst may have covered the pilots
+    if (!likeliest.is_sure || is_in_last_burst || d_collisions.is_on_air(likeliest.start))
         return;
     if (is_cut(likeliest.start))
         d_statistics.is_cut_short |= d_statistics.foreign_bursts == 0;

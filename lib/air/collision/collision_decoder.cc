@@ -168,7 +168,9 @@ std::optional<decoded_burst> collision_decoder::pop()
 bool collision_decoder::is_on_air(int64_t time) const
 {
     const auto slack = static_cast<int64_t>(d_tools.modem.layout().spec().prefix);
-    return !d_bursts.empty() && d_bursts.back().start + d_duration > time + slack;
+    return std::any_of(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
+        return burst.is_certain && burst.start + d_duration > time + slack;
+    });
 }
 
 bool collision_decoder::has_burst_at(int64_t start) const
@@ -205,9 +207,18 @@ bool collision_decoder::may_start(size_t transmitter,
 {
     const int64_t apart = d_duration - d_tools.modem.symbol_length() - d_duration / 1000;
     for (const heard_burst& burst : d_bursts)
-        if (burst.transmitter == transmitter && std::abs(burst.start - earliest) < apart)
+        if (burst.is_certain && burst.transmitter == transmitter &&
+            std::abs(burst.start - earliest) < apart)
             earliest = burst.start + apart;
     return earliest <= latest;
+}
+
+bool collision_decoder::is_tracked(const sync_estimate& place) const
+{
+    return std::any_of(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
+        return place.antenna && burst.transmitter == d_transmitter_of[*place.antenna] &&
+               std::abs(burst.start - place.start) <= d_tools.modem.margin();
+    });
 }
 
 //! Null unless a new burst is there.
@@ -220,7 +231,7 @@ collision_decoder::heard_burst* collision_decoder::acquire(const sync_estimate& 
     if (!place.antenna || tracks >= d_most_tracks)
         return nullptr;
     const size_t transmitter = d_transmitter_of[*place.antenna];
-    if (!may_start(transmitter, place.start, place.start))
+    if (!may_start(transmitter, place.start, place.start) || is_tracked(place))
         return nullptr;
     auto track = std::make_unique<burst_track>(d_tools, sender(transmitter));
     if (!track->acquire(place))
@@ -234,6 +245,7 @@ collision_decoder::heard_burst* collision_decoder::acquire(const sync_estimate& 
     heard_burst& burst = *d_bursts.insert(
         later, { transmitter, place.start, std::move(track), successor });
     burst.patience = full_patience;
+    burst.is_certain = burst.track->is_sure();
     if (!d_tools.modem.layout().spec().cancels) {
         while (!burst.track->is_finished() && burst.patience > 0)
             pass(burst);
@@ -248,13 +260,7 @@ collision_decoder::heard_burst* collision_decoder::acquire(const sync_estimate& 
 bool collision_decoder::acquire_likeliest(const std::vector<sync_estimate>& places)
 {
     for (const sync_estimate& place : places) {
-        const bool is_known =
-            std::any_of(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
-                return place.antenna &&
-                       burst.transmitter == d_transmitter_of[*place.antenna] &&
-                       std::abs(burst.start - place.start) <= d_tools.modem.margin();
-            });
-        if (is_known || place.start > d_latest_start)
+        if (is_tracked(place) || place.start > d_latest_start)
             return false;
         if (acquire(place))
             return true;
@@ -339,6 +345,9 @@ void collision_decoder::pass(heard_burst& burst)
     track.pass(others);
     d_passes_left--;
     burst.patience--;
+    const bool is_intact =
+        track.is_finished() && sender(burst.transmitter).is_intact(*track.decoder());
+    burst.is_certain = burst.is_certain || is_intact;
 
     const float remaining = track.remaining();
     if (remaining < progress_ratio * burst.announced) {
@@ -352,7 +361,7 @@ void collision_decoder::pass(heard_burst& burst)
     }
     // Under interference the likeliest codeword can be a wrong one, by a few bits. It is
     // good enough to cancel, and the right one shows once the others are gone.
-    if (track.is_finished() && !sender(burst.transmitter).is_intact(*track.decoder()) &&
+    if (track.is_finished() && !is_intact &&
         burst.wrong_codewords++ < most_wrong_codewords) {
         track.reopen();
         burst.announced = 1;
@@ -363,7 +372,7 @@ void collision_decoder::pass(heard_burst& burst)
 // Once the air is clear, nothing more can help the bursts before.
 void collision_decoder::report_and_retire()
 {
-    const bool is_clear = !is_on_air(d_now);
+    const bool is_clear = d_bursts.empty() || d_bursts.back().start + d_duration <= d_now;
     for (heard_burst& burst : d_bursts) {
         const bool is_over = is_clear || burst.start + window_depth * d_duration <= d_now;
         if (burst.track && !burst.track->is_finished() && !is_over)
@@ -386,7 +395,7 @@ void collision_decoder::report(heard_burst& burst)
         return;
     const burst_track& track = *burst.track;
     const lone_transmitter& from = sender(burst.transmitter);
-    if (!track.is_sure() && !(track.decoder() && track.decoder()->is_finished()))
+    if (!burst.is_certain)
         return;
     d_last_reported[burst.transmitter] = burst.start;
 

@@ -59,7 +59,7 @@ public:
 
     std::optional<decoded_burst> pop();
 
-    //! Whether a known burst lasts beyond `time`.
+    //! Whether a burst that is certainly there lasts beyond `time`.
     bool is_on_air(int64_t time) const;
     //! Whether one starts there.
     bool has_burst_at(int64_t start) const;
@@ -80,6 +80,9 @@ private:
         float announced = 1; //!< its remaining share when it last woke the others
         float searched = 1;  //!< the same when the residual under it was last searched
         int wrong_codewords = 0;
+        //! Whether its pilots are strong or it has decoded. The others may be false
+        //! alarms, and must not stand in the way of real bursts.
+        bool is_certain = false;
     };
 
     void set_time(int64_t now, bool has_burst);
@@ -88,6 +91,7 @@ private:
 
     lone_transmitter& sender(size_t transmitter);
     bool may_start(size_t transmitter, int64_t earliest, int64_t latest) const;
+    bool is_tracked(const sync_estimate& place) const;
     heard_burst* acquire(const sync_estimate& place);
     bool acquire_likeliest(const std::vector<sync_estimate>& places);
     void mark_for_search(int64_t first, int64_t last);

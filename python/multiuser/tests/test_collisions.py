@@ -101,6 +101,31 @@ def test_aligned_users_keep_the_joint_detector():
     assert block.air().bursts == 3 and collisions.arrived(block, 3).all()
 
 
+@pytest.mark.parametrize("seed", [137, 284, 1003])
+def test_a_false_alarm_within_a_burst_does_not_hide_the_next(command, seed):
+    random = np.random.default_rng(seed)
+    Path("1").write_bytes(random.bytes(3000))
+    Path("2").write_bytes(random.bytes(2000))
+    files = ("file:1.cf32", "file:2.cf32")
+    command(
+        "tx",
+        "mac-qam-2rx",
+        "--transmitter",
+        "tx1",
+        "tx2",
+        "--in",
+        "1",
+        "2",
+        "--sink",
+        *files,
+    )
+    command("air", "mac-qam-2rx", "--source", *files, "--sink=file:both.sigmf")
+    assert (
+        command("rx", "mac-qam-2rx", "--source=file:both.sigmf", "--out", "a", "b").status
+        == 0
+    )
+
+
 @pytest.mark.parametrize("count, is_idle", [(1, False), (2, False), (3, True)])
 @pytest.mark.parametrize("gap", [0, 48])
 def test_cancelling_aligned_bursts_changes_no_result(count, is_idle, gap):

@@ -3,7 +3,6 @@
 
 import itertools
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pmt
@@ -12,7 +11,7 @@ from gnuradio import blocks, gr
 from ..multiuser_python import BurstLayout, Link, air_receiver
 from .free_running import pauses
 from .impairments import Impairments
-from .loss import ArraySource, receive, with_front_end
+from .loss import ArraySource, arrived, receive, with_front_end
 
 #: Equal unfaded paths, offsets of up to 2% of the sample rate, and clocks 25 ppm apart.
 FREE_RUNNING = Impairments(offset_hz=20e3, echo_db=-200, doppler_hz=0, unaligned=True)
@@ -60,17 +59,6 @@ def is_alone(starts: np.ndarray, duration: int) -> np.ndarray:
     alone = np.empty(starts.size, bool)
     alone[order] = is_apart[:-1] & is_apart[1:]
     return alone.reshape(starts.shape)
-
-
-def arrived(receiver: Any, frames: int) -> np.ndarray:
-    """By stream and frame, whether a receiver has delivered it."""
-    streams = receiver.statistics()
-    is_there = np.zeros((len(streams), frames), bool)
-    for own, stream in zip(is_there, streams):
-        own[: stream.delivered + stream.lost] = True
-        for first, count in stream.gaps:
-            own[first : first + count] = False
-    return is_there
 
 
 def without_cancellation(link: Link) -> Link:

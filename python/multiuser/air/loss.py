@@ -188,15 +188,20 @@ def with_front_end(
     )
 
 
+def arrived(receiver: Any, frames: int) -> np.ndarray:
+    """By stream and frame, whether a receiver has delivered it."""
+    streams = receiver.statistics()
+    is_there = np.zeros((len(streams), frames), bool)
+    for own, stream in zip(is_there, streams):
+        own[: stream.delivered + stream.lost] = True
+        for first, count in stream.gaps:
+            own[first : first + count] = False
+    return is_there
+
+
 def lost_frames(block: Any, frames: int) -> int:
     """Of so many, those that did not come out of a receiver for every stream."""
-    lost: set[int] = set()
-    for stream in block.statistics():
-        lost.update(
-            n for first, count in stream.gaps for n in range(first, first + count)
-        )
-        lost.update(range(stream.delivered + stream.lost, frames))
-    return len(lost)
+    return frames - int(arrived(block, frames).all(0).sum())
 
 
 @dataclass

@@ -199,8 +199,8 @@ bool air_decoder::is_cut(int64_t start) const
 void air_decoder::take(const std::vector<sync_estimate>& places)
 {
     const sync_estimate& likeliest = places.front();
-    // A link's only transmitter cannot collide, so its last burst must have been cut
-    // short.
+    // A burst that overlaps a tracked one is a collision. With only one transmitter it is
+    // not: the earlier burst was cut short, unless it is this very burst.
     if (d_transmitters > 1 ? d_collisions.is_on_air(likeliest.start)
                            : d_collisions.has_burst_at(likeliest.start))
         return d_collisions.add(places);

@@ -27,8 +27,8 @@ public:
     void note_damaged();
     //! For a restart that the sequence numbers did not show.
     void note_restart() { d_statistics.restarts++; }
-    //! Counts a good frame of a stream with an erasure code. accept() does not count
-    //! those. \param repaired how many frames the code has rebuilt so far
+    //! Counts a good frame of a stream with repair frames, which accept() does not count.
+    //! `repaired` is the number of frames that were rebuilt so far.
     void note_coded(uint64_t repaired);
 
     //! Prepares for another stream after this one has ended. The counts are kept.

@@ -64,11 +64,9 @@ collision_decoder::collision_decoder(const link_description& link,
         d_transmitter_of.insert(d_transmitter_of.end(), link.channel.antennas_of(t), t);
 }
 
-/*!
- * \param has_burst whether the caller has found a burst there. Others that start just
- * after it are then sought too. Otherwise the search keeps clear of now, where the caller
- *        may be about to find an aligned burst.
- */
+// If the caller has found a burst at `now`, the search also takes others that start just
+// after it. Otherwise it stops short of `now`, where an aligned burst may be about to
+// start.
 void collision_decoder::set_time(int64_t now, bool has_burst)
 {
     const int64_t symbol = d_tools.modem.symbol_length();
@@ -221,21 +219,21 @@ bool collision_decoder::is_tracked(const sync_estimate& place) const
     });
 }
 
-//! Null unless a new burst is there.
-collision_decoder::heard_burst* collision_decoder::acquire(const sync_estimate& place)
+//! Starts a track if a new burst is there, and returns whether one is.
+bool collision_decoder::acquire(const sync_estimate& place)
 {
     const size_t tracks =
         std::count_if(d_bursts.begin(), d_bursts.end(), [](const heard_burst& burst) {
             return burst.track != nullptr;
         });
     if (!place.antenna || tracks >= d_most_tracks)
-        return nullptr;
+        return false;
     const size_t transmitter = d_transmitter_of[*place.antenna];
     if (!may_start(transmitter, place.start, place.start) || is_tracked(place))
-        return nullptr;
+        return false;
     auto track = std::make_unique<burst_track>(d_tools, sender(transmitter));
     if (!track->acquire(place))
-        return nullptr;
+        return false;
 
     const auto later =
         std::find_if(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
@@ -253,7 +251,7 @@ collision_decoder::heard_burst* collision_decoder::acquire(const sync_estimate& 
     }
     wake_around(burst);
     mark_for_search(place.start - d_preamble_length, place.start + 2 * d_preamble_length);
-    return &burst;
+    return true;
 }
 
 //! The other candidates are mostly that burst's preamble, mistaken for other ones.

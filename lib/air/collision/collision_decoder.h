@@ -92,7 +92,7 @@ private:
     lone_transmitter& sender(size_t transmitter);
     bool may_start(size_t transmitter, int64_t earliest, int64_t latest) const;
     bool is_tracked(const sync_estimate& place) const;
-    heard_burst* acquire(const sync_estimate& place);
+    bool acquire(const sync_estimate& place);
     bool acquire_likeliest(const std::vector<sync_estimate>& places);
     void mark_for_search(int64_t first, int64_t last);
     void search_residual();

@@ -15,9 +15,11 @@
 namespace gr::multiuser {
 namespace {
 
-//! A pass costs about as much as 30 iterations of a block code, without these.
+//! The LDPC iterations in a pass. They are cheap beside its demodulation and
+//! cancellation.
 constexpr int block_iterations = 12;
 
+//! The variance of superposed messages is scaled down to this share at the least.
 constexpr float least_variance_share = 0.25F;
 
 link_description
@@ -57,7 +59,6 @@ lone_transmitter::lone_transmitter(const link_description& link,
                                    size_t transmitter,
                                    grid_modem& modem)
     : d_modem(modem),
-      d_index(transmitter),
       d_first_antenna(link.channel.first_antenna(transmitter)),
       d_alone(alone_in(link, receiver, transmitter)),
       d_is_data(power_grid::Zero(modem.carriers(), modem.symbols()))

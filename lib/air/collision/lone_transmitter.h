@@ -26,7 +26,6 @@ public:
                      size_t transmitter,
                      grid_modem& modem);
 
-    size_t index() const { return d_index; }
     size_t first_antenna() const { return d_first_antenna; }
     size_t antennas() const { return d_known.size(); }
 
@@ -65,7 +64,6 @@ public:
 
 private:
     const grid_modem& d_modem;
-    size_t d_index;
     size_t d_first_antenna;
     link_description d_alone; //!< the link without the others, and without scrambling
     std::vector<size_t> d_decoded;

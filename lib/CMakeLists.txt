@@ -49,7 +49,7 @@ target_precompile_headers(multiuser-core PRIVATE
 # From an archive, the helper takes only what it needs.
 add_library(multiuser-archive STATIC)
 target_link_libraries(multiuser-archive PUBLIC multiuser-core)
-add_executable(read_matlab_hdf5 code/formats/matlab_hdf5.cc code/formats/matlab_hdf5_main.cc)
+add_executable(read_matlab_hdf5 code/formats/arrays/matlab_hdf5.cc code/formats/arrays/matlab_hdf5_main.cc)
 target_link_libraries(read_matlab_hdf5 PRIVATE multiuser-archive PkgConfig::hdf5)
 target_link_options(read_matlab_hdf5 PRIVATE -Wl,--as-needed)
 set_target_properties(read_matlab_hdf5 PROPERTIES

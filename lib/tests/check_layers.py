@@ -16,7 +16,7 @@ MOST_FILES_IN_A_FOLDER = 24
 #: are not named belong to the last layer.
 LAYERS = (
     ("base", "api files input_error instruction_set llr"),
-    ("code/matrix code/formats code/construct code/stages",
+    ("code/matrix code/formats code/formats/arrays code/construct code/stages",
      "constellation construction diversity ldpc_code matrix_file parity_check_matrix "
      "spreader stage trellis"),
     ("model", "air_spec discrete link_description observation receiver_model "

@@ -7,9 +7,9 @@
 
 #include "base/errors.h"
 #include "base/text.h"
+#include "code/formats/arrays/npy_stream.h"
 #include "code/formats/matrix_entries.h"
 #include "code/formats/matrix_formats.h"
-#include "code/formats/npy_stream.h"
 
 #include <zip.h>
 

@@ -6,7 +6,7 @@
 // of the datasets jc, ir and data, whose attribute MATLAB_sparse is the number of rows.
 
 #include "base/errors.h"
-#include "code/formats/matlab_variables.h"
+#include "code/formats/arrays/matlab_variables.h"
 
 #include <hdf5.h>
 

@@ -9,7 +9,7 @@
 
 #include "base/binary_stream.h"
 #include "base/errors.h"
-#include "code/formats/matlab_variables.h"
+#include "code/formats/arrays/matlab_variables.h"
 
 #include <zlib.h>
 

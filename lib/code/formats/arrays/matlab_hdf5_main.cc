@@ -5,7 +5,7 @@
 //     read_matlab_hdf5 FILE VARIABLE
 
 #include "base/isolation.h"
-#include "code/formats/matlab_variables.h"
+#include "code/formats/arrays/matlab_variables.h"
 #include "code/formats/matrix_formats.h"
 
 int main(int count, char** words)

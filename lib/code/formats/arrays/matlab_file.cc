@@ -5,7 +5,7 @@
 
 #include "base/errors.h"
 #include "base/isolation.h"
-#include "code/formats/matlab_variables.h"
+#include "code/formats/arrays/matlab_variables.h"
 #include "code/formats/matrix_formats.h"
 
 #include <algorithm>

@@ -5,7 +5,7 @@
 // The format: "\x93NUMPY", a version, the header's length, a Python dictionary with the
 // keys descr, fortran_order and shape, and the values.
 
-#include "code/formats/npy_stream.h"
+#include "code/formats/arrays/npy_stream.h"
 
 #include "base/errors.h"
 #include "base/text.h"

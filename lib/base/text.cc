@@ -42,20 +42,27 @@ void append_plainly(std::string& text, utf::code_point character)
     case 0xFEFF: // byte-order mark
         break;
     case 0x2212: // minus sign
-    case 0x2013: // en dash
+    case 0x2010: // hyphens and dashes
+    case 0x2011:
+    case 0x2012:
+    case 0x2013:
         text += '-';
         break;
     case 0x00A0: // no-break spaces
     case 0x202F:
         text += ' ';
         break;
-    case utf::illegal:
-    case utf::incomplete:
-        text += replacement_character;
-        break;
     default:
         utf::utf_traits<char>::encode(character, std::back_inserter(text));
     }
+}
+
+//! Windows-1252 is Latin-1 except for these 32 bytes.
+utf::code_point from_windows_1252(uint8_t byte)
+{
+    constexpr std::u16string_view from_0x80 = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD"
+                                              u"\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
+    return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
 }
 
 template <typename Unit>
@@ -66,9 +73,11 @@ std::string clean_units(std::basic_string_view<Unit> units)
     utf::code_point previous = 0;
     for (auto next = units.begin(); next != units.end();) {
         const auto start = next;
-        const auto character = utf::utf_traits<Unit>::decode(next, units.end());
-        if (character == utf::illegal || character == utf::incomplete)
+        auto character = utf::utf_traits<Unit>::decode(next, units.end());
+        if (character == utf::illegal || character == utf::incomplete) {
             next = start + 1; // what follows may be sound, and may be a line end
+            character = sizeof(Unit) == 1 ? from_windows_1252(*start) : 0xFFFD;
+        }
         if (character != '\n' || previous != '\r')
             append_plainly(text, character == '\r' ? '\n' : character);
         previous = character;

@@ -12,9 +12,6 @@
 
 namespace gr::multiuser {
 
-//! U+FFFD, which clean_text() puts where the bytes were not UTF-8.
-inline constexpr std::string_view replacement_character = "\xEF\xBF\xBD";
-
 //! Decodes a text file's bytes to plain UTF-8; see read_text_file().
 std::string clean_text(std::string_view bytes);
 

@@ -132,10 +132,6 @@ public:
                   YAML::anchor_t anchor,
                   const std::string& text) override
     {
-        if (text.find(replacement_character) != std::string::npos)
-            refuse("{}: {} is not UTF-8; save the file in that encoding",
-                   place(mark),
-                   in_quotes(text));
         add({ "", place(mark), setting::shape::scalar, text }, anchor);
     }
 

@@ -16,8 +16,8 @@ namespace gr::multiuser {
  * \brief Reads a text file, and returns it as UTF-8 with "\n" line ends.
  *
  * It accepts byte-order marks, UTF-16, CRLF and CR, and turns typographic minus signs and
- * spaces into plain ones. Bytes that are not UTF-8 become U+FFFD. A file of more than
- * `max_bytes` causes an input_error without being read.
+ * spaces into plain ones. Bytes that are not UTF-8 are read as Windows-1252. A file of
+ * more than `max_bytes` causes an input_error without being read.
  */
 MULTIUSER_API std::string read_text_file(const std::filesystem::path& path,
                                          size_t max_bytes = size_t{ 256 } << 20);

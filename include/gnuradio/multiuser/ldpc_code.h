@@ -40,6 +40,10 @@ public:
     //! encoder nor the windowed decoder needs them.
     ldpc_code(const code_recipe& recipe, size_t length);
 
+    //! The code that the rows of G span. If G holds an identity matrix, information u is
+    //! encoded as u G. The parity-check matrix is as dense as G's other columns are.
+    static ldpc_code from_generator(const parity_check_matrix& generator);
+
     const parity_check_matrix& matrix() const { return d_lists.get().matrix; }
     const index_list& information_columns() const { return d_lists.get().information; }
     const index_list& transmitted_columns() const { return d_lists.get().transmitted; }

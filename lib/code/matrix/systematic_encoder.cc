@@ -6,29 +6,19 @@
 #include "code/matrix/systematic_encoder.h"
 
 #include "base/errors.h"
-
-#include <m4ri/m4ri.h>
+#include "code/matrix/dense_matrix.h"
 
 #include <algorithm>
 #include <bitset>
-#include <memory>
-#include <mutex>
 
 namespace gr::multiuser {
 namespace {
-
-using dense_matrix = std::unique_ptr<mzd_t, void (*)(mzd_t*)>;
 
 constexpr size_t word_bits = 64;
 constexpr size_t spare_columns = 1024;
 constexpr size_t max_dense_bytes = size_t{ 1 } << 29;
 
 size_t words_for(size_t bits) { return (bits + word_bits - 1) / word_bits; }
-
-dense_matrix zero_matrix(size_t rows, size_t columns)
-{
-    return { mzd_init(static_cast<rci_t>(rows), static_cast<rci_t>(columns)), mzd_free };
-}
 
 //! Row i says which left-over checks fail if free column i alone is one.
 dense_matrix influence_on_leftovers(const parity_check_matrix& matrix,
@@ -154,8 +144,7 @@ void systematic_encoder::solve_gap(const parity_check_matrix& matrix,
         d_leftover_rows.ends.push_back(columns.size());
     }
 
-    static std::mutex m4ri_memory_cache; // M4RI's cache of memory is not thread-safe
-    const std::lock_guard lock(m4ri_memory_cache);
+    const auto lock = lock_dense_matrices();
     // The first columns nearly always reach full rank, and then the rest change nothing.
     const size_t leftovers = order.leftover_rows.size();
     index_list first = free_columns;

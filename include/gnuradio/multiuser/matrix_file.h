@@ -11,25 +11,35 @@
 
 namespace gr::multiuser {
 
+//! What a file holds, where its content cannot tell.
+struct matrix_form {
+    std::optional<size_t> lifting = {}; //!< Z, if the file is a table of shifts
+    std::optional<size_t> set = {}; //!< which set of shifts, if the table lists several
+    std::optional<bool> is_generator = {}; //!< whether it holds G in place of H
+};
+
 /*!
- * \brief Reads a matrix: alist, .qc, Matrix Market, dense text, MATLAB, NumPy or SciPy.
+ * \brief Reads a parity-check matrix in any of the formats of docs/codes.md.
  *
  * \param path the file, whose format is recognised from its content and name
  * \param transposed whether the file holds the transpose, as an alist file does that
  *        gives its rows first. It must be stated for a file with more rows than columns.
  * \param variable which matrix of a .mat or .npz file to read. By default it is the one
  *        named H, or the only one.
+ * \param form whether it holds shifts, or a generator matrix
  */
 MULTIUSER_API parity_check_matrix read_matrix(const std::filesystem::path& path,
                                               std::optional<bool> transposed = {},
-                                              const std::string& variable = {});
+                                              const std::string& variable = {},
+                                              const matrix_form& form = {});
 
 //! Reads a matrix as read_matrix() does, and builds its encoder.
 MULTIUSER_API ldpc_code read_code(const std::filesystem::path& path,
                                   std::optional<bool> transposed = {},
-                                  const std::string& variable = {});
+                                  const std::string& variable = {},
+                                  const matrix_form& form = {});
 
-//! Whether the path has the extension of a matrix format, such as .alist or .mat.
+//! Whether a file holds a matrix rather than a link, by its extension or its content.
 MULTIUSER_API bool names_a_matrix(const std::filesystem::path& path);
 
 //! Writes an .alist, a .qc or an .mtx file, puncturing included.

@@ -7,22 +7,9 @@
 #include "code/formats/matrix_formats.h"
 
 namespace gr::multiuser {
-namespace {
-
-//! Octave's plain `save` writes text, in which two matrices would pass for one.
-void refuse_octave_workspace(const std::string& file, std::string_view text)
-{
-    const size_t name = text.find("# name: ");
-    if (name != text.npos && (text.find("# name: ", name + 1) != text.npos ||
-                              text.find("# type: sparse") != text.npos))
-        refuse("{}: is in Octave's text format; save it with -v7", file);
-}
-
-} // namespace
 
 parity_check_matrix parse_dense(const std::string& file, std::string_view text)
 {
-    refuse_octave_workspace(file, text);
     std::optional<matrix_entries> entries;
     read_rows(file, text, max_code_length, [&](const std::vector<double>& row) {
         const auto columns = static_cast<int64_t>(row.size());

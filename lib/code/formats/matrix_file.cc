@@ -1,72 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements matrix_file.h. A file's format is recognised by its first bytes, its
-// extension, or its first line of numbers.
+// Implements matrix_file.h. It hands each file to the reader of its format.
 
 #include <gnuradio/multiuser/files.h>
 #include <gnuradio/multiuser/matrix_file.h>
 
 #include "base/text.h"
+#include "code/formats/file_format.h"
+#include "code/formats/matrix_entries.h"
 #include "code/formats/matrix_formats.h"
 
 #include <algorithm>
-#include <fstream>
 
 namespace gr::multiuser {
 namespace {
 
 namespace fs = std::filesystem;
-
-enum class format { alist, qc, matrix_market, dense, matlab, npy, npz };
-
-std::string extension_of(const fs::path& path)
-{
-    return lower_case(path.extension().string());
-}
-
-//! Recognises a binary format by the first bytes. A pipe is taken for text, since those
-//! bytes could not be read again.
-std::optional<format> binary_format_of(const fs::path& path)
-{
-    std::string head(128, ' ');
-    if (std::error_code error; fs::is_regular_file(path, error))
-        std::ifstream(path, std::ios::binary).read(head.data(), 128);
-    if (head.rfind("\x93NUMPY", 0) == 0)
-        return format::npy;
-    if (head.rfind("PK\3\4", 0) == 0)
-        return format::npz;
-    if (head.rfind("\x1F\x8B", 0) == 0)
-        refuse("{}: it is compressed; unpack it with gunzip", path.string());
-    // MATLAB 4 has no mark, but starts with small 32-bit numbers.
-    const bool has_zeros = head.find(std::string(3, '\0')) != std::string::npos;
-    if ((head.rfind("MATLAB ", 0) == 0 && head.substr(11, 8) == "MAT-file") ||
-        head.substr(124) == std::string("\0\1IM", 4) || head.rfind("\x89HDF", 0) == 0 ||
-        (has_zeros && extension_of(path) == ".mat"))
-        return format::matlab;
-    return std::nullopt;
-}
-
-//! Recognises a text format by the extension if that is a known one, or else by the first
-//! line of numbers.
-format text_format_of(const fs::path& path, std::string_view text)
-{
-    const std::string extension = extension_of(path);
-    if (extension == ".mtx" || matrix_market_banner(text))
-        return format::matrix_market;
-    if (extension == ".alist")
-        return format::alist;
-    if (extension == ".qc")
-        return format::qc;
-    if (extension == ".csv" || extension == ".tsv")
-        return format::dense;
-    const auto first = split(number_lines(path.string(), text).next_line(), " \t,;", 4);
-    const bool is_header = (first.size() == 2 || first.size() == 3) &&
-                           parse_integer(first.front()) > 1 &&
-                           parse_integer(first.back()) > 0;
-    if (!is_header)
-        return format::dense;
-    return first.size() == 2 ? format::alist : format::qc;
-}
 
 parity_check_matrix oriented(parity_check_matrix matrix, std::optional<bool> transposed)
 {
@@ -83,24 +32,99 @@ parity_check_matrix oriented(parity_check_matrix matrix, std::optional<bool> tra
     return { matrix.rows(), std::move(rows) };
 }
 
-parity_check_matrix read_text_matrix(const fs::path& path, std::optional<bool> transposed)
-{
-    const std::string file = path.string();
-    const std::string text = read_text_file(path);
-    const format kind = text_format_of(path, text);
-    number_lines lines(file, text);
-    if (kind == format::qc && transposed.value_or(false))
-        refuse("{}: a .qc file cannot be read transposed", file);
+//! What read_matrix() is told.
+struct request {
+    const fs::path& path;
+    std::optional<bool> transposed;
+    const std::string& variable;
+    size_t lifting; //!< 0 unless the file holds shifts
+    std::optional<size_t> set;
 
-    parity_check_matrix matrix =
-        kind == format::qc      ? parse_qc(lines)
-        : kind == format::alist ? parse_alist(lines, transposed)
-        : kind == format::dense
-            ? parse_dense(file, text)
-            : parse_matrix_market(lines, matrix_market_banner(text).value_or(""));
-    if (kind == format::dense || kind == format::matrix_market)
-        matrix = at_place(file, [&] { return oriented(std::move(matrix), transposed); });
-    read_puncturing_comments(file, text, matrix);
+    void check_suits(file_format format) const
+    {
+        using kind = file_format;
+        const bool has_variables =
+            format == kind::matlab || format == kind::npz || format == kind::octave;
+        if (!variable.empty() && !has_variables)
+            refuse("only .mat and .npz files have variables");
+        if (format == kind::shift_table && lifting == 0)
+            refuse("it is a table of shifts; {}", lifting_advice);
+        if (format == kind::alist || format == kind::matrix_market ||
+            format == kind::pchk)
+            check_no_lifting(lifting);
+        if (set && lifting == 0)
+            refuse("`set` (--shift-set) goes with a table of shifts; {}", lifting_advice);
+        if (transposed.value_or(false) && (format == kind::qc || lifting > 0))
+            refuse("a .qc file or a table of shifts cannot be read transposed");
+    }
+
+    parity_check_matrix upright(parity_check_matrix matrix) const
+    {
+        if (lifting > 0)
+            return matrix;
+        return at_place(path.string(),
+                        [&] { return oriented(std::move(matrix), transposed); });
+    }
+};
+
+parity_check_matrix read_binary(const request& asked, file_format format)
+{
+    return asked.upright(at_place(asked.path.string(), [&] {
+        asked.check_suits(format);
+        return format == file_format::pchk  ? read_pchk(asked.path)
+               : format == file_format::npy ? read_npy(asked.path, asked.lifting)
+               : format == file_format::npz
+                   ? read_npz(asked.path, asked.variable, asked.lifting)
+                   : read_matlab(asked.path, asked.variable, asked.lifting);
+    }));
+}
+
+parity_check_matrix parse_text(const request& asked, std::string_view text)
+{
+    const std::string file = asked.path.string();
+    const file_format format = text_format_of(asked.path, text, asked.lifting > 0);
+    at_place(file, [&] { asked.check_suits(format); });
+    number_lines lines(file, text);
+    switch (format) {
+    case file_format::alist:
+        return parse_alist(lines, asked.transposed);
+    case file_format::qc:
+        return parse_qc(lines, asked.lifting);
+    case file_format::matrix_market:
+        return asked.upright(
+            parse_matrix_market(lines, matrix_market_banner(text).value_or("")));
+    case file_format::bracketed:
+    case file_format::shift_table:
+        return asked.upright(parse_table(file, text, asked.lifting, asked.set));
+    case file_format::edge_list:
+        return asked.upright(parse_edge_list(file, text));
+    case file_format::octave:
+        if (asked.lifting > 0)
+            table_rows(file, text).check_end(static_cast<int64_t>(asked.lifting) - 1);
+        return asked.upright(at_place(
+            file, [&] { return parse_octave(text, asked.variable, asked.lifting); }));
+    default:
+        return asked.upright(parse_dense(file, text));
+    }
+}
+
+//! Forms that declare no size get a tight limit, since all of a file must be read to
+//! find that it is too large.
+size_t most_bytes_of(file_format format)
+{
+    const bool is_table =
+        format == file_format::shift_table || format == file_format::bracketed;
+    return size_t{ is_table ? 8U : format == file_format::edge_list ? 16U : 256U } << 20;
+}
+
+parity_check_matrix read_text(const request& asked)
+{
+    const std::string text =
+        read_text_file(asked.path,
+                       most_bytes_of(text_format_of(
+                           asked.path, head_of(asked.path), asked.lifting > 0)));
+    parity_check_matrix matrix = parse_text(asked, text);
+    read_puncturing_comments(asked.path.string(), text, matrix);
     return matrix;
 }
 
@@ -119,44 +143,46 @@ bool suggests_a_generator(const std::string& name)
            !has_any({ "h", "parity", "check" });
 }
 
+parity_check_matrix read_as_stored(const fs::path& path,
+                                   std::optional<bool> transposed,
+                                   const std::string& variable,
+                                   const matrix_form& form)
+{
+    if (form.lifting == 0)
+        refuse("{}: a lifting size is 1 or more", path.string());
+    if (!form.is_generator &&
+        suggests_a_generator(variable.empty() ? path.stem().string() : variable))
+        warn("{}: its name suggests a generator matrix G, but it is read as a "
+             "parity-check matrix H, which gives the dual code; say which it is with "
+             "`generator: true` or `false` (--generator or --no-generator)",
+             path.string());
+    const request asked{ path, transposed, variable, form.lifting.value_or(0), form.set };
+    const std::optional<file_format> binary = binary_format_of(path);
+    return binary ? read_binary(asked, *binary) : read_text(asked);
+}
+
 } // namespace
 
 parity_check_matrix read_matrix(const fs::path& path,
                                 std::optional<bool> transposed,
-                                const std::string& variable)
+                                const std::string& variable,
+                                const matrix_form& form)
 {
-    const std::optional<format> binary = binary_format_of(path);
-    if (!variable.empty() && binary != format::matlab && binary != format::npz)
-        refuse("{}: only .mat and .npz files have variables", path.string());
-    if (suggests_a_generator(variable.empty() ? path.stem().string() : variable))
-        warn("{}: its name suggests a generator matrix G, but it is read as a "
-             "parity-check "
-             "matrix H; if it is G, that gives the dual code",
-             path.string());
-    if (!binary)
-        return read_text_matrix(path, transposed);
-    return at_place(path.string(), [&] {
-        return oriented(binary == format::npy   ? read_npy(path)
-                        : binary == format::npz ? read_npz(path, variable)
-                                                : read_matlab(path, variable),
-                        transposed);
-    });
+    return form.is_generator.value_or(false)
+               ? read_code(path, transposed, variable, form).matrix()
+               : read_as_stored(path, transposed, variable, form);
 }
 
 ldpc_code read_code(const fs::path& path,
                     std::optional<bool> transposed,
-                    const std::string& variable)
+                    const std::string& variable,
+                    const matrix_form& form)
 {
-    parity_check_matrix matrix = read_matrix(path, transposed, variable);
-    return at_place(path.string(), [&] { return ldpc_code(std::move(matrix)); });
-}
-
-bool names_a_matrix(const fs::path& path)
-{
-    const auto known = {
-        ".alist", ".qc", ".mtx", ".mat", ".npy", ".npz", ".csv", ".tsv"
-    };
-    return std::find(known.begin(), known.end(), extension_of(path)) != known.end();
+    parity_check_matrix matrix = read_as_stored(path, transposed, variable, form);
+    return at_place(path.string(), [&] {
+        return form.is_generator.value_or(false) ? ldpc_code::from_generator(matrix)
+                                                 : ldpc_code(std::move(matrix));
+    });
 }
 
 void write_matrix(const parity_check_matrix& matrix, const fs::path& path)

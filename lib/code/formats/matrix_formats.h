@@ -8,6 +8,7 @@
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include "code/formats/number_lines.h"
+#include "code/formats/table_rows.h"
 
 #include <filesystem>
 #include <optional>
@@ -17,7 +18,8 @@ namespace gr::multiuser {
 parity_check_matrix parse_alist(number_lines& lines, std::optional<bool> transposed);
 std::string format_alist(const parity_check_matrix& matrix);
 
-parity_check_matrix parse_qc(number_lines& lines);
+//! A `lifting` other than 0 replaces that of the header.
+parity_check_matrix parse_qc(number_lines& lines, size_t lifting);
 std::string format_qc(const parity_check_matrix& matrix);
 
 //! The first line's words after "%%MatrixMarket", if the text has such a line.
@@ -27,6 +29,18 @@ std::string format_matrix_market(const parity_check_matrix& matrix);
 
 parity_check_matrix parse_dense(const std::string& file, std::string_view text);
 
+//! A table of shifts, or if `lifting` is 0, a matrix in brackets.
+parity_check_matrix parse_table(const std::string& file,
+                                std::string_view text,
+                                size_t lifting,
+                                std::optional<size_t> set);
+parity_check_matrix parse_edge_list(const std::string& file, std::string_view text);
+
+// These tell formats apart by the start of a text, or by its first rows.
+bool is_octave_text(std::string_view text);
+bool is_shift_list(const std::vector<table_row>& rows);
+bool is_edge_list(const std::vector<table_row>& rows);
+
 //! The comment line that lists the punctured columns, starting with `mark`. It is empty
 //! if no column is punctured.
 std::string puncturing_comment(const parity_check_matrix& matrix, char mark);
@@ -34,11 +48,16 @@ void read_puncturing_comments(const std::string& file,
                               std::string_view text,
                               parity_check_matrix& matrix);
 
-// The errors of these three readers do not name the file; the caller adds it.
+// The errors of these readers do not name the file; the caller adds it. A `lifting` of 0
+// says that the file holds the matrix itself, and not a table of shifts.
 parity_check_matrix read_matlab(const std::filesystem::path& path,
-                                const std::string& variable);
-parity_check_matrix read_npy(const std::filesystem::path& path);
-parity_check_matrix read_npz(const std::filesystem::path& path,
-                             const std::string& variable);
+                                const std::string& variable,
+                                size_t lifting);
+parity_check_matrix read_npy(const std::filesystem::path& path, size_t lifting);
+parity_check_matrix
+read_npz(const std::filesystem::path& path, const std::string& variable, size_t lifting);
+parity_check_matrix
+parse_octave(std::string_view text, const std::string& variable, size_t lifting);
+parity_check_matrix read_pchk(const std::filesystem::path& path);
 
 } // namespace gr::multiuser

@@ -69,10 +69,20 @@ parity_check_matrix parse_matrix_market(number_lines& lines, std::string_view ba
     for (int64_t c = 0; stored.is_array && c < size[1]; c++)
         for (int64_t r = stored.is_symmetric ? c : 0; r < size[0]; r++)
             set(r, c, lines.take(1, "the next value")[0]);
+    int64_t last_column = 0;
+    bool is_sorted = true; // by columns, so far
     for (int64_t e = 0; !stored.is_array && e < size[2]; e++) {
         const auto entry = stored.is_pattern
                                ? lines.take(2, "a row and a column")
                                : lines.take(3, "a row, a column and a value");
+        if (stored.is_pattern && e > 0 && lines.at_end() &&
+            lines.may_end_early(size[1])) {
+            if (is_sorted && entry[1] < last_column)
+                lines.fail("the file was cut short within its last number");
+            lines.warn_of_open_end(size[1]);
+        }
+        is_sorted = is_sorted && entry[1] >= last_column;
+        last_column = entry[1];
         set(entry[0] - 1, entry[1] - 1, stored.is_pattern ? 1 : entry[2]);
     }
     lines.expect_end();

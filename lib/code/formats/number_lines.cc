@@ -7,6 +7,7 @@
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include "base/text.h"
+#include "code/formats/table_rows.h"
 
 #include <algorithm>
 
@@ -19,6 +20,7 @@ constexpr std::string_view separators = " \t,;";
 
 number_lines::number_lines(std::string file, std::string_view text)
     : d_file(std::move(file)),
+      d_text(text),
       d_rest(text)
 {
     find_next_line();
@@ -52,7 +54,7 @@ std::vector<int64_t> number_lines::take(std::string_view what)
     if (words.size() > max_code_length)
         fail("the line has more than {} numbers", max_code_length);
     for (const auto word : words) {
-        const auto number = parse_integer(word);
+        const auto number = is_dash(word) ? d_dash : parse_integer(word);
         if (!number || *number == INT64_MIN)
             fail("{} is not a whole number; this line should hold {}",
                  in_quotes(word),
@@ -76,6 +78,17 @@ std::vector<int64_t> number_lines::take(size_t count, std::string_view what)
                  ? "; a comma parts two numbers, and is no decimal comma"
                  : "");
     return numbers;
+}
+
+bool number_lines::may_end_early(int64_t largest) const
+{
+    return table_rows::may_end_early(d_text, largest);
+}
+
+void number_lines::warn_of_open_end(int64_t largest) const
+{
+    if (may_end_early(largest))
+        warn("{}: its last line has no end, so its last number may be cut short", d_file);
 }
 
 bool number_lines::next_is_zeros() const

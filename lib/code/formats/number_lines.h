@@ -7,6 +7,7 @@
 #include "base/errors.h"
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -34,6 +35,12 @@ public:
 
     //! Takes the next line, which must hold exactly `count` numbers.
     std::vector<int64_t> take(size_t count, std::string_view what);
+
+    void read_dashes_as(int64_t value) { d_dash = value; }
+
+    //! See table_rows::may_end_early().
+    bool may_end_early(int64_t largest) const;
+    void warn_of_open_end(int64_t largest) const;
 
     //! Whether the next line holds nothing but zeros.
     bool next_is_zeros() const;
@@ -66,6 +73,8 @@ private:
     void find_next_line();
 
     std::string d_file;
+    std::string_view d_text;
+    std::optional<int64_t> d_dash;
     std::string_view d_rest;
     std::string_view d_next_line;
     size_t d_next_number = 0;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The .qc format: "columns rows Z" of the base matrix, its rows of shifts (-1 for a zero
-// block), and optionally a flag for each column, 0 if it is punctured.
+// The .qc format: "columns rows Z" of the base matrix, its rows of shifts (-1 or a dash
+// for a zero block), and optionally a flag for each column, 0 if it is punctured.
 
 #include "code/formats/matrix_formats.h"
 #include "code/matrix/base_matrix.h"
@@ -51,12 +51,13 @@ std::vector<int> puncturing_flags(const parity_check_matrix& matrix)
 
 } // namespace
 
-parity_check_matrix parse_qc(number_lines& lines)
+parity_check_matrix parse_qc(number_lines& lines, size_t other_lifting)
 {
     const auto header = lines.take(3, "the base matrix's columns and rows, and Z");
     const int64_t columns = header[0];
     const int64_t rows = header[1];
-    const int64_t lifting = header[2];
+    const int64_t lifting =
+        other_lifting > 0 ? static_cast<int64_t>(other_lifting) : header[2];
     if (std::min({ columns, rows, lifting }) < 1)
         lines.fail("the columns, the rows and Z must each be 1 or more");
     if (std::max(columns, rows) > static_cast<int64_t>(max_code_length) / lifting)
@@ -68,6 +69,7 @@ parity_check_matrix parse_qc(number_lines& lines)
 
     base_matrix base{ static_cast<size_t>(columns), static_cast<size_t>(lifting), {} };
     size_t ones = 0;
+    lines.read_dashes_as(zero_block);
     for (int64_t r = 1; r <= rows; r++) {
         const auto shifts = lines.take(columns, fmt::format("the shifts of row {}", r));
         auto& row = base.rows.emplace_back();
@@ -83,6 +85,8 @@ parity_check_matrix parse_qc(number_lines& lines)
         if (ones > max_code_edges)
             lines.fail("the matrix has more than {} ones", max_code_edges);
     }
+    if (lines.at_end())
+        lines.warn_of_open_end(header[2] - 1);
     const index_list punctured =
         lines.at_end() ? index_list() : read_puncturing(lines, base);
     lines.expect_end();

@@ -2,25 +2,34 @@
 
 // The kernels' tests read no such files, which spares them HDF5 and libzip for ARM.
 
+#include "code/formats/arrays/matlab_variables.h"
 #include "code/formats/matrix_formats.h"
 
 namespace gr::multiuser {
 
-parity_check_matrix read_npy(const std::filesystem::path& /*path*/)
+parity_check_matrix read_npy(const std::filesystem::path& /*path*/, size_t /*lifting*/)
 {
     refuse("this build reads text files only");
 }
 
-parity_check_matrix read_npz(const std::filesystem::path& path,
-                             const std::string& /*name*/)
+parity_check_matrix
+read_npz(const std::filesystem::path& path, const std::string& /*name*/, size_t lifting)
 {
-    return read_npy(path);
+    return read_npy(path, lifting);
 }
 
 parity_check_matrix read_matlab(const std::filesystem::path& path,
-                                const std::string& /*name*/)
+                                const std::string& /*name*/,
+                                size_t lifting)
 {
-    return read_npy(path);
+    return read_npy(path, lifting);
+}
+
+parity_check_matrix read_chosen(const std::vector<matlab_variable>& /*variables*/,
+                                const std::string& /*name*/,
+                                size_t lifting)
+{
+    return read_npy({}, lifting);
 }
 
 } // namespace gr::multiuser

@@ -28,7 +28,8 @@ void set_by_columns(matrix_entries& entries,
 }
 
 parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
-                                const std::string& variable)
+                                const std::string& variable,
+                                size_t lifting)
 {
     // To MATLAB, scalars and vectors are matrices too. They are considered only if the
     // file has nothing else.
@@ -50,7 +51,9 @@ parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
         *std::find_if(variables.begin(), variables.end(), [&](const auto& one) {
             return one.name == name && one.read;
         });
-    matrix_entries entries(chosen.rows, chosen.columns, !chosen.is_sparse);
+    if (chosen.is_sparse)
+        check_no_lifting(lifting);
+    matrix_entries entries(chosen.rows, chosen.columns, !chosen.is_sparse, lifting);
     chosen.read(entries);
     return entries.matrix();
 }
@@ -58,10 +61,11 @@ parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
 namespace {
 
 //! HDF5 crashes on some damaged files and loops on others, so a helper reads them.
-parity_check_matrix read_hdf5(const std::filesystem::path& path,
-                              const std::string& variable)
+parity_check_matrix
+read_hdf5(const std::filesystem::path& path, const std::string& variable, size_t lifting)
 {
-    const auto text = ask_helper("read_matlab_hdf5", { path.string(), variable });
+    const auto text = ask_helper("read_matlab_hdf5",
+                                 { path.string(), variable, std::to_string(lifting) });
     if (!text)
         refuse("it is a MATLAB 7.3 file that was damaged");
     number_lines lines(path.string(), *text);
@@ -71,7 +75,8 @@ parity_check_matrix read_hdf5(const std::filesystem::path& path,
 } // namespace
 
 parity_check_matrix read_matlab(const std::filesystem::path& path,
-                                const std::string& variable)
+                                const std::string& variable,
+                                size_t lifting)
 {
     std::string header(128, ' ');
     std::ifstream(path, std::ios::binary).read(header.data(), 128);
@@ -82,8 +87,8 @@ parity_check_matrix read_matlab(const std::filesystem::path& path,
         refuse("it was cut short, or is not in the format of MATLAB 5 to 7.3; save it "
                "with -v7");
 
-    return is_hdf5 ? read_hdf5(path, variable)
-                   : read_chosen(level_5_variables(path), variable);
+    return is_hdf5 ? read_hdf5(path, variable, lifting)
+                   : read_chosen(level_5_variables(path), variable, lifting);
 }
 
 } // namespace gr::multiuser

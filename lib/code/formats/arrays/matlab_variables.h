@@ -31,7 +31,8 @@ std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path);
 
 //! Reads the matrix named `variable`. If that is empty, it reads H or the only matrix.
 parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
-                                const std::string& variable);
+                                const std::string& variable,
+                                size_t lifting);
 
 //! Sets entries from compressed sparse column (CSC) form. Column c has the entries
 //! starts[c] to starts[c + 1] - 1, whose values `next_value` gives in turn.

@@ -78,13 +78,13 @@ private:
     std::unique_ptr<zip_t, void (*)(zip_t*)> d_zip;
 };
 
-parity_check_matrix read_dense(npy_stream array)
+parity_check_matrix read_dense(npy_stream array, size_t lifting)
 {
     const auto& shape = array.shape();
     array.type();
     if (shape.size() != 2)
         refuse("a matrix has two axes, not {}", shape.size());
-    matrix_entries entries(shape[0], shape[1], true);
+    matrix_entries entries(shape[0], shape[1], true, lifting);
     const bool by_column = array.is_column_major();
     for (int64_t outer = 0; outer < shape[by_column ? 1 : 0]; outer++)
         for (int64_t inner = 0; inner < shape[by_column ? 0 : 1]; inner++)
@@ -155,21 +155,25 @@ parity_check_matrix read_sparse(const npz_archive& archive)
 
 } // namespace
 
-parity_check_matrix read_npy(const std::filesystem::path& path)
+parity_check_matrix read_npy(const std::filesystem::path& path, size_t lifting)
 {
     std::ifstream file(path, std::ios::binary);
-    return read_dense(npy_stream([&](char* buffer, size_t size) {
-        return file.read(buffer, static_cast<std::streamsize>(size)).gcount();
-    }));
+    return read_dense(
+        npy_stream([&](char* buffer, size_t size) {
+            return file.read(buffer, static_cast<std::streamsize>(size)).gcount();
+        }),
+        lifting);
 }
 
-parity_check_matrix read_npz(const std::filesystem::path& path,
-                             const std::string& variable)
+parity_check_matrix
+read_npz(const std::filesystem::path& path, const std::string& variable, size_t lifting)
 {
     const npz_archive archive(path);
-    if (variable.empty() && archive.has("format") && archive.has("shape"))
+    if (variable.empty() && archive.has("format") && archive.has("shape")) {
+        check_no_lifting(lifting);
         return read_sparse(archive);
-    return read_dense(archive.open(archive.chosen_matrix(variable)));
+    }
+    return read_dense(archive.open(archive.chosen_matrix(variable)), lifting);
 }
 
 } // namespace gr::multiuser

@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// A list of the ones: "row column" or "row column 1" on each line, counted from 0 or from
+// 1. The size may stand in a first line "rows columns ones", or as MATLAB's spconvert has
+// it, in a last line "rows columns 0".
+
+#include "code/formats/matrix_entries.h"
+#include "code/formats/matrix_formats.h"
+#include "code/formats/table_rows.h"
+
+#include <algorithm>
+
+namespace gr::multiuser {
+namespace {
+
+bool is_size_line(const table_row& row)
+{
+    return row.cells.size() == 3 && row.cells[2] > 1;
+}
+
+bool is_entry(const table_row& row)
+{
+    const std::vector<int64_t>& cells = row.cells;
+    return (cells.size() == 2 || (cells.size() == 3 && cells[2] == 1)) &&
+           std::min(cells[0], cells[1]) >= 0;
+}
+
+struct listed_ones {
+    std::vector<std::pair<uint32_t, uint32_t>> places;
+    index_range indices;
+    std::vector<int64_t> size; //!< rows, columns and ones, if the first line gives them
+    size_t width = 0;
+
+    void add(const table_row& row)
+    {
+        if (places.empty() && size.empty() && is_size_line(row)) {
+            size = row.cells;
+            return check_entry_count(size[2]);
+        }
+        width = width == 0 ? row.cells.size() : width;
+        const bool is_zero = width == 3 && row.cells.back() == 0;
+        if (row.cells.size() != width || !(is_entry(row) || is_zero) || row.has_gap)
+            refuse("expected a row and a column{}, as in the lines before",
+                   width == 3 ? " and the value 1" : "");
+        indices.include(row.cells[0], row.cells[1]);
+        if (!is_zero)
+            places.emplace_back(row.cells[0], row.cells[1]);
+    }
+
+    parity_check_matrix matrix() const
+    {
+        if (!size.empty() && size[2] != static_cast<int64_t>(places.size()))
+            refuse("its first line promises {} ones, but it lists {}",
+                   size[2],
+                   places.size());
+        const int64_t origin = indices.origin();
+        if (size.empty() && static_cast<size_t>(indices.columns()) > places.size())
+            refuse("it lists {} ones for {} columns, so some column is in no check",
+                   places.size(),
+                   indices.columns());
+        matrix_entries entries(size.empty() ? indices.rows() : size[0],
+                               size.empty() ? indices.columns() : size[1],
+                               false);
+        for (const auto& [row, column] : places)
+            entries.set(row - origin, column - origin, 1);
+        return entries.matrix();
+    }
+};
+
+} // namespace
+
+bool is_edge_list(const std::vector<table_row>& rows)
+{
+    const auto first = rows.begin() + (!rows.empty() && is_size_line(rows[0]) ? 1 : 0);
+    const auto is_zero = [](auto& row) {
+        return row.cells.size() == 3 && row.cells[2] == 0;
+    };
+    const auto end = rows.end() - (first != rows.end() && is_zero(rows.back()) ? 1 : 0);
+    // Otherwise it is a narrow matrix of 0 and 1.
+    const auto passes_one = [](auto& row) {
+        return std::max(row.cells[0], row.cells[1]) > 1;
+    };
+    return end - first > 2 && std::all_of(first, end, is_entry) &&
+           std::any_of(first, end, passes_one);
+}
+
+parity_check_matrix parse_edge_list(const std::string& file, std::string_view text)
+{
+    table_rows reader(file, text);
+    listed_ones ones;
+    for (table_row row; reader.next(row);)
+        reader.at(row, [&] { ones.add(row); });
+    parity_check_matrix matrix = at_place(file, [&] { return ones.matrix(); });
+    if (ones.width == 2)
+        reader.check_end(static_cast<int64_t>(matrix.columns()) + ones.indices.origin());
+    return matrix;
+}
+
+} // namespace gr::multiuser

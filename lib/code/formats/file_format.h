@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Recognising the format of a matrix file.
+
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+
+namespace gr::multiuser {
+
+enum class file_format {
+    alist,
+    qc,
+    matrix_market,
+    dense,
+    bracketed, //!< dense, as a program's source has it
+    shift_table,
+    edge_list,
+    octave,
+    matlab,
+    npy,
+    npz,
+    pchk,
+};
+
+std::string extension_of(const std::filesystem::path& path);
+
+//! The start of a regular file's text. It is empty for a pipe, which can be read only
+//! once.
+std::string head_of(const std::filesystem::path& path);
+
+//! Goes by the first bytes. A pipe is taken for text.
+std::optional<file_format> binary_format_of(const std::filesystem::path& path);
+
+//! Goes by the extension if that is a known one, and by the first rows of numbers.
+file_format text_format_of(const std::filesystem::path& path,
+                           std::string_view text,
+                           bool has_lifting);
+
+} // namespace gr::multiuser

@@ -16,9 +16,10 @@ MOST_FILES_IN_A_FOLDER = 24
 #: are not named belong to the last layer.
 LAYERS = (
     ("base", "api files input_error instruction_set llr"),
-    ("code/matrix code/formats code/formats/arrays code/construct code/stages",
+    ("code/matrix code/formats code/formats/arrays code/construct code/stages "
+     "code/standards",
      "constellation construction diversity ldpc_code matrix_file parity_check_matrix "
-     "spreader stage trellis"),
+     "spreader stage standard_codes trellis"),
     ("model", "air_spec discrete link_description observation receiver_model "
      "stream_statistics"),
     ("link", ""),
@@ -26,7 +27,7 @@ LAYERS = (
     ("channel", "channel_model"),
     ("decode/ldpc", ""),
     ("decode/detect", "trellis_decoder"),
-    ("decode/schedule", "multiuser_decoder windowed_decoder"),
+    ("decode/schedule", "code_decoder multiuser_decoder windowed_decoder"),
     ("air air/burst air/clean air/sync air/estimate air/collision air/repair", "air"),
     ("analysis/ensemble", ""),
     ("analysis/limits", "densities limits outage_limits"),

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// An LDPC code: its parity-check matrix, its information columns and its encoder.
+// An LDPC code: its parity-check matrix, its information columns, its encoder, and which
+// bits of a codeword are sent.
 
 #pragma once
 
@@ -48,17 +49,46 @@ public:
     const index_list& information_columns() const { return d_lists.get().information; }
     const index_list& transmitted_columns() const { return d_lists.get().transmitted; }
 
+    //! The information columns that are always 0. They are not among
+    //! information_columns().
+    const index_list& shortened_columns() const { return d_shortened; }
+
+    //! The same code with these columns fixed to 0 and not sent, so k() falls by their
+    //! number.
+    ldpc_code shortened(const index_list& columns) const;
+
+    //! The same code, sending these columns in this order (rate matching). A column may
+    //! come several times, and those that never do are punctured.
+    ldpc_code sending(index_list columns) const;
+
+    //! Whether nothing is shortened, and the columns are sent in their order, none twice.
+    bool is_plain() const { return d_is_plain; }
+
+    //! A plain code that sends the same bits, for tools that know only a matrix and its
+    //! puncturing. A repeated bit becomes a further column with a check of degree 2.
+    ldpc_code as_plain() const;
+
+    //! The same code, sending every column that is not shortened. For HARQ, it decodes
+    //! the sum that add_llrs() makes of the transmissions.
+    ldpc_code mother() const;
+
+    //! Adds length() LLRs to the mother().length() LLRs in `sums`.
+    void add_llrs(const float* llrs, float* sums) const;
+
     //! The structure of a spatially coupled code. It is null unless the code was built
     //! from a recipe with components.
     const coupled_code* coupling() const { return d_coupling.get(); }
+    //! What a coupled code was built from.
+    const code_recipe* coupled_recipe() const { return d_coupled_recipe.get(); }
     //! The number of positions of a coupled code, or 1 for a block code.
     size_t positions() const;
 
     //! The number of columns, punctured ones included.
     size_t n() const { return d_n; }
-    //! The number of information bits, n - rank(H).
+    //! The number of information bits, n - rank(H), less the shortened ones.
     size_t k() const { return d_k; }
-    //! The number of transmitted bits: n() minus the punctured columns.
+    //! The number of transmitted bits. In a plain code, that is n() minus the punctured
+    //! columns.
     size_t length() const { return d_length; }
     double rate() const
     {
@@ -79,9 +109,14 @@ private:
         index_list transmitted;
     };
 
+    void set_lists(lists all);
+
     std::shared_ptr<const systematic_encoder> d_encoder;
     std::shared_ptr<const coupled_code> d_coupling; //!< set instead of d_encoder
+    std::shared_ptr<const code_recipe> d_coupled_recipe;
     std::shared_future<lists> d_lists;
+    index_list d_shortened; //!< in rising order
+    bool d_is_plain = true;
     size_t d_n = 0;
     size_t d_k = 0;
     size_t d_length = 0;

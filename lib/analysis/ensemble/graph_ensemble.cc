@@ -78,14 +78,14 @@ ensemble::ensemble(const link_description& link, size_t message)
         return;
     }
 
-    const ldpc_code& code = *spec.code.get();
+    const ldpc_code code = spec.code.get()->as_plain();
     for (size_t c = 0; c < code.n(); c++)
         if (code.matrix().column(c).empty())
             refuse("{}: column {} of {} is in no check, so its code has no threshold",
                    spec.place,
                    c,
                    spec.name);
-    if (spec.recipe && !spec.recipe->base.empty())
+    if (spec.recipe && !spec.recipe->base.empty() && spec.code.get()->is_plain())
         add_protograph(spec.recipe->base, flags_for(code.matrix().punctured(), code.n()));
     else
         at_place(spec.place, [&] { add_matrix(code, link.channel.blocks); });

@@ -22,7 +22,8 @@ size_t redundant_checks(const message_spec& message)
     size_t checks = 0;
     for (size_t r = 0; r < code.matrix().rows(); r++)
         checks += code.matrix().row(r).empty() ? 0 : 1;
-    const size_t redundant = checks - (code.n() - code.k());
+    const size_t redundant =
+        checks - (code.n() - code.k() - code.shortened_columns().size());
     return static_cast<double>(redundant) >
                    2 + tolerated_redundancy * static_cast<double>(checks)
                ? redundant
@@ -60,7 +61,9 @@ bool are_twins(const link_description& link,
         return false; // which spares building them
     const ldpc_code::sptr first = a.code.get();
     const ldpc_code::sptr second = b.code.get();
-    return first == second || first->matrix() == second->matrix();
+    return first == second ||
+           (first->matrix() == second->matrix() &&
+            first->transmitted_columns() == second->transmitted_columns());
 }
 
 } // namespace

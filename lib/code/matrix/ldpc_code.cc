@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements ldpc_code: the choice of the information columns, encoding and puncturing.
+// Implements ldpc_code: the choice of the information columns, and encoding.
+// rate_matching.cc has the ways of sending a codeword.
 
 #include <gnuradio/multiuser/ldpc_code.h>
 
@@ -65,16 +66,25 @@ encoder_ptr encoder_for(index_list wanted, const parity_check_matrix& matrix)
 ldpc_code::ldpc_code(parity_check_matrix matrix,
                      const std::optional<index_list>& information_columns)
     : d_encoder(information_columns ? encoder_for(*information_columns, matrix)
-                                    : default_encoder(matrix)),
-      d_n(matrix.columns()),
-      d_k(d_encoder->information_columns().size()),
-      d_length(d_n - matrix.punctured().size())
+                                    : default_encoder(matrix))
 {
     index_list transmitted = matrix.transmitted();
+    set_lists({ std::move(matrix),
+                information_columns.value_or(d_encoder->information_columns()),
+                std::move(transmitted) });
+}
+
+void ldpc_code::set_lists(lists all)
+{
+    d_n = all.matrix.columns();
+    d_k = all.information.size();
+    d_length = all.transmitted.size();
+    d_is_plain = d_shortened.empty() &&
+                 std::adjacent_find(all.transmitted.begin(),
+                                    all.transmitted.end(),
+                                    std::greater_equal()) == all.transmitted.end();
     std::promise<lists> ready;
-    ready.set_value({ std::move(matrix),
-                      information_columns.value_or(d_encoder->information_columns()),
-                      std::move(transmitted) });
+    ready.set_value(std::move(all));
     d_lists = ready.get_future();
 }
 
@@ -86,6 +96,7 @@ ldpc_code::ldpc_code(const code_recipe& recipe, size_t length)
         return;
     }
     d_coupling = std::make_shared<coupled_code>(recipe, length);
+    d_coupled_recipe = std::make_shared<code_recipe>(recipe);
     d_n = d_length = length;
     d_k = d_coupling->k();
     d_lists = std::async(std::launch::deferred, [code = d_coupling, length] {
@@ -121,7 +132,7 @@ std::vector<uint8_t> ldpc_code::codeword(const uint8_t* information) const
 void ldpc_code::encode(const uint8_t* information, uint8_t* transmitted) const
 {
     const std::vector<uint8_t> word = codeword(information);
-    if (length() == n()) {
+    if (is_plain() && length() == n()) {
         std::copy(word.begin(), word.end(), transmitted);
         return;
     }

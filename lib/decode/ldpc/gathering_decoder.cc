@@ -34,11 +34,12 @@ std::vector<index_list> rows_by_colour(const parity_check_matrix& matrix)
 
 gathering_decoder::gathering_decoder(ldpc_code::sptr code, update_rule rule)
     : d_code(std::move(code)),
+      d_columns(d_code->matrix().transmitted()),
       d_rule(rule),
       d_kernels(chosen_layered_kernels()),
       d_posteriors(d_code->n() + 1),
       d_keep(d_kernels.lanes),
-      d_channel(padded_length(d_code->length())),
+      d_channel(padded_length(d_columns.size())),
       d_sent_posteriors(d_channel.size())
 {
     size_t total = 0;
@@ -80,13 +81,13 @@ void gathering_decoder::add_colour(index_list rows)
 
 void gathering_decoder::read(llr* sent) const
 {
-    for (const uint32_t column : d_code->transmitted_columns())
+    for (const uint32_t column : d_columns)
         *sent++ = d_posteriors[column];
 }
 
 void gathering_decoder::write(const llr* sent)
 {
-    for (const uint32_t column : d_code->transmitted_columns())
+    for (const uint32_t column : d_columns)
         d_posteriors[column] = *sent++;
 }
 
@@ -94,7 +95,7 @@ void gathering_decoder::start(size_t /*slot*/, const llr* channel)
 {
     std::fill(d_posteriors.begin(), d_posteriors.end(), 0);
     write(channel);
-    std::copy_n(channel, d_code->length(), d_channel.data());
+    std::copy_n(channel, d_columns.size(), d_channel.data());
     d_keep.fill(0);
 }
 
@@ -102,20 +103,31 @@ void gathering_decoder::set_channel(size_t /*slot*/, const llr* channel)
 {
     llr* posteriors = d_sent_posteriors.data();
     read(posteriors);
-    d_kernels.replace(posteriors, d_channel.data(), channel, d_code->length());
+    d_kernels.replace(posteriors, d_channel.data(), channel, d_columns.size());
     write(posteriors);
 }
 
 void gathering_decoder::get_extrinsic(size_t /*slot*/, llr* extrinsic) const
 {
     read(extrinsic);
-    d_kernels.subtract(extrinsic, d_channel.data(), d_code->length());
+    d_kernels.subtract(extrinsic, d_channel.data(), d_columns.size());
+}
+
+void gathering_decoder::get_posteriors(size_t /*slot*/, llr* posteriors) const
+{
+    read(posteriors);
+}
+
+size_t gathering_decoder::unsatisfied_checks(size_t /*slot*/)
+{
+    return count_unsatisfied(d_code->matrix(),
+                             [&](uint32_t c) { return d_posteriors[c]; });
 }
 
 void gathering_decoder::get_hard_llrs(size_t /*slot*/, llr* certain) const
 {
     read(certain);
-    harden(certain, d_code->length());
+    harden(certain, d_columns.size());
 }
 
 void gathering_decoder::gather(const colour& checks)

@@ -27,6 +27,8 @@ public:
     void iterate() override;
     slot_set satisfied(slot_set candidates) override;
     void get_extrinsic(size_t slot, llr* extrinsic) const override;
+    void get_posteriors(size_t slot, llr* posteriors) const override;
+    size_t unsatisfied_checks(size_t slot) override;
     void get_hard_llrs(size_t slot, llr* certain) const override;
     std::vector<uint8_t> information_bits(size_t slot) const override;
 
@@ -43,6 +45,7 @@ private:
     void write(const llr* sent);
 
     ldpc_code::sptr d_code;
+    index_list d_columns; //!< those that are not punctured
     update_rule d_rule;
     layered_kernels d_kernels;
     std::vector<colour> d_colours;

@@ -48,6 +48,7 @@ layered_decoder::layered_decoder(ldpc_code::sptr code,
                                  size_t slots,
                                  const layered_kernels& kernels)
     : d_code(std::move(code)),
+      d_columns(d_code->matrix().transmitted()),
       d_rule(rule),
       d_kernels(kernels),
       d_slots(slots),
@@ -58,14 +59,14 @@ layered_decoder::layered_decoder(ldpc_code::sptr code,
       d_messages(d_code->matrix().edges() * slots),
       d_keep(kernels.lanes),
       d_scratch(2 * largest_check_degree(d_code->matrix()) * kernels.lanes),
-      d_sent_posteriors(padded_length(d_code->length()))
+      d_sent_posteriors(padded_length(d_columns.size()))
 {
     for (size_t slot = 0; slot < slots; slot++)
         d_channels.emplace_back(d_sent_posteriors.size());
     schedule_checks();
     if (!d_schedule.has_mirrors)
         d_negative.resize(d_code->n());
-    for (const uint32_t column : d_code->transmitted_columns()) {
+    for (const uint32_t column : d_columns) {
         const size_t offset = offset_of(column);
         if (d_transmitted.empty() ||
             d_transmitted.back().offset + d_transmitted.back().length * slots != offset)
@@ -152,7 +153,7 @@ void layered_decoder::start(size_t slot, const llr* channel)
     for (const uint32_t offset : d_punctured_offsets)
         d_posteriors.data()[offset + slot] = 0;
     write(slot, channel);
-    std::copy_n(channel, d_code->length(), d_channels[slot].data());
+    std::copy_n(channel, d_columns.size(), d_channels[slot].data());
     for (size_t lane = slot; lane < d_keep.size(); lane += d_slots)
         d_keep.data()[lane] = 0;
 }
@@ -160,14 +161,14 @@ void layered_decoder::start(size_t slot, const llr* channel)
 void layered_decoder::get_extrinsic(size_t slot, llr* extrinsic) const
 {
     read(slot, extrinsic);
-    d_kernels.subtract(extrinsic, d_channels[slot].data(), d_code->length());
+    d_kernels.subtract(extrinsic, d_channels[slot].data(), d_columns.size());
 }
 
 void layered_decoder::set_channel(size_t slot, const llr* channel)
 {
     llr* posteriors = d_sent_posteriors.data();
     read(slot, posteriors);
-    d_kernels.replace(posteriors, d_channels[slot].data(), channel, d_code->length());
+    d_kernels.replace(posteriors, d_channels[slot].data(), channel, d_columns.size());
     write(slot, posteriors);
 }
 
@@ -203,10 +204,22 @@ slot_set layered_decoder::satisfied(slot_set candidates)
     return candidates;
 }
 
+void layered_decoder::get_posteriors(size_t slot, llr* posteriors) const
+{
+    read(slot, posteriors);
+}
+
+size_t layered_decoder::unsatisfied_checks(size_t slot)
+{
+    return count_unsatisfied(d_code->matrix(), [&](uint32_t c) {
+        return d_posteriors.data()[offset_of(c) + slot];
+    });
+}
+
 void layered_decoder::get_hard_llrs(size_t slot, llr* certain) const
 {
     read(slot, certain);
-    harden(certain, d_code->length());
+    harden(certain, d_columns.size());
 }
 
 std::vector<uint8_t> layered_decoder::information_bits(size_t slot) const

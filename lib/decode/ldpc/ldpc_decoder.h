@@ -32,11 +32,37 @@ public:
     //! The extrinsic LLRs: each bit's posterior without the channel's LLR in it.
     virtual void get_extrinsic(size_t slot, llr* extrinsic) const = 0;
 
+    virtual void get_posteriors(size_t slot, llr* posteriors) const = 0;
+
+    //! The number of checks that fail, or that have a bit whose LLR is 0.
+    virtual size_t unsatisfied_checks(size_t slot) = 0;
+
     //! The hard decisions, as LLRs of the largest magnitude.
     virtual void get_hard_llrs(size_t slot, llr* certain) const = 0;
 
     virtual std::vector<uint8_t> information_bits(size_t slot) const = 0;
 };
+
+//! Counts for ldpc_decoder::unsatisfied_checks(), from the posterior LLR of each column.
+template <typename Posterior>
+size_t count_unsatisfied(const parity_check_matrix& matrix, const Posterior& posterior_of)
+{
+    size_t count = 0;
+    for (size_t r = 0; r < matrix.rows(); r++) {
+        bool is_odd = false;
+        bool is_undecided = false;
+        for (const uint32_t c : matrix.row(r)) {
+            is_odd = is_odd != (posterior_of(c) < 0);
+            is_undecided = is_undecided || posterior_of(c) == 0;
+        }
+        count += is_odd || is_undecided ? 1 : 0;
+    }
+    return count;
+}
+
+//! Makes a decoder for so many frames at a time; see layered_decoder::slots_needed().
+std::unique_ptr<ldpc_decoder>
+make_batch_decoder(const ldpc_code::sptr& code, update_rule rule, size_t slots);
 
 //! Makes the fastest decoder for a caller that has one frame at a time, which goes into
 //! slot 0. The choice is the same on every processor, and so are the decoded bits.

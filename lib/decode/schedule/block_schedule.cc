@@ -55,8 +55,7 @@ public:
             d_messages.push_back(
                 { model.decodes_singly
                       ? make_single_frame_decoder(signal.code, model.rule)
-                      : std::make_unique<layered_decoder>(
-                            signal.code, model.rule, slots, kernels),
+                      : make_batch_decoder(signal.code, model.rule, slots),
                   signal,
                   j,
                   std::vector<decoded_message>(slots),

@@ -10,9 +10,10 @@ set(CMAKE_CXX_STANDARD 17)
 set(lib ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc
     ${lib}/link/*.cc ${lib}/modulation/*.cc ${lib}/channel/*.cc ${lib}/decode/*.cc)
-list(FILTER sources EXCLUDE REGEX "matlab_|numpy_files")
+list(FILTER sources EXCLUDE REGEX "matlab_|numpy_files|dvb_s2")
 add_executable(test_kernels ${sources}
     without_array_files.cc
+    ../without_dvb_s2.cc
     ${lib}/analysis/ensemble/gaussian_llr.cc
     ${lib}/sim/frame_source.cc
     ../reference/accuracy.cc

@@ -8,8 +8,8 @@ set(CMAKE_CXX_STANDARD 17)
 set(lib ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
     ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc ${lib}/link/*.cc)
-list(FILTER sources EXCLUDE REGEX matlab_hdf5) # the build's own helper reads those
-add_executable(fuzz_parsers ${sources} fuzz_parsers.cc without_decoders.cc
+list(FILTER sources EXCLUDE REGEX "matlab_hdf5|dvb_s2") # a helper program reads HDF5
+add_executable(fuzz_parsers ${sources} fuzz_parsers.cc without_decoders.cc ../without_dvb_s2.cc
     ${lib}/modulation/framing.cc ${lib}/modulation/stream_reassembler.cc)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
 target_compile_options(fuzz_parsers PRIVATE -O1 -gline-tables-only ${sanitizers})

@@ -77,6 +77,8 @@ void set_code(message_spec& message, code_recipe recipe)
     message.recipe = std::move(recipe);
     message.is_punctured = message.is_uncoded = message.has_unnamed_code = false;
     message.file.reset();
+    message.standard.reset();
+    message.shortened.reset();
     message.punctured.reset();
     message.information.reset();
 }

@@ -142,8 +142,9 @@ void collect_files(const setting& entry,
                    const fs::path& directory,
                    std::vector<fs::path>& files)
 {
-    const bool may_name_file =
-        lower_case(entry.key) == "file" || lower_case(entry.key) == "trellis";
+    const bool may_name_file = lower_case(entry.key) == "file" ||
+                               lower_case(entry.key) == "nr" ||
+                               lower_case(entry.key) == "trellis";
     std::error_code missing;
     if (may_name_file && entry.kind == setting::shape::scalar &&
         fs::exists(directory / entry.text, missing))
@@ -160,7 +161,7 @@ link_description read_link(setting root,
     root.key = "a link";
     if (root.kind == setting::shape::scalar && parse_integer(root.text.substr(0, 1)))
         root.fail("this is no link file; if it is a matrix, end its name in .alist, .qc "
-                  "or .csv");
+                  "or .csv, or name it in a link as `code: {{file: ...}}`");
     check_format(root, newest_format);
 
     const std::vector<std::string> keys{ "format",       "description", "length",
@@ -231,7 +232,7 @@ link_description link_description::for_code(const ldpc_code::sptr& code,
     ready.set_value(code);
     link.set_length(channel_uses_for(link.messages[0], code->length()));
     link.messages[0].rate = code->rate() * link.messages[0].inner_rate();
-    link.messages[0].is_punctured = code->length() < code->n();
+    link.messages[0].is_punctured = code->length() < code->n() || !code->is_plain();
     link.messages[0].has_unnamed_code = true;
     link.messages[0].code = ready.get_future();
     return link;

@@ -89,17 +89,81 @@ YAML::Node node_of(const code_recipe& recipe)
     return code;
 }
 
+std::string name_from(const std::filesystem::path& directory,
+                      const std::filesystem::path& file)
+{
+    return (directory.empty() ? file : std::filesystem::proximate(file, directory))
+        .string();
+}
+
+YAML::Node node_of(const standard_source& standard,
+                   const std::filesystem::path& directory)
+{
+    YAML::Node code;
+    if (!standard.table.empty())
+        code["nr"] = name_from(directory, standard.table);
+    for (const auto& [key, value] : standard.keys)
+        code[key] = value;
+    return code;
+}
+
 YAML::Node node_of(const matrix_source& file, const std::filesystem::path& directory)
 {
     YAML::Node code;
-    code["file"] =
-        (directory.empty() ? file.path : std::filesystem::proximate(file.path, directory))
-            .string();
+    code["file"] = name_from(directory, file.path);
     if (file.transposed)
         code["transposed"] = *file.transposed;
     if (!file.variable.empty())
         code["variable"] = file.variable;
+    if (file.form.lifting)
+        code["lifting"] = *file.form.lifting;
+    if (file.form.set)
+        code["set"] = *file.form.set;
+    if (file.form.is_generator)
+        code["generator"] = *file.form.is_generator;
     return code;
+}
+
+YAML::Node code_of(const message_spec& message, const std::filesystem::path& directory)
+{
+    YAML::Node code = message.recipe     ? node_of(*message.recipe)
+                      : message.file     ? node_of(*message.file, directory)
+                      : message.standard ? node_of(*message.standard, directory)
+                                         : YAML::Node("none");
+    if (message.punctured)
+        code["punctured"] = format_columns(*message.punctured);
+    if (message.shortened)
+        code["shortened"] = format_columns(*message.shortened);
+    if (message.information)
+        code["information"] = format_columns(*message.information);
+    return code;
+}
+
+// A link file gives the length and the rates of ensembles from before their shortening.
+
+double shortened_uses(const message_spec& message)
+{
+    return message.recipe
+               ? static_cast<double>(message.shortened_bits()) / message.inner_rate()
+               : 0;
+}
+
+size_t written_length(const link_description& link)
+{
+    double most = 0;
+    for (const message_spec& message : link.messages)
+        most = std::max(most, shortened_uses(message));
+    return link.length + std::llround(most);
+}
+
+double written_rate(const link_description& link, const message_spec& message)
+{
+    const auto uses = static_cast<double>(link.length);
+    const double rate = message.rate.value_or(0);
+    if (!message.shortened || link.length == 0)
+        return rate;
+    return (rate * uses + static_cast<double>(message.shortened->size())) /
+           (uses + shortened_uses(message));
 }
 
 YAML::Node node_of(const link_description& link,
@@ -119,17 +183,11 @@ YAML::Node node_of(const link_description& link,
                message.place,
                message.name);
     if (message.rate && (message.recipe ? !message.is_coupled() : !message.has_code()))
-        node["rate"] = number(*message.rate);
+        node["rate"] = number(written_rate(link, message));
     if (message.ones != 0.5 && !message.inner && !message.has_code())
         node["ones"] = number(message.ones);
     if (message.has_code())
-        node["code"] = message.recipe ? node_of(*message.recipe)
-                       : message.file ? node_of(*message.file, directory)
-                                      : YAML::Node("none");
-    if (message.punctured)
-        node["code"]["punctured"] = format_columns(*message.punctured);
-    if (message.information)
-        node["code"]["information"] = format_columns(*message.information);
+        node["code"] = code_of(message, directory);
     for (const stage::sptr& one : message.stages)
         node["stages"].push_back(node_of(*one, message));
     for (const stage::sptr& one : stage_chain({}, { message.inner, message.spreading }))
@@ -256,7 +314,7 @@ std::string link_description::to_yaml(const std::filesystem::path& directory) co
     if (!description.empty())
         root["description"] = description;
     if (length > 0)
-        root["length"] = length;
+        root["length"] = written_length(*this);
     for (const auto& [own_name, t] :
          merged_copies(transmitters, [](size_t) { return 0; })) {
         YAML::Node transmitter = root["transmitters"][own_name];

@@ -37,6 +37,17 @@ std::vector<sample> bpsk_amplitudes(const std::vector<double>& powers,
     return amplitudes;
 }
 
+size_t message_spec::shortened_bits() const
+{
+    if (!shortened)
+        return 0;
+    index_list unsent = punctured.value_or(index_list());
+    std::sort(unsent.begin(), unsent.end());
+    return std::count_if(shortened->begin(), shortened->end(), [&](uint32_t column) {
+        return !std::binary_search(unsent.begin(), unsent.end(), column);
+    });
+}
+
 void link_description::set_length(size_t uses)
 {
     length = uses;

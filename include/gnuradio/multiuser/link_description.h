@@ -6,6 +6,7 @@
 #pragma once
 
 #include <gnuradio/multiuser/construction.h>
+#include <gnuradio/multiuser/matrix_file.h>
 #include <gnuradio/multiuser/receiver_model.h>
 
 #include <filesystem>
@@ -42,6 +43,14 @@ struct matrix_source {
     std::filesystem::path path; //!< absolute
     std::optional<bool> transposed;
     std::string variable;
+    matrix_form form = {};
+};
+
+//! How a link file names a code of 5G or DVB-S2.
+struct standard_source {
+    std::filesystem::path table; //!< absolute; empty for DVB-S2
+    std::vector<std::pair<std::string, std::string>>
+        keys; //!< the others, with their values
 };
 
 struct message_spec {
@@ -52,7 +61,7 @@ struct message_spec {
     double phase_deg = 0;
     std::optional<double> rate; //!< bits per channel use, as asked for; codes round it
     std::optional<code_recipe> recipe; //!< unless its code is a file
-    bool is_punctured = false;
+    bool is_punctured = false; //!< or shortened, or matched to its frame in another way
     std::shared_future<ldpc_code::sptr> code; //!< built at the first get()
     double ones = 0.5;                        //!< the probability that a sent bit is 1
     inner_code::sptr inner;                   //!< its trellis; may be null
@@ -65,9 +74,14 @@ struct message_spec {
     symbol_mapper::sptr modulation = {};  //!< null for BPSK
     bool is_uncoded = false;              //!< then its code has no checks
     bool has_unnamed_code = false; //!< one that a program gave it, and no file describes
+    std::optional<index_list> shortened = {}; //!< columns, if the link file names them
+    std::optional<standard_source> standard = {}; //!< in place of `recipe`
 
     //! Whether the link file gives it a code, or says that it has none.
-    bool has_code() const { return recipe || file || is_uncoded; }
+    bool has_code() const { return recipe || file || standard || is_uncoded; }
+
+    //! The shortened columns that would otherwise be sent.
+    MULTIUSER_API size_t shortened_bits() const;
 
     const constellation& points() const { return points_of(modulation); }
 
@@ -186,7 +200,7 @@ struct MULTIUSER_API link_description {
     channel_spec channel;
     std::vector<receiver_spec> receivers;
     std::shared_ptr<const air_spec> air; //!< null for the defaults; see air.h
-    //! The link file, and the files that it names by the keys `file` and `trellis`.
+    //! The link file, and the files that it names by the keys `file`, `nr` and `trellis`.
     std::vector<std::filesystem::path> files = {};
 
     //! Takes a link file, a preset's name, or a matrix (one user on an unfaded channel).

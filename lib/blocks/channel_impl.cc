@@ -124,8 +124,7 @@ private:
             if (d_model.is_discrete()) {
                 d_model.set_flip(r, flip(r));
                 tag.key = flip_tag_key();
-                tag.value =
-                    pmt::from_double(scaled_flip(d_model.flip(r), d_frame_snr_db));
+                tag.value = pmt::from_double(d_model.flip_at(r, d_frame_snr_db));
             }
             for (size_t a = 0; a < d_model.antennas_at(r); a++)
                 output(port++).push_tag(tag);

@@ -62,11 +62,18 @@ double channel_model::flip(size_t receiver) const
     return table->flip;
 }
 
+double channel_model::flip_at(size_t receiver, double snr_db) const
+{
+    return scaled_flip(
+        flip(receiver), snr_db, d_spec.discrete.value_or(discrete_spec()).kind);
+}
+
 void channel_model::set_flip(size_t receiver, double flip)
 {
     this->flip(receiver);
-    check_flip(flip);
-    d_spec.discrete.value().flips[receiver] = flip; // NOLINT: flip() has checked it
+    discrete_spec& spec = d_spec.discrete.value(); // NOLINT: flip() has checked it
+    check_flip(flip, spec.kind);
+    spec.flips[receiver] = flip;
     d_laws[receiver] = make_law(d_spec.table_of(receiver), d_spec, receiver);
 }
 

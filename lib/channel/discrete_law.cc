@@ -50,8 +50,8 @@ public:
                               double snr_db,
                               const channel_draws::visitor& use) const override
     {
-        const transition_table table =
-            table_at({ { d_channel.table }, { d_channel.flip } }, 0, snr_db);
+        const transition_table table = table_at(
+            { { d_channel.table }, { d_channel.flip }, d_channel.kind }, 0, snr_db);
         std::vector<const std::vector<double>*> outputs;
         for (signal_set bits = 0; bits <= draws.all(); bits++)
             outputs.push_back(&table[row_for(d_channel, draws.heard().signals, bits)]);
@@ -86,7 +86,9 @@ public:
 private:
     transition_table flipped_at(double snr_db) const
     {
-        return with_flips(d_channel.table, scaled_flip(d_channel.flip, snr_db));
+        return with_flips(d_channel.table,
+                          scaled_flip(d_channel.flip, snr_db, d_channel.kind),
+                          d_channel.kind);
     }
 
     discrete_model d_channel;

@@ -74,12 +74,16 @@ double probability_of(const std::vector<signal_model>& signals,
     return probability;
 }
 
-transition_table with_flips(transition_table table, double flip)
+transition_table with_flips(transition_table table, double flip, flip_kind kind)
 {
     const auto others = static_cast<double>(table.front().size() - 1);
-    for (auto& row : table)
+    const bool erases = kind == flip_kind::erasure;
+    for (auto& row : table) {
         for (double& probability : row)
-            probability += flip * ((1 - probability) / others - probability);
+            probability +=
+                flip * ((erases ? 0 : (1 - probability) / others) - probability);
+        row.back() += erases ? flip : 0;
+    }
     return table;
 }
 
@@ -87,13 +91,15 @@ transition_table table_seen(const discrete_model& channel, const observation& fr
 {
     return with_flips(channel.table,
                       scaled_flip(frame.flip.value_or(channel.flip),
-                                  -10 * std::log10(frame.noise_variance)));
+                                  -10 * std::log10(frame.noise_variance),
+                                  channel.kind),
+                      channel.kind);
 }
 
 transition_table table_at(const discrete_spec& channel, size_t receiver, double snr_db)
 {
-    transition_table table =
-        with_flips(channel.tables[receiver], channel.flip_at(receiver, snr_db));
+    transition_table table = with_flips(
+        channel.tables[receiver], channel.flip_at(receiver, snr_db), channel.kind);
     const double told =
         1 - std::pow(10.0, (channel.noiseless_db(receiver) - snr_db) / 40);
     if (told <= 0)

@@ -24,8 +24,7 @@ double probability_of(const std::vector<signal_model>& signals,
                       signal_set bits,
                       signal_set among);
 
-//! A flip replaces a symbol by any of the others.
-transition_table with_flips(transition_table table, double flip);
+transition_table with_flips(transition_table table, double flip, flip_kind kind);
 
 //! With the flips of that frame.
 transition_table table_seen(const discrete_model& channel, const observation& frame);

@@ -82,7 +82,14 @@ discrete_spec read_tables(const link_description& link,
     if (entry.kind == setting::shape::scalar) {
         discrete_spec example = at_place(
             entry.place, [&] { return discrete_spec::example(lower_case(entry.text)); });
-        if (receivers != 2 || link.transmitters.size() != 2)
+        if (example.tables.size() == 1) {
+            if (link.transmitters.size() != 1)
+                entry.fail("the channel `{}` has one transmitter, but the link has {}",
+                           entry.text,
+                           link.transmitters.size());
+            example.tables.resize(receivers, transition_table(example.tables[0]));
+            example.flips.resize(receivers);
+        } else if (receivers != 2 || link.transmitters.size() != 2)
             entry.fail("the channel `{}` has two transmitters and two receivers, but the "
                        "link has {} and {}",
                        entry.text,
@@ -121,12 +128,12 @@ void read_discrete(link_description& link,
     discrete_spec spec = read_tables(link, section.at("discrete"), directory);
     const setting* flips = section.find("flip");
     if (flips && flips->kind != setting::shape::map)
-        spec.flips.assign(spec.flips.size(), flips->number(0, 0.5));
+        spec.flips.assign(spec.flips.size(), flips->number(0, most_flips(spec.kind)));
     else if (flips)
         for (const setting& flip : flips->entries())
             spec.flips[index_by_name(
                 link.receivers, flip.key, flip.place + ": flip names", "receivers")] =
-                flip.number(0, 0.5);
+                flip.number(0, most_flips(spec.kind));
     link.channel = channel_spec::for_tables(std::move(spec));
     link.channel.antennas.assign(link.transmitters.size(), 1);
 }

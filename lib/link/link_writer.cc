@@ -261,7 +261,10 @@ YAML::Node channel_of(const link_description& link)
     if (const auto& discrete = channel.discrete) {
         YAML::Node flips = on_one_line(YAML::NodeType::Map);
         for (size_t r = 0; r < link.receivers.size(); r++) {
-            node["discrete"][link.receivers[r].name] = node_of(discrete->tables[r]);
+            if (discrete->kind == flip_kind::erasure)
+                node["discrete"] = "bec";
+            else
+                node["discrete"][link.receivers[r].name] = node_of(discrete->tables[r]);
             flips[link.receivers[r].name] = number(discrete->flips[r]);
         }
         node["flip"] = flips;

@@ -78,16 +78,18 @@ transition_table read_table(const std::filesystem::path& path)
 
 size_t transmitters_of(const transition_table& table) { return std::ilogb(table.size()); }
 
-void check_flip(double flip)
+void check_flip(double flip, flip_kind kind)
 {
-    if (!(flip >= 0 && flip <= 0.5))
-        refuse("a flip probability lies from 0 to 0.5, not {}", flip);
+    if (!(flip >= 0 && flip <= most_flips(kind)))
+        refuse("a flip probability lies from 0 to {}, not {}", most_flips(kind), flip);
 }
 
-double scaled_flip(double flip, double snr_db)
+double scaled_flip(double flip, double snr_db, flip_kind kind)
 {
-    return snr_db == 0 ? flip
-                       : std::max(0.5 - (0.5 - flip) * std::pow(10.0, snr_db / 20), 0.0);
+    const double most = most_flips(kind);
+    return snr_db == 0
+               ? flip
+               : std::max(most - (most - flip) * std::pow(10.0, snr_db / 20), 0.0);
 }
 
 discrete_spec discrete_spec::example(const std::string& name)
@@ -95,6 +97,10 @@ discrete_spec discrete_spec::example(const std::string& name)
     const std::vector<double> zero{ 1, 0 };
     const std::vector<double> one{ 0, 1 };
     const transition_table second{ zero, one, zero, one };
+    if (name == "bsc")
+        return { { { zero, one } }, { 0 } };
+    if (name == "bec")
+        return { { { { 1, 0, 0 }, { 0, 1, 0 } } }, { 0 }, flip_kind::erasure };
     if (name == "or")
         return { { { zero, one, one, one }, second }, { 0.21, 0.25 } };
     // The first receiver gets x1 AND what the second gets.
@@ -106,7 +112,7 @@ discrete_spec discrete_spec::example(const std::string& name)
                    { { 0.65, 0.35 }, { 0.4, 0.6 }, { 0.8, 0.2 }, { 0.3, 0.7 } } },
                  { 0, 0 } };
     refuse("there is no discrete channel {}; give a table for each receiver, or one of "
-           "\"{}\"",
+           "\"bsc\", \"bec\", \"{}\"",
            in_quotes(name),
            fmt::join(example_names(), "\", \""));
 }
@@ -121,7 +127,7 @@ void discrete_spec::check()
     for (size_t r = 0; r < tables.size(); r++) {
         at_place(fmt::format("receiver {}", r + 1), [&] {
             normalise_table(tables[r]);
-            check_flip(flips[r]);
+            check_flip(flips[r], kind);
             if (tables[r].size() != tables[0].size())
                 refuse("its table has {} rows, but the first has {}",
                        tables[r].size(),
@@ -132,12 +138,12 @@ void discrete_spec::check()
 
 double discrete_spec::noiseless_db(size_t receiver) const
 {
-    return -20 * std::log10(1 - 2 * flips[receiver]);
+    return -20 * std::log10(1 - flips[receiver] / most_flips(kind));
 }
 
 double discrete_spec::flip_at(size_t receiver, double snr_db) const
 {
-    return scaled_flip(flips.at(receiver), snr_db);
+    return scaled_flip(flips.at(receiver), snr_db, kind);
 }
 
 bool discrete_spec::reaches(size_t transmitter, size_t receiver) const

@@ -95,7 +95,8 @@ link_description link_description::seen_by(size_t receiver) const
     alone.channel.gains_db = { channel.gains_db[receiver] };
     alone.channel.receive_antennas = { channel.antennas_at(receiver) };
     if (const auto own = channel.table_of(receiver))
-        alone.channel.discrete = discrete_spec{ { own->table }, { own->flip } };
+        alone.channel.discrete =
+            discrete_spec{ { own->table }, { own->flip }, own->kind };
     return alone;
 }
 
@@ -151,9 +152,9 @@ std::optional<discrete_model> channel_spec::table_of(size_t receiver) const
 {
     if (!discrete.has_value())
         return std::nullopt;
-    return discrete_model{ discrete->tables.at(receiver),
-                           discrete->flips.at(receiver),
-                           {} };
+    return discrete_model{
+        discrete->tables.at(receiver), discrete->flips.at(receiver), {}, discrete->kind
+    };
 }
 
 size_t channel_spec::first_antenna(size_t transmitter) const

@@ -19,7 +19,7 @@ void check_discrete(const discrete_model& channel, const receiver_model& model)
 {
     transition_table table = channel.table;
     normalise_table(table);
-    check_flip(channel.flip);
+    check_flip(channel.flip, channel.kind);
     if (transmitters_of(table) != model.transmitters ||
         channel.combine.size() != model.transmitters)
         refuse("{} transmitters each need a rule to combine by, and a table of 2^{} "
@@ -129,7 +129,8 @@ void check_observation(const receiver_model& model, const observation& frame)
                frame.gains.size());
     if (!std::isnormal(frame.noise_variance) || frame.noise_variance < 0)
         refuse("the noise variance must be positive, not {}", frame.noise_variance);
-    check_flip(frame.flip.value_or(0));
+    check_flip(frame.flip.value_or(0),
+               model.discrete ? model.discrete->kind : flip_kind::change);
 }
 
 } // namespace gr::multiuser

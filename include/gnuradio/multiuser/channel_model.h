@@ -48,6 +48,7 @@ public:
 
     bool is_discrete() const { return d_spec.discrete.has_value(); }
     double flip(size_t receiver) const;
+    double flip_at(size_t receiver, double snr_db) const;
     void set_flip(size_t receiver, double flip);
 
     /*!

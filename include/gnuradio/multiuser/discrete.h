@@ -39,12 +39,22 @@ MULTIUSER_API transition_table read_table(const std::filesystem::path& path);
 //! accepted.
 MULTIUSER_API size_t transmitters_of(const transition_table& table);
 
-//! Throws input_error unless the flip probability is from 0 to 0.5.
-MULTIUSER_API void check_flip(double flip);
+//! What a flip does to an output symbol.
+enum class flip_kind {
+    change,  //!< it becomes any other symbol; the probability is 0.5 at most
+    erasure, //!< it becomes the last symbol
+};
 
-//! The flip probability at an SNR: 1 - 2 flip is multiplied by 10^(snr_db / 20). The
-//! result is never below 0.
-MULTIUSER_API double scaled_flip(double flip, double snr_db);
+//! The flip probability at which a binary channel carries nothing.
+inline double most_flips(flip_kind kind) { return kind == flip_kind::erasure ? 1 : 0.5; }
+
+//! Throws input_error unless the flip probability is from 0 to most_flips().
+MULTIUSER_API void check_flip(double flip, flip_kind kind = flip_kind::change);
+
+//! The flip probability at an SNR: its distance from most_flips() is multiplied by
+//! 10^(snr_db / 20). The result is never below 0.
+MULTIUSER_API double
+scaled_flip(double flip, double snr_db, flip_kind kind = flip_kind::change);
 
 //! How a transmitter on a discrete channel joins the bits of its messages.
 enum class combining { by_or, by_and, by_xor };
@@ -70,12 +80,15 @@ inline bool combined(combining rule, bool a, bool b)
 struct MULTIUSER_API discrete_spec {
     std::vector<transition_table> tables; //!< one per receiver
     std::vector<double> flips;            //!< each receiver's flip probability
+    flip_kind kind = flip_kind::change;
 
     //! The names that example() takes: the channels of Dabirnia, Tanc, Sharifi and Duman.
     static std::vector<std::string> example_names()
     {
         return { "or", "and", "two-sided" };
     }
+    //! Also takes "bsc" and "bec", the binary symmetric and erasure channels from one
+    //! transmitter to one receiver.
     static discrete_spec example(const std::string& name);
 
     //! Normalises the tables. Throws input_error if they do not fit together.
@@ -96,6 +109,7 @@ struct discrete_model {
     transition_table table;
     double flip = 0; //!< the flip probability, for frames that do not bring their own
     std::vector<combining> combine; //!< each transmitter's rule
+    flip_kind kind = flip_kind::change;
 };
 
 } // namespace gr::multiuser

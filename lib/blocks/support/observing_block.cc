@@ -23,7 +23,8 @@ observing_block::observing_block(size_t length,
     : frame_block(std::max(2 * length, batch_samples)),
       d_length(length),
       d_antennas(model.antennas),
-      d_flip(model.discrete ? std::optional(model.discrete->flip) : std::nullopt)
+      d_flip(model.discrete ? std::optional(model.discrete->flip) : std::nullopt),
+      d_most_flips(model.discrete ? most_flips(model.discrete->kind) : 0)
 {
     assume_snr_db(snr_db);
     message_port_register_out(d_status_port);
@@ -58,7 +59,7 @@ void observing_block::follow_tags()
         if (pmt::eq(tag.key, snr_tag_key()))
             d_snr_db = value_of(tag, -max_db, max_db).value_or(d_snr_db);
         if (d_flip && pmt::eq(tag.key, flip_tag_key())) {
-            d_flip = value_of(tag, 0, 0.5).value_or(*d_flip);
+            d_flip = value_of(tag, 0, d_most_flips).value_or(*d_flip);
             d_snr_db = 0; // the channel has scaled it already
         }
     }

@@ -44,6 +44,7 @@ private:
     size_t d_antennas;
     std::atomic<double> d_snr_db = 0;
     std::optional<double> d_flip; //!< of a discrete channel, whose samples are bytes
+    double d_most_flips;
 };
 
 } // namespace gr::multiuser

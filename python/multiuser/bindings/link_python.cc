@@ -147,8 +147,8 @@ const discrete_spec& tables_of(const link& self)
 
 link with_flip(link self, double flip, const std::optional<std::string>& receiver)
 {
-    check_flip(flip);
     discrete_spec changed = tables_of(self);
+    check_flip(flip, changed.kind);
     if (receiver)
         changed.flips[self.receiver_index(*receiver)] = flip;
     else

@@ -104,6 +104,11 @@ parameters:
   dtype: bool
   default: 'False'
   hide: ${ 'none' if flexible else 'part' }
+- id: soft
+  label: Soft outputs
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if soft else 'part' }
 
 inputs:
 - {label: "y", domain: stream, dtype: '${ kind }', multiplicity: "${ 1 if kind == 'byte' else receive_antennas }"}
@@ -111,6 +116,7 @@ inputs:
 
 outputs:
 - {label: bits, domain: stream, dtype: byte, multiplicity: '${ len(wants) }'}
+- {label: llrs, domain: stream, dtype: float, multiplicity: '${ len(wants) }', optional: true, hide: '${ not soft }'}
 - {id: status, domain: message, optional: true}
 
 asserts:
@@ -136,13 +142,13 @@ templates:
     % if kind == 'byte':
             powers=[1] * len(${codes}),
         ).with_inner_codes(${inner}).on_discrete_channel(${table}, ${flip}, ${combine})
-        .with_succession(${succession}),
+        .with_succession(${succession}).with_soft_outputs(${soft}),
         threads=${threads})
     % else:
             powers=${powers}, phases_deg=${phases_deg},
             antennas=${antennas}, detector=${detector},
         ).with_inner_codes(${inner}).with_modulations(${modulations})
-        .with_receive_antennas(${receive_antennas}).with_succession(${succession}),
+        .with_receive_antennas(${receive_antennas}).with_succession(${succession}).with_soft_outputs(${soft}),
         ${snr_db}, ${threads})
     % endif
   callbacks:
@@ -169,7 +175,8 @@ documentation: |-
   Detector: the exact one, whose work doubles with each bit of a channel use; Alamouti's combiner, which takes other users for noise within a pair; or soft cancellation with an MMSE filter, for more than about 8 bits.
   SIC order: if not empty, the messages with codes are decoded one by one in this order, and their decisions cancelled.
   Flexible: for each frame, decode only as many unwanted messages as the gains call for.
+  Soft outputs: adds an output for each wanted message, with the posterior LLRs of its transmitted bits, positive for 0.
 
-  Each output gets k unpacked bits for every frame, decoded or not. The status port tells which, in a dictionary of frame, decoded, iterations, snr_db, decodes and widened.
+  Each output gets k unpacked bits for every frame, decoded or not. The status port tells which, in a dictionary of frame, decoded, unsatisfied (the number of failing checks), iterations, snr_db, decodes and widened.
 
 file_format: 1

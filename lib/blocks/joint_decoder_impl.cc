@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The joint_decoder block: a decoding_block that puts out the information bits.
+// The joint_decoder block: a decoding_block that puts out the information bits, and
+// on request the posterior LLRs.
 
 #include <gnuradio/multiuser/joint_decoder.h>
 
@@ -10,15 +11,20 @@
 namespace gr::multiuser {
 namespace {
 
+io_signature::sptr bits_and_llrs_of(const receiver_model& model)
+{
+    std::vector<int> sizes(model.wanted_signals(), sizeof(uint8_t));
+    sizes.resize((model.has_soft_outputs ? 2 : 1) * sizes.size(), sizeof(float));
+    return io_signature::makev(0, static_cast<int>(sizes.size()), sizes);
+}
+
 class joint_decoder_impl : public joint_decoder, public decoding_block
 {
 public:
     joint_decoder_impl(const receiver_model& model,
                        multiuser_decoder decoder,
                        double snr_db)
-        : gr::block("joint_decoder",
-                    inputs_for(model),
-                    ports_of<uint8_t>(0, model.wanted_signals())),
+        : gr::block("joint_decoder", inputs_for(model), bits_and_llrs_of(model)),
           decoding_block(std::move(decoder), model, snr_db)
     {
     }
@@ -29,8 +35,13 @@ public:
 private:
     void deliver(const decoded_frame& frame, const pmt::pmt_t& status) override
     {
-        for (size_t m = 0; m < frame.messages.size(); m++)
-            output(m).push(frame.messages[m].bits.data(), frame.messages[m].bits.size());
+        const size_t wanted = frame.messages.size();
+        for (size_t m = 0; m < wanted; m++) {
+            const decoded_message& message = frame.messages[m];
+            output(m).push(message.bits.data(), message.bits.size());
+            if (!message.llrs.empty())
+                output(wanted + m).push(message.llrs.data(), message.llrs.size());
+        }
         const std::vector<uint32_t> chosen(frame.chosen.begin(), frame.chosen.end());
         publish_status(
             with(status, "decodes", pmt::init_u32vector(chosen.size(), chosen)));

@@ -18,7 +18,10 @@ namespace gr::multiuser {
  * discrete channel there is only one input, of bytes. Each wanted message has an output
  * of unpacked information bits, which gets k bits per frame whether decoding succeeded or
  * not. To tell which, the "status" port publishes a dictionary per frame, with the keys
- * frame, decoded, iterations and snr_db.
+ * frame, decoded, unsatisfied, iterations and snr_db.
+ *
+ * If the model has soft outputs, a float output for each wanted message follows, with the
+ * posterior LLRs of its transmitted bits.
  */
 class MULTIUSER_API joint_decoder : public virtual gr::block
 {

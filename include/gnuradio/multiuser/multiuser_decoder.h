@@ -21,6 +21,10 @@ struct decoded_message {
     std::vector<uint8_t> bits; //!< the information bits; a best guess unless `satisfied`
     bool satisfied = false;    //!< whether all parity checks hold
     bool silent = false; //!< whether its gains were all zero, or its transmitter is off
+    //! The checks that fail or have an undecided bit. It is 0 for a silent message.
+    size_t unsatisfied_checks = 0;
+    //! The posterior LLR in nats of each transmitted bit, if the model has soft outputs.
+    std::vector<float> llrs = {};
 };
 
 struct decoded_frame {

@@ -20,12 +20,13 @@ namespace gr::multiuser {
 enum class update_rule {
     sum_product, //!< as accurate as floating-point belief propagation
     min_sum,     //!< normalised; faster, but it costs tenths of a dB at low rates
+    precise,     //!< sum-product whose messages are right to their last bit; slower
 };
 
 //! As link files spell them, in the order of the enumeration.
 inline std::vector<std::string> update_rule_names()
 {
-    return { "sum-product", "min-sum" };
+    return { "sum-product", "min-sum", "precise" };
 }
 
 enum class detector_kind {
@@ -146,6 +147,15 @@ struct receiver_model {
     bool decodes_singly = false;
     size_t antennas = 1; //!< receive antennas
     schedule_kind schedule = schedule_kind::joint;
+    //! Whether the results hold posterior LLRs. Sum-product then becomes the precise
+    //! rule, and a lone message is iterated until its LLRs settle.
+    bool has_soft_outputs = false;
+
+    update_rule rule_in_use() const
+    {
+        return has_soft_outputs && rule == update_rule::sum_product ? update_rule::precise
+                                                                    : rule;
+    }
 
     //! The number of channel gains that come with each channel use.
     size_t gains() const { return discrete ? 0 : transmitters * antennas; }

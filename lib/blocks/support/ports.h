@@ -55,6 +55,10 @@ with_outcome(pmt::pmt_t status, uint64_t number, const decoded_frame& frame)
     status = with(status, "frame", pmt::from_uint64(number));
     status = with(status, "decoded", pmt::from_bool(frame.decoded));
     status = with(status, "iterations", pmt::from_long(frame.iterations));
+    size_t unsatisfied = 0;
+    for (const decoded_message& message : frame.messages)
+        unsatisfied += message.unsatisfied_checks;
+    status = with(status, "unsatisfied", pmt::from_uint64(unsatisfied));
     if (frame.stalled_at)
         status = with(status, "stalled_at", pmt::from_uint64(*frame.stalled_at));
     return with(status, "widened", pmt::from_bool(frame.widened));

@@ -37,17 +37,43 @@ HWY_INLINE magnitudes clipped_magnitude(llrs value)
                    hn::Set(magnitude_tag, max_message));
 }
 
+// Magnitudes are 16 times finer than LLRs. These give f(x) = ln(1 + e^-x) in their units.
+
 /*!
- * a [+] b = min(a, b) - f(|a - b|) + f(a + b), where f(x) = ln(1 + e^-x).
- *
- * f is taken as (T - x)^3 / (6 T^2) up to T = 6 ln 2, which has its value and its slope
- * at 0. So the weak messages of low-rate codes keep their size, as they would not with a
- * table. Magnitudes are 16 times finer than LLRs; that makes 6 T^2 equal to 2^30, which
- * two fixed-point multiplications divide by anyway.
+ * f(x) = (T - x)^3 / (6 T^2) up to T = 6 ln 2, which has the right value and slope at 0.
+ * So the weak messages of low-rate codes keep their size, as they would not with a table.
+ * 6 T^2 is 2^30, which two fixed-point multiplications divide by anyway.
  */
-struct sum_product {
-    static constexpr int extra_bits = 4;
+struct cubic_correction {
     static constexpr uint16_t reach = 13377; // T
+    static constexpr uint16_t rounding = 0;
+
+    static HWY_INLINE llrs of_rest(llrs t)
+    {
+        return hn::MulFixedPoint15(hn::MulFixedPoint15(t, t), t);
+    }
+};
+
+//! A least-squares polynomial in u = (1 - x / T)^4, which is right to 0.001 nats.
+struct precise_correction {
+    static constexpr uint16_t reach = INT16_MAX;
+    static constexpr uint16_t rounding = 8;
+
+    static HWY_INLINE llrs of_rest(llrs t)
+    {
+        const llrs square = hn::MulFixedPoint15(t, t);
+        const llrs u = hn::MulFixedPoint15(square, square);
+        llrs sum = hn::Zero(llr_tag);
+        for (const llr factor : { -888, 1600, 1289, 227 })
+            sum = hn::MulFixedPoint15(hn::Add(sum, hn::Set(llr_tag, factor)), u);
+        return sum;
+    }
+};
+
+//! a [+] b = min(a, b) - f(|a - b|) + f(a + b).
+template <typename Correction>
+struct box_plus {
+    static constexpr int extra_bits = 4;
 
     static HWY_INLINE magnitudes enter(llrs value)
     {
@@ -55,15 +81,16 @@ struct sum_product {
     }
     static HWY_INLINE llrs leave(magnitudes value)
     {
-        return hn::BitCast(llr_tag, hn::ShiftRight<extra_bits>(value));
+        return hn::BitCast(llr_tag,
+                           hn::ShiftRight<extra_bits>(hn::Add(
+                               value, hn::Set(magnitude_tag, Correction::rounding))));
     }
 
     static HWY_INLINE magnitudes f(magnitudes x)
     {
-        const llrs t =
-            hn::BitCast(llr_tag, hn::SaturatedSub(hn::Set(magnitude_tag, reach), x));
-        return hn::BitCast(magnitude_tag,
-                           hn::MulFixedPoint15(hn::MulFixedPoint15(t, t), t));
+        const llrs t = hn::BitCast(
+            llr_tag, hn::SaturatedSub(hn::Set(magnitude_tag, Correction::reach), x));
+        return hn::BitCast(magnitude_tag, Correction::of_rest(t));
     }
 
     static HWY_INLINE magnitudes combine(magnitudes a, magnitudes b)
@@ -212,8 +239,10 @@ void iterate(update_rule rule, const check_schedule& schedule, const layered_sta
 {
     if (rule == update_rule::min_sum)
         iterate_with<min_sum>(schedule, state);
+    else if (rule == update_rule::precise)
+        iterate_with<box_plus<precise_correction>>(schedule, state);
     else
-        iterate_with<sum_product>(schedule, state);
+        iterate_with<box_plus<cubic_correction>>(schedule, state);
 }
 
 //! The slots that have a negative lane.

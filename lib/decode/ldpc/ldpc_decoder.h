@@ -43,19 +43,32 @@ public:
     virtual std::vector<uint8_t> information_bits(size_t slot) const = 0;
 };
 
+//! Whether a check holds for the posterior LLRs that were added.
+class check_state
+{
+public:
+    void add(int posterior)
+    {
+        d_signs ^= posterior;
+        d_is_undecided = d_is_undecided || posterior == 0;
+    }
+    bool fails() const { return d_signs < 0 || d_is_undecided; }
+
+private:
+    int d_signs = 0;
+    bool d_is_undecided = false;
+};
+
 //! Counts for ldpc_decoder::unsatisfied_checks(), from the posterior LLR of each column.
 template <typename Posterior>
 size_t count_unsatisfied(const parity_check_matrix& matrix, const Posterior& posterior_of)
 {
     size_t count = 0;
     for (size_t r = 0; r < matrix.rows(); r++) {
-        bool is_odd = false;
-        bool is_undecided = false;
-        for (const uint32_t c : matrix.row(r)) {
-            is_odd = is_odd != (posterior_of(c) < 0);
-            is_undecided = is_undecided || posterior_of(c) == 0;
-        }
-        count += is_odd || is_undecided ? 1 : 0;
+        check_state check;
+        for (const uint32_t c : matrix.row(r))
+            check.add(posterior_of(c));
+        count += check.fails() ? 1 : 0;
     }
     return count;
 }

@@ -6,6 +6,7 @@
 #include "decode/ldpc/sliding_decoder.h"
 
 #include "base/dispatch.h"
+#include "decode/ldpc/ldpc_decoder.h"
 
 #include <cmath>
 
@@ -158,6 +159,27 @@ bool sliding_decoder::checks_hold(size_t place)
             return false;
     }
     return true;
+}
+
+size_t sliding_decoder::unsatisfied_checks(size_t place)
+{
+    llr* const history = history_of(place);
+    size_t count = 0;
+    for (const auto& row : d_code.section().rows) {
+        unwrap(row, history);
+        for (size_t k = 0; k < d_lifting; k++) {
+            check_state check;
+            for (const auto [column, shift] : row)
+                check.add(history[column * d_stride + shift + k]);
+            count += check.fails() ? 1 : 0;
+        }
+    }
+    return count;
+}
+
+std::vector<float> sliding_decoder::posteriors_in_nats()
+{
+    return in_nats(gather(0), d_code.position_bits());
 }
 
 float sliding_decoder::min_abs_llr(size_t place)

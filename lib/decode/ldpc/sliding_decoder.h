@@ -40,6 +40,9 @@ public:
 
     //! Whether the hard decisions satisfy a position's checks.
     bool checks_hold(size_t place);
+    size_t unsatisfied_checks(size_t place);
+    //! Those of the window's first position.
+    std::vector<float> posteriors_in_nats();
     //! The smallest magnitude among a position's posteriors, in nats.
     float min_abs_llr(size_t place);
     //! The mean bit error probability of a position, estimated from its posterior LLRs.

@@ -54,8 +54,8 @@ public:
                 continue;
             d_messages.push_back(
                 { model.decodes_singly
-                      ? make_single_frame_decoder(signal.code, model.rule)
-                      : make_batch_decoder(signal.code, model.rule, slots),
+                      ? make_single_frame_decoder(signal.code, model.rule_in_use())
+                      : make_batch_decoder(signal.code, model.rule_in_use(), slots),
                   signal,
                   j,
                   std::vector<decoded_message>(slots),
@@ -79,6 +79,7 @@ public:
         slot.frame = d_pushed++;
         slot.result = {};
         slot.turn_start = 0;
+        slot.posteriors.clear();
         slot.iterations = frame.iterations.value_or(d_model.iterations);
         slot.wants_beliefs = frame.wants_beliefs;
         d_busy |= only(s);
@@ -89,6 +90,8 @@ public:
             message.results[s] = { std::vector<uint8_t>(message.signal.code->k()),
                                    false,
                                    silent };
+            if (d_model.has_soft_outputs)
+                message.results[s].llrs.resize(message.signal.code->length());
             (is_chosen && !is_successive() ? message.open : message.in_reserve) |=
                 silent ? 0 : only(s);
             if (is_chosen)
@@ -126,6 +129,7 @@ private:
         int iterations = 0; //!< the limit for this frame, or for each successive turn
         int turn_start = 0; //!< the iterations before the present turn
         bool wants_beliefs = false;
+        std::vector<llr> posteriors = {}; //!< of a lone message, as they were last seen
     };
 
     struct message_state {
@@ -165,12 +169,29 @@ private:
         return d_slots[s].result.iterations - d_slots[s].turn_start;
     }
 
+    //! Soft outputs are exact on a graph without cycles only once they have stopped
+    //! changing, which may be after the checks hold.
+    slot_set moving_slots(message_state& message)
+    {
+        if (!d_model.has_soft_outputs || d_messages.size() > 1)
+            return 0;
+        slot_set moving = 0;
+        for_each_slot(message.decoder->satisfied(message.open), [&](size_t s) {
+            message.decoder->get_posteriors(s, d_llrs.data());
+            const std::vector<llr> now(d_llrs.data(),
+                                       d_llrs.data() + message.signal.code->length());
+            moving |= std::exchange(d_slots[s].posteriors, now) != now ? only(s) : 0;
+        });
+        return moving;
+    }
+
     //! An uncoded message has no checks to satisfy. It waits until the coded ones are
     //! done.
     slot_set settled_slots(message_state& message, slot_set ending)
     {
         if (!message.is_uncoded)
-            return message.decoder->satisfied(message.open);
+            return message.decoder->satisfied(message.open &
+                                              (ending | ~moving_slots(message)));
         slot_set waiting = 0;
         for (const message_state& other : d_messages)
             waiting |= other.is_uncoded ? 0 : other.open;
@@ -273,6 +294,18 @@ private:
         detector.set_prior(m, d_llrs.data());
     }
 
+    decoded_message result_of(message_state& message, size_t s, bool is_satisfied)
+    {
+        ldpc_decoder& decoder = *message.decoder;
+        decoded_message result{ decoder.information_bits(s), is_satisfied };
+        result.unsatisfied_checks = is_satisfied ? 0 : decoder.unsatisfied_checks(s);
+        if (d_model.has_soft_outputs) {
+            decoder.get_posteriors(s, d_llrs.data());
+            result.llrs = in_nats(d_llrs.data(), message.signal.code->length());
+        }
+        return result;
+    }
+
     //! Takes a message's decisions, and passes them to the detector as certain.
     void close(size_t m, size_t s, bool is_satisfied)
     {
@@ -280,7 +313,7 @@ private:
         message.open &= ~only(s);
         // The slot's lanes go on iterating for the other slots' sake, so read them now.
         if (message.signal.wanted)
-            message.results[s] = { message.decoder->information_bits(s), is_satisfied };
+            message.results[s] = result_of(message, s, is_satisfied);
         if (is_successive() || (d_slots[s].uses_priors && !message.is_uncoded)) {
             message.decoder->get_hard_llrs(s, d_llrs.data());
             d_slots[s].detector->set_prior(m, d_llrs.data());
@@ -319,7 +352,7 @@ private:
                 decoded_message& own =
                     result.messages.emplace_back(std::move(message.results[s]));
                 if ((message.open & only(s)) != 0)
-                    own.bits = message.decoder->information_bits(s);
+                    own = result_of(message, s, false);
                 result.decoded = result.decoded && own.satisfied;
             }
             message.open &= ~only(s);

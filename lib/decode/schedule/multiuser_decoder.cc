@@ -64,6 +64,8 @@ private:
             whole.bits.insert(whole.bits.end(), piece.bits.begin(), piece.bits.end());
             whole.satisfied = whole.satisfied && piece.satisfied;
             whole.silent = piece.silent;
+            whole.unsatisfied_checks += piece.unsatisfied_checks;
+            whole.llrs.insert(whole.llrs.end(), piece.llrs.begin(), piece.llrs.end());
             frame.decoded = frame.decoded && piece.satisfied;
         }
         frame.beliefs.resize(position.beliefs.size());

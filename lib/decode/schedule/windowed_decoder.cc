@@ -98,7 +98,7 @@ public:
             const coupled_code& code = *codes[d_messages.size()];
             d_messages.push_back({ signal,
                                    code,
-                                   sliding_decoder(code, model.rule, d_window),
+                                   sliding_decoder(code, model.rule_in_use(), d_window),
                                    aligned_array<llr>(padded_length(
                                        code.position_bits() * d_piece_positions)) });
             d_llrs = aligned_array<llr>(
@@ -158,9 +158,7 @@ public:
             const bool is_reliable = !message.is_silent && engine::is_reliable(message);
             message.has_stalled = !message.is_silent && !is_reliable;
             if (message.signal.wanted) {
-                result.messages.push_back({ message.decoder.information_bits(),
-                                            is_reliable,
-                                            message.is_silent });
+                result.messages.push_back(result_of(message, is_reliable));
                 result.stalled = result.stalled || message.has_stalled;
             }
 
@@ -218,6 +216,20 @@ private:
     static bool is_reliable(message_state& message)
     {
         return checks_hold(message, 0, message.code.width());
+    }
+
+    //! Each position counts its own checks, and the last one also those past the end.
+    decoded_message result_of(message_state& message, bool is_reliable) const
+    {
+        decoded_message result{ message.decoder.information_bits(),
+                                is_reliable,
+                                message.is_silent };
+        const size_t places = d_first + 1 == d_positions ? message.code.width() : 1;
+        for (size_t place = 0; message.has_stalled && place < places; place++)
+            result.unsatisfied_checks += message.decoder.unsatisfied_checks(place);
+        if (d_model.has_soft_outputs)
+            result.llrs = message.decoder.posteriors_in_nats();
+        return result;
     }
 
     bool is_settled(message_state& message) const

@@ -1,0 +1,48 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements code_decoder. With gain 1 and noise variance 4, a sample is its own LLR.
+
+#include <gnuradio/multiuser/code_decoder.h>
+
+#include "base/errors.h"
+
+namespace gr::multiuser {
+namespace {
+
+receiver_model
+lone_message(const ldpc_code::sptr& code, int iterations, update_rule rule, bool is_soft)
+{
+    receiver_model model{ 1, { { 0, 1, code, true } }, iterations, rule };
+    model.has_soft_outputs = is_soft;
+    return model;
+}
+
+} // namespace
+
+code_decoder::code_decoder(const ldpc_code::sptr& code,
+                           int iterations,
+                           update_rule rule,
+                           bool has_soft_outputs)
+    : d_decoder(lone_message(code, iterations, rule, has_soft_outputs)),
+      d_samples(code->length()),
+      d_gains(code->length(), 1)
+{
+}
+
+void code_decoder::push(const float* llrs)
+{
+    std::copy_n(llrs, d_samples.size(), d_samples.begin());
+    d_decoder.push({ d_samples.data(), { d_gains.data() }, 4 });
+}
+
+decoded_message code_decoder::decode(const float* llrs)
+{
+    push(llrs);
+    flush();
+    std::optional<decoded_frame> frame = pop();
+    if (!frame || pop())
+        refuse("decode() was called while earlier frames were waiting");
+    return std::move(frame->messages.front());
+}
+
+} // namespace gr::multiuser

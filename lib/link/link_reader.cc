@@ -228,14 +228,20 @@ link_description link_description::for_code(const ldpc_code::sptr& code,
     link_description link = parse("transmitters: {tx1: {messages: {m1: }}}", overrides);
     if (link.messages.size() != 1)
         refuse("the link for a code has one message");
+    link.give_code(0, code);
+    return link;
+}
+
+void link_description::give_code(size_t message, const ldpc_code::sptr& code)
+{
+    message_spec& own = messages.at(message);
     std::promise<ldpc_code::sptr> ready;
     ready.set_value(code);
-    link.set_length(channel_uses_for(link.messages[0], code->length()));
-    link.messages[0].rate = code->rate() * link.messages[0].inner_rate();
-    link.messages[0].is_punctured = code->length() < code->n() || !code->is_plain();
-    link.messages[0].has_unnamed_code = true;
-    link.messages[0].code = ready.get_future();
-    return link;
+    set_length(channel_uses_for(own, code->length()));
+    own.rate = code->rate() * own.inner_rate();
+    own.is_punctured = code->length() < code->n() || !code->is_plain();
+    own.has_unnamed_code = true;
+    own.code = ready.get_future();
 }
 
 link_description link_description::parse(const std::string& text,

@@ -216,6 +216,9 @@ struct MULTIUSER_API link_description {
     static link_description for_code(const ldpc_code::sptr& code,
                                      const link_overrides& overrides = {});
 
+    //! Gives a message a code that no file describes. The link takes that code's length.
+    void give_code(size_t message, const ldpc_code::sptr& code);
+
     //! The text of a link file that gives the same codes. It names matrix files by their
     //! absolute paths, or relative to `directory` if that is given.
     std::string to_yaml(const std::filesystem::path& directory = {}) const;

@@ -49,51 +49,88 @@ void for_each_frame(size_t frames, const std::function<void(size_t)>& action)
     }
 }
 
-decoded_arrays decode_frames(multiuser_decoder& decoder,
-                             const std::vector<size_t>& information_bits,
-                             const frame_axes& frames,
-                             const std::function<observation(size_t)>& frame_at)
+frame_collector::frame_collector(const std::vector<ldpc_code::sptr>& wanted,
+                                 const frame_axes& frames,
+                                 bool has_llrs)
+    : d_frames(frames),
+      d_decoded(frames.shape),
+      d_iterations(frames.shape)
+{
+    for (const ldpc_code::sptr& code : wanted)
+        d_messages.push_back({ frames.allocate<uint8_t>(code->k()),
+                               has_llrs
+                                   ? std::optional(frames.allocate<float>(code->length()))
+                                   : std::nullopt,
+                               dense<int64_t>(frames.shape) });
+}
+
+void frame_collector::add(const decoded_frame& frame)
+{
+    for (size_t m = 0; m < d_messages.size(); m++) {
+        const decoded_message& message = frame.messages[m];
+        auto& [bits, llrs, unsatisfied] = d_messages[m];
+        std::copy(message.bits.begin(),
+                  message.bits.end(),
+                  bits.mutable_data() + d_done * message.bits.size());
+        if (llrs)
+            std::copy(message.llrs.begin(),
+                      message.llrs.end(),
+                      llrs->mutable_data() + d_done * message.llrs.size());
+        unsatisfied.mutable_data()[d_done] =
+            static_cast<int64_t>(message.unsatisfied_checks);
+    }
+    d_decoded.mutable_data()[d_done] = frame.decoded;
+    d_iterations.mutable_data()[d_done] = frame.iterations;
+    for (const size_t signal : frame.chosen)
+        d_frames_by_signal[signal].push_back(d_done);
+    d_done++;
+}
+
+// Indexing with () turns a lone frame's 0-d arrays into scalars.
+decoded_arrays frame_collector::arrays() const
 {
     py::list bits;
-    std::vector<uint8_t*> next_bits;
-    for (const size_t k : information_bits) {
-        auto array = frames.allocate<uint8_t>(k);
-        next_bits.push_back(array.mutable_data());
-        bits.append(array);
+    py::list llrs;
+    py::list unsatisfied;
+    for (const message_arrays& message : d_messages) {
+        bits.append(message.bits);
+        llrs.append(message.llrs ? py::object(*message.llrs) : py::none());
+        unsatisfied.append(message.unsatisfied[py::tuple()]);
     }
-    dense<bool> decoded(frames.shape);
-    dense<int> iterations(frames.shape);
-    bool* next_decoded = decoded.mutable_data();
-    int* next_iterations = iterations.mutable_data();
-    std::map<size_t, std::vector<size_t>> frames_by_signal;
-    size_t done = 0;
-
-    for_each_frame(frames.count(), [&](size_t f) {
-        decoder.push(frame_at(f));
-        if (f + 1 == frames.count())
-            decoder.flush();
-        while (const auto result = decoder.pop()) {
-            for (size_t m = 0; m < next_bits.size(); m++)
-                next_bits[m] = std::copy(result->messages[m].bits.begin(),
-                                         result->messages[m].bits.end(),
-                                         next_bits[m]);
-            *next_decoded++ = result->decoded;
-            *next_iterations++ = result->iterations;
-            for (const size_t signal : result->chosen)
-                frames_by_signal[signal].push_back(done);
-            done++;
-        }
-    });
     py::dict decodes;
-    for (const auto& [signal, numbers] : frames_by_signal) {
-        dense<bool> chosen(frames.shape);
+    for (const auto& [signal, numbers] : d_frames_by_signal) {
+        dense<bool> chosen(d_frames.shape);
         std::fill_n(chosen.mutable_data(), chosen.size(), false);
         for (const size_t f : numbers)
             chosen.mutable_data()[f] = true;
         decodes[py::int_(signal)] = chosen[py::tuple()];
     }
-    // Indexing with () turns a lone frame's 0-d arrays into scalars.
-    return { bits, decoded[py::tuple()], iterations[py::tuple()], decodes };
+    return { bits,       d_decoded[py::tuple()], d_iterations[py::tuple()], decodes, llrs,
+             unsatisfied };
+}
+
+dense<float> as_llrs(const py::object& values)
+{
+    if (!has_kind(values, "if"))
+        throw input_error("LLRs are real and signed; note that 1 - 2 * bits wraps around "
+                          "for unsigned bits, and 1.0 - 2 * bits does not");
+    return values;
+}
+
+index_list columns_of(const py::object& choice)
+{
+    if (py::isinstance<py::str>(choice))
+        return parse_columns(choice.cast<std::string>());
+    const py::array array = choice;
+    const dense<int64_t> columns =
+        has_kind(array, "b") ? py::module::import("numpy").attr("flatnonzero")(array)
+                             : choice;
+    const int64_t* first = columns.data();
+    const auto is_column = [](int64_t c) { return c >= 0 && c <= UINT32_MAX; };
+    if ((array.size() > 0 && !has_kind(array, "biu")) ||
+        !std::all_of(first, first + columns.size(), is_column))
+        throw input_error("columns are whole numbers from 0");
+    return { first, first + columns.size() };
 }
 
 } // namespace gr::multiuser::bindings

@@ -48,12 +48,55 @@ struct decoded_arrays {
     py::object decoded;
     py::object iterations;
     py::object decodes; //!< by signal, whether each frame set out to decode it
+    py::object llrs;
+    py::object unsatisfied;
 };
 
-//! `bits` becomes a list, with an array for each wanted message.
-decoded_arrays decode_frames(multiuser_decoder& decoder,
-                             const std::vector<size_t>& information_bits,
-                             const frame_axes& frames,
-                             const std::function<observation(size_t)>& frame_at);
+//! Gathers the results of frames into arrays. In the arrays(), `bits`, `llrs` and
+//! `unsatisfied` are lists, with an entry for each wanted message.
+class frame_collector
+{
+public:
+    frame_collector(const std::vector<ldpc_code::sptr>& wanted,
+                    const frame_axes& frames,
+                    bool has_llrs);
+
+    //! Calls `push(frame number)` for each frame, and takes what the decoder puts out.
+    template <typename Decoder>
+    decoded_arrays run(Decoder& decoder, const std::function<void(size_t)>& push)
+    {
+        for_each_frame(d_frames.count(), [&](size_t f) {
+            push(f);
+            if (f + 1 == d_frames.count())
+                decoder.flush();
+            while (const auto result = decoder.pop())
+                add(*result);
+        });
+        return arrays();
+    }
+
+private:
+    struct message_arrays {
+        dense<uint8_t> bits;
+        std::optional<dense<float>> llrs;
+        dense<int64_t> unsatisfied;
+    };
+
+    void add(const decoded_frame& frame);
+    decoded_arrays arrays() const;
+
+    frame_axes d_frames;
+    std::vector<message_arrays> d_messages;
+    dense<bool> d_decoded;
+    dense<int> d_iterations;
+    std::map<size_t, std::vector<size_t>> d_frames_by_signal;
+    size_t d_done = 0;
+};
+
+//! Refuses arrays that cannot hold LLRs.
+dense<float> as_llrs(const py::object& values);
+
+//! Columns as text such as "0-99, 150", as numbers, or as a mask of booleans.
+index_list columns_of(const py::object& choice);
 
 } // namespace gr::multiuser::bindings

@@ -19,6 +19,7 @@ namespace gr::multiuser::bindings {
 using namespace py::literals;
 using without_gil = py::call_guard<py::gil_scoped_release>;
 
+void bind_matrix(py::module& module);
 void bind_codes(py::module& module);
 void bind_inner_codes(py::module& module);
 void bind_constellations(py::module& module);

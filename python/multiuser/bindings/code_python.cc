@@ -2,101 +2,12 @@
 
 #include "arrays.h"
 
-#include <gnuradio/multiuser/construction.h>
-#include <gnuradio/multiuser/diversity.h>
+#include <gnuradio/multiuser/code_decoder.h>
 #include <gnuradio/multiuser/matrix_file.h>
+#include <gnuradio/multiuser/standard_codes.h>
 
 namespace gr::multiuser::bindings {
 namespace {
-
-using matrix = parity_check_matrix;
-
-//! Columns as text such as "0-99, 150", as numbers, or as a mask of booleans.
-index_list columns_of(const py::object& choice)
-{
-    if (py::isinstance<py::str>(choice))
-        return parse_columns(choice.cast<std::string>());
-    const py::array array = choice;
-    const dense<int64_t> columns =
-        has_kind(array, "b") ? py::module::import("numpy").attr("flatnonzero")(array)
-                             : choice;
-    const int64_t* first = columns.data();
-    const auto is_column = [](int64_t c) { return c >= 0 && c <= UINT32_MAX; };
-    if ((array.size() > 0 && !has_kind(array, "biu")) ||
-        !std::all_of(first, first + columns.size(), is_column))
-        throw input_error("columns are whole numbers from 0");
-    return { first, first + columns.size() };
-}
-
-matrix from_dense(const py::object& values)
-{
-    if (py::hasattr(values, "tocoo"))
-        throw input_error("this matrix is sparse; from_sparse takes it");
-    const dense<uint8_t> bits = as_bits(values, "a matrix's entries");
-    if (bits.ndim() != 2)
-        throw input_error("a matrix has two axes, not " + std::to_string(bits.ndim()));
-    const auto entry = bits.unchecked<2>();
-    std::vector<index_list> rows(bits.shape(0));
-    for (py::ssize_t r = 0; r < bits.shape(0); r++)
-        for (py::ssize_t c = 0; c < bits.shape(1); c++)
-            if (entry(r, c) != 0)
-                rows[r].push_back(c);
-    return { static_cast<size_t>(bits.shape(1)), std::move(rows) };
-}
-
-matrix from_sparse(const py::object& values)
-{
-    if (!py::hasattr(values, "tocoo"))
-        throw input_error("this is no sparse matrix of SciPy; from_dense takes arrays");
-    const py::object entries = values.attr("tocoo")("copy"_a = true);
-    entries.attr("sum_duplicates")();
-    const auto [height, width] = entries.attr("shape").cast<std::pair<size_t, size_t>>();
-    if (height > max_code_length)
-        throw input_error("a matrix has " + std::to_string(max_code_length) +
-                          " rows at most");
-    const dense<uint8_t> bits = as_bits(entries.attr("data"), "a matrix's entries");
-    const dense<int64_t> row = py::object(entries.attr("row"));
-    const dense<int64_t> column = py::object(entries.attr("col"));
-    std::vector<index_list> rows(height);
-    for (py::ssize_t e = 0; e < bits.size(); e++)
-        if (bits.at(e) != 0)
-            rows.at(row.at(e)).push_back(column.at(e));
-    return { width, std::move(rows) };
-}
-
-matrix from_protograph(const protograph& base,
-                       std::optional<size_t> length,
-                       const group_numbers& group,
-                       std::optional<size_t> lifting,
-                       uint64_t seed)
-{
-    if (base.empty())
-        throw input_error("the protograph has no rows");
-    if (!length && !group)
-        throw input_error("a protograph needs a length or a group");
-    const code_recipe recipe{ {}, {}, {}, seed, {}, lifting, base, group_of(group) };
-    return construct_matrix(
-        recipe, length ? *length : recipe.group->order() * base.front().size());
-}
-
-dense<uint8_t> to_dense(const matrix& self)
-{
-    dense<uint8_t> bits({ self.rows(), self.columns() });
-    std::fill_n(bits.mutable_data(), bits.size(), 0);
-    for (size_t r = 0; r < self.rows(); r++)
-        for (const uint32_t c : self.row(r))
-            bits.mutable_at(r, c) = 1;
-    return bits;
-}
-
-template <const index_list& (matrix::*Ones)(size_t) const,
-          size_t (matrix::*Count)() const>
-index_list ones_at(const matrix& self, size_t index)
-{
-    if (index >= (self.*Count)())
-        throw py::index_error("the matrix has no such row or column");
-    return (self.*Ones)(index);
-}
 
 std::shared_ptr<ldpc_code>
 root_code(size_t length,
@@ -113,124 +24,6 @@ root_code(size_t length,
     recipe.seed = seed;
     return std::make_shared<ldpc_code>(construct_matrix(recipe, length),
                                        information_columns_of(recipe, length));
-}
-
-void bind_matrix(py::module& module)
-{
-    py::class_<block_diversity>(module, "Diversity")
-        .def_readonly("maximum_likelihood", &block_diversity::maximum_likelihood)
-        .def_readonly("iterative", &block_diversity::iterative)
-        .def_readonly("protected_columns",
-                      &block_diversity::protected_columns,
-                      "Where the information must be for the iterative diversity.");
-    module.def("singleton_bound",
-               &singleton_bound,
-               "rate"_a,
-               "blocks"_a,
-               "The highest diversity at a rate.");
-
-    py::class_<matrix>(
-        module, "Matrix", "A sparse parity-check matrix and its puncturing.")
-        .def(py::init<size_t, std::vector<index_list>>(),
-             "columns"_a,
-             "rows"_a,
-             "From the columns that hold a one in each row.")
-        .def_static("from_dense", &from_dense, "array"_a)
-        .def_static(
-            "from_sparse", &from_sparse, "matrix"_a, "From any sparse matrix of SciPy.")
-        .def_static("load",
-                    &read_matrix,
-                    "path"_a,
-                    "transposed"_a = py::none(),
-                    "variable"_a = "",
-                    without_gil(),
-                    "Reads an .alist, .qc, .mtx, .csv, .mat, .npy or .npz file.")
-        .def_static(
-            "from_degrees",
-            [](size_t length,
-               const degree_distribution& lambda,
-               std::optional<double> rate,
-               const std::optional<degree_distribution>& rho,
-               uint64_t seed,
-               const std::string& method,
-               std::optional<size_t> lifting) {
-                return construct_matrix(
-                    { lambda,
-                      rho.value_or(degree_distribution()),
-                      rate,
-                      seed,
-                      named<construction>("construction", construction_names(), method),
-                      lifting },
-                    length);
-            },
-            "length"_a,
-            "lambda_"_a,
-            py::kw_only(),
-            "rate"_a = py::none(),
-            "rho"_a = py::none(),
-            "seed"_a = 1,
-            "construction"_a = "quasi-cyclic",
-            "lifting"_a = py::none(),
-            without_gil(),
-            "Builds a matrix from edge fractions keyed by node degree, with `rho` or "
-            "`rate`.")
-        .def_static("from_protograph",
-                    &from_protograph,
-                    "base"_a,
-                    "length"_a = py::none(),
-                    py::kw_only(),
-                    "group"_a = py::none(),
-                    "lifting"_a = py::none(),
-                    "seed"_a = 1,
-                    without_gil(),
-                    "Lifts a base matrix by circulants to `length` columns, or by the "
-                    "group (p, q, s).")
-        .def_static(
-            "full_diversity",
-            &full_diversity_matrix,
-            "length"_a,
-            "block_weight"_a,
-            "seed"_a = 1,
-            without_gil(),
-            "Rate near 1/2; each half of a codeword has `block_weight` ones or more.")
-        .def("diversity",
-             &diversity_of,
-             "blocks"_a,
-             without_gil(),
-             "The fewest erased blocks that can cost information.")
-        .def("save",
-             &write_matrix,
-             "path"_a,
-             without_gil(),
-             "Writes an .alist, a .qc or an .mtx file.")
-        .def("to_dense", &to_dense)
-        .def("row",
-             &ones_at<&matrix::row, &matrix::rows>,
-             "index"_a,
-             "The columns of a row's ones.")
-        .def("column",
-             &ones_at<&matrix::column, &matrix::columns>,
-             "index"_a,
-             "The rows of a column's ones.")
-        .def("girth", &matrix::girth, without_gil(), "The shortest cycle's length, or 0.")
-        .def(
-            "with_punctured",
-            [](matrix copy, const py::object& columns) {
-                copy.set_punctured(columns_of(columns));
-                return copy;
-            },
-            "columns"_a,
-            "A copy in which just these columns, such as \"0-99\", are not sent.")
-        .def_property_readonly("columns", &matrix::columns)
-        .def_property_readonly("rows", &matrix::rows)
-        .def_property_readonly("edges", &matrix::edges)
-        .def_property_readonly(
-            "lifting", &matrix::lifting, "The size Z of its circulants.")
-        .def_property_readonly("punctured", &matrix::punctured)
-        .def("__eq__", &matrix::operator==, py::is_operator())
-        .def("__repr__", [](const matrix& self) {
-            return py::str("<Matrix {} x {}>").format(self.rows(), self.columns());
-        });
 }
 
 dense<uint8_t>
@@ -254,31 +47,151 @@ encode(const ldpc_code& code, const py::object& information, bool punctured)
 decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
                       const py::object& values,
                       int iterations,
-                      const std::string& rule)
+                      const std::string& rule,
+                      bool is_soft)
 {
-    if (!has_kind(values, "if"))
-        throw input_error("LLRs are real and signed; note that 1 - 2 * bits wraps around "
-                          "for unsigned bits, and 1.0 - 2 * bits does not");
-    const dense<float> llrs = values;
-    const size_t length = code->length();
-    const frame_axes frames(llrs, length, "the LLRs");
-    multiuser_decoder decoder({ 1,
-                                { { 0, 1, code, true } },
-                                iterations,
-                                named<update_rule>("rule", update_rule_names(), rule) });
-
-    // With gain 1 and noise variance 4, a sample is its own LLR.
-    const std::vector<sample> gains(length, 1);
-    std::vector<sample> samples(length);
-    decoded_arrays result =
-        decode_frames(decoder, { code->k() }, frames, [&, in = llrs.data()](size_t f) {
-            auto* const parts = reinterpret_cast<float*>(samples.data());
-            for (size_t i = 0, count = length; i < count; i++)
-                parts[2 * i] = in[f * count + i];
-            return observation{ samples.data(), { gains.data() }, 4 };
-        });
-    result.bits = py::list(result.bits)[0];
+    const dense<float> llrs = as_llrs(values);
+    const frame_axes frames(llrs, code->length(), "the LLRs");
+    code_decoder decoder(
+        code, iterations, named<update_rule>("rule", update_rule_names(), rule), is_soft);
+    decoded_arrays result = frame_collector({ code }, frames, is_soft)
+                                .run(decoder, [&, in = llrs.data()](size_t f) {
+                                    decoder.push(in + f * code->length());
+                                });
+    for (py::object* each : { &result.bits, &result.llrs, &result.unsatisfied })
+        *each = py::list(*each)[0];
     return result;
+}
+
+dense<float> dematch(const ldpc_code& code, const py::object& values)
+{
+    const dense<float> llrs = as_llrs(values);
+    const frame_axes frames(llrs, code.length(), "the LLRs");
+    const size_t length = code.n() - code.shortened_columns().size();
+    dense<float> sums = frames.allocate<float>(length);
+    std::fill_n(sums.mutable_data(), sums.size(), 0);
+    for_each_frame(frames.count(),
+                   [&, in = llrs.data(), out = sums.mutable_data()](size_t f) {
+                       code.add_llrs(in + f * code.length(), out + f * length);
+                   });
+    return sums;
+}
+
+ldpc_code coupled(const std::vector<protograph>& components,
+                  size_t positions,
+                  size_t length,
+                  std::optional<size_t> lifting,
+                  uint64_t seed)
+{
+    if (components.empty())
+        throw input_error("a coupled code needs components");
+    code_recipe recipe;
+    recipe.components = components;
+    recipe.positions = positions;
+    recipe.lifting = lifting;
+    recipe.seed = seed;
+    return { recipe, length };
+}
+
+//! A coupled code is pickled as its recipe, and any other as its matrix and its columns.
+py::tuple code_state(const ldpc_code& code)
+{
+    if (const code_recipe* recipe = code.coupled_recipe())
+        return py::make_tuple(recipe->components,
+                              recipe->positions,
+                              code.n(),
+                              recipe->lifting,
+                              recipe->seed);
+    return py::make_tuple(code.matrix(),
+                          code.information_columns(),
+                          code.shortened_columns(),
+                          code.transmitted_columns());
+}
+
+ldpc_code restore_code(const py::tuple& state)
+{
+    if (!py::isinstance<parity_check_matrix>(state[0]))
+        return std::apply(coupled,
+                          state.cast<std::tuple<std::vector<protograph>,
+                                                size_t,
+                                                size_t,
+                                                std::optional<size_t>,
+                                                uint64_t>>());
+    auto [checks, information, shortened, sent] =
+        state.cast<std::tuple<parity_check_matrix, index_list, index_list, index_list>>();
+    information.insert(information.end(), shortened.begin(), shortened.end());
+    return ldpc_code(std::move(checks), information).shortened(shortened).sending(sent);
+}
+
+using code_class = py::class_<ldpc_code, std::shared_ptr<ldpc_code>>;
+
+void bind_rate_matching(code_class& codes)
+{
+    codes
+        .def_static(
+            "nr",
+            [](const std::filesystem::path& table,
+               size_t k,
+               size_t length,
+               size_t rv,
+               size_t bits_per_symbol,
+               std::optional<size_t> buffer,
+               std::optional<size_t> lifting,
+               std::optional<size_t> set) {
+                return make_nr_code(
+                    table, { k, length, rv, bits_per_symbol, buffer, lifting, set });
+            },
+            "table"_a,
+            "k"_a,
+            "length"_a,
+            py::kw_only(),
+            "rv"_a = 0,
+            "bits_per_symbol"_a = 1,
+            "buffer"_a = py::none(),
+            "lifting"_a = py::none(),
+            "shift_set"_a = py::none(),
+            without_gil(),
+            "A 5G code that sends k bits in `length`, from a file with its base graph.")
+        .def_static(
+            "dvb_s2",
+            [](const std::variant<std::string, double>& rate, const std::string& frame) {
+                const auto* name = std::get_if<std::string>(&rate);
+                return make_dvb_s2_code(
+                    name ? *name : std::to_string(std::get<double>(rate)),
+                    named<dvb_frame>("frame", dvb_frame_names(), frame));
+            },
+            "rate"_a,
+            "frame"_a = "normal",
+            without_gil(),
+            "The DVB-S2 code of a rate such as \"1/2\", in normal or short frames.")
+        .def(
+            "with_shortened",
+            [](const ldpc_code& self, const py::object& columns) {
+                return self.shortened(columns_of(columns));
+            },
+            "columns"_a,
+            "A copy in which these columns are 0, and are not sent.")
+        .def(
+            "sending",
+            [](const ldpc_code& self, const py::object& columns) {
+                return self.sending(columns_of(columns));
+            },
+            "columns"_a,
+            "A copy that sends these columns in this order, some perhaps twice.")
+        .def("as_plain",
+             &ldpc_code::as_plain,
+             without_gil(),
+             "A code that sends the same bits, with nothing but puncturing.")
+        .def("mother",
+             &ldpc_code::mother,
+             without_gil(),
+             "A copy that sends all columns but the shortened ones.")
+        .def("dematch",
+             &dematch,
+             "llrs"_a,
+             "From `length` LLRs to those of the mother code. For HARQ, add them up.")
+        .def_property_readonly("shortened_columns", &ldpc_code::shortened_columns)
+        .def_property_readonly("transmitted_columns", &ldpc_code::transmitted_columns);
 }
 
 void bind_code(py::module& module)
@@ -290,23 +203,34 @@ void bind_code(py::module& module)
         .def_readonly("decoded",
                       &decoded_arrays::decoded,
                       "Whether each frame satisfies its parity checks.")
+        .def_readonly("llrs",
+                      &decoded_arrays::llrs,
+                      "With soft=True, the posterior LLRs of the sent bits; by message "
+                      "like `bits`.")
+        .def_readonly(
+            "unsatisfied",
+            &decoded_arrays::unsatisfied,
+            "The number of checks that fail in each frame; by message like `bits`.")
         .def_readonly("iterations", &decoded_arrays::iterations)
         .def_readonly(
             "decodes",
             &decoded_arrays::decodes,
             "For each message that some frame set out to decode, which frames did.");
 
-    py::class_<ldpc_code, std::shared_ptr<ldpc_code>>(
+    code_class codes(
         module,
         "Code",
-        "A matrix with its systematic encoder. Arrays have frames in their last axis.")
-        .def(py::init([](const matrix& checks, const py::object& information) {
-                 const auto columns = information.is_none()
-                                          ? std::nullopt
-                                          : std::optional(columns_of(information));
-                 const py::gil_scoped_release unlocked;
-                 return std::make_shared<ldpc_code>(checks, columns);
-             }),
+        "A matrix with its systematic encoder. Arrays have frames in their last axis.");
+    bind_rate_matching(codes);
+    codes
+        .def(py::init(
+                 [](const parity_check_matrix& checks, const py::object& information) {
+                     const auto columns = information.is_none()
+                                              ? std::nullopt
+                                              : std::optional(columns_of(information));
+                     const py::gil_scoped_release unlocked;
+                     return std::make_shared<ldpc_code>(checks, columns);
+                 }),
              "matrix"_a,
              "information_columns"_a = py::none())
         .def_static(
@@ -323,20 +247,7 @@ void bind_code(py::module& module)
             "A root-LDPC code of rate 1 / blocks, with the information on the root bits.")
         .def_static(
             "coupled",
-            [](const std::vector<protograph>& components,
-               size_t positions,
-               size_t length,
-               std::optional<size_t> lifting,
-               uint64_t seed) {
-                if (components.empty())
-                    throw input_error("a coupled code needs components");
-                code_recipe recipe;
-                recipe.components = components;
-                recipe.positions = positions;
-                recipe.lifting = lifting;
-                recipe.seed = seed;
-                return std::make_shared<ldpc_code>(recipe, length);
-            },
+            &coupled,
             "components"_a,
             "positions"_a,
             "length"_a,
@@ -346,13 +257,27 @@ void bind_code(py::module& module)
             without_gil(),
             "A terminated, spatially coupled code from the base matrices B0, B1, ...")
         .def_property_readonly("positions", &ldpc_code::positions, "1 for a block code.")
-        .def_static("load",
-                    &read_code,
-                    "path"_a,
-                    "transposed"_a = py::none(),
-                    "variable"_a = "",
-                    without_gil(),
-                    "Reads an .alist, .qc, .mtx, .csv, .mat, .npy or .npz file.")
+        .def_static(
+            "load",
+            [](const std::filesystem::path& path,
+               std::optional<bool> transposed,
+               const std::string& variable,
+               std::optional<size_t> lifting,
+               std::optional<size_t> set,
+               std::optional<bool> is_generator) {
+                return read_code(
+                    path, transposed, variable, { lifting, set, is_generator });
+            },
+            "path"_a,
+            "transposed"_a = py::none(),
+            "variable"_a = "",
+            py::kw_only(),
+            "lifting"_a = py::none(),
+            "shift_set"_a = py::none(),
+            "generator"_a = py::none(),
+            without_gil(),
+            "Reads a matrix file. A table of shifts needs its `lifting`.")
+        .def(py::pickle(&code_state, &restore_code))
         .def("encode",
              &encode,
              "bits"_a,
@@ -363,10 +288,12 @@ void bind_code(py::module& module)
              "llrs"_a,
              "iterations"_a = default_iterations,
              "rule"_a = "sum-product",
+             "soft"_a = false,
              "Decodes `length` LLRs, which are positive for bit 0.")
         .def_property_readonly("matrix", &ldpc_code::matrix)
         .def_property_readonly("n", &ldpc_code::n, "Columns, punctured ones included.")
-        .def_property_readonly("k", &ldpc_code::k, "Information bits: n - rank.")
+        .def_property_readonly(
+            "k", &ldpc_code::k, "Information bits: n - rank, less the shortened.")
         .def_property_readonly("length", &ldpc_code::length, "Bits that are sent.")
         .def_property_readonly("rate", &ldpc_code::rate)
         .def_property_readonly("information_columns", &ldpc_code::information_columns)

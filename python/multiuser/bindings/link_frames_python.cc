@@ -175,37 +175,44 @@ decoded_arrays decode_at_receiver(const link& self,
                                   const dense<sample>& samples,
                                   const dense<sample>& gains,
                                   const std::string& receiver,
-                                  std::optional<double> snr_db)
+                                  std::optional<double> snr_db,
+                                  bool is_soft)
 {
     const size_t index = self.receiver_index(receiver);
     multiuser_decoder decoder = [&] {
         const py::gil_scoped_release unlocked;
-        return multiuser_decoder(self, index);
+        receiver_model model = self.model_of(index);
+        model.has_soft_outputs = is_soft;
+        return is_soft ? multiuser_decoder(model) : multiuser_decoder(self, index);
     }();
     const size_t antennas = self.channel.antennas_at(index);
     const size_t paths = self.model_without_codes(index).gains();
     const frame_axes frames = received_frames(self, antennas, samples, gains);
 
     const auto& wants = self.receivers[index].wants;
-    std::vector<size_t> information_bits(wants.size());
+    std::vector<ldpc_code::sptr> codes(wants.size());
     for (size_t w = 0; w < wants.size(); w++)
-        information_bits[w] = self.messages[wants[w]].code.get()->k();
+        codes[w] = self.messages[wants[w]].code.get();
     const float noise_variance = noise_variance_at(snr_db.value_or(self.channel.snr_db));
     decoded_arrays result =
-        decode_frames(decoder, information_bits, frames, [&](size_t f) {
+        frame_collector(codes, frames, is_soft).run(decoder, [&](size_t f) {
             const auto heard =
                 frame_in_each(samples.data(), antennas, frames, f, self.length);
             observation frame{ heard.front(),
                                frame_in_each(gains.data(), paths, frames, f, self.length),
                                noise_variance };
             frame.more_samples.assign(heard.begin() + 1, heard.end());
-            return frame;
+            decoder.push(frame);
         });
 
-    py::dict by_name;
-    for (size_t w = 0; w < wants.size(); w++)
-        by_name[self.messages[wants[w]].name.c_str()] = py::list(result.bits)[w];
-    result.bits = by_name;
+    for (py::object* each : { &result.bits, &result.llrs, &result.unsatisfied }) {
+        py::dict by_name;
+        for (size_t w = 0; w < wants.size(); w++)
+            by_name[self.messages[wants[w]].name.c_str()] = py::list(*each)[w];
+        *each = by_name;
+    }
+    if (!is_soft)
+        result.llrs = py::none();
     py::dict choices;
     const std::vector<size_t> heard = self.heard_by(index);
     for (const auto& [signal, chosen] : py::dict(result.decodes))
@@ -244,6 +251,7 @@ void bind_frames(py::class_<link>& links)
              "gains"_a,
              "receiver"_a,
              "snr_db"_a = py::none(),
+             "soft"_a = false,
              "Decodes what a receiver wants. On a discrete channel the gains may be "
              "None.");
 }

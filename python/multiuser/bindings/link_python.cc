@@ -182,6 +182,27 @@ void bind_discrete(py::class_<link>& links)
              "A copy with this flip probability at one receiver, or at all.");
 }
 
+//! A link is pickled as its file's text. A code that no file describes goes beside it.
+py::tuple link_state(link self)
+{
+    py::object code = py::none();
+    if (message_spec& first = self.messages.front(); first.has_unnamed_code) {
+        code = py::cast(code_of(first));
+        first.has_unnamed_code = false;
+    }
+    return py::make_tuple(self.to_yaml(), self.name, self.files, code);
+}
+
+link restore_link(const py::tuple& state)
+{
+    link restored = link::parse(state[0].cast<std::string>());
+    restored.name = state[1].cast<std::string>();
+    restored.files = state[2].cast<std::vector<std::filesystem::path>>();
+    if (!state[3].is_none())
+        restored.give_code(0, state[3].cast<shared_code>());
+    return restored;
+}
+
 } // namespace
 
 void bind_links(py::module& module)
@@ -224,6 +245,7 @@ void bind_links(py::module& module)
             "directory"_a = py::none(),
             "The text of a link file. Matrix files are named relative to `directory`, or "
             "without one by their absolute paths.")
+        .def(py::pickle(&link_state, &restore_link))
         .def("transmitter_index", &link::transmitter_index, "name"_a)
         .def("receiver_index", &link::receiver_index, "name"_a)
         .def_readonly("name", &link::name)

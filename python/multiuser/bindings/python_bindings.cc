@@ -65,7 +65,7 @@ PYBIND11_MODULE(multiuser_python, module)
     module.def("names_a_matrix",
                &names_a_matrix,
                "path"_a,
-               "Whether the name ends as a matrix file's does.");
+               "Whether a file holds a matrix rather than a link.");
     module.def("write_whole_file",
                &write_whole_file,
                "path"_a,

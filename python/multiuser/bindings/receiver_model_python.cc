@@ -190,6 +190,14 @@ void bind_receiver_model(py::module& module)
              "order"_a,
              "A copy that decodes the messages one by one in this order (SIC), or "
              "jointly if it is empty.")
+        .def(
+            "with_soft_outputs",
+            [](receiver_model copy, bool is_soft) {
+                copy.has_soft_outputs = is_soft;
+                return copy;
+            },
+            "soft"_a = true,
+            "A copy whose decoder also puts out posterior LLRs.")
         .def("with_window",
              &with_window,
              "window"_a,

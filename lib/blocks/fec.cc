@@ -9,12 +9,10 @@
 
 #include "base/dispatch.h"
 #include "base/errors.h"
+#include "blocks/support/packet_codes.h"
 #include "decode/ldpc/ldpc_decoder.h"
 
 #include <volk/volk.h>
-
-#include <cmath>
-#include <utility>
 
 namespace gr::multiuser {
 namespace {
@@ -25,104 +23,63 @@ Input input_of(void (gr::fec::generic_encoder::*)(Input, void*));
 //! void* up to GNU Radio 3.10.10, and const void* since.
 using fec_input = decltype(input_of(&gr::fec::generic_encoder::generic_work));
 
-const ldpc_code::sptr& required(const ldpc_code::sptr& code)
-{
-    if (!code)
-        refuse("a FEC encoder or decoder needs a code");
-    return code;
-}
-
-//! gr-fec multiplies a packet's size by the rate, and rounds down. So this is rounded up
-//! if it must be, though a packet of exactly the MTU then counts as too large.
-double ratio(size_t above, size_t below)
-{
-    const double nearest = static_cast<double>(above) / static_cast<double>(below);
-    for (size_t frames = 1; frames <= 1024; frames++)
-        if (static_cast<size_t>(static_cast<double>(frames * below) * nearest) <
-            frames * above)
-            return std::nextafter(nearest, INFINITY);
-    return nearest;
-}
-
 class fec_encoder : public gr::fec::generic_encoder
 {
 public:
     explicit fec_encoder(const ldpc_code::sptr& code)
         : generic_encoder("multiuser_encoder"),
-          d_code(required(code)),
-          d_rate(ratio(code->length(), code->k())),
-          d_bits(code->k())
+          d_packets(code),
+          d_bits(code->k()),
+          d_sizes{ code->k(), code->length() }
     {
     }
 
-    //! A block asks this to size its buffers: the tagged one after it has set its MTU as
-    //! the frame size, the packed asynchronous one without telling its MTU.
+    //! Only the asynchronous block for packed bits asks this before it sets a size.
     double rate() override
     {
-        d_most_padded_bits = d_has_set_size ? d_bits : 0;
-        return d_rate;
+        d_is_packed = !d_has_set_size;
+        return d_packets.encoding_rate();
     }
 
     int get_input_size() override { return static_cast<int>(d_bits); }
-    int get_output_size() override
-    {
-        return static_cast<int>(frames() * d_code->length());
-    }
+    int get_output_size() override { return static_cast<int>(d_sizes.sent); }
 
     bool set_frame_size(unsigned int bits) override
     {
         d_bits = bits;
+        d_sizes = d_packets.sizes_for(bits, d_is_packed && bits % 8 == 0);
         d_has_set_size = true;
-        return fits();
+        return true;
     }
 
     void generic_work(fec_input input, void* output) override
     {
-        const size_t k = d_code->k();
-        const auto* bits = static_cast<const uint8_t*>(input);
-        std::vector<uint8_t> padded;
-        if (!fits()) {
-            report_misfit();
-            padded.assign(bits, bits + d_bits);
-            padded.resize(frames() * k);
-            bits = padded.data();
+        if (d_sizes.bits < d_bits)
+            return d_logger->error(
+                "a packet of {} bytes is dropped: no number of coded bytes leads back "
+                "to that size; make it a byte longer",
+                d_bits / 8);
+        const auto* given = static_cast<const uint8_t*>(input);
+        d_padded.assign(given, given + d_bits);
+        d_padded.resize(d_sizes.bits);
+        const uint8_t* bits = d_padded.data();
+        auto* sent = static_cast<uint8_t*>(output);
+        for (const ldpc_code::sptr& code : d_packets.frames_of(d_sizes.bits)) {
+            code->encode(bits, sent);
+            bits += code->k();
+            sent += code->length();
         }
-        for (size_t f = 0; f < frames(); f++)
-            d_code->encode(bits + f * k,
-                           static_cast<uint8_t*>(output) + f * d_code->length());
+        if (!d_is_packed) // that block's buffer may end with the coded bits
+            std::fill_n(sent, d_sizes.sent - d_packets.coded_bits(d_sizes.bits), 0);
     }
 
 private:
-    bool fits() const { return d_bits % d_code->k() == 0; }
-
-    //! 0 for a packet whose padding could overflow the block's buffers.
-    size_t frames() const
-    {
-        const size_t count = (d_bits + d_code->k() - 1) / d_code->k();
-        return fits() || count * d_code->k() <= d_most_padded_bits ? count : 0;
-    }
-
-    void report_misfit()
-    {
-        if (frames() == 0)
-            d_logger->error("a packet of {} bits is dropped: it is no multiple of the "
-                            "code's {}, and padding it needs a tagged block with a large "
-                            "enough MTU, or an unpacked asynchronous one",
-                            d_bits,
-                            d_code->k());
-        else if (!std::exchange(d_has_warned, true))
-            d_logger->warn("a packet of {} bits is no multiple of the code's {}; such "
-                           "packets are padded with zeros",
-                           d_bits,
-                           d_code->k());
-    }
-
-    ldpc_code::sptr d_code;
-    double d_rate;
+    packet_codes d_packets;
     size_t d_bits; //!< in the next packet
-    size_t d_most_padded_bits = SIZE_MAX;
+    packet_codes::sizes d_sizes;
+    std::vector<uint8_t> d_padded;
     bool d_has_set_size = false;
-    bool d_has_warned = false;
+    bool d_is_packed = false;
 };
 
 class fec_decoder : public gr::fec::generic_decoder
@@ -133,75 +90,97 @@ public:
                 int iterations,
                 update_rule rule)
         : generic_decoder("multiuser_decoder"),
-          d_code(required(code)),
-          d_rate(ratio(code->k(), code->length())),
+          d_packets(code),
           d_bits(code->k()),
-          d_decoder(make_single_frame_decoder(code, rule)),
+          d_announced(code->k()),
+          d_rule(rule),
           d_scale(static_cast<float>(-2 * llr_per_nat / (sigma * sigma))),
           d_iterations(iterations),
-          d_llrs(padded_length(code->length()))
+          d_llrs(padded_length(code->length() + 1))
     {
+        decoder_of(code);
     }
 
-    double rate() override { return d_rate; }
+    double rate() override { return d_packets.decoding_rate(); }
     int get_output_size() override { return static_cast<int>(d_bits); }
     int get_input_size() override
     {
-        return static_cast<int>((d_bits * d_code->length() + d_code->k() - 1) /
-                                d_code->k());
+        const ldpc_code& code = d_packets.code();
+        return static_cast<int>((d_bits * code.length() + code.k() - 1) / code.k());
     }
     float get_iterations() override { return static_cast<float>(d_last_iterations); }
 
-    bool set_frame_size(unsigned int bits) override
+    bool set_frame_size(unsigned int announced) override
     {
-        d_bits = bits;
+        d_announced = announced;
+        d_bits = d_packets.bits_meant(announced);
         return true;
     }
 
     void generic_work(fec_input input, void* output) override
     {
-        const size_t k = d_code->k();
-        const size_t length = d_code->length();
         const auto* soft = static_cast<const float*>(input);
         auto* information = static_cast<uint8_t*>(output);
-        for (size_t f = 0; f < d_bits / k; f++, soft += length, information += k)
-            decode(soft, length, information, k);
-
-        if (const size_t rest = d_bits % k; rest > 0) {
-            if (!std::exchange(d_has_warned, true))
-                d_logger->warn("a packet ends within a codeword of {} bits; what is "
-                               "missing counts as erased",
-                               length);
-            // gr-fec rounds the size that it sets, so only these are sure to be there.
-            decode(soft, (2 * rest - 1) * length / (2 * k), information, rest);
+        size_t left = sure_values();
+        for (const ldpc_code::sptr& code : d_packets.frames_of(d_bits)) {
+            const size_t received = std::min(left, code->length());
+            decode(code, soft, received, information);
+            soft += received;
+            left -= received;
+            information += code->k();
         }
     }
 
 private:
-    void decode(const float* soft, size_t received, uint8_t* information, size_t wanted)
+    //! gr-fec rounds the size that it announces, so a packet that our encoder did not
+    //! make may end just before its last frame does. Those values are not read.
+    size_t sure_values() const
+    {
+        const ldpc_code& code = d_packets.code();
+        if (d_announced % code.k() == 0)
+            return d_packets.coded_bits(d_bits);
+        return ((2 * d_announced - 1) * code.length() + 2 * code.k() - 1) /
+               (2 * code.k());
+    }
+
+    ldpc_decoder& decoder_of(const ldpc_code::sptr& code)
+    {
+        if (constexpr size_t most_kept = 32; d_decoders.size() > most_kept)
+            d_decoders.clear();
+        std::unique_ptr<ldpc_decoder>& known = d_decoders[code];
+        if (!known)
+            known = make_single_frame_decoder(code, d_rule);
+        return *known;
+    }
+
+    void decode(const ldpc_code::sptr& code,
+                const float* soft,
+                size_t received,
+                uint8_t* information)
     {
         llr* const llrs = d_llrs.data();
         volk_32f_s32f_convert_16i(llrs, soft, d_scale, received);
         for (size_t i = 0; i < received; i++)
             llrs[i] = std::clamp<llr>(llrs[i], -max_message, max_message);
-        std::fill(llrs + received, llrs + d_code->length(), 0);
-        d_decoder->start(0, llrs);
+        std::fill(llrs + received, llrs + code->length(), 0);
+        ldpc_decoder& decoder = decoder_of(code);
+        decoder.start(0, llrs);
         d_last_iterations = 0;
         do
-            d_decoder->iterate();
-        while (++d_last_iterations < d_iterations && d_decoder->satisfied(1) == 0);
-        std::copy_n(d_decoder->information_bits(0).begin(), wanted, information);
+            decoder.iterate();
+        while (++d_last_iterations < d_iterations && decoder.satisfied(1) == 0);
+        std::copy_n(decoder.information_bits(0).begin(), code->k(), information);
     }
 
-    ldpc_code::sptr d_code;
-    double d_rate;
+    packet_codes d_packets;
     size_t d_bits; //!< of information, in the next packet
-    std::unique_ptr<ldpc_decoder> d_decoder;
+    size_t d_announced;
+    update_rule d_rule;
+    std::map<ldpc_code::sptr, std::unique_ptr<ldpc_decoder>> d_decoders;
     float d_scale;
     int d_iterations;
     int d_last_iterations = 0;
     aligned_array<llr> d_llrs;
-    bool d_has_warned = false;
 };
 
 } // namespace

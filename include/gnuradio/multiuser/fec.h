@@ -11,8 +11,7 @@
 namespace gr::multiuser {
 
 // Makes an encoder object for gr-fec's extended, tagged and asynchronous blocks. Bits are
-// unpacked. A packet that does not fill its last frame is padded with zeros; see
-// docs/blocks.md.
+// unpacked. A packet may have any length; see docs/blocks.md.
 
 MULTIUSER_API gr::fec::generic_encoder::sptr
 make_fec_encoder(const ldpc_code::sptr& code);

@@ -15,7 +15,7 @@ def add_input_options(parser: argparse.ArgumentParser) -> None:
         "file",
         type=Path,
         metavar="FILE",
-        help="an .alist, .qc, .mtx, .csv, .mat, .npy or .npz file",
+        help="a matrix in any format, or a table of shifts",
     )
     common.add_matrix_options(parser)
 
@@ -56,9 +56,18 @@ def read(arguments: argparse.Namespace) -> Code:
             "writes and describes the matrix of one of its messages"
         )
     transposed = arguments.transposed and arguments.transposed == "yes"
-    code = Code.load(arguments.file, transposed, arguments.variable or "")
+    code = Code.load(
+        arguments.file,
+        transposed,
+        arguments.variable or "",
+        lifting=arguments.lifting,
+        shift_set=arguments.shift_set,
+        generator=arguments.generator,
+    )
+    if arguments.punctured is not None:
+        code = Code(punctured(code.matrix, arguments), code.information_columns)
     return (
-        code if arguments.punctured is None else Code(punctured(code.matrix, arguments))
+        code if arguments.shortened is None else code.with_shortened(arguments.shortened)
     )
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.code_design import search_protograph
-from ..multiuser_python import Code, InputError, Matrix
+from ..multiuser_python import Code, InputError, Matrix, parse_degrees
 from . import common
 from .code_report import add_output_option, punctured, report
 
@@ -22,6 +22,7 @@ MAX_SEARCH_COLUMNS = 32
 COMPANIONS = {
     "lambda": ["lambda", "root"],
     "parity_lambda": ["root"],
+    "node_fractions": ["lambda", "root"],
     "rho": ["lambda"],
     "rate": ["lambda"],
     "construction": ["lambda"],
@@ -34,19 +35,15 @@ COMPANIONS = {
 SOURCES = ("protograph", "search", "root", "block_weight", "lambda")
 
 
-def degree_distribution(text: str) -> dict[int, float]:
-    """2:0.3,3:0.7, also in braces as in a link file. A lone degree is all the edges."""
-    entries = text.strip("{} ").split(",")
-    try:
-        pairs = [entry.split(":") if ":" in text else (entry, "1") for entry in entries]
-        distribution = {int(degree): float(fraction) for degree, fraction in pairs}
-    except ValueError:
-        distribution = {}
-    if len(distribution) != len(entries) or any(abs(d) >= 2**31 for d in distribution):
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a list of degrees and edge fractions, such as 2:0.3,3:0.7"
-        )
-    return distribution
+def read_degrees(arguments: argparse.Namespace) -> None:
+    """Turns the texts of the degree distributions into edge fractions."""
+    given = vars(arguments)
+    for name in ("lambda", "parity_lambda", "rho"):
+        if given[name] is not None:
+            try:
+                given[name] = parse_degrees(given[name], bool(arguments.node_fractions))
+            except InputError as error:
+                raise InputError(f"{flags(name)}: {error}") from error
 
 
 def base_matrix(text: str) -> list[list[int]]:
@@ -95,19 +92,24 @@ def add_parser(actions: Any) -> None:
     option = parser.add_argument
     option(
         "--lambda",
-        type=degree_distribution,
         metavar="DEGREES",
-        help="edge fractions by variable degree, such as 2:0.3,3:0.7",
+        help="edge fractions by variable degree: 2:0.3,3:0.7, or '0.3x + 0.7x^2', or "
+        "'0 0.3 0.7'",
     )
     option(
         "--parity-lambda",
-        type=degree_distribution,
         metavar="DEGREES",
         help="the same for a root code's parity bits",
     )
+    option(
+        "--node-fractions",
+        action="store_true",
+        default=None,
+        help="the degrees' fractions are of nodes, not of edges",
+    )
     count = common.whole_number(1)
     option("--length", type=count, metavar="N", help="columns; a group fixes them")
-    option("--rho", type=degree_distribution, metavar="DEGREES", help="for the checks")
+    option("--rho", metavar="DEGREES", help="for the checks")
     option("--rate", type=fraction, metavar="R", help="instead of --rho")
     option("--construction", choices=("quasi-cyclic", "peg", "random"))
     option("--link", type=Path, help="to search for (default: one unfaded user)")
@@ -190,6 +192,7 @@ def seek_girth(
 
 def run(arguments: argparse.Namespace) -> int:
     """Build a matrix from degrees or a protograph, or for block fading."""
+    read_degrees(arguments)
     check_options(vars(arguments))
     common.check_writable(arguments.out)
     base = arguments.protograph

@@ -38,7 +38,7 @@ def describe(code: Code) -> dict[str, Any]:
         "n": code.n,
         "k": code.k,
         "checks": matrix.rows,
-        "rank": code.n - code.k,
+        "rank": code.n - code.k - len(code.shortened_columns),
         "edges": matrix.edges,
         "girth": matrix.girth() or None,
         "transmitted": code.length,
@@ -48,11 +48,12 @@ def describe(code: Code) -> dict[str, Any]:
         "check_degrees": count_degrees(map(matrix.row, range(matrix.rows))),
         "information_columns": format_columns(code.information_columns),
         "punctured_columns": format_columns(matrix.punctured),
+        "shortened_columns": format_columns(code.shortened_columns),
     }
 
 
 def diversity(code: Code, blocks: int) -> dict[str, Any]:
-    found = code.matrix.diversity(blocks)
+    found = code.as_plain().matrix.diversity(blocks)
     return {
         "blocks": blocks,
         "singleton_bound": singleton_bound(code.rate, blocks),
@@ -81,6 +82,8 @@ def for_reading(value: object) -> str:
 def report(
     code: Code, arguments: argparse.Namespace, out: Path | None = None, **more: object
 ) -> int:
+    if out:  # a matrix file knows of puncturing only
+        code = code.as_plain()
     facts = describe(code) | more
     if out:
         code.matrix.save(out)

@@ -141,7 +141,29 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help="which matrix of a .mat or .npz file (default: H, or the only one)",
     )
+    parser.add_argument(
+        "--lifting",
+        type=small_number,
+        metavar="Z",
+        help="the size of the circulants, if the file is a table of shifts",
+    )
+    parser.add_argument(
+        "--shift-set",
+        type=whole_number(0),
+        metavar="I",
+        help="which set of shifts, from 0, if the table lists several",
+    )
+    parser.add_argument(
+        "--generator",
+        action=argparse.BooleanOptionalAction,
+        help="whether the file holds the generator matrix G in place of H",
+    )
     add_puncturing_option(parser)
+    parser.add_argument(
+        "--shortened",
+        metavar="COLUMNS",
+        help="information columns that are 0 and are not sent, such as 0-111",
+    )
 
 
 def matrix_settings(arguments: argparse.Namespace) -> dict[str, str]:
@@ -149,9 +171,13 @@ def matrix_settings(arguments: argparse.Namespace) -> dict[str, str]:
     settings = {
         "transposed": {"yes": "true", "no": "false"}.get(arguments.transposed),
         "variable": arguments.variable and quoted(arguments.variable),
+        "lifting": arguments.lifting,
+        "set": arguments.shift_set,
+        "generator": {True: "true", False: "false"}.get(arguments.generator),
         "punctured": arguments.punctured,
+        "shortened": arguments.shortened,
     }
-    return {key: value for key, value in settings.items() if value is not None}
+    return {key: str(value) for key, value in settings.items() if value is not None}
 
 
 def quoted(text: str) -> str:

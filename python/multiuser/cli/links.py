@@ -54,7 +54,9 @@ def run(arguments: argparse.Namespace) -> int:
     overrides = common.matrix_overrides(arguments)
     is_matrix = arguments.link and names_a_matrix(arguments.link)
     if overrides and not is_matrix:
-        raise InputError("--transposed, --variable and --punctured go with a matrix file")
+        raise InputError(
+            "--transposed, --variable, --punctured and the like go with a matrix file"
+        )
     sources = [arguments.link] if arguments.link else presets()
     links = [describe(source, overrides) for source in sources]
     if arguments.json:

@@ -34,9 +34,9 @@ fs::path stored(const std::string& bytes, const std::string& extension)
     return path;
 }
 
-void try_matrix(const fs::path& file)
+void try_matrix(const fs::path& file, const matrix_form& form = {})
 {
-    const parity_check_matrix matrix = read_matrix(file, false);
+    const parity_check_matrix matrix = read_matrix(file, false, {}, form);
     if (matrix.rows() + matrix.columns() < 1000 && matrix.edges() > 0)
         require(read_matrix(stored(format_alist(matrix), "alist"), false) == matrix);
 }
@@ -94,6 +94,12 @@ void parse(const std::string& parser, const std::string& bytes)
         try_trellis(stored(bytes, "yml"));
     else if (parser == "table")
         read_table(stored(bytes, "csv"));
+    else if (parser == "degrees")
+        require(!parse_distribution(bytes, bytes.size() % 2 == 1).empty());
+    else if (parser == "shifts")
+        try_matrix(stored(bytes, "txt"), { 5, bytes.size() % 2 });
+    else if (parser == "generator")
+        try_matrix(stored(bytes, "txt"), { {}, {}, true });
     else
         try_matrix(stored(bytes, parser));
 }

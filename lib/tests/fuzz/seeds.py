@@ -48,6 +48,30 @@ for name in ("dense", "sparse"):
             file["H"].update(jc=parts.indptr, ir=parts.indices, data=parts.data)
     with seed("mat", f"{name}73.mat").open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file".ljust(124) + b"\0\2IM")
+ONES = "".join(f"{row + 1} {column + 1} 1\n" for row, column in np.argwhere(DENSE))
+SIZES = "# rows: 3\n# columns: 6\n"
+ROWS = "".join(" ".join(map(str, row)) + "\n" for row in DENSE)
+TEXTS = {
+    "shifts": [
+        "Table\n0 1 - 2\n3 -1 0 4\n",
+        "H = [0, 1, ...\n -1, 2; 3 – 0 4];\nZ = 5;\n",
+        "int H[2][3] = {{0, 1, -1}, // a\n{3, -1, 0}};\n",
+        "row;column\n;;0;1\n0;0;0;2\n;1;1;0\n;3;2;1\n1;0;3;1\n;2;0;0\n;3;4;2\n",
+        ",0,1,2\n0,0,1,-1\n1,3,-1,0\n",
+    ],
+    "ones": [ONES, f"3 6 9\n{ONES}", f"{ONES}3 6 0\n", ONES.replace(" 1\n", "\n")],
+    "octave": [
+        f"# name: H\n# type: sparse matrix\n# nnz: 9\n{SIZES}{ONES}",
+        f"# name: n\n# type: scalar\n6\n\n# name: A\n# type: matrix\n{SIZES}{ROWS}",
+        "# name: H\n# type: bool matrix\n# ndims: 2\n 2 3\n" + "1\n1\n0\n" * 2,
+    ],
+    "generator": [ROWS, ONES],
+    "degrees": ["2:0.5,3:1/2", "L(x) = 0.5*x^{2} + 0.5x³", "[0, .5, .5]"],
+}
+for parser, texts in TEXTS.items():
+    for number, text in enumerate(texts):
+        seed(parser, str(number)).write_text(text, "utf-8")
+np.array([0x5080, 2, 3, -1, 1, 2, -2, 2, 3, 0], "<i4").tofile(seed("pchk", "h"))
 seed("frames", "empty").write_bytes(bytes(64))
 shutil.copytree(EXAMPLES / "links", "link", dirs_exist_ok=True)
 shutil.copytree(EXAMPLES / "trellises", "trellis", dirs_exist_ok=True)

@@ -205,10 +205,11 @@ def test_the_usrp_flowgraphs(command, compiled, name, channels):
     assert Path("out").read_bytes() == Path(f"in{channels}.bin").read_bytes()
 
 
-def test_the_fec_flowgraph(compiled):
-    Path("in1.bin").write_bytes(random_bytes(1280))
-    python(compiled / "fec_pair.py")
-    assert Path("out1.bin").read_bytes() == random_bytes(1280)
+@pytest.mark.parametrize("name, size", [("fec_pair", 1280), ("dvb_s2", 8100)])
+def test_the_fec_flowgraphs(compiled, name, size):
+    Path("in1.bin").write_bytes(random_bytes(size))
+    python(compiled / f"{name}.py")
+    assert Path("out1.bin").read_bytes() == random_bytes(size)
 
 
 def test_the_flowgraph_of_parts_fills_its_last_frame(compiled):

@@ -10,6 +10,7 @@ from gnuradio import blocks, fec, gr, multiuser
 from gnuradio.multiuser.benchmark.scale import fec_seconds
 from support import (
     random_bits,
+    random_bytes,
     regular_code,
     run,
     run_block,
@@ -86,25 +87,19 @@ def through_tagged(block, source, packet_length, item_size):
     return np.array(sink.data(), np.uint8)
 
 
-@pytest.mark.parametrize("mtu, frames", [(1500, 2), (12, 0)])
-def test_an_odd_packet_is_padded_if_the_mtu_has_room(capfd, mtu, frames):
-    code, bits = regular_code(128), random_bits((1000, 96))
-    encoder = fec.extended_tagged_encoder(multiuser.fec_encoder(code), "11", "n", mtu)
-    sent = through_tagged(encoder, source_of(bits.ravel()), 96, 1)
-    padded = np.pad(bits, ((0, 0), (0, 32))).reshape(1000, 2, 64)[:, :frames]
-    assert np.array_equal(sent, code.encode(padded).ravel())
-    assert ("padded with zeros" if frames else "dropped") in "".join(capfd.readouterr())
-
-
-def test_a_packet_that_ends_within_a_codeword_is_decoded_on_erasures():
-    code = regular_code(128)
-    bits = random_bits((50, 2 * code.k))
-    soft_bits = 2.0 * code.encode(bits.reshape(-1, code.k)).reshape(50, -1)[:, :-20] - 1
+@pytest.mark.parametrize("size", [1, 7, 40, 63, 96, 129, 1000])
+def test_a_tagged_packet_may_have_any_length(size):
+    code, bits = regular_code(128), random_bits(30 * size)
+    encoder = fec.extended_tagged_encoder(multiuser.fec_encoder(code), "11", "n")
+    sent = through_tagged(encoder, source_of(bits), size, 1)
+    assert len(sent) == 2 * len(bits)
     decoder = fec.extended_tagged_decoder(
-        multiuser.fec_decoder(code, SIGMA), None, "11", lentagname="n"
+        multiuser.fec_decoder(code, 0.4), None, "11", lentagname="n"
     )
-    source = blocks.vector_source_f(soft_bits.ravel())
-    assert np.array_equal(through_tagged(decoder, source, 236, 4), bits[:, :-10].ravel())
+    heard = 2.0 * sent - 1 + noise(len(sent)) * 0.4 / SIGMA
+    assert ((heard > 0) != sent).any() or size < 7
+    source = blocks.vector_source_f(heard)
+    assert np.array_equal(through_tagged(decoder, source, 2 * size, 4), bits)
 
 
 @pytest.mark.parametrize("n, k", [(2400, 800), (960, 640), (1000, 600), (1080, 960)])
@@ -137,22 +132,28 @@ def test_the_asynchronous_blocks(code):
     assert np.array_equal(answer(decoder, soft(code, bits)), bits)
 
 
-def test_odd_packets_end_no_asynchronous_block():
-    code, bits = regular_code(128), random_bits(96)
+@pytest.mark.parametrize("size", [5, 96, 1499])
+def test_an_asynchronous_packet_may_have_any_length(code, size):
+    bits = random_bits(size)
     sent = answer(fec.async_encoder(multiuser.fec_encoder(code), False), bits)
-    assert np.array_equal(sent, code.encode(np.pad(bits, (0, 32)).reshape(2, -1)).ravel())
+    assert abs(len(sent) - size / code.rate) < 8
     decoder = fec.async_decoder(multiuser.fec_decoder(code, SIGMA), False)
-    assert np.array_equal(answer(decoder, 2 * sent[:-6].astype("f") - 1)[:96], bits)
-    # Its buffers are for an MTU that it does not tell, so there is no room to pad.
-    assert (
-        len(answer(fec.async_encoder(multiuser.fec_encoder(code), True), bits[:3])) == 0
-    )
+    assert np.array_equal(answer(decoder, 2 * sent.astype("f") - 1), bits)
+
+
+@pytest.mark.parametrize("size", [1, 12, 301])
+def test_a_packed_packet_may_have_any_length(code, size):
+    payload = np.frombuffer(random_bytes(size), np.uint8)
+    encoder = fec.async_encoder(multiuser.fec_encoder(code), True, False, False)
+    sent = np.unpackbits(answer(encoder, payload))
+    decoder = fec.async_decoder(multiuser.fec_decoder(code, SIGMA), True, False)
+    assert np.array_equal(answer(decoder, 2 * sent.astype("f") - 1), payload)
 
 
 def test_a_file_will_do_and_misfits_are_refused():
     regular_code(200).matrix.save("code.alist")
     encoder = multiuser.fec_encoder("code.alist")
-    assert encoder.set_frame_size(200) and not encoder.set_frame_size(150)
+    assert encoder.set_frame_size(150) and encoder.rate() == 2
     with pytest.raises(multiuser.InputError, match="sigma"):
         multiuser.fec_decoder("code.alist", 0)
 

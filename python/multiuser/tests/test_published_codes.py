@@ -3,15 +3,17 @@
 
 MULTIUSER_MATRICES names a folder with files from aff3ct/configuration_files, with
 ar4ja_1_2_1024.alist from daniestevez/gr-ldpc-toolbox, and with DVB-S2's code of rate 1/2
-and three of 5G's with Z = 384, under the names below.
+and three of 5G's with Z = 384, under the names below. 5G_bg1.csv and 5G_bg2.csv
+are from NVlabs/sionna, and the .vectors files hold outputs of OCUDU's encoder.
 """
 
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from gnuradio import multiuser
-from support import random_bits
+from support import random_bits, users
 
 FOLDER = os.environ.get("MULTIUSER_MATRICES")
 pytestmark = pytest.mark.skipif(not FOLDER, reason="MULTIUSER_MATRICES is not set")
@@ -98,3 +100,44 @@ def test_5g_thresholds_are_those_of_protograph_exit_analysis():
 def test_a_graph_without_cycles_has_no_threshold():
     found = multiuser.threshold(Path(FOLDER, "DEBUG_6_3.alist"))
     assert found.threshold_snr_db is None and "no threshold" in found.warnings[0]
+
+
+def vectors_in(name):
+    """Each line has the base graph and some numbers, and then two strings of bits."""
+    for line in Path(FOLDER, name).read_text().splitlines():
+        graph, *numbers, information, output = line.split()
+        bits = [np.frombuffer(text.encode(), np.uint8) % 2 for text in (information, output)]
+        yield Path(FOLDER, f"5G_bg{graph}.csv"), *map(int, numbers), *bits
+
+
+def test_5g_codewords_equal_ocudus():
+    vectors = list(vectors_in("nr_all_sets.vectors"))
+    assert len(vectors) >= 16
+    for table, lifting, information, word in vectors:
+        code = multiuser.Code.load(table, lifting=lifting)
+        assert np.array_equal(code.encode(information), word)
+
+
+def test_5g_rate_matching_equals_ocudus():
+    vectors = list(vectors_in("nr_rate_matching.vectors"))
+    assert len(vectors) >= 16
+    for table, lifting, fillers, length, rv, bits, buffer, information, sent in vectors:
+        k = (22 if "bg1" in table.name else 10) * lifting - fillers
+        code = multiuser.Code.nr(
+            table, k, length, rv=rv, bits_per_symbol=bits, buffer=buffer, lifting=lifting
+        )
+        assert np.array_equal(code.encode(information[:k]), sent)
+
+
+def test_a_5g_table_that_is_cut_short_is_refused():
+    lines = Path(FOLDER, "5G_bg2.csv").read_text().splitlines(True)
+    for count in range(3, len(lines), 7):
+        Path(f"{count}.csv").write_text("".join(lines[:count]))
+        with pytest.raises(multiuser.InputError):
+            multiuser.Matrix.load(f"{count}.csv", lifting=8)
+
+
+def test_5g_on_16_qam_is_no_worse_than_in_sionna():
+    code = {"nr": str(Path(FOLDER, "5G_bg2.csv")), "k": 600}
+    link = users(1, "16qam", None, "none", 300, code, iterations=20)
+    assert multiuser.simulate(link, ebn0_db=4, frames=4000).points[0].fer < 1.3e-2

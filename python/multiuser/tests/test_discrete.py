@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Discrete channels: their files, limits, thresholds, designs and blocks."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -378,3 +379,32 @@ def test_bad_links_are_refused(command, channel, message, words):
         f"transmitters: {{t: {{messages: {{m: {{{message}}}}}}}}}"
     )
     command("limits", "l.yml").assert_refused("l.yml:", words)
+
+
+def regular_link_on(channel, flip):
+    code = {"lambda": {3: 1}, "rho": {6: 1}}
+    link = {
+        "length": 4096,
+        "channel": {"discrete": channel, "flip": flip},
+        "transmitters": {"tx1": {"messages": {"m1": {"code": code}}}},
+    }
+    Path("regular.yml").write_text(json.dumps(link))
+    return "regular.yml"
+
+
+# The thresholds are Richardson and Urbanke's, and the limits are where capacity is 1/2.
+@pytest.mark.parametrize(
+    "channel, threshold, limit, sweep",
+    [("bsc", 0.084, 0.110, "0.06:0.04:0.1"), ("bec", 0.4294, 0.5, "0.38:0.3:0.68")],
+)
+def test_the_binary_channels_by_name(command, channel, threshold, limit, sweep):
+    name = regular_link_on(channel, 0.05)
+    found = command("threshold", name, "--method=de", "--json").json
+    assert found["threshold_flip"]["rx1"] == pytest.approx(threshold, abs=5e-4)
+    assert found["limit_flip"]["rx1"] == pytest.approx(limit, abs=5e-4)
+    found = command("threshold", name, "--json").json
+    assert found["threshold_flip"]["rx1"] == pytest.approx(threshold, abs=5e-3)
+    points = command("sim", name, "--flip", sweep, "--frames=20", "--json").json["points"]
+    assert [point["fer"] for point in points] == [0, 1]
+    written = multiuser.Link.parse(multiuser.Link.load(name).to_yaml())
+    assert multiuser.limits(written).limit_flip == pytest.approx(found["limit_flip"])

@@ -50,6 +50,7 @@ def link_with(message="rate: 0.5", transmitter="", top=""):
 
 
 MTX = "%%MatrixMarket matrix coordinate pattern general\n"
+OCTAVE = "# name: H\n# type: sparse matrix\n# nnz: {}\n# rows: {}\n# columns: {}\n1 1 1\n"
 SPARSE = scipy.sparse.csc_matrix(1.0 * HAMMING)
 WIDE = "1 to 2097152"
 
@@ -67,6 +68,13 @@ EXCESSES = {
     "wide.mat": (mat_claiming(1.0 * HAMMING, (3, 7)), WIDE),
     "sparse.mat": (mat_claiming(SPARSE, (3, 7)), WIDE),
     "full.mat": (mat_claiming(SPARSE, (5, 48)), "the limit is 16777216"),
+    "wide.pchk": (struct.pack("<3i", 0x5080, 3, BILLION), WIDE),
+    "far-ones.txt": (f"0 0\n0 1\n1 2\n1 {BILLION}\n", "2097152"),
+    "many-ones.txt": (f"3 7 {BILLION}\n1 1\n1 2\n2 3\n", "up to 16777216 ones"),
+    "long-ones.txt": ("0 1\n0 2\n1 3\n" * 1_500_000, "larger than"),
+    "long-table.m": ("H = [" + "0 1 1 0;\n" * 400_000, "a table has"),
+    "octave.mat": (OCTAVE.format(12, 3, BILLION), WIDE),
+    "full-octave.mat": (OCTAVE.format(BILLION, 3, 7), "up to 16777216 ones"),
     "long.yml": (link_with(top=f"length: {BILLION}"), "2 to 33554432"),
     "crowd.yml": (link_with(transmitter=f"count: {BILLION},"), "1 to 1024"),
     "chips.yml": (
@@ -88,6 +96,21 @@ def test_input_past_a_limit_is_refused_by_that_limit(name):
     with pytest.raises(multiuser.InputError, match=f"^{name}.*({limit})") as error:
         multiuser.Link.load(name)
     assert str(error.value).count(name) == 1
+
+
+@pytest.mark.parametrize(
+    "content, lifting, limit",
+    [
+        ("0 1 -1 2\n3 -1 0 4\n", BILLION, "2097152"),
+        (("0 " * 400 + "\n") * 200, 5000, "16777216"),
+        (f"0 0 1\n0 1 2\n1 0 0\n1 {BILLION} 3\n", 5, "2097152"),
+    ],
+    ids=["lifting", "ones", "list"],
+)
+def test_a_table_past_a_limit_is_refused_by_that_limit(content, lifting, limit):
+    Path("shifts.txt").write_text(content)
+    with pytest.raises(multiuser.InputError, match=f"^shifts.txt.*{limit}"):
+        multiuser.Matrix.load("shifts.txt", lifting=lifting)
 
 
 @pytest.mark.parametrize("name", ["huge.yml", "huge.alist"])

@@ -28,6 +28,8 @@ parity_check_matrix parse_dense(const std::string& file, std::string_view text)
     });
     if (!entries)
         refuse("{}: holds no row of numbers", file);
+    if (entries->rows() == 1 && text.back() != '\n')
+        warn("{}: its only row has no line end, so it may have been cut short", file);
     return at_place(file, [&] { return entries->matrix(); });
 }
 

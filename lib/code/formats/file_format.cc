@@ -119,6 +119,9 @@ file_format text_format_of(const fs::path& path, std::string_view text, bool has
     if (const auto format = format_by_header(path, text);
         format && !has_brackets && extension != ".csv" && extension != ".tsv")
         return *format;
+    const bool is_latex = head.find('&') != head.npos && head.find("\\\\") != head.npos;
+    if (is_latex && !rows.empty())
+        return file_format::bracketed;
     if (looks_like_shifts(rows))
         return has_qc_header(rows) ? file_format::qc : file_format::shift_table;
     return has_brackets ? file_format::bracketed : file_format::dense;

@@ -66,7 +66,9 @@ void matrix_entries::set(int64_t row, int64_t column, double value)
                column + 1,
                value,
                value == -1 || value > 2
-                   ? fmt::format("; if it is a table of shifts, {}", lifting_advice)
+                   ? fmt::format("; if it is a table of shifts, {}{}",
+                                 d_is_dense ? "" : "save it as a dense array and ",
+                                 lifting_advice)
                    : "");
     d_ones.emplace_back(row, column);
     check_entry_count(static_cast<int64_t>(d_ones.size()));

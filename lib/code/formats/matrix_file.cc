@@ -49,8 +49,7 @@ struct request {
             refuse("only .mat and .npz files have variables");
         if (format == kind::shift_table && lifting == 0)
             refuse("it is a table of shifts; {}", lifting_advice);
-        if (format == kind::alist || format == kind::matrix_market ||
-            format == kind::pchk)
+        if (format == kind::alist || format == kind::pchk)
             check_no_lifting(lifting);
         if (set && lifting == 0)
             refuse("`set` (--shift-set) goes with a table of shifts; {}", lifting_advice);
@@ -91,8 +90,8 @@ parity_check_matrix parse_text(const request& asked, std::string_view text)
     case file_format::qc:
         return parse_qc(lines, asked.lifting);
     case file_format::matrix_market:
-        return asked.upright(
-            parse_matrix_market(lines, matrix_market_banner(text).value_or("")));
+        return asked.upright(parse_matrix_market(
+            lines, matrix_market_banner(text).value_or(""), asked.lifting));
     case file_format::bracketed:
     case file_format::shift_table:
         return asked.upright(parse_table(file, text, asked.lifting, asked.set));

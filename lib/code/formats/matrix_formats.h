@@ -24,7 +24,8 @@ std::string format_qc(const parity_check_matrix& matrix);
 
 //! The first line's words after "%%MatrixMarket", if the text has such a line.
 std::optional<std::string> matrix_market_banner(std::string_view text);
-parity_check_matrix parse_matrix_market(number_lines& lines, std::string_view banner);
+parity_check_matrix
+parse_matrix_market(number_lines& lines, std::string_view banner, size_t lifting);
 std::string format_matrix_market(const parity_check_matrix& matrix);
 
 parity_check_matrix parse_dense(const std::string& file, std::string_view text);

@@ -47,16 +47,19 @@ std::optional<std::string> matrix_market_banner(std::string_view text)
     return std::string(trimmed(take_until(rest, '\n'), " \t"));
 }
 
-parity_check_matrix parse_matrix_market(number_lines& lines, std::string_view banner)
+parity_check_matrix
+parse_matrix_market(number_lines& lines, std::string_view banner, size_t lifting)
 {
     const storage stored = read_banner(lines, banner);
     const auto size = stored.is_array
                           ? lines.take(2, "the numbers of rows and columns")
                           : lines.take(3, "the numbers of rows, columns and entries");
     matrix_entries entries = lines.here([&] {
-        if (!stored.is_array)
+        if (!stored.is_array) {
+            check_no_lifting(lifting);
             check_entry_count(size[2]);
-        return matrix_entries(size[0], size[1], stored.is_array);
+        }
+        return matrix_entries(size[0], size[1], stored.is_array, lifting);
     });
     const auto set = [&](int64_t row, int64_t column, int64_t value) {
         lines.here([&] {

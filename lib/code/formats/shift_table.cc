@@ -57,11 +57,26 @@ void drop_labels(table& rows)
 {
     if (rows.size() < 2 || !rows[0].starts_blank ||
         !counts_up(rows[0], rows[0].cells[0]) ||
-        rows[0].cells.size() + 1 != rows[1].cells.size())
+        (rows[0].cells.size() + 1 != rows[1].cells.size() && rows[1].starts_blank))
         return;
     rows.erase(rows.begin());
     for (table_row& row : rows)
         row.cells.erase(row.cells.begin());
+}
+
+//! A table has no end mark, but most that were cut short are no sound code.
+parity_check_matrix whole_matrix(matrix_entries& entries, size_t lifting)
+{
+    parity_check_matrix matrix = entries.matrix();
+    if (lifting == 0)
+        return matrix;
+    if (matrix.rows() == lifting)
+        refuse("it has a single row of shifts, so it may have been cut short");
+    for (size_t c = 0; c < matrix.columns(); c += lifting)
+        if (matrix.column(c).empty())
+            refuse("column {} has no shift, so the table may have been cut short",
+                   c / lifting);
+    return matrix;
 }
 
 parity_check_matrix read_whole_matrix(const table_rows& text, table rows, size_t lifting)
@@ -100,7 +115,7 @@ parity_check_matrix read_whole_matrix(const table_rows& text, table rows, size_t
         });
     }
     text.check_end(lifting > 0 ? largest : 0);
-    return at_place(text.file(), [&] { return entries.matrix(); });
+    return at_place(text.file(), [&] { return whole_matrix(entries, lifting); });
 }
 
 size_t chosen_set(size_t sets, size_t lifting, std::optional<size_t> wanted)
@@ -160,6 +175,8 @@ parity_check_matrix read_list(const table_rows& text,
 {
     if (has_set_heading(lines))
         lines.erase(lines.begin());
+    if (lines.back().cells.size() < lines[0].cells.size() && !lines.back().starts_blank)
+        text.check_line_end();
     complete_lines(text, lines);
     index_range indices;
     int64_t largest = 0;
@@ -181,7 +198,7 @@ parity_check_matrix read_list(const table_rows& text,
                         line.cells[1] - indices.origin(),
                         static_cast<double>(line.cells[2 + set]));
         });
-    return at_place(text.file(), [&] { return entries.matrix(); });
+    return at_place(text.file(), [&] { return whole_matrix(entries, lifting); });
 }
 
 } // namespace

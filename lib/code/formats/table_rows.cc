@@ -190,8 +190,15 @@ bool table_rows::may_end_early(std::string_view text, int64_t largest)
 
 void table_rows::check_end(int64_t largest) const
 {
-    if (may_end_early(d_text, largest))
-        refuse("{}: its last line has no end, so its last number may be cut short; if "
+    const std::string_view last = d_text.substr(d_text.find_last_of(word_ends) + 1);
+    if (may_end_early(d_text, largest) || is_dash(last)) // which may have been -1
+        check_line_end();
+}
+
+void table_rows::check_line_end() const
+{
+    if (d_text.back() != '\n')
+        refuse("{}: its last line has no end, so it may be cut short; if "
                "the file is whole, add a line end",
                d_file);
 }

@@ -54,6 +54,8 @@ public:
     static bool may_end_early(std::string_view text, int64_t largest);
     //! Throws input_error if may_end_early().
     void check_end(int64_t largest) const;
+    //! Refuses a text whose last line has no end.
+    void check_line_end() const;
 
     //! Runs `action`, and attributes any input_error to that row.
     template <typename Action>

@@ -88,8 +88,10 @@ def test_a_tall_matrix_must_be_declared_and_a_wrong_entry_is_named(name):
     assert (Matrix.load(name, transposed=True).to_dense() == HAMMING).all()
     if not re.search("bool|logical|pattern", name):
         SAVERS[name](name, HAMMING * [1, 1, -1, 1, 1, 1, 1])
-        with pytest.raises(InputError, match="row 2, column 3 .* holds -1.*qc"):
+        with pytest.raises(InputError, match="row 2, column 3 .* holds -1") as refusal:
             Matrix.load(name)
+        if "save it as a dense array" not in str(refusal.value):
+            assert Matrix.load(name, lifting=5).edges == 19 * 5
 
 
 @pytest.mark.parametrize("name", [n for n in SAVERS if re.search(r"\.(np.|mat|mtx)", n)])
@@ -147,7 +149,7 @@ BANNER = "%%MatrixMarket matrix coordinate integer general\n"
         ("110\n011\n", "h:1: put spaces or commas between"),
         ("# punctured: 0\n2 1 3\n0 1\n1 0\n", "h:1: .* give the puncturing already"),
         ("l,1,0\n0,1,1\n", 'h:1: "l" is not a number'),
-        ("# name: H\n1 1 0\n# name: G\n1 1 1\n", "h: is in Octave's text format"),
+        ("# name: H\n1 1 0\n# name: G\n1 1 1\n", 'h: "H" is no plain matrix'),
         (BANNER + "2 3 1\n0 1 1\n", "h:3: row 0, column 1 .* lies outside"),
         (BANNER + "2 3 2\n1 1 1\n1 1 1\n", "h: row 1, column 1 .* given twice"),
         (BANNER + "2 3 2\n1 1 1\n", "h:3: the file ends before"),

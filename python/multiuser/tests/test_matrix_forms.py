@@ -27,7 +27,9 @@ def lines(rows, separator=" "):
 
 def octave(kind, body, **sizes):
     head = {"name": "H", "type": kind} | sizes
-    return "# Created by Octave\n" + "".join(f"# {k}: {v}\n" for k, v in head.items()) + body
+    return (
+        "# Created by Octave\n" + "".join(f"# {k}: {v}\n" for k, v in head.items()) + body
+    )
 
 
 def pchk(dense):
@@ -132,18 +134,22 @@ def is_open_ended(name):
 
 
 @pytest.mark.parametrize("name", [*TABLES, *HAMMINGS])
-def test_a_file_that_is_cut_short_is_no_other_matrix(name):
+def test_a_file_that_is_cut_short_is_no_other_matrix(capfd, name):
     options = {"lifting": 100} if name in TABLES and name != "dashes.qc" else {}
     whole = multiuser.Matrix.load(stored(name, (TABLES | HAMMINGS)[name]), **options)
     content = Path(name).read_bytes()
+    warnings = ""
     for size in range(len(content)):
         if is_open_ended(name) and b"\n" in content[max(size - 1, 0) : size + 1]:
             continue
         Path(name).unlink()
         try:
-            assert multiuser.Matrix.load(stored(name, content[:size]), **options) == whole
+            found = multiuser.Matrix.load(stored(name, content[:size]), **options)
         except multiuser.InputError as error:
             assert name in str(error)
+            continue
+        warnings += capfd.readouterr().err
+        assert found == whole or (len(found.to_dense()) == 1 and "cut short" in warnings)
 
 
 def test_a_generator_matrix_encodes_as_it_says(command):

@@ -69,7 +69,7 @@ read_hdf5(const std::filesystem::path& path, const std::string& variable, size_t
     if (!text)
         refuse("it is a MATLAB 7.3 file that was damaged");
     number_lines lines(path.string(), *text);
-    return parse_matrix_market(lines, matrix_market_banner(*text).value_or(""));
+    return parse_matrix_market(lines, matrix_market_banner(*text).value_or(""), 0);
 }
 
 } // namespace

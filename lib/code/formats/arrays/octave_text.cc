@@ -129,9 +129,12 @@ bool is_octave_text(std::string_view text)
 {
     const size_t name = text.find(name_mark);
     const size_t type = text.find("# type:");
-    return name < type && type != text.npos &&
-           (text.find("# rows:") != text.npos || text.find("# ndims:") != text.npos ||
-            text.find("# Created by Octave") != text.npos);
+    if (name == text.npos)
+        return false;
+    // A lone variable that states no size is dense text with comments.
+    return text.find(name_mark, name + 1) != text.npos ||
+           (name < type && type != text.npos &&
+            (text.find("# rows:") != text.npos || text.find("# ndims:") != text.npos));
 }
 
 parity_check_matrix

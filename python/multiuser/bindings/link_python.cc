@@ -182,7 +182,8 @@ void bind_discrete(py::class_<link>& links)
              "A copy with this flip probability at one receiver, or at all.");
 }
 
-//! A link is pickled as its file's text. A code that no file describes goes beside it.
+//! A link is pickled as its file's text. A code that no file describes goes beside it,
+//! and so do those from other files, which may change meanwhile.
 py::tuple link_state(link self)
 {
     py::object code = py::none();
@@ -190,7 +191,11 @@ py::tuple link_state(link self)
         code = py::cast(code_of(first));
         first.has_unnamed_code = false;
     }
-    return py::make_tuple(self.to_yaml(), self.name, self.files, code);
+    std::map<size_t, shared_code> stored;
+    for (size_t m = 0; m < self.messages.size(); m++)
+        if (self.messages[m].file || self.messages[m].standard)
+            stored[m] = code_of(self.messages[m]);
+    return py::make_tuple(self.to_yaml(), self.name, self.files, code, stored);
 }
 
 link restore_link(const py::tuple& state)
@@ -198,6 +203,11 @@ link restore_link(const py::tuple& state)
     link restored = link::parse(state[0].cast<std::string>());
     restored.name = state[1].cast<std::string>();
     restored.files = state[2].cast<std::vector<std::filesystem::path>>();
+    for (const auto& [m, code] : state[4].cast<std::map<size_t, shared_code>>()) {
+        std::promise<ldpc_code::sptr> ready;
+        ready.set_value(code);
+        restored.messages.at(m).code = ready.get_future();
+    }
     if (!state[3].is_none())
         restored.give_code(0, state[3].cast<shared_code>());
     return restored;

@@ -73,7 +73,11 @@ const std::vector<placement>& check_placements()
 void llr_density::histogram::add(double llr, double weight)
 {
     const double position = std::min(std::abs(llr) / step, double{ top }) * refinement;
-    d_counts[(static_cast<size_t>(2 * position) + 1) / 2] += weight;
+    // Rounding would move all of a binary symmetric channel's mass to a better channel.
+    const size_t below = std::min(static_cast<size_t>(position), top * refinement - 1);
+    const double above = position - static_cast<double>(below);
+    d_counts[below] += weight * (1 - above);
+    d_counts[below + 1] += weight * above;
 }
 
 bool llr_density::histogram::is_empty() const

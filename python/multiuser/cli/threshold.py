@@ -127,8 +127,8 @@ def report(found: Threshold, as_json: bool) -> None:
         ),
     ]
     if found.threshold_flip and found.limit_flip:
-        rows.insert(2, ("as flips", common.by_name(found.threshold_flip)))
-        rows.insert(4, ("as flips", common.by_name(found.limit_flip)))
+        rows.insert(2, ("as a probability", common.by_name(found.threshold_flip)))
+        rows.insert(4, ("as a probability", common.by_name(found.limit_flip)))
     if found.word_error_rate is not None:
         rows.insert(1, ("target outage", f"{found.link.target_outage:g}"))
         rows.append((f"FER at {found.link.snr_db:g} dB", f"{found.word_error_rate:.3g}"))

@@ -400,7 +400,7 @@ def regular_link_on(channel, flip):
 def test_the_binary_channels_by_name(command, channel, threshold, limit, sweep):
     name = regular_link_on(channel, 0.05)
     found = command("threshold", name, "--method=de", "--json").json
-    assert found["threshold_flip"]["rx1"] == pytest.approx(threshold, abs=5e-4)
+    assert found["threshold_flip"]["rx1"] == pytest.approx(threshold, abs=3e-4)
     assert found["limit_flip"]["rx1"] == pytest.approx(limit, abs=5e-4)
     found = command("threshold", name, "--json").json
     assert found["threshold_flip"]["rx1"] == pytest.approx(threshold, abs=5e-3)

@@ -29,6 +29,7 @@ def test_info(command):
         "check_degrees": {"4": 3},
         "information_columns": "0-3",
         "punctured_columns": "5-6",
+        "shortened_columns": "",
     }
     assert ["girth", "4"] in [
         line.split() for line in command("code", "info", "h.alist").out.splitlines()

@@ -14,7 +14,9 @@
 namespace gr::multiuser {
 
 class coupled_code;
+class index_runs;
 class systematic_encoder;
+struct quasi_cyclic_form;
 
 /*!
  * \brief A parity-check matrix with its systematic encoder. It is immutable, so threads
@@ -75,6 +77,9 @@ public:
     //! Adds length() LLRs to the mother().length() LLRs in `sums`.
     void add_llrs(const float* llrs, float* sums) const;
 
+    //! The matrix's circulants, for the decoders. They are found on the first call.
+    const quasi_cyclic_form& quasi_cyclic() const { return *d_quasi_cyclic.get(); }
+
     //! The structure of a spatially coupled code. It is null unless the code was built
     //! from a recipe with components.
     const coupled_code* coupling() const { return d_coupling.get(); }
@@ -110,11 +115,15 @@ private:
     };
 
     void set_lists(lists all);
+    void defer_quasi_cyclic_form();
 
     std::shared_ptr<const systematic_encoder> d_encoder;
     std::shared_ptr<const coupled_code> d_coupling; //!< set instead of d_encoder
     std::shared_ptr<const code_recipe> d_coupled_recipe;
     std::shared_future<lists> d_lists;
+    std::shared_future<std::shared_ptr<const quasi_cyclic_form>> d_quasi_cyclic;
+    std::shared_ptr<const index_runs> d_information_runs; //!< with d_encoder
+    std::shared_ptr<const index_runs> d_transmitted_runs;
     index_list d_shortened; //!< in rising order
     bool d_is_plain = true;
     size_t d_n = 0;

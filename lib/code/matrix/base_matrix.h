@@ -6,6 +6,8 @@
 
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
+#include <algorithm>
+
 namespace gr::multiuser {
 
 //! A shifted identity: row k of the block has its one in column (k + shift) mod Z.
@@ -20,6 +22,22 @@ struct base_matrix {
     size_t columns = 0;
     size_t lifting = 1;
     std::vector<std::vector<circulant>> rows;
+
+    size_t circulants() const
+    {
+        size_t count = 0;
+        for (const auto& row : rows)
+            count += row.size();
+        return count;
+    }
+
+    size_t largest_degree() const
+    {
+        size_t largest = 0;
+        for (const auto& row : rows)
+            largest = std::max(largest, row.size());
+        return largest;
+    }
 };
 
 base_matrix base_matrix_of(const parity_check_matrix& matrix);

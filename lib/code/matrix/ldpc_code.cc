@@ -6,7 +6,9 @@
 #include <gnuradio/multiuser/ldpc_code.h>
 
 #include "base/errors.h"
+#include "base/index_runs.h"
 #include "code/matrix/coupled_code.h"
+#include "code/matrix/quasi_cyclic_form.h"
 
 #include <algorithm>
 #include <numeric>
@@ -83,9 +85,20 @@ void ldpc_code::set_lists(lists all)
                  std::adjacent_find(all.transmitted.begin(),
                                     all.transmitted.end(),
                                     std::greater_equal()) == all.transmitted.end();
+    d_information_runs = std::make_shared<index_runs>(all.information);
+    d_transmitted_runs = std::make_shared<index_runs>(all.transmitted);
     std::promise<lists> ready;
     ready.set_value(std::move(all));
     d_lists = ready.get_future();
+    defer_quasi_cyclic_form();
+}
+
+void ldpc_code::defer_quasi_cyclic_form()
+{
+    d_quasi_cyclic = std::async(std::launch::deferred, [all = d_lists] {
+        return std::make_shared<const quasi_cyclic_form>(
+            quasi_cyclic_form_of(all.get().matrix));
+    });
 }
 
 ldpc_code::ldpc_code(const code_recipe& recipe, size_t length)
@@ -111,6 +124,7 @@ ldpc_code::ldpc_code(const code_recipe& recipe, size_t length)
                 all.information.push_back(p * code->position_bits() + column);
         return all;
     });
+    defer_quasi_cyclic_form();
 }
 
 size_t ldpc_code::positions() const { return d_coupling ? d_coupling->positions() : 1; }
@@ -123,22 +137,19 @@ std::vector<uint8_t> ldpc_code::codeword(const uint8_t* information) const
         d_coupling->encode(information, bits);
         return word;
     }
-    for (const uint32_t c : information_columns())
-        bits[c] = *information++ & 1;
+    d_information_runs->scatter(information, bits);
+    for (uint8_t& bit : word)
+        bit &= 1;
     d_encoder->complete(bits);
     return word;
 }
 
 void ldpc_code::encode(const uint8_t* information, uint8_t* transmitted) const
 {
-    const std::vector<uint8_t> word = codeword(information);
-    if (is_plain() && length() == n()) {
-        std::copy(word.begin(), word.end(), transmitted);
-        return;
-    }
-    const uint8_t* bits = word.data();
-    for (const uint32_t c : transmitted_columns())
-        *transmitted++ = bits[c];
+    if (d_coupling)
+        d_coupling->encode(information, transmitted);
+    else
+        d_transmitted_runs->gather(codeword(information).data(), transmitted);
 }
 
 } // namespace gr::multiuser

@@ -132,6 +132,7 @@ systematic_encoder::systematic_encoder(const parity_check_matrix& matrix,
                         gap.begin(),
                         gap.end(),
                         std::back_inserter(d_information_columns));
+    d_by_circulants = circulant_encoder::make(matrix, d_information_columns);
 }
 
 void systematic_encoder::solve_gap(const parity_check_matrix& matrix,
@@ -170,6 +171,8 @@ void systematic_encoder::substitute(uint8_t* word) const
 
 void systematic_encoder::complete(uint8_t* word) const
 {
+    if (d_by_circulants)
+        return d_by_circulants->complete(word);
     for (const uint32_t c : d_gap_columns)
         word[c] = 0;
     substitute(word);

@@ -9,6 +9,7 @@
 
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
+#include "code/matrix/circulant_encoder.h"
 #include "code/matrix/triangulation.h"
 
 namespace gr::multiuser {
@@ -52,6 +53,7 @@ private:
     parity_sums d_leftover_rows;
     index_list d_gap_columns;
     std::vector<uint64_t> d_gap_solver; //!< a packed row for each gap column
+    std::optional<circulant_encoder> d_by_circulants; //!< does the same faster
 };
 
 } // namespace gr::multiuser

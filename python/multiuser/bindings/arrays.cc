@@ -27,11 +27,17 @@ bool has_kind(const py::array& array, std::string_view kinds)
     return kinds.find(array.dtype().kind()) != std::string_view::npos;
 }
 
+static bool holds_only_bits(const py::array& array)
+{
+    if (has_kind(array, "u")) // the usual case needs no temporary arrays
+        return array.size() == 0 || array.attr("max")().cast<uint64_t>() <= 1;
+    return (array.attr("__eq__")(0) | array.attr("__eq__")(1)).attr("all")().cast<bool>();
+}
+
 dense<uint8_t> as_bits(const py::object& values, const std::string& what)
 {
     const py::array array = values;
-    if (!has_kind(array, "biuf") ||
-        !(array.attr("__eq__")(0) | array.attr("__eq__")(1)).attr("all")().cast<bool>())
+    if (!has_kind(array, "biuf") || !holds_only_bits(array))
         throw input_error(what + " must be 0 or 1, in a dense array");
     return array;
 }

@@ -149,7 +149,7 @@ private:
             d_decoders.clear();
         std::unique_ptr<ldpc_decoder>& known = d_decoders[code];
         if (!known)
-            known = make_single_frame_decoder(code, d_rule);
+            known = make_single_frame_decoder(code, suitable_rule(*code, d_rule));
         return *known;
     }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "base/dispatch.h"
-#include "decode/ldpc/layered_decoder.h"
+#include "decode/ldpc/ldpc_decoder.h"
 #include "sim/frame_source.h"
 #include "tests/reference/accuracy.h"
 #include "tests/support.h"
@@ -42,17 +42,16 @@ double check_answer(const std::vector<double>& nats)
     std::iota(row.begin(), row.end(), 0);
     const auto code =
         std::make_shared<ldpc_code>(parity_check_matrix(row.size(), { row }));
-    const layered_kernels kernels = chosen_layered_kernels();
-    layered_decoder decoder(code, update_rule::sum_product, kernels.lanes, kernels);
+    const auto decoder = make_single_frame_decoder(code, update_rule::sum_product);
 
     aligned_array<llr> channel(padded_length(row.size()));
     aligned_array<llr> extrinsic(channel.size());
     std::transform(nats.begin(), nats.end(), channel.data(), [](double value) {
         return std::lround(value * llr_per_nat);
     });
-    decoder.start(0, channel.data());
-    decoder.iterate();
-    decoder.get_extrinsic(0, extrinsic.data());
+    decoder->start(0, channel.data());
+    decoder->iterate();
+    decoder->get_extrinsic(0, extrinsic.data());
     return static_cast<float>(extrinsic.data()[0]) / llr_per_nat;
 }
 
@@ -161,44 +160,6 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, three_messages_match_double_precision)
     expect_within_a_twentieth_of_a_db("three-messages", -1.4);
 }
 
-// The portable kernel has one lane, so it needs neither slots nor mirrors.
-CPPUNIT_TEST_FIXTURE(qa_decoder, any_lifting_gives_the_same_bits_on_every_instruction_set)
-{
-    for (const size_t lifting : { 1, 2, 3, 8, 12, 16, 32, 48, 64 }) {
-        auto matrix = construct_matrix(
-            recipe_of({ { 1, 0.01 }, { 2, 0.19 }, { 3, 0.5 }, { 9, 0.3 } },
-                      lifting % 3 == 0 ? 0.7 : 0.4,
-                      lifting),
-            1920);
-        matrix.set_punctured({ 0, 5, 6, 700, 1919 });
-        const auto code = std::make_shared<ldpc_code>(matrix);
-        for (const auto rule : { update_rule::sum_product, update_rule::min_sum }) {
-            std::optional<std::vector<llr>> expected;
-            on_every_instruction_set([&] {
-                const layered_kernels kernels = chosen_layered_kernels();
-                const size_t slots = layered_decoder::slots_needed(*code, kernels.lanes);
-                layered_decoder decoder(code, rule, slots, kernels);
-                aligned_array<llr> channel(padded_length(code->length()));
-                aligned_array<llr> extrinsic(channel.size());
-                auto random = test_random(lifting);
-                for (int frame = 0; frame < 2; frame++) {
-                    std::generate_n(channel.data(), code->length(), [&] {
-                        return 500 + std::lround(random_within(random, 600));
-                    });
-                    decoder.start(slots - 1, channel.data());
-                    for (int iteration = 0; iteration < 3; iteration++)
-                        decoder.iterate();
-                }
-                decoder.get_extrinsic(slots - 1, extrinsic.data());
-                const std::vector<llr> found(extrinsic.data(),
-                                             extrinsic.data() + code->length());
-                CPPUNIT_ASSERT(found == expected.value_or(found));
-                expected = found;
-            });
-        }
-    }
-}
-
 CPPUNIT_TEST_FIXTURE(qa_decoder, a_frame_does_not_depend_on_its_batch)
 {
     const auto link =
@@ -287,11 +248,7 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, high_snrs_decode_even_after_saturation)
     // Long after a codeword is found, with its sums far beyond 16 bits, it still stands,
     // also where the detector goes on contradicting it.
     const auto code = link.messages[0].code.get();
-    const layered_kernels kernels = chosen_layered_kernels();
-    layered_decoder decoder(code,
-                            update_rule::sum_product,
-                            layered_decoder::slots_needed(*code, kernels.lanes),
-                            kernels);
+    const auto decoder = make_single_frame_decoder(code, update_rule::sum_product);
     auto random = test_random(1);
     const auto information = random_bits(random, code->k());
     const auto word = code->codeword(information.data());
@@ -300,12 +257,12 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, high_snrs_decode_even_after_saturation)
         const bool is_wrong = random.below(100) == 0;
         return (1 - 2 * bit) * (is_wrong ? -max_message / 4 : max_message);
     });
-    decoder.start(0, channel.data());
+    decoder->start(0, channel.data());
     for (int iteration = 0; iteration < 300; iteration++) {
-        decoder.iterate();
-        decoder.set_channel(0, channel.data());
-        CPPUNIT_ASSERT(iteration < 10 || (decoder.satisfied(1) == 1 &&
-                                          decoder.information_bits(0) == information));
+        decoder->iterate();
+        decoder->set_channel(0, channel.data());
+        CPPUNIT_ASSERT(iteration < 10 || (decoder->satisfied(1) == 1 &&
+                                          decoder->information_bits(0) == information));
     }
 }
 

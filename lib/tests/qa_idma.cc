@@ -4,7 +4,7 @@
 #include "analysis/ensemble/gaussian_llr.h"
 #include "base/dispatch.h"
 #include "decode/detect/detector.h"
-#include "decode/ldpc/layered_decoder.h"
+#include "decode/ldpc/ldpc_decoder.h"
 #include "decode/ldpc/sliding_decoder.h"
 #include "sim/frame_source.h"
 #include "tests/support.h"
@@ -226,22 +226,19 @@ CPPUNIT_TEST_FIXTURE(qa_idma, a_window_over_the_chain_is_the_layered_decoder)
                 return static_cast<llr>(400 + random_within(random, 800));
             });
 
-            const layered_kernels kernels = chosen_layered_kernels();
-            layered_decoder whole(code,
-                                  update_rule::min_sum,
-                                  layered_decoder::slots_needed(*code, kernels.lanes),
-                                  kernels);
+            const auto whole = make_batch_decoder(
+                code, update_rule::min_sum, slots_needed({ 1, { { 0, 1, code } } }));
             sliding_decoder window(*code->coupling(), update_rule::min_sum, 8);
-            whole.start(0, channel.data());
+            whole->start(0, channel.data());
             window.start();
             for (size_t place = 0; place < 6; place++)
                 window.set_channel(place, channel.data() + place * bits);
             for (size_t step = 0; step < 16; step++) {
                 window.update_checks(step % 8);
                 if (step % 8 == 0)
-                    whole.iterate();
+                    whole->iterate();
             }
-            whole.get_extrinsic(0, channel.data());
+            whole->get_extrinsic(0, channel.data());
             std::vector<llr> own(bits);
             for (size_t i = 0; i < code->n(); i++) {
                 if (i % bits == 0)

@@ -21,12 +21,13 @@ enum class update_rule {
     sum_product, //!< as accurate as floating-point belief propagation
     min_sum,     //!< normalised; faster, but it costs tenths of a dB at low rates
     precise,     //!< sum-product whose messages are right to their last bit; slower
+    fast,        //!< sum-product on 8-bit messages, to within 0.1 dB
 };
 
 //! As link files spell them, in the order of the enumeration.
 inline std::vector<std::string> update_rule_names()
 {
-    return { "sum-product", "min-sum", "precise" };
+    return { "sum-product", "min-sum", "precise", "fast" };
 }
 
 enum class detector_kind {

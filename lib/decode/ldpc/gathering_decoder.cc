@@ -4,8 +4,6 @@
 
 #include "decode/ldpc/gathering_decoder.h"
 
-#include "base/dispatch.h"
-
 namespace gr::multiuser {
 namespace {
 
@@ -32,32 +30,27 @@ std::vector<index_list> rows_by_colour(const parity_check_matrix& matrix)
 
 } // namespace
 
-gathering_decoder::gathering_decoder(ldpc_code::sptr code, update_rule rule)
-    : d_code(std::move(code)),
-      d_columns(d_code->matrix().transmitted()),
-      d_rule(rule),
-      d_kernels(chosen_layered_kernels()),
-      d_posteriors(d_code->n() + 1),
-      d_keep(d_kernels.lanes),
-      d_channel(padded_length(d_columns.size())),
-      d_sent_posteriors(d_channel.size())
+template <typename T>
+gathering_decoder<T>::gathering_decoder(const ldpc_code::sptr& code, update_rule rule)
+    : layered_decoder<T>(code, rule, 1),
+      d_posteriors(code->n() + 1)
 {
     size_t total = 0;
     size_t largest = 0;
-    for (index_list& rows : rows_by_colour(d_code->matrix())) {
+    for (index_list& rows : rows_by_colour(code->matrix())) {
         add_colour(std::move(rows));
         total += d_colours.back().columns.size();
         largest = std::max(largest, d_colours.back().columns.size());
     }
-    d_messages = aligned_array<llr>(total);
-    d_gathered = aligned_array<llr>(largest);
-    d_scratch = aligned_array<llr>(2 * largest);
+    d_messages = aligned_array<T>(total);
+    d_gathered = aligned_array<T>(largest);
 }
 
-void gathering_decoder::add_colour(index_list rows)
+template <typename T>
+void gathering_decoder<T>::add_colour(index_list rows)
 {
-    const parity_check_matrix& matrix = d_code->matrix();
-    const size_t lanes = d_kernels.lanes;
+    const parity_check_matrix& matrix = this->code().matrix();
+    const size_t lanes = this->kernels().lanes;
     std::stable_sort(rows.begin(), rows.end(), [&](uint32_t a, uint32_t b) {
         return matrix.row(a).size() < matrix.row(b).size();
     });
@@ -69,8 +62,8 @@ void gathering_decoder::add_colour(index_list rows)
         schedule.runs.back().count++;
         const size_t first = columns.size();
         for (size_t e = 0; e < degree; e++)
-            schedule.edges.push_back({ static_cast<uint32_t>(first + e * lanes), 0 });
-        columns.resize(first + degree * lanes, d_code->n());
+            schedule.edges.push_back(first / lanes + e);
+        columns.resize(first + degree * lanes, matrix.columns());
         for (size_t lane = 0; lane < lanes && next < rows.size() &&
                               matrix.row(rows[next]).size() == degree;
              lane++, next++)
@@ -79,104 +72,50 @@ void gathering_decoder::add_colour(index_list rows)
     }
 }
 
-void gathering_decoder::read(llr* sent) const
+template <typename T>
+void gathering_decoder<T>::read(size_t /*slot*/, T* posteriors)
 {
-    for (const uint32_t column : d_columns)
-        *sent++ = d_posteriors[column];
+    std::copy(d_posteriors.begin(), d_posteriors.end() - 1, posteriors);
 }
 
-void gathering_decoder::write(const llr* sent)
+template <typename T>
+void gathering_decoder<T>::write(size_t /*slot*/, const T* posteriors)
 {
-    for (const uint32_t column : d_columns)
-        d_posteriors[column] = *sent++;
+    std::copy_n(posteriors, d_posteriors.size() - 1, d_posteriors.begin());
 }
 
-void gathering_decoder::start(size_t /*slot*/, const llr* channel)
+template <typename T>
+void gathering_decoder<T>::update_checks(update_context<T>& context)
 {
-    std::fill(d_posteriors.begin(), d_posteriors.end(), 0);
-    write(channel);
-    std::copy_n(channel, d_columns.size(), d_channel.data());
-    d_keep.fill(0);
-}
-
-void gathering_decoder::set_channel(size_t /*slot*/, const llr* channel)
-{
-    llr* posteriors = d_sent_posteriors.data();
-    read(posteriors);
-    d_kernels.replace(posteriors, d_channel.data(), channel, d_columns.size());
-    write(posteriors);
-}
-
-void gathering_decoder::get_extrinsic(size_t /*slot*/, llr* extrinsic) const
-{
-    read(extrinsic);
-    d_kernels.subtract(extrinsic, d_channel.data(), d_columns.size());
-}
-
-void gathering_decoder::get_posteriors(size_t /*slot*/, llr* posteriors) const
-{
-    read(posteriors);
-}
-
-size_t gathering_decoder::unsatisfied_checks(size_t /*slot*/)
-{
-    return count_unsatisfied(d_code->matrix(),
-                             [&](uint32_t c) { return d_posteriors[c]; });
-}
-
-void gathering_decoder::get_hard_llrs(size_t /*slot*/, llr* certain) const
-{
-    read(certain);
-    harden(certain, d_columns.size());
-}
-
-void gathering_decoder::gather(const colour& checks)
-{
-    d_posteriors.back() = max_message;
-    const llr* __restrict posteriors = d_posteriors.data();
-    llr* __restrict gathered = d_gathered.data();
-    for (const uint32_t column : checks.columns)
-        *gathered++ = posteriors[column];
-}
-
-void gathering_decoder::iterate()
-{
-    llr* messages = d_messages.data();
-    for (const colour& checks : d_colours) {
-        gather(checks);
-        d_kernels.iterate(
-            d_rule,
-            checks.schedule,
-            { d_gathered.data(), messages, d_keep.data(), d_scratch.data() });
-        llr* __restrict posteriors = d_posteriors.data();
-        const llr* __restrict gathered = d_gathered.data();
-        for (const uint32_t column : checks.columns)
+    T* const posteriors = d_posteriors.data();
+    T* messages = d_messages.data();
+    for (const auto& [schedule, columns] : d_colours) {
+        T* gathered = d_gathered.data();
+        for (const uint32_t column : columns)
+            *gathered++ = posteriors[column];
+        gathered = d_gathered.data();
+        this->kernels().update_in_place(schedule, gathered, messages, context);
+        for (const uint32_t column : columns)
             posteriors[column] = *gathered++;
-        messages += checks.columns.size();
+        messages += columns.size();
     }
-    d_keep.fill(-1);
 }
 
-slot_set gathering_decoder::satisfied(slot_set candidates)
+template <typename T>
+slot_set gathering_decoder<T>::satisfied(slot_set candidates)
 {
-    for (auto checks = d_colours.rbegin(); checks != d_colours.rend() && candidates != 0;
-         ++checks) {
-        gather(*checks);
-        candidates = d_kernels.satisfied(checks->schedule, d_gathered.data(), candidates);
+    const parity_check_matrix& matrix = this->code().matrix();
+    for (size_t r = 0; r < matrix.rows(); r++) {
+        check_state check;
+        for (const uint32_t c : matrix.row(r))
+            check.add(d_posteriors[c]);
+        if (check.fails())
+            return 0;
     }
     return candidates;
 }
 
-std::vector<uint8_t> gathering_decoder::information_bits(size_t /*slot*/) const
-{
-    const index_list& columns = d_code->information_columns();
-    std::vector<uint8_t> bits(columns.size());
-    std::transform(
-        columns.begin(),
-        columns.end(),
-        bits.begin(),
-        [posteriors = d_posteriors.data()](uint32_t c) { return posteriors[c] < 0; });
-    return bits;
-}
+template class gathering_decoder<llr>;
+template class gathering_decoder<coarse_llr>;
 
 } // namespace gr::multiuser

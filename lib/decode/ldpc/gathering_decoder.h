@@ -5,7 +5,7 @@
 
 #pragma once
 
-#include "decode/ldpc/ldpc_decoder.h"
+#include "decode/ldpc/layered_decoder.h"
 
 namespace gr::multiuser {
 
@@ -15,22 +15,15 @@ namespace gr::multiuser {
  *
  * The checks are coloured so that those of one colour share no bit. A colour's posterior
  * LLRs are gathered into vectors, updated, and scattered back. That takes about three
- * times as long per frame as a layered_decoder with all its slots in use.
+ * times as long per frame as an interleaved_decoder with all its slots in use.
  */
-class gathering_decoder final : public ldpc_decoder
+template <typename T>
+class gathering_decoder final : public layered_decoder<T>
 {
 public:
-    gathering_decoder(ldpc_code::sptr code, update_rule rule);
+    gathering_decoder(const ldpc_code::sptr& code, update_rule rule);
 
-    void start(size_t slot, const llr* channel) override;
-    void set_channel(size_t slot, const llr* channel) override;
-    void iterate() override;
     slot_set satisfied(slot_set candidates) override;
-    void get_extrinsic(size_t slot, llr* extrinsic) const override;
-    void get_posteriors(size_t slot, llr* posteriors) const override;
-    size_t unsatisfied_checks(size_t slot) override;
-    void get_hard_llrs(size_t slot, llr* certain) const override;
-    std::vector<uint8_t> information_bits(size_t slot) const override;
 
 private:
     struct colour {
@@ -39,23 +32,16 @@ private:
         index_list columns;
     };
 
-    void add_colour(index_list rows);
-    void gather(const colour& checks);
-    void read(llr* sent) const;
-    void write(const llr* sent);
+    void read(size_t slot, T* posteriors) override;
+    void write(size_t slot, const T* posteriors) override;
+    void update_checks(update_context<T>& context) override;
 
-    ldpc_code::sptr d_code;
-    index_list d_columns; //!< those that are not punctured
-    update_rule d_rule;
-    layered_kernels d_kernels;
+    void add_colour(index_list rows);
+
     std::vector<colour> d_colours;
-    std::vector<llr> d_posteriors;
-    aligned_array<llr> d_messages{ 0 };
-    aligned_array<llr> d_gathered{ 0 };
-    aligned_array<llr> d_keep;
-    aligned_array<llr> d_scratch{ 0 };
-    aligned_array<llr> d_channel; //!< the channel LLRs that the posteriors contain
-    aligned_array<llr> d_sent_posteriors; //!< working space of set_channel()
+    std::vector<T> d_posteriors;
+    aligned_array<T> d_messages{ 0 };
+    aligned_array<T> d_gathered{ 0 };
 };
 
 } // namespace gr::multiuser

@@ -1,328 +1,332 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The check-node update of layered decoding, by the sum-product rule (a forward-backward
-// pass of box-plus operations) or the normalised min-sum rule, and the syndrome check.
+// The loops of layered decoding: over the checks of a schedule or of a row of circulants,
+// over the syndrome, and over a frame's channel LLRs.
 //
 // Highway compiles this file once for each instruction set. It uses integers only, so
 // they all give the same bits.
 
 #include "decode/ldpc/layered_kernels.h"
 
-#include "base/dispatch.h"
-
-#include <array>
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "decode/ldpc/layered_kernels.cc"
 #include <hwy/foreach_target.h> // must precede highway.h
 
-#include <hwy/highway.h>
+#include "decode/ldpc/check_group-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::multiuser::HWY_NAMESPACE {
 namespace {
 
-namespace hn = hwy::HWY_NAMESPACE;
+template <typename T>
+constexpr size_t lanes_of = vectors_of<T>::lanes;
 
-constexpr hn::CappedTag<llr, max_lanes> llr_tag;
-constexpr hn::RebindToUnsigned<decltype(llr_tag)> magnitude_tag;
-constexpr size_t lanes = hn::MaxLanes(llr_tag);
-using llrs = hn::Vec<decltype(llr_tag)>;
-using magnitudes = hn::Vec<decltype(magnitude_tag)>;
-using edge = check_schedule::edge;
+//! The edges of a run of a check_schedule, from one of its vectors of checks on.
+template <typename T>
+struct listed_edges {
+    T* posteriors;
+    const uint32_t* indices;
+    T* messages;
+    size_t degree;
 
-HWY_INLINE magnitudes clipped_magnitude(llrs value)
+    HWY_INLINE listed_edges from(size_t vector) const
+    {
+        const size_t skipped = vector * degree;
+        return {
+            posteriors, indices + skipped, messages + skipped * lanes_of<T>, degree
+        };
+    }
+    HWY_INLINE listed_edges at(size_t e) const
+    {
+        return { posteriors, indices + e, messages + e * lanes_of<T>, degree };
+    }
+    HWY_INLINE T* source(size_t g) const
+    {
+        return posteriors + indices[g * degree] * lanes_of<T>;
+    }
+    HWY_INLINE T* target(size_t g) const { return source(g); }
+    HWY_INLINE T* message(size_t g) const { return messages + g * degree * lanes_of<T>; }
+};
+
+template <typename T>
+HWY_INLINE const T* source_of(circulant_edge<T> edge, size_t check, size_t width)
 {
-    return hn::Min(hn::BitCast(magnitude_tag, hn::Abs(value)),
-                   hn::Set(magnitude_tag, max_message));
+    const size_t position = edge.offset + check;
+    return edge.from + std::min(position, position - width);
 }
 
-// Magnitudes are 16 times finer than LLRs. These give f(x) = ln(1 + e^-x) in their units.
-
-/*!
- * f(x) = (T - x)^3 / (6 T^2) up to T = 6 ln 2, which has the right value and slope at 0.
- * So the weak messages of low-rate codes keep their size, as they would not with a table.
- * 6 T^2 is 2^30, which two fixed-point multiplications divide by anyway.
- */
-struct cubic_correction {
-    static constexpr uint16_t reach = 13377; // T
-    static constexpr uint16_t rounding = 0;
-
-    static HWY_INLINE llrs of_rest(llrs t)
-    {
-        return hn::MulFixedPoint15(hn::MulFixedPoint15(t, t), t);
-    }
-};
-
-//! A least-squares polynomial in u = (1 - x / T)^4, which is right to 0.001 nats.
-struct precise_correction {
-    static constexpr uint16_t reach = INT16_MAX;
-    static constexpr uint16_t rounding = 8;
-
-    static HWY_INLINE llrs of_rest(llrs t)
-    {
-        const llrs square = hn::MulFixedPoint15(t, t);
-        const llrs u = hn::MulFixedPoint15(square, square);
-        llrs sum = hn::Zero(llr_tag);
-        for (const llr factor : { -888, 1600, 1289, 227 })
-            sum = hn::MulFixedPoint15(hn::Add(sum, hn::Set(llr_tag, factor)), u);
-        return sum;
-    }
-};
-
-//! a [+] b = min(a, b) - f(|a - b|) + f(a + b).
-template <typename Correction>
-struct box_plus {
-    static constexpr int extra_bits = 4;
-
-    static HWY_INLINE magnitudes enter(llrs value)
-    {
-        return hn::ShiftLeft<extra_bits>(clipped_magnitude(value));
-    }
-    static HWY_INLINE llrs leave(magnitudes value)
-    {
-        return hn::BitCast(llr_tag,
-                           hn::ShiftRight<extra_bits>(hn::Add(
-                               value, hn::Set(magnitude_tag, Correction::rounding))));
-    }
-
-    static HWY_INLINE magnitudes f(magnitudes x)
-    {
-        const llrs t = hn::BitCast(
-            llr_tag, hn::SaturatedSub(hn::Set(magnitude_tag, Correction::reach), x));
-        return hn::BitCast(magnitude_tag, Correction::of_rest(t));
-    }
-
-    static HWY_INLINE magnitudes combine(magnitudes a, magnitudes b)
-    {
-        const magnitudes least = hn::Min(a, b);
-        return hn::SaturatedSub(hn::Add(least, f(hn::SaturatedAdd(a, b))),
-                                f(hn::Sub(hn::Max(a, b), least)));
-    }
-};
-
-//! a [+] b = min(a, b), and the result is scaled by 13/16.
-struct min_sum {
-    static constexpr llr shrink = 13 * (1 << 15) / 16;
-
-    static HWY_INLINE magnitudes enter(llrs value) { return clipped_magnitude(value); }
-    static HWY_INLINE llrs leave(magnitudes value)
-    {
-        return hn::MulFixedPoint15(hn::BitCast(llr_tag, value), hn::Set(llr_tag, shrink));
-    }
-    static HWY_INLINE magnitudes combine(magnitudes a, magnitudes b)
-    {
-        return hn::Min(a, b);
-    }
-};
-
-/*!
- * The sum with its term `held` replaced by `wanted`, as far as 16 bits allow. `held`
- * moves just as far, so a posterior stays the exact sum of its terms. Otherwise the
- * losses would pile up at nodes of high degree, and turn them wrong.
- */
-HWY_INLINE llrs replace_term(llrs sum, llrs& held, llrs wanted)
+template <typename T>
+constexpr size_t vectors_in(size_t width)
 {
-    const llrs moved = hn::SaturatedAdd(sum, hn::Sub(wanted, held));
-    held = hn::Add(held, hn::Sub(moved, sum));
-    return moved;
+    return (width + lanes_of<T> - 1) / lanes_of<T>;
 }
 
-//! How a new posterior is stored: as it is, guarded against saturation, or guarded and
-//! also copied to its mirror.
-enum class storing { plain, guarded, mirrored };
+//! The edges of a row of circulants, from one of its checks on.
+template <typename T>
+struct rotated_edges {
+    struct edge {
+        circulant_edge<T> blocks;
+        T* messages;
+        size_t check;
+        size_t width;
 
-/*!
- * Updates one vector of checks. Each edge gets the combination of the edges before it
- * (from a forward pass) with those after it (from a backward pass).
- */
-template <typename Rule, storing Storing>
-HWY_INLINE void update_check(size_t degree,
-                             const edge* HWY_RESTRICT edges,
-                             llr* HWY_RESTRICT posteriors,
-                             llr* HWY_RESTRICT messages,
-                             llrs keep,
-                             llrs* HWY_RESTRICT inputs,
-                             magnitudes* HWY_RESTRICT before)
-{
-    const auto old_message = [&](size_t e) HWY_ATTR {
-        return hn::And(hn::Load(llr_tag, messages + e * lanes), keep);
-    };
-    llrs signs = hn::Zero(llr_tag);
-    HWY_UNROLL(12)
-    for (size_t e = 0; e < degree; e++) {
-        inputs[e] = hn::SaturatedSub(hn::LoadU(llr_tag, posteriors + edges[e].offset),
-                                     old_message(e));
-        signs = hn::Xor(signs, inputs[e]);
-    }
-
-    const auto answer = [&](size_t e, magnitudes others) HWY_ATTR {
-        const llrs negative = hn::BroadcastSignBit(hn::Xor(signs, inputs[e]));
-        const llrs message = hn::Sub(hn::Xor(Rule::leave(others), negative), negative);
-        llrs held = Storing == storing::plain ? message : old_message(e);
-        const llrs posterior =
-            Storing == storing::plain
-                ? hn::Add(inputs[e], message)
-                : replace_term(
-                      hn::LoadU(llr_tag, posteriors + edges[e].offset), held, message);
-        hn::Store(held, llr_tag, messages + e * lanes);
-        hn::StoreU(posterior, llr_tag, posteriors + edges[e].offset);
-        if (Storing == storing::mirrored)
-            hn::StoreU(posterior, llr_tag, posteriors + edges[e].mirror);
+        HWY_INLINE const T* source(size_t g) const
+        {
+            return source_of(blocks, check + g * lanes_of<T>, width);
+        }
+        HWY_INLINE T* target(size_t g) const
+        {
+            return blocks.to + check + g * lanes_of<T>;
+        }
+        HWY_INLINE T* message(size_t g) const { return messages + g * lanes_of<T>; }
     };
 
-    if (degree == 1)
-        return answer(0, Rule::enter(hn::Set(llr_tag, max_message)));
+    circulant_layer<T> layer;
+    T* messages;
+    size_t check = 0;
 
-    const size_t last = degree - 1;
-    before[1] = Rule::enter(inputs[0]);
-    HWY_UNROLL(12)
-    for (size_t e = 1; e < last; e++)
-        before[e + 1] = Rule::combine(before[e], Rule::enter(inputs[e]));
-
-    magnitudes after = Rule::enter(inputs[last]);
-    answer(last, before[last]);
-    HWY_UNROLL(12)
-    for (size_t e = last - 1; e > 0; e--) {
-        answer(e, Rule::combine(before[e], after));
-        after = Rule::combine(after, Rule::enter(inputs[e]));
+    HWY_INLINE rotated_edges from(size_t vector) const
+    {
+        return { layer, messages, vector * lanes_of<T> };
     }
-    answer(0, after);
-}
+    HWY_INLINE edge at(size_t e) const
+    {
+        const size_t stride = vectors_in<T>(layer.width) * lanes_of<T>;
+        return { layer.edges[e], messages + e * stride + check, check, layer.width };
+    }
+};
 
-//! Small degrees are compiled one by one, which keeps a check in registers.
-constexpr size_t max_unrolled_degree = 10;
-
-template <typename Rule, storing Storing, size_t Degree = 2>
-HWY_FLATTEN void update_run(check_schedule::run run,
-                            const edge* edges,
-                            llr* messages,
-                            const layered_state& state)
-{
-    constexpr bool unrolled = Degree <= max_unrolled_degree;
-    if constexpr (unrolled)
-        if (run.degree != Degree)
-            return update_run<Rule, Storing, Degree + 1>(run, edges, messages, state);
-
-    const size_t degree = unrolled ? Degree : run.degree;
-    const llrs keep = hn::Load(llr_tag, state.keep);
-    llr* posteriors = state.posteriors;
-    std::array<llrs, Degree> own_inputs;
-    std::array<magnitudes, Degree> own_before;
-    llrs* inputs = unrolled ? own_inputs.data() : reinterpret_cast<llrs*>(state.scratch);
-    magnitudes* before =
-        unrolled ? own_before.data()
-                 : reinterpret_cast<magnitudes*>(state.scratch + degree * lanes);
-    for (size_t i = 0; i < run.count; i++, edges += degree, messages += degree * lanes)
-        update_check<Rule, Storing>(
-            degree, edges, posteriors, messages, keep, inputs, before);
-}
-
+//! Up to this degree, a rule's checks answer exactly, and above it by their least input.
 template <typename Rule>
-void iterate_with(const check_schedule& schedule, const layered_state& state)
+constexpr size_t most_exact_degree = SIZE_MAX;
+template <>
+constexpr size_t most_exact_degree<min_sum> = 0;
+template <>
+constexpr size_t most_exact_degree<coarse_box_plus> = 5;
+
+//! Updates `count` vectors of checks, `Size` at a time as long as there are so many.
+template <typename Rule,
+          bool Guarded,
+          size_t Size = checks_abreast,
+          typename Edges,
+          typename T>
+HWY_FLATTEN void update_vectors(const Edges edges,
+                                size_t degree,
+                                size_t first,
+                                size_t count,
+                                update_context<T>& context)
 {
-    size_t first = 0;
-    for (const auto run : schedule.runs) {
-        const edge* edges = schedule.edges.data() + first;
-        llr* messages = state.messages + first * lanes;
-        if (schedule.has_mirrors)
-            update_run<Rule, storing::mirrored>(run, edges, messages, state);
-        else if (schedule.may_saturate)
-            update_run<Rule, storing::guarded>(run, edges, messages, state);
+    const auto keep = hn::Load(Rule::tag, context.keep.data());
+    T* const scratch = context.scratch.data();
+    for (; first + Size <= count; first += Size) {
+        check_group<Rule, Size, Guarded, Edges> group(
+            edges.from(first), degree, keep, scratch);
+        if (degree < 2)
+            group.answer_alone();
+        else if (degree <= most_exact_degree<Rule>)
+            group.answer_exactly();
         else
-            update_run<Rule, storing::plain>(run, edges, messages, state);
-        first += size_t{ run.degree } * run.count;
+            group.answer_by_least();
+    }
+    if constexpr (Size > 1)
+        if (first < count)
+            update_vectors<Rule, Guarded, Size - 1>(edges, degree, first, count, context);
+}
+
+template <typename Edges, typename T>
+HWY_INLINE void update_by_rule(const Edges& edges,
+                               size_t degree,
+                               size_t count,
+                               update_context<T>& context)
+{
+    using sum_product = box_plus<cubic_correction>;
+    if constexpr (std::is_same_v<T, coarse_llr>)
+        update_vectors<coarse_box_plus, true>(edges, degree, 0, count, context);
+    else if (context.rule == update_rule::precise)
+        update_vectors<box_plus<precise_correction>, true, 1>(
+            edges, degree, 0, count, context);
+    else if (context.rule == update_rule::min_sum)
+        update_vectors<min_sum, true>(edges, degree, 0, count, context);
+    else if (context.may_saturate)
+        update_vectors<sum_product, true>(edges, degree, 0, count, context);
+    else
+        update_vectors<sum_product, false>(edges, degree, 0, count, context);
+}
+
+template <typename T>
+void update_in_place(const check_schedule& schedule,
+                     T* posteriors,
+                     T* messages,
+                     update_context<T>& context)
+{
+    listed_edges<T> edges{ posteriors, schedule.edges.data(), messages, 0 };
+    for (const auto [degree, count] : schedule.runs) {
+        edges.degree = degree;
+        update_by_rule(edges, degree, count, context);
+        edges = edges.from(count);
     }
 }
 
-void iterate(update_rule rule, const check_schedule& schedule, const layered_state& state)
+template <typename T>
+HWY_INLINE void copy_first_vector(T* block, size_t width)
 {
-    if (rule == update_rule::min_sum)
-        iterate_with<min_sum>(schedule, state);
-    else if (rule == update_rule::precise)
-        iterate_with<box_plus<precise_correction>>(schedule, state);
-    else
-        iterate_with<box_plus<cubic_correction>>(schedule, state);
+    hn::StoreU(hn::Load(tag_of<T>(), block), tag_of<T>(), block + width);
 }
 
-//! The slots that have a negative lane.
-HWY_INLINE slot_set slots_with_sign(llrs value, size_t slots)
+template <typename T>
+void update_layer(circulant_layer<T> layer, T* messages, update_context<T>& context)
 {
-    std::array<uint8_t, 8> bytes{};
-    hn::StoreMaskBits(llr_tag, hn::Lt(value, hn::Zero(llr_tag)), bytes.data());
+    update_by_rule(rotated_edges<T>{ layer, messages },
+                   layer.degree,
+                   vectors_in<T>(layer.width),
+                   context);
+    for (size_t e = 0; e < layer.degree; e++)
+        copy_first_vector(layer.edges[e].to, layer.width);
+}
+
+template <typename T>
+void merge(circulant_edge<T> earlier, circulant_edge<T> own, size_t width, T* messages)
+{
+    constexpr tag_of<T> tag;
+    const size_t turn = (own.offset + width - earlier.offset) % width;
+    for (size_t k = 0; k < width; k += lanes_of<T>) {
+        const auto wanted = hn::Load(tag, messages + k);
+        const auto change =
+            hn::Sub(hn::Load(tag, own.to + k), hn::LoadU(tag, source_of(own, k, width)));
+        auto held = hn::Sub(wanted, change);
+        const auto sum = hn::LoadU(tag, source_of<T>({ earlier.to, {}, turn }, k, width));
+        hn::Store(replace_term(sum, held, wanted), tag, own.to + k);
+        hn::Store(held, tag, messages + k);
+    }
+    copy_first_vector(own.to, width);
+}
+
+template <typename T, typename Mask>
+HWY_INLINE slot_set lanes_in(Mask mask)
+{
+    std::array<uint8_t, sizeof(slot_set)> bytes{};
+    hn::StoreMaskBits(tag_of<T>(), mask, bytes.data());
     slot_set set = 0;
-    for (size_t i = 0; i * 8 < lanes; i++)
+    for (size_t i = 0; i * 8 < lanes_of<T>; i++)
         set |= slot_set{ bytes[i] } << (8 * i);
-    for (size_t half = lanes / 2; half >= slots; half /= 2)
-        set |= set >> half;
     return set;
 }
 
-slot_set
-satisfied(const check_schedule& schedule, const llr* posteriors, slot_set candidates)
+template <typename T>
+slot_set failing_lanes(circulant_layer<T> layer)
 {
-    constexpr size_t checks_between_looks = 16;
-    const llrs zero = hn::Zero(llr_tag);
-    llrs failed = zero;
-    const edge* next = schedule.edges.data();
-    size_t checks = 0;
-    for (const auto run : schedule.runs) {
-        for (size_t i = 0; i < run.count; i++) {
-            llrs parity = zero;
-            for (size_t e = 0; e < run.degree; e++, next++) {
-                const llrs posterior = hn::LoadU(llr_tag, posteriors + next->offset);
-                parity = hn::Xor(parity, posterior);
-                // An undecided bit fails too, or silence would pass for the zero word.
-                failed =
-                    hn::Or(failed, hn::VecFromMask(llr_tag, hn::Eq(posterior, zero)));
-            }
-            failed = hn::Or(failed, parity);
-            if (++checks % checks_between_looks == 0 &&
-                (candidates & ~slots_with_sign(failed, schedule.slots)) == 0)
-                return 0;
+    using vectors = vectors_of<T>;
+    const auto zero = hn::Zero(vectors::tag);
+    slot_set failing = 0;
+    for (size_t k = 0; k < layer.width; k += vectors::lanes) {
+        auto parity = zero;
+        auto least = hn::Set(vectors::magnitude_tag, 1);
+        for (size_t e = 0; e < layer.degree; e++) {
+            const auto posterior =
+                hn::LoadU(vectors::tag, source_of(layer.edges[e], k, layer.width));
+            parity = hn::Xor(parity, posterior);
+            least = hn::Min(least, hn::BitCast(vectors::magnitude_tag, posterior));
         }
+        // An undecided bit fails too, or silence would pass for the zero word.
+        const slot_set own = lanes_in<T>(
+            hn::Or(hn::Lt(parity, zero), hn::Eq(hn::BitCast(vectors::tag, least), zero)));
+        failing |=
+            layer.width - k < vectors::lanes ? own & (only(layer.width - k) - 1) : own;
     }
-    return candidates & ~slots_with_sign(failed, schedule.slots);
+    return failing;
 }
 
-slot_set signs(const llr* posteriors, size_t vectors, slot_set* negative)
+template <typename T>
+slot_set signs(const T* posteriors, size_t count, slot_set* negative)
 {
-    magnitudes least = hn::Set(magnitude_tag, 1);
-    for (size_t v = 0; v < vectors; v++) {
-        const llrs posterior = hn::Load(llr_tag, posteriors + v * lanes);
-        negative[v] = slots_with_sign(posterior, lanes);
-        least = hn::Min(least, hn::BitCast(magnitude_tag, posterior));
+    using vectors = vectors_of<T>;
+    const auto zero = hn::Zero(vectors::tag);
+    auto least = hn::Set(vectors::magnitude_tag, 1);
+    for (size_t v = 0; v < count; v++) {
+        const auto posterior = hn::Load(vectors::tag, posteriors + v * vectors::lanes);
+        negative[v] = lanes_in<T>(hn::Lt(posterior, zero));
+        least = hn::Min(least, hn::BitCast(vectors::magnitude_tag, posterior));
     }
-    return slots_with_sign(hn::Sub(hn::BitCast(llr_tag, least), hn::Set(llr_tag, 1)),
-                           lanes);
+    return lanes_in<T>(hn::Eq(hn::BitCast(vectors::tag, least), zero));
 }
 
-void replace(llr* sums, llr* held, const llr* wanted, size_t count)
+constexpr tag_of<llr> llr_tag;
+template <typename T>
+constexpr hn::Rebind<T, tag_of<llr>> narrow_tag;
+
+template <typename T>
+HWY_INLINE auto load_as_term(const llr* channel)
 {
-    for (size_t i = 0; i < count; i += lanes) {
-        llrs term = hn::Load(llr_tag, held + i);
-        hn::Store(replace_term(
-                      hn::Load(llr_tag, sums + i), term, hn::Load(llr_tag, wanted + i)),
+    const auto fine = hn::Load(llr_tag, channel);
+    if constexpr (std::is_same_v<T, llr>) {
+        return fine;
+    } else {
+        const auto most = hn::Set(llr_tag, coarse_box_plus::most_channel);
+        const auto steps = hn::MulFixedPoint15(
+            fine, hn::Set(llr_tag, 1 << (15 - coarse_box_plus::step_bits)));
+        return hn::DemoteTo(narrow_tag<T>, hn::Clamp(steps, hn::Neg(most), most));
+    }
+}
+
+template <typename T>
+HWY_INLINE auto load_as_llr(const T* values)
+{
+    if constexpr (std::is_same_v<T, llr>)
+        return hn::Load(llr_tag, values);
+    else
+        return hn::ShiftLeft<coarse_box_plus::step_bits>(
+            hn::PromoteTo(llr_tag, hn::Load(narrow_tag<T>, values)));
+}
+
+template <typename T>
+void from_channel(const llr* channel, size_t count, T* terms)
+{
+    for (size_t i = 0; i < count; i += lanes_of<llr>)
+        hn::Store(load_as_term<T>(channel + i), narrow_tag<T>, terms + i);
+}
+
+template <typename T>
+void to_llrs(const T* sums, size_t count, llr* llrs)
+{
+    for (size_t i = 0; i < count; i += lanes_of<llr>)
+        hn::Store(load_as_llr(sums + i), llr_tag, llrs + i);
+}
+
+template <typename T>
+void replace(T* sums, T* held, const llr* wanted, size_t count)
+{
+    constexpr auto tag = narrow_tag<T>;
+    for (size_t i = 0; i < count; i += lanes_of<llr>) {
+        auto term = hn::Load(tag, held + i);
+        hn::Store(
+            replace_term(hn::Load(tag, sums + i), term, load_as_term<T>(wanted + i)),
+            tag,
+            sums + i);
+        hn::Store(term, tag, held + i);
+    }
+}
+
+template <typename T>
+void subtract(const T* sums, const T* held, size_t count, llr* rest)
+{
+    for (size_t i = 0; i < count; i += lanes_of<llr>)
+        hn::Store(hn::SaturatedSub(load_as_llr(sums + i), load_as_llr(held + i)),
                   llr_tag,
-                  sums + i);
-        hn::Store(term, llr_tag, held + i);
-    }
+                  rest + i);
 }
 
-void subtract(llr* a, const llr* b, size_t count)
+template <typename T>
+layered_kernels<T> table_of()
 {
-    for (size_t i = 0; i < count; i += lanes)
-        hn::Store(hn::SaturatedSub(hn::Load(llr_tag, a + i), hn::Load(llr_tag, b + i)),
-                  llr_tag,
-                  a + i);
+    return { lanes_of<T>,      update_in_place<T>, update_layer<T>, merge<T>,
+             failing_lanes<T>, signs<T>,           from_channel<T>, to_llrs<T>,
+             replace<T>,       subtract<T> };
 }
 
 } // namespace
 
-layered_kernels layered_table()
-{
-    return { lanes, iterate, satisfied, signs, replace, subtract };
-}
+layered_kernels<llr> fine_table() { return table_of<llr>(); }
+layered_kernels<coarse_llr> coarse_table() { return table_of<coarse_llr>(); }
 
 } // namespace gr::multiuser::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
@@ -330,11 +334,19 @@ HWY_AFTER_NAMESPACE();
 #if HWY_ONCE
 namespace gr::multiuser {
 
-HWY_EXPORT(layered_table);
+HWY_EXPORT(fine_table);
+HWY_EXPORT(coarse_table);
 
-layered_kernels chosen_layered_kernels()
+template <>
+layered_kernels<llr> chosen_layered_kernels()
 {
-    return for_chosen_target(HWY_DISPATCH_TABLE(layered_table))();
+    return for_chosen_target(HWY_DISPATCH_TABLE(fine_table))();
+}
+
+template <>
+layered_kernels<coarse_llr> chosen_layered_kernels()
+{
+    return for_chosen_target(HWY_DISPATCH_TABLE(coarse_table))();
 }
 
 } // namespace gr::multiuser

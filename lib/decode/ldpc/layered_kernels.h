@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The interface of the SIMD check-node kernels that all the LDPC decoders share.
+// The interface of the SIMD check-node kernels that all the LDPC decoders share. `T` is
+// the type in which a decoder holds its LLRs: `llr`, or `coarse_llr` for the fast rule.
 
 #pragma once
 
@@ -8,61 +9,110 @@
 
 #include "base/llr.h"
 
+#include <limits>
+
 namespace gr::multiuser {
 
-//! A set of slots, as a bit mask: bit s stands for the frame in slot s.
-using slot_set = uint32_t;
+//! An LLR in steps of 32 of `llr`'s, which is 0.16 nats.
+using coarse_llr = int8_t;
 
-//! The parity checks in the order of their updates, one SIMD vector of checks at a time.
+//! A set of slots, as a bit mask: bit s stands for the frame in slot s.
+using slot_set = uint64_t;
+
+constexpr slot_set only(size_t slot) { return slot_set{ 1 } << slot; }
+
+//! Vectors of checks that work in place, on aligned vectors of posterior LLRs.
 struct check_schedule {
-    //! The offset of a vector of posterior LLRs, and the offset to which a copy of it
-    //! must be written as well.
-    struct edge {
-        uint32_t offset;
-        uint32_t mirror;
-    };
-    //! Consecutive vectors of checks that have the same degree.
+    //! Consecutive vectors of checks that have the same degree and share no bit.
     struct run {
         uint32_t degree;
         uint32_t count;
     };
     std::vector<run> runs;
-    std::vector<edge> edges;
-    size_t slots = 1; //!< lane l works on the frame in slot l mod slots
-    bool has_mirrors = false;
-    bool may_saturate = true; //!< false if no posterior can overflow 16 bits
+    index_list
+        edges; //!< the index of a vector of posteriors, for each edge of each check
 };
 
-struct layered_state {
-    llr* posteriors;
-    llr* messages; //!< check-to-variable messages, one vector per edge
+//! A circulant's block of posteriors. Check k reads from[(offset + k) mod width], and
+//! writes to[k]. Behind the `width` LLRs of a block lies a copy of its first vector.
+template <typename T>
+struct circulant_edge {
+    const T* from;
+    T* to;
+    size_t offset;
+};
+
+//! A row of circulants. Each has a whole number of vectors of messages.
+template <typename T>
+struct circulant_layer {
+    const circulant_edge<T>* edges;
+    size_t degree;
+    size_t width;
+};
+
+//! So many vectors of checks are updated side by side, to hide the latency of each.
+inline constexpr size_t checks_abreast = 3;
+
+//! What the updates of a decoder's checks have in common.
+template <typename T>
+struct update_context {
+    update_context(update_rule chosen, size_t largest_degree, size_t lanes)
+        : rule(chosen),
+          keep(lanes),
+          scratch(2 * checks_abreast * largest_degree * lanes)
+    {
+        keep.fill(-1);
+    }
+
+    update_rule rule;
+    bool may_saturate = true; //!< false if no posterior can overflow
     //! A mask vector that is 0 in the lanes whose old messages must be ignored, because a
     //! new frame has started there.
-    const llr* keep;
-    llr* scratch; //!< two vectors for each edge of the largest check
+    aligned_array<T> keep;
+    aligned_array<T> scratch;
 };
 
-//! The layered decoder's inner loops for one instruction set.
+//! The layered decoders' inner loops for one instruction set. Sets of lanes are
+//! slot_sets.
+template <typename T>
 struct layered_kernels {
     size_t lanes;
-    //! Updates every check once.
-    void (*iterate)(update_rule, const check_schedule&, const layered_state&);
-    //! Returns those of the candidate slots whose hard decisions satisfy every check.
-    slot_set (*satisfied)(const check_schedule&,
-                          const llr* posteriors,
-                          slot_set candidates);
+
+    //! Updates each check once. There is a vector of messages for each edge.
+    void (*update_in_place)(const check_schedule&,
+                            T* posteriors,
+                            T* messages,
+                            update_context<T>&);
+    void (*update_layer)(circulant_layer<T>, T* messages, update_context<T>&);
+    //! For a block with several circulants in one layer: adds to `own.to` what the update
+    //! of `earlier` changed. `messages` are those of `own`.
+    void (*merge)(circulant_edge<T> earlier,
+                  circulant_edge<T> own,
+                  size_t width,
+                  T* messages);
+
+    //! The lanes in which a check fails or has a posterior of 0.
+    slot_set (*failing_lanes)(circulant_layer<T>);
     //! Writes the set of negative lanes of each vector to `negative`. Returns the lanes
     //! that are 0 in any vector.
-    slot_set (*signs)(const llr* posteriors, size_t vectors, slot_set* negative);
-    //! Replaces the term `held` of each sum by `wanted`, as far as 16 bits allow, and
-    //! updates `held` to what the sum now contains. The arrays are aligned, and have
-    //! padded_length(count) items.
-    void (*replace)(llr* sums, llr* held, const llr* wanted, size_t count);
-    //! Computes a -= b with saturation, on arrays that are aligned and padded in the same
-    //! way.
-    void (*subtract)(llr* a, const llr* b, size_t count);
+    slot_set (*signs)(const T* posteriors, size_t vectors, slot_set* negative);
+
+    // The arrays of the rest are aligned, and have padded_length(count) items.
+
+    void (*from_channel)(const llr* channel, size_t count, T* terms);
+    void (*to_llrs)(const T* sums, size_t count, llr* llrs);
+    //! Replaces the term `held` of each sum by `wanted`, as far as T allows, and updates
+    //! `held` to what the sum now contains.
+    void (*replace)(T* sums, T* held, const llr* wanted, size_t count);
+    //! rest = sums - held, with saturation.
+    void (*subtract)(const T* sums, const T* held, size_t count, llr* rest);
 };
 
-layered_kernels chosen_layered_kernels();
+template <typename T>
+layered_kernels<T> chosen_layered_kernels();
+template <>
+layered_kernels<llr> chosen_layered_kernels();
+template <>
+layered_kernels<coarse_llr> chosen_layered_kernels();
 
 } // namespace gr::multiuser

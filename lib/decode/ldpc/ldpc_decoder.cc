@@ -3,13 +3,48 @@
 // Chooses and joins the decoders that a code needs.
 
 #include "base/dispatch.h"
+#include "decode/ldpc/circulant_decoder.h"
 #include "decode/ldpc/gathering_decoder.h"
-#include "decode/ldpc/layered_decoder.h"
+#include "decode/ldpc/interleaved_decoder.h"
 #include "decode/ldpc/rate_dematcher.h"
 
 namespace gr::multiuser {
-
 namespace {
+
+constexpr double least_fast_rate = 0.08;
+
+size_t lanes_for(update_rule rule)
+{
+    return rule == update_rule::fast ? chosen_layered_kernels<coarse_llr>().lanes
+                                     : chosen_layered_kernels<llr>().lanes;
+}
+
+//! Whether a row of circulants takes two vectors or more, and leaves at most a fifth
+//! idle.
+bool fills_vectors(size_t width, size_t lanes)
+{
+    const size_t vectors = (width + lanes - 1) / lanes;
+    return vectors >= 2 && 5 * width >= 4 * vectors * lanes;
+}
+
+size_t slots_to_fill(const receiver_model& model, size_t lanes)
+{
+    size_t slots = 1;
+    for (const signal_model& signal : model.signals)
+        while (signal.code && slots < lanes &&
+               !fills_vectors(signal.code->quasi_cyclic().base.lifting * slots, lanes))
+            slots *= 2;
+    return slots;
+}
+
+template <template <typename> typename Decoder, typename... Slots>
+std::unique_ptr<ldpc_decoder>
+with_rule(const ldpc_code::sptr& code, update_rule rule, Slots... slots)
+{
+    if (rule == update_rule::fast)
+        return std::make_unique<Decoder<coarse_llr>>(code, rule, slots...);
+    return std::make_unique<Decoder<llr>>(code, rule, slots...);
+}
 
 std::unique_ptr<ldpc_decoder>
 dematching(std::unique_ptr<ldpc_decoder> decoder, const ldpc_code& code, size_t slots)
@@ -21,23 +56,52 @@ dematching(std::unique_ptr<ldpc_decoder> decoder, const ldpc_code& code, size_t 
 
 } // namespace
 
+update_rule suitable_rule(const ldpc_code& code, update_rule wanted)
+{
+    return wanted == update_rule::fast && code.rate() < least_fast_rate
+               ? update_rule::sum_product
+               : wanted;
+}
+
+update_rule suitable_rule(const receiver_model& model)
+{
+    update_rule rule = model.rule_in_use();
+    for (const signal_model& signal : model.signals)
+        if (signal.code)
+            rule = suitable_rule(*signal.code, rule);
+    return rule;
+}
+
+size_t slots_needed(const receiver_model& model)
+{
+    return slots_to_fill(model, lanes_for(suitable_rule(model)));
+}
+
+size_t most_slots_needed(const receiver_model& model)
+{
+    return slots_to_fill(
+        model, suitable_rule(model) == update_rule::fast ? 2 * max_lanes : max_lanes);
+}
+
 std::unique_ptr<ldpc_decoder>
 make_batch_decoder(const ldpc_code::sptr& code, update_rule rule, size_t slots)
 {
-    return dematching(
-        std::make_unique<layered_decoder>(code, rule, slots, chosen_layered_kernels()),
-        *code,
-        slots);
+    // These two give the same bits, unless the circulants put the rows in another order.
+    return dematching(slots == lanes_for(rule) && !code->quasi_cyclic().was_hidden
+                          ? with_rule<interleaved_decoder>(code, rule)
+                          : with_rule<circulant_decoder>(code, rule, slots),
+                      *code,
+                      slots);
 }
 
 std::unique_ptr<ldpc_decoder> make_single_frame_decoder(const ldpc_code::sptr& code,
                                                         update_rule rule)
 {
-    constexpr size_t most_slots = 2; // with more idle slots, gathering is faster
-    if (layered_decoder::slots_needed(*code, max_lanes) > most_slots)
-        return dematching(std::make_unique<gathering_decoder>(code, rule), *code, 1);
-    return make_batch_decoder(
-        code, rule, layered_decoder::slots_needed(*code, chosen_layered_kernels().lanes));
+    return dematching(code->quasi_cyclic().base.lifting < least_useful_lifting
+                          ? with_rule<gathering_decoder>(code, rule)
+                          : with_rule<circulant_decoder>(code, rule, size_t{ 1 }),
+                      *code,
+                      1);
 }
 
 } // namespace gr::multiuser

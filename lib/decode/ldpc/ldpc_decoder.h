@@ -30,17 +30,15 @@ public:
     virtual slot_set satisfied(slot_set candidates) = 0;
 
     //! The extrinsic LLRs: each bit's posterior without the channel's LLR in it.
-    virtual void get_extrinsic(size_t slot, llr* extrinsic) const = 0;
+    virtual void get_extrinsic(size_t slot, llr* extrinsic) = 0;
 
-    virtual void get_posteriors(size_t slot, llr* posteriors) const = 0;
+    virtual void get_posteriors(size_t slot, llr* posteriors) = 0;
 
     //! The number of checks that fail, or that have a bit whose LLR is 0.
     virtual size_t unsatisfied_checks(size_t slot) = 0;
 
-    //! The hard decisions, as LLRs of the largest magnitude.
-    virtual void get_hard_llrs(size_t slot, llr* certain) const = 0;
-
-    virtual std::vector<uint8_t> information_bits(size_t slot) const = 0;
+    //! The hard decisions of the last iteration.
+    virtual std::vector<uint8_t> information_bits(size_t slot) = 0;
 };
 
 //! Whether a check holds for the posterior LLRs that were added.
@@ -59,21 +57,18 @@ private:
     bool d_is_undecided = false;
 };
 
-//! Counts for ldpc_decoder::unsatisfied_checks(), from the posterior LLR of each column.
-template <typename Posterior>
-size_t count_unsatisfied(const parity_check_matrix& matrix, const Posterior& posterior_of)
-{
-    size_t count = 0;
-    for (size_t r = 0; r < matrix.rows(); r++) {
-        check_state check;
-        for (const uint32_t c : matrix.row(r))
-            check.add(posterior_of(c));
-        count += check.fails() ? 1 : 0;
-    }
-    return count;
-}
+//! The rule to decode with. The fast rule gives way to sum-product where 8 bits are too
+//! few for the weak messages of a code of low rate.
+update_rule suitable_rule(const ldpc_code& code, update_rule wanted);
+update_rule suitable_rule(const receiver_model& model);
 
-//! Makes a decoder for so many frames at a time; see layered_decoder::slots_needed().
+//! The fewest slots with which each of a receiver's codes fills the vectors of this
+//! processor. It is a power of two.
+size_t slots_needed(const receiver_model& model);
+//! The same for the widest vectors of any processor.
+size_t most_slots_needed(const receiver_model& model);
+
+//! Makes a decoder for so many frames at a time, which must be slots_needed() or more.
 std::unique_ptr<ldpc_decoder>
 make_batch_decoder(const ldpc_code::sptr& code, update_rule rule, size_t slots);
 

@@ -67,7 +67,7 @@ void rate_dematcher::set_channel(size_t slot, const llr* channel)
     d_inner->set_channel(slot, combine(slot, channel));
 }
 
-void rate_dematcher::get_extrinsic(size_t slot, llr* extrinsic) const
+void rate_dematcher::get_extrinsic(size_t slot, llr* extrinsic)
 {
     if (!d_repeats) {
         d_inner->get_extrinsic(slot, d_combined.data());
@@ -81,16 +81,10 @@ void rate_dematcher::get_extrinsic(size_t slot, llr* extrinsic) const
     }
 }
 
-void rate_dematcher::get_posteriors(size_t slot, llr* posteriors) const
+void rate_dematcher::get_posteriors(size_t slot, llr* posteriors)
 {
     d_inner->get_posteriors(slot, d_combined.data());
     spread(posteriors);
-}
-
-void rate_dematcher::get_hard_llrs(size_t slot, llr* certain) const
-{
-    get_posteriors(slot, certain);
-    harden(certain, d_places.size());
 }
 
 } // namespace gr::multiuser

@@ -20,9 +20,8 @@ public:
 
     void start(size_t slot, const llr* channel) override;
     void set_channel(size_t slot, const llr* channel) override;
-    void get_extrinsic(size_t slot, llr* extrinsic) const override;
-    void get_posteriors(size_t slot, llr* posteriors) const override;
-    void get_hard_llrs(size_t slot, llr* certain) const override;
+    void get_extrinsic(size_t slot, llr* extrinsic) override;
+    void get_posteriors(size_t slot, llr* posteriors) override;
 
     void iterate() override { d_inner->iterate(); }
     slot_set satisfied(slot_set candidates) override
@@ -33,7 +32,7 @@ public:
     {
         return d_inner->unsatisfied_checks(slot);
     }
-    std::vector<uint8_t> information_bits(size_t slot) const override
+    std::vector<uint8_t> information_bits(size_t slot) override
     {
         return d_inner->information_bits(slot);
     }
@@ -46,7 +45,7 @@ private:
     index_list d_places; //!< of each sent bit, among the inner decoder's LLRs
     index_list d_shortened_places;
     bool d_repeats = false;
-    mutable aligned_array<llr> d_combined;    //!< working space
+    aligned_array<llr> d_combined;            //!< working space
     std::vector<std::vector<llr>> d_channels; //!< by slot, if any bit is repeated
 };
 

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "code/matrix/coupled_code.h"
-#include "decode/ldpc/layered_kernels.h"
+#include "decode/ldpc/circulant_blocks.h"
 
 namespace gr::multiuser {
 
@@ -17,11 +17,8 @@ namespace gr::multiuser {
  * the window still take part in its checks, and positions outside the chain are known
  * zeros.
  *
- * A row of circulants fills the SIMD lanes, whatever their size Z. Each block of columns
- * has spare room behind it. During an update, the bits before a circulant's shift are
- * moved there, so that no vector wraps around.
- *
- * LLR arrays hold the bits of one position.
+ * LLR arrays hold the bits of one position. They have 16 bits with every rule, so the
+ * fast rule is sum-product here.
  */
 class sliding_decoder
 {
@@ -51,36 +48,30 @@ public:
     std::vector<uint8_t> information_bits();
 
 private:
-    //! The posteriors of the oldest position that the checks at this place involve.
-    llr* history_of(size_t place)
+    //! The first block of the oldest position that the checks at this place involve.
+    size_t history_of(size_t place) const { return place * d_position_blocks; }
+    size_t first_block_of(size_t place) const
     {
-        return d_posteriors.data() + place * d_position_size;
+        return history_of(place + d_code.width() - 1);
     }
-    llr* posteriors_of(size_t place) { return history_of(place + d_code.width() - 1); }
     size_t ring_index(size_t place) const { return (d_first + place) % d_window; }
     llr* channel_of(size_t place);
     llr* messages_of(size_t place);
     void clear(size_t place);
     llr* gather(size_t place);
-    void unwrap(const std::vector<circulant>& row, llr* history) const;
 
     const coupled_code& d_code;
-    update_rule d_rule;
-    layered_kernels d_kernels;
+    layered_kernels<llr> d_kernels = chosen_layered_kernels<llr>();
+    update_context<llr> d_context;
     size_t d_window;
     size_t d_first = 0; //!< the position at place 0
-    size_t d_lifting;
-    size_t d_stride; //!< the distance from one block of columns to the next
-    size_t d_position_size;
-    std::vector<check_schedule> d_rows;
+    size_t d_position_blocks;
+    circulant_blocks<llr> d_blocks;
     size_t d_messages_size; //!< the check messages per position
-    aligned_array<llr> d_posteriors;
     aligned_array<llr> d_messages;
     aligned_array<llr> d_channels;
     aligned_array<llr> d_gathered;
     aligned_array<llr> d_wanted;
-    aligned_array<llr> d_keep;
-    aligned_array<llr> d_scratch;
 };
 
 } // namespace gr::multiuser

@@ -8,7 +8,7 @@
 
 #include "base/dispatch.h"
 #include "decode/detect/detector.h"
-#include "decode/ldpc/layered_decoder.h"
+#include "decode/ldpc/ldpc_decoder.h"
 #include "decode/schedule/descrambler.h"
 #include "decode/schedule/frame_schedule.h"
 #include "decode/schedule/set_chooser.h"
@@ -18,8 +18,6 @@
 
 namespace gr::multiuser {
 namespace {
-
-constexpr slot_set only(size_t slot) { return slot_set{ 1 } << slot; }
 
 size_t longest_code(const receiver_model& model)
 {
@@ -38,12 +36,10 @@ public:
           d_descrambler(model),
           d_llrs(padded_length(longest_code(model)))
     {
-        const layered_kernels kernels = chosen_layered_kernels();
-        const size_t slots = model.decodes_singly
-                                 ? 1
-                                 : layered_decoder::slots_needed(model, kernels.lanes);
+        const update_rule rule = suitable_rule(model);
+        const size_t slots = model.decodes_singly ? 1 : slots_needed(model);
         // Counted for the widest vectors, so that all machines accept the same links.
-        const size_t most_slots = layered_decoder::slots_needed(model, max_lanes);
+        const size_t most_slots = most_slots_needed(model);
         for (size_t s = 0; s < slots; s++)
             d_slots.push_back({ make_detector(model, d_length, most_slots) });
         if (model.is_flexible)
@@ -53,9 +49,8 @@ public:
             if (!signal.code)
                 continue;
             d_messages.push_back(
-                { model.decodes_singly
-                      ? make_single_frame_decoder(signal.code, model.rule_in_use())
-                      : make_batch_decoder(signal.code, model.rule_in_use(), slots),
+                { model.decodes_singly ? make_single_frame_decoder(signal.code, rule)
+                                       : make_batch_decoder(signal.code, rule, slots),
                   signal,
                   j,
                   std::vector<decoded_message>(slots),
@@ -143,6 +138,12 @@ private:
         //! Slots in which a flexible receiver has skipped it so far, or in which its
         //! successive turn is yet to come.
         slot_set in_reserve = 0;
+
+        void get_hard_llrs(size_t slot, llr* certain) const
+        {
+            decoder->get_posteriors(slot, certain);
+            harden(certain, signal.code->length());
+        }
     };
 
     size_t free_slot() const
@@ -315,7 +316,7 @@ private:
         if (message.signal.wanted)
             message.results[s] = result_of(message, s, is_satisfied);
         if (is_successive() || (d_slots[s].uses_priors && !message.is_uncoded)) {
-            message.decoder->get_hard_llrs(s, d_llrs.data());
+            message.get_hard_llrs(s, d_llrs.data());
             d_slots[s].detector->set_prior(m, d_llrs.data());
         }
     }
@@ -333,7 +334,7 @@ private:
             if ((message.open & only(s)) != 0 || is_successive())
                 message.decoder->get_extrinsic(s, d_llrs.data());
             else
-                message.decoder->get_hard_llrs(s, d_llrs.data());
+                message.get_hard_llrs(s, d_llrs.data());
             const bool has_started = (message.started & only(s)) != 0;
             beliefs.push_back(
                 in_nats(d_llrs.data(), has_started ? message.signal.code->length() : 0));

@@ -17,10 +17,11 @@ stepwise_decoder::stepwise_decoder(const receiver_model& model)
         if (!signal.code)
             continue;
         const size_t length = padded_length(signal.code->length());
-        d_messages.push_back({ signal.code,
-                               make_single_frame_decoder(signal.code, model.rule),
-                               aligned_array<llr>(length),
-                               aligned_array<llr>(length) });
+        d_messages.push_back(
+            { signal.code,
+              make_single_frame_decoder(signal.code, suitable_rule(model)),
+              aligned_array<llr>(length),
+              aligned_array<llr>(length) });
     }
 }
 
@@ -61,7 +62,8 @@ void stepwise_decoder::iterate(size_t message, bool detects, bool reports)
     own.decoder->iterate();
     if (own.decoder->satisfied(1) != 0) {
         own.result = { own.decoder->information_bits(0), true };
-        own.decoder->get_hard_llrs(0, own.extrinsic.data());
+        own.decoder->get_posteriors(0, own.extrinsic.data());
+        harden(own.extrinsic.data(), own.code->length());
         own.detected.fill(0);
     } else if (reports) {
         own.decoder->get_extrinsic(0, own.extrinsic.data());

@@ -23,6 +23,7 @@ add_executable(test_kernels ${sources}
     ../qa_decoder.cc
     ../qa_detectors.cc
     ../qa_idma.cc
+    ../qa_layered.cc
     ../qa_pair_detector.cc
     ../qa_trellis_detector.cc
     ../reference/reference_decoder.cc

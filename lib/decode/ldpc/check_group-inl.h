@@ -1,0 +1,176 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// The layered update of a few vectors of checks that share no bit. They go through their
+// edges together, so that the processor always has independent work.
+//
+// Source of answer_by_least(): Jones, Valles, Smith and Villasenor, "Approximate-min*
+// constraint node updating for LDPC code decoding", IEEE MILCOM, 2003.
+
+#if defined(MULTIUSER_CHECK_GROUP_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef MULTIUSER_CHECK_GROUP_INL_H
+#undef MULTIUSER_CHECK_GROUP_INL_H
+#else
+#define MULTIUSER_CHECK_GROUP_INL_H
+#endif
+
+#include "decode/ldpc/check_rules-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::multiuser::HWY_NAMESPACE {
+
+/*!
+ * \tparam Size the number of vectors of checks
+ * \tparam Guarded whether posteriors may saturate
+ * \tparam Edges its at(e) tells where edge e of each vector g has its `source(g)` and
+ *         `target(g)` among the posteriors, and its `message(g)`
+ */
+template <typename Rule, size_t Size, bool Guarded, typename Edges>
+class check_group
+{
+    using T = typename Rule::value;
+    using llrs = typename Rule::llrs;
+    using magnitudes = typename Rule::magnitudes;
+    using each = std::array<magnitudes, Size>;
+    static constexpr auto tag = Rule::tag;
+
+public:
+    HWY_INLINE check_group(Edges edges, size_t degree, llrs keep, T* scratch)
+        : d_edges(edges),
+          d_degree(degree),
+          d_scratch(scratch),
+          d_keep(keep)
+    {
+        for (size_t g = 0; g < Size; g++)
+            d_signs[g] = hn::Zero(tag);
+    }
+
+    //! A check with one bit says that it is 0.
+    HWY_INLINE void answer_alone()
+    {
+        take(0, [](size_t, magnitudes) HWY_ATTR {});
+        answer(0, [](size_t) HWY_ATTR {
+            return Rule::leave(
+                Rule::enter(hn::Set(Rule::magnitude_tag, std::numeric_limits<T>::max())));
+        });
+    }
+
+    //! Each edge gets the combination of the edges before it, from a forward pass, with
+    //! those after it, from a backward pass.
+    HWY_INLINE void answer_exactly()
+    {
+        const size_t last = d_degree - 1;
+        each before;
+        each after;
+        take(0, [&](size_t g, magnitudes x) HWY_ATTR { before[g] = Rule::enter(x); });
+        for (size_t e = 1; e < last; e++)
+            take(e, [&](size_t g, magnitudes x) HWY_ATTR {
+                hn::Store(hn::BitCast(tag, before[g]), tag, prefix_at(e, g));
+                before[g] = Rule::combine(before[g], Rule::enter(x));
+            });
+        take(last, [&](size_t g, magnitudes x) HWY_ATTR { after[g] = Rule::enter(x); });
+
+        answer(last, [&](size_t g) HWY_ATTR { return Rule::leave(before[g]); });
+        for (size_t e = last - 1; e > 0; e--)
+            answer(e, [&](size_t g) HWY_ATTR {
+                const magnitudes others = Rule::combine(
+                    hn::BitCast(Rule::magnitude_tag, hn::Load(tag, prefix_at(e, g))),
+                    after[g]);
+                after[g] = Rule::combine(after[g], Rule::enter(magnitude_at(e, g)));
+                return Rule::leave(others);
+            });
+        answer(0, [&](size_t g) HWY_ATTR { return Rule::leave(after[g]); });
+    }
+
+    //! The weakest edge gets the combination of the others, and they get that of all.
+    //! This takes a third of the combinations, and is exact for min-sum.
+    HWY_INLINE void answer_by_least()
+    {
+        each least;
+        each rest;
+        const auto stronger = [&](size_t g, magnitudes x) HWY_ATTR {
+            const magnitudes most = hn::Max(least[g], x);
+            least[g] = hn::Min(least[g], x);
+            return Rule::enter(most);
+        };
+        take(0, [&](size_t g, magnitudes x) HWY_ATTR { least[g] = x; });
+        take(1, [&](size_t g, magnitudes x) HWY_ATTR { rest[g] = stronger(g, x); });
+        for (size_t e = 2; e < d_degree; e++)
+            take(e, [&](size_t g, magnitudes x) HWY_ATTR {
+                rest[g] = Rule::combine(rest[g], stronger(g, x));
+            });
+
+        std::array<llrs, Size> of_rest;
+        std::array<llrs, Size> of_all;
+        for (size_t g = 0; g < Size; g++) {
+            of_rest[g] = Rule::leave(rest[g]);
+            of_all[g] = Rule::leave(Rule::combine(rest[g], Rule::enter(least[g])));
+        }
+        for (size_t e = 0; e < d_degree; e++)
+            answer(e, [&](size_t g) HWY_ATTR {
+                const auto is_least = hn::Eq(magnitude_at(e, g), least[g]);
+                return hn::IfThenElse(
+                    hn::RebindMask(tag, is_least), of_rest[g], of_all[g]);
+            });
+    }
+
+private:
+    HWY_INLINE T* input_at(size_t e, size_t g) const
+    {
+        return d_scratch + 2 * (e * Size + g) * Rule::lanes;
+    }
+    HWY_INLINE T* prefix_at(size_t e, size_t g) const
+    {
+        return input_at(e, g) + Rule::lanes;
+    }
+    HWY_INLINE magnitudes magnitude_at(size_t e, size_t g) const
+    {
+        return Rule::magnitude_of(hn::Load(tag, input_at(e, g)));
+    }
+
+    //! Works out what the bits of edge e tell their checks, and passes on its magnitude.
+    template <typename Use>
+    HWY_INLINE void take(size_t e, const Use& use)
+    {
+        const auto edge = d_edges.at(e);
+        HWY_UNROLL(4)
+        for (size_t g = 0; g < Size; g++) {
+            const llrs input =
+                hn::SaturatedSub(hn::LoadU(tag, edge.source(g)),
+                                 hn::And(hn::Load(tag, edge.message(g)), d_keep));
+            hn::Store(input, tag, input_at(e, g));
+            d_signs[g] = hn::Xor(d_signs[g], input);
+            use(g, Rule::magnitude_of(input));
+        }
+    }
+
+    //! Sends the bits of edge e new messages, of the magnitude `strength(g)`.
+    template <typename Strength>
+    HWY_INLINE void answer(size_t e, const Strength& strength)
+    {
+        const auto edge = d_edges.at(e);
+        HWY_UNROLL(4)
+        for (size_t g = 0; g < Size; g++) {
+            const llrs input = hn::Load(tag, input_at(e, g));
+            const llrs negative = hn::BroadcastSignBit(hn::Xor(d_signs[g], input));
+            const llrs message = hn::Sub(hn::Xor(strength(g), negative), negative);
+            llrs held =
+                Guarded ? hn::And(hn::Load(tag, edge.message(g)), d_keep) : message;
+            const llrs posterior =
+                Guarded ? replace_term(hn::LoadU(tag, edge.source(g)), held, message)
+                        : hn::Add(input, message);
+            hn::Store(held, tag, edge.message(g));
+            hn::Store(posterior, tag, edge.target(g));
+        }
+    }
+
+    Edges d_edges;
+    size_t d_degree;
+    T* d_scratch;
+    llrs d_keep;
+    std::array<llrs, Size> d_signs;
+};
+
+} // namespace gr::multiuser::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

@@ -1,0 +1,36 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// The LDPC decoder for quasi-cyclic codes. It fills the SIMD lanes with the checks of a
+// row of circulants, from as few frames as will do.
+
+#pragma once
+
+#include "decode/ldpc/circulant_blocks.h"
+#include "decode/ldpc/layered_decoder.h"
+
+namespace gr::multiuser {
+
+template <typename T>
+class circulant_decoder final : public layered_decoder<T>
+{
+public:
+    circulant_decoder(const ldpc_code::sptr& code, update_rule rule, size_t slots);
+
+    slot_set satisfied(slot_set candidates) override;
+
+private:
+    void read(size_t slot, T* posteriors) override;
+    void write(size_t slot, const T* posteriors) override;
+    void update_checks(update_context<T>& context) override;
+
+    template <typename Action>
+    void visit_layer(size_t index, const Action& action);
+
+    const quasi_cyclic_form& d_form;
+    circulant_blocks<T> d_blocks;
+    aligned_array<T> d_messages;
+    std::vector<T> d_set_aside; //!< an LLR for each slot; see visit_layer()
+    size_t d_last_failed = 0;   //!< the layer that is likeliest to fail again
+};
+
+} // namespace gr::multiuser

@@ -29,8 +29,6 @@ public:
 
 private:
     multiuser_decoder d_decoder;
-    std::vector<sample> d_samples;
-    std::vector<sample> d_gains;
 };
 
 } // namespace gr::multiuser

@@ -99,6 +99,8 @@ public:
     class engine;
 
 private:
+    friend class code_decoder;
+
     std::unique_ptr<engine> d_engine;
 };
 

@@ -89,6 +89,16 @@ HWY_INLINE void store_llrs(floats nats, llr* llrs)
         llrs);
 }
 
+//! Reads the vector that starts at `first`, and zeros past `length`.
+HWY_INLINE floats load_floats(const float* values, size_t first, size_t length)
+{
+    if (HWY_LIKELY(first + lanes <= length))
+        return hn::LoadU(float_tag, values + first);
+    std::array<float, lanes> tail{};
+    std::copy(values + first, values + length, tail.begin());
+    return hn::LoadU(float_tag, tail.data());
+}
+
 struct complexes {
     floats real;
     floats imag;

@@ -35,6 +35,14 @@ void match(const signal_model& signal, const observation& frame, size_t length, 
     }
 }
 
+void quantise(const float* nats, size_t length, llr* llrs)
+{
+    for (size_t i = 0; i < length; i += lanes) {
+        const floats own = load_floats(nats, i, length);
+        store_llrs(hn::IfThenZeroElse(hn::IsNaN(own), own), llrs + i);
+    }
+}
+
 //! Calls `use(combination, residual)` with each known residual less each of a signal's
 //! points. The lowest combinations come last, so `use` may overwrite the known ones.
 template <typename Use>
@@ -340,7 +348,8 @@ void weigh_given(const partial_sum& sum,
 
 state_node_kernels state_node_table()
 {
-    return { lanes, tabulate, to_odds, weigh, weigh_symbol, match, fold, weigh_given };
+    return { lanes, tabulate, to_odds, weigh,      weigh_symbol,
+             match, quantise, fold,    weigh_given };
 }
 
 } // namespace gr::multiuser::HWY_NAMESPACE

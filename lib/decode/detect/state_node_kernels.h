@@ -57,6 +57,8 @@ struct state_node_kernels {
     void (*weigh_symbol)(const partial_sum&, size_t first, size_t bits, llr* extrinsic);
     //! All of that at once, for a lone signal.
     void (*match)(const signal_model&, const observation&, size_t length, llr* llrs);
+    //! Rounds LLRs that are in nats. NaN becomes 0.
+    void (*quantise)(const float* nats, size_t length, llr* llrs);
     //! Sums out the other signals, which leaves a vector for each symbol.
     void (*fold)(const partial_sum&, float* folded);
     //! Weighs with such vectors in place of the leading signals' odds.

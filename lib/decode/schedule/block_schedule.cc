@@ -8,6 +8,7 @@
 
 #include "base/dispatch.h"
 #include "decode/detect/detector.h"
+#include "decode/detect/state_node_kernels.h"
 #include "decode/ldpc/ldpc_decoder.h"
 #include "decode/schedule/descrambler.h"
 #include "decode/schedule/frame_schedule.h"
@@ -68,36 +69,19 @@ public:
         d_descrambler.listen(received, 0, d_length);
         const observation frame = d_descrambler.turned(received, 0, d_length);
 
-        const size_t s = free_slot();
-        slot_state& slot = d_slots[s];
-        slot.detector->observe(frame);
-        slot.frame = d_pushed++;
-        slot.result = {};
-        slot.turn_start = 0;
-        slot.posteriors.clear();
-        slot.iterations = frame.iterations.value_or(d_model.iterations);
-        slot.wants_beliefs = frame.wants_beliefs;
-        d_busy |= only(s);
-        const signal_set chosen = d_chooser ? d_chooser->choose(frame) : 0;
-        for (message_state& message : d_messages) {
-            const bool silent = d_descrambler.is_silent(message.signal);
-            const bool is_chosen = !d_chooser || (chosen >> message.index & 1) == 1;
-            message.results[s] = { std::vector<uint8_t>(message.signal.code->k()),
-                                   false,
-                                   silent };
-            if (d_model.has_soft_outputs)
-                message.results[s].llrs.resize(message.signal.code->length());
-            (is_chosen && !is_successive() ? message.open : message.in_reserve) |=
-                silent ? 0 : only(s);
-            if (is_chosen)
-                slot.result.chosen.push_back(message.index);
-        }
-        slot.uses_priors =
-            slot.detector->uses_priors(slot.result.chosen.size() > 1 && !is_successive());
-        if (is_successive())
-            open_next(s);
-        while (free_slot() == slots())
-            iterate();
+        d_slots[free_slot()].detector->observe(frame);
+        begin_frame(frame, true);
+        make_room();
+    }
+
+    void push_llrs(const float* nats) override
+    {
+        message_state& message = d_messages.front();
+        const size_t s = begin_frame({}, false);
+        d_quantise(nats, d_length, d_llrs.data());
+        message.decoder->start(s, d_llrs.data());
+        message.started |= only(s);
+        make_room();
     }
 
     void flush() override
@@ -152,6 +136,45 @@ private:
         while (s < slots() && (d_busy & only(s)) != 0)
             s++;
         return s;
+    }
+
+    //! Returns the frame's slot.
+    size_t begin_frame(const observation& frame, bool may_be_silent)
+    {
+        const size_t s = free_slot();
+        slot_state& slot = d_slots[s];
+        slot.frame = d_pushed++;
+        slot.result = {};
+        slot.turn_start = 0;
+        slot.posteriors.clear();
+        slot.iterations = frame.iterations.value_or(d_model.iterations);
+        slot.wants_beliefs = frame.wants_beliefs;
+        d_busy |= only(s);
+        const signal_set chosen = d_chooser ? d_chooser->choose(frame) : 0;
+        for (message_state& message : d_messages) {
+            const bool silent = may_be_silent && d_descrambler.is_silent(message.signal);
+            const bool is_chosen = !d_chooser || (chosen >> message.index & 1) == 1;
+            message.results[s] = { std::vector<uint8_t>(message.signal.code->k()),
+                                   false,
+                                   silent };
+            if (d_model.has_soft_outputs)
+                message.results[s].llrs.resize(message.signal.code->length());
+            (is_chosen && !is_successive() ? message.open : message.in_reserve) |=
+                silent ? 0 : only(s);
+            if (is_chosen)
+                slot.result.chosen.push_back(message.index);
+        }
+        slot.uses_priors =
+            slot.detector->uses_priors(slot.result.chosen.size() > 1 && !is_successive());
+        if (is_successive())
+            open_next(s);
+        return s;
+    }
+
+    void make_room()
+    {
+        while (free_slot() == slots())
+            iterate();
     }
 
     template <typename Action>
@@ -367,6 +390,8 @@ private:
     receiver_model d_model;
     descrambler d_descrambler;
     aligned_array<llr> d_llrs; //!< on their way between a detector and a decoder
+    decltype(state_node_kernels::quantise) d_quantise =
+        chosen_state_node_kernels().quantise;
     std::optional<set_chooser> d_chooser;
     std::vector<slot_state> d_slots;
     std::vector<message_state> d_messages;

@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements code_decoder. With gain 1 and noise variance 4, a sample is its own LLR.
+// Implements code_decoder.
 
 #include <gnuradio/multiuser/code_decoder.h>
 
 #include "base/errors.h"
+#include "decode/schedule/frame_schedule.h"
 
 namespace gr::multiuser {
 namespace {
@@ -23,17 +24,11 @@ code_decoder::code_decoder(const ldpc_code::sptr& code,
                            int iterations,
                            update_rule rule,
                            bool has_soft_outputs)
-    : d_decoder(lone_message(code, iterations, rule, has_soft_outputs)),
-      d_samples(code->length()),
-      d_gains(code->length(), 1)
+    : d_decoder(lone_message(code, iterations, rule, has_soft_outputs))
 {
 }
 
-void code_decoder::push(const float* llrs)
-{
-    std::copy_n(llrs, d_samples.size(), d_samples.begin());
-    d_decoder.push({ d_samples.data(), { d_gains.data() }, 4 });
-}
+void code_decoder::push(const float* llrs) { d_decoder.d_engine->push_llrs(llrs); }
 
 decoded_message code_decoder::decode(const float* llrs)
 {

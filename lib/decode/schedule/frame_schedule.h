@@ -22,6 +22,15 @@ public:
     virtual void push(const observation& frame) = 0;
     virtual void flush() = 0;
     virtual std::optional<decoded_frame> pop() = 0;
+
+    //! For a model with a lone BPSK message and no stages: pushes its LLRs, in nats.
+    virtual void push_llrs(const float* nats)
+    {
+        // With gain 1 and noise variance 4, a sample is its own LLR.
+        const std::vector<sample> samples(nats, nats + length());
+        const std::vector<sample> gains(length(), 1);
+        push({ samples.data(), { gains.data() }, 4 });
+    }
 };
 
 //! Makes the schedule for block codes, in which every iteration covers the whole frame.

@@ -18,6 +18,8 @@ public:
     index_runs() = default;
 
     explicit index_runs(const std::vector<uint32_t>& indices)
+        : d_end(indices.empty() ? 0
+                                : *std::max_element(indices.begin(), indices.end()) + 1)
     {
         for (size_t i = 0, end = 0; i < indices.size(); i = end) {
             const auto step_to = [&](size_t j) {
@@ -29,6 +31,9 @@ public:
             d_runs.push_back({ indices[i], static_cast<uint32_t>(end - i), step });
         }
     }
+
+    //! The largest index plus 1.
+    size_t end() const { return d_end; }
 
     //! picked[i] = all[indices[i]]
     template <typename T>
@@ -65,6 +70,7 @@ private:
         ptrdiff_t step;
     };
 
+    size_t d_end = 0;
     std::vector<run> d_runs;
 };
 

@@ -23,14 +23,6 @@ struct base_matrix {
     size_t lifting = 1;
     std::vector<std::vector<circulant>> rows;
 
-    size_t circulants() const
-    {
-        size_t count = 0;
-        for (const auto& row : rows)
-            count += row.size();
-        return count;
-    }
-
     size_t largest_degree() const
     {
         size_t largest = 0;

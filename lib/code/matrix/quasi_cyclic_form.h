@@ -26,8 +26,8 @@ struct quasi_cyclic_form {
     //! A circulant of the first row of blocks, whose first row lacks its one. That is how
     //! the staircase of an accumulator begins.
     std::optional<size_t> open_circulant = {};
-    //! Whether this is more than base_matrix_of() finds.
-    bool was_hidden = false;
+    //! Whether the rows or the columns are in another order than the matrix's.
+    bool is_reordered = false;
 };
 
 //! The form with the largest circulants that can be found. Their size is 1 at worst.

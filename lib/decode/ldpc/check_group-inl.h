@@ -21,10 +21,9 @@ namespace gr::multiuser::HWY_NAMESPACE {
 /*!
  * \tparam Size the number of vectors of checks
  * \tparam Guarded whether posteriors may saturate
- * \tparam Edges its at(e) tells where edge e of each vector g has its `source(g)` and
- *         `target(g)` among the posteriors, and its `message(g)`
+ * \tparam Edge with edge_in_place, old messages count only in the lanes of `keep`
  */
-template <typename Rule, size_t Size, bool Guarded, typename Edges>
+template <typename Rule, size_t Size, bool Guarded, typename Edge>
 class check_group
 {
     using T = typename Rule::value;
@@ -34,10 +33,17 @@ class check_group
     static constexpr auto tag = Rule::tag;
 
 public:
-    HWY_INLINE check_group(Edges edges, size_t degree, llrs keep, T* scratch)
+    HWY_INLINE check_group(const Edge* edges,
+                           size_t degree,
+                           T* posteriors,
+                           T* messages,
+                           llrs keep,
+                           T* scratch)
         : d_edges(edges),
           d_degree(degree),
-          d_scratch(scratch),
+          d_posteriors(posteriors),
+          d_messages(messages),
+          d_scratch(reinterpret_cast<edge_state*>(scratch)),
           d_keep(keep)
     {
         for (size_t g = 0; g < Size; g++)
@@ -50,7 +56,7 @@ public:
         take(0, [](size_t, magnitudes) HWY_ATTR {});
         answer(0, [](size_t) HWY_ATTR {
             return Rule::leave(
-                Rule::enter(hn::Set(Rule::magnitude_tag, std::numeric_limits<T>::max())));
+                Rule::enter(hn::Set(Rule::magnitude_tag, max_posterior<T>)));
         });
     }
 
@@ -64,18 +70,17 @@ public:
         take(0, [&](size_t g, magnitudes x) HWY_ATTR { before[g] = Rule::enter(x); });
         for (size_t e = 1; e < last; e++)
             take(e, [&](size_t g, magnitudes x) HWY_ATTR {
-                hn::Store(hn::BitCast(tag, before[g]), tag, prefix_at(e, g));
-                before[g] = Rule::combine(before[g], Rule::enter(x));
+                const magnitudes own = Rule::enter(x);
+                note_at(e, g) = { before[g], own };
+                before[g] = Rule::combine(before[g], own);
             });
         take(last, [&](size_t g, magnitudes x) HWY_ATTR { after[g] = Rule::enter(x); });
 
         answer(last, [&](size_t g) HWY_ATTR { return Rule::leave(before[g]); });
         for (size_t e = last - 1; e > 0; e--)
             answer(e, [&](size_t g) HWY_ATTR {
-                const magnitudes others = Rule::combine(
-                    hn::BitCast(Rule::magnitude_tag, hn::Load(tag, prefix_at(e, g))),
-                    after[g]);
-                after[g] = Rule::combine(after[g], Rule::enter(magnitude_at(e, g)));
+                const magnitudes others = Rule::combine(note_at(e, g).before, after[g]);
+                after[g] = Rule::combine(after[g], note_at(e, g).own);
                 return Rule::leave(others);
             });
         answer(0, [&](size_t g) HWY_ATTR { return Rule::leave(after[g]); });
@@ -107,37 +112,66 @@ public:
         }
         for (size_t e = 0; e < d_degree; e++)
             answer(e, [&](size_t g) HWY_ATTR {
-                const auto is_least = hn::Eq(magnitude_at(e, g), least[g]);
+                const auto is_least =
+                    hn::Eq(Rule::magnitude_of(input_at(e, g)), least[g]);
                 return hn::IfThenElse(
                     hn::RebindMask(tag, is_least), of_rest[g], of_all[g]);
             });
     }
 
 private:
-    HWY_INLINE T* input_at(size_t e, size_t g) const
+    struct note {
+        magnitudes before;
+        magnitudes own;
+    };
+    struct edge_state {
+        llrs input;
+        note noted;
+    };
+    static_assert(sizeof(edge_state) == scratch_vectors_per_edge * sizeof(llrs));
+
+    HWY_INLINE llrs& input_at(size_t e, size_t g)
     {
-        return d_scratch + 2 * (e * Size + g) * Rule::lanes;
+        return d_scratch[e * Size + g].input;
     }
-    HWY_INLINE T* prefix_at(size_t e, size_t g) const
+    HWY_INLINE note& note_at(size_t e, size_t g) { return d_scratch[e * Size + g].noted; }
+
+    HWY_INLINE T* message_at(size_t e, size_t g) const
     {
-        return input_at(e, g) + Rule::lanes;
+        return d_messages + (e * Size + g) * Rule::lanes;
     }
-    HWY_INLINE magnitudes magnitude_at(size_t e, size_t g) const
+
+    HWY_INLINE llrs old_message(size_t e, size_t g) const
     {
-        return Rule::magnitude_of(hn::Load(tag, input_at(e, g)));
+        const llrs stored = hn::Load(tag, message_at(e, g));
+        return std::is_same_v<Edge, edge_in_place> ? hn::And(stored, d_keep) : stored;
+    }
+
+    HWY_INLINE moving_edge edge_at(size_t e, size_t g) const
+    {
+        const Edge edge = d_edges[e * Size + g];
+        if constexpr (std::is_same_v<Edge, edge_in_place>)
+            return { edge.offset, edge.offset };
+        else
+            return edge;
+    }
+
+    HWY_INLINE llrs old_posterior(size_t e, size_t g) const
+    {
+        return hn::LoadU(tag, d_posteriors + edge_at(e, g).source);
     }
 
     //! Works out what the bits of edge e tell their checks, and passes on its magnitude.
     template <typename Use>
     HWY_INLINE void take(size_t e, const Use& use)
     {
-        const auto edge = d_edges.at(e);
         HWY_UNROLL(4)
         for (size_t g = 0; g < Size; g++) {
+            const llrs sum = old_posterior(e, g);
+            const llrs held = old_message(e, g);
             const llrs input =
-                hn::SaturatedSub(hn::LoadU(tag, edge.source(g)),
-                                 hn::And(hn::Load(tag, edge.message(g)), d_keep));
-            hn::Store(input, tag, input_at(e, g));
+                std::is_same_v<T, llr> ? hn::Sub(sum, held) : hn::SaturatedSub(sum, held);
+            input_at(e, g) = input;
             d_signs[g] = hn::Xor(d_signs[g], input);
             use(g, Rule::magnitude_of(input));
         }
@@ -147,25 +181,29 @@ private:
     template <typename Strength>
     HWY_INLINE void answer(size_t e, const Strength& strength)
     {
-        const auto edge = d_edges.at(e);
         HWY_UNROLL(4)
         for (size_t g = 0; g < Size; g++) {
-            const llrs input = hn::Load(tag, input_at(e, g));
+            const llrs input = input_at(e, g);
             const llrs negative = hn::BroadcastSignBit(hn::Xor(d_signs[g], input));
             const llrs message = hn::Sub(hn::Xor(strength(g), negative), negative);
-            llrs held =
-                Guarded ? hn::And(hn::Load(tag, edge.message(g)), d_keep) : message;
-            const llrs posterior =
-                Guarded ? replace_term(hn::LoadU(tag, edge.source(g)), held, message)
-                        : hn::Add(input, message);
-            hn::Store(held, tag, edge.message(g));
-            hn::Store(posterior, tag, edge.target(g));
+            llrs held = message;
+            llrs posterior = hn::Add(input, message);
+            if constexpr (std::is_same_v<T, coarse_llr>) {
+                held = old_message(e, g);
+                posterior = replace_term(old_posterior(e, g), held, message);
+            } else if constexpr (Guarded) {
+                posterior = add_term(input, held, message);
+            }
+            hn::Store(held, tag, message_at(e, g));
+            hn::Store(posterior, tag, d_posteriors + edge_at(e, g).target);
         }
     }
 
-    Edges d_edges;
+    const Edge* d_edges;
     size_t d_degree;
-    T* d_scratch;
+    T* d_posteriors;
+    T* d_messages;
+    edge_state* d_scratch;
     llrs d_keep;
     std::array<llrs, Size> d_signs;
 };

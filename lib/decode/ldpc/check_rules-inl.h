@@ -164,17 +164,31 @@ struct coarse_box_plus : vectors_of<coarse_llr> {
     }
 };
 
-/*!
- * The sum with its term `held` replaced by `wanted`, as far as its bits allow. `held`
- * moves just as far, so a posterior stays the exact sum of its terms. Otherwise the
- * losses would pile up at nodes of high degree, and turn them wrong.
- */
+// A posterior that saturates holds only part of a new term, and `held` tells which. So it
+// stays the exact sum of its terms. Otherwise the losses would pile up at nodes of high
+// degree, and turn them wrong.
+
+//! rest + wanted, in 16 bits.
+template <typename Vector>
+HWY_INLINE Vector add_term(Vector rest, Vector& held, Vector wanted)
+{
+    const auto most = hn::Set(hn::DFromV<Vector>(), max_posterior<llr>);
+    const Vector sum = hn::Clamp(hn::Add(rest, wanted), hn::Neg(most), most);
+    held = hn::Sub(sum, rest);
+    return sum;
+}
+
+//! The sum with its term `held` replaced by `wanted`.
 template <typename Vector>
 HWY_INLINE Vector replace_term(Vector sum, Vector& held, Vector wanted)
 {
-    const Vector moved = hn::SaturatedAdd(sum, hn::Sub(wanted, held));
-    held = hn::Add(held, hn::Sub(moved, sum));
-    return moved;
+    if constexpr (std::is_same_v<hn::TFromV<Vector>, llr>) {
+        return add_term(hn::Sub(sum, held), held, wanted);
+    } else {
+        const Vector moved = hn::SaturatedAdd(sum, hn::Sub(wanted, held));
+        held = hn::Add(held, hn::Sub(moved, sum));
+        return moved;
+    }
 }
 
 } // namespace gr::multiuser::HWY_NAMESPACE

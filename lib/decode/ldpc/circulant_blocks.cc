@@ -4,147 +4,151 @@
 
 #include "decode/ldpc/circulant_blocks.h"
 
-#include <utility>
-
 namespace gr::multiuser {
 
 template <typename T>
-circulant_blocks<T>::circulant_blocks(const base_matrix& base, size_t count, size_t slots)
-    : d_lifting(base.lifting),
-      d_slots(slots),
-      d_width(d_lifting * slots),
-      d_padded_width((d_width + d_kernels.lanes - 1) / d_kernels.lanes * d_kernels.lanes),
-      d_edges(base.largest_degree()),
-      d_buffers((count + d_edges.size()) * (d_padded_width + d_kernels.lanes)),
-      d_blocks(count)
+circulant_blocks<T>::circulant_blocks(size_t lifting,
+                                      size_t slots,
+                                      const index_list& last_shifts)
+    : d_layout{ d_kernels.lanes, slots, lifting * slots, {} }
 {
-    T* next = d_buffers.data();
-    for (rotated_block& block : d_blocks)
-        block.values = std::exchange(next, next + d_padded_width + d_kernels.lanes);
-    for (circulant_edge<T>& edge : d_edges)
-        edge.to = std::exchange(next, next + d_padded_width + d_kernels.lanes);
+    for (const uint32_t shift : last_shifts) {
+        d_homes.push_back(d_layout.home(d_homes.size()));
+        d_layout.rotations.push_back(shift * slots);
+        d_turns_back.push_back(d_layout.index_of(0, shift * slots));
+    }
 }
 
 template <typename T>
-size_t circulant_blocks<T>::index_of(const rotated_block& block, size_t k) const
+circulant_sweep circulant_blocks<T>::plan(const circulant_rows& rows, size_t first)
 {
-    const size_t position = k * d_slots;
-    return position - block.rotation + (position < block.rotation ? d_width : 0);
+    circulant_sweep sweep(rows, first, d_layout);
+    if (const size_t size = sweep.buffers * d_layout.stride(); size > d_buffers.size())
+        d_buffers = aligned_array<T>(size);
+    return sweep;
 }
 
 template <typename T>
-void circulant_blocks<T>::copy_first_vector(T* values) const
+void circulant_blocks<T>::update(const circulant_sweep& sweep,
+                                 T* messages,
+                                 update_context<T>& context)
 {
-    std::copy_n(values, std::min(d_width, d_kernels.lanes), values + d_width);
+    T* const buffers = d_buffers.data();
+    const size_t width = d_layout.width;
+    const moving_edge* edges = sweep.edges.data();
+    const uint32_t* targets = sweep.targets.data();
+    for (const auto& [run, circulants, mergers, homecomings] : sweep.steps) {
+        d_kernels.update_moving(run, edges, buffers, messages, context);
+        d_kernels.wrap(targets, circulants, width, buffers);
+        for (const std::vector<edge_merger>& own : mergers) {
+            d_kernels.merge(own, buffers, messages);
+            d_kernels.wrap(&own.front().own.target, 1, width, buffers);
+        }
+        for (const auto& [from, home] : homecomings) {
+            d_kernels.turn(
+                { buffers + from.start, 0 }, { buffers + home, 0 }, &from.turn, 1, width);
+            d_kernels.wrap(&home, 1, width, buffers);
+        }
+        edges += run.edges();
+        targets += circulants;
+        messages += run.edges() * d_layout.lanes;
+    }
+}
+
+template <typename T>
+slot_set circulant_blocks<T>::failing(const std::vector<circulant>& row, size_t first)
+{
+    d_row.resize(row.size());
+    std::transform(row.begin(), row.end(), d_row.begin(), [&](circulant one) {
+        const size_t block = first + one.column;
+        return turned_block{ d_homes[block],
+                             d_layout.index_of(one.shift * d_layout.slots,
+                                               d_layout.rotations[block]) };
+    });
+    slot_set lanes = d_kernels.failing_lanes(
+        d_buffers.data(), d_row.data(), row.size(), d_layout.width);
+    for (size_t half = d_layout.lanes / 2; half >= d_layout.slots; half /= 2)
+        lanes = (lanes | lanes >> half) & (only(half) - 1);
+    return lanes;
+}
+
+template <typename T>
+size_t circulant_blocks<T>::offset_of(size_t block, size_t k) const
+{
+    return d_homes[block] +
+           d_layout.index_of(k * d_layout.slots, d_layout.rotations[block]);
 }
 
 template <typename T>
 void circulant_blocks<T>::read(size_t first, size_t count, size_t slot, T* values) const
 {
-    const auto take = [&values, step = d_slots](const T* from, const T* end) {
-        if (step == 1)
-            values = std::copy(from, end, values);
-        else
-            for (; from < end; from += step)
-                *values++ = *from;
+    const size_t width = d_layout.width;
+    if (d_layout.slots == 1)
+        return d_kernels.turn({ d_buffers.data() + d_homes[first], d_layout.stride() },
+                              { values, width },
+                              &d_turns_back[first],
+                              count,
+                              width);
+    const auto take = [&values, step = d_layout.slots](const T* from, const T* end) {
+        for (; from < end; from += step)
+            *values++ = *from;
     };
     for (size_t b = first; b < first + count; b++) {
-        const T* const begin = d_blocks[b].values;
-        const T* const bit_0 = begin + index_of(d_blocks[b], 0);
-        take(bit_0 + slot, begin + d_width);
-        take(begin + slot, bit_0);
+        const T* const home = d_buffers.data() + d_homes[b];
+        take(home + d_turns_back[b] + slot, home + width);
+        take(home + slot, home + d_turns_back[b]);
     }
 }
 
 template <typename T>
 void circulant_blocks<T>::write(size_t first, size_t count, size_t slot, const T* values)
 {
-    const auto put = [&values, step = d_slots](T* to, const T* end) {
+    const size_t width = d_layout.width;
+    const auto put = [&values, step = d_layout.slots](T* to, const T* end) {
         for (; to < end; to += step)
             *to = *values++;
     };
-    for (size_t b = first; b < first + count; b++) {
-        T* const begin = d_blocks[b].values;
-        if (d_slots == 1) {
-            d_blocks[b].rotation = 0;
-            std::copy_n(values, d_width, begin);
-            values += d_width;
-        } else {
-            T* const bit_0 = begin + index_of(d_blocks[b], 0);
-            put(bit_0 + slot, begin + d_width);
-            put(begin + slot, bit_0);
+    if (d_layout.slots == 1) {
+        d_kernels.turn({ values, width },
+                       { d_buffers.data() + d_homes[first], d_layout.stride() },
+                       &d_layout.rotations[first],
+                       count,
+                       width);
+    } else {
+        for (size_t b = first; b < first + count; b++) {
+            T* const home = d_buffers.data() + d_homes[b];
+            put(home + d_turns_back[b] + slot, home + width);
+            put(home + slot, home + d_turns_back[b]);
         }
-        copy_first_vector(begin);
     }
+    d_kernels.wrap(&d_homes[first], count, width, d_buffers.data());
 }
 
 template <typename T>
 T circulant_blocks<T>::get(size_t block, size_t k, size_t slot) const
 {
-    return d_blocks[block].values[index_of(d_blocks[block], k) + slot];
+    return d_buffers.data()[offset_of(block, k) + slot];
 }
 
 template <typename T>
 void circulant_blocks<T>::set(size_t block, size_t k, size_t slot, T value)
 {
-    d_blocks[block].values[index_of(d_blocks[block], k) + slot] = value;
-    copy_first_vector(d_blocks[block].values);
+    d_buffers.data()[offset_of(block, k) + slot] = value;
+    d_kernels.wrap(&d_homes[block], 1, d_layout.width, d_buffers.data());
 }
 
 template <typename T>
 void circulant_blocks<T>::fill(size_t first, size_t count, T value)
 {
-    for (size_t b = first; b < first + count; b++)
-        std::fill_n(d_blocks[b].values, d_width + d_kernels.lanes, value);
+    std::fill_n(
+        d_buffers.data() + d_layout.home(first), count * d_layout.stride(), value);
 }
 
 template <typename T>
-void circulant_blocks<T>::rotate(size_t count)
+void circulant_blocks<T>::drop_first(size_t count)
 {
-    std::rotate(d_blocks.begin(), d_blocks.begin() + count, d_blocks.end());
-}
-
-template <typename T>
-circulant_layer<T> circulant_blocks<T>::edges_of(const layer& circulants, size_t first)
-{
-    circulant_edge<T>* edge = d_edges.data();
-    for (const auto [column, shift] : circulants) {
-        const rotated_block block = d_blocks[first + column];
-        edge->from = block.values;
-        edge->offset = index_of(block, shift);
-        edge++;
-    }
-    return { d_edges.data(), circulants.size(), d_width };
-}
-
-template <typename T>
-void circulant_blocks<T>::update(const layer& circulants,
-                                 size_t first,
-                                 T* messages,
-                                 update_context<T>& context)
-{
-    if (circulants.empty())
-        return;
-    d_kernels.update_layer(edges_of(circulants, first), messages, context);
-    for (size_t e = 1; e < circulants.size(); e++)
-        if (circulants[e].column == circulants[e - 1].column)
-            d_kernels.merge(
-                d_edges[e - 1], d_edges[e], d_width, messages + e * d_padded_width);
-    circulant_edge<T>* edge = d_edges.data();
-    for (const auto [column, shift] : circulants) {
-        rotated_block& block = d_blocks[first + column];
-        std::swap(block.values, edge++->to);
-        block.rotation = shift * d_slots;
-    }
-}
-
-template <typename T>
-slot_set circulant_blocks<T>::failing(const layer& circulants, size_t first)
-{
-    slot_set lanes = d_kernels.failing_lanes(edges_of(circulants, first));
-    for (size_t half = d_kernels.lanes / 2; half >= d_slots; half /= 2)
-        lanes = (lanes | lanes >> half) & (only(half) - 1);
-    return lanes;
+    T* const homes = d_buffers.data();
+    std::copy(homes + d_layout.home(count), homes + d_layout.home(d_homes.size()), homes);
 }
 
 template class circulant_blocks<llr>;

@@ -1,39 +1,34 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The posterior LLRs of a quasi-cyclic code, and the update of a row of its circulants.
+// The posterior LLRs of a quasi-cyclic code. The rows of a circulant share no bit, so
+// they are updated together in the lanes of SIMD vectors.
 
 #pragma once
 
-#include "code/matrix/base_matrix.h"
-#include "decode/ldpc/layered_kernels.h"
+#include "decode/ldpc/circulant_sweep.h"
 
 namespace gr::multiuser {
 
-/*!
- * \brief Blocks of Z posterior LLRs for each of one or more frames.
- *
- * The rows of a circulant share no bit, so they are updated together in the lanes of SIMD
- * vectors. Bit k of slot s is at k * slots + s, which makes a batch of frames a
- * quasi-cyclic code with circulants of size Z * slots.
- *
- * An update reads a block at its circulant's shift, and writes it to a spare buffer in
- * the order of the checks. The block stays in that rotation. So all stores are aligned,
- * and any Z will do.
- */
+//! Blocks of Z posterior LLRs for each of one or more frames.
 template <typename T>
 class circulant_blocks
 {
 public:
-    using layer = std::vector<circulant>;
+    //! \param last_shifts for each block; a sweep that ends on that shift saves a copy
+    circulant_blocks(size_t lifting, size_t slots, const index_list& last_shifts);
 
-    //! \param base its rows are the layers that will be used
-    //! \param count the number of blocks
-    circulant_blocks(const base_matrix& base, size_t count, size_t slots);
+    //! Plans the update of these rows, whose column 0 is the block `first`. The LLRs are
+    //! lost, so all plans come first.
+    circulant_sweep plan(const circulant_rows& rows, size_t first);
 
-    //! The room that the messages of one circulant take.
-    size_t messages_per_circulant() const { return d_padded_width; }
+    //! \param messages a vector for each of the sweep's edges
+    void update(const circulant_sweep& sweep, T* messages, update_context<T>& context);
 
-    //! Copies the Z LLRs of each of `count` blocks, one block after another.
+    //! The slots in which one of the row's checks fails.
+    slot_set failing(const std::vector<circulant>& row, size_t first);
+
+    //! Copies the Z LLRs of each of `count` blocks, one block after another. `values` has
+    //! room for one more vector.
     void read(size_t first, size_t count, size_t slot, T* values) const;
     void write(size_t first, size_t count, size_t slot, const T* values);
 
@@ -41,37 +36,18 @@ public:
     void set(size_t block, size_t k, size_t slot, T value);
     void fill(size_t first, size_t count, T value);
 
-    //! Renumbers the blocks, so that the first `count` become the last.
-    void rotate(size_t count);
-
-    //! \param first the block that the layer's column 0 stands for
-    void update(const layer& circulants,
-                size_t first,
-                T* messages,
-                update_context<T>& context);
-
-    //! The slots in which one of the layer's checks fails.
-    slot_set failing(const layer& circulants, size_t first);
+    //! Moves all blocks down by `count`. Their last shifts must be equal.
+    void drop_first(size_t count);
 
 private:
-    //! values[i] is the LLR at (i + rotation) mod width.
-    struct rotated_block {
-        T* values;
-        size_t rotation;
-    };
-
-    size_t index_of(const rotated_block& block, size_t k) const;
-    circulant_layer<T> edges_of(const layer& circulants, size_t first);
-    void copy_first_vector(T* values) const;
+    size_t offset_of(size_t block, size_t k) const;
 
     layered_kernels<T> d_kernels = chosen_layered_kernels<T>();
-    size_t d_lifting;
-    size_t d_slots;
-    size_t d_width; //!< Z * slots
-    size_t d_padded_width;
-    std::vector<circulant_edge<T>> d_edges; //!< each `to` is a spare buffer
-    aligned_array<T> d_buffers;
-    std::vector<rotated_block> d_blocks;
+    block_layout d_layout;
+    index_list d_homes;
+    index_list d_turns_back;         //!< for each block, where its position 0 is
+    std::vector<turned_block> d_row; //!< working space of failing()
+    aligned_array<T> d_buffers{ 0 };
 };
 
 } // namespace gr::multiuser

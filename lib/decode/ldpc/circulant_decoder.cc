@@ -5,6 +5,23 @@
 #include "decode/ldpc/circulant_decoder.h"
 
 namespace gr::multiuser {
+namespace {
+
+index_list last_shifts_of(const base_matrix& base)
+{
+    index_list shifts(base.columns);
+    for (const auto& row : base.rows)
+        for (const auto [column, shift] : row)
+            shifts[column] = shift;
+    return shifts;
+}
+
+auto first_closed_row(const quasi_cyclic_form& form)
+{
+    return form.base.rows.begin() + (form.open_circulant ? 1 : 0);
+}
+
+} // namespace
 
 template <typename T>
 circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
@@ -12,8 +29,13 @@ circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
                                         size_t slots)
     : layered_decoder<T>(code, rule, slots),
       d_form(code->quasi_cyclic()),
-      d_blocks(d_form.base, d_form.base.columns, slots),
-      d_messages(d_form.base.circulants() * d_blocks.messages_per_circulant()),
+      d_blocks(d_form.base.lifting, slots, last_shifts_of(d_form.base)),
+      d_open_row(
+          d_blocks.plan({ d_form.base.rows.begin(), first_closed_row(d_form) }, 0)),
+      d_other_rows(
+          d_blocks.plan({ first_closed_row(d_form), d_form.base.rows.end() }, 0)),
+      d_messages((d_open_row.edges.size() + d_other_rows.edges.size()) *
+                 this->kernels().lanes),
       d_set_aside(slots)
 {
 }
@@ -33,19 +55,19 @@ void circulant_decoder<T>::write(size_t slot, const T* posteriors)
 //! Where a circulant lacks a one, a certain 0 stands in for the bit during the action.
 template <typename T>
 template <typename Action>
-void circulant_decoder<T>::visit_layer(size_t index, const Action& action)
+void circulant_decoder<T>::with_circulant_closed(const Action& action)
 {
-    const std::vector<circulant>& layer = d_form.base.rows[index];
-    if (index > 0 || !d_form.open_circulant)
-        return action(layer);
     const size_t open = *d_form.open_circulant;
-    const auto [block, bit] = layer[open];
+    const auto [block, bit] = d_form.base.rows.front()[open];
+    T* const messages =
+        d_messages.data() +
+        d_open_row.steps.front().run.place_of(0, open) * this->kernels().lanes;
     for (size_t slot = 0; slot < d_set_aside.size(); slot++) {
         d_set_aside[slot] = d_blocks.get(block, bit, slot);
-        d_blocks.set(block, bit, slot, std::numeric_limits<T>::max());
-        d_messages.data()[open * d_blocks.messages_per_circulant() + slot] = 0;
+        d_blocks.set(block, bit, slot, max_posterior<T>);
+        messages[slot] = 0;
     }
-    action(layer);
+    action();
     for (size_t slot = 0; slot < d_set_aside.size(); slot++)
         d_blocks.set(block, bit, slot, d_set_aside[slot]);
 }
@@ -53,23 +75,28 @@ void circulant_decoder<T>::visit_layer(size_t index, const Action& action)
 template <typename T>
 void circulant_decoder<T>::update_checks(update_context<T>& context)
 {
-    T* messages = d_messages.data();
-    for (size_t index = 0; index < d_form.base.rows.size(); index++)
-        visit_layer(index, [&](const auto& layer) {
-            d_blocks.update(layer, 0, messages, context);
-            messages += layer.size() * d_blocks.messages_per_circulant();
-        });
+    T* const messages = d_messages.data();
+    if (!context.keeps_all)
+        this->kernels().forget(messages, d_messages.size(), context.keep.data());
+    if (d_form.open_circulant)
+        with_circulant_closed([&] { d_blocks.update(d_open_row, messages, context); });
+    d_blocks.update(d_other_rows,
+                    messages + d_open_row.edges.size() * this->kernels().lanes,
+                    context);
 }
 
 template <typename T>
 slot_set circulant_decoder<T>::satisfied(slot_set candidates)
 {
-    const size_t layers = d_form.base.rows.size();
-    for (size_t i = 0, first = d_last_failed; i < layers && candidates != 0; i++) {
-        d_last_failed = (first + i) % layers;
-        visit_layer(d_last_failed, [&](const auto& layer) {
-            candidates &= ~d_blocks.failing(layer, 0);
-        });
+    const circulant_rows& rows = d_form.base.rows;
+    const auto check = [&] { candidates &= ~d_blocks.failing(rows[d_last_failed], 0); };
+    for (size_t left = rows.size(); left > 0 && candidates != 0; left--) {
+        if (d_last_failed == 0 && d_form.open_circulant)
+            with_circulant_closed(check);
+        else
+            check();
+        if (candidates != 0 && ++d_last_failed == rows.size())
+            d_last_failed = 0;
     }
     return candidates;
 }

@@ -24,13 +24,15 @@ private:
     void update_checks(update_context<T>& context) override;
 
     template <typename Action>
-    void visit_layer(size_t index, const Action& action);
+    void with_circulant_closed(const Action& action);
 
     const quasi_cyclic_form& d_form;
     circulant_blocks<T> d_blocks;
+    circulant_sweep d_open_row; //!< the first row if it has an open circulant, or nothing
+    circulant_sweep d_other_rows;
     aligned_array<T> d_messages;
-    std::vector<T> d_set_aside; //!< an LLR for each slot; see visit_layer()
-    size_t d_last_failed = 0;   //!< the layer that is likeliest to fail again
+    std::vector<T> d_set_aside; //!< an LLR for each slot; see with_circulant_closed()
+    size_t d_last_failed = 0;   //!< the row that is likeliest to fail again
 };
 
 } // namespace gr::multiuser

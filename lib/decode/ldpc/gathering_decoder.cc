@@ -35,41 +35,37 @@ gathering_decoder<T>::gathering_decoder(const ldpc_code::sptr& code, update_rule
     : layered_decoder<T>(code, rule, 1),
       d_posteriors(code->n() + 1)
 {
+    for (const index_list& colour : rows_by_colour(code->matrix())) {
+        std::map<size_t, index_list> by_degree;
+        for (const uint32_t r : colour)
+            by_degree[code->matrix().row(r).size()].push_back(r);
+        for (const auto& [degree, rows] : by_degree)
+            add_run(rows);
+    }
     size_t total = 0;
-    size_t largest = 0;
-    for (index_list& rows : rows_by_colour(code->matrix())) {
-        add_colour(std::move(rows));
-        total += d_colours.back().columns.size();
-        largest = std::max(largest, d_colours.back().columns.size());
+    for (const auto& [run, columns] : d_runs) {
+        total += columns.size();
+        while (d_edges.size() < run.edges())
+            d_edges.push_back(
+                { static_cast<uint32_t>(d_edges.size() * this->kernels().lanes) });
     }
     d_messages = aligned_array<T>(total);
-    d_gathered = aligned_array<T>(largest);
+    d_gathered = aligned_array<T>(d_edges.size() * this->kernels().lanes);
 }
 
 template <typename T>
-void gathering_decoder<T>::add_colour(index_list rows)
+void gathering_decoder<T>::add_run(const index_list& rows)
 {
     const parity_check_matrix& matrix = this->code().matrix();
     const size_t lanes = this->kernels().lanes;
-    std::stable_sort(rows.begin(), rows.end(), [&](uint32_t a, uint32_t b) {
-        return matrix.row(a).size() < matrix.row(b).size();
-    });
-    auto& [schedule, columns] = d_colours.emplace_back();
-    for (size_t next = 0; next < rows.size();) {
-        const auto degree = static_cast<uint32_t>(matrix.row(rows[next]).size());
-        if (schedule.runs.empty() || schedule.runs.back().degree != degree)
-            schedule.runs.push_back({ degree, 0 });
-        schedule.runs.back().count++;
-        const size_t first = columns.size();
-        for (size_t e = 0; e < degree; e++)
-            schedule.edges.push_back(first / lanes + e);
-        columns.resize(first + degree * lanes, matrix.columns());
-        for (size_t lane = 0; lane < lanes && next < rows.size() &&
-                              matrix.row(rows[next]).size() == degree;
-             lane++, next++)
-            for (size_t e = 0; e < degree; e++)
-                columns[first + e * lanes + lane] = matrix.row(rows[next])[e];
-    }
+    const check_run run{ static_cast<uint32_t>(matrix.row(rows.front()).size()),
+                         static_cast<uint32_t>((rows.size() + lanes - 1) / lanes) };
+    index_list columns(run.edges() * lanes, matrix.columns());
+    for (size_t i = 0; i < rows.size(); i++)
+        for (size_t e = 0; e < run.degree; e++)
+            columns[run.place_of(i / lanes, e) * lanes + i % lanes] =
+                matrix.row(rows[i])[e];
+    d_runs.push_back({ run, std::move(columns) });
 }
 
 template <typename T>
@@ -89,12 +85,12 @@ void gathering_decoder<T>::update_checks(update_context<T>& context)
 {
     T* const posteriors = d_posteriors.data();
     T* messages = d_messages.data();
-    for (const auto& [schedule, columns] : d_colours) {
+    for (const auto& [run, columns] : d_runs) {
         T* gathered = d_gathered.data();
         for (const uint32_t column : columns)
             *gathered++ = posteriors[column];
         gathered = d_gathered.data();
-        this->kernels().update_in_place(schedule, gathered, messages, context);
+        this->kernels().update_in_place(run, d_edges.data(), gathered, messages, context);
         for (const uint32_t column : columns)
             posteriors[column] = *gathered++;
         messages += columns.size();

@@ -26,8 +26,8 @@ public:
     slot_set satisfied(slot_set candidates) override;
 
 private:
-    struct colour {
-        check_schedule schedule;
+    struct gathered_run {
+        check_run run;
         //! The column for each lane of each edge. Unused lanes have the dummy column n.
         index_list columns;
     };
@@ -36,9 +36,10 @@ private:
     void write(size_t slot, const T* posteriors) override;
     void update_checks(update_context<T>& context) override;
 
-    void add_colour(index_list rows);
+    void add_run(const index_list& rows);
 
-    std::vector<colour> d_colours;
+    std::vector<gathered_run> d_runs;
+    std::vector<edge_in_place> d_edges; //!< the gathered vectors, one after another
     std::vector<T> d_posteriors;
     aligned_array<T> d_messages{ 0 };
     aligned_array<T> d_gathered{ 0 };

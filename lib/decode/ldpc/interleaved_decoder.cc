@@ -4,48 +4,33 @@
 
 #include "decode/ldpc/interleaved_decoder.h"
 
-#include <map>
+#include <cmath>
 
 namespace gr::multiuser {
-namespace {
-
-//! Brings independent rows together. Rows that share a bit keep their order, so the
-//! result is that of updating all rows in their order.
-check_schedule schedule_by_depth(const parity_check_matrix& matrix)
-{
-    std::map<std::pair<uint32_t, uint32_t>, index_list> by_depth_and_degree;
-    index_list column_depths(matrix.columns());
-    for (uint32_t r = 0; r < matrix.rows(); r++) {
-        uint32_t depth = 0;
-        for (const uint32_t c : matrix.row(r))
-            depth = std::max(depth, column_depths[c] + 1);
-        for (const uint32_t c : matrix.row(r))
-            column_depths[c] = depth;
-        if (depth > 0)
-            by_depth_and_degree[{ depth, matrix.row(r).size() }].push_back(r);
-    }
-    check_schedule schedule;
-    for (const auto& [key, rows] : by_depth_and_degree) {
-        schedule.runs.push_back({ key.second, static_cast<uint32_t>(rows.size()) });
-        for (const uint32_t r : rows)
-            schedule.edges.insert(
-                schedule.edges.end(), matrix.row(r).begin(), matrix.row(r).end());
-    }
-    return schedule;
-}
-
-} // namespace
 
 template <typename T>
 interleaved_decoder<T>::interleaved_decoder(const ldpc_code::sptr& code, update_rule rule)
     : layered_decoder<T>(code, rule, chosen_layered_kernels<T>().lanes),
       d_columns(code->n()),
       d_slots(this->kernels().lanes),
-      d_schedule(schedule_by_depth(code->matrix())),
       d_posteriors(d_columns * d_slots),
-      d_messages(d_schedule.edges.size() * d_slots),
+      d_messages(code->matrix().edges() * d_slots),
       d_negative(d_columns)
 {
+    const base_matrix& base = code->quasi_cyclic().base;
+    for (const index_list& batch : independent_batches(base.rows, base.columns)) {
+        const check_run run{ static_cast<uint32_t>(base.rows[batch.front()].size()),
+                             static_cast<uint32_t>(batch.size() * base.lifting) };
+        const size_t first = d_edges.size();
+        d_edges.resize(first + run.edges());
+        for (size_t check = 0; check < run.count; check++) {
+            const index_list& columns = code->matrix().row(
+                batch[check / base.lifting] * base.lifting + check % base.lifting);
+            for (size_t e = 0; e < run.degree; e++)
+                d_edges[first + run.place_of(check, e)].offset = columns[e] * d_slots;
+        }
+        d_runs.push_back(run);
+    }
 }
 
 template <typename T>
@@ -59,10 +44,10 @@ void interleaved_decoder<T>::read(size_t slot, T* posteriors)
 }
 
 template <typename T>
-void interleaved_decoder<T>::read_signs(size_t slot, T* signs)
+void interleaved_decoder<T>::read_signs(size_t slot, size_t count, T* signs)
 {
     std::transform(
-        d_negative.begin(), d_negative.end(), signs, [slot](slot_set negative) {
+        d_negative.data(), d_negative.data() + count, signs, [slot](slot_set negative) {
             return static_cast<T>(-static_cast<int>(negative >> slot & 1));
         });
 }
@@ -96,8 +81,15 @@ template <typename T>
 void interleaved_decoder<T>::update_checks(update_context<T>& context)
 {
     interleave_waiting();
-    this->kernels().update_in_place(
-        d_schedule, d_posteriors.data(), d_messages.data(), context);
+    size_t first = 0;
+    for (const check_run run : d_runs) {
+        this->kernels().update_in_place(run,
+                                        &d_edges[first],
+                                        d_posteriors.data(),
+                                        d_messages.data() + first * d_slots,
+                                        context);
+        first += run.edges();
+    }
     d_undecided =
         this->kernels().signs(d_posteriors.data(), d_columns, d_negative.data());
 }
@@ -105,17 +97,22 @@ void interleaved_decoder<T>::update_checks(update_context<T>& context)
 template <typename T>
 slot_set interleaved_decoder<T>::satisfied(slot_set candidates)
 {
-    const slot_set* negative = d_negative.data();
-    const uint32_t* edge = d_schedule.edges.data();
+    const int lane_bits = std::ilogb(d_slots);
+    const slot_set* const negative = d_negative.data();
+    const edge_in_place* edges = d_edges.data();
     candidates &= ~d_undecided;
-    for (const auto [degree, count] : d_schedule.runs) {
-        for (size_t i = 0; i < count; i++, edge += degree) {
-            slot_set parity = 0;
-            for (size_t e = 0; e < degree; e++)
-                parity ^= negative[edge[e]];
-            candidates &= ~parity;
+    for (const auto [degree, count] : d_runs) {
+        for (size_t first = 0; first < count; first += checks_abreast) {
+            const size_t abreast = std::min(checks_abreast, count - first);
+            for (size_t g = 0; g < abreast; g++) {
+                slot_set parity = 0;
+                for (size_t e = 0; e < degree; e++)
+                    parity ^= negative[edges[e * abreast + g].offset >> lane_bits];
+                candidates &= ~parity;
+            }
             if (candidates == 0)
                 return 0;
+            edges += abreast * degree;
         }
     }
     return candidates;

@@ -19,7 +19,7 @@ public:
 
 private:
     void read(size_t slot, T* posteriors) override;
-    void read_signs(size_t slot, T* signs) override;
+    void read_signs(size_t slot, size_t count, T* signs) override;
     void write(size_t slot, const T* posteriors) override;
     void update_checks(update_context<T>& context) override;
 
@@ -27,7 +27,8 @@ private:
 
     size_t d_columns;
     size_t d_slots;
-    check_schedule d_schedule;
+    std::vector<check_run> d_runs;
+    std::vector<edge_in_place> d_edges;
     aligned_array<T> d_posteriors; //!< a vector for each column
     aligned_array<T> d_messages;
     //! Frames are written together, since each touches every cache line of the

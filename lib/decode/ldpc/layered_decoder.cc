@@ -33,11 +33,11 @@ layered_decoder<T>::layered_decoder(ldpc_code::sptr code, update_rule rule, size
       d_context(rule, d_code->quasi_cyclic().base.largest_degree(), d_kernels.lanes),
       d_sent_count(d_code->n() - d_code->matrix().punctured().size()),
       d_sends_all_in_order(d_sent_count == d_code->n() &&
-                           !d_code->quasi_cyclic().was_hidden),
+                           !d_code->quasi_cyclic().is_reordered),
       d_sent_places(places_of(d_code->matrix().transmitted(), *d_code)),
       d_information_places(places_of(d_code->information_columns(), *d_code)),
-      d_frame(padded_length(d_code->n())),
-      d_sent(padded_length(d_sent_count))
+      d_frame(padded_length(d_code->n() + d_kernels.lanes)),
+      d_sent(padded_length(d_sent_count + d_kernels.lanes))
 {
     d_context.may_saturate = may_saturate(d_code->matrix());
     for (size_t slot = 0; slot < slots; slot++)
@@ -73,6 +73,7 @@ void layered_decoder<T>::start(size_t slot, const llr* channel)
     write_sent(slot, d_channels[slot].data());
     for (size_t lane = slot; lane < d_kernels.lanes; lane += d_channels.size())
         d_context.keep.data()[lane] = 0;
+    d_context.keeps_all = false;
 }
 
 template <typename T>
@@ -88,6 +89,7 @@ void layered_decoder<T>::iterate()
 {
     update_checks(d_context);
     d_context.keep.fill(-1);
+    d_context.keeps_all = true;
 }
 
 template <typename T>
@@ -121,7 +123,7 @@ size_t layered_decoder<T>::unsatisfied_checks(size_t slot)
 template <typename T>
 std::vector<uint8_t> layered_decoder<T>::information_bits(size_t slot)
 {
-    read_signs(slot, d_frame.data());
+    read_signs(slot, d_information_places.end(), d_frame.data());
     std::vector<T> signs(d_code->k());
     d_information_places.gather(d_frame.data(), signs.data());
     std::vector<uint8_t> bits(signs.size());

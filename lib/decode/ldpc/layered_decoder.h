@@ -37,8 +37,11 @@ private:
     //! Copy a frame's n() posteriors, in the order of the code's quasi-cyclic form.
     virtual void read(size_t slot, T* posteriors) = 0;
     virtual void write(size_t slot, const T* posteriors) = 0;
-    //! Like read(), but only the signs need be right.
-    virtual void read_signs(size_t slot, T* signs) { read(slot, signs); }
+    //! Like read(), but only the signs of the first `count` need be right.
+    virtual void read_signs(size_t slot, size_t /*count*/, T* signs)
+    {
+        read(slot, signs);
+    }
     virtual void update_checks(update_context<T>& context) = 0;
 
     T* read_sent(size_t slot);

@@ -21,81 +21,6 @@ namespace {
 template <typename T>
 constexpr size_t lanes_of = vectors_of<T>::lanes;
 
-//! The edges of a run of a check_schedule, from one of its vectors of checks on.
-template <typename T>
-struct listed_edges {
-    T* posteriors;
-    const uint32_t* indices;
-    T* messages;
-    size_t degree;
-
-    HWY_INLINE listed_edges from(size_t vector) const
-    {
-        const size_t skipped = vector * degree;
-        return {
-            posteriors, indices + skipped, messages + skipped * lanes_of<T>, degree
-        };
-    }
-    HWY_INLINE listed_edges at(size_t e) const
-    {
-        return { posteriors, indices + e, messages + e * lanes_of<T>, degree };
-    }
-    HWY_INLINE T* source(size_t g) const
-    {
-        return posteriors + indices[g * degree] * lanes_of<T>;
-    }
-    HWY_INLINE T* target(size_t g) const { return source(g); }
-    HWY_INLINE T* message(size_t g) const { return messages + g * degree * lanes_of<T>; }
-};
-
-template <typename T>
-HWY_INLINE const T* source_of(circulant_edge<T> edge, size_t check, size_t width)
-{
-    const size_t position = edge.offset + check;
-    return edge.from + std::min(position, position - width);
-}
-
-template <typename T>
-constexpr size_t vectors_in(size_t width)
-{
-    return (width + lanes_of<T> - 1) / lanes_of<T>;
-}
-
-//! The edges of a row of circulants, from one of its checks on.
-template <typename T>
-struct rotated_edges {
-    struct edge {
-        circulant_edge<T> blocks;
-        T* messages;
-        size_t check;
-        size_t width;
-
-        HWY_INLINE const T* source(size_t g) const
-        {
-            return source_of(blocks, check + g * lanes_of<T>, width);
-        }
-        HWY_INLINE T* target(size_t g) const
-        {
-            return blocks.to + check + g * lanes_of<T>;
-        }
-        HWY_INLINE T* message(size_t g) const { return messages + g * lanes_of<T>; }
-    };
-
-    circulant_layer<T> layer;
-    T* messages;
-    size_t check = 0;
-
-    HWY_INLINE rotated_edges from(size_t vector) const
-    {
-        return { layer, messages, vector * lanes_of<T> };
-    }
-    HWY_INLINE edge at(size_t e) const
-    {
-        const size_t stride = vectors_in<T>(layer.width) * lanes_of<T>;
-        return { layer.edges[e], messages + e * stride + check, check, layer.width };
-    }
-};
-
 //! Up to this degree, a rule's checks answer exactly, and above it by their least input.
 template <typename Rule>
 constexpr size_t most_exact_degree = SIZE_MAX;
@@ -104,101 +29,119 @@ constexpr size_t most_exact_degree<min_sum> = 0;
 template <>
 constexpr size_t most_exact_degree<coarse_box_plus> = 5;
 
-//! Updates `count` vectors of checks, `Size` at a time as long as there are so many.
+//! Updates a run's vectors of checks, `Size` at a time as long as there are so many.
 template <typename Rule,
           bool Guarded,
           size_t Size = checks_abreast,
-          typename Edges,
+          typename Edge,
           typename T>
-HWY_FLATTEN void update_vectors(const Edges edges,
-                                size_t degree,
-                                size_t first,
-                                size_t count,
+HWY_FLATTEN void update_vectors(check_run run,
+                                const Edge* edges,
+                                T* posteriors,
+                                T* messages,
                                 update_context<T>& context)
 {
+    const size_t degree = run.degree;
     const auto keep = hn::Load(Rule::tag, context.keep.data());
     T* const scratch = context.scratch.data();
-    for (; first + Size <= count; first += Size) {
-        check_group<Rule, Size, Guarded, Edges> group(
-            edges.from(first), degree, keep, scratch);
+    for (; run.count >= Size; run.count -= Size) {
+        check_group<Rule, Size, Guarded, Edge> group(
+            edges, degree, posteriors, messages, keep, scratch);
         if (degree < 2)
             group.answer_alone();
         else if (degree <= most_exact_degree<Rule>)
             group.answer_exactly();
         else
             group.answer_by_least();
+        edges += Size * degree;
+        messages += Size * degree * lanes_of<T>;
     }
     if constexpr (Size > 1)
-        if (first < count)
-            update_vectors<Rule, Guarded, Size - 1>(edges, degree, first, count, context);
+        if (run.count > 0)
+            update_vectors<Rule, Guarded, Size - 1>(
+                run, edges, posteriors, messages, context);
 }
 
-template <typename Edges, typename T>
-HWY_INLINE void update_by_rule(const Edges& edges,
-                               size_t degree,
-                               size_t count,
-                               update_context<T>& context)
+template <typename T, typename Edge>
+void update(check_run run,
+            const Edge* edges,
+            T* posteriors,
+            T* messages,
+            update_context<T>& context)
 {
     using sum_product = box_plus<cubic_correction>;
+    const auto with = [&](auto update_all) {
+        update_all(run, edges, posteriors, messages, context);
+    };
     if constexpr (std::is_same_v<T, coarse_llr>)
-        update_vectors<coarse_box_plus, true>(edges, degree, 0, count, context);
+        with(update_vectors<coarse_box_plus, true, checks_abreast, Edge, T>);
     else if (context.rule == update_rule::precise)
-        update_vectors<box_plus<precise_correction>, true, 1>(
-            edges, degree, 0, count, context);
+        with(update_vectors<box_plus<precise_correction>, true, checks_abreast, Edge, T>);
     else if (context.rule == update_rule::min_sum)
-        update_vectors<min_sum, true>(edges, degree, 0, count, context);
+        with(update_vectors<min_sum, true, checks_abreast, Edge, T>);
     else if (context.may_saturate)
-        update_vectors<sum_product, true>(edges, degree, 0, count, context);
+        with(update_vectors<sum_product, true, checks_abreast, Edge, T>);
     else
-        update_vectors<sum_product, false>(edges, degree, 0, count, context);
+        with(update_vectors<sum_product, false, checks_abreast, Edge, T>);
 }
 
 template <typename T>
-void update_in_place(const check_schedule& schedule,
-                     T* posteriors,
-                     T* messages,
-                     update_context<T>& context)
-{
-    listed_edges<T> edges{ posteriors, schedule.edges.data(), messages, 0 };
-    for (const auto [degree, count] : schedule.runs) {
-        edges.degree = degree;
-        update_by_rule(edges, degree, count, context);
-        edges = edges.from(count);
-    }
-}
-
-template <typename T>
-HWY_INLINE void copy_first_vector(T* block, size_t width)
-{
-    hn::StoreU(hn::Load(tag_of<T>(), block), tag_of<T>(), block + width);
-}
-
-template <typename T>
-void update_layer(circulant_layer<T> layer, T* messages, update_context<T>& context)
-{
-    update_by_rule(rotated_edges<T>{ layer, messages },
-                   layer.degree,
-                   vectors_in<T>(layer.width),
-                   context);
-    for (size_t e = 0; e < layer.degree; e++)
-        copy_first_vector(layer.edges[e].to, layer.width);
-}
-
-template <typename T>
-void merge(circulant_edge<T> earlier, circulant_edge<T> own, size_t width, T* messages)
+void merge(const std::vector<edge_merger>& mergers, T* posteriors, T* messages)
 {
     constexpr tag_of<T> tag;
-    const size_t turn = (own.offset + width - earlier.offset) % width;
-    for (size_t k = 0; k < width; k += lanes_of<T>) {
-        const auto wanted = hn::Load(tag, messages + k);
-        const auto change =
-            hn::Sub(hn::Load(tag, own.to + k), hn::LoadU(tag, source_of(own, k, width)));
+    for (const auto [own, earlier, index] : mergers) {
+        T* const message = messages + index * lanes_of<T>;
+        const auto wanted = hn::Load(tag, message);
+        const auto change = hn::Sub(hn::Load(tag, posteriors + own.target),
+                                    hn::LoadU(tag, posteriors + own.source));
         auto held = hn::Sub(wanted, change);
-        const auto sum = hn::LoadU(tag, source_of<T>({ earlier.to, {}, turn }, k, width));
-        hn::Store(replace_term(sum, held, wanted), tag, own.to + k);
-        hn::Store(held, tag, messages + k);
+        hn::Store(replace_term(hn::LoadU(tag, posteriors + earlier), held, wanted),
+                  tag,
+                  posteriors + own.target);
+        hn::Store(held, tag, message);
     }
-    copy_first_vector(own.to, width);
+}
+
+template <typename T>
+void wrap(const uint32_t* starts, size_t count, size_t width, T* posteriors)
+{
+    for (size_t b = 0; b < count; b++) {
+        T* const block = posteriors + starts[b];
+        hn::StoreU(hn::Load(tag_of<T>(), block), tag_of<T>(), block + width);
+    }
+}
+
+//! position mod width, for a position below twice the width.
+HWY_INLINE size_t folded(size_t position, size_t width)
+{
+    return std::min(position, position - width);
+}
+
+template <typename T>
+void turn(strided_blocks<const T> from,
+          strided_blocks<T> to,
+          const uint32_t* turns,
+          size_t count,
+          size_t width)
+{
+    constexpr tag_of<T> tag;
+    for (size_t b = 0; b < count; b++, from.first += from.stride, to.first += to.stride) {
+        const size_t own = turns[b];
+        for (size_t k = 0; k < width; k += lanes_of<T>)
+            hn::StoreU(
+                hn::LoadU(tag, from.first + folded(k + own, width)), tag, to.first + k);
+        // This mends the vector that ran over the block's end.
+        hn::StoreU(hn::LoadU(tag, from.first), tag, to.first + width - own);
+    }
+}
+
+template <typename T>
+void forget(T* messages, size_t count, const T* keep)
+{
+    constexpr tag_of<T> tag;
+    const auto kept = hn::Load(tag, keep);
+    for (size_t i = 0; i < count; i += lanes_of<T>)
+        hn::Store(hn::And(hn::Load(tag, messages + i), kept), tag, messages + i);
 }
 
 template <typename T, typename Mask>
@@ -213,25 +156,28 @@ HWY_INLINE slot_set lanes_in(Mask mask)
 }
 
 template <typename T>
-slot_set failing_lanes(circulant_layer<T> layer)
+slot_set failing_lanes(const T* posteriors,
+                       const turned_block* blocks,
+                       size_t degree,
+                       size_t width)
 {
     using vectors = vectors_of<T>;
     const auto zero = hn::Zero(vectors::tag);
     slot_set failing = 0;
-    for (size_t k = 0; k < layer.width; k += vectors::lanes) {
+    for (size_t k = 0; k < width; k += vectors::lanes) {
         auto parity = zero;
         auto least = hn::Set(vectors::magnitude_tag, 1);
-        for (size_t e = 0; e < layer.degree; e++) {
-            const auto posterior =
-                hn::LoadU(vectors::tag, source_of(layer.edges[e], k, layer.width));
+        for (size_t e = 0; e < degree; e++) {
+            const auto posterior = hn::LoadU(vectors::tag,
+                                             posteriors + blocks[e].start +
+                                                 folded(blocks[e].turn + k, width));
             parity = hn::Xor(parity, posterior);
             least = hn::Min(least, hn::BitCast(vectors::magnitude_tag, posterior));
         }
         // An undecided bit fails too, or silence would pass for the zero word.
         const slot_set own = lanes_in<T>(
             hn::Or(hn::Lt(parity, zero), hn::Eq(hn::BitCast(vectors::tag, least), zero)));
-        failing |=
-            layer.width - k < vectors::lanes ? own & (only(layer.width - k) - 1) : own;
+        failing |= width - k < vectors::lanes ? own & (only(width - k) - 1) : own;
     }
     return failing;
 }
@@ -318,9 +264,19 @@ void subtract(const T* sums, const T* held, size_t count, llr* rest)
 template <typename T>
 layered_kernels<T> table_of()
 {
-    return { lanes_of<T>,      update_in_place<T>, update_layer<T>, merge<T>,
-             failing_lanes<T>, signs<T>,           from_channel<T>, to_llrs<T>,
-             replace<T>,       subtract<T> };
+    return { lanes_of<T>,
+             update<T, edge_in_place>,
+             update<T, moving_edge>,
+             merge<T>,
+             forget<T>,
+             wrap<T>,
+             turn<T>,
+             failing_lanes<T>,
+             signs<T>,
+             from_channel<T>,
+             to_llrs<T>,
+             replace<T>,
+             subtract<T> };
 }
 
 } // namespace

@@ -8,50 +8,47 @@
 #include <gnuradio/multiuser/receiver_model.h>
 
 #include "base/llr.h"
+#include "decode/ldpc/check_schedule.h"
 
-#include <limits>
+#include <type_traits>
 
 namespace gr::multiuser {
 
 //! An LLR in steps of 32 of `llr`'s, which is 0.16 nats.
 using coarse_llr = int8_t;
 
+//! Posteriors stop here, which leaves room to take one term out and put another in. 8
+//! bits have no such room.
+template <typename T>
+inline constexpr T max_posterior =
+    std::is_same_v<T, llr> ? INT16_MAX - 2 * max_message : INT8_MAX;
+
 //! A set of slots, as a bit mask: bit s stands for the frame in slot s.
 using slot_set = uint64_t;
 
 constexpr slot_set only(size_t slot) { return slot_set{ 1 } << slot; }
 
-//! Vectors of checks that work in place, on aligned vectors of posterior LLRs.
-struct check_schedule {
-    //! Consecutive vectors of checks that have the same degree and share no bit.
-    struct run {
-        uint32_t degree;
-        uint32_t count;
-    };
-    std::vector<run> runs;
-    index_list
-        edges; //!< the index of a vector of posteriors, for each edge of each check
+//! Where a row has a second circulant in one block, its edge reads the same posteriors as
+//! the first. This adds what the first made of them, at `earlier`, to the second's
+//! target.
+struct edge_merger {
+    moving_edge own;
+    uint32_t earlier;
+    uint32_t message; //!< the index of the second's edge in its run
 };
 
-//! A circulant's block of posteriors. Check k reads from[(offset + k) mod width], and
-//! writes to[k]. Behind the `width` LLRs of a block lies a copy of its first vector.
+struct turned_block {
+    uint32_t start;
+    uint32_t turn;
+};
+
 template <typename T>
-struct circulant_edge {
-    const T* from;
-    T* to;
-    size_t offset;
+struct strided_blocks {
+    T* first;
+    size_t stride;
 };
 
-//! A row of circulants. Each has a whole number of vectors of messages.
-template <typename T>
-struct circulant_layer {
-    const circulant_edge<T>* edges;
-    size_t degree;
-    size_t width;
-};
-
-//! So many vectors of checks are updated side by side, to hide the latency of each.
-inline constexpr size_t checks_abreast = 3;
+inline constexpr size_t scratch_vectors_per_edge = 3;
 
 //! What the updates of a decoder's checks have in common.
 template <typename T>
@@ -59,7 +56,7 @@ struct update_context {
     update_context(update_rule chosen, size_t largest_degree, size_t lanes)
         : rule(chosen),
           keep(lanes),
-          scratch(2 * checks_abreast * largest_degree * lanes)
+          scratch(scratch_vectors_per_edge * checks_abreast * largest_degree * lanes)
     {
         keep.fill(-1);
     }
@@ -69,6 +66,7 @@ struct update_context {
     //! A mask vector that is 0 in the lanes whose old messages must be ignored, because a
     //! new frame has started there.
     aligned_array<T> keep;
+    bool keeps_all = true;
     aligned_array<T> scratch;
 };
 
@@ -78,21 +76,33 @@ template <typename T>
 struct layered_kernels {
     size_t lanes;
 
-    //! Updates each check once. There is a vector of messages for each edge.
-    void (*update_in_place)(const check_schedule&,
-                            T* posteriors,
-                            T* messages,
-                            update_context<T>&);
-    void (*update_layer)(circulant_layer<T>, T* messages, update_context<T>&);
-    //! For a block with several circulants in one layer: adds to `own.to` what the update
-    //! of `earlier` changed. `messages` are those of `own`.
-    void (*merge)(circulant_edge<T> earlier,
-                  circulant_edge<T> own,
-                  size_t width,
-                  T* messages);
+    //! Updates a run of checks. There is a vector of messages for each edge.
+    void (*update_in_place)(
+        check_run, const edge_in_place*, T* posteriors, T* messages, update_context<T>&);
+    //! Does the same, but takes no notice of `keep`.
+    void (*update_moving)(
+        check_run, const moving_edge*, T* posteriors, T* messages, update_context<T>&);
+    void (*merge)(const std::vector<edge_merger>&, T* posteriors, T* messages);
+    //! Clears the lanes of the messages in which `keep` is 0.
+    void (*forget)(T* messages, size_t count, const T* keep);
 
-    //! The lanes in which a check fails or has a posterior of 0.
-    slot_set (*failing_lanes)(circulant_layer<T>);
+    //! Copies the first vector of each of the blocks that start there to behind its end.
+    void (*wrap)(const uint32_t* starts, size_t count, size_t width, T* posteriors);
+    //! to[k] = from[(k + turn) mod width] for each block. It may read and write up to a
+    //! vector past a block's end.
+    void (*turn)(strided_blocks<const T> from,
+                 strided_blocks<T> to,
+                 const uint32_t* turns,
+                 size_t count,
+                 size_t width);
+
+    //! The lanes in which a row of circulants has a check that fails or has a posterior
+    //! of 0. Its check k has the LLR at start + (turn + k) mod width of each wrapped
+    //! block.
+    slot_set (*failing_lanes)(const T* posteriors,
+                              const turned_block* blocks,
+                              size_t degree,
+                              size_t width);
     //! Writes the set of negative lanes of each vector to `negative`. Returns the lanes
     //! that are 0 in any vector.
     slot_set (*signs)(const T* posteriors, size_t vectors, slot_set* negative);

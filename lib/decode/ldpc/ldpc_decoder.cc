@@ -87,7 +87,7 @@ std::unique_ptr<ldpc_decoder>
 make_batch_decoder(const ldpc_code::sptr& code, update_rule rule, size_t slots)
 {
     // These two give the same bits, unless the circulants put the rows in another order.
-    return dematching(slots == lanes_for(rule) && !code->quasi_cyclic().was_hidden
+    return dematching(slots == lanes_for(rule) && !code->quasi_cyclic().is_reordered
                           ? with_rule<interleaved_decoder>(code, rule)
                           : with_rule<circulant_decoder>(code, rule, slots),
                       *code,

@@ -18,13 +18,22 @@ sliding_decoder::sliding_decoder(const coupled_code& code,
       d_context(rule, code.section().largest_degree(), d_kernels.lanes),
       d_window(window),
       d_position_blocks(code.position_bits() / code.section().lifting),
-      d_blocks(code.section(), first_block_of(window), 1),
-      d_messages_size(code.section().circulants() * d_blocks.messages_per_circulant()),
+      d_blocks(code.section().lifting, 1, index_list(first_block_of(window))),
+      d_sweeps(plan_sweeps()),
+      d_messages_size(d_sweeps.front().edges.size() * d_kernels.lanes),
       d_messages(window * d_messages_size),
-      d_channels(window * padded_length(code.position_bits())),
-      d_gathered(padded_length(code.position_bits())),
+      d_channels(window * padded_length(code.position_bits() + max_lanes)),
+      d_gathered(padded_length(code.position_bits() + max_lanes)),
       d_wanted(d_gathered.size())
 {
+}
+
+std::vector<circulant_sweep> sliding_decoder::plan_sweeps()
+{
+    std::vector<circulant_sweep> sweeps;
+    for (size_t place = 0; place < d_window; place++)
+        sweeps.push_back(d_blocks.plan(d_code.section().rows, history_of(place)));
+    return sweeps;
 }
 
 llr* sliding_decoder::channel_of(size_t place)
@@ -40,7 +49,8 @@ llr* sliding_decoder::messages_of(size_t place)
 void sliding_decoder::clear(size_t place)
 {
     const bool is_outside = d_first + place >= d_code.positions();
-    d_blocks.fill(first_block_of(place), d_position_blocks, is_outside ? INT16_MAX : 0);
+    d_blocks.fill(
+        first_block_of(place), d_position_blocks, is_outside ? max_posterior<llr> : 0);
     std::fill_n(channel_of(place), d_gathered.size(), 0);
     std::fill_n(messages_of(place), d_messages_size, 0);
 }
@@ -48,14 +58,14 @@ void sliding_decoder::clear(size_t place)
 void sliding_decoder::start()
 {
     d_first = 0;
-    d_blocks.fill(0, first_block_of(0), INT16_MAX);
+    d_blocks.fill(0, first_block_of(0), max_posterior<llr>);
     for (size_t place = 0; place < d_window; place++)
         clear(place);
 }
 
 void sliding_decoder::shift()
 {
-    d_blocks.rotate(d_position_blocks);
+    d_blocks.drop_first(d_position_blocks);
     d_first++;
     clear(d_window - 1);
 }
@@ -83,11 +93,7 @@ void sliding_decoder::get_extrinsic(size_t place, llr* extrinsic)
 
 void sliding_decoder::update_checks(size_t place)
 {
-    llr* messages = messages_of(place);
-    for (const auto& layer : d_code.section().rows) {
-        d_blocks.update(layer, history_of(place), messages, d_context);
-        messages += layer.size() * d_blocks.messages_per_circulant();
-    }
+    d_blocks.update(d_sweeps[place], messages_of(place), d_context);
 }
 
 bool sliding_decoder::checks_hold(size_t place)

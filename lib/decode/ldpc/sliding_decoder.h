@@ -57,6 +57,7 @@ private:
     size_t ring_index(size_t place) const { return (d_first + place) % d_window; }
     llr* channel_of(size_t place);
     llr* messages_of(size_t place);
+    std::vector<circulant_sweep> plan_sweeps();
     void clear(size_t place);
     llr* gather(size_t place);
 
@@ -67,7 +68,8 @@ private:
     size_t d_first = 0; //!< the position at place 0
     size_t d_position_blocks;
     circulant_blocks<llr> d_blocks;
-    size_t d_messages_size; //!< the check messages per position
+    std::vector<circulant_sweep> d_sweeps; //!< by place
+    size_t d_messages_size;                //!< the check messages per position
     aligned_array<llr> d_messages;
     aligned_array<llr> d_channels;
     aligned_array<llr> d_gathered;

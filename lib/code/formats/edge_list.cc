@@ -30,11 +30,13 @@ struct listed_ones {
     index_range indices;
     std::vector<int64_t> size; //!< rows, columns and ones, if the first line gives them
     size_t width = 0;
+    bool has_size = false; //!< in the first line or in the last
 
     void add(const table_row& row)
     {
         if (places.empty() && size.empty() && is_size_line(row)) {
             size = row.cells;
+            has_size = true;
             return check_entry_count(size[2]);
         }
         width = width == 0 ? row.cells.size() : width;
@@ -43,8 +45,16 @@ struct listed_ones {
             refuse("expected a row and a column{}, as in the lines before",
                    width == 3 ? " and the value 1" : "");
         indices.include(row.cells[0], row.cells[1]);
+        has_size = has_size || is_zero;
         if (!is_zero)
             places.emplace_back(row.cells[0], row.cells[1]);
+    }
+
+    bool starts_with_largest() const
+    {
+        return std::all_of(places.begin(), places.end(), [&](const auto& one) {
+            return one.first <= places[0].first && one.second <= places[0].second;
+        });
     }
 
     parity_check_matrix matrix() const
@@ -54,13 +64,16 @@ struct listed_ones {
                    size[2],
                    places.size());
         const int64_t origin = indices.origin();
-        if (size.empty() && static_cast<size_t>(indices.columns()) > places.size())
+        const int64_t columns = size.empty() ? indices.columns() : size[1];
+        if (columns > static_cast<int64_t>(places.size()))
             refuse("it lists {} ones for {} columns, so some column is in no check",
                    places.size(),
-                   indices.columns());
-        matrix_entries entries(size.empty() ? indices.rows() : size[0],
-                               size.empty() ? indices.columns() : size[1],
-                               false);
+                   columns);
+        if (size.empty() && width == 2 && starts_with_largest())
+            refuse("its first line may be a size or a one; make the first line \"rows "
+                   "columns "
+                   "ones\", with the number of ones");
+        matrix_entries entries(size.empty() ? indices.rows() : size[0], columns, false);
         for (const auto& [row, column] : places)
             entries.set(row - origin, column - origin, 1);
         return entries.matrix();
@@ -91,6 +104,13 @@ parity_check_matrix parse_edge_list(const std::string& file, std::string_view te
     for (table_row row; reader.next(row);)
         reader.at(row, [&] { ones.add(row); });
     parity_check_matrix matrix = at_place(file, [&] { return ones.matrix(); });
+    for (size_t c = 0; c < matrix.columns() && !ones.has_size; c++)
+        if (matrix.column(c).empty())
+            refuse("{}: column {} is in no check, so the list may have been cut short; "
+                   "if it "
+                   "is whole, make the first line \"rows columns ones\"",
+                   file,
+                   c + ones.indices.origin());
     if (ones.width == 2)
         reader.check_end(static_cast<int64_t>(matrix.columns()) + ones.indices.origin());
     return matrix;

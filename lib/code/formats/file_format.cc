@@ -52,6 +52,16 @@ bool looks_like_shifts(const std::vector<table_row>& rows)
            (is_shift_list(rows) && std::any_of(rows.begin() + 1, rows.end(), passes_one));
 }
 
+//! Whether the first row follows "H =" on its line, which dense text does not allow.
+bool is_assigned(std::string_view head)
+{
+    const std::vector<table_row> first = table_rows::sample(head, 1);
+    for (size_t line = 1; !first.empty() && line < first[0].line; line++)
+        take_until(head, '\n');
+    const std::string_view line = take_until(head, '\n');
+    return line.find('=') < line.find_first_of("#%");
+}
+
 //! The formats whose first line gives the size.
 std::optional<file_format> format_by_header(const fs::path& path, std::string_view text)
 {
@@ -107,7 +117,7 @@ file_format text_format_of(const fs::path& path, std::string_view text, bool has
         return file_format::octave;
     const std::vector<table_row> rows = table_rows::sample(head, sampled_rows);
     const bool has_brackets = table_rows::opens_with_bracket(head);
-    if (has_lifting)
+    if (has_lifting && !(is_edge_list(rows) && rows.back().cells.size() == 2))
         return !has_brackets && has_qc_header(rows) ? file_format::qc
                                                     : file_format::shift_table;
     if (extension == ".qc")
@@ -119,8 +129,10 @@ file_format text_format_of(const fs::path& path, std::string_view text, bool has
     if (const auto format = format_by_header(path, text);
         format && !has_brackets && extension != ".csv" && extension != ".tsv")
         return *format;
+    const bool is_framed =
+        head.find("\\begin") != head.npos || head.find("```") != head.npos;
     const bool is_latex = head.find('&') != head.npos && head.find("\\\\") != head.npos;
-    if (is_latex && !rows.empty())
+    if ((is_framed || is_latex || is_assigned(head)) && !rows.empty())
         return file_format::bracketed;
     if (looks_like_shifts(rows))
         return has_qc_header(rows) ? file_format::qc : file_format::shift_table;

@@ -65,7 +65,7 @@ void matrix_entries::set(int64_t row, int64_t column, double value)
                row + 1,
                column + 1,
                value,
-               value == -1 || value > 2
+               value == -1 || (value > 1 && value == std::floor(value))
                    ? fmt::format("; if it is a table of shifts, {}{}",
                                  d_is_dense ? "" : "save it as a dense array and ",
                                  lifting_advice)

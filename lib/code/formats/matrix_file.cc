@@ -49,7 +49,7 @@ struct request {
             refuse("only .mat and .npz files have variables");
         if (format == kind::shift_table && lifting == 0)
             refuse("it is a table of shifts; {}", lifting_advice);
-        if (format == kind::alist || format == kind::pchk)
+        if (format == kind::alist || format == kind::edge_list || format == kind::pchk)
             check_no_lifting(lifting);
         if (set && lifting == 0)
             refuse("`set` (--shift-set) goes with a table of shifts; {}", lifting_advice);
@@ -118,10 +118,11 @@ size_t most_bytes_of(file_format format)
 
 parity_check_matrix read_text(const request& asked)
 {
-    const std::string text =
-        read_text_file(asked.path,
-                       most_bytes_of(text_format_of(
-                           asked.path, head_of(asked.path), asked.lifting > 0)));
+    const std::string head = head_of(asked.path);
+    const file_format format = text_format_of(asked.path, head, asked.lifting > 0);
+    if (format == file_format::octave)
+        at_place(asked.path.string(), [&] { check_octave_size(head); });
+    const std::string text = read_text_file(asked.path, most_bytes_of(format));
     parity_check_matrix matrix = parse_text(asked, text);
     read_puncturing_comments(asked.path.string(), text, matrix);
     return matrix;

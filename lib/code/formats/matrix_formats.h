@@ -38,6 +38,9 @@ parity_check_matrix parse_table(const std::string& file,
 parity_check_matrix parse_edge_list(const std::string& file, std::string_view text);
 
 // These tell formats apart by the start of a text, or by its first rows.
+//! Refuses a file from its first lines, if they declare too large a matrix.
+void check_octave_size(std::string_view head);
+
 bool is_octave_text(std::string_view text);
 bool is_shift_list(const std::vector<table_row>& rows);
 bool is_edge_list(const std::vector<table_row>& rows);

@@ -30,6 +30,12 @@ parity_check_matrix read_pchk(const std::filesystem::path& path)
     next(); // the mark
     const int64_t rows = next();
     matrix_entries entries(rows, next(), false);
+    const auto first_row = file.tellg();
+    int64_t ones = 0;
+    for (int64_t number = next(); number != 0; number = next())
+        ones += number > 0 ? 1 : 0;
+    check_entry_count(ones); // before they take any memory
+    file.seekg(first_row);
     int64_t row = 0;
     for (int64_t number = next(); number != 0; number = next()) {
         if (number < 0)

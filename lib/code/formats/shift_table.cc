@@ -86,7 +86,7 @@ parity_check_matrix read_whole_matrix(const table_rows& text, table rows, size_t
     const bool marks_zero_blocks = std::any_of(rows.begin(), rows.end(), [](auto& row) {
         return std::count(row.cells.begin(), row.cells.end(), -1) > 0;
     });
-    if (marks_zero_blocks && columns > 3 && counts_up(rows[0]))
+    if (lifting > 0 && columns > 3 && counts_up(rows[0]))
         warn("{}:{}: this row is read as shifts; if it numbers the columns, remove it",
              text.file(),
              rows[0].line);

@@ -8,6 +8,9 @@
 
 #include "base/text.h"
 
+#include <cctype>
+#include <utility>
+
 namespace gr::multiuser {
 namespace {
 
@@ -34,11 +37,53 @@ size_t opening_bracket(std::string_view line)
                                                                         : line.npos;
 }
 
-//! A row of dashes and the like, which a printed table has under its heading.
-bool is_rule(std::string_view line)
+//! What frames a printed table: a row of dashes, or a line of LaTeX or Markdown.
+bool is_frame(std::string_view line)
 {
+    for (const std::string_view mark : { "\\begin", "\\end", "\\hline", "```" })
+        if (line.substr(0, mark.size()) == mark && line.find('&') == line.npos)
+            return true;
     return line.find("---") != line.npos &&
            line.find_first_not_of("-+|: \t") == line.npos;
+}
+
+std::string_view without_comment(std::string_view line)
+{
+    const size_t c_comment = line.find("/*");
+    const bool ends_line =
+        c_comment != line.npos &&
+        trimmed(line.substr(std::min(line.find("*/", c_comment), line.size())), " \t") ==
+            "*/";
+    return line.substr(0,
+                       std::min({ line.find('#'),
+                                  line.find('%'),
+                                  line.find("//"),
+                                  ends_line ? c_comment : line.npos }));
+}
+
+//! What a line above a table consists of.
+struct word_count {
+    size_t numbers = 0;
+    size_t others = 0;
+    bool has_prose = false; //!< four letters in a row, which no mistyped number has
+
+    explicit word_count(std::string_view line)
+    {
+        constexpr size_t most_words = 4096;
+        for (const std::string_view word : split(line, blanks, most_words))
+            (is_dash(word) || parse_integer(word) ? numbers : others)++;
+        size_t letters = 0;
+        for (const char mark : line) {
+            letters =
+                std::isalpha(static_cast<unsigned char>(mark)) != 0 ? letters + 1 : 0;
+            has_prose = has_prose || letters == 4;
+        }
+    }
+};
+
+bool has_blank_corner(std::string_view line)
+{
+    return line.find_first_of(",;\t") == (line.substr(0, 2) == "\"\"" ? 2 : 0);
 }
 
 } // namespace
@@ -69,22 +114,52 @@ bool table_rows::opens_with_bracket(std::string_view text)
     return table.start_line() && table.d_has_brackets;
 }
 
+bool table_rows::skips_title(std::string_view content)
+{
+    const word_count words(content);
+    if (starts_with_cell(content) && !(words.has_prose && words.others > words.numbers))
+        return false;
+    if (const size_t bracket = opening_bracket(d_line); bracket != d_line.npos) {
+        d_line.remove_prefix(bracket);
+        d_has_brackets = true;
+        return false;
+    }
+    const std::string_view value = d_line.substr(d_line.find('=') + 1);
+    if (const word_count assigned(value); assigned.others == 0 && assigned.numbers > 1) {
+        d_line = value;
+        return false;
+    }
+    d_title = { d_number,
+                words.numbers + words.others,
+                has_blank_corner(d_line),
+                words.others == 1 && words.numbers > 0 && !words.has_prose };
+    return true;
+}
+
+void table_rows::heed_title(const table_row& first)
+{
+    const title last = std::exchange(d_title, {});
+    if (last.resembles_row && last.words == first.cells.size())
+        refuse(
+            "{}:{}: this looks like a row, but does not start with a number; if it is a "
+            "title, put # before it",
+            d_file,
+            last.line);
+    if (last.has_blank_corner && last.words + 1 == first.cells.size())
+        d_has_labels = true;
+}
+
 bool table_rows::start_line()
 {
     while (!d_rest.empty()) {
-        d_line = take_until(d_rest, '\n');
+        d_line = without_comment(take_until(d_rest, '\n'));
         d_number++;
-        d_line = d_line.substr(
-            0, std::min({ d_line.find('#'), d_line.find('%'), d_line.find("//") }));
         const std::string_view content = trimmed(d_line, blanks);
-        if (content.empty() || is_rule(content))
+        if (content.empty() || is_frame(content))
             continue;
-        if (!d_has_begun && !starts_with_cell(content)) {
-            const size_t bracket = opening_bracket(d_line);
-            if (bracket == d_line.npos)
-                continue; // a title
-            d_line.remove_prefix(bracket);
-            d_has_brackets = true;
+        if (!d_has_begun) {
+            if (skips_title(content))
+                continue;
         } else if (d_has_brackets && d_depth == 0) {
             if (content.find_first_of("[{") == content.npos && !starts_with_cell(content))
                 continue; // such as "Z = 5;"
@@ -163,6 +238,18 @@ bool table_rows::scan(table_row& row)
 }
 
 bool table_rows::next(table_row& row)
+{
+    if (!read_row(row))
+        return false;
+    heed_title(row);
+    if (d_has_labels && row.cells.size() == 1)
+        refuse("{}:{}: the row has nothing but its label", d_file, row.line);
+    if (d_has_labels)
+        row.cells.erase(row.cells.begin());
+    return true;
+}
+
+bool table_rows::read_row(table_row& row)
 {
     row.cells.clear();
     for (bool has_ended = false; !has_ended || row.cells.empty();) {

@@ -69,6 +69,17 @@ public:
     }
 
 private:
+    //! The last line of words above the table.
+    struct title {
+        size_t line = 0;
+        size_t words = 0;
+        bool has_blank_corner = false; //!< as a header has if the rows have labels
+        bool resembles_row = false;
+    };
+
+    bool skips_title(std::string_view content);
+    void heed_title(const table_row& first);
+    bool read_row(table_row& row);
     bool start_line();
     bool scan(table_row& row);
     void take_word(table_row& row);
@@ -80,6 +91,8 @@ private:
     std::string_view d_line; //!< what is left of the present one
     size_t d_number = 0;
     size_t d_depth = 0; //!< open brackets
+    title d_title;
+    bool d_has_labels = false;
     bool d_has_brackets = false;
     bool d_has_begun = false;
 };

@@ -60,6 +60,11 @@ TABLES = {
     "array.h": "int H[2][4] = {\n {0, 1, -1, 2},\n {3, -1, 0, 4}};\n",
     "latex.tex": "0 & 1 & -1 & 2 \\\\\n3 & -1 & 0 & 4 \\\\\n",
     "labels.csv": ",0,1,2,3\n0,0,1,-1,2\n1,3,-1,0,4\n",
+    "from-r.csv": '"","V1","V2","V3","V4"\n"1",0,1,-1,2\n"2",3,-1,0,4\n',
+    "assigned.txt": "802.11n rate 1/2\nZ = 5\nH = " + lines(SHIFTS),
+    "fenced.md": "```\n" + lines(SHIFTS) + "```\n",
+    "bmatrix.tex": "\\begin{bmatrix}\n" + lines(SHIFTS, "&") + "\\end{bmatrix}\n",
+    "comments.c": "int H[2][4] = { /* Z */\n {0, 1, -1, 2}, /* 1 */\n {3, -1, 0, 4}};\n",
     "larger.txt": "10 6 -1 17\n8 -1 25 14\n",
     "list.txt": "0 0 0\n0 1 1\n0 3 2\n1 0 3\n1 2 0\n1 3 4\n",
     "octave.mat": octave("matrix", lines(SHIFTS), rows=2, columns=4),
@@ -69,6 +74,7 @@ HAMMINGS = {
     "from-0.txt": lines(ONES),
     "from-1.txt": lines(ONES + 1),
     "header.csv": "row,column\n" + lines(ONES, ","),
+    "header-pandas.csv": ",row,col\n" + lines(np.c_[range(12), ONES], ","),
     "by-columns.txt": lines(sorted(ONES.tolist(), key=lambda one: one[1])),
     "sized.txt": "3 7 12\n" + lines(ONES + 1),
     "spconvert.dat": lines([*np.c_[ONES + 1, [1] * 12], (3, 7, 0)]),
@@ -130,7 +136,9 @@ def test_a_matrix_under_any_name_is_a_link(command, name):
 
 # These have no size and no end mark, so the end of any line could be the end of the file.
 def is_open_ended(name):
-    return name.startswith(("from", "header", "by-", "spconvert", "dense.txt", "list"))
+    return name.startswith(
+        ("from-0", "from-1", "header", "by-", "spconvert", "dense.txt", "list")
+    )
 
 
 @pytest.mark.parametrize("name", [*TABLES, *HAMMINGS])
@@ -150,6 +158,22 @@ def test_a_file_that_is_cut_short_is_no_other_matrix(capfd, name):
             continue
         warnings += capfd.readouterr().err
         assert found == whole or (len(found.to_dense()) == 1 and "cut short" in warnings)
+
+
+@pytest.mark.parametrize(
+    "text, lifting, cause",
+    [
+        ("NaN 1 0 2\n" + lines(SHIFTS), 5, "h:1: this looks like a row"),
+        ("3 7\n" + lines(ONES), None, "may be a size or a one"),
+        (lines(ONES), 5, "leave out `lifting`"),
+        (lines(ONES[ONES[:, 1] != 5]), None, "column 5 is in no check"),
+        ("0 0 0 0\n0 1 2 3\n0 2 4 6\n", None, "--lifting"),
+        ("2000000 2097152 4\n0 0\n0 1\n1 2\n1 3\n", None, "4 ones for 2097152 columns"),
+    ],
+)
+def test_a_doubtful_table_is_refused(text, lifting, cause):
+    with pytest.raises(multiuser.InputError, match=cause):
+        multiuser.Matrix.load(stored("h", text), lifting=lifting)
 
 
 def test_a_generator_matrix_encodes_as_it_says(command):

@@ -125,6 +125,19 @@ private:
 
 } // namespace
 
+void check_octave_size(std::string_view head)
+{
+    const auto declared = [head](std::string_view key) -> int64_t {
+        std::string_view rest = head.substr(std::min(head.find(key), head.size()));
+        take_until(rest, ':');
+        return parse_integer(trimmed(take_until(rest, '\n'), " \t")).value_or(0);
+    };
+    check_entry_count(std::max<int64_t>(declared("# nnz:"), 0));
+    if (const int64_t rows = declared("# rows:"), columns = declared("# columns:");
+        rows > 0 && columns > 0)
+        matrix_entries(rows, columns, head.find("sparse") == head.npos);
+}
+
 bool is_octave_text(std::string_view text)
 {
     const size_t name = text.find(name_mark);

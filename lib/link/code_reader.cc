@@ -52,14 +52,21 @@ void use_given_code(link_description& link,
     if (message.rate &&
         std::abs(*message.rate - whole.rate() * message.inner_rate()) <= rate_agreement)
         message.rate = rate;
+    const bool is_shortened =
+        std::any_of(link.messages.begin(),
+                    link.messages.end(),
+                    [](const message_spec& one) { return one.shortened.has_value(); });
     if (uses != link.length)
-        entry.fail("the code of {} sends {} {}, but the link's length is {}",
+        entry.fail("the code of {} sends {} {}, but the link's length is {}{}",
                    message.name,
                    uses,
                    message.modulation ? "symbols" : "bits",
-                   link.length);
+                   link.length,
+                   is_shortened ? " after shortening; write the length before shortening"
+                                : "");
     if (message.rate && std::abs(*message.rate - rate) > rate_agreement)
-        entry.fail("the code of {} has rate {:.4g}, but the message's rate is {}",
+        entry.fail("the code of {} has rate {:.4g}, but the message's rate is {}; leave "
+                   "`rate` out",
                    message.name,
                    rate,
                    *message.rate);

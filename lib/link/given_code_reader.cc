@@ -98,15 +98,16 @@ ldpc_code read_nr_code(message_spec& message,
     const auto [inputs, outputs] = chain.unit();
     const bool feeds_symbols =
         chain.size() == 1 && message.modulation && message.modulation->levels().empty();
-    const nr_settings settings{ size_at(code, "k", 1)
-                                    .value_or(std::llround(message.rate.value_or(0) *
-                                                           static_cast<double>(uses))),
-                                uses / outputs * inputs,
-                                size_at(code, "rv", 0).value_or(0),
-                                feeds_symbols ? message.points().bits() : 1,
-                                size_at(code, "buffer", 0),
-                                size_at(code, "lifting", 1),
-                                size_at(code, "set", 0) };
+    const nr_settings settings{
+        size_at(code, "k", 1)
+            .value_or(std::llround(message.rate.value_or(0) * static_cast<double>(uses))),
+        uses / outputs * inputs,
+        code.find("rv") ? static_cast<size_t>(code.at("rv").integer(0, 3)) : 0,
+        feeds_symbols ? message.points().bits() : 1,
+        size_at(code, "buffer", 0),
+        size_at(code, "lifting", 1),
+        size_at(code, "set", 0)
+    };
     const fs::path table = directory / code.at("nr").string();
     standard_source source = source_of(code, fs::absolute(table).lexically_normal());
     if (!code.find("k")) {
@@ -114,7 +115,16 @@ ldpc_code read_nr_code(message_spec& message,
         message.rate.reset(); // whole bits may round it by more than files may
     }
     message.standard = source;
-    return at_place(code.at("nr").place, [&] { return make_nr_code(table, settings); });
+    ldpc_code matched =
+        at_place(code.at("nr").place, [&] { return make_nr_code(table, settings); });
+    const index_list& sent = matched.transmitted_columns();
+    if (*std::min_element(sent.begin(), sent.end()) >= settings.k)
+        warn("{}: redundancy version {} sends no information bit here, so it is unlikely "
+             "to "
+             "decode without an earlier transmission",
+             code.place,
+             settings.rv);
+    return matched;
 }
 
 ldpc_code read_dvb_s2_code(message_spec& message, const setting& code)

@@ -197,6 +197,19 @@ void bind_rate_matching(code_class& codes)
 void bind_code(py::module& module)
 {
     py::class_<decoded_arrays>(module, "Decoded", "What a decoder made of some frames.")
+        .def(py::pickle(
+            [](const decoded_arrays& self) {
+                return py::make_tuple(self.bits,
+                                      self.decoded,
+                                      self.iterations,
+                                      self.decodes,
+                                      self.llrs,
+                                      self.unsatisfied);
+            },
+            [](const py::tuple& state) {
+                return decoded_arrays{ state[0], state[1], state[2],
+                                       state[3], state[4], state[5] };
+            }))
         .def_readonly("bits",
                       &decoded_arrays::bits,
                       "The information bits; from a link, a dict by message.")

@@ -141,7 +141,8 @@ void bind_link_parts(py::module& module)
 const discrete_spec& tables_of(const link& self)
 {
     if (!self.channel.discrete)
-        throw input_error(self.name + ": only a discrete channel has tables and flips");
+        throw input_error(self.name + ": only a discrete channel has tables and flips; "
+                                      "for one user, set channel.discrete to bsc or bec");
     return *self.channel.discrete;
 }
 

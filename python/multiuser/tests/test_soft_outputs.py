@@ -97,6 +97,12 @@ def test_a_code_can_be_pickled(make):
     assert copy_of(code.matrix) == copy_of(code).matrix == code.matrix
 
 
+def test_a_result_can_be_pickled():
+    result = regular_code(128).decode(np.linspace(-1, 3, 256).reshape(2, 128), soft=True)
+    for field in ("bits", "decoded", "iterations", "llrs", "unsatisfied"):
+        assert np.array_equal(getattr(copy_of(result), field), getattr(result, field))
+
+
 def link_without_its_file():
     regular_code(128).matrix.save("h.alist")
     link = multiuser.Link.load("h.alist")

@@ -44,11 +44,8 @@ void circulant_blocks<T>::update(const circulant_sweep& sweep,
             d_kernels.merge(own, buffers, messages);
             d_kernels.wrap(&own.front().own.target, 1, width, buffers);
         }
-        for (const auto& [from, home] : homecomings) {
-            d_kernels.turn(
-                { buffers + from.start, 0 }, { buffers + home, 0 }, &from.turn, 1, width);
-            d_kernels.wrap(&home, 1, width, buffers);
-        }
+        if (!homecomings.empty())
+            d_kernels.bring_home(homecomings, width, buffers);
         edges += run.edges();
         targets += circulants;
         messages += run.edges() * d_layout.lanes;

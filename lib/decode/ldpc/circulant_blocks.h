@@ -36,7 +36,8 @@ public:
     void set(size_t block, size_t k, size_t slot, T value);
     void fill(size_t first, size_t count, T value);
 
-    //! Moves all blocks down by `count`. Their last shifts must be equal.
+    //! Moves all blocks down by `count`. Blocks so far apart must have the same last
+    //! shift.
     void drop_first(size_t count);
 
 private:

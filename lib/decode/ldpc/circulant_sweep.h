@@ -41,10 +41,6 @@ struct block_layout {
 };
 
 struct circulant_sweep {
-    struct homecoming {
-        turned_block from;
-        uint32_t home;
-    };
     //! A run of checks, and what follows their update.
     struct step {
         check_run run;

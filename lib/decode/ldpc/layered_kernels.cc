@@ -118,6 +118,19 @@ HWY_INLINE size_t folded(size_t position, size_t width)
 }
 
 template <typename T>
+void bring_home(const std::vector<homecoming>& blocks, size_t width, T* posteriors)
+{
+    constexpr tag_of<T> tag;
+    for (const auto [block, home] : blocks) {
+        const T* const from = posteriors + block.start;
+        T* const to = posteriors + home;
+        for (size_t k = 0; k < width; k += lanes_of<T>)
+            hn::Store(hn::LoadU(tag, from + folded(block.turn + k, width)), tag, to + k);
+        hn::StoreU(hn::LoadU(tag, from + block.turn), tag, to + width);
+    }
+}
+
+template <typename T>
 void turn(strided_blocks<const T> from,
           strided_blocks<T> to,
           const uint32_t* turns,
@@ -270,6 +283,7 @@ layered_kernels<T> table_of()
              merge<T>,
              forget<T>,
              wrap<T>,
+             bring_home<T>,
              turn<T>,
              failing_lanes<T>,
              signs<T>,

@@ -37,11 +37,19 @@ struct edge_merger {
     uint32_t message; //!< the index of the second's edge in its run
 };
 
+//! A block whose position k is at start + (turn + k) mod width.
 struct turned_block {
     uint32_t start;
     uint32_t turn;
 };
 
+//! The copy of a wrapped block to where it rests.
+struct homecoming {
+    turned_block from;
+    uint32_t home;
+};
+
+//! Blocks that lie `stride` LLRs apart.
 template <typename T>
 struct strided_blocks {
     T* first;
@@ -88,6 +96,7 @@ struct layered_kernels {
 
     //! Copies the first vector of each of the blocks that start there to behind its end.
     void (*wrap)(const uint32_t* starts, size_t count, size_t width, T* posteriors);
+    void (*bring_home)(const std::vector<homecoming>&, size_t width, T* posteriors);
     //! to[k] = from[(k + turn) mod width] for each block. It may read and write up to a
     //! vector past a block's end.
     void (*turn)(strided_blocks<const T> from,
@@ -96,9 +105,7 @@ struct layered_kernels {
                  size_t count,
                  size_t width);
 
-    //! The lanes in which a row of circulants has a check that fails or has a posterior
-    //! of 0. Its check k has the LLR at start + (turn + k) mod width of each wrapped
-    //! block.
+    //! The lanes in which a check on these wrapped blocks fails, or has a posterior of 0.
     slot_set (*failing_lanes)(const T* posteriors,
                               const turned_block* blocks,
                               size_t degree,

@@ -10,6 +10,22 @@
 #include <cmath>
 
 namespace gr::multiuser {
+namespace {
+
+//! Each block rests at the shift of one of its circulants, which then works in place.
+index_list resting_shifts(const coupled_code& code, size_t blocks)
+{
+    const size_t in_position = code.position_bits() / code.section().lifting;
+    index_list shifts(blocks);
+    for (const auto& row : code.section().rows)
+        for (const auto [column, shift] : row)
+            shifts[column % in_position] = shift;
+    for (size_t b = in_position; b < blocks; b++)
+        shifts[b] = shifts[b - in_position];
+    return shifts;
+}
+
+} // namespace
 
 sliding_decoder::sliding_decoder(const coupled_code& code,
                                  update_rule rule,
@@ -18,7 +34,7 @@ sliding_decoder::sliding_decoder(const coupled_code& code,
       d_context(rule, code.section().largest_degree(), d_kernels.lanes),
       d_window(window),
       d_position_blocks(code.position_bits() / code.section().lifting),
-      d_blocks(code.section().lifting, 1, index_list(first_block_of(window))),
+      d_blocks(code.section().lifting, 1, resting_shifts(code, first_block_of(window))),
       d_sweeps(plan_sweeps()),
       d_messages_size(d_sweeps.front().edges.size() * d_kernels.lanes),
       d_messages(window * d_messages_size),
@@ -145,6 +161,25 @@ float sliding_decoder::uncertainty(size_t place)
         sum +=
             1 / (1 + std::exp(std::abs(static_cast<float>(posteriors[i])) / llr_per_nat));
     return sum / count;
+}
+
+float sliding_decoder::variance(size_t place)
+{
+    // (1 - |LLR| / reach)^2, in steps so coarse that the sum fits an int
+    constexpr llr reach = 1280;
+    constexpr int coarser = 4;
+    constexpr size_t most_bits = 1 << 16;
+    const llr* posteriors = gather(place);
+    const size_t bits = std::min(d_code.position_bits(), most_bits);
+    int sum = 0;
+    for (size_t i = 0; i < bits; i++) {
+        const llr size = std::max<llr>(posteriors[i], static_cast<llr>(-posteriors[i]));
+        const auto rest =
+            static_cast<llr>(static_cast<llr>(reach - std::min(size, reach)) >> coarser);
+        sum += rest * rest;
+    }
+    constexpr int whole = reach >> coarser;
+    return static_cast<float>(sum) / static_cast<float>(bits * whole * whole);
 }
 
 std::vector<uint8_t> sliding_decoder::information_bits()

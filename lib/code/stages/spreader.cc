@@ -8,9 +8,12 @@
 #include "base/errors.h"
 #include "base/shuffle.h"
 
+#include <boost/endian/conversion.hpp>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <functional>
 
 namespace gr::multiuser {
 namespace {
@@ -28,30 +31,49 @@ const std::array<phasor, 256>& phasors()
     return table;
 }
 
+//! std::complex's own product is slow, since it treats infinities with care.
+void multiply(phasor* values, const phasor* factors, size_t count)
+{
+    auto* __restrict a = reinterpret_cast<float*>(values);
+    const auto* __restrict b = reinterpret_cast<const float*>(factors);
+    for (size_t i = 0; i < 2 * count; i += 2) {
+        const float real = a[i] * b[i] - a[i + 1] * b[i + 1];
+        a[i + 1] = a[i] * b[i + 1] + a[i + 1] * b[i];
+        a[i] = real;
+    }
+}
+
 //! Sums stop here, which leaves room for a prior and a chip's own LLR.
 constexpr int max_sum = 5 * max_message;
 
 constexpr size_t max_unrolled_repeat = 10;
 
-template <size_t Repeat = 1>
-void sum_chips(const spreader& spreading,
-               const llr* __restrict chips,
-               llr* __restrict sums)
+//! Calls `action` with the repetition, as a constant if it is small.
+template <size_t Repeat = 1, typename Action>
+void with_repeat(size_t repeat, const Action& action)
 {
-    constexpr bool unrolled = Repeat <= max_unrolled_repeat;
-    if constexpr (unrolled)
-        if (spreading.repeat() != Repeat)
-            return sum_chips<Repeat + 1>(spreading, chips, sums);
+    if constexpr (Repeat > max_unrolled_repeat)
+        action(repeat);
+    else if (repeat == Repeat)
+        action(std::integral_constant<size_t, Repeat>());
+    else
+        with_repeat<Repeat + 1>(repeat, action);
+}
 
-    const size_t repeat = unrolled ? Repeat : spreading.repeat();
-    const uint32_t* own = spreading.chips().data();
-    for (const llr* end = sums + spreading.chips().size() / repeat; sums != end; sums++) {
-        int sum = 0;
-        for (size_t r = 0; r < repeat; r++)
-            sum += chips[*own++];
-        constexpr bool fits = unrolled && Repeat * max_message <= max_sum;
-        *sums = static_cast<llr>(fits ? sum : std::clamp(sum, -max_sum, max_sum));
-    }
+void sum_chips(const spreader& spreading, const llr* chips, llr* sums)
+{
+    const index_list& places = spreading.chips();
+    with_repeat(spreading.repeat(), [&places, chips, sums](auto repeat) {
+        llr* __restrict next = sums;
+        for (const uint32_t *own = places.data(), *end = own + places.size();
+             own != end;) {
+            int sum = 0;
+            for (size_t r = 0; r < repeat; r++)
+                sum += chips[*own++];
+            const bool fits = repeat * max_message <= max_sum;
+            *next++ = static_cast<llr>(fits ? sum : std::clamp(sum, -max_sum, max_sum));
+        }
+    });
 }
 
 llr clipped(llr value) { return std::clamp<llr>(value, -max_message, max_message); }
@@ -99,9 +121,12 @@ public:
         const uint32_t* bits = d_spreader.bits().data();
         for (size_t first = 0; first < d_length; first += span) {
             const llr* __restrict own = &totals[first / d_spreader.repeat()];
+            llr* __restrict to = outgoing + first;
+#pragma GCC unroll 8
             for (size_t i = 0; i < span; i++)
-                outgoing[first + i] = static_cast<llr>(own[bits[i]] - chips[first + i]);
+                to[i] = own[bits[i]];
         }
+        std::transform(outgoing, outgoing + d_length, chips, outgoing, std::minus<llr>());
     }
 
 private:
@@ -181,23 +206,23 @@ void scramble(uint64_t seed, size_t first, size_t held, size_t count, phasor* va
 {
     // Each run of phases has its own stream, so any piece of a frame can be made alone.
     constexpr size_t run = 256;
-    const auto* table = reinterpret_cast<const float*>(phasors().data());
-    auto* parts = reinterpret_cast<float*>(values); // std::complex's product is slow
-    std::array<uint64_t, run / 8> words{};
+    const phasor* const table = phasors().data();
+    std::array<uint64_t, run / sizeof(uint64_t)> words{};
+    std::array<uint8_t, run> phases{};
+    std::array<phasor, 2 * run> turns;
     for (const size_t end = first + count; first < end;) {
         const size_t index = first / held / run;
         random_stream random({ seed, 0, index }, random_use::scrambling);
-        for (uint64_t& word : words)
-            word = random.word();
-        for (const size_t stop = std::min(end, (index + 1) * run * held); first < stop;
-             first++, parts += 2) {
-            const size_t i = (first >> (held / 2)) % run;
-            const float* turn = table + 2 * (words[i / 8] >> 8 * (i % 8) & 0xFF);
-            const float real = parts[0];
-            const float imag = parts[1];
-            parts[0] = real * turn[0] - imag * turn[1];
-            parts[1] = real * turn[1] + imag * turn[0];
-        }
+        random.fill_words(words.data(), words.size());
+        for (size_t i = 0; i < words.size(); i++)
+            boost::endian::store_little_u64(&phases[i * sizeof(uint64_t)], words[i]);
+        const size_t start = first - index * run * held;
+        const size_t length = std::min(end - first, run * held - start);
+        for (size_t i = 0; i < length; i++)
+            turns[i] = table[phases[(start + i) >> (held / 2)]];
+        multiply(values, turns.data(), length);
+        values += length;
+        first += length;
     }
 }
 

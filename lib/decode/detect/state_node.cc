@@ -49,12 +49,13 @@ superposition_layout layout_of(const receiver_model& model, size_t length)
 }
 
 //! A pass over a table of 7 bits or more costs several LDPC iterations. Still, a frame
-//! gets 25 passes if it has the iterations for them.
+//! gets 25 passes if it has the iterations for them. A smaller table costs about one
+//! iteration, and its passes are thinned out only for frames that take very many.
 int patience_for(const superposition_layout& layout, int iterations)
 {
-    return !are_all_bpsk(layout.signals) && layout.decoded > 6
-               ? std::clamp(iterations / 25, 1, 4)
-               : 1;
+    if (!are_all_bpsk(layout.signals) && layout.decoded > 6)
+        return std::clamp(iterations / 25, 1, 4);
+    return iterations >= 1000 ? 6 : 1;
 }
 
 } // namespace

@@ -193,6 +193,17 @@ private:
         return d_slots[s].result.iterations - d_slots[s].turn_start;
     }
 
+    //! Whether the detector runs in a frame's iteration.
+    bool detects_at(size_t s, int age) const
+    {
+        const slot_state& slot = d_slots[s];
+        // A frame with a low limit of its own cannot wait as long.
+        const int patience = slot.detector->patience() *
+                             std::min(slot.iterations, d_model.iterations) /
+                             d_model.iterations;
+        return patience <= 1 || age % patience == 0;
+    }
+
     //! Soft outputs are exact on a graph without cycles only once they have stopped
     //! changing, which may be after the checks hold.
     slot_set moving_slots(message_state& message)
@@ -299,7 +310,7 @@ private:
             detector.get_extrinsic(m, d_llrs.data());
             decoder.start(s, d_llrs.data());
         } else if (d_slots[s].uses_priors &&
-                   (age_of(s) % detector.patience() == 0 || d_messages[m].is_uncoded)) {
+                   (detects_at(s, age_of(s)) || d_messages[m].is_uncoded)) {
             detector.get_extrinsic(m, d_llrs.data());
             decoder.set_channel(s, d_llrs.data());
         }
@@ -308,14 +319,12 @@ private:
     //! Passes that decoder's extrinsic LLRs to the detector.
     void report(size_t m, size_t s)
     {
-        detector& detector = *d_slots[s].detector;
-        // Earlier messages, and this one, next ask the detector in the next iteration.
-        const int patience = detector.patience();
-        if (!d_slots[s].uses_priors ||
-            (age_of(s) % patience != 0 && (age_of(s) + 1) % patience != 0))
+        // The messages next ask the detector in the iteration after this, or in the
+        // first.
+        if (!d_slots[s].uses_priors || (age_of(s) > 0 && !detects_at(s, age_of(s) + 1)))
             return;
         d_messages[m].decoder->get_extrinsic(s, d_llrs.data());
-        detector.set_prior(m, d_llrs.data());
+        d_slots[s].detector->set_prior(m, d_llrs.data());
     }
 
     decoded_message result_of(message_state& message, size_t s, bool is_satisfied)

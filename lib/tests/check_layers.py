@@ -26,7 +26,7 @@ LAYERS = (
     ("modulation", "transmit_chain"),
     ("channel", "channel_model"),
     ("decode/ldpc", ""),
-    ("decode/detect", "trellis_decoder"),
+    ("decode/detect decode/detect/trellis", "trellis_decoder"),
     ("decode/schedule", "code_decoder multiuser_decoder windowed_decoder"),
     ("air air/burst air/clean air/sync air/estimate air/collision air/repair", "air"),
     ("analysis/ensemble", ""),

@@ -10,7 +10,7 @@
 #include "base/errors.h"
 #include "base/random.h"
 #include "channel/transitions.h"
-#include "decode/detect/product_trellis.h"
+#include "decode/detect/trellis/product_trellis.h"
 #include "decode/schedule/descrambler.h"
 #include "model/names.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Checks the label tables of trellises, and encodes frames with them. Their decoder is in
-// decode/detect/trellis_decoder.cc, beside the BCJR kernel that it uses.
+// decode/detect/trellis/trellis_decoder.cc, beside the BCJR kernel that it uses.
 
 #include <gnuradio/multiuser/trellis.h>
 

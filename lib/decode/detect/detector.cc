@@ -12,7 +12,7 @@
 #include "decode/detect/mmse_detector.h"
 #include "decode/detect/pair_detector.h"
 #include "decode/detect/stage_detector.h"
-#include "decode/detect/trellis_detector.h"
+#include "decode/detect/trellis/trellis_detector.h"
 
 namespace gr::multiuser {
 

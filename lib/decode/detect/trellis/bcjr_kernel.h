@@ -8,7 +8,7 @@
 #pragma once
 
 #include "base/llr.h"
-#include "decode/detect/product_trellis.h"
+#include "decode/detect/trellis/product_trellis.h"
 
 namespace gr::multiuser {
 
@@ -38,8 +38,12 @@ struct bcjr_task {
     }
 };
 
-using bcjr_kernel = void (*)(const bcjr_task&);
+struct bcjr_kernels {
+    void (*run)(const bcjr_task&);
+    //! A task's likelihoods for a lone trellis, from the LLRs of its output bits.
+    void (*likelihoods_of)(const float* nats, size_t count, float* likelihoods);
+};
 
-bcjr_kernel chosen_bcjr_kernel();
+bcjr_kernels chosen_bcjr_kernels();
 
 } // namespace gr::multiuser

@@ -3,7 +3,7 @@
 // Builds a product_trellis by running every input from every state. Branches with the
 // same label and input are grouped, so that their metric is computed once.
 
-#include "decode/detect/product_trellis.h"
+#include "decode/detect/trellis/product_trellis.h"
 
 #include "base/errors.h"
 

@@ -4,7 +4,7 @@
 // one stretch of the frame, and the BCJR algorithm runs again only if priors have
 // changed.
 
-#include "decode/detect/trellis_detector.h"
+#include "decode/detect/trellis/trellis_detector.h"
 
 #include "base/dispatch.h"
 
@@ -51,13 +51,31 @@ size_t steps_for(size_t sections, size_t lanes)
     return (sections + together - 1) / together * bcjr_task::block;
 }
 
+//! Gives each lane one stretch of the values. It goes tile by tile, since the stretches
+//! lie too far apart for the cache.
+template <typename T>
+T* deal_to_lanes(const T* values, size_t count, size_t lanes, size_t stretch, T* vectors)
+{
+    constexpr size_t tile = 64;
+    for (size_t first = 0; first < stretch; first += tile) {
+        for (size_t lane = 0; lane < lanes && lane * stretch + first < count; lane++) {
+            const T* const own = values + lane * stretch;
+            const size_t end =
+                std::min({ first + tile, stretch, count - lane * stretch });
+            for (size_t i = first; i < end; i++)
+                vectors[i * lanes + lane] = own[i];
+        }
+    }
+    return vectors;
+}
+
 } // namespace
 
 trellis_detector::trellis_detector(const receiver_model& model,
                                    size_t length,
                                    bool keeps_evidence)
     : d_kernels(chosen_state_node_kernels()),
-      d_bcjr(chosen_bcjr_kernel()),
+      d_bcjr(chosen_bcjr_kernels()),
       d_trellis(decoded_trellises(model)),
       d_steps(steps_for(length / d_trellis.uses, d_kernels.lanes)),
       d_node(with_trellises_first(model), d_steps * d_kernels.lanes * d_trellis.uses),
@@ -103,16 +121,36 @@ uint32_t trellis_detector::place_of(size_t section, size_t offset, size_t count)
 void trellis_detector::observe(const observation& frame)
 {
     const auto in_lanes = [&](const sample* values, std::vector<sample>& lanes) {
-        for (const uint32_t place : d_use_places)
-            lanes[place] = *values++;
-        return lanes.data();
+        return deal_to_lanes(values,
+                             d_use_places.size(),
+                             d_kernels.lanes,
+                             d_steps * d_trellis.uses,
+                             lanes.data());
     };
     observation moved = frame;
     moved.samples = in_lanes(frame.samples, d_frame[0]);
     for (size_t t = 0; t < frame.gains.size(); t++)
         moved.gains[t] = in_lanes(frame.gains[t], d_frame[1 + t]);
     d_node.observe(moved);
+    forget_priors();
+}
 
+void trellis_detector::observe_llrs(const float* nats)
+{
+    if (d_nats.size() == 0)
+        d_nats = aligned_array<float>(d_node.length());
+    deal_to_lanes(nats,
+                  d_use_places.size(),
+                  d_kernels.lanes,
+                  d_steps * d_trellis.uses,
+                  d_nats.data());
+    d_bcjr.likelihoods_of(d_nats.data(), d_nats.size(), d_likelihoods.data());
+    forget_priors();
+    d_has_likelihoods = true;
+}
+
+void trellis_detector::forget_priors()
+{
     d_priors.fill(0);
     for (message_state& message : d_messages) {
         message.is_certain = false;
@@ -146,13 +184,13 @@ void trellis_detector::run()
     if (!std::exchange(d_has_likelihoods, true))
         d_node.get_likelihoods(d_trellis.bits_of_factor.size(), d_likelihoods.data());
     d_kernels.to_odds(d_priors.data(), d_priors.size(), d_odds.data());
-    d_bcjr({ d_trellis,
-             d_steps,
-             d_likelihoods.data(),
-             d_odds.data(),
-             d_extrinsic.data(),
-             d_evidence.size() > 0 ? d_evidence.data() : nullptr,
-             d_scratch.data() });
+    d_bcjr.run({ d_trellis,
+                 d_steps,
+                 d_likelihoods.data(),
+                 d_odds.data(),
+                 d_extrinsic.data(),
+                 d_evidence.size() > 0 ? d_evidence.data() : nullptr,
+                 d_scratch.data() });
     d_has_news = false;
     d_paths_are_known = true;
     for (message_state& message : d_messages) {

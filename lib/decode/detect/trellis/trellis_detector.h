@@ -7,8 +7,8 @@
 
 #pragma once
 
-#include "decode/detect/bcjr_kernel.h"
 #include "decode/detect/state_node.h"
+#include "decode/detect/trellis/bcjr_kernel.h"
 
 namespace gr::multiuser {
 
@@ -33,6 +33,8 @@ public:
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
 
+    //! For a lone trellis, in place of observe(): takes the LLRs of its output bits.
+    void observe_llrs(const float* nats);
     //! For a lone trellis, after get_extrinsic(): the extrinsic LLR of each output bit.
     void get_output_extrinsic(llr* extrinsic) const;
 
@@ -48,10 +50,11 @@ private:
     //! Of the `offset`-th of a section's `count` items, in an array of vectors.
     uint32_t place_of(size_t section, size_t offset, size_t count) const;
 
+    void forget_priors();
     void run();
 
     state_node_kernels d_kernels;
-    bcjr_kernel d_bcjr;
+    bcjr_kernels d_bcjr;
     product_trellis d_trellis;
     size_t d_steps;
     index_list d_use_places;
@@ -59,6 +62,7 @@ private:
     std::vector<message_state> d_messages;
 
     std::vector<std::vector<sample>> d_frame; //!< the samples and the gains, in lanes
+    aligned_array<float> d_nats{ 0 };         //!< or else the LLRs
     aligned_array<llr> d_priors;
     aligned_array<llr> d_extrinsic;
     aligned_array<llr> d_plain_llrs;

@@ -3,6 +3,7 @@
 // The layered decoders against one another, and the structure that they find in a matrix.
 
 #include "base/dispatch.h"
+#include "code/matrix/circulant_encoder.h"
 #include "code/matrix/quasi_cyclic_form.h"
 #include "decode/ldpc/ldpc_decoder.h"
 #include "tests/support.h"
@@ -87,9 +88,7 @@ parity_check_matrix small_accumulator_code(uint32_t lifting)
 
 } // namespace
 
-class qa_layered : public CppUnit::TestFixture
-{
-};
+MULTIUSER_SUITE(qa_layered);
 
 // The portable kernels have one lane, so they take the rows of a plain matrix one by one.
 CPPUNIT_TEST_FIXTURE(qa_layered, any_lifting_gives_the_same_bits_on_every_instruction_set)
@@ -156,6 +155,34 @@ CPPUNIT_TEST_FIXTURE(qa_layered, a_code_with_hidden_circulants_keeps_its_codewor
                 CPPUNIT_ASSERT(iteration < 3 || decoder->satisfied(1) == 1);
             }
             CPPUNIT_ASSERT(decoder->information_bits(0) == information);
+        }
+    }
+}
+
+// The parity part is a dual diagonal and a column of three circulants. Their sum is one
+// circulant in the standards' codes, and has a dense inverse otherwise.
+CPPUNIT_TEST_FIXTURE(qa_layered, encoding_by_circulants_gives_codewords)
+{
+    auto random = test_random(4);
+    for (const size_t lifting : { 16, 20, 64, 160 }) {
+        for (const uint32_t last_shift : { 1, 3 }) {
+            const parity_check_matrix matrix =
+                lift({ 6,
+                       lifting,
+                       { { { 0, 5 }, { 1, 2 }, { 2, 1 }, { 3, 0 } },
+                         { { 0, 7 }, { 2, 0 }, { 3, 0 }, { 4, 0 } },
+                         { { 1, 11 }, { 2, last_shift }, { 4, 0 } },
+                         { { 0, 3 }, { 2, 9 }, { 5, 4 } } } });
+            index_list information(2 * lifting);
+            std::iota(information.begin(), information.end(), 0);
+            const auto encoder = circulant_encoder::make(matrix, information);
+            CPPUNIT_ASSERT(encoder);
+            const std::vector<uint8_t> before = random_bits(random, matrix.columns());
+            std::vector<uint8_t> word = before;
+            encoder->complete(word.data());
+            CPPUNIT_ASSERT(matrix.is_codeword(word.data()));
+            for (const uint32_t c : information)
+                CPPUNIT_ASSERT_EQUAL(before[c], word[c]);
         }
     }
 }

@@ -95,27 +95,6 @@ form_in_order(const parity_check_matrix& matrix, uint32_t lifting, bool is_dealt
     return form;
 }
 
-//! Rows with few punctured bits, and of low degree, have something to tell soonest.
-//! Taking them first saves up to a tenth of the iterations.
-void put_punctured_last(const index_list& punctured, quasi_cyclic_form& form)
-{
-    const auto rank_of = [&](const std::vector<circulant>& row) {
-        return std::pair(std::count_if(row.begin(),
-                                       row.end(),
-                                       [&](circulant one) {
-                                           return std::binary_search(
-                                               punctured.begin(),
-                                               punctured.end(),
-                                               one.column * form.base.lifting);
-                                       }),
-                         row.size());
-    };
-    std::stable_sort(form.base.rows.begin(), form.base.rows.end(), [&](auto& a, auto& b) {
-        return rank_of(a) < rank_of(b);
-    });
-    form.is_reordered = true;
-}
-
 } // namespace
 
 quasi_cyclic_form quasi_cyclic_form_of(const parity_check_matrix& matrix)
@@ -131,8 +110,6 @@ quasi_cyclic_form quasi_cyclic_form_of(const parity_check_matrix& matrix)
 
     quasi_cyclic_form form{ base_matrix_of(matrix), index_list(matrix.columns()) };
     std::iota(form.places.begin(), form.places.end(), 0);
-    if (matrix.lifting() >= least_useful_lifting && !matrix.punctured().empty())
-        put_punctured_last(matrix.punctured(), form);
     return form;
 }
 

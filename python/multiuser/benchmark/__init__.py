@@ -1,10 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decoding speed on one core, beside IT++ on the same frames."""
 
+import re
 import statistics
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -19,8 +22,9 @@ except ImportError:
 # The conditions of the published figures for MacKay's (8000, 4000) code.
 LENGTH = 8000
 ITERATIONS = 20
-EBN0_DB = (1.6, 1.7)
-ITPP_EBN0_DB = 1.7
+ITPP_EBN0_DB = 1.7  # IT++ takes only the last point
+EBN0_DB = (1.6, ITPP_EBN0_DB)
+RULES = ("sum-product", "fast", "min-sum")
 
 JOINT_POINTS = (
     ("ic-sud-half-8k", 1.0),
@@ -44,6 +48,16 @@ JOINT_USES = 2**21  # at most
 ITPP_FRAMES = 16
 TRELLIS_FRAMES = 64
 ITPP_TRELLIS_FRAMES = 4
+
+
+@dataclass
+class Trial:
+    """How single-user codes are measured, and the folder that gets their frames."""
+
+    ebn0_db: Sequence[float] = EBN0_DB
+    iterations: int = ITERATIONS
+    frames: int | None = None
+    folder: Path | None = None
 
 
 @dataclass
@@ -73,44 +87,84 @@ def _random_bits(random: np.random.Generator, frames: int, code: Code) -> np.nda
     return random.integers(0, 2, (frames, code.k), dtype=np.uint8)
 
 
-def _itpp_case(
-    name: str, code: Code, point: str, sent: np.ndarray, llrs: np.ndarray
-) -> Case:
-    decoder = itpp_peer.Decoder(code.matrix, ITERATIONS)
-    columns = np.array(code.information_columns)
-    whole = np.zeros((len(llrs), code.n))
-    whole[:, np.setdiff1d(np.arange(code.n), code.matrix.punctured)] = llrs
-    return Case(
+@dataclass
+class Frames:
+    """Noisy codewords of one code, which all its decoders get."""
+
+    name: str
+    code: Code
+    ebn0_db: float
+    iterations: int
+    sent: np.ndarray
+    llrs: np.ndarray
+
+    @classmethod
+    def draw(
+        cls,
+        name: str,
+        code: Code,
+        ebn0_db: float,
+        trial: Trial,
+        random: np.random.Generator,
+    ) -> "Frames":
+        sent = _random_bits(random, trial.frames or FRAMES, code)
+        # An LLR's variance is twice its mean.
+        mean = 4 * code.rate * 10 ** (ebn0_db / 10)
+        llrs = random.standard_normal((len(sent), code.length), np.float32)
+        llrs *= np.sqrt(2 * mean)
+        llrs += np.float32([mean, -mean])[code.encode(sent)]
+        return cls(name, code, ebn0_db, trial.iterations, sent, llrs)
+
+    def case(self, decoder: str, count: int, decode: Callable[[], np.ndarray]) -> Case:
+        point = f"Eb/N0 {self.ebn0_db} dB"
+        return Case(decoder, self.name, point, self.sent[:count], lambda: [decode()])
+
+    def by_column(self, count: int) -> np.ndarray:
+        """The LLRs of all the matrix's columns, with 0 for the punctured ones."""
+        whole = np.zeros((count, self.code.n), np.float32)
+        whole[:, self.code.transmitted_columns] = self.llrs[:count]
+        return whole
+
+    def save(self, folder: Path) -> None:
+        stem = re.sub(r"\W+", "-", Path(self.name).stem).strip("-")
+        self.code.matrix.save(folder / f"{stem}.alist")
+        np.savez(
+            folder / f"{stem}-{self.ebn0_db}dB.npz",
+            llrs=self.by_column(len(self.sent)),
+            bits=self.sent,
+            information_columns=self.code.information_columns,
+            iterations=self.iterations,
+        )
+
+
+def _itpp_case(frames: Frames) -> Case:
+    decoder = itpp_peer.Decoder(frames.code.matrix, frames.iterations)
+    columns = np.array(frames.code.information_columns)
+    llrs = frames.by_column(min(ITPP_FRAMES, len(frames.sent))).astype(float)
+    return frames.case(
         "IT++",
-        name,
-        point,
-        sent,
-        lambda: [np.array([decoder.decode(frame)[columns] for frame in whole])],
+        len(llrs),
+        lambda: np.array([decoder.decode(one)[columns] for one in llrs]),
     )
 
 
-def _our_case(
-    name: str, code: Code, point: str, sent: np.ndarray, llrs: np.ndarray, rule: str
-) -> Case:
-    return Case(
-        rule, name, point, sent, lambda: [code.decode(llrs, ITERATIONS, rule).bits]
-    )
+def _our_case(frames: Frames, rule: str) -> Case:
+    decode = partial(frames.code.decode, frames.llrs, frames.iterations, rule)
+    return frames.case(rule, len(frames.sent), lambda: decode().bits)
 
 
 def single_user_cases(
-    name: str, code: Code, random: np.random.Generator
+    name: str, code: Code, random: np.random.Generator, trial: Trial | None = None
 ) -> Iterator[Case]:
-    for ebn0_db in EBN0_DB:
-        sent = _random_bits(random, FRAMES, code)
-        # An LLR's variance is twice its mean.
-        mean = 4 * code.rate * 10 ** (ebn0_db / 10)
-        symbols = 1.0 - 2 * code.encode(sent)
-        llrs = random.normal(mean * symbols, np.sqrt(2 * mean)).astype(np.float32)
-        point = f"Eb/N0 {ebn0_db} dB"
-        if itpp_peer and ebn0_db == ITPP_EBN0_DB:
-            yield _itpp_case(name, code, point, sent[:ITPP_FRAMES], llrs[:ITPP_FRAMES])
-        for rule in ("sum-product", "min-sum"):
-            yield _our_case(name, code, point, sent, llrs, rule)
+    trial = trial or Trial()
+    for ebn0_db in trial.ebn0_db:
+        frames = Frames.draw(name, code, ebn0_db, trial, random)
+        if trial.folder:
+            frames.save(trial.folder)
+        if itpp_peer and ebn0_db == trial.ebn0_db[-1]:
+            yield _itpp_case(frames)
+        for rule in RULES:
+            yield _our_case(frames, rule)
 
 
 def joint_case(preset: str, snr_db: float | None, random: np.random.Generator) -> Case:
@@ -172,7 +226,17 @@ def trellis_cases(random: np.random.Generator) -> Iterator[Case]:
     yield Case("BCJR", *names, sent, lambda: [priors + code.decode(llrs, priors) < 0])
 
 
-def standard_cases(extra_codes: dict[str, Code]) -> list[Case]:
+def code_cases(codes: dict[str, Code], trial: Trial) -> list[Case]:
+    return [
+        case
+        for name, code in codes.items()
+        for case in single_user_cases(name, code, np.random.default_rng(1), trial)
+    ]
+
+
+def standard_cases(
+    extra_codes: dict[str, Code], trial: Trial | None = None
+) -> list[Case]:
     random = np.random.default_rng(1)
     codes = {
         f"(3,6) {construction}": Code(
@@ -180,11 +244,7 @@ def standard_cases(extra_codes: dict[str, Code]) -> list[Case]:
         )
         for construction in ("quasi-cyclic", "peg")
     }
-    cases = [
-        case
-        for name, code in (codes | extra_codes).items()
-        for case in single_user_cases(name, code, random)
-    ]
+    cases = code_cases(codes | extra_codes, trial or Trial())
     cases += [joint_case(preset, snr_db, random) for preset, snr_db in JOINT_POINTS]
     return [*cases, *trellis_cases(random)]
 

@@ -14,7 +14,7 @@ from ..benchmark import air as air_benchmark
 from ..benchmark import idma as idma_benchmark
 from ..benchmark import mmse as mmse_benchmark
 from ..benchmark import scale as scale_benchmark
-from ..multiuser_python import Code, instruction_set, use_instruction_set
+from ..multiuser_python import Code, InputError, instruction_set, use_instruction_set
 from . import common
 
 
@@ -29,6 +29,32 @@ def add_parser(commands: Any) -> None:
         help="measure this code too",
     )
     parser.add_argument(
+        "--ebn0",
+        type=common.decibels,
+        action="append",
+        metavar="DB",
+        help="where to decode single users (default: 1.6 and 1.7)",
+    )
+    parser.add_argument(
+        "--iterations",
+        type=common.whole_number(1),
+        default=benchmark.ITERATIONS,
+        metavar="N",
+        help="the most that a single user gets (default %(default)s)",
+    )
+    parser.add_argument(
+        "--frames",
+        type=common.whole_number(1),
+        metavar="N",
+        help=f"a single user's frames in a round (default {benchmark.FRAMES})",
+    )
+    parser.add_argument(
+        "--save-frames",
+        type=Path,
+        metavar="FOLDER",
+        help="write the single users' frames and matrices there, for other decoders",
+    )
+    parser.add_argument(
         "--rounds",
         type=common.whole_number(1),
         default=7,
@@ -36,7 +62,9 @@ def add_parser(commands: Any) -> None:
         help="how often to time each case (default 7)",
     )
     parser.add_argument(
-        "--only", choices=list(PARTS), help="measure just this (default: everything)"
+        "--only",
+        choices=list(PARTS),
+        help="measure just this (default: everything); matrices are the codes of --matrix",
     )
     common.add_instruction_set_option(parser)
 
@@ -55,16 +83,24 @@ def print_decoders(results: list[dict[str, Any]]) -> None:
         for result in results
     ]
     common.print_table([header, *rows], "<<<>>>")
-    print(
-        f"\nInformation rates on one core with {instruction_set()}.\n"
-        f"The (3,6) codes have length {benchmark.LENGTH}. "
-        f"Single users get {benchmark.ITERATIONS} iterations at most."
-    )
+    print(f"\nInformation rates on one core with {instruction_set()}.")
 
 
 def measure_decoders(arguments: argparse.Namespace) -> list[dict[str, Any]]:
-    cases = benchmark.standard_cases(
-        {path.name: Code.load(path) for path in arguments.matrix}
+    codes = {path.name: Code.load(path) for path in arguments.matrix}
+    only_matrices = arguments.only == "matrices"
+    if only_matrices and not codes:
+        raise InputError("--only matrices needs a --matrix")
+    if arguments.save_frames:
+        arguments.save_frames.mkdir(parents=True, exist_ok=True)
+    trial = benchmark.Trial(
+        arguments.ebn0 or benchmark.EBN0_DB,
+        arguments.iterations,
+        arguments.frames,
+        arguments.save_frames,
+    )
+    cases = (benchmark.code_cases if only_matrices else benchmark.standard_cases)(
+        codes, trial
     )
     if not benchmark.itpp_peer:
         common.warn(
@@ -100,6 +136,7 @@ PARTS: dict[
     str, tuple[str, Callable[[argparse.Namespace], Any], Callable[[Any], None]]
 ] = {
     "decoders": ("results", measure_decoders, print_decoders),
+    "matrices": ("results", measure_decoders, print_decoders),
     "scale": (
         "scale",
         lambda given: scale_benchmark.measure(min(given.rounds, 3)),
@@ -119,7 +156,7 @@ def run(arguments: argparse.Namespace) -> int:
     use_instruction_set(arguments.instruction_set)
     found: dict[str, Any] = {"instruction_set": instruction_set()}
     for name, (field, measure, show) in PARTS.items():
-        if arguments.only in (None, name):
+        if arguments.only in (None, name) and field not in found:
             found[field] = measure(arguments)
             if not arguments.json:
                 show(found[field])

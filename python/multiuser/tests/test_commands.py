@@ -4,6 +4,7 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 from gnuradio import multiuser
 from gnuradio.multiuser import Link, Matrix, benchmark
@@ -103,6 +104,7 @@ def test_every_decoder_in_the_benchmark_really_decodes(command, monkeypatch):
     assert {
         "BCJR",
         "sum-product",
+        "fast",
         "min-sum",
         "joint, 2 messages",
         "joint, 3 messages",
@@ -114,6 +116,19 @@ def test_every_decoder_in_the_benchmark_really_decodes(command, monkeypatch):
         ] == [1, 1, 1]
     joint = [result for result in results if result["decoder"].startswith("joint")]
     assert {result["times_itpp"] for result in joint} == {None}
+
+
+def test_the_benchmark_writes_the_frames_that_it_counted(command):
+    matrix = multiuser.Matrix.from_degrees(512, {3: 1}, rate=0.5)
+    matrix.with_punctured(range(8)).save("h.alist")
+    words = "--only=matrices --ebn0=1.5 --iterations=9 --frames=40 --rounds=1".split()
+    command("bench", *words).assert_refused("--matrix")
+    found = command("bench", *words, "--matrix=h.alist", "--save-frames=out", "--json")
+    errors = {one["decoder"]: one["frame_errors"] for one in found.json["results"]}
+    saved, code = np.load("out/h-1.5dB.npz"), multiuser.Code.load("out/h.alist")
+    assert not saved["llrs"][:, :8].any() and saved["iterations"] == 9
+    wrong = code.decode(saved["llrs"][:, 8:], 9, "fast").bits != saved["bits"]
+    assert 0 < wrong.any(axis=1).sum() == errors["fast"] < 40
 
 
 def test_the_window_benchmark_decodes(command, monkeypatch):

@@ -75,8 +75,8 @@ parameters:
 - id: rule
   label: Rule
   dtype: enum
-  options: ['"sum-product"', '"min-sum"']
-  option_labels: [Sum-product, Min-sum]
+  options: ['"sum-product"', '"fast"', '"min-sum"']
+  option_labels: [Sum-product, Fast, Min-sum]
   hide: part
 - id: antennas
   label: Antennas
@@ -169,7 +169,7 @@ documentation: |-
   SNR: 1/N0, until an "snr_db" tag on y says otherwise.
   Iterations: the most for a frame. Decoding stops when the wanted messages satisfy their parity checks.
   Threads: that decode frames side by side. The output keeps its order.
-  Rule: min-sum is faster, but costs tenths of a dB at low rates.
+  Rule: Fast updates the checks twice as fast as Sum-product, and needs under 0.1 dB more. Min-sum can need up to 2 dB more.
   Antennas: 1, or 2 for Alamouti's code, for each transmitter; or empty for all 1. Each antenna has an input h.
   Receive antennas: 1 to 8. Each has an input y, and its own inputs h, the first antenna's first.
   Detector: the exact one, whose work doubles with each bit of a channel use; Alamouti's combiner, which takes other users for noise within a pair; or soft cancellation with an MMSE filter, for more than about 8 bits.

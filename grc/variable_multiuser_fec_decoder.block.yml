@@ -19,8 +19,8 @@ parameters:
 - id: rule
   label: Rule
   dtype: enum
-  options: ['"sum-product"', '"min-sum"']
-  option_labels: [Sum-product, Min-sum]
+  options: ['"sum-product"', '"fast"', '"min-sum"']
+  option_labels: [Sum-product, Fast, Min-sum]
   hide: part
 - id: copies
   label: Parallelism
@@ -48,7 +48,7 @@ documentation: |-
   Code: a matrix file, in quotes; or the ID of an LDPC Code block.
   Sigma: the noise's standard deviation on symbols of +-1. For LLRs it is sqrt(2).
   Iterations: the most for a frame.
-  Rule: min-sum is faster, and less accurate.
+  Rule: Fast is about twice as fast as Sum-product, and needs under 0.1 dB more. Min-sum can need up to 2 dB more.
   Parallelism: 0 for one object, or the length of a list for gr-fec's threading.
 
 file_format: 1

@@ -11,6 +11,7 @@
 #include "base/errors.h"
 #include "blocks/support/packet_codes.h"
 #include "decode/ldpc/ldpc_decoder.h"
+#include "decode/schedule/min_sum_loss.h"
 
 #include <volk/volk.h>
 
@@ -99,6 +100,8 @@ public:
           d_llrs(padded_length(code->length() + 1))
     {
         decoder_of(code);
+        if (rule == update_rule::min_sum)
+            warn_if_min_sum_is_costly(code);
     }
 
     double rate() override { return d_packets.decoding_rate(); }

@@ -19,7 +19,7 @@ namespace gr::multiuser {
 //! How check nodes combine their messages.
 enum class update_rule {
     sum_product, //!< as accurate as floating-point belief propagation
-    min_sum,     //!< normalised; faster, but it costs tenths of a dB at low rates
+    min_sum,     //!< normalised by a fixed factor, which costs up to 2 dB at low rates
     precise,     //!< sum-product whose messages are right to their last bit; slower
     fast,        //!< sum-product on 8-bit messages, to within 0.1 dB
 };

@@ -133,7 +133,7 @@ std::vector<std::string> threshold_warnings(const link_description& link)
         if (link.receivers[r].rule == update_rule::min_sum)
             add(fmt::format(
                 "the threshold is that of sum-product, but {} uses min-sum, which "
-                "can need 1 dB more at low code rates",
+                "can need 2 dB more at low code rates",
                 link.receivers[r].name));
         for (const size_t m : link.receivers[r].decodes) {
             if (const size_t count = redundant_checks(link.messages[m]))

@@ -8,6 +8,7 @@
 
 #include "base/text.h"
 
+#include <algorithm>
 #include <cctype>
 #include <utility>
 

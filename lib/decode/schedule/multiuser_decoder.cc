@@ -7,6 +7,7 @@
 
 #include "base/errors.h"
 #include "decode/schedule/frame_schedule.h"
+#include "decode/schedule/min_sum_loss.h"
 #include "model/model_checks.h"
 
 #include <deque>
@@ -102,6 +103,9 @@ multiuser_decoder::multiuser_decoder(const receiver_model& model, size_t threads
     std::vector<std::unique_ptr<engine>> engines(threads);
     for (auto& own : engines)
         own = make_schedule(model);
+    for (const signal_model& signal : model.signals)
+        if (signal.code && model.rule == update_rule::min_sum)
+            warn_if_min_sum_is_costly(signal.code);
     d_engine = threads == 1 ? std::move(engines.front())
                             : make_threaded_schedule(model, std::move(engines));
 }

@@ -40,7 +40,10 @@ def links(draw):
         }
     wants = st.lists(st.sampled_from(names), min_size=1, unique=True)
     receivers = {
-        "a": {"wants": names, "rule": draw(st.sampled_from(["sum-product", "min-sum"]))},
+        "a": {
+            "wants": names,
+            "rule": draw(st.sampled_from(["sum-product", "min-sum", "fast"])),
+        },
         "b": {"wants": draw(wants), "decodes": names},
     }
     fading = draw(st.sampled_from(["none", "fast", "quasi-static", "block"]))

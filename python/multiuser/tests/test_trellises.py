@@ -95,6 +95,21 @@ def test_bcjr_agrees_with_itpp():
     assert ours == approx(theirs, abs=0.03)
 
 
+@pytest.mark.parametrize(
+    "memory, outputs", [(0, 2), (1, 2), (2, 3), (3, 5), (6, 4), (7, 2)]
+)
+def test_bcjr_gives_the_posteriors_of_all_paths(memory, outputs):
+    random = np.random.default_rng(memory)
+    labels = random.integers(0, 2, (1 << memory, 2, outputs)).astype(str)
+    trellis = multiuser.Trellis([["".join(bits) for bits in pair] for pair in labels])
+    code = multiuser.InnerCode(trellis, 11 * outputs)
+    inputs = (np.arange(1 << 11)[:, None] >> np.arange(11) & 1).astype(np.uint8)
+    llrs, priors = random.normal(0, 1.5, 11 * outputs), random.normal(0, 1, 11)
+    paths = np.exp(-(code.encode(inputs) @ llrs) - inputs @ priors)
+    exact = np.log(paths @ (1 - inputs) / (paths @ inputs)) - priors
+    assert np.allclose(code.decode(llrs, priors), exact, atol=0.02)
+
+
 def test_wild_llrs_spoil_only_their_surroundings():
     code = InnerCode(Trellis.load("ones-4-of-16"), 4000)
     bits = random_bits(1000)

@@ -5,20 +5,15 @@
 
 #include "code/matrix/circulant_encoder.h"
 
+#include "base/llr.h"
 #include "code/matrix/dense_matrix.h"
 #include "code/matrix/quasi_cyclic_form.h"
 #include "code/matrix/triangulation.h"
-
-#include <array>
-#include <cstring>
 
 namespace gr::multiuser {
 namespace {
 
 constexpr size_t most_gap_bits = 1024;
-
-//! The bits, one to a byte, that are summed in registers.
-constexpr size_t chunk_bits = 128;
 
 parity_check_matrix protograph_of(const base_matrix& base)
 {
@@ -94,15 +89,16 @@ circulant_encoder::make(const parity_check_matrix& matrix,
     encoder.d_parity_blocks = order.guessed_columns;
     for (const auto [row, block] : order.steps) {
         encoder.d_parity_blocks.push_back(block);
-        encoder.d_substitution.push_back(
-            { block, solved_for(block, base.rows[row], lifting) });
+        encoder.d_substitution.push_back({ block,
+                                           solved_for(block, base.rows[row], lifting),
+                                           matrix.column(block * lifting).size() > 1 });
     }
     program syndromes = encoder.d_substitution;
     auto blocks = static_cast<uint32_t>(base.columns);
     for (const uint32_t row : order.leftover_rows)
         syndromes.push_back({ blocks++, base.rows[row] });
     encoder.d_lifting = lifting;
-    encoder.d_stride = 2 * lifting + chunk_bits;
+    encoder.d_stride = (2 * lifting / overrun + 2) * overrun;
     encoder.d_blocks = blocks;
     if (!order.guessed_columns.empty())
         encoder.solve_gap(order.guessed_columns, pruned(syndromes, base.columns, blocks));
@@ -147,27 +143,20 @@ void circulant_encoder::solve_gap(const index_list& guessed, const program& synd
 
 void circulant_encoder::run(const program& sums, uint8_t* blocks) const
 {
-    const size_t lifting = d_lifting;
-    const size_t stride = d_stride;
-    for (const auto& [block, terms] : sums) {
-        uint8_t* const target = blocks + block * stride;
-        for (size_t k = 0; k < lifting; k += chunk_bits) {
-            std::array<uint8_t, chunk_bits> sum{};
-            for (const auto [column, shift] : terms) {
-                const uint8_t* const bits = blocks + column * stride + shift + k;
-                for (size_t i = 0; i < chunk_bits; i++)
-                    sum[i] ^= bits[i];
-            }
-            std::memcpy(target + k, sum.data(), chunk_bits);
-        }
-        std::copy_n(target, lifting, target + lifting);
+    const kernel sum_blocks = chosen_kernel();
+    for (const auto& [block, terms, is_read] : sums) {
+        uint8_t* const target = blocks + block * d_stride;
+        sum_blocks(terms, blocks, d_stride, d_lifting, target);
+        if (is_read)
+            std::copy_n(target, d_lifting, target + d_lifting);
     }
 }
 
 void circulant_encoder::complete(uint8_t* word) const
 {
-    static thread_local std::vector<uint8_t> room;
-    room.resize(std::max(room.size(), d_blocks * d_stride));
+    static thread_local aligned_array<uint8_t> room(0);
+    if (room.size() < d_blocks * d_stride)
+        room = aligned_array<uint8_t>(d_blocks * d_stride);
     uint8_t* const blocks = room.data();
     for (const uint32_t block : d_information_blocks)
         for (const size_t copy : { size_t{ 0 }, d_lifting })

@@ -14,6 +14,15 @@ namespace gr::multiuser {
 class circulant_encoder
 {
 public:
+    //! Bit k of `sum` becomes the sum of the terms' bits k + shift, for k below `bits`.
+    using kernel = void (*)(const std::vector<circulant>& terms,
+                            const uint8_t* blocks,
+                            size_t stride,
+                            size_t bits,
+                            uint8_t* sum);
+    //! The kernel reads and writes fewer than so many further bits.
+    static constexpr size_t overrun = 64;
+
     //! There is none unless the circulants are large, the information columns are whole
     //! blocks of them, and the rest have a small gap and full rank.
     static std::optional<circulant_encoder> make(const parity_check_matrix& matrix,
@@ -23,13 +32,14 @@ public:
     void complete(uint8_t* word) const;
 
 private:
-    //! Bit k of the target block is the sum of the terms' bits k + shift.
     struct block_sum {
         uint32_t target;
         std::vector<circulant> terms;
+        bool is_read = true; //!< by a later sum
     };
     using program = std::vector<block_sum>;
 
+    static kernel chosen_kernel();
     void solve_gap(const index_list& guessed, const program& syndromes);
     void run(const program& sums, uint8_t* blocks) const;
 

@@ -138,8 +138,7 @@ std::vector<uint8_t> ldpc_code::codeword(const uint8_t* information) const
         return word;
     }
     d_information_runs->scatter(information, bits);
-    for (uint8_t& bit : word)
-        bit &= 1;
+    std::for_each_n(bits, d_information_runs->end(), [](uint8_t& bit) { bit &= 1; });
     d_encoder->complete(bits);
     return word;
 }

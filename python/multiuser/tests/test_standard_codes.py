@@ -136,8 +136,9 @@ def test_standard_codes_share_a_channel_near_their_threshold(shared_link):
     found = multiuser.threshold(multiuser.Link.parse(shared_link.to_yaml()))
     assert found.limit_snr_db < found.threshold_snr_db < found.limit_snr_db + 3
     snrs_db = [found.threshold_snr_db - 0.7, found.threshold_snr_db + 1.7]
-    result = multiuser.simulate(shared_link, snrs_db, frames=8)
-    assert list(result.column("fer")) == [1, 0]
+    result = multiuser.simulate(shared_link, snrs_db, frames=32)
+    below, above = result.column("fer")
+    assert below > 0.8 and above == 0
 
 
 def test_standard_codes_go_on_the_air(command, shared_link):

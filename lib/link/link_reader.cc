@@ -8,7 +8,7 @@
 
 #include "link/air_reader.h"
 #include "link/channel_reader.h"
-#include "link/code_reader.h"
+#include "link/codes/code_reader.h"
 #include "link/new_name.h"
 #include "link/transmitter_reader.h"
 #include "model/default_detector.h"

@@ -5,7 +5,7 @@
 
 #include "link/transmitter_reader.h"
 
-#include "link/code_reader.h"
+#include "link/codes/code_reader.h"
 #include "link/new_name.h"
 #include "link/stage_reader.h"
 

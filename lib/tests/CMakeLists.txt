@@ -9,7 +9,7 @@ target_compile_definitions(multiuser-yardstick PUBLIC
 add_executable(measure_accuracy reference/measure_accuracy.cc)
 target_link_libraries(measure_accuracy PRIVATE multiuser-yardstick multiuser-core)
 
-file(GLOB tests CONFIGURE_DEPENDS qa_*.cc)
+file(GLOB_RECURSE tests CONFIGURE_DEPENDS qa_*.cc)
 add_executable(test_multiuser main.cc ${tests})
 target_compile_options(test_multiuser PRIVATE -O1) # the time goes into the library
 target_precompile_headers(test_multiuser PRIVATE <complex> <filesystem> <future> <map>

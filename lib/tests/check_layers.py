@@ -22,7 +22,7 @@ LAYERS = (
      "spreader stage standard_codes trellis"),
     ("model", "air_spec discrete link_description observation receiver_model "
      "stream_statistics"),
-    ("link", ""),
+    ("link link/codes", ""),
     ("modulation", "transmit_chain"),
     ("channel", "channel_model"),
     ("decode/ldpc", ""),

@@ -3,7 +3,7 @@
 // Reads recipes: degree distributions, protographs, multi-edge graphs, root codes and
 // coupled codes.
 
-#include "link/recipe_reader.h"
+#include "link/codes/recipe_reader.h"
 
 #include "code/construct/protograph.h"
 

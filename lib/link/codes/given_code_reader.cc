@@ -2,12 +2,12 @@
 
 // Reads matrix files and the codes of standards, as a link file names them.
 
-#include "link/given_code_reader.h"
+#include "link/codes/given_code_reader.h"
 
 #include <gnuradio/multiuser/standard_codes.h>
 
 #include "base/text.h"
-#include "link/recipe_reader.h"
+#include "link/codes/recipe_reader.h"
 
 #include <cmath>
 

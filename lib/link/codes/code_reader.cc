@@ -3,15 +3,15 @@
 // Gives each message its code, and fits the codes to the link's length and rates. A
 // deferred future builds an ensemble's code when it is first needed.
 
-#include "link/code_reader.h"
+#include "link/codes/code_reader.h"
 
 #include <gnuradio/multiuser/construction.h>
 
 #include "base/text.h"
 #include "code/construct/protograph.h"
-#include "link/code_cache.h"
-#include "link/given_code_reader.h"
-#include "link/recipe_reader.h"
+#include "link/codes/code_cache.h"
+#include "link/codes/given_code_reader.h"
+#include "link/codes/recipe_reader.h"
 
 #include <cmath>
 #include <numeric>

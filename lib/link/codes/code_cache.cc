@@ -3,7 +3,7 @@
 // Implements the cache of codes. It is limited by the total number of edges, and drops
 // the oldest code first.
 
-#include "link/code_cache.h"
+#include "link/codes/code_cache.h"
 
 #include <deque>
 #include <mutex>

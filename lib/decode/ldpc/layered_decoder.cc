@@ -20,7 +20,7 @@ index_runs places_of(index_list columns, const ldpc_code& code)
 bool may_saturate(const parity_check_matrix& matrix)
 {
     for (size_t c = 0; c < matrix.columns(); c += matrix.lifting())
-        if ((1 + matrix.column(c).size()) * max_message > INT16_MAX)
+        if ((1 + matrix.column(c).size()) * max_message > max_posterior<llr>)
             return true;
     return false;
 }

@@ -70,7 +70,7 @@ struct update_context {
     }
 
     update_rule rule;
-    bool may_saturate = true; //!< false if no posterior can overflow
+    bool may_saturate = true; //!< false if no sum can pass max_posterior
     //! A mask vector that is 0 in the lanes whose old messages must be ignored, because a
     //! new frame has started there.
     aligned_array<T> keep;
@@ -94,7 +94,8 @@ struct layered_kernels {
     //! Clears the lanes of the messages in which `keep` is 0.
     void (*forget)(T* messages, size_t count, const T* keep);
 
-    //! Copies the first vector of each of the blocks that start there to behind its end.
+    //! Wraps the blocks that start there: copies each one's first vector to behind its
+    //! end, so that a vector can be read from any position.
     void (*wrap)(const uint32_t* starts, size_t count, size_t width, T* posteriors);
     void (*bring_home)(const std::vector<homecoming>&, size_t width, T* posteriors);
     //! to[k] = from[(k + turn) mod width] for each block. It may read and write up to a

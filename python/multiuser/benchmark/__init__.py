@@ -112,7 +112,7 @@ class Frames:
         mean = 4 * code.rate * 10 ** (ebn0_db / 10)
         llrs = random.standard_normal((len(sent), code.length), np.float32)
         llrs *= np.sqrt(2 * mean)
-        llrs += np.float32([mean, -mean])[code.encode(sent)]
+        llrs += np.array([mean, -mean], np.float32)[code.encode(sent)]
         return cls(name, code, ebn0_db, trial.iterations, sent, llrs)
 
     def case(self, decoder: str, count: int, decode: Callable[[], np.ndarray]) -> Case:

@@ -64,7 +64,7 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--only",
         choices=list(PARTS),
-        help="measure just this (default: everything); matrices are the codes of --matrix",
+        help="measure just this (default: everything)",
     )
     common.add_instruction_set_option(parser)
 
@@ -99,9 +99,10 @@ def measure_decoders(arguments: argparse.Namespace) -> list[dict[str, Any]]:
         arguments.frames,
         arguments.save_frames,
     )
-    cases = (benchmark.code_cases if only_matrices else benchmark.standard_cases)(
-        codes, trial
-    )
+    if only_matrices:
+        cases = benchmark.code_cases(codes, trial)
+    else:
+        cases = benchmark.standard_cases(codes, trial)
     if not benchmark.itpp_peer:
         common.warn(
             "built without IT++ (libitpp-dev), so there is nothing to compare with"

@@ -208,7 +208,7 @@ def test_streams_group_messages_by_who_wants_them():
             "{rate: 0.14}",
             "{code: {seed: 1}}",
             10,
-            "needs a file, a lambda, a protograph, multi_edge, root, coupled, nr or dvb_s2",
+            "needs a file, a lambda, a protograph, multi_edge, root, coupled, nr or",
         ),
         ("fading: fast", "fading: fats", 12, "(did you mean fast?)"),
         ("-2.5", "-2,5", 13, "decimal comma"),

@@ -106,7 +106,9 @@ def vectors_in(name):
     """Each line has the base graph and some numbers, and then two strings of bits."""
     for line in Path(FOLDER, name).read_text().splitlines():
         graph, *numbers, information, output = line.split()
-        bits = [np.frombuffer(text.encode(), np.uint8) % 2 for text in (information, output)]
+        bits = [
+            np.frombuffer(text.encode(), np.uint8) % 2 for text in (information, output)
+        ]
         yield Path(FOLDER, f"5G_bg{graph}.csv"), *map(int, numbers), *bits
 
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "support.h"
+#include "tests/support.h"
 
 #include "air/burst/burst_schedule.h"
 #include "air/iteration_budget.h"

@@ -23,6 +23,15 @@ struct base_matrix {
     size_t lifting = 1;
     std::vector<std::vector<circulant>> rows;
 
+    index_list column_degrees() const
+    {
+        index_list degrees(columns);
+        for (const auto& row : rows)
+            for (const circulant one : row)
+                degrees[one.column]++;
+        return degrees;
+    }
+
     size_t largest_degree() const
     {
         size_t largest = 0;

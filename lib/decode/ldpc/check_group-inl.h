@@ -20,10 +20,9 @@ namespace gr::multiuser::HWY_NAMESPACE {
 
 /*!
  * \tparam Size the number of vectors of checks
- * \tparam Guarded whether posteriors may saturate
  * \tparam Edge with edge_in_place, old messages count only in the lanes of `keep`
  */
-template <typename Rule, size_t Size, bool Guarded, typename Edge>
+template <typename Rule, size_t Size, typename Edge>
 class check_group
 {
     using T = typename Rule::value;
@@ -34,13 +33,14 @@ class check_group
 
 public:
     HWY_INLINE check_group(const Edge* edges,
-                           size_t degree,
+                           check_run run,
                            T* posteriors,
                            T* messages,
                            llrs keep,
                            T* scratch)
         : d_edges(edges),
-          d_degree(degree),
+          d_degree(run.degree),
+          d_guarded(run.guarded),
           d_posteriors(posteriors),
           d_messages(messages),
           d_scratch(reinterpret_cast<edge_state*>(scratch)),
@@ -79,7 +79,7 @@ public:
         answer(last, [&](size_t g) HWY_ATTR { return Rule::leave(before[g]); });
         for (size_t e = last - 1; e > 0; e--)
             answer(e, [&](size_t g) HWY_ATTR {
-                const magnitudes others = Rule::combine(note_at(e, g).before, after[g]);
+                const magnitudes others = Rule::combine(after[g], note_at(e, g).before);
                 after[g] = Rule::combine(after[g], note_at(e, g).own);
                 return Rule::leave(others);
             });
@@ -181,6 +181,15 @@ private:
     template <typename Strength>
     HWY_INLINE void answer(size_t e, const Strength& strength)
     {
+        if (std::is_same_v<T, coarse_llr> || e < d_guarded)
+            answer<true>(e, strength);
+        else
+            answer<false>(e, strength);
+    }
+
+    template <bool Guarded, typename Strength>
+    HWY_INLINE void answer(size_t e, const Strength& strength)
+    {
         HWY_UNROLL(4)
         for (size_t g = 0; g < Size; g++) {
             const llrs input = input_at(e, g);
@@ -201,6 +210,7 @@ private:
 
     const Edge* d_edges;
     size_t d_degree;
+    size_t d_guarded;
     T* d_posteriors;
     T* d_messages;
     edge_state* d_scratch;

@@ -92,18 +92,20 @@ struct box_plus : vectors_of<llr> {
                                hn::Add(x, hn::Set(magnitude_tag, Correction::rounding))));
     }
 
-    static HWY_INLINE magnitudes f(magnitudes x)
+    //! f(x), from what x lacks of the reach.
+    static HWY_INLINE magnitudes f(magnitudes rest)
     {
-        const llrs t = hn::BitCast(
-            tag, hn::SaturatedSub(hn::Set(magnitude_tag, Correction::reach), x));
-        return hn::BitCast(magnitude_tag, Correction::of_rest(t));
+        return hn::BitCast(magnitude_tag, Correction::of_rest(hn::BitCast(tag, rest)));
     }
 
+    //! Two calls with the same `a` share some work.
     static HWY_INLINE magnitudes combine(magnitudes a, magnitudes b)
     {
+        const magnitudes reach = hn::Set(magnitude_tag, Correction::reach);
         const magnitudes least = hn::Min(a, b);
-        return hn::SaturatedSub(hn::Add(least, f(hn::SaturatedAdd(a, b))),
-                                f(hn::Sub(hn::Max(a, b), least)));
+        return hn::SaturatedSub(
+            hn::Add(least, f(hn::SaturatedSub(hn::SaturatedSub(reach, a), b))),
+            f(hn::SaturatedSub(reach, hn::Sub(hn::Max(a, b), least))));
     }
 };
 

@@ -29,6 +29,8 @@ struct moving_edge {
 struct check_run {
     uint32_t degree;
     uint32_t count;
+    //! The posteriors of only so many edges, from the first on, can pass max_posterior.
+    uint32_t guarded = UINT32_MAX;
 
     size_t edges() const { return size_t{ degree } * count; }
 

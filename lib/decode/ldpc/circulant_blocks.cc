@@ -9,8 +9,9 @@ namespace gr::multiuser {
 template <typename T>
 circulant_blocks<T>::circulant_blocks(size_t lifting,
                                       size_t slots,
-                                      const index_list& last_shifts)
-    : d_layout{ d_kernels.lanes, slots, lifting * slots, {} }
+                                      const index_list& last_shifts,
+                                      std::vector<bool> are_guarded)
+    : d_layout{ d_kernels.lanes, slots, lifting * slots, {}, std::move(are_guarded) }
 {
     for (const uint32_t shift : last_shifts) {
         d_homes.push_back(d_layout.home(d_homes.size()));

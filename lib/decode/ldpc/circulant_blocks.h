@@ -15,7 +15,11 @@ class circulant_blocks
 {
 public:
     //! \param last_shifts for each block; a sweep that ends on that shift saves a copy
-    circulant_blocks(size_t lifting, size_t slots, const index_list& last_shifts);
+    //! \param are_guarded for each block, whether its sums can saturate
+    circulant_blocks(size_t lifting,
+                     size_t slots,
+                     const index_list& last_shifts,
+                     std::vector<bool> are_guarded);
 
     //! Plans the update of these rows, whose column 0 is the block `first`. The LLRs are
     //! lost, so all plans come first.

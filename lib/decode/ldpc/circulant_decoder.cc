@@ -16,6 +16,14 @@ index_list last_shifts_of(const base_matrix& base)
     return shifts;
 }
 
+std::vector<bool> saturating_blocks(const base_matrix& base)
+{
+    const index_list degrees = base.column_degrees();
+    std::vector<bool> blocks(degrees.size());
+    std::transform(degrees.begin(), degrees.end(), blocks.begin(), may_saturate);
+    return blocks;
+}
+
 auto first_closed_row(const quasi_cyclic_form& form)
 {
     return form.base.rows.begin() + (form.open_circulant ? 1 : 0);
@@ -29,7 +37,10 @@ circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
                                         size_t slots)
     : layered_decoder<T>(code, rule, slots),
       d_form(code->quasi_cyclic()),
-      d_blocks(d_form.base.lifting, slots, last_shifts_of(d_form.base)),
+      d_blocks(d_form.base.lifting,
+               slots,
+               last_shifts_of(d_form.base),
+               saturating_blocks(d_form.base)),
       d_open_row(
           d_blocks.plan({ d_form.base.rows.begin(), first_closed_row(d_form) }, 0)),
       d_other_rows(

@@ -31,7 +31,7 @@ public:
     {
         for (size_t c = 0, columns = columns_of(rows); c < columns; c++) {
             const buffer home{ layout.home(first + c), layout.rotations[first + c] };
-            d_blocks.push_back({ home, home });
+            d_blocks.push_back({ home, home, layout.are_guarded[first + c] });
         }
         for (const auto& row : rows)
             for (const circulant one : row)
@@ -41,7 +41,8 @@ public:
     void add_step(const circulant_rows& rows, const index_list& batch)
     {
         const check_run run{ static_cast<uint32_t>(rows[batch.front()].size()),
-                             static_cast<uint32_t>(batch.size() * d_layout.vectors()) };
+                             static_cast<uint32_t>(batch.size() * d_layout.vectors()),
+                             0 };
         d_sweep.steps.push_back({ run, batch.size() * run.degree, {}, {} });
         d_sweep.edges.resize(d_sweep.edges.size() + run.edges());
         for (size_t i = 0; i < batch.size(); i++)
@@ -58,6 +59,7 @@ private:
     struct block_state {
         buffer home;
         buffer now;
+        bool is_guarded;
         size_t visits_left = 0;
     };
 
@@ -109,6 +111,8 @@ private:
             };
             block_state& block = d_blocks[row[e].column];
             block.visits_left--;
+            if (block.is_guarded)
+                step.run.guarded = std::max<uint32_t>(step.run.guarded, e + 1);
             const auto rotation = static_cast<uint32_t>(row[e].shift * d_layout.slots);
             const bool is_merged = shares_block(e - 1);
             const bool goes_home =

@@ -28,6 +28,7 @@ struct block_layout {
     size_t width; //!< Z * slots
     //! For each block, the position that comes first in its home.
     index_list rotations;
+    std::vector<bool> are_guarded; //!< for each block, whether its sums can saturate
 
     size_t vectors() const { return (width + lanes - 1) / lanes; }
     //! A buffer has room for a copy of its first vector behind it.

@@ -19,15 +19,19 @@ interleaved_decoder<T>::interleaved_decoder(const ldpc_code::sptr& code, update_
 {
     const base_matrix& base = code->quasi_cyclic().base;
     for (const index_list& batch : independent_batches(base.rows, base.columns)) {
-        const check_run run{ static_cast<uint32_t>(base.rows[batch.front()].size()),
-                             static_cast<uint32_t>(batch.size() * base.lifting) };
+        check_run run{ static_cast<uint32_t>(base.rows[batch.front()].size()),
+                       static_cast<uint32_t>(batch.size() * base.lifting),
+                       0 };
         const size_t first = d_edges.size();
         d_edges.resize(first + run.edges());
         for (size_t check = 0; check < run.count; check++) {
             const index_list& columns = code->matrix().row(
                 batch[check / base.lifting] * base.lifting + check % base.lifting);
-            for (size_t e = 0; e < run.degree; e++)
+            for (uint32_t e = 0; e < run.degree; e++) {
                 d_edges[first + run.place_of(check, e)].offset = columns[e] * d_slots;
+                if (may_saturate(code->matrix().column(columns[e]).size()))
+                    run.guarded = std::max(run.guarded, e + 1);
+            }
         }
         d_runs.push_back(run);
     }
@@ -101,7 +105,7 @@ slot_set interleaved_decoder<T>::satisfied(slot_set candidates)
     const slot_set* const negative = d_negative.data();
     const edge_in_place* edges = d_edges.data();
     candidates &= ~d_undecided;
-    for (const auto [degree, count] : d_runs) {
+    for (const auto [degree, count, guarded] : d_runs) {
         for (size_t first = 0; first < count; first += checks_abreast) {
             const size_t abreast = std::min(checks_abreast, count - first);
             for (size_t g = 0; g < abreast; g++) {

@@ -17,14 +17,6 @@ index_runs places_of(index_list columns, const ldpc_code& code)
     return index_runs(columns);
 }
 
-bool may_saturate(const parity_check_matrix& matrix)
-{
-    for (size_t c = 0; c < matrix.columns(); c += matrix.lifting())
-        if ((1 + matrix.column(c).size()) * max_message > max_posterior<llr>)
-            return true;
-    return false;
-}
-
 } // namespace
 
 template <typename T>
@@ -39,7 +31,6 @@ layered_decoder<T>::layered_decoder(ldpc_code::sptr code, update_rule rule, size
       d_frame(padded_length(d_code->n() + d_kernels.lanes)),
       d_sent(padded_length(d_sent_count + d_kernels.lanes))
 {
-    d_context.may_saturate = may_saturate(d_code->matrix());
     for (size_t slot = 0; slot < slots; slot++)
         d_channels.emplace_back(d_sent.size());
 }

@@ -30,11 +30,7 @@ template <>
 constexpr size_t most_exact_degree<coarse_box_plus> = 5;
 
 //! Updates a run's vectors of checks, `Size` at a time as long as there are so many.
-template <typename Rule,
-          bool Guarded,
-          size_t Size = checks_abreast,
-          typename Edge,
-          typename T>
+template <typename Rule, size_t Size = checks_abreast, typename Edge, typename T>
 HWY_FLATTEN void update_vectors(check_run run,
                                 const Edge* edges,
                                 T* posteriors,
@@ -45,8 +41,8 @@ HWY_FLATTEN void update_vectors(check_run run,
     const auto keep = hn::Load(Rule::tag, context.keep.data());
     T* const scratch = context.scratch.data();
     for (; run.count >= Size; run.count -= Size) {
-        check_group<Rule, Size, Guarded, Edge> group(
-            edges, degree, posteriors, messages, keep, scratch);
+        check_group<Rule, Size, Edge> group(
+            edges, run, posteriors, messages, keep, scratch);
         if (degree < 2)
             group.answer_alone();
         else if (degree <= most_exact_degree<Rule>)
@@ -58,8 +54,7 @@ HWY_FLATTEN void update_vectors(check_run run,
     }
     if constexpr (Size > 1)
         if (run.count > 0)
-            update_vectors<Rule, Guarded, Size - 1>(
-                run, edges, posteriors, messages, context);
+            update_vectors<Rule, Size - 1>(run, edges, posteriors, messages, context);
 }
 
 template <typename T, typename Edge>
@@ -69,20 +64,17 @@ void update(check_run run,
             T* messages,
             update_context<T>& context)
 {
-    using sum_product = box_plus<cubic_correction>;
     const auto with = [&](auto update_all) {
         update_all(run, edges, posteriors, messages, context);
     };
     if constexpr (std::is_same_v<T, coarse_llr>)
-        with(update_vectors<coarse_box_plus, true, checks_abreast, Edge, T>);
+        with(update_vectors<coarse_box_plus, checks_abreast, Edge, T>);
     else if (context.rule == update_rule::precise)
-        with(update_vectors<box_plus<precise_correction>, true, checks_abreast, Edge, T>);
+        with(update_vectors<box_plus<precise_correction>, checks_abreast, Edge, T>);
     else if (context.rule == update_rule::min_sum)
-        with(update_vectors<min_sum, true, checks_abreast, Edge, T>);
-    else if (context.may_saturate)
-        with(update_vectors<sum_product, true, checks_abreast, Edge, T>);
+        with(update_vectors<min_sum, checks_abreast, Edge, T>);
     else
-        with(update_vectors<sum_product, false, checks_abreast, Edge, T>);
+        with(update_vectors<box_plus<cubic_correction>, checks_abreast, Edge, T>);
 }
 
 template <typename T>

@@ -23,6 +23,12 @@ template <typename T>
 inline constexpr T max_posterior =
     std::is_same_v<T, llr> ? INT16_MAX - 2 * max_message : INT8_MAX;
 
+//! Whether the sum at a column of this degree can pass max_posterior.
+constexpr bool may_saturate(size_t degree)
+{
+    return (1 + degree) * max_message > max_posterior<llr>;
+}
+
 //! A set of slots, as a bit mask: bit s stands for the frame in slot s.
 using slot_set = uint64_t;
 
@@ -70,7 +76,6 @@ struct update_context {
     }
 
     update_rule rule;
-    bool may_saturate = true; //!< false if no sum can pass max_posterior
     //! A mask vector that is 0 in the lanes whose old messages must be ignored, because a
     //! new frame has started there.
     aligned_array<T> keep;

@@ -25,6 +25,19 @@ index_list resting_shifts(const coupled_code& code, size_t blocks)
     return shifts;
 }
 
+//! Up to this degree of the columns, no sum can overflow, nor can any check weaken a
+//! known zero below the largest message.
+constexpr size_t most_unguarded_degree = 4;
+
+bool needs_guard(const coupled_code& code)
+{
+    const size_t in_position = code.position_bits() / code.section().lifting;
+    index_list degrees = code.section().column_degrees();
+    for (size_t c = in_position; c < degrees.size(); c++)
+        degrees[c % in_position] += degrees[c];
+    return *std::max_element(degrees.begin(), degrees.end()) > most_unguarded_degree;
+}
+
 } // namespace
 
 sliding_decoder::sliding_decoder(const coupled_code& code,
@@ -34,7 +47,12 @@ sliding_decoder::sliding_decoder(const coupled_code& code,
       d_context(rule, code.section().largest_degree(), d_kernels.lanes),
       d_window(window),
       d_position_blocks(code.position_bits() / code.section().lifting),
-      d_blocks(code.section().lifting, 1, resting_shifts(code, first_block_of(window))),
+      d_blocks(code.section().lifting,
+               1,
+               resting_shifts(code, first_block_of(window)),
+               std::vector<bool>(first_block_of(window), needs_guard(code))),
+      d_known_zero(needs_guard(code) ? max_posterior<llr>
+                                     : most_unguarded_degree * max_message),
       d_sweeps(plan_sweeps()),
       d_messages_size(d_sweeps.front().edges.size() * d_kernels.lanes),
       d_messages(window * d_messages_size),
@@ -66,7 +84,7 @@ void sliding_decoder::clear(size_t place)
 {
     const bool is_outside = d_first + place >= d_code.positions();
     d_blocks.fill(
-        first_block_of(place), d_position_blocks, is_outside ? max_posterior<llr> : 0);
+        first_block_of(place), d_position_blocks, is_outside ? d_known_zero : 0);
     std::fill_n(channel_of(place), d_gathered.size(), 0);
     std::fill_n(messages_of(place), d_messages_size, 0);
 }
@@ -74,7 +92,7 @@ void sliding_decoder::clear(size_t place)
 void sliding_decoder::start()
 {
     d_first = 0;
-    d_blocks.fill(0, first_block_of(0), max_posterior<llr>);
+    d_blocks.fill(0, first_block_of(0), d_known_zero);
     for (size_t place = 0; place < d_window; place++)
         clear(place);
 }

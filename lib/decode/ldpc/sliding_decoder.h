@@ -70,6 +70,7 @@ private:
     size_t d_first = 0; //!< the position at place 0
     size_t d_position_blocks;
     circulant_blocks<llr> d_blocks;
+    llr d_known_zero;                      //!< the posterior of a bit outside the chain
     std::vector<circulant_sweep> d_sweeps; //!< by place
     size_t d_messages_size;                //!< the check messages per position
     aligned_array<llr> d_messages;

@@ -15,7 +15,8 @@
 namespace gr::multiuser {
 
 inline constexpr size_t max_repeat = 1024;
-//! The most chips in all the interleavers of a link together. Each takes 8 bytes.
+//! The most chips in all the interleavers of a link together. Each takes 8 bytes, or 12
+//! in a short span.
 inline constexpr size_t max_interleaved_chips = size_t{ 1 } << 30;
 
 /*!
@@ -56,6 +57,9 @@ private:
     struct interleaver {
         index_list bits;
         index_list chips;
+        //! Copies that take half of the cache, if a span is short enough.
+        std::vector<uint16_t> short_bits = {};
+        std::vector<uint16_t> short_chips = {};
     };
 
     size_t d_spans;

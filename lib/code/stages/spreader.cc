@@ -60,13 +60,15 @@ void with_repeat(size_t repeat, const Action& action)
         with_repeat<Repeat + 1>(repeat, action);
 }
 
-void sum_chips(const spreader& spreading, const llr* chips, llr* sums)
+template <typename Index>
+void sum_chips(const std::vector<Index>& places,
+               size_t copies,
+               const llr* chips,
+               llr* sums)
 {
-    const index_list& places = spreading.chips();
-    with_repeat(spreading.repeat(), [&places, chips, sums](auto repeat) {
+    with_repeat(copies, [&places, chips, sums](auto repeat) {
         llr* __restrict next = sums;
-        for (const uint32_t *own = places.data(), *end = own + places.size();
-             own != end;) {
+        for (const Index *own = places.data(), *end = own + places.size(); own != end;) {
             int sum = 0;
             for (size_t r = 0; r < repeat; r++)
                 sum += chips[*own++];
@@ -78,11 +80,18 @@ void sum_chips(const spreader& spreading, const llr* chips, llr* sums)
 
 llr clipped(llr value) { return std::clamp<llr>(value, -max_message, max_message); }
 
+template <typename Index>
 class despreader : public stage_decoder
 {
 public:
-    despreader(spreader spreading, size_t length)
+    //! `bits` and `chips` are the spreader's tables, which its copies share.
+    despreader(spreader spreading,
+               const std::vector<Index>& bits,
+               const std::vector<Index>& chips,
+               size_t length)
         : d_spreader(std::move(spreading)),
+          d_bits(bits),
+          d_chips(chips),
           d_length(length),
           d_horizon(length),
           d_sums(d_spreader.inputs_for(length))
@@ -97,12 +106,14 @@ public:
 
     void backward(llr* chips, llr* extrinsic) override
     {
-        const index_list& places = d_spreader.chips();
-        const size_t span = places.size();
+        const size_t span = d_chips.size();
         for (size_t i = d_horizon; i < d_length; i++)
-            chips[i / span * span + places[i % span]] = 0;
+            chips[i / span * span + d_chips[i % span]] = 0;
         for (size_t first = 0; first < d_length; first += span)
-            sum_chips(d_spreader, chips + first, &d_sums[first / d_spreader.repeat()]);
+            sum_chips(d_chips,
+                      d_spreader.repeat(),
+                      chips + first,
+                      &d_sums[first / d_spreader.repeat()]);
         std::transform(d_sums.begin(), d_sums.end(), extrinsic, clipped);
     }
 
@@ -117,8 +128,8 @@ public:
                        prior,
                        totals.begin(),
                        [](llr sum, llr own) -> llr { return clipped(own) + sum; });
-        const size_t span = d_spreader.bits().size();
-        const uint32_t* bits = d_spreader.bits().data();
+        const size_t span = d_bits.size();
+        const Index* bits = d_bits.data();
         for (size_t first = 0; first < d_length; first += span) {
             const llr* __restrict own = &totals[first / d_spreader.repeat()];
             llr* __restrict to = outgoing + first;
@@ -131,6 +142,8 @@ public:
 
 private:
     spreader d_spreader;
+    const std::vector<Index>& d_bits;
+    const std::vector<Index>& d_chips;
     size_t d_length;
     size_t d_horizon;        //!< in chips, before they are interleaved
     std::vector<llr> d_sums; //!< of each bit's chips
@@ -171,6 +184,10 @@ spreader::spreader(size_t repeat,
                            interleaver_order(length / spans, seed) };
         for (size_t i = 0; i < drawn.chips.size(); i++)
             drawn.bits[drawn.chips[i]] = i / repeat;
+        if (drawn.chips.size() <= UINT16_MAX) {
+            drawn.short_bits.assign(drawn.bits.begin(), drawn.bits.end());
+            drawn.short_chips.assign(drawn.chips.begin(), drawn.chips.end());
+        }
         return drawn;
     });
 }
@@ -199,7 +216,12 @@ void spreader::encode_soft(const float* input, float* output) const
 
 std::unique_ptr<stage_decoder> spreader::make_decoder(size_t length) const
 {
-    return std::make_unique<despreader>(*this, length);
+    const interleaver& drawn = d_interleaver.get();
+    if (drawn.short_chips.empty())
+        return std::make_unique<despreader<uint32_t>>(
+            *this, drawn.bits, drawn.chips, length);
+    return std::make_unique<despreader<uint16_t>>(
+        *this, drawn.short_bits, drawn.short_chips, length);
 }
 
 void scramble(uint64_t seed, size_t first, size_t held, size_t count, phasor* values)

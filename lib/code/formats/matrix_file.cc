@@ -11,6 +11,7 @@
 #include "code/formats/matrix_formats.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::multiuser {
 namespace {
@@ -143,6 +144,33 @@ bool suggests_a_generator(const std::string& name)
            !has_any({ "h", "parity", "check" });
 }
 
+parity_check_matrix read_any(const request& asked)
+{
+    const std::optional<file_format> binary = binary_format_of(asked.path);
+    return binary ? read_binary(asked, *binary) : read_text(asked);
+}
+
+//! A few shifts can stand for a generator matrix that takes seconds to lift and to
+//! refuse.
+void check_lifted_generator(request asked)
+{
+    constexpr size_t most_columns = size_t{ 1 } << 18;
+    constexpr size_t most_ones = size_t{ 1 } << 22;
+    const size_t lifting = std::exchange(asked.lifting, 1);
+    asked.set = asked.set.value_or(0);
+    std::optional<parity_check_matrix> base;
+    try {
+        base = read_any(asked);
+    } catch (const input_error&) {
+        return; // reading it at its true size will tell what is wrong
+    }
+    if (base->columns() > most_columns / lifting || base->edges() > most_ones / lifting)
+        refuse("{}: a generator matrix from shifts has up to {} columns and {} ones",
+               asked.path.string(),
+               most_columns,
+               most_ones);
+}
+
 parity_check_matrix read_as_stored(const fs::path& path,
                                    std::optional<bool> transposed,
                                    const std::string& variable,
@@ -157,8 +185,9 @@ parity_check_matrix read_as_stored(const fs::path& path,
              "`generator: true` or `false` (--generator or --no-generator)",
              path.string());
     const request asked{ path, transposed, variable, form.lifting.value_or(0), form.set };
-    const std::optional<file_format> binary = binary_format_of(path);
-    return binary ? read_binary(asked, *binary) : read_text(asked);
+    if (form.lifting && form.is_generator.value_or(false))
+        check_lifted_generator(asked);
+    return read_any(asked);
 }
 
 } // namespace

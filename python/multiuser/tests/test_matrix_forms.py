@@ -193,6 +193,12 @@ def test_a_generator_matrix_encodes_as_it_says(command):
     assert not (code.encode(bits) @ HAMMING.T % 2).any() and code.k == 4
 
 
+def test_a_generator_is_refused_before_it_is_lifted_too_far():
+    name = stored("g.txt", lines([[2] * 16] * 8))
+    with pytest.raises(multiuser.InputError, match="up to 262144 columns"):
+        multiuser.Code.load(name, lifting=130000, generator=True)
+
+
 def test_gnu_radios_generator_matrix():
     folder = Path(gr.prefix(), "share/gnuradio/fec/ldpc")
     name = folder / "n_0100_k_0058_gen_matrix.alist"

@@ -187,6 +187,22 @@ CPPUNIT_TEST_FIXTURE(qa_layered, encoding_by_circulants_gives_codewords)
     }
 }
 
+CPPUNIT_TEST_FIXTURE(qa_layered, a_repeated_bit_is_extrinsic_to_its_copy)
+{
+    const auto code = std::make_shared<ldpc_code>(
+        ldpc_code(parity_check_matrix(2, { { 0, 1 } })).sending({ 0, 1, 1 }));
+    for (const update_rule rule : { update_rule::sum_product, update_rule::fast }) {
+        const auto decoder = make_single_frame_decoder(code, rule);
+        aligned_array<llr> llrs(max_lanes);
+        std::copy_n(std::array<llr, 3>{ max_message, 320, 640 }.begin(), 3, llrs.data());
+        decoder->start(0, llrs.data());
+        decoder->iterate();
+        decoder->get_extrinsic(0, llrs.data());
+        CPPUNIT_ASSERT_EQUAL(llr{ 960 }, llrs.data()[0]);
+        CPPUNIT_ASSERT_EQUAL(320, llrs.data()[1] - llrs.data()[2]);
+    }
+}
+
 CPPUNIT_TEST_FIXTURE(qa_layered, the_fast_rule_answers_as_the_tanh_rule_does)
 {
     auto random = test_random(3);

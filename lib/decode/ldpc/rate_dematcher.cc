@@ -29,7 +29,7 @@ rate_dematcher::rate_dematcher(std::unique_ptr<ldpc_decoder> inner,
                                size_t slots)
     : d_inner(std::move(inner)),
       d_combined(padded_length(code.n())),
-      d_channels(slots)
+      d_other_copies(slots)
 {
     const index_list taken = code.matrix().transmitted();
     d_places = places_among(taken, code.transmitted_columns());
@@ -43,10 +43,11 @@ const llr* rate_dematcher::combine(size_t slot, const llr* channel)
     d_combined.fill(0);
     for (const uint32_t place : d_shortened_places)
         sums[place] = max_message;
-    if (d_repeats)
-        d_channels[slot].assign(channel, channel + d_places.size());
-    for (const uint32_t place : d_places)
-        sums[place] = limited(sums[place] + *channel++, max_message);
+    for (size_t i = 0; i < d_places.size(); i++)
+        sums[d_places[i]] = limited(sums[d_places[i]] + channel[i], max_message);
+    d_other_copies[slot].resize(d_repeats ? d_places.size() : 0);
+    for (size_t i = 0; i < d_other_copies[slot].size(); i++)
+        d_other_copies[slot][i] = static_cast<llr>(sums[d_places[i]] - channel[i]);
     return sums;
 }
 
@@ -69,14 +70,10 @@ void rate_dematcher::set_channel(size_t slot, const llr* channel)
 
 void rate_dematcher::get_extrinsic(size_t slot, llr* extrinsic)
 {
-    if (!d_repeats) {
-        d_inner->get_extrinsic(slot, d_combined.data());
-        return spread(extrinsic);
-    }
-    // A bit's other copies are extrinsic to it.
-    get_posteriors(slot, extrinsic);
-    for (const llr own : d_channels[slot]) {
-        *extrinsic = limited(*extrinsic - own, INT16_MAX);
+    d_inner->get_extrinsic(slot, d_combined.data());
+    spread(extrinsic);
+    for (const llr others : d_other_copies[slot]) {
+        *extrinsic = limited(*extrinsic + others, INT16_MAX);
         extrinsic++;
     }
 }

@@ -45,8 +45,9 @@ private:
     index_list d_places; //!< of each sent bit, among the inner decoder's LLRs
     index_list d_shortened_places;
     bool d_repeats = false;
-    aligned_array<llr> d_combined;            //!< working space
-    std::vector<std::vector<llr>> d_channels; //!< by slot, if any bit is repeated
+    aligned_array<llr> d_combined; //!< working space
+    //! By slot, if any bit is repeated: what each sent bit's other copies say of it.
+    std::vector<std::vector<llr>> d_other_copies;
 };
 
 } // namespace gr::multiuser

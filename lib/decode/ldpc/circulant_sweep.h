@@ -55,7 +55,7 @@ struct circulant_sweep {
 
     std::vector<step> steps;
     std::vector<moving_edge> edges;
-    index_list targets; //!< the start of each circulant's
+    index_list targets; //!< the start of each circulant's target buffer
     size_t buffers;     //!< the homes and the spares
 };
 

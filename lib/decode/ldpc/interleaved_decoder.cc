@@ -17,6 +17,9 @@ interleaved_decoder<T>::interleaved_decoder(const ldpc_code::sptr& code, update_
       d_messages(code->matrix().edges() * d_slots),
       d_negative(d_columns)
 {
+    for (uint32_t c = 0; c < d_columns; c++)
+        if (code->matrix().column(c).empty())
+            d_unchecked.push_back(c);
     const base_matrix& base = code->quasi_cyclic().base;
     for (const index_list& batch : independent_batches(base.rows, base.columns)) {
         check_run run{ static_cast<uint32_t>(base.rows[batch.front()].size()),
@@ -94,8 +97,18 @@ void interleaved_decoder<T>::update_checks(update_context<T>& context)
                                         context);
         first += run.edges();
     }
-    d_undecided =
-        this->kernels().signs(d_posteriors.data(), d_columns, d_negative.data());
+    const auto note_signs = [&](size_t from, size_t end) {
+        return this->kernels().signs(
+            d_posteriors.data() + from * d_slots, end - from, d_negative.data() + from);
+    };
+    d_undecided = 0;
+    size_t next = 0;
+    for (const uint32_t column : d_unchecked) { // such a bit may stay undecided
+        d_undecided |= note_signs(next, column);
+        note_signs(column, column + 1);
+        next = column + 1;
+    }
+    d_undecided |= note_signs(next, d_columns);
 }
 
 template <typename T>

@@ -29,6 +29,7 @@ private:
     size_t d_slots;
     std::vector<check_run> d_runs;
     std::vector<edge_in_place> d_edges;
+    index_list d_unchecked;        //!< the columns that are in no check
     aligned_array<T> d_posteriors; //!< a vector for each column
     aligned_array<T> d_messages;
     //! Frames are written together, since each touches every cache line of the

@@ -69,3 +69,13 @@ def test_gr_fecs_decoder_warns_too(capfd):
     code = Code(Matrix.from_degrees(4352, IRREGULAR, rate=0.25))
     multiuser.fec_decoder(code, 1, rule="min-sum")
     assert "`fast`" in capfd.readouterr().err
+
+
+@pytest.mark.parametrize("lifting", [3, 24])
+def test_a_bit_in_no_check_may_stay_undecided(lifting):
+    rows = [[k, lifting + (k + 1) % lifting, 2 * lifting + k] for k in range(lifting)]
+    code, llrs = Code(Matrix(4 * lifting, rows)), np.full(4 * lifting, 5.0)
+    llrs[-1] = 0
+    assert code.decode(llrs, rule="fast").decoded
+    llrs[:-lifting] = 0
+    assert not code.decode(llrs, rule="fast").decoded

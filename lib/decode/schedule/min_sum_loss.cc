@@ -105,9 +105,8 @@ void warn_if_min_sum_is_costly(const ldpc_code::sptr& code)
     if (code->coupling() || code->matrix().edges() == 0 || !is_new_kind(*code))
         return;
     if (const double loss_db = min_sum_loss_db(code); loss_db > tolerated_loss_db)
-        warn("min-sum needs about {:.1f} dB more than sum-product on the ({}, {}) code; "
-             "the "
-             "rule `fast` loses under 0.1 dB",
+        warn("min-sum needs about {:.1f} dB more than sum-product on the ({}, {}) "
+             "code; the rule `fast` loses under 0.1 dB",
              loss_db,
              code->length(),
              code->k());

@@ -9,9 +9,20 @@
 #include "model/model_checks.h"
 
 namespace gr::multiuser {
+namespace {
+
+//! A step has few iterations whatever the frame's limit, so its detector cannot wait
+//! long.
+receiver_model for_short_steps(receiver_model model)
+{
+    model.iterations = std::min(model.iterations, default_iterations);
+    return model;
+}
+
+} // namespace
 
 stepwise_decoder::stepwise_decoder(const receiver_model& model)
-    : d_detector(make_detector(model, check_model(model)))
+    : d_detector(make_detector(for_short_steps(model), check_model(model)))
 {
     for (const signal_model& signal : model.signals) {
         if (!signal.code)

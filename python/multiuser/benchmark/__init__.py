@@ -126,7 +126,7 @@ class Frames:
         return whole
 
     def save(self, folder: Path) -> None:
-        stem = re.sub(r"\W+", "-", Path(self.name).stem).strip("-")
+        stem = re.sub(r"\W+", "-", self.name).strip("-")
         self.code.matrix.save(folder / f"{stem}.alist")
         np.savez(
             folder / f"{stem}-{self.ebn0_db}dB.npz",

@@ -125,7 +125,9 @@ def test_the_benchmark_writes_the_frames_that_it_counted(command):
     command("bench", *words).assert_refused("--matrix")
     found = command("bench", *words, "--matrix=h.alist", "--save-frames=out", "--json")
     errors = {one["decoder"]: one["frame_errors"] for one in found.json["results"]}
-    saved, code = np.load("out/h-1.5dB.npz"), multiuser.Code.load("out/h.alist")
+    saved, code = np.load("out/h-alist-1.5dB.npz"), multiuser.Code.load(
+        "out/h-alist.alist"
+    )
     assert not saved["llrs"][:, :8].any() and saved["iterations"] == 9
     wrong = code.decode(saved["llrs"][:, 8:], 9, "fast").bits != saved["bits"]
     assert 0 < wrong.any(axis=1).sum() == errors["fast"] < 40

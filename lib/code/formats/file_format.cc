@@ -52,6 +52,15 @@ bool looks_like_shifts(const std::vector<table_row>& rows)
            (is_shift_list(rows) && std::any_of(rows.begin() + 1, rows.end(), passes_one));
 }
 
+//! Whether it is LaTeX or Markdown.
+bool is_typeset(std::string_view head)
+{
+    const auto has = [head](std::string_view mark) {
+        return head.find(mark) != head.npos;
+    };
+    return has("\\begin") || has("```") || (has("&") && has("\\\\"));
+}
+
 //! Whether the first row follows "H =" on its line, which dense text does not allow.
 bool is_assigned(std::string_view head)
 {
@@ -129,10 +138,7 @@ file_format text_format_of(const fs::path& path, std::string_view text, bool has
     if (const auto format = format_by_header(path, text);
         format && !has_brackets && extension != ".csv" && extension != ".tsv")
         return *format;
-    const bool is_framed =
-        head.find("\\begin") != head.npos || head.find("```") != head.npos;
-    const bool is_latex = head.find('&') != head.npos && head.find("\\\\") != head.npos;
-    if ((is_framed || is_latex || is_assigned(head)) && !rows.empty())
+    if (!rows.empty() && (is_typeset(head) || is_assigned(head)))
         return file_format::bracketed;
     if (looks_like_shifts(rows))
         return has_qc_header(rows) ? file_format::qc : file_format::shift_table;

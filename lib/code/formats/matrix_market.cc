@@ -34,6 +34,16 @@ storage read_banner(const number_lines& lines, std::string_view banner)
     return { is(1, { "array" }), is(2, { "pattern" }), is(3, { "symmetric" }) };
 }
 
+matrix_entries
+entries_for(const std::vector<int64_t>& size, bool is_array, size_t lifting)
+{
+    if (!is_array) {
+        check_no_lifting(lifting);
+        check_entry_count(size[2]);
+    }
+    return { size[0], size[1], is_array, lifting };
+}
+
 } // namespace
 
 std::optional<std::string> matrix_market_banner(std::string_view text)
@@ -54,13 +64,8 @@ parse_matrix_market(number_lines& lines, std::string_view banner, size_t lifting
     const auto size = stored.is_array
                           ? lines.take(2, "the numbers of rows and columns")
                           : lines.take(3, "the numbers of rows, columns and entries");
-    matrix_entries entries = lines.here([&] {
-        if (!stored.is_array) {
-            check_no_lifting(lifting);
-            check_entry_count(size[2]);
-        }
-        return matrix_entries(size[0], size[1], stored.is_array, lifting);
-    });
+    matrix_entries entries =
+        lines.here([&] { return entries_for(size, stored.is_array, lifting); });
     const auto set = [&](int64_t row, int64_t column, int64_t value) {
         lines.here([&] {
             entries.set(row, column, static_cast<double>(value));

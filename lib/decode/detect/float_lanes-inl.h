@@ -95,7 +95,7 @@ HWY_INLINE floats load_floats(const float* values, size_t first, size_t length)
     if (HWY_LIKELY(first + lanes <= length))
         return hn::LoadU(float_tag, values + first);
     std::array<float, lanes> tail{};
-    std::copy(values + first, values + length, tail.begin());
+    std::copy_n(values + first, std::min(length - first, lanes), tail.begin());
     return hn::LoadU(float_tag, tail.data());
 }
 
@@ -115,7 +115,7 @@ HWY_INLINE complexes load_samples(const sample* samples, size_t first, size_t le
                              loaded.imag);
     } else {
         std::array<sample, lanes> tail{};
-        std::copy(samples + first, samples + length, tail.begin());
+        std::copy_n(samples + first, std::min(length - first, lanes), tail.begin());
         hn::LoadInterleaved2(float_tag,
                              reinterpret_cast<const float*>(tail.data()),
                              loaded.real,

@@ -34,6 +34,15 @@ storage read_banner(const number_lines& lines, std::string_view banner)
     return { is(1, { "array" }), is(2, { "pattern" }), is(3, { "symmetric" }) };
 }
 
+void check_last_number(number_lines& lines, int64_t columns, bool breaks_order)
+{
+    if (!lines.may_end_early(columns))
+        return;
+    if (breaks_order)
+        lines.fail("the file was cut short within its last number");
+    lines.warn_of_open_end(columns);
+}
+
 matrix_entries
 entries_for(const std::vector<int64_t>& size, bool is_array, size_t lifting)
 {
@@ -83,12 +92,8 @@ parse_matrix_market(number_lines& lines, std::string_view banner, size_t lifting
         const auto entry = stored.is_pattern
                                ? lines.take(2, "a row and a column")
                                : lines.take(3, "a row, a column and a value");
-        if (stored.is_pattern && e > 0 && lines.at_end() &&
-            lines.may_end_early(size[1])) {
-            if (is_sorted && entry[1] < last_column)
-                lines.fail("the file was cut short within its last number");
-            lines.warn_of_open_end(size[1]);
-        }
+        if (stored.is_pattern && e > 0 && lines.at_end())
+            check_last_number(lines, size[1], is_sorted && entry[1] < last_column);
         is_sorted = is_sorted && entry[1] >= last_column;
         last_column = entry[1];
         set(entry[0] - 1, entry[1] - 1, stored.is_pattern ? 1 : entry[2]);

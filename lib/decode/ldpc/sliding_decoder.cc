@@ -181,25 +181,6 @@ float sliding_decoder::uncertainty(size_t place)
     return sum / count;
 }
 
-float sliding_decoder::variance(size_t place)
-{
-    // (1 - |LLR| / reach)^2, in steps so coarse that the sum fits an int
-    constexpr llr reach = 1280;
-    constexpr int coarser = 4;
-    constexpr size_t most_bits = 1 << 16;
-    const llr* posteriors = gather(place);
-    const size_t bits = std::min(d_code.position_bits(), most_bits);
-    int sum = 0;
-    for (size_t i = 0; i < bits; i++) {
-        const llr size = std::max<llr>(posteriors[i], static_cast<llr>(-posteriors[i]));
-        const auto rest =
-            static_cast<llr>(static_cast<llr>(reach - std::min(size, reach)) >> coarser);
-        sum += rest * rest;
-    }
-    constexpr int whole = reach >> coarser;
-    return static_cast<float>(sum) / static_cast<float>(bits * whole * whole);
-}
-
 std::vector<uint8_t> sliding_decoder::information_bits()
 {
     const index_list& columns = d_code.information_of(d_first);

@@ -44,8 +44,6 @@ public:
     float min_abs_llr(size_t place);
     //! The mean bit error probability of a position, estimated from its posterior LLRs.
     float uncertainty(size_t place);
-    //! About the mean variance of a position's soft bits, 1 - tanh(LLR / 2)^2.
-    float variance(size_t place);
     //! The hard decisions on the information bits of the window's first position.
     std::vector<uint8_t> information_bits();
 

@@ -12,7 +12,6 @@
 #include "decode/detect/detector.h"
 #include "decode/ldpc/sliding_decoder.h"
 #include "decode/schedule/descrambler.h"
-#include "decode/schedule/piece_news.h"
 #include "model/model_checks.h"
 
 namespace gr::multiuser {
@@ -24,22 +23,6 @@ constexpr int stalled_share = 8;
 //! If the first position has an LLR weaker than this, it may belong to a wrong word that
 //! only a later check reveals.
 constexpr float sure_nats = 12;
-
-//! So many iterations after a shift leave out the exchanges that have little news, if ten
-//! times as many are allowed. A wave that needs more than these gets them in full.
-constexpr int lazy_iterations = 8;
-
-//! N0 over the power of the signals, from a few samples. It is 0 where they do not tell.
-float relative_noise(const observation& piece, size_t length)
-{
-    const size_t count = std::min<size_t>(length, 256);
-    float power = 0;
-    for (size_t i = 0; i < count; i++)
-        power += std::norm(piece.samples[i]) / static_cast<float>(count);
-    return power > piece.noise_variance
-               ? piece.noise_variance / (power - piece.noise_variance)
-               : 0;
-}
 
 //! The coupled codes of the decoded messages.
 std::vector<const coupled_code*> couplings_of(const receiver_model& model)
@@ -108,7 +91,6 @@ public:
     {
         for (size_t i = 0; i < pieces_up_to(d_window); i++)
             d_detectors.push_back(make_detector(model, d_piece_length));
-        d_news.resize(d_detectors.size());
         const auto codes = couplings_of(model);
         for (const signal_model& signal : d_model.signals) {
             if (!signal.code)
@@ -168,7 +150,7 @@ public:
             return std::nullopt;
         decoded_position result{ d_first, {} };
         for (; !may_shift(result.iterations); result.iterations++)
-            iterate(is_lazy(result.iterations));
+            iterate();
         if (!d_wave.empty())
             record_wave();
 
@@ -218,8 +200,6 @@ private:
 
     void observe(size_t index, const observation& piece)
     {
-        d_news[index % d_news.size()] =
-            piece_news(d_messages.size(), relative_noise(piece, d_piece_length));
         detector_of(index).observe(
             d_descrambler.turned(piece, index * d_piece_length, d_piece_length));
     }
@@ -273,23 +253,17 @@ private:
         });
     }
 
-    bool is_lazy(int iteration) const
-    {
-        return iteration < lazy_iterations && d_most_iterations >= 10 * lazy_iterations &&
-               d_model.shift == shift_rule::reliable && d_piece_positions == 1;
-    }
-
-    void iterate(bool is_lazy)
+    void iterate()
     {
         for (size_t piece = d_first / d_piece_positions; piece < d_pushed; piece++)
             for (size_t m = 0; m < d_messages.size(); m++)
                 if (!d_messages[m].is_silent)
-                    exchange(piece, m, is_lazy);
+                    exchange(piece, m);
     }
 
     //! Passes a piece's LLRs from the detector through all checks on its bits, and back.
     //! One further position of checks is updated too, which saves more than it costs.
-    void exchange(size_t piece, size_t m, bool is_lazy)
+    void exchange(size_t piece, size_t m)
     {
         message_state& message = d_messages[m];
         const size_t start = piece * d_piece_positions;
@@ -299,23 +273,14 @@ private:
             return (d_first + place - start) * message.code.position_bits();
         };
 
-        piece_news& news = d_news[piece % d_news.size()];
-        if (!is_lazy || news.has_news_for(m)) {
-            news.serve(m);
-            detector_of(piece).set_horizon(d_first + end - start, d_piece_positions);
-            detector_of(piece).get_extrinsic(m, d_llrs.data());
-            for (size_t place = first; place < end; place++)
-                message.decoder.set_channel(place, d_llrs.data() + offset_of(place));
-        }
+        detector_of(piece).set_horizon(d_first + end - start, d_piece_positions);
+        detector_of(piece).get_extrinsic(m, d_llrs.data());
+        for (size_t place = first; place < end; place++)
+            message.decoder.set_channel(place, d_llrs.data() + offset_of(place));
 
-        const size_t reach =
-            is_lazy && news.is_nearly_known(m) ? 0 : message.code.width();
-        for (size_t place = first; place < std::min(end + reach, d_window); place++)
+        for (size_t place = first; place < std::min(end + message.code.width(), d_window);
+             place++)
             message.decoder.update_checks(place);
-
-        if (!news.has_moved(m, message.decoder.variance(first)) && is_lazy)
-            return;
-        news.report(m);
         for (size_t place = first; place < end; place++)
             message.decoder.get_extrinsic(place,
                                           message.priors.data() + offset_of(place));
@@ -343,7 +308,6 @@ private:
     descrambler d_descrambler;
     aligned_array<llr> d_llrs;
     std::vector<std::unique_ptr<detector>> d_detectors; //!< a ring, by piece
-    std::vector<piece_news> d_news;                     //!< likewise
     std::vector<message_state> d_messages;
     std::vector<received_frame> d_opening;
     std::vector<float> d_wave;

@@ -28,9 +28,10 @@ MULTIUSER_API void check_distribution(const degree_distribution& distribution);
  * \brief Reads a degree distribution as papers print it.
  *
  * \param text pairs such as "2:0.5, 3:0.5", a polynomial such as "0.5x + 0.5x^2", a
- * vector for the degrees from 1 such as "0 0.5 0.5", or a lone degree \param of_nodes
- * whether the fractions are of nodes, not of edges. A polynomial's exponent is then the
- * degree itself, and otherwise one less. \return the fractions of edges
+ *        vector for the degrees from 1 such as "0 0.5 0.5", or a lone degree
+ * \param of_nodes whether the fractions are of nodes, not of edges. A polynomial's
+ *        exponent is then the degree itself, and otherwise one less.
+ * \return the fractions of edges
  */
 MULTIUSER_API degree_distribution parse_distribution(std::string_view text,
                                                      bool of_nodes = false);

@@ -15,7 +15,7 @@ using llr = int16_t;
 //! The scale at which the sum-product kernel's multiplications need no shifts.
 inline constexpr float llr_per_nat = 201.03F;
 
-//! The largest message, 20.4 nats. Sums of messages saturate eight times higher.
+//! The largest message, 20.4 nats. Sums of messages saturate six times higher.
 inline constexpr llr max_message = 4095;
 
 } // namespace gr::multiuser

@@ -27,9 +27,10 @@ struct decoded_position {
  * \brief The joint decoder's schedule for spatially coupled codes: a window slides along
  * the chain of positions.
  *
- * An iteration goes through the window position by position, and at each position through
- * the messages in turn. Only the window is kept in memory, unless an interleaver spans
- * the whole frame. The model's `iterations` is the limit per shift of the window.
+ * In an iteration, each message in turn gets LLRs from the detector, makes a few layered
+ * passes over the whole window, and returns its extrinsic LLRs. Only the window is kept
+ * in memory, unless an interleaver spans the whole frame. The model's `iterations` is the
+ * limit per shift of the window.
  *
  * The window does not wait for a message whose decoding wave has stalled. Each frame
  * starts afresh.

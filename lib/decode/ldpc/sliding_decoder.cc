@@ -130,6 +130,13 @@ void sliding_decoder::update_checks(size_t place)
     d_blocks.update(d_sweeps[place], messages_of(place), d_context);
 }
 
+void sliding_decoder::iterate()
+{
+    for (size_t sweep = 0; sweep <= d_code.width(); sweep++)
+        for (size_t place = d_window; place-- > 0;)
+            update_checks(place);
+}
+
 bool sliding_decoder::checks_hold(size_t place)
 {
     const auto& layers = d_code.section().rows;

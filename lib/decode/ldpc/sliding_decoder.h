@@ -34,6 +34,9 @@ public:
     void set_channel(size_t place, const llr* channel);
     void get_extrinsic(size_t place, llr* extrinsic);
     void update_checks(size_t place);
+    //! Updates all checks width() + 1 times, from the end of the window to its start. In
+    //! the other direction, the decoding wave takes about a quarter more iterations.
+    void iterate();
 
     //! Whether the hard decisions satisfy a position's checks.
     bool checks_hold(size_t place);

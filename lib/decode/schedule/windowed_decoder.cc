@@ -253,37 +253,55 @@ private:
         });
     }
 
+    //! Each message in turn gets the detectors' LLRs, decodes, and returns its own.
     void iterate()
     {
-        for (size_t piece = d_first / d_piece_positions; piece < d_pushed; piece++)
-            for (size_t m = 0; m < d_messages.size(); m++)
-                if (!d_messages[m].is_silent)
-                    exchange(piece, m);
+        const size_t first = d_first / d_piece_positions;
+        for (size_t m = 0; m < d_messages.size(); m++) {
+            if (d_messages[m].is_silent)
+                continue;
+            for (size_t piece = first; piece < d_pushed; piece++)
+                detect(piece, m);
+            d_messages[m].decoder.iterate();
+            for (size_t piece = d_pushed; piece-- > first;)
+                report(piece, m);
+        }
     }
 
-    //! Passes a piece's LLRs from the detector through all checks on its bits, and back.
-    //! One further position of checks is updated too, which saves more than it costs.
-    void exchange(size_t piece, size_t m)
+    //! The positions of a piece that are in the window, as a range.
+    std::pair<size_t, size_t> positions_of(size_t piece) const
+    {
+        return { std::max(piece * d_piece_positions, d_first),
+                 std::min((piece + 1) * d_piece_positions, d_first + d_window) };
+    }
+
+    //! Where a position's LLRs begin among those of its piece.
+    size_t offset_of(size_t position, const message_state& message) const
+    {
+        return position % d_piece_positions * message.code.position_bits();
+    }
+
+    //! Passes the extrinsic LLRs of a piece's detector to the decoder of message m.
+    void detect(size_t piece, size_t m)
     {
         message_state& message = d_messages[m];
-        const size_t start = piece * d_piece_positions;
-        const size_t first = std::max(start, d_first) - d_first;
-        const size_t end = std::min(start + d_piece_positions - d_first, d_window);
-        const auto offset_of = [&](size_t place) {
-            return (d_first + place - start) * message.code.position_bits();
-        };
-
-        detector_of(piece).set_horizon(d_first + end - start, d_piece_positions);
+        const auto [first, end] = positions_of(piece);
+        detector_of(piece).set_horizon(end - piece * d_piece_positions,
+                                       d_piece_positions);
         detector_of(piece).get_extrinsic(m, d_llrs.data());
-        for (size_t place = first; place < end; place++)
-            message.decoder.set_channel(place, d_llrs.data() + offset_of(place));
+        for (size_t p = first; p < end; p++)
+            message.decoder.set_channel(p - d_first,
+                                        d_llrs.data() + offset_of(p, message));
+    }
 
-        for (size_t place = first; place < std::min(end + message.code.width(), d_window);
-             place++)
-            message.decoder.update_checks(place);
-        for (size_t place = first; place < end; place++)
-            message.decoder.get_extrinsic(place,
-                                          message.priors.data() + offset_of(place));
+    //! Passes that decoder's extrinsic LLRs to the detector.
+    void report(size_t piece, size_t m)
+    {
+        message_state& message = d_messages[m];
+        const auto [first, end] = positions_of(piece);
+        for (size_t p = first; p < end; p++)
+            message.decoder.get_extrinsic(p - d_first,
+                                          message.priors.data() + offset_of(p, message));
         detector_of(piece).set_prior(m, message.priors.data());
     }
 

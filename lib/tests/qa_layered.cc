@@ -25,10 +25,12 @@ size_t slots_for(const ldpc_code::sptr& code, update_rule rule)
 }
 
 //! The extrinsic LLRs of the second of two frames, whose channel changes on the way.
-std::vector<llr> after_some_iterations(const ldpc_code::sptr& code, update_rule rule)
+std::vector<llr>
+after_some_iterations(const ldpc_code::sptr& code, update_rule rule, bool is_single)
 {
-    const size_t slot = slots_for(code, rule) - 1;
-    const auto decoder = make_batch_decoder(code, rule, slot + 1);
+    const size_t slot = is_single ? 0 : slots_for(code, rule) - 1;
+    const auto decoder = is_single ? make_single_frame_decoder(code, rule)
+                                   : make_batch_decoder(code, rule, slot + 1);
     aligned_array<llr> llrs(padded_length(code->length()));
     auto random = test_random(1);
     for (int step = 0; step < 4; step++) {
@@ -51,12 +53,14 @@ std::vector<llr> after_some_iterations(const ldpc_code::sptr& code, update_rule 
 void expect_the_same_bits_everywhere(const ldpc_code::sptr& code)
 {
     for (const update_rule rule : all_rules) {
-        std::optional<std::vector<llr>> expected;
-        on_every_instruction_set([&] {
-            const std::vector<llr> found = after_some_iterations(code, rule);
-            CPPUNIT_ASSERT(found == expected.value_or(found));
-            expected = found;
-        });
+        for (const bool is_single : { false, true }) {
+            std::optional<std::vector<llr>> expected;
+            on_every_instruction_set([&] {
+                const auto found = after_some_iterations(code, rule, is_single);
+                CPPUNIT_ASSERT(found == expected.value_or(found));
+                expected = found;
+            });
+        }
     }
 }
 

@@ -21,9 +21,11 @@ circulant_blocks<T>::circulant_blocks(size_t lifting,
 }
 
 template <typename T>
-circulant_sweep circulant_blocks<T>::plan(const circulant_rows& rows, size_t first)
+circulant_sweep circulant_blocks<T>::plan(const circulant_rows& rows,
+                                          size_t first,
+                                          const index_list& order)
 {
-    circulant_sweep sweep(rows, first, d_layout);
+    circulant_sweep sweep(rows, first, d_layout, order);
     if (const size_t size = sweep.buffers * d_layout.stride(); size > d_buffers.size())
         d_buffers = aligned_array<T>(size);
     return sweep;
@@ -34,23 +36,44 @@ void circulant_blocks<T>::update(const circulant_sweep& sweep,
                                  T* messages,
                                  update_context<T>& context)
 {
+    for (const circulant_sweep::step& step : sweep.steps)
+        update(step, messages, context);
+}
+
+template <typename T>
+void circulant_blocks<T>::update(const circulant_sweep::step& step,
+                                 T* messages,
+                                 update_context<T>& context)
+{
     T* const buffers = d_buffers.data();
-    const size_t width = d_layout.width;
-    const moving_edge* edges = sweep.edges.data();
-    const uint32_t* targets = sweep.targets.data();
-    for (const auto& [run, circulants, mergers, homecomings] : sweep.steps) {
-        d_kernels.update_moving(run, edges, buffers, messages, context);
-        d_kernels.wrap(targets, circulants, width, buffers);
-        for (const std::vector<edge_merger>& own : mergers) {
-            d_kernels.merge(own, buffers, messages);
-            d_kernels.wrap(&own.front().own.target, 1, width, buffers);
-        }
-        if (!homecomings.empty())
-            d_kernels.bring_home(homecomings, width, buffers);
-        edges += run.edges();
-        targets += circulants;
-        messages += run.edges() * d_layout.lanes;
+    T* const own = messages + step.first_message * d_layout.lanes;
+    if (!context.keeps_all)
+        d_kernels.forget(own, step.run.edges() * d_layout.lanes, context.keep.data());
+    d_kernels.update_moving(step.run, step.edges.data(), buffers, own, context);
+    wrap(step.targets.data(), step.targets.size());
+    for (const std::vector<edge_merger>& mergers : step.mergers) {
+        d_kernels.merge(mergers, buffers, own);
+        wrap(&mergers.front().own.target, 1);
     }
+    d_kernels.bring_home(step.homecomings, d_layout.width, buffers);
+}
+
+template <typename T>
+bool circulant_blocks<T>::skip_if_satisfied(const circulant_sweep::step& step)
+{
+    T* const buffers = d_buffers.data();
+    if (!d_kernels.move_if_satisfied(
+            step.run, step.edges.data(), buffers, d_layout.width))
+        return false;
+    wrap(step.targets.data(), step.targets.size());
+    d_kernels.bring_home(step.homecomings, d_layout.width, buffers);
+    return true;
+}
+
+template <typename T>
+void circulant_blocks<T>::wrap(const uint32_t* starts, size_t count)
+{
+    d_kernels.wrap(starts, count, d_layout.width, d_buffers.data());
 }
 
 template <typename T>
@@ -119,7 +142,7 @@ void circulant_blocks<T>::write(size_t first, size_t count, size_t slot, const T
             put(home + slot, home + d_turns_back[b]);
         }
     }
-    d_kernels.wrap(&d_homes[first], count, width, d_buffers.data());
+    wrap(&d_homes[first], count);
 }
 
 template <typename T>
@@ -132,7 +155,7 @@ template <typename T>
 void circulant_blocks<T>::set(size_t block, size_t k, size_t slot, T value)
 {
     d_buffers.data()[offset_of(block, k) + slot] = value;
-    d_kernels.wrap(&d_homes[block], 1, d_layout.width, d_buffers.data());
+    wrap(&d_homes[block], 1);
 }
 
 template <typename T>

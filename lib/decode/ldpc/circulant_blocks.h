@@ -23,10 +23,17 @@ public:
 
     //! Plans the update of these rows, whose column 0 is the block `first`. The LLRs are
     //! lost, so all plans come first.
-    circulant_sweep plan(const circulant_rows& rows, size_t first);
+    circulant_sweep
+    plan(const circulant_rows& rows, size_t first, const index_list& order = {});
 
-    //! \param messages a vector for each of the sweep's edges
+    //! \param messages all those of the sweep
     void update(const circulant_sweep& sweep, T* messages, update_context<T>& context);
+    //! Updates part of a sweep. Until all its steps are done, no other call is allowed.
+    void
+    update(const circulant_sweep::step& step, T* messages, update_context<T>& context);
+    //! If all checks of a step's one row hold, this takes the place of its update, and
+    //! changes no LLR. Otherwise it returns false.
+    bool skip_if_satisfied(const circulant_sweep::step& step);
 
     //! The slots in which one of the row's checks fails.
     slot_set failing(const std::vector<circulant>& row, size_t first);
@@ -46,6 +53,7 @@ public:
 
 private:
     size_t offset_of(size_t block, size_t k) const;
+    void wrap(const uint32_t* starts, size_t count);
 
     layered_kernels<T> d_kernels = chosen_layered_kernels<T>();
     block_layout d_layout;

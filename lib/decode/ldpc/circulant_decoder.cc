@@ -24,9 +24,16 @@ std::vector<bool> saturating_blocks(const base_matrix& base)
     return blocks;
 }
 
-auto first_closed_row(const quasi_cyclic_form& form)
+circulant_rows open_rows(const quasi_cyclic_form& form)
 {
-    return form.base.rows.begin() + (form.open_circulant ? 1 : 0);
+    return form.open_circulant ? circulant_rows{ form.base.rows.front() }
+                               : circulant_rows();
+}
+
+circulant_rows closed_rows(const quasi_cyclic_form& form)
+{
+    return { form.base.rows.begin() + (form.open_circulant ? 1 : 0),
+             form.base.rows.end() };
 }
 
 } // namespace
@@ -35,20 +42,37 @@ template <typename T>
 circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
                                         update_rule rule,
                                         size_t slots)
+    : circulant_decoder(code, rule, slots, false)
+{
+}
+
+template <typename T>
+circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code, update_rule rule)
+    : circulant_decoder(code, rule, 1, code->quasi_cyclic().open_circulant.has_value())
+{
+}
+
+template <typename T>
+circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
+                                        update_rule rule,
+                                        size_t slots,
+                                        bool has_staircase)
     : layered_decoder<T>(code, rule, slots),
       d_form(code->quasi_cyclic()),
       d_blocks(d_form.base.lifting,
                slots,
                last_shifts_of(d_form.base),
                saturating_blocks(d_form.base)),
-      d_open_row(
-          d_blocks.plan({ d_form.base.rows.begin(), first_closed_row(d_form) }, 0)),
+      d_open_row(d_blocks.plan(open_rows(d_form), 0)),
       d_other_rows(
-          d_blocks.plan({ first_closed_row(d_form), d_form.base.rows.end() }, 0)),
-      d_messages((d_open_row.edges.size() + d_other_rows.edges.size()) *
-                 this->kernels().lanes),
+          d_blocks.plan(has_staircase ? circulant_rows() : closed_rows(d_form), 0)),
+      d_messages(0),
       d_set_aside(slots)
 {
+    if (has_staircase)
+        d_staircase.emplace(closed_rows(d_form), d_blocks);
+    const size_t others = d_staircase ? d_staircase->messages() : d_other_rows.messages;
+    d_messages = aligned_array<T>((d_open_row.messages + others) * this->kernels().lanes);
 }
 
 template <typename T>
@@ -86,14 +110,14 @@ void circulant_decoder<T>::with_circulant_closed(const Action& action)
 template <typename T>
 void circulant_decoder<T>::update_checks(update_context<T>& context)
 {
-    T* const messages = d_messages.data();
-    if (!context.keeps_all)
-        this->kernels().forget(messages, d_messages.size(), context.keep.data());
+    T* messages = d_messages.data();
     if (d_form.open_circulant)
         with_circulant_closed([&] { d_blocks.update(d_open_row, messages, context); });
-    d_blocks.update(d_other_rows,
-                    messages + d_open_row.edges.size() * this->kernels().lanes,
-                    context);
+    messages += d_open_row.messages * this->kernels().lanes;
+    if (d_staircase)
+        d_staircase->update(d_blocks, messages, context);
+    else
+        d_blocks.update(d_other_rows, messages, context);
 }
 
 template <typename T>

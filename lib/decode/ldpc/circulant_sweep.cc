@@ -38,13 +38,17 @@ public:
                 d_blocks[one.column].visits_left++;
     }
 
-    void add_step(const circulant_rows& rows, const index_list& batch)
+    size_t columns() const { return d_blocks.size(); }
+
+    void
+    add_step(const circulant_rows& rows, const index_list& batch, size_t first_message)
     {
         const check_run run{ static_cast<uint32_t>(rows[batch.front()].size()),
                              static_cast<uint32_t>(batch.size() * d_layout.vectors()),
                              0 };
-        d_sweep.steps.push_back({ run, batch.size() * run.degree, {}, {} });
-        d_sweep.edges.resize(d_sweep.edges.size() + run.edges());
+        d_sweep.steps.push_back(
+            { run, batch.front(), first_message, std::vector<moving_edge>(run.edges()) });
+        d_sweep.messages += run.edges();
         for (size_t i = 0; i < batch.size(); i++)
             add_row(rows[batch[i]], i * d_layout.vectors());
         d_spares.insert(d_spares.end(), d_vacated.begin(), d_vacated.end());
@@ -102,8 +106,7 @@ private:
     void add_row(const std::vector<circulant>& row, size_t first_vector)
     {
         circulant_sweep::step& step = d_sweep.steps.back();
-        moving_edge* const edges =
-            &d_sweep.edges[d_sweep.edges.size() - step.run.edges()];
+        std::vector<moving_edge>& edges = step.edges;
         buffer source{};
         for (size_t e = 0; e < row.size(); e++) {
             const auto shares_block = [&](size_t other) {
@@ -132,7 +135,7 @@ private:
                     step.mergers.back().push_back(
                         { edges[place], offset_in(block.now, position), place });
             }
-            d_sweep.targets.push_back(target.start);
+            step.targets.push_back(target.start);
             move(block, target);
         }
     }
@@ -148,13 +151,24 @@ private:
 
 circulant_sweep::circulant_sweep(const circulant_rows& rows,
                                  size_t first,
-                                 const block_layout& layout)
+                                 const block_layout& layout,
+                                 const index_list& order)
     : buffers(layout.rotations.size())
 {
     sweep_planner planner(rows, first, layout, *this);
-    const size_t most_rows = std::max<size_t>(most_vectors_in_run / layout.vectors(), 1);
-    for (const index_list& batch : independent_batches(rows, columns_of(rows), most_rows))
-        planner.add_step(rows, batch);
+    if (order.empty()) {
+        const size_t most_rows =
+            std::max<size_t>(most_vectors_in_run / layout.vectors(), 1);
+        for (const auto& batch : independent_batches(rows, planner.columns(), most_rows))
+            planner.add_step(rows, batch, messages);
+        return;
+    }
+    std::vector<size_t> first_messages{ 0 };
+    for (const auto& row : rows)
+        first_messages.push_back(first_messages.back() + row.size() * layout.vectors());
+    for (const uint32_t r : order)
+        if (!rows[r].empty())
+            planner.add_step(rows, { r }, first_messages[r]);
 }
 
 } // namespace gr::multiuser

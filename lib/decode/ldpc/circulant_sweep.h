@@ -45,18 +45,27 @@ struct circulant_sweep {
     //! A run of checks, and what follows their update.
     struct step {
         check_run run;
-        size_t circulants;
-        std::vector<std::vector<edge_merger>> mergers; //!< a list for each circulant
-        std::vector<homecoming> homecomings;
+        size_t first_row;
+        size_t first_message; //!< in vectors
+        std::vector<moving_edge> edges;
+        index_list targets = {}; //!< the start of each circulant's target buffer
+        std::vector<std::vector<edge_merger>> mergers = {}; //!< a list per circulant
+        std::vector<homecoming> homecomings = {};
     };
 
-    //! \param first the block that the rows' column 0 stands for
-    circulant_sweep(const circulant_rows& rows, size_t first, const block_layout& layout);
+    /*!
+     * \param first the block that the rows' column 0 stands for
+     * \param order if given, the rows are updated one at a time, in this order. Sweeps
+     *        that differ only in such an order can share their messages.
+     */
+    circulant_sweep(const circulant_rows& rows,
+                    size_t first,
+                    const block_layout& layout,
+                    const index_list& order = {});
 
     std::vector<step> steps;
-    std::vector<moving_edge> edges;
-    index_list targets; //!< the start of each circulant's target buffer
-    size_t buffers;     //!< the homes and the spares
+    size_t messages = 0; //!< in vectors
+    size_t buffers;      //!< the homes and the spares
 };
 
 } // namespace gr::multiuser

@@ -160,31 +160,81 @@ HWY_INLINE slot_set lanes_in(Mask mask)
     return set;
 }
 
+/*!
+ * The lanes in which any of a row's `width` checks fails, from vector `first` on. The
+ * blocks are wrapped, so a last vector that is not full repeats the first checks.
+ *
+ * \param posterior_at takes a group's first vector and size, an edge, and a vector of the
+ *        group
+ */
+template <typename T, bool StopsEarly, size_t Size = checks_abreast, typename Posterior>
+HWY_INLINE slot_set
+failing_in_row(size_t degree, size_t width, size_t first, const Posterior& posterior_at)
+{
+    using vectors = vectors_of<T>;
+    const auto zero = hn::Zero(vectors::tag);
+    slot_set failing = 0;
+    for (; (first + Size - 1) * vectors::lanes < width; first += Size) {
+        std::array<typename vectors::llrs, Size> parities;
+        for (auto& parity : parities)
+            parity = zero;
+        auto least = hn::Set(vectors::magnitude_tag, 1);
+        for (size_t e = 0; e < degree; e++) {
+            HWY_UNROLL(4)
+            for (size_t g = 0; g < Size; g++) {
+                const auto posterior = posterior_at(first, Size, e, g);
+                parities[g] = hn::Xor(parities[g], posterior);
+                least = hn::Min(least, hn::BitCast(vectors::magnitude_tag, posterior));
+            }
+        }
+        // An undecided bit fails too, or silence would pass for the zero word.
+        auto fails = hn::Eq(hn::BitCast(vectors::tag, least), zero);
+        for (const auto& parity : parities)
+            fails = hn::Or(fails, hn::Lt(parity, zero));
+        failing |= lanes_in<T>(fails);
+        if (width < vectors::lanes)
+            failing &= only(width) - 1;
+        if (StopsEarly && failing != 0)
+            return failing;
+    }
+    if constexpr (Size > 1)
+        failing |=
+            failing_in_row<T, StopsEarly, Size - 1>(degree, width, first, posterior_at);
+    return failing;
+}
+
 template <typename T>
 slot_set failing_lanes(const T* posteriors,
                        const turned_block* blocks,
                        size_t degree,
                        size_t width)
 {
-    using vectors = vectors_of<T>;
-    const auto zero = hn::Zero(vectors::tag);
-    slot_set failing = 0;
-    for (size_t k = 0; k < width; k += vectors::lanes) {
-        auto parity = zero;
-        auto least = hn::Set(vectors::magnitude_tag, 1);
-        for (size_t e = 0; e < degree; e++) {
-            const auto posterior = hn::LoadU(vectors::tag,
-                                             posteriors + blocks[e].start +
-                                                 folded(blocks[e].turn + k, width));
-            parity = hn::Xor(parity, posterior);
-            least = hn::Min(least, hn::BitCast(vectors::magnitude_tag, posterior));
-        }
-        // An undecided bit fails too, or silence would pass for the zero word.
-        const slot_set own = lanes_in<T>(
-            hn::Or(hn::Lt(parity, zero), hn::Eq(hn::BitCast(vectors::tag, least), zero)));
-        failing |= width - k < vectors::lanes ? own & (only(width - k) - 1) : own;
-    }
-    return failing;
+    return failing_in_row<T, false>(
+        degree, width, 0, [=](size_t first, size_t, size_t e, size_t g) HWY_ATTR {
+            const size_t k = (first + g) * lanes_of<T>;
+            return hn::LoadU(tag_of<T>(),
+                             posteriors + blocks[e].start +
+                                 folded(blocks[e].turn + k, width));
+        });
+}
+
+template <typename T>
+bool move_if_satisfied(check_run run,
+                       const moving_edge* edges,
+                       T* posteriors,
+                       size_t width)
+{
+    return 0 == failing_in_row<T, true>(
+                    run.degree,
+                    width,
+                    0,
+                    [=](size_t first, size_t size, size_t e, size_t g) HWY_ATTR {
+                        const moving_edge edge = edges[first * run.degree + e * size + g];
+                        const auto posterior =
+                            hn::LoadU(tag_of<T>(), posteriors + edge.source);
+                        hn::Store(posterior, tag_of<T>(), posteriors + edge.target);
+                        return posterior;
+                    });
 }
 
 template <typename T>
@@ -272,6 +322,7 @@ layered_kernels<T> table_of()
     return { lanes_of<T>,
              update<T, edge_in_place>,
              update<T, moving_edge>,
+             move_if_satisfied<T>,
              merge<T>,
              forget<T>,
              wrap<T>,

@@ -95,6 +95,9 @@ struct layered_kernels {
     //! Does the same, but takes no notice of `keep`.
     void (*update_moving)(
         check_run, const moving_edge*, T* posteriors, T* messages, update_context<T>&);
+    //! Whether a row of `width` checks holds. If so, its posteriors have been copied to
+    //! their targets.
+    bool (*move_if_satisfied)(check_run, const moving_edge*, T* posteriors, size_t width);
     void (*merge)(const std::vector<edge_merger>&, T* posteriors, T* messages);
     //! Clears the lanes of the messages in which `keep` is 0.
     void (*forget)(T* messages, size_t count, const T* keep);

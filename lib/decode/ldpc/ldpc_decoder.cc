@@ -99,7 +99,7 @@ std::unique_ptr<ldpc_decoder> make_single_frame_decoder(const ldpc_code::sptr& c
 {
     return dematching(code->quasi_cyclic().base.lifting < least_useful_lifting
                           ? with_rule<gathering_decoder>(code, rule)
-                          : with_rule<circulant_decoder>(code, rule, size_t{ 1 }),
+                          : with_rule<circulant_decoder>(code, rule),
                       *code,
                       1);
 }

@@ -54,7 +54,7 @@ sliding_decoder::sliding_decoder(const coupled_code& code,
       d_known_zero(needs_guard(code) ? max_posterior<llr>
                                      : most_unguarded_degree * max_message),
       d_sweeps(plan_sweeps()),
-      d_messages_size(d_sweeps.front().edges.size() * d_kernels.lanes),
+      d_messages_size(d_sweeps.front().messages * d_kernels.lanes),
       d_messages(window * d_messages_size),
       d_channels(window * padded_length(code.position_bits() + max_lanes)),
       d_gathered(padded_length(code.position_bits() + max_lanes)),

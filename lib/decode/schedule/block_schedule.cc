@@ -41,6 +41,7 @@ public:
         const size_t slots = model.decodes_singly ? 1 : slots_needed(model);
         // Counted for the widest vectors, so that all machines accept the same links.
         const size_t most_slots = most_slots_needed(model);
+        const bool is_single = model.decodes_singly || most_slots == 1;
         for (size_t s = 0; s < slots; s++)
             d_slots.push_back({ make_detector(model, d_length, most_slots) });
         if (model.is_flexible)
@@ -50,8 +51,8 @@ public:
             if (!signal.code)
                 continue;
             d_messages.push_back(
-                { model.decodes_singly ? make_single_frame_decoder(signal.code, rule)
-                                       : make_batch_decoder(signal.code, rule, slots),
+                { is_single ? make_single_frame_decoder(signal.code, rule)
+                            : make_batch_decoder(signal.code, rule, slots),
                   signal,
                   j,
                   std::vector<decoded_message>(slots),

@@ -110,6 +110,21 @@ def test_dvb_s2_equals_gr_dtv(rate, frame):
     assert np.array_equal(code.decode(llrs).bits, bits)
 
 
+@pytest.mark.parametrize("rule", ["sum-product", "fast"])
+def test_dvb_s2_needs_fewer_iterations_than_with_its_rows_in_any_order(rule):
+    """Shuffled rows hide the staircase, which leaves plain layered decoding."""
+    code = multiuser.Code.dvb_s2("1/4", "short")
+    order = np.random.default_rng(1).permutation(code.matrix.rows)
+    plain = multiuser.Code(multiuser.Matrix(code.n, [code.matrix.row(r) for r in order]))
+    bits = random_bits((8, code.k))
+    llrs = llrs_of(code.encode(bits), -6)
+    ours, theirs = (one.decode(llrs, rule=rule) for one in (code, plain))
+    assert np.array_equal(ours.bits, bits) and theirs.decoded.all()
+    assert ours.iterations.sum() < 0.8 * theirs.iterations.sum()
+    alone = [code.decode(frame, rule=rule).iterations for frame in llrs]
+    assert alone == list(ours.iterations)
+
+
 def test_dvb_s2_lists_its_rates():
     with pytest.raises(multiuser.InputError, match="no rate .9/10. in short.*8/9"):
         multiuser.Code.dvb_s2("9/10", "short")

@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// The order of the layers for codes whose parity bits form a staircase (an accumulator),
+// such as those of DVB-S2. It saves work in two ways:
+//
+// - A pass carries information far along the staircase in its own direction, but only by
+//   one row in the other. So every second pass takes stretches of rows backwards.
+//   Reversing all rows at once gains less, since it updates the outer ones twice running.
+// - A frame's last errors touch few rows, so a row whose checks all hold may be skipped.
+
+#pragma once
+
+#include "decode/ldpc/circulant_blocks.h"
+
+#include <array>
+#include <numeric>
+
+namespace gr::multiuser {
+
+//! Its order depends on a frame's age and state, so it takes one frame at a time.
+template <typename T>
+class staircase_schedule
+{
+public:
+    staircase_schedule(const circulant_rows& rows, circulant_blocks<T>& blocks)
+        : d_sweeps{ blocks.plan(rows, 0, reversed_in_stretches(rows.size())),
+                    blocks.plan(rows, 0, in_turn(rows.size())) },
+          d_last_updates(rows.size())
+    {
+    }
+
+    //! In vectors.
+    size_t messages() const { return d_sweeps[0].messages; }
+
+    //! Makes one pass over the rows.
+    void update(circulant_blocks<T>& blocks, T* messages, update_context<T>& context)
+    {
+        d_pass = context.keeps_all ? d_pass + 1 : 0;
+        const bool may_skip = d_pass > 0 && d_pass <= last_skipping_pass;
+        for (const circulant_sweep::step& step : d_sweeps[d_pass % 2].steps) {
+            size_t& last_update = d_last_updates[step.first_row];
+            if (may_skip && d_pass - last_update <= most_skips &&
+                blocks.skip_if_satisfied(step))
+                continue;
+            blocks.update(step, messages, context);
+            last_update = d_pass;
+        }
+    }
+
+private:
+    //! On DVB-S2's codes, any number from 3 to 6 does about as well.
+    static constexpr size_t stretches = 4;
+    //! Wrong bits can satisfy a check, so no row is skipped more often in succession.
+    static constexpr size_t most_skips = 3;
+    //! Skipping takes more passes, which a frame near the limit on iterations cannot
+    //! afford.
+    static constexpr size_t last_skipping_pass = 15;
+
+    static index_list in_turn(size_t rows)
+    {
+        index_list order(rows);
+        std::iota(order.begin(), order.end(), 0);
+        return order;
+    }
+
+    static index_list reversed_in_stretches(size_t rows)
+    {
+        index_list order = in_turn(rows);
+        for (size_t s = 0; s < stretches; s++)
+            std::reverse(order.data() + s * rows / stretches,
+                         order.data() + (s + 1) * rows / stretches);
+        return order;
+    }
+
+    std::array<circulant_sweep, 2> d_sweeps;
+    size_t d_pass = 0;                  //!< of the present frame, from 0
+    std::vector<size_t> d_last_updates; //!< the pass in which each row was last updated
+};
+
+} // namespace gr::multiuser

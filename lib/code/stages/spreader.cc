@@ -13,6 +13,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 #include <functional>
 
 namespace gr::multiuser {
@@ -78,6 +79,23 @@ void sum_chips(const std::vector<Index>& places,
     });
 }
 
+//! picked[i] = values[places[i]]. Filling a vector is quicker than storing each LLR.
+template <typename Index>
+void gather(const llr* values, const std::vector<Index>& places, llr* picked)
+{
+    constexpr size_t lanes = 8;
+    using llrs [[gnu::vector_size(lanes * sizeof(llr))]] = llr;
+    const Index* place = places.data();
+    const Index* const end = place + places.size();
+    for (size_t left = places.size() / lanes; left > 0; left--, picked += lanes) {
+        llrs some{};
+        for (size_t lane = 0; lane < lanes; lane++)
+            some[lane] = values[*place++];
+        std::memcpy(picked, &some, sizeof(some));
+    }
+    std::transform(place, end, picked, [values](Index i) { return values[i]; });
+}
+
 llr clipped(llr value) { return std::clamp<llr>(value, -max_message, max_message); }
 
 template <typename Index>
@@ -128,15 +146,8 @@ public:
                        prior,
                        totals.begin(),
                        [](llr sum, llr own) -> llr { return clipped(own) + sum; });
-        const size_t span = d_bits.size();
-        const Index* bits = d_bits.data();
-        for (size_t first = 0; first < d_length; first += span) {
-            const llr* __restrict own = &totals[first / d_spreader.repeat()];
-            llr* __restrict to = outgoing + first;
-#pragma GCC unroll 8
-            for (size_t i = 0; i < span; i++)
-                to[i] = own[bits[i]];
-        }
+        for (size_t first = 0; first < d_length; first += d_bits.size())
+            gather(&totals[first / d_spreader.repeat()], d_bits, outgoing + first);
         std::transform(outgoing, outgoing + d_length, chips, outgoing, std::minus<llr>());
     }
 
@@ -240,8 +251,10 @@ void scramble(uint64_t seed, size_t first, size_t held, size_t count, phasor* va
             boost::endian::store_little_u64(&phases[i * sizeof(uint64_t)], words[i]);
         const size_t start = first - index * run * held;
         const size_t length = std::min(end - first, run * held - start);
+        // An assignment would copy the two parts one by one.
         for (size_t i = 0; i < length; i++)
-            turns[i] = table[phases[(start + i) >> (held / 2)]];
+            std::memcpy(
+                &turns[i], &table[phases[(start + i) >> (held / 2)]], sizeof(phasor));
         multiply(values, turns.data(), length);
         values += length;
         first += length;

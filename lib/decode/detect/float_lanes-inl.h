@@ -82,11 +82,11 @@ HWY_INLINE floats load_widened(const int16_t* from)
     return hn::ConvertTo(float_tag, hn::PromoteTo(int_tag, hn::Load(llr_tag, from)));
 }
 
-HWY_INLINE void store_llrs(floats nats, llr* llrs)
+//! \param unit what a value of 1 stands for, in nats
+HWY_INLINE void store_llrs(floats values, llr* llrs, float unit = 1)
 {
-    store_rounded(
-        hn::Clamp(hn::Mul(nats, all(llr_per_nat)), all(-max_message), all(max_message)),
-        llrs);
+    const floats steps = hn::Mul(values, all(unit * llr_per_nat));
+    store_rounded(hn::Clamp(steps, all(-max_message), all(max_message)), llrs);
 }
 
 //! Reads the vector that starts at `first`, and zeros past `length`.

@@ -23,10 +23,11 @@ constexpr size_t own_step = gaussian_kernels::own_vectors * lanes;
 
 // Each sample is scaled to this root of its mean power, so that symbols fit 16 bits.
 constexpr float unit = INT16_MAX - 1;
-constexpr float soft_step = 1.0F / INT16_MAX;
+//! The soft bit of a certain 0. The residual and its deviations are scaled by it too.
+constexpr float certain = INT16_MAX;
 
 //! In each direction. It stays above what rounding leaves in the running sums.
-constexpr float least_noise = 2e-5F * unit * unit;
+constexpr float least_noise = 2e-5F * unit * unit * certain * certain;
 //! Stronger samples are erased.
 constexpr float most_power = 1e6F;
 
@@ -50,11 +51,6 @@ static_assert(sizeof(residual) == gaussian_kernels::shared_vectors * sizeof(floa
 HWY_INLINE complexes symbol_in(const int16_t* own)
 {
     return { load_widened(own), load_widened(own + lanes) };
-}
-
-HWY_INLINE floats soft_bit(const int16_t* from)
-{
-    return hn::Mul(load_widened(from), all(soft_step));
 }
 
 /*!
@@ -110,10 +106,16 @@ void observe(const std::vector<signal_model>& signals,
         const auto scaled = [&](floats value) HWY_ATTR {
             return hn::IfThenElseZero(is_usable, hn::Mul(value, scale));
         };
+        const auto by_certain = [](floats value)
+                                    HWY_ATTR { return hn::Mul(value, all(certain)); };
 
-        const floats noise = hn::Max(
-            scaled(hn::Mul(all(frame.noise_variance / 2), scale)), all(least_noise));
-        residual sums{ scaled(y.real), scaled(y.imag), noise, all(0), noise };
+        const floats relative_noise =
+            scaled(hn::Mul(all(frame.noise_variance / 2), scale));
+        const floats noise =
+            hn::Max(by_certain(by_certain(relative_noise)), all(least_noise));
+        residual sums{
+            by_certain(scaled(y.real)), by_certain(scaled(y.imag)), noise, all(0), noise
+        };
         int16_t* next = own;
         for (const signal_model& signal : signals) {
             complexes g = arriving_symbol(signal, frame, i, length);
@@ -125,12 +127,18 @@ void observe(const std::vector<signal_model>& signals,
                 g = symbol_in(next); // as rounded, so that it cancels exactly
                 next += own_size;
             }
-            sums.move(g, all(0), all(1));
+            sums.move(g, all(0), all(certain * certain));
         }
         *rest = sums;
     }
 }
 
+/*!
+ * The sums r and C include the signal itself, with soft bit s and variance v. Taking it
+ * out leaves a = adj(C) g as it is, so with q = a^T g,
+ *
+ *     L = 2 (a^T r + s q) / (det C - v q)
+ */
 void detect(const float* shared, const int16_t* own, size_t length, llr* extrinsic)
 {
     const auto* rest = reinterpret_cast<const residual*>(shared);
@@ -143,18 +151,22 @@ void detect(const float* shared, const int16_t* own, size_t length, llr* extrins
             hwy::Prefetch(own + tile * 8);
             hwy::Prefetch(own + tile * 8 + lanes * 2);
             const complexes g = symbol_in(own);
-            const floats soft = soft_bit(own + 2 * lanes);
-            residual r = *rest++;
-            r.move(g, hn::Neg(soft), hn::MulSub(soft, soft, all(1)));
+            const floats soft = load_widened(own + 2 * lanes);
+            const residual& r = *rest++;
             const floats along_x = hn::MulSub(r.yy, g.real, hn::Mul(r.xy, g.imag));
             const floats along_y = hn::MulSub(r.xx, g.imag, hn::Mul(r.xy, g.real));
-            above[v] = hn::MulAdd(along_x, r.x, hn::Mul(along_y, r.y));
-            below[v] = hn::MulSub(r.xx, r.yy, hn::Mul(r.xy, r.xy));
+            const floats q = hn::MulAdd(along_x, g.real, hn::Mul(along_y, g.imag));
+            const floats variance = hn::NegMulAdd(soft, soft, all(certain * certain));
+            const floats determinant = hn::MulSub(r.xx, r.yy, hn::Mul(r.xy, r.xy));
+            above[v] =
+                hn::MulAdd(q, soft, hn::MulAdd(along_x, r.x, hn::Mul(along_y, r.y)));
+            below[v] = hn::NegMulAdd(q, variance, determinant);
         }
         for (size_t v = 0; v < vectors; v++)
-            store_llrs(hn::Div(hn::Add(above[v], above[v]),
-                               hn::Max(below[v], all(least_noise * least_noise))),
-                       extrinsic + first + v * lanes);
+            store_llrs(
+                hn::Div(above[v], hn::Max(below[v], all(least_noise * least_noise))),
+                extrinsic + first + v * lanes,
+                2 * certain);
     }
 }
 
@@ -166,8 +178,8 @@ void cancel(const llr* prior, size_t length, float* shared, int16_t* own)
         const size_t count = std::min(tile, length - first);
         to_soft_bits(prior + first, count, fresh.data());
         for (size_t i = 0; i < count; i += lanes, own += own_step, rest++) {
-            const floats before = soft_bit(own + 2 * lanes);
-            const floats soft = soft_bit(&fresh[i]);
+            const floats before = load_widened(own + 2 * lanes);
+            const floats soft = load_widened(&fresh[i]);
             const floats step = hn::Sub(soft, before);
             rest->move(
                 symbol_in(own), step, hn::Neg(hn::Mul(step, hn::Add(soft, before))));

@@ -12,8 +12,8 @@
 namespace gr::multiuser {
 namespace {
 
-//! The log-likelihood ratio at which a transmitter is taken to be off.
-constexpr double absence_nats = 12;
+//! The log-likelihood ratio at which a transmitter is taken to be on or off.
+constexpr double decisive_nats = 12;
 
 //! This many samples are enough to decide, even among 64 users.
 constexpr size_t most_heard = 1 << 17;
@@ -62,7 +62,7 @@ void descrambler::listen(const observation& piece, size_t first, size_t count)
                        std::any_of(piece.gains[t], piece.gains[t] + count, [](sample h) {
                            return h != sample();
                        });
-        if (!one.seed || one.square == sample())
+        if (!one.seed || one.square == sample() || one.is_present())
             continue;
         one.turn(piece.gains[t], first, heard);
         const auto root = std::sqrt(std::complex<double>(one.square));
@@ -89,8 +89,14 @@ void descrambler::listen(const observation& piece, size_t first, size_t count)
 //! A signal that is only weaker than its gains say is not absent.
 bool descrambler::path::is_absent() const
 {
-    return expected * (expected - 2 * found) > 2 * absence_nats * variance &&
+    return expected * (expected - 2 * found) > 2 * decisive_nats * variance &&
            found < expected / 50 + 4 * std::sqrt(variance);
+}
+
+//! Once that is certain, there is no need to listen any longer.
+bool descrambler::path::is_present() const
+{
+    return expected * (2 * found - expected) > 2 * decisive_nats * variance;
 }
 
 bool descrambler::is_silent(const signal_model& signal) const

@@ -50,6 +50,7 @@ private:
         double variance = 0;
 
         bool is_absent() const;
+        bool is_present() const;
         void turn(const sample* plain, size_t first, size_t count);
     };
 

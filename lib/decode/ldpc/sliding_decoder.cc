@@ -44,15 +44,14 @@ sliding_decoder::sliding_decoder(const coupled_code& code,
                                  update_rule rule,
                                  size_t window)
     : d_code(code),
+      d_is_guarded(needs_guard(code)),
       d_context(rule, code.section().largest_degree(), d_kernels.lanes),
       d_window(window),
       d_position_blocks(code.position_bits() / code.section().lifting),
       d_blocks(code.section().lifting,
                1,
                resting_shifts(code, first_block_of(window)),
-               std::vector<bool>(first_block_of(window), needs_guard(code))),
-      d_known_zero(needs_guard(code) ? max_posterior<llr>
-                                     : most_unguarded_degree * max_message),
+               std::vector<bool>(first_block_of(window), d_is_guarded)),
       d_sweeps(plan_sweeps()),
       d_messages_size(d_sweeps.front().messages * d_kernels.lanes),
       d_messages(window * d_messages_size),
@@ -70,6 +69,12 @@ std::vector<circulant_sweep> sliding_decoder::plan_sweeps()
     return sweeps;
 }
 
+//! The posterior of a bit outside the chain.
+llr sliding_decoder::known_zero() const
+{
+    return d_is_guarded ? max_posterior<llr> : most_unguarded_degree * max_message;
+}
+
 llr* sliding_decoder::channel_of(size_t place)
 {
     return d_channels.data() + ring_index(place) * d_gathered.size();
@@ -84,7 +89,7 @@ void sliding_decoder::clear(size_t place)
 {
     const bool is_outside = d_first + place >= d_code.positions();
     d_blocks.fill(
-        first_block_of(place), d_position_blocks, is_outside ? d_known_zero : 0);
+        first_block_of(place), d_position_blocks, is_outside ? known_zero() : 0);
     std::fill_n(channel_of(place), d_gathered.size(), 0);
     std::fill_n(messages_of(place), d_messages_size, 0);
 }
@@ -92,7 +97,7 @@ void sliding_decoder::clear(size_t place)
 void sliding_decoder::start()
 {
     d_first = 0;
-    d_blocks.fill(0, first_block_of(0), d_known_zero);
+    d_blocks.fill(0, first_block_of(0), known_zero());
     for (size_t place = 0; place < d_window; place++)
         clear(place);
 }
@@ -173,6 +178,22 @@ float sliding_decoder::min_abs_llr(size_t place)
     for (size_t i = 0, bits = d_code.position_bits(); i < bits; i++)
         least = std::min(least, std::abs(posteriors[i]));
     return static_cast<float>(least) / llr_per_nat;
+}
+
+float sliding_decoder::variance(size_t place)
+{
+    // (1 - |LLR| / 6.4)^2 stands in for it, in steps so coarse that the sum fits an int.
+    constexpr int step_bits = 4;
+    constexpr llr reach = 80;
+    const size_t bits = std::min<size_t>(d_code.position_bits(), 1 << 16);
+    const llr* posteriors = gather(place);
+    int sum = 0;
+    for (size_t i = 0; i < bits; i++) {
+        const llr size = std::max<llr>(posteriors[i], static_cast<llr>(-posteriors[i]));
+        const llr rest = std::max<llr>(static_cast<llr>(reach - (size >> step_bits)), 0);
+        sum += rest * rest;
+    }
+    return static_cast<float>(sum) / static_cast<float>(bits * reach * reach);
 }
 
 float sliding_decoder::uncertainty(size_t place)

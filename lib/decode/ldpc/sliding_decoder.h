@@ -45,6 +45,8 @@ public:
     std::vector<float> posteriors_in_nats();
     //! The smallest magnitude among a position's posteriors, in nats.
     float min_abs_llr(size_t place);
+    //! About the mean variance of a position's soft bits, 1 - tanh(LLR / 2)^2.
+    float variance(size_t place);
     //! The mean bit error probability of a position, estimated from its posterior LLRs.
     float uncertainty(size_t place);
     //! The hard decisions on the information bits of the window's first position.
@@ -58,6 +60,7 @@ private:
         return history_of(place + d_code.width() - 1);
     }
     size_t ring_index(size_t place) const { return (d_first + place) % d_window; }
+    llr known_zero() const;
     llr* channel_of(size_t place);
     llr* messages_of(size_t place);
     std::vector<circulant_sweep> plan_sweeps();
@@ -65,13 +68,13 @@ private:
     llr* gather(size_t place);
 
     const coupled_code& d_code;
+    bool d_is_guarded; //!< whether its sums can saturate
     layered_kernels<llr> d_kernels = chosen_layered_kernels<llr>();
     update_context<llr> d_context;
     size_t d_window;
     size_t d_first = 0; //!< the position at place 0
     size_t d_position_blocks;
     circulant_blocks<llr> d_blocks;
-    llr d_known_zero;                      //!< the posterior of a bit outside the chain
     std::vector<circulant_sweep> d_sweeps; //!< by place
     size_t d_messages_size;                //!< the check messages per position
     aligned_array<llr> d_messages;

@@ -12,6 +12,7 @@
 #include "decode/detect/detector.h"
 #include "decode/ldpc/sliding_decoder.h"
 #include "decode/schedule/descrambler.h"
+#include "decode/schedule/piece_progress.h"
 #include "model/model_checks.h"
 
 namespace gr::multiuser {
@@ -19,6 +20,9 @@ namespace {
 
 //! A stalled wave may start again, so it still gets the iterations divided by this.
 constexpr int stalled_share = 8;
+
+//! After a shift, the iterations divided by this detect only where that pays.
+constexpr int selective_share = 10;
 
 //! If the first position has an LLR weaker than this, it may belong to a wrong word that
 //! only a later check reveals.
@@ -90,7 +94,7 @@ public:
           d_llrs(0)
     {
         for (size_t i = 0; i < pieces_up_to(d_window); i++)
-            d_detectors.push_back(make_detector(model, d_piece_length));
+            d_pieces.push_back({ make_detector(model, d_piece_length) });
         const auto codes = couplings_of(model);
         for (const signal_model& signal : d_model.signals) {
             if (!signal.code)
@@ -150,7 +154,7 @@ public:
             return std::nullopt;
         decoded_position result{ d_first, {} };
         for (; !may_shift(result.iterations); result.iterations++)
-            iterate();
+            iterate(pieces_for(result.iterations));
         if (!d_wave.empty())
             record_wave();
 
@@ -186,6 +190,11 @@ private:
         bool has_stalled = false;
     };
 
+    struct piece_state {
+        std::unique_ptr<multiuser::detector> detector;
+        piece_progress progress = {};
+    };
+
     size_t pieces_up_to(size_t position) const
     {
         return (std::min(position, d_positions) - 1) / d_piece_positions + 1;
@@ -193,13 +202,12 @@ private:
 
     bool is_ready() const { return d_pushed == pieces_up_to(d_first + d_window); }
 
-    detector& detector_of(size_t piece)
-    {
-        return *d_detectors[piece % d_detectors.size()];
-    }
+    piece_state& state_of(size_t piece) { return d_pieces[piece % d_pieces.size()]; }
+    detector& detector_of(size_t piece) { return *state_of(piece).detector; }
 
     void observe(size_t index, const observation& piece)
     {
+        state_of(index).progress = {};
         detector_of(index).observe(
             d_descrambler.turned(piece, index * d_piece_length, d_piece_length));
     }
@@ -232,12 +240,15 @@ private:
         return result;
     }
 
+    //! Whether the first position is reliable, and either its LLRs or the following
+    //! checks confirm that. A short window holds too few of those checks to tell.
     bool is_settled(message_state& message) const
     {
         const size_t width = message.code.width();
         return is_reliable(message) &&
                (message.decoder.min_abs_llr(0) > sure_nats ||
-                checks_hold(message, width, std::min(2 * width - 1, d_window)));
+                (d_window >= 2 * width - 1 &&
+                 checks_hold(message, width, std::min(2 * width, d_window))));
     }
 
     bool may_shift(int iterations)
@@ -253,18 +264,47 @@ private:
         });
     }
 
-    //! Each message in turn gets the detectors' LLRs, decodes, and returns its own.
-    void iterate()
+    //! Whether an iteration may leave out the pieces that have made little progress. A
+    //! wave that is slow, and a receiver with few iterations, get all the help there is.
+    bool may_leave_out(int iteration) const
     {
-        const size_t first = d_first / d_piece_positions;
+        return iteration < d_most_iterations / selective_share &&
+               d_model.shift == shift_rule::reliable && d_piece_positions == 1;
+    }
+
+    //! The pieces that an iteration detects. If none calls for it, it takes them all.
+    index_list pieces_for(int iteration)
+    {
+        index_list all;
+        index_list chosen;
+        for (size_t piece = d_first / d_piece_positions; piece < d_pushed; piece++) {
+            all.push_back(piece);
+            if (!may_leave_out(iteration))
+                continue;
+            std::vector<float> variances;
+            for (message_state& message : d_messages)
+                if (!message.is_silent)
+                    variances.push_back(message.decoder.variance(piece - d_first));
+            if (state_of(piece).progress.calls_for_detection(variances)) {
+                state_of(piece).progress.note_detection(std::move(variances));
+                chosen.push_back(piece);
+            }
+        }
+        return chosen.empty() ? all : chosen;
+    }
+
+    //! Each message in turn gets the detectors' LLRs, decodes, and returns its own.
+    void iterate(const index_list& pieces)
+    {
         for (size_t m = 0; m < d_messages.size(); m++) {
             if (d_messages[m].is_silent)
                 continue;
-            for (size_t piece = first; piece < d_pushed; piece++)
+            for (const size_t piece : pieces)
                 detect(piece, m);
             d_messages[m].decoder.iterate();
-            for (size_t piece = d_pushed; piece-- > first;)
-                report(piece, m);
+            // The piece that was detected last is still in the cache.
+            for (auto piece = pieces.rbegin(); piece != pieces.rend(); ++piece)
+                report(*piece, m);
         }
     }
 
@@ -325,7 +365,7 @@ private:
     size_t d_piece_length;
     descrambler d_descrambler;
     aligned_array<llr> d_llrs;
-    std::vector<std::unique_ptr<detector>> d_detectors; //!< a ring, by piece
+    std::vector<piece_state> d_pieces; //!< a ring
     std::vector<message_state> d_messages;
     std::vector<received_frame> d_opening;
     std::vector<float> d_wave;

@@ -180,6 +180,22 @@ def test_other_combinations_decode(changes):
     assert fer(small(**{"channel.snr_db": 2} | changes)) == 0
 
 
+def test_leaving_out_detections_hardly_slows_the_wave():
+    """A limit below 10 iterations leaves none out."""
+    heavy = {"transmitters.tx.count": 8, f"{MESSAGE}.power": 1 / 8}
+    selective, full = (
+        simulate(small(**heavy, **{"receivers.rx1.iterations": most}), 2.4, frames=4)
+        for most in (100, 9)
+    )
+    assert selective.points[0].frame_errors == full.points[0].frame_errors == 0
+    assert selective.points[0].iterations == approx(full.points[0].iterations, rel=0.1)
+    assert full.points[0].iterations < 4 * 20  # less than one per shift
+
+
+def test_the_shortest_window_does_not_leave_wrong_bits_behind():
+    assert fer(small(**{"receivers.rx1.window": 3}), 6, frames=300) == 0
+
+
 def test_coupled_codes_serve_any_link():
     codes = {"transmitters.*.messages.*.code": COUPLED, "length": 10240}
     link = Link.load("ic-sud-half-2k", codes)

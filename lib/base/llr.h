@@ -14,14 +14,6 @@
 
 namespace gr::multiuser {
 
-//! Turns LLRs into hard decisions, which are the strongest messages.
-inline void harden(llr* llrs, size_t count)
-{
-    std::transform(llrs, llrs + count, llrs, [](llr value) -> llr {
-        return value < 0 ? -max_message : max_message;
-    });
-}
-
 inline std::vector<float> in_nats(const llr* llrs, size_t count)
 {
     std::vector<float> nats(count);

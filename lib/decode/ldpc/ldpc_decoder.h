@@ -34,6 +34,15 @@ public:
 
     virtual void get_posteriors(size_t slot, llr* posteriors) = 0;
 
+    //! The hard decisions on the code's `length` transmitted bits, as certain LLRs.
+    void get_hard_llrs(size_t slot, size_t length, llr* certain)
+    {
+        get_posteriors(slot, certain);
+        std::transform(certain, certain + length, certain, [](llr value) -> llr {
+            return value < 0 ? -max_message : max_message;
+        });
+    }
+
     //! The number of checks that fail, or that have a bit whose LLR is 0.
     virtual size_t unsatisfied_checks(size_t slot) = 0;
 

@@ -126,8 +126,7 @@ private:
 
         void get_hard_llrs(size_t slot, llr* certain) const
         {
-            decoder->get_posteriors(slot, certain);
-            harden(certain, signal.code->length());
+            decoder->get_hard_llrs(slot, signal.code->length(), certain);
         }
     };
 

@@ -73,8 +73,7 @@ void stepwise_decoder::iterate(size_t message, bool detects, bool reports)
     own.decoder->iterate();
     if (own.decoder->satisfied(1) != 0) {
         own.result = { own.decoder->information_bits(0), true };
-        own.decoder->get_posteriors(0, own.extrinsic.data());
-        harden(own.extrinsic.data(), own.code->length());
+        own.decoder->get_hard_llrs(0, own.code->length(), own.extrinsic.data());
         own.detected.fill(0);
     } else if (reports) {
         own.decoder->get_extrinsic(0, own.extrinsic.data());

@@ -9,6 +9,7 @@
 #include "base/dispatch.h"
 #include "base/errors.h"
 #include "base/random.h"
+#include "channel/box_muller.h"
 #include "decode/ldpc/ldpc_decoder.h"
 
 #include <cmath>
@@ -73,12 +74,15 @@ double min_sum_loss_db(const ldpc_code::sptr& code)
     threshold_trial scaled(code, update_rule::min_sum);
     random_stream random({}, random_use::noise);
     std::vector<float> noise(code->length());
+    std::vector<sample> pairs(padded_length(noise.size()));
     double sum_db = 0;
     for (size_t frame = 0; frame < frames; frame++) {
-        for (float& own : noise) { // Box and Muller's transform
-            const double radius = std::sqrt(-2 * std::log(random.uniform()));
-            own = static_cast<float>(radius * std::cos(2 * M_PI * random.uniform()));
-        }
+        random.fill_words(pairs.data(), pairs.size());
+        chosen_box_muller()(std::sqrt(2.0F), pairs.data(), pairs.size());
+        std::transform(pairs.data(),
+                       pairs.data() + noise.size(),
+                       noise.begin(),
+                       [](sample pair) { return pair.real(); });
         const double least_db = exact.least_ebn0_db(noise, 4, 8);
         sum_db += scaled.least_ebn0_db(noise, least_db, 4) - least_db;
     }

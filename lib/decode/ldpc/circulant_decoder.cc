@@ -82,6 +82,13 @@ void circulant_decoder<T>::read(size_t slot, T* posteriors)
 }
 
 template <typename T>
+void circulant_decoder<T>::read_signs(size_t slot, size_t count, T* signs)
+{
+    const size_t lifting = d_form.base.lifting;
+    d_blocks.read(0, (count + lifting - 1) / lifting, slot, signs);
+}
+
+template <typename T>
 void circulant_decoder<T>::write(size_t slot, const T* posteriors)
 {
     d_blocks.write(0, d_form.base.columns, slot, posteriors);

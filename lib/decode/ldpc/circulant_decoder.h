@@ -28,6 +28,7 @@ private:
                       bool has_staircase);
 
     void read(size_t slot, T* posteriors) override;
+    void read_signs(size_t slot, size_t count, T* signs) override;
     void write(size_t slot, const T* posteriors) override;
     void update_checks(update_context<T>& context) override;
 

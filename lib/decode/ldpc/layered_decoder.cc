@@ -29,10 +29,10 @@ layered_decoder<T>::layered_decoder(ldpc_code::sptr code, update_rule rule, size
       d_sent_places(places_of(d_code->matrix().transmitted(), *d_code)),
       d_information_places(places_of(d_code->information_columns(), *d_code)),
       d_frame(padded_length(d_code->n() + d_kernels.lanes)),
-      d_sent(padded_length(d_sent_count + d_kernels.lanes))
+      d_picked(d_frame.size())
 {
     for (size_t slot = 0; slot < slots; slot++)
-        d_channels.emplace_back(d_sent.size());
+        d_channels.emplace_back(d_picked.size());
 }
 
 template <typename T>
@@ -41,8 +41,8 @@ T* layered_decoder<T>::read_sent(size_t slot)
     read(slot, d_frame.data());
     if (d_sends_all_in_order)
         return d_frame.data();
-    d_sent_places.gather(d_frame.data(), d_sent.data());
-    return d_sent.data();
+    d_sent_places.gather(d_frame.data(), d_picked.data());
+    return d_picked.data();
 }
 
 //! The punctured columns are taken from d_frame.
@@ -115,10 +115,11 @@ template <typename T>
 std::vector<uint8_t> layered_decoder<T>::information_bits(size_t slot)
 {
     read_signs(slot, d_information_places.end(), d_frame.data());
-    std::vector<T> signs(d_code->k());
-    d_information_places.gather(d_frame.data(), signs.data());
-    std::vector<uint8_t> bits(signs.size());
-    std::transform(signs.begin(), signs.end(), bits.begin(), [](T x) { return x < 0; });
+    d_information_places.gather(d_frame.data(), d_picked.data());
+    std::vector<uint8_t> bits(d_code->k());
+    std::transform(d_picked.data(), d_picked.data() + bits.size(), bits.begin(), [](T x) {
+        return x < 0;
+    });
     return bits;
 }
 

@@ -54,8 +54,8 @@ private:
     bool d_sends_all_in_order;
     index_runs d_sent_places;
     index_runs d_information_places;
-    aligned_array<T> d_frame; //!< working space for all posteriors
-    aligned_array<T> d_sent;  //!< and for those that are sent
+    aligned_array<T> d_frame;  //!< working space for all posteriors
+    aligned_array<T> d_picked; //!< and for those that are sent, or carry information
     //! For each slot, the channel LLRs that its posteriors contain.
     std::vector<aligned_array<T>> d_channels;
 };

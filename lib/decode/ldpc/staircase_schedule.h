@@ -36,14 +36,14 @@ public:
     void update(circulant_blocks<T>& blocks, T* messages, update_context<T>& context)
     {
         d_pass = context.keeps_all ? d_pass + 1 : 0;
-        const bool may_skip = d_pass > 0 && d_pass <= last_skipping_pass;
+        d_has_skipped = d_has_skipped && d_pass > 0;
         for (const circulant_sweep::step& step : d_sweeps[d_pass % 2].steps) {
-            size_t& last_update = d_last_updates[step.first_row];
-            if (may_skip && d_pass - last_update <= most_skips &&
-                blocks.skip_if_satisfied(step))
-                continue;
-            blocks.update(step, messages, context);
-            last_update = d_pass;
+            if (may_skip(step.first_row) && blocks.skip_if_satisfied(step)) {
+                d_has_skipped = true;
+            } else {
+                blocks.update(step, messages, context);
+                d_last_updates[step.first_row] = d_pass;
+            }
         }
     }
 
@@ -51,10 +51,19 @@ private:
     //! On DVB-S2's codes, any number from 3 to 6 does about as well.
     static constexpr size_t stretches = 4;
     //! Wrong bits can satisfy a check, so no row is skipped more often in succession.
-    static constexpr size_t most_skips = 3;
+    static constexpr size_t most_skips = 5;
     //! Skipping takes more passes, which a frame near the limit on iterations cannot
     //! afford.
     static constexpr size_t last_skipping_pass = 15;
+    //! Until a row has held, only one in so many is tested.
+    static constexpr size_t probe_spacing = 8;
+
+    bool may_skip(size_t row) const
+    {
+        return d_pass > 0 && d_pass <= last_skipping_pass &&
+               d_pass - d_last_updates[row] <= most_skips &&
+               (d_has_skipped || row % probe_spacing == 0);
+    }
 
     static index_list in_turn(size_t rows)
     {
@@ -74,6 +83,7 @@ private:
 
     std::array<circulant_sweep, 2> d_sweeps;
     size_t d_pass = 0;                  //!< of the present frame, from 0
+    bool d_has_skipped = false;         //!< in the present frame
     std::vector<size_t> d_last_updates; //!< the pass in which each row was last updated
 };
 

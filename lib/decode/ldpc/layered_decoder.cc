@@ -17,6 +17,15 @@ index_runs places_of(index_list columns, const ldpc_code& code)
     return index_runs(columns);
 }
 
+index_runs columns_by_place(const ldpc_code& code)
+{
+    const index_list& places = code.quasi_cyclic().places;
+    index_list columns(places.size());
+    for (uint32_t c = 0; c < places.size(); c++)
+        columns[places[c]] = c;
+    return index_runs(columns);
+}
+
 } // namespace
 
 template <typename T>
@@ -27,6 +36,7 @@ layered_decoder<T>::layered_decoder(ldpc_code::sptr code, update_rule rule, size
       d_sends_all_in_order(d_sent_count == d_code->n() &&
                            !d_code->quasi_cyclic().is_reordered),
       d_sent_places(places_of(d_code->matrix().transmitted(), *d_code)),
+      d_columns_by_place(columns_by_place(*d_code)),
       d_information_places(places_of(d_code->information_columns(), *d_code)),
       d_frame(padded_length(d_code->n() + d_kernels.lanes)),
       d_picked(d_frame.size())
@@ -51,7 +61,10 @@ void layered_decoder<T>::write_sent(size_t slot, const T* sent)
 {
     if (d_sends_all_in_order)
         return write(slot, sent);
-    d_sent_places.scatter(sent, d_frame.data());
+    if (d_sent_count == d_code->n())
+        d_columns_by_place.gather(sent, d_frame.data());
+    else
+        d_sent_places.scatter(sent, d_frame.data());
     write(slot, d_frame.data());
 }
 

@@ -53,6 +53,7 @@ private:
     size_t d_sent_count; //!< the columns that are not punctured
     bool d_sends_all_in_order;
     index_runs d_sent_places;
+    index_runs d_columns_by_place; //!< to gather by, which is quicker than to scatter
     index_runs d_information_places;
     aligned_array<T> d_frame;  //!< working space for all posteriors
     aligned_array<T> d_picked; //!< and for those that are sent, or carry information

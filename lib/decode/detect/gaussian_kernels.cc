@@ -19,7 +19,9 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::multiuser::HWY_NAMESPACE {
 namespace {
 
-constexpr size_t own_step = gaussian_kernels::own_vectors * lanes;
+//! A message's soft bits follow its symbols. They change and those do not, so they have
+//! cache lines of their own.
+size_t soft_bits_offset(size_t length) { return 2 * padded_length(length); }
 
 // Each sample is scaled to this root of its mean power, so that symbols fit 16 bits.
 constexpr float unit = INT16_MAX - 1;
@@ -94,7 +96,7 @@ void observe(const std::vector<signal_model>& signals,
 {
     const size_t own_size = gaussian_kernels::own_vectors * padded_length(length);
     auto* rest = reinterpret_cast<residual*>(shared);
-    for (size_t i = 0; i < length; i += lanes, rest++, own += own_step) {
+    for (size_t i = 0; i < length; i += lanes, rest++) {
         floats power = all(frame.noise_variance);
         for (const signal_model& signal : signals)
             power = hn::Add(power, norm(arriving_symbol(signal, frame, i, length)));
@@ -116,20 +118,25 @@ void observe(const std::vector<signal_model>& signals,
         residual sums{
             by_certain(scaled(y.real)), by_certain(scaled(y.imag)), noise, all(0), noise
         };
-        int16_t* next = own;
+        int16_t* next = own + 2 * i;
         for (const signal_model& signal : signals) {
             complexes g = arriving_symbol(signal, frame, i, length);
             g = { scaled(g.real), scaled(g.imag) };
             if (signal.code) {
                 store_rounded(g.real, next);
                 store_rounded(g.imag, next + lanes);
-                store_rounded(all(0), next + 2 * lanes);
                 g = symbol_in(next); // as rounded, so that it cancels exactly
                 next += own_size;
             }
             sums.move(g, all(0), all(certain * certain));
         }
         *rest = sums;
+    }
+    for (const signal_model& signal : signals) {
+        if (signal.code) {
+            std::fill(own + soft_bits_offset(length), own + own_size, 0);
+            own += own_size;
+        }
     }
 }
 
@@ -142,16 +149,18 @@ void observe(const std::vector<signal_model>& signals,
 void detect(const float* shared, const int16_t* own, size_t length, llr* extrinsic)
 {
     const auto* rest = reinterpret_cast<const residual*>(shared);
+    const int16_t* soft_bits = own + soft_bits_offset(length);
     std::array<floats, tile / lanes> above;
     std::array<floats, tile / lanes> below;
     for (size_t first = 0; first < length; first += tile) {
         const size_t vectors = (std::min(tile, length - first) + lanes - 1) / lanes;
-        for (size_t v = 0; v < vectors; v++, own += own_step) {
+        for (size_t v = 0; v < vectors; v++, own += 2 * lanes, soft_bits += lanes) {
             // A window is too large for the nearer caches.
             hwy::Prefetch(own + tile * 8);
-            hwy::Prefetch(own + tile * 8 + lanes * 2);
+            hwy::Prefetch(soft_bits + tile * 4);
+            hwy::Prefetch(extrinsic + first + v * lanes + tile * 4);
             const complexes g = symbol_in(own);
-            const floats soft = load_widened(own + 2 * lanes);
+            const floats soft = load_widened(soft_bits);
             const residual& r = *rest++;
             const floats along_x = hn::MulSub(r.yy, g.real, hn::Mul(r.xy, g.imag));
             const floats along_y = hn::MulSub(r.xx, g.imag, hn::Mul(r.xy, g.real));
@@ -173,17 +182,18 @@ void detect(const float* shared, const int16_t* own, size_t length, llr* extrins
 void cancel(const llr* prior, size_t length, float* shared, int16_t* own)
 {
     auto* rest = reinterpret_cast<residual*>(shared);
+    int16_t* soft_bits = own + soft_bits_offset(length);
     HWY_ALIGN std::array<int16_t, tile> fresh;
-    for (size_t first = 0; first < length; first += tile) {
+    for (size_t first = 0; first < length; first += tile, soft_bits += tile) {
         const size_t count = std::min(tile, length - first);
         to_soft_bits(prior + first, count, fresh.data());
-        for (size_t i = 0; i < count; i += lanes, own += own_step, rest++) {
-            const floats before = load_widened(own + 2 * lanes);
+        for (size_t i = 0; i < count; i += lanes, own += 2 * lanes, rest++) {
+            const floats before = load_widened(soft_bits + i);
             const floats soft = load_widened(&fresh[i]);
             const floats step = hn::Sub(soft, before);
             rest->move(
                 symbol_in(own), step, hn::Neg(hn::Mul(step, hn::Add(soft, before))));
-            hn::Store(hn::Load(llr_tag, &fresh[i]), llr_tag, own + 2 * lanes);
+            hn::Store(hn::Load(llr_tag, &fresh[i]), llr_tag, soft_bits + i);
         }
     }
 }

@@ -1,27 +1,29 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How the windowed receiver's time and memory grow with the positions and the users."""
 
+import math
 import multiprocessing
 import re
 import tempfile
 import time
-import timeit
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..multiuser_python import Link, idma_receiver
+from ..multiuser_python import Decoded, Link, idma_receiver
 
 PRESET = "idma-36"
 SNR_DB = 2.1
 POSITIONS = (50, 500)
 CROWD = "idma-64"
 USERS = (8, 16, 32, 64)
-ITERATIONS = (2, 22)
+ITERATIONS = (2, 12)
 
 
 def chain(preset: str, positions: int, **more: Any) -> Link:
@@ -80,27 +82,41 @@ def by_positions(positions: int) -> dict[str, Any]:
     }
 
 
-def by_users(users: int) -> dict[str, Any]:
-    """From two fixed numbers of iterations, so that all other work drops out."""
-    times, counts = [], []
-    for iterations in ITERATIONS:
-        changes = {
-            "transmitters.*.count": users,
-            "receivers.rx1.shift": "fixed",
-            "receivers.rx1.iterations": iterations,
-        }
-        link = chain(CROWD, 12, **changes)
-        sent = {message.name: np.ones(message.code.k) for message in link.messages}
-        samples, gains = link.propagate(link.transmit(sent), "rx1")
-        decode = partial(link.decode, samples, gains, "rx1")
-        times.append(min(timeit.repeat(decode, number=1, repeat=2)))
-        counts.append(int(decode().iterations))
-    seconds = (times[1] - times[0]) / (counts[1] - counts[0])
-    return {"users": users, "ms_per_iteration": seconds * 1e3}
+def _fixed_decoding(users: int, iterations: int) -> Callable[[], Decoded]:
+    changes = {
+        "transmitters.*.count": users,
+        "receivers.rx1.shift": "fixed",
+        "receivers.rx1.iterations": iterations,
+    }
+    link = chain(CROWD, 12, **changes)
+    sent = {message.name: np.ones(message.code.k) for message in link.messages}
+    return partial(link.decode, *link.propagate(link.transmit(sent), "rx1"), "rx1")
 
 
-def measure() -> dict[str, list[dict[str, Any]]]:
+def by_users(rounds: int) -> list[dict[str, Any]]:
+    """From two fixed numbers of iterations, so that all other work drops out.
+
+    The cases take turns, and each counts with its quickest round.
+    """
+    cases = {case: _fixed_decoding(*case) for case in product(USERS, ITERATIONS)}
+    seconds = dict.fromkeys(cases, math.inf)
+    counts = {}
+    for _ in range(rounds):
+        for case, decode in cases.items():
+            started = time.thread_time()
+            counts[case] = int(decode().iterations)
+            seconds[case] = min(seconds[case], time.thread_time() - started)
+
+    rows = []
+    for users in USERS:
+        few, many = ((users, iterations) for iterations in ITERATIONS)
+        ms = 1e3 * (seconds[many] - seconds[few]) / (counts[many] - counts[few])
+        rows.append({"users": users, "ms_per_iteration": ms, "ms_per_user": ms / users})
+    return rows
+
+
+def measure(rounds: int = 1) -> dict[str, list[dict[str, Any]]]:
     return {
         "positions": [by_positions(positions) for positions in POSITIONS],
-        "users": [by_users(users) for users in USERS],
+        "users": by_users(rounds),
     }

@@ -28,7 +28,8 @@ growing_graph::growing_graph(const index_list& column_degrees,
                 lifting,
                 std::vector<std::vector<circulant>>(rows) },
       d_columns(column_degrees.size()),
-      d_paths(rows * lifting)
+      d_paths(rows * lifting),
+      d_passed(column_degrees.size() * lifting)
 {
 }
 
@@ -58,6 +59,14 @@ void growing_graph::clear(uint32_t column)
 //! Extends `way` through copy `offset` of a base column to all its checks.
 void growing_graph::pass_through(uint32_t column, uint32_t offset, path way)
 {
+    // Each of a node's checks leads to it, but only a better path can change anything.
+    const uint32_t node = column * d_lifting + offset;
+    if (!(way < d_passed[node]))
+        return;
+    if (!d_passed[node].is_reached())
+        d_passed_nodes.push_back(node);
+    d_passed[node] = way;
+
     way = { saturated(way.columns + 1),
             saturated(way.ace + std::max(d_column_degrees[column], 2U) - 2) };
     for (const check first : d_columns[column]) {
@@ -74,6 +83,9 @@ void growing_graph::search_from(uint32_t column)
     for (const check old : d_reached)
         d_paths[index_of(old)] = {};
     d_reached.clear();
+    for (const uint32_t node : d_passed_nodes)
+        d_passed[node] = {};
+    d_passed_nodes.clear();
 
     pass_through(column, 0, { 0, 0 });
     size_t steps = 0;

@@ -10,8 +10,6 @@
 
 #include "code/matrix/base_matrix.h"
 
-#include <tuple>
-
 namespace gr::multiuser {
 
 //! The shortest path from a column to a check. For a new edge, a longer path is better,
@@ -26,10 +24,8 @@ struct path {
     bool is_reached() const { return columns != UINT16_MAX; }
     bool doubles_an_edge() const { return columns == 1; }
     bool closes_4_cycle() const { return columns <= 2; }
-    bool operator<(const path& other) const
-    {
-        return std::tie(columns, ace) < std::tie(other.columns, other.ace);
-    }
+    bool operator<(const path& other) const { return rank() < other.rank(); }
+    uint32_t rank() const { return uint32_t{ columns } << 16 | ace; }
 };
 
 //! A quasi-cyclic Tanner graph under construction, which tells what cycle an edge closes.
@@ -87,6 +83,9 @@ private:
     std::vector<std::vector<check>> d_columns;
     std::vector<path> d_paths;
     std::vector<check> d_reached;
+    //! For each variable node, the best path that the search has passed through it.
+    std::vector<path> d_passed;
+    index_list d_passed_nodes;
 };
 
 } // namespace gr::multiuser

@@ -84,10 +84,10 @@ accumulator_code(const std::vector<index_list>& addresses, uint32_t lifting, uin
     return { column, std::move(rows) };
 }
 
-parity_check_matrix small_accumulator_code(uint32_t lifting)
+parity_check_matrix small_accumulator_code(uint32_t lifting, uint32_t layers = 4)
 {
     return accumulator_code(
-        { { 0, 9, 18, 30, 47 }, { 3, 14, 41 }, { 1, 13, 33 } }, lifting, 4);
+        { { 0, 9, 18, 30, 47 }, { 3, 14, 41 }, { 1, 13, 33 } }, lifting, layers);
 }
 
 } // namespace
@@ -107,8 +107,28 @@ CPPUNIT_TEST_FIXTURE(qa_layered, any_lifting_gives_the_same_bits_on_every_instru
         expect_the_same_bits_everywhere(std::make_shared<ldpc_code>(matrix));
     }
     for (const uint32_t lifting : { 17, 64, 90 })
-        expect_the_same_bits_everywhere(
-            std::make_shared<ldpc_code>(small_accumulator_code(lifting)));
+        for (const uint32_t layers : { 4, 19 })
+            expect_the_same_bits_everywhere(
+                std::make_shared<ldpc_code>(small_accumulator_code(lifting, layers)));
+}
+
+CPPUNIT_TEST_FIXTURE(qa_layered, a_staircase_skips_rows_that_hold_but_not_for_ever)
+{
+    const auto code = std::make_shared<ldpc_code>(small_accumulator_code(45, 19));
+    on_every_instruction_set([&] {
+        const auto decoder = make_single_frame_decoder(code, update_rule::sum_product);
+        aligned_array<llr> llrs(padded_length(code->n()));
+        llrs.fill(300);
+        decoder->start(0, llrs.data());
+        std::vector<llr> halfway_up;
+        for (int iteration = 0; iteration < 7; iteration++) {
+            decoder->iterate();
+            decoder->get_extrinsic(0, llrs.data());
+            halfway_up.push_back(llrs.data()[code->k() + 9]);
+        }
+        CPPUNIT_ASSERT_EQUAL(halfway_up[0], halfway_up[5]);
+        CPPUNIT_ASSERT(halfway_up[6] > halfway_up[5]);
+    });
 }
 
 CPPUNIT_TEST_FIXTURE(qa_layered, hidden_circulants_are_the_matrix_in_another_order)

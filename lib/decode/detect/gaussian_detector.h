@@ -16,8 +16,8 @@ namespace gr::multiuser {
  * \brief The inner loops of gaussian_detector for one instruction set.
  *
  * For each vector of channel uses, `shared` has five vectors: the residual's two parts,
- * and the three entries of its covariance. A message's `own` has two, the parts of its
- * arriving symbol, and after all those one with its soft bits.
+ * and the three entries of its covariance. A message's `own` has two, which are the
+ * parts of its arriving symbol. All its soft bits follow at the end of `own`.
  */
 struct gaussian_kernels {
     static constexpr size_t shared_vectors = 5;

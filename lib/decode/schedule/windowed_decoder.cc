@@ -21,7 +21,8 @@ namespace {
 //! A stalled wave may start again, so it still gets the iterations divided by this.
 constexpr int stalled_share = 8;
 
-//! After a shift, the iterations divided by this detect only where that pays.
+//! In the first 1 / selective_share of the iterations allowed for a shift, only pieces
+//! that have changed are detected.
 constexpr int selective_share = 10;
 
 //! If the first position has an LLR weaker than this, it may belong to a wrong word that

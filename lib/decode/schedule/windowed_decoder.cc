@@ -27,7 +27,9 @@ constexpr int selective_share = 10;
 
 //! If the first position has an LLR weaker than this, it may belong to a wrong word that
 //! only a later check reveals.
-constexpr float sure_nats = 12;
+constexpr float sure_nats = 20;
+//! In a window of up to twice the code's width, LLRs seldom grow that large.
+constexpr float short_window_sure_nats = 12;
 
 //! The coupled codes of the decoded messages.
 std::vector<const coupled_code*> couplings_of(const receiver_model& model)
@@ -246,8 +248,9 @@ private:
     bool is_settled(message_state& message) const
     {
         const size_t width = message.code.width();
+        const float sure = d_window > 2 * width ? sure_nats : short_window_sure_nats;
         return is_reliable(message) &&
-               (message.decoder.min_abs_llr(0) > sure_nats ||
+               (message.decoder.min_abs_llr(0) > sure ||
                 (d_window >= 2 * width - 1 &&
                  checks_hold(message, width, std::min(2 * width, d_window))));
     }

@@ -143,7 +143,11 @@ PARTS: dict[
         lambda given: scale_benchmark.measure(min(given.rounds, 3)),
         print_tables,
     ),
-    "window": ("window", lambda given: idma_benchmark.measure(given.rounds), print_tables),
+    "window": (
+        "window",
+        lambda given: idma_benchmark.measure(given.rounds),
+        print_tables,
+    ),
     "mmse": ("mmse", lambda _: mmse_benchmark.measure(), print_tables),
     "air": ("air", lambda _: air_benchmark.measure(), print_tables),
 }

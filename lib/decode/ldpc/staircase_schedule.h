@@ -37,8 +37,11 @@ public:
     {
         d_pass = context.keeps_all ? d_pass + 1 : 0;
         d_has_skipped = d_has_skipped && d_pass > 0;
+        // Soft outputs must go on improving after the checks hold.
+        const bool is_precise = context.rule == update_rule::precise;
         for (const circulant_sweep::step& step : d_sweeps[d_pass % 2].steps) {
-            if (may_skip(step.first_row) && blocks.skip_if_satisfied(step)) {
+            if (!is_precise && may_skip(step.first_row) &&
+                blocks.skip_if_satisfied(step)) {
                 d_has_skipped = true;
             } else {
                 blocks.update(step, messages, context);

@@ -124,3 +124,20 @@ def test_a_link_can_be_pickled(make):
     sent = {one.name: random_bits((2, one.code.k)) for one in link.messages}
     assert np.array_equal(copy_of(link).transmit(sent), link.transmit(sent))
     assert copy_of(link).snr_db == link.snr_db
+
+
+def test_an_accumulator_in_circulants_gives_the_posteriors_of_a_tree():
+    """Shuffled rows hide the circulants, and so the order for staircases."""
+    size, layers = 64, 3
+    count = size * layers
+    rows = [
+        [r % layers * size + r // layers, *range(count + max(r - 1, 0), count + r + 1)]
+        for r in range(count)
+    ]
+    random = np.random.default_rng(1)
+    llrs = np.r_[random.uniform(4, 6, count), random.uniform(0.05, 0.1, count)]
+    ordered, shuffled = (
+        multiuser.Code(multiuser.Matrix(2 * count, own)).decode(llrs, soft=True).llrs
+        for own in (rows, [rows[r] for r in random.permutation(count)])
+    )
+    assert ordered == pytest.approx(shuffled, abs=0.02)

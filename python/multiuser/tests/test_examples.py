@@ -76,6 +76,8 @@ from collisions import collisions
 application = Qt.QApplication([])
 graph = collisions()
 graph.start()
+if hasattr(graph, "flowgraph_started"):  # in GNU Radio 3.10.12, probes wait for this
+    graph.flowgraph_started.set()
 while min(one.frames for one in graph.rx.statistics()) < 10 or not graph.heard:
     application.processEvents()
     time.sleep(0.01)

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Lists everything that a user's program or flowgraph can depend on, a line for each.
 
-A release keeps these lists in releases/, and test_promises.py holds later ones to them.
+A release keeps those lines that its manual shows in releases/, and test_promises.py
+holds later ones to them.
 """
 
 import argparse
@@ -44,6 +45,7 @@ JSON_COMMANDS = (
     "threshold idma-small",
     "threshold idma-small --users 2",
     "design small.alist --degrees 2,3 -o designed.yml",
+    "plan small.alist --effort 0.01 -o planned.yml",
     "demo small.mtx trellis.yml --link ic-sud-half-2k",
     "tx ic-sud-half-2k --transmitter tx1 --in trellis.yml --sink file:a.cf32",
     "air ic-sud-half-2k --source file:a.cf32 file:a.cf32 --receiver rx1 --sink file:b",
@@ -177,6 +179,33 @@ LISTS = {
     "blocks": block_parameters,
     "headers": headers,
 }
+
+
+def manual_code():
+    """The code and listings in the manual's pages, the examples and Companion's forms."""
+    pages = [ROOT / "README.md", *(ROOT / "docs").rglob("*.md")]
+    code = r"```.*?```|`[^`]+`|^    [^\n]+"
+    texts = [" ".join(re.findall(code, page.read_text(), re.S | re.M)) for page in pages]
+    for pattern in ("examples/*.py", "examples/*.grc", "examples/cpp/*", "grc/*.yml"):
+        texts += [path.read_text() for path in ROOT.glob(pattern)]
+    return " ".join(texts)
+
+
+def promised(kind):
+    """The lines of a list that the manual shows. It shows every flag, field and form."""
+    lines, code = LISTS[kind](), manual_code()
+    words = set(re.findall(r"\w+", code))
+
+    def is_shown(line):
+        names = line.partition("(")[0].split(".")
+        if names[-1] == "__init__":
+            return bool(re.search(rf"\b{names[-2]}\(", code))
+        # The type of a result need not be named for its members to be.
+        return words.issuperset(names if names[0] in MODULES else names[-1:])
+
+    if kind == "headers":
+        return {name for name in lines if name in code}
+    return set(filter(is_shown, lines)) if kind == "python" else lines
 
 
 def checksum(link):

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps what this version writes and offers in releases/VERSION, for test_promises.py.
 
-    ./run python python/multiuser/tests/record_release.py
+    ./run python python/multiuser/tests/record_release.py VERSION
 
 Run it once for a release. Its files never change afterwards.
 """
@@ -26,6 +26,8 @@ RELEASES = Path(__file__).resolve().parent / "releases"
 SWEEP = "sim irregular.alist --snr -2:1:-1 --frames 20000 --checkpoint sweep.checkpoint"
 RECORDINGS = ("burst.sigmf-data", "burst.cu8")
 PAYLOAD = b"What was stored with a release opens in every later one."
+#: Its lines take one burst or several.
+LINES = b"one\n" + PAYLOAD + b"\nthree\n"
 
 #: One for each construction. They lean on the defaults, which must not move either.
 CODES = {
@@ -38,6 +40,11 @@ CODES = {
     "coupled": "code: {coupled: {components: [[[1, 1]], [[2, 2]]], positions: 6}}",
     "spread": "code: {lambda: {3: 1}, rho: {6: 1}}, inner: {repeat: 3}",
     "trellis": "code: {lambda: {3: 1}, rho: {6: 1}}, inner: {trellis: trellis.yml}",
+    "qam": "modulation: 16qam, code: {lambda: {3: 1}, rho: {6: 1}}",
+    "stages": "code: {lambda: {3: 1}, rho: {6: 1}}, "
+    'stages: [{interleave: true}, {puncture: "1110"}]',
+    "shortened": "code: {file: irregular.alist, shortened: 0-7}",
+    "dvb-s2": "code: {dvb_s2: 1/2, frame: short}",
     "alist": "code: {file: irregular.alist}",
     "qc": "code: {file: punctured.qc}",
     "mtx": "code: {file: punctured.mtx}",
@@ -57,11 +64,12 @@ def write_links():
     backwards = multiuser.Code.load("irregular.alist").information_columns[::-1]
     chosen = {"information": f"code: {{file: irregular.alist, information: {backwards}}}"}
     for name, message in (CODES | chosen).items():
-        length = "" if "file" in message else "length: 576\n"
+        length = "" if "file" in message or "dvb" in message else "length: 576\n"
         Path(f"link-{name}.yml").write_text(
             f"{length}transmitters:\n  tx1:\n    messages:\n      m1: {{{message}}}\n"
         )
     run("design bc-awgn --length 1024 --degrees 2,3,6 -o link-designed.yml")
+    run("plan ic-qpsk --length 1024 --effort 0.01 -o link-planned.yml")
     for preset in ("dmic-two-sided", "ic-alamouti-2k", "idma-small"):
         short = {} if preset == "idma-small" else {"length": 2048}
         link = multiuser.Link.load(preset, short)
@@ -87,22 +95,28 @@ def write_results():
     assert Path("sweep.checkpoint").exists(), "it was too quick to be interrupted"
 
 
+def record(link, name, flags):
+    run(f"tx link-{link}.yml {flags} --format cs8 --padding 0 --sink file:{name}")
+
+
 def write_recordings():
     Path("payload.txt").write_bytes(PAYLOAD)
+    Path("lines.txt").write_bytes(LINES)
     for name in RECORDINGS:
-        run(
-            "tx link-quasi-cyclic.yml --in payload.txt --format cs8 --padding 0 "
-            f"--sink file:{name}"
-        )
+        record("quasi-cyclic", name, "--in payload.txt")
+    record("qam", "qam.cs8", "--in lines.txt")
+    record("quasi-cyclic", "packets.cs8", "--in lines.txt --packets")
+    record("quasi-cyclic", "repair.cs8", "--in lines.txt --repair 60")
 
 
 def main():
-    folder = RELEASES / multiuser.__version__
+    folder = RELEASES / sys.argv[1]
     folder.mkdir()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for name, lines in interface.LISTS.items():
-            (folder / f"{name}.txt").write_text("\n".join(sorted(lines())) + "\n")
+        for kind in interface.LISTS:
+            lines = sorted(interface.promised(kind))
+            (folder / f"{kind}.txt").write_text("\n".join(lines) + "\n")
         os.chdir(folder)
     write_links()
     write_results()

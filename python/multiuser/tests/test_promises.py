@@ -121,3 +121,31 @@ def test_recordings_decode(release, command, name):
     words = ("link-quasi-cyclic.yml", f"--source=file:{name}", "--out=out")
     assert command("rx", *words).status == 0
     assert Path("out").read_bytes() == Path("payload.txt").read_bytes()
+
+
+@pytest.fixture(params=VERSIONS[1:])
+def lines(request):
+    """Of a release that has QAM, packets and repair frames: what it recorded in them."""
+    shutil.copytree(RELEASES / request.param, ".", dirs_exist_ok=True)
+    return Path("lines.txt").read_bytes()
+
+
+def test_recordings_of_qam_decode(lines, command):
+    assert command("rx", "link-qam.yml", "--source=file:qam.cs8", "--out=out").status == 0
+    assert Path("out").read_bytes() == lines
+
+
+def test_recordings_of_packets_decode(lines, command):
+    words = ("link-quasi-cyclic.yml", "--source=file:packets.cs8", "--packets=log")
+    assert command("rx", *words).status == 0
+    records = map(json.loads, Path("log").read_text().splitlines())
+    assert [record["text"] for record in records] == lines.decode().splitlines(True)
+
+
+def test_recorded_repair_frames_rebuild_lost_frames(lines, command):
+    burst = 2 * multiuser.BurstLayout(multiuser.Link.load("link-quasi-cyclic.yml")).length
+    Path("late.cs8").write_bytes(Path("repair.cs8").read_bytes()[2 * burst :])
+    words = ("link-quasi-cyclic.yml", "--source=file:late.cs8", "--out=out", "--json")
+    outcome = command("rx", *words)
+    assert outcome.status == 0 and outcome.json["streams"]["m1"]["repaired"] == 2
+    assert Path("out").read_bytes() == lines

@@ -1,0 +1,4 @@
+transmitters:
+  tx1:
+    messages:
+      m1: {code: {file: irregular.alist}}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
 set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type")
-project(gr-multiuser VERSION 0.1.0 LANGUAGES CXX C)
+project(gr-multiuser VERSION 0.3.0 LANGUAGES CXX C)
 
 option(ENABLE_TESTING "Build the tests" ON)
 option(ENABLE_SANITIZERS "Check addresses and undefined behaviour while running" OFF)

@@ -1,5 +1,5 @@
 title: gr-multiuser
-version: 0.1.0
+version: 0.3.0
 brief: Several radios on one channel, with LDPC codes, superposition and joint decoding
 tags:
   - sdr

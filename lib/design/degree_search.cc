@@ -6,6 +6,8 @@
 
 #include "design/degree_search.h"
 
+#include "analysis/limits/snr_search.h"
+
 #include <gnuradio/multiuser/limits.h>
 
 #include "base/errors.h"
@@ -96,7 +98,7 @@ std::vector<double> spare_db(link_description link, const std::vector<double>& r
     std::vector<double> limits;
     limits.reserve(link.receivers.size());
     for (size_t r = 0; r < link.receivers.size(); r++)
-        limits.push_back(limit_snr_db(link.seen_by(r)).value_or(0));
+        limits.push_back(limit_snr_db(link.seen_by(r)).value_or(usual_snr_db(link, r)));
     const double highest = *std::max_element(limits.begin(), limits.end());
     for (double& limit : limits)
         limit = highest - limit;

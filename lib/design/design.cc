@@ -85,7 +85,7 @@ double reachable_limit_db(const link_description& link)
     if (const auto limit = limit_snr_db(link))
         return *limit;
 
-    const rate_region region(link, highest_snr_db);
+    const rate_region region(link, usual_snr_db(link) + search_reach_db);
     for (const auto& [receiver, weights, bits] : region.constraints()) {
         std::vector<std::string> names;
         for (size_t m = 0; m < weights.size(); m++)
@@ -223,7 +223,7 @@ double cost_db(const link_description& link,
         if (!progress(found.snr_db, found.sum_rate()))
             throw search_ended();
     };
-    double threshold_db = lowest_snr_db;
+    double threshold_db = -INFINITY;
     for (size_t r = 0; r < link.receivers.size(); r++)
         threshold_db =
             std::max(threshold_db,

@@ -130,10 +130,11 @@ public:
     {
         const std::vector<ensemble> ensembles = problem.ensembles(codes);
         for_each_in_parallel(d_stalls.size(), [&](size_t k) {
-            const exit_iteration iteration({ problem.model(k),
-                                             std::min(codes.snr_db_of(k), highest_snr_db),
-                                             ensembles },
-                                           problem.margin());
+            const exit_iteration iteration(
+                { problem.model(k),
+                  std::min(codes.snr_db_of(k), codes.snr_db + search_reach_db),
+                  ensembles },
+                problem.margin());
             auto state = iteration.start();
             iteration.settle(state);
             if (!iteration.is_decoded(state))

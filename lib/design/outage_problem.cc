@@ -16,6 +16,7 @@ namespace {
 
 constexpr double slow_tolerance_db = 0.006;
 constexpr size_t cases_per_receiver = 24;
+//! How far above the others a case is put that decodes at no SNR.
 constexpr double hopeless_db = 200;
 
 class outage_problem : public design_problem
@@ -58,13 +59,13 @@ public:
         for_each_in_parallel(models(), [&](size_t k) {
             double& snr_db = curve.directions[k].snr_db;
             snr_db = least_snr_db([&](double db) { return decodes(k, db, all); },
-                                  std::min(snr_db, highest_snr_db),
+                                  std::min(snr_db, codes.snr_db + search_reach_db),
                                   step_db,
                                   slow_tolerance_db)
-                         .value_or(hopeless_db);
+                         .value_or(codes.snr_db + hopeless_db);
         });
         const auto snr_db = curve.least_snr_db(d_target_outage);
-        if (!snr_db)
+        if (!snr_db || *snr_db > codes.snr_db + search_reach_db)
             return std::nullopt;
         codes.snr_db = *snr_db;
         codes.offsets_db.clear();

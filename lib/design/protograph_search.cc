@@ -77,7 +77,8 @@ public:
            const design_progress& progress)
         : d_shape(shape),
           d_messages(link.messages.size()),
-          d_progress(progress)
+          d_progress(progress),
+          d_usual_db(usual_snr_db(link))
     {
         for (size_t r = 0; r < link.receivers.size(); r++)
             d_receivers.emplace_back(link, r);
@@ -108,7 +109,7 @@ public:
             for (size_t r = c; degree_of(choice[c]) < 3 && r < c + 3; r++)
                 choice[c][r % d_shape.rows] =
                     std::min(choice[c][r % d_shape.rows] + 1, d_shape.parallel_edges);
-        double snr_db = threshold_below(choice, highest_snr_db).value_or(highest_snr_db);
+        double snr_db = threshold_below(choice, d_highest_db).value_or(d_highest_db);
         for (int failures = 0; failures < patience && d_goes_on; failures++) {
             columns trial = choice;
             for (uint64_t changes = 1 + random.below(3); changes > 0; changes--) {
@@ -149,8 +150,8 @@ private:
         };
         std::optional<double> found;
         if (works(rival_db - least_improvement_db))
-            found = rival_db == highest_snr_db
-                        ? least_snr_db(works, 0, 2, least_improvement_db / 2)
+            found = rival_db == d_highest_db
+                        ? least_snr_db(works, d_usual_db, 2, least_improvement_db / 2)
                         : least_snr_db(works,
                                        rival_db - least_improvement_db,
                                        0.02,
@@ -169,9 +170,11 @@ private:
     protograph_shape d_shape;
     size_t d_messages;
     const design_progress& d_progress;
+    double d_usual_db;
+    double d_highest_db = d_usual_db + search_reach_db;
     std::vector<exit_model> d_receivers;
     columns d_best;
-    double d_best_db = highest_snr_db;
+    double d_best_db = d_highest_db;
     bool d_goes_on = true;
 };
 

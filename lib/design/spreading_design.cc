@@ -27,7 +27,7 @@ namespace {
 
 double threshold_of(const link_description& link)
 {
-    double worst = lowest_snr_db;
+    double worst = -INFINITY;
     for (size_t r = 0; r < link.receivers.size(); r++)
         worst = std::max(worst,
                          make_mean_engine(link, r)
@@ -87,7 +87,7 @@ constexpr double most_error_growth = 0.97;
 //! Edge fractions by code, then degree, in any scale; the cost is the SNR that they need.
 struct individual {
     std::vector<double> genes;
-    double cost = highest_snr_db;
+    double cost = INFINITY;
 };
 
 class matching
@@ -142,6 +142,7 @@ public:
                 return engine->decodes(snr_db, given, d_iterations);
             });
         };
+        bound_db = std::min(bound_db, usual_snr_db(d_link) + search_reach_db);
         if (works(bound_db))
             codes.cost = least_snr_db(works, bound_db, 0.02, 0.002).value_or(bound_db);
     }
@@ -178,11 +179,11 @@ individual evolve_codes(const matching& problem,
     for (individual& one : people) {
         for (size_t i = 0; i < problem.genes(); i++)
             one.genes.push_back(random.uniform() * (i % degrees < 2 ? 1 : high_share));
-        problem.judge(one, highest_snr_db);
+        problem.judge(one, INFINITY);
     }
     const auto select = [&](auto& members, auto& trials) {
         for_each_in_parallel(trials.size(), [&](size_t i) {
-            problem.judge(trials[i], std::min(members[i].cost, highest_snr_db));
+            problem.judge(trials[i], members[i].cost);
             if (trials[i].cost <= members[i].cost)
                 members[i] = trials[i];
         });

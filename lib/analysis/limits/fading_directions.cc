@@ -68,7 +68,8 @@ fading_directions::fading_directions(const link_description& link,
                                      bool is_gaussian)
     : d_heard(link, receiver),
       d_receiver(receiver),
-      d_is_gaussian(is_gaussian)
+      d_is_gaussian(is_gaussian),
+      d_usual_db(static_cast<int>(usual_snr_db(link, receiver)))
 {
     const channel_spec& channel = link.channel;
     d_heard.check_bits(link.receivers[receiver].place);
@@ -101,7 +102,7 @@ fading_directions::fading_directions(const link_description& link,
 void fading_directions::add(const path_gains& gains, double weight)
 {
     const auto paths = static_cast<ptrdiff_t>(d_heard.paths());
-    fading_state& state = d_draws.emplace_back(draw{ {}, weight }).state;
+    fading_state& state = d_draws.emplace_back(draw{ {}, weight, d_usual_db }).state;
     for (auto block = gains.begin(); block != gains.end(); block += paths)
         state.emplace_back(block, block + paths);
 }
@@ -199,16 +200,19 @@ double fading_directions::limit_db(draw& one,
         least_snr_db([&](double db) { return log_headroom(db) > 0; }, one.last_db, 1, 1);
     if (!found)
         return std::numeric_limits<double>::infinity();
-    one.last_db = static_cast<int>(std::floor(*found));
-    const double above = log_headroom(one.last_db);
-    const double below = log_headroom(one.last_db - 1);
-    return one.last_db - (below < 0 ? above / (above - below) : 1);
+    const double whole_db = std::floor(*found);
+    // Rates of 0 fit at any SNR, which must not lead the next search astray.
+    one.last_db =
+        std::clamp(static_cast<int>(whole_db), d_usual_db - 20, d_usual_db + 20);
+    const double above = log_headroom(whole_db);
+    const double below = log_headroom(whole_db - 1);
+    return whole_db - (below < 0 ? above / (above - below) : 1);
 }
 
 double fading_directions::limit_db(const fading_state& state,
                                    const std::vector<double>& rates) const
 {
-    draw one{ state, 1 };
+    draw one{ state, 1, d_usual_db };
     one.effort = 8; // no other direction averages its error out
     return limit_db(one, 0, d_heard.own_rates(rates));
 }

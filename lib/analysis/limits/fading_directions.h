@@ -40,9 +40,9 @@ private:
     struct draw {
         fading_state state;
         double weight;
+        int last_db;                                  //!< where the next search starts
         std::map<int, std::vector<double>> bits = {}; //!< by whole dB, made when needed
-        int last_db = 0;
-        size_t effort = 1; //!< a factor on the draws of noise
+        size_t effort = 1;                            //!< a factor on the draws of noise
     };
 
     void draw_rayleigh(size_t count, size_t blocks);
@@ -54,6 +54,7 @@ private:
     heard_signals d_heard;
     size_t d_receiver;
     bool d_is_gaussian;
+    int d_usual_db;
     size_t d_gains = 0;
     std::vector<draw> d_draws;
 };

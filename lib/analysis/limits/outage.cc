@@ -31,7 +31,8 @@ double outage_curve::direction::probability(double mean_snr_db) const
 
 double outage_curve::probability(double snr_db, std::optional<size_t> receiver) const
 {
-    check_snr_db(snr_db);
+    if (std::isnan(snr_db))
+        refuse("an SNR must be a number");
     std::map<size_t, double> by_receiver;
     for (const direction& one : directions)
         if (one.receiver == receiver.value_or(one.receiver))
@@ -45,11 +46,19 @@ double outage_curve::probability(double snr_db, std::optional<size_t> receiver) 
 std::optional<double> outage_curve::least_snr_db(double target,
                                                  std::optional<size_t> receiver) const
 {
+    double neediest_db = -INFINITY;
+    for (const direction& one : directions)
+        if (one.receiver == receiver.value_or(one.receiver) && std::isfinite(one.snr_db))
+            neediest_db = std::max(neediest_db, one.snr_db);
+    // The probability falls by a decade at least in 10 dB.
+    const double guess_db = neediest_db - 10 * std::log10(std::max(target, 1e-20));
+    if (!std::isfinite(guess_db))
+        return std::nullopt;
     return multiuser::least_snr_db(
         [&](double snr_db) {
             return probability(snr_db, receiver) <= target * (1 + 1e-9);
         },
-        0,
+        guess_db,
         8,
         1e-4);
 }

@@ -167,7 +167,7 @@ rate_region::rate_region(const link_description& link,
     : d_streams(link.streams()),
       d_messages(link.messages.size())
 {
-    check_snr_db(snr_db);
+    check_analysed_snr_db(snr_db);
     if (link.channel.discrete &&
         (use == scheme::gaussian || use == scheme::time_sharing || is_turn_taking(use)))
         refuse("{}: the scheme {} is for Gaussian channels",
@@ -322,12 +322,15 @@ std::optional<double> limit_snr_db(const link_description& link, scheme use)
     }
     if (is_turn_taking(use) && !link.channel.discrete)
         return turn_taking(link, use).least_snr_db(stream_rates(link));
+    link_description decoding = link;
+    for (size_t r = 0; r < link.receivers.size() && use == scheme::all; r++)
+        decoding.receivers[r].decodes = link.heard_by(r);
     const auto fits_with = [&](size_t draws) {
         return [&, draws](double snr_db) {
             return rate_region(link, snr_db, use, draws).headroom(rates) > 1;
         };
     };
-    const auto rough = least_snr_db(fits_with(1 << 12), 0, 4, 0.004);
+    const auto rough = least_snr_db(fits_with(1 << 12), usual_snr_db(decoding), 4, 0.004);
     return rough
                ? least_snr_db(fits_with(rate_region::default_draws), *rough, 0.008, 0.003)
                : std::nullopt;

@@ -20,7 +20,10 @@ double as_ratio(double db) { return std::pow(10.0, db / 10); }
 template <typename Test>
 double least_db(const Test& works)
 {
-    return least_snr_db(works, 0, 4, 0.001).value_or(highest_snr_db);
+    const auto within_reach = [&](double db) {
+        return db > -search_reach_db && works(db);
+    };
+    return least_snr_db(within_reach, 0, 4, 0.001).value_or(search_reach_db);
 }
 
 //! Of a function that first falls and then rises.
@@ -36,6 +39,7 @@ double lowest_point_db(const Function& value)
 
 turn_taking::turn_taking(const link_description& link, scheme use)
     : d_may_boost(use == scheme::turns),
+      d_usual_db(usual_snr_db(link)),
       d_streams(link.transmitters.size())
 {
     for (const stream_spec& stream : link.streams()) {
@@ -66,7 +70,7 @@ double turn_taking::bits(size_t stream, double snr_db) const
         least = std::min(least, capacity->at(snr_db + gain_db));
     // A floor keeps the bounds fit for a linear program. It must fall with the SNR, or it
     // would give bits for no energy.
-    return std::max(least, 1e-6 * std::min(as_ratio(snr_db), 1.0));
+    return std::max(least, 1e-6 * std::min(as_ratio(snr_db - d_usual_db), 1.0));
 }
 
 double turn_taking::cheapest_boost_db(size_t stream, double price, double snr_db) const
@@ -156,7 +160,7 @@ std::optional<double> turn_taking::least_snr_db(const std::vector<double>& rates
             bound(prices_for_rates(rates, snr_db), snr_db).weights;
         return std::inner_product(rates.begin(), rates.end(), costs.begin(), 0.0) < 1;
     };
-    return multiuser::least_snr_db(fits, 0, 4, 0.001);
+    return multiuser::least_snr_db(fits, d_usual_db, 4, 0.001);
 }
 
 std::vector<rate_constraint> turn_taking::bounds(const std::vector<double>& rates,

@@ -56,6 +56,7 @@ private:
     rate_constraint bound(const std::vector<double>& prices, double snr_db) const;
 
     bool d_may_boost;
+    double d_usual_db;
     std::map<std::pair<size_t, size_t>, lone_capacity> d_capacities; //!< by antennas
     std::vector<std::vector<path>> d_paths; //!< to the receivers that want each stream
     std::vector<std::vector<size_t>> d_streams; //!< the wanted ones, by transmitter

@@ -6,6 +6,7 @@
 
 #include "analysis/threshold/detector_probe.h"
 
+#include "analysis/limits/snr_search.h"
 #include "base/dispatch.h"
 #include "base/errors.h"
 #include "base/random.h"
@@ -185,6 +186,12 @@ detector_probe::detector_probe(link_description link,
             table_at(*discrete, receiver, std::exchange(snr_db, 0));
         discrete->flips[receiver] = 0;
     }
+    // Only the sum of gain and SNR matters, and a channel takes each only within max_db.
+    const double usual_db = usual_snr_db(link, receiver);
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        for (double& gain_db : link.channel.gains_db[r])
+            gain_db = std::min(gain_db + usual_db, max_db);
+    snr_db = std::clamp(snr_db - usual_db, -max_db, max_db);
 
     std::vector<signal_state> sent(link.messages.size());
     std::vector<const uint8_t*> code_bits;

@@ -67,7 +67,7 @@ public:
     density_engine(const link_description& link,
                    size_t receiver,
                    const fading_state& state,
-                   double guess_db)
+                   std::optional<double> guess_db)
         : d_link(link),
           d_receiver(receiver),
           d_exit(link, receiver, state, guess_db),
@@ -157,7 +157,7 @@ engine_ptr make_density_engine(const link_description& link,
                                size_t receiver,
                                threshold_method method,
                                const fading_state& state,
-                               double guess_db)
+                               std::optional<double> guess_db)
 {
     if (method == threshold_method::exit)
         return std::make_unique<exit_engine>(link, receiver, state, guess_db);

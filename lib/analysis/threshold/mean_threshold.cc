@@ -33,7 +33,7 @@ std::vector<size_t> decoded_groups(const mean_evolution& evolution)
 template <typename Look>
 void follow(mean_evolution& evolution, double snr_db, const Look& look)
 {
-    check_snr_db(snr_db);
+    check_analysed_snr_db(snr_db);
     evolution.start(snr_db);
     double change = 1;
     for (size_t i = 0;
@@ -73,7 +73,8 @@ public:
     std::optional<double> threshold(const codes& given,
                                     const checkpoint_callback& checkpoint) const override
     {
-        return search(given, checkpoint, 0, 2, mean_tolerance_db);
+        return search(
+            given, checkpoint, usual_snr_db(d_link, d_receiver), 2, mean_tolerance_db);
     }
 
     std::vector<double> bhattacharyya(double snr_db,
@@ -170,7 +171,7 @@ std::optional<double> uncoupled_threshold_snr_db(const link_description& link,
 {
     mean_evolution evolution(link, receiver, false);
     return least_snr_db([&](double snr_db) { return evolution.converges(snr_db); },
-                        0,
+                        usual_snr_db(link, receiver),
                         2,
                         mean_tolerance_db);
 }

@@ -44,7 +44,7 @@ std::optional<double> threshold_engine::search(const codes& given,
 std::vector<stability_condition> stability_conditions(const link_description& link,
                                                       double snr_db)
 {
-    check_snr_db(snr_db);
+    check_analysed_snr_db(snr_db);
     std::vector<stability_condition> conditions;
     for (size_t r = 0; r < link.receivers.size(); r++) {
         const receiver_spec& receiver = link.receivers[r];
@@ -80,7 +80,7 @@ std::optional<double> threshold_snr_db(const link_description& link,
 
 std::vector<exit_chart> exit_charts(const link_description& link, double snr_db)
 {
-    check_snr_db(snr_db);
+    check_analysed_snr_db(snr_db);
     std::vector<exit_chart> charts;
     for (size_t r = 0; r < link.receivers.size(); r++)
         for (exit_chart& one :

@@ -8,6 +8,7 @@
 
 #include <gnuradio/multiuser/threshold.h>
 
+#include "analysis/limits/snr_search.h"
 #include "analysis/threshold/exit_model.h"
 
 namespace gr::multiuser {
@@ -56,9 +57,9 @@ public:
     exit_engine(const link_description& link,
                 size_t receiver,
                 const fading_state& state = {},
-                double guess_db = 0)
+                std::optional<double> guess_db = {})
         : d_model(link, receiver, state),
-          d_guess_db(guess_db),
+          d_guess_db(guess_db.value_or(usual_snr_db(link, receiver))),
           d_coarseness(state.empty() ? 1 : 4)
     {
     }
@@ -90,7 +91,7 @@ engine_ptr make_density_engine(const link_description& link,
                                size_t receiver,
                                threshold_method method,
                                const fading_state& state = {},
-                               double guess_db = 0);
+                               std::optional<double> guess_db = {});
 engine_ptr make_outage_engine(const link_description& link,
                               size_t receiver,
                               threshold_method method);

@@ -29,7 +29,8 @@ struct decoded_message {
 
 struct decoded_frame {
     std::vector<decoded_message> messages; //!< one per wanted message
-    bool decoded = true;                   //!< whether all wanted messages are satisfied
+    //! Whether all wanted messages have parity checks, and satisfy them.
+    bool decoded = true;
     int iterations = 0;
     //! The indices of the model's signals that the decoder started with, and whether a
     //! flexible receiver then had to add the others.

@@ -386,7 +386,8 @@ private:
                     result.messages.emplace_back(std::move(message.results[s]));
                 if ((message.open & only(s)) != 0)
                     own = result_of(message, s, false);
-                result.decoded = result.decoded && own.satisfied;
+                // With no checks, nothing shows that the bits are right.
+                result.decoded = result.decoded && own.satisfied && !message.is_uncoded;
             }
             message.open &= ~only(s);
             message.started &= ~only(s);

@@ -9,7 +9,7 @@ from gnuradio import digital, multiuser
 from gnuradio.multiuser import Constellation, InputError, Link, ReceiverModel, simulate
 from pytest import approx
 from scipy.special import erfc
-from support import random_bits, regular_code, run_block, short_link, users
+from support import lone_user, random_bits, regular_code, run_block, short_link, users
 
 EACH = "transmitters.*.messages.*."
 LOPSIDED = [1 + 0.5j, -1 + 0.2j, 0.3 + 2j, 0.1 - 1j]
@@ -258,3 +258,10 @@ def test_the_parts_refuse_bad_input():
     ):
         with pytest.raises(InputError, match=cause):
             action()
+
+
+def test_an_uncoded_message_is_never_called_decoded():
+    link = lone_user(None, code="none", snr_db=-15)
+    bits = random_bits((3, link.length))
+    result = link.decode(*link.propagate(link.transmit({"m1": bits}), "rx1"), "rx1")
+    assert (result.bits["m1"] != bits).mean() > 0.3 and not result.decoded.any()

@@ -5,6 +5,7 @@
 // An exception in generic_work() would end the block's thread and leave the flowgraph
 // waiting for ever. So a packet that does not fit the code never raises one.
 
+#include <gnuradio/multiuser/error_watch.h>
 #include <gnuradio/multiuser/fec.h>
 
 #include "base/dispatch.h"
@@ -31,7 +32,7 @@ public:
         : generic_encoder("multiuser_encoder"),
           d_packets(code),
           d_bits(code->k()),
-          d_sizes{ code->k(), code->length() }
+          d_sent(code->length())
     {
     }
 
@@ -43,42 +44,52 @@ public:
     }
 
     int get_input_size() override { return static_cast<int>(d_bits); }
-    int get_output_size() override { return static_cast<int>(d_sizes.sent); }
+    int get_output_size() override { return static_cast<int>(d_sent); }
 
     bool set_frame_size(unsigned int bits) override
     {
         d_bits = bits;
-        d_sizes = d_packets.sizes_for(bits, d_is_packed && bits % 8 == 0);
+        d_sent = d_packets.sent_bits(bits, d_is_packed && bits % 8 == 0);
         d_has_set_size = true;
         return true;
     }
 
     void generic_work(fec_input input, void* output) override
     {
-        if (d_sizes.bits < d_bits)
-            return d_logger->error(
-                "a packet of {} bytes is dropped: no number of coded bytes leads back "
-                "to that size; make it a byte longer",
-                d_bits / 8);
-        const auto* given = static_cast<const uint8_t*>(input);
-        d_padded.assign(given, given + d_bits);
-        d_padded.resize(d_sizes.bits);
-        const uint8_t* bits = d_padded.data();
+        if (d_sent == 0)
+            return drop_packet();
+        const auto* bits = static_cast<const uint8_t*>(input);
         auto* sent = static_cast<uint8_t*>(output);
-        for (const ldpc_code::sptr& code : d_packets.frames_of(d_sizes.bits)) {
+        for (const ldpc_code::sptr& code : d_packets.frames_of(d_bits)) {
             code->encode(bits, sent);
             bits += code->k();
             sent += code->length();
         }
         if (!d_is_packed) // that block's buffer may end with the coded bits
-            std::fill_n(sent, d_sizes.sent - d_packets.coded_bits(d_sizes.bits), 0);
+            std::fill_n(sent, d_sent - d_packets.coded_bits(d_bits), 0);
     }
 
 private:
+    void drop_packet() const
+    {
+        if (d_bits == 0)
+            return;
+        size_t fitting = d_bits;
+        do
+            fitting += d_is_packed ? 8 : 1;
+        while (d_packets.sent_bits(fitting, d_is_packed) == 0);
+        const std::string cause =
+            fmt::format("a packet of {} bits is dropped, since gr-fec would give the "
+                        "decoder another size; pad it to {} bits",
+                        d_bits,
+                        fitting);
+        error_watch::report("fec_encoder", cause);
+        d_logger->error("{}", cause);
+    }
+
     packet_codes d_packets;
     size_t d_bits; //!< in the next packet
-    packet_codes::sizes d_sizes;
-    std::vector<uint8_t> d_padded;
+    size_t d_sent;
     bool d_has_set_size = false;
     bool d_is_packed = false;
 };

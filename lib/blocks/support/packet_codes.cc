@@ -63,20 +63,17 @@ size_t packet_codes::bits_meant(size_t announced) const
                                                                              : announced;
 }
 
-packet_codes::sizes packet_codes::sizes_for(size_t bits, bool is_packed) const
+size_t packet_codes::sent_bits(size_t bits, bool is_packed) const
 {
     const size_t step = is_packed ? byte_bits : 1;
-    // This ends at the latest where the packet fills whole frames.
-    for (size_t padded = bits; padded == bits || !is_packed; padded++) {
-        const size_t least = (coded_bits(padded) + step - 1) / step * step;
-        for (size_t sent = least; announced_for(sent).first < padded + byte_bits;
-             sent += step) {
-            const auto [down, nearest] = announced_for(sent);
-            if (bits_meant(down) == padded && bits_meant(nearest) == padded)
-                return { padded, sent };
-        }
+    for (size_t sent = (coded_bits(bits) + step - 1) / step * step;
+         announced_for(sent).first < bits + byte_bits;
+         sent += step) {
+        const auto [down, nearest] = announced_for(sent);
+        if (bits_meant(down) == bits && bits_meant(nearest) == bits)
+            return sent;
     }
-    return bits % d_code->k() == 0 ? sizes{ bits, coded_bits(bits) } : sizes{};
+    return bits % d_code->k() == 0 ? coded_bits(bits) : 0;
 }
 
 std::vector<ldpc_code::sptr> packet_codes::frames_of(size_t bits)

@@ -20,11 +20,6 @@ namespace gr::multiuser {
 class packet_codes
 {
 public:
-    struct sizes {
-        size_t bits = 0; //!< of the packet, with any zeros that it is padded with
-        size_t sent = 0; //!< its coded_bits(), and then filler that the decoder ignores
-    };
-
     explicit packet_codes(ldpc_code::sptr code);
 
     const ldpc_code& code() const { return *d_code; }
@@ -33,9 +28,10 @@ public:
 
     size_t coded_bits(size_t bits) const { return bits * d_code->length() / d_code->k(); }
 
-    //! \param is_packed whether the block takes and gives whole bytes. Then nothing can
-    //! be padded, and the sizes are 0 for a packet that would need it.
-    sizes sizes_for(size_t bits, bool is_packed) const;
+    //! A packet's coded_bits(), and then filler that the decoder ignores. It is 0 if no
+    //! size leads back to the packet's.
+    //! \param is_packed whether the block takes and gives whole bytes
+    size_t sent_bits(size_t bits, bool is_packed) const;
 
     //! The bits of a packet, from the size that gr-fec announces to its decoder.
     size_t bits_meant(size_t announced) const;

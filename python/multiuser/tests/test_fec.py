@@ -102,6 +102,24 @@ def test_a_tagged_packet_may_have_any_length(size):
     assert np.array_equal(through_tagged(decoder, source, 2 * size, 4), bits)
 
 
+@pytest.mark.parametrize("rate", [0.37, 0.6, 0.75, 0.9])
+def test_a_tagged_packet_comes_out_as_it_was_or_is_an_error(rate):
+    code = multiuser.Code(multiuser.Matrix.from_degrees(1200, {3: 1}, rate=rate))
+    refused = []
+    for size in range(200, 217):
+        bits, watch = random_bits(size), multiuser.ErrorWatch()
+        encoder = fec.tagged_encoder(multiuser.fec_encoder(code), 1, 1, "n")
+        sent = through_tagged(encoder, source_of(bits), size, 1)
+        if len(sent) == 0:
+            assert f"a packet of {size} bits is dropped" in watch.error
+            refused.append(size)
+            continue
+        decoder = fec.tagged_decoder(multiuser.fec_decoder(code, 0.3), 4, 1, "n")
+        source = blocks.vector_source_f(2.0 * sent - 1)
+        assert np.array_equal(through_tagged(decoder, source, len(sent), 4), bits)
+    assert len(refused) < 8 and all(size % 8 for size in refused)
+
+
 @pytest.mark.parametrize("n, k", [(2400, 800), (960, 640), (1000, 600), (1080, 960)])
 def test_a_packet_may_fill_the_mtu(n, k):
     code = multiuser.Code(multiuser.Matrix.from_degrees(n, {3: 1}, rate=k / n))

@@ -8,10 +8,12 @@
 #include "base/text.h"
 
 #include <dlfcn.h>
+#include <fcntl.h>
+#include <sys/stat.h>
+#include <sys/xattr.h>
 #include <unistd.h>
 
 #include <array>
-#include <atomic>
 #include <cerrno>
 #include <cstdio>
 #include <memory>
@@ -41,21 +43,35 @@ std::error_code write_through(const fs::path& path, std::string_view content)
 }
 
 std::error_code write_and_rename(const fs::path& path, std::string_view content)
-{
-    static std::atomic<unsigned> drafts;
-    std::error_code error;
-    const fs::path target = fs::weakly_canonical(path, error); // keeps symbolic links
-    const fs::path draft =
-        target.parent_path() / fmt::format(".multiuser-{}-{}", getpid(), drafts++);
-    if (!error)
-        error = write_through(draft, content);
+try {
+    const fs::path target = fs::weakly_canonical(path); // keeps symbolic links
+    const auto [descriptor, draft] = open_draft(target);
+    std::error_code error =
+        write_to(open_file(fdopen(descriptor, "wb"), std::fclose).get(), content);
     if (!error)
         fs::rename(draft, target, error);
-    if (error) {
-        std::error_code ignored;
-        fs::remove(draft, ignored);
-    }
+    if (error)
+        unlink(draft.c_str());
     return error;
+} catch (const std::system_error& failure) {
+    return failure.code();
+}
+
+//! Where the old group cannot be kept, the new one gets no more rights than anybody.
+void copy_permissions(const fs::path& from, const struct stat& old, int descriptor)
+{
+    const bool has_group = fchown(descriptor, old.st_uid, old.st_gid) == 0 ||
+                           fchown(descriptor, static_cast<uid_t>(-1), old.st_gid) == 0;
+    constexpr const char* access_list = "system.posix_acl_access";
+    std::string entries(1 << 16, 0);
+    const ssize_t size =
+        getxattr(from.c_str(), access_list, entries.data(), entries.size());
+    if (size > 0)
+        fsetxattr(descriptor, access_list, entries.data(), size, 0);
+    else
+        fremovexattr(descriptor, access_list); // one that the folder has handed down
+    const mode_t group = has_group ? S_IRWXG : (old.st_mode & S_IRWXO) << 3;
+    fchmod(descriptor, old.st_mode & (S_IRWXU | group | S_IRWXO));
 }
 
 } // namespace
@@ -89,6 +105,30 @@ std::string read_text_file(const fs::path& path, size_t max_bytes)
     if (!file || std::ferror(file.get()))
         refuse("{}: cannot be read: {}", path.string(), last_error().message());
     return is_plain_text(bytes) ? std::move(bytes) : clean_text(bytes);
+}
+
+draft_file open_draft(const fs::path& target)
+{
+    struct stat old = {};
+    const bool replaces = stat(target.c_str(), &old) == 0;
+    if (replaces && access(target.c_str(), W_OK) != 0)
+        throw std::system_error(last_error());
+    constexpr size_t most_name_bytes = 230; // leaves room for the ending
+    const std::string name = target.filename().string().substr(0, most_name_bytes);
+    for (int number = getpid();; number++) {
+        const fs::path path =
+            target.parent_path() / fmt::format("{}.{}.part", name, number);
+        const int descriptor = open(path.c_str(),
+                                    O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
+                                    replaces ? 0600 : 0666);
+        if (descriptor < 0 && errno == EEXIST)
+            continue;
+        if (descriptor < 0)
+            throw std::system_error(last_error());
+        if (replaces)
+            copy_permissions(target, old, descriptor);
+        return { descriptor, path };
+    }
 }
 
 void write_whole_file(const fs::path& path, std::string_view content)

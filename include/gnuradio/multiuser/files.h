@@ -22,6 +22,20 @@ namespace gr::multiuser {
 MULTIUSER_API std::string read_text_file(const std::filesystem::path& path,
                                          size_t max_bytes = size_t{ 256 } << 20);
 
+//! A new file beside another, which it will replace by a rename once it is whole.
+struct draft_file {
+    int descriptor; //!< open for writing
+    std::filesystem::path path;
+};
+
+/*!
+ * \brief Makes a draft that is named after its target, as in out.bin.1234.part.
+ *
+ * If the target exists, the draft has its permissions, and its owner where that is
+ * allowed. Throws std::system_error if it cannot be made, or the target is read-only.
+ */
+MULTIUSER_API draft_file open_draft(const std::filesystem::path& target);
+
 //! Writes a file atomically: after an error, an older file of that name is still intact.
 MULTIUSER_API void write_whole_file(const std::filesystem::path& path,
                                     std::string_view content);

@@ -256,6 +256,15 @@ void bind_links(py::module& module)
             "directory"_a = py::none(),
             "The text of a link file. Matrix files are named relative to `directory`, or "
             "without one by their absolute paths.")
+        .def(
+            "with_snr_db",
+            [](link copy, double snr_db) {
+                check_snr_db(snr_db);
+                copy.channel.snr_db = snr_db;
+                return copy;
+            },
+            "snr_db"_a,
+            "A copy with the same codes at another SNR.")
         .def(py::pickle(&link_state, &restore_link))
         .def("transmitter_index", &link::transmitter_index, "name"_a)
         .def("receiver_index", &link::receiver_index, "name"_a)

@@ -75,7 +75,11 @@ public:
 
     std::vector<std::vector<uint8_t>> take_held_bytes() override
     {
-        return d_outlets.flush();
+        put_out_held_bytes();
+        std::vector<std::vector<uint8_t>> held(stream_outlets::count(d_link, d_index));
+        for (size_t port = 0; port < held.size(); port++)
+            held[port] = take_unread_bytes(port);
+        return held;
     }
 
 private:

@@ -74,11 +74,6 @@ public:
         d_radio_clock_offset = seconds - steady_seconds();
     }
 
-    uint64_t bursts_for(size_t input, uint64_t bytes) const override
-    {
-        return frames_for(input, bytes);
-    }
-
     uint64_t bursts() const override { return d_bursts; }
 
     std::optional<double> end_time() const override

@@ -36,11 +36,7 @@ private:
             return false;
         input(0).pad_to(d_input_length);
         const auto* bits = input(0).template front<uint8_t>();
-        if (!d_has_warned && *std::max_element(bits, bits + d_input_length) > 1) {
-            d_logger->warn("the input has bytes other than 0 and 1, of which only the "
-                           "lowest bit is sent; unpack them first");
-            d_has_warned = true;
-        }
+        check_bits(bits, d_input_length);
         d_code->encode(bits, d_codeword.data());
         input(0).drop(d_input_length);
         output(0).push(d_codeword.data(), d_codeword.size());
@@ -50,7 +46,6 @@ private:
     std::shared_ptr<const Code> d_code;
     size_t d_input_length;
     std::vector<uint8_t> d_codeword;
-    bool d_has_warned = false;
 };
 
 } // namespace

@@ -35,6 +35,7 @@ private:
         if (input(0).empty() || !is_ready(0, bits))
             return false;
         input(0).pad_to(bits);
+        check_bits(input(0).front<uint8_t>(), bits);
         std::vector<uint8_t> chips(d_span.length());
         d_span.encode(input(0).front<uint8_t>(), chips.data());
         input(0).drop(bits);

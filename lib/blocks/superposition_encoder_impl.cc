@@ -6,6 +6,7 @@
 #include <gnuradio/multiuser/superposition_encoder.h>
 
 #include "base/errors.h"
+#include "blocks/support/failure.h"
 #include "blocks/support/ports.h"
 
 namespace gr::multiuser {
@@ -46,7 +47,12 @@ public:
     {
         for (size_t m = 0; m < ninput_items.size(); m++)
             noutput_items = std::min(noutput_items, ninput_items[m] / bits_at(m));
-        work(noutput_items, input_items, output_items);
+        try {
+            work(noutput_items, input_items, output_items);
+        } catch (const std::exception& error) {
+            report_failure(d_name, *d_logger, error);
+            return WORK_DONE;
+        }
         for (size_t m = 0; m < ninput_items.size(); m++)
             consume(static_cast<int>(m), noutput_items * bits_at(m));
         return noutput_items;
@@ -61,7 +67,9 @@ public:
         for (size_t m = 0; m < d_amplitudes.size(); m++) {
             const symbol_mapper mapper(d_modulations[m], noutput_items);
             d_planes.resize(mapper.input_length());
-            mapper.encode(static_cast<const uint8_t*>(input_items[m]), d_planes.data());
+            const auto* const bits = static_cast<const uint8_t*>(input_items[m]);
+            check_bits(bits, d_planes.size());
+            mapper.encode(bits, d_planes.data());
             superpose(d_amplitudes[m],
                       d_modulations[m],
                       d_planes.data(),

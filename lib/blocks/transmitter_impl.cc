@@ -16,6 +16,7 @@ public:
         : gr::block("transmitter", inputs_of(link, index), outputs_of(link, index)),
           sending_block(link, index, length_tag_key)
     {
+        sending_block::set_run_id(0); // a simulation gives the same samples every time
     }
 
 private:

@@ -27,7 +27,8 @@ if(itpp_FOUND)
     target_link_libraries(itpp_peer PRIVATE PkgConfig::itpp)
 endif()
 
-set(modules __init__.py chart.py companion.py plots.py results.py transfer.py)
+set(modules __init__.py chart.py companion.py flowgraph.py plots.py results.py signals.py
+    transfer.py)
 set(subpackages air analysis benchmark cli papers simulation)
 multiuser_link_into(${package} ${modules} ${subpackages})
 install(FILES ${modules} DESTINATION ${installed_package})

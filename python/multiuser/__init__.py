@@ -21,11 +21,13 @@ from .analysis import Threshold, limits, threshold
 from .analysis.code_design import Design, design, search_protograph
 from .analysis.densities import DiscreteLimits
 from .analysis.idma import Load, idma_model, loads, spreader_for
+from .flowgraph import BlockError, run_flowgraph
 from .multiuser_python import (
     BurstLayout,
     Code,
     Constellation,
     Decoded,
+    ErrorWatch,
     InnerCode,
     InputError,
     Link,
@@ -72,6 +74,7 @@ from .analysis.regions import Limits
 from .simulation import Curve, ebn0_offset_db, simulate
 
 __all__ = [
+    "BlockError",
     "BurstLayout",
     "Code",
     "Constellation",
@@ -79,6 +82,7 @@ __all__ = [
     "Decoded",
     "Design",
     "DiscreteLimits",
+    "ErrorWatch",
     "Impairments",
     "InnerCode",
     "InputError",
@@ -129,6 +133,7 @@ __all__ = [
     "radio_feeder",
     "receiver",
     "reproduce",
+    "run_flowgraph",
     "search_protograph",
     "simulate",
     "singleton_bound",

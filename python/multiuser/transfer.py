@@ -2,7 +2,6 @@
 """A flowgraph that sends files over a link: transmitters, the channel and receivers."""
 
 import os
-import threading
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,9 +10,8 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
+from .flowgraph import run_flowgraph
 from .multiuser_python import Link, channel, receiver, transmitter
-
-PROGRESS_SECONDS = 0.1
 
 
 @dataclass
@@ -65,11 +63,11 @@ class FileTransfer:
             for path, stream in zip(sources, link.streams)
             if stream.transmitter == index
         ]
-        for port, (path, capacity) in enumerate(zip(own, block.frame_bytes())):
+        for port, path in enumerate(own):
             # Unlike the File Source, this one takes an empty file.
             source = blocks.file_descriptor_source(1, os.open(path, os.O_RDONLY))
             self._graph.connect(source, (block, port))
-            self.frames = max(self.frames, path.stat().st_size // capacity + 1)
+            self.frames = max(self.frames, block.frames_for(port, path.stat().st_size))
         return block
 
     def _listen(self, link: Link, index: int, block: Any) -> None:
@@ -110,14 +108,10 @@ class FileTransfer:
     def run(self, progress: Callable[[int], object]) -> float:
         """Reports the frames received while it runs, and returns the seconds it took."""
         started = time.perf_counter()
-        self._graph.start()
-        waiter = threading.Thread(target=self._graph.wait)
-        waiter.start()
-        try:
-            while waiter.is_alive():
-                waiter.join(PROGRESS_SECONDS)
-                progress(max(statistics.frames for statistics in self.statistics()))
-        finally:
-            self._graph.stop()
-            waiter.join()
+
+        def report() -> None:
+            progress(max(statistics.frames for statistics in self.statistics()))
+
+        run_flowgraph(self._graph, report)
+        report()
         return time.perf_counter() - started

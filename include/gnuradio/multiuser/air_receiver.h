@@ -47,9 +47,9 @@ public:
     //! The burst counts, and the estimates from the last burst.
     virtual air_statistics air() const = 0;
 
-    //! After a lost frame, a stream with repair frames holds its later bytes back. They
-    //! come out when the input ends. If the flowgraph was stopped instead, this returns
-    //! them.
+    //! Once the flowgraph's stop() and wait() have returned, this gives each stream's
+    //! bytes that were received but not passed on: those that the next block had not yet
+    //! read, and those that waited for repair frames.
     virtual std::vector<std::vector<uint8_t>> take_held_bytes() = 0;
 };
 

@@ -50,10 +50,6 @@ public:
     //! Replaces burst_options::start_time. It takes effect when the flowgraph starts.
     virtual void set_start_time(std::optional<double> seconds) = 0;
 
-    //! The number of bursts that so many bytes at one input take, with their repair
-    //! frames.
-    virtual uint64_t bursts_for(size_t input, uint64_t bytes) const = 0;
-
     //! The number of bursts sent so far. It may be called while the flowgraph runs.
     virtual uint64_t bursts() const = 0;
 

@@ -6,6 +6,8 @@
 
 #include "air/collision/collision_decoder.h"
 
+#include "base/errors.h"
+#include "model/default_detector.h"
 #include "model/names.h"
 
 namespace gr::multiuser {
@@ -384,6 +386,28 @@ void collision_decoder::report_and_retire()
         d_bursts.pop_front();
 }
 
+//! Once, and only where a key would have made a difference.
+void collision_decoder::warn_of_unheeded_keys(const burst_track& track)
+{
+    if (d_has_warned)
+        return;
+    const receiver_spec& spec = d_link.receivers[d_receiver];
+    std::vector<std::string> keys;
+    if (spec.schedule() == schedule_kind::successive)
+        keys.emplace_back("`schedule`");
+    if (spec.detector != default_detector(d_link, d_receiver))
+        keys.emplace_back("`detector`");
+    if (track.iterations() > spec.iterations)
+        keys.emplace_back("`iterations`");
+    d_has_warned = !keys.empty();
+    if (d_has_warned)
+        warn("{}: bursts that are not aligned are decoded jointly for as long as they "
+             "make "
+             "progress, whatever its {}",
+             spec.place,
+             fmt::join(keys, " and "));
+}
+
 // A burst that is found after a later one of its transmitter is only cancelled, because
 // each stream must stay in order.
 void collision_decoder::report(heard_burst& burst)
@@ -396,6 +420,7 @@ void collision_decoder::report(heard_burst& burst)
     if (!burst.is_certain)
         return;
     d_last_reported[burst.transmitter] = burst.start;
+    warn_of_unheeded_keys(track);
 
     decoded_burst& result = d_results.emplace_back();
     result.start = track.start();
@@ -408,8 +433,8 @@ void collision_decoder::report(heard_burst& burst)
         const auto place = from.place_of(m);
         const decoded_message& message = result.frame.messages.emplace_back(
             place ? track.decoder()->result(*place) : decoded_message{ {}, false, true });
-        result.frame.decoded =
-            result.frame.decoded && (message.satisfied || message.silent);
+        const bool is_sure = message.satisfied && !d_link.messages[m].is_uncoded;
+        result.frame.decoded = result.frame.decoded && (is_sure || message.silent);
     }
 
     d_noise = std::min(noise_rise * d_noise, track.noise());

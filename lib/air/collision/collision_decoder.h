@@ -103,6 +103,7 @@ private:
     void pass(heard_burst& burst);
 
     void report_and_retire();
+    void warn_of_unheeded_keys(const burst_track& track);
     void report(heard_burst& burst);
 
     const link_description& d_link;
@@ -123,6 +124,7 @@ private:
     int64_t d_search_last = INT64_MIN;
     double d_passes_left = 0;
     double d_noise = INFINITY; //!< the least of the recent tracks' estimates
+    bool d_has_warned = false;
 };
 
 } // namespace gr::multiuser

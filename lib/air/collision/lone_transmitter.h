@@ -7,7 +7,7 @@
 
 #include "air/collision/grid_modem.h"
 #include "decode/schedule/stepwise_decoder.h"
-#include "modulation/framing.h"
+#include "framing/frame_format.h"
 
 namespace gr::multiuser {
 

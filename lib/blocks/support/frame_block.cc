@@ -5,6 +5,8 @@
 
 #include "blocks/support/frame_block.h"
 
+#include "blocks/support/failure.h"
+
 #include <gnuradio/block_detail.h>
 #include <gnuradio/buffer_reader.h>
 
@@ -55,9 +57,20 @@ bool frame_block::start()
     }
     for (item_queue& queue : d_outputs)
         queue.clear();
-    restart();
+    d_has_failed = false;
+    try {
+        restart();
+    } catch (const std::exception& error) {
+        fail(error);
+    }
     d_may_step = true;
     return block::start();
+}
+
+void frame_block::fail(const std::exception& error)
+{
+    d_has_failed = true;
+    report_failure(d_name, *d_logger, error);
 }
 
 bool frame_block::all_ended() const
@@ -154,10 +167,41 @@ void frame_block::emit(size_t port, void* items, size_t space)
     produce(static_cast<int>(port), static_cast<int>(count));
 }
 
+std::vector<uint8_t> frame_block::take_unread_bytes(size_t port)
+{
+    std::vector<uint8_t> bytes;
+    if (detail() && static_cast<int>(port) < detail()->noutputs()) {
+        buffer_reader* const reader = detail()->output(port)->reader(0);
+        const int count = reader->items_available();
+        const auto* const first = static_cast<const uint8_t*>(reader->read_pointer());
+        bytes.assign(first, first + count);
+        reader->update_read_pointer(count);
+    }
+    item_queue& queue = d_outputs[port];
+    bytes.insert(
+        bytes.end(), queue.front<uint8_t>(), queue.front<uint8_t>() + queue.size());
+    queue.clear();
+    return bytes;
+}
+
 int frame_block::general_work(int noutput_items,
                               gr_vector_int& ninput_items,
                               gr_vector_const_void_star& input_items,
                               gr_vector_void_star& output_items)
+{
+    try {
+        if (!d_has_failed)
+            return move_or_step(noutput_items, ninput_items, input_items, output_items);
+    } catch (const std::exception& error) {
+        fail(error);
+    }
+    return WORK_DONE;
+}
+
+int frame_block::move_or_step(int noutput_items,
+                              const gr_vector_int& ninput_items,
+                              const gr_vector_const_void_star& input_items,
+                              const gr_vector_void_star& output_items)
 {
     std::vector<size_t> taken(inputs());
     for (size_t i = 0; i < inputs(); i++)
@@ -167,14 +211,7 @@ int frame_block::general_work(int noutput_items,
     if (std::any_of(taken.begin(), taken.end(), [](size_t count) { return count > 0; })) {
         d_may_step = true;
     } else if (!has_output()) {
-        try {
-            d_may_step = step();
-        } catch (const std::exception& error) {
-            // Left to the scheduler, it would end this thread alone, and the others
-            // would wait for ever.
-            d_logger->error("stopping: {}", error.what());
-            return WORK_DONE;
-        }
+        d_may_step = step();
         if (!d_may_step && is_exhausted())
             return WORK_DONE;
     }

@@ -15,7 +15,8 @@ namespace gr::multiuser {
  *
  * Items wait in queues inside the block, so a frame may be longer than any buffer of the
  * flowgraph. The block wakes for whichever input has news, and it outlives its inputs for
- * as long as step() has something to do, so the last frame is never stranded.
+ * as long as step() has something to do, so the last frame is never stranded. If it
+ * meets an error, it tells every error_watch, and ends.
  */
 class frame_block : public virtual gr::block
 {
@@ -60,6 +61,10 @@ protected:
     //! Whether some input has ended and its queue is empty.
     bool any_drained() const;
 
+    //! What an output of bytes has given, but the next block has not read. The flowgraph
+    //! must have stopped.
+    std::vector<uint8_t> take_unread_bytes(size_t port);
+
 private:
     struct input_port {
         item_queue queue;
@@ -80,11 +85,17 @@ private:
     void ask_for_long_buffers();
     void emit(size_t port, void* items, size_t space);
     bool has_output() const;
+    int move_or_step(int noutput_items,
+                     const gr_vector_int& ninput_items,
+                     const gr_vector_const_void_star& input_items,
+                     const gr_vector_void_star& output_items);
+    void fail(const std::exception& error);
 
     size_t d_backlog;
     std::vector<input_port> d_inputs;
     std::vector<item_queue> d_outputs;
     bool d_may_step = false;
+    bool d_has_failed = false;
 };
 
 } // namespace gr::multiuser

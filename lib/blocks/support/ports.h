@@ -1,15 +1,18 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Small functions that the blocks share: port signatures, status dictionaries and tag
-// keys.
+// Small functions that the blocks share: port signatures, status dictionaries, tag
+// keys and the check of bits.
 
 #pragma once
 
+#include "base/errors.h"
 #include "blocks/support/item_queue.h"
 
 #include <gnuradio/io_signature.h>
 #include <gnuradio/multiuser/multiuser_decoder.h>
 #include <pmt/pmt.h>
+
+#include <numeric>
 
 namespace gr::multiuser {
 
@@ -69,5 +72,12 @@ inline pmt::pmt_t flip_tag_key() { return pmt::mp("flip"); }
 
 //! The tag by which a channel tells the decoders its SNR.
 inline pmt::pmt_t snr_tag_key() { return pmt::mp("snr_db"); }
+
+//! For the inputs of unpacked bits.
+inline void check_bits(const uint8_t* bytes, size_t count)
+{
+    if (std::accumulate(bytes, bytes + count, uint8_t{ 0 }, std::bit_or<uint8_t>()) > 1)
+        refuse("the input has bytes other than 0 and 1; unpack them first");
+}
 
 } // namespace gr::multiuser

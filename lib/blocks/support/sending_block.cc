@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements sending_block: where frames and packets are cut, how frames are numbered,
-// and when empty frames are sent.
+// Implements sending_block: where the input is cut into frames and packets, and
+// when empty frames are sent.
 
 #include "blocks/support/sending_block.h"
 
@@ -9,6 +9,8 @@
 
 #include "base/errors.h"
 #include "blocks/support/ports.h"
+
+#include <random>
 
 namespace gr::multiuser {
 namespace {
@@ -52,36 +54,35 @@ sending_block::sending_block(const link_description& link,
       d_link(link),
       d_index(index),
       d_sends_packets(!length_tag_key.empty()),
-      d_repair_percent(repair_percent),
       d_length_key(pmt::mp(length_tag_key)),
       d_symbols(link.channel.antennas_of(index), std::vector<sample>(link.length))
 {
-    const auto streams = link.streams();
-    for (const size_t s : streams_of(link, index))
-        d_streams.push_back({ frame_format(link, s), streams[s].messages });
     if (repair_percent != 0 && d_sends_packets)
         refuse("repair frames go with byte streams, not with packets");
-    for (sent_stream& stream : d_streams)
-        start_repair(stream);
+    const auto streams = link.streams();
+    for (const size_t s : streams_of(link, index)) {
+        const frame_format format(link, s);
+        d_streams.push_back(
+            { format, streams[s].messages, { format.capacity(), repair_percent } });
+    }
 }
 
-void sending_block::start_repair(sent_stream& stream) const
+void sending_block::set_run_id(std::optional<uint64_t> number)
 {
-    if (d_repair_percent == 0)
-        return;
-    if (!stream.format.has_roles())
-        refuse("frames of {} bytes are too long for repair", stream.format.capacity());
-    stream.repair.emplace(stream.format.capacity(), d_repair_percent);
-    // A block starts at a multiple of its size.
-    stream.sequence += (repair_block_frames - stream.sequence % repair_block_frames) %
-                       repair_block_frames;
+    if (number && *number >= run_numbers)
+        refuse("a run's number is 0 to {}, not {}", run_numbers - 1, *number);
+    d_next_run = number ? static_cast<int64_t>(*number) : at_random;
+}
+
+uint32_t sending_block::next_run()
+{
+    return (d_next_run == at_random ? std::random_device()() : d_next_run++) %
+           run_numbers;
 }
 
 uint64_t sending_block::frames_for(size_t port, uint64_t bytes) const
 {
-    const sent_stream& stream = d_streams.at(port);
-    const uint64_t frames = bytes / stream.capacity() + 1;
-    return stream.repair ? stream.repair->frames_for(frames) : frames;
+    return d_streams.at(port).framer.frames_for(bytes);
 }
 
 std::vector<size_t> sending_block::frame_bytes() const
@@ -89,13 +90,13 @@ std::vector<size_t> sending_block::frame_bytes() const
     std::vector<size_t> bytes;
     bytes.reserve(d_streams.size());
     for (const sent_stream& stream : d_streams)
-        bytes.push_back(stream.capacity());
+        bytes.push_back(stream.framer.capacity());
     return bytes;
 }
 
 sending_block::cut sending_block::next_cut(size_t port) const
 {
-    cut next{ d_streams[port].capacity(), d_streams[port].packet_bytes_left };
+    cut next{ d_streams[port].framer.capacity(), d_streams[port].packet_bytes_left };
     for (const tag_t& tag : input(port).tags()) {
         const size_t length = packet_length(tag);
         if (length > 0 && next.packet_bytes_left == 0) {
@@ -120,62 +121,70 @@ size_t sending_block::packet_length(const tag_t& tag) const
     return pmt::is_integer(tag.value) ? std::max(pmt::to_long(tag.value), 0L) : 0;
 }
 
+//! Whether the stream has a frame to send that is more than padding.
+bool sending_block::has_news(size_t port) const
+{
+    const stream_framer& framer = d_streams[port].framer;
+    return framer.has_frame() || (is_ready(port, next_cut(port).bytes) &&
+                                  !(framer.has_ended() && input(port).empty()));
+}
+
 bool sending_block::step()
 {
     // Byte streams wait for each other; a packet goes with empty frames beside it.
-    std::vector<bool> ready(inputs());
     bool any_news = false;
     for (size_t port = 0; port < inputs(); port++) {
-        const bool owes_repair = d_streams[port].owes_repair();
-        ready[port] = owes_repair || is_ready(port, next_cut(port).bytes);
-        if (!ready[port] && !d_sends_packets)
+        if (has_news(port))
+            any_news = true;
+        else if (!d_sends_packets && !has_ended(port))
             return false;
-        any_news =
-            any_news || owes_repair || (ready[port] && !d_streams[port].has_sent_end);
     }
     const bool pads =
         all_ended() ? d_frames < d_min_frames : d_sends_packets && d_fills_pauses;
     if (!any_news && !pads)
         return false;
 
+    std::vector<frame_content> frames;
+    bool is_last = ++d_frames >= d_min_frames;
+    for (size_t port = 0; port < inputs(); port++) {
+        stream_framer& framer = d_streams[port].framer;
+        if (!framer.has_frame() && has_news(port))
+            frame_next_piece(port);
+        frames.push_back(framer.pop());
+        is_last = is_last && framer.has_ended() && !framer.has_frame();
+    }
     std::vector<std::vector<uint8_t>> bits(inputs());
-    for (size_t port = 0; port < inputs(); port++)
-        bits[port] = d_streams[port].format.pack(next_content(port, ready[port]));
+    for (size_t port = 0; port < inputs(); port++) {
+        frames[port].is_last = is_last;
+        bits[port] = d_streams[port].format.pack(frames[port]);
+    }
     send(bits);
-    d_frames++;
     return true;
 }
 
-frame_content sending_block::next_content(size_t port, bool is_ready)
+void sending_block::frame_next_piece(size_t port)
 {
     sent_stream& stream = d_streams[port];
-    if (stream.repair && stream.repair->has_repair_frame())
-        return stream.repair->take_repair_frame();
-    frame_content content = is_ready ? take_content(port) : frame_content();
-    content.sequence = stream.sequence;
-    if (!stream.has_sent_end) {
-        stream.sequence++;
-        if (stream.repair)
-            stream.repair->cover(content);
-    }
-    stream.has_sent_end = content.ends_stream;
-    return content;
-}
-
-frame_content sending_block::take_content(size_t port)
-{
+    if (stream.framer.has_ended()) // by a last packet, and yet more has come
+        stream.framer.start(next_run());
     const auto [bytes, packet_bytes_left] = next_cut(port);
-    frame_content content;
-    content.payload.resize(std::min(bytes, input(port).size()));
-    input(port).pop(content.payload.data(), content.payload.size());
-    content.ends_stream = content.payload.size() < bytes;
+    frame_content piece;
+    piece.starts_packet = packet_bytes_left > 0 && stream.packet_bytes_left == 0;
+    if (const auto& tags = input(port).tags(); piece.starts_packet)
+        stream.is_in_last_packet =
+            std::any_of(tags.begin(), tags.end(), [](const tag_t& tag) {
+                return tag.offset == 0 && pmt::eq(tag.key, pmt::mp(last_packet_key));
+            });
+
+    piece.payload.resize(std::min(bytes, input(port).size()));
+    input(port).pop(piece.payload.data(), piece.payload.size());
     if (packet_bytes_left > 0) {
-        size_t& left = d_streams[port].packet_bytes_left;
-        content.starts_packet = left == 0;
-        left = packet_bytes_left - content.payload.size();
-        content.ends_packet = left == 0;
+        stream.packet_bytes_left = packet_bytes_left - piece.payload.size();
+        piece.ends_packet = stream.packet_bytes_left == 0;
     }
-    return content;
+    piece.ends_stream =
+        piece.payload.size() < bytes || (piece.ends_packet && stream.is_in_last_packet);
+    stream.framer.push(std::move(piece));
 }
 
 //! \param bits by stream, whose messages take theirs in turn
@@ -197,14 +206,10 @@ void sending_block::send(const std::vector<std::vector<uint8_t>>& bits)
 
 void sending_block::restart()
 {
+    const uint32_t run = next_run();
     for (sent_stream& stream : d_streams) {
-        // A stream that was cut short has lost bytes; a skipped number tells the
-        // receiver.
-        const bool was_cut_short = stream.sequence > 0 && !stream.has_sent_end;
-        stream = { stream.format,
-                   stream.messages,
-                   was_cut_short ? stream.sequence + 1 : 0 };
-        start_repair(stream);
+        stream.framer.start(run);
+        stream.packet_bytes_left = 0;
     }
     d_frames = 0;
 }

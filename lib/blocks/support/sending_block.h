@@ -6,9 +6,8 @@
 
 #include <gnuradio/multiuser/transmitter.h>
 
-#include "air/repair/repair_encoder.h"
 #include "blocks/support/frame_block.h"
-#include "modulation/framing.h"
+#include "framing/stream_framer.h"
 
 #include <atomic>
 
@@ -22,17 +21,16 @@ public:
     static io_signature::sptr outputs_of(const link_description& link, size_t index);
 
     std::vector<size_t> frame_bytes() const override;
+    uint64_t frames_for(size_t port, uint64_t bytes) const override;
     void set_min_frames(uint64_t frames) override { d_min_frames = frames; }
     void set_fill_pauses(bool fill) override { d_fills_pauses = fill; }
+    void set_run_id(std::optional<uint64_t> number) override;
 
 protected:
     sending_block(const link_description& link,
                   size_t index,
                   const std::string& length_tag_key,
                   double repair_percent = 0);
-
-    //! The frames that a stream of so many bytes takes.
-    uint64_t frames_for(size_t port, uint64_t bytes) const;
 
     //! Gets a frame of symbols for each antenna.
     virtual void put_out(const std::vector<std::vector<sample>>& frames) = 0;
@@ -44,16 +42,9 @@ private:
     struct sent_stream {
         frame_format format;
         std::vector<size_t> messages;
-        uint32_t sequence = 0;
+        stream_framer framer;
         size_t packet_bytes_left = 0;
-        bool has_sent_end = false;
-        std::optional<repair_encoder> repair = {};
-
-        size_t capacity() const
-        {
-            return repair ? repair->capacity() : format.capacity();
-        }
-        bool owes_repair() const { return repair && repair->has_repair_frame(); }
+        bool is_in_last_packet = false;
     };
 
     //! What the next frame of a stream should carry.
@@ -64,21 +55,22 @@ private:
 
     cut next_cut(size_t port) const;
     size_t packet_length(const tag_t& tag) const;
-    frame_content take_content(size_t port);
-    frame_content next_content(size_t port, bool is_ready);
-    void start_repair(sent_stream& stream) const;
+    bool has_news(size_t port) const;
+    void frame_next_piece(size_t port);
+    uint32_t next_run();
     void send(const std::vector<std::vector<uint8_t>>& bits);
 
     link_description d_link;
     size_t d_index;
     std::vector<sent_stream> d_streams;
     bool d_sends_packets;
-    double d_repair_percent;
     pmt::pmt_t d_length_key;
     std::vector<std::vector<sample>> d_symbols; //!< by antenna
     uint64_t d_frames = 0;
     std::atomic<uint64_t> d_min_frames = 0;
     std::atomic<bool> d_fills_pauses = false;
+    static constexpr int64_t at_random = -1;
+    std::atomic<int64_t> d_next_run = at_random;
 };
 
 } // namespace gr::multiuser

@@ -19,8 +19,9 @@ stream_outlets::stream_outlets(const link_description& link, size_t receiver)
     for (size_t s = 0; s < streams.size(); s++) {
         if (!contains(wants, streams[s].messages.front()))
             continue;
-        d_streams.push_back({ frame_format(link, s),
-                              stream_reassembler(streams[s].name),
+        const frame_format format(link, s);
+        d_streams.push_back({ format,
+                              stream_reassembler(streams[s].name, format.capacity()),
                               {},
                               streams[s].transmitter });
         for (const size_t m : streams[s].messages)
@@ -96,32 +97,20 @@ stream_outlets::outcome stream_outlets::deliver(wanted_stream& stream,
                  so_far.frames == patience && so_far.damaged == patience };
     }
 
-    status = with(status,
-                  "state",
-                  pmt::mp(content->role == frame_role::repair ? "repair" : "good"));
-    status = with(status, "sequence", pmt::from_long(content->sequence));
-    status = with(status, "bytes", pmt::from_uint64(content->payload.size()));
-    const bool is_coded = content->role != frame_role::plain;
-    const uint64_t mixed_blocks = stream.repair.mixed_blocks();
-    const std::vector<frame_content> ready = stream.repair.accept(std::move(*content));
-    if (is_coded)
-        stream.reassembler.note_coded(stream.repair.repaired());
-    if (stream.repair.mixed_blocks() > mixed_blocks)
-        stream.reassembler.note_restart();
-    if (stream.repair.has_no_data() && stream.reassembler.statistics().ended)
-        stream.reassembler.expect_another();
-
-    std::vector<uint8_t> bytes;
-    uint64_t lost = 0;
-    std::optional<std::vector<uint8_t>> packet;
-    for (const frame_content& data : ready) {
-        stream_reassembler::delivery delivered = stream.reassembler.accept(data);
-        bytes.insert(bytes.end(), data.payload.begin(), data.payload.end());
-        lost += delivered.lost;
-        packet = std::move(delivered.packet);
-    }
-    status = with(status, "lost", pmt::from_uint64(lost));
-    return { std::move(bytes),
+    const frame_role role = content->role;
+    if (content->run)
+        status = with(status, "run", pmt::from_long(*content->run));
+    auto delivered = stream.reassembler.accept(std::move(*content));
+    const char* const state = delivered.is_repeat          ? "repeat"
+                              : role == frame_role::repair ? "repair"
+                                                           : "good";
+    status = with(status, "state", pmt::mp(state));
+    status =
+        with(status, "sequence", pmt::from_long(static_cast<long>(delivered.sequence)));
+    status = with(status, "bytes", pmt::from_uint64(delivered.frame_bytes));
+    status = with(status, "lost", pmt::from_uint64(delivered.lost));
+    const auto& packet = delivered.packet;
+    return { std::move(delivered.bytes),
              status,
              packet ? pmt::cons(status, pmt::init_u8vector(packet->size(), *packet))
                     : nullptr,
@@ -131,13 +120,10 @@ stream_outlets::outcome stream_outlets::deliver(wanted_stream& stream,
 std::vector<std::vector<uint8_t>> stream_outlets::flush()
 {
     const std::lock_guard lock(d_mutex);
-    std::vector<std::vector<uint8_t>> held(d_streams.size());
-    for (size_t s = 0; s < held.size(); s++) {
-        for (const frame_content& data : d_streams[s].repair.flush()) {
-            d_streams[s].reassembler.accept(data);
-            held[s].insert(held[s].end(), data.payload.begin(), data.payload.end());
-        }
-    }
+    std::vector<std::vector<uint8_t>> held;
+    held.reserve(d_streams.size());
+    for (wanted_stream& stream : d_streams)
+        held.push_back(stream.reassembler.flush());
     return held;
 }
 
@@ -146,8 +132,7 @@ bool stream_outlets::have_ended() const
     const std::lock_guard lock(d_mutex);
     return std::all_of(
         d_streams.begin(), d_streams.end(), [](const wanted_stream& stream) {
-            return stream.reassembler.statistics().ended &&
-                   !stream.repair.is_within_block();
+            return stream.reassembler.has_finished();
         });
 }
 

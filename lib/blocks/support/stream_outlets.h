@@ -6,9 +6,8 @@
 
 #include <gnuradio/multiuser/multiuser_decoder.h>
 
-#include "air/repair/repair_decoder.h"
 #include "blocks/support/item_queue.h"
-#include "modulation/stream_reassembler.h"
+#include "framing/stream_reassembler.h"
 
 #include <pmt/pmt.h>
 
@@ -54,7 +53,6 @@ private:
         stream_reassembler reassembler;
         std::vector<size_t> messages; //!< numbered among the wanted ones
         size_t transmitter;
-        repair_decoder repair{ format.capacity() };
     };
 
     static outcome

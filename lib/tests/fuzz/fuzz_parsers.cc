@@ -6,8 +6,9 @@
 #include <gnuradio/multiuser/link_description.h>
 #include <gnuradio/multiuser/matrix_file.h>
 
+#include "base/random.h"
 #include "code/formats/matrix_formats.h"
-#include "modulation/stream_reassembler.h"
+#include "framing/stream_reassembler.h"
 
 #include <boost/crc.hpp>
 #include <boost/endian/conversion.hpp>
@@ -58,23 +59,26 @@ void try_link(const fs::path& file)
 void try_frames(std::string_view bytes)
 {
     static const frame_format format(
-        link_description::parse("{length: 256, transmitters: {a: {messages: {b: {rate: "
+        link_description::parse("{length: 512, transmitters: {a: {messages: {b: {rate: "
                                 "0.5, code: {lambda: {3: 1}}}}}}}"),
         0);
     const size_t size = format.bits() / 8;
     const auto with_crc = [&](std::vector<uint8_t> frame) {
         boost::crc_32_type crc;
         crc.process_bytes(frame.data(), size - 4);
-        boost::endian::store_big_u32(frame.data() + size - 4, crc.checksum());
+        const bool is_format_1 = frame.back() % 2 == 1;
+        boost::endian::store_big_u32(frame.data() + size - 4,
+                                     is_format_1 ? crc.checksum() : ~crc.checksum());
         return frame;
     };
-    const std::vector<uint8_t> empty = with_crc(std::vector<uint8_t>(size));
-    stream_reassembler stream("b");
+    std::vector<uint8_t> whitening(format.bits());
+    random_stream({}, random_use::whitening).fill_bits(whitening.data(), format.bits());
+    stream_reassembler stream("b", format.capacity());
     for (; bytes.size() >= size; bytes.remove_prefix(size)) {
         const auto frame = with_crc({ bytes.begin(), bytes.begin() + size });
-        std::vector<uint8_t> bits = format.pack({});
+        std::vector<uint8_t> bits = whitening;
         for (size_t i = 0; i < 8 * size; i++)
-            bits[i] ^= (frame[i / 8] ^ empty[i / 8]) >> (7 - i % 8) & 1;
+            bits[i] ^= frame[i / 8] >> (7 - i % 8) & 1;
         if (const auto content = format.unpack(bits)) {
             require(content->payload.size() <= format.capacity());
             stream.accept(*content);

@@ -12,6 +12,7 @@ import numpy as np
 from gnuradio import blocks, gr, multiuser
 from gnuradio.multiuser.air import recordings
 from gnuradio.multiuser.simulation.checkpoint import Checkpoint
+from gnuradio.multiuser.simulation.fingerprint import Fingerprints
 from gnuradio.multiuser.results import read_result
 
 ODD_VALUES = b'null true [] {} "" "x" -1 0 1e999 NaN 0.5 [[]] {"a":1} "\\ud800"'.split()
@@ -44,10 +45,12 @@ def results():
 
 
 def checkpoint():
-    stored = Checkpoint(Path("run.checkpoint"), "run", 0)
+    link = simulated().link
+    run = Fingerprints(link, [], lambda: link)
+    stored = Checkpoint(Path("run.checkpoint"), run, 0)
     for index, point in enumerate(simulated().points):
         stored.update(index, point)
-    return [stored.path], lambda path: Checkpoint(path, "run", 0).load()
+    return [stored.path], lambda path: Checkpoint(path, run, 0).stored_points()
 
 
 def read_recording(path):

@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
+from ..flowgraph import run_flowgraph
 from ..multiuser_python import BurstLayout, Link, air_receiver
 from .free_running import pauses
 from .impairments import Impairments
@@ -71,7 +72,7 @@ def residual_of(link: Link, samples: np.ndarray) -> np.ndarray:
     receiver, store = air_receiver(link, link.receivers[0].name), blocks.message_debug()
     graph.connect(source, receiver, blocks.null_sink(1))
     graph.msg_connect(receiver, "residual", store, "store")
-    graph.run()
+    run_flowgraph(graph)
     pieces = (store.get_message(n) for n in range(store.num_messages()))
     return np.concatenate([pmt.to_python(pmt.cdr(piece)) for piece in pieces])
 

@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
+from ..flowgraph import run_flowgraph
 from ..multiuser_python import BurstLayout, Link, air_receiver, air_transmitter
 from ..simulation import PathLike, as_link
 from .files import DONE
 from .free_running import array_reader, free_running_sources
 from .impairments import SINC_REACH, Impairments, connect_front_end, connect_paths
+
+#: The last frame of a stream ends with them.
+CHECKSUM_BYTES = 4
 
 
 class ArraySource(gr.sync_block):
@@ -50,7 +54,7 @@ def through(
     graph, sink = gr.top_block(), ArraySink()
     sources = [ArraySource(values) for values in inputs]
     graph.connect(connect(graph, sources), sink)
-    graph.run()
+    run_flowgraph(graph)
     return sink.values()
 
 
@@ -91,14 +95,15 @@ def random_transmissions(link: Link, frames: int, seed: int) -> list[np.ndarray]
     sources, sinks = [], []
     for spec, antennas in zip(link.transmitters, link.antennas):
         sender = air_transmitter(link, spec.name)
+        sender.set_run_id(0)
         for port, size in enumerate(sender.frame_bytes()):
-            payload = random.integers(0, 256, frames * size - 1, np.uint8)
+            payload = random.integers(0, 256, frames * size - CHECKSUM_BYTES, np.uint8)
             sources.append(ArraySource(payload))
             graph.connect(sources[-1], (sender, port))
         for antenna in range(antennas):
             sinks.append(ArraySink())
             graph.connect((sender, antenna), sinks[-1])
-    graph.run()
+    run_flowgraph(graph)
     return [sink.values() for sink in sinks]
 
 
@@ -173,7 +178,7 @@ def receive(link: Link, samples: np.ndarray, name: str | None = None) -> Any:
     for branch, source in enumerate(sources):
         graph.connect(source, (block, branch))
     graph.connect(block, blocks.null_sink(1))
-    graph.run()
+    run_flowgraph(graph)
     return block
 
 

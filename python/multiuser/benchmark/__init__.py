@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Decoding speed on one core, beside IT++ on the same frames."""
 
+import io
 import re
 import statistics
 import time
@@ -12,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..multiuser_python import Code, InnerCode, Link, Matrix, Trellis
+from ..multiuser_python import Code, InnerCode, Link, Matrix, Trellis, write_whole_file
 
 try:
     from .. import itpp_peer  # type: ignore[attr-defined]
@@ -129,12 +130,13 @@ class Frames:
         stem = re.sub(r"\W+", "-", self.name).strip("-")
         self.code.matrix.save(folder / f"{stem}.alist")
         np.savez(
-            folder / f"{stem}-{self.ebn0_db}dB.npz",
+            archive := io.BytesIO(),
             llrs=self.by_column(len(self.sent)),
             bits=self.sent,
             information_columns=self.code.information_columns,
             iterations=self.iterations,
         )
+        write_whole_file(folder / f"{stem}-{self.ebn0_db}dB.npz", archive.getvalue())
 
 
 def _itpp_case(frames: Frames) -> Case:

@@ -12,6 +12,7 @@ from gnuradio import blocks
 from gnuradio import filter as filters
 
 from .idma import memory_mb
+from ..flowgraph import run_flowgraph
 from ..multiuser_python import BurstLayout, Link, air_receiver
 from ..air.channel_filter import Placement
 from ..air.collisions import FREE_RUNNING, burst_starts, equal_users
@@ -90,14 +91,14 @@ def from_wav() -> list[dict[str, Any]]:
             turn = blocks.rotator_cc(2 * np.pi * placement.shift / placement.source_rate)
             sink = work.own(RecordingSink(path, placement.source_rate, None, ""))
             work.graph.connect(source, wider, turn, sink)
-            work.graph.run()
+            run_flowgraph(work.graph)
         with Run("receive") as work:
             recording, block = work.own(RecordingSource(path)), air_receiver(link, "rx")
             work.graph.connect(
                 recording, *placement.blocks(layout), block, blocks.null_sink(1)
             )
             started = time.perf_counter()
-            work.graph.run()
+            run_flowgraph(work.graph)
             seconds = time.perf_counter() - started
     return [
         {

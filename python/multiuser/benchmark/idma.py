@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
+from ..flowgraph import run_flowgraph
 from ..multiuser_python import Decoded, Link, idma_receiver
 
 PRESET = "idma-36"
@@ -52,7 +53,7 @@ def _receive(preset: str, positions: int, path: Path, frames: int) -> tuple[floa
         graph.connect(gains, (receiver, 1 + user))
         graph.connect((receiver, user), blocks.file_sink(1, f"{path}.{user}"))
     started = time.process_time()
-    graph.run()
+    run_flowgraph(graph)
     return time.process_time() - started, memory_mb("VmHWM") - before_mb
 
 

@@ -108,7 +108,6 @@ void bind_air(py::module& module)
              "sample_rate"_a = py::none(),
              "padding"_a = defaults.padding,
              "repair_percent"_a = 0.0)
-        .def("bursts_for", &air_transmitter::bursts_for, "input"_a, "bytes"_a)
         .def("set_start_time",
              &air_transmitter::set_start_time,
              "seconds"_a,
@@ -147,8 +146,8 @@ void bind_air(py::module& module)
                     all.append(py::bytes(std::string(bytes.begin(), bytes.end())));
                 return all;
             },
-            "After the flowgraph was stopped: each stream's bytes that waited for "
-            "repair.");
+            "After the flowgraph was stopped: each stream's bytes that were not passed "
+            "on.");
 }
 
 } // namespace gr::multiuser::bindings

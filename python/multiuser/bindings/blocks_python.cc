@@ -5,6 +5,7 @@
 #include <gnuradio/multiuser/alamouti.h>
 #include <gnuradio/multiuser/discrete_channel.h>
 #include <gnuradio/multiuser/error_rate_meter.h>
+#include <gnuradio/multiuser/error_watch.h>
 #include <gnuradio/multiuser/idma_receiver.h>
 #include <gnuradio/multiuser/idma_spreader.h>
 #include <gnuradio/multiuser/joint_decoder.h>
@@ -172,6 +173,11 @@ void bind_wholes(py::module& module)
         .def("frame_bytes",
              &transmitter::frame_bytes,
              "The payload of a full frame, for each input.")
+        .def("frames_for",
+             &transmitter::frames_for,
+             "input"_a,
+             "bytes"_a,
+             "The frames that a stream of so many bytes takes.")
         .def("set_min_frames",
              &transmitter::set_min_frames,
              "frames"_a,
@@ -179,7 +185,14 @@ void bind_wholes(py::module& module)
         .def("set_fill_pauses",
              &transmitter::set_fill_pauses,
              "fill"_a,
-             "Sends empty frames between packets.");
+             "Sends empty frames between packets.")
+        .def("set_run_id",
+             &transmitter::set_run_id,
+             "number"_a,
+             "Numbers the next run, and later ones from there; None draws at random.")
+        .def_property_readonly_static("last_packet_key", [](const py::object&) {
+            return transmitter::last_packet_key;
+        });
 
     block_class<channel, fading_channel>(
         module, "channel", "The fading_channel of a link.")
@@ -220,6 +233,10 @@ void bind_wholes(py::module& module)
         .def_readonly("gaps",
                       &stream_statistics::gaps,
                       "The first number and the count of each run of lost frames.")
+        .def_readonly("lost_at_end",
+                      &stream_statistics::lost_at_end,
+                      "Frames known to be missing after the last good one.")
+        .def_readonly("next_sequence", &stream_statistics::next_sequence)
         .def_readonly("bytes", &stream_statistics::bytes)
         .def_readonly("restarts",
                       &stream_statistics::restarts,
@@ -250,6 +267,17 @@ void bind_wholes(py::module& module)
 
 void bind_blocks(py::module& module)
 {
+    py::class_<error_watch>(
+        module, "ErrorWatch", "Keeps the first error of any block while it exists.")
+        .def(py::init())
+        .def_property_readonly(
+            "error",
+            [](const error_watch& self) -> py::object {
+                const auto text = self.error();
+                return text ? py::bytes(*text).attr("decode")("utf-8", "replace")
+                            : py::none();
+            },
+            "The block and the cause, or None.");
     bind_parts(module);
     bind_wholes(module);
 }

@@ -66,6 +66,20 @@ PYBIND11_MODULE(multiuser_python, module)
                &names_a_matrix,
                "path"_a,
                "Whether a file holds a matrix rather than a link.");
+    module.def(
+        "open_draft",
+        [](const std::filesystem::path& target) {
+            try {
+                const auto [descriptor, path] = open_draft(target);
+                return std::pair(descriptor, path);
+            } catch (const std::system_error& error) {
+                errno = error.code().value();
+                PyErr_SetFromErrnoWithFilename(PyExc_OSError, target.c_str());
+                throw py::error_already_set();
+            }
+        },
+        "target"_a,
+        "The descriptor and the path of a new file with the target's permissions.");
     module.def("write_whole_file",
                &write_whole_file,
                "path"_a,

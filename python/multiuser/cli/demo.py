@@ -13,6 +13,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from ..air.files import Output
 from ..multiuser_python import InputError, Link, data_directory, instruction_set
 from ..transfer import FileTransfer, Route
 from . import common
@@ -200,7 +201,7 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
     listeners = first_listeners(link)
     rate = sum(message.code.k for message in link.messages) / link.length
 
-    # Drafts lie on the disk of their final place, so that a rename finishes them.
+    # What arrives may not fit into the system's temporary folder.
     out = arguments.out
     nearest = out and next(
         folder for folder in (out, *out.absolute().parents) if folder.exists()
@@ -221,7 +222,9 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
         for route, result in zip(routes, results):
             if out and result["identical"]:
                 out.mkdir(parents=True, exist_ok=True)
-                route.destination.replace(out / route.source.name)
+                with Output(out / route.source.name) as output:
+                    output.copy_from(route.destination)
+                route.destination.unlink()
 
     return {
         "link": link.name,

@@ -27,9 +27,10 @@ def record_transmitters(link: Link, routes: list[Route], folder: Path) -> list[E
         for (sender, port), route in zip(ports, routes):
             source = work.own(FileSource(open_input(route.source)))
             work.graph.connect(source, (sender, port))
-            frames = max(frames, sender.bursts_for(port, route.source.stat().st_size))
+            frames = max(frames, sender.frames_for(port, route.source.stat().st_size))
         for sender, antennas in zip(senders, link.antennas):
             sender.set_min_frames(frames)
+            sender.set_run_id(0)  # so that the seed decides the outcome
             for antenna in range(antennas):
                 recordings.append(Endpoint("file", f"{folder}/{len(recordings)}.cs16"))
                 sink = work.own(open_sink(recordings[-1], TUNING, 1, ""))

@@ -74,6 +74,12 @@ def add_parser(commands: Any) -> None:
         "--min-frames", type=count, default=0, metavar="N", help="pad with empty frames"
     )
     option(
+        "--run-id",
+        type=count,
+        metavar="N",
+        help="number this run, which makes a recording repeatable (default: at random)",
+    )
+    option(
         "--padding",
         type=count,
         default=PADDING,
@@ -111,12 +117,13 @@ def connect_payloads(
         descriptor = open_input(path)
         if len(senders) > 1:
             descriptor = with_known_size(descriptor)
-            frames = max(frames, sender.bursts_for(port, os.fstat(descriptor).st_size))
+            frames = max(frames, sender.frames_for(port, os.fstat(descriptor).st_size))
         source = LineSource(descriptor) if arguments.packets else FileSource(descriptor)
         sources.append(work.own(source))
         work.graph.connect(sources[-1], (sender, port))
     for sender in senders:
         sender.set_min_frames(frames)
+        sender.set_run_id(arguments.run_id)
     return sources
 
 

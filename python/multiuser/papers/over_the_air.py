@@ -10,6 +10,7 @@ import numpy as np
 from gnuradio import analog, blocks, gr
 
 from ..air import Impairments, air_loss, loss
+from ..flowgraph import run_flowgraph
 from ..multiuser_python import Link, air_receiver
 from .experiment import Experiment, Paper
 
@@ -157,7 +158,7 @@ def noise(run: Experiment) -> None:
         source = analog.noise_source_c(analog.GR_GAUSSIAN, 1, run.seed % 2**20 + 1)
         head = blocks.head(gr.sizeof_gr_complex, 10**6 if run.quick else 10**9)
         graph.connect(source, head, receiver, blocks.null_sink(1))
-        graph.run()
+        run_flowgraph(graph)
         heard = receiver.air()
         run.note(f"bursts, {name}", "", heard.bursts, "", f"{heard.samples} samples")
         run.chart.draw(name, [(0, 0), (heard.samples, heard.bursts)])

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import itertools
 import json
 import signal
 from dataclasses import dataclass
@@ -47,7 +48,11 @@ def in_empty_folder(tmp_path, monkeypatch):
 def command(capfd):
     """Runs gr_multiuser, and catches what its C++ parts print too."""
 
+    run_ids = itertools.count(1)
+
     def run(*words):
+        if words[:1] == ("tx",):  # seeded, unless the test gives a number of its own
+            words = ("tx", f"--run-id={next(run_ids)}", *words[1:])
         try:
             status = main([str(word) for word in words])
         except SystemExit as stop:

@@ -196,7 +196,17 @@ def test_dropped_samples_cost_their_frames_by_name(command, recording):
 
 def test_a_transmitter_that_broke_off_is_reported(command, recording):
     samples, sent = recording
-    np.r_[samples[: BurstLayout(Link.load(LINK)).length], samples].tofile("twice.cf32")
+    Path("again").write_bytes(sent)
+    command(
+        "tx",
+        LINK,
+        "--transmitter=tx1",
+        "--in=again",
+        "--sink=file:again.cf32",
+        "--run-id=77",
+    )
+    broken = np.fromfile("again.cf32", np.complex64, BurstLayout(Link.load(LINK)).length)
+    np.r_[broken, samples].tofile("twice.cf32")
     outcome = receive(command, "file:twice.cf32")
     assert outcome.status == 1 and "broke off and began anew" in outcome.err
     assert Path("out").read_bytes() == sent[:FRAME_BYTES] + sent

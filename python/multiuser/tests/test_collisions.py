@@ -258,7 +258,8 @@ def test_packets_that_happen_to_be_aligned_keep_their_own_offsets(command):
 
 
 def test_pauses_fall_between_the_bursts_of_joined_recordings(command):
-    np.tile(send_lines(command, "device_1", "a\nb\n"), 2).tofile("a.cf32")
+    runs = [send_lines(command, "device_1", "a\nb\n") for _ in range(2)]
+    np.concatenate(runs).tofile("a.cf32")
     words = ("--transmitter=device_1", "--source=file:a.cf32", "--sink=file:b.cf32")
     command("air", "uplink", "--load=0.3", *words)
     assert (

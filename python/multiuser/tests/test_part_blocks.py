@@ -41,9 +41,21 @@ def test_a_second_run_sees_nothing_of_the_first():
     assert sink.data() == 2 * list(code.encode(bits[:256].reshape(2, -1)).ravel()[:300])
 
 
-def test_packed_bytes_in_place_of_bits_do_not_go_unnoticed(capfd):
-    run_block(multiuser.ldpc_encoder(regular_code(256)), [bytes([2] * 500)], "b")
-    assert "".join(capfd.readouterr()).count("unpack them first") == 1
+@pytest.mark.parametrize(
+    "make, kind",
+    [
+        (lambda: multiuser.ldpc_encoder(regular_code(256)), "b"),
+        (lambda: multiuser.superposition_encoder([1]), "c"),
+        (lambda: multiuser.idma_spreader(multiuser.Spreader(2, 100)), "c"),
+    ],
+)
+def test_packed_bytes_in_place_of_bits_are_an_error(make, kind):
+    watch = multiuser.ErrorWatch()
+    (output,), _ = run_block(make(), [bytes([2] * 500)], kind)
+    assert len(output) == 0 and "unpack them first" in watch.error
+
+
+def test_the_meter_counts_any_byte_that_differs():
     assert run_block(multiuser.error_rate_meter(2), [b"\2\1", b"\0\1"], "f")[0] == [0.5]
 
 

@@ -4,14 +4,14 @@
 
 #pragma once
 
-#include "air/repair/erasure_code.h"
+#include "framing/erasure_code.h"
 
 #include <map>
 
 namespace gr::multiuser {
 
 /*!
- * \brief Turns the good frames of a stream into its data frames, in order.
+ * \brief Turns the good frames of one run into its data frames, in order.
  *
  * After a gap it holds the frames back, until the repair frames of their block have
  * filled the gap, or until they are past. It keeps one block at most. Plain frames pass
@@ -33,22 +33,18 @@ public:
     uint64_t repaired() const { return d_repaired; }
     //! How many blocks have failed their CRC, since they joined two transmissions.
     uint64_t mixed_blocks() const { return d_mixed_blocks; }
-    //! Whether the present block has shown only repair frames so far.
-    bool has_no_data() const { return d_block && d_symbols.empty(); }
     //! Whether the transmitter has more repair frames to send.
     bool is_within_block() const { return d_block.has_value(); }
 
 private:
-    bool starts_another_block(const frame_content& frame) const;
     void take_repair_frame(const frame_content& frame);
     void rebuild(const std::vector<uint32_t>& lost);
     bool passes_crc(const std::map<uint32_t, code_symbol>& symbols, uint32_t expected);
 
     size_t d_capacity;
-    std::optional<uint32_t> d_block;           //!< its first sequence number
+    std::optional<uint64_t> d_block;           //!< its first sequence number
     std::map<uint32_t, code_symbol> d_symbols; //!< by their places in the block
     std::vector<repair_payload> d_repairs;     //!< the latest of them
-    bool d_has_heard_repair = false;
     bool d_is_checked = false; //!< whether the CRC has given its verdict on the block
     uint32_t d_delivered = 0;  //!< the place of the next frame to deliver
     uint64_t d_repaired = 0;

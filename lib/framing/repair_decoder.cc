@@ -3,7 +3,7 @@
 // Implements repair_decoder. Rebuilt frames count only if their whole block passes its
 // CRC, so frames of two transmissions are never mixed into wrong bytes.
 
-#include "air/repair/repair_decoder.h"
+#include "framing/repair_decoder.h"
 
 #include <boost/crc.hpp>
 
@@ -11,28 +11,19 @@
 
 namespace gr::multiuser {
 
-// Within a block the data frames come in order, and before the repair frames. Anything
-// else means that the transmitter has started again.
-bool repair_decoder::starts_another_block(const frame_content& frame) const
-{
-    const uint32_t place = frame.sequence % repair_block_frames;
-    if (frame.role == frame_role::plain || d_block != frame.sequence - place)
-        return true;
-    return frame.role == frame_role::covered &&
-           (d_has_heard_repair || d_symbols.lower_bound(place) != d_symbols.end());
-}
-
 std::vector<frame_content> repair_decoder::accept(frame_content frame)
 {
+    const bool is_coded =
+        frame.role == frame_role::covered || frame.role == frame_role::repair;
+    const uint32_t place = frame.sequence % repair_block_frames;
     std::vector<frame_content> ready;
-    if (starts_another_block(frame))
+    if (!is_coded || d_block != frame.sequence - place)
         ready = flush();
-    if (frame.role == frame_role::plain || d_capacity <= repair_overhead_bytes) {
+    if (!is_coded || d_capacity <= repair_overhead_bytes) {
         ready.push_back(std::move(frame));
         return ready;
     }
 
-    const uint32_t place = frame.sequence % repair_block_frames;
     d_block = frame.sequence - place;
     if (frame.role == frame_role::covered)
         d_symbols[place] = symbol_of(frame, d_capacity - repair_payload::header_bytes);
@@ -56,14 +47,13 @@ std::vector<frame_content> repair_decoder::flush()
     d_block.reset();
     d_symbols.clear();
     d_repairs.clear();
-    d_has_heard_repair = d_is_checked = false;
+    d_is_checked = false;
     d_delivered = 0;
     return held;
 }
 
 void repair_decoder::take_repair_frame(const frame_content& frame)
 {
-    d_has_heard_repair = true;
     if (d_is_checked)
         return;
     repair_payload repair = repair_payload::unpack(frame.payload);

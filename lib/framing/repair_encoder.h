@@ -4,7 +4,7 @@
 
 #pragma once
 
-#include "air/repair/erasure_code.h"
+#include "framing/erasure_code.h"
 
 #include <boost/crc.hpp>
 

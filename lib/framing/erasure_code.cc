@@ -2,7 +2,7 @@
 
 // Implements the erasure code's formats, which are big-endian, and its arithmetic.
 
-#include "air/repair/erasure_code.h"
+#include "framing/erasure_code.h"
 
 #include "base/random.h"
 
@@ -55,7 +55,7 @@ code_symbol symbol_of(const frame_content& frame, size_t symbol_bytes)
     return symbol;
 }
 
-frame_content frame_of(const code_symbol& symbol, uint32_t sequence)
+frame_content frame_of(const code_symbol& symbol, uint64_t sequence)
 {
     const uint32_t header = endian::load_big_u24(symbol.data());
     std::vector<uint8_t> payload(symbol.begin() + symbol_header_bytes, symbol.end());

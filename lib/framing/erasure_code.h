@@ -9,12 +9,9 @@
 
 #pragma once
 
-#include "modulation/framing.h"
+#include "framing/frame_format.h"
 
 namespace gr::multiuser {
-
-//! The data frames in a block, except in a stream's last one.
-inline constexpr uint32_t repair_block_frames = 1000;
 
 //! The most repair frames for each data frame.
 inline constexpr uint32_t most_repair_ratio = 3;
@@ -41,7 +38,7 @@ struct repair_payload {
 inline constexpr size_t repair_overhead_bytes = repair_payload::header_bytes + 3;
 
 code_symbol symbol_of(const frame_content& frame, size_t symbol_bytes);
-frame_content frame_of(const code_symbol& symbol, uint32_t sequence);
+frame_content frame_of(const code_symbol& symbol, uint64_t sequence);
 
 //! A repair symbol's coefficient for each frame of a block. None is 0.
 std::vector<uint8_t> repair_coefficients(uint16_t row);

@@ -2,7 +2,7 @@
 
 // Implements repair_encoder.
 
-#include "air/repair/repair_encoder.h"
+#include "framing/repair_encoder.h"
 
 #include "base/errors.h"
 
@@ -23,6 +23,8 @@ repair_encoder::repair_encoder(size_t capacity, double percent)
         refuse("repair needs frames of more than {} bytes, not {}",
                repair_overhead_bytes,
                capacity);
+    if (constexpr size_t most_bytes = 1 << 19; capacity >= most_bytes) // for the memory
+        refuse("frames of {} bytes are too long for repair", capacity);
     d_sums.assign(rows_for(repair_block_frames), code_symbol(d_symbol_bytes));
     for (size_t row = 0; row < d_sums.size(); row++) {
         const std::vector<uint8_t> coefficients = repair_coefficients(row);

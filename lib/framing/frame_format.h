@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // The frame format that carries a byte stream in the information bits of LDPC codewords.
+// docs/frames.md specifies it.
 
 #pragma once
 
@@ -10,35 +11,59 @@
 
 namespace gr::multiuser {
 
-//! A frame's part in the erasure code of its stream; see repair_encoder.
 enum class frame_role {
-    plain,   //!< its stream has no such code
+    plain,   //!< data, in a stream without repair frames
     covered, //!< data that repair frames will follow
-    repair,
+    repair,  //!< see repair_encoder
+    padding, //!< fills the time after the stream has ended
 };
 
 //! What one frame of a byte stream carries.
 struct frame_content {
-    uint32_t sequence = 0;
+    uint64_t sequence = 0;
     bool starts_packet = false;
     bool ends_packet = false;
     bool ends_stream = false;
-    std::vector<uint8_t> payload;
+    std::vector<uint8_t> payload = {}; //!< with any checksums at its end
     frame_role role = frame_role::plain;
+    //! The number of the transmitter's run. Frames of format 1 have none.
+    std::optional<uint32_t> run = {};
+    bool is_last = false; //!< whether the transmitter falls silent after this frame
+
+    bool has_packet_checksum() const { return run && ends_packet && !starts_packet; }
+    bool has_stream_checksum() const
+    {
+        return run && ends_stream && sequence > 0 && role <= frame_role::covered;
+    }
 };
+
+//! Run numbers lie below this.
+inline constexpr uint32_t run_numbers = 1U << 28;
+
+//! The data frames in a block of the erasure code, except in a stream's last one.
+inline constexpr uint32_t repair_block_frames = 1000;
+
+//! The sequence number nearest to `near` that a frame would send as `sent`.
+uint64_t unwrapped_sequence(uint64_t sent, uint64_t near);
+
+//! The checksum of a stream or a packet is its CRC-32. Frames that hold less than four
+//! bytes carry only its low ones.
+constexpr size_t checksum_size(size_t capacity) { return std::min<size_t>(capacity, 4); }
+std::vector<uint8_t> checksum_bytes(uint32_t crc, size_t capacity);
 
 /*!
  * \brief The layout of a frame in a stream's information bits, most significant bit
  * first.
  *
- *     sequence (32) | flags (3) | payload bytes (21) | payload | zeros | CRC-32 (32)
+ *     run (28) | kind (3) | flags (3) | sequence (22) | payload | filler | CRC-32 (32)
  *
  * The numbers are widths in bits. The CRC takes the last four whole bytes, and covers
  * everything before it. The frame is then whitened with the stream's own pseudo-random
  * sequence, so that any file looks like random data to the channel, and one stream's
  * frame fails another stream's CRC.
  *
- * Where has_roles(), the two highest bits of the payload's size hold the frame_role.
+ * That is format 2, whose CRC is sent inverted. Format 1 has another header of the same
+ * size, and is only read.
  */
 class frame_format
 {
@@ -52,9 +77,6 @@ public:
     size_t bits() const { return d_whitening.size(); }
     //! The most payload bytes per frame.
     size_t capacity() const { return d_capacity; }
-
-    //! Whether the payload's size leaves room for a role other than `plain`.
-    bool has_roles() const;
 
     std::vector<uint8_t> pack(const frame_content& content) const;
 

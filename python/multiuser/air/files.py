@@ -6,7 +6,6 @@ import os
 import select
 import stat
 import sys
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +14,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..multiuser_python import InputError
+from ..multiuser_python import InputError, open_draft
 
 DONE = -1
 POLL_SECONDS = 0.1
@@ -48,31 +47,24 @@ def standard_output_muted() -> Iterator[None]:
 
 
 class Output:
-    """A file that appears whole when it is closed; a pipe; or -, standard output.
+    """A file that appears whole when it is closed; a pipe; or -, standard output."""
 
-    A file that it `appends` to grows with each write instead.
-    """
-
-    def __init__(self, path: Path, appends: bool = False) -> None:
+    def __init__(self, path: Path) -> None:
         self.path = path
         self.draft: Path | None = None
+        self._failure: OSError | None = None
         if str(path) == "-":
             self.descriptor = os.dup(1)
-        elif appends:
-            self.descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_APPEND, 0o666)
         elif path.exists() and not path.is_file():
             self.descriptor = os.open(path, os.O_WRONLY)
         else:
-            self.path = path.resolve()
-            try:
-                self.descriptor, name = tempfile.mkstemp(".part", ".", self.path.parent)
-            except OSError as error:
-                raise OSError(error.errno, error.strerror, str(path)) from None
-            self.draft = Path(name)
-            os.umask(mask := os.umask(0o22))
-            os.fchmod(self.descriptor, 0o666 & ~mask)
+            self._open_file()
 
-    def __enter__(self) -> "Output":
+    def _open_file(self) -> None:
+        self.path = self.path.resolve()
+        self.descriptor, self.draft = open_draft(self.path)
+
+    def __enter__(self) -> Any:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *_: Any) -> None:
@@ -84,17 +76,56 @@ class Output:
             while rest:
                 rest = rest[os.write(self.descriptor, rest) :]
         except OSError as error:
-            raise OSError(error.errno, error.strerror, str(self.path)) from None
+            self._failure = OSError(error.errno, error.strerror, str(self.path))
+            raise self._failure from None
+
+    def copy_from(self, path: Path) -> None:
+        with open(path, "rb") as file:
+            while piece := file.read(1 << 20):
+                self.write(piece)
 
     def close(self, keep: bool) -> None:
+        """A draft that is to be kept but cannot be finished stays beside its file."""
         try:
             if self.draft and keep:
-                os.fsync(self.descriptor)  # some disks tell only now that they are full
-                self.draft.replace(self.path)
+                self._replace_with(self.draft)
+            elif self.draft:
+                self.draft.unlink()
         finally:
             os.close(self.descriptor)
-            if self.draft:
-                self.draft.unlink(missing_ok=True)
+
+    def _replace_with(self, draft: Path) -> None:
+        try:
+            if self._failure:
+                raise self._failure
+            os.fsync(self.descriptor)  # some disks tell only now that they are full
+            draft.replace(self.path)
+        except OSError as error:
+            if size := draft.stat().st_size:
+                cause = f"{error.strerror}; its first {size} bytes are in {draft.name}"
+            else:
+                cause = str(error.strerror)
+                draft.unlink()
+            raise OSError(error.errno, cause, str(self.path)) from None
+
+
+class LineLog(Output):
+    """A file that grows by a line with each write, and only by whole lines."""
+
+    def _open_file(self) -> None:
+        self.descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
+        size = os.fstat(self.descriptor).st_size
+        if size and os.pread(self.descriptor, 1, size - 1) != b"\n":
+            self.write(b"\n")  # after what a power cut has left
+
+    def write(self, data: Any) -> None:
+        size = os.fstat(self.descriptor).st_size
+        try:
+            super().write(data)
+        except OSError:
+            if is_regular(self.descriptor):
+                os.ftruncate(self.descriptor, size)
+            raise
 
 
 class FileSource(gr.sync_block):
@@ -130,13 +161,15 @@ class FileSource(gr.sync_block):
         return os.read(self.descriptor, count)
 
     def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if self.error:
+            return 0
         wanted = min(len(outputs[0]) * self._size - len(self.stray_bytes), self._left)
         try:
             if (fresh := self.read(wanted)) is None:
                 return 0
         except (OSError, InputError) as error:
             self.error = error
-            return DONE
+            return 0  # a transmitter would take an end for that of its stream
         self._left -= len(fresh)
         self.bytes_read += len(fresh)
         data = self.stray_bytes + fresh
@@ -155,6 +188,8 @@ def read_into(values: np.ndarray, source: Any) -> int:
     """Fills them from a source block that is in no flowgraph, until that ends."""
     filled = 0
     while filled < len(values) and (count := source.work([], [values[filled:]])) != DONE:
+        if error := getattr(source, "error", None):
+            raise error
         filled += count
     return filled
 

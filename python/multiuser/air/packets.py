@@ -13,17 +13,22 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..multiuser_python import Link
-from .files import DONE, POLL_SECONDS, Output
+from ..multiuser_python import Link, transmitter
+from .files import DONE, POLL_SECONDS, LineLog, Output
 from .message_sink import MessageSink, arrival_in
 
 PACKET_TAG = "packet_len"
 #: A longer line is cut into packets of this size.
 MOST_PACKET_BYTES = 1 << 16
+#: The first line waits so long to see whether the input ends with it.
+FIRST_LINE_SECONDS = 0.1
 
 
 class LineSource(gr.sync_block):
-    """Reads a file or a pipe, and tags each line, with its newline, as a packet."""
+    """Reads a file or a pipe, and tags each line, with its newline, as a packet.
+
+    A line that the input ends with is tagged as the last packet, which saves a burst.
+    """
 
     def __init__(self, descriptor: int) -> None:
         super().__init__("line source", None, [np.uint8])
@@ -39,24 +44,35 @@ class LineSource(gr.sync_block):
             return line
         return min(len(self._waiting), MOST_PACKET_BYTES)
 
-    def _read(self) -> None:
+    def _read(self, wait_seconds: float) -> None:
         try:
-            if select.select([self.descriptor], [], [], POLL_SECONDS)[0]:
+            if select.select([self.descriptor], [], [], wait_seconds)[0]:
                 fresh = os.read(self.descriptor, MOST_PACKET_BYTES)
                 self._waiting, self._has_ended = self._waiting + fresh, not fresh
                 self.bytes_read += len(fresh)
         except OSError as error:
-            self.error, self._has_ended = error, True
+            self.error = error  # and no end, which would vouch for the stream
+
+    def _tag_packet(self) -> None:
+        start, length = self.nitems_written(0), pmt.from_long(len(self._packet))
+        self.add_item_tag(0, start, pmt.intern(PACKET_TAG), length)
+        if not (self._waiting or self._has_ended):
+            self._read(FIRST_LINE_SECONDS if start == 0 else 0)
+        if self._has_ended and not self._waiting:
+            self.add_item_tag(
+                0, start, pmt.intern(transmitter.last_packet_key), pmt.PMT_T
+            )
 
     def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
+        if self.error:
+            return 0
         if not self._packet:
             if not (self._next_length() or self._has_ended):
-                self._read()
+                self._read(POLL_SECONDS)
             if not (length := self._next_length()):
                 return DONE if self._has_ended else 0
             self._packet, self._waiting = self._waiting[:length], self._waiting[length:]
-            key, value = pmt.intern(PACKET_TAG), pmt.from_long(length)
-            self.add_item_tag(0, self.nitems_written(0), key, value)
+            self._tag_packet()
         count = min(len(outputs[0]), len(self._packet))
         outputs[0][:count] = np.frombuffer(self._packet, np.uint8, count)
         self._packet = self._packet[count:]
@@ -86,7 +102,7 @@ class PacketSink(MessageSink):
         self._numbers: dict[Path, itertools.count[int]] = {}
         if folder:
             folder.mkdir(parents=True, exist_ok=True)
-        self._lines = Output(lines, appends=True) if lines else None
+        self._lines = LineLog(lines) if lines else None
 
     def _write_file(self, folder: Path, payload: bytes) -> None:
         """Under the first number that is free, so that nothing is overwritten."""
@@ -101,6 +117,7 @@ class PacketSink(MessageSink):
         return {
             "transmitter": status["transmitter"],
             "stream": status["stream"],
+            "run": status.get("run"),
             "sequence": status["sequence"],
             "time_s": status["sample"] / self._sample_rate,
             "snr_db": round(snr_db, 1),

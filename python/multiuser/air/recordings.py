@@ -94,7 +94,7 @@ def _for_antennas(recording: Recording, place: Path, antennas: int) -> Recording
 
 
 class RecordingSource(FileSource):
-    """It has an output for each of so many antennas."""
+    """It has an output for each of so many antennas, and ends where it meets damage."""
 
     def __init__(
         self,
@@ -120,8 +120,20 @@ class RecordingSource(FileSource):
         super().__init__(descriptor, np.complex64, item, decode, size, channels)
         self.recording, self.sample_rate = recording, recording.sample_rate
         self._piece, self._is_unchecked = b"", not is_seekable
+        #: Why its samples ended early.
+        self.damage: str | None = None
 
     def read(self, count: int) -> bytes | None:
+        try:
+            return self._read_on(count)
+        except (InputError, OSError) as error:
+            if not self.bytes_read:
+                raise
+            place = f"{self.recording.path}: " * isinstance(error, OSError)
+            self.damage = self.damage or f"{place}{error}"
+            return b""
+
+    def _read_on(self, count: int) -> bytes | None:
         if self.recording.pieces:
             self._piece = self._piece or next(self.recording.pieces, b"")
             data, self._piece = self._piece[:count], self._piece[count:]

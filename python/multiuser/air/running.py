@@ -2,28 +2,34 @@
 """Running a flowgraph of radios and files, with a status line or a window."""
 
 import sys
-import threading
 import time
 from collections.abc import Callable
+from contextlib import ExitStack, suppress
 from types import TracebackType
 from typing import Any, TypeVar
 
 from gnuradio import gr, pdu
 
+from ..flowgraph import run_flowgraph
+from ..signals import signals_held
 from .files import standard_output_muted
 
 Block = TypeVar("Block")
 
-TICK_SECONDS = 0.1
-
 
 class Run:
-    """A flowgraph whose files are closed when it is left, and kept unless it failed."""
+    """A flowgraph whose files are closed when it is left.
 
-    def __init__(self, title: str, gui: bool = False) -> None:
+    They are kept unless it failed. With `salvages`, they are kept once it has started.
+    From that start on, signals only stop the flowgraph, so none cuts the closing short.
+    """
+
+    def __init__(self, title: str, gui: bool = False, salvages: bool = False) -> None:
         self.graph = gr.top_block(title)
         self.is_interrupted = False
         self.seconds = 0.0
+        self._salvages, self._has_started = salvages, False
+        self._closing = ExitStack()
         self._blocks: list[Any] = []
         self._window: Any = None
         if gui:
@@ -40,9 +46,11 @@ class Run:
         error: BaseException | None,
         trace: TracebackType | None,
     ) -> None:
-        for block in self._blocks:
-            if hasattr(block, "close"):
-                block.close(keep=error is None)
+        keep = error is None or (self._salvages and self._has_started)
+        with self._closing:
+            for block in reversed(self._blocks):
+                if hasattr(block, "close"):
+                    self._closing.callback(block.close, keep=keep)
 
     def own(self, block: Block) -> Block:
         self._blocks.append(block)
@@ -65,14 +73,18 @@ class Run:
             self.graph.msg_connect(receiver, "residual", stream, "pdus")
             self.graph.connect(stream, waterfall)
 
+    def damage(self) -> list[str]:
+        """Why some recordings could not be read to their ends."""
+        return [block.damage for block in self._blocks if getattr(block, "damage", None)]
+
     def _error(self) -> Exception | None:
         return next(filter(None, (getattr(b, "error", None) for b in self._blocks)), None)
 
     def _tell(self, status: str, details: Callable[[], str] = str) -> bool:
         if sys.stderr.isatty():
-            print(
-                f"\r\x1b[?7l{status}\x1b[K\x1b[?7h", end="", file=sys.stderr, flush=True
-            )
+            with suppress(OSError):  # the terminal was closed just now
+                line = f"\r\x1b[?7l{status}\x1b[K\x1b[?7h"
+                print(line, end="", file=sys.stderr, flush=True)
         return not self._window or bool(
             self._window.update(f"{status}\n{details()}".strip())
         )
@@ -84,26 +96,21 @@ class Run:
         is_over: Callable[[], bool] = lambda: False,
         details: Callable[[], str] = str,
     ) -> None:
-        """Ctrl-C or closing the window ends it early. The window shows `details` too."""
+        """A signal or closing the window ends it early. The window shows `details`."""
         started = time.monotonic()
-        self.graph.start()
-        finished = threading.Event()
-        threading.Thread(target=self._wait, args=[finished]).start()
+        signals = self._closing.enter_context(signals_held())
+        self._has_started = True
+
+        def must_stop() -> bool:
+            self.seconds = time.monotonic() - started
+            self.is_interrupted = bool(signals) or not self._tell(status(), details)
+            return self.is_interrupted or is_over() or self._error() is not None
+
         try:
-            while not (finished.wait(TICK_SECONDS) or is_over() or self._error()):
-                self.seconds = time.monotonic() - started
-                if not self._tell(status(), details):
-                    raise KeyboardInterrupt
-        except KeyboardInterrupt:
-            self.is_interrupted = True
+            run_flowgraph(self.graph, must_stop)
         finally:
-            self.graph.stop()
-            finished.wait()
+            self.is_interrupted |= bool(signals)
             self.seconds = time.monotonic() - started
             self._tell("")
         if error := self._error():
             raise error
-
-    def _wait(self, finished: threading.Event) -> None:
-        self.graph.wait()
-        finished.set()

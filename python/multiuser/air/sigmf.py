@@ -4,28 +4,34 @@
 import io
 import json
 import lzma
+import os
 import re
+import struct
 import tarfile
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
 
 from ..multiuser_python import InputError, __version__, read_text_file
 from .files import Output
-from .sample_formats import PIECE_BYTES, Recording, SampleFormat
+from .sample_formats import Recording, SampleFormat
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 #: With the compression that tarfile needs.
 ARCHIVES = {".sigmf": "", ".sigmf.gz": "gz", ".sigmf.xz": "xz", ".sigmf.zip": "zip"}
 MAX_META_BYTES = 1 << 26
 MOST_CHANNELS = 1024
+#: Damage costs the piece that it lies in, so the pieces are small.
+ARCHIVE_PIECE = 1 << 13
+#: A member's local header (APPNOTE.TXT, 4.3.7): the method, the CRC, the sizes packed and
+#: unpacked, and the sizes of the name and the extra field that follow.
+ZIP_HEADER = struct.Struct("<8xH4xIIIHH")
 #: How Python's readers of archives tell of damage.
 DAMAGE = (
     *(tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError),
-    *(EOFError, OSError, RuntimeError, ValueError, OverflowError),
+    *(EOFError, OSError, RuntimeError, ValueError, OverflowError, struct.error),
 )
 
 
@@ -94,47 +100,79 @@ def read_pair(path: Path) -> Recording:
     return _parse(meta_path, read_text_file(meta_path), path.with_suffix(DATA))
 
 
-def _entries(file: IO[bytes]) -> tuple[list[tuple[str, Any, int]], Any]:
-    """Each file's name, entry and size, and the function that opens an entry."""
-    is_zip = file.read(2) == b"PK"
-    file.seek(0)
-    if is_zip:
+Member = tuple[str, int, IO[bytes]]
+
+
+def _zip_members(file: IO[bytes]) -> Iterator[Member]:
+    """A cut archive has lost its directory, but each member has a header of its own."""
+    if zipfile.is_zipfile(file):
         zipped = zipfile.ZipFile(file)
-        return [(e.filename, e, e.file_size) for e in zipped.infolist()], zipped.open
-    tar = tarfile.open(fileobj=file)
-    return [(e.name, e, e.size) for e in tar if e.isfile()], tar.extractfile
+        yield from ((e.filename, e.file_size, zipped.open(e)) for e in zipped.infolist())
+        return
+    file.seek(0)
+    while (header := file.read(ZIP_HEADER.size)).startswith(b"PK\3\4"):
+        method, crc, packed, size, name_size, extra_size = ZIP_HEADER.unpack(header)
+        entry = zipfile.ZipInfo(file.read(name_size).decode(errors="replace"))
+        entry.compress_type, entry.CRC = method, crc
+        entry.compress_size, entry.file_size = packed, size
+        start = file.seek(extra_size, os.SEEK_CUR)
+        yield entry.filename, size, zipfile.ZipExtFile(file, "r", entry)
+        file.seek(start + packed)
+    raise EOFError("its directory is missing")
 
 
-@contextmanager
-def _members(path: Path) -> Iterator[dict[str, tuple[IO[bytes], int]]]:
-    """The archive's metadata and samples by their suffixes, each with its size."""
-    with open(path, "rb") as file:
-        try:
-            entries, extract = _entries(file)
-            found = [[e for e in entries if e[0].endswith(end)] for end in (META, DATA)]
-            if [len(own) for own in found] == [1, 1]:
-                ends = zip((META, DATA), found)
-                yield {end: (extract(entry), size) for end, ((_, entry, size),) in ends}
-                return
-        except DAMAGE as error:
-            raise InputError(
-                f"{path}: the archive is truncated or damaged: {error}"
-            ) from None
-    raise InputError(f"{path}: the archive must hold exactly one recording")
+def _tar_members(file: IO[bytes]) -> Iterator[Member]:
+    file.seek(0)
+    archive = tarfile.open(fileobj=file)
+    for entry in archive:
+        if entry.isfile() and (content := archive.extractfile(entry)):
+            yield entry.name, entry.size, content
+
+
+def _members(file: IO[bytes]) -> Iterator[Member]:
+    """Each one's name, size and content, which must be read before the next is taken."""
+    return (_zip_members if file.read(2) == b"PK" else _tar_members)(file)
+
+
+def _damaged(path: Path, error: Exception) -> InputError:
+    cause = str(error) or "it ends early"
+    return InputError(f"{path}: the archive is truncated or damaged: {cause}")
 
 
 def _archived_samples(path: Path, skipped: int, trailing: int) -> Iterator[bytes]:
-    with _members(path) as members:
-        file, size = members[DATA]
-        file.seek(min(skipped, size))
-        for first in range(skipped, size - trailing, PIECE_BYTES):
-            yield file.read(min(PIECE_BYTES, size - trailing - first))
+    with open(path, "rb") as file:
+        try:
+            for name, size, content in _members(file):
+                if not name.endswith(DATA):
+                    continue
+                while content.tell() < size - trailing:
+                    first = content.tell()
+                    piece = content.read(min(ARCHIVE_PIECE, size - trailing - first))
+                    if not piece:
+                        raise EOFError
+                    if first + len(piece) > skipped:
+                        yield piece[max(skipped - first, 0) :]
+        except DAMAGE as error:
+            raise _damaged(path, error) from None
 
 
 def read_archive(path: Path) -> Recording:
-    with _members(path) as members:
-        text = members[META][0].read(MAX_META_BYTES).decode("utf-8-sig", "replace")
-    recording = _parse(path, text, path)
+    """Damage after the metadata shows only once the samples before it are read."""
+    texts, datasets = [], 0
+    with open(path, "rb") as file:
+        try:
+            for name, _, content in _members(file):
+                datasets += name.endswith(DATA)
+                if name.endswith(META):
+                    texts.append(content.read(MAX_META_BYTES))
+                if len(texts) > 1:
+                    break
+        except DAMAGE as error:
+            if not (texts and datasets):
+                raise _damaged(path, error) from None
+    if (len(texts), datasets) != (1, 1):
+        raise InputError(f"{path}: the archive must hold exactly one recording")
+    recording = _parse(path, texts[0].decode("utf-8-sig", "replace"), path)
     recording.path = path
     recording.pieces = _archived_samples(path, recording.offset, recording.trailing_bytes)
     return recording

@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from gnuradio import gr
 
+from ..flowgraph import BlockError
 from ..multiuser_python import InputError, __version__
 from . import (
     air,
@@ -27,7 +28,7 @@ from . import (
     trellis,
     tx,
 )
-from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, warn
+from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, LOST, warn
 
 COMMANDS = (
     demo,
@@ -105,6 +106,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         return status
     except BrokenPipeError:  # the reader has gone, as `head` does
         return BROKEN_PIPE
+    except BlockError as error:
+        warn(str(error))
+        return LOST
     except InputError as error:
         warn(str(error))
     except OSError as error:

@@ -273,4 +273,8 @@ def run(arguments: argparse.Namespace) -> int:
         work.until_done(lambda: f"on the air for {work.seconds:.0f} s", has_fallen_silent)
     if arguments.json:
         common.print_json({"link": link.name, "impairments": asdict(impairments)})
-    return common.INTERRUPTED if work.is_interrupted else common.SUCCESS
+    for damage in work.damage():
+        common.warn(damage)
+    if work.is_interrupted:
+        return common.INTERRUPTED
+    return common.LOST if work.damage() else common.SUCCESS

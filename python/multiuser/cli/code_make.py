@@ -12,6 +12,7 @@ from typing import Any
 
 from ..analysis.code_design import search_protograph
 from ..multiuser_python import Code, InputError, Matrix, parse_degrees
+from ..signals import ending_at_once
 from . import common
 from .code_report import add_output_option, punctured, report
 
@@ -209,7 +210,7 @@ def run(arguments: argparse.Namespace) -> int:
             progress=sys.stderr.isatty(),
         )
     wanted = arguments.girth or 0
-    with common.ending_at_once_on_ctrl_c():
+    with ending_at_once():
         code, seed, girth = seek_girth(
             partial(build, arguments, base), arguments.seed, wanted
         )

@@ -5,11 +5,9 @@ import argparse
 import json
 import math
 import os
-import signal
 import sys
-import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -25,7 +23,8 @@ MAX_DB = 200
 
 
 def warn(message: str) -> None:
-    print(f"gr_multiuser: {message}", file=sys.stderr)
+    with suppress(OSError):  # a closed terminal must not keep results from being saved
+        print(f"gr_multiuser: {message}", file=sys.stderr)
 
 
 def add_command(
@@ -264,19 +263,6 @@ def add_instruction_set_option(parser: argparse.ArgumentParser) -> None:
         metavar="NAME",
         help=f"one of {', '.join(names)} (default {names[0]})",
     )
-
-
-@contextmanager
-def ending_at_once_on_ctrl_c() -> Iterator[None]:
-    """Python would notice it only after a long call into C++."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, signal.SIG_DFL)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)
 
 
 def check_writable(path: Path | None) -> None:

@@ -17,7 +17,7 @@ from ..air.packets import PacketSink
 from ..air.running import Run
 from ..multiuser_python import BurstLayout, InputError, Link, air_receiver
 from . import common, radio_options
-from .rx_report import complaints, describe, has_failed, status_line
+from .rx_report import complaints, describe, has_failed, settle_losses, status_line
 from .rx_sources import Sources, channels_per_source
 
 USUAL_TIMEOUT = 10
@@ -164,14 +164,10 @@ class Outputs:
         """A silent ZeroMQ source does not notice that by itself."""
         return bool(self._files) and all(sink.has_stopped for sink in self._files)
 
-    def have_all(self) -> bool:
-        """Whether every byte that the receiver has delivered is in its file."""
-        pairs = zip(self._files, self._block.statistics())
-        return all(sink.items_written == stream.bytes for sink, stream in pairs)
-
     def finish(self) -> None:
-        if self.have_all():  # or the held bytes would follow a hole that nobody names
-            for sink, held in zip(self._files, self._block.take_held_bytes()):
+        """Writes what was on its way when the flowgraph stopped."""
+        for sink, held in zip(self._files, self._block.take_held_bytes()):
+            if not sink.error:
                 sink.output.write(held)
         for sink, stream in zip(self._files, self._block.statistics()):
             sink.spares_old_file = not stream.delivered
@@ -211,7 +207,7 @@ def run(arguments: argparse.Namespace) -> int:
     written = check_outputs(link, arguments, streams)
     timeout = arguments.timeout or (USUAL_TIMEOUT if arguments.out else math.inf)
 
-    with Run(f"rx {link.name}", arguments.gui) as work:
+    with Run(f"rx {link.name}", arguments.gui, salvages=True) as work:
         sources = Sources(work, link, channels, arguments)
         rate = sources.placement.signal_rate
         stops = is_live and bool(arguments.out)
@@ -226,17 +222,22 @@ def run(arguments: argparse.Namespace) -> int:
             is_late = is_live and work.seconds > (arguments.duration or math.inf) + 1
             return patience.has_run_out() or is_late or (stops and outputs.have_stopped())
 
-        work.until_done(
-            lambda: status_line(describe(link, block, rate)),
-            is_over,
-            lambda: transmitter_table(link, block, rate),
-        )
-        outputs.finish()
+        try:
+            work.until_done(
+                lambda: status_line(describe(link, block, rate)),
+                is_over,
+                lambda: transmitter_table(link, block, rate),
+            )
+        finally:
+            outputs.finish()
 
     result = describe(link, block, rate)
+    result["damage"] = work.damage()
     result["truncated"] |= sources.are_truncated()
     result["diagnosis"] = None if has_heard(block) else sources.diagnosis(link, receiver)
     outputs.count_packets(result["streams"])
+    for stream in result["streams"].values():
+        settle_losses(stream)
     out = sys.stderr if Path("-") in written else sys.stdout
     if arguments.json:
         common.print_json(result, out)
@@ -244,6 +245,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(status_line(result), file=out)
     for complaint in complaints(result, ", ".join(map(str, arguments.source))):
         common.warn(complaint)
-    if result["bursts"] and not any(map(has_failed, result["streams"].values())):
+    has_lost = result["damage"] or any(map(has_failed, result["streams"].values()))
+    if result["bursts"] and not has_lost:
         return common.SUCCESS
     return common.INTERRUPTED if work.is_interrupted else common.LOST

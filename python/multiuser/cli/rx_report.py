@@ -8,6 +8,7 @@ from ..multiuser_python import Link
 from . import radio_options
 
 MOST_NAMED_GAPS = 20
+MOST_KEPT_GAPS = 1000
 #: With more transmitters or streams than this, the status line only counts them.
 MOST_IN_A_LINE = 4
 
@@ -19,10 +20,12 @@ def describe(link: Link, block: Any, sample_rate: float) -> dict[str, Any]:
         "frames",
         "damaged",
         "lost",
+        "lost_at_end",
         "bytes",
         "repaired",
         "delivered",
         "restarts",
+        "next_sequence",
         "ended",
         "complete",
     )
@@ -50,6 +53,16 @@ def describe(link: Link, block: Any, sample_rate: float) -> dict[str, Any]:
             for stream in block.statistics()
         },
     }
+
+
+def settle_losses(stream: dict[str, Any]) -> None:
+    """Once no more can come, the frames that failed at the end are lost too.
+
+    Those of a file whose end is missing are part of that end.
+    """
+    if stream["lost_at_end"] and (stream["ended"] or "packets" in stream):
+        stream["lost"] += stream["lost_at_end"]
+        stream["complete"] = False
 
 
 def status_line(result: dict[str, Any]) -> str:
@@ -80,7 +93,7 @@ def has_failed(stream: dict[str, Any]) -> bool:
     if "packets" not in stream:
         return not stream["complete"]
     is_unpacketed = stream["bytes"] > 0 and stream["packets"] == 0
-    return bool(stream["lost"] or stream["damaged"] or is_unpacketed)
+    return bool(stream["lost"] or stream["restarts"] or is_unpacketed)
 
 
 def complaint_about(name: str, stream: dict[str, Any]) -> str:
@@ -94,22 +107,28 @@ def complaint_about(name: str, stream: dict[str, Any]) -> str:
     gaps = [str(a) if a == b else f"{a}-{b}" for a, b in stream["lost_frames"]]
     named = ", ".join(gaps[:MOST_NAMED_GAPS]) + ", ..." * (len(gaps) > MOST_NAMED_GAPS)
     parts = [f"lost frames {named} (from 0), whose bytes are left out"] if gaps else []
-    if "packets" in stream:
-        if stream["damaged"] > stream["lost"]:
-            parts.append("its last frames were heard, but did not decode")
-        if stream["bytes"] and not stream["packets"]:
-            parts.append("no packet came: give `tx` the flag --packets, or `rx` --out")
-        return f"{name}: " + "; ".join(parts)
     if stream["restarts"]:
-        parts.append("its transmitter broke off and began anew; the pieces are joined")
-    if not stream["ended"]:
-        arrived = stream["delivered"] + stream["lost"]
-        parts.append(f"the end is missing: lost frames from {arrived} on")
+        parts.append(
+            "its transmitter broke off and began anew"
+            + "; the pieces are joined" * ("packets" not in stream)
+        )
+    numbered = sum(last + 1 - first for first, last in stream["lost_frames"])
+    if stream["lost"] > numbered and len(gaps) < MOST_KEPT_GAPS:
+        parts.append(
+            "a run's last frames were heard, but did not decode"
+            if stream["damaged"]
+            else "its last packet is unfinished"
+        )
+    if stream.get("packets") == 0 and stream["bytes"] and not parts:
+        parts.append("no packet came: give `tx` the flag --packets, or `rx` --out")
+    if "packets" not in stream and not stream["ended"]:
+        parts.append(f"the end is missing: lost frames from {stream['next_sequence']} on")
     return f"{name}: " + "; ".join(parts)
 
 
 def complaints(result: dict[str, Any], source: Any) -> list[str]:
     found = [f"{source}: the recording is truncated"] * result["truncated"]
+    found += result["damage"]
     kind, seen = (result["diagnosis"] or {"kind": None, "text": None}).values()
     if result["bursts"] and kind != "placement":
         streams = result["streams"].items()

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..multiuser_python import InputError, Trellis, write_whole_file
+from ..signals import ending_at_once
 from . import common
 
 SHOWN_TERMS = 12
@@ -96,7 +97,7 @@ def run_design(arguments: argparse.Namespace) -> int:
     common.check_writable(arguments.out)
     if arguments.out and arguments.out.suffix.lower() not in (".yml", ".yaml"):
         raise InputError(f"{arguments.out}: a trellis file's name ends in .yml")
-    with common.ending_at_once_on_ctrl_c():
+    with ending_at_once():
         code = Trellis.design(
             arguments.memory, *arguments.rate, arguments.density, arguments.seed
         )

@@ -164,6 +164,9 @@ def test_a_full_disk_is_an_error_and_leaves_old_files(command):
     assert len(reports) == len(lines), done.stderr
     for words, status, error in reports:
         assert (status, "File too large" in error) == (2, True), words + error
+    (draft,) = Path().glob("heard.*.part")
+    assert draft.name in reports[-1][2] and draft.read_bytes() == before[Path("a")][:100]
+    draft.unlink()
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
 
 

@@ -24,12 +24,13 @@ from support import BUILD, HAMMING_ALIST, random_bytes, tag
 
 LINK = "root-36"
 SENT = random_bytes(300)
+SAME_RUN = "--run-id=5"
 
 
 @pytest.fixture
 def samples(command):
     Path("in").write_bytes(SENT)
-    assert command("tx", LINK, "--in=in", "--sink=file:tx.cf32").status == 0
+    assert command("tx", LINK, "--in=in", "--sink=file:tx.cf32", SAME_RUN).status == 0
     return np.fromfile("tx.cf32", np.complex64)
 
 
@@ -115,7 +116,7 @@ def test_sigmf_archives_both_ways(command, samples, receive, suffix):
     Path(name).write_bytes(whole[: len(whole) // 2])
     receive(name).assert_refused(name, "archive")
 
-    assert command("tx", LINK, "--in=in", f"--sink=file:{name}").status == 0
+    assert command("tx", LINK, "--in=in", f"--sink=file:{name}", SAME_RUN).status == 0
     if suffix == ".zip":
         data = zipfile.ZipFile(name).read("a/a.sigmf-data")
     else:
@@ -165,7 +166,10 @@ def test_wav_files_of_sdr_programs(samples, receive, datatype, more):
 
 def test_a_wav_file_under_any_name_and_from_tx(command, samples, receive):
     assert (
-        command("tx", LINK, "--in=in", "--sink=file:a.WAV", "--samp-rate=2M").status == 0
+        command(
+            "tx", LINK, "--in=in", "--sink=file:a.WAV", SAME_RUN, "--samp-rate=2M"
+        ).status
+        == 0
     )
     with wave.open("a.WAV") as file:
         assert file.getparams()[:4] == (2, 2, 2_000_000, len(samples))

@@ -12,7 +12,7 @@ import numpy as np
 from .. import multiuser_python as core
 from ..chart import Chart
 from ..multiuser_python import Link, RateRegion
-from ..simulation import PathLike
+from ..simulation import PathLike, link_as_run
 
 
 def by_message(link: Link, values: list[float]) -> dict[str, float]:
@@ -126,6 +126,7 @@ class Limits:
     def _common_fields(self, limit_snr_db: float | None) -> dict[str, Any]:
         return {
             "link": self.link.name,
+            "link_yaml": link_as_run(self.link),
             "snr_db": self.snr_db,
             "rates": self.rates,
             "limit_snr_db": limit_snr_db,

@@ -15,7 +15,7 @@ from .densities import DiscreteLimits, flips_at
 from ..multiuser_python import Link, OutageCurve
 from .outage import OutageLimits, probability_chart
 from .regions import Limits
-from ..simulation import PathLike, as_link
+from ..simulation import PathLike, as_link, link_as_run
 
 
 def limits(link: Link | PathLike, snr_db: float | None = None) -> Limits:
@@ -138,6 +138,7 @@ class Threshold:
         """What `gr_multiuser threshold --json` prints."""
         return {
             "link": self.link.name,
+            "link_yaml": link_as_run(self.link),
             "snr_db": self.link.snr_db,
             "rates": {message.name: message.rate for message in self.link.messages},
             "method": self.method,

@@ -7,6 +7,7 @@ from typing import Any
 from ..analysis import limits
 from ..analysis.densities import DENSITY_TITLES
 from ..multiuser_python import Link
+from ..signals import ending_at_once
 from . import common
 
 LEAST_GAIN_BITS = 0.001
@@ -132,7 +133,7 @@ def print_split(title: str, split: dict[str, dict[str, float]]) -> None:
     rows = [
         (
             name,
-            f"{power:.3f}",
+            f"{power:.3g}",
             f"{split['phases_deg'][name]:.0f}",
             f"{split['rates'][name]:.4f}",
         )
@@ -148,7 +149,7 @@ def run(arguments: argparse.Namespace) -> int:
     """
     found = limits(common.load_link(arguments), arguments.snr)
     common.check_plot(arguments.plot)
-    with common.ending_at_once_on_ctrl_c():
+    with ending_at_once():
         result = found.to_dict()
     if arguments.plot:
         found.plot(arguments.plot)

@@ -5,12 +5,15 @@ import argparse
 import math
 import sys
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..simulation.checkpoint import Checkpoint, fingerprint
+from ..simulation.checkpoint import Checkpoint, frames_in, usual_path
 from ..simulation.cluster import world
+from ..simulation.fingerprint import Fingerprints
+from ..signals import signals_held
 from ..multiuser_python import InputError, Link, twin_warning, use_instruction_set
 from ..simulation import Condition, Curve, conditions, ebn0_offset_db, sweep
 from . import common
@@ -178,28 +181,57 @@ def warn_of_twins(link: Link) -> None:
         common.warn(warning)
 
 
+def print_result(curve: Curve) -> None:
+    common.print_json(curve.to_dict())
+    sys.stdout.flush()
+
+
 def write_results(curve: Curve, arguments: argparse.Namespace) -> None:
-    if arguments.json:
-        common.print_json(curve.to_dict())
-        sys.stdout.flush()
-    if arguments.csv:
-        curve.save_csv(arguments.csv)
-    if arguments.plot:
-        curve.plot(arguments.plot, ebn0=bool(arguments.ebn0))
+    """Each is tried even if another fails. The stack runs them from the last."""
+    if not curve.points:
+        return
+    with ExitStack() as writers:
+        if arguments.plot:
+            writers.callback(curve.plot, arguments.plot, ebn0=bool(arguments.ebn0))
+        if arguments.csv:
+            writers.callback(curve.save_csv, arguments.csv)
+        if arguments.json:
+            writers.callback(print_result, curve)
 
 
 def open_checkpoint(
     link: Link, points: list[Condition], arguments: argparse.Namespace
 ) -> Checkpoint:
     settings = [arguments.seed, arguments.frames, arguments.errors, arguments.receiver]
-    run = fingerprint(link, [settings, [(float(at.snr_db), at.flip) for at in points]])
-    checkpoint = Checkpoint(arguments.checkpoint, run, arguments.checkpoint_seconds)
+    run = Fingerprints(
+        link,
+        [settings, [(float(at.snr_db), at.flip) for at in points]],
+        partial(Link.load, arguments.link, common.matrix_overrides(arguments)),
+    )
+    path = arguments.checkpoint or usual_path(run.whole)
+    if arguments.resume and not (arguments.checkpoint or path.exists()):
+        older = usual_path(run.of_format_1)
+        path = older if older.exists() else path
     common.check_writable(arguments.checkpoint)
-    if arguments.resume and not checkpoint.load():
-        common.warn(f"there is no {checkpoint.path}, so this run starts anew")
-    elif not arguments.resume and arguments.checkpoint and checkpoint.path.exists():
-        raise InputError(f"{checkpoint.path}: it exists; add --resume, or remove it")
+    if arguments.checkpoint and path.exists() and not arguments.resume:
+        raise InputError(f"{path}: it exists; add --resume, or remove it")
+    checkpoint = Checkpoint(path, run, arguments.checkpoint_seconds)
+    stored = checkpoint.stored_points()
+    if arguments.resume:
+        checkpoint.points = stored
+        if not path.exists():
+            common.warn(f"there is no {path}, so this run starts anew")
+    elif stored:
+        common.warn(
+            f"this run starts anew; {path} keeps its {frames_in(stored)} frames for "
+            "--resume until this run has more"
+        )
     return checkpoint
+
+
+def keep_counts(checkpoint: Checkpoint) -> None:
+    if checkpoint.points and checkpoint.save():
+        common.warn(f"--resume goes on from {checkpoint.path}")
 
 
 def lead(
@@ -214,14 +246,18 @@ def lead(
             curve.points.append(point)
             if not arguments.json:
                 print_point(link, curve.describe(point), is_first=len(curve.points) == 1)
-    except KeyboardInterrupt:
-        if checkpoint.save():
-            common.warn(f"--resume goes on from {checkpoint.path}")
-        raise
-    finally:
-        if curve.points:
+    except BaseException:
+        with signals_held():
+            keep_counts(checkpoint)
             write_results(curve, arguments)
-    checkpoint.remove()
+        raise
+    with signals_held():
+        try:
+            write_results(curve, arguments)
+        except (InputError, OSError):
+            keep_counts(checkpoint)
+            raise
+        checkpoint.remove()
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -55,6 +55,14 @@ def with_overrides(link: Link, overrides: dict[str, Any]) -> Link:
     return Link.parse(link.to_yaml(), overrides)
 
 
+def link_as_run(link: Link) -> str | None:
+    """Its text with all overrides, or None if a program gave it a code without a name."""
+    try:
+        return str(link.to_yaml())
+    except InputError:
+        return None
+
+
 def ebn0_offset_db(link: Link) -> float:
     """Eb/N0 minus snr_db, where Eb is all transmitted energy per information bit."""
     if link.is_discrete:
@@ -109,6 +117,7 @@ class Curve:
         return {
             "format": RESULT_FORMAT,
             "link": self.link.name,
+            "link_yaml": link_as_run(self.link),
             "seed": int(self.seed),
             "instruction_set": self.simd,
             "points": [self.describe(point) for point in self.points],

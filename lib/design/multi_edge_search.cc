@@ -56,14 +56,19 @@ std::vector<shared_graph> starting_graphs(const link_description& link,
     return graphs;
 }
 
-//! The floor_growth() that keeps the floor below an FER of 1e-5 at length 8192. Longer
-//! codes work nearer to their threshold, so they trade some floor for it, unless asked
-//! not to.
-double harmless_growth(size_t length, const design_options& options)
+//! The floor_growth() that keeps the floor below an FER of 1e-4, one dB above FER 0.01. A
+//! lone user's long codes can bear more. Where a receiver hears several messages, a few
+//! errors in one also spoil the detection of the others, so those codes get the low
+//! floor.
+double harmless_growth(const link_description& link, const design_options& options)
 {
-    if (options.low_floor)
+    bool is_shared = false;
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        is_shared = is_shared || link.heard_by(r).size() > 1;
+    if (options.low_floor || (is_shared && !link.channel.discrete))
         return 0.05;
-    return std::clamp(0.11 * std::sqrt(static_cast<double>(length) / 8192), 0.11, 0.18);
+    return std::clamp(
+        0.11 * std::sqrt(static_cast<double>(link.length) / 8192), 0.11, 0.18);
 }
 
 class annealing
@@ -72,7 +77,7 @@ public:
     annealing(const link_description& link,
               double limit_db,
               const design_options& options)
-        : d_harmless_growth(harmless_growth(link.length, options)),
+        : d_harmless_growth(harmless_growth(link, options)),
           d_random({ options.seed }, random_use::design),
           d_graphs(starting_graphs(link, d_random)),
           d_models(distinct_models(link)),

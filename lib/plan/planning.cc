@@ -28,7 +28,26 @@ namespace {
 //! A private or public part with less is not worth a code of its own.
 constexpr double least_part_rate = 0.04;
 
+double rounded_down_to_6_digits(double value)
+{
+    if (value <= 0)
+        return 0;
+    const double scale = std::pow(10.0, 5 - std::floor(std::log10(value)));
+    return std::floor(value * scale) / scale;
+}
+
+//! The rate that needs as much SINR in theory as real codes need for this one. Their gap
+//! to the limit is fitted to the designs for one user, at FER 0.01.
+double rate_with_gap(double rate, size_t length)
+{
+    constexpr double usual_length = 16384;
+    const double bits = rate * (length > 0 ? static_cast<double>(length) : usual_length);
+    const double gap_db = 0.3 + 27 / std::sqrt(std::max(bits, 32.0));
+    return std::log2(1 + (std::exp2(rate) - 1) * std::pow(10.0, gap_db / 10));
+}
+
 struct scheme_trial {
+    signalling signals;
     link_description link;
     double snr_db;  //!< at which its rates just fit
     double cost_db; //!< lower is better
@@ -123,6 +142,33 @@ public:
         return found;
     }
 
+    /*!
+     * \brief Tunes a trial's powers anew, for what real codes of the link's length need.
+     *
+     * At the limit's own powers, a stream that bears interference has no SINR to spare,
+     * and more SNR hardly gives it any.
+     */
+    scheme_trial for_real_codes(sharing scheme,
+                                const scheme_trial& ideal,
+                                const std::vector<double>& rates,
+                                bool keeps_rates) const
+    {
+        scheme_search real = *this;
+        real.d_scheme = scheme;
+        for (size_t s = 0; s < rates.size(); s++)
+            real.d_rates[s] = rate_with_gap(rates[s], d_link.length);
+        scheme_trial trial = keeps_rates
+                                 ? real.lowest(ideal.signals, ideal.snr_db + 1, false)
+                                 : real.at(ideal.signals, ideal.snr_db, false);
+        const std::vector<double> reached = stream_rates(trial.link);
+        const std::vector<stream_spec> streams = trial.link.streams();
+        for (size_t s = 0; s < streams.size() && reached[s] > 0; s++)
+            for (const size_t m : streams[s].messages)
+                trial.link.messages[m].rate =
+                    trial.link.messages[m].rate.value_or(0) / reached[s] * rates[s];
+        return trial;
+    }
+
 private:
     //! Those for a little more than these rates, or else for the most that can be
     //! analysed.
@@ -140,30 +186,32 @@ private:
     }
 
     //! The rates are scaled to what fits at the SNR.
-    scheme_trial at(const signalling& signals, double snr_db)
+    scheme_trial at(const signalling& signals, double snr_db, bool explores = true)
     {
-        link_description link = tuned(signals, snr_db, true);
+        link_description link = tuned(signals, snr_db, explores);
         const double cautious = headroom(link, snr_db - handicap_db(link));
         const double room = headroom(link, snr_db);
         for (message_spec& message : link.messages)
             message.rate = message.rate.value_or(0) * room;
-        return { link, snr_db, -10 * std::log10(cautious) };
+        return { signals, link, snr_db, -10 * std::log10(cautious) };
     }
 
     //! The rates are kept. The cost is infinite if they fit at no SNR.
-    scheme_trial lowest(const signalling& signals, double snr_db)
+    scheme_trial lowest(const signalling& signals, double snr_db, bool explores = true)
     {
         constexpr double near_db = 0.7;
         constexpr int most_rounds = 3;
-        scheme_trial best{ with_signals(d_link, signals, d_rates), snr_db, INFINITY };
+        scheme_trial best{
+            signals, with_signals(d_link, signals, d_rates), snr_db, INFINITY
+        };
         for (int round = 0; round < most_rounds; round++) {
-            link_description link = tuned(signals, snr_db, round == 0);
+            link_description link = tuned(signals, snr_db, explores && round == 0);
             const auto found = least_snr_db(
                 [&](double db) { return headroom(link, db) > 1; }, snr_db, 0.5, 0.02);
             if (found) {
                 headroom(link, *found);
                 if (*found + handicap_db(link) < best.cost_db)
-                    best = { link, *found, *found + handicap_db(link) };
+                    best = { signals, link, *found, *found + handicap_db(link) };
             }
             const double next_db = found.value_or(snr_db + 15);
             if (std::abs(next_db - std::exchange(snr_db, next_db)) < near_db)
@@ -198,7 +246,7 @@ private:
             { explores ? 15U : 0U, 0.007, 3e-4, found }));
         link_description link = space.link_at(found.back());
         for (message_spec& message : link.messages) {
-            message.power = std::floor(message.power * 1e6) / 1e6;
+            message.power = rounded_down_to_6_digits(message.power);
             message.phase_deg = std::round(message.phase_deg);
         }
         return link;
@@ -252,9 +300,12 @@ link_plan plan_link(const link_description& link,
 {
     check_plannable(link);
     scheme_search search(link, planned_rates(link, snr_db), progress);
-    double start_db = snr_db ? *snr_db : limit_snr_db(link, scheme::turns).value_or(20);
+    double start_db =
+        snr_db ? *snr_db
+               : limit_snr_db(link, scheme::turns).value_or(usual_snr_db(link) + 20);
 
     link_plan plan;
+    std::vector<scheme_trial> trials;
     double least_db = INFINITY;
     for (const sharing scheme :
          { sharing::noise, sharing::sic, sharing::joint, sharing::han_kobayashi }) {
@@ -270,6 +321,7 @@ link_plan plan_link(const link_description& link,
             start_db = best->snr_db;
             plan.chosen = plan.candidates.size();
         }
+        trials.push_back(*best);
         plan.candidates.push_back(
             { scheme,
               best->link,
@@ -283,6 +335,19 @@ link_plan plan_link(const link_description& link,
     if (!std::isfinite(least_db))
         refuse("{}: no way of sharing the channel reaches these rates at any SNR",
                link.name);
+
+    plan.link = trials[plan.chosen].link;
+    const std::vector<double> rates = stream_rates(plan.link);
+    least_db = INFINITY;
+    for (size_t c = 0; c < trials.size() && rates.size() > 1; c++) {
+        if (!std::isfinite(trials[c].cost_db))
+            continue;
+        const scheme_trial real =
+            search.for_real_codes(plan.candidates[c].scheme, trials[c], rates, !snr_db);
+        if (real.cost_db < least_db && !has_idle_part(real.link))
+            std::tie(least_db, plan.chosen, plan.link) =
+                std::tuple(real.cost_db, c, real.link);
+    }
     return plan;
 }
 

@@ -35,8 +35,10 @@ struct planned_link {
 struct link_plan {
     //! The best link of each scheme that applies to the channel.
     std::vector<planned_link> candidates;
-    //! The one with the best limit, after a handicap for what real codes lose on it.
+    //! The one that is expected to do best with real codes of the link's length.
     size_t chosen = 0;
+    //! That candidate, with the powers that suit such codes.
+    link_description link = {};
 };
 
 //! A callback that is told the scheme being searched. It may throw to end the plan.

@@ -68,6 +68,31 @@ MULTIUSER_API simulation_point simulate_point(const link_description& link,
                                               const simulation_options& options,
                                               const progress_callback& progress = {});
 
+//! The FER that a link is meant to work at: 0.01 or, under slow fading, its target
+//! outage. A target that a short simulation cannot count is raised.
+MULTIUSER_API double countable_fer(const link_description& link);
+
+//! Where a link's real frames start to work, by a short simulation.
+struct working_point {
+    //! The SNR for the countable_fer(), interpolated. It is empty if the FER never fell
+    //! so far.
+    std::optional<double> snr_db;
+    //! A little higher, so that the FER meets the target although the counts are few.
+    std::optional<double> safe_snr_db;
+    std::vector<simulation_point> points; //!< that were simulated, in rising order
+};
+
+/*!
+ * \brief Raises the SNR in steps until the link's FER is safely below its target.
+ *
+ * \param start_db where the steps start, such as the link's threshold
+ * \param progress as for simulate_point(); false leaves the SNRs of the result empty
+ */
+MULTIUSER_API working_point find_working_point(const link_description& link,
+                                               double start_db,
+                                               unsigned jobs,
+                                               const progress_callback& progress = {});
+
 /*!
  * \brief Builds `tries` matrices from each message's ensemble, and keeps the best.
  *

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finding degree distributions and protographs for a link."""
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
@@ -11,7 +12,8 @@ from tqdm import tqdm
 
 from .thresholds import Threshold, limits, threshold
 from .densities import with_flips_at
-from .trials import first_to_decode
+from .trials import better_of
+from .working_point import WorkingPoint, working_point
 from ..multiuser_python import (
     CODE_FAMILIES,
     DesignOptions,
@@ -23,14 +25,18 @@ from ..multiuser_python import (
     select_matrices,
     write_whole_file,
 )
-from ..simulation import PathLike, as_link, whole, with_overrides
+from ..simulation import PathLike, as_link, link_as_run, whole
 
 # Members of an ensemble are compared where about a tenth of the frames fail.
 TRIAL_FER = 0.1
 
+#: An SNR that must be raised is put at least so far above the threshold.
 WORKING_MARGIN_DB = 1
+MOST_DESIGNS_FOR_AN_SNR = 5
+MAX_DB = 200
 LARGEST_INT = 2**31 - 1
 
+GOALS = ("threshold", "rates", "real-rates")
 FAMILIES = ("auto", *CODE_FAMILIES)
 
 LONE_USER = "transmitters: {tx1: {messages: {m1: }}}"
@@ -40,14 +46,26 @@ LONE_USER = "transmitters: {tx1: {messages: {m1: }}}"
 class Design:
     """A link with designed codes."""
 
+    #: With an SNR at which it works.
     link: Link
+    #: Its link has the SNR that was asked for, if any was.
     threshold: Threshold
     #: Whether Ctrl-C ended the search, so that these are only the best codes so far.
     interrupted: bool
+    #: What real frames need. None for an asymptotic design, or without a threshold.
+    working: WorkingPoint | None = field(default=None, kw_only=True)
+
+    @property
+    def needed_snr_db(self) -> float:
+        """The SNR from which it safely works, or else its threshold. May be infinite."""
+        db = self.working.safe_snr_db if self.working else self.threshold.threshold_snr_db
+        return math.inf if db is None else db
 
     def to_dict(self) -> dict[str, Any]:
         """What `gr_multiuser design --json` prints."""
-        return self.threshold.to_dict()
+        working = self.working and self.working.to_dict()
+        own = {"link_yaml": link_as_run(self.link), "working_point": working}
+        return self.threshold.to_dict() | own
 
     def save(self, path: PathLike, comment: str = "") -> None:
         """Builds the codes, to be sure that they can be, and writes the link file."""
@@ -81,12 +99,12 @@ def _snr_for_rates(
 ) -> float | None:
     """The SNR at which to seek the highest rates, or None for the lowest threshold."""
     found = limits(link)
-    if goal not in (None, "threshold", "rates"):
-        raise InputError(f"the goal is threshold or rates, not {goal!r}")
+    if goal not in (None, *GOALS):
+        raise InputError(f"the goal is one of {', '.join(GOALS)}, not {goal!r}")
     if goal is None:
         seeks_rates = snr_db is not None or found.stream_rates is None
         goal = "rates" if seeks_rates and not fixes_rates else "threshold"
-    if goal == "rates":
+    if goal != "threshold":
         return link.snr_db if snr_db is None else snr_db
     if (
         snr_db is not None
@@ -125,12 +143,74 @@ def _or_multi_edge(
             return able[0][1] if able else irregular
         with tqdm(desc="trials", leave=False, disable=not progress) as bar:
             start_db = min(db for db, _ in able) + 0.1
-            return designs[first_to_decode([link, irregular.link], start_db, bar.update)]
+            better = better_of(link, irregular.link, start_db, bar.update)
+            return designs[0] if better is link else irregular
     except InputError:  # the link is sound, but too hard for the search's first graphs
         return irregular
     except KeyboardInterrupt:
         irregular.interrupted = True
         return irregular
+
+
+def _finished(
+    found: Design, tries: int, seed: int, simulates: bool, progress: bool
+) -> Design:
+    """Picks the matrices, and then measures what real frames need."""
+    threshold_db, curve = found.threshold.threshold_snr_db, found.threshold.curve
+    if threshold_db is None or found.interrupted:
+        return found
+    if threshold_db > MAX_DB:
+        raise InputError(
+            f"{found.link.name}: its codes need {threshold_db:.1f} dB, but a link's SNR "
+            f"is {MAX_DB} dB at most; raise its gains"
+        )
+    if tries > 1:
+        start_db = (curve and curve.least_snr_db(TRIAL_FER)) or threshold_db
+        with tqdm(desc="codes", leave=False, disable=not progress) as bar:
+            found.link, found.interrupted = select_matrices(
+                found.link, start_db, tries, seed, lambda tried: bar.update(tried - bar.n)
+            )
+        found.threshold.link = found.link
+    try:
+        if simulates and not found.interrupted:
+            found.working = working_point(found.threshold, progress)
+    except KeyboardInterrupt:
+        found.interrupted = True
+    return found
+
+
+def _working_at(
+    snr_db: float, length: int, design_at: Callable[[float], Design]
+) -> Design:
+    """The highest rates whose real frames work at an SNR.
+
+    It designs for a lower SNR, and corrects that by what the frames turn out to need.
+    """
+    margin_db = 38 / math.sqrt(length or 16384)  # between threshold and FER 0.003
+    slack_db = 0.1 + margin_db / 4  # less to spare is not worth another design
+    best: Design | None = None
+    for number in range(MOST_DESIGNS_FOR_AN_SNR):
+        found = design_at(snr_db - margin_db)
+        excess_db = found.needed_snr_db - snr_db
+        if found.interrupted:
+            return replace(best, interrupted=True) if best else found
+        if excess_db <= 0 and (number > 0 or excess_db > -slack_db):
+            return found
+        if best:
+            return best
+        best = found if excess_db <= 0 else None
+        margin_db += max(min(excess_db, 2), -margin_db) + slack_db / 2
+    return found
+
+
+def raise_snr(found: Design, least_db: float = -math.inf) -> None:
+    """To where the link works, and `least_db` at least. For flips, it lowers them."""
+    needed_db = max(found.needed_snr_db, least_db)
+    if not found.link.snr_db < needed_db < math.inf:
+        return
+    snr_db = min(math.ceil(round(10 * needed_db, 6)) / 10, MAX_DB)
+    at = with_flips_at if found.link.is_discrete else Link.with_snr_db
+    found.link = at(found.link, snr_db)
 
 
 def design(
@@ -155,6 +235,7 @@ def design(
     family: str = "auto",
     effort: float = 1,
     low_floor: bool = False,
+    asymptotic: bool = False,
     tries: int = 1,
     seed: int = 1,
     progress: bool = False,
@@ -165,6 +246,10 @@ def design(
     receivers' number, which the codes are designed for unless a `budget` is given. With
     `tries`, so many matrices are built for each message, and a short simulation picks
     one.
+
+    Both go by the threshold. A short simulation then finds what real frames need, and the
+    result's link gets an SNR at which they work; `asymptotic` leaves that out. The `goal`
+    "real-rates" keeps the SNR, and lowers the rates until real frames work there.
 
     The `family` of the codes is "irregular", "multi-edge", or "auto", which designs both
     where it can and keeps the better. `effort` scales the time of a multi-edge search,
@@ -223,38 +308,37 @@ def design(
             )
         return found
 
-    result = _settled(
-        *search(link, None if length is None else whole("the length", length, 2))
-    )
-    if (
-        family == "auto"
-        and not result.interrupted
-        and not multi_edge_obstacle(result.link, DesignOptions(**options))
-    ):
-        rival = partial(search, family="multi-edge", snr_db=None)
-        target_db = snr_db if options["snr_db"] is None else options["snr_db"]
-        result = _or_multi_edge(result, rival, target_db, progress)
-    designed, interrupted = result.link, result.interrupted
-    threshold_db = result.threshold.threshold_snr_db
+    frame_length = link.length if length is None else whole("the length", length, 2)
+
+    def design_at(rates_db: float | None) -> Design:
+        found = _settled(*search(link, frame_length, snr_db=rates_db))
+        if (
+            family == "auto"
+            and not found.interrupted
+            and not multi_edge_obstacle(found.link, DesignOptions(**options))
+        ):
+            rival = partial(search, family="multi-edge", snr_db=None)
+            target_db = snr_db if rates_db is None else rates_db
+            found = _or_multi_edge(found, rival, target_db, progress)
+        return _finished(found, tries, seed, not asymptotic, progress)
+
+    rates_db = options["snr_db"]
+    if goal == "real-rates" and not asymptotic:
+        found = _working_at(rates_db, frame_length, design_at)
+        found.link = found.threshold.link = found.link.with_snr_db(rates_db)
+        return found
+    found = design_at(rates_db)
+    threshold_db = found.threshold.threshold_snr_db
     if threshold_db is None:
-        return result
-    has_own_snr = not (designed.is_slow or designed.is_discrete)
-    if snr_db is None and threshold_db > designed.snr_db and has_own_snr:
-        working = {"channel.snr_db": round(threshold_db + WORKING_MARGIN_DB, 1)}
-        result.link = with_overrides(designed, working)
-    curve = result.threshold.curve
-    start_db = (curve and curve.least_snr_db(TRIAL_FER)) or threshold_db
-    if tries > 1 and not interrupted:
-        with tqdm(desc="codes", leave=False, disable=not progress) as bar:
-            result.link, result.interrupted = select_matrices(
-                result.link,
-                start_db,
-                tries,
-                seed,
-                lambda tried: bar.update(tried - bar.n),
-            )
-    result.threshold.link = result.link
-    return result
+        return found
+    is_out_of_reach = threshold_db > link.snr_db and snr_db is None
+    if is_out_of_reach and not (link.is_slow or link.is_discrete):
+        raise_snr(found, round(threshold_db + WORKING_MARGIN_DB, 1))
+    elif found.working and not (link.is_discrete and threshold_db > 0):
+        raise_snr(found)
+    if snr_db is None and not link.is_discrete:
+        found.threshold.link = found.link
+    return found
 
 
 def search_protograph(

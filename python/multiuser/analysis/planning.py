@@ -8,8 +8,8 @@ from typing import Any
 from tqdm import tqdm
 
 from ..multiuser_python import DesignOptions, Link, multi_edge_obstacle, run_plan
-from ..simulation import PathLike, as_link, with_overrides
-from .code_design import WORKING_MARGIN_DB, Design, design
+from ..simulation import PathLike, as_link
+from .code_design import WORKING_MARGIN_DB, Design, design, raise_snr
 from .regions import Limits
 
 BASELINES = ("turns", "turns-peak")
@@ -82,15 +82,15 @@ class Plan(Design):
 
 def _search(
     link: Link, rates: list[float], snr_db: float | None, progress: bool
-) -> tuple[dict[str, Candidate], str]:
+) -> tuple[dict[str, Candidate], str, Link]:
     with tqdm(desc="plan", unit=" trials", leave=False, disable=not progress) as bar:
 
         def show(scheme: str) -> None:
             bar.set_postfix_str(scheme, False)
             bar.update()
 
-        rows, chosen = run_plan(link, rates, snr_db, show)
-    return {name: Candidate(*rest) for name, *rest in rows}, rows[chosen][0]
+        rows, chosen, best = run_plan(link, rates, snr_db, show)
+    return {name: Candidate(*rest) for name, *rest in rows}, rows[chosen][0], best
 
 
 def plan(
@@ -99,6 +99,7 @@ def plan(
     *,
     effort: float | None = None,
     low_floor: bool = False,
+    asymptotic: bool = False,
     iterations: int | None = None,
     seed: int = 1,
     progress: bool = False,
@@ -107,25 +108,26 @@ def plan(
 
     The link gives the channel, each transmitter's greatest power, who wants which stream,
     and the streams' rates. The plan seeks the lowest SNR for those rates. With `snr_db`,
-    or without rates, it seeks the highest rates, in the same or in equal proportions.
-    The codes are multi-edge ones, if the length allows. The other arguments are
-    those of `design`.
+    or without rates, it seeks the highest rates at which real frames work, in the same or
+    in equal proportions. The codes are multi-edge ones, if the length allows. The other
+    arguments are those of `design`.
     """
     link = as_link(link)
     if snr_db is None and any(message.rate is None for message in link.messages):
         snr_db = link.snr_db
-    candidates, chosen = _search(link, [], snr_db, progress)
-    best = candidates[chosen].link
+    candidates, chosen, best = _search(link, [], snr_db, progress)
     if effort is None:
         effort = 1 if len(best.messages) <= 2 else EFFORT_FOR_MANY
     found = design(
         best,
         snr_db,
+        goal=None if snr_db is None else "real-rates",
         family="irregular"
         if multi_edge_obstacle(best, DesignOptions())
         else "multi-edge",
         effort=effort,
         low_floor=low_floor,
+        asymptotic=asymptotic,
         iterations=iterations,
         seed=seed,
         progress=progress,
@@ -134,16 +136,21 @@ def plan(
         # The other schemes are compared at the rates that the codes have reached.
         reached = Limits(found.link, snr_db).stream_rates or []
         try:
-            others, _ = _search(link, reached, None, progress)
-            candidates = others | {
-                chosen: Candidate(found.link, found.threshold.limit_snr_db)
-            }
+            candidates, _, _ = _search(link, reached, None, progress)
+            candidates.setdefault(
+                chosen, Candidate(found.link, found.threshold.limit_snr_db)
+            )
         except KeyboardInterrupt:
             found.interrupted, candidates = True, {}
     threshold_db = found.threshold.threshold_snr_db
     if snr_db is None and threshold_db is not None:
-        working_db = max(found.link.snr_db, round(threshold_db + WORKING_MARGIN_DB, 1))
-        found.link = found.threshold.link = with_overrides(
-            found.link, {"channel.snr_db": working_db}
-        )
-    return Plan(found.link, found.threshold, found.interrupted, candidates, chosen)
+        raise_snr(found, round(threshold_db + WORKING_MARGIN_DB, 1))
+        found.threshold.link = found.link
+    return Plan(
+        found.link,
+        found.threshold,
+        found.interrupted,
+        candidates,
+        chosen,
+        working=found.working,
+    )

@@ -340,7 +340,7 @@ void bind_planning(py::module& module)
                 rows;
             for (const planned_link& one : plan.candidates)
                 rows.emplace_back(name_of(one.scheme), one.link, one.limit_snr_db);
-            return std::pair(rows, plan.chosen);
+            return std::tuple(rows, plan.chosen, plan.link);
         },
         without_gil());
     module.def(

@@ -149,6 +149,21 @@ void bind_simulation(py::module& module)
                 .format(self.snr_db, self.frame_errors, self.frames);
         });
 
+    module.def(
+        "find_working_point",
+        [](const link_description& link,
+           double start_db,
+           unsigned jobs,
+           const py::function& progress) {
+            bool goes_on = true;
+            const auto [snr_db, safe_snr_db, points] =
+                find_working_point(link, start_db, jobs, [&](const point& so_far) {
+                    return goes_on = report_progress(progress, so_far);
+                });
+            return std::tuple(snr_db, safe_snr_db, points, !goes_on);
+        },
+        without_gil());
+    module.def("countable_fer", &countable_fer);
     module.def("select_matrices", &run_selection);
     module.def("run_point", &run_point);
 }

@@ -7,10 +7,12 @@ import sys
 from pathlib import Path
 from typing import Any
 
-from ..analysis.code_design import FAMILIES, Design, design
+from ..analysis.code_design import FAMILIES, GOALS, Design, design
 from ..multiuser_python import DESIGN_METHODS, InputError, Link
 from . import common
 from .threshold import report
+
+FOR_REAL = "which real frames need; `--goal real-rates` lowers the rates instead"
 
 
 def add_shared_options(parser: argparse.ArgumentParser, usual_effort: str) -> None:
@@ -29,7 +31,12 @@ def add_shared_options(parser: argparse.ArgumentParser, usual_effort: str) -> No
     option(
         "--low-floor",
         action="store_true",
-        help="let a multi-edge search give up some SNR for a much lower error floor",
+        help="give up some SNR for a much lower error floor, as shared links always do",
+    )
+    option(
+        "--asymptotic",
+        action="store_true",
+        help="go by the threshold of infinitely long codes, and simulate no real frames",
     )
     option(
         "--iterations",
@@ -55,9 +62,10 @@ def add_parser(commands: Any) -> None:
     option = parser.add_argument
     option(
         "--goal",
-        choices=("threshold", "rates"),
+        choices=GOALS,
         help="by default rates if --snr is given or a rate is missing; "
-        "with threshold, --snr is a target to meet",
+        "with threshold, --snr is a target to meet; real-rates are those that frames of "
+        "the real length reach",
     )
     option(
         "--family",
@@ -154,13 +162,16 @@ def run(arguments: argparse.Namespace) -> int:
         family=arguments.family,
         effort=arguments.effort,
         low_floor=arguments.low_floor,
+        asymptotic=arguments.asymptotic,
         tries=arguments.tries,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
     )
 
     save(result, arguments)
-    report(result.threshold, arguments.json)
+    if arguments.json:
+        common.print_json(result.to_dict())
+    report(result.threshold, arguments.json, working_rows(result))
     return verdict(link, result, arguments)
 
 
@@ -184,16 +195,37 @@ def save(result: Design, arguments: argparse.Namespace) -> None:
         result.threshold.plot(arguments.plot)
 
 
+def working_rows(result: Design) -> list[tuple[str, str]]:
+    if not (working := result.working):
+        return []
+    counts = ", ".join(
+        f"{point.frame_errors}/{point.frames} at {point.snr_db:.2f} dB"
+        for point in working.points[-2:]
+    )
+    title = f"FER {working.target_fer:g}, simulated"
+    return [(title, f"{common.in_db(working.snr_db)}  (frames lost: {counts})")]
+
+
 def verdict(link: Link, result: Design, arguments: argparse.Namespace) -> int:
     """The exit status, with a warning if the codes miss the SNR that was asked for."""
+    written, asked = result.link, result.threshold.link
     reached_db = result.threshold.threshold_snr_db
     target_db = 0 if link.is_discrete else arguments.snr
     missed = target_db is not None and (reached_db is None or reached_db > target_db)
+    is_changed = written is not asked
+    if result.working and not (missed or is_changed):
+        target_db = written.snr_db
+        missed = result.needed_snr_db > target_db
     if missed:
         need = "a better channel" if link.is_discrete else f"more than {target_db:g} dB"
         common.warn(f"the codes need {need}")
-    elif arguments.snr is None and result.link.snr_db != link.snr_db:
-        common.warn(f"raised the link's snr_db to {result.link.snr_db:g}, for its codes")
+    if link.is_discrete and is_changed:
+        flips = {spec.name: written.flip(spec.name) for spec in written.receivers}
+        common.warn(f"lowered the link's flips to {common.by_name(flips)}, {FOR_REAL}")
+    elif is_changed and not missed:
+        common.warn(f"raised the link's snr_db to {written.snr_db:g}, {FOR_REAL}")
+    elif written.snr_db not in (link.snr_db, arguments.snr):
+        common.warn(f"raised the link's snr_db to {written.snr_db:g}, for its codes")
     if result.interrupted:
         return common.INTERRUPTED
     return common.LOST if missed else common.SUCCESS

@@ -82,6 +82,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.snr,
         effort=arguments.effort,
         low_floor=arguments.low_floor,
+        asymptotic=arguments.asymptotic,
         iterations=arguments.iterations,
         seed=arguments.seed,
         progress=sys.stderr.isatty(),
@@ -95,6 +96,6 @@ def run(arguments: argparse.Namespace) -> int:
         ]:
             print_part(found)
             print()
-        report(found.threshold, False)
+        report(found.threshold, False, design.working_rows(found))
         print(f"\n{comparison(found)}")
     return design.verdict(link, found, arguments)

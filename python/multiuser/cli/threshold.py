@@ -2,6 +2,7 @@
 """gr_multiuser threshold: where a link's codes start to decode."""
 
 import argparse
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
@@ -99,11 +100,11 @@ def report_loads(link: Link, arguments: argparse.Namespace) -> int:
     return common.SUCCESS
 
 
-def report(found: Threshold, as_json: bool) -> None:
+def report(found: Threshold, as_json: bool, more: Sequence[tuple[str, str]] = ()) -> None:
+    """With `as_json`, it only warns. `more` rows follow that of the threshold."""
     for warning in found.warnings:
         common.warn(warning)
     if as_json:
-        common.print_json(found.to_dict())
         return
     rates = list_rates(found.link, [message.rate for message in found.link.messages])
 
@@ -132,6 +133,8 @@ def report(found: Threshold, as_json: bool) -> None:
     if found.word_error_rate is not None:
         rows.insert(1, ("target outage", f"{found.link.target_outage:g}"))
         rows.append((f"FER at {found.link.snr_db:g} dB", f"{found.word_error_rate:.3g}"))
+    after = [name for name, _ in rows].index("limit")
+    rows[after:after] = more
     common.print_table(rows + coupling_rows(found), "<<")
     if found.threshold_snr_db is None and not found.warnings:
         beyond = found.limit_snr_db is None
@@ -162,5 +165,7 @@ def run(arguments: argparse.Namespace) -> int:
         found.stability = replace(found, link=judged).stability
     if arguments.plot:
         found.plot(arguments.plot)
+    if arguments.json:
+        common.print_json(found.to_dict())
     report(found, arguments.json)
     return common.SUCCESS

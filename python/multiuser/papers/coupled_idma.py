@@ -97,7 +97,12 @@ def matched(run: Experiment) -> None:
     """A block code whose degrees match the detector (Fig. 5)"""
     link = Link.load("idma-36", {"length": 64_000} if run.quick else {})
     found = design(
-        link, matched=True, iterations=300, seed=run.seed, progress=run.progress
+        link,
+        matched=True,
+        iterations=300,
+        seed=run.seed,
+        progress=run.progress,
+        asymptotic=True,
     )
     start_db = found.threshold.threshold_snr_db or 0
     run.note("threshold", "", start_db, basis="Gaussian approximation")
@@ -116,7 +121,9 @@ def users(run: Experiment) -> None:
     run.note("widest gap from 8 to 64 users, repetition 10", "below 2", widest)
 
     crowd = Link.load("idma-64", {"transmitters.*.count": 32})
-    block = design(crowd, matched=True, repeat=2, iterations=1000, seed=run.seed).link
+    block = design(
+        crowd, matched=True, repeat=2, iterations=1000, seed=run.seed, asymptotic=True
+    ).link
     draw_loads(run.chart, loads(block, counts), "block code for 32 users, ")
     run.chart.view = (0, 66, 0, 4)
 

@@ -103,7 +103,9 @@ def note_designed_rates(
     run: Experiment, label: str, preset: str, link: Link
 ) -> list[float]:
     """Each rate is set against the limit on the channel at its own threshold."""
-    found = design(link, family="irregular", iterations=1000, progress=run.progress).link
+    found = design(
+        link, family="irregular", iterations=1000, progress=run.progress, asymptotic=True
+    ).link
     rates = [message.rate for message in found.messages]
     for user, snr_db in enumerate(run.threshold(found).receivers.values()):
         basis = "just beyond this channel"

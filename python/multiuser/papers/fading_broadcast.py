@@ -37,6 +37,7 @@ def draw_designed_rates(run: Experiment, preset: str) -> None:
             with_share(preset, share),
             found.snr_db,
             family="irregular",
+            asymptotic=True,
             progress=run.progress,
         ).link
         rates = [message.rate for message in link.messages]

@@ -19,7 +19,7 @@ def compare_with_single_user_codes(
     run: Experiment, preset: str, printed_gap: str
 ) -> None:
     link = Link.load(preset)
-    baseline = design(link, single_user=True, progress=run.progress).link
+    baseline = design(link, single_user=True, progress=run.progress, asymptotic=True).link
     ours, theirs = run.threshold(link), run.threshold(baseline)
     assert ours.threshold_snr_db and theirs.threshold_snr_db
     run.note("threshold above the limit", printed_gap, ours.gap_db, basis=ours.method)

@@ -94,7 +94,7 @@ def compare(run: Experiment, standard: Standard, rate: float, setting: Setting) 
     run.chart.axes = ("SNR (dB)", "FER")
     theirs = setting.link({"code": standard.cut(rate)})
     asked = setting.link({"rate": theirs.messages[0].rate}, length=theirs.length)
-    ours = design(asked, seed=run.seed, progress=run.progress).link
+    ours = design(asked, seed=run.seed, progress=run.progress, asymptotic=True).link
     case = f"rate {rate:.3g}, length {theirs.length}, {setting.iterations} iterations"
     found = []
     for name, link in ((standard.path.stem, theirs), ("designed", ours)):

@@ -14,7 +14,7 @@ def both_decoded(run: Experiment) -> None:
     """Quasi-static fading, both users decoded (Fig. 9)"""
     link = Link.load("ic-slow-sud", BOTH_WANTED)
     run.distance_from_outage("designed", link, "0.55")
-    baseline = design(link, single_user=True, progress=run.progress).link
+    baseline = design(link, single_user=True, progress=run.progress, asymptotic=True).link
     run.distance_from_outage("single-user", baseline, "0.9")
 
 

@@ -9,7 +9,7 @@ import pytest
 from gnuradio import multiuser
 from gnuradio.multiuser import Link
 from gnuradio.multiuser.analysis import code_design
-from gnuradio.multiuser.analysis.trials import first_to_decode
+from gnuradio.multiuser.analysis.trials import better_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -112,8 +112,8 @@ def test_at_a_low_rate_a_design_needs_far_fewer_iterations():
         for one in (found, plain)
     )
     assert ours <= 4 and theirs >= 20
-    assert first_to_decode([plain, found], -7.5, lambda: None) == 1
-    assert first_to_decode([found, plain], -7.5, lambda: None) == 0
+    assert better_of(plain, found, -7.5, lambda: None) is found
+    assert better_of(found, plain, -7.5, lambda: None) is found
 
 
 def test_by_default_the_better_family_is_taken(command):

@@ -68,8 +68,8 @@ double turn_taking::bits(size_t stream, double snr_db) const
     double least = INFINITY;
     for (const auto [capacity, gain_db] : d_paths[stream])
         least = std::min(least, capacity->at(snr_db + gain_db));
-    // A floor keeps the bounds fit for a linear program. It must fall with the SNR, or it
-    // would give bits for no energy.
+    // A floor keeps the costs finite. It must fall with the SNR, or it would give bits for
+    // no energy.
     return std::max(least, 1e-6 * std::min(as_ratio(snr_db - d_usual_db), 1.0));
 }
 
@@ -168,16 +168,21 @@ std::vector<rate_constraint> turn_taking::bounds(const std::vector<double>& rate
 {
     std::vector<rate_constraint> found{ bound(std::vector<double>(d_streams.size()),
                                               snr_db) };
-    if (!d_may_boost)
-        return found;
-    if (!rates.empty())
+    if (d_may_boost && !rates.empty())
         found.push_back(bound(prices_for_rates(rates, snr_db), snr_db));
-    found.push_back(bound(
-        prices_for_weights(std::vector<double>(d_paths.size(), 1), snr_db), snr_db));
-    for (int i = 0; d_paths.size() == 2 && i <= tangents_for_two; i++) {
+    if (d_may_boost)
+        found.push_back(bound(
+            prices_for_weights(std::vector<double>(d_paths.size(), 1), snr_db), snr_db));
+    for (int i = 0; d_may_boost && d_paths.size() == 2 && i <= tangents_for_two; i++) {
         const double angle = M_PI / 2 * i / tangents_for_two;
         found.push_back(bound(
             prices_for_weights({ std::cos(angle), std::sin(angle) }, snr_db), snr_db));
+    }
+    // The simplex method fails on weights that lie further apart.
+    for (rate_constraint& one : found) {
+        const double most = 1e6 * *std::min_element(one.weights.begin(), one.weights.end());
+        for (double& weight : one.weights)
+            weight = std::min(weight, most);
     }
     return found;
 }

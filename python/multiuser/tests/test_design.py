@@ -98,7 +98,7 @@ def test_a_link_gets_an_snr_at_which_it_works(command):
         ([0.1, 0.1], {"seed": -1}, "the seed must be"),
         ([0.1, 0.1], {"tries": 0}, "tries must be"),
         ([0.1, 0.1], {"protograph": "3x6"}, "rows, columns"),
-        ([0.1, 0.1], {"goal": "speed"}, "threshold or rates"),
+        ([0.1, 0.1], {"goal": "speed"}, "one of threshold, rates"),
     ],
 )
 def test_refusals_in_python(rates, options, words):

@@ -116,7 +116,7 @@ def test_four_users_get_the_schemes_that_can_be_worked_out():
 
 def test_an_snr_changes_the_flips_of_a_design_and_of_the_stability(command):
     link = lone_user([[1, 0], [0, 1]], None, 0.1)
-    multiuser.design(link, 1, degrees=[2, 3, 12]).save("l.yml")
+    multiuser.design(link, 1, degrees=[2, 3, 12], asymptotic=True).save("l.yml")
     assert Link.load("l.yml").flip("rx1") == approx(0.5 - 0.4 * 10**0.05)
     usual, worse = (
         command("threshold", "l.yml", "--json", *more).json

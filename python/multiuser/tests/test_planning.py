@@ -159,13 +159,13 @@ def test_a_high_snr_gets_the_constellation_that_it_allows():
     assert rows[chosen][1].messages[0].modulation.name == "256qam"
 
 
-@pytest.mark.parametrize("gain_db", ["-.inf", -100])
-def test_turns_are_of_no_use_without_a_path(command, gain_db):
+@pytest.mark.parametrize("gain_db, limit_db", [("-.inf", None), (-100, approx(100, abs=3))])
+def test_turns_are_of_no_use_without_a_path(command, gain_db, limit_db):
     setting = f"--set=channel.gains_db.rx1.tx1={gain_db}"
     schemes = command("limits", "ic-sud-half-2k", setting, "--json").json["schemes"]
     alone = multiuser.limits(users(1, "256qam", 1), 1.5).largest_sum_rate()
     for name in ("turns", "turns-peak"):
-        assert schemes[name]["limit_snr_db"] is None
+        assert schemes[name]["limit_snr_db"] == limit_db
         assert schemes[name]["sum_rate"] == approx(alone, abs=0.01)
 
 
@@ -198,7 +198,8 @@ def test_a_plan_says_when_taking_turns_is_as_good(command):
 
 
 def test_the_highest_rates_at_an_snr():
-    found = multiuser.plan(pairs([None, None], (-20, -20), length=1024), -3, effort=0.02)
+    link = pairs([None, None], (-20, -20), length=1024)
+    found = multiuser.plan(link, -3, effort=0.02, asymptotic=True)
     first, second = (message.rate for message in found.link.messages)
     assert first == approx(second, abs=0.02) and 0.4 < first < 0.53  # the limit alone
     assert found.threshold.threshold_snr_db <= -3

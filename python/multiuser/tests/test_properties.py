@@ -65,7 +65,8 @@ def test_any_matrix_encodes_and_gives_its_payload_back(dense):
     words = code.encode(bits)
     assert not (words @ code.matrix.to_dense().T % 2).any()
     result = code.decode(8.0 - 16.0 * words)
-    assert result.decoded.all() and (result.bits == bits).all()
+    assert (result.bits == bits).all()
+    assert (result.decoded == dense.any()).all()  # without a check, nothing shows success
 
 
 @given(links())

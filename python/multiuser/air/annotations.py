@@ -2,6 +2,7 @@
 """SigMF annotations of the bursts that a receiver has found."""
 
 import json
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ def metadata_for(
     path: Path, recording: Recording | None, sample_rate: float, frequency: float | None
 ) -> dict[str, Any]:
     """It names the recording as its dataset, if SigMF's readers can open that as one."""
-    if sigmf.is_pair(path) and path.with_suffix(sigmf.DATA).exists():
+    if sigmf.is_pair(path) and sigmf.pair_of(path)[1].exists():
         raise InputError(f"{path}: it belongs to a recording, which would be overwritten")
     samples = recording.samples if recording else SampleFormat.named("cf32_le")
     channels = recording.channels if recording else 1
@@ -43,14 +44,14 @@ class AnnotationSink(MessageSink):
         path: Path,
         link: Link,
         placement: Placement,
-        centre: float,
+        centre_at: Callable[[int], float],
         meta: dict[str, Any],
     ) -> None:
         super().__init__("annotation sink")
         self._output, self._link, self._placement = Output(path), link, placement
         self._meta, self._layout = meta, BurstLayout(link)
         self._annotations: list[dict[str, Any]] = []
-        self._centre = centre
+        self._centre_at = centre_at
 
     def take(self, message: Any) -> None:
         status, placement = pmt.to_python(message), self._placement
@@ -58,13 +59,14 @@ class AnnotationSink(MessageSink):
             return
         snr_db, offset = arrival_in(self._link, status)
         shift = placement.shift + offset * placement.signal_rate
-        centre = self._centre + (-shift if placement.swaps_iq else shift)
-        half = occupied_share(self._layout) * placement.signal_rate / 2
         stretch = placement.source_rate / placement.signal_rate
+        start = max(round(status["sample"] * stretch), 0)
+        centre = self._centre_at(start) + (-shift if placement.swaps_iq else shift)
+        half = occupied_share(self._layout) * placement.signal_rate / 2
         number = f" {status['sequence']}" if "sequence" in status else ""
         self._annotations.append(
             {
-                "core:sample_start": max(round(status["sample"] * stretch), 0),
+                "core:sample_start": self._meta["global"].get("core:offset", 0) + start,
                 "core:sample_count": round(self._layout.length * stretch),
                 "core:freq_lower_edge": round(centre - half),
                 "core:freq_upper_edge": round(centre + half),

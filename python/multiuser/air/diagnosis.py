@@ -15,6 +15,7 @@ from gnuradio import gr
 from ..multiuser_python import BurstLayout, InputError, Link
 from .channel_filter import Placement, occupied_share
 from .loss import receive, through
+from .sample_formats import RAW_FORMATS, SampleFormat
 
 #: The sample rates that radios and their programs mostly have, in MS/s.
 USUAL_RATES = (
@@ -127,18 +128,51 @@ def clipped_share(samples: np.ndarray) -> float:
     return float(np.mean((parts <= lowest) | (parts >= highest)))
 
 
-def _placements(
-    link: Link, given: Placement, band: Band, knows_rate: bool
-) -> Iterator[Placement]:
+@dataclass
+class Trial:
+    """Tries the receiver, which must have one antenna in this link, on some samples."""
+
+    link: Link
+    receiver: str
+    given: Placement
+    knows_rate: bool
+
+    def decodes(self, samples: np.ndarray, placement: Placement) -> bool:
+        layout = BurstLayout(self.link)
+        try:
+            placement.check(layout)
+        except InputError:
+            return False
+
+        def connect(graph: Any, sources: list[Any]) -> Any:
+            if chain := placement.blocks(layout):
+                graph.connect(sources[0], *chain)
+            return (chain or sources)[-1]
+
+        block = receive(self.link, through([samples], connect)[None], self.receiver)
+        return any(stream.delivered for stream in block.statistics())
+
+    def better_placement(
+        self, samples: np.ndarray, band: Band | None
+    ) -> Placement | None:
+        swapped = replace(self.given, swaps_iq=not self.given.swaps_iq)
+        others = _placements(self, band) if band else [swapped]
+        working = (
+            one for one in others if one != self.given and self.decodes(samples, one)
+        )
+        return next(working, None)
+
+
+def _placements(trial: Trial, band: Band) -> Iterator[Placement]:
     """Those that would explain the band, the least surprising first."""
-    layout = BurstLayout(link)
+    layout, given = BurstLayout(trial.link), trial.given
     ratio = band.width / occupied_share(layout)
     rates = [
         (given.source_rate, given.signal_rate),
         (given.source_rate, layout.sample_rate),
     ]
     usual = [round(rate * 1e6) for rate in USUAL_RATES]
-    if not knows_rate:
+    if not trial.knows_rate:
         rates += [(rate, layout.sample_rate) for rate in usual]
     rates += [(given.source_rate, rate) for rate in [given.source_rate, *usual]]
     for source, signal in dict.fromkeys(rates):
@@ -153,22 +187,29 @@ def _placements(
             )
 
 
-def _decodes(
-    link: Link, receiver: str, samples: np.ndarray, placement: Placement
-) -> bool:
-    layout = BurstLayout(link)
-    try:
-        placement.check(layout)
-    except InputError:
-        return False
-
-    def connect(graph: Any, sources: list[Any]) -> Any:
-        if chain := placement.blocks(layout):
-            graph.connect(sources[0], *chain)
-        return (chain or sources)[-1]
-
-    block = receive(link, through([samples], connect)[None], receiver)
-    return any(stream.delivered for stream in block.statistics())
+def _other_type(trial: Trial, raw: bytes, taken: SampleFormat) -> str | None:
+    """Advice, if frames decode once the bytes are read as another type of sample."""
+    readings = {}
+    for name, datatype in reversed(RAW_FORMATS.items()):
+        if (kind := SampleFormat.named(datatype)) != taken:
+            stretch = LoudestStretch(BurstLayout(trial.link), trial.given)
+            samples = kind.decode(raw[: len(raw) // kind.size * kind.size])
+            while len(samples):
+                samples = samples[stretch.work([samples], []) :]
+            readings[datatype] = name, stretch.samples()
+    # A wrong type may decode too, but it makes the samples seem louder.
+    with np.errstate(all="ignore"):
+        quiet_first = sorted(
+            readings.values(), key=lambda one: np.abs(one[1]).sum() / max(len(one[1]), 1)
+        )
+    for name, samples in quiet_first:
+        if samples.any() and trial.decodes(samples, trial.given):
+            return f"the samples are of another type; frames decode with --format={name}"
+        if (band := widest_band(samples)) and (
+            found := trial.better_placement(samples, band)
+        ):
+            return f"with --format={name}, {_advice(trial.given, found)}"
+    return None
 
 
 def _advice(given: Placement, found: Placement) -> str:
@@ -193,24 +234,23 @@ def _advice(given: Placement, found: Placement) -> str:
 
 
 def diagnose(
-    link: Link, receiver: str, samples: np.ndarray, given: Placement, knows_rate: bool
+    trial: Trial, samples: np.ndarray, raw: bytes, taken: SampleFormat | None
 ) -> tuple[str, str]:
-    """A keyword and a sentence. In this link the receiver must have one antenna."""
+    """A keyword and a sentence. `raw` has any bytes whose type was `taken` on trust."""
+    link, given = trial.link, trial.given
+    band = widest_band(samples)
+    if samples.any() and (found := trial.better_placement(samples, band)):
+        return "placement", _advice(given, found)
+    if raw and taken and (advice := _other_type(trial, raw, taken)):
+        return "format", advice
     if not samples.any():
         return "no-signal", "there is no signal: all samples are zero"
-    band = widest_band(samples)
-    for placement in _placements(link, given, band, knows_rate) if band else ():
-        if placement != given and _decodes(link, receiver, samples, placement):
-            return "placement", _advice(given, placement)
-    swapped = replace(given, swaps_iq=not given.swaps_iq)
-    if not band and _decodes(link, receiver, samples, swapped):
-        return "placement", _advice(given, swapped)
     if (share := clipped_share(samples)) > CLIPPED_SHARE:
         return "clipping", f"{share:.0%} of the samples are clipped: lower the gain"
     if not band:
         return "no-signal", (
             "there is no signal above the noise: check the frequency, the gain and the "
-            "antenna. Raw samples are taken for cf32, unless their name or --format tells"
+            "antenna"
         )
     width, centre = (one * given.source_rate / 1e3 for one in (band.width, band.centre))
     expected = occupied_share(BurstLayout(link)) * given.signal_rate / 1e3

@@ -3,13 +3,14 @@
 
 import struct
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
 from gnuradio import blocks
 
 from ..multiuser_python import InputError
-from .sample_formats import PIECE_BYTES, Recording, SampleFormat
+from .sample_formats import PIECE_BYTES, Recording, SampleFormat, beside
 
 PARTS = {
     int(blocks.GR_FILE_BYTE): "i8",
@@ -28,7 +29,7 @@ NUMBERS = {3: ">i", 4: ">d", 11: ">Q", 13: ">q"}
 
 
 def detached_headers(path: Path) -> Path:
-    return path.with_name(path.name + ".hdr")
+    return beside(path, path.name + ".hdr")
 
 
 def _number_in(header: bytes, key: str) -> Any:
@@ -68,18 +69,31 @@ def _read_header(path: Path, file: IO[bytes]) -> dict[str, Any] | None:
     return header | {"rx_freq": _number_in(extra, "rx_freq")}
 
 
-# A program that was killed leaves its last header with a size of 0.
-def _pieces(path: Path, first: dict[str, Any]) -> Iterator[bytes]:
+def _segments(
+    path: Path, first: dict[str, Any], recording: Recording
+) -> Iterator[tuple[IO[bytes], int]]:
+    """The file after each header, and the segment's size. It notes each new centre."""
     with open(path, "rb") as file:
+        position = 0
         while header := _read_header(path, file):
-            left = header["bytes"] or (0 if _is_at_header(file) else 2**62)
-            if left and any(header[key] != first[key] for key in STEADY_KEYS):
+            # A program that was killed leaves its last header with a size of 0.
+            size = header["bytes"] or (0 if _is_at_header(file) else 2**62)
+            if size and any(header[key] != first[key] for key in STEADY_KEYS):
                 raise InputError(
                     f"{path}: the sample rate or type changes at byte {file.tell()}"
                 )
-            while data := file.read(min(left, PIECE_BYTES)):
-                left -= len(data)
-                yield data
+            sample, hertz = position // recording.samples.size, header["rx_freq"] or 0
+            if 0 < hertz < 1e12 and hertz != recording.centre_at(sample):
+                recording.centres[sample] = hertz
+            position += size
+            yield file, size
+
+
+def _pieces(segments: Iterator[tuple[IO[bytes], int]]) -> Iterator[bytes]:
+    for file, left in segments:
+        while data := file.read(min(left, PIECE_BYTES)):
+            left -= len(data)
+            yield data
 
 
 def _is_at_header(file: IO[bytes]) -> bool:
@@ -100,11 +114,16 @@ def _first_with_samples(path: Path) -> dict[str, Any]:
 
 
 def read_file_meta(path: Path, is_detached: bool) -> Recording:
-    first = _first_with_samples(detached_headers(path) if is_detached else path)
-    return Recording(
-        SampleFormat.named(f"{'c' if first['cplx'] else 'r'}{PARTS[first['type']]}_le"),
-        path,
-        pieces=None if is_detached else _pieces(path, first),
-        sample_rate=first["rx_rate"],
-        frequency=first["rx_freq"],
-    )
+    headers = detached_headers(path) if is_detached else path
+    first = _first_with_samples(headers)
+    kind = f"{'c' if first['cplx'] else 'r'}{PARTS[first['type']]}_le"
+    recording = Recording(SampleFormat.named(kind), path, sample_rate=first["rx_rate"])
+    if 0 < (first["rx_freq"] or 0) < 1e12:
+        recording.centres[0] = first["rx_freq"]
+    segments = _segments(headers, first, recording)
+    if not is_detached:
+        recording.pieces = _pieces(segments)
+        return recording
+    with suppress(InputError):  # the samples outlast a damaged header
+        list(segments)
+    return recording

@@ -4,6 +4,7 @@
 import json
 import os
 import stat
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,6 +16,7 @@ from .file_meta import detached_headers, read_file_meta
 from .files import FileSink, FileSource, Output, is_regular, open_input
 from .sample_formats import (
     FOREIGN_EXTENSIONS,
+    RAW_FORMATS,
     START_BYTES,
     Recording,
     SampleFormat,
@@ -24,19 +26,19 @@ from .sample_formats import (
 
 WAV, FILE_META = "a WAV file", "a GNU Radio file-meta recording"
 ADVICE = "take raw samples, WAV or SigMF"
+#: So much of the start of untyped samples is kept, to try other types on it.
+KEPT_BYTES = 1 << 25
 
 
 def files_of(path: Path) -> list[Path]:
     """Those that make up the recording of this name. The samples are in the last."""
-    if sigmf.is_pair(path):
-        return [path.with_suffix(sigmf.META), path.with_suffix(sigmf.DATA)]
-    return [path]
+    return list(sigmf.pair_of(path)) if sigmf.is_pair(path) else [path]
 
 
 def files_read_for(path: Path) -> list[Path]:
     """The same with those that its metadata name or that lie beside it."""
     if sigmf.is_pair(path):
-        return [path.with_suffix(sigmf.META), sigmf.read_pair(path).path]
+        return [sigmf.pair_of(path)[0], sigmf.read_pair(path).path]
     return [path] if str(path) == "-" else [detached_headers(path), path]
 
 
@@ -76,7 +78,9 @@ def read_recording(path: Path, raw_format: str | None) -> Recording:
         return read_file_meta(path, is_detached=found != FILE_META)
     if foreign := found or FOREIGN_EXTENSIONS.get(path.suffix.lower()):
         raise InputError(f"{path}: this is {foreign}, which is not read; {ADVICE}")
-    return Recording(SampleFormat.of_raw_file(path, raw_format), path)
+    is_untyped = path.suffix.lower()[1:] not in RAW_FORMATS
+    samples = SampleFormat.of_raw_file(path, raw_format)
+    return Recording(samples, path, is_untyped=is_untyped)
 
 
 def _for_antennas(recording: Recording, place: Path, antennas: int) -> Recording:
@@ -116,12 +120,34 @@ class RecordingSource(FileSource):
             size = os.fstat(descriptor).st_size - recording.offset
             size = max(size - recording.trailing_bytes, 0)
             os.lseek(descriptor, recording.offset * (size > 0), os.SEEK_SET)
-        item, decode = channels * recording.samples.size, recording.samples.decode
-        super().__init__(descriptor, np.complex64, item, decode, size, channels)
+        item = channels * recording.samples.size
+        super().__init__(descriptor, np.complex64, item, self._decoded, size, channels)
         self.recording, self.sample_rate = recording, recording.sample_rate
         self._piece, self._is_unchecked = b"", not is_seekable
         #: Why its samples ended early.
         self.damage: str | None = None
+        self.first_bytes = bytearray()
+        self._samples_read = 0
+        self._turns_at: Callable[[float], float] | None = None
+
+    def retune(self, centre: float, sample_rate: float, is_mirrored: bool) -> None:
+        """Makes every capture look as if it had been recorded at this centre."""
+        sign = -1 if is_mirrored else 1
+        self._turns_at = lambda hertz: sign * (hertz - centre) / sample_rate
+
+    def _decoded(self, data: bytes) -> np.ndarray:
+        recording, first = self.recording, self._samples_read
+        if recording.is_untyped and len(self.first_bytes) < KEPT_BYTES:
+            self.first_bytes += data
+        samples = recording.samples.decode(data).reshape(-1, recording.channels)
+        self._samples_read = end = first + len(samples)
+        if self._turns_at and len(recording.centres) > 1:
+            starts = sorted(one for one in list(recording.centres) if first < one < end)
+            for start, stop in zip([first, *starts], [*starts, end]):
+                turns = self._turns_at(recording.centre_at(start) or 0)
+                phases = np.exp(2j * np.pi * turns * np.arange(start, stop))
+                samples[start - first : stop - first] *= phases[:, None]
+        return samples.ravel()
 
     def read(self, count: int) -> bytes | None:
         try:

@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """How recordings store their samples, and which files hold something else."""
 
+import glob
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -69,6 +70,16 @@ def format_named(path: Path) -> str | None:
     suffix, marks = path.suffix.lower(), FOREIGN_FORMATS.items()
     names = (name for name, (_, suffixes) in marks if suffix in suffixes.split())
     return next(names, FOREIGN_EXTENSIONS.get(suffix))
+
+
+def beside(path: Path, name: str) -> Path:
+    """The file of that name in the same folder, in whichever letter case it has."""
+    wanted = path.with_name(name)
+    if wanted.exists():
+        return wanted
+    pattern = glob.escape(wanted.stem) + ".*"
+    found = (one for one in path.parent.glob(pattern) if one.name.lower() == name.lower())
+    return next(found, wanted)
 
 
 @dataclass
@@ -139,9 +150,16 @@ class Recording:
     pieces: Iterator[bytes] | None = None
     channels: int = 1
     sample_rate: float | None = None
-    frequency: float | None = None
+    #: The centre frequencies that it states, by the sample from which each holds.
+    centres: dict[int, float] = field(default_factory=dict)
     #: SigMF's, as it was parsed.
     metadata: dict[str, Any] | None = None
+    #: Whether nothing in the file or its name tells the type of its samples.
+    is_untyped: bool = False
+
+    def centre_at(self, sample: float) -> float | None:
+        earlier = [start for start in list(self.centres) if start <= sample]
+        return self.centres.get(max(earlier, default=min(self.centres, default=0)))
 
 
 #: The size in which readers of containers give their pieces.

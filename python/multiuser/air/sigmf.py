@@ -12,11 +12,11 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from ..multiuser_python import InputError, __version__, read_text_file
 from .files import Output
-from .sample_formats import Recording, SampleFormat
+from .sample_formats import Recording, SampleFormat, beside
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 #: With the compression that tarfile needs.
@@ -43,10 +43,15 @@ def is_pair(path: Path) -> bool:
     return path.suffix.lower() in (META, DATA)
 
 
-def _byte_count(entry: dict[str, Any], key: str) -> int:
+def pair_of(path: Path) -> tuple[Path, Path]:
+    """The files of its metadata and of its samples."""
+    return beside(path, path.stem + META), beside(path, path.stem + DATA)
+
+
+def _count(entry: dict[str, Any], key: str) -> int:
     count = entry.get(key, 0)
     if type(count) is not int or not 0 <= count < 2**62:
-        raise InputError(f"{key} is {count!r}, not a number of bytes")
+        raise InputError(f"{key} is {count!r}, not a whole number from 0")
     return count
 
 
@@ -67,21 +72,29 @@ def _recording_in(meta: Any, data_path: Path) -> Recording:
     captures = meta.get("captures", [])
     if not isinstance(captures, list) or not all(isinstance(c, dict) for c in captures):
         raise InputError('"captures" is no list of objects')
-    headers = [_byte_count(capture, "core:header_bytes") for capture in captures] or [0]
+    headers = [_count(capture, "core:header_bytes") for capture in captures] or [0]
     if any(headers[1:]):
         raise InputError("it has headers between its captures, which are not read")
     dataset = whole.get("core:dataset")
     if dataset is not None and not re.fullmatch(r"[^/\0]+", str(dataset)):
         raise InputError(f"core:dataset is {dataset!r}, not a file's name")
-    frequency = captures[0].get("core:frequency") if captures else None
+    starts = [_count(capture, "core:sample_start") for capture in captures]
+    # Indices are absolute, though some programs count their captures from 0 all the same.
+    first_index = _count(whole, "core:offset")
+    origin = first_index if min(starts, default=0) >= first_index else 0
+    frequencies = (capture.get("core:frequency") for capture in captures)
     return Recording(
         SampleFormat.named(whole.get("core:datatype")),
         data_path.parent / str(dataset) if dataset else data_path,
         offset=headers[0],
-        trailing_bytes=_byte_count(whole, "core:trailing_bytes"),
+        trailing_bytes=_count(whole, "core:trailing_bytes"),
         channels=int(channels),
         sample_rate=_hertz(whole, "core:sample_rate"),
-        frequency=frequency if type(frequency) in (int, float) else None,
+        centres={
+            start - origin: hertz
+            for start, hertz in zip(starts, frequencies)
+            if type(hertz) in (int, float) and 0 < hertz < 1e12
+        },
         metadata=meta,
     )
 
@@ -96,8 +109,8 @@ def _parse(path: Path, text: str, data_path: Path) -> Recording:
 
 
 def read_pair(path: Path) -> Recording:
-    meta_path = path.with_suffix(META)
-    return _parse(meta_path, read_text_file(meta_path), path.with_suffix(DATA))
+    meta_path, data_path = pair_of(path)
+    return _parse(meta_path, read_text_file(meta_path), data_path)
 
 
 Member = tuple[str, int, IO[bytes]]
@@ -116,7 +129,7 @@ def _zip_members(file: IO[bytes]) -> Iterator[Member]:
         entry.compress_type, entry.CRC = method, crc
         entry.compress_size, entry.file_size = packed, size
         start = file.seek(extra_size, os.SEEK_CUR)
-        yield entry.filename, size, zipfile.ZipExtFile(file, "r", entry)
+        yield entry.filename, size, cast(IO[bytes], zipfile.ZipExtFile(file, "r", entry))
         file.seek(start + packed)
     raise EOFError("its directory is missing")
 
@@ -143,7 +156,7 @@ def _archived_samples(path: Path, skipped: int, trailing: int) -> Iterator[bytes
     with open(path, "rb") as file:
         try:
             for name, size, content in _members(file):
-                if not name.endswith(DATA):
+                if not name.lower().endswith(DATA):
                     continue
                 while content.tell() < size - trailing:
                     first = content.tell()
@@ -162,8 +175,8 @@ def read_archive(path: Path) -> Recording:
     with open(path, "rb") as file:
         try:
             for name, _, content in _members(file):
-                datasets += name.endswith(DATA)
-                if name.endswith(META):
+                datasets += name.lower().endswith(DATA)
+                if name.lower().endswith(META):
                     texts.append(content.read(MAX_META_BYTES))
                 if len(texts) > 1:
                     break

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """WAV and RF64 recordings, with I and Q as two channels, through libsndfile."""
 
+import re
+import struct
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +18,12 @@ from .sample_formats import PIECE_BYTES, Recording, SampleFormat
 CONTAINERS = {".wav": "WAV", ".rf64": "RF64", ".w64": "W64"}
 MOST_HEADER_BYTES = 2**16
 MOST_WAV_BYTES = 2**32 - MOST_HEADER_BYTES
+RIFF_HEADER_BYTES = 12
+#: A chunk starts with its name and size.
+CHUNK = struct.Struct("<4sI")
+MOST_CHUNKS = 100
+#: So many bytes after the last chunk are a tag or padding, and more are samples.
+MOST_PADDING_BYTES = 512
 #: SigMF's names for libsndfile's.
 PLAIN_PARTS = {
     "PCM_U8": "ru8",
@@ -33,21 +42,32 @@ def _pieces(path: Path, file: Any) -> Iterator[bytes]:
             raise InputError(f"{path}: the WAV file is damaged: {error}") from None
 
 
-def _without_size(path: Path, file: Any) -> Recording:
-    """A program that was killed leaves a size of 0 before its samples."""
-    if file.subtype not in PLAIN_PARTS:
-        raise InputError(
-            f"{path}: its header gives its {file.subtype} samples a size of 0"
-        )
-    with open(path, "rb") as raw:
-        before, mark, _ = raw.read(MOST_HEADER_BYTES).partition(b"data\0\0\0\0")
-    return Recording(
-        SampleFormat.named(PLAIN_PARTS[file.subtype]),
-        path,
-        offset=len(before + mark) if mark else path.stat().st_size,
-        channels=file.channels,
-        sample_rate=file.samplerate,
-    )
+def _chunks(path: Path) -> tuple[dict[bytes, tuple[int, int]], int]:
+    """The start and size of each chunk of a RIFF file, and the bytes that follow them."""
+    chunks: dict[bytes, tuple[int, int]] = {}
+    end, total = RIFF_HEADER_BYTES, path.stat().st_size
+    with open(path, "rb") as file:
+        is_riff = file.read(4) in (b"RIFF", b"RF64")
+        while is_riff and len(chunks) < MOST_CHUNKS and end + CHUNK.size <= total:
+            file.seek(end)
+            name, size = CHUNK.unpack(file.read(CHUNK.size))
+            fits = name == b"data" or end + size <= total
+            if not (fits and re.fullmatch(rb"[\w ]{4}", name)) or name in chunks:
+                return chunks, total - end
+            chunks[name] = end + CHUNK.size, size
+            end += CHUNK.size + size + size % 2
+    return chunks, 0
+
+
+def _centre_in(path: Path, start: int, size: int) -> float:
+    """Of an auxi chunk: SDR Console's XML, or SpectraVue's two dates and then the Hz."""
+    with open(path, "rb") as file:
+        file.seek(start)
+        chunk = file.read(min(size, MOST_HEADER_BYTES))
+    if (text := chunk.replace(b"\0", b"")).lstrip(b"\xff\xfe").startswith(b"<"):
+        found = re.search(rb'RadioCenterFreq="(\d{1,12})"', text)
+        return int(found[1]) if found else 0
+    return int.from_bytes(chunk[32:36], "little")
 
 
 def read_wav(path: Path) -> Recording:
@@ -57,16 +77,26 @@ def read_wav(path: Path) -> Recording:
         file = soundfile.SoundFile(path)
     except RuntimeError as error:
         raise InputError(f"{path}: the WAV file is damaged: {error}") from None
-    if file.frames == 0:
-        with file:
-            return _without_size(path, file)
-    return Recording(
+    chunks, stray_bytes = _chunks(path)
+    centre = _centre_in(path, *chunks.get(b"auxi", (0, 0)))
+    recording = Recording(
         SampleFormat.named("rf32_le"),
         path,
-        pieces=_pieces(path, file),
         channels=file.channels,
         sample_rate=file.samplerate,
+        centres={0: centre} if centre else {},
     )
+    # The stated size is 0 if the recorder was killed, and wraps around at 4 GB.
+    has_more = file.format != "RF64" and stray_bytes > MOST_PADDING_BYTES
+    if b"data" not in chunks or not (has_more or file.frames == 0):
+        return replace(recording, pieces=_pieces(path, file))
+    with file:
+        if file.subtype not in PLAIN_PARTS:
+            raise InputError(
+                f"{path}: its header gives its {file.subtype} samples too small a size"
+            )
+        samples = SampleFormat.named(PLAIN_PARTS[file.subtype])
+    return replace(recording, samples=samples, offset=chunks[b"data"][0])
 
 
 def write_wav(path: Path, samples: Path, sample_rate: float, antennas: int) -> None:

@@ -77,6 +77,16 @@ def tuning_of(arguments: argparse.Namespace, link: Link) -> Tuning:
     return Tuning(rate, *map(given.get, settings))
 
 
+def check_radio_flags(arguments: argparse.Namespace, ends: Sequence[Endpoint]) -> None:
+    """Refuses those that none of the sources or sinks can use."""
+    for name in ("gain", "antenna", "clock_source", "time_source"):
+        if vars(arguments)[name] is not None and not any(end.is_radio for end in ends):
+            flag = "--" + name.replace("_", "-")
+            raise InputError(f"{flag} goes with a radio, uhd: or soapy:")
+    if arguments.format and not any(end.kind == "file" for end in ends):
+        raise InputError("--format goes with a recording, file:")
+
+
 def recorded_paths(endpoints: Sequence[Endpoint]) -> list[Path]:
     return [
         path for one in endpoints if one.kind == "file" for path in files_of(one.path)

@@ -155,7 +155,7 @@ class Outputs:
                 path, sources.recording, placement.source_rate, sources.frequency
             )
             self._messages["status"] = work.own(
-                AnnotationSink(path, link, placement, sources.frequency or 0, meta)
+                AnnotationSink(path, link, placement, sources.centre_at, meta)
             )
         for name, sink in self._messages.items():
             work.graph.msg_connect(block, name, sink, "in")
@@ -199,6 +199,11 @@ def run(arguments: argparse.Namespace) -> int:
     """
     link = common.load_link(arguments)
     is_live = arguments.source[0].kind != "file"
+    radio_options.check_radio_flags(arguments, arguments.source)
+    if arguments.timeout and not is_live:
+        raise InputError(
+            "--timeout goes with a radio or ZeroMQ; a recording takes --duration"
+        )
     receiver = chosen_receiver(link, arguments.receiver)
     antennas = radio_options.receive_antenna_names(link, receiver)
     channels = channels_per_source(arguments.source, antennas)

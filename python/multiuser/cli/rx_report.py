@@ -130,13 +130,13 @@ def complaints(result: dict[str, Any], source: Any) -> list[str]:
     found = [f"{source}: the recording is truncated"] * result["truncated"]
     found += result["damage"]
     kind, seen = (result["diagnosis"] or {"kind": None, "text": None}).values()
-    if result["bursts"] and kind != "placement":
+    if result["bursts"] and kind not in ("placement", "format"):
         streams = result["streams"].items()
         found += [f"{source}: {seen}"] * (kind == "clipping")
         return found + [complaint_about(*one) for one in streams if has_failed(one[1])]
     if result["samples"] == 0:
         cause = "no samples came"
-    elif kind in ("placement", "clipping"):
+    elif kind in ("placement", "format", "clipping"):
         cause = seen
     elif result["foreign_bursts"]:
         cause = (

@@ -2,14 +2,16 @@
 """The way of `rx` from its sources to the receiver's inputs."""
 
 import argparse
+import math
 from typing import Any
 
 from gnuradio import blocks, gr
 
 from ..air.channel_filter import Placement
-from ..air.diagnosis import LoudestStretch, diagnose
+from ..air.diagnosis import LoudestStretch, Trial, diagnose
 from ..air.radios import Endpoint, open_source, recorded_rate
 from ..air.running import Run
+from ..air.sample_formats import RAW_FORMATS, SampleFormat
 from ..multiuser_python import BurstLayout, InputError, Link
 from . import radio_options
 
@@ -46,13 +48,23 @@ class Sources:
         is_corrected = arguments.samp_rate and arguments.signal_rate
         stated_rate = None if is_corrected else recorded_rate(self.blocks)
         rate = stated_rate or tuning.sample_rate
-        stated_centre = self.recording and self.recording.frequency
-        #: That of the source, if it is known.
-        self.frequency = stated_centre or tuning.frequency
-
-        shift = arguments.shift
-        if shift is None and stated_centre and tuning.frequency:
-            shift = tuning.frequency - stated_centre
+        self._check_flags(arguments, rate)
+        #: The centre of the source, if it is known.
+        self.frequency, shift = tuning.frequency, arguments.shift
+        centres = self.recording.centres.values() if self.recording else ()
+        self._is_retuned = bool(centres and tuning.frequency and shift is None)
+        if centres:
+            wanted = tuning.frequency or next(iter(centres))
+            self.frequency = centre = min(centres, key=lambda one: abs(one - wanted))
+            if self._is_retuned:
+                shift = wanted - centre
+                for source in self.blocks:
+                    source.retune(centre, rate, arguments.swap_iq)
+            elif min(abs(wanted - centre), abs(wanted - centre - (shift or 0))) > 1:
+                raise InputError(
+                    f"the recording's centre is {centre:.10g} Hz, so --freq and --shift "
+                    "disagree; give one of them"
+                )
         self.placement = Placement(
             rate, arguments.signal_rate or rate, shift or 0, arguments.swap_iq
         )
@@ -61,6 +73,33 @@ class Sources:
             self.placement.check(self._layout)
         self._knows_rate = bool(stated_rate) or arguments.source[0].is_radio
         self.loudest = LoudestStretch(self._layout, self.placement)
+
+    def _check_flags(self, arguments: argparse.Namespace, rate: float) -> None:
+        """Refuses those that the recordings overrule, or leave without a use."""
+        source, given = arguments.source[0], arguments.format
+        if arguments.samp_rate and not math.isclose(arguments.samp_rate, rate):
+            raise InputError(
+                f"{source}: it states {rate:g} samples per second; --samp-rate corrects "
+                "that only beside --signal-rate"
+            )
+        if given and not any(
+            one.recording.samples == SampleFormat.named(RAW_FORMATS[given])
+            for one in self.blocks
+        ):
+            raise InputError(
+                f"{source}: its header or name tells its type, so --format cannot be used"
+            )
+        has_centre = source.is_radio or (self.recording and self.recording.centres)
+        if arguments.freq and not (has_centre or arguments.annotations or arguments.gui):
+            raise InputError(
+                f"{source}: it states no centre frequency, so --freq cannot be used; say "
+                "with --shift how far the signal lies above its centre"
+            )
+
+    def centre_at(self, sample: int) -> float:
+        """The frequency that the shift counts from, or 0 if it is unknown."""
+        own = self.recording and not self._is_retuned and self.recording.centre_at(sample)
+        return own or self.frequency or 0
 
     def connect(self, work: Run, receiver: Any, seconds: float | None) -> None:
         rate = self.placement.source_rate
@@ -89,5 +128,9 @@ class Sources:
         if not len(samples):
             return None
         one = Link.parse(link.to_yaml(), {f"receivers.{receiver}.antennas": 1})
-        kind, text = diagnose(one, receiver, samples, self.placement, self._knows_rate)
+        trial = Trial(one, receiver, self.placement, self._knows_rate)
+        raw = bytes(getattr(self.blocks[0], "first_bytes", b""))
+        kind, text = diagnose(
+            trial, samples, raw, self.recording and self.recording.samples
+        )
         return {"kind": kind, "text": text}

@@ -195,6 +195,7 @@ def run(arguments: argparse.Namespace) -> int:
     radio_options.check_count("--in", len(arguments.inputs), streams, "stream")
     recordings = radio_options.recorded_paths(arguments.sink)
     radio_options.check_distinct([*link.files, *arguments.inputs], recordings)
+    radio_options.check_radio_flags(arguments, arguments.sink)
     if arguments.packets and len(chosen) > 1:
         raise InputError("--packets goes with one --transmitter")
     if arguments.start_time and not uses_pps(arguments):

@@ -286,3 +286,93 @@ def test_standard_input_is_never_overwritten(samples):
     with open("in", "rb") as file:
         done = program("tx", LINK, "--in=-", "--sink=file:in", stdin=file)
     assert done.returncode == 2 and Path("in").read_bytes() == SENT
+
+
+def at_2_msps(samples, turns):
+    wide = resample_poly(samples, 2, 1)
+    return wide * np.exp(2j * np.pi * turns * np.arange(len(wide)))
+
+
+@pytest.mark.parametrize("offset", [0, 10**9])
+def test_each_capture_has_its_own_frequency(samples, receive, offset):
+    join = 2 * 2 * BurstLayout(Link.load(LINK)).length
+    parts = at_2_msps(samples, 0.1)[:join], at_2_msps(samples, -0.15)[join:]
+    np.concatenate(parts).astype(np.complex64).tofile("a.sigmf-data")
+    meta = json.loads(meta_of("cf32_le", 2e6))
+    meta["global"]["core:offset"] = offset
+    meta["captures"] = [
+        {"core:sample_start": offset + start, "core:frequency": hertz}
+        for start, hertz in ((0, 433.72e6), (join, 434.22e6))
+    ]
+    Path("a.sigmf-meta").write_text(json.dumps(meta))
+    flags = "--freq=433.92M", "--signal-rate=1M", "--annotations=b.json"
+    assert_arrived(receive("a.sigmf-meta", *flags))
+    bursts = json.loads(Path("b.json").read_text())["annotations"]
+    assert bursts[2]["core:sample_start"] == approx(offset + join, abs=500)
+    for burst in bursts:
+        assert (
+            burst["core:freq_lower_edge"]
+            < 433.6e6
+            < 434.2e6
+            < burst["core:freq_upper_edge"]
+        )
+
+
+def iq_wav(samples, rate, before=b"", after=b"", size=None):
+    data = stored(samples.astype(np.complex64).view(np.float32), "ci16_le")
+    form = b"WAVEfmt " + struct.pack("<IHHIIHH", 16, 1, 2, rate, 4 * rate, 4, 16)
+    head = form + before + b"data" + struct.pack("<I", size or len(data))
+    return (
+        b"RIFF" + struct.pack("<I", len(head) + (size or len(data))) + head + data + after
+    )
+
+
+def chunk(name, content):
+    return name + struct.pack("<I", len(content)) + content
+
+
+@pytest.mark.parametrize("place", ["before", "after"])
+@pytest.mark.parametrize(
+    "auxi",
+    [
+        bytes(32) + struct.pack("<2I", 433_620_000, 2_000_000) + bytes(1000),
+        '<?xml?><Definition RadioCenterFreq="433620000"/>'.encode("utf-16-le"),
+    ],
+    ids=["binary", "xml"],
+)
+def test_a_wav_file_states_its_centre(samples, receive, auxi, place):
+    extra = {place: chunk(b"auxi", auxi)}
+    Path("a.wav").write_bytes(iq_wav(at_2_msps(samples, 0.15), 2_000_000, **extra))
+    assert_arrived(receive("a.wav", "--freq=433.92M", "--signal-rate=1M"))
+    receive("a.wav", "--freq=433.92M", "--shift=100k").assert_refused("disagree")
+
+
+def test_a_wav_file_is_read_past_its_stated_length(samples, receive):
+    Path("a.wav").write_bytes(iq_wav(samples, 1_000_000, size=len(samples) // 4 * 4))
+    assert_arrived(receive("a.wav"))
+
+
+@pytest.mark.parametrize("name", ["UP.SIGMF-META", "UP.Sigmf-Data"])
+def test_names_may_have_any_letter_case(samples, receive, name):
+    samples.tofile("UP.Sigmf-Data")
+    Path("UP.SIGMF-META").write_text(meta_of("cf32_le"))
+    assert_arrived(receive(name))
+
+
+@pytest.mark.parametrize(
+    "datatype, name", [("ci8", "cs8"), ("cu8", "cu8"), ("ci16_le", "cs16")]
+)
+def test_the_diagnosis_finds_the_type_of_raw_samples(samples, receive, datatype, name):
+    Path("a.iq").write_bytes(stored(samples.view(np.float32), datatype))
+    outcome = receive("a.iq")
+    assert outcome.status == 1 and f"decode with --format={name}\n" in outcome.err
+    assert_arrived(receive("a.iq", f"--format={name}"))
+
+
+@pytest.mark.parametrize(
+    "flag",
+    ["--freq=433M", "--gain=20", "--format=cu8", "--samp-rate=2M", "--timeout=3"],
+)
+def test_a_flag_that_cannot_be_used_is_an_error(samples, receive, flag):
+    Path("a.wav").write_bytes(iq_wav(samples, 1_000_000))
+    receive("a.wav", flag).assert_refused(flag.partition("=")[0])

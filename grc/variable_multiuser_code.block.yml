@@ -46,6 +46,13 @@ parameters:
   dtype: raw
   default: None
   hide: ${ 'part' if source == 'matrix' else 'all' }
+- id: layout
+  label: Layout of the table
+  dtype: raw
+  default: None
+  options: [None, '"shifts"', '"base-graph"', '"adjacency"']
+  option_labels: [Not stated, Shifts, Base graph, Adjacency lists]
+  hide: ${ 'part' if source == 'matrix' else 'all' }
 - id: generator
   label: Generator matrix
   dtype: raw
@@ -90,7 +97,7 @@ value: >-
   ${ multiuser.Link.load(link).code(message) if source == 'link'
   else multiuser.Code.nr(file, k, length, rv=rv, bits_per_symbol=bits_per_symbol) if source == 'nr'
   else multiuser.Code.dvb_s2(rate, frame) if source == 'dvb_s2'
-  else multiuser.Code.load(file, transposed, variable, lifting=lifting, shift_set=shift_set, generator=generator) }
+  else multiuser.Code.load(file, transposed, variable, lifting=lifting, shift_set=shift_set, generator=generator, layout=layout) }
 
 asserts:
 - ${ k > 0 and length > 0 and 0 <= rv <= 3 and bits_per_symbol > 0 }
@@ -105,7 +112,7 @@ templates:
     % elif source == 'dvb_s2':
     self.${id} = ${id} = multiuser.Code.dvb_s2(${rate}, ${frame})
     % else:
-    self.${id} = ${id} = multiuser.Code.load(${file}, ${transposed}, ${variable}, lifting=${lifting}, shift_set=${shift_set}, generator=${generator})
+    self.${id} = ${id} = multiuser.Code.load(${file}, ${transposed}, ${variable}, lifting=${lifting}, shift_set=${shift_set}, generator=${generator}, layout=${layout})
     % endif
 
 documentation: |-
@@ -118,6 +125,7 @@ documentation: |-
   Transposed: must be stated for a file with more rows than columns.
   Variable: which matrix of a .mat or .npz file; if empty, the only one or H.
   Lifting size, Set of shifts: for a table of shifts, the size Z of its circulants, and which set to take if it lists several.
+  Layout of the table: what its numbers are, where they could be shifts, a base graph or adjacency lists.
   Generator matrix: whether the file holds G in place of H.
   Information bits, Sent bits, Redundancy version, Bits per symbol: K', E, rv and Qm of a 5G code block.
   Rate, Frame: of a DVB-S2 code, as in gr-dtv's LDPC Encoder.

@@ -4,8 +4,9 @@ find_package(fmt REQUIRED)
 find_package(hwy REQUIRED)
 find_package(Threads REQUIRED)
 find_package(yaml-cpp REQUIRED)
-find_package(ZLIB REQUIRED)
+find_package(ICU REQUIRED COMPONENTS uc i18n)
 pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
+pkg_search_module(matio REQUIRED IMPORTED_TARGET matio)
 find_library(M4RI_LIBRARY m4ri REQUIRED) # its pkg-config file is broken in Debian 13
 find_library(ZIP_LIBRARY zip REQUIRED)
 find_library(GLPK_LIBRARY glpk REQUIRED)
@@ -16,7 +17,7 @@ find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} *.cc)
 set(block_sources ${sources})
 list(FILTER block_sources INCLUDE REGEX "^blocks/")
-list(FILTER sources EXCLUDE REGEX "^(blocks|tests)/|matlab_hdf5")
+list(FILTER sources EXCLUDE REGEX "^(blocks|tests)/|read_matlab|hdf5_storage")
 # Highway compiles these once for each instruction set. They are slow, so they start first.
 set(kernels ${sources})
 list(FILTER kernels INCLUDE REGEX "_kernels?.cc|box_muller|base/random")
@@ -41,7 +42,7 @@ target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
 target_link_libraries(multiuser-core PUBLIC
     Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy ${M4RI_LIBRARY} Threads::Threads yaml-cpp
     gnuradio::gnuradio-dtv gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ISAL_LIBRARY}
-    ${ZIP_LIBRARY} ZLIB::ZLIB ${CMAKE_DL_LIBS})
+    ${ZIP_LIBRARY} ICU::uc ICU::i18n ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE
     <algorithm> <complex> <filesystem> <functional> <future> <map> <numeric> <fmt/ranges.h>)
@@ -49,12 +50,12 @@ target_precompile_headers(multiuser-core PRIVATE
 # From an archive, the helper takes only what it needs.
 add_library(multiuser-archive STATIC)
 target_link_libraries(multiuser-archive PUBLIC multiuser-core)
-add_executable(read_matlab_hdf5 code/formats/arrays/matlab_hdf5.cc code/formats/arrays/matlab_hdf5_main.cc)
-target_link_libraries(read_matlab_hdf5 PRIVATE multiuser-archive PkgConfig::hdf5)
-target_link_options(read_matlab_hdf5 PRIVATE -Wl,--as-needed)
-set_target_properties(read_matlab_hdf5 PROPERTIES
+add_executable(read_matlab code/formats/arrays/read_matlab.cc code/formats/arrays/hdf5_storage.cc)
+target_link_libraries(read_matlab PRIVATE multiuser-archive PkgConfig::matio PkgConfig::hdf5)
+target_link_options(read_matlab PRIVATE -Wl,--as-needed)
+set_target_properties(read_matlab PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/libexec/gr-multiuser)
-install(TARGETS read_matlab_hdf5 DESTINATION libexec/gr-multiuser)
+install(TARGETS read_matlab DESTINATION libexec/gr-multiuser)
 
 add_library(gnuradio-multiuser SHARED ${block_sources})
 multiuser_compile_together(gnuradio-multiuser blocks ${block_sources})
@@ -63,7 +64,7 @@ target_include_directories(gnuradio-multiuser PUBLIC
 target_link_libraries(gnuradio-multiuser
     PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec PRIVATE multiuser-core)
 target_compile_features(gnuradio-multiuser PUBLIC cxx_std_17)
-add_dependencies(gnuradio-multiuser read_matlab_hdf5)
+add_dependencies(gnuradio-multiuser read_matlab)
 set_target_properties(gnuradio-multiuser PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}

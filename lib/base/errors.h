@@ -31,6 +31,27 @@ void warn(fmt::format_string<Args...> cause, Args&&... args)
     print_warning(fmt::format(cause, std::forward<Args>(args)...));
 }
 
+//! An error in a line of a text, whose name at_place() adds.
+struct line_error : input_error {
+    line_error(size_t number, const std::string& cause) : input_error(cause), line(number)
+    {
+    }
+    size_t line;
+};
+
+//! Runs `action`, and attributes any input_error to a line, unless that is 0.
+template <typename Action>
+auto at_line(size_t line, const Action& action)
+{
+    try {
+        return action();
+    } catch (const input_error& error) {
+        if (line == 0 || dynamic_cast<const line_error*>(&error))
+            throw;
+        throw line_error(line, error.what());
+    }
+}
+
 //! Runs `action`. If that throws an input_error, `place` (such as "link.yml:14") is put
 //! in front of its message.
 template <typename Action>
@@ -38,6 +59,8 @@ auto at_place(const std::string& place, const Action& action)
 {
     try {
         return action();
+    } catch (const line_error& error) {
+        refuse("{}:{}: {}", place, error.line, error.what());
     } catch (const input_error& error) {
         refuse("{}: {}", place, error.what());
     }

@@ -104,7 +104,7 @@ std::string read_text_file(const fs::path& path, size_t max_bytes)
     }
     if (!file || std::ferror(file.get()))
         refuse("{}: cannot be read: {}", path.string(), last_error().message());
-    return is_plain_text(bytes) ? std::move(bytes) : clean_text(bytes);
+    return decoded_text(bytes);
 }
 
 draft_file open_draft(const fs::path& target)

@@ -1,88 +1,43 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements text.h. Spelling suggestions use the Levenshtein distance.
+// Implements text.h. ICU decodes bytes. Spelling suggestions use the Levenshtein
+// distance.
 
 #include "base/text.h"
 
 #include <boost/locale/encoding_utf.hpp>
+#include <unicode/errorcode.h>
+#include <unicode/ucnv.h>
+#include <unicode/ucsdet.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace gr::multiuser {
 namespace {
 
-namespace utf = boost::locale::utf;
-
-//! UTF-16 is recognised by its byte-order mark, or by the zero byte of a first ASCII
-//! character.
-std::optional<std::u16string> as_utf16(std::string_view bytes)
+//! The Unicode encoding that ICU finds, or else Windows-1252. Its choice among the other
+//! encodings goes by language, which a table of numbers does not have.
+std::string encoding_of(std::string_view bytes)
 {
-    if (bytes.size() < 2)
-        return std::nullopt;
-    const bool little_endian = bytes.substr(0, 2) == "\xFF\xFE" || bytes[1] == 0;
-    const bool big_endian = bytes.substr(0, 2) == "\xFE\xFF" || bytes[0] == 0;
-    if (little_endian == big_endian)
-        return std::nullopt;
-
-    std::u16string units;
-    for (size_t i = 0; i + 1 < bytes.size(); i += 2) {
-        const auto high = static_cast<uint8_t>(bytes[big_endian ? i : i + 1]);
-        const auto low = static_cast<uint8_t>(bytes[big_endian ? i + 1 : i]);
-        units += static_cast<char16_t>(high << 8 | low);
-    }
-    return units;
-}
-
-void append_plainly(std::string& text, utf::code_point character)
-{
-    switch (character) {
-    case 0xFEFF: // byte-order mark
-        break;
-    case 0x2212: // minus sign
-    case 0x2010: // hyphens and dashes
-    case 0x2011:
-    case 0x2012:
-    case 0x2013:
-        text += '-';
-        break;
-    case 0x00A0: // no-break spaces
-    case 0x202F:
-        text += ' ';
-        break;
-    default:
-        utf::utf_traits<char>::encode(character, std::back_inserter(text));
-    }
-}
-
-//! Windows-1252 is Latin-1 except for these 32 bytes.
-utf::code_point from_windows_1252(uint8_t byte)
-{
-    constexpr std::u16string_view from_0x80 = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD"
-                                              u"\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-    return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
-}
-
-template <typename Unit>
-std::string clean_units(std::basic_string_view<Unit> units)
-{
-    std::string text;
-    text.reserve(units.size());
-    utf::code_point previous = 0;
-    for (auto next = units.begin(); next != units.end();) {
-        const auto start = next;
-        auto character = utf::utf_traits<Unit>::decode(next, units.end());
-        if (character == utf::illegal || character == utf::incomplete) {
-            next = start + 1; // what follows may be sound, and may be a line end
-            character = sizeof(Unit) == 1 ? from_windows_1252(*start) : 0xFFFD;
-        }
-        if (character != '\n' || previous != '\r')
-            append_plainly(text, character == '\r' ? '\n' : character);
-        previous = character;
-    }
-    return text;
+    constexpr size_t enough_bytes = size_t{ 1 } << 20;
+    constexpr int no_evidence = 10; // the confidence that any bytes get as UTF-16
+    icu::ErrorCode status;
+    const icu::LocalUCharsetDetectorPointer detector(ucsdet_open(status));
+    const auto size = static_cast<int32_t>(std::min(bytes.size(), enough_bytes));
+    ucsdet_setText(detector.getAlias(), bytes.data(), size, status);
+    int32_t count = 0;
+    const UCharsetMatch** matches = ucsdet_detectAll(detector.getAlias(), &count, status);
+    for (int32_t i = 0; i < count; i++)
+        if (const std::string name = ucsdet_getName(matches[i], status);
+            name.rfind("UTF", 0) == 0 &&
+            ucsdet_getConfidence(matches[i], status) > no_evidence)
+            return name;
+    return "windows-1252";
 }
 
 size_t edit_distance(std::string_view from, std::string_view to)
@@ -115,18 +70,49 @@ std::optional<Number> parse_all(std::string_view text)
 
 } // namespace
 
-std::string clean_text(std::string_view bytes)
+std::string decoded_text(std::string_view bytes)
 {
-    const auto wide = as_utf16(bytes);
-    return wide ? clean_units<char16_t>(*wide) : clean_units<char>(bytes);
+    const auto convert = [bytes, encoding = encoding_of(bytes)](std::string& text) {
+        return ucnv_convert("UTF-8",
+                            encoding.c_str(),
+                            text.data(),
+                            static_cast<int32_t>(text.size()),
+                            bytes.data(),
+                            static_cast<int32_t>(bytes.size()),
+                            icu::ErrorCode());
+    };
+    std::string text;
+    text.resize(convert(text));
+    convert(text);
+
+    size_t size = 0;
+    char previous = 0;
+    for (const char letter :
+         std::string_view(text).substr(text.rfind("\uFEFF", 0) == 0 ? 3 : 0))
+        if (std::exchange(previous, letter) != '\r' || letter != '\n')
+            text[size++] = letter == '\r' ? '\n' : letter;
+    text.resize(size);
+    return text;
 }
 
-bool is_plain_text(std::string_view bytes)
+std::string with_plain_signs(std::string text, std::vector<size_t>* origins)
 {
-    uint8_t is_odd = 0;
-    for (const char byte : bytes)
-        is_odd |= static_cast<int8_t>(byte) <= 0 || byte == '\r' ? 1 : 0;
-    return is_odd == 0;
+    constexpr std::array<std::string_view, 7> signs{ "\u00A0", "\u202F", "\u2212",
+                                                     "\u2010", "\u2011", "\u2012",
+                                                     "\u2013" };
+    constexpr std::string_view plain = "  -----";
+    size_t size = 0;
+    for (size_t next = 0; next < text.size(); size++) {
+        if (origins)
+            origins->push_back(next);
+        size_t s = static_cast<uint8_t>(text[next]) < 0x80 ? signs.size() : 0;
+        while (s < signs.size() && text.compare(next, signs[s].size(), signs[s]) != 0)
+            s++;
+        text[size] = s < signs.size() ? plain[s] : text[next];
+        next += s < signs.size() ? signs[s].size() : 1;
+    }
+    text.resize(size);
+    return text;
 }
 
 std::string_view take_until(std::string_view& text, char end)
@@ -167,7 +153,8 @@ std::string lower_case(std::string_view text)
 std::string in_quotes(std::string_view text)
 {
     constexpr size_t longest = 40;
-    std::string shown = clean_units(text.substr(0, longest));
+    std::string shown =
+        boost::locale::conv::utf_to_utf<char>(std::string(text.substr(0, longest)));
     std::replace_if(
         shown.begin(), shown.end(), [](uint8_t c) { return c < ' ' || c == 0x7F; }, '?');
     return '"' + shown + (text.size() > longest ? "...\"" : "\"");

@@ -12,11 +12,12 @@
 
 namespace gr::multiuser {
 
-//! Decodes a text file's bytes to plain UTF-8; see read_text_file().
-std::string clean_text(std::string_view bytes);
+//! Decodes a text file's bytes; see read_text_file().
+std::string decoded_text(std::string_view bytes);
 
-//! Whether clean_text() would change nothing, as for most large files.
-bool is_plain_text(std::string_view bytes);
+//! Turns typographic minus signs and spaces into plain ones, for a text with numbers. If
+//! `origins` is given, it gets the offset in `text` of each byte of the result.
+std::string with_plain_signs(std::string text, std::vector<size_t>* origins = nullptr);
 
 //! The non-empty pieces of `text` between any of the `separators`. Only the first `most`
 //! are returned.

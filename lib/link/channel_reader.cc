@@ -55,7 +55,7 @@ transition_table read_rows(const setting& entry, const std::filesystem::path& di
             entry.allow_keys({ "file" });
         const setting& file =
             entry.kind == setting::shape::map ? entry.at("file") : entry;
-        const auto path = directory / file.string();
+        const auto path = file.path_in(directory);
         return at_place(file.place, [&] { return read_table(path); });
     }
     transition_table table;

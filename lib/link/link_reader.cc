@@ -147,8 +147,8 @@ void collect_files(const setting& entry,
                                lower_case(entry.key) == "trellis";
     std::error_code missing;
     if (may_name_file && entry.kind == setting::shape::scalar &&
-        fs::exists(directory / entry.text, missing))
-        files.push_back(directory / entry.text);
+        fs::exists(entry.path_in(directory), missing))
+        files.push_back(entry.path_in(directory));
     for (const setting& child : entry.children)
         collect_files(child, directory, files);
 }
@@ -173,10 +173,8 @@ link_description read_link(setting root,
     if (!root.find("channel"))
         root.override_at("channel", { "", root.place });
     for (const auto& [key, value] : overrides)
-        root.override_at(key,
-                         parse_yaml(clean_text(value),
-                                    fmt::format("{}, override of {}", name, key),
-                                    false));
+        root.override_at(
+            key, parse_yaml(value, fmt::format("{}, override of {}", name, key), false));
     root.allow_keys(keys);
 
     link_description link;
@@ -250,7 +248,7 @@ link_description link_description::parse(const std::string& text,
 {
     const std::string name = "<link>";
     return read_link(
-        parse_yaml(clean_text(text), name, true), name, overrides, directory);
+        parse_yaml(decoded_text(text), name, true), name, overrides, directory);
 }
 
 } // namespace gr::multiuser

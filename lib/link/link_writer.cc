@@ -119,6 +119,8 @@ YAML::Node node_of(const matrix_source& file, const std::filesystem::path& direc
         code["lifting"] = *file.form.lifting;
     if (file.form.set)
         code["set"] = *file.form.set;
+    if (file.form.layout)
+        code["layout"] = table_layout_names()[static_cast<size_t>(*file.form.layout)];
     if (file.form.is_generator)
         code["generator"] = *file.form.is_generator;
     return code;

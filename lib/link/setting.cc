@@ -8,6 +8,7 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace gr::multiuser {
 namespace {
@@ -127,6 +128,12 @@ const std::string& setting::string() const
     return text;
 }
 
+std::filesystem::path setting::path_in(const std::filesystem::path& directory) const
+{
+    string(); // refuses a list or a map
+    return directory / verbatim;
+}
+
 double setting::number(double least, double most) const
 {
     const auto value = kind == shape::scalar ? parse_fraction(text) : std::nullopt;
@@ -186,7 +193,7 @@ void setting::override_at(std::string_view path, const setting& value)
     const auto apply = [&](setting& entry) {
         if (dot != std::string_view::npos)
             return entry.override_at(path.substr(dot + 1), value);
-        entry = { entry.key, value.place, value.kind, value.text, value.children };
+        entry.key = std::exchange(entry, value).key;
     };
     if (name == "*" && children.empty())
         value.fail("{} has no entries for * to stand for", key);

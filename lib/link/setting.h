@@ -24,6 +24,8 @@ struct setting {
     shape kind = shape::empty;
     std::string text = {};
     std::vector<setting> children = {};
+    //! `text` has plain signs for typographic ones. This is the scalar as it was written.
+    std::string verbatim = text;
 
     //! Refuses anything but a map with some of these keys, in any letter case.
     void allow_keys(const std::vector<std::string>& known) const;
@@ -36,6 +38,8 @@ struct setting {
     std::vector<setting> items() const;
 
     const std::string& string() const;
+    //! The file that it names, relative to `directory`.
+    std::filesystem::path path_in(const std::filesystem::path& directory) const;
     double number(double least, double most) const;
     int64_t integer(int64_t least, int64_t most) const;
     bool boolean() const;

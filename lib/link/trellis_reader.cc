@@ -39,7 +39,7 @@ trellis read_trellis(const setting& entry, const std::filesystem::path& director
         if (entry.find("labels"))
             entry.fail("a trellis has labels or a file, not both");
     }
-    const auto path = directory / name->string();
+    const auto path = name->path_in(directory);
     std::error_code missing;
     const bool is_ready_made = !exists(path, missing) && ready_made.has(name->text);
     return at_place(name->place, [&] {

@@ -26,7 +26,7 @@ constexpr size_t max_tree_bytes = size_t{ 1 } << 25;
 size_t bytes_in(const setting& node)
 {
     size_t bytes =
-        sizeof(setting) + node.key.size() + node.place.size() + node.text.size();
+        sizeof(setting) + node.key.size() + node.place.size() + 2 * node.text.size();
     for (const setting& child : node.children)
         bytes += bytes_in(child);
     return bytes;
@@ -101,12 +101,18 @@ void merge_into(setting& map)
 class tree_builder : public YAML::EventHandler
 {
 public:
-    tree_builder(std::string origin, bool numbered)
-        : d_origin(std::move(origin)),
+    tree_builder(std::string text, std::string origin, bool numbered)
+        : d_written(std::move(text)),
+          d_plain(with_plain_signs(d_written, &d_offsets)),
+          d_origin(std::move(origin)),
           d_numbered(numbered)
     {
+        d_offsets.push_back(d_written.size());
         d_root.place = place(YAML::Mark());
     }
+
+    //! The text to parse.
+    const std::string& plain() const { return d_plain; }
 
     std::string place(const YAML::Mark& mark) const
     {
@@ -132,7 +138,16 @@ public:
                   YAML::anchor_t anchor,
                   const std::string& text) override
     {
-        add({ "", place(mark), setting::shape::scalar, text }, anchor);
+        setting scalar{ "", place(mark), setting::shape::scalar, text };
+        constexpr size_t lead = 64; // room for a quote and an anchor
+        const size_t from = std::min<size_t>(mark.pos, d_plain.size());
+        if (const size_t at = d_plain.substr(from, lead + text.size()).find(text);
+            at != std::string::npos) {
+            const size_t start = d_offsets[from + at];
+            scalar.verbatim =
+                d_written.substr(start, d_offsets[from + at + text.size()] - start);
+        }
+        add(std::move(scalar), anchor);
     }
 
     void OnAlias(const YAML::Mark& mark, YAML::anchor_t anchor) override
@@ -200,6 +215,9 @@ private:
             d_open.back().first.children.push_back(std::move(node));
     }
 
+    std::string d_written;
+    std::vector<size_t> d_offsets; //!< in d_written, of each byte of d_plain
+    std::string d_plain;
     std::string d_origin;
     bool d_numbered;
     setting d_root;
@@ -219,9 +237,9 @@ bool is_misspelt_entry(std::string_view line)
 }
 
 //! yaml-cpp names what it stumbled over, which is often a line after the slip.
-[[noreturn]] void
-explain(const YAML::Exception& error, std::string_view text, const tree_builder& builder)
+[[noreturn]] void explain(const YAML::Exception& error, const tree_builder& builder)
 {
+    std::string_view text = builder.plain();
     const auto says = [&](const char* words) {
         return error.msg.find(words) != std::string::npos;
     };
@@ -246,15 +264,14 @@ setting parse_yaml(const std::string& text, const std::string& origin, bool numb
     if (text.size() > max_bytes)
         refuse(
             "{}: is larger than a link file's limit of {} kB", origin, max_bytes >> 10);
-    const std::string expanded = expand_tabs(text);
-    std::istringstream stream(expanded);
-    tree_builder builder(origin, numbered);
+    tree_builder builder(expand_tabs(text), origin, numbered);
+    std::istringstream stream(builder.plain());
     try {
         YAML::Parser parser(stream);
         while (parser.HandleNextDocument(builder)) {
         }
     } catch (const YAML::Exception& error) {
-        explain(error, expanded, builder);
+        explain(error, builder);
     }
     return builder.root();
 }

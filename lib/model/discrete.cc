@@ -7,9 +7,9 @@
 #include <gnuradio/multiuser/discrete.h>
 #include <gnuradio/multiuser/files.h>
 
-#include "base/cell_lines.h"
 #include "base/errors.h"
 #include "base/text.h"
+#include "base/text_table.h"
 
 #include <algorithm>
 #include <cmath>
@@ -63,16 +63,26 @@ void normalise_table(transition_table& table)
 
 transition_table read_table(const std::filesystem::path& path)
 {
+    const std::string text = with_plain_signs(read_text_file(path, max_table_bytes));
     transition_table table;
-    read_rows(path.string(),
-              read_text_file(path, max_table_bytes),
-              max_output_symbols,
-              [&](std::vector<double>& row) {
-                  if (table.size() == 1U << max_discrete_transmitters)
-                      refuse("a table has {} rows at most", table.size());
-                  normalise_row(table.emplace_back(std::move(row)));
-              });
-    at_place(path.string(), [&] { normalise_table(table); });
+    at_place(path.string(), [&] {
+        text_table rows(text, max_output_symbols);
+        if (rows.peek().cells.size() > 2 && counts_up(rows.peek().cells))
+            rows.take();
+        for (const size_t indent = rows.peek().indent; !rows.at_end();) {
+            const table_row& row = rows.take();
+            at_line(row.line, [&] {
+                if (table.size() == 1U << max_discrete_transmitters)
+                    refuse("a table has {} rows at most", table.size());
+                check_filled(row, indent);
+                std::vector<double>& values = table.emplace_back(row.cells.size());
+                std::transform(
+                    row.cells.begin(), row.cells.end(), values.begin(), number_in);
+                normalise_row(values);
+            });
+        }
+        normalise_table(table);
+    });
     return table;
 }
 

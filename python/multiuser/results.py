@@ -14,6 +14,7 @@ from .simulation import RESULT_FORMAT, PathLike
 OTHER_AXES = ("ebn0_db", "flip")
 # Spreadsheets write their errors as #DIV/0!, #N/A, ### and the like.
 COMMENT = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$|#+$)")
+TYPOGRAPHIC_MINUS = "[\N{MINUS SIGN}\N{HYPHEN}-\N{EN DASH}]"
 
 RATES = ("fer", "ber", "fer_low", "fer_high")
 
@@ -22,7 +23,7 @@ def _number(place: str, key: str, point: dict[str, Any]) -> float:
     if key not in point:
         raise InputError(f"{place}: there is no {key}")
     try:
-        value = float(str(point[key]).replace("\N{MINUS SIGN}", "-"))
+        value = float(re.sub(TYPOGRAPHIC_MINUS, "-", str(point[key])))
     except ValueError:
         value = math.nan
     if not math.isfinite(value):

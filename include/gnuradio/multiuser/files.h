@@ -15,9 +15,8 @@ namespace gr::multiuser {
 /*!
  * \brief Reads a text file, and returns it as UTF-8 with "\n" line ends.
  *
- * It accepts byte-order marks, UTF-16, CRLF and CR, and turns typographic minus signs and
- * spaces into plain ones. Bytes that are not UTF-8 are read as Windows-1252. A file of
- * more than `max_bytes` causes an input_error without being read.
+ * It may be UTF-8, UTF-16 or Windows-1252, with a byte-order mark and any line ends. A
+ * file of more than `max_bytes` causes an input_error without being read.
  */
 MULTIUSER_API std::string read_text_file(const std::filesystem::path& path,
                                          size_t max_bytes = size_t{ 256 } << 20);

@@ -11,11 +11,25 @@
 
 namespace gr::multiuser {
 
+//! What the numbers of a table mean, if they are not the matrix itself.
+enum class table_layout {
+    shifts,     //!< the shifts of circulants, with -1 for a zero block
+    base_graph, //!< the numbers of edges of a protograph
+    adjacency,  //!< on each line, the bits of one check or the checks of one bit
+};
+
+//! The layouts' names, in the order of the enumeration.
+inline std::vector<std::string> table_layout_names()
+{
+    return { "shifts", "base-graph", "adjacency" };
+}
+
 //! What a file holds, where its content cannot tell.
 struct matrix_form {
-    std::optional<size_t> lifting = {}; //!< Z, if the file is a table of shifts
+    std::optional<size_t> lifting = {}; //!< Z, for a table of shifts or a base graph
     std::optional<size_t> set = {}; //!< which set of shifts, if the table lists several
     std::optional<bool> is_generator = {}; //!< whether it holds G in place of H
+    std::optional<table_layout> layout = {};
 };
 
 /*!
@@ -26,7 +40,7 @@ struct matrix_form {
  *        gives its rows first. It must be stated for a file with more rows than columns.
  * \param variable which matrix of a .mat or .npz file to read. By default it is the one
  *        named H, or the only one.
- * \param form whether it holds shifts, or a generator matrix
+ * \param form whether it holds a table, or a generator matrix
  */
 MULTIUSER_API parity_check_matrix read_matrix(const std::filesystem::path& path,
                                               std::optional<bool> transposed = {},

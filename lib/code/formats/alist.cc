@@ -21,12 +21,12 @@ struct side {
 };
 
 //! Returns the number of ones. The degrees may be wrapped over several lines.
-int64_t read_degrees(number_lines& lines, side& own, const side& other)
+int64_t read_degrees(text_table& lines, side& own, const side& other)
 {
     const auto count = static_cast<size_t>(own.count);
     const int64_t largest = std::min(own.largest_degree, other.count);
     while (own.degrees.size() < count) {
-        const auto degrees = lines.take(fmt::format("the {} degrees", own.name));
+        const auto degrees = lines.integers(fmt::format("the {} degrees", own.name));
         if (own.degrees.size() + degrees.size() > count)
             lines.fail(
                 "expected {} {} degrees, but found {} before this line and {} on it",
@@ -47,15 +47,17 @@ int64_t read_degrees(number_lines& lines, side& own, const side& other)
     return std::accumulate(own.degrees.begin(), own.degrees.end(), int64_t{ 0 });
 }
 
-const index_list& read_list(number_lines& lines, side& own, const side& other)
+const index_list& read_list(text_table& lines, side& own, const side& other)
 {
     const auto degree = static_cast<size_t>(own.degrees[own.lists.size()]);
     auto& list = own.lists.emplace_back();
-    if (degree == 0 && !lines.next_is_zeros())
+    const cell_list& next = lines.peek().cells;
+    const auto is_zero = [](std::string_view cell) { return value_of(cell) == 0; };
+    if (degree == 0 && (next.empty() || !std::all_of(next.begin(), next.end(), is_zero)))
         return list; // without padding, its line is blank
 
     const auto subject = fmt::format("{} {}", own.name, own.lists.size());
-    for (const int64_t index : lines.take("the ones of " + subject)) {
+    for (const int64_t index : lines.integers("the ones of " + subject)) {
         if (index < 0 || index > other.count)
             lines.fail("{} names {} {}, but the {}s are 1 to {}",
                        subject,
@@ -79,7 +81,7 @@ const index_list& read_list(number_lines& lines, side& own, const side& other)
     return list;
 }
 
-void read_ones(number_lines& lines, side& first, side& second)
+void read_ones(text_table& lines, side& first, side& second)
 {
     for (int64_t i = 0; i < first.count; i++)
         read_list(lines, first, second);
@@ -120,15 +122,16 @@ struct written_side {
 
 } // namespace
 
-parity_check_matrix parse_alist(number_lines& lines, std::optional<bool> transposed)
+parity_check_matrix parse_alist(text_table& lines, const matrix_request& asked)
 {
-    const bool rows_first = transposed.value_or(false);
+    asked.check_wants_no_table();
+    const bool rows_first = asked.transposed.value_or(false);
     side columns{ "column" };
     side rows{ "row" };
     side& first = rows_first ? rows : columns;
     side& second = rows_first ? columns : rows;
 
-    const auto size = lines.take(2, "the numbers of columns and rows");
+    const auto size = lines.integers("the numbers of columns and rows", 2);
     first.count = size[0];
     second.count = size[1];
     for (const side* own : { &first, &second })
@@ -137,14 +140,14 @@ parity_check_matrix parse_alist(number_lines& lines, std::optional<bool> transpo
                        max_code_length,
                        own->name,
                        own->count);
-    if (rows.count > columns.count && !transposed)
+    if (rows.count > columns.count && !asked.transposed)
         lines.fail(
             "{} columns and {} rows look transposed; say whether the file gives its "
             "rows first, with `transposed: true` or `false` (--transposed yes or no)",
             columns.count,
             rows.count);
 
-    const auto largest = lines.take(2, "the largest column and row degrees");
+    const auto largest = lines.integers("the largest column and row degrees", 2);
     first.largest_degree = largest[0];
     second.largest_degree = largest[1];
 

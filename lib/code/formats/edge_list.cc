@@ -6,19 +6,18 @@
 
 #include "code/formats/matrix_entries.h"
 #include "code/formats/matrix_formats.h"
-#include "code/formats/table_rows.h"
 
 #include <algorithm>
 
 namespace gr::multiuser {
 namespace {
 
-bool is_size_line(const table_row& row)
+bool is_size_line(const number_row& row)
 {
     return row.cells.size() == 3 && row.cells[2] > 1;
 }
 
-bool is_entry(const table_row& row)
+bool is_entry(const number_row& row)
 {
     const std::vector<int64_t>& cells = row.cells;
     return (cells.size() == 2 || (cells.size() == 3 && cells[2] == 1)) &&
@@ -32,8 +31,10 @@ struct listed_ones {
     size_t width = 0;
     bool has_size = false; //!< in the first line or in the last
 
-    void add(const table_row& row)
+    void add(const number_row& row)
     {
+        if (row.is_rule() && places.empty())
+            return;
         if (places.empty() && size.empty() && is_size_line(row)) {
             size = row.cells;
             has_size = true;
@@ -41,7 +42,8 @@ struct listed_ones {
         }
         width = width == 0 ? row.cells.size() : width;
         const bool is_zero = width == 3 && row.cells.back() == 0;
-        if (row.cells.size() != width || !(is_entry(row) || is_zero) || row.has_gap)
+        if (row.cells.size() != width || !(is_entry(row) || is_zero) || row.gap > 0 ||
+            !row.further_terms.empty())
             refuse("expected a row and a column{}, as in the lines before",
                    width == 3 ? " and the value 1" : "");
         indices.include(row.cells[0], row.cells[1]);
@@ -57,7 +59,7 @@ struct listed_ones {
         });
     }
 
-    parity_check_matrix matrix() const
+    parity_check_matrix matrix(bool has_header, const matrix_request& asked) const
     {
         if (!size.empty() && size[2] != static_cast<int64_t>(places.size()))
             refuse("its first line promises {} ones, but it lists {}",
@@ -69,11 +71,11 @@ struct listed_ones {
             refuse("it lists {} ones for {} columns, so some column is in no check",
                    places.size(),
                    columns);
-        if (size.empty() && width == 2 && starts_with_largest())
+        if (size.empty() && width == 2 && !has_header && starts_with_largest())
             refuse("its first line may be a size or a one; make the first line \"rows "
-                   "columns "
-                   "ones\", with the number of ones");
-        matrix_entries entries(size.empty() ? indices.rows() : size[0], columns, false);
+                   "columns ones\", with the number of ones");
+        matrix_entries entries(
+            size.empty() ? indices.rows() : size[0], columns, false, asked);
         for (const auto& [row, column] : places)
             entries.set(row - origin, column - origin, 1);
         return entries.matrix();
@@ -82,8 +84,11 @@ struct listed_ones {
 
 } // namespace
 
-bool is_edge_list(const std::vector<table_row>& rows)
+bool is_edge_list(const number_reader& reader)
 {
+    number_table rows = reader.sample();
+    if (!rows.empty() && rows[0].is_rule())
+        rows.erase(rows.begin());
     const auto first = rows.begin() + (!rows.empty() && is_size_line(rows[0]) ? 1 : 0);
     const auto is_zero = [](auto& row) {
         return row.cells.size() == 3 && row.cells[2] == 0;
@@ -94,25 +99,28 @@ bool is_edge_list(const std::vector<table_row>& rows)
         return std::max(row.cells[0], row.cells[1]) > 1;
     };
     return end - first > 2 && std::all_of(first, end, is_entry) &&
-           std::any_of(first, end, passes_one);
+           (reader.names_a_list() || std::any_of(first, end, passes_one));
 }
 
-parity_check_matrix parse_edge_list(const std::string& file, std::string_view text)
+parity_check_matrix parse_edge_list(text_table& table, const matrix_request& asked)
 {
-    table_rows reader(file, text);
+    asked.check_wants_no_table();
+    const number_reader reader(table);
     listed_ones ones;
-    for (table_row row; reader.next(row);)
-        reader.at(row, [&] { ones.add(row); });
-    parity_check_matrix matrix = at_place(file, [&] { return ones.matrix(); });
+    while (!table.at_end()) {
+        const table_row& row = table.take();
+        at_line(row.line, [&] { ones.add(reader.numbers_of(row)); });
+    }
+    parity_check_matrix matrix = ones.matrix(reader.names_a_list(), asked);
     for (size_t c = 0; c < matrix.columns() && !ones.has_size; c++)
         if (matrix.column(c).empty())
-            refuse("{}: column {} is in no check, so the list may have been cut short; "
-                   "if it "
-                   "is whole, make the first line \"rows columns ones\"",
-                   file,
-                   c + ones.indices.origin());
+            refuse(
+                "column {} is in no check, so the list may have been cut short; if it is "
+                "whole, make the first line \"rows columns ones\"",
+                c + ones.indices.origin());
     if (ones.width == 2)
-        reader.check_end(static_cast<int64_t>(matrix.columns()) + ones.indices.origin());
+        table.check_last_cell(static_cast<int64_t>(matrix.columns()) +
+                              ones.indices.origin());
     return matrix;
 }
 

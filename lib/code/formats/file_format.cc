@@ -11,6 +11,7 @@
 
 #include <algorithm>
 #include <fstream>
+#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -18,7 +19,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr size_t head_bytes = size_t{ 1 } << 16;
-constexpr size_t sampled_rows = 64;
 
 std::string first_bytes(const fs::path& path, size_t count)
 {
@@ -30,55 +30,58 @@ std::string first_bytes(const fs::path& path, size_t count)
     return bytes;
 }
 
-//! Whether the first row is "columns rows Z", and not a row of a table three blocks wide.
-bool has_qc_header(const std::vector<table_row>& rows)
+int64_t width_of(const number_table& rows, size_t row)
 {
-    if (rows.size() < 2 || rows[0].cells.size() != 3)
+    return row < rows.size() ? static_cast<int64_t>(rows[row].cells.size()) : 0;
+}
+
+bool has_repeats(const number_row& row)
+{
+    return std::set(row.cells.begin(), row.cells.end()).size() < row.cells.size();
+}
+
+//! Whether the first row is "columns rows Z", and not a row of a table.
+bool has_qc_header(const number_table& rows)
+{
+    if (width_of(rows, 0) != 3)
         return false;
     const std::vector<int64_t>& size = rows[0].cells;
     const auto others = static_cast<int64_t>(rows.size()) - 1;
     return *std::min_element(size.begin(), size.end()) > 0 && size[0] > 1 &&
-           (rows[1].cells.size() != 3 ||
-            (size[0] == 3 && (others == size[1] || others - 1 == size[1])));
+           size[0] >= size[1] && width_of(rows, 1) == size[0] &&
+           (size[0] != 3 || others == size[1] || others - 1 == size[1]);
 }
 
-bool looks_like_shifts(const std::vector<table_row>& rows)
+//! Two sizes, two largest degrees, and then degrees. Adjacency lists repeat no number.
+bool has_alist_header(const number_table& rows)
 {
-    const auto passes_one = [](const table_row& row) {
-        return *std::max_element(row.cells.begin(), row.cells.end()) > 1;
+    return width_of(rows, 0) == 2 && rows[0].cells[0] > 1 && width_of(rows, 1) == 2 &&
+           std::any_of(rows.begin(), rows.end(), has_repeats);
+}
+
+//! Two forms start with three numbers, as a .qc file does, and go on otherwise.
+void name_unread_form(const number_table& rows)
+{
+    if (width_of(rows, 0) != 3 || rows.size() < 3)
+        return;
+    const std::vector<int64_t>& size = rows[0].cells;
+    const std::vector<int64_t>& starts = rows[1].cells;
+    if (rows.size() <= 4 && size[0] > 1 &&
+        (width_of(rows, 1) == size[0] + 1 || width_of(rows, 1) == size[1] + 1) &&
+        starts.back() - starts.front() == size[2] && width_of(rows, 2) == size[2] &&
+        std::is_sorted(starts.begin(), starts.end()))
+        refuse("it holds compressed sparse columns or rows as text, which are not read; "
+               "save "
+               "the matrix in Matrix Market's format, or with scipy.sparse.save_npz");
+    // The size of the field, perhaps the largest degrees, and the degrees of both sides.
+    const size_t first = width_of(rows, 1) == 2 ? 2 : 1;
+    const auto edges = [&](size_t row) {
+        return std::accumulate(rows[row].cells.begin(), rows[row].cells.end(), 0.0);
     };
-    return std::any_of(
-               rows.begin(), rows.end(), [](auto& row) { return row.has_dash; }) ||
-           (is_shift_list(rows) && std::any_of(rows.begin() + 1, rows.end(), passes_one));
-}
-
-//! Whether it is LaTeX or Markdown.
-bool is_typeset(std::string_view head)
-{
-    const auto has = [head](std::string_view mark) {
-        return head.find(mark) != head.npos;
-    };
-    return has("\\begin") || has("```") || (has("&") && has("\\\\"));
-}
-
-//! Whether the first row follows "H =" on its line, which dense text does not allow.
-bool is_assigned(std::string_view head)
-{
-    const std::vector<table_row> first = table_rows::sample(head, 1);
-    for (size_t line = 1; !first.empty() && line < first[0].line; line++)
-        take_until(head, '\n');
-    const std::string_view line = take_until(head, '\n');
-    return line.find('=') < line.find_first_of("#%");
-}
-
-//! The formats whose first line gives the size.
-std::optional<file_format> format_by_header(const fs::path& path, std::string_view text)
-{
-    const auto first = split(number_lines(path.string(), text).next_line(), " \t,;", 4);
-    if ((first.size() != 2 && first.size() != 3) || !(parse_integer(first.front()) > 1) ||
-        !(parse_integer(first.back()) > 0))
-        return std::nullopt;
-    return first.size() == 2 ? file_format::alist : file_format::qc;
+    if (size[0] != size[1] && width_of(rows, first) == size[0] && size[1] > 0 &&
+        width_of(rows, first + 1) == size[1] && edges(first) == edges(first + 1))
+        refuse("it is a non-binary code over GF({}), and only binary codes are read",
+               size[2]);
 }
 
 } // namespace
@@ -90,7 +93,7 @@ std::string extension_of(const fs::path& path)
 
 std::string head_of(const fs::path& path)
 {
-    return clean_text(first_bytes(path, head_bytes));
+    return with_plain_signs(decoded_text(first_bytes(path, head_bytes)));
 }
 
 std::optional<file_format> binary_format_of(const fs::path& path)
@@ -114,35 +117,35 @@ std::optional<file_format> binary_format_of(const fs::path& path)
     return std::nullopt;
 }
 
-file_format text_format_of(const fs::path& path, std::string_view text, bool has_lifting)
+file_format
+text_format_of(const fs::path& path, std::string_view text, const matrix_request& asked)
 {
     const std::string extension = extension_of(path);
-    const std::string_view head = text.substr(0, head_bytes);
     if (extension == ".mtx" || matrix_market_banner(text))
         return file_format::matrix_market;
+    if (extension != ".alist" && is_octave_text(text.substr(0, head_bytes)))
+        return file_format::octave;
+    const text_table table(text, max_code_length);
+    const number_reader reader(table);
+    const number_table& rows = reader.sample();
+    const bool may_have_header = !table.has_brackets() && !reader.names_a_list();
+    if (may_have_header && asked.layout != table_layout::adjacency)
+        name_unread_form(rows);
     if (extension == ".alist")
         return file_format::alist;
-    if (is_octave_text(head))
-        return file_format::octave;
-    const std::vector<table_row> rows = table_rows::sample(head, sampled_rows);
-    const bool has_brackets = table_rows::opens_with_bracket(head);
-    if (has_lifting && !(is_edge_list(rows) && rows.back().cells.size() == 2))
-        return !has_brackets && has_qc_header(rows) ? file_format::qc
-                                                    : file_format::shift_table;
-    if (extension == ".qc")
-        return rows.empty() || (rows[0].cells.size() <= 3 && !has_brackets)
-                   ? file_format::qc
-                   : file_format::shift_table;
-    if (is_edge_list(rows))
+    if (asked.layout.value_or(table_layout::shifts) != table_layout::shifts)
+        return file_format::table;
+    if (may_have_header &&
+        (has_qc_header(rows) ||
+         (extension == ".qc" && !asked.lifting && width_of(rows, 0) <= 3)))
+        return file_format::qc;
+    if (is_edge_list(reader) && !(asked.layout && width_of(rows, 0) > 2))
         return file_format::edge_list;
-    if (const auto format = format_by_header(path, text);
-        format && !has_brackets && extension != ".csv" && extension != ".tsv")
-        return *format;
-    if (!rows.empty() && (is_typeset(head) || is_assigned(head)))
-        return file_format::bracketed;
-    if (looks_like_shifts(rows))
-        return has_qc_header(rows) ? file_format::qc : file_format::shift_table;
-    return has_brackets ? file_format::bracketed : file_format::dense;
+    if (may_have_header && has_alist_header(rows))
+        return file_format::alist;
+    return !asked.wants_table() && !reader.names_a_list() && is_dense(table)
+               ? file_format::dense
+               : file_format::table;
 }
 
 bool names_a_matrix(const fs::path& path)
@@ -155,10 +158,15 @@ bool names_a_matrix(const fs::path& path)
         return true;
     if (is_among({ ".yml", ".yaml" }))
         return false;
+    if (binary_format_of(path))
+        return true;
     const std::string head = head_of(path);
-    return binary_format_of(path) ||
-           (lower_case(head).find("transmitters") == std::string::npos &&
-            !table_rows::sample(head, 1).empty());
+    try {
+        return lower_case(head).find("transmitters") == std::string::npos &&
+               !text_table(head, max_code_length).at_end();
+    } catch (const input_error&) {
+        return true; // it has rows of numbers, though faulty ones
+    }
 }
 
 } // namespace gr::multiuser

@@ -4,9 +4,7 @@
 
 #pragma once
 
-#include <filesystem>
-#include <optional>
-#include <string_view>
+#include "code/formats/matrix_request.h"
 
 namespace gr::multiuser {
 
@@ -15,8 +13,7 @@ enum class file_format {
     qc,
     matrix_market,
     dense,
-    bracketed, //!< dense, as a program's source has it
-    shift_table,
+    table, //!< shifts, a base graph or adjacency lists
     edge_list,
     octave,
     matlab,
@@ -35,8 +32,9 @@ std::string head_of(const std::filesystem::path& path);
 std::optional<file_format> binary_format_of(const std::filesystem::path& path);
 
 //! Goes by the extension if that is a known one, and by the first rows of numbers.
+//! Throws input_error for a known form that is not read.
 file_format text_format_of(const std::filesystem::path& path,
                            std::string_view text,
-                           bool has_lifting);
+                           const matrix_request& asked);
 
 } // namespace gr::multiuser

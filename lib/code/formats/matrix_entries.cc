@@ -4,9 +4,7 @@
 
 #include "code/formats/matrix_entries.h"
 
-#include "base/errors.h"
 #include "base/text.h"
-#include "code/matrix/base_matrix.h"
 
 #include <algorithm>
 #include <cmath>
@@ -16,13 +14,19 @@ namespace gr::multiuser {
 matrix_entries::matrix_entries(int64_t rows,
                                int64_t columns,
                                bool is_dense,
-                               size_t lifting)
+                               matrix_request asked)
     : d_rows(rows),
       d_columns(columns),
       d_is_dense(is_dense),
-      d_lifting(lifting)
+      d_asked(std::move(asked))
 {
     check_size(rows);
+    if (!is_dense && d_asked.layout != table_layout::base_graph)
+        d_asked.check_wants_no_table();
+    if (d_asked.wants_table()) {
+        check_table_size(rows, rows * columns);
+        d_table.assign(rows, { std::vector<int64_t>(columns) });
+    }
 }
 
 void matrix_entries::check_size(int64_t rows) const
@@ -33,12 +37,6 @@ void matrix_entries::check_size(int64_t rows) const
                max_code_length,
                rows,
                d_columns);
-    if (d_lifting > max_code_length / std::max(rows, d_columns))
-        refuse("{} x {} blocks of size {} exceed the limit of {} rows or columns",
-               rows,
-               d_columns,
-               d_lifting,
-               max_code_length);
     if (d_is_dense && static_cast<uint64_t>(rows * d_columns) > max_dense_entries)
         refuse("{} x {} passes the limit of {} entries for a dense matrix; save it as "
                "a sparse one",
@@ -55,44 +53,21 @@ void matrix_entries::set(int64_t row, int64_t column, double value)
                column + 1,
                d_rows,
                d_columns);
-    if (d_lifting > 0)
-        return set_shift(row, column, value);
-    if (value == 0)
-        return;
-    if (value != 1)
-        refuse("row {}, column {} (counted from 1) holds {}, but a parity-check matrix "
-               "holds 0 and 1{}",
-               row + 1,
-               column + 1,
-               value,
-               value == -1 || (value > 1 && value == std::floor(value))
-                   ? fmt::format("; if it is a table of shifts, {}{}",
-                                 d_is_dense ? "" : "save it as a dense array and ",
-                                 lifting_advice)
-                   : "");
-    d_ones.emplace_back(row, column);
-    check_entry_count(static_cast<int64_t>(d_ones.size()));
-}
-
-void matrix_entries::set_shift(int64_t row, int64_t column, double shift)
-{
-    if (shift == -1)
-        return;
-    if (shift < 0 || shift > UINT32_MAX || shift != std::floor(shift))
-        refuse("a shift is a whole number from 0, or -1 for a zero block, not {}", shift);
-    // Standards list shifts for their largest Z, to be taken modulo smaller ones.
-    d_shifts.push_back(static_cast<uint32_t>(shift) % d_lifting);
-    d_ones.emplace_back(row, column);
-    check_entry_count(static_cast<int64_t>(d_ones.size() * d_lifting));
+    if (!d_table.empty()) {
+        if (!(std::abs(value) <= UINT32_MAX) || value != std::floor(value))
+            refuse("a table holds whole numbers, not {}", value);
+        d_table[row].cells[column] = static_cast<int64_t>(value);
+    } else if (value != 0) {
+        check_bit(row, column, value, d_is_dense);
+        d_ones.emplace_back(row, column);
+        check_entry_count(static_cast<int64_t>(d_ones.size()));
+    }
 }
 
 parity_check_matrix matrix_entries::matrix()
 {
-    base_matrix base{ static_cast<size_t>(d_columns), d_lifting, {} };
-    base.rows.resize(d_lifting > 0 ? d_rows : 0);
-    for (size_t e = 0; e < d_shifts.size(); e++)
-        base.rows[d_ones[e].first].push_back({ d_ones[e].second, d_shifts[e] });
-
+    if (!d_table.empty())
+        return matrix_from_table(std::move(d_table), false, d_asked);
     if (d_ones.empty())
         refuse("the matrix holds nothing but zeros");
     std::sort(d_ones.begin(), d_ones.end());
@@ -101,12 +76,11 @@ parity_check_matrix matrix_entries::matrix()
         refuse("row {}, column {} (counted from 1) is given twice",
                twice->first + 1,
                twice->second + 1);
-    if (d_lifting > 0)
-        return lift(base);
-    std::vector<index_list> rows(d_rows);
+    const bool swaps = d_asked.swaps_axes(d_rows, d_columns);
+    std::vector<index_list> rows(swaps ? d_columns : d_rows);
     for (const auto& [row, column] : d_ones)
-        rows[row].push_back(column);
-    return { static_cast<size_t>(d_columns), std::move(rows) };
+        rows[swaps ? column : row].push_back(swaps ? row : column);
+    return { static_cast<size_t>(swaps ? d_rows : d_columns), std::move(rows) };
 }
 
 void index_range::include(int64_t row, int64_t column)
@@ -127,17 +101,44 @@ int64_t index_range::origin() const
 {
     if (d_first_row != d_first_column || d_first_row > 1)
         refuse("its rows start at {} and its columns at {}; count both from 0 or both "
-               "from 1",
+               "from 1, or if these are adjacency lists, say so (--layout adjacency)",
                d_first_row,
                d_first_column);
     return d_first_row;
 }
 
-void check_no_lifting(size_t lifting)
+void check_bit(size_t row, size_t column, double value, bool is_dense)
 {
-    if (lifting > 0)
-        refuse(
-            "it lists the ones of a matrix, not shifts; leave out `lifting` (--lifting)");
+    if (value == 0 || value == 1)
+        return;
+    const std::string advice = fmt::format(
+        "; if it is a table of shifts, {}give the size Z of its circulants with "
+        "`lifting` "
+        "(--lifting Z). For a base graph, add `layout` (--layout base-graph), and for "
+        "adjacency lists give that alone (--layout adjacency)",
+        is_dense ? "" : "save it as a dense array and ");
+    refuse("row {}, column {} (counted from 1) holds {}, but a parity-check matrix holds "
+           "0 and 1{}",
+           row + 1,
+           column + 1,
+           value,
+           value >= -1 && value == std::floor(value) ? advice : "");
+}
+
+void check_row_length(size_t length, size_t first_length)
+{
+    if (length != first_length)
+        refuse("the row has {} entries, but the first has {}", length, first_length);
+}
+
+void check_lifted_size(size_t rows, size_t columns, size_t lifting, size_t most)
+{
+    if (std::max(rows, columns) > most / lifting)
+        refuse("{} x {} blocks of size {} exceed the limit of {} rows or columns",
+               rows,
+               columns,
+               lifting,
+               most);
 }
 
 void check_entry_count(int64_t count)

@@ -4,26 +4,23 @@
 
 #pragma once
 
-#include <gnuradio/multiuser/parity_check_matrix.h>
+#include "code/formats/number_table.h"
 
 namespace gr::multiuser {
 
 //! The most entries, zeros included, of a matrix that a file stores densely.
 inline constexpr uint64_t max_dense_entries = uint64_t{ 1 } << 28;
 
-inline constexpr std::string_view lifting_advice =
-    "give the size Z of its circulants with `lifting` (--lifting Z)";
-
-//! Collects a matrix from a file. Nothing is allocated for the size that a header claims.
+//! Collects a matrix from a file. Nothing is allocated for the size that a header claims,
+//! unless a table was asked for.
 class matrix_entries
 {
 public:
-    //! Throws input_error if the size is beyond the limits. With a `lifting` other than
-    //! 0, the file holds a table of shifts, and its entries are blocks of that size.
-    matrix_entries(int64_t rows, int64_t columns, bool is_dense, size_t lifting = 0);
+    //! Throws input_error if the size is beyond the limits.
+    matrix_entries(int64_t rows, int64_t columns, bool is_dense, matrix_request asked);
 
     //! Sets an entry. Rows and columns count from 0. The value must be 0 or 1, or in a
-    //! table a shift or -1.
+    //! table any whole number.
     void set(int64_t row, int64_t column, double value);
 
     void add_row() { check_size(++d_rows); }
@@ -34,13 +31,12 @@ public:
 
 private:
     void check_size(int64_t rows) const;
-    void set_shift(int64_t row, int64_t column, double shift);
 
     int64_t d_rows;
     int64_t d_columns;
     bool d_is_dense;
-    size_t d_lifting;
-    std::vector<uint32_t> d_shifts; //!< of d_ones, in a table
+    matrix_request d_asked;
+    number_table d_table;
     std::vector<std::pair<uint32_t, uint32_t>> d_ones;
 };
 
@@ -62,8 +58,16 @@ private:
     int64_t d_last_column = 0;
 };
 
-//! Throws input_error unless `lifting` is 0, for a format that cannot hold shifts.
-void check_no_lifting(size_t lifting);
+//! Throws input_error unless an entry is 0 or 1, and says how a table would be read.
+void check_bit(size_t row, size_t column, double value, bool is_dense);
+
+void check_row_length(size_t length, size_t first_length);
+
+//! Throws input_error if a matrix of blocks would have more than `most` rows or columns.
+void check_lifted_size(size_t rows,
+                       size_t columns,
+                       size_t lifting,
+                       size_t most = max_code_length);
 
 //! Throws input_error if a file stores more entries than the max_code_edges that a matrix
 //! may have.

@@ -14,7 +14,8 @@
 
 namespace gr::multiuser {
 
-parity_check_matrix read_pchk(const std::filesystem::path& path)
+parity_check_matrix read_pchk(const std::filesystem::path& path,
+                              const matrix_request& asked)
 {
     constexpr size_t number_bytes = 4;
     if (std::error_code error; std::filesystem::file_size(path, error) >
@@ -29,7 +30,7 @@ parity_check_matrix read_pchk(const std::filesystem::path& path)
     };
     next(); // the mark
     const int64_t rows = next();
-    matrix_entries entries(rows, next(), false);
+    matrix_entries entries(rows, next(), false, asked);
     const auto first_row = file.tellg();
     int64_t ones = 0;
     for (int64_t number = next(); number != 0; number = next())

@@ -3,6 +3,7 @@
 // The .qc format: "columns rows Z" of the base matrix, its rows of shifts (-1 or a dash
 // for a zero block), and optionally a flag for each column, 0 if it is punctured.
 
+#include "code/formats/matrix_entries.h"
 #include "code/formats/matrix_formats.h"
 #include "code/matrix/base_matrix.h"
 
@@ -14,10 +15,10 @@ namespace {
 constexpr int64_t zero_block = -1;
 constexpr size_t max_written_blocks = size_t{ 1 } << 24;
 
-index_list read_puncturing(number_lines& lines, const base_matrix& base)
+index_list read_puncturing(text_table& lines, const base_matrix& base)
 {
     index_list punctured;
-    const auto flags = lines.take(base.columns, "a puncturing flag for each column");
+    const auto flags = lines.integers("a puncturing flag for each column", base.columns);
     for (size_t c = 0; c < base.columns; c++) {
         if (flags[c] != 0 && flags[c] != 1)
             lines.fail("after the header's {} rows come puncturing flags, which are 0 or "
@@ -51,27 +52,23 @@ std::vector<int> puncturing_flags(const parity_check_matrix& matrix)
 
 } // namespace
 
-parity_check_matrix parse_qc(number_lines& lines, size_t other_lifting)
+parity_check_matrix parse_qc(text_table& lines, const matrix_request& asked)
 {
-    const auto header = lines.take(3, "the base matrix's columns and rows, and Z");
+    if (asked.transposed.value_or(false))
+        refuse("a .qc file cannot be read transposed");
+    const auto header = lines.integers("the base matrix's columns and rows, and Z", 3);
     const int64_t columns = header[0];
     const int64_t rows = header[1];
-    const int64_t lifting =
-        other_lifting > 0 ? static_cast<int64_t>(other_lifting) : header[2];
+    const auto lifting = static_cast<int64_t>(asked.lifting.value_or(header[2]));
     if (std::min({ columns, rows, lifting }) < 1)
         lines.fail("the columns, the rows and Z must each be 1 or more");
-    if (std::max(columns, rows) > static_cast<int64_t>(max_code_length) / lifting)
-        lines.fail("{} x {} blocks of size {} exceed the limit of {} rows or columns",
-                   rows,
-                   columns,
-                   lifting,
-                   max_code_length);
+    at_line(lines.line(), [&] { check_lifted_size(rows, columns, lifting); });
 
     base_matrix base{ static_cast<size_t>(columns), static_cast<size_t>(lifting), {} };
     size_t ones = 0;
-    lines.read_dashes_as(zero_block);
     for (int64_t r = 1; r <= rows; r++) {
-        const auto shifts = lines.take(columns, fmt::format("the shifts of row {}", r));
+        const auto shifts =
+            lines.integers(fmt::format("the shifts of row {}", r), columns);
         auto& row = base.rows.emplace_back();
         for (uint32_t c = 0; c < columns; c++) {
             // Standards list shifts for their largest Z, to be taken modulo smaller ones.
@@ -85,8 +82,7 @@ parity_check_matrix parse_qc(number_lines& lines, size_t other_lifting)
         if (ones > max_code_edges)
             lines.fail("the matrix has more than {} ones", max_code_edges);
     }
-    if (lines.at_end())
-        lines.warn_of_open_end(header[2] - 1);
+    lines.check_last_cell(header[2] - 1);
     const index_list punctured =
         lines.at_end() ? index_list() : read_puncturing(lines, base);
     lines.expect_end();

@@ -3,11 +3,10 @@
 // Tables of circulant shifts without a header, in the two layouts that standards print:
 // the whole base matrix with -1 or a dash for a zero block (IEEE 802.11 and 802.16), or a
 // list of "row, column, shift, ..." with a column for each set of shifts (3GPP
-// TS 38.212).
+// TS 38.212). A block may be a sum of circulants, as in CCSDS's codes for telecommands.
 
 #include "code/formats/matrix_entries.h"
-#include "code/formats/matrix_formats.h"
-#include "code/formats/table_rows.h"
+#include "code/matrix/base_matrix.h"
 #include "code/matrix/nr_liftings.h"
 
 #include <algorithm>
@@ -15,115 +14,94 @@
 namespace gr::multiuser {
 namespace {
 
-constexpr size_t max_table_cells = size_t{ 1 } << 20;
-constexpr size_t max_table_rows = size_t{ 1 } << 17;
-
-using table = std::vector<table_row>;
-
-table read_all(table_rows& text)
+class shift_collector
 {
-    table rows;
-    size_t cells = 0;
-    for (table_row row; text.next(row); rows.push_back(row))
-        if ((cells += row.cells.size()) > max_table_cells ||
-            rows.size() == max_table_rows)
-            refuse("{}:{}: a table has {} numbers in {} rows at most",
-                   text.file(),
-                   row.line,
-                   max_table_cells,
-                   max_table_rows);
-    if (rows.empty())
-        refuse("{}: holds no row of numbers", text.file());
-    return rows;
-}
+public:
+    shift_collector(size_t rows, size_t columns, const matrix_request& asked)
+        : d_swaps(asked.swaps_axes(rows, columns)),
+          // A larger generator matrix would take seconds to lift and to refuse.
+          d_most_ones(asked.is_generator.value_or(false) ? max_code_edges / 4
+                                                         : max_code_edges),
+          d_base{ d_swaps ? rows : columns, asked.lifting.value_or(1), {} }
+    {
+        check_lifted_size(rows,
+                          columns,
+                          d_base.lifting,
+                          asked.is_generator.value_or(false) ? max_code_length / 8
+                                                             : max_code_length);
+        d_base.rows.resize(d_swaps ? columns : rows);
+    }
 
-bool counts_up(const table_row& row, int64_t start = 0)
-{
-    return std::all_of(row.cells.begin(), row.cells.end(), [&](int64_t cell) {
-        return cell == start++;
-    });
-}
+    //! Adds the circulants that one cell of `source` holds.
+    void add(size_t row, size_t column, const number_row& source, size_t cell)
+    {
+        if (source.cells[cell] == -1)
+            return;
+        if (!d_blocks.emplace(row, column).second)
+            refuse(
+                "row {}, column {} (counted from 1) is given twice", row + 1, column + 1);
+        std::set<uint32_t> shifts;
+        const auto add_term = [&](int64_t shift) {
+            if (shift < 0)
+                refuse("a shift is 0 or more, or -1 for a zero block, not {}", shift);
+            // Standards list shifts for their largest Z, to be taken modulo smaller ones.
+            const auto reduced = static_cast<uint32_t>(shift % d_base.lifting);
+            if (!shifts.insert(reduced).second)
+                refuse("two shifts of a sum are equal modulo {}, and would cancel",
+                       d_base.lifting);
+            if ((d_ones += d_base.lifting) > d_most_ones)
+                refuse("a matrix has up to {} ones", d_most_ones);
+            d_base.rows[d_swaps ? column : row].push_back(
+                { static_cast<uint32_t>(d_swaps ? row : column), reduced });
+        };
+        add_term(source.cells[cell]);
+        const auto& terms = source.further_terms;
+        for (auto term =
+                 std::lower_bound(terms.begin(),
+                                  terms.end(),
+                                  cell,
+                                  [](auto one, size_t c) { return one.first < c; });
+             term != terms.end() && term->first == cell;
+             ++term)
+            add_term(term->second);
+    }
+
+    //! A table has no end mark, but most that were cut short are no sound code.
+    parity_check_matrix matrix() const
+    {
+        if (d_base.rows.size() == 1)
+            refuse("it has a single row of shifts, so it may have been cut short");
+        const index_list degrees = d_base.column_degrees();
+        if (const auto empty = std::find(degrees.begin(), degrees.end(), 0);
+            empty != degrees.end())
+            refuse("column {} has no shift, so the table may have been cut short",
+                   empty - degrees.begin());
+        return lift(d_base);
+    }
+
+private:
+    bool d_swaps;
+    size_t d_most_ones;
+    base_matrix d_base;
+    size_t d_ones = 0;
+    std::set<std::pair<size_t, size_t>> d_blocks;
+};
 
 //! Whether the first row numbers the sets of a list.
-bool has_set_heading(const table& rows)
+bool has_set_heading(const number_table& rows)
 {
-    return rows.size() > 1 && rows[0].cells.size() + 2 == rows[1].cells.size() &&
-           (counts_up(rows[0]) || counts_up(rows[0], 1));
+    const std::vector<int64_t>& first = rows[0].cells;
+    return rows.size() > 1 && first.size() + 2 == rows[1].cells.size() &&
+           first.back() - first.front() + 1 == static_cast<int64_t>(first.size()) &&
+           first.front() <= 1;
 }
 
-//! Drops the numbers of the rows and columns, if a blank corner shows that they are
-//! there.
-void drop_labels(table& rows)
-{
-    if (rows.size() < 2 || !rows[0].starts_blank ||
-        !counts_up(rows[0], rows[0].cells[0]) ||
-        (rows[0].cells.size() + 1 != rows[1].cells.size() && rows[1].starts_blank))
-        return;
-    rows.erase(rows.begin());
-    for (table_row& row : rows)
-        row.cells.erase(row.cells.begin());
-}
-
-//! A table has no end mark, but most that were cut short are no sound code.
-parity_check_matrix whole_matrix(matrix_entries& entries, size_t lifting)
-{
-    parity_check_matrix matrix = entries.matrix();
-    if (lifting == 0)
-        return matrix;
-    if (matrix.rows() == lifting)
-        refuse("it has a single row of shifts, so it may have been cut short");
-    for (size_t c = 0; c < matrix.columns(); c += lifting)
-        if (matrix.column(c).empty())
-            refuse("column {} has no shift, so the table may have been cut short",
-                   c / lifting);
-    return matrix;
-}
-
-parity_check_matrix read_whole_matrix(const table_rows& text, table rows, size_t lifting)
-{
-    drop_labels(rows);
-    const size_t columns = rows[0].cells.size();
-    const bool marks_zero_blocks = std::any_of(rows.begin(), rows.end(), [](auto& row) {
-        return std::count(row.cells.begin(), row.cells.end(), -1) > 0;
-    });
-    if (lifting > 0 && columns > 3 && counts_up(rows[0]))
-        warn("{}:{}: this row is read as shifts; if it numbers the columns, remove it",
-             text.file(),
-             rows[0].line);
-    matrix_entries entries = at_place(text.file(), [&] {
-        return matrix_entries(static_cast<int64_t>(rows.size()),
-                              static_cast<int64_t>(columns),
-                              true,
-                              lifting);
-    });
-    int64_t largest = static_cast<int64_t>(lifting) - 1;
-    for (size_t r = 0; r < rows.size(); r++) {
-        const table_row& row = rows[r];
-        text.at(row, [&] {
-            if (row.has_gap && (!marks_zero_blocks || row.cells.size() != columns))
-                refuse("a cell is empty; write a zero block as -1 or as a dash");
-            if (row.cells.size() != columns)
-                refuse("the row has {} entries, but the first has {}",
-                       row.cells.size(),
-                       columns);
-            for (size_t c = 0; c < columns; c++) {
-                entries.set(static_cast<int64_t>(r),
-                            static_cast<int64_t>(c),
-                            static_cast<double>(row.cells[c]));
-                largest = std::max(largest, row.cells[c]);
-            }
-        });
-    }
-    text.check_end(lifting > 0 ? largest : 0);
-    return at_place(text.file(), [&] { return whole_matrix(entries, lifting); });
-}
-
-size_t chosen_set(size_t sets, size_t lifting, std::optional<size_t> wanted)
+size_t chosen_set(size_t sets, const matrix_request& asked)
 {
     if (sets == 1)
         return 0;
-    if (!wanted && sets == nr_sets)
-        wanted = nr_set_of(lifting);
+    const auto wanted =
+        !asked.set && sets == nr_sets ? nr_set_of(asked.lifting.value_or(0)) : asked.set;
     if (!wanted || *wanted >= sets)
         refuse("it lists {} sets of shifts; choose one from 0 to {} with `set` "
                "(--shift-set)",
@@ -133,19 +111,21 @@ size_t chosen_set(size_t sets, size_t lifting, std::optional<size_t> wanted)
 }
 
 //! Gives each line its row's number, which lists print only where it changes.
-void complete_lines(const table_rows& text, table& lines)
+void complete_lines(number_table& lines)
 {
     const size_t width = lines[0].cells.size();
-    const bool has_blanks =
-        std::any_of(lines.begin(), lines.end(), [](const table_row& line) {
-            return line.starts_blank;
-        });
+    const bool has_blanks = std::any_of(
+        lines.begin(), lines.end(), [](auto& line) { return line.indent > 0; });
     for (size_t i = 0; i < lines.size(); i++) {
-        table_row& line = lines[i];
-        if (line.cells.size() + 1 == width && line.starts_blank == has_blanks)
+        number_row& line = lines[i];
+        if (line.cells.size() + 1 == width && (line.indent > 0) == has_blanks) {
             line.cells.insert(line.cells.begin(), lines[i - 1].cells[0]);
-        text.at(line, [&] {
-            if (line.cells.size() != width || width < 3)
+            for (auto& term : line.further_terms)
+                term.first++;
+        }
+        at_line(line.line, [&] {
+            if (line.cells.size() != width || width < 3 ||
+                (!line.further_terms.empty() && line.further_terms[0].first < 2))
                 refuse("expected a row, a column and {} shifts, but found {} numbers",
                        std::max<size_t>(width, 3) - 2,
                        line.cells.size());
@@ -154,7 +134,7 @@ void complete_lines(const table_rows& text, table& lines)
 }
 
 //! A list has no end mark, but those of 5G have known lengths.
-void check_whole_if_nr(const table& lines)
+void check_whole_if_nr(const number_table& lines)
 {
     const size_t in_first_row = std::count_if(
         lines.begin(), lines.end(), [](const auto& line) { return line.cells[0] == 0; });
@@ -168,64 +148,54 @@ void check_whole_if_nr(const table& lines)
                    graph.circulants);
 }
 
-parity_check_matrix read_list(const table_rows& text,
-                              table lines,
-                              size_t lifting,
-                              std::optional<size_t> wanted_set)
-{
-    if (has_set_heading(lines))
-        lines.erase(lines.begin());
-    if (lines.back().cells.size() < lines[0].cells.size() && !lines.back().starts_blank)
-        text.check_line_end();
-    complete_lines(text, lines);
-    index_range indices;
-    int64_t largest = 0;
-    for (const table_row& line : lines) {
-        text.at(line, [&] { indices.include(line.cells[0], line.cells[1]); });
-        largest = std::max(largest, line.cells.back());
-    }
-    text.check_end(std::max(largest, static_cast<int64_t>(lifting) - 1));
-    const size_t set = at_place(text.file(), [&] {
-        check_whole_if_nr(lines);
-        return chosen_set(lines[0].cells.size() - 2, lifting, wanted_set);
-    });
-    matrix_entries entries = at_place(text.file(), [&] {
-        return matrix_entries(indices.rows(), indices.columns(), false, lifting);
-    });
-    for (const table_row& line : lines)
-        text.at(line, [&] {
-            entries.set(line.cells[0] - indices.origin(),
-                        line.cells[1] - indices.origin(),
-                        static_cast<double>(line.cells[2 + set]));
-        });
-    return at_place(text.file(), [&] { return whole_matrix(entries, lifting); });
-}
-
 } // namespace
 
-bool is_shift_list(const std::vector<table_row>& rows)
+bool is_shift_list(const number_table& rows)
 {
-    // A base matrix has more columns than rows, and a list starts in its first row.
-    const size_t first = has_set_heading(rows) ? 1 : 0;
-    if (rows.size() < first + 2 || rows[first].cells.size() < 3)
-        return false;
-    const std::vector<int64_t>& start = rows[first].cells;
-    const std::vector<int64_t>& second = rows[first + 1].cells;
-    return (start[0] == 0 || start[0] == 1) && start[1] >= 0 &&
-           (first == 1 || rows.size() > start.size() ||
-            (second.size() + 1 == start.size() && rows[1].starts_blank));
+    // A base matrix has more columns than rows, and a list has no -1 among its indices.
+    const size_t width = rows[0].cells.size();
+    const auto has_indices = [](const number_row& row) {
+        return row.is_rule() || (row.cells.size() > 1 && row.cells[0] >= 0 &&
+                                 (row.cells[1] >= 0 || row.indent > 0));
+    };
+    return has_set_heading(rows) ||
+           (width >= 3 && rows.size() > 1 &&
+            std::all_of(rows.begin(), rows.end(), has_indices) &&
+            (rows.size() > width || (rows.size() == 3 && width == 3) ||
+             (rows[1].cells.size() + 1 == width && rows[1].indent > 0)));
 }
 
-parity_check_matrix parse_table(const std::string& file,
-                                std::string_view text,
-                                size_t lifting,
-                                std::optional<size_t> set)
+parity_check_matrix from_shift_list(number_table lines, const matrix_request& asked)
 {
-    table_rows reader(file, text);
-    table rows = read_all(reader);
-    return lifting > 0 && is_shift_list(rows)
-               ? read_list(reader, std::move(rows), lifting, set)
-               : read_whole_matrix(reader, std::move(rows), lifting);
+    lines.erase(
+        std::remove_if(lines.begin(), lines.end(), std::mem_fn(&number_row::is_rule)),
+        lines.end());
+    if (lines.empty())
+        refuse("it lists no shift");
+    if (has_set_heading(lines))
+        lines.erase(lines.begin());
+    complete_lines(lines);
+    index_range indices;
+    for (const number_row& line : lines)
+        at_line(line.line, [&] { indices.include(line.cells[0], line.cells[1]); });
+    check_whole_if_nr(lines);
+    const size_t set = chosen_set(lines[0].cells.size() - 2, asked);
+    const int64_t origin = indices.origin();
+    shift_collector shifts(indices.rows(), indices.columns(), asked);
+    for (const number_row& line : lines)
+        at_line(line.line, [&] {
+            shifts.add(line.cells[0] - origin, line.cells[1] - origin, line, 2 + set);
+        });
+    return shifts.matrix();
+}
+
+parity_check_matrix from_shifts(const number_table& rows, const matrix_request& asked)
+{
+    shift_collector shifts(rows.size(), rows[0].cells.size(), asked);
+    for (size_t r = 0; r < rows.size(); r++)
+        for (size_t c = 0; c < rows[r].cells.size(); c++)
+            at_line(rows[r].line, [&] { shifts.add(r, c, rows[r], c); });
+    return shifts.matrix();
 }
 
 } // namespace gr::multiuser

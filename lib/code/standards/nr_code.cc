@@ -27,7 +27,7 @@ public:
     explicit nr_table(std::filesystem::path path) : d_path(std::move(path))
     {
         try {
-            d_matrix = read_matrix(d_path);
+            d_matrix = read_matrix(d_path, {}, {}, { {}, {}, false });
         } catch (const input_error& error) {
             if (std::string_view(error.what()).find("--lifting") ==
                 std::string_view::npos)
@@ -58,29 +58,39 @@ public:
                    set,
                    declared_set.value_or(set));
         if (d_matrix)
-            return relifted(*d_matrix, lifting);
-        if (!declared_set && lifted_by_set(probe, 0) == lifted_by_set(probe, 1))
-            warn("{}: holds one set of shifts, and the lifting size {} needs set {}; if "
-                 "it is that one, say so with `set: {}`",
-                 d_path.string(),
-                 lifting,
-                 set,
-                 set);
-        return lifted_by_set(lifting, set);
+            return relifted(base_matrix_of(*d_matrix), lifting);
+        const parity_check_matrix first_set = lifted_by_set(probe, 0);
+        if (!(first_set == lifted_by_set(probe, 1)))
+            return lifted_by_set(lifting, set);
+
+        // A lone set of shifts is taken to be for the least lifting size above them all.
+        base_matrix base = base_matrix_of(first_set);
+        base.lifting = 1;
+        for (const auto& row : base.rows)
+            for (const circulant block : row)
+                base.lifting = std::max<size_t>(base.lifting, block.shift + 1);
+        while (base.lifting < probe && (!nr_set_of(base.lifting) ||
+                                        (declared_set && nr_set_of(base.lifting) != set)))
+            base.lifting++;
+        // The shifts of base graph 2 lie below 256 in every set, so they serve larger
+        // sizes.
+        if (d_size.columns == nr_graph_sizes[1].columns && 2 * base.lifting > 256 &&
+            nr_set_of(2 * base.lifting))
+            base.lifting *= 2;
+        return relifted(base, lifting);
     }
 
 private:
-    static constexpr size_t probe = 7; //!< a lifting size that is quick to build
+    static constexpr size_t probe = nr_max_lifting + 1; //!< leaves all shifts as they are
     static constexpr size_t core_rows = 4;
 
     parity_check_matrix lifted_by_set(size_t lifting, size_t set) const
     {
-        return read_matrix(d_path, {}, {}, { lifting, set });
+        return read_matrix(d_path, {}, {}, { lifting, set, false, table_layout::shifts });
     }
 
-    parity_check_matrix relifted(const parity_check_matrix& matrix, size_t lifting) const
+    parity_check_matrix relifted(base_matrix base, size_t lifting) const
     {
-        base_matrix base = base_matrix_of(matrix);
         if (base.lifting % lifting != 0 || nr_set_of(base.lifting) != nr_set_of(lifting))
             refuse(
                 "{}: has the shifts for the lifting size {}, from which those for {} do "

@@ -37,20 +37,28 @@ read_file_code(message_spec& message, const setting& code, const fs::path& direc
                       "variable",
                       "lifting",
                       "set",
+                      "layout",
                       "generator",
                       "punctured",
                       "shortened",
                       "information" });
     const setting& file = code.at("file");
     const setting* variable = code.find("variable");
-    const fs::path path = directory / file.string();
-    const matrix_source source{ fs::absolute(path).lexically_normal(),
-                                flag_at(code, "transposed"),
-                                variable ? variable->string() : "",
-                                { size_at(code, "lifting", 1),
-                                  size_at(code, "set", 0),
-                                  flag_at(code, "generator") } };
+    const setting* layout = code.find("layout");
+    const fs::path path = file.path_in(directory);
+    matrix_source source{ fs::absolute(path).lexically_normal(),
+                          flag_at(code, "transposed"),
+                          variable ? variable->string() : "",
+                          { size_at(code, "lifting", 1),
+                            size_at(code, "set", 0),
+                            flag_at(code, "generator") } };
+    const bool is_the_link = file.place == path.string();
+    if (layout)
+        source.form.layout =
+            static_cast<table_layout>(layout->keyword(table_layout_names()));
     message.file = source;
+    if (!layout && source.form.lifting && !is_the_link)
+        source.form.layout = table_layout::shifts;
     const setting* named = code.find("information");
     std::optional<index_list> information = message.information = read_columns(named);
     const auto read = [&] {
@@ -61,7 +69,6 @@ read_file_code(message_spec& message, const setting& code, const fs::path& direc
         information = information.value_or(spanned.information_columns());
         return spanned.matrix();
     };
-    const bool is_the_link = file.place == path.string();
     parity_check_matrix matrix = is_the_link ? read() : at_place(file.place, read);
     if (message.punctured)
         at_place(code.at("punctured").place,
@@ -108,7 +115,7 @@ ldpc_code read_nr_code(message_spec& message,
         size_at(code, "lifting", 1),
         size_at(code, "set", 0)
     };
-    const fs::path table = directory / code.at("nr").string();
+    const fs::path table = code.at("nr").path_in(directory);
     standard_source source = source_of(code, fs::absolute(table).lexically_normal());
     if (!code.find("k")) {
         source.keys.emplace_back("k", std::to_string(settings.k));
@@ -120,8 +127,7 @@ ldpc_code read_nr_code(message_spec& message,
     const index_list& sent = matched.transmitted_columns();
     if (*std::min_element(sent.begin(), sent.end()) >= settings.k)
         warn("{}: redundancy version {} sends no information bit here, so it is unlikely "
-             "to "
-             "decode without an earlier transmission",
+             "to decode without an earlier transmission",
              code.place,
              settings.rv);
     return matched;

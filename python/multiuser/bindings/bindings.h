@@ -96,4 +96,11 @@ Enum named(const std::string& what,
     throw input_error(what + " must be " + choices + ", but is \"" + name + '"');
 }
 
+inline std::optional<table_layout> layout_named(const std::optional<std::string>& name)
+{
+    if (!name)
+        return std::nullopt;
+    return named<table_layout>("the layout", table_layout_names(), *name);
+}
+
 } // namespace gr::multiuser::bindings

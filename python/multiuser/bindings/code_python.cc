@@ -277,9 +277,12 @@ void bind_code(py::module& module)
                const std::string& variable,
                std::optional<size_t> lifting,
                std::optional<size_t> set,
-               std::optional<bool> is_generator) {
-                return read_code(
-                    path, transposed, variable, { lifting, set, is_generator });
+               std::optional<bool> is_generator,
+               const std::optional<std::string>& layout) {
+                return read_code(path,
+                                 transposed,
+                                 variable,
+                                 { lifting, set, is_generator, layout_named(layout) });
             },
             "path"_a,
             "transposed"_a = py::none(),
@@ -288,6 +291,7 @@ void bind_code(py::module& module)
             "lifting"_a = py::none(),
             "shift_set"_a = py::none(),
             "generator"_a = py::none(),
+            "layout"_a = py::none(),
             without_gil(),
             "Reads a matrix file. A table of shifts needs its `lifting`.")
         .def(py::pickle(&code_state, &restore_code))

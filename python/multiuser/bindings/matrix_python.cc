@@ -109,6 +109,7 @@ matrix restore_matrix(const py::tuple& state)
 
 void bind_matrix(py::module& module)
 {
+    module.attr("TABLE_LAYOUTS") = py::tuple(py::cast(table_layout_names()));
     py::class_<block_diversity>(module, "Diversity")
         .def_readonly("maximum_likelihood", &block_diversity::maximum_likelihood)
         .def_readonly("iterative", &block_diversity::iterative)
@@ -143,9 +144,12 @@ void bind_matrix(py::module& module)
                const std::string& variable,
                std::optional<size_t> lifting,
                std::optional<size_t> set,
-               std::optional<bool> is_generator) {
-                return read_matrix(
-                    path, transposed, variable, { lifting, set, is_generator });
+               std::optional<bool> is_generator,
+               const std::optional<std::string>& layout) {
+                return read_matrix(path,
+                                   transposed,
+                                   variable,
+                                   { lifting, set, is_generator, layout_named(layout) });
             },
             "path"_a,
             "transposed"_a = py::none(),
@@ -154,6 +158,7 @@ void bind_matrix(py::module& module)
             "lifting"_a = py::none(),
             "shift_set"_a = py::none(),
             "generator"_a = py::none(),
+            "layout"_a = py::none(),
             without_gil(),
             "Reads a matrix file. A table of shifts needs its `lifting`.")
         .def_static(

@@ -63,6 +63,7 @@ def read(arguments: argparse.Namespace) -> Code:
         lifting=arguments.lifting,
         shift_set=arguments.shift_set,
         generator=arguments.generator,
+        layout=arguments.layout,
     )
     if arguments.punctured is not None:
         code = Code(punctured(code.matrix, arguments), code.information_columns)

@@ -11,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..multiuser_python import InputError, Link, instruction_sets
+from ..multiuser_python import TABLE_LAYOUTS, InputError, Link, instruction_sets
 
 SUCCESS = 0
 LOST = 1
@@ -144,7 +144,12 @@ def add_matrix_options(parser: argparse.ArgumentParser) -> None:
         "--lifting",
         type=small_number,
         metavar="Z",
-        help="the size of the circulants, if the file is a table of shifts",
+        help="the size of the circulants, for a table of shifts or a base graph",
+    )
+    parser.add_argument(
+        "--layout",
+        choices=TABLE_LAYOUTS,
+        help="what a table's numbers are, where they could be more than one of these",
     )
     parser.add_argument(
         "--shift-set",
@@ -172,6 +177,7 @@ def matrix_settings(arguments: argparse.Namespace) -> dict[str, str]:
         "variable": arguments.variable and quoted(arguments.variable),
         "lifting": arguments.lifting,
         "set": arguments.shift_set,
+        "layout": arguments.layout,
         "generator": {True: "true", False: "false"}.get(arguments.generator),
         "punctured": arguments.punctured,
         "shortened": arguments.shortened,

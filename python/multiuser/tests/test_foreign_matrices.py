@@ -58,6 +58,7 @@ SAVERS = {
     "logical.mat": lambda name, h: save_matlab(name, h == 1, do_compression=True),
     "sparse.mat": lambda name, h: save_matlab(name, sparse(h, dtype=float)),
     "sparse logical.mat": lambda name, h: save_matlab(name, sparse(h == 1)),
+    "v4.mat": lambda name, h: save_matlab(name, h.astype(float), format="4"),
     "v7.3.mat": save_matlab_73,
     "v7.3 sparse.mat": lambda name, h: save_matlab_73(name, sparse(h)),
     "array.mtx": scipy.io.mmwrite,
@@ -146,7 +147,7 @@ BANNER = "%%MatrixMarket matrix coordinate integer general\n"
         ("O,O,O,1\n0,1,1,1\n", 'h:1: "O" is not a number'),
         ("1 O O O\n0 1 1 1\n", 'h:1: "O" is not a number'),
         (",a,b\n1,1,0\n0,1,1\n1,0,1\n", 'h:4: .* labels; but "1" comes twice'),
-        ("110\n011\n", "h:1: put spaces or commas between"),
+        ("110\n11\n", "h:2: the row has 2 entries, but the first has 3"),
         ("# punctured: 0\n2 1 3\n0 1\n1 0\n", "h:1: .* give the puncturing already"),
         ("l,1,0\n0,1,1\n", 'h:1: "l" is not a number'),
         ("# name: H\n1 1 0\n# name: G\n1 1 1\n", 'h: "H" is no plain matrix'),
@@ -259,7 +260,6 @@ def test_any_text_takes_a_comment_on_puncturing(text):
 
 
 def test_what_a_file_cannot_give_is_said():
-    scipy.io.savemat("old.mat", {"H": 1.0 * HAMMING}, format="4")
     scipy.io.savemat("nested.mat", {"code": {"H": HAMMING}})
     np.save("pickled.npy", sparse(HAMMING))
     np.save("cube.npy", np.ones((2, 2, 2)))
@@ -267,7 +267,7 @@ def test_what_a_file_cannot_give_is_said():
     with zipfile.ZipFile("h.xlsx", "w") as book:
         book.writestr("xl/workbook.xml", "")
     causes = {"pickled.npy": "save_npz", "cube.npy": "two axes", "dia.npz": "tocsr"}
-    causes |= {"old.mat": "-v7", "nested.mat": "not in a structure", "h.xlsx": "as CSV"}
+    causes |= {"nested.mat": "not in a structure", "h.xlsx": "as CSV"}
     for name, cause in causes.items():
         with pytest.raises(InputError, match=cause):
             Matrix.load(name)
@@ -283,6 +283,13 @@ def test_scipy_takes_and_gives_matrices():
 def test_links_prints_a_link_file_for_a_matrix(command):
     np.save('a "b": é.npy', HAMMING)
     assert Link.parse(command("links", 'a "b": é.npy').out).code("m1").k == 4
+
+
+def test_a_cut_workspace_does_not_give_the_matrix_before_the_cut():
+    scipy.io.savemat("h.mat", {"G": HAMMING[:2], "word": np.ones(99), "H": HAMMING})
+    Path("h.mat").write_bytes(Path("h.mat").read_bytes()[:600])
+    with pytest.raises(InputError, match="cut short"):
+        Matrix.load("h.mat")
 
 
 @pytest.mark.parametrize("name", ["logical_sparse", "testbool_8_WIN64"])

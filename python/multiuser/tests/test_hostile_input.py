@@ -72,7 +72,7 @@ EXCESSES = {
     "far-ones.txt": (f"0 0\n0 1\n1 2\n1 {BILLION}\n", "2097152"),
     "many-ones.txt": (f"3 7 {BILLION}\n1 1\n1 2\n2 3\n", "up to 16777216 ones"),
     "long-ones.txt": ("0 1\n0 2\n1 3\n" * 1_500_000, "larger than"),
-    "long-table.m": ("H = [" + "0 1 1 0;\n" * 400_000, "a table has"),
+    "long-table.m": ("H = [" + "0 1 2 0;\n" * 400_000, "a table has"),
     "octave.mat": (OCTAVE.format(12, 3, BILLION), WIDE),
     "full-octave.mat": (OCTAVE.format(BILLION, 3, 7), "up to 16777216 ones"),
     "long.yml": (link_with(top=f"length: {BILLION}"), "2 to 33554432"),
@@ -110,7 +110,7 @@ def test_input_past_a_limit_is_refused_by_that_limit(name):
 def test_a_table_past_a_limit_is_refused_by_that_limit(content, lifting, limit):
     Path("shifts.txt").write_text(content)
     with pytest.raises(multiuser.InputError, match=f"^shifts.txt.*{limit}"):
-        multiuser.Matrix.load("shifts.txt", lifting=lifting)
+        multiuser.Matrix.load("shifts.txt", lifting=lifting, layout="shifts")
 
 
 @pytest.mark.parametrize("name", ["huge.yml", "huge.alist"])

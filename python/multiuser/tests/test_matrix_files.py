@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio import gr, multiuser
+from gnuradio import gr
 from gnuradio.multiuser import Code, InputError, Matrix
 from hypothesis import given
 from hypothesis import strategies as st
@@ -187,7 +187,7 @@ def test_a_failed_write_keeps_the_old_file():
     ids=lambda path: path.name,
 )
 def test_the_matrices_of_gnu_radio_load_and_encode(path):
-    code = Code.load(path)
+    code = Code.load(path, generator=bool(re.search("_g(en)?_", path.name)))
     if named := re.search(r"k_(\d+)_gap", path.name):
         assert code.k == int(named[1])
     word = code.encode(random_bits(code.k))
@@ -205,8 +205,8 @@ def test_the_matrices_of_gnu_radio_load_and_encode(path):
         ("H_from_G.csv", False),
     ],
 )
-def test_a_name_that_says_generator_gets_a_warning(command, capfd, name, is_suspect):
+def test_a_name_that_says_generator_must_be_declared(command, name, is_suspect):
     np.savetxt(name, HAMMING, "%d", ",")
-    assert ("dual code" in command("code", "info", name).err) == is_suspect
-    multiuser.fec_encoder(Path(name).absolute())
-    assert ("dual code" in capfd.readouterr().err) == is_suspect
+    outcome = command("code", "info", name)
+    assert (outcome.status, "dual code" in outcome.err) == (2 * is_suspect, is_suspect)
+    assert command("code", "info", name, "--no-generator", "--json").json["k"] == 4

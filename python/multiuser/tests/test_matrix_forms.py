@@ -86,6 +86,9 @@ HAMMINGS = {
     "neal.pchk": pchk(HAMMING),
     "neal.bin": pchk(HAMMING),
     "dense.txt": lines(HAMMING),
+    "sized-dense.txt": "3 7\n" + lines(HAMMING),
+    "unspaced.txt": lines(HAMMING, ""),
+    "header-swapped.csv": "column,row\n" + lines(ONES[:, ::-1], ","),
     "96.33.964": HAMMING_ALIST,
 }
 
@@ -127,6 +130,90 @@ def test_a_list_with_several_sets_asks_for_one(command):
     assert multiuser.Link.parse(text).code("m1").matrix == matrix
 
 
+LIST = [(r, c, s) for (r, c), s in np.ndenumerate(SHIFTS) if s >= 0]
+
+
+@pytest.mark.parametrize(
+    "header, order",
+    [
+        ("shift,column,row", (2, 1, 0)),
+        ("column,row,shift", (1, 0, 2)),
+        ("row,column,shift\n-,-,-", (0, 1, 2)),
+        ("Column index,Shift value,Row index (i)", (1, 2, 0)),
+        ("id,check,bit,exponent", (3, 0, 1, 2)),
+    ],
+)
+def test_a_header_names_its_columns_in_any_order(header, order):
+    text = header + "\n" + lines(np.c_[LIST, range(6)][:, order], ",")
+    matrix = multiuser.Matrix.load(stored("h.csv", text), lifting=5)
+    assert np.array_equal(matrix.to_dense(), lifted(SHIFTS, 5))
+
+
+@pytest.mark.parametrize(
+    "base", [HAMMING, [[2, 1, 0, 0, 1], [1, 1, 2, 1, 0], [0, 1, 1, 2, 1]]], ids=str
+)
+def test_a_base_graph_is_not_taken_for_shifts(command, base):
+    name = stored("base.txt", lines(base))
+    for words in (["code", "info"], ["sim"], ["links"]):
+        command(*words, name, "--lifting=50").assert_refused("--layout base-graph")
+    text = command("links", name, "--lifting=50", "--layout=base-graph").out
+    matrix = multiuser.Link.parse(text).code("m1").matrix
+    blocks = matrix.to_dense().reshape(3, 50, -1, 50)
+    assert (blocks.sum(3) == np.array(base)[:, None]).all() and matrix.girth() > 4
+
+
+def test_in_a_link_file_a_lifting_size_means_shifts():
+    stored("base.txt", lines(HAMMING))
+    text = "transmitters: {t: {messages: {m: {code: {file: base.txt, lifting: 5}}}}}"
+    matrix = multiuser.Link.parse(text).code("m").matrix
+    assert np.array_equal(matrix.to_dense(), lifted(HAMMING, 5))
+
+
+CHECKS = [list(np.flatnonzero(row)) for row in HAMMING]
+BITS = [list(np.flatnonzero(column) + 1) for column in HAMMING.T]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Checks of each bit, one bit to a line\n" + lines(BITS),
+        lines(row + [0] * (3 - len(row)) for row in BITS),
+        "const short h[3][5] = {\n"
+        + lines((["{", *row, -1, "}"] for row in CHECKS), ",").replace("{,", "{")
+        + "};",
+    ],
+    ids=["ragged", "padded", "C"],
+)
+def test_adjacency_lists(command, text):
+    assert np.array_equal(multiuser.Matrix.load(stored("h", text)).to_dense(), HAMMING)
+    command("code", "info", "h", "--lifting=7").assert_refused("--layout adjacency")
+
+
+def test_the_checks_of_each_bit_are_no_list_of_shifts(command):
+    stored("h", lines(itertools.combinations(range(1, 6), 3)))
+    found = command("code", "info", "h", "--json").json
+    assert (found["n"], found["edges"]) == (10, 30)
+    command("code", "info", "h", "--lifting=7").assert_refused("--layout adjacency")
+
+
+def test_a_block_may_be_a_sum_of_circulants():
+    name = stored("h.txt", "0+3 1 -1 2\n3 -1 0+1+2 4\n")
+    more = [[3, -1, -1, -1], [-1, -1, 1, -1]], [[-1] * 4, [-1, -1, 2, -1]]
+    expected = sum(lifted(one, 5) for one in (SHIFTS, *more))
+    assert np.array_equal(multiuser.Matrix.load(name, lifting=5).to_dense(), expected)
+
+
+@pytest.mark.parametrize("quote", ["", '"'])
+def test_a_link_opens_the_file_that_it_names(quote):
+    stored("H-1.alist", "not this one")
+    stored("H–1\xa0a.alist", HAMMING_ALIST)
+    code = f"{{file:\xa0{quote}H–1\xa0a.alist{quote}, punctured: 0–1}}"
+    text = f"channel: {{snr_db: −3}}\ntransmitters: {{t: {{messages: {{m: {{code: {code}"
+    link = multiuser.Link.load(stored("l.yml", text + "}}}}"))
+    assert (link.snr_db, link.length) == (-3, 5)
+    assert multiuser.Link.parse(link.to_yaml()).code("m").k == 4
+
+
 @pytest.mark.parametrize("name", HAMMINGS)
 def test_a_matrix_under_any_name_is_a_link(command, name):
     code = multiuser.Link.load(stored(name, HAMMINGS[name])).code("m1")
@@ -137,16 +224,24 @@ def test_a_matrix_under_any_name_is_a_link(command, name):
 # These have no size and no end mark, so the end of any line could be the end of the file.
 def is_open_ended(name):
     return name.startswith(
-        ("from-0", "from-1", "header", "by-", "spconvert", "dense.txt", "list")
+        (
+            "from-0",
+            "from-1",
+            "header",
+            "by-",
+            "spconvert",
+            "dense.txt",
+            "unspaced",
+            "list",
+        )
     )
 
 
 @pytest.mark.parametrize("name", [*TABLES, *HAMMINGS])
-def test_a_file_that_is_cut_short_is_no_other_matrix(capfd, name):
+def test_a_file_that_is_cut_short_is_no_other_matrix(name):
     options = {"lifting": 100} if name in TABLES and name != "dashes.qc" else {}
     whole = multiuser.Matrix.load(stored(name, (TABLES | HAMMINGS)[name]), **options)
     content = Path(name).read_bytes()
-    warnings = ""
     for size in range(len(content)):
         if is_open_ended(name) and b"\n" in content[max(size - 1, 0) : size + 1]:
             continue
@@ -156,15 +251,22 @@ def test_a_file_that_is_cut_short_is_no_other_matrix(capfd, name):
         except multiuser.InputError as error:
             assert name in str(error)
             continue
-        warnings += capfd.readouterr().err
-        assert found == whole or (len(found.to_dense()) == 1 and "cut short" in warnings)
+        assert found == whole
 
 
 @pytest.mark.parametrize(
     "text, lifting, cause",
     [
-        ("NaN 1 0 2\n" + lines(SHIFTS), 5, "h:1: this looks like a row"),
+        ("NaN 1 0 2\n" + lines(SHIFTS), 5, 'h:1: "NaN" is not a'),
         ("3 7\n" + lines(ONES), None, "may be a size or a one"),
+        ("row,column\n1,1\n1,2\n#REF!,4\n2,3\n", None, 'h:4: "#REF!" is not a'),
+        ("4 2 16\n1 2 1 2\n3 3\n1 3 2 7 4 1\n2 2 3 5 4 9\n", None, r"over GF\(16\)"),
+        ("2 3 4\n0 1 3 4\n0 0 1 1\n1 1 1 1\n", None, "compressed sparse columns"),
+        ("4 7\n" + lines(HAMMING), None, "size 4 x 7, but it has 3 rows"),
+        ("0 1 2 3\n" + lines(SHIFTS), 5, "first row counts up"),
+        (lines(np.array(LIST)[:, [1, 0, 2]]), 5, "look transposed"),
+        ("0+5 1 -1 2\n3 -1 0 4\n", 5, "would cancel"),
+        ("3 2 31\n0 1 2\n0 2 1", None, "add a line end"),
         (lines(ONES), 5, "leave out `lifting`"),
         (lines(ONES[ONES[:, 1] != 5]), None, "column 5 is in no check"),
         ("0 0 0 0\n0 1 2 3\n0 2 4 6\n", None, "--lifting"),
@@ -178,8 +280,7 @@ def test_a_doubtful_table_is_refused(text, lifting, cause):
 
 def test_a_generator_matrix_encodes_as_it_says(command):
     stored("generator.csv", lines(GENERATOR, ","))
-    unsure = command("code", "info", "generator.csv", "--json")
-    assert unsure.json["k"] == 3 and "--generator" in unsure.err
+    command("code", "info", "generator.csv").assert_refused("--generator")
     for flag, k in (("--generator", 4), ("--no-generator", 3)):
         told = command("code", "info", "generator.csv", flag, "--json")
         assert (told.json["k"], told.err) == (k, "")
@@ -195,8 +296,8 @@ def test_a_generator_matrix_encodes_as_it_says(command):
 
 def test_a_generator_is_refused_before_it_is_lifted_too_far():
     name = stored("g.txt", lines([[2] * 16] * 8))
-    with pytest.raises(multiuser.InputError, match="up to 262144 columns"):
-        multiuser.Code.load(name, lifting=130000, generator=True)
+    with pytest.raises(multiuser.InputError, match="limit of 262144 rows or columns"):
+        multiuser.Code.load(name, lifting=130000, generator=True, layout="shifts")
 
 
 def test_gnu_radios_generator_matrix():

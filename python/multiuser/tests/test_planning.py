@@ -159,7 +159,9 @@ def test_a_high_snr_gets_the_constellation_that_it_allows():
     assert rows[chosen][1].messages[0].modulation.name == "256qam"
 
 
-@pytest.mark.parametrize("gain_db, limit_db", [("-.inf", None), (-100, approx(100, abs=3))])
+@pytest.mark.parametrize(
+    "gain_db, limit_db", [("-.inf", None), (-100, approx(100, abs=3))]
+)
 def test_turns_are_of_no_use_without_a_path(command, gain_db, limit_db):
     setting = f"--set=channel.gains_db.rx1.tx1={gain_db}"
     schemes = command("limits", "ic-sud-half-2k", setting, "--json").json["schemes"]

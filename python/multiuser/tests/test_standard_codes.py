@@ -173,3 +173,17 @@ def test_standard_codes_work_in_gr_fec(shared_link):
     pair = multiuser.fec_encoder(code), multiuser.fec_decoder(code, 0.8)
     noise = np.random.default_rng(1).normal(0, 0.8, 9973).astype(np.float32)
     assert fec_seconds(*pair, random_bits(4 * code.k), noise)[1] == 0
+
+
+def test_a_bare_table_serves_only_the_lifting_sizes_that_its_shifts_are_for(table):
+    whole = np.loadtxt(table, int, delimiter=";")
+    np.savetxt("z104.txt", np.c_[whole[:, :2], whole[:, 2 + 6] % 104], "%d")
+    for size in (104, 52):
+        bare, right = (
+            multiuser.Code.nr(one, 10 * size, 30 * size, lifting=size)
+            for one in ("z104.txt", table)
+        )
+        assert bare.matrix == right.matrix
+    for k, told in ((2080, {}), (2080, {"shift_set": 6}), (960, {})):
+        with pytest.raises(multiuser.InputError, match="for the lifting size 104"):
+            multiuser.Code.nr("z104.txt", k, 3 * k, **told)

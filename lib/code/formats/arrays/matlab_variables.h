@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The interface that the readers of both kinds of MATLAB file (Level 5 and HDF5) share.
+// What the readers of MATLAB's and Octave's files share: the choice of a variable.
 
 #pragma once
 
@@ -8,6 +8,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 
 namespace gr::multiuser {
 
@@ -23,22 +24,15 @@ struct matlab_variable {
     std::function<void(matrix_entries&)> read{};
 };
 
-//! Lists the variables in a file of MATLAB 5 to 7.
-std::vector<matlab_variable> level_5_variables(const std::filesystem::path& path);
-
-//! Lists the variables in a file of MATLAB 7.3, which is an HDF5 file.
-std::vector<matlab_variable> hdf5_variables(const std::filesystem::path& path);
-
-//! Reads the matrix named `variable`. If that is empty, it reads H or the only matrix.
+//! Reads the matrix that was asked for by name, or else H or the only matrix.
 parity_check_matrix read_chosen(const std::vector<matlab_variable>& variables,
-                                const std::string& variable,
-                                size_t lifting);
+                                const matrix_request& asked);
 
-//! Sets entries from compressed sparse column (CSC) form. Column c has the entries
-//! starts[c] to starts[c + 1] - 1, whose values `next_value` gives in turn.
-void set_by_columns(matrix_entries& entries,
-                    const std::vector<int64_t>& starts,
-                    const std::vector<int64_t>& rows,
-                    const std::function<double()>& next_value);
+//! The variables of a MATLAB 7.3 file, and whether each is an array of real numbers.
+std::map<std::string, bool> hdf5_variables(const std::filesystem::path& path);
+
+//! Refuses a variable of a MATLAB 7.3 file whose values are not all in that file. HDF5
+//! would fill in what is missing, however much, or fetch it from other files.
+void check_stored_here(const std::filesystem::path& path, const std::string& variable);
 
 } // namespace gr::multiuser

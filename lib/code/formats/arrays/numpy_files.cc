@@ -78,13 +78,13 @@ private:
     std::unique_ptr<zip_t, void (*)(zip_t*)> d_zip;
 };
 
-parity_check_matrix read_dense(npy_stream array, size_t lifting)
+parity_check_matrix read_dense(npy_stream array, const matrix_request& asked)
 {
     const auto& shape = array.shape();
     array.type();
     if (shape.size() != 2)
         refuse("a matrix has two axes, not {}", shape.size());
-    matrix_entries entries(shape[0], shape[1], true, lifting);
+    matrix_entries entries(shape[0], shape[1], true, asked);
     const bool by_column = array.is_column_major();
     for (int64_t outer = 0; outer < shape[by_column ? 1 : 0]; outer++)
         for (int64_t inner = 0; inner < shape[by_column ? 0 : 1]; inner++)
@@ -137,7 +137,7 @@ void read_stored(const npz_archive& archive,
         part->expect_end();
 }
 
-parity_check_matrix read_sparse(const npz_archive& archive)
+parity_check_matrix read_sparse(const npz_archive& archive, const matrix_request& asked)
 {
     npy_stream name = archive.open("format");
     const std::string format = name.text();
@@ -147,7 +147,7 @@ parity_check_matrix read_sparse(const npz_archive& archive)
                in_quotes(format));
     npy_stream shape = archive.open("shape");
     const int64_t rows = shape.next_index();
-    matrix_entries entries(rows, shape.next_index(), false);
+    matrix_entries entries(rows, shape.next_index(), false, asked);
     shape.expect_end();
     read_stored(archive, format, entries);
     return entries.matrix();
@@ -155,25 +155,24 @@ parity_check_matrix read_sparse(const npz_archive& archive)
 
 } // namespace
 
-parity_check_matrix read_npy(const std::filesystem::path& path, size_t lifting)
+parity_check_matrix read_npy(const std::filesystem::path& path,
+                             const matrix_request& asked)
 {
     std::ifstream file(path, std::ios::binary);
     return read_dense(
         npy_stream([&](char* buffer, size_t size) {
             return file.read(buffer, static_cast<std::streamsize>(size)).gcount();
         }),
-        lifting);
+        asked);
 }
 
-parity_check_matrix
-read_npz(const std::filesystem::path& path, const std::string& variable, size_t lifting)
+parity_check_matrix read_npz(const std::filesystem::path& path,
+                             const matrix_request& asked)
 {
     const npz_archive archive(path);
-    if (variable.empty() && archive.has("format") && archive.has("shape")) {
-        check_no_lifting(lifting);
-        return read_sparse(archive);
-    }
-    return read_dense(archive.open(archive.chosen_matrix(variable)), lifting);
+    if (asked.variable.empty() && archive.has("format") && archive.has("shape"))
+        return read_sparse(archive, asked);
+    return read_dense(archive.open(archive.chosen_matrix(asked.variable)), asked);
 }
 
 } // namespace gr::multiuser

@@ -1,0 +1,412 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements text_table, which looks one row ahead. Each line is split at its strongest
+// separator. Above the table, the rules here tell a title from a damaged row.
+
+#include "base/text_table.h"
+
+#include "base/text.h"
+
+#include <boost/algorithm/string/predicate.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::multiuser {
+namespace {
+
+constexpr size_t npos = std::string_view::npos;
+constexpr std::string_view blanks = " \t\"|&";
+constexpr std::string_view separators = " \t\"|&,;";
+
+bool is_dash(std::string_view cell)
+{
+    return cell == "-" || cell == "--" || cell == "\u2014";
+}
+
+//! Whether it belongs in a row: a number, a sum of shifts, or what stands for none.
+bool is_entry(std::string_view cell)
+{
+    const std::string word = lower_case(cell);
+    return value_of(cell) || cell.find_first_not_of("0123456789+") == npos ||
+           cell.front() == '#' || word == "nan" || word == "na" || word == "inf";
+}
+
+//! Spreadsheets write their errors as #DIV/0!, #N/A, ### and the like.
+bool is_spreadsheet_error(std::string_view cell)
+{
+    const size_t end = cell.find_first_not_of("#/0ABCDEFGHIJKLMNOPQRSTUVWXYZ");
+    const std::string_view after = cell.substr(std::min(end, cell.size()), 1);
+    return cell.substr(0, 4) == "#N/A" || (end > 3 && (after == "!" || after == "?")) ||
+           (cell.substr(0, 3) == "###" && (after == "," || after == ";"));
+}
+
+std::string_view without_comment(std::string_view line)
+{
+    const size_t hash = line.find('#');
+    const bool is_error = hash != npos && is_spreadsheet_error(line.substr(hash));
+    const bool ends_in_comment = boost::ends_with(trimmed(line, " \t"), "*/");
+    return line.substr(0,
+                       std::min({ is_error ? npos : hash,
+                                  line.find('%'),
+                                  line.find("//"),
+                                  ends_in_comment ? line.rfind("/*") : npos }));
+}
+
+//! What frames a printed table: a rule, or a line of LaTeX or Markdown.
+bool is_frame(std::string_view line)
+{
+    for (const std::string_view mark : { "\\begin", "\\end", "\\hline", "```" })
+        if (boost::starts_with(line, mark) && line.find('&') == npos)
+            return true;
+    return line.find("---") != npos && line.find_first_not_of("-+|: \t") == npos;
+}
+
+//! Finds a decimal comma in 0,5;0,5 or 0,5 0,5 or "0,5","0,5", but not in 0,5,0,5 or
+//! "0","5".
+bool has_decimal_comma(std::string_view line)
+{
+    if (line.find(',') == npos || line.find('.') != npos)
+        return false;
+    const auto pieces = split(line, " \t;\"", 1000);
+    return pieces.size() > 1 && std::any_of(pieces.begin(), pieces.end(), [](auto piece) {
+               return std::count(piece.begin(), piece.end(), ',') == 1 &&
+                      piece.front() != ',' && piece.back() != ',';
+           });
+}
+
+char separator_of(std::string_view line)
+{
+    for (const char mark : std::string_view(";,&|\t"))
+        if (line.find(mark) != npos)
+            return mark;
+    return ' ';
+}
+
+//! Adds the cells of `text` to a row. The first `whole` of them may hold several words.
+void add_cells(std::string_view text, table_row& row, size_t most, size_t whole)
+{
+    text = text.substr(0, text.find_last_not_of(separators) + 1);
+    if (const size_t bar = text.find_first_not_of(" \t"); bar != npos && text[bar] == '|')
+        text.remove_prefix(bar + 1);
+    const char separator = separator_of(text);
+    while (!text.empty()) {
+        std::string_view cell = trimmed(take_until(text, separator), blanks);
+        if (cell.empty() && separator != ' ' && row.cells.empty())
+            row.indent++;
+        else if (cell.empty() && separator != ' ' && row.gap == 0)
+            row.gap = row.indent + row.cells.size() + 1;
+        // Between semicolons, several numbers would be one of MATLAB's rows.
+        const bool stays_whole = separator == ';' || row.cells.size() < whole;
+        while (!cell.empty()) {
+            if (row.cells.size() == most)
+                refuse("the row has more than {} cells", most);
+            row.cells.push_back(
+                cell.substr(0, stays_whole ? npos : cell.find_first_of(blanks)));
+            cell = trimmed(cell.substr(row.cells.back().size()), blanks);
+        }
+    }
+}
+
+//! Where the brackets of a table open, as in "H = [" or "int H[2][4] = {{".
+size_t opening_bracket(std::string_view line)
+{
+    const size_t bracket = line.find_first_of("[{", line.find('=') + 1);
+    if (bracket == npos)
+        return npos;
+    const auto first = split(line.substr(bracket), "[]{} \t,;.", 1);
+    const bool is_citation = line.find('=') == npos &&
+                             line.find_first_not_of(" \t") < bracket &&
+                             line[bracket - 1] == ' ';
+    return !is_citation && (first.empty() || is_entry(first[0])) ? bracket : npos;
+}
+
+//! The part of a line that is a row, as after "H =", unless the line is a title.
+std::optional<std::string_view> as_row(std::string_view line)
+{
+    constexpr size_t enough_words = 4096;
+    const std::string_view value = line.substr(line.find('=') + 1);
+    const cell_list words = split(value, " \t\"|&,;\\", enough_words);
+    const size_t entries = std::count_if(words.begin(), words.end(), is_entry);
+    const bool is_row = value.size() < line.size()
+                            ? entries == words.size() && entries > 1
+                            : 2 * entries > words.size() && is_entry(words[0]);
+    return is_row ? std::optional(value) : std::nullopt;
+}
+
+//! The first word of a title that has the shape of the `first` row, and is rather a row
+//! with a slip: it has numbers, and its words are lone letters or a single one.
+std::optional<std::string_view> slip_in(std::string_view title, const table_row& first)
+{
+    cell_list words = split(title, separators, first.cells.size() + 1);
+    if (words.size() != first.cells.size() || title.find('=') != npos)
+        return std::nullopt;
+    words.erase(std::remove_if(words.begin(), words.end(), is_entry), words.end());
+    const size_t numbers = first.cells.size() - words.size();
+    const auto names = std::count_if(words.begin(), words.end(), [](auto word) {
+        return std::count_if(word.begin(), word.end(), [](uint8_t letter) {
+                   return letter >= 'A';
+               }) > 1;
+    });
+    const bool is_typed = separator_of(title) == ' ' && numbers < 3; // as "Hamming 7 4"
+    const bool is_row = numbers > 0 && !words.empty() && names < (is_typed ? 1 : 2);
+    return is_row ? std::optional(words[0]) : std::nullopt;
+}
+
+std::string_view advice_on(std::string_view bad_cell)
+{
+    return bad_cell.find_first_of(" \t,") == npos
+               ? ""
+               : "; a line holds one row, with one kind of separator";
+}
+
+} // namespace
+
+std::optional<double> value_of(std::string_view cell)
+{
+    if (cell == "0" || cell == "1") // nearly all of a dense matrix
+        return cell[0] - '0';
+    if (const auto number = parse_number(cell))
+        return number;
+    if (is_dash(cell))
+        return -1;
+    if (boost::iequals(cell, "true") || boost::iequals(cell, "false"))
+        return cell.size() == 4 ? 1 : 0;
+    return std::nullopt;
+}
+
+double number_in(std::string_view cell)
+{
+    const auto value = value_of(cell);
+    if (!value)
+        refuse("{} is not a number{}", in_quotes(cell), advice_on(cell));
+    return *value;
+}
+
+int64_t integer_in(std::string_view cell)
+{
+    const auto value = value_of(cell);
+    if (!value || *value != std::round(*value) || std::abs(*value) > 0x1p53)
+        refuse("{} is not a whole number{}", in_quotes(cell), advice_on(cell));
+    return static_cast<int64_t>(*value);
+}
+
+bool counts_up(const cell_list& cells)
+{
+    double next = cells.empty() || value_of(cells[0]) == 0 ? 0 : 1;
+    return std::all_of(
+        cells.begin(), cells.end(), [&](auto cell) { return value_of(cell) == next++; });
+}
+
+void check_filled(const table_row& row, size_t first_indent)
+{
+    if (row.gap > 0 || row.indent != first_indent)
+        refuse("a cell is empty; write 0 in cell {}",
+               row.gap > 0 ? row.gap : std::min(row.indent, first_indent) + 1);
+}
+
+text_table::text_table(std::string_view text, size_t most_cells)
+    : d_text(text),
+      d_most_cells(most_cells),
+      d_rest(text)
+{
+    const auto [title, line] = skip_titles();
+    read_row();
+    if (const auto slip = slip_in(title, d_next); slip && !d_has_brackets && !d_labels)
+        throw line_error(line,
+                         in_quotes(*slip) +
+                             " is not a number; if the line is a title, put # first");
+}
+
+//! Goes on to the next line that has content, unless some of the present one is left.
+bool text_table::start_line()
+{
+    while (d_line.empty() && !d_rest.empty()) {
+        d_line = without_comment(take_until(d_rest, '\n'));
+        d_line_number++;
+        if (const auto content = trimmed(d_line, separators);
+            content.empty() || is_frame(content))
+            d_line = {};
+    }
+    return !d_line.empty();
+}
+
+//! Returns the last line of words, and its number.
+std::pair<std::string_view, size_t> text_table::skip_titles()
+{
+    std::pair<std::string_view, size_t> title;
+    for (table_row above; start_line(); d_line = {}) {
+        if (const size_t bracket = opening_bracket(d_line); bracket != npos) {
+            d_line.remove_prefix(bracket);
+            d_has_brackets = true;
+            break;
+        }
+        table_row row;
+        at_line(d_line_number, [&] { add_cells(d_line, row, d_most_cells, SIZE_MAX); });
+        if (above.indent == 1 && above.gap == 0 && row.indent == 0 &&
+            row.cells.size() == above.cells.size() + 1) {
+            d_labels.emplace();
+            break;
+        }
+        if (!numbers_columns(above = row)) {
+            if (const auto numbers = as_row(d_line)) {
+                d_line = *numbers;
+                break;
+            }
+            title = { d_line, d_line_number };
+            d_header = row.cells;
+            d_header_cells = separator_of(d_line) == ' ' ? 0 : row.cells.size();
+        }
+    }
+    return title;
+}
+
+//! Whether the present line counts up after an empty corner, which the next one fills.
+bool text_table::numbers_columns(const table_row& row) const
+{
+    text_table below = *this;
+    below.d_line = {};
+    return row.indent > 0 && row.cells.size() > 1 && counts_up(row.cells) &&
+           below.start_line() && below.d_line.find_first_of(",;\t") != 0;
+}
+
+void text_table::close_bracket()
+{
+    if (--d_open_brackets > 0)
+        return;
+    const std::string_view after = trimmed(std::exchange(d_line, {}), " \t;.");
+    if (!after.empty() && after.front() != ')' && after.front() != ',')
+        refuse("{} follows the end of the table", in_quotes(after));
+    for (; start_line(); d_line = {}) // such as "Z = 5;"
+        if (d_line.find_first_of("[{") != npos ||
+            is_entry(split(d_line, separators, 1)[0]))
+            throw line_error(d_line_number,
+                             in_quotes(d_line) + " follows the end of the table");
+}
+
+//! Reads on to the next bracket or the line's end. Returns whether the row ends there.
+bool text_table::scan()
+{
+    const size_t stop =
+        d_has_brackets ? d_line.find_first_of("[]{};") : d_line.find('\\');
+    const size_t end = std::min(stop, d_line.substr(0, stop).find("..."));
+    const std::string_view piece = d_line.substr(0, end);
+    const char mark = end == npos ? '\n' : d_line[end];
+    d_line.remove_prefix(mark == '\n' || mark == '.' ? d_line.size() : end + 1);
+
+    add_cells(piece, d_next, d_most_cells, d_labels ? 1 : 0);
+    if (d_has_brackets)
+        d_next.indent = d_next.gap = 0;
+    else if (has_decimal_comma(piece))
+        refuse("this looks like a decimal comma; write a point");
+    else if (d_next.indent + d_next.cells.size() < d_header_cells && d_next.gap == 0 &&
+             std::count(piece.begin(), piece.end(), separator_of(piece)) + 1UL ==
+                 d_header_cells)
+        d_next.gap = d_next.indent + d_next.cells.size() + 1;
+
+    if (mark == '[' || mark == '{')
+        d_open_brackets++;
+    else if (mark == ']' || mark == '}')
+        close_bracket();
+    else if (mark == '\\') // LaTeX's end of a row
+        d_line = trimmed(d_line, "\\hline ");
+    // An inner list runs on to its bracket.
+    return mark == '\n' ? d_open_brackets < 2 : mark != '.' && mark != '[' && mark != '{';
+}
+
+void text_table::read_row()
+{
+    d_next.cells.clear();
+    for (bool has_ended = false; (!has_ended || at_end()) && start_line();) {
+        if (at_end()) {
+            d_next.line = d_line_number;
+            d_next.indent = d_next.gap = 0;
+        }
+        has_ended = at_line(d_line_number, [&] { return scan(); });
+    }
+    if (d_open_brackets > 0 && !start_line())
+        refuse("it ends before its brackets close, so it was cut short");
+    if (!d_labels || at_end())
+        return;
+    constexpr size_t enough_labels = 1000;
+    const std::string_view label = d_next.cells.front();
+    if (d_next.cells.size() == 1 ||
+        (d_labels->size() < enough_labels && !d_labels->insert(label).second))
+        throw line_error(
+            d_next.line,
+            fmt::format("the header's first cell is empty, so the first "
+                        "column holds labels; but {} {}",
+                        in_quotes(label),
+                        d_next.cells.size() == 1 ? "has no row" : "comes twice"));
+    d_next.cells.erase(d_next.cells.begin());
+}
+
+const table_row& text_table::take()
+{
+    std::swap(d_taken, d_next);
+    read_row();
+    return d_taken;
+}
+
+std::vector<table_row> text_table::sample() const
+{
+    constexpr size_t most_rows = 64;
+    constexpr size_t enough_cells = 1 << 16;
+    std::vector<table_row> rows;
+    try {
+        text_table ahead = *this;
+        for (size_t cells = 0; !ahead.at_end() && rows.size() < most_rows &&
+                               (cells < enough_cells || rows.size() < 4);
+             ahead.read_row())
+            cells += rows.emplace_back(ahead.d_next).cells.size();
+    } catch (const input_error&) {
+        return rows; // take() will tell what is wrong
+    }
+    return rows;
+}
+
+std::vector<int64_t> text_table::integers(std::string_view what, size_t count)
+{
+    if (at_end())
+        throw line_error(std::max<size_t>(d_line_number, 1),
+                         fmt::format("the file ends before {}", what));
+    std::vector<int64_t> numbers;
+    for (const std::string_view cell : take().cells) {
+        try {
+            numbers.push_back(integer_in(cell));
+        } catch (const input_error& error) {
+            fail("{}; this line should hold {}", error.what(), what);
+        }
+    }
+    if (count > 0 && numbers.size() != count)
+        fail("expected {} numbers ({}), but found {}", count, what, numbers.size());
+    return numbers;
+}
+
+void text_table::expect_end() const
+{
+    if (!at_end())
+        throw line_error(d_next.line,
+                         in_quotes(fmt::to_string(fmt::join(d_next.cells, " "))) +
+                             " follows the end of the matrix");
+}
+
+void text_table::check_last_cell(int64_t largest) const
+{
+    if (d_taken.cells.empty() || d_taken.cells.back().end() != d_text.end())
+        return;
+    const std::string_view last = d_taken.cells.back();
+    if (is_dash(last) || (last.front() > '0' && last.front() <= '9' &&
+                          last.size() < std::to_string(largest).size()))
+        check_line_end();
+}
+
+void text_table::check_line_end() const
+{
+    if (!d_has_brackets && d_text.back() != '\n')
+        refuse(
+            "its last line has no end, so it may be cut short; if the file is whole, add "
+            "a line end");
+}
+
+} // namespace gr::multiuser

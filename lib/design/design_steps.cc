@@ -1,14 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The steps that all designs share: the allowed degrees, the iteration budget, and the
-// rounding of a result for its link file.
+// Implements design_steps.h. Starting rates and limits come from the link's rate region.
 
 #include "design/design_steps.h"
 
+#include <gnuradio/multiuser/limits.h>
+
+#include "analysis/limits/snr_search.h"
 #include "base/errors.h"
+#include "design/irregular/degree_search.h"
 
 #include <cmath>
-#include <gnuradio/multiuser/limits.h>
+#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -25,6 +28,14 @@ void round_fractions(degree_distribution& distribution)
 }
 
 } // namespace
+
+std::function<void()> design_run::checkpoint(double snr_db, double sum_rate)
+{
+    return [this, snr_db, sum_rate] {
+        if (!report(snr_db, sum_rate))
+            throw search_ended();
+    };
+}
 
 std::vector<int> allowed_degrees(std::vector<int> degrees, size_t length)
 {
@@ -66,6 +77,110 @@ std::vector<double> given_stream_rates(const link_description& link)
             refuse("{}: give every message a rate, or none; they are sought together",
                    message.place);
     return stream_rates(link);
+}
+
+double reachable_limit_db(const link_description& link)
+{
+    const std::vector<double> rates = message_rates(link);
+    for (const message_spec& message : link.messages)
+        if (*message.rate < design_problem::least_rate ||
+            *message.rate > design_problem::most_rate * message.inner_rate())
+            refuse(
+                "{}: {} has rate {}, but codes are designed from {} to {:.4g}; the limit "
+                "of {} is {:.4g} bit",
+                message.place,
+                message.name,
+                *message.rate,
+                design_problem::least_rate,
+                design_problem::most_rate * message.inner_rate(),
+                message.inner        ? "its trellis"
+                : message.modulation ? "its modulation"
+                                     : "BPSK",
+                message.inner_rate());
+    if (const auto limit = limit_snr_db(link))
+        return *limit;
+
+    const rate_region region(link, usual_snr_db(link) + search_reach_db);
+    for (const auto& [receiver, weights, bits] : region.constraints()) {
+        std::vector<std::string> names;
+        for (size_t m = 0; m < weights.size(); m++)
+            if (weights[m] > 0)
+                names.push_back(link.messages[m].name);
+        if (const double sum =
+                std::inner_product(rates.begin(), rates.end(), weights.begin(), 0.0);
+            sum >= bits)
+            refuse(
+                "{} cannot decode {} at rate {:.4g}: at any SNR the limit is {:.4f} bit",
+                link.receivers[receiver].place,
+                fmt::join(names, "+"),
+                sum,
+                bits);
+    }
+    refuse("{}: the rates are at the limit of any SNR", link.name);
+}
+
+std::vector<double> starting_rates(const link_description& link,
+                                   double snr_db,
+                                   const std::vector<double>& proportions)
+{
+    const rate_region region(link, snr_db);
+    const auto streams = link.streams();
+    std::vector<double> rates =
+        proportions.empty() ? region.best_rates(std::vector<double>(streams.size(), 1))
+                            : region.best_rates_along(proportions);
+    for (const stream_spec& stream : streams) {
+        double total = 0;
+        for (const size_t m : stream.messages)
+            total += rates[m];
+        if (total < 2 * design_problem::least_rate)
+            refuse("{}: at {} dB the limit leaves {} only {:.4f} bit, too little for a "
+                   "code; raise the SNR, or give rates whose proportions to keep",
+                   link.name,
+                   snr_db,
+                   stream.name,
+                   total);
+        for (const size_t m : stream.messages)
+            rates[m] =
+                std::min(0.9 * rates[m] +
+                             0.1 * total / static_cast<double>(stream.messages.size()),
+                         link.messages[m].inner_rate());
+    }
+    return rates;
+}
+
+link_description with_fixed_sets(link_description link, double snr_db)
+{
+    const rate_region region(link, snr_db);
+    for (receiver_spec& receiver : link.receivers)
+        receiver.is_flexible = false;
+    for (const rate_constraint& bound : region.constraints()) {
+        if (link.receivers[bound.receiver].schedule() == schedule_kind::successive)
+            continue;
+        auto& decodes = link.receivers[bound.receiver].decodes;
+        decodes.clear(); // a receiver's last bound is on all of its set
+        for (size_t m = 0; m < bound.weights.size(); m++)
+            if (bound.weights[m] > 0)
+                decodes.push_back(m);
+    }
+    return link;
+}
+
+void set_rates(link_description& link, std::vector<double> rates)
+{
+    rates = rounded_down(rates, link);
+    for (size_t m = 0; m < rates.size(); m++)
+        link.messages[m].rate =
+            std::min(rates[m],
+                     design_problem::most_rate *
+                         static_cast<double>(link.messages[m].points().bits()));
+}
+
+void check_fit(code_recipe recipe, const link_description& link, size_t index)
+{
+    const message_spec& message = link.messages[index];
+    if (message.rate)
+        recipe.rate = *message.rate / message.inner_rate();
+    at_place(message.place, [&] { recipe.check(link.code_length(index)); });
 }
 
 void set_code(message_spec& message, code_recipe recipe)

@@ -4,7 +4,7 @@
 // are tried in rising order, and degrees are optimised by differential evolution (Storn
 // and Price, J. Global Optim., 1997).
 
-#include "design/spreading_design.h"
+#include "design/designers.h"
 
 #include <gnuradio/multiuser/limits.h>
 
@@ -13,7 +13,6 @@
 #include "analysis/threshold/threshold_obstacles.h"
 #include "base/parallel.h"
 #include "code/construct/node_degrees.h"
-#include "design/design_steps.h"
 #include "design/differential_evolution.h"
 #include "model/names.h"
 
@@ -208,27 +207,27 @@ size_t repeat_for(double rate, size_t length)
 } // namespace
 
 link_description choose_repetition(const link_description& link,
-                                   const design_options& options,
-                                   const design_progress& progress)
+                                   const spreading_options& family,
+                                   design_run& run)
 {
     std::optional<link_description> best;
     double best_gap_db = INFINITY;
-    for (size_t factor = options.repeat.value_or(1);; factor += factor / 16 + 1) {
+    for (size_t factor = family.repeat.value_or(1);; factor += factor / 16 + 1) {
         const auto tried = repeated(link, factor);
         if (!tried)
             break;
         const double snr_db = threshold_of(*tried);
-        if (options.repeat || snr_db <= options.snr_db.value_or(-INFINITY))
+        if (family.repeat || snr_db <= run.options.snr_db.value_or(-INFINITY))
             return *tried;
         const double gap_db =
             snr_db - unterminated_limit_snr_db(*tried).value_or(-INFINITY);
         if (gap_db < best_gap_db) {
             best = tried;
             best_gap_db = gap_db;
-        } else if (best && !options.snr_db) {
+        } else if (best && !run.options.snr_db) {
             return *best;
         }
-        if (progress && !progress(snr_db, sum_rate(*tried)) && best)
+        if (!run.report(snr_db, sum_rate(*tried)) && best)
             return *best;
     }
     refuse(
@@ -238,11 +237,10 @@ link_description choose_repetition(const link_description& link,
         max_frame_length);
 }
 
-link_description match_block_codes(link_description link,
-                                   const design_options& options,
-                                   const design_progress& progress)
+link_description
+design_family(link_description link, const spreading_options& family, design_run& run)
 {
-    if (options.snr_db)
+    if (run.options.snr_db)
         refuse("{}: matched codes are designed for given rates, not for an SNR",
                link.name);
     message_rates(link);
@@ -253,8 +251,8 @@ link_description match_block_codes(link_description link,
         const bool keeps = message.spreading && !message.is_coupled();
         set_repeat(link,
                    m,
-                   options.repeat.value_or(keeps ? message.repeat()
-                                                 : repeat_for(rate, link.length)),
+                   family.repeat.value_or(keeps ? message.repeat()
+                                                : repeat_for(rate, link.length)),
                    1);
         message.rate = rate;
         message.is_punctured = false;
@@ -269,17 +267,14 @@ link_description match_block_codes(link_description link,
         receiver.shift = shift_rule::reliable;
     }
 
-    const std::vector<int> degrees = allowed_degrees(options.degrees, shortest);
-    const matching problem(link, degrees, iteration_budget(link, options));
+    const std::vector<int> degrees = allowed_degrees(family.degrees, shortest);
+    const matching problem(link, degrees, iteration_budget(link, run.options));
     // Codes with many high degrees and codes with few lie in different valleys.
     individual best{ {}, INFINITY };
-    bool goes_on = true;
     for (const double high_share : { 0.003, 0.03, 0.2 }) {
         const individual found = evolve_codes(
-            problem, degrees.size(), high_share, options.seed, [&](double snr_db) {
-                return goes_on = goes_on &&
-                                 (!progress ||
-                                  progress(std::min(snr_db, best.cost), sum_rate(link)));
+            problem, degrees.size(), high_share, run.options.seed, [&](double snr_db) {
+                return run.report(std::min(snr_db, best.cost), sum_rate(link));
             });
         best = found.cost < best.cost ? found : best;
     }

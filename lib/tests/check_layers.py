@@ -33,9 +33,10 @@ LAYERS = (
     ("analysis/ensemble", ""),
     ("analysis/limits", "densities limits outage_limits"),
     ("analysis/threshold", "outage threshold"),
-    ("design", "design"),
+    ("sim", "simulation"),
+    ("design design/irregular design/multi_edge", "design"),
     ("plan", "planning"),
-    ("sim blocks blocks/support", ""),
+    ("blocks blocks/support", ""),
 )  # fmt: skip
 
 PUBLIC = "gnuradio/multiuser"

@@ -13,6 +13,7 @@
 #include <gnuradio/multiuser/link_description.h>
 
 #include <functional>
+#include <variant>
 
 namespace gr::multiuser {
 
@@ -27,18 +28,6 @@ enum class design_method {
 inline std::vector<std::string> design_method_names()
 {
     return { "linear", "perturbation", "evolution" };
-}
-
-//! The kind of ensemble that a design optimises.
-enum class code_family {
-    irregular,  //!< degree distributions
-    multi_edge, //!< base graphs with punctured columns and columns of degree 1
-};
-
-//! The families' names, in the order of the enumeration.
-inline std::vector<std::string> code_family_names()
-{
-    return { "irregular", "multi-edge" };
 }
 
 //! Which codes may get irregular check degrees, where that lowers the threshold: only
@@ -61,41 +50,68 @@ struct MULTIUSER_API protograph_shape {
     void check() const;
 };
 
+//! Degree distributions. A link with repetition or the gaussian detector heeds only the
+//! `degrees`.
+struct irregular_options {
+    design_method method = design_method::linear;
+    //! The allowed variable-node degrees. If it is empty, they are chosen from the code
+    //! length.
+    std::vector<int> degrees = {};
+    check_degrees_rule checks = check_degrees_rule::over_trellises;
+    bool single_user = false; //!< designs each code as if it had the channel alone
+    //! Whether all messages get root-LDPC codes for the channel's fading blocks. A
+    //! message that already has a root code gets another root code in any case.
+    bool root = false;
+};
+
+//! Base graphs with punctured columns and columns of degree 1.
+struct multi_edge_options {
+    double effort = 1;      //!< a factor on the number of steps that the search takes
+    bool low_floor = false; //!< gives up some SNR for a much lower error floor
+};
+
+//! Both of those where the link allows it. A short simulation then keeps the better.
+struct automatic_options {
+    multi_edge_options multi_edge = {};
+    //! If the threshold of only one of them lies below this SNR, that one is kept.
+    std::optional<double> target_snr_db = {};
+};
+
+//! The best protograph of one shape for all messages, and thus its rate.
+struct protograph_options {
+    protograph_shape shape;
+    std::optional<lifting_group> group = {}; //!< lifts it, in place of circulants
+};
+
+//! For an IDMA link.
+struct spreading_options {
+    //! Whether its coupled codes are replaced by block codes whose degrees are matched to
+    //! the multi-user detector.
+    bool matched = false;
+    std::optional<size_t> repeat = {}; //!< by default, the design chooses it
+    std::vector<int> degrees = {};     //!< as for irregular codes
+};
+
 struct design_options {
     //! If given, the design seeks the highest rates that decode at this SNR. The streams
     //! then keep the proportions of the link's rates, if it has rates. Otherwise the
     //! design seeks the lowest threshold at the link's rates.
     std::optional<double> snr_db;
-    design_method method = design_method::linear;
-    //! The allowed variable-node degrees. If it is empty, they are chosen from the code
-    //! length.
-    std::vector<int> degrees;
     //! If given, it replaces the iteration limit of every receiver.
-    std::optional<int> iterations;
-    bool single_user = false; //!< designs each code as if it had the channel alone
-    uint64_t seed = 1;        //!< seeds the search, and the first message's code
-    //! If given, all messages get the best protograph of this shape, and thus its rate.
-    std::optional<protograph_shape> shape = {};
-    std::optional<lifting_group> group = {}; //!< the group that lifts that protograph
-    //! Whether all messages get root-LDPC codes for the channel's fading blocks. A
-    //! message that already has a root code gets another root code in any case.
-    bool root = false;
-    //! Under slow fading, the number of samples of each receiver's gains.
-    size_t draws = 20000;
-    check_degrees_rule checks = check_degrees_rule::over_trellises;
+    std::optional<int> iterations = {};
     //! The number of iterations within which the codes must converge. By default it is
     //! the lowest limit of any receiver.
     std::optional<int> budget = {};
-    //! Whether an IDMA link's coupled codes are replaced by block codes whose degrees are
-    //! matched to the multi-user detector.
-    bool matched = false;
-    //! An IDMA link's repetition factor. By default the design chooses it.
-    std::optional<size_t> repeat = {};
-    code_family family = code_family::irregular;
-    //! A factor on the number of steps that a multi-edge search takes.
-    double effort = 1;
-    //! Whether a multi-edge search gives up some SNR for a much lower error floor.
-    bool low_floor = false;
+    uint64_t seed = 1; //!< seeds the search, and the first message's code
+    //! Under slow fading, the number of samples of each receiver's gains.
+    size_t draws = 20000;
+    //! The family of the codes, and the options of its designer.
+    std::variant<automatic_options,
+                 irregular_options,
+                 multi_edge_options,
+                 protograph_options,
+                 spreading_options>
+        family = {};
 };
 
 //! A callback that is given the best threshold and the sum rate so far. If it returns
@@ -118,9 +134,9 @@ MULTIUSER_API link_description design_codes(const link_description& link,
                                             const design_options& options,
                                             const design_progress& progress = {});
 
-//! Why multi-edge codes cannot be designed for this link with these options, if so.
+//! Why multi-edge codes cannot be designed for this link, if so.
 MULTIUSER_API std::optional<std::string>
-multi_edge_obstacle(const link_description& link, const design_options& options);
+multi_edge_obstacle(const link_description& link);
 
 /*!
  * \brief Finds the base matrix with the lowest EXIT threshold when all messages use it.

@@ -5,21 +5,22 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from functools import partial
 from typing import Any
 
 from tqdm import tqdm
 
 from .thresholds import Threshold, limits, threshold
 from .densities import with_flips_at
-from .trials import better_of
 from .working_point import WorkingPoint, working_point
 from ..multiuser_python import (
-    CODE_FAMILIES,
+    AutomaticOptions,
     DesignOptions,
     InputError,
+    IrregularOptions,
     Link,
-    multi_edge_obstacle,
+    MultiEdgeOptions,
+    ProtographOptions,
+    SpreadingOptions,
     run_design,
     run_protograph_search,
     select_matrices,
@@ -37,7 +38,7 @@ MAX_DB = 200
 LARGEST_INT = 2**31 - 1
 
 GOALS = ("threshold", "rates", "real-rates")
-FAMILIES = ("auto", *CODE_FAMILIES)
+FAMILIES = ("auto", "irregular", "multi-edge")
 
 LONE_USER = "transmitters: {tx1: {messages: {m1: }}}"
 
@@ -116,40 +117,6 @@ def _snr_for_rates(
             f"their limit is {found.limit_snr_db:.2f} dB"
         )
     return None
-
-
-def _settled(link: Link, interrupted: bool) -> Design:
-    return Design(link, threshold(link), interrupted)
-
-
-def _or_multi_edge(
-    irregular: Design,
-    search: Callable[[Link], tuple[Link, bool]],
-    target_db: float | None,
-    progress: bool,
-) -> Design:
-    """The better of an irregular design and a multi-edge one of the same rates."""
-    try:
-        link, irregular.interrupted = search(irregular.link)
-        if irregular.interrupted:
-            return irregular
-        designs = [_settled(link, False), irregular]
-        reached = [(one.threshold.threshold_snr_db, one) for one in designs]
-        able = [(db, one) for db, one in reached if db is not None]
-        able = [
-            (db, one) for db, one in able if target_db is None or db <= target_db
-        ] or able
-        if len(able) < 2:
-            return able[0][1] if able else irregular
-        with tqdm(desc="trials", leave=False, disable=not progress) as bar:
-            start_db = min(db for db, _ in able) + 0.1
-            better = better_of(link, irregular.link, start_db, bar.update)
-            return designs[0] if better is link else irregular
-    except InputError:  # the link is sound, but too hard for the search's first graphs
-        return irregular
-    except KeyboardInterrupt:
-        irregular.interrupted = True
-        return irregular
 
 
 def _finished(
@@ -272,58 +239,53 @@ def design(
     link = as_link(link)
     if link.is_discrete and snr_db:
         link, snr_db = with_flips_at(link, snr_db), 0
-    if parallel_edges != 1 and not protograph:
-        raise InputError("parallel edges go with a protograph")
     seed, tries = whole("the seed", seed, 0), whole("tries", tries, 1)
     fixes_rates = bool(protograph or single_user or root or matched)
+    rates_db = _snr_for_rates(link, snr_db, goal, fixes_rates)
+    options = DesignOptions()
+    options.iterations = iterations and whole("iterations", iterations, 1, LARGEST_INT)
+    options.budget = budget and whole("the budget", budget, 1, LARGEST_INT)
+    options.seed, options.draws = seed, whole("draws", draws, 1)
+
+    degrees = [whole("a degree", degree, 1, LARGEST_INT) for degree in degrees]
+    is_tuned = method != "linear" or single_user or root
     if family not in FAMILIES:
         raise InputError(f"the family is one of {', '.join(FAMILIES)}, not {family!r}")
-    options: dict[str, Any] = dict(
-        snr_db=_snr_for_rates(link, snr_db, goal, fixes_rates),
-        method=method,
-        degrees=[whole("a degree", degree, 1, LARGEST_INT) for degree in degrees],
-        iterations=iterations and whole("iterations", iterations, 1, LARGEST_INT),
-        budget=budget and whole("the budget", budget, 1, LARGEST_INT),
-        single_user=single_user,
-        seed=seed,
-        shape=protograph and _shape(protograph, parallel_edges),
-        group=group,
-        root=root,
-        draws=whole("draws", draws, 1),
-        check_degrees=check_degrees,
-        matched=matched,
-        repeat=repeat and whole("the repetition", repeat, 1, 1024),
-        family="irregular" if family == "auto" else family,
-        effort=effort,
-        low_floor=low_floor,
-    )
-
-    def search(
-        link: Link, length: int | None = None, **changes: Any
-    ) -> tuple[Link, bool]:
-        with _progress_line(progress) as show:
-            chosen = DesignOptions(**options | changes)
-            found: tuple[Link, bool] = run_design(
-                link, length or link.length, chosen, show
-            )
-        return found
+    if (parallel_edges != 1 or group) and not protograph:
+        raise InputError("parallel edges and a group go with a protograph")
+    given = {
+        "a protograph": protograph,
+        "IDMA": matched or repeat is not None,
+        "irregular codes": is_tuned
+        or (degrees or check_degrees != "auto")
+        and not (matched or repeat),
+        "multi-edge codes": family == "multi-edge",
+    }
+    if len(kinds := [kind for kind in given if given[kind]]) > 1:
+        raise InputError(f"the options for {kinds[0]} do not go with {kinds[1]}")
+    if protograph:
+        options.family = ProtographOptions(_shape(protograph, parallel_edges), group)
+    elif given["IDMA"]:
+        factor = None if repeat is None else whole("the repetition", repeat, 1, 1024)
+        options.family = SpreadingOptions(matched, factor, degrees)
+    elif given["irregular codes"] or family == "irregular":
+        options.family = IrregularOptions(
+            method, degrees, check_degrees, single_user, root
+        )
+    else:
+        graphs = MultiEdgeOptions(effort, low_floor)
+        options.family = AutomaticOptions(graphs, snr_db) if family == "auto" else graphs
 
     frame_length = link.length if length is None else whole("the length", length, 2)
 
-    def design_at(rates_db: float | None) -> Design:
-        found = _settled(*search(link, frame_length, snr_db=rates_db))
-        if (
-            family == "auto"
-            and not found.interrupted
-            and not multi_edge_obstacle(found.link, DesignOptions(**options))
-        ):
-            rival = partial(search, family="multi-edge", snr_db=None)
-            target_db = snr_db if rates_db is None else rates_db
-            found = _or_multi_edge(found, rival, target_db, progress)
+    def design_at(at_db: float | None) -> Design:
+        options.snr_db = at_db
+        with _progress_line(progress) as show:
+            designed, interrupted = run_design(link, frame_length, options, show)
+        found = Design(designed, threshold(designed), interrupted)
         return _finished(found, tries, seed, not asymptotic, progress)
 
-    rates_db = options["snr_db"]
-    if goal == "real-rates" and not asymptotic:
+    if goal == "real-rates" and rates_db is not None and not asymptotic:
         found = _working_at(rates_db, frame_length, design_at)
         found.link = found.threshold.link = found.link.with_snr_db(rates_db)
         return found

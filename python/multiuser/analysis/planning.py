@@ -7,7 +7,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..multiuser_python import DesignOptions, Link, multi_edge_obstacle, run_plan
+from ..multiuser_python import Link, multi_edge_obstacle, run_plan
 from ..simulation import PathLike, as_link
 from .code_design import WORKING_MARGIN_DB, Design, design, raise_snr
 from .regions import Limits
@@ -122,9 +122,7 @@ def plan(
         best,
         snr_db,
         goal=None if snr_db is None else "real-rates",
-        family="irregular"
-        if multi_edge_obstacle(best, DesignOptions())
-        else "multi-edge",
+        family="irregular" if multi_edge_obstacle(best) else "multi-edge",
         effort=effort,
         low_floor=low_floor,
         asymptotic=asymptotic,

@@ -232,63 +232,44 @@ auto until_interrupted(const py::function& progress, const Search& search)
 void bind_design(py::module& module)
 {
     module.attr("DESIGN_METHODS") = py::tuple(py::cast(design_method_names()));
-    module.attr("CODE_FAMILIES") = py::tuple(py::cast(code_family_names()));
-    py::class_<design_options>(module, "DesignOptions")
-        .def(py::init([](std::optional<double> snr_db,
-                         const std::string& method,
-                         const std::vector<int>& degrees,
-                         std::optional<int> iterations,
-                         std::optional<int> budget,
+    py::class_<irregular_options>(module, "IrregularOptions")
+        .def(py::init([](const std::string& method,
+                         std::vector<int> degrees,
+                         const std::string& checks,
                          bool single_user,
-                         uint64_t seed,
-                         const std::optional<shape_numbers>& shape,
-                         const group_numbers& group,
-                         bool root,
-                         size_t draws,
-                         const std::string& check_degrees,
-                         bool matched,
-                         std::optional<size_t> repeat,
-                         const std::string& family,
-                         double effort,
-                         bool low_floor) {
-                 return design_options{
-                     snr_db,
+                         bool root) {
+                 return irregular_options{
                      named<design_method>("method", design_method_names(), method),
-                     degrees,
-                     iterations,
-                     single_user,
-                     seed,
-                     shape ? std::optional(shape_of(*shape)) : std::nullopt,
-                     group_of(group),
-                     root,
-                     draws,
+                     std::move(degrees),
                      named<check_degrees_rule>(
-                         "check_degrees", check_degrees_names(), check_degrees),
-                     budget,
-                     matched,
-                     repeat,
-                     named<code_family>("family", code_family_names(), family),
-                     effort,
-                     low_floor
+                         "check_degrees", check_degrees_names(), checks),
+                     single_user,
+                     root
                  };
              }),
-             "snr_db"_a = py::none(),
              "method"_a = "linear",
              "degrees"_a = std::vector<int>(),
-             "iterations"_a = py::none(),
-             "budget"_a = py::none(),
-             "single_user"_a = false,
-             "seed"_a = 1,
-             "shape"_a = py::none(),
-             "group"_a = py::none(),
-             "root"_a = false,
-             "draws"_a = design_options().draws,
              "check_degrees"_a = "auto",
-             "matched"_a = false,
-             "repeat"_a = py::none(),
-             "family"_a = "irregular",
-             "effort"_a = 1,
-             "low_floor"_a = false);
+             "single_user"_a = false,
+             "root"_a = false);
+    py::class_<multi_edge_options>(module, "MultiEdgeOptions")
+        .def(py::init<double, bool>());
+    py::class_<automatic_options>(module, "AutomaticOptions")
+        .def(py::init<multi_edge_options, std::optional<double>>());
+    py::class_<protograph_options>(module, "ProtographOptions")
+        .def(py::init([](const shape_numbers& shape, const group_numbers& group) {
+            return protograph_options{ shape_of(shape), group_of(group) };
+        }));
+    py::class_<spreading_options>(module, "SpreadingOptions")
+        .def(py::init<bool, std::optional<size_t>, std::vector<int>>());
+    py::class_<design_options>(module, "DesignOptions")
+        .def(py::init<>())
+        .def_readwrite("snr_db", &design_options::snr_db)
+        .def_readwrite("iterations", &design_options::iterations)
+        .def_readwrite("budget", &design_options::budget)
+        .def_readwrite("seed", &design_options::seed)
+        .def_readwrite("draws", &design_options::draws)
+        .def_readwrite("family", &design_options::family);
     module.def("multi_edge_obstacle", &multi_edge_obstacle, without_gil());
     module.def(
         "run_design",

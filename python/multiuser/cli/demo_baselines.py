@@ -8,7 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis import limits
-from ..multiuser_python import DesignOptions, InputError, Link, run_design, turn_links
+from ..multiuser_python import (
+    DesignOptions,
+    InputError,
+    IrregularOptions,
+    Link,
+    run_design,
+    turn_links,
+)
 from ..transfer import Route
 from . import common
 
@@ -32,7 +39,8 @@ def turns_limit_db(link: Link) -> float | None:
 
 def with_codes(link: Link) -> Link:
     """The quickest good design: an irregular code for BPSK with the same fading."""
-    options = DesignOptions(single_user=True)
+    options = DesignOptions()
+    options.family = IrregularOptions(single_user=True)
     designed, _ = run_design(link, link.length, options, lambda *_: None)
     designed.code(designed.messages[0].name)  # built here, beside the other stream's
     return designed

@@ -26,7 +26,7 @@ SLOW_TO_ANALYSE = (
 )
 
 
-irregular = partial(multiuser.design, family="irregular")
+irregular = partial(multiuser.design, family="irregular", asymptotic=True)
 
 
 def codes_of(link):

@@ -190,7 +190,9 @@ def test_the_trellis_beats_the_mapper():
 
 def test_a_design_makes_a_trellis_and_beats_the_paper():
     link = two_users("or", None, {"ones": 0.25}, length=1 << 16)
-    found = multiuser.design(link, iterations=1000, degrees=[2, 3, 8, 20, 50])
+    found = multiuser.design(
+        link, iterations=1000, degrees=[2, 3, 8, 20, 50], asymptotic=True
+    )
     assert min(message.rate for message in found.link.messages) > 0.1293
     assert found.threshold.threshold_snr_db <= 0
     second = yaml.safe_load(found.link.to_yaml())["transmitters"]["tx2"]["messages"]["u2"]
@@ -212,7 +214,7 @@ def test_uneven_checks_pay_over_the_papers_trellis():
         [[1, 0], [0, 1]], {"inner": {"trellis": "ones-4-of-16"}}, 0.25, 1 << 16
     )
     even, free = (
-        multiuser.design(link, degrees=[2, 3, 4], check_degrees=rule)
+        multiuser.design(link, degrees=[2, 3, 4], check_degrees=rule, asymptotic=True)
         .link.messages[0]
         .rate
         for rule in ("even", "auto")

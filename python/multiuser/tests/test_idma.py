@@ -300,7 +300,9 @@ def test_bad_links_are_refused(changes, cause):
 
 
 def test_design_picks_the_repetition(command):
-    words = ("design", "idma-small", "--set", "transmitters.tx.count=12", "-o", "out.yml")
+    words = (
+        "design idma-small --set transmitters.tx.count=12 --asymptotic -o out.yml".split()
+    )
     assert command(*words).status == 0
     link = Link.load("out.yml")
     repeat = link.messages[0].repeat
@@ -316,7 +318,7 @@ def test_design_picks_the_repetition(command):
 
 def test_a_matched_block_code_beats_the_regular_one(command):
     words = ("design", "idma-36", "--matched", "--length", 16000, "--degrees", "2,3,8")
-    found = command(*words, "-o", "out.yml", "--json").json
+    found = command(*words, "--asymptotic", "-o", "out.yml", "--json").json
     assert found["threshold_snr_db"] < 1.5 and found["rates"]["m_8"] == approx(1 / 8)
     assert fer(Link.load("out.yml"), 2.4) == 0
 
@@ -334,7 +336,7 @@ def test_the_pictures_and_the_loads(command):
 def test_design_keeps_coupled_codes_without_a_length_or_repetition():
     message = {"messages": {"m": {"code": COUPLED}}, "count": 2, "scramble": True}
     found = multiuser.design(
-        Link.parse(f"transmitters: {{tx: {message}}}"), repeat=3
+        Link.parse(f"transmitters: {{tx: {message}}}"), repeat=3, asymptotic=True
     ).link
     assert found.messages[0].is_coupled and found.messages[0].repeat == 3
 

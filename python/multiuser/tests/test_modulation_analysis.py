@@ -113,9 +113,9 @@ def test_long_codes_decode_just_above_their_threshold(link, overrides):
 
 def test_a_design_for_qam_beats_a_code_for_bpsk():
     found = multiuser.design(
-        users(1, "16qam", 2, "none", length=4096), family="irregular"
+        users(1, "16qam", 2, "none", length=4096), family="irregular", asymptotic=True
     )
-    baseline = multiuser.design(found.link, single_user=True)
+    baseline = multiuser.design(found.link, single_user=True, asymptotic=True)
     assert found.threshold.threshold_snr_db < baseline.threshold.threshold_snr_db
     assert found.threshold.gap_db < 0.55
 

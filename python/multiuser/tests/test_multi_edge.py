@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Multi-edge codes: their recipes, and their design."""
 
+import itertools
 from pathlib import Path
 
 import interface
@@ -28,7 +29,7 @@ def with_graph(rate=None, length=1200, **changes):
 
 
 def quick_design(link, *arguments, **options):
-    defaults = {"family": "multi-edge", "effort": 0.05}
+    defaults = {"family": "multi-edge", "effort": 0.05, "asymptotic": True}
     return multiuser.design(link, *arguments, **defaults | options)
 
 
@@ -130,12 +131,14 @@ def test_by_default_the_better_family_is_taken(command):
 def test_ctrl_c_in_the_search_keeps_the_best_codes_so_far(monkeypatch, family):
     run_design = code_design.run_design
 
-    def interrupt(*_):
-        raise KeyboardInterrupt
+    steps = itertools.count()
 
-    searches = [interrupt] if family == "multi-edge" else [lambda *_: None, interrupt]
+    def interrupt(*_):  # after the few steps that irregular codes take
+        if next(steps) == 200:
+            raise KeyboardInterrupt
+
     monkeypatch.setattr(
-        code_design, "run_design", lambda *given: run_design(*given[:-1], searches.pop(0))
+        code_design, "run_design", lambda *given: run_design(*given[:-1], interrupt)
     )
     found = quick_design(lone_user(0.25), family=family, effort=1000)
     assert found.interrupted and found.threshold.gap_db < 2
@@ -171,7 +174,7 @@ def test_the_highest_rate_at_an_snr():
     [
         ("ic-slow-sud", {}, "not designed for slow fading"),
         ("idma-small", {}, "not designed for repetition"),
-        ("mac", {"degrees": [2, 3]}, "takes no degrees"),
+        ("mac", {"degrees": [2, 3]}, "irregular codes do not go with multi-edge"),
         ("mac", {"length": 8}, "no multi-edge graph has the rate"),
         ("mac", {"effort": 0}, "the effort lies from"),
         ("mac", {"family": "turbo"}, "one of auto, irregular, multi-edge"),

@@ -160,6 +160,6 @@ def test_design_for_an_outage_target(command):
 
 
 def test_design_betters_a_root_code():
-    found = multiuser.design("root-36", degrees=[2, 3, 8], draws=256)
+    found = multiuser.design("root-36", degrees=[2, 3, 8], draws=256, asymptotic=True)
     assert found.threshold.gap_db < multiuser.threshold("root-36").gap_db - 0.5
     assert found.link.code("m1").matrix.diversity(2).iterative == 2

@@ -126,7 +126,9 @@ def test_the_links_of_the_turns_keep_rate_and_mean_power():
 
 def test_a_plan_for_two_equal_users(command):
     Path("l.yml").write_text(pairs_text([0.5, 0.5]))
-    result = command(*"plan l.yml --effort 0.05 -o o.yml --json".split()).json
+    result = command(
+        *"plan l.yml --effort 0.05 --asymptotic -o o.yml --json".split()
+    ).json
     limits = {name: one["limit_snr_db"] for name, one in result["schemes"].items()}
     assert (result["chosen"], result["beats_turns"]) == ("joint", True)
     assert limits["joint"] == approx(-2.35, abs=0.02) == limits["link"]
@@ -195,7 +197,7 @@ def test_splitting_wins_where_one_interferer_is_moderate():
 
 def test_a_plan_says_when_taking_turns_is_as_good(command):
     Path("l.yml").write_text(pairs_text([0.25, 0.25], (0, 0), "none", 1024))
-    outcome = command(*"plan l.yml --effort 0.01 -o o.yml".split())
+    outcome = command(*"plan l.yml --effort 0.01 --asymptotic -o o.yml".split())
     assert outcome.status == 0 and "Taking turns is as good as sharing" in outcome.out
 
 

@@ -8,8 +8,8 @@
 //
 // A third search, which moves edges between degrees, serves root codes.
 
-#include "design/design_problem.h"
 #include "design/differential_evolution.h"
+#include "design/irregular/design_problem.h"
 
 #include <cmath>
 #include <numeric>

@@ -2,7 +2,7 @@
 
 // Implements judged_receiver.
 
-#include "design/judged_receiver.h"
+#include "design/multi_edge/judged_receiver.h"
 
 #include "analysis/limits/snr_search.h"
 #include "base/errors.h"

@@ -4,7 +4,7 @@
 // are sought, lowers the threshold, and then improves the receivers that have SNR to
 // spare.
 
-#include "design/degree_search.h"
+#include "design/irregular/degree_search.h"
 
 #include "analysis/limits/snr_search.h"
 
@@ -46,7 +46,7 @@ std::vector<double> starting_lambda(const std::vector<int>& degrees, double rate
 void set_starting_degrees(candidate& start,
                           const link_description& link,
                           const design_problem& problem,
-                          const design_options& options)
+                          const irregular_options& family)
 {
     for (size_t m = 0; m < start.rates.size(); m++) {
         std::vector<double>& lambda = start.lambdas.emplace_back(starting_lambda(
@@ -56,8 +56,8 @@ void set_starting_degrees(candidate& start,
             const std::vector<double> parity = lambda;
             lambda.insert(lambda.end(), parity.begin(), parity.end());
         }
-        if (options.checks == check_degrees_rule::free ||
-            (options.checks == check_degrees_rule::over_trellises &&
+        if (family.checks == check_degrees_rule::free ||
+            (family.checks == check_degrees_rule::over_trellises &&
              link.messages[m].inner)) {
             start.low_checks.resize(start.rates.size());
             start.low_checks[m].resize(low_check_degrees.size());
@@ -183,17 +183,16 @@ std::vector<double> rounded_down(std::vector<double> rates, const link_descripti
 candidate search_degrees(const link_description& link,
                          design_problem& problem,
                          candidate start,
-                         const design_options& options,
-                         const design_progress& progress)
+                         const irregular_options& family,
+                         design_run& run)
 {
-    set_starting_degrees(start, link, problem, options);
+    set_starting_degrees(start, link, problem, family);
     bool has_roots = false;
     for (size_t m = 0; m < start.rates.size(); m++)
         has_roots = has_roots || problem.root_blocks(m) > 0;
 
-    bool goes_on = true;
     const auto report = [&](const candidate& best) {
-        return goes_on = goes_on && (!progress || progress(best.snr_db, best.sum_rate()));
+        return run.report(best.snr_db, best.sum_rate());
     };
     const optimiser optimise = [&](const candidate& from) {
         const auto tight = problem.tightened(from, 1);
@@ -204,12 +203,12 @@ candidate search_degrees(const link_description& link,
         if (!tight)
             refuse("the starting codes decode at no SNR within 40 dB of the limit; lower "
                    "the rates, or allow more iterations");
-        if (options.method == design_method::perturbation)
-            return optimise_by_perturbation(problem, *tight, options.seed, report);
-        if (options.method == design_method::evolution)
-            return optimise_by_evolution(problem, *tight, options.seed, report);
+        if (family.method == design_method::perturbation)
+            return optimise_by_perturbation(problem, *tight, run.options.seed, report);
+        if (family.method == design_method::evolution)
+            return optimise_by_evolution(problem, *tight, run.options.seed, report);
         if (has_roots)
-            return optimise_by_exchange(problem, *tight, options.seed, report);
+            return optimise_by_exchange(problem, *tight, run.options.seed, report);
         return optimise_by_linear_programs(problem, *tight, report);
     };
 
@@ -218,8 +217,8 @@ candidate search_degrees(const link_description& link,
         start.rates = rounded_down(start.rates, link);
     }
     candidate best = optimise(start);
-    if (!goes_on || !best.offsets_db.empty() || has_roots ||
-        options.method != design_method::linear)
+    if (!run.goes_on || !best.offsets_db.empty() || has_roots ||
+        family.method != design_method::linear)
         return best;
     if (link.receivers.size() > 1 && shares_no_message(link.receivers))
         return optimise_apart(best, link.receivers, optimise);

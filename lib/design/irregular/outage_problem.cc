@@ -7,7 +7,7 @@
 #include "analysis/limits/fading_directions.h"
 #include "analysis/limits/snr_search.h"
 #include "base/parallel.h"
-#include "design/design_problem.h"
+#include "design/irregular/design_problem.h"
 
 #include <numeric>
 

@@ -5,7 +5,8 @@
 
 #pragma once
 
-#include "design/design_problem.h"
+#include "design/design_steps.h"
+#include "design/irregular/design_problem.h"
 
 namespace gr::multiuser {
 
@@ -20,7 +21,7 @@ std::vector<double> rounded_down(std::vector<double> rates, const link_descripti
 candidate search_degrees(const link_description& link,
                          design_problem& problem,
                          candidate start,
-                         const design_options& options,
-                         const design_progress& progress);
+                         const irregular_options& family,
+                         design_run& run);
 
 } // namespace gr::multiuser

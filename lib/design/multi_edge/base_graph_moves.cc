@@ -3,7 +3,7 @@
 // Implements base_graph_moves.h. The core's parity part never changes. It is a staircase
 // with one column of degree 3, as in 5G, which gives the matrix its full rank.
 
-#include "design/base_graph_moves.h"
+#include "design/multi_edge/base_graph_moves.h"
 
 #include "base/errors.h"
 

@@ -9,7 +9,7 @@
 #include "analysis/limits/linear_program.h"
 #include "analysis/limits/snr_search.h"
 #include "base/parallel.h"
-#include "design/design_problem.h"
+#include "design/irregular/design_problem.h"
 
 #include <cmath>
 #include <deque>

@@ -4,7 +4,7 @@
 // meets the stability condition, and converges in EXIT analysis within the iteration
 // budget.
 
-#include "design/design_problem.h"
+#include "design/irregular/design_problem.h"
 
 #include "analysis/limits/snr_search.h"
 #include "base/parallel.h"

@@ -1,17 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements search_multi_edge(). Each step changes one edge of one graph, and keeps the
-// change by the Metropolis rule, with costs and temperatures in dB.
+// The designer of multi-edge codes: simulated annealing over the base graphs of all
+// messages together, for the least SNR at which every receiver decodes within its
+// iterations. Each step changes one edge of one graph, and keeps the change by the
+// Metropolis rule, with costs and temperatures in dB.
 
-#include "design/multi_edge_search.h"
+#include "design/designers.h"
 
 #include <gnuradio/multiuser/limits.h>
 #include <gnuradio/multiuser/threshold.h>
 
 #include "base/errors.h"
-#include "design/base_graph_moves.h"
-#include "design/design_steps.h"
-#include "design/judged_receiver.h"
+#include "design/level_placement.h"
+#include "design/multi_edge/base_graph_moves.h"
+#include "design/multi_edge/judged_receiver.h"
 
 #include <cmath>
 #include <future>
@@ -60,12 +62,12 @@ std::vector<shared_graph> starting_graphs(const link_description& link,
 //! lone user's long codes can bear more. Where a receiver hears several messages, a few
 //! errors in one also spoil the detection of the others, so those codes get the low
 //! floor.
-double harmless_growth(const link_description& link, const design_options& options)
+double harmless_growth(const link_description& link, bool low_floor)
 {
     bool is_shared = false;
     for (size_t r = 0; r < link.receivers.size(); r++)
         is_shared = is_shared || link.heard_by(r).size() > 1;
-    if (options.low_floor || (is_shared && !link.channel.discrete))
+    if (low_floor || (is_shared && !link.channel.discrete))
         return 0.05;
     return std::clamp(
         0.11 * std::sqrt(static_cast<double>(link.length) / 8192), 0.11, 0.18);
@@ -76,9 +78,10 @@ class annealing
 public:
     annealing(const link_description& link,
               double limit_db,
-              const design_options& options)
-        : d_harmless_growth(harmless_growth(link, options)),
-          d_random({ options.seed }, random_use::design),
+              bool low_floor,
+              uint64_t seed)
+        : d_harmless_growth(harmless_growth(link, low_floor)),
+          d_random({ seed }, random_use::design),
           d_graphs(starting_graphs(link, d_random)),
           d_models(distinct_models(link)),
           d_codes(link.messages.size())
@@ -227,17 +230,50 @@ double search_budget(const link_description& link, const design_options& options
                     options.budget ? INFINITY : useful);
 }
 
+//! Gives the link multi-edge codes of its rates, and returns the SNR at which they
+//! converge within the search's iterations. The search starts above `limit_db`.
+double anneal(link_description& link,
+              double limit_db,
+              const multi_edge_options& family,
+              design_run& run)
+{
+    constexpr int rounds = 40;
+    constexpr double hottest_db = 0.001;
+    constexpr double coldest_db = 0.00005;
+    constexpr double edge_updates = 4e8; // about twenty seconds
+    const double last_budget = search_budget(link, run.options);
+    const double first_budget = std::min(last_budget, ample_iterations);
+    const std::vector<double> rates = message_rates(link);
+    const double sum_rate = std::accumulate(rates.begin(), rates.end(), 0.0);
+
+    annealing search(link, limit_db, family.low_floor, run.options.seed);
+    const auto graphs = static_cast<double>(search.graphs().size());
+    for (int round = 0; round < rounds && run.goes_on; round++) {
+        // Steps are cheap while the budget is small, so the rough work is done then.
+        const double done = static_cast<double>(round) / rounds;
+        const double budget =
+            between(first_budget, last_budget, std::clamp(3 * done - 0.75, 0.0, 1.0));
+        search.settle(budget, round == 0 ? 0.25 : 0.005);
+        const double steps = family.effort * std::sqrt(last_budget / first_budget) *
+                             std::clamp(edge_updates / (budget * search.edges_per_step()),
+                                        4000 * graphs,
+                                        40000 * graphs);
+        for (int step = 0; step < steps / rounds && run.goes_on; step++) {
+            search.step(between(hottest_db, coldest_db, done) / graphs);
+            if (step % 100 == 0)
+                run.report(search.snr_db(), sum_rate);
+        }
+    }
+    for (const shared_graph& graph : search.graphs())
+        for (const size_t m : graph.messages)
+            set_code(link.messages[m], graph.recipe);
+    return search.snr_db();
+}
+
 } // namespace
 
-std::optional<std::string> multi_edge_obstacle(const link_description& link,
-                                               const design_options& options)
+std::optional<std::string> multi_edge_obstacle(const link_description& link)
 {
-    if (!options.degrees.empty() || options.method != design_method::linear ||
-        options.checks != check_degrees_rule::over_trellises || options.single_user ||
-        options.shape || options.root || options.matched || options.repeat)
-        return "a multi-edge design takes no degrees, check degrees, method, protograph, "
-               "root code or "
-               "IDMA option, and is not single-user";
     if (link.channel.is_slow())
         return "multi-edge codes are not designed for slow fading";
     for (size_t r = 0; r < link.receivers.size(); r++)
@@ -257,43 +293,40 @@ std::optional<std::string> multi_edge_obstacle(const link_description& link,
     return std::nullopt;
 }
 
-multi_edge_design search_multi_edge(link_description link,
-                                    double limit_db,
-                                    const design_options& options,
-                                    const design_progress& progress)
+void check_effort(const multi_edge_options& family)
 {
-    constexpr int rounds = 40;
-    constexpr double hottest_db = 0.001;
-    constexpr double coldest_db = 0.00005;
-    constexpr double edge_updates = 4e8; // about twenty seconds
-    const double last_budget = search_budget(link, options);
-    const double first_budget = std::min(last_budget, ample_iterations);
-    const std::vector<double> rates = message_rates(link);
-    const double sum_rate = std::accumulate(rates.begin(), rates.end(), 0.0);
+    if (!(family.effort >= 0.01 && family.effort <= 1000))
+        refuse("the effort lies from 0.01 to 1000, not {}", family.effort);
+}
 
-    annealing search(link, limit_db, options);
-    const auto graphs = static_cast<double>(search.graphs().size());
-    bool goes_on = true;
-    for (int round = 0; round < rounds && goes_on; round++) {
-        // Steps are cheap while the budget is small, so the rough work is done then.
-        const double done = static_cast<double>(round) / rounds;
-        const double budget =
-            between(first_budget, last_budget, std::clamp(3 * done - 0.75, 0.0, 1.0));
-        search.settle(budget, round == 0 ? 0.25 : 0.005);
-        const double steps = options.effort * std::sqrt(last_budget / first_budget) *
-                             std::clamp(edge_updates / (budget * search.edges_per_step()),
-                                        4000 * graphs,
-                                        40000 * graphs);
-        for (int step = 0; step < steps / rounds && goes_on; step++) {
-            search.step(between(hottest_db, coldest_db, done) / graphs);
-            if (progress && step % 100 == 0)
-                goes_on = progress(search.snr_db(), sum_rate);
-        }
+//! The search keeps the rates. So for a given SNR, this takes rates whose limit leaves
+//! room for a guessed gap, and tries again if the gap turns out to be larger.
+link_description
+design_family(link_description link, const multi_edge_options& family, design_run& run)
+{
+    const std::optional<double> snr_db = run.options.snr_db;
+    check_effort(family);
+    if (const auto obstacle = multi_edge_obstacle(link)) {
+        if (!snr_db && !link.channel.is_slow())
+            reachable_limit_db(link); // rates that no code has are the greater fault
+        refuse("{}: {}; take the irregular family", link.name, *obstacle);
     }
-    for (const shared_graph& graph : search.graphs())
-        for (const size_t m : graph.messages)
-            set_code(link.messages[m], graph.recipe);
-    return { link, search.snr_db() };
+    link = level_placements(link).front();
+    const std::vector<double> proportions = given_stream_rates(link);
+    double gap_db = 0.4;
+    for (int round = 0; round < 3 && run.goes_on; round++) {
+        if (snr_db)
+            set_rates(link, starting_rates(link, *snr_db - gap_db, proportions));
+        const double limit_db = reachable_limit_db(link);
+        link_description analysed = with_fixed_sets(link, limit_db);
+        const double reached_db = anneal(analysed, limit_db, family, run);
+        link.messages = analysed.messages;
+        // The threshold lies about 0.2 dB below what the search's iterations need.
+        if (!snr_db || reached_db < *snr_db + 0.1)
+            break;
+        gap_db += reached_db - *snr_db;
+    }
+    return link;
 }
 
 } // namespace gr::multiuser

@@ -99,8 +99,8 @@ load_point threshold_with_load(const link_description& link, size_t users, size_
                           link.messages.end(),
                           [&](auto& one) { return one.copy_of == own.copy_of; }) ||
         gains.size() != link.messages.size())
-        refuse("{}: the number of users varies in a link with one receiver, and one "
-               "transmitter that has a count, one message and one gain",
+        refuse("{}: to vary the number of users, the link must have one receiver, and one "
+               "transmitter with a `count`, one message and one gain",
                link.name);
     const auto ratio = [](size_t a, size_t b) {
         return static_cast<double>(a) / static_cast<double>(b);

@@ -94,13 +94,6 @@ private:
 
 superposition_encoder::sptr
 superposition_encoder::make(const std::vector<double>& powers,
-                            const std::vector<double>& phases_deg)
-{
-    return make(powers, phases_deg, {});
-}
-
-superposition_encoder::sptr
-superposition_encoder::make(const std::vector<double>& powers,
                             const std::vector<double>& phases_deg,
                             const std::vector<constellation>& modulations)
 {

@@ -28,14 +28,11 @@ public:
     /*!
      * \param powers each message's symbol energy
      * \param phases_deg each message's phase; if empty, all are 0
+     * \param modulations each message's constellation; if empty, all are BPSK
      */
     static sptr make(const std::vector<double>& powers,
-                     const std::vector<double>& phases_deg = {});
-
-    //! \param modulations each message's constellation; if empty, all are BPSK
-    static sptr make(const std::vector<double>& powers,
-                     const std::vector<double>& phases_deg,
-                     const std::vector<constellation>& modulations);
+                     const std::vector<double>& phases_deg = {},
+                     const std::vector<constellation>& modulations = {});
 };
 
 } // namespace gr::multiuser

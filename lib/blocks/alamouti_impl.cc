@@ -3,7 +3,7 @@
 // The alamouti_encoder and alamouti_combiner blocks, which work on pairs of channel uses.
 
 #include <gnuradio/multiuser/alamouti.h>
-#include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 #include "blocks/support/frame_block.h"
 #include "blocks/support/ports.h"

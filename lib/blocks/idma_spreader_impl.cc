@@ -3,8 +3,8 @@
 // The idma_spreader block. It repeats, interleaves, modulates and scrambles one span of
 // the interleaver at a time.
 
-#include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/idma_spreader.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 #include "base/errors.h"
 #include "blocks/support/frame_block.h"

@@ -2,8 +2,8 @@
 
 // The superposition_encoder block, which adds up the messages' symbols.
 
-#include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/superposition_encoder.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 #include "base/errors.h"
 #include "blocks/support/failure.h"

@@ -4,6 +4,8 @@
 
 #include "sim/frame_source.h"
 
+#include <gnuradio/multiuser/transmit_chain.h>
+
 #include "base/random.h"
 
 namespace gr::multiuser {

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 #include "base/dispatch.h"
 #include "decode/detect/detector.h"

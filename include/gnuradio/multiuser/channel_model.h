@@ -5,8 +5,8 @@
 
 #pragma once
 
+#include <gnuradio/multiuser/link_description.h>
 #include <gnuradio/multiuser/observation.h>
-#include <gnuradio/multiuser/transmit_chain.h>
 
 namespace gr::multiuser {
 

@@ -6,6 +6,8 @@
 
 #include "analysis/threshold/detector_probe.h"
 
+#include <gnuradio/multiuser/transmit_chain.h>
+
 #include "analysis/limits/snr_search.h"
 #include "base/dispatch.h"
 #include "base/errors.h"

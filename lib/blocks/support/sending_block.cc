@@ -5,7 +5,7 @@
 
 #include "blocks/support/sending_block.h"
 
-#include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 #include "base/errors.h"
 #include "blocks/support/ports.h"

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/multiuser/transmit_chain.h>
+
 #include "air/air_decoder.h"
 #include "air/burst/burst_modulator.h"
 #include "sim/frame_source.h"

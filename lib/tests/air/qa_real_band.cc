@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/multiuser/transmit_chain.h>
+
 #include "air/burst/burst_modulator.h"
 #include "air/clean/impulse_blanker.h"
 #include "air/clean/narrowband_filter.h"

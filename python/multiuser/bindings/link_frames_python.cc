@@ -3,6 +3,7 @@
 #include "arrays.h"
 
 #include <gnuradio/multiuser/channel_model.h>
+#include <gnuradio/multiuser/transmit_chain.h>
 
 namespace gr::multiuser::bindings {
 namespace {

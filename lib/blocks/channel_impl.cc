@@ -144,8 +144,8 @@ private:
                               key,
                               d_received,
                               { d_position, d_length });
-            for (size_t a = 0; a < d_received.antennas(); a++)
-                output(sample_port++).push_samples(d_received.samples_at(a));
+            for (const auto& samples : d_received.samples)
+                output(sample_port++).push_samples(samples);
             for (const auto& gains : d_received.gains)
                 output(gain_port++).push(gains.data(), count);
         }

@@ -35,14 +35,14 @@ public:
                              random_use::noise,
                              d_receiver);
         received.gains.clear();
-        received.more_samples.clear();
-        received.samples.resize(length);
+        received.samples.resize(1);
+        std::vector<sample>& samples = received.samples.front();
+        samples.resize(length);
         for (size_t i = 0; i < length; i++) {
             size_t row = 0;
             for (const sample* input : symbols)
                 row = 2 * row + (input && input[i].real() != 0 ? 1 : 0);
-            received.samples[i] =
-                static_cast<float>(draw_symbol(table[row], random.uniform()));
+            samples[i] = static_cast<float>(draw_symbol(table[row], random.uniform()));
         }
     }
 

@@ -54,10 +54,10 @@ public:
                    received_frame& received) const override
     {
         const random_stream::key name{ key.seed, key.point + piece.first, key.frame };
-        received.more_samples.resize(d_antennas - 1);
+        received.samples.resize(d_antennas);
         received.gains.resize(d_antennas * symbols.size());
         for (uint64_t a = 0; a < d_antennas; a++) {
-            std::vector<sample>& samples = received.samples_at(a);
+            std::vector<sample>& samples = received.samples[a];
             fill_gaussian({ name, random_use::noise, a << 16 | d_receiver },
                           std::sqrt(received.noise_variance),
                           length,
@@ -144,7 +144,7 @@ public:
         constexpr size_t draws_at_place = 8;
         std::vector<double> mean(size_t{ 1 } << signals.size());
         path_gains gains(frame.gains.size());
-        linear_model model(signals, 1 + frame.more_samples.size());
+        linear_model model(signals, frame.samples.size());
         for (size_t place = 0; place < places; place++) {
             for (size_t a = 0; a < gains.size(); a++)
                 gains[a] = frame.gains[a][(2 * place + 1) * length / (2 * places)];

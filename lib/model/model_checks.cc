@@ -118,10 +118,10 @@ size_t check_model(const receiver_model& model)
 
 void check_observation(const receiver_model& model, const observation& frame)
 {
-    if (1 + frame.more_samples.size() != model.antennas)
+    if (frame.samples.size() != model.antennas)
         refuse("expected the samples of {} receive antennas, but got {}",
                model.antennas,
-               1 + frame.more_samples.size());
+               frame.samples.size());
     if (frame.gains.size() != model.gains())
         refuse("expected the gains of {} {}, but got {}",
                model.gains(),

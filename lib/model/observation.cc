@@ -25,23 +25,21 @@ float noise_variance_at(double snr_db)
 
 observation received_frame::view() const
 {
-    observation frame{ samples.data(), {}, noise_variance, flip };
+    observation frame{ {}, {}, noise_variance, flip };
     for (const auto& path : gains)
         frame.gains.push_back(path.data());
-    for (const auto& antenna : more_samples)
-        frame.more_samples.push_back(antenna.data());
+    for (const auto& antenna : samples)
+        frame.samples.push_back(antenna.data());
     return frame;
 }
 
 received_frame received_frame::copy_of(const observation& frame, size_t length)
 {
-    received_frame copy{
-        { frame.samples, frame.samples + length }, {}, frame.noise_variance, frame.flip
-    };
+    received_frame copy{ {}, {}, frame.noise_variance, frame.flip };
     for (const sample* path : frame.gains)
         copy.gains.emplace_back(path, path + length);
-    for (const sample* antenna : frame.more_samples)
-        copy.more_samples.emplace_back(antenna, antenna + length);
+    for (const sample* antenna : frame.samples)
+        copy.samples.emplace_back(antenna, antenna + length);
     return copy;
 }
 

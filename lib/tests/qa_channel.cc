@@ -53,7 +53,7 @@ CPPUNIT_TEST_FIXTURE(qa_channel, noise_is_box_and_mullers_of_the_stream)
         channel_model({ fading::none, 0, { { 0 } } })
             .propagate({ nullptr }, 5000, 0, 0, { 3 }, received);
         random_stream random({ 3 }, random_use::noise);
-        for (const sample value : received.samples) {
+        for (const sample value : received.samples[0]) {
             const uint64_t word = random.word();
             const double u = static_cast<float>((word & INT32_MAX) | 1) * 0x1p-31;
             const auto expected =
@@ -80,10 +80,10 @@ CPPUNIT_TEST_FIXTURE(qa_channel, gains_and_noise_are_independent_gaussians)
                               { 1, 0, frame },
                               received);
             for (size_t i = 0; i < length; i++)
-                received.samples[i] -=
+                received.samples[0][i] -=
                     received.gains[0][i] * first[i] + received.gains[1][i] * second[i];
             draws.insert(draws.end(),
-                         { received.samples, received.gains[0], received.gains[1] });
+                         { received.samples[0], received.gains[0], received.gains[1] });
         }
 
         const double n0 = std::pow(10, -0.7);
@@ -105,7 +105,7 @@ CPPUNIT_TEST_FIXTURE(qa_channel, unfaded_gains_are_real_and_a_silent_transmitter
     received_frame received;
     channel.propagate({ symbols.data(), nullptr }, 3, 0, 150, {}, received);
     for (size_t i = 0; i < 3; i++) {
-        CPPUNIT_ASSERT(std::abs(received.samples[i] - 0.1F * symbols[i]) < 1e-6);
+        CPPUNIT_ASSERT(std::abs(received.samples[0][i] - 0.1F * symbols[i]) < 1e-6);
         CPPUNIT_ASSERT(received.gains[0][i] == 0.1F && received.gains[1][i] == 0.0F);
     }
 }

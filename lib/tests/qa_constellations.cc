@@ -49,7 +49,7 @@ public:
             add(one);
         d_slots = time_slots_of(d_model.signals);
         d_frame.noise_variance = noise_variance_at(snr_db);
-        d_frame.more_samples.resize(antennas - 1);
+        d_frame.samples.resize(antennas);
         d_frame.gains.resize(d_model.gains());
         for (size_t first = 0; first < length; first += d_slots)
             send(first);
@@ -129,8 +129,8 @@ private:
         for (size_t d = 0; d < d_model.antennas * d_slots; d++) {
             const complex y = sum.data()[d] +=
                 any() * std::sqrt(1.5 * d_frame.noise_variance);
-            d_frame.samples_at(d / d_slots)
-                .emplace_back(d % d_slots == 0 ? y : std::conj(y));
+            d_frame.samples[d / d_slots].emplace_back(d % d_slots == 0 ? y
+                                                                       : std::conj(y));
         }
         d_heard.push_back(sum);
     }

@@ -219,11 +219,11 @@ CPPUNIT_TEST_FIXTURE(qa_decoder, wild_samples_spoil_at_most_their_own_frame)
         size_t next = 0;
         for (const float wild :
              { limits::quiet_NaN(), limits::infinity(), limits::max(), 1e12F }) {
-            std::fill_n(frames.received[next++].samples.begin(),
+            std::fill_n(frames.received[next++].samples[0].begin(),
                         link.length,
                         sample(wild, -wild));
             std::fill_n(frames.received[next++].gains[1].begin(), link.length, wild);
-            frames.received[next++].samples[7] = wild;
+            frames.received[next++].samples[0][7] = wild;
         }
         on_every_instruction_set([&] {
             const auto results = decode_all(link, frames.received, false);

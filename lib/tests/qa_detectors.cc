@@ -124,7 +124,7 @@ CPPUNIT_TEST_FIXTURE(qa_detectors, nan_and_zero_gains_are_erasures)
         auto random = test_random(3);
         for (const size_t signals : { 1, 3 }) {
             scene scene(random, signals, 1, 0);
-            scene.received.samples[0] = std::numeric_limits<float>::quiet_NaN();
+            scene.received.samples[0][0] = std::numeric_limits<float>::quiet_NaN();
             scene.received.gains[0][1] = std::numeric_limits<float>::quiet_NaN();
             scene.received.gains[signals - 1][2] = 0;
             const auto detector = make_detector(scene.model, length);

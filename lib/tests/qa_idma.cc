@@ -108,7 +108,7 @@ struct probe {
             own.push_back(priors[j][i]);
         }
         return gaussian_llr(
-            symbols, own, received.samples[i], received.noise_variance, 0);
+            symbols, own, received.samples[0][i], received.noise_variance, 0);
     }
 
     void expect(size_t i, double nats) const

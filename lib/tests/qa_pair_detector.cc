@@ -90,7 +90,7 @@ void expect_enumeration(const scene& scene)
 {
     const auto detector = make_detector(scene.model, length);
     detector->observe(
-        { scene.samples.data(),
+        { { scene.samples.data() },
           { scene.gains[0].data(), scene.gains[1].data(), scene.gains[2].data() },
           noise_variance });
     aligned_array<llr> llrs(padded_length(length));

@@ -64,7 +64,7 @@ struct scene {
                             : sample(random_within(random, 1), random_within(random, 1));
             return values;
         };
-        received.samples = any_samples();
+        received.samples = { any_samples() };
         if (!is_discrete) {
             std::generate_n(
                 std::back_inserter(received.gains), model.transmitters, any_samples);
@@ -84,7 +84,7 @@ struct scene {
         double sum = 0;
         for (const int interferer : { 0, 1 }) {
             size_t row = 0;
-            std::complex<double> rest = received.samples[use];
+            std::complex<double> rest = received.samples[0][use];
             for (size_t t = 0; t < model.transmitters; t++) {
                 const int bit = t < sent.size() ? sent[t][use] : interferer;
                 row = 2 * row + bit;

@@ -19,20 +19,18 @@ namespace gr::multiuser {
  * and the noise variance scales the flips; see discrete_spec.
  */
 struct observation {
-    const sample* samples = nullptr;    //!< of the first receive antenna
+    std::vector<const sample*> samples; //!< for each receive antenna and channel use
     std::vector<const sample*> gains;   //!< for each path and channel use
     float noise_variance = 1;           //!< N0, of the complex noise
     std::optional<double> flip = {};    //!< on a discrete channel, instead of the model's
     std::optional<int> iterations = {}; //!< likewise, but not for fixed shifts
     bool wants_beliefs = false;         //!< see decoded_frame
-    std::vector<const sample*> more_samples = {}; //!< of the other receive antennas
 
     //! The rest, from a channel use on.
     observation from(size_t first) const
     {
         observation rest = *this;
-        rest.samples += first;
-        for (auto* arrays : { &rest.gains, &rest.more_samples })
+        for (auto* arrays : { &rest.samples, &rest.gains })
             for (const sample*& values : *arrays)
                 values += first;
         return rest;
@@ -41,29 +39,22 @@ struct observation {
     //! The same frame as each receive antenna alone sees it.
     std::vector<observation> by_antenna() const
     {
-        const size_t count = 1 + more_samples.size();
-        std::vector<observation> each(count, { samples, {}, noise_variance, flip });
-        for (size_t a = 1; a < count; a++)
-            each[a].samples = more_samples[a - 1];
+        std::vector<observation> each;
+        each.reserve(samples.size());
+        for (const sample* antenna : samples)
+            each.push_back({ { antenna }, {}, noise_variance, flip });
         for (size_t path = 0; path < gains.size(); path++)
-            each[path * count / gains.size()].gains.push_back(gains[path]);
+            each[path * each.size() / gains.size()].gains.push_back(gains[path]);
         return each;
     }
 };
 
 //! A frame at one receiver, with the gains that it came through.
 struct MULTIUSER_API received_frame {
-    std::vector<sample> samples;
-    std::vector<std::vector<sample>> gains;
+    std::vector<std::vector<sample>> samples; //!< by receive antenna
+    std::vector<std::vector<sample>> gains;   //!< by path
     float noise_variance = 1;
     std::optional<double> flip = {};
-    std::vector<std::vector<sample>> more_samples = {};
-
-    size_t antennas() const { return 1 + more_samples.size(); }
-    std::vector<sample>& samples_at(size_t antenna)
-    {
-        return antenna == 0 ? samples : more_samples[antenna - 1];
-    }
 
     observation view() const;
     //! Of the first `length` channel uses.

@@ -138,9 +138,8 @@ received_frame lone_transmitter::frame_of(const antenna_grids& received,
                                           const std::vector<antenna_grids>& gains) const
 {
     received_frame frame;
-    frame.more_samples.resize(received.size() - 1);
     for (size_t a = 0; a < received.size(); a++) {
-        frame.samples_at(a) = d_modem.frame_of(received[a]);
+        frame.samples.push_back(d_modem.frame_of(received[a]));
         for (size_t t = 0; t < antennas(); t++)
             turn(frame.gains.emplace_back(d_modem.frame_of(gains[t][a])), d_phases[t]);
     }

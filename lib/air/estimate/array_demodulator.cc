@@ -44,7 +44,7 @@ received_frame array_demodulator::frame() const
     received_frame whole = d_antennas.front().frame();
     for (size_t a = 1; a < d_antennas.size(); a++) {
         received_frame own = d_antennas[a].frame();
-        whole.more_samples.push_back(std::move(own.samples));
+        whole.samples.push_back(std::move(own.samples.front()));
         std::move(own.gains.begin(), own.gains.end(), std::back_inserter(whole.gains));
     }
     return whole;

@@ -319,7 +319,7 @@ void burst_demodulator::refine(soft_frame sent)
 received_frame burst_demodulator::frame() const
 {
     const std::vector<sample> zeros(d_layout.frame_length());
-    received_frame whole{ zeros, std::vector(d_layout.antennas(), zeros), 1 };
+    received_frame whole{ { zeros }, std::vector(d_layout.antennas(), zeros), 1 };
     for (const segment& part : d_segments) {
         const auto& places = part.data.places;
         std::vector<float> scales(places.size());
@@ -327,7 +327,7 @@ received_frame burst_demodulator::frame() const
             scales[i] = part.data.weights[i] / part.gains.noise[places[i].carrier];
         volk_32f_sqrt_32f(scales.data(), scales.data(), scales.size());
         for (size_t i = 0; i < places.size(); i++)
-            whole.samples[part.first_use + i] = part.data.received[i] * scales[i];
+            whole.samples[0][part.first_use + i] = part.data.received[i] * scales[i];
         for (size_t a = 0; a < whole.gains.size(); a++)
             if (const gain_model& model = part.gains.antennas[a]; model.is_present)
                 for (size_t i = 0; i < places.size(); i++)

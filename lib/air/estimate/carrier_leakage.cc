@@ -20,14 +20,14 @@ std::vector<std::vector<sample>> estimate_symbols(const received_frame& frame,
 {
     std::vector<std::vector<sample>> symbols = prior.means;
     const auto senders = static_cast<Eigen::Index>(symbols.size());
-    const auto antennas = static_cast<Eigen::Index>(1 + frame.more_samples.size());
+    const auto antennas = static_cast<Eigen::Index>(frame.samples.size());
     Eigen::MatrixXcf gains(antennas, senders), weighted(antennas, senders),
         covariance(antennas, antennas);
     Eigen::VectorXcf residual(antennas);
     Eigen::LLT<Eigen::MatrixXcf> factors(antennas);
-    for (size_t i = 0; i < frame.samples.size(); i++) {
+    for (size_t i = 0; i < frame.samples.front().size(); i++) {
         for (Eigen::Index a = 0; a < antennas; a++) {
-            residual[a] = a == 0 ? frame.samples[i] : frame.more_samples[a - 1][i];
+            residual[a] = frame.samples[a][i];
             for (Eigen::Index t = 0; t < senders; t++) {
                 gains(a, t) = frame.gains[a * senders + t][i];
                 weighted(a, t) = gains(a, t) * prior.variances[t][i];

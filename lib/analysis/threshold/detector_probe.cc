@@ -101,7 +101,7 @@ void impose_gains(const link_description& link,
         for (size_t i = 0; i < link.length; i++) {
             const sample before = gains[i];
             gains[i] *= sample(state[i * state.size() / link.length][path]);
-            received.samples_at(antenna)[i] += (gains[i] - before) * symbols[sender][i];
+            received.samples[antenna][i] += (gains[i] - before) * symbols[sender][i];
         }
     }
 }

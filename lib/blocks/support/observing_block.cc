@@ -82,17 +82,16 @@ bool observing_block::observe(const observer& use, bool anyway)
         input(port).pad_to(length);
     }
     std::vector<std::vector<sample>> copies(d_antennas);
-    const auto samples_at = [&](size_t port) -> const sample* {
+    observation frame{ {}, {}, noise_variance_at(snr_db), d_flip };
+    for (size_t port = 0; port < d_antennas; port++) {
         const sample* samples = input(port).samples(length, copies[port]);
-        if (whole == length)
-            return samples;
-        copies[port] = std::vector(samples, samples + whole);
-        copies[port].resize(length, NAN);
-        return copies[port].data();
-    };
-    observation frame{ samples_at(0), {}, noise_variance_at(snr_db), d_flip };
-    for (size_t port = 1; port < d_antennas; port++)
-        frame.more_samples.push_back(samples_at(port));
+        if (whole < length) {
+            copies[port] = std::vector(samples, samples + whole);
+            copies[port].resize(length, NAN);
+            samples = copies[port].data();
+        }
+        frame.samples.push_back(samples);
+    }
     if (d_flip)
         status = with(status, "flip", pmt::from_double(*d_flip));
     for (size_t port = d_antennas; port < inputs(); port++)

@@ -100,7 +100,7 @@ void observe(const std::vector<signal_model>& signals,
         floats power = all(frame.noise_variance);
         for (const signal_model& signal : signals)
             power = hn::Add(power, norm(arriving_symbol(signal, frame, i, length)));
-        const complexes y = load_samples(frame.samples, i, length);
+        const complexes y = load_samples(frame.samples[0], i, length);
         // NaN fails the comparison, so a NaN or infinite sample or gain is an erasure.
         const auto is_usable =
             hn::Lt(hn::Div(hn::Add(norm(y), power), power), all(most_power));

@@ -79,7 +79,7 @@ HWY_INLINE void load_scaled(const mmse_state& state,
         g = arriving_symbol(state.symbols[j].signal, frame, first, state.length);
         power = hn::Add(power, norm(g));
     }
-    y = load_samples(frame.samples, first, state.length);
+    y = load_samples(frame.samples[0], first, state.length);
     // NaN fails the comparison, so a NaN or infinite sample or gain is an erasure.
     const auto is_usable =
         hn::Lt(hn::Div(hn::Add(norm(y), power), power), all(sample_ceiling));

@@ -73,10 +73,9 @@ pair_detector::pair_detector(const receiver_model& model, size_t length)
         d_detectors.push_back(std::make_unique<state_node>(doubled, d_pairs));
 
     const std::vector<sample> zeros(d_pairs);
-    d_combined = { zeros, std::vector(doubled.transmitters, zeros) };
-    d_pairs_seen = { zeros,
+    d_combined = { { zeros }, std::vector(doubled.transmitters, zeros) };
+    d_pairs_seen = { std::vector(2 * model.antennas, zeros),
                      std::vector(2 * model.antennas * doubled.transmitters, zeros) };
-    d_pairs_seen.more_samples.assign(2 * model.antennas - 1, zeros);
 }
 
 void pair_detector::split(const observation& frame)
@@ -84,10 +83,10 @@ void pair_detector::split(const observation& frame)
     const size_t count = 2 * d_signals.size();
     size_t row = 0;
     for (const observation& antenna : frame.by_antenna()) {
-        sample* const first = d_pairs_seen.samples_at(row).data();
-        sample* const second = d_pairs_seen.samples_at(row + 1).data();
+        sample* const first = d_pairs_seen.samples[row].data();
+        sample* const second = d_pairs_seen.samples[row + 1].data();
         for (size_t i = 0; i < d_pairs; i++) {
-            const sample_pair<float> pair = pair_at(antenna.samples, 2 * i);
+            const sample_pair<float> pair = pair_at(antenna.samples[0], 2 * i);
             first[i] = pair[0];
             second[i] = pair[1];
         }
@@ -123,8 +122,8 @@ void pair_detector::combine(size_t own)
         const float size = std::sqrt(
             along([&](const observation& row) { return row.gains[own][i]; }).real());
         const float scale = size > 0 ? 1 / size : 0;
-        d_combined.samples[i] =
-            scale * along([&](const observation& row) { return row.samples[i]; });
+        d_combined.samples[0][i] =
+            scale * along([&](const observation& row) { return row.samples[0][i]; });
         for (size_t j = 0; j < d_combined.gains.size(); j++)
             d_combined.gains[j][i] =
                 scale * along([&](const observation& row) { return row.gains[j][i]; });

@@ -107,8 +107,9 @@ void state_node::look_up(const observation& frame, const discrete_model& channel
     for (size_t first = 0; first < d_layout.length; first += lanes) {
         float* vectors = d_likelihoods.data() + first * entries;
         for (size_t lane = 0; lane < lanes; lane++) {
-            const float y =
-                first + lane < d_layout.length ? frame.samples[first + lane].real() : -1;
+            const float y = first + lane < d_layout.length
+                                ? frame.samples[0][first + lane].real()
+                                : -1;
             const size_t row = y >= 0 && y < static_cast<float>(symbols)
                                    ? static_cast<size_t>(y)
                                    : symbols;

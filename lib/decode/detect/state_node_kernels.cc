@@ -27,7 +27,7 @@ void match(const signal_model& signal, const observation& frame, size_t length, 
 {
     const floats scale = all(4 / frame.noise_variance);
     for (size_t i = 0; i < length; i += lanes) {
-        const complexes y = load_samples(frame.samples, i, length);
+        const complexes y = load_samples(frame.samples[0], i, length);
         const complexes symbol = arriving_symbol(signal, frame, i, length);
         const floats nats =
             hn::Mul(hn::MulAdd(y.real, symbol.real, hn::Mul(y.imag, symbol.imag)), scale);
@@ -76,7 +76,7 @@ HWY_INLINE void add_distances(const superposition_layout& layout,
                                   residual.real,
                                   hn::MulAdd(residual.imag, residual.imag, distances[x]));
     };
-    residuals[0] = load_samples(frame.samples, first, layout.length);
+    residuals[0] = load_samples(frame.samples[0], first, layout.length);
     size_t count = 1;
     for (const signal_model& signal : layout.signals) {
         const complexes gain = arriving_symbol(signal, frame, first, layout.length);

@@ -66,9 +66,7 @@ void descrambler::listen(const observation& piece, size_t first, size_t count)
             continue;
         one.turn(piece.gains[t], first, heard);
         const auto root = std::sqrt(std::complex<double>(one.square));
-        const size_t antenna = t / d_transmitters;
-        const sample* samples =
-            antenna == 0 ? piece.samples : piece.more_samples[antenna - 1];
+        const sample* samples = piece.samples[t / d_transmitters];
         for (size_t i = 0; i < heard; i++) {
             const sample h = one.gains[i];
             const sample y = samples[i];

@@ -29,7 +29,7 @@ public:
         // With gain 1 and noise variance 4, a sample is its own LLR.
         const std::vector<sample> samples(nats, nats + length());
         const std::vector<sample> gains(length(), 1);
-        push({ samples.data(), { gains.data() }, 4 });
+        push({ { samples.data() }, { gains.data() }, 4 });
     }
 };
 

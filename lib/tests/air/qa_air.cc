@@ -16,7 +16,7 @@ std::vector<sample> noise(size_t count, double snr_db, uint64_t seed)
     received_frame received;
     channel_model({ fading::none, 0, { { 0 } } })
         .propagate({ nullptr }, count, 0, snr_db, { seed }, received);
-    return received.samples;
+    return received.samples[0];
 }
 
 //! Two users, the second of whom is later, weaker and off in frequency.

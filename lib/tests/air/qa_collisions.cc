@@ -16,7 +16,7 @@ std::vector<sample> white_noise(size_t count, double power, uint64_t seed)
     received_frame received;
     channel_model({ fading::none, 0, { { 0 } } })
         .propagate({ nullptr }, count, 0, -10 * std::log10(power), { seed }, received);
-    return received.samples;
+    return received.samples[0];
 }
 
 cell_grid noise_grid(Eigen::Index rows, Eigen::Index columns, uint64_t seed)

@@ -30,7 +30,7 @@ std::vector<sample> bursts_in_noise(double snr_db)
     received_frame received;
     channel_model({ fading::none, 0, { { 0 } } })
         .propagate({ clean.data() }, clean.size(), 0, snr_db + 8, { 1 }, received);
-    return received.samples;
+    return received.samples[0];
 }
 
 std::vector<sample> cleaned(const std::vector<sample>& samples, size_t piece)

@@ -116,8 +116,7 @@ log_likelihoods(const receiver_model& model, const observation& frame, size_t us
     std::vector<double> logs(size_t{ 1 } << bits_of(model.signals));
     for (size_t antenna = 0; antenna < model.antennas; antenna++) {
         for (size_t bits = 0; bits < logs.size(); bits++) {
-            complex residual =
-                (antenna == 0 ? frame.samples : frame.more_samples[antenna - 1])[use];
+            complex residual = frame.samples[antenna][use];
             size_t rest = bits;
             for (const signal_model& signal : model.signals) {
                 size_t label = 0;

@@ -129,7 +129,7 @@ py::tuple propagate(const link& self,
                 received);
             size_t part = 0;
             for (sample* start : frame_in_each(y, antennas, frames, f, self.length))
-                std::copy_n(received.samples_at(part++).begin(), self.length, start);
+                std::copy_n(received.samples[part++].begin(), self.length, start);
             part = 0;
             for (sample* start :
                  frame_in_each(h, received.gains.size(), frames, f, self.length))
@@ -197,13 +197,10 @@ decoded_arrays decode_at_receiver(const link& self,
     const float noise_variance = noise_variance_at(snr_db.value_or(self.channel.snr_db));
     decoded_arrays result =
         frame_collector(codes, frames, is_soft).run(decoder, [&](size_t f) {
-            const auto heard =
-                frame_in_each(samples.data(), antennas, frames, f, self.length);
-            observation frame{ heard.front(),
-                               frame_in_each(gains.data(), paths, frames, f, self.length),
-                               noise_variance };
-            frame.more_samples.assign(heard.begin() + 1, heard.end());
-            decoder.push(frame);
+            decoder.push(
+                { frame_in_each(samples.data(), antennas, frames, f, self.length),
+                  frame_in_each(gains.data(), paths, frames, f, self.length),
+                  noise_variance });
         });
 
     for (py::object* each : { &result.bits, &result.llrs, &result.unsatisfied }) {

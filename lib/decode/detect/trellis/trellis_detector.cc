@@ -128,7 +128,7 @@ void trellis_detector::observe(const observation& frame)
                              lanes.data());
     };
     observation moved = frame;
-    moved.samples = in_lanes(frame.samples, d_frame[0]);
+    moved.samples[0] = in_lanes(frame.samples[0], d_frame[0]);
     for (size_t t = 0; t < frame.gains.size(); t++)
         moved.gains[t] = in_lanes(frame.gains[t], d_frame[1 + t]);
     d_node.observe(moved);

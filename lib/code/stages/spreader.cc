@@ -7,6 +7,7 @@
 
 #include "base/errors.h"
 #include "base/shuffle.h"
+#include "base/with_constant.h"
 
 #include <boost/endian/conversion.hpp>
 
@@ -47,36 +48,25 @@ void multiply(phasor* values, const phasor* factors, size_t count)
 //! Sums stop here, which leaves room for a prior and a chip's own LLR.
 constexpr int max_sum = 5 * max_message;
 
-constexpr size_t max_unrolled_repeat = 10;
-
-//! Calls `action` with the repetition, as a constant if it is small.
-template <size_t Repeat = 1, typename Action>
-void with_repeat(size_t repeat, const Action& action)
-{
-    if constexpr (Repeat > max_unrolled_repeat)
-        action(repeat);
-    else if (repeat == Repeat)
-        action(std::integral_constant<size_t, Repeat>());
-    else
-        with_repeat<Repeat + 1>(repeat, action);
-}
-
 template <typename Index>
 void sum_chips(const std::vector<Index>& places,
                size_t copies,
                const llr* chips,
                llr* sums)
 {
-    with_repeat(copies, [&places, chips, sums](auto repeat) {
-        llr* __restrict next = sums;
-        for (const Index *own = places.data(), *end = own + places.size(); own != end;) {
-            int sum = 0;
-            for (size_t r = 0; r < repeat; r++)
-                sum += chips[*own++];
-            const bool fits = repeat * max_message <= max_sum;
-            *next++ = static_cast<llr>(fits ? sum : std::clamp(sum, -max_sum, max_sum));
-        }
-    });
+    with_constant<1, 2, 3, 4, 5, 6, 7, 8, 9, 10>(
+        copies, [&places, chips, sums](auto repeat) {
+            llr* __restrict next = sums;
+            for (const Index *own = places.data(), *end = own + places.size();
+                 own != end;) {
+                int sum = 0;
+                for (size_t r = 0; r < repeat; r++)
+                    sum += chips[*own++];
+                const bool fits = repeat * max_message <= max_sum;
+                *next++ =
+                    static_cast<llr>(fits ? sum : std::clamp(sum, -max_sum, max_sum));
+            }
+        });
 }
 
 //! picked[i] = values[places[i]]. Filling a vector is quicker than storing each LLR.

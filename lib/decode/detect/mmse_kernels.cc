@@ -180,7 +180,7 @@ void cancel_mmse(mmse_state& state, size_t message, const llr* prior)
 
     const size_t size = state.dimensions;
     const size_t plane = padded_length(state.length);
-    with_constant(
+    with_constant<1, 2, 4>(
         own.signal.points().bits() / own.components.size(), [&](auto bits) HWY_ATTR {
             complexes* record = records_of(state.records);
             complexes* g = records_of(own.records);
@@ -277,14 +277,14 @@ void detect_mmse(const mmse_state& state, size_t message, llr* extrinsic)
     for (size_t first = 0; first < state.length; first += filter_tile) {
         const size_t vectors =
             (std::min(filter_tile, state.length - first) + lanes - 1) / lanes;
-        with_constant(state.dimensions, [&](auto size) HWY_ATTR {
+        with_constant<1, 2, 4>(state.dimensions, [&](auto size) HWY_ATTR {
             for (size_t v = 0; v < vectors; v++) {
                 seen[v] = filter(record, g, size);
                 record += mmse_state::shared_size(size);
                 g += mmse_state::own_size(size);
             }
         });
-        with_constant(
+        with_constant<1, 2, 4>(
             own.signal.points().bits() / own.components.size(), [&](auto bits) HWY_ATTR {
                 for (const mmse_state::component& part : own.components)
                     for (size_t v = 0, i = first; v < vectors; v++, i += lanes)

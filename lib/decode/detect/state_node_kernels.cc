@@ -238,7 +238,7 @@ void weigh_symbol(const partial_sum& sum,
                   size_t symbol_bits,
                   llr* extrinsic)
 {
-    with_constant(symbol_bits, [&](auto bits) HWY_ATTR {
+    with_constant<1, 2, 4>(symbol_bits, [&](auto bits) HWY_ATTR {
         const size_t length = sum.layout.length;
         const size_t decoded = sum.layout.decoded;
         const size_t points = size_t{ 1 } << bits;

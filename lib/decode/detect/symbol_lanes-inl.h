@@ -3,6 +3,7 @@
 // Soft mapping and demapping of a constellation's symbols in vectors of floats. Kernels
 // include this once for each instruction set, so it has no guard.
 
+#include "base/with_constant.h"
 #include "decode/detect/float_lanes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -64,22 +65,6 @@ HWY_INLINE void demap(floats* likelihoods, size_t bits, odds_planes odds, llr* l
                 hn::MulAdd(if_zero, weight_zero, hn::Mul(if_one, weight_one));
         }
         store_llrs(log_ratio(zero, one), llrs + bit * odds.stride);
-    }
-}
-
-//! Calls `action` with `count` as a constant if it is small, so that loops are unrolled.
-template <typename Action>
-HWY_INLINE void with_constant(size_t count, const Action& action)
-{
-    switch (count) {
-    case 1:
-        return action(std::integral_constant<size_t, 1>());
-    case 2:
-        return action(std::integral_constant<size_t, 2>());
-    case 4:
-        return action(std::integral_constant<size_t, 4>());
-    default:
-        return action(count);
     }
 }
 

@@ -100,15 +100,8 @@ void gathering_decoder<T>::update_checks(update_context<T>& context)
 template <typename T>
 slot_set gathering_decoder<T>::satisfied(slot_set candidates)
 {
-    const parity_check_matrix& matrix = this->code().matrix();
-    for (size_t r = 0; r < matrix.rows(); r++) {
-        check_state check;
-        for (const uint32_t c : matrix.row(r))
-            check.add(d_posteriors[c]);
-        if (check.fails())
-            return 0;
-    }
-    return candidates;
+    const auto posterior_of = [&](uint32_t c) { return d_posteriors[c]; };
+    return count_failing(this->code().matrix(), 1, posterior_of) == 0 ? candidates : 0;
 }
 
 template class gathering_decoder<llr>;

@@ -112,16 +112,10 @@ template <typename T>
 size_t layered_decoder<T>::unsatisfied_checks(size_t slot)
 {
     read(slot, d_frame.data());
-    const parity_check_matrix& matrix = d_code->matrix();
     const index_list& places = d_code->quasi_cyclic().places;
-    size_t count = 0;
-    for (size_t r = 0; r < matrix.rows(); r++) {
-        check_state check;
-        for (const uint32_t c : matrix.row(r))
-            check.add(d_frame.data()[places[c]]);
-        count += check.fails() ? 1 : 0;
-    }
-    return count;
+    return count_failing(d_code->matrix(), SIZE_MAX, [&](uint32_t c) {
+        return d_frame.data()[places[c]];
+    });
 }
 
 template <typename T>

@@ -66,6 +66,22 @@ private:
     bool d_is_undecided = false;
 };
 
+//! Counts the checks that fail on `posterior_of(column)`, but stops at `most`.
+template <typename Posteriors>
+size_t count_failing(const parity_check_matrix& matrix,
+                     size_t most,
+                     const Posteriors& posterior_of)
+{
+    size_t count = 0;
+    for (size_t r = 0; r < matrix.rows() && count < most; r++) {
+        check_state check;
+        for (const uint32_t c : matrix.row(r))
+            check.add(posterior_of(c));
+        count += check.fails() ? 1 : 0;
+    }
+    return count;
+}
+
 //! The rule to decode with. The fast rule gives way to sum-product where 8 bits are too
 //! few for the weak messages of a code of low rate.
 update_rule suitable_rule(const ldpc_code& code, update_rule wanted);

@@ -25,17 +25,19 @@ index_list resting_shifts(const coupled_code& code, size_t blocks)
     return shifts;
 }
 
-//! Up to this degree of the columns, no sum can overflow, nor can any check weaken a
-//! known zero below the largest message.
-constexpr size_t most_unguarded_degree = 4;
+//! A known zero in sums without a guard. Up to degree 4, its sum cannot overflow, nor can
+//! any check weaken it below the largest message.
+constexpr llr unguarded_zero = 4 * max_message;
+static_assert(may_saturate(5 + 1), "degree 5 must have a guard");
 
+//! Known zeros start higher than channel LLRs, so the guard is needed one degree sooner.
 bool needs_guard(const coupled_code& code)
 {
     const size_t in_position = code.position_bits() / code.section().lifting;
     index_list degrees = code.section().column_degrees();
     for (size_t c = in_position; c < degrees.size(); c++)
         degrees[c % in_position] += degrees[c];
-    return *std::max_element(degrees.begin(), degrees.end()) > most_unguarded_degree;
+    return may_saturate(*std::max_element(degrees.begin(), degrees.end()) + 1);
 }
 
 } // namespace
@@ -72,7 +74,7 @@ std::vector<circulant_sweep> sliding_decoder::plan_sweeps()
 //! The posterior of a bit outside the chain.
 llr sliding_decoder::known_zero() const
 {
-    return d_is_guarded ? max_posterior<llr> : most_unguarded_degree * max_message;
+    return d_is_guarded ? max_posterior<llr> : unguarded_zero;
 }
 
 llr* sliding_decoder::channel_of(size_t place)

@@ -41,22 +41,8 @@ circulant_rows closed_rows(const quasi_cyclic_form& form)
 template <typename T>
 circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
                                         update_rule rule,
-                                        size_t slots)
-    : circulant_decoder(code, rule, slots, false)
-{
-}
-
-template <typename T>
-circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code, update_rule rule)
-    : circulant_decoder(code, rule, 1, code->quasi_cyclic().open_circulant.has_value())
-{
-}
-
-template <typename T>
-circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
-                                        update_rule rule,
                                         size_t slots,
-                                        bool has_staircase)
+                                        bool follows_staircase)
     : layered_decoder<T>(code, rule, slots),
       d_form(code->quasi_cyclic()),
       d_blocks(d_form.base.lifting,
@@ -64,15 +50,10 @@ circulant_decoder<T>::circulant_decoder(const ldpc_code::sptr& code,
                last_shifts_of(d_form.base),
                saturating_blocks(d_form.base)),
       d_open_row(d_blocks.plan(open_rows(d_form), 0)),
-      d_other_rows(
-          d_blocks.plan(has_staircase ? circulant_rows() : closed_rows(d_form), 0)),
-      d_messages(0),
+      d_other_rows(closed_rows(d_form), d_blocks, !follows_staircase),
+      d_messages((d_open_row.messages + d_other_rows.messages()) * this->kernels().lanes),
       d_set_aside(slots)
 {
-    if (has_staircase)
-        d_staircase.emplace(closed_rows(d_form), d_blocks);
-    const size_t others = d_staircase ? d_staircase->messages() : d_other_rows.messages;
-    d_messages = aligned_array<T>((d_open_row.messages + others) * this->kernels().lanes);
 }
 
 template <typename T>
@@ -121,10 +102,7 @@ void circulant_decoder<T>::update_checks(update_context<T>& context)
     if (d_form.open_circulant)
         with_circulant_closed([&] { d_blocks.update(d_open_row, messages, context); });
     messages += d_open_row.messages * this->kernels().lanes;
-    if (d_staircase)
-        d_staircase->update(d_blocks, messages, context);
-    else
-        d_blocks.update(d_other_rows, messages, context);
+    d_other_rows.update(d_blocks, messages, context);
 }
 
 template <typename T>

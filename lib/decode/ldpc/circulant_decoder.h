@@ -14,19 +14,15 @@ template <typename T>
 class circulant_decoder final : public layered_decoder<T>
 {
 public:
-    //! Takes the rows in the matrix's order.
-    circulant_decoder(const ldpc_code::sptr& code, update_rule rule, size_t slots);
-    //! Has one slot, and follows a staircase_schedule if the code has a staircase.
-    circulant_decoder(const ldpc_code::sptr& code, update_rule rule);
+    //! Takes the rows in the matrix's order, unless it `follows_staircase` with one slot.
+    circulant_decoder(const ldpc_code::sptr& code,
+                      update_rule rule,
+                      size_t slots,
+                      bool follows_staircase = false);
 
     slot_set satisfied(slot_set candidates) override;
 
 private:
-    circulant_decoder(const ldpc_code::sptr& code,
-                      update_rule rule,
-                      size_t slots,
-                      bool has_staircase);
-
     void read(size_t slot, T* posteriors) override;
     void read_signs(size_t slot, size_t count, T* signs) override;
     void write(size_t slot, const T* posteriors) override;
@@ -38,9 +34,7 @@ private:
     const quasi_cyclic_form& d_form;
     circulant_blocks<T> d_blocks;
     circulant_sweep d_open_row; //!< the first row if it has an open circulant, or nothing
-    //! One of these two has the other rows.
-    circulant_sweep d_other_rows;
-    std::optional<staircase_schedule<T>> d_staircase;
+    staircase_schedule<T> d_other_rows;
     aligned_array<T> d_messages;
     std::vector<T> d_set_aside; //!< an LLR for each slot; see with_circulant_closed()
     size_t d_last_failed = 0;   //!< the row that is likeliest to fail again

@@ -37,13 +37,13 @@ size_t slots_to_fill(const receiver_model& model, size_t lanes)
     return slots;
 }
 
-template <template <typename> typename Decoder, typename... Slots>
+template <template <typename> typename Decoder, typename... Options>
 std::unique_ptr<ldpc_decoder>
-with_rule(const ldpc_code::sptr& code, update_rule rule, Slots... slots)
+with_rule(const ldpc_code::sptr& code, update_rule rule, Options... options)
 {
     if (rule == update_rule::fast)
-        return std::make_unique<Decoder<coarse_llr>>(code, rule, slots...);
-    return std::make_unique<Decoder<llr>>(code, rule, slots...);
+        return std::make_unique<Decoder<coarse_llr>>(code, rule, options...);
+    return std::make_unique<Decoder<llr>>(code, rule, options...);
 }
 
 std::unique_ptr<ldpc_decoder>
@@ -97,9 +97,11 @@ make_batch_decoder(const ldpc_code::sptr& code, update_rule rule, size_t slots)
 std::unique_ptr<ldpc_decoder> make_single_frame_decoder(const ldpc_code::sptr& code,
                                                         update_rule rule)
 {
-    return dematching(code->quasi_cyclic().base.lifting < least_useful_lifting
+    const quasi_cyclic_form& form = code->quasi_cyclic();
+    const bool has_staircase = form.open_circulant.has_value();
+    return dematching(form.base.lifting < least_useful_lifting
                           ? with_rule<gathering_decoder>(code, rule)
-                          : with_rule<circulant_decoder>(code, rule),
+                          : with_rule<circulant_decoder>(code, rule, 1, has_staircase),
                       *code,
                       1);
 }

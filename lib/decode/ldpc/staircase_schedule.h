@@ -12,21 +12,26 @@
 
 #include "decode/ldpc/circulant_blocks.h"
 
-#include <array>
 #include <numeric>
 
 namespace gr::multiuser {
 
-//! Its order depends on a frame's age and state, so it takes one frame at a time.
 template <typename T>
 class staircase_schedule
 {
 public:
-    staircase_schedule(const circulant_rows& rows, circulant_blocks<T>& blocks)
-        : d_sweeps{ blocks.plan(rows, 0, reversed_in_stretches(rows.size())),
-                    blocks.plan(rows, 0, in_turn(rows.size())) },
-          d_last_updates(rows.size())
+    //! \param is_plain whether every pass just takes all rows in the matrix's order.
+    //!        Otherwise the order depends on a frame's age and state, so the blocks must
+    //!        hold one frame at a time.
+    staircase_schedule(const circulant_rows& rows,
+                       circulant_blocks<T>& blocks,
+                       bool is_plain)
+        : d_last_updates(rows.size())
     {
+        if (!is_plain)
+            d_sweeps.push_back(blocks.plan(rows, 0, reversed_in_stretches(rows.size())));
+        d_sweeps.push_back(
+            blocks.plan(rows, 0, is_plain ? index_list() : in_turn(rows.size())));
     }
 
     //! In vectors.
@@ -35,6 +40,8 @@ public:
     //! Makes one pass over the rows.
     void update(circulant_blocks<T>& blocks, T* messages, update_context<T>& context)
     {
+        if (d_sweeps.size() == 1)
+            return blocks.update(d_sweeps[0], messages, context);
         d_pass = context.keeps_all ? d_pass + 1 : 0;
         d_has_skipped = d_has_skipped && d_pass > 0;
         // Soft outputs must go on improving after the checks hold.
@@ -84,9 +91,9 @@ private:
         return order;
     }
 
-    std::array<circulant_sweep, 2> d_sweeps;
-    size_t d_pass = 0;                  //!< of the present frame, from 0
-    bool d_has_skipped = false;         //!< in the present frame
+    std::vector<circulant_sweep> d_sweeps; //!< two that alternate, or one if it is plain
+    size_t d_pass = 0;                     //!< of the present frame, from 0
+    bool d_has_skipped = false;            //!< in the present frame
     std::vector<size_t> d_last_updates; //!< the pass in which each row was last updated
 };
 

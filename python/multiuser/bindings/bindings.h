@@ -4,6 +4,7 @@
 
 #include <gnuradio/multiuser/input_error.h>
 #include <gnuradio/multiuser/link_description.h>
+#include <gnuradio/multiuser/matrix_file.h>
 
 #include <pybind11/complex.h>
 #include <pybind11/pybind11.h>
@@ -101,6 +102,36 @@ inline std::optional<table_layout> layout_named(const std::optional<std::string>
     if (!name)
         return std::nullopt;
     return named<table_layout>("the layout", table_layout_names(), *name);
+}
+
+//! Gives a class the static method `load`, from read_matrix() or read_code().
+template <typename Class, typename Reader>
+void bind_load(Class& type, Reader read)
+{
+    type.def_static(
+        "load",
+        [read](const std::filesystem::path& path,
+               std::optional<bool> transposed,
+               const std::string& variable,
+               std::optional<size_t> lifting,
+               std::optional<size_t> set,
+               std::optional<bool> is_generator,
+               const std::optional<std::string>& layout) {
+            return read(path,
+                        transposed,
+                        variable,
+                        { lifting, set, is_generator, layout_named(layout) });
+        },
+        "path"_a,
+        "transposed"_a = py::none(),
+        "variable"_a = "",
+        py::kw_only(),
+        "lifting"_a = py::none(),
+        "shift_set"_a = py::none(),
+        "generator"_a = py::none(),
+        "layout"_a = py::none(),
+        without_gil(),
+        "Reads a matrix file. A table of shifts needs its `lifting`.");
 }
 
 } // namespace gr::multiuser::bindings

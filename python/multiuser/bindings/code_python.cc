@@ -235,6 +235,7 @@ void bind_code(py::module& module)
         "Code",
         "A matrix with its systematic encoder. Arrays have frames in their last axis.");
     bind_rate_matching(codes);
+    bind_load(codes, &read_code);
     codes
         .def(py::init(
                  [](const parity_check_matrix& checks, const py::object& information) {
@@ -270,30 +271,6 @@ void bind_code(py::module& module)
             without_gil(),
             "A terminated, spatially coupled code from the base matrices B0, B1, ...")
         .def_property_readonly("positions", &ldpc_code::positions, "1 for a block code.")
-        .def_static(
-            "load",
-            [](const std::filesystem::path& path,
-               std::optional<bool> transposed,
-               const std::string& variable,
-               std::optional<size_t> lifting,
-               std::optional<size_t> set,
-               std::optional<bool> is_generator,
-               const std::optional<std::string>& layout) {
-                return read_code(path,
-                                 transposed,
-                                 variable,
-                                 { lifting, set, is_generator, layout_named(layout) });
-            },
-            "path"_a,
-            "transposed"_a = py::none(),
-            "variable"_a = "",
-            py::kw_only(),
-            "lifting"_a = py::none(),
-            "shift_set"_a = py::none(),
-            "generator"_a = py::none(),
-            "layout"_a = py::none(),
-            without_gil(),
-            "Reads a matrix file. A table of shifts needs its `lifting`.")
         .def(py::pickle(&code_state, &restore_code))
         .def("encode",
              &encode,

@@ -128,8 +128,10 @@ void bind_matrix(py::module& module)
                "node_fractions"_a = false,
                "Edge fractions by degree, from pairs, a polynomial or a vector.");
 
-    py::class_<matrix>(
-        module, "Matrix", "A sparse parity-check matrix and its puncturing.")
+    py::class_<matrix> matrices(
+        module, "Matrix", "A sparse parity-check matrix and its puncturing.");
+    bind_load(matrices, &read_matrix);
+    matrices
         .def(py::init<size_t, std::vector<index_list>>(),
              "columns"_a,
              "rows"_a,
@@ -137,30 +139,6 @@ void bind_matrix(py::module& module)
         .def_static("from_dense", &from_dense, "array"_a)
         .def_static(
             "from_sparse", &from_sparse, "matrix"_a, "From any sparse matrix of SciPy.")
-        .def_static(
-            "load",
-            [](const std::filesystem::path& path,
-               std::optional<bool> transposed,
-               const std::string& variable,
-               std::optional<size_t> lifting,
-               std::optional<size_t> set,
-               std::optional<bool> is_generator,
-               const std::optional<std::string>& layout) {
-                return read_matrix(path,
-                                   transposed,
-                                   variable,
-                                   { lifting, set, is_generator, layout_named(layout) });
-            },
-            "path"_a,
-            "transposed"_a = py::none(),
-            "variable"_a = "",
-            py::kw_only(),
-            "lifting"_a = py::none(),
-            "shift_set"_a = py::none(),
-            "generator"_a = py::none(),
-            "layout"_a = py::none(),
-            without_gil(),
-            "Reads a matrix file. A table of shifts needs its `lifting`.")
         .def_static(
             "from_degrees",
             [](size_t length,

@@ -74,11 +74,7 @@ void bind_air(py::module& module)
 {
     bind_layout(module);
     const burst_options defaults;
-    py::class_<air_transmitter,
-               transmitter,
-               gr::block,
-               gr::basic_block,
-               std::shared_ptr<air_transmitter>>(
+    block_class<air_transmitter, transmitter>(
         module,
         "air_transmitter",
         "A link's transmitter: from bytes to tagged OFDM bursts.",
@@ -91,14 +87,11 @@ void bind_air(py::module& module)
                          std::optional<double> sample_rate,
                          size_t padding,
                          double repair_percent) {
-                 return make_from_link<air_transmitter>(link,
-                                                        name,
-                                                        packet_tag_key,
-                                                        burst_options{ length_tag_key,
-                                                                       start_time,
-                                                                       sample_rate,
-                                                                       padding,
-                                                                       repair_percent });
+                 const burst_options options{
+                     length_tag_key, start_time, sample_rate, padding, repair_percent
+                 };
+                 return make_from_link<air_transmitter>(
+                     link, name, packet_tag_key, options);
              }),
              "link"_a,
              "name"_a,
@@ -119,7 +112,7 @@ void bind_air(py::module& module)
         .def("end_time", &air_transmitter::end_time, "Of the timed bursts so far.")
         .def("bursts", &air_transmitter::bursts);
 
-    py::class_<radio_feeder, gr::block, gr::basic_block, std::shared_ptr<radio_feeder>>(
+    block_class<radio_feeder>(
         module, "radio_feeder", "Pushes bursts through a SoapySDR radio's queue.")
         .def(py::init(&radio_feeder::make),
              "channels"_a = 1,
@@ -128,7 +121,7 @@ void bind_air(py::module& module)
         .def("underruns", &radio_feeder::underruns)
         .def_readonly_static("deepest_queue", &radio_feeder::deepest_queue);
 
-    py::class_<air_receiver, gr::block, gr::basic_block, std::shared_ptr<air_receiver>>(
+    block_class<air_receiver>(
         module,
         "air_receiver",
         "A link's receiver: from a radio's samples to the bytes of good frames.")

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include <gnuradio/block.h>
 #include <gnuradio/multiuser/input_error.h>
 #include <gnuradio/multiuser/link_description.h>
 #include <gnuradio/multiuser/matrix_file.h>
@@ -59,6 +60,10 @@ bool report_progress(const py::function& progress, Args... args)
     }
 }
 
+template <typename Block, typename... Bases>
+using block_class =
+    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
 //! Wherever a block takes a link, a file's or a preset's name will do.
 using link_choice = std::variant<link_description, std::filesystem::path>;
 
@@ -95,6 +100,11 @@ Enum named(const std::string& what,
     for (const auto& choice : names)
         choices += (choices.empty() ? "" : " or ") + choice;
     throw input_error(what + " must be " + choices + ", but is \"" + name + '"');
+}
+
+inline update_rule rule_named(const std::string& name)
+{
+    return named<update_rule>("rule", update_rule_names(), name);
 }
 
 inline std::optional<table_layout> layout_named(const std::optional<std::string>& name)

@@ -18,10 +18,6 @@
 namespace gr::multiuser::bindings {
 namespace {
 
-template <typename Block, typename... Bases>
-using block_class =
-    py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
 discrete_channel::sptr make_discrete_channel(
     const std::variant<std::string, std::vector<transition_table>>& tables,
     const std::optional<std::vector<double>>& flips,

@@ -52,8 +52,7 @@ decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
 {
     const dense<float> llrs = as_llrs(values);
     const frame_axes frames(llrs, code->length(), "the LLRs");
-    code_decoder decoder(
-        code, iterations, named<update_rule>("rule", update_rule_names(), rule), is_soft);
+    code_decoder decoder(code, iterations, rule_named(rule), is_soft);
     decoded_arrays result = frame_collector({ code }, frames, is_soft)
                                 .run(decoder, [&, in = llrs.data()](size_t f) {
                                     decoder.push(in + f * code->length());

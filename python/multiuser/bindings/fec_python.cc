@@ -34,10 +34,7 @@ void bind_fec(py::module& module)
            int iterations,
            const std::string& rule) {
             return make_fec_decoder(
-                chosen_code(code),
-                sigma,
-                iterations,
-                named<update_rule>("rule", update_rule_names(), rule));
+                chosen_code(code), sigma, iterations, rule_named(rule));
         },
         "code"_a,
         "sigma"_a = 0.5,

@@ -2,6 +2,8 @@
 
 #include "bindings.h"
 
+#include <functional>
+
 namespace gr::multiuser::bindings {
 namespace {
 
@@ -56,6 +58,22 @@ link parse(const std::string& text,
     return link::parse(text, overrides, directory);
 }
 
+//! A getter of an enumeration, which Python spells as link files do.
+template <typename Spec, typename Member>
+auto spelled(Member Spec::*member, const std::vector<std::string>& names)
+{
+    return [=](const Spec& self) {
+        return names[static_cast<size_t>(std::invoke(member, self))];
+    };
+}
+
+//! A getter that shows a member of the channel as one of the link.
+template <typename Member>
+auto of_channel(Member channel_spec::*member)
+{
+    return [=](const link& self) { return std::invoke(member, self.channel); };
+}
+
 void bind_link_parts(py::module& module)
 {
     py::class_<message_spec>(module, "Message")
@@ -101,36 +119,25 @@ void bind_link_parts(py::module& module)
         .def_readonly("copy_of", &transmitter_spec::copy_of)
         .def_readonly(
             "messages", &transmitter_spec::messages, "Indices into Link.messages.")
-        .def_property_readonly("combine", [](const transmitter_spec& self) {
-            return combining_names()[static_cast<size_t>(self.combine)];
-        });
+        .def_property_readonly("combine",
+                               spelled(&transmitter_spec::combine, combining_names()));
     py::class_<receiver_spec>(module, "ReceiverSpec")
         .def_readonly("name", &receiver_spec::name)
         .def_readonly("wants", &receiver_spec::wants, "Indices into Link.messages.")
         .def_readonly("decodes", &receiver_spec::decodes, "Indices into Link.messages.")
         .def_readonly("iterations", &receiver_spec::iterations)
         .def_readonly("window", &receiver_spec::window)
-        .def_property_readonly(
-            "shift",
-            [](const receiver_spec& self) {
-                return shift_rule_names()[static_cast<size_t>(self.shift)];
-            })
-        .def_property_readonly(
-            "schedule",
-            [](const receiver_spec& self) {
-                return schedule_names()[static_cast<size_t>(self.schedule())];
-            })
+        .def_property_readonly("shift",
+                               spelled(&receiver_spec::shift, shift_rule_names()))
+        .def_property_readonly("schedule",
+                               spelled(&receiver_spec::schedule, schedule_names()))
         .def_readonly(
             "succession", &receiver_spec::succession, "A successive schedule's order.")
         .def_readonly("flexible", &receiver_spec::is_flexible)
-        .def_property_readonly(
-            "detector",
-            [](const receiver_spec& self) {
-                return detector_names()[static_cast<size_t>(self.detector)];
-            })
-        .def_property_readonly("rule", [](const receiver_spec& self) {
-            return update_rule_names()[static_cast<size_t>(self.rule)];
-        });
+        .def_property_readonly("detector",
+                               spelled(&receiver_spec::detector, detector_names()))
+        .def_property_readonly("rule",
+                               spelled(&receiver_spec::rule, update_rule_names()));
     py::class_<stream_spec>(
         module, "Stream", "The messages of one transmitter that the same receivers want.")
         .def_readonly("name", &stream_spec::name)
@@ -277,32 +284,24 @@ void bind_links(py::module& module)
         .def_readonly("transmitters", &link::transmitters)
         .def_readonly("receivers", &link::receivers)
         .def_property_readonly("streams", &link::streams)
-        .def_property_readonly("snr_db",
-                               [](const link& self) { return self.channel.snr_db; })
-        .def_property_readonly(
-            "gains_db",
-            [](const link& self) { return self.channel.gains_db; },
-            "By receiver, then transmitter.")
+        .def_property_readonly("snr_db", of_channel(&channel_spec::snr_db))
+        .def_property_readonly("gains_db",
+                               of_channel(&channel_spec::gains_db),
+                               "By receiver, then transmitter.")
         .def_property_readonly(
             "fading",
             [](const link& self) {
                 return fading_names()[static_cast<size_t>(self.channel.fading)];
             })
+        .def_property_readonly("is_slow",
+                               of_channel(&channel_spec::is_slow),
+                               "Whether frames are in outage with some probability.")
+        .def_property_readonly("erasure_probability",
+                               of_channel(&channel_spec::erasure_probability))
+        .def_property_readonly("blocks", of_channel(&channel_spec::blocks))
+        .def_property_readonly("target_outage", of_channel(&channel_spec::target_outage))
         .def_property_readonly(
-            "is_slow",
-            [](const link& self) { return self.channel.is_slow(); },
-            "Whether frames are in outage with some probability.")
-        .def_property_readonly(
-            "erasure_probability",
-            [](const link& self) { return self.channel.erasure_probability; })
-        .def_property_readonly("blocks",
-                               [](const link& self) { return self.channel.blocks; })
-        .def_property_readonly(
-            "target_outage", [](const link& self) { return self.channel.target_outage; })
-        .def_property_readonly(
-            "antennas",
-            [](const link& self) { return self.channel.antennas; },
-            "By transmitter.")
+            "antennas", of_channel(&channel_spec::antennas), "By transmitter.")
         .def_property_readonly(
             "receive_antennas",
             [](const link& self) {

@@ -34,7 +34,7 @@ receiver_model make_model(const std::vector<shared_code>& codes,
     receiver_model model{ paths.first_antenna(senders),
                           {},
                           iterations,
-                          named<update_rule>("rule", update_rule_names(), rule),
+                          rule_named(rule),
                           named<detector_kind>("detector", detector_names(), detector),
                           flexible };
     for (size_t m = 0; m < codes.size(); m++)

@@ -43,6 +43,53 @@ dense<uint8_t> as_bits(const py::object& values, const std::string& what);
 //! Calls `action` for each frame without the GIL, and still heeds Ctrl-C.
 void for_each_frame(size_t frames, const std::function<void(size_t)>& action);
 
+//! A new array, of which `map(in, out)` writes each frame from that of `input`.
+template <typename Out, typename In, typename Map>
+dense<Out> map_frames(const dense<In>& input,
+                      size_t in_length,
+                      const std::string& what,
+                      size_t out_length,
+                      const Map& map)
+{
+    const frame_axes frames(input, in_length, what);
+    dense<Out> output = frames.allocate<Out>(out_length);
+    for_each_frame(frames.count(),
+                   [&, in = input.data(), out = output.mutable_data()](size_t f) {
+                       map(in + f * in_length, out + f * out_length);
+                   });
+    return output;
+}
+
+template <typename Stage>
+dense<uint8_t> encode_stage(const Stage& self, const py::object& values)
+{
+    const auto encode = [&](const uint8_t* in, uint8_t* out) { self.encode(in, out); };
+    return map_frames<uint8_t>(as_bits(values, "the bits"),
+                               self.input_length(),
+                               "the bits",
+                               self.length(),
+                               encode);
+}
+
+//! A class with the members that every stage has.
+template <typename Stage>
+auto stage_class(py::module& module, const char* name, const char* doc)
+{
+    py::class_<Stage, std::shared_ptr<Stage>> type(module, name, doc);
+    type.def("encode",
+             &encode_stage<Stage>,
+             "bits"_a,
+             "From [..., input_length] to [..., length].")
+        .def_property_readonly("seed", &Stage::seed)
+        .def_property_readonly("input_length", &Stage::input_length)
+        .def_property_readonly("length", &Stage::length)
+        .def("__repr__", [name](const Stage& self) {
+            return py::str("<{} {} to {}>")
+                .format(name, self.input_length(), self.length());
+        });
+    return type;
+}
+
 struct decoded_arrays {
     py::object bits;
     py::object decoded;

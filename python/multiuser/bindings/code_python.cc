@@ -29,19 +29,15 @@ root_code(size_t length,
 dense<uint8_t>
 encode(const ldpc_code& code, const py::object& information, bool punctured)
 {
-    const dense<uint8_t> bits = as_bits(information, "the information bits");
-    const frame_axes frames(bits, code.k(), "the information bits");
+    const std::string what = "the information bits";
     const size_t length = punctured ? code.length() : code.n();
-    auto words = frames.allocate<uint8_t>(length);
-    for_each_frame(
-        frames.count(), [&, in = bits.data(), out = words.mutable_data()](size_t f) {
+    return map_frames<uint8_t>(
+        as_bits(information, what), code.k(), what, length, [&](auto in, auto out) {
             if (punctured)
-                code.encode(in + f * code.k(), out + f * length);
+                code.encode(in, out);
             else
-                std::copy_n(
-                    code.codeword(in + f * code.k()).begin(), length, out + f * length);
+                std::copy_n(code.codeword(in).begin(), length, out);
         });
-    return words;
 }
 
 decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
@@ -64,16 +60,12 @@ decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
 
 dense<float> dematch(const ldpc_code& code, const py::object& values)
 {
-    const dense<float> llrs = as_llrs(values);
-    const frame_axes frames(llrs, code.length(), "the LLRs");
     const size_t length = code.n() - code.shortened_columns().size();
-    dense<float> sums = frames.allocate<float>(length);
-    std::fill_n(sums.mutable_data(), sums.size(), 0);
-    for_each_frame(frames.count(),
-                   [&, in = llrs.data(), out = sums.mutable_data()](size_t f) {
-                       code.add_llrs(in + f * code.length(), out + f * length);
-                   });
-    return sums;
+    return map_frames<float>(
+        as_llrs(values), code.length(), "the LLRs", length, [&](auto in, auto sums) {
+            std::fill_n(sums, length, 0);
+            code.add_llrs(in, sums);
+        });
 }
 
 ldpc_code coupled(const std::vector<protograph>& components,

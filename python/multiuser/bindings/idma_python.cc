@@ -5,25 +5,10 @@
 #include <gnuradio/multiuser/threshold.h>
 
 namespace gr::multiuser::bindings {
-namespace {
-
-dense<uint8_t> spread(const spreader& self, const py::object& values)
-{
-    const dense<uint8_t> bits = as_bits(values, "the bits");
-    const frame_axes frames(bits, self.input_length(), "the bits");
-    auto chips = frames.allocate<uint8_t>(self.length());
-    for_each_frame(frames.count(),
-                   [&, in = bits.data(), out = chips.mutable_data()](size_t f) {
-                       self.encode(in + f * self.input_length(), out + f * self.length());
-                   });
-    return chips;
-}
-
-} // namespace
 
 void bind_idma(py::module& module)
 {
-    py::class_<spreader, std::shared_ptr<spreader>>(
+    stage_class<spreader>(
         module, "Spreader", "A repetition code, and then an interleaver for each span.")
         .def(py::init([](size_t repeat,
                          size_t length,
@@ -38,16 +23,8 @@ void bind_idma(py::module& module)
              "spans"_a = 1,
              "seed"_a = 1,
              "`length` counts the chips. With a seed of None, nothing is interleaved.")
-        .def("encode", &spread, "bits"_a, "From [..., input_length] to [..., length].")
         .def_property_readonly("repeat", &spreader::repeat)
-        .def_property_readonly("spans", &spreader::spans)
-        .def_property_readonly("seed", &spreader::seed)
-        .def_property_readonly("input_length", &spreader::input_length)
-        .def_property_readonly("length", &spreader::length)
-        .def("__repr__", [](const spreader& self) {
-            return py::str("<Spreader {} to {}>")
-                .format(self.input_length(), self.length());
-        });
+        .def_property_readonly("spans", &spreader::spans);
 
     module.def("evolves_means", &evolves_means);
     module.def("is_crowded", &is_crowded);

@@ -7,17 +7,6 @@
 namespace gr::multiuser::bindings {
 namespace {
 
-dense<uint8_t> encode_trellis(const inner_code& self, const py::object& values)
-{
-    const dense<uint8_t> bits = as_bits(values, "the bits");
-    const frame_axes frames(bits, self.input_length(), "the bits");
-    auto coded = frames.allocate<uint8_t>(self.length());
-    for_each_frame(frames.count(), [&, out = coded.mutable_data()](size_t f) {
-        self.encode(bits.data() + f * self.input_length(), out + f * self.length());
-    });
-    return coded;
-}
-
 dense<float> decode_trellis(const std::shared_ptr<inner_code>& self,
                             const dense<float>& llrs,
                             const std::optional<dense<float>>& priors)
@@ -94,8 +83,7 @@ void bind_trellis(py::module& module)
 void bind_inner_codes(py::module& module)
 {
     bind_trellis(module);
-    py::class_<inner_code, std::shared_ptr<inner_code>>(
-        module, "InnerCode", "An interleaver and then a trellis.")
+    stage_class<inner_code>(module, "InnerCode", "An interleaver and then a trellis.")
         .def(py::init(
                  [](const trellis& code, size_t length, std::optional<uint64_t> seed) {
                      if (length == 0)
@@ -106,23 +94,12 @@ void bind_inner_codes(py::module& module)
              "length"_a,
              "seed"_a = py::none(),
              "`length` counts the outputs. Without a seed, nothing is interleaved.")
-        .def("encode",
-             &encode_trellis,
-             "bits"_a,
-             "From [..., input_length] to [..., length].")
         .def("decode",
              &decode_trellis,
              "llrs"_a,
              "priors"_a = py::none(),
              "The inputs' extrinsic LLRs, by the BCJR algorithm.")
-        .def_property_readonly("trellis", &inner_code::trellis)
-        .def_property_readonly("seed", &inner_code::seed)
-        .def_property_readonly("input_length", &inner_code::input_length)
-        .def_property_readonly("length", &inner_code::length)
-        .def("__repr__", [](const inner_code& self) {
-            return py::str("<InnerCode {} to {}>")
-                .format(self.input_length(), self.length());
-        });
+        .def_property_readonly("trellis", &inner_code::trellis);
 }
 
 } // namespace gr::multiuser::bindings

@@ -105,12 +105,7 @@ private:
     //! An input that ends before the others goes on as silence.
     void take_samples()
     {
-        size_t count = 0;
-        for (size_t port = 0; port < inputs(); port++)
-            count = std::max(count, input(port).size());
-        for (size_t port = 0; port < inputs(); port++)
-            count = has_ended(port) ? count : std::min(count, input(port).size());
-
+        const size_t count = waiting_items();
         std::vector<const sample*> samples;
         for (size_t port = 0; port < inputs(); port++) {
             input(port).pad_to(count);

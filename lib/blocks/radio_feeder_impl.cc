@@ -51,7 +51,7 @@ private:
             for (size_t port = 0; port < inputs(); port++)
                 output(port).pad_to(count);
             d_zeros_due -= count;
-        } else if (const size_t count = waiting_samples(); count == 0) {
+        } else if (const size_t count = waiting_items(); count == 0) {
             return fill_gap();
         } else if (d_state == state::idle) {
             d_state = state::leading_in;
@@ -60,17 +60,6 @@ private:
             pass_samples(count);
         }
         return true;
-    }
-
-    //! A channel that has ended is silent until all have.
-    size_t waiting_samples() const
-    {
-        size_t count = 0;
-        for (size_t port = 0; port < inputs(); port++)
-            count = std::max(count, input(port).size());
-        for (size_t port = 0; port < inputs(); port++)
-            count = has_ended(port) ? count : std::min(count, input(port).size());
-        return count;
     }
 
     //! The radio runs dry when it has had the time to send all that it was given.

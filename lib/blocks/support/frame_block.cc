@@ -80,6 +80,16 @@ bool frame_block::all_ended() const
     });
 }
 
+size_t frame_block::waiting_items() const
+{
+    size_t count = 0;
+    for (const input_port& port : d_inputs)
+        count = std::max(count, port.queue.size());
+    for (const input_port& port : d_inputs)
+        count = port.ended ? count : std::min(count, port.queue.size());
+    return count;
+}
+
 bool frame_block::any_drained() const
 {
     return std::any_of(d_inputs.begin(), d_inputs.end(), [](const input_port& port) {

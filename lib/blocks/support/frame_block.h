@@ -58,6 +58,9 @@ protected:
         return input(port).size() >= count || has_ended(port);
     }
 
+    //! How many items all inputs hold. One that has ended is silent until all have.
+    size_t waiting_items() const;
+
     //! Whether some input has ended and its queue is empty.
     bool any_drained() const;
 

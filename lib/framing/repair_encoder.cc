@@ -50,7 +50,7 @@ uint64_t repair_encoder::frames_for(uint64_t data_frames) const
            rows_for(data_frames);
 }
 
-void repair_encoder::cover(frame_content& frame)
+std::vector<frame_content> repair_encoder::cover(frame_content& frame)
 {
     frame.role = frame_role::covered;
     const uint32_t place = d_frames++ % repair_block_frames;
@@ -58,30 +58,25 @@ void repair_encoder::cover(frame_content& frame)
     d_crc.process_bytes(symbol.data(), symbol.size());
     add_multiples(symbol, d_columns[place], d_sums);
     if (place + 1 < repair_block_frames && !frame.ends_stream)
-        return;
+        return {};
 
+    std::vector<frame_content> repairs;
     for (size_t row = 0; row < rows_for(d_frames); row++) {
         const repair_payload payload{ static_cast<uint16_t>(place + 1),
                                       static_cast<uint16_t>(row),
                                       d_crc.checksum(),
                                       d_sums[row] };
-        d_due.push_back({ frame.sequence - place,
-                          false,
-                          false,
-                          false,
-                          payload.packed(),
-                          frame_role::repair });
+        repairs.push_back({ frame.sequence - place,
+                            false,
+                            false,
+                            false,
+                            payload.packed(),
+                            frame_role::repair });
     }
-    d_due.back().ends_stream = frame.ends_stream;
+    repairs.back().ends_stream = frame.ends_stream;
     d_sums.assign(d_sums.size(), code_symbol(d_symbol_bytes));
     d_crc.reset();
-}
-
-frame_content repair_encoder::take_repair_frame()
-{
-    frame_content next = std::move(d_due.front());
-    d_due.pop_front();
-    return next;
+    return repairs;
 }
 
 } // namespace gr::multiuser

@@ -8,8 +8,6 @@
 
 #include <boost/crc.hpp>
 
-#include <deque>
-
 namespace gr::multiuser {
 
 //! It keeps only the sums for the present block, and not its frames.
@@ -31,12 +29,9 @@ public:
     //! The data frames and the repair frames of a whole stream together.
     uint64_t frames_for(uint64_t data_frames) const;
 
-    //! Marks the stream's next data frame as covered. No repair frame may be due.
-    void cover(frame_content& frame);
-
-    bool has_repair_frame() const { return !d_due.empty(); }
-    //! The last one of a stream has `ends_stream` set.
-    frame_content take_repair_frame();
+    //! Marks the stream's next data frame as covered, and returns the repair frames that
+    //! follow it. The last one of a stream has `ends_stream` set.
+    std::vector<frame_content> cover(frame_content& frame);
 
 private:
     size_t rows_for(uint64_t frames_so_far) const;
@@ -47,7 +42,6 @@ private:
     std::vector<code_symbol> d_sums;
     boost::crc_32_type d_crc;
     uint64_t d_frames = 0;
-    std::deque<frame_content> d_due;
 };
 
 } // namespace gr::multiuser

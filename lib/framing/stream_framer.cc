@@ -72,11 +72,9 @@ void stream_framer::append_checksum(frame_content& frame, const boost::crc_32_ty
 void stream_framer::enqueue(frame_content frame)
 {
     frame.sequence = d_sequence++;
-    if (d_repair)
-        d_repair->cover(frame);
+    const auto repairs = d_repair ? d_repair->cover(frame) : std::vector<frame_content>();
     d_due.push_back(std::move(frame));
-    while (d_repair && d_repair->has_repair_frame())
-        d_due.push_back(d_repair->take_repair_frame());
+    d_due.insert(d_due.end(), repairs.begin(), repairs.end());
 }
 
 frame_content stream_framer::pop()

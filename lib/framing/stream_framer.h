@@ -7,6 +7,8 @@
 
 #include "framing/repair_encoder.h"
 
+#include <deque>
+
 namespace gr::multiuser {
 
 class stream_framer

@@ -25,10 +25,9 @@ struct coded_stream {
                                  std::vector<uint8_t>(is_last ? 3 : encoder.capacity()) };
             for (uint8_t& byte : frame.payload)
                 bytes.push_back(byte = random.below(256));
-            encoder.cover(frame);
+            const std::vector<frame_content> repairs = encoder.cover(frame);
             frames.push_back(frame);
-            while (encoder.has_repair_frame())
-                frames.push_back(encoder.take_repair_frame());
+            frames.insert(frames.end(), repairs.begin(), repairs.end());
         }
         CPPUNIT_ASSERT_EQUAL(encoder.frames_for(data_frames), frames.size());
     }

@@ -24,6 +24,10 @@ def is_regular(descriptor: int) -> bool:
     return stat.S_ISREG(os.fstat(descriptor).st_mode)
 
 
+def is_standard_output(path: Path) -> bool:
+    return str(path) in ("-", "/dev/stdout", "/dev/fd/1")
+
+
 def open_input(path: Path) -> int:
     """- is standard input."""
     if str(path) == "-":
@@ -53,7 +57,7 @@ class Output:
         self.path = path
         self.draft: Path | None = None
         self._failure: OSError | None = None
-        if str(path) == "-":
+        if is_standard_output(path):
             self.descriptor = os.dup(1)
         elif path.exists() and not path.is_file():
             self.descriptor = os.open(path, os.O_WRONLY)

@@ -11,7 +11,7 @@ from typing import Any
 from gnuradio import blocks
 
 from ..air.annotations import AnnotationSink, metadata_for
-from ..air.files import FileSink, Output
+from ..air.files import FileSink, Output, is_standard_output
 from ..air.heard import transmitter_table
 from ..air.packets import PacketSink
 from ..air.running import Run
@@ -243,7 +243,7 @@ def run(arguments: argparse.Namespace) -> int:
     outputs.count_packets(result["streams"])
     for stream in result["streams"].values():
         settle_losses(stream)
-    out = sys.stderr if Path("-") in written else sys.stdout
+    out = sys.stderr if any(map(is_standard_output, written)) else sys.stdout
     if arguments.json:
         common.print_json(result, out)
     else:

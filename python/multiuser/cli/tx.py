@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from ..air.files import FileSource, is_regular, open_input
+from ..air.files import FileSource, is_regular, is_standard_output, open_input
 from ..air.outlets import RadioOutlet
 from ..air.packets import PACKET_TAG, LineSource
 from ..air.radios import LENGTH_TAG, Endpoint, Tuning, open_sink
@@ -256,7 +256,7 @@ def run(arguments: argparse.Namespace) -> int:
             )
         },
     }
-    out = sys.stderr if Path("-") in recordings else sys.stdout
+    out = sys.stderr if any(map(is_standard_output, recordings)) else sys.stdout
     if arguments.json:
         common.print_json(result, out)
     elif not faults and not work.is_interrupted:

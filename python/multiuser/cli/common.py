@@ -211,15 +211,16 @@ def add_flip_option(parser: argparse.ArgumentParser, purpose: str) -> None:
     )
 
 
-def load_link(arguments: argparse.Namespace) -> Link:
-    overrides = dict(arguments.set) | matrix_overrides(arguments)
-    if vars(arguments).get("outage") is None:
-        return Link.load(arguments.link, overrides)
-    if not Link.load(arguments.link, overrides).is_slow:
-        raise InputError(f"{arguments.link}: only slow fading has an outage probability")
-    return Link.load(
-        arguments.link, overrides | {"channel.target_outage": arguments.outage}
-    )
+def load_link(arguments: argparse.Namespace, more: dict[str, Any] | None = None) -> Link:
+    """With the overrides of the flags, and any `more`."""
+    overrides = dict(arguments.set) | matrix_overrides(arguments) | (more or {})
+    if vars(arguments).get("outage") is not None:
+        if not Link.load(arguments.link, overrides).is_slow:
+            raise InputError(
+                f"{arguments.link}: only slow fading has an outage probability"
+            )
+        overrides["channel.target_outage"] = arguments.outage
+    return Link.load(arguments.link, overrides)
 
 
 def add_plot_option(parser: argparse.ArgumentParser, what: str) -> None:

@@ -184,7 +184,7 @@ def link_at(rate: float, link: Link, arguments: argparse.Namespace) -> Link:
     """At a lower sample rate, the same offset in Hz is a larger share of it."""
     if not 1 <= rate < BurstLayout(link).sample_rate:
         return link
-    return Link.load(arguments.link, dict(arguments.set) | {"air.sample_rate": rate})
+    return common.load_link(arguments, {"air.sample_rate": rate})
 
 
 def has_heard(block: Any) -> bool:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..multiuser_python import InputError, write_whole_file
 from . import sigmf, wav
+from .channel_filter import Placement
 from .file_meta import detached_headers, read_file_meta
 from .files import FileSink, FileSource, Output, is_regular, open_input
 from .sample_formats import (
@@ -128,12 +129,22 @@ class RecordingSource(FileSource):
         self.damage: str | None = None
         self.first_bytes = bytearray()
         self._samples_read = 0
-        self._turns_at: Callable[[float], float] | None = None
+        self._mixer: Callable[[float, np.ndarray], np.ndarray] | None = None
 
-    def retune(self, centre: float, sample_rate: float, is_mirrored: bool) -> None:
-        """Makes every capture look as if it had been recorded at this centre."""
-        sign = -1 if is_mirrored else 1
-        self._turns_at = lambda hertz: sign * (hertz - centre) / sample_rate
+    def retune(self, centre: float, placement: Placement) -> None:
+        """Makes every capture look as if it had been recorded at this centre.
+
+        One that misses the signal's frequency is muted, or another channel would alias
+        into the signal's place.
+        """
+        rate, sign = placement.source_rate, -1 if placement.swaps_iq else 1
+
+        def mixer(hertz: float, indices: np.ndarray) -> np.ndarray:
+            has_signal = abs(centre + placement.shift - hertz) <= rate / 2
+            turns = sign * (hertz - centre) / rate
+            return has_signal * np.exp(2j * np.pi * turns * indices)
+
+        self._mixer = mixer
 
     def _decoded(self, data: bytes) -> np.ndarray:
         recording, first = self.recording, self._samples_read
@@ -141,12 +152,13 @@ class RecordingSource(FileSource):
             self.first_bytes += data
         samples = recording.samples.decode(data).reshape(-1, recording.channels)
         self._samples_read = end = first + len(samples)
-        if self._turns_at and len(recording.centres) > 1:
+        if self._mixer and len(recording.centres) > 1:
             starts = sorted(one for one in list(recording.centres) if first < one < end)
             for start, stop in zip([first, *starts], [*starts, end]):
-                turns = self._turns_at(recording.centre_at(start) or 0)
-                phases = np.exp(2j * np.pi * turns * np.arange(start, stop))
-                samples[start - first : stop - first] *= phases[:, None]
+                tone = self._mixer(
+                    recording.centre_at(start) or 0, np.arange(start, stop)
+                )
+                samples[start - first : stop - first] *= tone[:, None]
         return samples.ravel()
 
     def read(self, count: int) -> bytes | None:

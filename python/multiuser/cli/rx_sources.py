@@ -58,8 +58,6 @@ class Sources:
             self.frequency = centre = min(centres, key=lambda one: abs(one - wanted))
             if self._is_retuned:
                 shift = wanted - centre
-                for source in self.blocks:
-                    source.retune(centre, rate, arguments.swap_iq)
             elif min(abs(wanted - centre), abs(wanted - centre - (shift or 0))) > 1:
                 raise InputError(
                     f"the recording's centre is {centre:.10g} Hz, so --freq and --shift "
@@ -68,6 +66,9 @@ class Sources:
         self.placement = Placement(
             rate, arguments.signal_rate or rate, shift or 0, arguments.swap_iq
         )
+        if self._is_retuned:
+            for source in self.blocks:
+                source.retune(self.frequency, self.placement)
         self._layout, self._channels = BurstLayout(link), channels
         if shift or arguments.signal_rate:
             self.placement.check(self._layout)

@@ -22,6 +22,8 @@ PARTS = {
 #: What must stay the same in all segments.
 STEADY_KEYS = ("type", "cplx", "rx_rate")
 MOST_HEADER_BYTES = 1 << 24
+#: The size of a segment that runs to the end of its file.
+ENDLESS = 2**62
 
 # The tags of PMT's serialisation, and struct's codes for the numbers that follow them.
 TRUE, FALSE, SYMBOL = 0, 1, 2
@@ -77,7 +79,7 @@ def _segments(
         position = 0
         while header := _read_header(path, file):
             # A program that was killed leaves its last header with a size of 0.
-            size = header["bytes"] or (0 if _is_at_header(file) else 2**62)
+            size = header["bytes"] or (0 if _is_at_header(file) else ENDLESS)
             if size and any(header[key] != first[key] for key in STEADY_KEYS):
                 raise InputError(
                     f"{path}: the sample rate or type changes at byte {file.tell()}"
@@ -89,11 +91,14 @@ def _segments(
             yield file, size
 
 
-def _pieces(segments: Iterator[tuple[IO[bytes], int]]) -> Iterator[bytes]:
-    for file, left in segments:
+def _pieces(path: Path, segments: Iterator[tuple[IO[bytes], int]]) -> Iterator[bytes]:
+    for file, size in segments:
+        left = size
         while data := file.read(min(left, PIECE_BYTES)):
             left -= len(data)
             yield data
+        if left and size != ENDLESS:
+            raise InputError(f"{path}: its last segment lacks {left} bytes")
 
 
 def _is_at_header(file: IO[bytes]) -> bool:
@@ -122,7 +127,7 @@ def read_file_meta(path: Path, is_detached: bool) -> Recording:
         recording.centres[0] = first["rx_freq"]
     segments = _segments(headers, first, recording)
     if not is_detached:
-        recording.pieces = _pieces(segments)
+        recording.pieces = _pieces(path, segments)
         return recording
     with suppress(InputError):  # the samples outlast a damaged header
         list(segments)

@@ -10,7 +10,7 @@ from typing import IO, Any
 from gnuradio import blocks
 
 from ..multiuser_python import InputError
-from .sample_formats import PIECE_BYTES, Recording, SampleFormat, beside
+from .sample_formats import PIECE_BYTES, Recording, SampleFormat, in_any_case
 
 PARTS = {
     int(blocks.GR_FILE_BYTE): "i8",
@@ -31,7 +31,7 @@ NUMBERS = {3: ">i", 4: ">d", 11: ">Q", 13: ">q"}
 
 
 def detached_headers(path: Path) -> Path:
-    return beside(path, path.name + ".hdr")
+    return in_any_case(path.parent / f"{path.name}.hdr")
 
 
 def _number_in(header: bytes, key: str) -> Any:

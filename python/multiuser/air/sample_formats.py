@@ -72,14 +72,14 @@ def format_named(path: Path) -> str | None:
     return next(names, FOREIGN_EXTENSIONS.get(suffix))
 
 
-def beside(path: Path, name: str) -> Path:
-    """The file of that name in the same folder, in whichever letter case it has."""
-    wanted = path.with_name(name)
+def in_any_case(wanted: Path) -> Path:
+    """That file, in whichever letter case its extension has."""
     if wanted.exists():
         return wanted
-    pattern = glob.escape(wanted.stem) + ".*"
-    found = (one for one in path.parent.glob(pattern) if one.name.lower() == name.lower())
-    return next(found, wanted)
+    others = wanted.parent.glob(glob.escape(wanted.stem) + ".*")
+    return next(
+        (one for one in others if one.name.lower() == wanted.name.lower()), wanted
+    )
 
 
 @dataclass

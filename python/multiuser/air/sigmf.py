@@ -16,7 +16,7 @@ from typing import IO, Any, cast
 
 from ..multiuser_python import InputError, __version__, read_text_file
 from .files import Output
-from .sample_formats import Recording, SampleFormat, beside
+from .sample_formats import Recording, SampleFormat, in_any_case
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 #: With the compression that tarfile needs.
@@ -45,7 +45,7 @@ def is_pair(path: Path) -> bool:
 
 def pair_of(path: Path) -> tuple[Path, Path]:
     """The files of its metadata and of its samples."""
-    return beside(path, path.stem + META), beside(path, path.stem + DATA)
+    return in_any_case(path.with_suffix(META)), in_any_case(path.with_suffix(DATA))
 
 
 def _count(entry: dict[str, Any], key: str) -> int:

@@ -13,6 +13,8 @@ ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
 #: A further signal within this time is an echo of the first, and is ignored. A closing
 #: terminal sends two, and so does an impatient hand.
 ECHO_SECONDS = 2
+#: A command that has not ended so long after a signal may be stuck, as on a full pipe.
+STUCK_SECONDS = 5
 
 
 def _handle_with(handler: Any) -> dict[signal.Signals, Any]:
@@ -50,11 +52,21 @@ def _handled_with(handler: Any) -> Iterator[None]:
 
 
 @contextmanager
-def signals_held() -> Iterator[list[int]]:
-    """Within it, the ending signals only join the list that it gives."""
-    caught: list[int] = []
-    with _handled_with(lambda number, _: caught.append(number)):
-        yield caught
+def signals_held() -> Iterator[list[float]]:
+    """Within it, the ending signals only add their times to the list that it gives.
+
+    One that comes long after the first kills the process, which leaves its drafts.
+    """
+    times: list[float] = []
+
+    def note(number: int, _: Any) -> None:
+        times.append(time.monotonic())
+        if times[-1] > times[0] + STUCK_SECONDS:
+            signal.signal(number, signal.SIG_DFL)
+            signal.raise_signal(number)
+
+    with _handled_with(note):
+        yield times
 
 
 def ending_at_once() -> AbstractContextManager[None]:

@@ -24,6 +24,8 @@ CHUNK = struct.Struct("<4sI")
 MOST_CHUNKS = 100
 #: So many bytes after the last chunk are a tag or padding, and more are samples.
 MOST_PADDING_BYTES = 512
+#: Programs that write into a pipe state a size from here up, since they know none.
+UNKNOWN_SIZE = 0x7FFF0000
 #: SigMF's names for libsndfile's.
 PLAIN_PARTS = {
     "PCM_U8": "ru8",
@@ -33,13 +35,16 @@ PLAIN_PARTS = {
 }
 
 
-def _pieces(path: Path, file: Any) -> Iterator[bytes]:
+def _pieces(path: Path, file: Any, start: int, size: int) -> Iterator[bytes]:
+    """The start and the size are those that the header states for the samples."""
     with file:
         try:
             while len(frames := file.read(PIECE_BYTES // 8, "float32")):
                 yield frames.tobytes()
         except RuntimeError as error:
             raise InputError(f"{path}: the WAV file is damaged: {error}") from None
+    if size < UNKNOWN_SIZE and (missing := start + size - path.stat().st_size) > 0:
+        raise InputError(f"{path}: the WAV file is truncated by {missing} bytes")
 
 
 def _chunks(path: Path) -> tuple[dict[bytes, tuple[int, int]], int]:
@@ -89,7 +94,9 @@ def read_wav(path: Path) -> Recording:
     # The stated size is 0 if the recorder was killed, and wraps around at 4 GB.
     has_more = file.format != "RF64" and stray_bytes > MOST_PADDING_BYTES
     if b"data" not in chunks or not (has_more or file.frames == 0):
-        return replace(recording, pieces=_pieces(path, file))
+        return replace(
+            recording, pieces=_pieces(path, file, *chunks.get(b"data", (0, 0)))
+        )
     with file:
         if file.subtype not in PLAIN_PARTS:
             raise InputError(

@@ -8,6 +8,9 @@
 Names in lower case, such as `transmitter`, are GNU Radio blocks.
 """
 
+# The imports are the list of public names.
+# flake8: noqa: F401
+
 from . import companion
 from .air import (
     Impairments,
@@ -73,76 +76,6 @@ from .papers import reproduce
 from .analysis.regions import Limits
 from .simulation import Curve, ebn0_offset_db, simulate
 
-__all__ = [
-    "BlockError",
-    "BurstLayout",
-    "Code",
-    "Constellation",
-    "Curve",
-    "Decoded",
-    "Design",
-    "DiscreteLimits",
-    "ErrorWatch",
-    "Impairments",
-    "InnerCode",
-    "InputError",
-    "Limits",
-    "Link",
-    "Load",
-    "Matrix",
-    "OutageLimits",
-    "Plan",
-    "Point",
-    "RateRegion",
-    "ReceiverModel",
-    "Spreader",
-    "Threshold",
-    "Trellis",
-    "UsrpBursts",
-    "__version__",
-    "air_loss",
-    "air_receiver",
-    "air_transmitter",
-    "alamouti_combiner",
-    "alamouti_encoder",
-    "channel",
-    "check_tuning",
-    "companion",
-    "connect_air",
-    "data_directory",
-    "design",
-    "discrete_channel",
-    "ebn0_offset_db",
-    "error_rate_meter",
-    "fading_channel",
-    "fec_decoder",
-    "fec_encoder",
-    "idma_model",
-    "idma_receiver",
-    "idma_spreader",
-    "instruction_set",
-    "instruction_sets",
-    "joint_decoder",
-    "ldpc_encoder",
-    "limits",
-    "loads",
-    "nltc_encoder",
-    "parse_degrees",
-    "plan",
-    "presets",
-    "radio_feeder",
-    "receiver",
-    "reproduce",
-    "run_flowgraph",
-    "search_protograph",
-    "simulate",
-    "singleton_bound",
-    "spreader_for",
-    "superposition_encoder",
-    "threshold",
-    "transmitter_table",
-    "transmitter",
-    "trellises",
-    "turn_links",
-    "use_instruction_set",
+__all__ = ["__version__", "companion"] + [
+    name for name, thing in globals().items() if callable(thing)
 ]

@@ -6,46 +6,18 @@ import os
 import re
 import sys
 from collections.abc import Sequence
+from importlib import import_module
 
 from gnuradio import gr
 
 from ..flowgraph import BlockError
 from ..multiuser_python import InputError, __version__
-from . import (
-    air,
-    bench,
-    code,
-    demo,
-    design,
-    limits,
-    links,
-    plan,
-    plot,
-    reproduce,
-    rx,
-    sim,
-    threshold,
-    trellis,
-    tx,
-)
 from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, LOST, warn
 
+#: In the order of the help.
 COMMANDS = (
-    demo,
-    plan,
-    sim,
-    limits,
-    threshold,
-    design,
-    code,
-    trellis,
-    tx,
-    rx,
-    air,
-    links,
-    plot,
-    reproduce,
-    bench,
+    *("demo", "plan", "sim", "limits", "threshold", "design", "code", "trellis"),
+    *("tx", "rx", "air", "links", "plot", "reproduce", "bench"),
 )
 
 
@@ -58,7 +30,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
-        command.add_parser(commands)
+        import_module(f".{command}", __name__).add_parser(commands)
     return parser
 
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running a flowgraph of radios and files, with a status line or a window."""
 
+import math
 import sys
 import time
 from collections.abc import Callable
@@ -15,6 +16,22 @@ from ..signals import signals_held
 from .files import standard_output_muted
 
 Block = TypeVar("Block")
+
+
+class Watchdog:
+    """Tells when a count has stood still for so many seconds.
+
+    The time starts once the count differs from `start`.
+    """
+
+    def __init__(self, seconds: float, start: int | None = None) -> None:
+        self._seconds, self._count, self._deadline = seconds, start, math.inf
+
+    def has_run_out(self, count: int, may_rest: bool = False) -> bool:
+        """Call it now and then. A count that `may_rest` renews the time too."""
+        if count != self._count or may_rest:
+            self._count, self._deadline = count, time.monotonic() + self._seconds
+        return time.monotonic() > self._deadline
 
 
 class Run:

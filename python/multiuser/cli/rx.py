@@ -4,7 +4,6 @@
 import argparse
 import math
 import sys
-import time
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +13,7 @@ from ..air.annotations import AnnotationSink, metadata_for
 from ..air.files import FileSink, Output, is_standard_output
 from ..air.heard import transmitter_table
 from ..air.packets import PacketSink
-from ..air.running import Run
+from ..air.running import Run, Watchdog
 from ..multiuser_python import BurstLayout, InputError, Link, air_receiver
 from . import common, radio_options
 from .rx_report import complaints, describe, has_failed, settle_losses, status_line
@@ -95,24 +94,6 @@ def chosen_receiver(link: Link, name: str | None) -> str:
         known = ", ".join(spec.name for spec in link.receivers)
         raise InputError(f"{link.name}: give --receiver, which is one of {known}")
     return name or link.receivers[0].name
-
-
-class Patience:
-    """Tells when a transmission has broken off.
-
-    Only frames of the wanted streams start and renew the timeout, and other people's
-    signals do neither.
-    """
-
-    def __init__(self, block: Any, seconds: float) -> None:
-        self._block, self._seconds = block, seconds
-        self._frames, self._deadline = 0, float("inf")
-
-    def has_run_out(self) -> bool:
-        frames = sum(stream.frames for stream in self._block.statistics())
-        if frames > self._frames:
-            self._frames, self._deadline = frames, time.monotonic() + self._seconds
-        return time.monotonic() > self._deadline
 
 
 def check_outputs(
@@ -220,12 +201,15 @@ def run(arguments: argparse.Namespace) -> int:
         block.set_log_level("error")  # the report tells of damage
         sources.connect(work, block, arguments.duration)
         outputs = Outputs(work, link, block, sources, arguments)
-        patience = Patience(block, timeout if is_live else math.inf)
+        # Only frames of the wanted streams start and renew it; others' signals do not.
+        patience = Watchdog(timeout if is_live else math.inf, start=0)
 
         def is_over() -> bool:
             sources.loudest.is_needed = not has_heard(block)
             is_late = is_live and work.seconds > (arguments.duration or math.inf) + 1
-            return patience.has_run_out() or is_late or (stops and outputs.have_stopped())
+            frames = sum(stream.frames for stream in block.statistics())
+            has_broken_off = patience.has_run_out(frames)
+            return has_broken_off or is_late or (stops and outputs.have_stopped())
 
         try:
             work.until_done(

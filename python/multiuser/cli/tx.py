@@ -2,17 +2,15 @@
 """gr_multiuser tx: send bytes in OFDM bursts."""
 
 import argparse
-import math
 import os
 import shutil
 import sys
 import tempfile
-import time
 from pathlib import Path
 from typing import Any
 
 from ..air.files import FileSource, is_regular, is_standard_output, open_input
-from ..air.outlets import RadioOutlet
+from ..air.outlets import RadioOutlet, SinkWatch
 from ..air.packets import PACKET_TAG, LineSource
 from ..air.radios import LENGTH_TAG, Endpoint, Tuning, open_sink
 from ..air.running import Run
@@ -138,48 +136,33 @@ def say_if_pipe(path: Path) -> None:
         common.warn(f"{path}: waiting for a peer to open this pipe")
 
 
-class PeerWatch:
-    """Says when ZeroMQ holds the transmission up, since no peer takes the samples."""
-
-    def __init__(self, endpoint: Endpoint, feed: tuple[Any, int], sink: Any) -> None:
-        self._endpoint, self._feed, self._sink = endpoint, feed, sink
-        self._taken, self._deadline = -1, 0.0
-
-    def check(self) -> None:
-        taken, (block, port) = self._sink.nitems_read(0), self._feed
-        if taken != self._taken or taken == block.nitems_written(port):
-            self._taken, self._deadline = taken, time.monotonic() + PEER_SECONDS
-        elif time.monotonic() > self._deadline:
-            self._deadline = math.inf
-            common.warn(f"{self._endpoint}: waiting for a peer, such as `air` or `rx`")
-
-
 def connect_sinks(
     work: Run,
     senders: list[Any],
     names: list[str],
     tuning: Tuning,
     arguments: argparse.Namespace,
-) -> tuple[RadioOutlet | None, list[PeerWatch]]:
+) -> tuple[RadioOutlet | None, dict[Endpoint, SinkWatch]]:
+    """Returns any radio, and a watch on each ZeroMQ sink."""
     antennas = [
         (sender, port)
         for sender in senders
         for port in range(sender.output_signature().min_streams())
     ]
     if len(arguments.sink) == 1 and arguments.sink[0].is_radio:
-        return RadioOutlet(work, arguments.sink[0], tuning, senders, antennas), []
+        return RadioOutlet(work, arguments.sink[0], tuning, senders, antennas), {}
     if any(sink.is_radio for sink in arguments.sink):
         raise InputError("a radio takes all antennas, so it is the only --sink")
     radio_options.check_count("--sink", len(arguments.sink), names, "antenna")
     description = f"Bursts of the link {arguments.link.name}"
-    watches = []
+    watches = {}
     for antenna, endpoint in zip(antennas, arguments.sink):
         if endpoint.kind == "file":
             say_if_pipe(endpoint.path)
         sink = work.own(open_sink(endpoint, tuning, 1, description))
         work.graph.connect(antenna, sink)
         if endpoint.kind == "zmq":
-            watches.append(PeerWatch(endpoint, antenna, sink))
+            watches[endpoint] = SinkWatch(antenna, sink, PEER_SECONDS)
     return None, watches
 
 
@@ -230,8 +213,10 @@ def run(arguments: argparse.Namespace) -> int:
             )
 
         def has_stalled() -> bool:
-            for watch in watches:
-                watch.check()
+            for endpoint, watch in watches.items():
+                had_stalled = watch.is_stalled
+                if watch.has_stalled() and not had_stalled:
+                    common.warn(f"{endpoint}: waiting for a peer, such as `air` or `rx`")
             return radio is not None and radio.has_stalled()
 
         work.until_done(

@@ -83,11 +83,6 @@ class Output:
             self._failure = OSError(error.errno, error.strerror, str(self.path))
             raise self._failure from None
 
-    def copy_from(self, path: Path) -> None:
-        with open(path, "rb") as file:
-            while piece := file.read(1 << 20):
-                self.write(piece)
-
     def close(self, keep: bool) -> None:
         """A draft that is to be kept but cannot be finished stays beside its file."""
         try:
@@ -133,16 +128,13 @@ class LineLog(Output):
 
 
 class FileSource(gr.sync_block):
-    """Reads items of `size` bytes, which `convert` turns into each channel's value."""
+    """Reads items of `size` bytes, which `decode` turns into each channel's value."""
 
     def __init__(
         self,
         descriptor: int,
         kind: type = np.uint8,
         size: int = 1,
-        convert: Callable[[bytes], np.ndarray] = lambda data: np.frombuffer(
-            data, np.uint8
-        ),
         most_bytes: int | None = None,
         channels: int = 1,
     ) -> None:
@@ -155,12 +147,14 @@ class FileSource(gr.sync_block):
         self.stray_bytes = b""
         self.bytes_read = 0
         self._size = size
-        self._convert = convert
         self._left = sys.maxsize if most_bytes is None else most_bytes
 
-    def read(self, count: int) -> bytes | None:
+    def decode(self, data: bytes) -> np.ndarray:
+        return np.frombuffer(data, np.uint8)
+
+    def read(self, count: int, wait_seconds: float = POLL_SECONDS) -> bytes | None:
         """Up to so many bytes, which are none at the end. None if it has to wait."""
-        if not select.select([self.descriptor], [], [], POLL_SECONDS)[0]:
+        if not select.select([self.descriptor], [], [], wait_seconds)[0]:
             return None
         return os.read(self.descriptor, count)
 
@@ -178,7 +172,7 @@ class FileSource(gr.sync_block):
         self.bytes_read += len(fresh)
         data = self.stray_bytes + fresh
         count = len(data) // self._size
-        values = self._convert(data[: count * self._size])
+        values = self.decode(data[: count * self._size])
         for channel, output in enumerate(outputs):
             output[:count] = values[channel :: len(outputs)]
         self.stray_bytes = data[count * self._size :]
@@ -211,7 +205,7 @@ class FileSink(gr.sync_block):
         #: Whether a file that was there before stays, since nothing came to replace it.
         self.spares_old_file = False
         self.error: OSError | None = None
-        self.items_written, self.has_stopped = 0, False
+        self.has_stopped = False
         self._convert = convert
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
@@ -220,7 +214,6 @@ class FileSink(gr.sync_block):
         except OSError as error:
             self.error = error
             return DONE
-        self.items_written += len(inputs[0])
         return len(inputs[0])
 
     def stop(self) -> bool:

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The base of the Python blocks that write what a receiver's message port gives."""
+"""The base of the Python blocks that take what a message port gives."""
 
 from typing import Any
 

@@ -3,18 +3,15 @@
 
 import itertools
 import json
-import os
-import select
 from collections import Counter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pmt
-from gnuradio import gr
 
 from ..multiuser_python import Link, transmitter
-from .files import DONE, POLL_SECONDS, LineLog, Output
+from .files import DONE, POLL_SECONDS, FileSource, LineLog, Output
 from .message_sink import MessageSink, arrival_in
 
 PACKET_TAG = "packet_len"
@@ -24,17 +21,14 @@ MOST_PACKET_BYTES = 1 << 16
 FIRST_LINE_SECONDS = 0.1
 
 
-class LineSource(gr.sync_block):
+class LineSource(FileSource):
     """Reads a file or a pipe, and tags each line, with its newline, as a packet.
 
     A line that the input ends with is tagged as the last packet, which saves a burst.
     """
 
     def __init__(self, descriptor: int) -> None:
-        super().__init__("line source", None, [np.uint8])
-        self.descriptor = descriptor
-        self.error: OSError | None = None
-        self.bytes_read = 0
+        super().__init__(descriptor)
         self._waiting, self._packet, self._has_ended = b"", b"", False
 
     def _next_length(self) -> int:
@@ -44,10 +38,9 @@ class LineSource(gr.sync_block):
             return line
         return min(len(self._waiting), MOST_PACKET_BYTES)
 
-    def _read(self, wait_seconds: float) -> None:
+    def _read_more(self, wait_seconds: float) -> None:
         try:
-            if select.select([self.descriptor], [], [], wait_seconds)[0]:
-                fresh = os.read(self.descriptor, MOST_PACKET_BYTES)
+            if (fresh := self.read(MOST_PACKET_BYTES, wait_seconds)) is not None:
                 self._waiting, self._has_ended = self._waiting + fresh, not fresh
                 self.bytes_read += len(fresh)
         except OSError as error:
@@ -57,7 +50,7 @@ class LineSource(gr.sync_block):
         start, length = self.nitems_written(0), pmt.from_long(len(self._packet))
         self.add_item_tag(0, start, pmt.intern(PACKET_TAG), length)
         if not (self._waiting or self._has_ended):
-            self._read(FIRST_LINE_SECONDS if start == 0 else 0)
+            self._read_more(FIRST_LINE_SECONDS if start == 0 else 0)
         if self._has_ended and not self._waiting:
             self.add_item_tag(
                 0, start, pmt.intern(transmitter.last_packet_key), pmt.PMT_T
@@ -68,7 +61,7 @@ class LineSource(gr.sync_block):
             return 0
         if not self._packet:
             if not (self._next_length() or self._has_ended):
-                self._read(POLL_SECONDS)
+                self._read_more(POLL_SECONDS)
             if not (length := self._next_length()):
                 return DONE if self._has_ended else 0
             self._packet, self._waiting = self._waiting[:length], self._waiting[length:]
@@ -77,9 +70,6 @@ class LineSource(gr.sync_block):
         outputs[0][:count] = np.frombuffer(self._packet, np.uint8, count)
         self._packet = self._packet[count:]
         return count
-
-    def close(self, keep: bool) -> None:
-        os.close(self.descriptor)
 
 
 def text_of(payload: bytes) -> str | None:

@@ -14,7 +14,7 @@ from ..multiuser_python import InputError, write_whole_file
 from . import sigmf, wav
 from .channel_filter import Placement
 from .file_meta import detached_headers, read_file_meta
-from .files import FileSink, FileSource, Output, is_regular, open_input
+from .files import POLL_SECONDS, FileSink, FileSource, Output, is_regular, open_input
 from .sample_formats import (
     FOREIGN_EXTENSIONS,
     RAW_FORMATS,
@@ -122,7 +122,7 @@ class RecordingSource(FileSource):
             size = max(size - recording.trailing_bytes, 0)
             os.lseek(descriptor, recording.offset * (size > 0), os.SEEK_SET)
         item = channels * recording.samples.size
-        super().__init__(descriptor, np.complex64, item, self._decoded, size, channels)
+        super().__init__(descriptor, np.complex64, item, size, channels)
         self.recording, self.sample_rate = recording, recording.sample_rate
         self._piece, self._is_unchecked = b"", not is_seekable
         #: Why its samples ended early.
@@ -146,7 +146,7 @@ class RecordingSource(FileSource):
 
         self._mixer = mixer
 
-    def _decoded(self, data: bytes) -> np.ndarray:
+    def decode(self, data: bytes) -> np.ndarray:
         recording, first = self.recording, self._samples_read
         if recording.is_untyped and len(self.first_bytes) < KEPT_BYTES:
             self.first_bytes += data
@@ -161,9 +161,9 @@ class RecordingSource(FileSource):
                 samples[start - first : stop - first] *= tone[:, None]
         return samples.ravel()
 
-    def read(self, count: int) -> bytes | None:
+    def read(self, count: int, wait_seconds: float = POLL_SECONDS) -> bytes | None:
         try:
-            return self._read_on(count)
+            return self._read_on(count, wait_seconds)
         except (InputError, OSError) as error:
             if not self.bytes_read:
                 raise
@@ -171,12 +171,12 @@ class RecordingSource(FileSource):
             self.damage = self.damage or f"{place}{error}"
             return b""
 
-    def _read_on(self, count: int) -> bytes | None:
+    def _read_on(self, count: int, wait_seconds: float) -> bytes | None:
         if self.recording.pieces:
             self._piece = self._piece or next(self.recording.pieces, b"")
             data, self._piece = self._piece[:count], self._piece[count:]
             return data
-        fresh = super().read(count)
+        fresh = super().read(count, wait_seconds)
         if fresh and self._is_unchecked:
             self._is_unchecked = False
             if foreign := format_starting(fresh[:START_BYTES]):

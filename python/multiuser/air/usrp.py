@@ -11,6 +11,7 @@ import pmt
 from gnuradio import gr
 
 from ..multiuser_python import InputError
+from .message_sink import MessageSink
 
 REPORT_PORT = "async_msgs"
 FAULTS = {
@@ -35,24 +36,16 @@ def next_start_time(period: float = 10, lead: float = 2) -> float:
     return math.ceil((time.time() + lead) / period) * period
 
 
-class _Reports(gr.basic_block):
+class _Reports(MessageSink):
     """Counts the events that a USRP sink reports."""
 
     def __init__(self) -> None:
-        super().__init__("USRP reports", None, None)
+        super().__init__("USRP reports")
         self.events: Counter[str] = Counter()
-        self._port = pmt.intern("in")
-        self.message_port_register_in(self._port)
-        self.set_msg_handler(self._port, self.count)
 
-    def count(self, message: Any) -> None:
+    def take(self, message: Any) -> None:
         codes = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
         self.events.update(str(pmt.nth(i, codes)) for i in range(pmt.length(codes)))
-
-    def count_late_messages(self) -> None:
-        """They still come after the flowgraph has ended."""
-        while not self.empty_p(self._port):
-            self.count(self.delete_head_nowait(self._port))
 
 
 class UsrpBursts:
@@ -130,7 +123,7 @@ class UsrpBursts:
         deadline = time.monotonic() + seconds + REPORT_SECONDS
         while events["burst_ack"] < expected and time.monotonic() < deadline:
             time.sleep(POLL_SECONDS)
-            self._reports.count_late_messages()
+            self._reports.finish()  # they still come after the flowgraph has ended
         if not events:
             return ["the radio acknowledged no burst"]
         return sorted({text for event, text in FAULTS.items() if events[event]})

@@ -222,8 +222,9 @@ def send(files: list[Path], arguments: argparse.Namespace) -> dict[str, Any]:
         for route, result in zip(routes, results):
             if out and result["identical"]:
                 out.mkdir(parents=True, exist_ok=True)
-                with Output(out / route.source.name) as output:
-                    output.copy_from(route.destination)
+                with route.destination.open("rb") as arrived:
+                    with Output(out / route.source.name) as output:
+                        shutil.copyfileobj(arrived, output)
                 route.destination.unlink()
 
     return {

@@ -58,11 +58,6 @@ def base_matrix(text: str) -> list[list[int]]:
     return [[int(word) for word in row] for row in rows if row]
 
 
-def fraction(text: str) -> float:
-    numerator, _, denominator = text.partition("/")
-    return float(numerator) / (float(denominator or 1) or math.nan)
-
-
 def add_parser(actions: Any) -> None:
     parser = common.add_command(actions, "make", run)
     source = parser.add_mutually_exclusive_group().add_argument
@@ -111,7 +106,7 @@ def add_parser(actions: Any) -> None:
     count = common.whole_number(1)
     option("--length", type=count, metavar="N", help="columns; a group fixes them")
     option("--rho", metavar="DEGREES", help="for the checks")
-    option("--rate", type=fraction, metavar="R", help="instead of --rho")
+    option("--rate", type=common.fraction, metavar="R", help="instead of --rho")
     option("--construction", choices=("quasi-cyclic", "peg", "random"))
     option("--link", type=Path, help="to search for (default: one unfaded user)")
     common.add_protograph_options(parser)

@@ -40,45 +40,42 @@ def add_command(
     return parser
 
 
+def checked_number(
+    text: str, read: Callable[[str], float], fits: Callable[[float], bool], wanted: str
+) -> float:
+    """For an argument type. Its refusal says that the text is not what is `wanted`."""
+    with suppress(ValueError):
+        if fits(value := read(text.replace("\N{MINUS SIGN}", "-"))):
+            return value
+    raise argparse.ArgumentTypeError(f"{text!r} is not {wanted}")
+
+
 def decibels(text: str) -> float:
-    try:
-        value = float(text.replace("\N{MINUS SIGN}", "-"))
-    except ValueError:
-        value = math.nan
-    if not abs(value) <= MAX_DB:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a number of dB from -{MAX_DB} to {MAX_DB}"
-        )
-    return value
+    wanted = f"a number of dB from -{MAX_DB} to {MAX_DB}"
+    return checked_number(text, float, lambda value: abs(value) <= MAX_DB, wanted)
+
+
+def fraction(text: str) -> float:
+    """An argument type that also takes 3/16."""
+    numerator, _, denominator = text.partition("/")
+    return float(numerator) / (float(denominator or 1) or math.nan)
 
 
 def probability(text: str) -> float:
-    """An argument type that also takes 3/16."""
-    try:
-        numerator, _, denominator = text.partition("/")
-        value = float(numerator) / float(denominator or 1)
-    except (ValueError, ZeroDivisionError):
-        value = math.nan
-    if not 0 <= value <= 1:
-        raise argparse.ArgumentTypeError(f"{text!r} is not a number from 0 to 1")
-    return value
+    return checked_number(text, fraction, lambda p: 0 <= p <= 1, "a number from 0 to 1")
 
 
 def whole_number(least: int) -> Callable[[str], int]:
     """An argument type that also takes 1e6."""
+    wanted = f"a whole number from {least} to 2^63 - 1"
 
-    def parse(text: str) -> int:
-        try:
-            value = int(text) if text.isdigit() else float(text)
-        except ValueError:
-            value = math.nan
-        if not least <= value < 2**63 or value != int(value):
-            raise argparse.ArgumentTypeError(
-                f"{text!r} is not a whole number from {least} to 2^63 - 1"
-            )
-        return int(value)
+    def read(text: str) -> float:
+        return int(text) if text.isdigit() else float(text)
 
-    return parse
+    def fits(value: float) -> bool:
+        return least <= value < 2**63 and value == int(value)
+
+    return lambda text: int(checked_number(text, read, fits, wanted))
 
 
 def small_number(text: str) -> int:

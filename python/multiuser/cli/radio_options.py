@@ -2,9 +2,7 @@
 """What `tx`, `rx` and `air` share."""
 
 import argparse
-import math
 import os
-import re
 import stat
 from collections.abc import Hashable, Sequence
 from pathlib import Path
@@ -13,24 +11,20 @@ from ..air.radios import Endpoint, Tuning
 from ..air.recordings import files_of, files_read_for
 from ..air.sample_formats import RAW_FORMATS
 from ..multiuser_python import BurstLayout, InputError, Link
+from .common import checked_number
 
-PREFIXES = {"": 1, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
+PREFIXES = {"k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
+
+
+def with_prefix(text: str) -> float:
+    factor = PREFIXES.get(text[-1:])
+    return float(text[:-1]) * factor if factor else float(text)
 
 
 def number(text: str) -> float:
     """An argument type that also takes 915M."""
-    found = re.fullmatch(
-        r"(.*?)([kKMG]?)", text.replace("\N{MINUS SIGN}", "-"), re.DOTALL
-    )
-    try:
-        value = float(found[1]) * PREFIXES[found[2]] if found else math.nan
-    except ValueError:
-        value = math.nan
-    if not abs(value) < 1e15:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} is not a number such as 2.5, 1e6 or 915M"
-        )
-    return value
+    wanted = "a number such as 2.5, 1e6 or 915M"
+    return checked_number(text, with_prefix, lambda value: abs(value) < 1e15, wanted)
 
 
 def positive(text: str) -> float:

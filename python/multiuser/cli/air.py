@@ -52,31 +52,21 @@ def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "air", run)
     common.add_link_argument(parser)
     option = parser.add_argument
-    ends: dict[str, Any] = {
-        "type": radio_options.endpoint,
-        "action": "extend",
-        "nargs": "+",
-        "required": True,
-    }
-    option("--source", help="file:PATH or zmq:ADDRESS, for each antenna", **ends)
-    option(
+    several = partial(option, action="extend", nargs="+")
+    ends = partial(several, type=radio_options.endpoint, required=True)
+    ends("--source", help="file:PATH or zmq:ADDRESS, for each antenna")
+    ends(
         "--sink",
         help="the same, for each receive antenna; or a SigMF or WAV file per receiver",
-        **ends,
     )
-    option(
+    several(
         "--transmitter",
-        nargs="+",
-        action="extend",
         metavar="T",
         help="those that are on, in the order of their sources (default: all)",
     )
-    option("--receiver", nargs="+", action="extend", metavar="R", help="(default: all)")
-    option(
-        "--snr",
-        type=common.decibels,
-        metavar="A",
-        help=f"in dB (default: {MARGIN_DB} above the link's, for the fading)",
+    several("--receiver", metavar="R", help="(default: all)")
+    common.add_snr_option(
+        parser, f"in dB (default: {MARGIN_DB} above the link's, for the fading)"
     )
     radio_options.add_sample_options(parser)
     for name, (_, _, meaning) in IMPAIRMENTS.items():
@@ -88,22 +78,10 @@ def add_parser(commands: Any) -> None:
             metavar="X",
             help=f"{meaning} (default {default:g})",
         )
-    carriers: dict[str, Any] = {
-        "dest": "carriers",
-        "action": "append",
-        "metavar": "DB@HZ",
-    }
-    option(
-        "--tone",
-        type=carrier,
-        help="a spur, with its level against the signal's",
-        **carriers,
-    )
-    option(
-        "--fm",
-        type=partial(carrier, is_fm=True),
-        help="the same with narrowband FM",
-        **carriers,
+    carriers = partial(option, dest="carriers", action="append", metavar="DB@HZ")
+    carriers("--tone", type=carrier, help="a spur, with its level against the signal's")
+    carriers(
+        "--fm", type=partial(carrier, is_fm=True), help="the same with narrowband FM"
     )
     option(
         "--unaligned",

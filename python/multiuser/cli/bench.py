@@ -20,14 +20,7 @@ from . import common
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "bench", run)
-    parser.add_argument(
-        "--matrix",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="measure this code too",
-    )
+    common.add_matrices_option(parser, "measure this code too")
     parser.add_argument(
         "--ebn0",
         type=common.decibels,

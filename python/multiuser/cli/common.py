@@ -191,6 +191,16 @@ def matrix_overrides(arguments: argparse.Namespace) -> dict[str, str]:
     return {f"transmitters.*.messages.*.code.{key}": value for key, value in settings}
 
 
+def add_snr_option(parser: argparse.ArgumentParser, text: str) -> None:
+    parser.add_argument("--snr", type=decibels, metavar="A", help=text)
+
+
+def add_matrices_option(parser: argparse.ArgumentParser, text: str) -> None:
+    parser.add_argument(
+        "--matrix", type=Path, action="append", default=[], metavar="FILE", help=text
+    )
+
+
 def add_outage_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--outage",

@@ -61,11 +61,8 @@ def add_parser(commands: Any) -> None:
         action="store_true",
         help="send OFDM bursts from transmitters with no shared clock, which collide",
     )
-    parser.add_argument(
-        "--snr",
-        type=common.decibels,
-        metavar="A",
-        help=f"in dB (default: the link's, or {MARGIN_DB} more with --air)",
+    common.add_snr_option(
+        parser, f"in dB (default: the link's, or {MARGIN_DB} more with --air)"
     )
     common.add_seed_option(parser, "gains and noise")
     common.add_override_option(parser)

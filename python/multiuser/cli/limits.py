@@ -34,9 +34,7 @@ SCHEME_TITLES = {
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "limits", run)
     common.add_link_argument(parser)
-    parser.add_argument(
-        "--snr", type=common.decibels, metavar="A", help="in dB (default: the link's)"
-    )
+    common.add_snr_option(parser, "in dB (default: the link's)")
     common.add_outage_option(parser)
     common.add_plot_option(parser, "the regions")
 

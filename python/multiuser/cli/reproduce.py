@@ -21,13 +21,9 @@ def add_parser(commands: Any) -> None:
     parser.add_argument(
         "--quick", action="store_true", help="count few errors: about a minute a paper"
     )
-    parser.add_argument(
-        "--matrix",
-        type=Path,
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="one of 5G's parity-check matrices, for the comparison 5g; may be repeated",
+    common.add_matrices_option(
+        parser,
+        "one of 5G's parity-check matrices, for the comparison 5g; may be repeated",
     )
     common.add_seed_option(parser, "the simulations")
     common.add_plot_option(parser, "here rather than into NAME.png")

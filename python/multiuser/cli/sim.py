@@ -62,24 +62,13 @@ def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "sim", run)
     common.add_link_argument(parser)
     axis = parser.add_mutually_exclusive_group()
-    axis.add_argument(
-        "--snr",
-        type=partial(number_range, common.decibels),
-        metavar="A[:STEP:B]",
-        help="in dB (default: the link's)",
-    )
-    axis.add_argument(
-        "--ebn0",
-        type=partial(number_range, common.decibels),
-        metavar="A[:STEP:B]",
-        help="in dB, instead of the SNR",
-    )
-    axis.add_argument(
-        "--flip",
-        type=partial(number_range, common.probability),
-        metavar="A[:STEP:B]",
-        help="the flip probability of a discrete channel",
-    )
+    for flag, number, text in (
+        ("--snr", common.decibels, "in dB (default: the link's)"),
+        ("--ebn0", common.decibels, "in dB, instead of the SNR"),
+        ("--flip", common.probability, "the flip probability of a discrete channel"),
+    ):
+        values = partial(number_range, number)
+        axis.add_argument(flag, type=values, metavar="A[:STEP:B]", help=text)
     parser.add_argument(
         "--receiver", metavar="R", help="whose flips to sweep (default: all)"
     )

@@ -25,12 +25,7 @@ def add_parser(commands: Any) -> None:
         default="exit",
         help="EXIT analysis (default), or density evolution",
     )
-    parser.add_argument(
-        "--snr",
-        type=common.decibels,
-        metavar="A",
-        help="in dB, for the stability (default: the link's)",
-    )
+    common.add_snr_option(parser, "in dB, for the stability (default: the link's)")
     parser.add_argument(
         "--users",
         type=partial(number_range, common.small_number),

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -29,24 +30,22 @@ def percentage(text: str) -> float:
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "tx", run)
     common.add_link_argument(parser)
-    several: dict[str, Any] = {"action": "extend", "nargs": "+"}
     option = parser.add_argument
-    option("--transmitter", metavar="T", help="one, or several for one radio", **several)
-    option(
+    several = partial(option, action="extend", nargs="+")
+    several("--transmitter", metavar="T", help="one, or several for one radio")
+    several(
         "--in",
         dest="inputs",
         type=Path,
         required=True,
         metavar="FILE",
         help="one for each of their streams; - is standard input",
-        **several,
     )
-    option(
+    several(
         "--sink",
         type=radio_options.endpoint,
         required=True,
         help="uhd:ARGS or soapy:ARGS; or for each antenna file:PATH or zmq:ADDRESS",
-        **several,
     )
     option(
         "--packets",

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from tqdm import tqdm
 
 from .checkpoint import Checkpoint
-from .cluster import run_shared
+from .cluster import Stretch, run_shared
 from ..multiuser_python import (
     Code,
     InputError,
@@ -199,31 +199,13 @@ def conditions(
     return [Condition(link, value) for value in snrs_db]
 
 
-def _no_report(point: Point) -> None:
-    pass
-
-
-def _run_stretch(
-    at: Condition,
-    seed: int,
-    jobs: int,
-    first: int,
-    frames: int,
-    errors: int | None,
-    report: Callable[[Point], None] = _no_report,
-) -> tuple[Point, bool]:
-    point, interrupted = run_point(
-        at.link, at.snr_db, frames, errors, seed, jobs, first, report
-    )
-    return point, interrupted
-
-
-def _go_on(
-    stretch: Callable[..., tuple[Point, bool]],
+def _run_alone(
+    stretch: Stretch,
     start: Point,
     limits: tuple[int, int | None],
     report: Callable[[Point], None],
 ) -> tuple[Point, bool]:
+    """Like `run_shared`, for a single process."""
     frames, errors = (
         limits[0] - start.frames,
         limits[1] and limits[1] - start.frame_errors,
@@ -263,7 +245,7 @@ def sweep(
         one.frames > frames or one.frame_errors > (errors or frames) for one in earlier
     ):
         raise InputError("the checkpoint has more frames or errors than this run")
-    run: Any = partial(run_shared, ranks) if ranks else _go_on
+    run: Any = partial(run_shared, ranks) if ranks else _run_alone
 
     for index, at in enumerate(points):
         with tqdm(
@@ -279,8 +261,12 @@ def sweep(
                 if checkpoint:
                     checkpoint.update(index, so_far)
 
+            def stretch(
+                first: int, count: int, most: int | None, tell: Any = lambda _: None
+            ) -> Any:
+                return run_point(at.link, at.snr_db, count, most, seed, jobs, first, tell)
+
             start = earlier[index] if index < len(earlier) else Point()
-            stretch = partial(_run_stretch, at, seed, jobs)
             point, interrupted = run(stretch, start, (frames, errors), report)
         if checkpoint:
             checkpoint.update(index, point)

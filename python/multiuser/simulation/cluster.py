@@ -7,8 +7,9 @@ from typing import Any
 
 from ..multiuser_python import InputError, Point
 
-#: Gets the first frame, how many, and the errors to stop at. Also tells of an interrupt.
-Stretch = Callable[[int, int, int | None], tuple[Point, bool]]
+#: Gets the first frame, how many, the errors to stop at, and maybe whom to report to.
+#: Also tells of an interrupt.
+Stretch = Callable[..., tuple[Point, bool]]
 
 #: Short enough that little is done in vain, and long enough that starting costs nothing.
 ROUND_SECONDS = 4

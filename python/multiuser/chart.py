@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Lines to draw. Matplotlib is slow to load, and is left until they are saved."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
@@ -29,3 +30,9 @@ class Chart:
         self.lines.append(
             Line(label, [x for x, _ in pairs], [y for _, y in pairs], style)
         )
+
+
+def save_charts(charts: list[Chart], path: str | os.PathLike[str]) -> None:
+    from .plots import plot_charts
+
+    plot_charts(charts, path)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
+from ..chart import save_charts
 from ..multiuser_python import Link, RateRegion
 from .regions import Limits
 from ..simulation import PathLike
@@ -153,6 +154,4 @@ class DiscreteLimits(Limits):
         for name in self.density_schemes:
             if name != "link" or is_split:
                 chart.draw(DENSITY_TITLES[name], self.hull(name), styles[name])
-        from ..plots import plot_charts
-
-        plot_charts([chart], path)
+        save_charts([chart], path)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
-from ..chart import Chart
+from ..chart import Chart, save_charts
 from ..multiuser_python import InputError, Link, OutageAnalysis, OutageCurve
 from .regions import Limits, by_stream
 from ..simulation import PathLike
@@ -183,6 +183,4 @@ class OutageLimits(Limits):
                 )
         if self.has_gain_plane:
             charts.append(self._gain_chart(schemes))
-        from ..plots import plot_charts
-
-        plot_charts(charts, path)
+        save_charts(charts, path)

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
-from ..chart import Chart
+from ..chart import Chart, save_charts
 from ..multiuser_python import Link, RateRegion
 from ..simulation import PathLike, link_as_run
 
@@ -168,9 +168,7 @@ class Limits:
             chart.draw(name, self.boundary([region]), "-" if name == "link" else "--")
         if len(self.best_powers.tried) > 1:
             chart.draw("any powers", self.boundary(self.best_powers.tried), "-")
-        from ..plots import plot_charts
-
-        plot_charts([chart], path)
+        save_charts([chart], path)
 
     def _rate_chart(self, condition: str) -> Chart:
         streams = self.link.streams

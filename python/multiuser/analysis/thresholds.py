@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
+from ..chart import save_charts
 from .densities import DiscreteLimits, flips_at
 from ..multiuser_python import Link, OutageCurve
 from .outage import OutageLimits, probability_chart
@@ -167,9 +168,7 @@ class Threshold:
         if self.curve:
             outage = OutageLimits(self.link, self.link.snr_db).curve()
             curves = {"long codes": self.curve, "outage": outage}
-            from ..plots import plot_charts
-
-            return plot_charts([probability_chart(self.link, curves)], path)
+            return save_charts([probability_chart(self.link, curves)], path)
         if snr_db is None:
             found = self.threshold_snr_db
             snr_db = self.link.snr_db if found is None else found + 0.15

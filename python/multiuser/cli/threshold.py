@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from ..analysis import Threshold, threshold
-from ..chart import Chart
+from ..chart import Chart, save_charts
 from ..analysis.densities import with_flips_at
 from ..analysis.idma import draw_loads, loads
 from ..multiuser_python import InputError, Link
@@ -74,9 +74,7 @@ def report_loads(link: Link, arguments: argparse.Namespace) -> int:
     found = loads(link, arguments.users, arguments.repeat)
     if arguments.plot:
         draw_loads(chart := Chart(link.name, ("", "")), found)
-        from ..plots import plot_charts
-
-        plot_charts([chart], arguments.plot)
+        save_charts([chart], arguments.plot)
     if arguments.json:
         common.print_json({"link": link.name, "loads": [asdict(load) for load in found]})
         return common.SUCCESS

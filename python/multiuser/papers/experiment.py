@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..analysis import Threshold, threshold
-from ..chart import Chart
+from ..chart import Chart, save_charts
 from ..multiuser_python import Link, OutageCurve, Point
 from ..analysis.outage import OutageLimits
 from ..simulation import Curve, PathLike, simulate
@@ -188,6 +188,4 @@ class Reproduction:
         }
 
     def plot(self, path: PathLike) -> None:
-        from ..plots import plot_charts
-
-        plot_charts([experiment.chart for experiment in self.experiments], path)
+        save_charts([experiment.chart for experiment in self.experiments], path)

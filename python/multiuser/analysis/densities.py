@@ -117,16 +117,7 @@ class DiscreteLimits(Limits):
 
     def to_dict(self) -> dict[str, Any]:
         """What `gr_multiuser limits --json` prints."""
-        return self._common_fields(self.limit_snr_db) | {
-            "schemes": {
-                name: {
-                    "sum_rate": self.largest_sum_rate(name),
-                    "limit_snr_db": self.least_snr_db(name),
-                }
-                for name in SCHEMES
-            },
-            "best_powers": None,
-            "best_powers_and_phases": None,
+        return self._fields({name: self.least_snr_db(name) for name in SCHEMES}) | {
             "ones": {message.name: message.ones for message in self.link.messages},
             "flip": {
                 spec.name: self._scaled.flip(spec.name) for spec in self.link.receivers
@@ -143,13 +134,7 @@ class DiscreteLimits(Limits):
         """Draws the regions of a link with two streams, and marks its rates."""
         chart = self._rate_chart("")
         chart.draw("this link", self.boundary([self.regions["link"]]), "-")
-        styles = {
-            "link": "-",
-            "private": "--",
-            "public": "-.",
-            "linear": ":",
-            "outer": "k:",
-        }
+        styles = dict(zip(DENSITY_TITLES, ("-", "--", "-.", ":", "k:")))
         is_split = len(self.link.messages) > len(self.link.streams)
         for name in self.density_schemes:
             if name != "link" or is_split:

@@ -10,6 +10,7 @@ from .. import multiuser_python as core
 from ..chart import Chart
 from ..multiuser_python import Code, InputError, Link, ReceiverModel, Spreader
 from ..simulation import PathLike, as_link, whole
+from .thresholds import gap_between
 
 Item = TypeVar("Item")
 
@@ -79,8 +80,7 @@ class Load:
 
 def _load_of(link: Link, users: int, repeat: int) -> Load:
     sum_rate, found, limit = core.threshold_with_load(link, users, repeat)
-    gap = None if found is None or limit is None else found - limit
-    return Load(users, repeat, sum_rate, found, limit, gap)
+    return Load(users, repeat, sum_rate, found, limit, gap_between(found, limit))
 
 
 def loads(

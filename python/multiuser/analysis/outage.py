@@ -55,7 +55,7 @@ class OutageLimits(Limits):
     @property
     def _proportions(self) -> list[float]:
         rates = [message.rate for message in self.link.messages]
-        return rates if any(self.stream_rates or []) else [0.25] * len(rates)
+        return rates if self._has_rates else [0.25] * len(rates)
 
     def curve(self, scheme: str = "link") -> OutageCurve:
         """The outage probability of the link's rates at any SNR."""
@@ -72,12 +72,8 @@ class OutageLimits(Limits):
 
     def least_snr_db(self, scheme: str) -> float | None:
         """For the link's target outage."""
-        has_rates = any(self.stream_rates or [])
-        return (
-            self.curve(scheme).least_snr_db(self.link.target_outage)
-            if has_rates
-            else None
-        )
+        target = self.link.target_outage
+        return self.curve(scheme).least_snr_db(target) if self._has_rates else None
 
     def largest_rates(
         self, proportions: list[float], scheme: str = "link"
@@ -140,19 +136,12 @@ class OutageLimits(Limits):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        return self._common_fields(self.limit_snr_db) | {
+        fields = self._fields({name: self.least_snr_db(name) for name in self.schemes})
+        for name, scheme in fields["schemes"].items():
+            scheme["outage"] = self.outage_of(name)
+        return fields | {
             "target_outage": self.link.target_outage,
             "singleton_bounds": self.singleton_bounds,
-            "schemes": {
-                name: {
-                    "sum_rate": self.largest_sum_rate(name),
-                    "limit_snr_db": self.least_snr_db(name),
-                    "outage": self.outage_of(name),
-                }
-                for name in self.schemes
-            },
-            "best_powers": None,
-            "best_powers_and_phases": None,
         }
 
     def _gain_chart(self, schemes: list[str]) -> Chart:

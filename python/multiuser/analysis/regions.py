@@ -3,7 +3,7 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,8 @@ from .. import multiuser_python as core
 from ..chart import Chart, save_charts
 from ..multiuser_python import Link, RateRegion
 from ..simulation import PathLike, link_as_run
+
+SEARCHES = ("best_powers", "best_powers_and_phases")
 
 
 def by_message(link: Link, values: list[float]) -> dict[str, float]:
@@ -55,6 +57,10 @@ class Limits:
         rates = [message.rate for message in self.link.messages]
         return None if None in rates else by_stream(self.link, rates)
 
+    @property
+    def _has_rates(self) -> bool:
+        return any(self.stream_rates or [])
+
     @cached_property
     def regions(self) -> dict[str, RateRegion]:
         """By scheme: link, gaussian, noise, all, time-sharing, turns and turns-peak."""
@@ -77,8 +83,7 @@ class Limits:
 
     def least_snr_db(self, scheme: str) -> float | None:
         """None if the link has no rates, or if no SNR is enough for them."""
-        has_rates = any(self.stream_rates or [])
-        return core.limit_snr_db(self.link, scheme) if has_rates else None
+        return core.limit_snr_db(self.link, scheme) if self._has_rates else None
 
     @cached_property
     def limit_snr_db(self) -> float | None:
@@ -93,7 +98,7 @@ class Limits:
     def split_keeps_proportions(self) -> bool:
         """A broadcaster's largest sum rate would favour its strongest listener."""
         senders = [stream.transmitter for stream in self.link.streams]
-        return len(set(senders)) < len(senders) and any(self.stream_rates or [])
+        return len(set(senders)) < len(senders) and self._has_rates
 
     def _search(self, turn_phases: bool) -> PowerSplit:
         proportions = self.stream_rates if self.split_keeps_proportions else []
@@ -123,42 +128,34 @@ class Limits:
             points.append(best[int(np.argmax(np.dot(best, weights)))])
         return np.array([(points[0][0], 0), *points, (0, points[-1][1])])
 
-    def _common_fields(self, limit_snr_db: float | None) -> dict[str, Any]:
+    def _fields(self, limits_db: dict[str, float | None]) -> dict[str, Any]:
+        """Those of every kind of channel, for the schemes with these least SNRs."""
         return {
             "link": self.link.name,
             "link_yaml": link_as_run(self.link),
             "snr_db": self.snr_db,
             "rates": self.rates,
-            "limit_snr_db": limit_snr_db,
+            "limit_snr_db": limits_db["link"],
             "outage": self.outage,
             "information": self.information(),
             "gaussian_information": (
                 None if self.link.is_discrete else self.information("gaussian")
             ),
+            "schemes": {
+                name: {"sum_rate": self.largest_sum_rate(name), "limit_snr_db": limit_db}
+                for name, limit_db in limits_db.items()
+            },
+            **dict.fromkeys(SEARCHES),
         }
 
     def to_dict(self) -> dict[str, Any]:
         """What `gr_multiuser limits --json` prints."""
         with ThreadPoolExecutor() as pool:
-            names = ("best_powers", "best_powers_and_phases")
-            searches = {name: pool.submit(getattr, self, name) for name in names}
+            splits = pool.map(partial(getattr, self), SEARCHES)
             limits = dict(zip(core.SCHEMES, pool.map(self.least_snr_db, core.SCHEMES)))
-        splits = {
-            name: {
-                key: getattr(search.result(), key)
-                for key in ("powers", "phases_deg", "rates")
-            }
-            for name, search in searches.items()
-        }
-        return self._common_fields(limits["link"]) | {
-            "schemes": {
-                name: {
-                    "sum_rate": self.largest_sum_rate(name),
-                    "limit_snr_db": limits[name],
-                }
-                for name in core.SCHEMES
-            },
-            **splits,
+        return self._fields(limits) | {
+            name: {key: getattr(split, key) for key in ("powers", "phases_deg", "rates")}
+            for name, split in zip(SEARCHES, splits)
         }
 
     def plot(self, path: PathLike) -> None:

@@ -32,6 +32,10 @@ def limits(link: Link | PathLike, snr_db: float | None = None) -> Limits:
     return kind(link, link.snr_db if snr_db is None else snr_db)
 
 
+def gap_between(higher_db: float | None, lower_db: float | None) -> float | None:
+    return None if higher_db is None or lower_db is None else higher_db - lower_db
+
+
 @dataclass
 class Threshold:
     """Where infinitely long codes with a link's degrees start to decode.
@@ -56,9 +60,7 @@ class Threshold:
 
     @property
     def gap_db(self) -> float | None:
-        if self.threshold_snr_db is None or self.limit_snr_db is None:
-            return None
-        return self.threshold_snr_db - self.limit_snr_db
+        return gap_between(self.threshold_snr_db, self.limit_snr_db)
 
     @property
     def is_coupled(self) -> bool:
@@ -91,7 +93,7 @@ class Threshold:
         return {
             "rates": {one.name: one.unterminated_rate for one in self.link.messages},
             "limit_snr_db": limit,
-            "gap_db": None if limit is None or found is None else found - limit,
+            "gap_db": gap_between(found, limit),
         }
 
     @cached_property

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..analysis import Threshold, threshold
+from ..analysis.thresholds import Threshold, gap_between, threshold
 from ..chart import Chart, save_charts
 from ..multiuser_python import Link, OutageCurve, Point
 from ..analysis.outage import OutageLimits
@@ -35,9 +35,7 @@ class Crossing:
     basis: str
 
     def above(self, reference_db: float | None) -> float | None:
-        if self.snr_db is None or reference_db is None:
-            return None
-        return self.snr_db - reference_db
+        return gap_between(self.snr_db, reference_db)
 
 
 def counts(*points: Point) -> str:

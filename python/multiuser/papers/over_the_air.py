@@ -10,6 +10,7 @@ import numpy as np
 from gnuradio import analog, blocks, gr
 
 from ..air import Impairments, air_loss, loss
+from ..analysis.thresholds import gap_between
 from ..flowgraph import run_flowgraph
 from ..multiuser_python import Link, air_receiver
 from .experiment import Experiment, Paper
@@ -70,7 +71,7 @@ def measure_loss(run: Experiment, step_db: float, impairments: Impairments) -> N
         basis = ", ".join(
             f"{p.errors_known} and {p.errors_air} at {p.snr_db:g} dB" for p in points[-4:]
         )
-        lost_db = None if known is None or air is None else air - known
+        lost_db = gap_between(air, known)
         run.note(
             f"loss at FER 0.01, {name}", "", lost_db, basis=f"of {frames} frames, {basis}"
         )

@@ -4,7 +4,6 @@
 import math
 
 from ..multiuser_python import Code, Link, Matrix
-from ..simulation import simulate
 from .experiment import Experiment, Paper, counts
 
 CODES = "transmitters.*.messages.*.code"
@@ -26,15 +25,8 @@ def note_slope(
 ) -> None:
     """Of the word error rate, in decades for 10 dB, between the last two SNRs."""
     errors, bits = (15, 100_000_000) if run.quick else (300, 4_000_000_000)
-    curve = run.curves[label] = simulate(
-        link,
-        snrs_db,
-        frames=bits // link.length,
-        errors=errors,
-        seed=run.seed,
-        progress=run.progress,
-    )
-    run.chart.draw(label, [(p.snr_db, p.fer) for p in curve.points if p.fer > 0])
+    curve = run.simulate(label, link, snrs_db, frames=bits // link.length, errors=errors)
+    run.draw(label, "fer")
     low, high = curve.points[-2:]
     decades = math.log10(low.fer / high.fer) if high.fer > 0 and low.fer > 0 else None
     slope = decades and 10 * decades / (high.snr_db - low.snr_db)

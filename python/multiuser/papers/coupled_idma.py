@@ -2,10 +2,8 @@
 """The results of the paper on spatially coupled codes with IDMA."""
 
 from ..analysis import threshold
-from ..analysis.code_design import design
 from ..analysis.idma import draw_loads, loads
 from ..multiuser_python import Link
-from ..simulation import simulate
 from .experiment import Experiment, Paper
 
 MESSAGES = "transmitters.*.messages.*"
@@ -85,10 +83,8 @@ def interleavers(run: Experiment) -> None:
     )
     for label, printed, changes in cases:
         link = Link.load("idma-36", changes | {"receivers.rx1.iterations": 40})
-        curve = run.curves[label] = simulate(
-            link, snrs_db, frames=frames, seed=run.seed, progress=run.progress
-        )
-        run.chart.draw(label, [(p.snr_db, p.ber) for p in curve.points if p.ber > 0])
+        curve = run.simulate(label, link, snrs_db, frames=frames)
+        run.draw(label, "ber")
         ber = curve.points[snrs_db.index(2.0)].ber
         run.note(f"BER at 2 dB, {label}", printed, ber, "", f"{frames} frames")
 
@@ -96,14 +92,7 @@ def interleavers(run: Experiment) -> None:
 def matched(run: Experiment) -> None:
     """A block code whose degrees match the detector (Fig. 5)"""
     link = Link.load("idma-36", {"length": 64_000} if run.quick else {})
-    found = design(
-        link,
-        matched=True,
-        iterations=300,
-        seed=run.seed,
-        progress=run.progress,
-        asymptotic=True,
-    )
+    found = run.design(link, matched=True, iterations=300, seed=run.seed)
     start_db = found.threshold.threshold_snr_db or 0
     run.note("threshold", "", start_db, basis="Gaussian approximation")
     note_waterfall(
@@ -121,9 +110,7 @@ def users(run: Experiment) -> None:
     run.note("widest gap from 8 to 64 users, repetition 10", "below 2", widest)
 
     crowd = Link.load("idma-64", {"transmitters.*.count": 32})
-    block = design(
-        crowd, matched=True, repeat=2, iterations=1000, seed=run.seed, asymptotic=True
-    ).link
+    block = run.design(crowd, matched=True, repeat=2, iterations=1000, seed=run.seed).link
     draw_loads(run.chart, loads(block, counts), "block code for 32 users, ")
     run.chart.view = (0, 66, 0, 4)
 

@@ -4,10 +4,9 @@
 import json
 from typing import Any
 
-from ..analysis.code_design import design
 from ..analysis.densities import DENSITY_TITLES, DiscreteLimits
 from ..multiuser_python import Link, Point
-from ..simulation import Curve, simulate
+from ..simulation import Curve
 from .experiment import Experiment, Paper
 
 #: The best rates that the paper prints for each preset's channel and densities.
@@ -67,11 +66,9 @@ def counts_of(point: Point) -> str:
 def sweep_flips(
     run: Experiment, label: str, link: Link, flips: list[float], frames: int
 ) -> Curve:
-    curve = run.curves[label] = simulate(
-        link, flip=flips, frames=frames, errors=200, seed=run.seed, progress=run.progress
-    )
+    curve = run.simulate(label, link, None, flip=flips, frames=frames, errors=200)
     run.chart.axes = ("flip probability", "BER")
-    run.chart.draw(label, [(f, p.ber) for f, p in zip(flips, curve.points) if p.ber > 0])
+    run.draw(label, "ber", "flip")
     return curve
 
 
@@ -103,9 +100,7 @@ def note_designed_rates(
     run: Experiment, label: str, preset: str, link: Link
 ) -> list[float]:
     """Each rate is set against the limit on the channel at its own threshold."""
-    found = design(
-        link, family="irregular", iterations=1000, progress=run.progress, asymptotic=True
-    ).link
+    found = run.design(link, family="irregular", iterations=1000).link
     rates = [message.rate for message in found.messages]
     for user, snr_db in enumerate(run.threshold(found).receivers.values()):
         basis = "just beyond this channel"
@@ -141,15 +136,8 @@ def presets_in_simulation(run: Experiment) -> None:
     run.chart.axes = ("SNR (dB), which scales 1 - 2 flip", "BER")
     for preset in ["dmic-or"] if run.quick else PRINTED_RATES:
         link = Link.load(preset)
-        frames = 4 if run.quick else 40
-        curve = run.curves[preset] = simulate(
-            link,
-            [0, 0.15],
-            frames=frames,
-            seed=run.seed,
-            progress=run.progress,
-        )
-        run.chart.draw(preset, [(p.snr_db, p.ber) for p in curve.points if p.ber > 0])
+        curve = run.simulate(preset, link, [0, 0.15], frames=4 if run.quick else 40)
+        run.draw(preset, "ber")
         rates = ", ".join(f"{m.code.k / link.length:.4f}" for m in link.messages)
         for point in curve.points:
             quantity = f"BER at {point.snr_db:g} dB, {preset}, rates {rates}"

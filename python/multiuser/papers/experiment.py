@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from ..analysis.code_design import Design, design
 from ..analysis.thresholds import Threshold, gap_between, threshold
 from ..chart import Chart, save_charts
 from ..multiuser_python import Link, OutageCurve, Point
@@ -82,6 +83,22 @@ class Experiment:
     def threshold(self, link: Link) -> Threshold:
         return threshold(link, "exit" if self.quick else "de")
 
+    def design(self, link: Link, snr_db: float | None = None, **options: Any) -> Design:
+        """As the papers do, by the threshold of infinitely long codes."""
+        return design(link, snr_db, progress=self.progress, asymptotic=True, **options)
+
+    def simulate(self, label: str, link: Link, snr_db: Any, **options: Any) -> Curve:
+        """Adds points to the curve with this label, and returns that."""
+        fresh = simulate(link, snr_db, seed=self.seed, progress=self.progress, **options)
+        curve = self.curves.setdefault(label, Curve(link, self.seed))
+        curve.points += fresh.points
+        return curve
+
+    def draw(self, label: str, measure: str, axis: str = "snr_db") -> None:
+        """Those points of the curve with this label that have errors."""
+        points = zip(*map(self.curves[label].column, (axis, measure)))
+        self.chart.draw(label, [(x, rate) for x, rate in points if rate > 0])
+
     def waterfall(
         self,
         label: str,
@@ -99,20 +116,14 @@ class Experiment:
         `frames` and `errors` end a point, in a quick run and in a full one.
         """
         effort = 0 if self.quick else 1
-        curve = self.curves[label] = Curve(link, self.seed)
+        self.curves.pop(label, None)
+        limits = {"frames": frames[effort], "errors": errors[effort]}
         for step in range(MAX_POINTS):
-            curve.points += simulate(
-                link,
-                round(start_db + step * step_db, 6),
-                frames=frames[effort],
-                errors=errors[effort],
-                seed=self.seed,
-                progress=self.progress,
-            ).points
+            snr_db = round(start_db + step * step_db, 6)
+            curve = self.simulate(label, link, snr_db, **limits)
             if curve.column(measure)[-1] <= target:
                 break
-        rates = zip(curve.column("snr_db"), curve.column(measure))
-        self.chart.draw(label, [point for point in rates if point[1] > 0])
+        self.draw(label, measure)
         return crossing(curve.points, measure, target)
 
     def draw_outage(self, link: Link, first_db: float, last_db: float) -> OutageCurve:
@@ -133,17 +144,10 @@ class Experiment:
         assert limit_db is not None
         outage = self.draw_outage(link, limit_db - 4, limit_db + 3)
         expected_db = threshold(link).threshold_snr_db or limit_db
-        curve = self.curves[label] = Curve(link, self.seed)
         errors = 25 if self.quick else round(20_000 * min(10 * target, 1) ** 0.4)
         for offset_db, count in ((-4, errors // 10), (-2, errors // 10), (0, errors)):
             snr_db = round(expected_db + offset_db, 1)
-            curve.points += simulate(
-                link,
-                snr_db,
-                errors=max(count, 10),
-                seed=self.seed,
-                progress=self.progress,
-            ).points
+            curve = self.simulate(label, link, snr_db, errors=max(count, 10))
         self.chart.draw(label, zip(curve.column("snr_db"), curve.column("fer")))
         last = curve.points[-1]
         least, middle, most = (

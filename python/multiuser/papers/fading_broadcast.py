@@ -2,7 +2,6 @@
 """The numerical results of the paper on fading broadcast channels."""
 
 from ..analysis import limits
-from ..analysis.code_design import design
 from ..multiuser_python import Link
 from ..analysis.regions import by_stream
 from .experiment import Experiment, Paper
@@ -33,12 +32,8 @@ def draw_designed_rates(run: Experiment, preset: str) -> None:
     run.chart.draw("time sharing", found.boundary([found.regions["time-sharing"]]), "--")
     pairs, shares_of_limit = [], []
     for share in (0.15, 0.35, 0.6) if run.quick else (0.1, 0.2, 0.35, 0.5, 0.65, 0.8):
-        link = design(
-            with_share(preset, share),
-            found.snr_db,
-            family="irregular",
-            asymptotic=True,
-            progress=run.progress,
+        link = run.design(
+            with_share(preset, share), found.snr_db, family="irregular"
         ).link
         rates = [message.rate for message in link.messages]
         pairs.append(by_stream(link, rates))

@@ -2,7 +2,7 @@
 """Section VI of the paper on fading interference channels."""
 
 from ..analysis import limits
-from ..analysis.code_design import design, search_protograph
+from ..analysis.code_design import search_protograph
 from ..multiuser_python import Link
 from ..simulation import with_overrides
 from . import slow_interference
@@ -19,7 +19,7 @@ def compare_with_single_user_codes(
     run: Experiment, preset: str, printed_gap: str
 ) -> None:
     link = Link.load(preset)
-    baseline = design(link, single_user=True, progress=run.progress, asymptotic=True).link
+    baseline = run.design(link, single_user=True).link
     ours, theirs = run.threshold(link), run.threshold(baseline)
     assert ours.threshold_snr_db and theirs.threshold_snr_db
     run.note("threshold above the limit", printed_gap, ours.gap_db, basis=ours.method)

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The quasi-static results of the paper on fading interference channels."""
 
-from ..analysis.code_design import design
 from ..multiuser_python import Link
 from ..simulation import with_overrides
 from .experiment import Experiment
@@ -14,7 +13,7 @@ def both_decoded(run: Experiment) -> None:
     """Quasi-static fading, both users decoded (Fig. 9)"""
     link = Link.load("ic-slow-sud", BOTH_WANTED)
     run.distance_from_outage("designed", link, "0.55")
-    baseline = design(link, single_user=True, progress=run.progress, asymptotic=True).link
+    baseline = run.design(link, single_user=True).link
     run.distance_from_outage("single-user", baseline, "0.9")
 
 

@@ -56,7 +56,7 @@ def add_parser(commands: Any) -> None:
     )
     parser.add_argument(
         "--only",
-        choices=list(PARTS),
+        choices=["decoders", "matrices", *TABLES],
         help="measure just this (default: everything)",
     )
     common.add_instruction_set_option(parser)
@@ -125,24 +125,12 @@ def print_tables(tables: dict[str, list[dict[str, Any]]]) -> None:
         common.print_table([header, *cells], ">" * len(header))
 
 
-#: By name: its JSON field, how to measure it, and how to print it.
-PARTS: dict[
-    str, tuple[str, Callable[[argparse.Namespace], Any], Callable[[Any], None]]
-] = {
-    "decoders": ("results", measure_decoders, print_decoders),
-    "matrices": ("results", measure_decoders, print_decoders),
-    "scale": (
-        "scale",
-        lambda given: scale_benchmark.measure(min(given.rounds, 3)),
-        print_tables,
-    ),
-    "window": (
-        "window",
-        lambda given: idma_benchmark.measure(given.rounds),
-        print_tables,
-    ),
-    "mmse": ("mmse", lambda _: mmse_benchmark.measure(), print_tables),
-    "air": ("air", lambda _: air_benchmark.measure(), print_tables),
+#: By name, what measures the parts that come after the decoders, given the rounds.
+TABLES: dict[str, Callable[[int], dict[str, list[dict[str, Any]]]]] = {
+    "scale": lambda rounds: scale_benchmark.measure(min(rounds, 3)),
+    "window": idma_benchmark.measure,
+    "mmse": lambda _: mmse_benchmark.measure(),
+    "air": lambda _: air_benchmark.measure(),
 }
 
 
@@ -153,11 +141,15 @@ def run(arguments: argparse.Namespace) -> int:
     """
     use_instruction_set(arguments.instruction_set)
     found: dict[str, Any] = {"instruction_set": instruction_set()}
-    for name, (field, measure, show) in PARTS.items():
-        if arguments.only in (None, name) and field not in found:
-            found[field] = measure(arguments)
+    if arguments.only not in TABLES:
+        found["results"] = measure_decoders(arguments)
+        if not arguments.json:
+            print_decoders(found["results"])
+    for name, measure in TABLES.items():
+        if arguments.only in (None, name):
+            found[name] = measure(arguments.rounds)
             if not arguments.json:
-                show(found[field])
+                print_tables(found[name])
     if arguments.json:
         common.print_json(found)
     return common.SUCCESS

@@ -15,10 +15,11 @@ from ..multiuser_python import InputError, __version__
 from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, LOST, warn
 
 #: In the order of the help.
-COMMANDS = (
+COMMAND_NAMES = (
     *("demo", "plan", "sim", "limits", "threshold", "design", "code", "trellis"),
     *("tx", "rx", "air", "links", "plot", "reproduce", "bench"),
 )
+COMMANDS = [import_module(f".{name}", __name__) for name in COMMAND_NAMES]
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -30,7 +31,7 @@ def make_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for command in COMMANDS:
-        import_module(f".{command}", __name__).add_parser(commands)
+        command.add_parser(commands)
     return parser
 
 

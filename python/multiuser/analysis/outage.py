@@ -136,13 +136,14 @@ class OutageLimits(Limits):
         }
 
     def to_dict(self) -> dict[str, Any]:
-        fields = self._fields({name: self.least_snr_db(name) for name in self.schemes})
+        fields = self._fields(
+            {name: self.least_snr_db(name) for name in self.schemes},
+            target_outage=self.link.target_outage,
+            singleton_bounds=self.singleton_bounds,
+        )
         for name, scheme in fields["schemes"].items():
             scheme["outage"] = self.outage_of(name)
-        return fields | {
-            "target_outage": self.link.target_outage,
-            "singleton_bounds": self.singleton_bounds,
-        }
+        return fields
 
     def _gain_chart(self, schemes: list[str]) -> Chart:
         names = [f"from {spec.name}" for spec in self.link.transmitters]

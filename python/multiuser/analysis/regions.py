@@ -128,7 +128,7 @@ class Limits:
             points.append(best[int(np.argmax(np.dot(best, weights)))])
         return np.array([(points[0][0], 0), *points, (0, points[-1][1])])
 
-    def _fields(self, limits_db: dict[str, float | None]) -> dict[str, Any]:
+    def _fields(self, limits_db: dict[str, float | None], **more: Any) -> dict[str, Any]:
         """Those of every kind of channel, for the schemes with these least SNRs."""
         return {
             "link": self.link.name,
@@ -141,6 +141,7 @@ class Limits:
             "gaussian_information": (
                 None if self.link.is_discrete else self.information("gaussian")
             ),
+            **more,
             "schemes": {
                 name: {"sum_rate": self.largest_sum_rate(name), "limit_snr_db": limit_db}
                 for name, limit_db in limits_db.items()

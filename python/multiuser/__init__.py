@@ -12,14 +12,11 @@ Names in lower case, such as `transmitter`, are GNU Radio blocks.
 # flake8: noqa: F401
 
 from . import companion
-from .air import (
-    Impairments,
-    UsrpBursts,
-    air_loss,
-    check_tuning,
-    connect_air,
-    transmitter_table,
-)
+from .air.heard import transmitter_table
+from .air.impairments import Impairments, connect_air
+from .air.loss import air_loss
+from .air.tuning import check_tuning
+from .air.usrp import UsrpBursts
 from .analysis import Threshold, limits, threshold
 from .analysis.code_design import Design, design, search_protograph
 from .analysis.densities import DiscreteLimits

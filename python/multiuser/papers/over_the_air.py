@@ -9,7 +9,9 @@ from functools import cache
 import numpy as np
 from gnuradio import analog, blocks, gr
 
-from ..air import Impairments, air_loss, loss
+from ..air import loss
+from ..air.impairments import Impairments
+from ..air.loss import air_loss
 from ..analysis.thresholds import gap_between
 from ..flowgraph import run_flowgraph
 from ..multiuser_python import Link, air_receiver

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..air import Impairments
 from ..air.collisions import FREE_RUNNING, equal_users, frames_lost
+from ..air.impairments import Impairments
 from ..air.loss import random_bursts
 from ..air.neighbours import Carrier
 from .experiment import Experiment, Paper

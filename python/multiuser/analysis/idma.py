@@ -89,16 +89,10 @@ def loads(
     """The same code and total power, with other numbers of users and repetitions."""
     link = as_link(link)
     counts = [whole("users", count, 1, MAX_USERS) for count in users]
+    chosen = list(repeats) or [link.messages[0].repeat]
+    cases = [(count, whole("a repetition", one, 1)) for one in chosen for count in counts]
     with ThreadPoolExecutor() as pool:
-        tasks = [
-            pool.submit(_load_of, link, count, whole("a repetition", repeat, 1))
-            for repeat in list(repeats) or [link.messages[0].repeat]
-            for count in counts
-        ]
-        try:
-            return [task.result() for task in tasks]
-        finally:
-            pool.shutdown(cancel_futures=True)
+        return list(pool.map(lambda case: _load_of(link, *case), cases))
 
 
 def draw_loads(chart: Chart, found: list[Load], label: str = "") -> None:

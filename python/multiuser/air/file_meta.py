@@ -30,6 +30,10 @@ TRUE, FALSE, SYMBOL = 0, 1, 2
 NUMBERS = {3: ">i", 4: ">d", 11: ">Q", 13: ">q"}
 
 
+class DamagedHeader(InputError):
+    pass
+
+
 def detached_headers(path: Path) -> Path:
     return in_any_case(path.parent / f"{path.name}.hdr")
 
@@ -66,7 +70,7 @@ def _read_header(path: Path, file: IO[bytes]) -> dict[str, Any] | None:
         and header["bytes"] >= 0
         and 0 < header["rx_rate"] < 1e12
     ):
-        raise InputError(f"{path}: the header at byte {place} is damaged")
+        raise DamagedHeader(f"{path}: the header at byte {place} is damaged")
     extra = file.read(int(header["strt"]) - len(fixed))
     return header | {"rx_freq": _number_in(extra, "rx_freq")}
 
@@ -129,6 +133,6 @@ def read_file_meta(path: Path, is_detached: bool) -> Recording:
     if not is_detached:
         recording.pieces = _pieces(path, segments)
         return recording
-    with suppress(InputError):  # the samples outlast a damaged header
+    with suppress(DamagedHeader):  # which spoils no sample
         list(segments)
     return recording

@@ -252,7 +252,7 @@ def design(
     if family not in FAMILIES:
         raise InputError(f"the family is one of {', '.join(FAMILIES)}, not {family!r}")
     if (parallel_edges != 1 or group) and not protograph:
-        raise InputError("parallel edges and a group go with a protograph")
+        raise InputError("parallel edges and groups go with a protograph; give its shape")
     given = {
         "a protograph": protograph,
         "IDMA": matched or repeat is not None,

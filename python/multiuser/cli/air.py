@@ -2,6 +2,7 @@
 """gr_multiuser air: a stand-in for the air between `tx` and `rx`."""
 
 import argparse
+import math
 import time
 from dataclasses import asdict
 from functools import partial
@@ -158,6 +159,11 @@ def open_sources(
         if one.kind == "file"
     ]
     tuning.sample_rate = recorded_rate(files) or tuning.sample_rate
+    if arguments.samp_rate and not math.isclose(arguments.samp_rate, tuning.sample_rate):
+        raise InputError(
+            f"the sources state {tuning.sample_rate:g} samples per second, so --samp-rate "
+            "cannot be used"
+        )
     impairments = impairments_of(arguments, tuning.sample_rate)
     chosen = chosen_transmitters(link, arguments.transmitter)
     if impairments.runs_freely:

@@ -83,13 +83,12 @@ class Sources:
                 f"{source}: it states {rate:g} samples per second; --samp-rate corrects "
                 "that only beside --signal-rate"
             )
-        if given and not any(
-            one.recording.samples == SampleFormat.named(RAW_FORMATS[given])
+        if given and all(
+            one.sample_rate
+            and one.recording.samples != SampleFormat.named(RAW_FORMATS[given])
             for one in self.blocks
         ):
-            raise InputError(
-                f"{source}: its header or name tells its type, so --format cannot be used"
-            )
+            raise InputError(f"{source}: it states its type, so --format cannot be used")
         has_centre = source.is_radio or (self.recording and self.recording.centres)
         if arguments.freq and not (has_centre or arguments.annotations or arguments.gui):
             raise InputError(

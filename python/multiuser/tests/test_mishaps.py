@@ -159,15 +159,23 @@ def test_a_cut_archive_gives_what_it_still_holds(command, samples, suffix):
     assert outcome.status == 1 and Path("b.cf32").stat().st_size > 0.8 * samples.nbytes
 
 
-def test_file_meta_that_is_cut_in_a_header_gives_what_came_before(command, samples):
+def test_a_cut_wav_file_says_so(command, samples):
+    command("tx", LINK, "--in=in", "--sink=file:a.wav")
+    os.truncate("a.wav", Path("a.wav").stat().st_size * 9 // 10)
+    outcome = command("rx", LINK, "--source=file:a.wav", "--packets=log")
+    assert outcome.status == 1 and "truncated by" in outcome.err
+
+
+@pytest.mark.parametrize("before, cause", [(0, "header at byte"), (9000, "lacks")])
+def test_cut_file_meta_gives_what_came_before(command, samples, before, cause):
     kind = (blocks.GR_FILE_FLOAT, True, 50_000, pmt.make_dict(), False)
     graph, sink = gr.top_block(), blocks.file_meta_sink(8, "a.dat", 1e6, 1, *kind)
     graph.connect(blocks.vector_source_c(samples), sink)
     graph.run()
     sink.close()
-    os.truncate("a.dat", Path("a.dat").read_bytes().rindex(b"rx_rate"))
+    os.truncate("a.dat", Path("a.dat").read_bytes().rindex(b"rx_rate") - before)
     outcome = command("rx", LINK, "--source=file:a.dat", "--out=out")
-    assert outcome.status == 1 and "header at byte" in outcome.err
+    assert outcome.status == 1 and cause in outcome.err
     assert_begins_with("out", 0.7 * len(SENT))
 
 
@@ -225,3 +233,23 @@ def test_a_replaced_file_keeps_its_permissions(command, samples, name, words, mo
     assert command(*words.split()).status == 0
     found = Path(name).stat()
     assert (stat.S_IMODE(found.st_mode), found.st_size > 0) == (mode, True)
+
+
+def test_standard_output_by_its_name_carries_nothing_but_the_data(samples):
+    words = "rx", LINK, "--source=file:tx.cf32", "--out=/dev/stdout"
+    assert subprocess.check_output([*PROGRAM, *words], timeout=60) == SENT
+
+
+def test_a_late_second_signal_ends_a_command_that_is_stuck():
+    code = """
+import signal, time
+from gnuradio.multiuser import signals
+signals.STUCK_SECONDS = 0.1
+with signals.signals_held():
+    for _ in range(2):
+        signal.raise_signal(signal.SIGTERM)
+        print("held", flush=True)
+        time.sleep(0.2)
+"""
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60)
+    assert (done.returncode, done.stdout) == (-signal.SIGTERM, b"held\n")

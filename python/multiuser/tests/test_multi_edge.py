@@ -10,7 +10,6 @@ import pytest
 from gnuradio import multiuser
 from gnuradio.multiuser import Link
 from gnuradio.multiuser.analysis import code_design
-from gnuradio.multiuser.analysis.trials import better_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -113,8 +112,9 @@ def test_at_a_low_rate_a_design_needs_far_fewer_iterations():
         for one in (found, plain)
     )
     assert ours <= 4 and theirs >= 20
-    assert better_of(plain, found, -7.5, lambda: None) is found
-    assert better_of(found, plain, -7.5, lambda: None) is found
+    assert (
+        quick_design(link, iterations=20, family="auto").link.to_yaml() == found.to_yaml()
+    )
 
 
 def test_by_default_the_better_family_is_taken(command):

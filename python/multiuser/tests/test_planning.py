@@ -162,7 +162,7 @@ def test_a_high_snr_gets_the_constellation_that_it_allows():
 
 
 @pytest.mark.parametrize(
-    "gain_db, limit_db", [("-.inf", None), (-100, approx(100, abs=3))]
+    "gain_db, limit_db", [("-.inf", None), (-100, approx(98, abs=3))]
 )
 def test_turns_are_of_no_use_without_a_path(command, gain_db, limit_db):
     setting = f"--set=channel.gains_db.rx1.tx1={gain_db}"

@@ -20,7 +20,7 @@ from gnuradio import blocks, gr
 from gnuradio.multiuser import BurstLayout, Link
 from pytest import approx
 from scipy.signal import resample_poly
-from support import BUILD, HAMMING_ALIST, random_bytes, tag
+from support import BUILD, HAMMING_ALIST, random_bytes, regular_code, tag
 
 LINK = "root-36"
 SENT = random_bytes(300)
@@ -376,3 +376,23 @@ def test_the_diagnosis_finds_the_type_of_raw_samples(samples, receive, datatype,
 def test_a_flag_that_cannot_be_used_is_an_error(samples, receive, flag):
     Path("a.wav").write_bytes(iq_wav(samples, 1_000_000))
     receive("a.wav", flag).assert_refused(flag.partition("=")[0])
+
+
+def test_a_capture_of_another_channel_gives_nothing(samples, receive):
+    samples.tofile("a.sigmf-data")
+    meta = json.loads(meta_of("cf32_le"))
+    meta["captures"] = [
+        {"core:sample_start": start, "core:frequency": hertz}
+        for start, hertz in ((0, 433e6), (10, 434e6))
+    ]
+    Path("a.sigmf-meta").write_text(json.dumps(meta))
+    assert receive("a.sigmf-meta", "--freq=433M", "--json").json["bursts"] == 0
+    assert_arrived(receive("a.sigmf-meta", "--freq=434M"))
+
+
+def test_matrix_flags_hold_at_a_lower_sample_rate(command):
+    Path("in").write_bytes(SENT)
+    regular_code(1200).matrix.save("h.alist")
+    link = "h.alist", "--punctured=1100-1199"
+    command("tx", *link, "--in=in", "--samp-rate=500k", "--sink=file:a.sigmf-meta")
+    assert_arrived(command("rx", *link, "--source=file:a.sigmf-meta", "--out=out"))

@@ -4,8 +4,6 @@
 
 #include "framing/erasure_code.h"
 
-#include "base/random.h"
-
 #include <boost/endian/conversion.hpp>
 #include <isa-l/erasure_code.h>
 
@@ -66,13 +64,12 @@ frame_content frame_of(const code_symbol& symbol, uint64_t sequence)
     };
 }
 
-std::vector<uint8_t> repair_coefficients(uint16_t row)
+std::vector<uint8_t> repair_rows::next_column()
 {
-    random_stream random({}, random_use::repair, row);
-    std::vector<uint8_t> coefficients(repair_block_frames);
-    for (uint8_t& coefficient : coefficients)
-        coefficient = 1 + random.below(255);
-    return coefficients;
+    std::vector<uint8_t> column(d_rows.size());
+    for (size_t r = 0; r < column.size(); r++)
+        column[r] = 1 + d_rows[r].below(255);
+    return column;
 }
 
 void add_multiples(const code_symbol& symbol,

@@ -9,6 +9,7 @@
 
 #pragma once
 
+#include "base/random.h"
 #include "framing/frame_format.h"
 
 namespace gr::multiuser {
@@ -40,8 +41,21 @@ inline constexpr size_t repair_overhead_bytes = repair_payload::header_bytes + 3
 code_symbol symbol_of(const frame_content& frame, size_t symbol_bytes);
 frame_content frame_of(const code_symbol& symbol, uint64_t sequence);
 
-//! A repair symbol's coefficient for each frame of a block. None is 0.
-std::vector<uint8_t> repair_coefficients(uint16_t row);
+//! The coefficients of some repair symbols, for one frame of a block after another.
+class repair_rows
+{
+public:
+    void add(uint16_t row)
+    {
+        d_rows.emplace_back(random_stream::key(), random_use::repair, row);
+    }
+
+    //! The next frame's coefficient in each row. None is 0.
+    std::vector<uint8_t> next_column();
+
+private:
+    std::vector<random_stream> d_rows;
+};
 
 //! Adds the symbol times factors[j] to sums[j], for each j.
 void add_multiples(const code_symbol& symbol,

@@ -79,13 +79,14 @@ void repair_decoder::take_repair_frame(const frame_content& frame)
 void repair_decoder::rebuild(const std::vector<uint32_t>& lost)
 {
     std::vector<code_symbol> sums;
-    std::vector<std::vector<uint8_t>> columns(repair_block_frames);
+    repair_rows rows;
     for (const repair_payload& repair : d_repairs) {
         sums.push_back(repair.symbol);
-        const std::vector<uint8_t> coefficients = repair_coefficients(repair.row);
-        for (size_t i = 0; i < repair_block_frames; i++)
-            columns[i].push_back(coefficients[i]);
+        rows.add(repair.row);
     }
+    std::vector<std::vector<uint8_t>> columns(
+        1 + std::max(lost.back(), d_symbols.empty() ? 0 : d_symbols.rbegin()->first));
+    std::generate(columns.begin(), columns.end(), [&] { return rows.next_column(); });
     for (const auto& [place, symbol] : d_symbols)
         add_multiples(symbol, columns[place], sums); // in GF(256), adding subtracts
     std::vector<std::vector<uint8_t>> system(lost.size());

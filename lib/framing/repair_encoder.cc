@@ -12,8 +12,7 @@ namespace gr::multiuser {
 
 repair_encoder::repair_encoder(size_t capacity, double percent)
     : d_symbol_bytes(capacity - repair_payload::header_bytes),
-      d_share(percent / 100),
-      d_columns(repair_block_frames)
+      d_share(percent / 100)
 {
     if (!(d_share > 0 && d_share <= most_repair_ratio))
         refuse("repair is above 0 and at most {} percent, not {}",
@@ -26,11 +25,6 @@ repair_encoder::repair_encoder(size_t capacity, double percent)
     if (constexpr size_t most_bytes = 1 << 19; capacity >= most_bytes) // for the memory
         refuse("frames of {} bytes are too long for repair", capacity);
     d_sums.assign(rows_for(repair_block_frames), code_symbol(d_symbol_bytes));
-    for (size_t row = 0; row < d_sums.size(); row++) {
-        const std::vector<uint8_t> coefficients = repair_coefficients(row);
-        for (size_t i = 0; i < repair_block_frames; i++)
-            d_columns[i].push_back(coefficients[i]);
-    }
 }
 
 // The last block of a long stream gets at least half of a full block's repair frames.
@@ -56,7 +50,12 @@ std::vector<frame_content> repair_encoder::cover(frame_content& frame)
     const uint32_t place = d_frames++ % repair_block_frames;
     const code_symbol symbol = symbol_of(frame, d_symbol_bytes);
     d_crc.process_bytes(symbol.data(), symbol.size());
-    add_multiples(symbol, d_columns[place], d_sums);
+    if (place == 0) {
+        d_rows = {};
+        for (size_t row = 0; row < d_sums.size(); row++)
+            d_rows.add(row);
+    }
+    add_multiples(symbol, d_rows.next_column(), d_sums);
     if (place + 1 < repair_block_frames && !frame.ends_stream)
         return {};
 

@@ -38,7 +38,7 @@ private:
 
     size_t d_symbol_bytes;
     double d_share;
-    std::vector<std::vector<uint8_t>> d_columns; //!< of the code's matrix, by frame
+    repair_rows d_rows;
     std::vector<code_symbol> d_sums;
     boost::crc_32_type d_crc;
     uint64_t d_frames = 0;

@@ -68,10 +68,13 @@ CPPUNIT_TEST_FIXTURE(qa_repair, a_repair_frame_is_the_sum_over_the_field)
     const coded_stream stream(30, 1);
     const repair_payload repair = repair_payload::unpack(stream.frames[34].payload);
     code_symbol sum(frame_bytes - repair_payload::header_bytes);
-    for (size_t i = 0; i < 30; i++)
+    random_stream row({}, random_use::repair, 4);
+    for (size_t i = 0; i < 30; i++) {
+        const uint8_t coefficient = 1 + row.below(255);
         for (size_t byte = 0; byte < sum.size(); byte++)
-            sum[byte] ^= product(repair_coefficients(4)[i],
-                                 symbol_of(stream.frames[i], sum.size())[byte]);
+            sum[byte] ^=
+                product(coefficient, symbol_of(stream.frames[i], sum.size())[byte]);
+    }
     CPPUNIT_ASSERT(repair.row == 4 && repair.frames == 30 && repair.symbol == sum);
 }
 

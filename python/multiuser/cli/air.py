@@ -161,8 +161,8 @@ def open_sources(
     tuning.sample_rate = recorded_rate(files) or tuning.sample_rate
     if arguments.samp_rate and not math.isclose(arguments.samp_rate, tuning.sample_rate):
         raise InputError(
-            f"the sources state {tuning.sample_rate:g} samples per second, so --samp-rate "
-            "cannot be used"
+            f"the sources state {tuning.sample_rate:g} samples per second, so "
+            "--samp-rate cannot be used"
         )
     impairments = impairments_of(arguments, tuning.sample_rate)
     chosen = chosen_transmitters(link, arguments.transmitter)

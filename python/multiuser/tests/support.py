@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import functools
 import itertools
 import json
 import subprocess
@@ -184,3 +185,9 @@ def information_by_quadrature(amplitudes, snr_db):
     distances = abs(points[:, None, None] - points[None, :, None] + noise) ** 2
     ratios = np.exp(abs(noise) ** 2 - distances).mean(axis=1)
     return -np.log2(ratios).mean(axis=0) @ np.outer(weights, weights).ravel() / np.pi
+
+
+@functools.cache
+def built_link(source):
+    """A link keeps its codes, and those of a million bits take half a minute to build."""
+    return multiuser.Link.load(source)

@@ -13,7 +13,7 @@ from gnuradio.multiuser.analysis import code_design
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from support import lone_user, random_bits, users
+from support import built_link, lone_user, random_bits, users
 
 GRAPH = {
     "information": 4,
@@ -190,9 +190,10 @@ def test_the_fast_han_kobayashi_preset_needs_few_iterations():
     assert point.frame_errors == 0 and point.iterations < 2 * 8 * 30
 
 
+@pytest.mark.xdist_group("longest codes")
 @pytest.mark.parametrize("preset", ["dmic-or", "dmic-and"])
 def test_the_discrete_presets_decode_on_their_own_channels(preset):
-    assert multiuser.simulate(preset, frames=2).points[0].frame_errors == 0
+    assert multiuser.simulate(built_link(preset), frames=2).points[0].frame_errors == 0
 
 
 def test_the_comparison_with_a_standard(command, monkeypatch):

@@ -14,6 +14,7 @@ import pytest
 from gnuradio import multiuser
 from gnuradio.multiuser.results import read_result
 from record_release import RECORDINGS, RELEASES, SWEEP
+from support import built_link
 
 VERSIONS = sorted(folder.name for folder in RELEASES.iterdir())
 
@@ -33,13 +34,16 @@ def release(request):
     shutil.copytree(RELEASES / request.param, ".", dirs_exist_ok=True)
 
 
-def released(kind):
-    return set(Path(f"{kind}.txt").read_text().splitlines())
+def released(version, kind):
+    return set((RELEASES / version / f"{kind}.txt").read_text().splitlines())
 
 
 @pytest.mark.parametrize("kind", ["flags", "json", "blocks", "headers"])
-def test_no_name_is_gone(release, kind):
-    assert released(kind) - interface.LISTS[kind]() == set()
+def test_no_name_is_gone(kind):
+    offered = interface.LISTS[kind]()
+    assert {
+        (one, name) for one in VERSIONS for name in released(one, kind) - offered
+    } == set()
 
 
 def takes_the_same_calls(old, new):
@@ -77,11 +81,12 @@ def test_a_signature_may_only_grow_by_defaults(new, holds):
     assert takes_the_same_calls("f(a, b=, *, k=)", new) == holds
 
 
-def test_python_takes_the_same_calls(release):
+@pytest.mark.parametrize("version", VERSIONS)
+def test_python_takes_the_same_calls(version):
     offered = interface.python_names()
     broken = [
         old
-        for old in sorted(released("python") - offered)
+        for old in sorted(released(version, "python") - offered)
         if not any(
             takes_the_same_calls(old, new)
             for new in offered
@@ -91,12 +96,13 @@ def test_python_takes_the_same_calls(release):
     assert broken == []
 
 
+@pytest.mark.xdist_group("longest codes")
 @pytest.mark.parametrize(
     "version, name", [(one, name) for one in VERSIONS for name in checksums(one)]
 )
 def test_links_and_presets_keep_their_codes(version, name):
     source = RELEASES / version / name if name.endswith(".yml") else name
-    assert interface.checksum(multiuser.Link.load(source)) == checksums(version)[name]
+    assert interface.checksum(built_link(source)) == checksums(version)[name]
 
 
 def test_results_open(release):

@@ -102,6 +102,8 @@ void parse(const std::string& parser, const std::string& bytes)
         require(!parse_distribution(bytes, bytes.size() % 2 == 1).empty());
     else if (parser == "shifts")
         try_matrix(stored(bytes, "txt"), { 5, bytes.size() % 2 });
+    else if (parser == "adjacency")
+        try_matrix(stored(bytes, "txt"), { {}, {}, {}, table_layout::adjacency });
     else if (parser == "generator")
         try_matrix(stored(bytes, "txt"), { {}, {}, true });
     else

@@ -28,6 +28,8 @@ scipy.io.mmwrite(seed("mtx", "array.mtx"), DENSE)
 scipy.io.mmwrite(seed("mtx", "half.mtx"), scipy.sparse.coo_matrix(np.ones((3, 3))))
 np.savetxt(seed("csv", "plain"), DENSE)
 seed("csv", "labels").write_text(',0,1,2\na,1,"0",TRUE # note\nb,0,1,1e0\n')
+seed("csv", "sized").write_text("2 4\n1101\n0111\n")
+seed("csv", "lists").write_text("1,2,4,5\n1,3,4,6\n2,3,4,7\n")
 seed("table", "plain").write_text('y0;y1\n0.9;"0.1"\n% note\n2e-1;.8\n')
 for number, kind in enumerate(("<f8", ">i2", "?", "<f2")):
     np.save(seed("npy", f"{number}.npy"), np.asfortranarray(DENSE, kind))
@@ -58,7 +60,10 @@ TEXTS = {
         "int H[2][3] = {{0, 1, -1}, // a\n{3, -1, 0}};\n",
         "row;column\n;;0;1\n0;0;0;2\n;1;1;0\n;3;2;1\n1;0;3;1\n;2;0;0\n;3;4;2\n",
         ",0,1,2\n0,0,1,-1\n1,3,-1,0\n",
+        "shift,Column index,row\n-,-,-\n0+3,0,0\n1,1,0\n2,2,1\n4,0,1\n",
+        "| a | b | c |\n|---|---|---|\n| 0+1 | 1 | 2 |\n| 1 | 1 | 0 |\n",
     ],
+    "adjacency": ["{{0, 1, 3, -1},\n{1, 2, 4, 5}}\n", "1 2\n2 3 0\n3 1 4\n1\n2\n"],
     "ones": [ONES, f"3 6 9\n{ONES}", f"{ONES}3 6 0\n", ONES.replace(" 1\n", "\n")],
     "octave": [
         f"# name: H\n# type: sparse matrix\n# nnz: 9\n{SIZES}{ONES}",

@@ -330,7 +330,7 @@ def test_the_pictures_and_the_loads(command):
     loads = command(*words).json["loads"]
     assert [load["sum_rate"] for load in loads] == [0.5, 1, 0.25, 0.5]
     assert loads[3]["threshold_snr_db"] == multiuser.threshold(small()).threshold_snr_db
-    command("threshold", "mac", "--users", "2").assert_refused("has a count")
+    command("threshold", "mac", "--users", "2").assert_refused("with a `count`")
 
 
 def test_design_keeps_coupled_codes_without_a_length_or_repetition():

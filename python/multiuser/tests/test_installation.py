@@ -9,6 +9,7 @@ from pathlib import Path
 
 import yaml
 from gnuradio import multiuser
+from record_release import RELEASES
 from support import ROOT, install
 
 
@@ -19,9 +20,26 @@ def shell(*words):
     return done.stdout
 
 
+NAMES_IN_THE_MANUALS = """
+auto* const make = &gr::multiuser::make_nr_code;
+const auto add = &gr::multiuser::ldpc_code::add_llrs;
+const auto mother = &gr::multiuser::ldpc_code::mother;
+"""
+
+
 def test_a_cpp_program_finds_the_package():
     prefix = install(Path("préfix with blanks").resolve())
     source = prefix / "share/gr-multiuser/examples/cpp"
+    headers = {
+        name
+        for path in RELEASES.glob("*/headers.txt")
+        for name in path.read_text().split()
+    }
+    with open(source / "count_errors.cc", "a") as program:
+        program.writelines(
+            f"#include <gnuradio/multiuser/{one}>\n" for one in sorted(headers)
+        )
+        program.write(NAMES_IN_THE_MANUALS)
     shell("cmake", "-S", source, "-B", "b", "-GNinja", f"-DCMAKE_PREFIX_PATH={prefix}")
     shell("cmake", "--build", "b")
     curve = multiuser.simulate("ic-sud-half-2k", [-1, 0, 2], frames=200)

@@ -95,20 +95,23 @@ def test_reproduce_prints_and_draws(command):
         [0.2719, 0.5238, 0.4831, 0.7350], abs=0.002
     )
     assert 0.9 < share["ours"] < 1
+    heading = command("reproduce", "bc-awgn", "--quick").out.splitlines()[0]
+    assert heading.split()[-3:] == ["printed", "ours", "basis"]
     assert Path("bc-awgn.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "ic-sud",
-        "ic-ar4ja",
-        "ic-protograph",
-        "bc-finite",
-        "ic-slow-flexible",
-        "root-interference",
-    ],
-)
+#: The ranges of each experiment's first findings. None needs more frames to be found.
+FINDINGS = {
+    "ic-sud": [(0.1, 0.3), (0.3, 0.5), (0.5, 0.8), (-2.8, -2.2), (-2.5, -1.9)],
+    "ic-ar4ja": [None, None, None, (0.8, 1.4)],
+    "ic-protograph": [(0.3076, 0.3078), (10, 14), (6, 6), (12, 16), (6, 6)],
+    "bc-finite": [(0.1, 0.3), (0.1, 1), (0.1, 0.3), (0.1, 1)],
+    "ic-slow-flexible": [(-1, 3), (0.02, 0.1)],
+    "root-interference": [],
+}
+
+
+@pytest.mark.parametrize("name", FINDINGS)
 def test_experiments_run_with_few_frames(command, monkeypatch, name):
     simulate = papers.experiment.simulate
     monkeypatch.setattr(
@@ -118,8 +121,13 @@ def test_experiments_run_with_few_frames(command, monkeypatch, name):
             link, snr_db, **options | {"frames": 1 if "frames" in options else 100}
         ),
     )
-    lines = command("reproduce", name, "--quick", "--plot", "p.svg").out.splitlines()
-    assert lines[0].split()[-3:] == ["printed", "ours", "basis"] and len(lines) > 3
+    result = command("reproduce", name, "--quick", "--plot", "p.svg", "--json").json
+    (experiment,) = result["experiments"]
+    assert len(experiment["findings"]) >= max(len(FINDINGS[name]), 2)
+    for finding, bounds in zip(experiment["findings"], FINDINGS[name]):
+        assert bounds is None or bounds[0] <= finding["ours"] <= bounds[1], finding
+    for curve in experiment["curves"].values():
+        assert curve["points"][-1]["fer"] <= 0.2
     assert "SNR (dB)" in Path("p.svg").read_text()
 
 

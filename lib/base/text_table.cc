@@ -16,6 +16,7 @@ namespace gr::multiuser {
 namespace {
 
 constexpr size_t npos = std::string_view::npos;
+constexpr size_t most_cell_bytes = size_t{ 1 } << 21; //!< a row of unspaced bits
 constexpr std::string_view blanks = " \t\"|&";
 constexpr std::string_view separators = " \t\"|&,;";
 
@@ -103,6 +104,8 @@ void add_cells(std::string_view text, table_row& row, size_t most, size_t whole)
                 refuse("the row has more than {} cells", most);
             row.cells.push_back(
                 cell.substr(0, stays_whole ? npos : cell.find_first_of(blanks)));
+            if (row.cells.back().size() > most_cell_bytes)
+                refuse("a cell has more than {} characters", most_cell_bytes);
             cell = trimmed(cell.substr(row.cells.back().size()), blanks);
         }
     }
@@ -138,11 +141,14 @@ std::optional<std::string_view> as_row(std::string_view line)
 //! with a slip: it has numbers, and its words are lone letters or a single one.
 std::optional<std::string_view> slip_in(std::string_view title, const table_row& first)
 {
-    cell_list words = split(title, separators, first.cells.size() + 1);
-    if (words.size() != first.cells.size() || title.find('=') != npos)
-        return std::nullopt;
+    const size_t width = first.cells.size();
+    cell_list words = split(title, separators, width + 2);
+    const size_t all = words.size();
     words.erase(std::remove_if(words.begin(), words.end(), is_entry), words.end());
-    const size_t numbers = first.cells.size() - words.size();
+    const size_t numbers = all - words.size();
+    if ((all != width && (numbers != width || words.size() != 1)) ||
+        title.find('=') != npos)
+        return std::nullopt;
     const auto names = std::count_if(words.begin(), words.end(), [](auto word) {
         return std::count_if(word.begin(), word.end(), [](uint8_t letter) {
                    return letter >= 'A';

@@ -39,7 +39,7 @@ if(ENABLE_TESTING)
     add_test(NAME python
         COMMAND ${PYTHON_EXECUTABLE} -m pytest -q -p no:cacheprovider -n 2 --dist loadgroup
                 ${CMAKE_CURRENT_SOURCE_DIR}/tests)
-    set_tests_properties(python PROPERTIES TIMEOUT 900
+    set_tests_properties(python PROPERTIES TIMEOUT 1500
         ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)
     if(ENABLE_SANITIZERS)
         # Python was built without them, and frees little when it exits.

@@ -84,8 +84,9 @@ try {
     const adjacency_lists found(rows);
     if (found.edges == found.nodes * rows.size()) // rows of a Latin square are shifts
         return adjacency_fit::none;
-    return found.is_sorted && found.edges >= convincing_edges ? adjacency_fit::certain
-                                                              : adjacency_fit::possible;
+    return found.is_sorted && found.edges >= std::max(convincing_edges, rows.size() + 1)
+               ? adjacency_fit::certain
+               : adjacency_fit::possible;
 } catch (const input_error&) {
     return adjacency_fit::none;
 }

@@ -149,6 +149,7 @@ BANNER = "%%MatrixMarket matrix coordinate integer general\n"
         (",a,b\n1,1,0\n0,1,1\n1,0,1\n", 'h:4: .* labels; but "1" comes twice'),
         ("110\n11\n", "h:2: the row has 2 entries, but the first has 3"),
         ("# punctured: 0\n2 1 3\n0 1\n1 0\n", "h:1: .* give the puncturing already"),
+        ("about 1,1,0\n0,1,1\n", 'h:1: "about" is not a number'),
         ("l,1,0\n0,1,1\n", 'h:1: "l" is not a number'),
         ("# name: H\n1 1 0\n# name: G\n1 1 1\n", 'h: "H" is no plain matrix'),
         (BANNER + "2 3 1\n0 1 1\n", "h:3: row 0, column 1 .* lies outside"),

@@ -61,6 +61,7 @@ EXCESSES = {
     "full.mtx": (f"{MTX}3 7 {BILLION}\n1 1\n", "up to 16777216 ones"),
     "wide.csv": ("0," * 2_200_000 + "1", "more than 2097152 cells"),
     "wide.tsv": ("0  0\t" * 1_100_000 + "1", "more than 2097152 cells"),
+    "unspaced.txt": ("01" * 1_100_000, "more than 2097152 characters"),
     "wide.npy": (npy_claiming((3, BILLION)), WIDE),
     "full.npy": (npy_claiming((10**6, 10**6)), "for a dense matrix"),
     "wide.npz": (npz_claiming(BILLION), WIDE),

@@ -10,6 +10,7 @@
 #include "code/matrix/nr_liftings.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::multiuser {
 namespace {

@@ -88,6 +88,7 @@ class PacketSink(MessageSink):
         super().__init__("packet sink")
         #: By stream.
         self.packets: Counter[str] = Counter()
+        self.packet_bytes: Counter[str] = Counter()
         self._link, self._folder, self._sample_rate = link, folder, sample_rate
         self._numbers: dict[Path, itertools.count[int]] = {}
         if folder:
@@ -124,6 +125,7 @@ class PacketSink(MessageSink):
         if self._lines:
             self._lines.write((json.dumps(self._record(status, payload)) + "\n").encode())
         self.packets[status["stream"]] += 1
+        self.packet_bytes[status["stream"]] += len(payload)
 
     def close(self, keep: bool) -> None:
         if self._lines:

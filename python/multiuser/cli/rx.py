@@ -159,6 +159,7 @@ class Outputs:
         if not self._files:
             for name, stream in streams.items():
                 stream["packets"] = self._messages["pdus"].packets[name]
+                stream["packet_bytes"] = self._messages["pdus"].packet_bytes[name]
 
 
 def link_at(rate: float, link: Link, arguments: argparse.Namespace) -> Link:

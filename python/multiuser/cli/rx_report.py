@@ -92,7 +92,7 @@ def has_failed(stream: dict[str, Any]) -> bool:
     """Where packets are counted, a stream need neither be heard nor end."""
     if "packets" not in stream:
         return not stream["complete"]
-    is_unpacketed = stream["bytes"] > 0 and stream["packets"] == 0
+    is_unpacketed = stream["bytes"] > stream["packet_bytes"]
     return bool(stream["lost"] or stream["restarts"] or is_unpacketed)
 
 
@@ -119,8 +119,9 @@ def complaint_about(name: str, stream: dict[str, Any]) -> str:
             if stream["damaged"]
             else "its last packet is unfinished"
         )
-    if stream.get("packets") == 0 and stream["bytes"] and not parts:
-        parts.append("no packet came: give `tx` the flag --packets, or `rx` --out")
+    if "packets" in stream and not parts:
+        cause = "some bytes were in no packet" if stream["packets"] else "no packet came"
+        parts.append(f"{cause}: give `tx` the flag --packets, or `rx` --out")
     if "packets" not in stream and not stream["ended"]:
         parts.append(f"the end is missing: lost frames from {stream['next_sequence']} on")
     return f"{name}: " + "; ".join(parts)

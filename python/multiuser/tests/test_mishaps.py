@@ -253,3 +253,11 @@ with signals.signals_held():
 """
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60)
     assert (done.returncode, done.stdout) == (-signal.SIGTERM, b"held\n")
+
+
+def test_bytes_that_are_in_no_packet_are_a_loss(command, samples):
+    Path("lines").write_text("one\ntwo\n")
+    command("tx", LINK, "--in=lines", "--packets", "--sink=file:p.cf32")
+    Path("both.cf32").write_bytes(samples.tobytes() + Path("p.cf32").read_bytes())
+    outcome = command("rx", LINK, "--source=file:both.cf32", "--packets=log")
+    assert outcome.status == 1 and "in no packet" in outcome.err

@@ -12,6 +12,7 @@
 #include <boost/endian/conversion.hpp>
 #include <matio.h>
 #include <sys/resource.h>
+#include <zlib.h>
 
 #include <fstream>
 #include <utility>
@@ -41,18 +42,45 @@ void limit_memory([[maybe_unused]] size_t bytes)
 #endif
 }
 
-//! libmatio takes a file that was cut within a variable for one that ends with it, so
-//! another matrix might stand in for H. Each variable starts with its type and size.
-void check_level_5_size(const fs::path& path)
+//! Whether so many bytes are a whole zlib stream with the right checksum.
+bool inflates(std::istream& file, uint32_t size)
 {
+    std::vector<unsigned char> input(1 << 16);
+    std::vector<unsigned char> output(1 << 16);
+    z_stream stream{};
+    int status = inflateInit(&stream);
+    while (status == Z_OK) {
+        if (stream.avail_in == 0) {
+            file.read(reinterpret_cast<char*>(input.data()),
+                      std::min<uint32_t>(size, input.size()));
+            stream.next_in = input.data();
+            size -= stream.avail_in = file.gcount();
+        }
+        stream.next_out = output.data();
+        stream.avail_out = output.size();
+        status = inflate(&stream, Z_NO_FLUSH);
+    }
+    inflateEnd(&stream);
+    return status == Z_STREAM_END;
+}
+
+//! libmatio verifies no checksum, and does not notice a cut within a variable that it
+//! skips, so another matrix might stand in for H. Each variable starts with its type and
+//! size.
+void check_level_5(const fs::path& path, bool verifies_checksums)
+{
+    constexpr uint32_t compressed_type = 15;
     std::ifstream file(path, std::ios::binary);
-    const bool is_big_endian = file.seekg(126).get() == 'M';
+    const auto load = file.seekg(126).get() == 'M' ? boost::endian::load_big_u32
+                                                   : boost::endian::load_little_u32;
     uint64_t end = 128;
     for (std::array<unsigned char, 8> tag{};
          file.seekg(static_cast<std::streamoff>(end))
-             .read(reinterpret_cast<char*>(tag.data()), tag.size());)
-        end += tag.size() + (is_big_endian ? boost::endian::load_big_u32(&tag[4])
-                                           : boost::endian::load_little_u32(&tag[4]));
+             .read(reinterpret_cast<char*>(tag.data()), tag.size());) {
+        end += tag.size() + load(&tag[4]);
+        require(!verifies_checksums || load(tag.data()) != compressed_type ||
+                inflates(file, load(&tag[4])));
+    }
     require(end == fs::file_size(path));
 }
 
@@ -110,8 +138,9 @@ std::vector<matlab_variable> variables_in(const fs::path& path)
     Mat_LogInitFunc("", [](int /*level*/, char* /*message*/) { has_complained = true; });
     const std::shared_ptr<mat_t> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
     require(file != nullptr);
-    if (Mat_GetVersion(file.get()) == MAT_FT_MAT5)
-        check_level_5_size(path);
+    const bool is_level_5 = Mat_GetVersion(file.get()) == MAT_FT_MAT5;
+    if (is_level_5)
+        check_level_5(path, false);
     const bool is_hdf5 = Mat_GetVersion(file.get()) == MAT_FT_MAT73;
     auto unlisted = is_hdf5 ? hdf5_variables(path) : std::map<std::string, bool>();
     std::vector<matlab_variable> variables;
@@ -140,6 +169,8 @@ std::vector<matlab_variable> variables_in(const fs::path& path)
                       if (is_hdf5)
                           check_stored_here(path, name);
                       read_values(file.get(), *one, entries);
+                      if (is_level_5) // last, since too large a matrix would take long
+                          check_level_5(path, true);
                   } };
     }
     // libmatio stops at a variable that it cannot list, and the true H may be among the

@@ -1,13 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Implements text_table, which looks one row ahead. Each line is split at its strongest
-// separator. Above the table, the rules here tell a title from a damaged row.
+// separator.
 
 #include "base/text_table.h"
 
 #include "base/text.h"
-
-#include <boost/algorithm/string/predicate.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -18,76 +16,11 @@ namespace {
 constexpr size_t npos = std::string_view::npos;
 constexpr size_t most_cell_bytes = size_t{ 1 } << 21; //!< a row of unspaced bits
 constexpr std::string_view blanks = " \t\"|&";
-constexpr std::string_view separators = " \t\"|&,;";
-
-bool is_dash(std::string_view cell)
-{
-    return cell == "-" || cell == "--" || cell == "\u2014";
-}
-
-//! Whether it belongs in a row: a number, a sum of shifts, or what stands for none.
-bool is_entry(std::string_view cell)
-{
-    const std::string word = lower_case(cell);
-    return value_of(cell) || cell.find_first_not_of("0123456789+") == npos ||
-           cell.front() == '#' || word == "nan" || word == "na" || word == "inf";
-}
-
-//! Spreadsheets write their errors as #DIV/0!, #N/A, ### and the like.
-bool is_spreadsheet_error(std::string_view cell)
-{
-    const size_t end = cell.find_first_not_of("#/0ABCDEFGHIJKLMNOPQRSTUVWXYZ");
-    const std::string_view after = cell.substr(std::min(end, cell.size()), 1);
-    return cell.substr(0, 4) == "#N/A" || (end > 3 && (after == "!" || after == "?")) ||
-           (cell.substr(0, 3) == "###" && (after == "," || after == ";"));
-}
-
-std::string_view without_comment(std::string_view line)
-{
-    const size_t hash = line.find('#');
-    const bool is_error = hash != npos && is_spreadsheet_error(line.substr(hash));
-    const bool ends_in_comment = boost::ends_with(trimmed(line, " \t"), "*/");
-    return line.substr(0,
-                       std::min({ is_error ? npos : hash,
-                                  line.find('%'),
-                                  line.find("//"),
-                                  ends_in_comment ? line.rfind("/*") : npos }));
-}
-
-//! What frames a printed table: a rule, or a line of LaTeX or Markdown.
-bool is_frame(std::string_view line)
-{
-    for (const std::string_view mark : { "\\begin", "\\end", "\\hline", "```" })
-        if (boost::starts_with(line, mark) && line.find('&') == npos)
-            return true;
-    return line.find("---") != npos && line.find_first_not_of("-+|: \t") == npos;
-}
-
-//! Finds a decimal comma in 0,5;0,5 or 0,5 0,5 or "0,5","0,5", but not in 0,5,0,5 or
-//! "0","5".
-bool has_decimal_comma(std::string_view line)
-{
-    if (line.find(',') == npos || line.find('.') != npos)
-        return false;
-    const auto pieces = split(line, " \t;\"", 1000);
-    return pieces.size() > 1 && std::any_of(pieces.begin(), pieces.end(), [](auto piece) {
-               return std::count(piece.begin(), piece.end(), ',') == 1 &&
-                      piece.front() != ',' && piece.back() != ',';
-           });
-}
-
-char separator_of(std::string_view line)
-{
-    for (const char mark : std::string_view(";,&|\t"))
-        if (line.find(mark) != npos)
-            return mark;
-    return ' ';
-}
 
 //! Adds the cells of `text` to a row. The first `whole` of them may hold several words.
 void add_cells(std::string_view text, table_row& row, size_t most, size_t whole)
 {
-    text = text.substr(0, text.find_last_not_of(separators) + 1);
+    text = text.substr(0, text.find_last_not_of(cell_separators) + 1);
     if (const size_t bar = text.find_first_not_of(" \t"); bar != npos && text[bar] == '|')
         text.remove_prefix(bar + 1);
     const char separator = separator_of(text);
@@ -111,54 +44,6 @@ void add_cells(std::string_view text, table_row& row, size_t most, size_t whole)
     }
 }
 
-//! Where the brackets of a table open, as in "H = [" or "int H[2][4] = {{".
-size_t opening_bracket(std::string_view line)
-{
-    const size_t bracket = line.find_first_of("[{", line.find('=') + 1);
-    if (bracket == npos)
-        return npos;
-    const auto first = split(line.substr(bracket), "[]{} \t,;.", 1);
-    const bool is_citation = line.find('=') == npos &&
-                             line.find_first_not_of(" \t") < bracket &&
-                             line[bracket - 1] == ' ';
-    return !is_citation && (first.empty() || is_entry(first[0])) ? bracket : npos;
-}
-
-//! The part of a line that is a row, as after "H =", unless the line is a title.
-std::optional<std::string_view> as_row(std::string_view line)
-{
-    constexpr size_t enough_words = 4096;
-    const std::string_view value = line.substr(line.find('=') + 1);
-    const cell_list words = split(value, " \t\"|&,;\\", enough_words);
-    const size_t entries = std::count_if(words.begin(), words.end(), is_entry);
-    const bool is_row = value.size() < line.size()
-                            ? entries == words.size() && entries > 1
-                            : 2 * entries > words.size() && is_entry(words[0]);
-    return is_row ? std::optional(value) : std::nullopt;
-}
-
-//! The first word of a title that has the shape of the `first` row, and is rather a row
-//! with a slip: it has numbers, and its words are lone letters or a single one.
-std::optional<std::string_view> slip_in(std::string_view title, const table_row& first)
-{
-    const size_t width = first.cells.size();
-    cell_list words = split(title, separators, width + 2);
-    const size_t all = words.size();
-    words.erase(std::remove_if(words.begin(), words.end(), is_entry), words.end());
-    const size_t numbers = all - words.size();
-    if ((all != width && (numbers != width || words.size() != 1)) ||
-        title.find('=') != npos)
-        return std::nullopt;
-    const auto names = std::count_if(words.begin(), words.end(), [](auto word) {
-        return std::count_if(word.begin(), word.end(), [](uint8_t letter) {
-                   return letter >= 'A';
-               }) > 1;
-    });
-    const bool is_typed = separator_of(title) == ' ' && numbers < 3; // as "Hamming 7 4"
-    const bool is_row = numbers > 0 && !words.empty() && names < (is_typed ? 1 : 2);
-    return is_row ? std::optional(words[0]) : std::nullopt;
-}
-
 std::string_view advice_on(std::string_view bad_cell)
 {
     return bad_cell.find_first_of(" \t,") == npos
@@ -167,19 +52,6 @@ std::string_view advice_on(std::string_view bad_cell)
 }
 
 } // namespace
-
-std::optional<double> value_of(std::string_view cell)
-{
-    if (cell == "0" || cell == "1") // nearly all of a dense matrix
-        return cell[0] - '0';
-    if (const auto number = parse_number(cell))
-        return number;
-    if (is_dash(cell))
-        return -1;
-    if (boost::iequals(cell, "true") || boost::iequals(cell, "false"))
-        return cell.size() == 4 ? 1 : 0;
-    return std::nullopt;
-}
 
 double number_in(std::string_view cell)
 {
@@ -216,10 +88,21 @@ text_table::text_table(std::string_view text, size_t most_cells)
       d_most_cells(most_cells),
       d_rest(text)
 {
-    const auto [title, line] = skip_titles();
+    skip_titles();
     read_row();
-    if (const auto slip = slip_in(title, d_next); slip && !d_has_brackets && !d_labels)
-        throw line_error(line,
+    if (d_declared_width && !at_end() &&
+        d_next.cells.size() != static_cast<size_t>(*d_declared_width))
+        throw line_error(
+            d_next.line,
+            fmt::format("give each row of {} its own braces", *d_declared_width));
+}
+
+void text_table::check_title() const
+{
+    if (at_end() || d_has_brackets || d_labels)
+        return;
+    if (const auto slip = slip_in(d_title, d_next.cells.size(), d_next.cells[0]))
+        throw line_error(d_title_line,
                          in_quotes(*slip) +
                              " is not a number; if the line is a title, put # first");
 }
@@ -228,21 +111,31 @@ text_table::text_table(std::string_view text, size_t most_cells)
 bool text_table::start_line()
 {
     while (d_line.empty() && !d_rest.empty()) {
-        d_line = without_comment(take_until(d_rest, '\n'));
+        const std::string_view whole = take_until(d_rest, '\n');
+        d_line = without_comment(whole);
         d_line_number++;
-        if (const auto content = trimmed(d_line, separators);
+        if (const auto mark = trimmed(whole, " \t").substr(0, 3);
+            d_open_brackets > 0 && (mark == "%{" || mark == "#if"))
+            throw line_error(d_line_number,
+                             "remove the rows that this line switches off");
+        if (const auto content = trimmed(d_line, cell_separators);
             content.empty() || is_frame(content))
             d_line = {};
     }
     return !d_line.empty();
 }
 
-//! Returns the last line of words, and its number.
-std::pair<std::string_view, size_t> text_table::skip_titles()
+void text_table::skip_titles()
 {
-    std::pair<std::string_view, size_t> title;
     for (table_row above; start_line(); d_line = {}) {
         if (const size_t bracket = opening_bracket(d_line); bracket != npos) {
+            const std::string_view code = d_line.substr(0, bracket);
+            if (const auto calls = code.substr(code.find('=') + 1);
+                calls.find('(') != npos && may_change_table(calls))
+                throw line_error(d_line_number,
+                                 in_quotes(calls) +
+                                     " may change the table; save the matrix itself");
+            d_declared_width = declared_width(code);
             d_line.remove_prefix(bracket);
             d_has_brackets = true;
             break;
@@ -259,12 +152,12 @@ std::pair<std::string_view, size_t> text_table::skip_titles()
                 d_line = *numbers;
                 break;
             }
-            title = { d_line, d_line_number };
+            d_title = d_line;
+            d_title_line = d_line_number;
             d_header = row.cells;
             d_header_cells = separator_of(d_line) == ' ' ? 0 : row.cells.size();
         }
     }
-    return title;
 }
 
 //! Whether the present line counts up after an empty corner, which the next one fills.
@@ -280,12 +173,10 @@ void text_table::close_bracket()
 {
     if (--d_open_brackets > 0)
         return;
-    const std::string_view after = trimmed(std::exchange(d_line, {}), " \t;.");
-    if (!after.empty() && after.front() != ')' && after.front() != ',')
+    if (const std::string_view after = std::exchange(d_line, {}); may_change_table(after))
         refuse("{} follows the end of the table", in_quotes(after));
-    for (; start_line(); d_line = {}) // such as "Z = 5;"
-        if (d_line.find_first_of("[{") != npos ||
-            is_entry(split(d_line, separators, 1)[0]))
+    for (; start_line(); d_line = {})
+        if (may_continue_table(d_line))
             throw line_error(d_line_number,
                              in_quotes(d_line) + " follows the end of the table");
 }
@@ -310,14 +201,17 @@ bool text_table::scan()
                  d_header_cells)
         d_next.gap = d_next.indent + d_next.cells.size() + 1;
 
-    if (mark == '[' || mark == '{')
+    const bool opens = mark == '[' || mark == '{';
+    if (d_open_brackets == 2 && (opens || mark == ';'))
+        refuse("the brackets hold several blocks; save the matrix as one");
+    if (opens)
         d_open_brackets++;
     else if (mark == ']' || mark == '}')
         close_bracket();
     else if (mark == '\\') // LaTeX's end of a row
         d_line = trimmed(d_line, "\\hline ");
     // An inner list runs on to its bracket.
-    return mark == '\n' ? d_open_brackets < 2 : mark != '.' && mark != '[' && mark != '{';
+    return mark == '\n' ? d_open_brackets < 2 : mark != '.' && !opens;
 }
 
 void text_table::read_row()

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/errors.h"
+#include "base/table_syntax.h"
 
 #include <cstdint>
 #include <optional>
@@ -23,9 +24,6 @@ struct table_row {
     size_t indent = 0; //!< the number of empty cells at its start
     size_t gap = 0;    //!< its first empty cell after those, counted from 1; 0 if none
 };
-
-//! A cell's number, if it has one. TRUE, FALSE and a dash are 1, 0 and -1.
-std::optional<double> value_of(std::string_view cell);
 
 //! These throw input_error if the cell has no such number.
 double number_in(std::string_view cell);
@@ -54,6 +52,10 @@ public:
     //! The last line of words above the numbers, without any cell for labels.
     const cell_list& header() const { return d_header; }
     bool has_brackets() const { return d_has_brackets; }
+
+    //! Before the first row is taken: refuses a title that may be a damaged row. A format
+    //! that states its size needs no such check.
+    void check_title() const;
 
     bool at_end() const { return d_next.cells.empty(); }
     const table_row& peek() const { return d_next; }
@@ -84,7 +86,7 @@ public:
 
 private:
     bool start_line();
-    std::pair<std::string_view, size_t> skip_titles();
+    void skip_titles();
     bool numbers_columns(const table_row& row) const;
     void close_bracket();
     bool scan();
@@ -97,6 +99,9 @@ private:
     size_t d_line_number = 0;
     size_t d_open_brackets = 0;
     bool d_has_brackets = false;
+    std::optional<int64_t> d_declared_width;
+    std::string_view d_title; //!< the last line of words above the numbers
+    size_t d_title_line = 0;
     cell_list d_header;
     size_t d_header_cells = 0; //!< 0 if only spaces part them, as in a mere title
     //! The first rows' labels, if the rows have labels.

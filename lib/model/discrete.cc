@@ -67,6 +67,7 @@ transition_table read_table(const std::filesystem::path& path)
     transition_table table;
     at_place(path.string(), [&] {
         text_table rows(text, max_output_symbols);
+        rows.check_title();
         if (rows.peek().cells.size() > 2 && counts_up(rows.peek().cells))
             rows.take();
         for (const size_t indent = rows.peek().indent; !rows.at_end();) {

@@ -68,8 +68,8 @@ double turn_taking::bits(size_t stream, double snr_db) const
     double least = INFINITY;
     for (const auto [capacity, gain_db] : d_paths[stream])
         least = std::min(least, capacity->at(snr_db + gain_db));
-    // A floor keeps the costs finite. It must fall with the SNR, or it would give bits for
-    // no energy.
+    // A floor keeps the costs finite. It must fall with the SNR, or it would give bits
+    // for no energy.
     return std::max(least, 1e-6 * std::min(as_ratio(snr_db - d_usual_db), 1.0));
 }
 
@@ -180,7 +180,8 @@ std::vector<rate_constraint> turn_taking::bounds(const std::vector<double>& rate
     }
     // The simplex method fails on weights that lie further apart.
     for (rate_constraint& one : found) {
-        const double most = 1e6 * *std::min_element(one.weights.begin(), one.weights.end());
+        const double most =
+            1e6 * *std::min_element(one.weights.begin(), one.weights.end());
         for (double& weight : one.weights)
             weight = std::min(weight, most);
     }

@@ -99,9 +99,10 @@ load_point threshold_with_load(const link_description& link, size_t users, size_
                           link.messages.end(),
                           [&](auto& one) { return one.copy_of == own.copy_of; }) ||
         gains.size() != link.messages.size())
-        refuse("{}: to vary the number of users, the link must have one receiver, and one "
-               "transmitter with a `count`, one message and one gain",
-               link.name);
+        refuse(
+            "{}: to vary the number of users, the link must have one receiver, and one "
+            "transmitter with a `count`, one message and one gain",
+            link.name);
     const auto ratio = [](size_t a, size_t b) {
         return static_cast<double>(a) / static_cast<double>(b);
     };

@@ -101,9 +101,12 @@ parity_check_matrix from_adjacency(const number_table& rows, const matrix_reques
         std::any_of(rows.begin(), rows.end(), ends_in_zero))
         refuse("a 0 at the end of a line may be an index or padding; sort each line");
     const auto lines = static_cast<int64_t>(rows.size());
+    const auto is_size = [&](int64_t number) {
+        return number == static_cast<int64_t>(found.nodes) ||
+               (number == lines - 1 && lines > 4);
+    };
     if (const auto& first = rows[0].cells;
-        first.size() == 2 &&
-        std::minmax(first[0], first[1]) == std::minmax<int64_t>(lines - 1, found.nodes))
+        first.size() <= 2 && std::any_of(first.begin(), first.end(), is_size))
         refuse("its first line may be a size or a list; remove it, or pad it with -1");
     if (!asked.transposed && rows.size() == found.nodes)
         refuse("say whether each line is a bit, with `transposed: true` or `false` "

@@ -54,6 +54,7 @@ bool is_dense(const text_table& table)
 
 parity_check_matrix parse_dense(text_table& table, const matrix_request& asked)
 {
+    table.check_title();
     const table_row heading = has_heading(table.sample()) ? table.take() : table_row();
     if (table.at_end())
         refuse("holds no row of numbers");

@@ -105,6 +105,7 @@ bool is_edge_list(const number_reader& reader)
 parity_check_matrix parse_edge_list(text_table& table, const matrix_request& asked)
 {
     asked.check_wants_no_table();
+    table.check_title();
     const number_reader reader(table);
     listed_ones ones;
     while (!table.at_end()) {

@@ -89,6 +89,17 @@ bool suggests_a_generator(const std::string& name)
            !has_any({ "h", "parity", "check" });
 }
 
+//! The name to which a text's first line of code gives its matrix, as in "G = [".
+std::string assigned_name(std::string_view text)
+{
+    constexpr size_t head_bytes = 4096;
+    for (text = text.substr(0, head_bytes); !text.empty();)
+        if (const std::string_view line = without_comment(take_until(text, '\n'));
+            opening_bracket(line) != line.npos && line.find('=') != line.npos)
+            return std::string(trimmed(line.substr(0, line.find_first_of("=[")), " \t"));
+    return {};
+}
+
 parity_check_matrix read_as_stored(const fs::path& path, const matrix_request& asked)
 {
     const std::optional<file_format> binary = binary_format_of(path);
@@ -100,9 +111,10 @@ parity_check_matrix read_as_stored(const fs::path& path, const matrix_request& a
         if (asked.set && !asked.lifting)
             refuse("`set` (--shift-set) goes with a table of shifts, and its `lifting` "
                    "(--lifting Z)");
+        const std::string name =
+            asked.variable.empty() ? path.stem().string() : asked.variable;
         if (!asked.is_generator &&
-            suggests_a_generator(asked.variable.empty() ? path.stem().string()
-                                                        : asked.variable))
+            (suggests_a_generator(name) || assigned_name(text) == "G"))
             refuse("its name suggests a generator matrix G, which as a parity-check "
                    "matrix H "
                    "would give the dual code; say which it is with `generator: true` or "

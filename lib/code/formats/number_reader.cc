@@ -103,6 +103,7 @@ number_row number_reader::numbers_of(const table_row& row) const
 
 parity_check_matrix parse_table(text_table& table, const matrix_request& asked)
 {
+    table.check_title();
     const number_reader reader(table);
     number_table rows;
     auto largest = static_cast<int64_t>(asked.lifting.value_or(1)) - 1;

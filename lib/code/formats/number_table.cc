@@ -59,32 +59,27 @@ bool counts_up(const std::vector<int64_t>& numbers)
     return numbers == counted;
 }
 
-//! A first row or column that counts up may hold labels. Array codes have such shifts,
-//! but no zero blocks.
-void check_unlabelled(const number_table& rows, const matrix_request& asked)
+//! A first row or column that counts up may hold labels, or the shifts of an array code.
+void check_unlabelled(const number_table& rows)
 {
     std::vector<int64_t> first_column;
-    bool has_zero_blocks = false;
-    for (const number_row& row : rows) {
+    first_column.reserve(rows.size());
+    for (const number_row& row : rows)
         first_column.push_back(row.cells[0]);
-        has_zero_blocks =
-            has_zero_blocks || std::count(row.cells.begin(), row.cells.end(), -1) > 0;
-    }
     const bool numbers_columns = rows[0].cells.size() > 3 && counts_up(rows[0].cells);
-    const bool numbers_rows = rows.size() > 2 && counts_up(first_column);
-    const bool is_surely_header = numbers_columns && has_zero_blocks;
-    if (is_surely_header || (!asked.layout && (numbers_columns || numbers_rows)))
-        refuse("its first {} counts up; if it holds labels, remove it{}",
-               numbers_columns ? "row" : "column",
-               is_surely_header
-                   ? ""
-                   : ", and otherwise say what the table holds with `layout` "
-                     "(--layout shifts or --layout base-graph)");
+    if (numbers_columns || (rows.size() > 2 && counts_up(first_column)))
+        refuse("its first {} counts up; if it holds labels, remove it, and otherwise say "
+               "what "
+               "the table holds with `layout` (--layout shifts or --layout base-graph)",
+               numbers_columns ? "row" : "column");
 }
 
-//! Removes a first line "rows columns", and refuses rows of different lengths.
+//! Removes a header's rule or a first line "rows columns", and refuses rows of different
+//! lengths.
 void make_rectangular(number_table& rows)
 {
+    if (rows.size() > 1 && rows[0].is_rule())
+        rows.erase(rows.begin());
     if (const auto& size = rows[0].cells;
         size.size() == 2 && rows.back().cells.size() > 2 &&
         std::minmax(size[0], size[1]) ==
@@ -167,7 +162,8 @@ matrix_from_table(number_table rows, bool is_named_list, const matrix_request& a
     if (!is_base_graph && (is_named_list || is_shift_list(rows)))
         return from_shift_list(std::move(rows), asked);
     make_rectangular(rows);
-    check_unlabelled(rows, asked);
+    if (!asked.layout)
+        check_unlabelled(rows);
     if (!asked.layout && may_be_base_graph(rows, *asked.lifting))
         refuse_as_doubtful("a base graph", table_layout::base_graph);
     return is_base_graph ? from_base_graph(rows, asked) : from_shifts(rows, asked);

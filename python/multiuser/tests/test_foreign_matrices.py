@@ -4,7 +4,7 @@
 import re
 import threading
 import zipfile
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import h5py
@@ -318,3 +318,48 @@ def test_a_lock_in_another_thread_does_not_stall_the_reader():
         finally:
             may_leave.set()
             holder.join()
+
+
+def test_no_flipped_bit_of_a_compressed_file_gives_another_matrix():
+    dense = np.random.default_rng(1).random((12, 24)) < 0.3
+    scipy.io.savemat("h.mat", {"H": 1.0 * dense}, do_compression=True)
+    whole = Path("h.mat").read_bytes()
+    for place in range(180, len(whole)):
+        Path("h.mat").write_bytes(
+            whole[:place] + bytes([whole[place] ^ 1]) + whole[place + 1 :]
+        )
+        with suppress(InputError):
+            assert Matrix.load("h.mat") == Matrix.from_dense(dense)
+
+
+ROWS = "1 0 1 1\n0 1 1 1\n"
+
+
+@pytest.mark.parametrize(
+    "text, cause",
+    [
+        ("H = 1101\n1011\n0111\n", "not a number"),
+        ("11O1\n1011\n0111\n", "not a number"),
+        ("1 1 0 1 (w = 3)\n" + ROWS, "not a number"),
+        ("H matrix: 1 1 0 1\n" + ROWS, "not a number"),
+        ("\\hline 1&1&0&1 \\\\\n" + ROWS, "not a number"),
+        (f"H = horzcat([{ROWS}], eye(2));\n", "may change the table"),
+        (f"H = np.array([{ROWS}]).reshape(4, 2)\n", "follows the end"),
+        (f"H = [{ROWS}];\nH(1,1) = 0;\n", "follows the end"),
+        ("H = [[1 1; 1 0], [1 0; 0 1]];\n", "several blocks"),
+        ("int H[2][4] = {1,1,0,1, 1,0,1,1};\n", "its own braces"),
+        (f"H = [{ROWS}%{{\n1 1 1 1\n%}}\n];\n", "switches off"),
+        (f"G = [{ROWS}];\n", "--generator"),
+        ("7\n1 2 4 5\n1 3 4 6\n2 3 4 7\n", "may be a size"),
+    ],
+)
+def test_what_surrounds_a_matrix_does_not_change_it_unseen(text, cause):
+    Path("h").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        Matrix.load("h")
+
+
+@pytest.mark.parametrize("above", ["#TODO! check", "H 3 7", "Code 7 3"])
+def test_any_title_may_stand_above_a_format_that_states_its_size(above):
+    Path("h").write_text(f"{above}\n{HAMMING_ALIST}")
+    assert Matrix.load("h") == Matrix.from_dense(HAMMING)

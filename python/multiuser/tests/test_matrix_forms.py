@@ -62,6 +62,8 @@ TABLES = {
     "labels.csv": ",0,1,2,3\n0,0,1,-1,2\n1,3,-1,0,4\n",
     "from-r.csv": '"","V1","V2","V3","V4"\n"1",0,1,-1,2\n"2",3,-1,0,4\n',
     "assigned.txt": "802.11n rate 1/2\nZ = 5\nH = " + lines(SHIFTS),
+    "ruled.md": "|a|b|c|d|\n|--|--|--|--|\n|0|1|-1|2|\n|3|-1|0|4|\n",
+    "numpy.py": f"H = np.array({SHIFTS}, dtype=np.int8)\nprint(H)\n",
     "fenced.md": "```\n" + lines(SHIFTS) + "```\n",
     "bmatrix.tex": "\\begin{bmatrix}\n" + lines(SHIFTS, "&") + "\\end{bmatrix}\n",
     "comments.c": "int H[2][4] = { /* Z */\n {0, 1, -1, 2}, /* 1 */\n {3, -1, 0, 4}};\n",

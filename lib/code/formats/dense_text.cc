@@ -41,7 +41,7 @@ bool is_dense(const text_table& table)
     // An entry that is no number is this reader's to name, unless it is a sum of shifts.
     const auto is_bit_or_word = [](std::string_view cell) {
         const auto value = value_of(cell);
-        return value ? value == 0 || value == 1 : cell.find('+') == cell.npos;
+        return value ? *value == 0 || *value == 1 : cell.find('+') == cell.npos;
     };
     return std::all_of(rows.begin() + (has_heading(rows) ? 1 : 0),
                        rows.end(),

@@ -133,13 +133,35 @@ void read_values(mat_t* file, matvar_t& variable, matrix_entries& entries)
             entries.set(sparse.ir[e], static_cast<int64_t>(c), value(sparse.data, e));
 }
 
+matlab_variable described(const std::string& name,
+                          const fs::path& path,
+                          const std::shared_ptr<mat_t>& file,
+                          const std::shared_ptr<matvar_t>& one)
+{
+    if (one->class_type < MAT_C_SPARSE || one->class_type > MAT_C_UINT64 ||
+        one->rank != 2)
+        return { name };
+    const auto read = [=](matrix_entries& entries) {
+        const mat_ft version = Mat_GetVersion(file.get());
+        if (version == MAT_FT_MAT73)
+            check_stored_here(path, name);
+        read_values(file.get(), *one, entries);
+        if (version == MAT_FT_MAT5) // last, since too large a matrix would take long
+            check_level_5(path, true);
+    };
+    return { name,
+             static_cast<int64_t>(one->dims[0]),
+             static_cast<int64_t>(one->dims[1]),
+             one->class_type == MAT_C_SPARSE,
+             read };
+}
+
 std::vector<matlab_variable> variables_in(const fs::path& path)
 {
     Mat_LogInitFunc("", [](int /*level*/, char* /*message*/) { has_complained = true; });
     const std::shared_ptr<mat_t> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
     require(file != nullptr);
-    const bool is_level_5 = Mat_GetVersion(file.get()) == MAT_FT_MAT5;
-    if (is_level_5)
+    if (Mat_GetVersion(file.get()) == MAT_FT_MAT5)
         check_level_5(path, false);
     const bool is_hdf5 = Mat_GetVersion(file.get()) == MAT_FT_MAT73;
     auto unlisted = is_hdf5 ? hdf5_variables(path) : std::map<std::string, bool>();
@@ -157,21 +179,7 @@ std::vector<matlab_variable> variables_in(const fs::path& path)
             one->class_type = MAT_C_DOUBLE;
         if (is_hdf5 && one->data_type == MAT_T_UNKNOWN)
             one->data_type = MAT_T_DOUBLE;
-        matlab_variable& found = variables.emplace_back(matlab_variable{ name });
-        if (one->class_type < MAT_C_SPARSE || one->class_type > MAT_C_UINT64 ||
-            one->rank != 2)
-            continue;
-        found = { name,
-                  static_cast<int64_t>(one->dims[0]),
-                  static_cast<int64_t>(one->dims[1]),
-                  one->class_type == MAT_C_SPARSE,
-                  [=](matrix_entries& entries) {
-                      if (is_hdf5)
-                          check_stored_here(path, name);
-                      read_values(file.get(), *one, entries);
-                      if (is_level_5) // last, since too large a matrix would take long
-                          check_level_5(path, true);
-                  } };
+        variables.push_back(described(name, path, file, one));
     }
     // libmatio stops at a variable that it cannot list, and the true H may be among the
     // rest.

@@ -2,6 +2,8 @@
 
 #include "bindings.h"
 
+#include <gnuradio/multiuser/observation.h>
+
 #include <functional>
 
 namespace gr::multiuser::bindings {

@@ -151,10 +151,12 @@ class Experiment:
         self.chart.draw(label, zip(curve.column("snr_db"), curve.column("fer")))
         last = curve.points[-1]
         least, middle, most = (
-            last.snr_db - (outage.least_snr_db(fer) or math.nan)
+            gap_between(last.snr_db, outage.least_snr_db(fer))
             for fer in (last.fer_interval[0], last.fer, last.fer_interval[1])
         )
-        basis = f"{counts(last)}; +-{(most - least) / 2:.2f} dB"
+        basis = counts(last)
+        if (width_db := gap_between(most, least)) is not None:
+            basis += f"; +-{width_db / 2:.2f} dB"
         self.note(
             f"above outage at FER {target:g}, {label}", printed, middle, basis=basis
         )

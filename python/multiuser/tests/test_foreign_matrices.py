@@ -359,7 +359,7 @@ def test_what_surrounds_a_matrix_does_not_change_it_unseen(text, cause):
         Matrix.load("h")
 
 
-@pytest.mark.parametrize("above", ["#TODO! check", "H 3 7", "Code 7 3"])
+@pytest.mark.parametrize("above", ["#NOTE! check", "H 3 7", "Code 7 3"])
 def test_any_title_may_stand_above_a_format_that_states_its_size(above):
     Path("h").write_text(f"{above}\n{HAMMING_ALIST}")
     assert Matrix.load("h") == Matrix.from_dense(HAMMING)

@@ -20,8 +20,9 @@
 namespace gr::multiuser {
 namespace {
 
-//! The Unicode encoding that ICU finds, or else Windows-1252. Its choice among the other
-//! encodings goes by language, which a table of numbers does not have.
+//! The Unicode encoding that ICU finds, or else Windows-1252. ICU's own first choice goes
+//! by language, which a table of numbers does not have: it takes one in Windows-1252 for
+//! UTF-16, and one with minus signs in UTF-8 for Windows-1251.
 std::string encoding_of(std::string_view bytes)
 {
     constexpr size_t enough_bytes = size_t{ 1 } << 20;

@@ -89,6 +89,16 @@ bool suggests_a_generator(const std::string& name)
            !has_any({ "h", "parity", "check" });
 }
 
+//! A generator matrix is systematic or dense, and an LDPC code's H is mostly neither.
+bool may_be_generator(const parity_check_matrix& matrix)
+{
+    size_t unit_columns = 0;
+    for (size_t c = 0; c < matrix.columns(); c++)
+        unit_columns += matrix.column(c).size() == 1 ? 1 : 0;
+    return unit_columns >= matrix.rows() ||
+           10 * matrix.edges() > matrix.rows() * matrix.columns();
+}
+
 //! The name to which a text's first line of code gives its matrix, as in "G = [".
 std::string assigned_name(std::string_view text)
 {
@@ -111,17 +121,15 @@ parity_check_matrix read_as_stored(const fs::path& path, const matrix_request& a
         if (asked.set && !asked.lifting)
             refuse("`set` (--shift-set) goes with a table of shifts, and its `lifting` "
                    "(--lifting Z)");
-        const std::string name =
-            asked.variable.empty() ? path.stem().string() : asked.variable;
-        if (!asked.is_generator &&
-            (suggests_a_generator(name) || assigned_name(text) == "G"))
-            refuse("its name suggests a generator matrix G, which as a parity-check "
-                   "matrix H "
-                   "would give the dual code; say which it is with `generator: true` or "
-                   "`false` "
-                   "(--generator or --no-generator)");
         parity_check_matrix matrix = parse_as(
             binary ? *binary : text_format_of(path, text, asked), path, text, asked);
+        const std::string name =
+            asked.variable.empty() ? path.stem().string() : asked.variable;
+        if (!asked.is_generator && may_be_generator(matrix) &&
+            (suggests_a_generator(name) || assigned_name(text) == "G"))
+            refuse("its name suggests a generator matrix G, which as a parity-check "
+                   "matrix H would give the dual code; say which it is with "
+                   "`generator: true` or `false` (--generator or --no-generator)");
         read_puncturing_comments(text, matrix);
         return matrix;
     });

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import gr
-from gnuradio.multiuser import Code, InputError, Matrix
+from gnuradio.multiuser import Code, InputError, Link, Matrix
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
@@ -210,3 +210,11 @@ def test_a_name_that_says_generator_must_be_declared(command, name, is_suspect):
     outcome = command("code", "info", name)
     assert (outcome.status, "dual code" in outcome.err) == (2 * is_suspect, is_suspect)
     assert command("code", "info", name, "--no-generator", "--json").json["k"] == 4
+
+
+def test_a_link_file_keeps_a_low_density_matrix_whatever_its_name():
+    Matrix.from_degrees(96, {3: 1}, rate=0.5).save("peg_gen_1.alist")
+    Path("a.yml").write_text(
+        "transmitters: {tx: {messages: {m: {code: {file: peg_gen_1.alist}}}}}"
+    )
+    assert Link.load("a.yml").messages[0].code.k == 48

@@ -29,6 +29,7 @@ growing_graph::growing_graph(const index_list& column_degrees,
                 std::vector<std::vector<circulant>>(rows) },
       d_columns(column_degrees.size()),
       d_paths(rows * lifting),
+      d_reached(d_paths.size() + 1),
       d_passed(column_degrees.size() * lifting)
 {
 }
@@ -57,7 +58,7 @@ void growing_graph::clear(uint32_t column)
 }
 
 //! Extends `way` through copy `offset` of a base column to all its checks.
-void growing_graph::pass_through(uint32_t column, uint32_t offset, path way)
+inline void growing_graph::pass_through(uint32_t column, uint32_t offset, path way)
 {
     // Each of a node's checks leads to it, but only a better path can change anything.
     const uint32_t node = column * d_lifting + offset;
@@ -69,27 +70,30 @@ void growing_graph::pass_through(uint32_t column, uint32_t offset, path way)
 
     way = { saturated(way.columns + 1),
             saturated(way.ace + std::max(d_column_degrees[column], 2U) - 2) };
+    // This loop has no branch, since none could be predicted.
+    size_t count = d_reached_count;
     for (const check first : d_columns[column]) {
         const check next{ first.row, wrap(first.offset + offset) };
         path& known = d_paths[index_of(next)];
-        if (!known.is_reached())
-            d_reached.push_back(next);
-        known = std::min(known, way);
+        d_reached[count] = next;
+        count += known.is_reached() ? 0 : 1;
+        const uint32_t rank = std::min(known.rank(), way.rank());
+        known = { static_cast<uint16_t>(rank >> 16), static_cast<uint16_t>(rank) };
     }
+    d_reached_count = count;
 }
 
 void growing_graph::search_from(uint32_t column)
 {
-    for (const check old : d_reached)
-        d_paths[index_of(old)] = {};
-    d_reached.clear();
+    while (d_reached_count > 0)
+        d_paths[index_of(d_reached[--d_reached_count])] = {};
     for (const uint32_t node : d_passed_nodes)
         d_passed[node] = {};
     d_passed_nodes.clear();
 
     pass_through(column, 0, { 0, 0 });
     size_t steps = 0;
-    for (size_t i = 0; i < d_reached.size() && d_reached.size() < d_paths.size(); i++) {
+    for (size_t i = 0; i < d_reached_count && d_reached_count < d_paths.size(); i++) {
         const check from = d_reached[i];
         const path way = d_paths[index_of(from)];
         if (steps > d_search_steps && way.columns > 1)

@@ -82,7 +82,8 @@ private:
     base_matrix d_matrix;
     std::vector<std::vector<check>> d_columns;
     std::vector<path> d_paths;
-    std::vector<check> d_reached;
+    std::vector<check> d_reached; //!< the search's queue, with room for every check
+    size_t d_reached_count = 0;
     //! For each variable node, the best path that the search has passed through it.
     std::vector<path> d_passed;
     index_list d_passed_nodes;

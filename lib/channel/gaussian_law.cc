@@ -114,23 +114,22 @@ public:
             return bits;
         }
 
-        const std::vector<size_t> owners = model.signals_by_bit();
-        std::vector<signal_set> own_bits(bits.size());
-        for (size_t set = 1; set < bits.size(); set++) {
-            for (size_t bit = 0; bit < owners.size(); bit++) {
-                if ((set >> owners[bit] & 1) == 0)
-                    continue;
-                const double ones = heard.signals[owners[bit]].ones;
-                own_bits[set] |= 1U << bit;
-                bits[set] += entropy_of_symbol({ ones, 1 - ones }) /
-                             static_cast<double>(heard.time_slots);
-            }
-        }
-        const double weight = 1 / (count * static_cast<double>(heard.time_slots));
-        for_each_likelihoods(draws, snr_db, [&](std::vector<double>& likelihoods) {
-            sum_over_subsets(likelihoods);
+        const auto slots = static_cast<double>(heard.time_slots);
+        for (const size_t signal : model.signals_by_bit()) {
+            const double ones = heard.signals[signal].ones;
             for (size_t set = 1; set < bits.size(); set++)
-                bits[set] -= weight * std::log2(likelihoods[own_bits[set]]);
+                if ((set >> signal & 1) == 1)
+                    bits[set] += entropy_of_symbol({ ones, 1 - ones }) / slots;
+        }
+        const std::vector<signal_set> flipped = model.signals_by_flips();
+        std::vector<double> sums(bits.size());
+        for_each_likelihoods(draws, snr_db, [&](std::vector<double>& likelihoods) {
+            std::fill(sums.begin(), sums.end(), 0);
+            for (size_t e = 0; e < likelihoods.size(); e++)
+                sums[flipped[e]] += likelihoods[e];
+            sum_over_subsets(sums);
+            for (size_t set = 1; set < bits.size(); set++)
+                bits[set] -= std::log2(sums[set]) / (count * slots);
         });
         return bits;
     }

@@ -130,6 +130,15 @@ std::vector<size_t> linear_model::signals_by_bit() const
     return owners;
 }
 
+std::vector<signal_set> linear_model::signals_by_flips() const
+{
+    std::vector<signal_set> flipped{ 0 };
+    for (const size_t signal : signals_by_bit())
+        for (size_t e = 0, known = flipped.size(); e < known; e++)
+            flipped.push_back(flipped[e] | 1U << signal);
+    return flipped;
+}
+
 std::complex<double> circular_gaussian(double u, double v)
 {
     return std::polar(std::sqrt(-std::log(u)), 2 * M_PI * v);
@@ -166,8 +175,14 @@ std::vector<double>& flip_likelihoods::operator()(const linear_model& model,
         for (size_t e = 0; e < entries; e++)
             d_distances[e] += std::norm(d_residuals[e]);
     }
+    // Eigen's exponential is vectorised on every processor in single precision, by fours.
+    d_exponentials.resize(std::max<size_t>(entries, 4));
     for (size_t e = 0; e < entries; e++)
-        d_likelihoods[e] = std::exp(logarithm(e));
+        d_exponentials[e] = static_cast<float>(d_distances[0] - d_distances[e]);
+    Eigen::Map<Eigen::ArrayXf> values(d_exponentials.data(),
+                                      static_cast<Eigen::Index>(d_exponentials.size()));
+    values = values.max(-most_exponent).min(most_exponent).exp();
+    std::copy_n(d_exponentials.begin(), entries, d_likelihoods.begin());
     return d_likelihoods;
 }
 
@@ -186,11 +201,7 @@ std::vector<double> constellation_information(const linear_model& model,
                                               size_t batch)
 {
     const std::vector<size_t> owners = model.signals_by_bit();
-    std::vector<signal_set> flipped{ 0 }; // the signals that each set of bits belongs to
-    for (const size_t signal : owners)
-        for (size_t e = 0, known = flipped.size(); e < known; e++)
-            flipped.push_back(flipped[e] | 1U << signal);
-
+    const std::vector<signal_set> flipped = model.signals_by_flips();
     const noise_draws& draws = noise_draws::with_at_least(model.dimensions);
     std::vector<double> nats(size_t{ 1 } << model.signals);
     std::vector<double> sums;

@@ -47,6 +47,8 @@ struct linear_model {
 
     //! For each bit of the symbols, the signal that it belongs to.
     std::vector<size_t> signals_by_bit() const;
+    //! For each set of those bits, the signals that they belong to.
+    std::vector<signal_set> signals_by_flips() const;
 };
 
 //! A unit circular Gaussian from two uniform numbers.
@@ -65,12 +67,15 @@ public:
     //! Of one of the last likelihoods.
     double logarithm(size_t e) const
     {
-        return std::max(d_distances[0] - d_distances[e], -80.0);
+        return std::max(d_distances[0] - d_distances[e], -double{ most_exponent });
     }
 
 private:
+    static constexpr float most_exponent = 80; //!< whose exponential a float still holds
+
     std::vector<std::complex<double>> d_residuals; //!< in one dimension
     std::vector<double> d_distances;               //!< squared
+    std::vector<float> d_exponentials;
     std::vector<double> d_likelihoods;
 };
 

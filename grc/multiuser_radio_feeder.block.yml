@@ -32,10 +32,10 @@ templates:
   make: multiuser.radio_feeder(${channels}, ${queue}, ${sample_rate})
 
 documentation: |-
-  Put it between Over-the-air Transmitters and a Soapy Sink. SoapySDR drivers queue up to seconds of samples, and discard them when the flowgraph ends. This block adds the zeros that push every burst out of the radio, at the end and in pauses.
+  Put it between Over-the-air Transmitters and a Soapy Sink or PlutoSDR Sink. Their drivers queue up to seconds of samples, send only full buffers, and discard the rest when the flowgraph ends. This block fills buffers up with zeros, so that every burst leaves the radio whole and soon.
 
-  Channels: how many the Soapy Sink has. A channel that ends early is silent until all have ended.
+  Channels: how many the sink has. A channel that ends early is silent until all have ended.
   Queue: the most samples that the radio and its driver hold. The default suits a LimeSDR and all that hold fewer; 2700000 is enough for a HackRF.
-  Sample rate: if it is not 0, underruns() counts the bursts that broke because the computer fell behind the radio.
+  Sample rate: the radio's. With it, packets share buffers, and underruns() counts the bursts that broke because the computer fell behind. 0 means unknown.
 
 file_format: 1

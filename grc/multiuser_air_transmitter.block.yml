@@ -37,6 +37,21 @@ parameters:
   dtype: raw
   default: None
   hide: part
+- id: radio_rate
+  label: Radio's rate
+  dtype: raw
+  default: None
+  hide: ${ 'part' if radio_rate is None else 'none' }
+- id: shift
+  label: Shift (Hz)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if shift else 'part' }
+- id: pads_pauses
+  label: Pad pauses
+  dtype: bool
+  default: 'False'
+  hide: part
 - id: padding
   label: Padding
   dtype: int
@@ -83,17 +98,22 @@ templates:
   imports: from gnuradio import multiuser
   make: |-
     multiuser.air_transmitter(multiuser.Link.load(${link}, ${overrides}), ${transmitter},
-        ${packet_tag}, ${length_tag}, ${start_time}, ${sample_rate}, ${padding}, ${repair})
+        ${packet_tag}, ${length_tag}, ${start_time}, ${sample_rate}, ${padding}, ${repair},
+        ${radio_rate}, ${shift}, ${pads_pauses})
     self.${id}.set_min_frames(${min_frames})
 
 documentation: |-
-  One transmitter of a link, for a radio. It frames and encodes bytes, and puts each frame into an OFDM burst with tx_sob and tx_eob tags. Transmitting needs a licence for the frequency, or a cable.
+  One transmitter of a link, for a radio. It frames and encodes bytes, and puts each frame into a low-pass filtered OFDM burst with tx_sob and tx_eob tags. Transmitting needs a licence for the frequency, or a cable.
 
   Link: a link file, or the name of a preset.
   Transmitter: its name in the link.
   Streams, Antennas: how many this transmitter has in the link.
   Burst length tag: give the same name to a USRP Sink. Leave a Soapy Sink without one, since it then drops bursts.
-  Start time: in seconds of a USRP's clock, or None. Each burst then gets a tx_time, which needs the Sample rate (None is the link's).
+  Start time: in seconds of a USRP's clock, or None. Each burst then gets a tx_time.
+  Sample rate: the signal's. None is the link's.
+  Radio's rate: a higher sample rate for the outputs, or None. A HackRF needs 4e6 or more.
+  Shift: how far the signal lies above the radio's centre, which keeps its carrier leakage out of the signal.
+  Pad pauses: whether zeros follow when the input pauses. Over ZeroMQ, a lone packet needs them to arrive.
   Padding: zeros after the last burst. A Soapy Sink needs a Radio Feeder before it as well.
   Least frames: it pads with empty ones. A radio with two channels stops with the shorter.
   Repair: so many repair frames for 100 data frames, from which receivers rebuild lost ones.

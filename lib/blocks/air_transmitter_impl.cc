@@ -1,12 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The air_transmitter block: it modulates each frame into an OFDM burst per antenna, and
-// adds the burst and time tags that gr-uhd and gr-soapy read.
+// The air_transmitter block: it modulates each frame into an OFDM burst per antenna,
+// filters and upconverts that, and adds the burst and time tags that gr-uhd and gr-soapy
+// read.
 
 #include <gnuradio/multiuser/air_transmitter.h>
 
 #include "air/burst/burst_modulator.h"
 #include "air/burst/burst_schedule.h"
+#include "air/burst/transmit_filter.h"
+#include "air/burst/upconverter.h"
 #include "base/errors.h"
 #include "blocks/support/ports.h"
 #include "blocks/support/sending_block.h"
@@ -16,6 +19,20 @@
 
 namespace gr::multiuser {
 namespace {
+
+//! A USRP needs some clock ticks between two timed bursts, or the second is late. So
+//! these samples of the gap are not sent.
+constexpr size_t unsent_samples = air_spec::least_gap - 2 * transmit_filter::reach;
+
+//! A receiver's filter against tones holds back up to so many periods of fft_size.
+constexpr size_t held_periods = 24;
+
+double checked_rate(double rate)
+{
+    if (!(rate > 0 && rate < 1e12))
+        refuse("a sample rate is above 0, not {}", rate);
+    return rate;
+}
 
 void check_time(const char* what, std::optional<double> seconds)
 {
@@ -48,11 +65,15 @@ public:
           sending_block(link, index, packet_tag_key, options.repair_percent),
           d_layout(link),
           d_options(std::move(options)),
-          d_sample_rate(d_options.sample_rate.value_or(d_layout.spec().sample_rate))
+          d_sample_rate(
+              checked_rate(d_options.sample_rate.value_or(d_layout.spec().sample_rate))),
+          d_filter(d_layout.spec()),
+          d_upconverter(d_layout,
+                        d_sample_rate,
+                        checked_rate(d_options.radio_rate.value_or(d_sample_rate)),
+                        d_options.shift)
     {
         check_time("a start time", d_options.start_time);
-        if (!(d_sample_rate > 0 && d_sample_rate < 1e12))
-            refuse("a sample rate is above 0, not {}", d_sample_rate);
         if (d_options.padding > max_frame_length)
             refuse("the padding is {} samples at most", max_frame_length);
         for (size_t a = 0; a < link.channel.antennas_of(index); a++)
@@ -87,9 +108,14 @@ private:
     {
         const std::lock_guard lock(d_mutex);
         const auto time = next_time();
-        for (size_t a = 0; a < frames.size(); a++)
-            push_burst(a, d_modulators[a].modulate(frames[a]), time);
+        for (size_t a = 0; a < frames.size(); a++) {
+            std::vector<sample> burst =
+                d_filter.apply(d_modulators[a].modulate(frames[a]));
+            burst.resize(burst.size() - (time ? unsent_samples : 0));
+            push_burst(a, d_upconverter.apply(std::move(burst)), time);
+        }
         d_bursts++;
+        d_owes_padding = d_options.pads_pauses && !time;
     }
 
     bool step() override
@@ -99,15 +125,26 @@ private:
         const std::lock_guard lock(d_mutex);
         if (d_schedule)
             d_schedule->note_idle(steady_seconds());
-        if (!all_ended() || d_has_finished)
+        if (!all_ended()) {
+            // Whole slots keep the bursts on their grid.
+            const size_t slots =
+                held_periods * d_layout.spec().fft_size / d_layout.length();
+            return std::exchange(d_owes_padding, false) &&
+                   push_zeros((slots + 1) * d_upconverter.scaled(d_layout.length()));
+        }
+        if (d_has_finished)
             return false;
         d_has_finished = d_begins_anew = true;
-        if (d_options.padding == 0)
-            return false;
-        const auto time = next_time();
-        for (size_t a = 0; a < d_modulators.size(); a++)
-            push_burst(a, std::vector<sample>(d_options.padding), time);
-        return true;
+        return push_zeros(d_options.padding);
+    }
+
+    //! Returns whether there were any.
+    bool push_zeros(size_t count)
+    {
+        const auto time = count > 0 ? next_time() : std::nullopt;
+        for (size_t a = 0; a < d_modulators.size() && count > 0; a++)
+            push_burst(a, std::vector<sample>(count), time);
+        return count > 0;
     }
 
     //! unlock() comes here too, in the middle of a transmission whose time goes on.
@@ -169,8 +206,11 @@ private:
     burst_layout d_layout;
     burst_options d_options;
     double d_sample_rate;
+    transmit_filter d_filter;
+    upconverter d_upconverter;
     std::vector<burst_modulator> d_modulators;
     std::atomic<uint64_t> d_bursts = 0;
+    bool d_owes_padding = false; //!< if the input pauses now
     bool d_has_finished = false;
     bool d_begins_anew = true; //!< at the next start of the flowgraph
     std::optional<burst_schedule> d_schedule;

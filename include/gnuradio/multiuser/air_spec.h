@@ -22,7 +22,10 @@ struct air_spec {
     //! The preamble's length, in periods of fft_size samples. By default it is chosen
     //! from the length of the frame.
     std::optional<size_t> preamble;
-    size_t gap = 48; //!< silence at the end of each burst
+    //! The pause after each burst. It holds the transmit filter's tails and a timed
+    //! radio's pause, so bursts get `least_gap` if it is shorter.
+    size_t gap = 48;
+    static constexpr size_t least_gap = 40;
     //! The strongest antenna's mean power, in dB relative to full scale.
     double level_db = -12;
 

@@ -16,19 +16,27 @@ struct burst_options {
     //! When the first burst is sent, in seconds of the radio's clock. If it is set, each
     //! burst gets a tx_time tag.
     std::optional<double> start_time = {};
-    //! The rate in Hz from which the tx_time tags are computed; by default the link's.
+    //! The signal's sample rate in Hz; by default the link's.
     std::optional<double> sample_rate = {};
     //! The number of zeros sent after the last burst, to push it out of any buffer.
     size_t padding = 8192;
     //! So many repair frames are sent for every 100 data frames, from which receivers
     //! rebuild lost ones. It needs byte streams, not packets.
     double repair_percent = 0;
+    //! The sample rate of the outputs in Hz, if it is higher than the signal's.
+    std::optional<double> radio_rate = {};
+    //! How far the signal lies above the centre of the outputs, in Hz.
+    double shift = 0;
+    //! Whether zeros follow whenever the input pauses. A receiver needs some samples
+    //! after a burst, and a pipe or ZeroMQ, unlike the air, has none of its own.
+    bool pads_pauses = false;
 };
 
 /*!
  * \brief A transmitter that puts each frame into an OFDM burst; see burst_layout.
  *
- * Every antenna's bursts are tagged with tx_sob, tx_eob and their length.
+ * Every antenna's bursts are low-pass filtered, and tagged with tx_sob, tx_eob and their
+ * length. A timed burst leaves the last few samples of its gap out.
  */
 class MULTIUSER_API air_transmitter : public virtual transmitter
 {

@@ -49,6 +49,7 @@ burst_layout::burst_layout(const link_description& link)
         refuse("{}: a discrete channel cannot go on the air", link.name);
     if (link.length == 0)
         refuse("{}: a burst needs the link's length", link.name);
+    d_spec.gap = std::max(d_spec.gap, air_spec::least_gap);
 
     float strongest = 0;
     for (size_t t = 0; t < link.transmitters.size(); t++) {

@@ -1,18 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements burst_modulator. Peaks are clipped in magnitude, which keeps their phase.
+// Implements burst_modulator.
 
 #include "air/burst/burst_modulator.h"
 
+#include <algorithm>
 #include <cmath>
 
 namespace gr::multiuser {
-namespace {
 
-//! The clipping level, which leaves a little headroom for the radio's filters.
-constexpr float peak = 0.95F;
-
-} // namespace
+sample clipped(sample value)
+{
+    constexpr float peak = 0.95F; // which leaves a little headroom for filters
+    const float power = std::norm(value);
+    return power > peak * peak ? value * (peak / std::sqrt(power)) : value;
+}
 
 burst_modulator::burst_modulator(const burst_layout& layout, size_t antenna)
     : d_layout(layout),
@@ -42,9 +44,7 @@ void burst_modulator::append_symbol(const sample* carriers,
     d_transform->execute();
 
     sample* const symbol = d_transform->get_outbuf();
-    for (size_t i = 0; i < size; i++)
-        if (const float power = std::norm(symbol[i]); power > peak * peak)
-            symbol[i] *= peak / std::sqrt(power);
+    std::transform(symbol, symbol + size, symbol, clipped);
     burst.insert(burst.end(), symbol + size - prefix, symbol + size);
     burst.insert(burst.end(), symbol, symbol + size);
 }

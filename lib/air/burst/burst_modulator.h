@@ -9,6 +9,9 @@
 
 namespace gr::multiuser {
 
+//! Limits a peak's magnitude to just below full scale, and keeps its phase.
+sample clipped(sample value);
+
 //! Turns one antenna's frames into bursts.
 class burst_modulator
 {

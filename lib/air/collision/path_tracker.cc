@@ -6,6 +6,8 @@
 
 #include "air/collision/path_tracker.h"
 
+#include "air/burst/transmit_filter.h"
+
 #include <Eigen/Cholesky>
 #include <cfloat>
 
@@ -56,8 +58,13 @@ path_tracker::path_tracker(const grid_modem& modem)
     : d_modem(modem),
       d_subspace(modem.layout()),
       d_over_time(4 << std::ilogb(modem.layout().symbols() / modem.layout().segments() +
-                                  modem.preamble_symbols() + 1))
+                                  modem.preamble_symbols() + 1)),
+      d_filter_gains(modem.filter_size())
 {
+    const transmit_filter filter(modem.layout().spec());
+    for (Eigen::Index bin = 0; bin < d_filter_gains.size(); bin++)
+        d_filter_gains[bin] = filter.gain_at(static_cast<double>(bin) /
+                                             static_cast<double>(d_filter_gains.size()));
 }
 
 //! The frequency response of each delay over the carriers, with unit norm.
@@ -130,7 +137,8 @@ correlation_peak path_tracker::correlate(const antenna_grids& received,
     return peak;
 }
 
-// A symbol's edges spread beyond the carriers. The paths' delays tell the gains there.
+// A symbol's edges spread beyond the carriers. The paths' delays and the transmit filter
+// tell the gains there.
 Eigen::MatrixXcf path_tracker::over_whole_band(const path_estimate& estimate) const
 {
     const Eigen::Index size = d_modem.filter_size();
@@ -147,7 +155,8 @@ Eigen::MatrixXcf path_tracker::over_whole_band(const path_estimate& estimate) co
     gram.diagonal().array() += ridge * ridge;
     const Eigen::MatrixXcf amplitudes =
         gram.ldlt().solve(responses.adjoint() * estimate.terms);
-    return wide * amplitudes / std::sqrt(static_cast<float>(d_modem.carriers()));
+    return d_filter_gains.asDiagonal() * wide * amplitudes /
+           std::sqrt(static_cast<float>(d_modem.carriers()));
 }
 
 path_estimate path_tracker::fit(const Eigen::Ref<const cell_grid>& gains,

@@ -75,6 +75,7 @@ private:
     const grid_modem& d_modem;
     delay_subspace d_subspace;
     gr::fft::fft_complex_fwd d_over_time;
+    Eigen::VectorXf d_filter_gains; //!< of the transmit filter, by bin
 };
 
 } // namespace gr::multiuser

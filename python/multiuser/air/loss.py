@@ -89,12 +89,14 @@ def side_by_side(signals: Sequence[np.ndarray]) -> np.ndarray:
     return np.array([signal[:length] for signal in signals])
 
 
-def random_transmissions(link: Link, frames: int, seed: int) -> list[np.ndarray]:
-    """The samples of each transmit antenna."""
+def random_transmissions(
+    link: Link, frames: int, seed: int, **options: Any
+) -> list[np.ndarray]:
+    """The samples of each transmit antenna. The options are those of air_transmitter."""
     random, graph = np.random.default_rng(seed), gr.top_block()
     sources, sinks = [], []
     for spec, antennas in zip(link.transmitters, link.antennas):
-        sender = air_transmitter(link, spec.name)
+        sender = air_transmitter(link, spec.name, **options)
         sender.set_run_id(0)
         for port, size in enumerate(sender.frame_bytes()):
             payload = random.integers(0, 256, frames * size - CHECKSUM_BYTES, np.uint8)
@@ -170,15 +172,24 @@ def errors_with_known_gains(
     return errors
 
 
-def receive(link: Link, samples: np.ndarray, name: str | None = None) -> Any:
-    """Runs a receiver, or the first, on each antenna's samples. Returns its block."""
+def receive(
+    link: Link, samples: np.ndarray, name: str | None = None, statuses: Any = None
+) -> Any:
+    """Runs a receiver, or the first, on each antenna's samples. Returns its block.
+
+    `statuses` is a MessageSink for its status messages.
+    """
     graph, sources = gr.top_block(), [ArraySource(own) for own in samples]
     block = air_receiver(link, name or link.receivers[0].name)
     block.set_log_level("error")
     for branch, source in enumerate(sources):
         graph.connect(source, (block, branch))
     graph.connect(block, blocks.null_sink(1))
+    if statuses:
+        graph.msg_connect(block, "status", statuses, "in")
     run_flowgraph(graph)
+    if statuses:
+        statuses.finish()
     return block
 
 

@@ -86,10 +86,13 @@ void bind_air(py::module& module)
                          std::optional<double> start_time,
                          std::optional<double> sample_rate,
                          size_t padding,
-                         double repair_percent) {
-                 const burst_options options{
-                     length_tag_key, start_time, sample_rate, padding, repair_percent
-                 };
+                         double repair_percent,
+                         std::optional<double> radio_rate,
+                         double shift,
+                         bool pads_pauses) {
+                 const burst_options options{ length_tag_key, start_time,     sample_rate,
+                                              padding,        repair_percent, radio_rate,
+                                              shift,          pads_pauses };
                  return make_from_link<air_transmitter>(
                      link, name, packet_tag_key, options);
              }),
@@ -100,7 +103,10 @@ void bind_air(py::module& module)
              "start_time"_a = py::none(),
              "sample_rate"_a = py::none(),
              "padding"_a = defaults.padding,
-             "repair_percent"_a = 0.0)
+             "repair_percent"_a = 0.0,
+             "radio_rate"_a = py::none(),
+             "shift"_a = 0.0,
+             "pads_pauses"_a = false)
         .def("set_start_time",
              &air_transmitter::set_start_time,
              "seconds"_a,
@@ -113,12 +119,15 @@ void bind_air(py::module& module)
         .def("bursts", &air_transmitter::bursts);
 
     block_class<radio_feeder>(
-        module, "radio_feeder", "Pushes bursts through a SoapySDR radio's queue.")
+        module,
+        "radio_feeder",
+        "Pushes bursts through the queue of a SoapySDR radio or a Pluto.")
         .def(py::init(&radio_feeder::make),
              "channels"_a = 1,
              "queue"_a = radio_feeder::deepest_queue,
              "sample_rate"_a = 0.0)
         .def("underruns", &radio_feeder::underruns)
+        .def_readonly_static("buffer", &radio_feeder::buffer)
         .def_readonly_static("deepest_queue", &radio_feeder::deepest_queue);
 
     block_class<air_receiver>(

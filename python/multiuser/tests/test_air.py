@@ -325,12 +325,13 @@ def test_bursts_have_the_tags_that_radios_read():
     run(graph)
     length = BurstLayout(Link.load(LINK)).length
     tags = [(one.offset, str(one.key), pmt.to_python(one.value)) for one in sink.tags()]
-    assert len(sink.data()) == 2 * length + 500 and len(tags) == 12
+    sent = length - 8  # a USRP needs a pause between timed bursts
+    assert len(sink.data()) == 2 * sent + 500 and len(tags) == 12
     assert tags[4:8] == [
-        (length, "tx_sob", True),
-        (length, "burst_length", length),
-        (length, "tx_time", (1_800_000_001, approx(length / 1e6 - 0.001, abs=2e-7))),
-        (2 * length - 1, "tx_eob", True),
+        (sent, "tx_sob", True),
+        (sent, "burst_length", sent),
+        (sent, "tx_time", (1_800_000_001, approx(length / 1e6 - 0.001, abs=2e-7))),
+        (2 * sent - 1, "tx_eob", True),
     ]
 
 

@@ -163,7 +163,7 @@ def test_each_transmitter_is_measured_and_has_its_own_statuses():
     graph.msg_connect(block, "status", store, "store")
     graph.run()
     statuses = [pmt.to_python(store.get_message(n)) for n in range(store.num_messages())]
-    starts = collisions.burst_starts(link, 4, FREE_RUNNING) + 13_700
+    starts = collisions.burst_starts(link, 4, FREE_RUNNING) + 13_700 + 16
     for index, (name, snr_db) in enumerate({"tx_1": 5, "tx_2": 11}.items()):
         own = [one for one in statuses if one["transmitter"] == name]
         own = own[own[0]["state"] == "silent" :]  # it may start after the other

@@ -42,7 +42,7 @@ def test_no_frame_is_lost_to_a_neighbour(band):
     [
         replace(STILL, carriers=(Carrier(3, 109e3),)),
         replace(STILL, impulses=100),
-        replace(STILL, gain_step_db=20, gain_step_ms=7),
+        replace(STILL, gain_step_db=20, gain_step_ms=7, lead_ms=13.684),
     ],
 )
 def test_qam_keeps_its_clean_cells(band):

@@ -71,6 +71,7 @@ from .analysis.outage import OutageLimits
 from .analysis.planning import Plan, plan
 from .papers import reproduce
 from .analysis.regions import Limits
+from .signals import terminate_on_signals
 from .simulation import Curve, ebn0_offset_db, simulate
 
 __all__ = ["__version__", "companion"] + [

@@ -4,11 +4,20 @@
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from typing import Any
 
 ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGQUIT)
+
+#: These leave a program running, cannot be caught, or mean that it has crashed.
+_OTHER_SIGNALS = {
+    *(signal.SIGCHLD, signal.SIGCONT, signal.SIGURG, signal.SIGWINCH),
+    *(signal.SIGKILL, signal.SIGSTOP),
+    *(signal.SIGSEGV, signal.SIGBUS, signal.SIGFPE, signal.SIGILL),
+}
+#: A radio would go on transmitting once any of these has ended or suspended its program.
+TRANSMITTER_SIGNALS = tuple(signal.valid_signals() - _OTHER_SIGNALS)
 
 #: A further signal within this time is an echo of the first, and is ignored. A closing
 #: terminal sends two, and so does an impatient hand.
@@ -17,19 +26,18 @@ ECHO_SECONDS = 2
 STUCK_SECONDS = 5
 
 
-def _handle_with(handler: Any) -> dict[signal.Signals, Any]:
+def _handle_with(handler: Any, numbers: Iterable[int] = ENDING_SIGNALS) -> dict[int, Any]:
     """Returns the earlier handlers. An ignored signal, as under nohup, stays so."""
     if threading.current_thread() is not threading.main_thread():
         return {}
     return {
         number: signal.signal(number, handler)
-        for number in ENDING_SIGNALS
+        for number in numbers
         if signal.getsignal(number) not in (signal.SIG_IGN, None)
     }
 
 
-def interrupt_on_signals() -> None:
-    """From now on, each ending signal raises KeyboardInterrupt."""
+def _interrupter() -> Any:
     deaf_until = 0.0
 
     def interrupt(*_: Any) -> None:
@@ -38,12 +46,28 @@ def interrupt_on_signals() -> None:
             deaf_until = time.monotonic() + ECHO_SECONDS
             raise KeyboardInterrupt
 
-    _handle_with(interrupt)
+    return interrupt
+
+
+def interrupt_on_signals() -> None:
+    """From now on, each ending signal raises KeyboardInterrupt."""
+    _handle_with(_interrupter())
+
+
+def terminate_on_signals() -> None:
+    """For a transmitting flowgraph from Companion, which stops cleanly on SIGTERM alone.
+
+    From now on, every signal that would end or suspend the program acts as that one.
+    """
+    others = set(TRANSMITTER_SIGNALS) - {signal.SIGTERM, signal.SIGINT}
+    _handle_with(lambda *_: signal.raise_signal(signal.SIGTERM), others)
 
 
 @contextmanager
-def _handled_with(handler: Any) -> Iterator[None]:
-    earlier = _handle_with(handler)
+def _handled_with(
+    handler: Any, numbers: Iterable[int] = ENDING_SIGNALS
+) -> Iterator[None]:
+    earlier = _handle_with(handler, numbers)
     try:
         yield
     finally:
@@ -51,9 +75,14 @@ def _handled_with(handler: Any) -> Iterator[None]:
             signal.signal(number, own)
 
 
+def interrupted_by(numbers: Iterable[int]) -> AbstractContextManager[None]:
+    """Within it, these signals raise KeyboardInterrupt."""
+    return _handled_with(_interrupter(), numbers)
+
+
 @contextmanager
-def signals_held() -> Iterator[list[float]]:
-    """Within it, the ending signals only add their times to the list that it gives.
+def signals_held(numbers: Iterable[int] = ENDING_SIGNALS) -> Iterator[list[float]]:
+    """Within it, these signals only add their times to the list that it gives.
 
     One that comes long after the first kills the process, which leaves its drafts.
     """
@@ -65,7 +94,7 @@ def signals_held() -> Iterator[list[float]]:
             signal.signal(number, signal.SIG_DFL)
             signal.raise_signal(number)
 
-    with _handled_with(note):
+    with _handled_with(note, numbers):
         yield times
 
 

@@ -12,10 +12,18 @@ from typing import Any, TypeVar
 from gnuradio import gr, pdu
 
 from ..flowgraph import run_flowgraph
-from ..signals import signals_held
+from ..signals import (
+    ENDING_SIGNALS,
+    TRANSMITTER_SIGNALS,
+    interrupted_by,
+    signals_held,
+)
 from .files import standard_output_muted
 
 Block = TypeVar("Block")
+
+#: A radio that takes or gives no samples for so long has failed, or was unplugged.
+STALL_SECONDS = 5
 
 
 class Watchdog:
@@ -39,12 +47,22 @@ class Run:
 
     They are kept unless it failed. With `salvages`, they are kept once it has started.
     From that start on, signals only stop the flowgraph, so none cuts the closing short.
+    If it `transmits`, that holds for every signal that would end or suspend the program.
     """
 
-    def __init__(self, title: str, gui: bool = False, salvages: bool = False) -> None:
+    def __init__(
+        self,
+        title: str,
+        gui: bool = False,
+        salvages: bool = False,
+        transmits: bool = False,
+    ) -> None:
         self.graph = gr.top_block(title)
         self.is_interrupted = False
+        #: False if its blocks came to an end by themselves.
+        self.was_stopped = False
         self.seconds = 0.0
+        self._signals = TRANSMITTER_SIGNALS if transmits else ENDING_SIGNALS
         self._salvages, self._has_started = salvages, False
         self._closing = ExitStack()
         self._blocks: list[Any] = []
@@ -55,6 +73,7 @@ class Run:
             self._window = Window(title)
 
     def __enter__(self) -> "Run":
+        self._closing.enter_context(interrupted_by(self._signals))
         return self
 
     def __exit__(
@@ -115,13 +134,14 @@ class Run:
     ) -> None:
         """A signal or closing the window ends it early. The window shows `details`."""
         started = time.monotonic()
-        signals = self._closing.enter_context(signals_held())
+        signals = self._closing.enter_context(signals_held(self._signals))
         self._has_started = True
 
         def must_stop() -> bool:
             self.seconds = time.monotonic() - started
             self.is_interrupted = bool(signals) or not self._tell(status(), details)
-            return self.is_interrupted or is_over() or self._error() is not None
+            self.was_stopped = self.is_interrupted or is_over() or bool(self._error())
+            return self.was_stopped
 
         try:
             run_flowgraph(self.graph, must_stop)

@@ -20,6 +20,11 @@ DONE = -1
 POLL_SECONDS = 0.1
 
 
+def poll_promptly(source: Any) -> None:
+    """GNU Radio lets a source that has given nothing sleep for 250 ms, unless told so."""
+    source.set_blkd_input_timer_value(2)
+
+
 def is_regular(descriptor: int) -> bool:
     return stat.S_ISREG(os.fstat(descriptor).st_mode)
 
@@ -38,7 +43,7 @@ def open_input(path: Path) -> int:
 
 @contextmanager
 def standard_output_muted() -> Iterator[None]:
-    """GNU Radio and the drivers log there, where a payload or JSON may go."""
+    """Drivers print there, where a payload or JSON may go."""
     sys.stdout.flush()
     saved = os.dup(1)
     os.dup2(2, 1)
@@ -141,6 +146,7 @@ class FileSource(gr.sync_block):
         super().__init__("file source", None, [kind] * channels)
         for channel in range(channels):
             self.set_min_output_buffer(channel, 1 << 16)
+        poll_promptly(self)
         self.descriptor = descriptor
         self.error: Exception | None = None
         #: The start of an item; at the end, that of one which was cut short.
@@ -208,9 +214,12 @@ class FileSink(gr.sync_block):
         self.has_stopped = False
         self._convert = convert
 
+    def write(self, channels: list[np.ndarray]) -> None:
+        self.output.write(self._convert(np.stack(channels, 1).ravel()).view(np.uint8))
+
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
         try:
-            self.output.write(self._convert(np.stack(inputs, 1).ravel()).view(np.uint8))
+            self.write(inputs)
         except OSError as error:
             self.error = error
             return DONE

@@ -10,9 +10,9 @@ import zmq
 from gnuradio import gr
 
 from ..multiuser_python import InputError
-from .files import DONE, read_into
+from .endpoints import Endpoint
+from .files import DONE, poll_promptly, read_into
 from .free_running import without_padding
-from .radios import Endpoint
 
 POLL_MS = 50
 #: How long a transmitter or receiver that was there may keep the others waiting.
@@ -40,6 +40,7 @@ class SharedClock(gr.sync_block):
         self, endpoints: Sequence[Endpoint], burst_length: int, wait_seconds: float
     ) -> None:
         super().__init__("shared clock", None, [np.complex64] * len(endpoints))
+        poll_promptly(self)
         self._sockets = [_socket(zmq.PULL, endpoint) for endpoint in endpoints]
         self._queues = [bytearray() for _ in endpoints]
         self._burst_bytes = burst_length * SAMPLE_BYTES

@@ -16,6 +16,10 @@ RATE_TOLERANCE = 1e-4
 FREQUENCY_TOLERANCE_HZ = 100
 #: Drivers round a gain to whole decibels, some of them downwards.
 GAIN_TOLERANCE_DB = (-1, 0.5)
+#: A receiver's search covers more than this share of its sample rate.
+RECEIVER_FREQUENCY_TOLERANCE = 0.01
+#: A receiver's gain may have coarse steps, and harms nobody if it is too high.
+RECEIVER_GAIN_TOLERANCE_DB = (-3, 3)
 
 
 @dataclass
@@ -54,6 +58,35 @@ def _check_in_range(what: str, asked: float, ranges: list[Any], unit: str) -> No
         raise InputError(f"the radio's {what} is {listed} {unit}, not {asked:g}")
 
 
+def check_channel(
+    radio: Any,
+    channel: int,
+    frequency: float,
+    gain: float | None,
+    sample_rate: float,
+    sends: bool,
+) -> None:
+    tolerance_hz, tolerance_db = (
+        (FREQUENCY_TOLERANCE_HZ, GAIN_TOLERANCE_DB)
+        if sends
+        else (RECEIVER_FREQUENCY_TOLERANCE * sample_rate, RECEIVER_GAIN_TOLERANCE_DB)
+    )
+    if _is_soapy(radio):  # a HackRF reads back even what it could not set
+        # An RTL-SDR in direct sampling receives below its range.
+        ranges = radio.get_frequency_range(channel) if sends else []
+        _check_in_range("frequency range", frequency, ranges, "Hz")
+        if gain is not None:
+            _check_in_range("gain", gain, [radio.get_gain_range(channel)], "dB")
+    got = read_settings(radio, channel)
+    check_sample_rate(sample_rate, got.sample_rate)
+    if not abs(got.frequency - frequency) <= tolerance_hz:
+        raise InputError(
+            f"the radio tunes to {got.frequency:.10g} Hz instead of {frequency:.10g}"
+        )
+    if gain is not None and not tolerance_db[0] <= got.gain - gain <= tolerance_db[1]:
+        raise InputError(f"the radio has a gain of {got.gain:g} dB instead of {gain:g}")
+
+
 def check_tuning(
     radio: Any,
     frequency: float,
@@ -66,19 +99,4 @@ def check_tuning(
     Call it before the flowgraph starts, so that nothing is sent on a wrong frequency.
     """
     for channel in range(channels):
-        if _is_soapy(radio):  # a HackRF reads back even what it could not set
-            ranges = radio.get_frequency_range(channel)
-            _check_in_range("frequency range", frequency, ranges, "Hz")
-            if gain is not None:
-                _check_in_range("gain", gain, [radio.get_gain_range(channel)], "dB")
-        got = read_settings(radio, channel)
-        check_sample_rate(sample_rate, got.sample_rate)
-        if not abs(got.frequency - frequency) <= FREQUENCY_TOLERANCE_HZ:
-            raise InputError(
-                f"the radio tunes to {got.frequency:.10g} Hz instead of {frequency:.10g}"
-            )
-        below, above = GAIN_TOLERANCE_DB
-        if gain is not None and not below <= got.gain - gain <= above:
-            raise InputError(
-                f"the radio has a gain of {got.gain:g} dB instead of {gain:g}"
-            )
+        check_channel(radio, channel, frequency, gain, sample_rate, sends=True)

@@ -13,7 +13,8 @@ from gnuradio import blocks, gr
 from ..air.free_running import file_reader, free_running_sources
 from ..air.impairments import Impairments, connect_air
 from ..air.neighbours import Carrier
-from ..air.radios import Endpoint, Tuning, open_sink, open_source, recorded_rate
+from ..air.endpoints import Endpoint, Tuning
+from ..air.radios import open_sink, open_source, recorded_rate
 from ..air.running import Run
 from ..air.stand_in import BurstReceiver, ListenerSink, Longest, SharedClock
 from ..multiuser_python import BurstLayout, InputError, Link

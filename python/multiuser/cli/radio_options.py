@@ -7,7 +7,7 @@ import stat
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
-from ..air.radios import Endpoint, Tuning
+from ..air.endpoints import Endpoint, Tuning
 from ..air.recordings import files_of, files_read_for
 from ..air.sample_formats import RAW_FORMATS
 from ..multiuser_python import BurstLayout, InputError, Link
@@ -51,13 +51,45 @@ def add_sample_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_placement_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--signal-rate",
+        type=positive,
+        metavar="HZ",
+        help="the signal's sample rate, if the radio or recording has another",
+    )
+    parser.add_argument(
+        "--shift",
+        type=number,
+        metavar="HZ",
+        help="how far the signal lies above the centre of the radio or recording",
+    )
+
+
+def add_receiving_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--agc",
+        choices=("on", "off"),
+        help="the radio's automatic gain control (default: off if a gain is given)",
+    )
+    parser.add_argument(
+        "--swap-iq", action="store_true", help="for a source whose I and Q are swapped"
+    )
+
+
 def add_radio_options(parser: argparse.ArgumentParser) -> None:
     option = parser.add_argument
     option(
         "--freq", type=positive, metavar="HZ", help="a radio's centre; it has no default"
     )
     add_sample_options(parser)
-    option("--gain", type=number, metavar="DB", help="(default: the radio's)")
+    add_placement_options(parser)
+    option(
+        "--gain",
+        type=number,
+        metavar="DB",
+        help="(default: the radio's, if that is safe)",
+    )
     option("--antenna", metavar="NAME", help="the radio's connector, such as TX/RX")
     option("--clock-source", metavar="NAME", help="such as internal, external or gpsdo")
     option("--time-source", metavar="NAME", help="where the PPS comes from")
@@ -66,17 +98,32 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
 
 def tuning_of(arguments: argparse.Namespace, link: Link) -> Tuning:
     given = vars(arguments)
-    settings = ("freq", "gain", "antenna", "clock_source", "time_source", "format")
     rate = arguments.samp_rate or BurstLayout(link).sample_rate
-    return Tuning(rate, *map(given.get, settings))
+    if given.get("agc") == "on" and arguments.gain is not None:
+        raise InputError("--agc on sets the gain by itself, so it goes without one")
+    return Tuning(
+        rate,
+        frequency=given.get("freq"),
+        gain=given.get("gain"),
+        antenna=given.get("antenna"),
+        clock_source=given.get("clock_source"),
+        time_source=given.get("time_source"),
+        raw_format=given.get("format"),
+        signal_rate=given.get("signal_rate"),
+        shift=given.get("shift") or 0,
+        agc=given["agc"] == "on" if given.get("agc") else None,
+        fixes_rate=bool(arguments.samp_rate and given.get("signal_rate")),
+    )
 
 
 def check_radio_flags(arguments: argparse.Namespace, ends: Sequence[Endpoint]) -> None:
     """Refuses those that none of the sources or sinks can use."""
-    for name in ("gain", "antenna", "clock_source", "time_source"):
-        if vars(arguments)[name] is not None and not any(end.is_radio for end in ends):
+    for name in ("gain", "agc", "antenna", "clock_source", "time_source"):
+        if vars(arguments).get(name) is not None and not any(
+            one.is_radio for one in ends
+        ):
             flag = "--" + name.replace("_", "-")
-            raise InputError(f"{flag} goes with a radio, uhd: or soapy:")
+            raise InputError(f"{flag} goes with a radio: uhd:, soapy: or pluto:")
     if arguments.format and not any(end.kind == "file" for end in ends):
         raise InputError("--format goes with a recording, file:")
 

@@ -32,8 +32,8 @@ def add_parser(commands: Any) -> None:
         type=radio_options.endpoint,
         action="append",
         required=True,
-        help="uhd:ARGS, soapy:ARGS or a SigMF or WAV file:PATH, with a channel for each "
-        "antenna; or for each antenna file:PATH or zmq:ADDRESS",
+        help="uhd:ARGS, soapy:ARGS, pluto:URI or a SigMF or WAV file:PATH, with a "
+        "channel for each antenna; or for each antenna file:PATH or zmq:ADDRESS",
     )
     option(
         "--out",
@@ -63,21 +63,7 @@ def add_parser(commands: Any) -> None:
         help="write the bursts that it finds as SigMF metadata",
     )
     radio_options.add_radio_options(parser)
-    option(
-        "--signal-rate",
-        type=radio_options.positive,
-        metavar="HZ",
-        help="the transmitters' sample rate, if the source has another",
-    )
-    option(
-        "--shift",
-        type=radio_options.number,
-        metavar="HZ",
-        help="how far the signal lies above the source's centre",
-    )
-    option(
-        "--swap-iq", action="store_true", help="for a source whose I and Q are swapped"
-    )
+    radio_options.add_receiving_options(parser)
     seconds = radio_options.positive
     option("--duration", type=seconds, metavar="SECONDS", help="of samples to take")
     option(
@@ -209,7 +195,7 @@ def run(arguments: argparse.Namespace) -> int:
             sources.loudest.is_needed = not has_heard(block)
             is_late = is_live and work.seconds > (arguments.duration or math.inf) + 1
             frames = sum(stream.frames for stream in block.statistics())
-            has_broken_off = patience.has_run_out(frames)
+            has_broken_off = patience.has_run_out(frames) or sources.have_died()
             return has_broken_off or is_late or (stops and outputs.have_stopped())
 
         try:
@@ -223,6 +209,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     result = describe(link, block, rate)
     result["damage"] = work.damage()
+    is_through = stops and all(stream.ended for stream in block.statistics())
+    result |= sources.radio_faults(not (work.was_stopped or is_through))
     result["truncated"] |= sources.are_truncated()
     result["diagnosis"] = None if has_heard(block) else sources.diagnosis(link, receiver)
     outputs.count_packets(result["streams"])
@@ -235,7 +223,8 @@ def run(arguments: argparse.Namespace) -> int:
         print(status_line(result), file=out)
     for complaint in complaints(result, ", ".join(map(str, arguments.source))):
         common.warn(complaint)
-    has_lost = result["damage"] or any(map(has_failed, result["streams"].values()))
+    has_lost = bool(result["damage"]) or any(map(has_failed, result["streams"].values()))
+    has_lost |= sources.watch is not None and sources.watch.is_dead
     if result["bursts"] and not has_lost:
         return common.SUCCESS
     return common.INTERRUPTED if work.is_interrupted else common.LOST

@@ -129,7 +129,7 @@ def complaint_about(name: str, stream: dict[str, Any]) -> str:
 
 def complaints(result: dict[str, Any], source: Any) -> list[str]:
     found = [f"{source}: the recording is truncated"] * result["truncated"]
-    found += result["damage"]
+    found += result["damage"] + [f"{source}: {fault}" for fault in result["faults"]]
     kind, seen = (result["diagnosis"] or {"kind": None, "text": None}).values()
     if result["bursts"] and kind not in ("placement", "format"):
         streams = result["streams"].items()

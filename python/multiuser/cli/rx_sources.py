@@ -9,14 +9,13 @@ from gnuradio import blocks, gr
 
 from ..air.channel_filter import Placement
 from ..air.diagnosis import LoudestStretch, Trial, diagnose
-from ..air.radios import Endpoint, open_source, recorded_rate
+from ..air.endpoints import Endpoint
+from ..air.inlets import BUFFERED_SAMPLES, RadioWatch
+from ..air.radios import open_source, recorded_rate
 from ..air.running import Run
 from ..air.sample_formats import RAW_FORMATS, SampleFormat
 from ..multiuser_python import BurstLayout, InputError, Link
 from . import radio_options
-
-#: A radio's samples wait here while a frame is decoded: a quarter of a second at 2 MS/s.
-BUFFERED_SAMPLES = 1 << 19
 
 
 def channels_per_source(sources: list[Endpoint], antennas: list[str]) -> int:
@@ -48,7 +47,7 @@ class Sources:
         is_corrected = arguments.samp_rate and arguments.signal_rate
         stated_rate = None if is_corrected else recorded_rate(self.blocks)
         rate = stated_rate or tuning.sample_rate
-        self._check_flags(arguments, rate)
+        self._check_flags(arguments, stated_rate)
         #: The centre of the source, if it is known.
         self.frequency, shift = tuning.frequency, arguments.shift
         centres = self.recording.centres.values() if self.recording else ()
@@ -64,21 +63,23 @@ class Sources:
                     "disagree; give one of them"
                 )
         self.placement = Placement(
-            rate, arguments.signal_rate or rate, shift or 0, arguments.swap_iq
+            rate, tuning.signal_rate or rate, shift or 0, arguments.swap_iq
         )
         if self._is_retuned:
             for source in self.blocks:
                 source.retune(self.frequency, self.placement)
         self._layout, self._channels = BurstLayout(link), channels
-        if shift or arguments.signal_rate:
+        if shift or tuning.signal_rate:
             self.placement.check(self._layout)
-        self._knows_rate = bool(stated_rate) or arguments.source[0].is_radio
+        first = arguments.source[0]
+        self._knows_rate = bool(stated_rate) or first.is_radio
+        self.watch = RadioWatch(first, rate) if first.is_radio else None
         self.loudest = LoudestStretch(self._layout, self.placement)
 
-    def _check_flags(self, arguments: argparse.Namespace, rate: float) -> None:
+    def _check_flags(self, arguments: argparse.Namespace, rate: float | None) -> None:
         """Refuses those that the recordings overrule, or leave without a use."""
         source, given = arguments.source[0], arguments.format
-        if arguments.samp_rate and not math.isclose(arguments.samp_rate, rate):
+        if arguments.samp_rate and rate and not math.isclose(arguments.samp_rate, rate):
             raise InputError(
                 f"{source}: it states {rate:g} samples per second; --samp-rate corrects "
                 "that only beside --signal-rate"
@@ -103,21 +104,37 @@ class Sources:
 
     def connect(self, work: Run, receiver: Any, seconds: float | None) -> None:
         rate = self.placement.source_rate
+        self._most_samples = min(round(seconds * rate), 2**62) if seconds else math.inf
         outputs = [(one, port) for one in self.blocks for port in range(self._channels)]
         for branch, (source, port) in enumerate(outputs):
+            head = (
+                [blocks.head(gr.sizeof_gr_complex, self._most_samples)] if seconds else []
+            )
             chain = self.placement.blocks(self._layout)
-            if seconds:
-                count = min(round(seconds * rate), 2**62)
-                chain.insert(0, blocks.head(gr.sizeof_gr_complex, count))
             source.set_min_output_buffer(port, BUFFERED_SAMPLES)
-            for block in chain:
+            for block in head + chain:
                 block.set_min_output_buffer(0, BUFFERED_SAMPLES)
-            work.graph.connect((source, port), *chain, (receiver, branch))
+            work.graph.connect((source, port), *head, *chain, (receiver, branch))
             if branch == 0:
-                work.graph.connect(chain[0] if seconds else source, self.loudest)
+                self._first_user = [*chain, receiver][0]
+                for sink in filter(None, (self.loudest, self.watch)):
+                    work.graph.connect([*head, source][0], sink)
         work.show(self.blocks[0], rate, self.frequency)
         centre = (self.frequency or 0) + self.placement.shift
         work.show_residual(receiver, self.placement.signal_rate, centre)
+
+    def have_died(self) -> bool:
+        """Call it now and then while the flowgraph runs."""
+        return bool(self.watch and self.watch.has_died(self._first_user.nitems_read(0)))
+
+    def radio_faults(self, has_run_out: bool) -> dict[str, Any]:
+        """`has_run_out` if the flowgraph ended although the receiver wanted more."""
+        if not self.watch:
+            return {"overflows": 0, "faults": []}
+        # gr-iio's source ends the flowgraph when its radio fails.
+        if has_run_out and self.watch.samples < self._most_samples:
+            self.watch.is_dead = True
+        return {"overflows": self.watch.overflows, "faults": self.watch.faults()}
 
     def are_truncated(self) -> bool:
         return any(getattr(source, "stray_bytes", b"") for source in self.blocks)

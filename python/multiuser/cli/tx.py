@@ -10,16 +10,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..air.drivers import LENGTH_TAG
+from ..air.endpoints import Endpoint, Tuning
 from ..air.files import FileSource, is_regular, is_standard_output, open_input
 from ..air.outlets import RadioOutlet, SinkWatch
 from ..air.packets import PACKET_TAG, LineSource
-from ..air.radios import LENGTH_TAG, Endpoint, Tuning, open_sink
+from ..air.radios import open_sink
 from ..air.running import Run
 from ..multiuser_python import BurstLayout, InputError, Link, air_transmitter
 from . import common, radio_options
 
 PADDING = 8192
-#: After so long without progress, it says that it waits for a peer.
+#: After so long without progress, it says that a ZeroMQ peer holds it up.
 PEER_SECONDS = 2
 
 
@@ -45,7 +47,8 @@ def add_parser(commands: Any) -> None:
         "--sink",
         type=radio_options.endpoint,
         required=True,
-        help="uhd:ARGS or soapy:ARGS; or for each antenna file:PATH or zmq:ADDRESS",
+        help="uhd:ARGS, soapy:ARGS or pluto:URI; or for each antenna file:PATH or "
+        "zmq:ADDRESS",
     )
     option(
         "--packets",
@@ -135,24 +138,51 @@ def say_if_pipe(path: Path) -> None:
         common.warn(f"{path}: waiting for a peer to open this pipe")
 
 
+def open_radio(
+    work: Run, names: list[str], tuning: Tuning, sinks: list[Endpoint]
+) -> RadioOutlet | None:
+    if len(sinks) == 1 and sinks[0].is_radio:
+        radio = RadioOutlet(work, sinks[0], tuning, len(names))
+        if advice := radio.advice_on_gain():
+            common.warn(f"{sinks[0]}: {advice}")
+        return radio
+    if any(sink.is_radio for sink in sinks):
+        raise InputError("a radio takes all antennas, so it is the only --sink")
+    radio_options.check_count("--sink", len(sinks), names, "antenna")
+    return None
+
+
+def make_sender(
+    link: Link, name: str, tuning: Tuning, arguments: argparse.Namespace
+) -> Any:
+    # A recording stays repeatable, and a receiver needs no padding within it.
+    is_live = any(
+        sink.kind == "zmq" or str(sink.path) == "-" or sink.path.is_fifo()
+        for sink in arguments.sink
+        if not sink.is_radio
+    )
+    may_pause = any(str(path) == "-" or not path.is_file() for path in arguments.inputs)
+    return air_transmitter(
+        link,
+        name,
+        PACKET_TAG if arguments.packets else "",
+        LENGTH_TAG,
+        sample_rate=tuning.signal_rate or tuning.sample_rate,
+        padding=arguments.padding,
+        repair_percent=arguments.repair,
+        radio_rate=tuning.sample_rate,
+        shift=tuning.shift,
+        pads_pauses=is_live and may_pause,
+    )
+
+
 def connect_sinks(
     work: Run,
-    senders: list[Any],
-    names: list[str],
+    antennas: list[tuple[Any, int]],
     tuning: Tuning,
     arguments: argparse.Namespace,
-) -> tuple[RadioOutlet | None, dict[Endpoint, SinkWatch]]:
-    """Returns any radio, and a watch on each ZeroMQ sink."""
-    antennas = [
-        (sender, port)
-        for sender in senders
-        for port in range(sender.output_signature().min_streams())
-    ]
-    if len(arguments.sink) == 1 and arguments.sink[0].is_radio:
-        return RadioOutlet(work, arguments.sink[0], tuning, senders, antennas), {}
-    if any(sink.is_radio for sink in arguments.sink):
-        raise InputError("a radio takes all antennas, so it is the only --sink")
-    radio_options.check_count("--sink", len(arguments.sink), names, "antenna")
+) -> dict[Endpoint, SinkWatch]:
+    """For files and ZeroMQ. Returns a watch on each ZeroMQ sink."""
     description = f"Bursts of the link {arguments.link.name}"
     watches = {}
     for antenna, endpoint in zip(antennas, arguments.sink):
@@ -162,7 +192,30 @@ def connect_sinks(
         work.graph.connect(antenna, sink)
         if endpoint.kind == "zmq":
             watches[endpoint] = SinkWatch(antenna, sink, PEER_SECONDS)
-    return None, watches
+    return watches
+
+
+def tell_of_peers(watches: dict[Endpoint, SinkWatch]) -> None:
+    """A ZeroMQ sink takes its first samples as soon as any peer has connected."""
+    for endpoint, watch in watches.items():
+        had_stalled = watch.is_stalled
+        if watch.has_stalled() and not had_stalled:
+            common.warn(
+                f"{endpoint}: its peer takes no samples: it is busy, or has left"
+                if watch.taken
+                else f"{endpoint}: waiting for a peer, such as `air` or `rx`"
+            )
+
+
+def summary(result: dict[str, Any]) -> str:
+    sent = sum(stream["bytes"] for stream in result["streams"].values())
+    text = f"{sent} bytes in {result['bursts']} bursts"
+    if result["keyed_seconds"] is None:
+        return f"{text}, {result['air_seconds']:.3g} s on the air"
+    return (
+        f"{text}, which last {result['air_seconds']:.3g} s; the radio was keyed for "
+        f"{result['keyed_seconds']:.3g} s"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -186,24 +239,24 @@ def run(arguments: argparse.Namespace) -> int:
             "as external or gpsdo"
         )
 
-    senders = [
-        air_transmitter(
-            link,
-            link.transmitters[t].name,
-            PACKET_TAG if arguments.packets else "",
-            LENGTH_TAG,
-            None,
-            tuning.sample_rate,
-            arguments.padding,
-            arguments.repair,
-        )
-        for t in chosen
-    ]
-    with Run(f"tx {link.name}", arguments.gui) as work:
+    transmits = any(sink.is_radio for sink in arguments.sink)
+    with Run(f"tx {link.name}", arguments.gui, transmits=transmits) as work:
+        names = radio_options.antenna_names(link, chosen)
+        radio = open_radio(work, names, tuning, arguments.sink)
+        senders = [
+            make_sender(link, link.transmitters[t].name, tuning, arguments)
+            for t in chosen
+        ]
         sources = connect_payloads(work, senders, arguments)
         work.show(senders[0], tuning.sample_rate, tuning.frequency)
-        names = radio_options.antenna_names(link, chosen)
-        radio, watches = connect_sinks(work, senders, names, tuning, arguments)
+        antennas = [
+            (sender, port)
+            for sender, t in zip(senders, chosen)
+            for port in range(link.antennas[t])
+        ]
+        watches = {} if radio else connect_sinks(work, antennas, tuning, arguments)
+        if radio:
+            radio.connect(senders, antennas)
         start_time = None
         if radio and radio.usrp and uses_pps(arguments):
             start_time = radio.usrp.start_on_pps(arguments.start_time)
@@ -212,10 +265,7 @@ def run(arguments: argparse.Namespace) -> int:
             )
 
         def has_stalled() -> bool:
-            for endpoint, watch in watches.items():
-                had_stalled = watch.is_stalled
-                if watch.has_stalled() and not had_stalled:
-                    common.warn(f"{endpoint}: waiting for a peer, such as `air` or `rx`")
+            tell_of_peers(watches)
             return radio is not None and radio.has_stalled()
 
         work.until_done(
@@ -223,14 +273,16 @@ def run(arguments: argparse.Namespace) -> int:
         )
         faults = radio.finish() if radio and not work.is_interrupted else []
 
-    bursts = senders[0].bursts()
+    bursts, signal_rate = senders[0].bursts(), tuning.signal_rate or tuning.sample_rate
     result = {
         "link": link.name,
         "bursts": bursts,
         "burst_samples": layout.length,
         "overhead": layout.overhead,
-        "sample_rate": tuning.sample_rate,
-        "air_seconds": bursts * layout.length / tuning.sample_rate,
+        "sample_rate": signal_rate,
+        "radio_rate": tuning.sample_rate,
+        "air_seconds": bursts * layout.length / signal_rate,
+        "keyed_seconds": radio and radio.keyed_seconds(),
         "start_time": start_time,
         "faults": faults,
         "streams": {
@@ -244,11 +296,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         common.print_json(result, out)
     elif not faults and not work.is_interrupted:
-        sent = sum(source.bytes_read for source in sources)
-        print(
-            f"{sent} bytes in {bursts} bursts, {result['air_seconds']:.3g} s on the air",
-            file=out,
-        )
+        print(summary(result), file=out)
     for fault in faults:
         common.warn(f"{arguments.sink[0]}: the transmission is incomplete: {fault}")
     if work.is_interrupted:

@@ -37,7 +37,7 @@ install(DIRECTORY ${subpackages} DESTINATION ${installed_package}
 
 if(ENABLE_TESTING)
     add_test(NAME python
-        COMMAND ${PYTHON_EXECUTABLE} -m pytest -q -p no:cacheprovider -n 2 --dist loadgroup
+        COMMAND ${PYTHON_EXECUTABLE} -m pytest -q -p no:cacheprovider -n 3 --dist loadgroup
                 ${CMAKE_CURRENT_SOURCE_DIR}/tests)
     set_tests_properties(python PROPERTIES TIMEOUT 1500
         ENVIRONMENT PYTHONPATH=${PROJECT_BINARY_DIR}/python)

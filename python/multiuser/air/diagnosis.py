@@ -128,6 +128,19 @@ def clipped_share(samples: np.ndarray) -> float:
     return float(np.mean((parts <= lowest) | (parts >= highest)))
 
 
+def at_signal_rate(
+    samples: np.ndarray, placement: Placement, layout: BurstLayout
+) -> np.ndarray:
+    """As a receiver with one antenna takes them."""
+
+    def connect(graph: Any, sources: list[Any]) -> Any:
+        if chain := placement.blocks(layout):
+            graph.connect(sources[0], *chain)
+        return (chain or sources)[-1]
+
+    return through([samples], connect)[None]
+
+
 @dataclass
 class Trial:
     """Tries the receiver, which must have one antenna in this link, on some samples."""
@@ -144,12 +157,9 @@ class Trial:
         except InputError:
             return False
 
-        def connect(graph: Any, sources: list[Any]) -> Any:
-            if chain := placement.blocks(layout):
-                graph.connect(sources[0], *chain)
-            return (chain or sources)[-1]
-
-        block = receive(self.link, through([samples], connect)[None], self.receiver)
+        block = receive(
+            self.link, at_signal_rate(samples, placement, layout), self.receiver
+        )
         return any(stream.delivered for stream in block.statistics())
 
     def better_placement(
@@ -208,11 +218,11 @@ def _other_type(trial: Trial, raw: bytes, taken: SampleFormat) -> str | None:
         if (band := widest_band(samples)) and (
             found := trial.better_placement(samples, band)
         ):
-            return f"with --format={name}, {_advice(trial.given, found)}"
+            return f"with --format={name}, {placement_advice(trial.given, found)}"
     return None
 
 
-def _advice(given: Placement, found: Placement) -> str:
+def placement_advice(given: Placement, found: Placement) -> str:
     causes, flags = [], []
     if found.swaps_iq != given.swaps_iq:
         causes.append("I and Q are swapped")
@@ -240,7 +250,7 @@ def diagnose(
     link, given = trial.link, trial.given
     band = widest_band(samples)
     if samples.any() and (found := trial.better_placement(samples, band)):
-        return "placement", _advice(given, found)
+        return "placement", placement_advice(given, found)
     if raw and taken and (advice := _other_type(trial, raw, taken)):
         return "format", advice
     if not samples.any():

@@ -17,7 +17,7 @@ from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, LOST, warn
 #: In the order of the help.
 COMMAND_NAMES = (
     *("demo", "plan", "sim", "limits", "threshold", "design", "code", "trellis"),
-    *("tx", "rx", "air", "links", "plot", "reproduce", "bench"),
+    *("check", "tx", "rx", "air", "links", "plot", "reproduce", "bench"),
 )
 COMMANDS = [import_module(f".{name}", __name__) for name in COMMAND_NAMES]
 
@@ -51,7 +51,7 @@ def repeat_source_flag(words: Sequence[str]) -> list[str]:
     repeated: list[str] = []
     for word in words:
         follows_source = repeated[-2:-1] == ["--source"]
-        if follows_source and re.match(r"(?i)(file|zmq|uhd|soapy):", word):
+        if follows_source and re.match(r"(?i)(file|zmq|uhd|soapy|pluto):", word):
             repeated.append("--source")
         repeated.append(word)
     return repeated
@@ -71,7 +71,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         repeat_source_flag(attach_negative_values(words))
     )
     arguments.words = words
-    # GNU Radio logs to standard output, where results go.
+    # GNU Radio would log to standard output, where results and samples go.
+    os.environ.setdefault("GR_CONF_LOG_LOG_FILE", "stderr")
     gr.logging().set_default_level(gr.log_levels.warn)
     try:
         status: int = arguments.run(arguments)

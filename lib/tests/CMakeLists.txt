@@ -18,9 +18,15 @@ target_precompile_headers(test_multiuser PRIVATE <complex> <filesystem> <future>
 target_link_libraries(test_multiuser PRIVATE multiuser-yardstick multiuser-core PkgConfig::cppunit)
 
 pkg_check_modules(soapy REQUIRED IMPORTED_TARGET SoapySDR)
-add_library(soapy_test_radio MODULE soapy_test_radio.cc)
+add_library(soapy_test_radio MODULE radios/soapy_test_radio.cc)
 target_link_libraries(soapy_test_radio PRIVATE PkgConfig::soapy)
 set_target_properties(soapy_test_radio PROPERTIES LIBRARY_OUTPUT_DIRECTORY soapy)
+foreach(name hackrf rtlsdr)
+    add_library(${name}_stand_in SHARED radios/lib${name}.cc)
+    target_link_libraries(${name}_stand_in PRIVATE Threads::Threads)
+    set_target_properties(${name}_stand_in PROPERTIES
+        OUTPUT_NAME ${name} SOVERSION 0 LIBRARY_OUTPUT_DIRECTORY stand_ins)
+endforeach()
 
 add_test(NAME cpp COMMAND test_multiuser)
 set_tests_properties(cpp PROPERTIES TIMEOUT $<IF:$<BOOL:${ENABLE_SANITIZERS}>,7200,900>)

@@ -5,9 +5,11 @@ import signal
 from dataclasses import dataclass
 
 import pytest
+from ether import Ether
 from gnuradio import multiuser
 from gnuradio.multiuser.cli import main
 from hypothesis import HealthCheck, settings
+from setups import Programs
 
 settings.register_profile(
     "seeded",
@@ -61,3 +63,18 @@ def command(capfd):
 
     yield run
     multiuser.use_instruction_set(multiuser.instruction_sets()[0])
+
+
+@pytest.fixture
+def start(tmp_path):
+    """Starts gr_multiuser as a program, which finds only simulated radios."""
+    (tmp_path / "air").mkdir(exist_ok=True)
+    with Programs(tmp_path / "air") as programs:
+        yield programs
+
+
+@pytest.fixture
+def ether(tmp_path):
+    """Joins those radios."""
+    with Ether(tmp_path / "air") as air:
+        yield air

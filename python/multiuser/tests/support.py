@@ -2,6 +2,7 @@
 import functools
 import itertools
 import json
+import socket
 import subprocess
 import threading
 from pathlib import Path
@@ -37,12 +38,6 @@ def install(prefix):
     words = ["cmake", "--install", BUILD, "--prefix", prefix]
     subprocess.run(words, check=True, capture_output=True)
     return prefix
-
-
-def only_the_test_radio():
-    """The environment in which SoapySDR loads no other module, so searches nothing."""
-    folder = str(BUILD / "lib/tests/soapy")
-    return {"SOAPY_SDR_ROOT": folder, "SOAPY_SDR_PLUGIN_PATH": folder}
 
 
 def short_link(preset, snr_db=8, **overrides):
@@ -191,3 +186,26 @@ def information_by_quadrature(amplitudes, snr_db):
 def built_link(source):
     """A link keeps its codes, and those of a million bits take half a minute to build."""
     return multiuser.Link.load(source)
+
+
+def heard(command, link, recording, *more):
+    """What `rx` makes of a recording, which must be whole."""
+    outcome = command("rx", link, f"--source=file:{recording}", "--out=out", *more)
+    assert outcome.status == 0, outcome.err
+    return Path("out").read_bytes()
+
+
+def two_antenna_link():
+    """It writes the link, and the files in1 and in2 for its users."""
+    Path("l.yml").write_text(users(2, "16qam", 2, antennas=2).to_yaml())
+    for n in (1, 2):
+        Path(f"in{n}").write_bytes(random_bytes(700, n))
+    return "l.yml"
+
+
+def free_addresses(count):
+    sockets = [socket.create_server(("127.0.0.1", 0)) for _ in range(count)]
+    ports = [one.getsockname()[1] for one in sockets]
+    for one in sockets:
+        one.close()
+    return [f"zmq:tcp://127.0.0.1:{port}" for port in ports]

@@ -4,6 +4,7 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -11,10 +12,10 @@ from functools import partial
 from pathlib import Path
 
 import fake_uhd
-import numpy as np
 import pytest
 from gnuradio import multiuser
-from support import install, only_the_test_radio, random_bytes
+from setups import ended
+from support import install, random_bytes
 
 EXAMPLES = multiuser.data_directory() / "examples"
 
@@ -173,38 +174,49 @@ def test_the_file_flowgraphs(compiled, name, files):
         assert Path(f"out{user}.bin").read_bytes() == Path(f"in{user}.bin").read_bytes()
 
 
-def test_the_soapy_flowgraphs(compiled):
-    radio = "--driver multiuser_test --antenna A --freq 915e6 --device".split()
+def test_the_soapy_flowgraphs(compiled, ether, start):
     for user in (1, 2):
         Path(f"in{user}.bin").write_bytes(random_bytes(1500 * user, user))
-    send = partial(python, compiled / "air_broadcast.py", *radio, **only_the_test_radio())
-    assert "tunes to" in send("folder=.,ignores=frequency", status=1)
+    send = partial(start, "--freq=915M", program=compiled / "air_broadcast.py")
+    stubborn = "--driver multiuser_test --antenna A --device folder=.,ignores=frequency"
+    assert "tunes to" in ended(send(*stubborn.split()))[2]
     assert not Path("tx0.cf32").exists()
-    send("folder=.,like=lime")
-    Path("tx0.cf32").rename("rx.cf32")
-    receiver = ("folder=.", "--link", "bc-awgn", "--receiver", "rx2")
-    python(compiled / "air_receive.py", *radio, *receiver, **only_the_test_radio())
+    words = ("--freq=915M", "--link=bc-awgn", "--receiver=rx2")
+    receiver = start(*words, program=compiled / "air_receive.py")
+    ether.wait_for("rtlsdr", "listen")
+    assert [ended(one)[0] for one in (send(), receiver)] == [0, 0]
     assert Path("out.bin").read_bytes() == Path("in2.bin").read_bytes()
+    assert ether.radios("hackrf")[0]["rate"] == 4e6
 
 
 @pytest.mark.parametrize("name, channels", [("air_two_channels", 2), ("air_timed", 1)])
-def test_the_usrp_flowgraphs(command, compiled, name, channels):
+def test_the_usrp_flowgraphs(command, compiled, ether, name, channels):
     for user in (1, 2):
         Path(f"in{user}.bin").write_bytes(random_bytes(700 * user, user))
-    send = partial(python, fake_uhd.__file__, str(channels), compiled / f"{name}.py")
+    folder = {"MULTIUSER_AIR": str(ether.folder)}
+    send = partial(python, fake_uhd.__file__, compiled / f"{name}.py", **folder)
     assert "gain of 89.75" in send("--freq=915M", "--gain=100", status=1)
-    if name == "air_timed":
-        start_time = round(time.time()) + 7
-        printed = send("--freq=915M", f"--start-time={start_time}")
-        first_time, clock_error = map(float, printed.split()[-2:])
-        assert first_time == start_time and abs(clock_error) < 0.01
-    else:
-        send("--freq=915M")
-    mix = sum(np.fromfile(f"channel{n}.cf32", np.complex64) for n in range(channels))
-    mix.tofile("mix.cf32")
+    start_time = round(time.time()) + 7
+    send("--freq=915M", *[f"--start-time={start_time}"] * (name == "air_timed"))
+    (radio,) = ether.radios("usrp", "start")
+    if name == "air_timed":  # the computer's clock is 50 ms slow
+        assert radio.calls()["start"][0] == pytest.approx(start_time - 0.05, abs=0.01)
+    radio.read().tofile("mix.cf32")
     words = ("ic-sud-half-8k", f"--receiver=rx{channels}", "--source=file:mix.cf32")
     assert command("rx", *words, "--out=out").status == 0
     assert Path("out").read_bytes() == Path(f"in{channels}.bin").read_bytes()
+
+
+def test_a_closed_terminal_stops_the_broadcast_flowgraph(compiled, start, ether):
+    for user in (1, 2):
+        Path(f"in{user}.bin").write_bytes(random_bytes(10**6))
+    sender = start("--freq=915e6", program=compiled / "air_broadcast.py")
+    radio = ether.wait_for("hackrf", "start")
+    while not radio.read().any() and sender.poll() is None:
+        time.sleep(0.05)
+    sender.send_signal(signal.SIGHUP)
+    ended(sender)
+    assert "stop" in radio.calls()
 
 
 @pytest.mark.parametrize("name, size", [("fec_pair", 1280), ("dvb_s2", 8100)])

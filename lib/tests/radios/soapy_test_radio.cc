@@ -1,18 +1,16 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// A SoapySDR driver whose air is a folder, so that tests drive gr-soapy's real blocks.
+// A SoapySDR driver for the radios whose real drivers the tests do not have: it has two
+// channels and a LimeSDR's queue. Its air is a folder.
 //
 //     driver=multiuser_test,folder=PATH[,KEY=VALUE...]
 //
 // It sends into tx0.cf32 and tx1.cf32, and receives rx.cf32 and rx1.cf32, and then
-// silence. calls.txt gets what it was told. It has the faults of real drivers: it sends
-// only full buffers, at the sample rate, and discards its queue when the stream ends. It
-// also answers to driver=hackrf, since the tests load no other module.
+// silence. calls.txt gets what it was told. As real drivers do, it sends only full
+// buffers, at the sample rate, and discards its queue when the stream ends. It also
+// answers to driver=plutosdr, since the tests load no such module.
 //
-//     like=hackrf|lime    that radio's queue; without it, each buffer is sent at once
 //     ignores=SETTING     frequency or gain: it keeps the old one, as a Pluto does
 //     refuses=SETTING     it throws an exception
-//     jams=N              it takes no more after N samples, as when it is unplugged
-//     overflow=N          after N received samples it overflows, and loses some
 
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Formats.hpp>
@@ -32,18 +30,11 @@ namespace {
 using sample = std::complex<float>;
 using steady_clock = std::chrono::steady_clock;
 
-constexpr size_t lost_samples = 5000;
 constexpr size_t most_samples = 1000; //!< in a call, as a real radio's packets have
 
-struct radio_model {
-    size_t buffer_samples;
-    size_t buffers; //!< in the queue
-};
-
-// From SoapyHackRF.hpp, and from Streamer.cpp of LimeSuite.
-const std::map<std::string, radio_model> models{ { "", { 131072, 0 } },
-                                                 { "hackrf", { 131072, 15 } },
-                                                 { "lime", { 1024, 4096 } } };
+// From Streamer.cpp of LimeSuite.
+constexpr size_t buffer_samples = 1024;
+constexpr size_t queued_buffers = 4096;
 
 std::streamsize bytes(size_t samples)
 {
@@ -54,12 +45,8 @@ std::streamsize bytes(size_t samples)
 class transmit_queue
 {
 public:
-    transmit_queue(const std::string& folder,
-                   size_t channels,
-                   radio_model model,
-                   double rate)
-        : d_model(model),
-          d_buffer_time(static_cast<double>(model.buffer_samples) / rate),
+    transmit_queue(const std::string& folder, size_t channels, double rate)
+        : d_buffer_time(buffer_samples / rate),
           d_filling(channels)
     {
         for (size_t c = 0; c < channels; c++)
@@ -71,20 +58,18 @@ public:
     size_t write(const void* const* channels, size_t count)
     {
         send_what_is_due();
-        count = std::min(count, d_model.buffer_samples - d_filling[0].size());
+        count = std::min(count, buffer_samples - d_filling[0].size());
         for (size_t c = 0; c < d_filling.size(); c++) {
             const auto* samples = static_cast<const sample*>(channels[c]);
             d_filling[c].insert(d_filling[c].end(), samples, samples + count);
         }
-        if (d_filling[0].size() < d_model.buffer_samples)
+        if (d_filling[0].size() < buffer_samples)
             return count;
         d_queued.emplace_back(d_filling.size());
         d_queued.back().swap(d_filling);
-        if (d_model.buffers == 0)
-            send_buffer();
         if (!d_due)
             d_due = steady_clock::now() + d_buffer_time;
-        while (d_model.buffers > 0 && d_queued.size() >= d_model.buffers) {
+        while (d_queued.size() >= queued_buffers) {
             std::this_thread::sleep_until(*d_due);
             send_what_is_due();
         }
@@ -93,8 +78,7 @@ public:
 
     void send_what_is_due()
     {
-        for (; d_model.buffers > 0 && d_due && *d_due <= steady_clock::now();
-             *d_due += d_buffer_time)
+        for (; d_due && *d_due <= steady_clock::now(); *d_due += d_buffer_time)
             send_buffer();
     }
 
@@ -105,15 +89,13 @@ private:
     void send_buffer()
     {
         if (d_queued.empty())
-            d_queued.emplace_back(d_air.size(),
-                                  std::vector<sample>(d_model.buffer_samples));
+            d_queued.emplace_back(d_air.size(), std::vector<sample>(buffer_samples));
         for (size_t c = 0; c < d_air.size(); c++)
             d_air[c].write(reinterpret_cast<const char*>(d_queued.front()[c].data()),
-                           bytes(d_model.buffer_samples));
+                           bytes(buffer_samples));
         d_queued.pop_front();
     }
 
-    radio_model d_model;
     seconds d_buffer_time;
     buffer d_filling;
     std::deque<buffer> d_queued;
@@ -126,9 +108,6 @@ class test_radio : public SoapySDR::Device
 public:
     explicit test_radio(SoapySDR::Kwargs arguments)
         : d_arguments(std::move(arguments)),
-          d_model(models.at(argument("like"))),
-          d_overflow(number("overflow", SIZE_MAX)),
-          d_samples_to_jam(number("jams", SIZE_MAX)),
           d_calls(argument("folder") + "/calls.txt")
     {
         d_calls << std::unitbuf << std::fixed;
@@ -149,7 +128,7 @@ public:
 
     SoapySDR::Range getGainRange(int /*direction*/, size_t /*channel*/) const override
     {
-        return { 0, 50 };
+        return { 0, 89 };
     }
     void setGain(int /*direction*/, size_t channel, double gain) override
     {
@@ -161,7 +140,6 @@ public:
         return d_gains.at(channel);
     }
 
-    //! As with a HackRF, a frequency beyond this fails and is still read back.
     SoapySDR::RangeList getFrequencyRange(int /*direction*/,
                                           size_t /*channel*/) const override
     {
@@ -194,13 +172,23 @@ public:
         return d_rate;
     }
 
+    SoapySDR::RangeList getBandwidthRange(int /*direction*/,
+                                          size_t /*channel*/) const override
+    {
+        return { { 2e5, 2e7 } };
+    }
+    void setBandwidth(int /*direction*/, size_t channel, double bandwidth) override
+    {
+        obeys("bandwidth", channel, bandwidth);
+    }
+
     SoapySDR::Stream* setupStream(int direction,
                                   const std::string& /*format*/,
                                   const std::vector<size_t>& channels,
                                   const SoapySDR::Kwargs& /*arguments*/) override
     {
         if (direction == SOAPY_SDR_TX)
-            d_queue.emplace(argument("folder"), channels.size(), d_model, d_rate);
+            d_queue.emplace(argument("folder"), channels.size(), d_rate);
         for (size_t c = 0; direction == SOAPY_SDR_RX && c < channels.size(); c++)
             d_heard.emplace_back(argument("folder") + (c == 0 ? "/rx.cf32" : "/rx1.cf32"),
                                  std::ios::binary);
@@ -222,15 +210,11 @@ public:
                     size_t count,
                     int& /*flags*/,
                     long long /*time*/,
-                    long timeout) override
+                    long /*timeout*/) override
     {
-        if (d_samples >= d_samples_to_jam || !d_queue) {
-            std::this_thread::sleep_for(std::chrono::microseconds(timeout));
-            return SOAPY_SDR_TIMEOUT;
-        }
-        count = d_queue->write(buffers, std::min(count, most_samples));
-        d_samples += count;
-        return static_cast<int>(count);
+        if (!d_queue)
+            return SOAPY_SDR_STREAM_ERROR;
+        return static_cast<int>(d_queue->write(buffers, std::min(count, most_samples)));
     }
 
     int readStream(SoapySDR::Stream* /*stream*/,
@@ -240,18 +224,11 @@ public:
                    long long& /*time*/,
                    long /*timeout*/) override
     {
-        if (d_samples >= d_overflow) {
-            d_overflow = SIZE_MAX;
-            for (std::ifstream& channel : d_heard)
-                channel.ignore(bytes(lost_samples));
-            return SOAPY_SDR_OVERFLOW;
-        }
         count = std::min(count, most_samples);
         for (size_t c = 0; c < d_heard.size(); c++) {
             std::fill_n(static_cast<sample*>(buffers[c]), count, 0);
             d_heard[c].read(static_cast<char*>(buffers[c]), bytes(count));
         }
-        d_samples += count;
         return static_cast<int>(count);
     }
 
@@ -259,11 +236,6 @@ private:
     std::string argument(const std::string& key) const
     {
         return d_arguments.count(key) > 0 ? d_arguments.at(key) : "";
-    }
-
-    size_t number(const std::string& key, size_t otherwise) const
-    {
-        return argument(key).empty() ? otherwise : std::stoul(argument(key));
     }
 
     bool obeys(const std::string& setting, size_t channel, double value)
@@ -275,13 +247,9 @@ private:
     }
 
     SoapySDR::Kwargs d_arguments;
-    radio_model d_model;
-    size_t d_overflow;
-    size_t d_samples_to_jam;
     std::ofstream d_calls;
     std::vector<std::ifstream> d_heard; //!< by channel
     std::optional<transmit_queue> d_queue;
-    size_t d_samples = 0;
     double d_rate = 0;
     std::array<double, 2> d_frequencies{ 2.45e9, 2.45e9 };
     std::array<double, 2> d_gains{ 40, 40 };
@@ -294,12 +262,14 @@ SoapySDR::KwargsList find_radio(const SoapySDR::Kwargs& arguments)
 
 SoapySDR::Device* make_radio(const SoapySDR::Kwargs& arguments)
 {
+    if (arguments.count("folder") == 0)
+        throw std::runtime_error("no device matches");
     return new test_radio(arguments);
 }
 
 const SoapySDR::Registry
     own_name("multiuser_test", find_radio, make_radio, SOAPY_SDR_ABI_VERSION);
 const SoapySDR::Registry
-    as_hackrf("hackrf", find_radio, make_radio, SOAPY_SDR_ABI_VERSION);
+    as_pluto("plutosdr", find_radio, make_radio, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

@@ -14,6 +14,7 @@
 #include <sys/resource.h>
 #include <zlib.h>
 
+#include <algorithm>
 #include <fstream>
 #include <utility>
 
@@ -158,7 +159,7 @@ matlab_variable described(const std::string& name,
 
 std::vector<matlab_variable> variables_in(const fs::path& path)
 {
-    Mat_LogInitFunc("", [](int /*level*/, char* /*message*/) { has_complained = true; });
+    Mat_LogInitFunc("", [](int /*level*/, auto* /*message*/) { has_complained = true; });
     const std::shared_ptr<mat_t> file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
     require(file != nullptr);
     if (Mat_GetVersion(file.get()) == MAT_FT_MAT5)

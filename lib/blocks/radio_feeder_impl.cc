@@ -77,7 +77,7 @@ private:
             return finish(now);
         } else if (d_ready == 0) {
             return false;
-        } else if (runs_low && now - d_last_input >= pause_time) {
+        } else if (runs_low && (d_has_split_burst || now - d_last_input >= pause_time)) {
             hand_over(d_ready, now);
         } else {
             std::this_thread::sleep_for(pause_time);

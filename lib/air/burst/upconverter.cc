@@ -43,7 +43,7 @@ upconverter::upconverter(const burst_layout& layout,
                          static_cast<double>(spec.fft_size);
     if (!(d_ratio >= 1 && std::abs(shift) + width / 2 <= radio_rate / 2))
         refuse("a signal of {:g} samples per second at {:+g} Hz does not fit into the "
-               "radio's {:g} samples per second",
+               "radio's {:g} samples per second; raise its sample rate",
                signal_rate,
                shift,
                radio_rate);

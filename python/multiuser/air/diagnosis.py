@@ -123,7 +123,7 @@ def clipped_share(samples: np.ndarray) -> float:
     """The share of I and Q values at the extremes, unless the ADC is merely quiet."""
     parts = samples.view(np.float32)
     lowest, highest = np.quantile(parts, [1e-4, 1 - 1e-4])
-    if len(np.unique(parts[:10_000])) < 16 and highest < 0.9:
+    if len(np.unique(parts[:10_000])) < 32 and highest < 0.9:
         return 0
     return float(np.mean((parts <= lowest) | (parts >= highest)))
 

@@ -22,6 +22,7 @@ class Traits:
 
     queue: int = radio_feeder.deepest_queue  #: the samples that its sink holds back
     least_rate: float = 0
+    least_frequency: float = 0  #: where the driver states none
     #: For a transmitter that would otherwise start near its full power.
     safe_gain: float | None = None
     #: A transmit gain below this one is too weak even for a cable.
@@ -32,7 +33,7 @@ class Traits:
 TRAITS = {
     # Its queue has 15 buffers, 4 USB transfers and the one being filled. Packets wait for
     # 5 of them, and its narrowest filter of 1.75 MHz leaves images of lower rates in.
-    "hackrf": Traits(queue=20 * radio_feeder.buffer, least_rate=4e6),
+    "hackrf": Traits(queue=20 * radio_feeder.buffer, least_rate=4e6, least_frequency=1e6),
     # It needs a FIR filter below 2.083 MS/s. Its full power is at a gain of 89 dB.
     "plutosdr": Traits(1 << 19, least_rate=2.5e6, safe_gain=59, least_useful_gain=30),
 }
@@ -140,6 +141,10 @@ def _why_missing(endpoint: Endpoint) -> str:
 def check_has_frequency(endpoint: Endpoint, tuning: Tuning) -> None:
     if endpoint.is_radio and tuning.frequency is None:
         raise InputError(f"{endpoint}: a radio needs --freq; there is no default")
+    if (tuning.frequency or 0) < traits_of(endpoint).least_frequency:
+        raise InputError(
+            f"{endpoint}: it cannot tune to {tuning.frequency:g} Hz; write MHz as in 915M"
+        )
 
 
 def open_radio(endpoint: Endpoint, tuning: Tuning, channels: int, sends: bool) -> Any:

@@ -46,6 +46,10 @@ class RadioWatch(gr.sync_block):
         self._least_lag = min(self._least_lag, lag)
         return len(inputs[0])
 
+    def time_reached(self) -> float:
+        """When the last sample came in, by time.monotonic(), unless some were lost."""
+        return self._least_lag + self.samples / self._rate if self.samples else -math.inf
+
     def has_died(self, samples_used: float = math.inf) -> bool:
         """Call it now and then. A radio rests while many of its samples wait for use."""
         is_held_up = self.samples - samples_used > BUFFERED_SAMPLES / 2

@@ -22,7 +22,7 @@ from .diagnosis import (
 )
 from .loss import receive
 from .message_sink import MessageSink
-from .probe import LEAST_ROUNDS, RATES, SILENT_SECONDS, probe_link
+from .probe import LEAST_ROUNDS, RATES, SILENT_SECONDS, Probe, probe_link
 
 #: A start that is so many samples off has not drifted, but jumped.
 LEAST_JUMP = 16
@@ -122,7 +122,7 @@ def _spectra(samples: np.ndarray) -> np.ndarray:
 
 
 def _find_neighbour(
-    found: Measurement, loud: np.ndarray, silence: np.ndarray
+    found: Measurement, loud: np.ndarray, silence: np.ndarray, carrier_hz: float
 ) -> Neighbour | None:
     placement, during, after = found.placement, _spectra(loud), _spectra(silence)
     if not (len(during) and len(after) and after.any()):
@@ -135,7 +135,7 @@ def _find_neighbour(
     level = np.median(during[:, is_in_band], 1).max()
     signal = max(level - noise, 10 * noise) * is_in_band.sum()
     after[after < NEIGHBOUR_OVER_NOISE * noise] = 0
-    for carrier in (0, found.frequency_offset_hz or 0):
+    for carrier in (0, carrier_hz):
         after[:, np.abs(frequencies - carrier) <= CARRIER_BINS * rate / SPECTRUM_BINS] = 0
     worst = after[np.argmax(after.sum(1))]
     if not worst.any():
@@ -145,10 +145,10 @@ def _find_neighbour(
     return Neighbour(float(frequencies[peak]), float(level_db), bool(is_in_band[peak]))
 
 
-def measure(samples: np.ndarray, given: Placement, round_seconds: float) -> Measurement:
+def measure(samples: np.ndarray, given: Placement, probe: Probe) -> Measurement:
     """`given` is where the probe should lie in the samples."""
     found, link = Measurement(given), probe_link("bpsk")
-    layout = BurstLayout(link)
+    layout, round_seconds = BurstLayout(link), probe.round_seconds
     if not samples.any():
         return found
     loud = _loudest(samples, round(LEAST_ROUNDS / 2 * round_seconds * given.source_rate))
@@ -172,5 +172,6 @@ def measure(samples: np.ndarray, given: Placement, round_seconds: float) -> Meas
         for name in list(RATES)[1:]:
             found.good_frames[name] = len(_good_frames(name, signal))
     silence = samples[-round(0.75 * SILENT_SECONDS * given.source_rate) :]
-    found.neighbour = _find_neighbour(found, loud, silence)
+    carrier_hz = given.shift + (found.frequency_offset_hz or 0) - probe.shift
+    found.neighbour = _find_neighbour(found, loud, silence, carrier_hz)
     return found

@@ -42,6 +42,13 @@ def probe_link(constellation: str) -> Link:
     )
 
 
+def rounds_in(seconds: float, signal_rate: float) -> tuple[int, float]:
+    """Their number, and how long they really last."""
+    each = sum(BurstLayout(probe_link(name)).length for name in RATES) / signal_rate
+    count = max(round(seconds / each), LEAST_ROUNDS)
+    return count, count * each
+
+
 class Probe(gr.sync_block):
     """Plays the parts as tagged bursts, once `start_time` has come."""
 
@@ -50,8 +57,8 @@ class Probe(gr.sync_block):
         self.set_min_output_buffer(0, 1 << 18)
         poll_promptly(self)
         rate, signal_rate = tuning.sample_rate, tuning.signal_rate or tuning.sample_rate
-        length = sum(BurstLayout(probe_link(name)).length for name in RATES)
-        self.rounds = max(round(seconds * signal_rate / length), LEAST_ROUNDS)
+        self.rounds, _ = rounds_in(seconds, signal_rate)
+        self.shift = tuning.shift
         options = {"sample_rate": signal_rate, "radio_rate": rate, "shift": tuning.shift}
         bursts = []
         for name in RATES:  # BPSK has one more, which goes alone

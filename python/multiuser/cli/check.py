@@ -19,7 +19,7 @@ from ..air.files import Output, is_standard_output
 from ..air.inlets import BUFFERED_SAMPLES, RadioWatch
 from ..air.measurement import measure
 from ..air.outlets import RadioOutlet
-from ..air.probe import PAUSE_SECONDS, Probe, Recorder, probe_link
+from ..air.probe import PAUSE_SECONDS, Probe, Recorder, probe_link, rounds_in
 from ..air.radios import open_sink, open_source
 from ..air.running import STALL_SECONDS, Run, Watchdog
 from ..multiuser_python import BurstLayout, InputError, __version__
@@ -30,6 +30,12 @@ from .check_report import Finding, findings, lines_of, offset_ppm
 LONGEST_DELAY_SECONDS = 0.7
 #: The probe and its recording are held in memory, at 8 bytes a sample.
 MOST_SAMPLES = 1 << 26
+FLAGS_OF_EACH_END: dict[str, tuple[Any, str]] = {
+    "gain": (radio_options.number, "DB"),
+    "antenna": (str, "NAME"),
+    "samp_rate": (radio_options.positive, "HZ"),
+    "shift": (radio_options.number, "HZ"),
+}
 
 
 def add_parser(commands: Any) -> None:
@@ -40,12 +46,12 @@ def add_parser(commands: Any) -> None:
         option(flag, type=radio_options.endpoint, required=True, help=text)
     positive = radio_options.positive
     option("--freq", type=positive, metavar="HZ", help="of both; it has no default")
-    option("--samp-rate", type=positive, metavar="HZ", help="(default 1M)")
-    radio_options.add_placement_options(parser)
-    for side, end in (("tx", "sink"), ("rx", "source")):
-        text = f"the {end}'s"
-        option(f"--{side}-gain", type=radio_options.number, metavar="DB", help=text)
-        option(f"--{side}-antenna", metavar="NAME", help=text)
+    option("--signal-rate", type=positive, default=1e6, metavar="HZ", help="(default 1M)")
+    for side in ("tx", "rx"):
+        for name, (kind, unit) in FLAGS_OF_EACH_END.items():
+            flag = name.replace("_", "-")
+            text = f"as --{flag} of {side}"
+            option(f"--{side}-{flag}", type=kind, metavar=unit, help=text)
     radio_options.add_receiving_options(parser)
     option(
         "--duration",
@@ -65,22 +71,24 @@ def add_parser(commands: Any) -> None:
 
 def tuning_at(side: str, end: Endpoint, arguments: argparse.Namespace) -> Tuning:
     own = argparse.Namespace(**vars(arguments))
-    own.gain, own.antenna = (vars(own)[f"{side}_{name}"] for name in ("gain", "antenna"))
+    vars(own).update({name: vars(own)[f"{side}_{name}"] for name in FLAGS_OF_EACH_END})
     own.agc = own.agc if side == "rx" else None
     if end.kind == "file":
         raise InputError(f"{end}: `check` needs a radio or ZeroMQ at both ends")
     if not end.is_radio and (own.gain, own.antenna, own.agc) != (None, None, None):
         raise InputError(f"{end}: it is no radio, so it has no gain or antenna")
     tuning = radio_options.tuning_of(own, probe_link("bpsk"))
+    tuning.sample_rate = own.samp_rate or own.signal_rate
     check_has_frequency(end, tuning)
     return tuning
 
 
 def check_size(tuning: Tuning, seconds: float) -> None:
+    _, seconds = rounds_in(seconds, tuning.signal_rate or tuning.sample_rate)
     if (seconds + 2) * tuning.sample_rate > MOST_SAMPLES:
         raise InputError(
             f"{seconds:g} s at {tuning.sample_rate:g} samples per second are too many to "
-            "hold; lower --duration or the sample rate"
+            "hold; lower --duration or the sample rate, or raise --signal-rate"
         )
 
 
@@ -100,11 +108,12 @@ class Exchange:
         def has_all() -> bool:
             # A feeder passes the rounds on only when it has them all.
             late = min(probe.handover_seconds, STALL_SECONDS) if has_feeder else 0
-            seconds = probe.seconds + late + LONGEST_DELAY_SECONDS
-            # A radio goes on after the probe, but ZeroMQ may pass nothing else.
-            needed = seconds if waits_for_source else probe.seconds - PAUSE_SECONDS
-            is_due = time.monotonic() > probe.start_time + seconds
-            return is_due and recorder.count >= needed * rate
+            end = probe.start_time + probe.seconds + late + LONGEST_DELAY_SECONDS
+            if waits_for_source:
+                return self.watch.time_reached() > end
+            # ZeroMQ may pass nothing after the probe.
+            needed = (probe.seconds - PAUSE_SECONDS) * rate
+            return time.monotonic() > end and recorder.count >= needed
 
         def is_over() -> bool:
             is_ready = self.watch.samples > 0 or not waits_for_source
@@ -132,12 +141,14 @@ class Exchange:
 def connect(
     work: Run, sending: Tuning, receiving: Tuning, arguments: argparse.Namespace
 ) -> Exchange:
-    source = open_source(arguments.source, receiving)
     outlet = None
     if arguments.sink.is_radio:
         outlet = RadioOutlet(work, arguments.sink, sending, 1)
         if advice := outlet.advice_on_gain():
             common.warn(f"{arguments.sink}: {advice}")
+    if arguments.source == arguments.sink and not receiving.fixes_rate:
+        receiving.sample_rate = sending.sample_rate  # one clock may serve both
+    source = open_source(arguments.source, receiving)
     for tuning in (sending, receiving):
         check_size(tuning, arguments.duration)
     probe = Probe(sending, arguments.duration)
@@ -155,11 +166,11 @@ def connect(
 
 
 def report_on(
-    exchange: Exchange, given: Placement, frequency: float | None
+    exchange: Exchange, given: Placement, frequency: float | None, has_radios: bool
 ) -> dict[str, Any]:
     faults, probe = exchange.faults(), exchange.probe
-    found = measure(exchange.recorder.samples(), given, probe.round_seconds)
-    listed = findings(found, given, frequency, probe.rounds, faults)
+    found = measure(exchange.recorder.samples(), given, probe)
+    listed = findings(found, given, frequency, probe.rounds, faults, has_radios)
     return {
         "frequency_offset_hz": found.frequency_offset_hz,
         "frequency_offset_ppm": offset_ppm(found, frequency),
@@ -209,7 +220,8 @@ def run(arguments: argparse.Namespace) -> int:
             raise KeyboardInterrupt
         for recording in recordings:
             recording.write([exchange.recorder.samples()])
-        report = report_on(exchange, given, receiving.frequency) | {
+        has_radios = arguments.sink.is_radio or arguments.source.is_radio
+        report = report_on(exchange, given, receiving.frequency, has_radios) | {
             "sink": {"name": str(arguments.sink)} | asdict(sending),
             "source": {"name": str(arguments.source)} | asdict(receiving),
             "versions": {

@@ -27,27 +27,42 @@ def offset_ppm(found: Measurement, frequency: float | None) -> float | None:
     return None if offset is None or not frequency else 1e6 * offset / frequency
 
 
+def _no_signal(found: Measurement, has_radios: bool, has_cause: bool) -> Finding:
+    """It advises more power only where the receiver hears little."""
+    text = "no frame of the test signal decoded"
+    if has_cause:
+        return "no-signal", text
+    if not has_radios:
+        return "no-signal", f"{text}: check the addresses, and what joins them"
+    if found.level_db > LEAST_LEVEL_DB:
+        return "no-signal", (
+            f"{text}, though the receiver hears something: check the cable or the "
+            "antennas, and try another frequency"
+        )
+    return "no-signal", (
+        f"{text}: check the cable or the antennas, and raise --rx-gain and then "
+        "--tx-gain in steps of 10 dB"
+    )
+
+
 def _of_the_signal(
     found: Measurement, given: Placement, frequency: float | None
 ) -> Iterator[Finding]:
     offset = found.frequency_offset_hz
     if offset is None or found.snr_db is None:
-        yield "no-signal", (
-            "no frame of the test signal decoded: check the cable or the antennas, and "
-            "raise --tx-gain and --rx-gain in steps of 10 dB"
-        )
         return
     if found.placement.swaps_iq != given.swaps_iq:
         flag = "give rx --swap-iq" if found.placement.swaps_iq else "leave --swap-iq out"
         yield "swapped-iq", f"I and Q are swapped: {flag}"
     if found.placement.signal_rate != given.signal_rate:
         yield "sample-rate", placement_advice(given, found.placement)
-    ppm = max(offset_ppm(found, frequency) or 0, found.clock_offset_ppm or 0, key=abs)
+    clock_ppm = 0 if given.shift else found.clock_offset_ppm  # no shift mends that
+    ppm = max(offset_ppm(found, frequency) or 0, clock_ppm or 0, key=abs)
     if abs(ppm) > MOST_PPM or abs(offset) > MOST_OFFSET_SHARE * given.signal_rate:
+        shift = f"{(given.shift + offset) / 1e3:.0f}k"
         yield "offset", (
-            f"the radios' oscillators differ by {abs(ppm):.0f} ppm, and the signal lies "
-            f"{offset / 1e3:+.1f} kHz off: give rx "
-            f"--shift={(given.shift + offset) / 1e3:.0f}k"
+            f"the signal lies {offset / 1e3:+.1f} kHz off, or {abs(ppm):.0f} ppm: give "
+            f"rx --shift={shift}, and check --rx-shift={shift}"
         )
     if found.snr_db < LEAST_SNR_DB and found.clipped_share <= MOST_CLIPPED_SHARE:
         flag = "--rx-gain" if found.level_db < LEAST_LEVEL_DB else "--tx-gain"
@@ -60,6 +75,7 @@ def findings(
     frequency: float | None,
     rounds: int,
     faults: list[Finding],
+    has_radios: bool,
 ) -> list[Finding]:
     """A keyword and a sentence for each thing to change, after the radios' `faults`."""
     listed = list(faults)
@@ -70,6 +86,8 @@ def findings(
     if neighbour and neighbour.level_db > MOST_NEIGHBOUR_DB[neighbour.is_in_band]:
         text = f"a strong neighbour lies {neighbour.offset_hz / 1e3:+.0f} kHz from --freq"
         listed.append(("neighbour", f"{text}: choose another frequency"))
+    if found.snr_db is None:
+        listed.append(_no_signal(found, has_radios, bool(listed)))
     listed += _of_the_signal(found, given, frequency)
     kinds = [kind for kind, _ in listed]
     if found.lost_samples and "overflow" not in kinds:

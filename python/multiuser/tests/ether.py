@@ -143,7 +143,8 @@ class Ether:
     ppm: float = 0  #: of the transmitters' oscillators
     swaps_iq: bool = False
     tone: tuple = (0, 0)  #: a neighbour's amplitude, and its offset in Hz
-    #: A receiver's samples come at once after this time, as if its computer had paused.
+    #: From and to so many seconds of signal, a receiver's computer pauses. The samples
+    #: then come at once.
     hold_up: tuple = (0, 0)
     is_over: bool = False
     _threads: dict = field(default_factory=dict)
@@ -191,6 +192,7 @@ class Ether:
             PIECE_SECONDS * receiver["rate"]
         )
         random, paths, held = np.random.default_rng(1), {}, []
+        signal_seconds = 0
         noise = random.normal(0, 10 ** (self.noise_db / 20) / np.sqrt(2), 16 * count)
         noise, times = noise.astype("f").view("F"), np.arange(count) / receiver["rate"]
         for piece in range(sys.maxsize):
@@ -212,7 +214,8 @@ class Ether:
                 heard += self.tone[0] * np.exp(
                     2j * np.pi * self.tone[1] * (seconds + times)
                 )
+            signal_seconds += PIECE_SECONDS * (np.var(heard) > 1e-3)
             held.append(1j * heard.conj() if self.swaps_iq else heard)
-            if not self.hold_up[0] < seconds < self.hold_up[1]:
+            if not self.hold_up[0] < signal_seconds < self.hold_up[1]:
                 receiver.append(np.concatenate(held))
                 held = []

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from fake_iiod import FakePluto
 from setups import HACKRF, RTLSDR, commands_on, ended
 from support import free_addresses
 
@@ -49,6 +50,18 @@ def test_the_snr_and_the_largest_constellation_follow_the_noise(check):
 def test_no_signal(check):
     report, found = check(gain_db=-100)
     assert list(found) == ["no-signal"] and report["snr_db"] is None
+    assert "raise --rx-gain" in found["no-signal"]
+
+
+def test_more_power_is_not_advised_to_a_receiver_that_hears_something(check):
+    assert "gain" not in check(gain_db=-100, noise_db=-20)[1]["no-signal"]
+
+
+def test_one_pluto_at_both_ends_with_a_shift(check, ether):
+    with FakePluto(ether) as pluto:
+        words = ("--source", pluto.name, "--tx-shift=800k", "--rx-shift=800k")
+        report, found = check(*words, sink=pluto.name)
+    assert not found and report["source"]["sample_rate"] == 2.6e6
 
 
 def test_a_weak_signal(check):
@@ -61,13 +74,13 @@ def test_clipping(check):
 
 @pytest.mark.parametrize("frequency, ppm", [(433e6, 40), (1700e6, -80)])
 def test_an_offset(check, frequency, ppm):
-    report, found = check(
-        f"--freq={frequency}", "--samp-rate=2M", "--signal-rate=500k", ppm=ppm
-    )
+    words = (f"--freq={frequency}", "--rx-samp-rate=2M", "--signal-rate=500k")
+    report, found = check(*words, ppm=ppm)
     assert report["frequency_offset_ppm"] == pytest.approx(ppm, abs=0.1)
     assert report["clock_offset_ppm"] == pytest.approx(ppm, abs=1)
     assert list(found) == ["offset"]
     assert f"--shift={ppm * frequency / 1e9:.0f}k" in found["offset"]
+    assert not check(*words, found["offset"].split()[-1])[1]
 
 
 def test_swapped_i_and_q(check):
@@ -76,8 +89,7 @@ def test_swapped_i_and_q(check):
 
 
 def test_overflows(check):
-    rates = ("--samp-rate=3M", "--signal-rate=1M")
-    report, found = check(*rates, "--duration=2", hold_up=(1.4, 2.7))
+    report, found = check("--rx-samp-rate=3M", "--duration=2", hold_up=(0.3, 1.6))
     assert list(found) == ["overflow"] and report["overflows"] >= 1
     assert report["lost_samples"] >= 15 * 131072
 
@@ -125,6 +137,7 @@ def test_through_the_emulator(start):
             ("--sink", HACKRF, "--source", RTLSDR, "--freq=1G", "--duration=1e6"),
             "too many",
         ),
+        (("--sink", HACKRF, "--source", RTLSDR, "--freq=1G", "--signal-rate=2k"), "many"),
         (("--sink", HACKRF, "--source", RTLSDR, "--freq=1G", "--report=no/x"), "no/x"),
     ],
 )

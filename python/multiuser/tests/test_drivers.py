@@ -66,12 +66,20 @@ def test_a_shift_moves_the_carrier_out_of_the_signal(send, ether, command):
     assert sent_by(command, radio, "--shift=-2M") == random_bytes(1000)
 
 
-def test_a_full_queue_at_a_low_rate_repeats_no_samples(send, ether, command):
+def test_a_full_queue_at_a_low_rate_repeats_no_samples(start, ether, command):
     """Its buffers then last longer than gr-soapy waits for one."""
-    assert ended(send("--samp-rate=1M", "--signal-rate=1M", size=50_000))[0] == 0
+    link, rates = "ic-sud-half-8k", ("--samp-rate=1M", "--signal-rate=1M")
+    Path("in").write_bytes(random_bytes(120_000))
+    words = ("--transmitter=tx1", "--in=in", "--sink", HACKRF, "--freq=915M")
+    assert ended(start("tx", link, *words, *rates))[0] == 0
     (radio,) = ether.radios("hackrf")
-    assert radio["rate"] == 1e6 and radio.count() > 20 * BUFFER
-    assert sent_by(command, radio) == random_bytes(50_000)
+    Path("sent.cs8").symlink_to(radio.samples_path)
+    assert heard(command, link, "sent.cs8", "--receiver=rx1") == random_bytes(120_000)
+
+
+def test_a_frequency_without_its_unit_is_refused(send, ether):
+    status, _, err = ended(send("--freq=915"))
+    assert status == 2 and "915M" in err and not ether.radios("hackrf", "start")
 
 
 @pytest.mark.parametrize("name", ["HUP", "QUIT", "TSTP", "USR1", "ALRM", "RTMIN"])
@@ -121,6 +129,7 @@ def test_radios_that_are_unplugged_are_named(send, listen, ether):
 
 def test_an_overflow_is_named(listen, ether):
     ether.hold_up = (0.3, 2.3)  # 36 buffers, of which the driver holds 15
+    ether.tone = (0.1, 1e5)
     receiver = listen("--samp-rate=2.4M", "--signal-rate=1M", "--packets=-", "--json")
     radio = ether.wait_for("rtlsdr", "listen")
     while radio.count() < 3 * 2.4e6:

@@ -19,7 +19,7 @@ if(ENABLE_SANITIZERS)
 endif()
 
 # This also finds the Python that GNU Radio was built for, whatever comes first on PATH.
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks dtv fft fec filter)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks dtv fft fec)
 find_package(PkgConfig REQUIRED)
 
 # The build tree is laid out like an installation, so the library finds its presets in both.

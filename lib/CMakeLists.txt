@@ -42,8 +42,7 @@ target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
     $<TARGET_PROPERTY:gnuradio::gnuradio-runtime,INTERFACE_INCLUDE_DIRECTORIES>)
 target_link_libraries(multiuser-core PUBLIC
     Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy ${M4RI_LIBRARY} Threads::Threads yaml-cpp
-    gnuradio::gnuradio-dtv gnuradio::gnuradio-fft gnuradio::gnuradio-filter Volk::volk
-    ${GLPK_LIBRARY} ${ISAL_LIBRARY}
+    gnuradio::gnuradio-dtv gnuradio::gnuradio-fft Volk::volk ${GLPK_LIBRARY} ${ISAL_LIBRARY}
     ${ZIP_LIBRARY} ICU::uc ICU::i18n ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE

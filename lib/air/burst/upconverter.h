@@ -7,6 +7,8 @@
 
 #include <gnuradio/multiuser/air.h>
 
+#include <Eigen/Core>
+
 namespace gr::multiuser {
 
 class upconverter
@@ -27,7 +29,7 @@ public:
 private:
     double d_ratio;
     double d_shift; //!< in cycles per sample of the radio
-    std::vector<float> d_taps;
+    Eigen::ArrayXXf d_taps;
 };
 
 } // namespace gr::multiuser

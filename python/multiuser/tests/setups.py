@@ -64,7 +64,7 @@ def ended(program, timeout=60):
 def commands_on(page):
     """The words of the commands in a page's indented listings, with $FREQ and $T set."""
     text = (ROOT / "docs" / page).read_text().replace("\\\n", "")
-    text = text.replace("$FREQ", FREQUENCY).replace("$T", str(round(time.time()) + 7))
+    text = text.replace("$FREQ", FREQUENCY).replace("$T", str(round(time.time()) + 10))
     return [
         shlex.split(one)
         for one in re.findall(r"(?m)^ {4,7}gr_multiuser (.*)", text)
@@ -79,10 +79,13 @@ def files_after(flag, words):
 
 def run_setup(name, size, ether, start):
     """All programs must succeed, and all files arrive. Returns what they printed."""
-    commands = commands_on(f"radios/{name}.md")
-    receiving, sending = (
-        [one for one in commands if one[0] == own] for own in ("rx", "tx")
-    )
+
+    def commands(name_of_command):
+        return [
+            one for one in commands_on(f"radios/{name}.md") if one[0] == name_of_command
+        ]
+
+    receiving, sending = commands("rx"), commands("tx")
     names = [file for words in sending for file in files_after("--in", words)]
     for folder in ("sent", "received"):
         Path(folder).mkdir()
@@ -90,9 +93,11 @@ def run_setup(name, size, ether, start):
         Path("sent", file).write_bytes(random_bytes(size, seed))
     programs = [start(*words, cwd="received") for words in receiving]
     ether.wait_for("rtlsdr", "listen", len(receiving))
-    programs += [start(*words, cwd="sent") for words in sending]
-    outcomes = [ended(program, 60 + size / 5000) for program in reversed(programs)]
-    assert [status for status, *_ in outcomes] == [0] * len(programs), outcomes
+    programs += [start(*words, cwd="sent") for words in commands("tx")]  # with a new $T
+    outcomes = []
+    for program in reversed(programs):
+        outcomes.append(ended(program, 60 + size / 5000))
+        assert outcomes[-1][0] == 0, outcomes
     wanted = [file for words in receiving for file in files_after("--out", words)]
     assert wanted and sending
     for file in wanted:

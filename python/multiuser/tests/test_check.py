@@ -89,7 +89,7 @@ def test_swapped_i_and_q(check):
 
 
 def test_overflows(check):
-    report, found = check("--rx-samp-rate=3M", "--duration=2", hold_up=(0.3, 1.6))
+    report, found = check("--rx-samp-rate=3M", "--duration=3", hold_up=(0.3, 1.4))
     assert list(found) == ["overflow"] and report["overflows"] >= 1
     assert report["lost_samples"] >= 15 * 131072
 

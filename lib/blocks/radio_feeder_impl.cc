@@ -53,6 +53,7 @@ public:
           d_held(channels, item_queue(sizeof(sample)))
     {
         set_output_multiple(buffer);
+        ask_for_long_buffers();
     }
 
     uint64_t underruns() const override { return d_underruns; }

@@ -36,7 +36,8 @@ frame_block::frame_block(size_t backlog) : d_backlog(std::max(backlog, least_bac
 // A block has a say in its input buffers only through its rate, which start() sets right.
 void frame_block::ask_for_long_buffers()
 {
-    set_relative_rate(1, std::min(4 * d_backlog, most_buffered) / 2);
+    const size_t items = std::min(4 * d_backlog, most_buffered);
+    set_relative_rate(1, std::max<size_t>(items / 2 / output_multiple(), 1));
 }
 
 bool frame_block::stop()

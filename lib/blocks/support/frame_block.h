@@ -43,6 +43,9 @@ protected:
     //! unlocked.
     virtual void restart() {}
 
+    //! Call it again after set_output_multiple().
+    void ask_for_long_buffers();
+
     size_t inputs() const { return d_inputs.size(); }
     item_queue& input(size_t port) { return d_inputs[port].queue; }
     const item_queue& input(size_t port) const { return d_inputs[port].queue; }
@@ -85,7 +88,6 @@ private:
     std::pair<size_t, bool> look_upstream(size_t port) const;
     size_t take(size_t port, const void* items, size_t available);
     void release(size_t port, size_t taken);
-    void ask_for_long_buffers();
     void emit(size_t port, void* items, size_t space);
     bool has_output() const;
     int move_or_step(int noutput_items,

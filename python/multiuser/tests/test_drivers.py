@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio import multiuser
+from gnuradio import blocks, gr, multiuser
 from setups import HACKRF, RTLSDR, SETUPS, ended, run_setup
 from support import ROOT, heard, random_bytes, run_block, source_of, tag
 
@@ -170,6 +170,14 @@ def burst(length, value):
 def test_a_short_burst_takes_one_buffer_and_no_zeros_lead_it():
     (out,), _ = run_block(multiuser.radio_feeder(1, 0, 4e6), [burst(5000, 2 - 0.5j)], "c")
     assert len(out) == BUFFER and np.all(out[:5000] == 1 - 0.5j) and not out[5000:].any()
+
+
+def test_the_feeder_can_take_a_whole_buffer_at_once():
+    """It waits 3 ms for more, so GNU Radio's default buffer would limit it to 3 MS/s."""
+    graph, source = gr.top_block(), blocks.vector_source_c([1])
+    graph.connect(source, multiuser.radio_feeder(1, 0), blocks.null_sink(8))
+    graph.run()
+    assert source.max_output_buffer(0) >= BUFFER
 
 
 def test_a_long_burst_gets_a_head_start_and_stays_whole():

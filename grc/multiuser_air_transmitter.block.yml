@@ -87,6 +87,7 @@ outputs:
 asserts:
 - ${ streams > 0 and antennas in (1, 2) }
 - ${ padding >= 0 and min_frames >= 0 }
+- ${ radio_rate is None or abs(shift) < radio_rate / 2 }
 - ${ 0 <= repair <= 300 }
 - ${ isinstance(overrides, dict) }
 - ${ multiuser.companion.fit(link, overrides).link_is_valid }

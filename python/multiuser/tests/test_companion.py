@@ -69,7 +69,8 @@ def test_every_number_is_checked(platform, key):
     block, _ = placed(platform, key)
     for name, param in block.params.items():
         if param.dtype in ("int", "real") and name not in ("minoutbuf", "maxoutbuf"):
-            assert placed(platform, key, **{name: "-1000"})[1], name
+            narrow = {"radio_rate": "1000"} if name == "shift" else {}
+            assert placed(platform, key, **{name: "-1000"}, **narrow)[1], name
 
 
 @pytest.mark.parametrize(

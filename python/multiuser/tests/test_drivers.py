@@ -172,12 +172,19 @@ def test_a_short_burst_takes_one_buffer_and_no_zeros_lead_it():
     assert len(out) == BUFFER and np.all(out[:5000] == 1 - 0.5j) and not out[5000:].any()
 
 
-def test_the_feeder_can_take_a_whole_buffer_at_once():
+def test_the_feeder_takes_long_pieces():
     """It waits 3 ms for more, so GNU Radio's default buffer would limit it to 3 MS/s."""
-    graph, source = gr.top_block(), blocks.vector_source_c([1])
+    spaces = []
+
+    class Source(gr.sync_block):
+        def work(self, _, outputs):
+            spaces.append(len(outputs[0]))
+            return -1
+
+    graph, source = gr.top_block(), Source("source", None, [np.complex64])
     graph.connect(source, multiuser.radio_feeder(1, 0), blocks.null_sink(8))
     graph.run()
-    assert source.max_output_buffer(0) >= BUFFER
+    assert spaces[0] >= BUFFER // 2
 
 
 def test_a_long_burst_gets_a_head_start_and_stays_whole():

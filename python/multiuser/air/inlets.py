@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How `rx` knows that a radio has lost samples, or gives no more."""
+"""How `rx` and `check` know that a radio has lost samples, or gives no more."""
 
 import math
 import time

@@ -21,7 +21,7 @@ from ..air.measurement import measure
 from ..air.outlets import RadioOutlet
 from ..air.probe import PAUSE_SECONDS, Probe, Recorder, probe_link, rounds_in
 from ..air.radios import open_sink, open_source
-from ..air.running import STALL_SECONDS, Run, Watchdog
+from ..air.running import STALL_SECONDS, Run
 from ..multiuser_python import BurstLayout, InputError, __version__
 from . import common, radio_options
 from .check_report import Finding, findings, lines_of, offset_ppm
@@ -102,7 +102,7 @@ class Exchange:
     outlet: RadioOutlet | None
 
     def run(self, work: Run, rate: float, waits_for_source: bool) -> None:
-        probe, recorder, silence = self.probe, self.recorder, Watchdog(STALL_SECONDS)
+        probe, recorder = self.probe, self.recorder
         has_feeder = self.outlet is not None and self.outlet.usrp is None
 
         def has_all() -> bool:
@@ -120,12 +120,11 @@ class Exchange:
             if is_ready and probe.start_time == float("inf"):
                 probe.start_time = time.monotonic() + PAUSE_SECONDS
             has_stalled = self.outlet is not None and self.outlet.has_stalled()
-            is_silent = silence.has_run_out(self.watch.samples)
-            self.watch.is_dead = is_silent and waits_for_source
-            return has_all() or has_stalled or is_silent
+            return self.watch.has_died() or has_all() or has_stalled
 
         work.until_done(lambda: f"checking for {work.seconds:.0f} s", is_over)
-        self.watch.is_dead |= waits_for_source and not work.was_stopped
+        has_ended = self.watch.is_dead or not work.was_stopped
+        self.watch.is_dead = has_ended and waits_for_source  # ZeroMQ may fall silent
 
     def faults(self) -> list[Finding]:
         kinds = ["overflow"] * (self.watch.overflows > 0) + ["receiver"]

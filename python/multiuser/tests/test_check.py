@@ -75,7 +75,8 @@ def test_clipping(check):
 @pytest.mark.parametrize("frequency, ppm", [(433e6, 40), (1700e6, -80)])
 def test_an_offset(check, frequency, ppm):
     words = (f"--freq={frequency}", "--rx-samp-rate=2M", "--signal-rate=500k")
-    report, found = check(*words, ppm=ppm)
+    # Starts are known to a fraction of a sample, so 1 ppm needs a long signal.
+    report, found = check(*words, "--duration=1.5", ppm=ppm)
     assert report["frequency_offset_ppm"] == pytest.approx(ppm, abs=0.1)
     assert report["clock_offset_ppm"] == pytest.approx(ppm, abs=1)
     assert list(found) == ["offset"]

@@ -7,7 +7,7 @@
 
 #include <gnuradio/multiuser/transmit_chain.h>
 
-#include <Eigen/Core>
+#include "base/simd_loops.h"
 
 #include <algorithm>
 #include <array>
@@ -47,30 +47,44 @@ void run_chain(const link_description& link,
             scramble(*seed, 0, count, link.length, antennas[a]);
 }
 
-//! The mean and variance of a symbol, from its levels' soft bits, which lie `stride`
-//! apart.
-std::pair<sample, float>
-soft_symbol(const constellation& points, const float* soft_bits, size_t stride)
+//! tanh(L / 2) = (e^L - 1) / (e^L + 1), with e^L as the 16th power of a Taylor series.
+float soft_bit(float nats)
 {
-    if (points.bits() == 1) { // the same, and much quicker
-        const sample half_step = (points.points()[0] - points.points()[1]) / 2.0F;
-        return { points.points()[1] + half_step * (1 + *soft_bits),
-                 std::norm(half_step) * (1 - *soft_bits * *soft_bits) };
-    }
-    std::array<float, 1 << max_symbol_bits> chances;
-    chances[0] = 1;
-    for (size_t level = 0, known = 1; level < points.bits(); level++, known *= 2) {
-        const float one = (1 - soft_bits[level * stride]) / 2;
-        for (size_t i = 0; i < known; i++)
-            chances[i] -= chances[known + i] = chances[i] * one;
-    }
-    sample mean = 0;
-    float energy = 0;
-    for (size_t i = 0; i < points.by_levels().size(); i++) {
-        mean += chances[i] * points.by_levels()[i];
-        energy += chances[i] * std::norm(points.by_levels()[i]);
-    }
-    return { mean, std::max(energy - std::norm(mean), 0.0F) };
+    const float x = at_most(2, std::abs(nats) / 16);
+    float odds = 1 + x * (1 + x * (1.0F / 2 + x * (1.0F / 6 + x * (1.0F / 24))));
+    for (int squarings = 0; squarings < 4; squarings++)
+        odds *= odds;
+    return std::copysign((odds - 1) / (odds + 1), nats);
+}
+
+//! Adds the mean and variance of `count` symbols, up to a vector's worth. Their levels'
+//! soft bits lie `stride` apart.
+void add_soft_symbols(const std::vector<sample>& points,
+                      const float* soft_bits,
+                      size_t stride,
+                      ptrdiff_t count,
+                      sample* means,
+                      float* variances)
+{
+    std::array<std::array<float, float_lanes>, 1 << max_symbol_bits> chances;
+    chances[0].fill(1);
+    for (size_t known = 1; known < points.size(); known *= 2, soft_bits += stride)
+        for (size_t p = 0; p < known; p++)
+            each(count, [&](ptrdiff_t i) {
+                chances[known + p][i] = chances[p][i] * (1 - soft_bits[i]) / 2;
+                chances[p][i] -= chances[known + p][i];
+            });
+    std::array<float, float_lanes> real{}, imag{}, energy{};
+    for (size_t p = 0; p < points.size(); p++)
+        each(count, [&](ptrdiff_t i) {
+            real[i] += chances[p][i] * points[p].real();
+            imag[i] += chances[p][i] * points[p].imag();
+            energy[i] += chances[p][i] * std::norm(points[p]);
+        });
+    each(count, [&](ptrdiff_t i) {
+        means[i] += sample(real[i], imag[i]);
+        variances[i] += at_least(0, energy[i] - real[i] * real[i] - imag[i] * imag[i]);
+    });
 }
 
 } // namespace
@@ -138,39 +152,57 @@ void send_code_bits(const link_description& link,
 }
 
 soft_frame send_beliefs(const link_description& link,
-                        const std::vector<std::vector<float>>& beliefs)
+                        std::vector<std::vector<float>> beliefs)
 {
-    soft_frame sent{ std::vector(link.antennas(), std::vector<sample>(link.length)),
-                     std::vector(link.antennas(), std::vector<float>(link.length)) };
-    std::vector<std::vector<float>> soft_bits = beliefs;
-    std::vector<const float*> inputs;
+    soft_frame sent;
+    sent.means.resize(link.antennas());
+    sent.variances.resize(link.antennas());
+    std::vector<const float*> soft_bits;
     for (size_t m = 0; m < link.messages.size(); m++) {
-        soft_bits.at(m).resize(link.code_length(m));
-        Eigen::Map<Eigen::ArrayXf> bits(soft_bits[m].data(),
-                                        static_cast<Eigen::Index>(soft_bits[m].size()));
-        bits = (bits / 2).tanh();
-        inputs.push_back(soft_bits[m].data());
+        beliefs.at(m).resize(link.code_length(m));
+        float* const bits = beliefs[m].data();
+        vectorised_each(static_cast<ptrdiff_t>(beliefs[m].size()),
+                        [&](ptrdiff_t i) { bits[i] = soft_bit(bits[i]); });
+        soft_bits.push_back(bits);
     }
+    const auto length = static_cast<ptrdiff_t>(link.length);
     for (size_t t = 0; t < link.transmitters.size(); t++) {
         const size_t first = link.channel.first_antenna(t);
-        const size_t count = link.channel.antennas_of(t);
+        const size_t last = first + link.channel.antennas_of(t) - 1;
+        sent.means[first].resize(length);
+        sent.means[last].resize(length);
+        std::vector<float>& variances = sent.variances[first];
+        variances.resize(length);
         const auto add = [&](const message_spec& message, const float* bits) {
-            const sample amplitude = message.amplitude();
-            const float power = std::norm(amplitude) / static_cast<float>(count);
-            for (size_t i = 0; i < link.length; i++) {
-                const auto [mean, variance] =
-                    soft_symbol(message.points(), bits + i, link.length);
-                sent.means[first][i] += amplitude * mean;
-                for (size_t a = 0; a < count; a++) // the second antenna swaps each pair
-                    sent.variances[first + a][i ^ a] += power * variance;
-            }
+            std::vector<sample> points = message.points().by_levels();
+            for (sample& point : points)
+                point *= message.amplitude();
+            const auto add_from = [&](ptrdiff_t i, ptrdiff_t count) {
+                add_soft_symbols(points,
+                                 bits + i,
+                                 length,
+                                 count,
+                                 &sent.means[first][i],
+                                 &variances[i]);
+            };
+            const ptrdiff_t rest = length % float_lanes;
+            vectorised([&] {
+                for (ptrdiff_t i = 0; i < length - rest; i += float_lanes)
+                    add_from(i, float_lanes);
+            });
+            if (rest > 0)
+                add_from(length - rest, rest);
         };
         run_chain(link,
                   t,
-                  inputs,
+                  soft_bits,
                   &stage::encode_soft,
                   add,
-                  { sent.means[first].data(), sent.means[first + count - 1].data() });
+                  { sent.means[first].data(), sent.means[last].data() });
+        // Alamouti's antennas share the power, and the second one swaps each pair.
+        sent.variances[last].resize(length);
+        for (ptrdiff_t i = 0; last != first && i < length; i++)
+            sent.variances[last][i ^ 1] = variances[i] /= 2;
     }
     return sent;
 }

@@ -48,7 +48,7 @@ struct soft_frame {
  * \param beliefs per message, the LLR of each sent code bit in nats; empty if unknown
  */
 MULTIUSER_API soft_frame send_beliefs(const link_description& link,
-                                      const std::vector<std::vector<float>>& beliefs);
+                                      std::vector<std::vector<float>> beliefs);
 
 //! Turns an even count of symbols in `first` into those of two antennas; see alamouti.h.
 MULTIUSER_API void alamouti_encode(sample* first, sample* second, size_t count);

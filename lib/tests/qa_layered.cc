@@ -46,6 +46,13 @@ after_some_iterations(const ldpc_code::sptr& code, update_rule rule, bool is_sin
         CPPUNIT_ASSERT_EQUAL(decoder->unsatisfied_checks(slot) == 0,
                              decoder->satisfied(only(slot)) != 0);
     }
+    if (code->length() == code->n()) {
+        decoder->get_posteriors(slot, llrs.data());
+        CPPUNIT_ASSERT_EQUAL(count_failing(code->matrix(),
+                                           SIZE_MAX,
+                                           [&](uint32_t c) { return llrs.data()[c]; }),
+                             decoder->unsatisfied_checks(slot));
+    }
     decoder->get_extrinsic(slot, llrs.data());
     return { llrs.data(), llrs.data() + code->length() };
 }

@@ -112,10 +112,30 @@ template <typename T>
 size_t layered_decoder<T>::unsatisfied_checks(size_t slot)
 {
     read(slot, d_frame.data());
-    const index_list& places = d_code->quasi_cyclic().places;
-    return count_failing(d_code->matrix(), SIZE_MAX, [&](uint32_t c) {
-        return d_frame.data()[places[c]];
-    });
+    const quasi_cyclic_form& form = d_code->quasi_cyclic();
+    const size_t lifting = form.base.lifting;
+    // For each check of a row of circulants: the product of the signs, or 0.
+    std::vector<T> signs(lifting);
+    const auto multiply = [](T* products, const T* posteriors, size_t count) {
+        for (size_t i = 0; i < count; i++)
+            products[i] = posteriors[i] == 0  ? 0
+                          : posteriors[i] < 0 ? -products[i]
+                                              : products[i];
+    };
+    size_t failing = 0;
+    for (size_t r = 0; r < form.base.rows.size(); r++) {
+        std::fill(signs.begin(), signs.end(), 1);
+        for (size_t c = 0; c < form.base.rows[r].size(); c++) {
+            const auto [column, shift] = form.base.rows[r][c];
+            const T* const block = d_frame.data() + column * lifting;
+            const size_t first = r == 0 && form.open_circulant == c ? 1 : 0;
+            multiply(
+                signs.data() + first, block + shift + first, lifting - shift - first);
+            multiply(signs.data() + lifting - shift, block, shift);
+        }
+        failing += lifting - std::count(signs.begin(), signs.end(), 1);
+    }
+    return failing;
 }
 
 template <typename T>

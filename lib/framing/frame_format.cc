@@ -131,8 +131,14 @@ std::vector<uint8_t> checksum_bytes(uint32_t crc, size_t capacity)
 }
 
 frame_format::frame_format(const link_description& link, size_t stream)
+    : frame_format(link, stream, link.streams().at(stream))
 {
-    const stream_spec spec = link.streams().at(stream);
+}
+
+frame_format::frame_format(const link_description& link,
+                           size_t stream,
+                           const stream_spec& spec)
+{
     size_t bits = 0;
     for (const size_t m : spec.messages)
         bits += link.messages[m].code.get()->k();
@@ -168,8 +174,12 @@ std::vector<uint8_t> frame_format::pack(const frame_content& content) const
 std::optional<frame_content> frame_format::unpack(const std::vector<uint8_t>& bits) const
 {
     std::vector<uint8_t> frame(d_whitening.size() / 8);
-    for (size_t i = 0; i < 8 * frame.size(); i++)
-        frame[i / 8] |= (bits[i] ^ d_whitening[i]) << (7 - i % 8);
+    // The product gathers the lowest bits of eight bytes in its highest byte.
+    for (size_t i = 0; i < frame.size(); i++)
+        frame[i] = (endian::load_little_u64(&bits[8 * i]) ^
+                    endian::load_little_u64(&d_whitening[8 * i])) *
+                       0x8040201008040201 >>
+                   56;
 
     const uint32_t sent = endian::load_big_u32(&frame[frame.size() - crc_bytes]);
     const uint32_t crc = crc_of(frame);

@@ -72,6 +72,8 @@ public:
 
     //! The format of `link.streams()[stream]`.
     frame_format(const link_description& link, size_t stream);
+    //! The same, for a caller that has the link's streams at hand.
+    frame_format(const link_description& link, size_t stream, const stream_spec& spec);
 
     //! The number of information bits per frame, summed over the stream's messages.
     size_t bits() const { return d_whitening.size(); }

@@ -22,7 +22,7 @@ function(multiuser_compile_by_folder target)
     foreach(source ${ARGN})
         get_filename_component(folder ${source} DIRECTORY)
         # Small subfolders go with their parents.
-        string(REGEX REPLACE "^(air|decode|design|link)/(burst|clean|sync|estimate|codes|ldpc|detect|schedule|irregular|multi_edge).*" "\\1"
+        string(REGEX REPLACE "^(air|decode|design|link)/(burst|clean|sync|ofdm|codes|ldpc|detect|schedule|irregular|multi_edge).*" "\\1"
             group ${folder})
         string(MAKE_C_IDENTIFIER ${group} group)
         multiuser_compile_together(${target} ${group} ${source})

@@ -1,91 +1,83 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The over-the-air receiver without its block: removal of interference, burst
-// synchronisation, OFDM demodulation, channel estimation and joint decoding, of bursts
-// that are aligned or that collide.
+// The over-the-air receiver without its block:
+//
+//     samples -> clean -> search -> tracks <-> residual -> frames
+//
+// The front end cleans and searches ahead of the tracks, in a task of its own.
 
 #pragma once
 
-#include "air/aligned_decoder.h"
-#include "air/clean/impulse_blanker.h"
-#include "air/clean/narrowband_filter.h"
-#include "air/collision/collision_decoder.h"
+#include "air/front_end.h"
+#include "air/track/track_scheduler.h"
 
 namespace gr::multiuser {
 
-/*!
- * \brief A receiver that is given samples and the link, and nothing else.
- *
- * A burst that starts while the air is clear is first taken for an aligned one. All
- * others go to the collision decoder. After a burst it also tries where the next would
- * follow, in case that one's preamble has faded.
- */
+//! A receiver that is given samples and the link, and nothing else. Its results do not
+//! depend on the number of threads, or on the pieces in which the samples come.
 class air_decoder
 {
 public:
-    //! \param first the number of the first sample
-    air_decoder(const link_description& link, size_t receiver, int64_t first = 0);
+    /*!
+     * \param link the link
+     * \param receiver which of the link's this is
+     * \param threads how many work on it, with the caller's; 0 for as many as help
+     * \param first the number of the first sample
+     */
+    air_decoder(const link_description& link,
+                size_t receiver,
+                size_t threads = 1,
+                int64_t first = 0);
     air_decoder(const air_decoder&) = delete;
     air_decoder& operator=(const air_decoder&) = delete;
+    ~air_decoder();
 
-    const burst_layout& layout() const { return d_layout; }
     const air_statistics& statistics() const { return d_statistics; }
 
+    //! Whether it has few enough samples in stock that more would help it.
+    bool has_room() const;
     //! \param samples `count` from each receive antenna
     void push(const std::vector<const sample*>& samples, size_t count);
     //! No more samples will come.
     void finish() { d_has_ended = true; }
 
     //! Nothing, if it needs more samples first.
-    std::optional<decoded_burst> pop();
+    //! \param waits if not, it also returns nothing where it could only wait for its
+    //! other
+    //!        threads, so that the caller can push more
+    std::optional<decoded_burst> pop(bool waits = true);
 
     //! Makes it keep what is left of the first antenna's samples after all cancellation.
-    //! It then cancels aligned bursts as well. Call it before the first push().
-    void keep_residual() { d_keeps_residual = true; }
+    //! Call it before the first push().
+    void keep_residual();
     //! The next of those samples, as far as they are final.
-    std::vector<sample> take_residual() { return std::exchange(d_residual, {}); }
+    std::vector<sample> take_residual() { return std::exchange(d_kept, {}); }
 
 private:
-    struct cleaner {
-        impulse_blanker blanker;
-        narrowband_filter filter;
-
-        explicit cleaner(const air_spec& spec) : blanker(spec), filter(spec) {}
-    };
-
-    void clean(size_t antenna, const sample* samples, size_t count, bool is_last);
-    int64_t samples_end() const { return end_of(d_samples); }
+    void run_front_end();
     bool is_cut(int64_t start) const;
-    void search();
-    int64_t next_start() const;
-    std::vector<sync_estimate> next_places();
-    void take(const std::vector<sync_estimate>& places);
-    void take_aligned();
-    void withhold_failures(decoded_burst& burst) const;
-    bool collect_collisions();
+    bool step();
     void count(const decoded_burst& burst);
     void forget_samples();
 
-    link_description d_link;
-    size_t d_receiver;
-    burst_layout d_layout;
-    std::vector<size_t> d_audible;         //!< the transmit antennas that may be heard
-    size_t d_transmitters;                 //!< how many transmitters have those
-    std::deque<cleaner> d_cleaners;        //!< by receive antenna
-    std::vector<sample_history> d_samples; //!< by receive antenna
-    burst_finder d_finder;
-    aligned_decoder d_aligned;
-    collision_decoder d_collisions;
-    std::deque<std::vector<sync_estimate>> d_found; //!< for each burst, where it may be
-    std::optional<sync_estimate> d_expected;
-    std::deque<decoded_burst> d_results;
-    std::optional<int64_t> d_end; //!< of the real samples, once silence follows them
-    int64_t d_last_burst_end = INT64_MIN;
-    uint64_t d_failures = 0; //!< the aligned bursts since a message last decoded
+    receiver_setup d_setup;
+    task_pool d_pool;
+    front_end d_front_end;
+    residual d_residual;
+    decoder_pool d_decoders;
+    burst_queue d_results;
+    track_scheduler d_scheduler;
+
+    std::vector<std::vector<sample_array>> d_waiting; //!< pieces for the front end
+    std::future<searched_samples> d_searched;         //!< while the front end is at work
     bool d_has_ended = false;
-    bool d_keeps_residual = false;
-    std::vector<sample> d_residual;
-    int64_t d_residual_end; //!< the number of the sample after those
+    bool d_has_searched_all = false;
+    int64_t d_first;
+    int64_t d_end;       //!< of the samples that the front end has given
+    int64_t d_earliest;  //!< the earliest start of a burst that it may still find
+    int64_t d_caught_up; //!< d_end when the tracks last had nothing to do
+    std::optional<int64_t> d_kept_end; //!< of the residual that is kept, if any is
+    std::vector<sample> d_kept;
     air_statistics d_statistics;
 };
 

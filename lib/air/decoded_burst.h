@@ -10,12 +10,15 @@
 namespace gr::multiuser {
 
 struct decoded_burst {
-    //! The messages of transmitters that had no part in the burst are `silent`.
+    //! The messages of all but the `transmitters` are `silent`.
     decoded_frame frame;
     int64_t start = 0;
     std::vector<arrival> arrivals; //!< by transmit antenna
+    std::vector<size_t> transmitters;
     //! The transmitters that were on the air as well, but get results of their own.
-    std::vector<size_t> reported_apart = {};
+    std::vector<size_t> reported_apart;
+    bool is_refined =
+        false; //!< whether it decoded only with data-aided channel estimates
 };
 
 } // namespace gr::multiuser

@@ -19,6 +19,10 @@ constexpr size_t backlog = 1 << 15;
 //! The most samples in a PDU of the residual, which fit the usual stream buffers.
 constexpr size_t residual_piece = 2048;
 
+//! With more streams, those that are silent in a burst get no status. It would cost more
+//! than the burst's decoding.
+constexpr size_t most_silent_streams = 16;
+
 pmt::pmt_t by_antenna(const std::vector<arrival>& arrivals, double arrival::*field)
 {
     std::vector<double> values;
@@ -32,7 +36,7 @@ pmt::pmt_t status_of(const decoded_burst& burst, uint64_t frame)
 {
     double snr = 1e-20;
     for (const arrival& one : burst.arrivals)
-        snr += std::pow(10.0, one.snr_db / 10);
+        snr += one.is_present ? std::pow(10.0, one.snr_db / 10) : 0;
     pmt::pmt_t status =
         with(pmt::make_dict(), "snr_db", pmt::from_double(10 * std::log10(snr)));
     status = with(status, "sample", pmt::from_long(burst.start));
@@ -45,7 +49,10 @@ pmt::pmt_t status_of(const decoded_burst& burst, uint64_t frame)
 class air_receiver_impl : public air_receiver, public frame_block
 {
 public:
-    air_receiver_impl(const link_description& link, size_t index, bool stops_at_end)
+    air_receiver_impl(const link_description& link,
+                      size_t index,
+                      bool stops_at_end,
+                      size_t threads)
         : gr::block("air_receiver",
                     ports_of<sample>(link.channel.antennas_at(index)),
                     ports_of<uint8_t>(0, stream_outlets::count(link, index))),
@@ -53,7 +60,8 @@ public:
           d_link(link),
           d_index(index),
           d_stops_at_end(stops_at_end),
-          d_decoder(std::make_unique<air_decoder>(link, index)),
+          d_threads(threads),
+          d_decoder(std::make_unique<air_decoder>(link, index, threads)),
           d_outlets(link, index),
           d_air(d_decoder->statistics())
     {
@@ -76,7 +84,7 @@ public:
     std::vector<std::vector<uint8_t>> take_held_bytes() override
     {
         put_out_held_bytes();
-        std::vector<std::vector<uint8_t>> held(stream_outlets::count(d_link, d_index));
+        std::vector<std::vector<uint8_t>> held(d_outlets.size());
         for (size_t port = 0; port < held.size(); port++)
             held[port] = take_unread_bytes(port);
         return held;
@@ -87,11 +95,9 @@ private:
     {
         if (has_all())
             return false;
-        std::optional<decoded_burst> burst = d_decoder->pop();
-        if (!burst) {
-            take_samples();
-            burst = d_decoder->pop();
-        }
+        const bool has_taken =
+            (d_decoder->has_room() || waiting_items() == 0) && take_samples();
+        const std::optional<decoded_burst> burst = d_decoder->pop(!has_taken);
         {
             const std::lock_guard lock(d_mutex);
             d_air = d_decoder->statistics();
@@ -99,11 +105,13 @@ private:
         if (burst)
             deliver(*burst);
         publish_residual();
-        return burst || (all_ended() && put_out_held_bytes());
+        return burst || has_taken || waiting_items() > 0 ||
+               (all_ended() && put_out_held_bytes());
     }
 
-    //! An input that ends before the others goes on as silence.
-    void take_samples()
+    //! An input that ends before the others goes on as silence. Returns whether there
+    //! were any samples.
+    bool take_samples()
     {
         const size_t count = waiting_items();
         std::vector<const sample*> samples;
@@ -116,6 +124,7 @@ private:
             input(port).drop(count);
         if (all_ended())
             d_decoder->finish();
+        return count > 0;
     }
 
     bool has_all() const { return d_stops_at_end && d_outlets.have_ended(); }
@@ -139,7 +148,7 @@ private:
         if (has_all())
             d_outlets.expect_another();
         if (d_decoder->statistics().samples > 0)
-            d_decoder = std::make_unique<air_decoder>(d_link, d_index);
+            d_decoder = std::make_unique<air_decoder>(d_link, d_index, d_threads);
         if (!pmt::is_null(message_subscribers(d_residual_port)))
             d_decoder->keep_residual();
     }
@@ -157,14 +166,15 @@ private:
 
     void deliver(const decoded_burst& burst)
     {
-        size_t port = 0;
-        for (const auto& outcome :
-             d_outlets.deliver(burst.frame, status_of(burst, d_frames++))) {
+        const bool tells_of_silence = d_outlets.size() <= most_silent_streams &&
+                                      !pmt::is_null(message_subscribers(d_status_port));
+        for (const auto& outcome : d_outlets.deliver(
+                 burst.frame, status_of(burst, d_frames++), tells_of_silence)) {
             if (outcome.has_only_damage)
                 d_logger->warn("the first frames of {} are damaged: check the SNR, and "
                                "that both ends have the same link",
-                               statistics()[port].name);
-            output(port++).push(outcome.bytes.data(), outcome.bytes.size());
+                               statistics()[outcome.stream].name);
+            output(outcome.stream).push(outcome.bytes.data(), outcome.bytes.size());
             if (outcome.packet)
                 message_port_pub(d_pdu_port, outcome.packet);
             if (!contains(burst.reported_apart, outcome.transmitter))
@@ -178,6 +188,7 @@ private:
     link_description d_link;
     size_t d_index;
     bool d_stops_at_end;
+    size_t d_threads;
     std::unique_ptr<air_decoder> d_decoder;
     stream_outlets d_outlets;
     uint64_t d_frames = 0;
@@ -189,10 +200,11 @@ private:
 
 air_receiver::sptr air_receiver::make(const link_description& link,
                                       const std::string& name,
-                                      bool stops_at_end)
+                                      bool stops_at_end,
+                                      size_t threads)
 {
     return gnuradio::make_block_sptr<air_receiver_impl>(
-        link, link.receiver_index(name), stops_at_end);
+        link, link.receiver_index(name), stops_at_end, threads);
 }
 
 } // namespace gr::multiuser

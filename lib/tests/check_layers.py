@@ -29,7 +29,7 @@ LAYERS = (
     ("decode/ldpc", ""),
     ("decode/detect decode/detect/trellis", "trellis_decoder"),
     ("decode/schedule", "code_decoder multiuser_decoder windowed_decoder"),
-    ("air air/burst air/clean air/sync air/estimate air/collision", "air"),
+    ("air air/burst air/clean air/ofdm air/sync air/estimate air/track", "air"),
     ("analysis/ensemble", ""),
     ("analysis/limits", "densities limits outage_limits"),
     ("analysis/threshold", "outage threshold"),

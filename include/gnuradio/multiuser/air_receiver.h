@@ -35,10 +35,13 @@ public:
      * \param link the link, which must be the same as at the transmitters
      * \param name which of the link's receivers this is
      * \param stops_at_end whether the block finishes once all its byte streams have ended
+     * \param threads how many work on the samples, or 0 for as many as help. The results
+     *        are the same for any number.
      */
     static sptr make(const link_description& link,
                      const std::string& name,
-                     bool stops_at_end = false);
+                     bool stops_at_end = false,
+                     size_t threads = 0);
 
     // Both getters may be called while the flowgraph runs.
 

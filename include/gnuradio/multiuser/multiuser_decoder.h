@@ -27,6 +27,13 @@ struct decoded_message {
     std::vector<float> llrs = {};
 };
 
+//! An LDPC decoder's LLRs in nats, one per transmitted bit. They are empty if it never
+//! started, and certain if its checks hold.
+struct bit_beliefs {
+    std::vector<float> extrinsic;
+    std::vector<float> posterior;
+};
+
 struct decoded_frame {
     std::vector<decoded_message> messages; //!< one per wanted message
     //! Whether all wanted messages have parity checks, and satisfy them.
@@ -38,10 +45,8 @@ struct decoded_frame {
     bool widened = false;
     //! For coupled codes, the first position at which the decoding wave stalled.
     std::optional<size_t> stalled_at = {};
-    //! The LDPC decoders' extrinsic LLRs in nats: for each signal with a code, one per
-    //! transmitted bit. They are given only if the frame failed and the observation set
-    //! `wants_beliefs`. The vector of a signal that was not decoded is empty.
-    std::vector<std::vector<float>> beliefs = {};
+    //! For each signal with a code, if the observation set `wants_beliefs`.
+    std::vector<bit_beliefs> beliefs = {};
 };
 
 /*!
@@ -86,6 +91,10 @@ public:
     size_t length() const;
     //! The number of frames that can be in progress at once.
     size_t slots() const;
+
+    //! Whether it heeds an observation's `resumes`. That takes a joint schedule without a
+    //! window, one slot and one thread. Other decoders start the frame anew.
+    bool can_resume() const;
 
     //! Takes a frame, and decodes until a slot is free again. The frame's arrays are not
     //! needed after the call.

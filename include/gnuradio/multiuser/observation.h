@@ -25,6 +25,9 @@ struct observation {
     std::optional<double> flip = {};    //!< on a discrete channel, instead of the model's
     std::optional<int> iterations = {}; //!< likewise, but not for fixed shifts
     bool wants_beliefs = false;         //!< see decoded_frame
+    //! Whether these are better samples or gains of the frame before, whose decoders then
+    //! go on from where they stopped. See multiuser_decoder::can_resume().
+    bool resumes = false;
 
     //! The rest, from a channel use on.
     observation from(size_t first) const

@@ -19,8 +19,8 @@ struct decoded_position {
     std::vector<decoded_message> messages;
     bool stalled = false; //!< whether the wave has stalled for any wanted message
     int iterations = 0;   //!< the iterations since the last shift of the window
-    //! The extrinsic LLRs, if the observations set `wants_beliefs`; see decoded_frame.
-    std::vector<std::vector<float>> beliefs = {};
+    //! If the observations set `wants_beliefs`; see decoded_frame.
+    std::vector<bit_beliefs> beliefs = {};
 };
 
 /*!

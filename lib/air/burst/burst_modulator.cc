@@ -19,7 +19,7 @@ sample clipped(sample value)
 burst_modulator::burst_modulator(const burst_layout& layout, size_t antenna)
     : d_layout(layout),
       d_antenna(antenna),
-      d_transform(std::make_unique<gr::fft::fft_complex_rev>(layout.spec().fft_size)),
+      d_transform(std::make_shared<fft>(layout.spec().fft_size, fft::inverse)),
       d_cells(layout.symbols() * layout.spec().carriers)
 {
     const std::vector<sample> periods = layout.preamble_of(antenna);
@@ -38,12 +38,13 @@ void burst_modulator::append_symbol(const sample* carriers,
 {
     const size_t size = d_layout.spec().fft_size;
     const float scale = d_layout.scale() / std::sqrt(static_cast<float>(size));
-    std::fill_n(d_transform->get_inbuf(), size, 0);
+    sample_array bins = sample_array::Zero(d_transform->size());
     for (size_t carrier = 0; carrier < d_layout.spec().carriers; carrier++)
-        d_transform->get_inbuf()[d_layout.bin_of(carrier)] = scale * carriers[carrier];
-    d_transform->execute();
+        bins(d_layout.bin_of(carrier)) = scale * carriers[carrier];
+    sample_array period(bins.size());
+    (*d_transform)(bins, period);
 
-    sample* const symbol = d_transform->get_outbuf();
+    sample* const symbol = period.data();
     std::transform(symbol, symbol + size, symbol, clipped);
     burst.insert(burst.end(), symbol + size - prefix, symbol + size);
     burst.insert(burst.end(), symbol, symbol + size);

@@ -4,8 +4,9 @@
 
 #pragma once
 
-#include <gnuradio/fft/fft.h>
 #include <gnuradio/multiuser/air.h>
+
+#include "air/ofdm/fft.h"
 
 namespace gr::multiuser {
 
@@ -30,7 +31,7 @@ private:
 
     const burst_layout& d_layout;
     size_t d_antenna;
-    std::unique_ptr<gr::fft::fft_complex_rev> d_transform;
+    std::shared_ptr<const fft> d_transform;
     std::vector<sample> d_preamble;
     std::vector<sample> d_cells; //!< the resource grid, with the pilots in place
 };

@@ -6,7 +6,8 @@
 #pragma once
 
 #include <gnuradio/multiuser/air_spec.h>
-#include <gnuradio/multiuser/constellation.h>
+
+#include "air/ofdm/sample_history.h"
 
 namespace gr::multiuser {
 
@@ -19,18 +20,19 @@ namespace gr::multiuser {
 class impulse_blanker
 {
 public:
-    explicit impulse_blanker(const air_spec& spec);
+    //! \param first the number of the first sample
+    impulse_blanker(const air_spec& spec, int64_t first);
 
-    //! Returns the next samples, as far as they are final.
-    //! \param is_last whether no more samples will come, which makes all final
-    std::vector<sample> process(const sample* samples, size_t count, bool is_last);
+    //! Goes on up to sample `end` at most, and returns the end of those that it is done
+    //! with.
+    int64_t clean(sample_history& samples, int64_t end);
 
 private:
-    double power_of_block(size_t first);
-    std::optional<size_t> loud_blocks(size_t first, bool is_last);
+    double power_of(sample* block) const;
+    std::optional<Index> loud_blocks(sample* first, Index available) const;
 
-    size_t d_block_length;
-    std::vector<sample> d_waiting;
+    Index d_block_length;
+    int64_t d_next;     //!< where the next block starts
     double d_level = 0; //!< the mean power of the recent blocks
 };
 

@@ -24,61 +24,83 @@ constexpr float excision_ratio = 12;
 constexpr float dynamic_range = 1e-6F;
 
 //! The mask reaches so many bins beyond those, for the taper's skirts.
-constexpr Eigen::Index skirt_bins = 2;
+constexpr Index skirt_bins = 2;
 
 } // namespace
 
-narrowband_filter::narrowband_filter(const air_spec& spec)
-    : d_forward(2 << std::ilogb(least_bins_per_carrier * spec.fft_size - 1)),
-      d_backward(d_forward.inbuf_length()),
-      d_taper(d_forward.inbuf_length()),
-      d_carrier_bins((size() - 1) / static_cast<Eigen::Index>(spec.fft_size) + 1),
+narrowband_filter::narrowband_filter(const air_spec& spec, int64_t first)
+    : d_forward(power_of_two_from(least_bins_per_carrier * spec.fft_size), fft::forward),
+      d_inverse(d_forward.size(), fft::inverse),
+      d_frame(d_forward.size()),
+      d_bins(d_forward.size()),
+      d_taper(d_forward.size()),
+      d_carrier_bins((size() - 1) / static_cast<Index>(spec.fft_size) + 1),
       d_signal_groups(spec.carriers * size() / spec.fft_size / d_carrier_bins),
-      d_spectrum(Eigen::ArrayXf::Zero(size())),
-      d_mask(Eigen::ArrayXf::Zero(size())),
-      d_excised(Eigen::ArrayXcf::Zero(size()))
+      d_spectrum(float_array::Zero(size())),
+      d_mask(float_array::Zero(size())),
+      d_next(first),
+      d_excised(sample_array::Zero(size()))
 {
     // Hann windows that overlap by half add up to 1.
     const auto last = static_cast<float>(M_PI) * (1 - 1 / static_cast<float>(size()));
-    d_taper = Eigen::ArrayXf::LinSpaced(size(), 0, last).sin().square();
+    d_taper = float_array::LinSpaced(size(), 0, last).sin().square();
 }
 
 //! The FFT of a frame without the radio's DC offset, which the demodulators remove.
 //! Returns the scale by which it was divided, or 0 if it is silent.
 float narrowband_filter::transform(const sample* frame)
 {
-    const Eigen::Map<const Eigen::ArrayXf> parts(reinterpret_cast<const float*>(frame),
-                                                 2 * size());
-    const float scale = parts.abs().maxCoeff();
-    if (!(scale > 1e-30F && scale < 1e30F))
+    const auto* const parts = reinterpret_cast<const float*>(frame);
+    float scale = 0;
+    vectorised([&] {
+        scale = sum_of(2 * size(), [&](Index n) { return std::abs(parts[n]); });
+        const float factor = 1 / scale;
+        const sample mean = sum_of(size(), [&](Index n) { return frame[n] * 1.0F; }) /
+                            static_cast<float>(size());
+        each(size(),
+             [&](Index n) { d_frame[n] = (frame[n] - mean) * (d_taper[n] * factor); });
+    });
+    if (!(scale > 1e-27F && scale < 1e33F))
         return 0;
-    const sample mean = Eigen::Map<const Eigen::ArrayXcf>(frame, size()).mean();
-    sample* const tapered = d_forward.get_inbuf();
-    for (Eigen::Index n = 0; n < size(); n++)
-        tapered[n] = (frame[n] - mean) * (d_taper[n] * (1 / scale));
-    d_forward.execute();
+    d_forward(d_frame, d_bins);
     return scale;
 }
 
 void narrowband_filter::watch_spectrum()
 {
-    const Eigen::ArrayXf powers =
-        Eigen::Map<Eigen::ArrayXcf>(d_forward.get_outbuf(), size()).abs2();
-    d_spectrum += (powers / (powers.mean() + 1e-9F) - d_spectrum) / spectrum_memory;
+    vectorised([&] {
+        const float factor =
+            static_cast<float>(size()) /
+            (sum_of(size(), [&](Index bin) { return std::norm(d_bins[bin]); }) + 1e-12F);
+        each(size(), [&](Index bin) {
+            d_spectrum[bin] +=
+                (std::norm(d_bins[bin]) * factor - d_spectrum[bin]) / spectrum_memory;
+        });
+    });
+
+    // That many bins near the highest rule an interferer out, which saves sorting them.
+    const float highest = d_spectrum.maxCoeff();
+    float near_highest = 0;
+    vectorised([&] {
+        near_highest = sum_of(size(), [&](Index bin) {
+            return excision_ratio * d_spectrum[bin] > highest ? 1.0F : 0.0F;
+        });
+    });
+    d_mask.setZero();
+    d_has_interferer = false;
+    if (near_highest > static_cast<float>((d_signal_groups / 2 + 1) * d_carrier_bins))
+        return;
 
     std::vector<float> peaks;
-    for (Eigen::Index bin = 0; bin + d_carrier_bins <= size(); bin += d_carrier_bins)
+    for (Index bin = 0; bin + d_carrier_bins <= size(); bin += d_carrier_bins)
         peaks.push_back(d_spectrum.segment(bin, d_carrier_bins).maxCoeff());
     const auto middle = peaks.begin() + static_cast<ptrdiff_t>(d_signal_groups / 2);
     std::nth_element(peaks.begin(), middle, peaks.end(), std::greater<>());
-    const float highest = d_spectrum.maxCoeff();
     const float threshold =
         excision_ratio * std::max({ *middle, dynamic_range * highest, 1e-9F });
-
-    d_mask.setZero();
-    for (Eigen::Index bin = 0; highest > threshold && bin < size(); bin++)
+    for (Index bin = 0; highest > threshold && bin < size(); bin++)
         if (d_spectrum[bin] > threshold)
-            for (Eigen::Index near = bin - skirt_bins; near <= bin + skirt_bins; near++)
+            for (Index near = bin - skirt_bins; near <= bin + skirt_bins; near++)
                 d_mask[(near + size()) % size()] = 1;
     d_has_interferer = highest > threshold;
 }
@@ -90,46 +112,31 @@ void narrowband_filter::take_frame(const sample* frame)
     if (scale > 0 && watches)
         watch_spectrum();
     if (scale > 0 && d_filters[0]) {
-        using buffer = Eigen::Map<Eigen::ArrayXcf>;
-        buffer(d_backward.get_inbuf(), size()) =
-            buffer(d_forward.get_outbuf(), size()) *
-            (d_mask * (scale / static_cast<float>(size())));
-        d_backward.execute();
-        d_excised += buffer(d_backward.get_outbuf(), size());
+        d_bins *= d_mask * (scale / static_cast<float>(size()));
+        d_inverse(d_bins, d_frame);
+        d_excised += d_frame;
     }
     d_filters = { d_filters[1], d_has_interferer };
 }
 
-std::vector<sample> narrowband_filter::process(const std::vector<sample>& samples,
-                                               bool is_last)
+int64_t narrowband_filter::clean(sample_history& samples, int64_t end)
 {
-    d_waiting.insert(d_waiting.end(), samples.begin(), samples.end());
-    auto left = static_cast<Eigen::Index>(d_waiting.size());
-    const Eigen::Index padding = is_last ? size() : 0;
-    d_waiting.resize(left + padding);
-
-    std::vector<sample> cleaned(left - d_given);
-    sample* next = cleaned.data();
-    const sample* frame = d_waiting.data();
-    const auto give_until = [&](Eigen::Index end) {
-        for (Eigen::Index n = d_given; n < std::min(end, left); n++)
-            *next++ = frame[n] - d_excised[n];
-        d_given = std::max(d_given, std::min(end, left));
-    };
-    const Eigen::Index hop = size() / 2;
-    for (; left > 0 && left + padding >= size();
-         frame += hop, left -= hop, d_given -= hop) {
-        take_frame(frame);
-        give_until(hop);
+    const Index hop = size() / 2;
+    for (; d_next + size() <= end; d_next += hop) {
+        const bool changes = d_has_excised || d_filters[0];
+        d_has_excised = d_filters[0];
+        take_frame(samples.at(d_next));
+        if (!changes)
+            continue;
+        Eigen::Map<sample_array>(samples.at(d_next), hop) -= d_excised.head(hop);
         d_excised.head(hop) = d_excised.tail(hop);
         d_excised.tail(hop).setZero();
     }
-    if (!d_filters[0])
-        give_until(d_filters[1] ? hop : size());
-
-    cleaned.resize(next - cleaned.data());
-    d_waiting.erase(d_waiting.begin(), d_waiting.begin() + (frame - d_waiting.data()));
-    return cleaned;
+    // The samples are final up to the first frame that is filtered.
+    return std::min(end,
+                    d_next + (d_has_excised || d_filters[0] ? 0
+                              : d_filters[1]                ? hop
+                                                            : size()));
 }
 
 } // namespace gr::multiuser

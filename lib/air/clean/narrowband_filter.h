@@ -6,11 +6,10 @@
 
 #pragma once
 
-#include <gnuradio/fft/fft.h>
 #include <gnuradio/multiuser/air_spec.h>
-#include <gnuradio/multiuser/constellation.h>
 
-#include <Eigen/Core>
+#include "air/ofdm/fft.h"
+#include "air/ofdm/sample_history.h"
 
 #include <array>
 
@@ -21,34 +20,35 @@ namespace gr::multiuser {
 class narrowband_filter
 {
 public:
-    explicit narrowband_filter(const air_spec& spec);
+    //! \param first the number of the first sample
+    narrowband_filter(const air_spec& spec, int64_t first);
 
-    //! Returns the next samples, as far as they are final.
-    //! \param is_last whether no more samples will come, which makes all final. There
-    //!        must be no call after that.
-    std::vector<sample> process(const std::vector<sample>& samples, bool is_last);
+    //! Goes on up to sample `end` at most, and returns the end of those that are final.
+    int64_t clean(sample_history& samples, int64_t end);
+    int64_t earliest_needed() const { return d_next; }
 
 private:
-    Eigen::Index size() const { return d_taper.size(); }
+    Index size() const { return d_taper.size(); }
     float transform(const sample* frame);
     void watch_spectrum();
     void take_frame(const sample* frame);
 
-    gr::fft::fft_complex_fwd d_forward;
-    gr::fft::fft_complex_rev d_backward;
-    Eigen::ArrayXf d_taper;
-    Eigen::Index d_carrier_bins; //!< bins per subcarrier spacing, rounded up
-    size_t d_signal_groups;      //!< the groups of so many bins that a burst fills
-    Eigen::ArrayXf d_spectrum;   //!< the recent frames' mean, each scaled to a mean of 1
-    Eigen::ArrayXf d_mask;       //!< 1 in the bins to take out
+    fft d_forward;
+    fft d_inverse;
+    sample_array d_frame;
+    sample_array d_bins;
+    float_array d_taper;
+    Index d_carrier_bins;   //!< bins per subcarrier spacing, rounded up
+    size_t d_signal_groups; //!< the groups of so many bins that a burst fills
+    float_array d_spectrum; //!< the recent frames' mean, each scaled to a mean of 1
+    float_array d_mask;     //!< 1 in the bins to take out
     bool d_has_interferer = false;
 
-    // Frames overlap by half. These start where the next frame does.
-    std::vector<sample> d_waiting;
-    Eigen::ArrayXcf d_excised;
-    Eigen::Index d_given = 0; //!< how many of the waiting samples were returned already
+    int64_t d_next;         //!< where the next frame starts; frames overlap by half
+    sample_array d_excised; //!< from there on
     //! Whether the next two frames are filtered, which is settled before they start.
     std::array<bool, 2> d_filters = {};
+    bool d_has_excised = false; //!< whether the last one was
     bool d_is_odd_frame = false;
 };
 

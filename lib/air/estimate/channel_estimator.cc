@@ -1,269 +1,288 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements channel_estimator. An antenna is detected by a peak of its pilots'
-// correlation over delay and frequency offset. The antennas are then fitted in turn, each
-// to the residual of the others.
+// Implements channel_estimator. The polynomials are made orthonormal under the symbols'
+// weights, so a burst that is half covered by a stronger one is estimated from its clean
+// half, and the noise in every coefficient has a variance of 1.
 
 #include "air/estimate/channel_estimator.h"
 
-#include <volk/volk.h>
-
-#include <cmath>
-#include <numeric>
-#include <utility>
+#include <cfloat>
 
 namespace gr::multiuser {
 namespace {
 
-//! The detection threshold for an antenna's correlation peak, relative to the noise.
-//! About 2000 pairs of delay and offset are tried, and noise exceeds x in each with
-//! probability e^-x.
-constexpr float least_peak = 17;
+//! A coefficient c is scaled by 1 - shrinkage / |c|^2, or dropped. With 1 that would be
+//! the empirical Wiener filter; more suits coefficients of which many are pure noise.
+constexpr float shrinkage = 1.5F;
 
-//! The largest frequency offset between antennas, in cycles per OFDM symbol.
-constexpr double most_offset = 0.35;
+//! A further term must bring this energy. Akaike's criterion has 2.
+constexpr float term_cost = 2.5F;
+//! Terms beyond the usual ones must bring this much more together, which noise does in
+//! less than one fit of a hundred.
+constexpr float doppler_evidence = 4;
 
-//! A step of refit() is shortened if its best length is below this fraction of it.
-constexpr float overshoot = 0.8F;
+//! A step is taken again if its best length is below this share of it. Smaller steps than
+//! this energy, beside the noise in their parameters, are not worth that.
+constexpr float overshoot = 0.75F;
+constexpr float least_notable_step = 20;
 
-constexpr int most_rounds = 16;
-constexpr int refining_rounds = 2;
+//! The terms that follow a drifting sample clock and a walking pace, over so many
+//! symbols.
+Index usual_terms(Index symbols) { return std::min<Index>(2 + symbols / 55, 4); }
 
-//! A subcarrier with this many times the mean noise has a spur, and gets its own
-//! variance.
-constexpr float spur_ratio = 3;
-constexpr int spur_rounds = 3;
-
-//! A floor on the noise variance, relative to the samples' power.
-constexpr float least_noise = 1e-5F;
-
-float mean_power(const std::vector<sample>& residual, const std::vector<float>& weights)
+//! A Doppler shift of f cycles per symbol needs pi f terms per symbol. This follows 0.06,
+//! which is 650 Hz by default. A comb of pilots cannot tell paths apart much faster.
+Index most_terms(Index symbols)
 {
-    float sum = 0;
-    for (size_t i = 0; i < residual.size(); i++)
-        sum += weights[i] * std::norm(residual[i]);
-    return std::max(sum / static_cast<float>(residual.size()), least_noise);
+    return std::min<Index>(usual_terms(symbols) + symbols / 5, 48);
 }
 
-//! Starts a model with the given frequency offset, and with all terms at zero.
-void start_model(gain_model& model, double offset, size_t symbols, size_t carriers)
+//! By symbol and order, from the three-term recurrence of Stieltjes.
+power_grid orthonormal_polynomials(const float_array& weights)
 {
-    const size_t count = terms_in_time(symbols);
-    model = {
-        true, offset, { carrier_terms(count, std::vector<sample>(carriers)), {} }, {}
-    };
-    for (size_t t = 0; t < symbols; t++) {
-        const double x =
-            (2 * static_cast<double>(t) + 1) / static_cast<double>(symbols) - 1;
-        const auto turn = std::polar(1.0, 2 * M_PI * offset * static_cast<double>(t));
-        for (unsigned j = 0; j < count; j++)
-            model.in_time.emplace_back(turn * std::sqrt(2 * j + 1) * std::legendre(j, x));
-    }
-}
-
-void add_signal(float sign,
-                const known_cells& cells,
-                size_t antenna,
-                const gain_model& model,
-                std::vector<sample>& residual)
-{
-    for (size_t i = 0; model.is_present && i < residual.size(); i++)
-        residual[i] += sign * model.at(cells.places[i]) * cells.sent[antenna][i];
-}
-
-//! \param residual of the pilots, which are the first of the fitted cells
-std::vector<float> noise_by_carrier(const known_cells& cells,
-                                    const std::vector<sample>& residual,
-                                    const std::vector<gain_model>& antennas,
-                                    size_t carriers)
-{
-    // The share of the noise that the fit has absorbed, which is now an error in the
-    // gains.
-    float share = 0;
-    for (const gain_model& model : antennas)
-        share += model.fit.parameters;
-    share = std::min(
-        share / std::accumulate(cells.weights.begin(), cells.weights.end(), 0.0F), 0.5F);
-    std::vector<float> noise(carriers);
-    std::vector<float> counts(carriers);
-    for (size_t i = 0; i < residual.size(); i++) {
-        noise[cells.places[i].carrier] += cells.weights[i] * std::norm(residual[i]);
-        counts[cells.places[i].carrier]++;
-    }
-    // A spur must not raise the mean, or it would count for the clean carriers too.
-    float mean = mean_power(residual, cells.weights);
-    const auto has_spur = [&](size_t k) {
-        return noise[k] > spur_ratio * mean * (counts[k] + 1);
-    };
-    for (int round = 0; round < spur_rounds; round++) {
-        float sum = 0;
-        float count = 0;
-        for (size_t k = 0; k < carriers; k++) {
-            sum += has_spur(k) ? 0 : noise[k];
-            count += has_spur(k) ? 0 : counts[k];
+    const Index count = weights.size();
+    const float_array x = float_array::LinSpaced(count, -1, 1);
+    power_grid values(count, most_terms(count));
+    float_array next = float_array::Ones(count);
+    vectorised([&] {
+        for (Index j = 0; j < values.cols(); j++) {
+            float* const own = &values(0, j);
+            const float* const last = &values(0, std::max<Index>(j - 1, 0));
+            // The real part is the squared norm, and the imaginary part the moment in x.
+            const sample sums = sum_of(count,
+                                       [&](Index t) {
+                                           const float mass =
+                                               weights[t] * next[t] * next[t];
+                                           return sample(mass, mass * x[t]);
+                                       }) +
+                                FLT_MIN;
+            const float scale = 1 / std::sqrt(sums.real());
+            const float centre = sums.imag() / sums.real();
+            const float back = j > 0 ? 1 / scale : 0;
+            each(count, [&](Index t) { own[t] = next[t] * scale; });
+            each(count,
+                 [&](Index t) { next[t] = (x[t] - centre) * own[t] - back * last[t]; });
         }
-        mean = std::max(sum / count, least_noise);
-    }
-    for (size_t k = 0; k < carriers; k++)
-        noise[k] =
-            (has_spur(k) ? noise[k] / counts[k] : mean) * (1 + share) / (1 - share);
-    return noise;
+    });
+    return values;
+}
+
+//! The number of terms whose energy on one path exceeds their cost by the most.
+Index terms_for(const cell_grid& stepped,
+                const sample* path,
+                const power_grid& polynomials)
+{
+    sample_array series(stepped.cols());
+    Index terms = usual_terms(series.size());
+    vectorised([&] {
+        for (Index t = 0; t < series.size(); t++)
+            series[t] = sum_of(stepped.rows(), [&](Index k) {
+                return conjugate_product(stepped(k, t), path[k]);
+            });
+        float gain = 0;
+        float best = doppler_evidence;
+        for (Index j = terms; j < polynomials.cols(); j++) {
+            gain += std::norm(
+                        sum_of(series.size(),
+                               [&](Index t) { return series[t] * polynomials(t, j); })) -
+                    term_cost;
+            if (gain > best)
+                std::tie(terms, best) = std::pair(j + 1, gain);
+        }
+    });
+    return terms;
+}
+
+//! The mean of w |x|^2 over each symbol's subcarriers: the Fisher information of a gain.
+float_array information_in(const estimation_cells& cells, Index carriers)
+{
+    float_array information(cells.symbols.count);
+    vectorised([&] {
+        for (Index i = 0, t = cells.symbols.first; i < information.size(); i++, t++)
+            information[i] = sum_of(cells.sent.rows(), [&](Index k) {
+                return cells.weights(k, t) * std::norm(cells.sent(k, t));
+            });
+    });
+    // The floor keeps the polynomials finite in symbols that tell nothing.
+    return (information + 1e-6F * information.mean()) / static_cast<float>(carriers);
+}
+
+//! The gains after a Newton step, times their information I: length w x* e + I g. The
+//! `turns` take the frequency offset out.
+cell_grid newton_step(const estimation_cells& cells,
+                      const float_array& information,
+                      const sample_array& turns,
+                      float length)
+{
+    cell_grid stepped(cells.sent.rows(), cells.symbols.count);
+    vectorised([&] {
+        for (Index i = 0, t = cells.symbols.first; i < stepped.cols(); i++, t++) {
+            const float weight = information[i];
+            const sample turn = turns[i];
+            each(stepped.rows(), [&](Index k) {
+                const sample score =
+                    conjugate_product(cells.error(k, t), cells.sent(k, t)) *
+                    cells.weights(k, t);
+                stepped(k, i) =
+                    conjugate_product(score * length + cells.gains(k, t) * weight, turn);
+            });
+        }
+    });
+    return stepped;
+}
+
+//! The frequency responses that go with the first polynomials.
+cell_grid
+responses_of(const cell_grid& stepped, const power_grid& polynomials, Index terms)
+{
+    cell_grid responses = cell_grid::Zero(stepped.rows(), terms);
+    // As floats, the parts of a column need not be told apart.
+    const auto* const parts = reinterpret_cast<const float*>(stepped.data());
+    const Index size = 2 * stepped.rows();
+    vectorised([&] {
+        for (Index t = 0; t < stepped.cols(); t++)
+            for (Index j = 0; j < terms; j++) {
+                auto* const sums = reinterpret_cast<float*>(&responses(0, j));
+                const float factor = polynomials(t, j);
+                each(size, [&](Index k) { sums[k] += factor * parts[t * size + k]; });
+            }
+    });
+    return responses;
 }
 
 } // namespace
 
-float gain_model::power() const
+// The step takes each symbol's information as even over its subcarriers. With few pilots
+// or many terms, that can make it overshoot. It is then taken again, with the best
+// length.
+void channel_estimator::refit(const estimation_cells& cells,
+                              double offset,
+                              const cell_grid& expected,
+                              channel_estimate& estimate) const
 {
-    float sum = 0;
-    for (const auto& term : fit.terms)
-        for (const sample value : term)
-            sum += std::norm(value) / static_cast<float>(term.size());
-    return sum;
+    const Index count = cells.symbols.count;
+    const float_array information = information_in(cells, d_modem.carriers());
+    const power_grid polynomials = orthonormal_polynomials(information);
+    const sample_array turns = phase_ramp(offset, count);
+    channel_estimate old = std::move(estimate);
+    const auto take_step = [&](float length) {
+        estimate = fit(newton_step(cells, information, turns, length),
+                       polynomials,
+                       old.response.terms.cols());
+        estimate.response.turns = turns;
+        return take_gains(cells, expected, estimate);
+    };
+    const auto [gain, cost] = take_step(1);
+    if (gain < overshoot * cost && cost > 2 * estimate.parameters + least_notable_step) {
+        if (old.response.terms.size() == 0)
+            old.response = { cell_grid::Zero(d_modem.rows(), 1), polynomials, turns };
+        take_gains(cells, expected, old);
+        take_step(std::max(gain / cost, 0.1F));
+    }
 }
 
-channel_estimator::channel_estimator(const burst_layout& layout, size_t most_symbols)
-    : d_carriers(layout.spec().carriers),
-      d_subspace(layout),
-      d_over_time(4 << std::ilogb(most_symbols)),
-      d_conjugate_responses(d_subspace.delays() / delay_subspace::steps_in_sample + 1,
-                            d_carriers)
+//! The response lacks its turns.
+//! \param last_terms how many the estimate before had
+channel_estimate channel_estimator::fit(const cell_grid& stepped,
+                                        const power_grid& polynomials,
+                                        Index last_terms) const
 {
-    for (Eigen::Index d = 0; d < d_conjugate_responses.rows(); d++)
-        d_conjugate_responses.row(d) =
-            Eigen::Map<const Eigen::ArrayXcf>(
-                d_subspace.response(d * delay_subspace::steps_in_sample).data(),
-                d_conjugate_responses.cols())
-                .conjugate();
-}
+    // Without Doppler, the constant and the slope hold all the energy that shows a path.
+    const Index usual = usual_terms(stepped.cols());
+    const Index known_terms = std::max(usual, last_terms);
+    cell_grid responses = responses_of(stepped, polynomials, known_terms);
+    auto [paths, shapes] =
+        d_subspace.fit(responses.leftCols(known_terms > usual ? known_terms : 2));
+    const Index terms =
+        paths.empty() ? usual : terms_for(stepped, shapes.data(), polynomials);
+    if (terms > known_terms)
+        responses = responses_of(stepped, polynomials, terms);
 
-// Finds an antenna's frequency offset, from the peak of its pilots' correlation over
-// delay and offset. Returns nothing if no peak passes the threshold.
-std::optional<double> channel_estimator::find_offset(const known_cells& cells,
-                                                     size_t antenna,
-                                                     const std::vector<sample>& residual)
-{
-    std::vector<sample> products(residual.size());
-    volk_32fc_x2_multiply_conjugate_32fc(
-        products.data(), residual.data(), cells.sent[antenna].data(), products.size());
-    float energy = 0;
-    for (size_t i = 0; i < products.size(); i++)
-        energy +=
-            std::norm(products[i] *= cells.weights[i]) / static_cast<float>(d_carriers);
-
-    Eigen::ArrayXXcf sums = Eigen::ArrayXXcf::Zero(d_conjugate_responses.rows(),
-                                                   cells.places.back().symbol + 1);
-    for (size_t i = 0; i < products.size(); i++)
-        sums.col(cells.places[i].symbol) +=
-            d_conjugate_responses.col(cells.places[i].carrier) * products[i];
-
-    const int size = d_over_time.inbuf_length();
-    const auto reach = static_cast<int>(most_offset * size);
-    Eigen::Map<Eigen::ArrayXcf> by_symbol(d_over_time.get_inbuf(), size);
-    by_symbol.setZero();
-    Eigen::ArrayXf powers(size);
-    std::optional<double> offset;
-    float highest = least_peak * energy;
-    for (const auto& at_delay : sums.rowwise()) {
-        by_symbol.head(at_delay.size()) = at_delay;
-        d_over_time.execute();
-        volk_32fc_magnitude_squared_32f(powers.data(), d_over_time.get_outbuf(), size);
-        if (powers.maxCoeff() <= highest)
-            continue;
-        const auto at = [&](int bin) { return powers[(bin + size) & (size - 1)]; };
-        for (int bin = -reach; bin <= reach; bin++) {
-            if (at(bin) > highest && at(bin) > at(bin - 1) && at(bin) >= at(bin + 1)) {
-                highest = at(bin);
-                const double vertex = (at(bin + 1) - at(bin - 1)) /
-                                      (2 * at(bin) - at(bin - 1) - at(bin + 1)) / 2;
-                offset = (bin + vertex) / size;
+    channel_estimate estimate{
+        { cell_grid::Zero(shapes.rows(), terms), polynomials.leftCols(terms), {} },
+        std::move(paths)
+    };
+    vectorised([&, &shapes = shapes] {
+        for (Index p = 0; p < shapes.cols(); p++) {
+            for (Index j = 0; j < terms; j++) {
+                sample coefficient = sum_of(responses.rows(), [&](Index k) {
+                    return conjugate_product(responses(k, j), shapes(k, p));
+                });
+                const float kept =
+                    at_least(0, 1 - shrinkage / (std::norm(coefficient) + FLT_MIN));
+                coefficient *= kept;
+                estimate.parameters += kept;
+                each(kept > 0 ? shapes.rows() : 0, [&](Index k) {
+                    estimate.response.terms(k, j) += product(shapes(k, p), coefficient);
+                });
             }
         }
-    }
-    return offset;
+    });
+    return estimate;
 }
 
-// The basis functions are nearly orthogonal on the cells, so projecting the residual onto
-// them is a good step towards the least-squares solution.
-void channel_estimator::refit(const known_cells& cells,
-                              size_t antenna,
-                              gain_model& model,
-                              std::vector<sample>& residual) const
+//! For the change d of the signal, returns the sums of w Re(d* e) with the error e before
+//! it, and of w |d|^2. Their ratio is the share of that change which would have been
+//! best.
+std::pair<float, float> channel_estimator::take_gains(const estimation_cells& cells,
+                                                      const cell_grid& expected,
+                                                      channel_estimate& estimate) const
 {
-    const std::vector<sample>& sent = cells.sent[antenna];
-    float energy = 0; // the sent energy per subcarrier
-    for (size_t i = 0; i < sent.size(); i++)
-        energy += cells.weights[i] * std::norm(sent[i]) / static_cast<float>(d_carriers);
-
-    carrier_terms noisy = model.fit.terms;
-    for (size_t i = 0; i < sent.size(); i++) {
-        const auto [symbol, carrier] = cells.places[i];
-        const sample step = cells.weights[i] / energy * std::conj(sent[i]) * residual[i];
-        for (size_t j = 0; j < noisy.size(); j++)
-            noisy[j][carrier] +=
-                step * std::conj(model.in_time[symbol * noisy.size() + j]);
-    }
-    const float variance = mean_power(residual, cells.weights) / energy;
-    const std::vector<sample> before = residual;
-    add_signal(1, cells, antenna, model, residual);
-    const path_fit old = std::exchange(model.fit, d_subspace.fit(noisy, variance));
-    add_signal(-1, cells, antenna, model, residual);
-
-    // With few cells the step can overshoot. Then shorten it to the length that minimises
-    // the residual.
-    float gain = 0;
-    float cost = 0;
-    for (size_t i = 0; i < before.size(); i++) {
-        const sample change = before[i] - residual[i];
-        gain += cells.weights[i] * (std::conj(change) * before[i]).real();
-        cost += cells.weights[i] * std::norm(change);
-    }
-    if (!(gain > 0 && gain < overshoot * cost))
-        return;
-    const float share = gain / cost;
-    for (size_t i = 0; i < before.size(); i++)
-        residual[i] = before[i] + share * (residual[i] - before[i]);
-    for (size_t j = 0; j < noisy.size(); j++)
-        for (size_t k = 0; k < d_carriers; k++)
-            model.fit.terms[j][k] =
-                old.terms[j][k] + share * (model.fit.terms[j][k] - old.terms[j][k]);
-}
-
-segment_gains channel_estimator::from_pilots(const known_cells& pilots, size_t symbols)
-{
-    std::vector<gain_model> antennas(pilots.sent.size());
-    std::vector<sample> residual = pilots.received;
-    float before = INFINITY;
-    for (int round = 0; round < most_rounds; round++) {
-        const float power = mean_power(residual, pilots.weights);
-        if (power > 0.98F * before)
-            break;
-        before = power;
-        for (size_t a = 0; a < antennas.size(); a++) {
-            if (!antennas[a].is_present && !pilots.sent[a].empty())
-                if (const auto offset = find_offset(pilots, a, residual))
-                    start_model(antennas[a], *offset, symbols, d_carriers);
-            if (antennas[a].is_present)
-                refit(pilots, a, antennas[a], residual);
+    const Index rows = d_modem.rows();
+    sample_array sums(rows);
+    float_array powers = float_array::Zero(rows);
+    float_array gains = powers;
+    float_array costs = powers;
+    vectorised([&] {
+        for (Index i = 0, t = cells.symbols.first; i < cells.symbols.count; i++, t++) {
+            estimate.response.sum_terms(i, 0, rows, sums.data());
+            const sample turn = estimate.response.turns[i];
+            each(rows, [&](Index k) {
+                const sample change =
+                    product(product(sums[k], turn) - cells.gains(k, t), expected(k, t));
+                const float weight =
+                    cells.weights(k, t) * (std::norm(cells.sent(k, t)) > 0 ? 1.0F : 0.0F);
+                gains[k] += weight * conjugate_product(cells.error(k, t), change).real();
+                costs[k] += weight * std::norm(change);
+                cells.error(k, t) -= change;
+                cells.gains(k, t) = product(sums[k], turn);
+                powers[k] += std::norm(cells.gains(k, t));
+            });
         }
-    }
-    for (gain_model& model : antennas)
-        model.is_present = !model.fit.paths.empty();
-    return { antennas, noise_by_carrier(pilots, residual, antennas, d_carriers) };
+    });
+    estimate.power =
+        powers.sum() / static_cast<float>(cells.symbols.count * d_modem.carriers());
+    return { gains.sum(), costs.sum() };
 }
 
-void channel_estimator::refine(const known_cells& cells,
-                               size_t pilots,
-                               segment_gains& gains) const
+// Each correction is shrunk by the Wiener factor spread / (spread + its noise variance).
+void channel_estimator::follow_common_phase(const estimation_cells& cells,
+                                            channel_estimate& estimate) const
 {
-    std::vector<sample> residual = cells.received;
-    for (size_t a = 0; a < gains.antennas.size(); a++)
-        add_signal(-1, cells, a, gains.antennas[a], residual);
-    for (int round = 0; round < refining_rounds; round++)
-        for (size_t a = 0; a < gains.antennas.size(); a++)
-            if (gains.antennas[a].is_present)
-                refit(cells, a, gains.antennas[a], residual);
-    residual.resize(pilots);
-    gains.noise = noise_by_carrier(cells, residual, gains.antennas, d_carriers);
+    const Index count = cells.symbols.count;
+    float_array information(count);
+    sample_array scores(count);
+    vectorised([&] {
+        for (Index i = 0, t = cells.symbols.first; i < count; i++, t++) {
+            const auto signal = [&](Index k) {
+                return product(cells.gains(k, t), cells.sent(k, t));
+            };
+            information[i] = sum_of(d_modem.rows(), [&](Index k) {
+                return cells.weights(k, t) * std::norm(signal(k));
+            });
+            scores[i] = sum_of(d_modem.rows(), [&](Index k) {
+                return conjugate_product(cells.error(k, t), signal(k)) *
+                       cells.weights(k, t);
+            });
+        }
+    });
+    // By chance, the excess has a standard deviation of 1 / sqrt(count).
+    const float excess = (scores.abs2() / (information + FLT_MIN)).mean() - 1;
+    if (!(excess > 4 / std::sqrt(static_cast<float>(count))))
+        return;
+    const float spread = excess / information.mean();
+    estimate.response.turns *= 1 + scores * (information + 1 / spread).inverse();
+    take_gains(cells, cells.sent, estimate);
 }
 
 } // namespace gr::multiuser

@@ -1,106 +1,70 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Joint channel estimation for transmit antennas whose pilots overlap. Each antenna has
-// its own carrier frequency offset, and a basis expansion model of Legendre polynomials
-// for the change of its gains in time.
+// Channel estimation from pilots and soft data symbols, each weighted by the noise and
+// interference in its cell. The channel is a few paths. Each path's amplitude follows a
+// basis expansion model: a polynomial in time, whose order grows with the Doppler spread.
 
 #pragma once
 
-#include <gnuradio/fft/fft.h>
-
 #include "air/estimate/delay_subspace.h"
-
-#include <Eigen/Core>
 
 namespace gr::multiuser {
 
-//! The cells of a segment that channel estimation uses, with what each antenna is known
-//! (pilots) or expected (soft data symbols) to have sent there.
-struct known_cells {
-    struct place {
-        uint32_t symbol;
-        uint32_t carrier;
-    };
-    std::vector<place> places;
-    std::vector<sample> received;
-    std::vector<float> weights; //!< the noise variance's share of each cell's error
-    //! The symbols, by antenna and then by cell. The list is empty for an antenna that is
-    //! never heard.
-    std::vector<std::vector<sample>> sent;
+//! The channel from one transmit antenna to one receive antenna, over a segment.
+struct channel_estimate {
+    channel_response response;
+    std::vector<propagation_path> paths; //!< the strongest first
+    float parameters = 0; //!< the effective number of complex ones that were fitted
+    float power = 0;      //!< the mean of |gain|^2
 };
 
-/*!
- * \brief One antenna's channel gains over a segment:
- *
- *     h(symbol, carrier) = exp(j 2 pi offset symbol) sum_j P_j(symbol) terms[j][carrier]
- *
- * The Legendre polynomials P_j follow Doppler and a drifting sample clock.
- */
-struct gain_model {
-    bool is_present = false;
-    double offset = 0; //!< carrier frequency offset, in cycles per OFDM symbol
-    path_fit fit;
-    //! The factor on term j at each symbol, with j running fastest.
-    std::vector<sample> in_time;
-
-    sample at(known_cells::place cell) const
-    {
-        const size_t count = fit.terms.size();
-        sample gain = 0;
-        for (size_t j = 0; j < count; j++)
-            gain += in_time[cell.symbol * count + j] * fit.terms[j][cell.carrier];
-        return gain;
-    }
-
-    //! The mean of |h|^2.
-    float power() const;
+//! One transmit antenna's signal at one receive antenna, in the cells of a segment.
+struct estimation_cells {
+    symbol_range symbols;
+    const cell_grid& sent;     //!< known or expected
+    const power_grid& weights; //!< 1 over the variance of all else in a cell
+    cell_grid& gains;          //!< as estimated so far
+    cell_grid& error; //!< the received cells, minus all gains times their symbols
 };
 
-struct segment_gains {
-    std::vector<gain_model> antennas;
-    //! The noise variance of each subcarrier, including the error of the channel
-    //! estimates.
-    std::vector<float> noise;
-
-    bool has_signal() const
-    {
-        return std::any_of(antennas.begin(), antennas.end(), [](const gain_model& one) {
-            return one.is_present;
-        });
-    }
-};
-
-/*!
- * \brief Detects which antennas are present in a segment, and estimates their frequency
- * offsets, their gains and the noise variance.
- *
- * All antennas' pilots share the same cells. Each antenna is fitted in turn to the
- * residual of the others, so a weak one is found once the strong ones are cancelled.
- */
+//! Threads may share an estimator.
 class channel_estimator
 {
 public:
-    channel_estimator(const burst_layout& layout, size_t most_symbols);
+    //! `modem` must outlive this object.
+    explicit channel_estimator(const ofdm_modem& modem)
+        : d_modem(modem),
+          d_subspace(modem)
+    {
+    }
 
-    segment_gains from_pilots(const known_cells& pilots, size_t symbols);
+    /*!
+     * \brief Makes a Newton step towards the likeliest gains, and fits the model to that.
+     *
+     * \param cells their gains and error are brought up to date
+     * \param offset the antenna's frequency offset in the cells, in cycles per symbol
+     * \param expected what the error has been worked out with; `sent` may be a part of it
+     * \param estimate the last one, which is replaced
+     */
+    void refit(const estimation_cells& cells,
+               double offset,
+               const cell_grid& expected,
+               channel_estimate& estimate) const;
 
-    //! Fits the antennas that are present again, now to both pilots and soft data
-    //! symbols. The first cells are the `pilots`, which give the noise anew.
-    void refine(const known_cells& cells, size_t pilots, segment_gains& gains) const;
+    //! Corrects each symbol's common phase and amplitude, as far as they stray by more
+    //! than noise explains. That follows phase noise, once all symbols are known.
+    void follow_common_phase(const estimation_cells& cells,
+                             channel_estimate& estimate) const;
 
 private:
-    std::optional<double> find_offset(const known_cells& cells,
-                                      size_t antenna,
-                                      const std::vector<sample>& residual);
-    void refit(const known_cells& cells,
-               size_t antenna,
-               gain_model& model,
-               std::vector<sample>& residual) const;
+    channel_estimate
+    fit(const cell_grid& stepped, const power_grid& polynomials, Index last_terms) const;
+    std::pair<float, float> take_gains(const estimation_cells& cells,
+                                       const cell_grid& expected,
+                                       channel_estimate& estimate) const;
 
-    size_t d_carriers;
+    const ofdm_modem& d_modem;
     delay_subspace d_subspace;
-    gr::fft::fft_complex_fwd d_over_time;
-    Eigen::ArrayXXcf d_conjugate_responses; //!< by whole sample of delay, and by carrier
 };
 
 } // namespace gr::multiuser

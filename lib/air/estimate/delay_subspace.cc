@@ -5,142 +5,116 @@
 
 #include "air/estimate/delay_subspace.h"
 
-#include <volk/volk.h>
-
-#include <array>
-#include <cmath>
+#include "air/burst/transmit_filter.h"
 
 namespace gr::multiuser {
 namespace {
 
-constexpr size_t most_paths = 12;
+//! A path then lies 1/8 sample from the grid at worst, and a neighbour makes up for that.
+constexpr Index delays_per_sample = 4;
 
-// A path must explain this much energy, in units of the noise variance.
+//! The default prefix of 16 samples resolves 12 paths in the band of the subcarriers.
+constexpr Index most_paths = 12;
+
+//! The energy that a path must explain in two responses, in units of the noise variance.
+//! Noise reaches it at one of 24 independent delays in one fit of six, which costs
+//! little.
 constexpr float least_path_energy = 7;
-constexpr float shrinkage = 1.5;
+//! Each further response raises the threshold by its mean noise, and half of that again.
+constexpr float energy_per_response = 1.5F;
 
 //! A path is skipped if less than this share of its response lies outside the span of the
 //! chosen ones, since it would only amplify rounding errors.
 constexpr float least_new_share = 0.002F;
 
-//! sum conj(a) b
-sample inner(const std::vector<sample>& a, const std::vector<sample>& b)
-{
-    sample sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, b.data(), a.data(), a.size());
-    return sum;
-}
-
-void add_scaled(sample factor,
-                const std::vector<sample>& values,
-                std::vector<sample>& sums)
-{
-    for (size_t i = 0; i < sums.size(); i++)
-        sums[i] += factor * values[i];
-}
-
-//! One Gram-Schmidt step: removes the components along the basis, and scales to unit
-//! norm.
-std::vector<sample> orthonormal(std::vector<sample> vector, const carrier_terms& basis)
-{
-    for (const auto& known : basis)
-        add_scaled(-inner(known, vector), known, vector);
-    const float norm = std::sqrt(inner(vector, vector).real());
-    for (sample& value : vector)
-        value /= norm;
-    return vector;
-}
-
 } // namespace
 
-int best_window_shift(const std::vector<path_fit::path>& paths, size_t prefix)
+delay_subspace::delay_subspace(const ofdm_modem& modem)
+    : d_modem(modem),
+      d_delays(2 * modem.prefix() * delays_per_sample + 1),
+      d_to_delays(modem.fft_size() * delays_per_sample, fft::inverse),
+      d_earliest(modem.delay_response(static_cast<double>(-modem.prefix())) /
+                 std::sqrt(static_cast<float>(modem.carriers()))),
+      d_filter_gains(modem.filter_size())
 {
-    // Samples at either end of the prefix that are left for the tails of fractional
-    // delays.
-    constexpr double guard = 3;
-    const auto reach = static_cast<int>(prefix);
-    const auto leakage = [&](int shift) {
-        double sum = 0;
-        for (const auto [delay, energy] : paths) {
-            const double distance = std::abs(delay - shift);
-            const double beyond = std::max(0.0, distance - reach / 2.0 + guard);
-            sum += energy * (beyond * beyond + 1e-4 * distance * distance);
-        }
-        return sum;
-    };
-    int best = 0;
-    for (int shift = -reach; shift <= reach; shift++)
-        best = leakage(shift) < leakage(best) ? shift : best;
-    return best;
+    const transmit_filter filter(modem.layout().spec());
+    for (Index bin = 0; bin < d_filter_gains.size(); bin++)
+        d_filter_gains[bin] = filter.gain_at(static_cast<double>(bin) /
+                                             static_cast<double>(d_filter_gains.size()));
 }
 
-delay_subspace::delay_subspace(const burst_layout& layout)
-    : d_prefix(layout.spec().prefix),
-      d_responses(2 * d_prefix * steps_in_sample + 1)
+// A symbol's edges spread beyond the subcarriers. The path's delay and the transmit
+// filter tell the gains there.
+sample_array delay_subspace::shape_of(double delay) const
 {
-    const auto carriers = static_cast<double>(layout.spec().carriers);
-    for (size_t d = 0; d < delays(); d++)
-        for (size_t k = 0; k < layout.spec().carriers; k++)
-            d_responses[d].emplace_back(
-                std::polar(1 / std::sqrt(carriers),
-                           -2 * M_PI * layout.frequency_of(k) * delay_at(d) /
-                               static_cast<double>(layout.spec().fft_size)));
+    const Index half = d_modem.filter_size() / 2;
+    const sample_array ramp =
+        phase_ramp(-delay / static_cast<double>(2 * half), half + 1);
+    sample_array shape(d_modem.rows() + 2 * half);
+    shape << d_modem.delay_response(delay), ramp.head(half),
+        ramp.tail(half).reverse().conjugate();
+    shape.tail(2 * half) *= d_filter_gains;
+    return shape / std::sqrt(static_cast<float>(d_modem.carriers()));
 }
 
-double delay_subspace::delay_at(size_t index) const
+//! Its inner product with the response of each delay.
+sample_array delay_subspace::correlate(const sample* response) const
 {
-    return static_cast<double>(index) / steps_in_sample - static_cast<double>(d_prefix);
+    sample_array bins = sample_array::Zero(d_to_delays.size());
+    sample_array by_delay(bins.size());
+    d_modem.each_carrier(bins.size(), [&](Index k, Index bin) {
+        bins[bin] = conjugate_product(response[k], d_earliest[k]);
+    });
+    d_to_delays(bins, by_delay);
+    return by_delay.head(d_delays);
 }
 
-size_t delay_subspace::nearest(double delay) const
+delay_subspace::basis delay_subspace::fit(const cell_grid& responses) const
 {
-    const auto reach = static_cast<double>(d_prefix);
-    return std::lround((std::clamp(delay, -reach, reach) + reach) * steps_in_sample);
-}
+    const Index rows = d_modem.rows();
+    const float threshold =
+        least_path_energy +
+        energy_per_response * static_cast<float>(responses.cols() - 2);
+    // For each delay, `left` is its correlation with what the chosen paths leave of each
+    // response, and `new_share` is the share of it that lies outside their span.
+    cell_grid left(d_delays, responses.cols());
+    for (Index j = 0; j < responses.cols(); j++)
+        left.col(j) = correlate(&responses(0, j));
+    float_array new_share = float_array::Ones(d_delays);
+    float_array energies(d_delays);
 
-path_fit delay_subspace::fit(const carrier_terms& noisy, float variance) const
-{
-    // Only the first two terms in time, the constant and the slope, choose the paths. For
-    // each delay, `left` is their residual's correlation with its response, and
-    // `new_share` is the share of that response outside the span of the basis.
-    std::vector<std::array<sample, 2>> left(delays());
-    std::vector<float> new_share(delays(), 1);
-    for (size_t d = 0; d < delays(); d++)
-        left[d] = { inner(response(d), noisy[0]), inner(response(d), noisy[1]) };
-
-    path_fit fitted{ carrier_terms(noisy.size(), std::vector<sample>(noisy[0].size())),
-                     {} };
-    carrier_terms basis;
-    while (basis.size() < most_paths) {
-        size_t best = 0;
-        float most = 0;
-        for (size_t d = 0; d < delays(); d++) {
-            const float energy = (std::norm(left[d][0]) + std::norm(left[d][1])) /
-                                 std::max(new_share[d], least_new_share);
-            if (energy > most && new_share[d] > least_new_share)
-                std::tie(best, most) = std::pair(d, energy);
-        }
-        if (!(most > least_path_energy * variance))
+    basis found{ {}, cell_grid(rows + d_modem.filter_size(), most_paths) };
+    for (Index count = 0; count < most_paths; count++) {
+        energies.setZero();
+        for (Index j = 0; j < left.cols(); j++)
+            vectorised_each(d_delays, [&](Index d) {
+                const float energy =
+                    std::norm(left(d, j)) / at_least(least_new_share, new_share[d]);
+                energies[d] += new_share[d] > least_new_share ? energy : 0;
+            });
+        const float most = energies.maxCoeff();
+        if (!(most > threshold))
             break;
-        const auto& added = basis.emplace_back(orthonormal(response(best), basis));
-        fitted.paths.push_back({ delay_at(best), most });
+        const auto best = static_cast<double>(
+            std::find(energies.begin(), energies.end(), most) - energies.begin());
+        found.paths.push_back(
+            { best / delays_per_sample - static_cast<double>(d_modem.prefix()), most });
 
-        std::vector<sample> along;
-        for (size_t j = 0; j < noisy.size(); j++) {
-            along.push_back(inner(added, noisy[j]));
-            const float kept =
-                std::max(0.0F, 1 - shrinkage * variance / std::norm(along[j]));
-            add_scaled(kept * along[j], added, fitted.terms[j]);
-            fitted.parameters += kept;
-        }
-        for (size_t d = 0; d < delays(); d++) {
-            const sample overlap = inner(response(d), added);
-            left[d] = { left[d][0] - overlap * along[0],
-                        left[d][1] - overlap * along[1] };
-            new_share[d] -= std::norm(overlap);
-        }
+        sample_array shape = shape_of(found.paths.back().delay);
+        for (Index p = 0; p < count; p++)
+            shape -= found.shapes.col(p) * found.shapes.col(p).head(rows).matrix().dot(
+                                               shape.head(rows).matrix());
+        found.shapes.col(count) = shape *= 1 / shape.head(rows).matrix().norm();
+
+        const sample_array overlaps = correlate(shape.data());
+        new_share -= overlaps.abs2();
+        for (Index j = 0; j < left.cols(); j++)
+            left.col(j) -=
+                overlaps * shape.head(rows).matrix().dot(responses.col(j).matrix());
     }
-    return fitted;
+    found.shapes.conservativeResize(Eigen::NoChange,
+                                    static_cast<Index>(found.paths.size()));
+    return found;
 }
 
 } // namespace gr::multiuser

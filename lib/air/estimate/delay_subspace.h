@@ -1,67 +1,50 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Sparse channel estimation in the delay domain: a noisy frequency response is fitted
+// Sparse channel estimation in the delay domain: noisy frequency responses are fitted
 // with a few propagation paths, chosen greedily by orthogonal least squares.
+//
+// Source: Chen, Billings and Luo, "Orthogonal least squares methods and their application
+// to non-linear system identification", Int. J. Control, 1989.
 
 #pragma once
 
-#include <gnuradio/multiuser/air.h>
+#include "air/ofdm/ofdm_modem.h"
 
 namespace gr::multiuser {
 
-//! The coefficients of a time-varying frequency response, as [polynomial in
-//! time][subcarrier].
-using carrier_terms = std::vector<std::vector<sample>>;
-
-//! The result of fitting a noisy frequency response with the sum of a few paths.
-struct path_fit {
-    struct path {
-        double delay; //!< in samples
-        float energy;
-    };
-    carrier_terms terms;
-    std::vector<path> paths; //!< the strongest first
-    float parameters = 0;    //!< the effective number of complex parameters fitted
+struct propagation_path {
+    double delay; //!< in samples, from the timing of the FFT windows
+    float energy;
 };
 
-//! By how many samples the FFT windows should move, so that these paths leak least out of
-//! the cyclic prefix.
-int best_window_shift(const std::vector<path_fit::path>& paths, size_t prefix);
-
-//! How many Legendre polynomials follow the gains over so many OFDM symbols.
-inline size_t terms_in_time(size_t symbols)
-{
-    return std::min<size_t>(2 + symbols / 55, 4);
-}
-
 /*!
- * \brief Denoises frequency responses whose path delays lie within one cyclic prefix of
- * zero.
- *
- * It picks paths from a fine grid of delays for as long as they explain more energy than
- * noise would (orthogonal least squares), and shrinks their coefficients towards zero.
+ * \brief Finds the paths, within one cyclic prefix of zero delay, that explain more
+ * energy than noise would.
  */
 class delay_subspace
 {
 public:
-    static constexpr size_t steps_in_sample = 4;
+    struct basis {
+        std::vector<propagation_path> paths; //!< the strongest first
+        //! Their responses as in a channel_response, made orthonormal on the subcarriers.
+        cell_grid shapes;
+    };
 
-    explicit delay_subspace(const burst_layout& layout);
+    //! `modem` must outlive this object.
+    explicit delay_subspace(const ofdm_modem& modem);
 
-    size_t delays() const { return d_responses.size(); }
-    double delay_at(size_t index) const;
-    //! The index of the nearest delay on the grid.
-    size_t nearest(double delay) const;
-    //! The frequency response of one path with the delay delay_at(index), scaled to unit
-    //! norm.
-    const std::vector<sample>& response(size_t index) const { return d_responses[index]; }
-
-    //! Fits paths to `noisy`, each of whose values has noise of the given variance.
-    path_fit fit(const carrier_terms& noisy, float variance) const;
+    //! \param responses one in each column, with noise of variance 1 on each subcarrier
+    basis fit(const cell_grid& responses) const;
 
 private:
-    size_t d_prefix;
-    std::vector<std::vector<sample>> d_responses;
+    sample_array shape_of(double delay) const;
+    sample_array correlate(const sample* response) const;
+
+    const ofdm_modem& d_modem;
+    Index d_delays; //!< on a grid of fractions of a sample
+    fft d_to_delays;
+    sample_array d_earliest;    //!< the response of the first of them, of unit norm
+    float_array d_filter_gains; //!< of the transmit filter, by bin of the modulator
 };
 
 } // namespace gr::multiuser

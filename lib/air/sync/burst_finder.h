@@ -5,119 +5,86 @@
 
 #pragma once
 
-#include <gnuradio/fft/fft.h>
-#include <gnuradio/multiuser/air.h>
-
-#include "air/sync/sample_history.h"
-
-#include <functional>
+#include "air/sync/preamble_matcher.h"
 
 namespace gr::multiuser {
 
-//! A coarse estimate of a burst's first sample and carrier frequency offset.
-struct sync_estimate {
-    int64_t start = 0;
-    double offset = 0; //!< in cycles per sample
-    //! Whether the correlation peak is too high to be a false alarm.
-    bool is_sure = false;
-    std::optional<size_t> antenna = {}; //!< whose preamble gave the peak
+struct found_preamble {
+    std::vector<sync_estimate> candidates; //!< the likeliest first
+    int64_t found_at; //!< the end of the samples that the finder needed for it
 };
 
-//! The sum of so many independent noise powers of mean 1 exceeds the result as seldom as
-//! a single one exceeds `peak`, which is with probability e^-peak.
-float peak_for(float peak, size_t powers);
-
 /*!
- * \brief Finds preambles at any signal level, in two stages.
+ * \brief Finds preambles at any signal level.
  *
- * A periodic signal has a comb spectrum, whichever antenna sends it. The first stage sums
- * the logarithm of the power spectrum along each possible comb, so neither a tone nor
- * coloured noise counts for much. Where one comb stands out, the second stage
- * cross-correlates with each antenna's whole preamble, at each frequency offset that
- * gives this comb. If those are many, a quick correlation of one period chooses among
- * them. Both stages add up their evidence over the receive antennas.
+ * A periodic signal has a comb spectrum, whichever antenna sends it. Where the
+ * autocorrelation hints at one, the finder sums the
+ * logarithm of the power spectrum along each possible comb, so neither a tone nor
+ * coloured noise counts for much. Where one comb stands out, a preamble_matcher takes
+ * over.
  */
 class burst_finder
 {
 public:
-    //! Whether a transmit antenna may start a burst from `earliest` to `latest`.
-    using antenna_filter =
-        std::function<bool(size_t antenna, int64_t earliest, int64_t latest)>;
-
     /*!
-     * \param layout the format of the bursts
+     * \param modem it must outlive this object
      * \param antennas the transmit antennas that may be heard
-     * \param first the number of the first sample
-     * \param may_start saves the search for other bursts; by default all are sought
+     * \param receive_antennas how many there are
      */
-    burst_finder(const burst_layout& layout,
+    burst_finder(const ofdm_modem& modem,
                  const std::vector<size_t>& antennas,
-                 int64_t first,
-                 antenna_filter may_start = {});
+                 size_t receive_antennas);
 
-    //! Goes on with the bursts that start at sample `first` or later.
-    void restart(int64_t first);
+    //! Drops all samples, and goes on with the bursts that start at `first` or later.
+    //! \param first_sample the number of the next sample that it gets
+    void restart(int64_t first, int64_t first_sample);
 
-    //! The candidates for the next burst, the likeliest first. The list is empty until
-    //! the samples show a burst. There can be several, because among many users one
-    //! preamble can be mistaken for another at a wrong frequency offset.
-    std::vector<sync_estimate> next(const std::vector<sample_history>& samples);
+    void append(size_t antenna, const sample_array& samples);
 
-    //! Whether the filter allows any burst to start from `earliest` to `latest`.
-    bool is_any_sought(int64_t earliest, int64_t latest) const;
+    //! The next preamble. Nothing, if it needs more samples, or none starts up to `last`.
+    std::optional<found_preamble> next(int64_t last = INT64_MAX / 2);
 
     //! The samples before and after a preamble's start that the finder looks at, unless
     //! another preamble follows it closely.
-    int64_t lookbehind() const { return 2 * d_window; }
-    int64_t lookahead() const { return 8 * d_window / 3 + d_preamble_length; }
+    int64_t lookbehind() const { return d_window + hop(); }
+    int64_t lookahead() const { return d_window + 2 * hop() + reach(); }
 
     //! No burst that is still to be found starts before this sample.
     int64_t earliest() const
     {
         return (d_best ? d_best->position : d_position) - d_window;
     }
-    //! The most samples after a burst's start that the finder needs to report it.
-    int64_t reach() const { return 3 * d_window + d_forward.inbuf_length(); }
 
 private:
     struct comb {
         int64_t position;
         float prominence; //!< how far it stands above the median comb, in nats per line
-        double offset;    //!< in subcarrier spacings, from 0 to 1
     };
 
-    struct candidate {
-        size_t antenna = 0; //!< among those that may be heard
-        int spacings = 0;   //!< the frequency offset beyond the comb's
-        float power = 0;
-    };
+    //! With three windows on the way, one holds five sixths of the periodic part or more.
+    int64_t hop() const { return d_window / 3; }
+    //! The samples from a window's position on that must be there to work on it.
+    int64_t reach() const { return d_window + 3 * d_modem.fft_size(); }
 
-    std::vector<candidate> candidates_for(const comb& found) const;
-    void keep_likeliest(const std::vector<sample_history>& samples,
-                        const comb& found,
-                        std::vector<candidate>& candidates);
-    bool is_sought(size_t antenna, int64_t earliest, int64_t latest) const;
-    comb strongest_comb(const std::vector<sample_history>& samples, int64_t position);
-    std::vector<sync_estimate> correlate(const std::vector<sample_history>& samples,
-                                         const comb& found);
-    void correlate_at(size_t shift, const std::vector<sample>& preamble, uint32_t lags);
+    bool may_be_periodic(int64_t position);
+    void transform(int64_t position);
+    template <typename Function>
+    float_array comb_means(const Function& function) const;
+    float prominence_at(int64_t position, float least);
+    std::vector<sync_estimate> match(int64_t position);
 
-    air_spec d_spec;
-    std::vector<size_t> d_antennas;
-    antenna_filter d_may_start;
+    const ofdm_modem& d_modem;
     int64_t d_window; //!< the length of the preamble's periodic part
-    int64_t d_preamble_length;
-    gr::fft::fft_complex_fwd d_spectrum;
-    gr::fft::fft_complex_fwd d_forward;
-    gr::fft::fft_complex_rev d_backward;
-    gr::fft::fft_complex_rev d_over_period;
-    //! The conjugate phases of each antenna's repeated period, by subcarrier.
-    std::vector<std::vector<sample>> d_periods;
-    //! Each antenna's preamble spectrum, for a preamble of unit energy.
-    std::vector<std::vector<sample>> d_preambles;
-    std::vector<std::vector<sample>> d_heard; //!< a spectrum for each receive antenna
-    std::vector<float> d_powers;
-    std::vector<float> d_own_powers; //!< of one receive antenna
+    preamble_matcher d_matcher;
+    fft d_transform;
+    fft d_over_lags;
+    std::vector<sample_history> d_samples; //!< each whole period scaled to unit power
+    int64_t d_first_sample = 0;
+    sample_array d_lags;
+    sample_array d_by_offset;
+    sample_array d_padded;
+    std::vector<sample_array> d_spectra; //!< of the last window, by receive antenna
+    float_array d_powers;                //!< their sum
     int64_t d_position = 0;
     std::optional<comb> d_best; //!< the best comb so far, while a better may follow
 };

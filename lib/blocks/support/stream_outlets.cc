@@ -12,14 +12,14 @@ namespace gr::multiuser {
 
 stream_outlets::stream_outlets(const link_description& link, size_t receiver)
     : d_link(link),
-      d_receiver(receiver)
+      d_heard(link.heard_by(receiver))
 {
     const auto& wants = link.receivers[receiver].wants;
     const auto streams = link.streams();
     for (size_t s = 0; s < streams.size(); s++) {
         if (!contains(wants, streams[s].messages.front()))
             continue;
-        const frame_format format(link, s);
+        const frame_format format(link, s, streams[s]);
         d_streams.push_back({ format,
                               stream_reassembler(streams[s].name, format.capacity()),
                               {},
@@ -56,20 +56,25 @@ std::vector<stream_statistics> stream_outlets::statistics() const
 }
 
 std::vector<stream_outlets::outcome> stream_outlets::deliver(const decoded_frame& frame,
-                                                             const pmt::pmt_t& status)
+                                                             const pmt::pmt_t& status,
+                                                             bool includes_silent)
 {
-    const pmt::pmt_t shared =
-        with(status, "decodes", pmt::mp(d_link.name_signals(d_receiver, frame.chosen)));
+    std::string names;
+    for (const size_t j : frame.chosen)
+        names += (names.empty() ? "" : "+") + d_link.messages[d_heard.at(j)].name;
+    const pmt::pmt_t shared = with(status, "decodes", pmt::mp(names));
     const std::lock_guard lock(d_mutex);
     std::vector<outcome> outcomes;
-    outcomes.reserve(d_streams.size());
     for (wanted_stream& stream : d_streams) {
+        if (!includes_silent && frame.messages[stream.messages.front()].silent)
+            continue;
         pmt::pmt_t own =
             with(shared, "stream", pmt::mp(stream.reassembler.statistics().name));
         own = with(
             own, "transmitter", pmt::mp(d_link.transmitters[stream.transmitter].name));
         outcomes.push_back(deliver(stream, frame, own));
         outcomes.back().transmitter = stream.transmitter;
+        outcomes.back().stream = &stream - d_streams.data();
     }
     return outcomes;
 }

@@ -25,12 +25,18 @@ public:
         pmt::pmt_t packet;    //!< null unless one is complete
         bool has_only_damage; //!< true once, when the first few frames have all failed
         size_t transmitter = 0;
+        size_t stream = 0; //!< among the wanted ones
     };
 
     stream_outlets(const link_description& link, size_t receiver);
 
-    //! For each stream. `status` is what all of theirs share.
-    std::vector<outcome> deliver(const decoded_frame& frame, const pmt::pmt_t& status);
+    size_t size() const { return d_streams.size(); }
+
+    //! For each stream, or only those that are not silent. `status` is what all of theirs
+    //! share.
+    std::vector<outcome> deliver(const decoded_frame& frame,
+                                 const pmt::pmt_t& status,
+                                 bool includes_silent = true);
 
     //! Stops waiting for repair frames, and returns each stream's bytes that were held
     //! back.
@@ -59,7 +65,7 @@ private:
     deliver(wanted_stream& stream, const decoded_frame& frame, pmt::pmt_t status);
 
     link_description d_link;
-    size_t d_receiver;
+    std::vector<size_t> d_heard; //!< the messages that reach the receiver
     std::vector<wanted_stream> d_streams;
     mutable std::mutex d_mutex;
 };

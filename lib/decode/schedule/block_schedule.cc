@@ -62,6 +62,7 @@ public:
 
     size_t length() const override { return d_length; }
     size_t slots() const override { return d_slots.size(); }
+    bool can_resume() const override { return slots() == 1 && !is_successive(); }
 
     void push(const observation& received) override
     {
@@ -72,6 +73,8 @@ public:
 
         d_slots[free_slot()].detector->observe(frame);
         begin_frame(frame, true);
+        if (received.resumes && can_resume())
+            resume();
         make_room();
     }
 
@@ -109,6 +112,7 @@ private:
         int iterations = 0; //!< the limit for this frame, or for each successive turn
         int turn_start = 0; //!< the iterations before the present turn
         bool wants_beliefs = false;
+        bool has_resumed = false;
         std::vector<llr> posteriors = {}; //!< of a lone message, as they were last seen
     };
 
@@ -123,6 +127,9 @@ private:
         //! Slots in which a flexible receiver has skipped it so far, or in which its
         //! successive turn is yet to come.
         slot_set in_reserve = 0;
+        //! How the last frame left it, for one that resumes it.
+        bool had_started = false;
+        std::optional<decoded_message> closed_with = {};
 
         void get_hard_llrs(size_t slot, llr* certain) const
         {
@@ -146,6 +153,7 @@ private:
         slot.frame = d_pushed++;
         slot.result = {};
         slot.turn_start = 0;
+        slot.has_resumed = false;
         slot.posteriors.clear();
         slot.iterations = frame.iterations.value_or(d_model.iterations);
         slot.wants_beliefs = frame.wants_beliefs;
@@ -169,6 +177,29 @@ private:
         if (is_successive())
             open_next(s);
         return s;
+    }
+
+    //! A new observation has made the detector forget its priors, so it gets them back.
+    void resume()
+    {
+        d_slots[0].has_resumed = true;
+        for (size_t m = 0; m < d_messages.size(); m++) {
+            message_state& message = d_messages[m];
+            if (!message.had_started || message.results[0].silent)
+                continue;
+            d_slots[0].uses_priors |= message.in_reserve != 0;
+            message.in_reserve = 0;
+            message.started = only(0);
+            message.open = message.closed_with ? 0 : only(0);
+            if (message.closed_with) {
+                message.results[0] = *message.closed_with;
+                message.get_hard_llrs(0, d_llrs.data());
+            } else if (d_slots[0].uses_priors) {
+                message.decoder->get_extrinsic(0, d_llrs.data());
+            }
+            if (d_slots[0].uses_priors)
+                d_slots[0].detector->set_prior(m, d_llrs.data());
+        }
     }
 
     void make_room()
@@ -309,8 +340,9 @@ private:
             d_messages[m].started |= only(s);
             detector.get_extrinsic(m, d_llrs.data());
             decoder.start(s, d_llrs.data());
-        } else if (d_slots[s].uses_priors &&
-                   (detects_at(s, age_of(s)) || d_messages[m].is_uncoded)) {
+        } else if ((d_slots[s].has_resumed && age_of(s) == 0) ||
+                   (d_slots[s].uses_priors &&
+                    (detects_at(s, age_of(s)) || d_messages[m].is_uncoded))) {
             detector.get_extrinsic(m, d_llrs.data());
             decoder.set_channel(s, d_llrs.data());
         }
@@ -353,34 +385,34 @@ private:
         }
     }
 
-    std::vector<std::vector<float>> beliefs_if_failed(size_t s)
+    bit_beliefs beliefs_of(const message_state& message, size_t s)
     {
-        std::vector<std::vector<float>> beliefs;
-        if (std::none_of(
-                d_messages.begin(), d_messages.end(), [&](const message_state& one) {
-                    const decoded_message& own = one.results[s];
-                    return one.signal.wanted && !own.satisfied && !own.silent;
-                }))
-            return beliefs;
-        for (const message_state& message : d_messages) {
-            if ((message.open & only(s)) != 0 || is_successive())
-                message.decoder->get_extrinsic(s, d_llrs.data());
-            else
-                message.get_hard_llrs(s, d_llrs.data());
-            const bool has_started = (message.started & only(s)) != 0;
-            beliefs.push_back(
-                in_nats(d_llrs.data(), has_started ? message.signal.code->length() : 0));
+        const auto llrs = [&] {
+            return in_nats(d_llrs.data(), message.signal.code->length());
+        };
+        if ((message.started & only(s)) == 0)
+            return {};
+        if ((message.open & only(s)) == 0 && message.decoder->satisfied(only(s)) != 0) {
+            message.get_hard_llrs(s, d_llrs.data());
+            return { llrs(), llrs() };
         }
-        return beliefs;
+        message.decoder->get_extrinsic(s, d_llrs.data());
+        std::vector<float> extrinsic = llrs();
+        message.decoder->get_posteriors(s, d_llrs.data());
+        return { std::move(extrinsic), llrs() };
     }
 
     void finish(size_t s)
     {
         decoded_frame& result = d_finished[d_slots[s].frame] =
             std::move(d_slots[s].result);
-        if (d_slots[s].wants_beliefs)
-            result.beliefs = beliefs_if_failed(s);
         for (message_state& message : d_messages) {
+            if (d_slots[s].wants_beliefs)
+                result.beliefs.push_back(beliefs_of(message, s));
+            message.had_started = (message.started & only(s)) != 0;
+            message.closed_with = can_resume() && message.open == 0
+                                      ? std::optional(message.results[s])
+                                      : std::nullopt;
             if (message.signal.wanted) {
                 decoded_message& own =
                     result.messages.emplace_back(std::move(message.results[s]));

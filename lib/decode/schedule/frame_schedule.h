@@ -19,6 +19,7 @@ public:
 
     virtual size_t length() const = 0;
     virtual size_t slots() const = 0;
+    virtual bool can_resume() const { return false; }
     virtual void push(const observation& frame) = 0;
     virtual void flush() = 0;
     virtual std::optional<decoded_frame> pop() = 0;

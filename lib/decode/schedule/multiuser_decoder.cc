@@ -6,6 +6,7 @@
 #include <gnuradio/multiuser/windowed_decoder.h>
 
 #include "base/errors.h"
+#include "base/task_pool.h"
 #include "decode/schedule/frame_schedule.h"
 #include "decode/schedule/min_sum_loss.h"
 #include "model/model_checks.h"
@@ -41,8 +42,6 @@ public:
             while (const auto position = d_decoder.pop())
                 append(*position, result);
         }
-        if (result.decoded)
-            result.beliefs.clear();
         d_finished.push_back(std::move(result));
     }
 
@@ -56,24 +55,30 @@ public:
     }
 
 private:
+    template <typename Value>
+    static void append(const std::vector<Value>& piece, std::vector<Value>& whole)
+    {
+        whole.insert(whole.end(), piece.begin(), piece.end());
+    }
+
     static void append(const decoded_position& position, decoded_frame& frame)
     {
         frame.messages.resize(position.messages.size(), { {}, true });
         for (size_t m = 0; m < frame.messages.size(); m++) {
             const decoded_message& piece = position.messages[m];
             decoded_message& whole = frame.messages[m];
-            whole.bits.insert(whole.bits.end(), piece.bits.begin(), piece.bits.end());
+            append(piece.bits, whole.bits);
             whole.satisfied = whole.satisfied && piece.satisfied;
             whole.silent = piece.silent;
             whole.unsatisfied_checks += piece.unsatisfied_checks;
-            whole.llrs.insert(whole.llrs.end(), piece.llrs.begin(), piece.llrs.end());
+            append(piece.llrs, whole.llrs);
             frame.decoded = frame.decoded && piece.satisfied;
         }
         frame.beliefs.resize(position.beliefs.size());
-        for (size_t j = 0; j < frame.beliefs.size(); j++)
-            frame.beliefs[j].insert(frame.beliefs[j].end(),
-                                    position.beliefs[j].begin(),
-                                    position.beliefs[j].end());
+        for (size_t j = 0; j < frame.beliefs.size(); j++) {
+            append(position.beliefs[j].extrinsic, frame.beliefs[j].extrinsic);
+            append(position.beliefs[j].posterior, frame.beliefs[j].posterior);
+        }
         frame.iterations += position.iterations;
         if (position.stalled && !frame.stalled_at)
             frame.stalled_at = position.position;
@@ -97,7 +102,6 @@ std::unique_ptr<multiuser_decoder::engine> make_schedule(const receiver_model& m
 
 multiuser_decoder::multiuser_decoder(const receiver_model& model, size_t threads)
 {
-    constexpr size_t max_threads = 256;
     if (threads < 1 || threads > max_threads)
         refuse("a decoder has 1 to {} threads, not {}", max_threads, threads);
     std::vector<std::unique_ptr<engine>> engines(threads);
@@ -125,6 +129,7 @@ multiuser_decoder::~multiuser_decoder() = default;
 
 size_t multiuser_decoder::length() const { return d_engine->length(); }
 size_t multiuser_decoder::slots() const { return d_engine->slots(); }
+bool multiuser_decoder::can_resume() const { return d_engine->can_resume(); }
 void multiuser_decoder::push(const observation& frame) { d_engine->push(frame); }
 void multiuser_decoder::flush() { d_engine->flush(); }
 std::optional<decoded_frame> multiuser_decoder::pop() { return d_engine->pop(); }

@@ -172,7 +172,8 @@ public:
             if (d_wants_beliefs) {
                 std::vector<llr> beliefs(message.code.position_bits());
                 message.decoder.get_extrinsic(0, beliefs.data());
-                result.beliefs.push_back(in_nats(beliefs.data(), beliefs.size()));
+                result.beliefs.push_back({ in_nats(beliefs.data(), beliefs.size()),
+                                           message.decoder.posteriors_in_nats() });
             }
             message.decoder.shift();
         }

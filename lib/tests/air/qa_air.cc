@@ -109,7 +109,7 @@ CPPUNIT_TEST_FIXTURE(qa_air, arrivals_are_measured_beyond_two_to_the_32_samples)
 {
     const scene mix(3, 2);
     const int64_t first = (int64_t{ 1 } << 32) - 20000;
-    air_decoder decoder(mix.link, 0, first);
+    air_decoder decoder(mix.link, 0, 1, first);
     const auto bursts = mix.receive(decoder);
     CPPUNIT_ASSERT_EQUAL(size_t{ 3 }, bursts.size());
     for (size_t f = 0; f < bursts.size(); f++) {
@@ -169,57 +169,6 @@ CPPUNIT_TEST_FIXTURE(qa_air, noise_and_tones_give_no_burst)
             samples[i] += sample(std::polar(1.0, 0.7 * static_cast<double>(i)));
         decoder.push({ samples.data() }, samples.size());
         CPPUNIT_ASSERT(!decoder.pop());
-    }
-}
-
-CPPUNIT_TEST_FIXTURE(qa_air, data_refine_the_gains)
-{
-    const scene mix(12, 0);
-    sample_history samples;
-    samples.append(mix.samples.data(), mix.samples.size());
-    burst_demodulator demodulator(mix.layout, { 0, 1 });
-
-    // The true gains have a constant magnitude.
-    const auto ripple = [&] {
-        const received_frame frame = demodulator.frame();
-        double sum = 0;
-        double squares = 0;
-        for (const sample gain : frame.gains[0]) {
-            sum += std::abs(gain);
-            squares += std::norm(gain);
-        }
-        return squares * static_cast<double>(mix.link.length) / (sum * sum) - 1;
-    };
-    double before = 0;
-    double after = 0;
-    const size_t length = mix.link.length;
-    soft_frame known{ { 2, std::vector<sample>(length) },
-                      { std::vector<float>(length), std::vector<float>(length, 1) } };
-    for (size_t f = 0; f < mix.sent.size(); f++) {
-        const auto start = static_cast<int64_t>(scene::lead + f * mix.layout.length());
-        CPPUNIT_ASSERT(demodulator.demodulate(samples, { start, scene::offsets[0] }));
-        before += ripple();
-        send_frame(mix.link, 0, { mix.sent[f].data() }, { known.means[0].data() });
-        demodulator.refine(known);
-        after += ripple();
-    }
-    CPPUNIT_ASSERT_LESS(before / 2, after);
-}
-
-// Bin k gets sin(pi e) / (N sin(pi (e + l - k) / N)) of bin l, apart from its phase.
-CPPUNIT_TEST_FIXTURE(qa_air, a_subcarrier_leaks_as_the_dirichlet_kernel)
-{
-    constexpr int size = 80;
-    constexpr int sent = 7;
-    constexpr double offset = 0.08;
-    std::vector<sample> bins(size);
-    bins[sent] = 1;
-    carrier_leakage(size).replace_by_leakage(offset, bins);
-    for (int k = 0; k < size; k++) {
-        const double expected =
-            std::sin(M_PI * offset / size) / std::sin(M_PI * (offset + sent - k) / size);
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(
-            k == sent ? 0 : std::abs(expected), std::abs(bins[k]), 1e-5);
     }
 }
 

@@ -3,7 +3,6 @@
 #include "tests/support.h"
 
 #include "air/burst/burst_schedule.h"
-#include "air/iteration_budget.h"
 
 namespace gr::multiuser {
 
@@ -42,22 +41,6 @@ CPPUNIT_TEST_FIXTURE(qa_air_timing, without_the_clock_only_pauses_count)
     assert_time(2.03, schedule.next_slot(52)); // the radio has kept it waiting
     schedule.note_idle(52);
     assert_time(5.12, schedule.next_slot(53));
-}
-
-CPPUNIT_TEST_FIXTURE(qa_air_timing, a_coupled_frame_is_charged_its_mean_per_position)
-{
-    iteration_budget budget(90, 50);
-    for (int frame = 0; frame < 100; frame++) {
-        budget.start_frame();
-        budget.spend(12 * 50);
-        CPPUNIT_ASSERT(budget.allows_full_attempt());
-    }
-    for (int frame = 0; frame < 100; frame++) {
-        budget.start_frame();
-        budget.spend(budget.available() * 50);
-    }
-    budget.start_frame();
-    CPPUNIT_ASSERT_EQUAL(30, budget.available());
 }
 
 } // namespace gr::multiuser

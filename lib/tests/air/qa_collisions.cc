@@ -6,8 +6,6 @@
 #include "sim/frame_source.h"
 #include "tests/support.h"
 
-#include <Eigen/LU>
-
 namespace gr::multiuser {
 namespace {
 
@@ -17,12 +15,6 @@ std::vector<sample> white_noise(size_t count, double power, uint64_t seed)
     channel_model({ fading::none, 0, { { 0 } } })
         .propagate({ nullptr }, count, 0, -10 * std::log10(power), { seed }, received);
     return received.samples[0];
-}
-
-cell_grid noise_grid(Eigen::Index rows, Eigen::Index columns, uint64_t seed)
-{
-    return Eigen::Map<cell_grid>(
-        white_noise(rows * columns, 1, seed).data(), rows, columns);
 }
 
 //! The devices of `uplink` at 10 dB, whose frames hold their own numbers.
@@ -42,7 +34,8 @@ struct crowd {
     }
 
     //! \param time in bursts
-    void send(size_t device, double time)
+    //! \param amplitude of its symbols; its preamble and pilots are at 10 dB in any case
+    void send(size_t device, double time, float amplitude = 1)
     {
         const auto bits = frame_format(link, device)
                               .pack({ frames_sent[device]++,
@@ -55,6 +48,8 @@ struct crowd {
                    device,
                    std::vector(link.messages.size(), bits.data()),
                    { frame.data() });
+        for (sample& symbol : frame)
+            symbol *= amplitude;
         const double offset = random_within(random, 0.02);
         auto at = std::lround(time * static_cast<double>(length));
         for (const sample value : burst_modulator(layout, device).modulate(frame)) {
@@ -68,20 +63,25 @@ struct crowd {
     struct outcome {
         std::string packets; //!< such as "3:0 1:0 3:1 ", by device and frame
         int iterations = 0;
-        int64_t longest_delay = 0; //!< in samples from a burst's start
+        std::map<std::string, int64_t> delays; //!< of each packet, from its burst's end
+        int64_t longest_delay = 0;             //!< in samples from a burst's start
     };
 
-    outcome receive(size_t piece) const
+    outcome receive(size_t piece, size_t threads = 1) const
     {
-        air_decoder decoder(link, 0);
+        air_decoder decoder(link, 0, threads);
         outcome all;
         for (size_t first = 0; first < samples.size(); first += piece) {
             const size_t count = std::min(piece, samples.size() - first);
             decoder.push({ &samples[first] }, count);
             if (first + count == samples.size())
                 decoder.finish();
-            while (const auto burst = decoder.pop()) {
+            while (const auto burst =
+                       decoder.pop(threads == 1 || first + count == samples.size())) {
                 all.packets += packets_in(burst->frame);
+                all.delays[packets_in(burst->frame)] =
+                    static_cast<int64_t>(first + count) - burst->start -
+                    layout.duration();
                 all.iterations += burst->frame.iterations;
                 all.longest_delay =
                     std::max(all.longest_delay,
@@ -125,97 +125,6 @@ crowd chain_of_collisions()
 
 MULTIUSER_SUITE(qa_collisions);
 
-CPPUNIT_TEST_FIXTURE(qa_collisions, a_rebuilt_burst_is_the_sent_one_through_its_echoes)
-{
-    const burst_layout layout(
-        link_description::load("uplink", { { "air.level_db", "-30" } }));
-    std::vector<sample> frame = white_noise(layout.frame_length(), 1, 1);
-    const std::vector<sample> sent = burst_modulator(layout, 5).modulate(frame);
-
-    grid_modem modem(layout);
-    const known_signal known = modem.known_signal_of(5);
-    cell_grid cells = known.cells;
-    layout.scramble(5, frame.data());
-    modem.place(frame, cells);
-    const std::map<int, sample> echoes{ { -3, { 0.2F, 0.1F } },
-                                        { 0, 1 },
-                                        { 11, { 0, -0.5F } } };
-    const Eigen::Index size = modem.filter_size();
-    frequency_response response{ Eigen::MatrixXcf::Zero(size, 1),
-                                 Eigen::MatrixXcf::Ones(1, modem.symbols()) };
-    for (const auto& [delay, gain] : echoes)
-        for (Eigen::Index bin = 0; bin < size; bin++)
-            response.terms(bin) +=
-                gain * sample(std::polar(1.0,
-                                         -2 * M_PI * static_cast<double>(bin * delay) /
-                                             static_cast<double>(size)));
-    std::vector<Eigen::ArrayXcf> rebuilt{ Eigen::ArrayXcf::Zero(
-        modem.symbols() * modem.symbol_length() + size) };
-    modem.modulate(known, cells, { 0, modem.symbols() }, { &response }, rebuilt);
-
-    for (int64_t n = 11; n < layout.duration(); n++) {
-        sample expected = 0;
-        for (const auto& [delay, gain] : echoes)
-            expected += gain * sent[n - delay] / layout.scale();
-        CPPUNIT_ASSERT_LESS(
-            1e-4F,
-            std::abs(rebuilt[0][n - modem.start_of(0) + modem.margin()] - expected));
-    }
-}
-
-// For whitened vectors, the inner product must be x^H C^-1 y.
-CPPUNIT_TEST_FIXTURE(qa_collisions, whitening_agrees_with_the_inverse_covariance)
-{
-    constexpr Eigen::Index carriers = 6;
-    const auto by_antenna = [](uint64_t seed) {
-        return antenna_grids{ noise_grid(carriers, 1, seed),
-                              noise_grid(carriers, 1, seed + 1),
-                              noise_grid(carriers, 1, seed + 2) };
-    };
-    const auto at = [](const antenna_grids& grids, Eigen::Index k) {
-        return Eigen::Vector3cf(grids[0](k), grids[1](k), grids[2](k));
-    };
-    const antenna_grids one = by_antenna(10);
-    const antenna_grids higher = by_antenna(20);
-    const antenna_grids signal = by_antenna(30);
-    cell_covariance covariance(3, carriers, 1);
-    covariance.add(0, one, 0, 0, 5);
-    covariance.add(0, higher, 0, 2, 0.5);
-    for (size_t a = 0; a < 3; a++)
-        covariance.powers_at(a) += 0.1F;
-    covariance.factor();
-    const antenna_grids white = covariance.whitened(signal);
-
-    for (Eigen::Index k = 0; k < carriers; k++) {
-        const Eigen::Vector3cf shifted = at(higher, std::max<Eigen::Index>(k - 2, 0));
-        const Eigen::Matrix3cf whole = 5 * at(one, k) * at(one, k).adjoint() +
-                                       0.5 * shifted * shifted.adjoint() +
-                                       0.1 * Eigen::Matrix3cf::Identity();
-        const float expected = at(signal, k).dot(whole.inverse() * at(signal, k)).real();
-        CPPUNIT_ASSERT_DOUBLES_EQUAL(
-            expected, at(white, k).squaredNorm(), 1e-3 * expected);
-    }
-}
-
-CPPUNIT_TEST_FIXTURE(qa_collisions, the_noise_estimate_follows_an_edge_and_a_spur)
-{
-    power_grid truth = power_grid::Constant(60, 100, 0.01F);
-    truth.rightCols(40) = 5;
-    power_grid is_data = power_grid::Ones(60, 100);
-    is_data.topRows(6) = 0;
-    const power_grid accounted = 0.2F * is_data;
-    const power_grid draws = noise_grid(60, 100, 1).abs2();
-    const power_grid ratio =
-        estimate_noise(draws * (truth + accounted), accounted, is_data) / truth;
-    CPPUNIT_ASSERT(ratio.minCoeff() > 0.6 && ratio.maxCoeff() < 1.6);
-
-    truth.setConstant(1).row(20) = 30;
-    const power_grid spurred =
-        estimate_noise(draws * (truth + accounted), accounted, is_data);
-    CPPUNIT_ASSERT_DOUBLES_EQUAL(30, spurred.row(20).mean(), 9);
-    CPPUNIT_ASSERT_LESS(2.0F, spurred.row(21).mean());
-}
-
 CPPUNIT_TEST_FIXTURE(qa_collisions, decoding_in_steps_goes_on_where_it_stopped)
 {
     const auto link =
@@ -228,24 +137,33 @@ CPPUNIT_TEST_FIXTURE(qa_collisions, decoding_in_steps_goes_on_where_it_stopped)
     channel_model(link.channel)
         .propagate({ frame.data() }, link.length, 0, -1, { 1 }, received);
 
-    stepwise_decoder decoder(link.model_of(0));
-    decoder.start_frame();
-    const int at_once = decoder.step(received.view(), 100);
-    CPPUNIT_ASSERT(at_once > 3 && decoder.result(0).bits == bits);
-    decoder.start_frame();
-    int steps = 0;
-    while (!decoder.is_finished() && steps < 100)
-        steps += decoder.step(received.view(), 1);
+    receiver_model model = link.model_of(0);
+    model.decodes_singly = true;
+    multiuser_decoder decoder(model);
+    const auto decode = [&](int iterations, bool resumes) {
+        observation seen = received.view();
+        seen.iterations = iterations;
+        seen.resumes = resumes;
+        decoder.push(seen);
+        return decoder.pop().value();
+    };
+    const decoded_frame whole = decode(100, false);
+    const int at_once = whole.iterations;
+    CPPUNIT_ASSERT(at_once > 3 && whole.messages[0].bits == bits);
+    int steps = 1;
+    while (!decode(1, steps > 1).decoded && steps < 100)
+        steps++;
     CPPUNIT_ASSERT_EQUAL(at_once, steps);
 }
 
-CPPUNIT_TEST_FIXTURE(qa_collisions, results_do_not_depend_on_the_pieces_or_the_scale)
+CPPUNIT_TEST_FIXTURE(qa_collisions, results_do_not_depend_on_the_pieces_threads_or_scale)
 {
     const crowd mix = chain_of_collisions();
     const crowd::outcome whole = mix.receive(1 << 20);
     CPPUNIT_ASSERT_EQUAL(std::string("2:0 0:0 3:0 2:1 1:0 0:1 3:1 "), whole.packets);
-    for (const size_t piece : { 97, 2500 }) {
-        const crowd::outcome own = mix.receive(piece);
+    for (const auto& [piece, threads] :
+         { std::pair(97, 1), { 2500, 1 }, { 97, 2 }, { 2500, 5 } }) {
+        const crowd::outcome own = mix.receive(piece, threads);
         CPPUNIT_ASSERT_EQUAL(whole.packets, own.packets);
         CPPUNIT_ASSERT_EQUAL(whole.iterations, own.iterations);
     }
@@ -255,6 +173,35 @@ CPPUNIT_TEST_FIXTURE(qa_collisions, results_do_not_depend_on_the_pieces_or_the_s
             value = (value + sample(0.3F, -0.2F)) * scale;
         CPPUNIT_ASSERT_EQUAL(whole.packets, scaled.receive(2500).packets);
     }
+}
+
+CPPUNIT_TEST_FIXTURE(qa_collisions, bursts_that_are_decoded_side_by_side_stay_in_order)
+{
+    crowd mix(1, 32);
+    std::string sent;
+    for (int n = 0; n < 30; n++) {
+        mix.send(0, 0.5 + n, n % 7 == 3 ? 0 : 1);
+        sent += n % 7 == 3 ? "" : fmt::format("0:{} ", n);
+    }
+    const crowd::outcome alone = mix.receive(1 << 20);
+    const crowd::outcome together = mix.receive(9000, 4);
+    CPPUNIT_ASSERT_EQUAL(sent, alone.packets);
+    CPPUNIT_ASSERT_EQUAL(sent, together.packets);
+    CPPUNIT_ASSERT_EQUAL(alone.iterations, together.iterations);
+}
+
+CPPUNIT_TEST_FIXTURE(qa_collisions, a_good_frame_waits_only_for_its_own_stream)
+{
+    crowd mix(4, 8);
+    mix.send(0, 0.5, 0); // which stays undecided
+    mix.send(1, 1.2);
+    mix.send(0, 1.6);
+    mix.send(2, 2.3);
+    mix.send(3, 3.1);
+    const crowd::outcome all = mix.receive(20);
+    for (const char* packet : { "1:0 ", "2:0 ", "3:0 " })
+        CPPUNIT_ASSERT_LESS(int64_t{ 1000 }, all.delays.at(packet));
+    CPPUNIT_ASSERT_GREATER(mix.length, all.delays.at("0:1 "));
 }
 
 CPPUNIT_TEST_FIXTURE(qa_collisions, wild_samples_do_not_harm_later_bursts)

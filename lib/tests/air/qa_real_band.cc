@@ -2,9 +2,7 @@
 #include <gnuradio/multiuser/transmit_chain.h>
 
 #include "air/burst/burst_modulator.h"
-#include "air/clean/impulse_blanker.h"
-#include "air/clean/narrowband_filter.h"
-#include "air/estimate/symbol_levels.h"
+#include "air/front_end.h"
 #include "sim/frame_source.h"
 #include "tests/support.h"
 
@@ -35,16 +33,19 @@ std::vector<sample> bursts_in_noise(double snr_db)
 
 std::vector<sample> cleaned(const std::vector<sample>& samples, size_t piece)
 {
-    impulse_blanker blanker{ air_spec() };
-    narrowband_filter filter{ air_spec() };
+    const burst_layout layout(link_description::load("root-36"));
+    const ofdm_modem modem(layout);
+    front_end stages(modem, { 0 }, 1, 0);
     std::vector<sample> all;
     for (size_t first = 0; first < samples.size(); first += piece) {
         const size_t count = std::min(piece, samples.size() - first);
-        const bool is_last = first + count == samples.size();
-        const auto own =
-            filter.process(blanker.process(&samples[first], count, is_last), is_last);
+        const sample_array next =
+            Eigen::Map<const sample_array>(&samples[first], static_cast<Index>(count));
+        const sample_array own =
+            stages.process({ { next } }, first + count == samples.size()).samples[0];
         all.insert(all.end(), own.begin(), own.end());
     }
+    CPPUNIT_ASSERT_EQUAL(samples.size(), all.size());
     return all;
 }
 
@@ -88,16 +89,23 @@ CPPUNIT_TEST_FIXTURE(qa_real_band, tones_and_impulses_are_removed_in_pieces_of_a
                                 error_power(cleaned(own, 777), cleaned(own, piece), 0));
 }
 
-CPPUNIT_TEST_FIXTURE(qa_real_band, steps_and_impulses_are_told_apart)
+CPPUNIT_TEST_FIXTURE(qa_real_band,
+                     keyed_carriers_and_chirps_are_cancelled_in_pieces_of_any_size)
 {
-    std::vector<float> powers(40, 1);
-    std::fill(powers.begin() + 13, powers.begin() + 29, 100);
-    powers[4] = 9;
-    const symbol_levels found(powers, 60);
-    CPPUNIT_ASSERT_EQUAL(8.0F, found.excess[4]);
-    powers[4] = 1;
-    CPPUNIT_ASSERT(found.has_steps && found.levels == powers);
-    CPPUNIT_ASSERT(symbol_levels({ 1, 1.3F, 0.8F, 1.1F }, 60).is_steady());
+    const std::vector<sample> samples = bursts_in_noise(8);
+    std::vector<sample> keyed = samples;
+    std::vector<sample> chirped = samples;
+    for (size_t n = 0; n < samples.size(); n++) {
+        const auto time = static_cast<double>(n % 1024);
+        keyed[n] +=
+            sample(std::polar(n / 90 % 2 == 1 ? 6.0 : 0.0, 0.7 * static_cast<double>(n)));
+        chirped[n] += sample(std::polar(3.0, M_PI * time * time / 8192));
+    }
+    // They have 180 and 90 times the signal's power, and leave less than 0.4 of it.
+    for (const auto& own : { keyed, chirped }) {
+        CPPUNIT_ASSERT_LESS(0.04, error_power(samples, cleaned(own, 777), 3000));
+        CPPUNIT_ASSERT_LESS(1e-12, error_power(cleaned(own, 777), cleaned(own, 13), 0));
+    }
 }
 
 } // namespace gr::multiuser

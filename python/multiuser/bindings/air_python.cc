@@ -134,10 +134,11 @@ void bind_air(py::module& module)
         module,
         "air_receiver",
         "A link's receiver: from a radio's samples to the bytes of good frames.")
-        .def(py::init(&make_from_link<air_receiver, const std::string&, bool>),
+        .def(py::init(&make_from_link<air_receiver, const std::string&, bool, size_t>),
              "link"_a,
              "name"_a,
-             "stops_at_end"_a = false)
+             "stops_at_end"_a = false,
+             "threads"_a = 0)
         .def("statistics", &air_receiver::statistics, "StreamStatistics for each output.")
         .def("air", &air_receiver::air)
         .def(

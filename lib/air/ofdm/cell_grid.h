@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Arrays with a value for every cell of a burst. A cell is one subcarrier (the row) of
+// one OFDM symbol (the column). Rows of zeros fill each column up to whole SIMD vectors.
+
+#pragma once
+
+#include <gnuradio/multiuser/constellation.h>
+
+#include "base/simd_loops.h"
+
+#include <Eigen/Core>
+
+namespace gr::multiuser {
+
+using Eigen::Index;
+
+using cell_grid = Eigen::ArrayXXcf;
+using power_grid = Eigen::ArrayXXf;
+
+//! A grid for each receive antenna.
+using antenna_grids = std::vector<cell_grid>;
+
+using sample_array = Eigen::ArrayXcf;
+using float_array = Eigen::ArrayXf;
+
+//! Some consecutive OFDM symbols.
+struct symbol_range {
+    Index first = 0;
+    Index count = 0;
+
+    Index end() const { return first + count; }
+
+    //! Calls `body(i)` with the index of each of their cells, in a vectorised loop.
+    template <typename Body>
+    void each_cell(Index rows, const Body& body) const
+    {
+        vectorised_each(count * rows, [&](Index i) { body(first * rows + i); });
+    }
+};
+
+//! exp(j 2 pi (phase + frequency n)) for n from 0 on, with both given in cycles.
+inline sample_array phase_ramp(double frequency, Index count, double phase = 0)
+{
+    sample_array ramp(count);
+    const auto step = std::polar(1.0, 2 * M_PI * frequency);
+    auto turn = std::polar(1.0, 2 * M_PI * phase);
+    for (Index n = 0; n < count; n++, turn *= step)
+        ramp[n] = sample(turn);
+    return ramp;
+}
+
+} // namespace gr::multiuser

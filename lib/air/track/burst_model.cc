@@ -1,0 +1,253 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements burst_model. It keeps the signal that it has cancelled, and changes the
+// residual only by the difference to the new one.
+
+#include "air/track/burst_model.h"
+
+namespace gr::multiuser {
+namespace {
+
+//! Samples are limited to this multiple of the level, so that no square overflows.
+constexpr float wildest_sample = 1e4;
+
+//! Samples at either end of the prefix that are left for the tails of fractional delays.
+constexpr double prefix_guard = 3;
+
+} // namespace
+
+burst_model::burst_model(const receiver_setup& shared, double rms)
+    : setup(shared),
+      level(rms),
+      error(setup.receive_antennas())
+{
+    for (cell_grid& own : error)
+        own.setZero(setup.modem.rows(), setup.modem.symbols());
+}
+
+void burst_model::add_sources(const sender& from)
+{
+    const burst_source::in_segment unheard{ false,
+                                            0,
+                                            std::vector<channel_estimate>(error.size()) };
+    for (size_t antenna = 0; antenna < from.known.size(); antenna++) {
+        sources.push_back({ &from,
+                            antenna,
+                            from.known[antenna].cells,
+                            float_array::Constant(setup.modem.symbols(), from.power()),
+                            antenna_grids(error.size()),
+                            std::vector(setup.layout.segments(), unheard) });
+        for (cell_grid& gains : sources.back().gains)
+            gains.setZero(setup.modem.rows(), setup.modem.symbols());
+    }
+}
+
+std::pair<int64_t, Index> burst_model::span_of(const burst_segment& segment) const
+{
+    return { segment.tuned.start + setup.modem.start_of(segment.symbols.first),
+             segment.symbols.count * setup.modem.symbol_length() };
+}
+
+void burst_model::demodulate(residual& samples, const burst_segment& segment)
+{
+    const auto [first, count] = span_of(segment);
+    const auto scale = static_cast<float>(1 / level);
+    for (size_t a = 0; a < error.size(); a++) {
+        sample_array values = samples.read(a, first, count);
+        auto* const parts = reinterpret_cast<float*>(values.data());
+        vectorised([&] {
+            each(2 * values.size(), [&](Index n) {
+                parts[n] =
+                    at_least(-wildest_sample, at_most(wildest_sample, parts[n] * scale));
+            });
+            const sample dc_offset =
+                sum_of(values.size(), [&](Index n) { return values[n] * 1.0F; }) /
+                static_cast<float>(values.size());
+            each(values.size(), [&](Index n) { values[n] -= dc_offset; });
+        });
+        setup.modem.demodulate(
+            values.data(), segment.tuned.offset, segment.symbols, error[a]);
+    }
+}
+
+void burst_model::expect(burst_source& source, cell_grid cells)
+{
+    for (size_t a = 0; a < error.size(); a++)
+        vectorised_each(cells.size(), [&](Index i) {
+            error[a](i) += product(source.gains[a](i), source.expected(i) - cells(i));
+        });
+    source.expected = std::move(cells);
+}
+
+antenna_grids burst_model::received() const
+{
+    antenna_grids cells = error;
+    for (const burst_source& source : sources)
+        for (size_t a = 0; a < cells.size(); a++)
+            vectorised_each(cells[a].size(), [&](Index i) {
+                cells[a](i) += product(source.gains[a](i), source.expected(i));
+            });
+    return cells;
+}
+
+void burst_model::measure_noise(burst_segment& segment,
+                                cell_covariance* others,
+                                bool uses_data)
+{
+    const ofdm_modem& modem = setup.modem;
+    const symbol_range symbols = segment.symbols;
+    power_grid accounted(modem.rows(), modem.symbols());
+    segment.noise.clear();
+    for (size_t a = 0; a < error.size(); a++) {
+        auto own = accounted.middleCols(symbols.first, symbols.count);
+        if (others)
+            own = others->powers_at(a).middleCols(symbols.first, symbols.count);
+        else
+            own.setZero();
+        vectorised([&] {
+            for (const burst_source& source : sources)
+                for (Index t = symbols.first; t < symbols.end(); t++) {
+                    const float variance = source.variances[t];
+                    each(modem.rows(), [&](Index k) {
+                        accounted(k, t) += variance * std::norm(source.gains[a](k, t)) *
+                                           modem.is_data()(k, t);
+                    });
+                }
+        });
+        segment.noise.push_back(
+            estimate_noise(modem, symbols, error[a], accounted, uses_data));
+    }
+}
+
+void burst_model::add_noise(const burst_segment& segment,
+                            size_t antenna,
+                            float factor,
+                            power_grid& powers) const
+{
+    const noise_profile& noise = segment.noise[antenna];
+    vectorised([&] {
+        for (Index i = 0, t = segment.symbols.first; i < segment.symbols.count;
+             i++, t++) {
+            const float level_here = noise.by_symbol[i];
+            each(powers.rows(), [&](Index k) {
+                powers(k, t) += factor * (level_here + noise.spurs[k]);
+            });
+        }
+    });
+}
+
+void burst_model::refit(size_t segment,
+                        size_t antenna,
+                        const power_grid& weights,
+                        bool uses_data)
+{
+    for (burst_source& source : sources) {
+        burst_source::in_segment& own = source.segments[segment];
+        if (!own.is_heard)
+            continue;
+        const estimation_cells cells{ segments[segment].symbols,
+                                      uses_data ? source.expected : source.known().cells,
+                                      weights,
+                                      source.gains[antenna],
+                                      error[antenna] };
+        setup.estimator.refit(cells, own.offset, source.expected, own.channels[antenna]);
+        if (uses_data && source.variances.maxCoeff() <= source.from->undecoded_power)
+            setup.estimator.follow_common_phase(cells, own.channels[antenna]);
+    }
+}
+
+void burst_model::cancel(residual& samples, bool withdraws)
+{
+    const ofdm_modem& modem = setup.modem;
+    for (size_t s = 0; s < segments.size(); s++) {
+        burst_segment& segment = segments[s];
+        const auto [first, count] = span_of(segment);
+        std::vector<sample_array> signals(error.size());
+        segment.cancelled.resize(error.size());
+        for (size_t a = 0; a < signals.size(); a++) {
+            signals[a].setZero(count + 2 * modem.margin());
+            if (segment.cancelled[a].size() == 0)
+                segment.cancelled[a].setZero(signals[a].size());
+        }
+        for (const burst_source& source : sources) {
+            std::vector<const channel_response*> channels;
+            for (const channel_estimate& estimate : source.segments[s].channels)
+                channels.push_back(&estimate.response);
+            if (!withdraws && source.segments[s].is_heard)
+                modem.modulate(source.known(),
+                               source.expected,
+                               segment.symbols,
+                               segment.tuned.offset,
+                               source.segments[s].offset /
+                                   static_cast<double>(modem.symbol_length()),
+                               channels,
+                               signals);
+        }
+        for (size_t a = 0; a < signals.size(); a++)
+            samples.cancel(a,
+                           first - modem.margin(),
+                           segment.cancelled[a],
+                           signals[a],
+                           static_cast<float>(level));
+        segment.cancelled = std::move(signals);
+    }
+}
+
+float burst_model::snr_of(const burst_source& source, size_t segment) const
+{
+    float snr = 0;
+    for (size_t a = 0; a < error.size(); a++)
+        snr += source.segments[segment].channels[a].power *
+               segments[segment].noise[a].by_symbol.inverse().mean();
+    return snr * source.from->power();
+}
+
+// An offset of e subcarrier spacings leaks (pi e)^2 / 3 of the power. The share of a path
+// that lies b samples beyond the guarded prefix is taken as b^2 / (6 fft_size), which is
+// about right at 8 samples, and favours the middle of the prefix.
+double burst_model::leakage(size_t segment, tuning tuned) const
+{
+    const auto size = static_cast<double>(setup.modem.fft_size());
+    const auto shift = static_cast<double>(tuned.start - segments[segment].tuned.start);
+    const double room = static_cast<double>(setup.modem.prefix()) / 2 - prefix_guard;
+    double sum = 0;
+    for (const burst_source& source : sources) {
+        const burst_source::in_segment& own = source.segments[segment];
+        const double offset =
+            segments[segment].tuned.offset - tuned.offset +
+            own.offset / static_cast<double>(setup.modem.symbol_length());
+        double energy = 1e-30;
+        double beyond_prefix = 0;
+        for (const channel_estimate& channel : own.channels)
+            for (const propagation_path& path : channel.paths) {
+                const double distance = std::abs(path.delay - shift);
+                const double beyond = std::max(0.0, distance - room);
+                energy += path.energy;
+                beyond_prefix +=
+                    path.energy * (beyond * beyond + 1e-4 * distance * distance);
+            }
+        sum += snr_of(source, segment) * (std::pow(M_PI * offset * size, 2) / 3 +
+                                          beyond_prefix / energy / (6 * size));
+    }
+    return sum;
+}
+
+tuning burst_model::best_tuning(size_t segment) const
+{
+    tuning best = segments[segment].tuned;
+    double total = 1e-30;
+    double moment = 0;
+    for (const burst_source& source : sources) {
+        total += snr_of(source, segment);
+        moment += snr_of(source, segment) * source.segments[segment].offset;
+    }
+    best.offset += moment / total / static_cast<double>(setup.modem.symbol_length());
+    // The leakage is convex in the timing.
+    for (const int step : { -1, 1 })
+        while (leakage(segment, { best.start + step, best.offset }) <
+               leakage(segment, best))
+            best.start += step;
+    return best;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,113 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements burst_queue.
+
+#include "air/track/burst_queue.h"
+
+#include "model/names.h"
+
+namespace gr::multiuser {
+namespace {
+
+//! In a collision, a track's noise includes bursts that are not found yet. So the SNR is
+//! taken against the least recent estimate, which may rise by this factor with each
+//! burst.
+constexpr double noise_rise = 1.1;
+
+size_t place_in_sorted(const std::vector<size_t>& indices, size_t index)
+{
+    return std::lower_bound(indices.begin(), indices.end(), index) - indices.begin();
+}
+
+} // namespace
+
+burst_queue::burst_queue(const receiver_setup& setup, task_pool& pool)
+    : d_setup(setup),
+      d_pool(pool),
+      d_heard(setup.link.heard_by(setup.receiver))
+{
+}
+
+burst_queue::~burst_queue()
+{
+    for (const entry& one : d_entries)
+        while (one.decoding.valid() && !is_ready(one.decoding))
+            d_pool.help_or_wait(one.decoding);
+}
+
+decoded_burst burst_queue::describe(const burst_track& track,
+                                    const std::vector<size_t>& transmitters,
+                                    double noise) const
+{
+    const group_decoder& decoder = track.decoder();
+    const std::vector<size_t>& wants = d_setup.spec().wants;
+    decoded_burst burst{ {},
+                         track.tuned().start,
+                         std::vector<arrival>(d_setup.layout.antennas()),
+                         transmitters,
+                         {} };
+    decoded_frame& frame = burst.frame;
+    frame.messages.resize(wants.size(), { {}, false, true });
+    frame.iterations = track.iterations();
+    frame.widened = decoder.frame().widened;
+    frame.stalled_at = decoder.frame().stalled_at;
+    for (const size_t m : decoder.chosen())
+        frame.chosen.push_back(place_in_sorted(d_heard, m));
+    for (const burst_source& source : track.model().sources) {
+        if (!contains(transmitters, source.from->transmitter))
+            continue;
+        burst.arrivals[source.from->first_antenna + source.antenna] =
+            track.arrival_of(source, noise);
+        for (const auto& stream : source.from->streams) {
+            for (const size_t m : stream.second) {
+                decoded_message& message = frame.messages[place_in_sorted(wants, m)] =
+                    decoder.result_of(m);
+                message.silent = false; // even if it has no gains
+                // With no checks, nothing shows that the bits are right.
+                frame.decoded &=
+                    message.satisfied && !d_setup.link.messages[m].is_uncoded;
+            }
+        }
+    }
+    burst.is_refined = track.is_finished() && track.passes() > 1;
+    return burst;
+}
+
+void burst_queue::report(const burst_track& track,
+                         const std::vector<size_t>& transmitters,
+                         std::vector<size_t> others)
+{
+    d_noise = std::min(noise_rise * d_noise, track.noise());
+    d_entries.push_back({ describe(track, transmitters, d_noise) });
+    d_entries.back().burst.reported_apart = std::move(others);
+}
+
+void burst_queue::decode(std::unique_ptr<burst_track> track,
+                         std::optional<residual> samples,
+                         bool is_sure)
+{
+    entry& added = d_entries.emplace_back(entry{ {}, std::move(track), {}, is_sure });
+    added.decoding =
+        d_pool.submit([own = added.track.get(), samples = std::move(samples)]() mutable {
+            own->decode_alone(std::move(samples));
+        });
+}
+
+std::optional<decoded_burst> burst_queue::pop()
+{
+    while (!d_entries.empty() &&
+           (!d_entries.front().track || is_ready(d_entries.front().decoding))) {
+        entry first = std::move(d_entries.front());
+        d_entries.pop_front();
+        if (!first.track)
+            return std::move(first.burst);
+        first.decoding.get();
+        if (first.is_sure || first.track->is_finished())
+            return describe(*first.track,
+                            first.track->decoder().transmitters(),
+                            first.track->noise());
+    }
+    return std::nullopt;
+}
+
+} // namespace gr::multiuser

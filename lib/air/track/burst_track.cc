@@ -1,0 +1,463 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// Implements burst_track.
+
+#include "air/track/burst_track.h"
+
+#include <cfloat>
+
+namespace gr::multiuser {
+namespace {
+
+//! A soft symbol takes its own cell's LLRs with this weight, beside the code's. Where two
+//! bursts' grids coincide, the full weight lets them confirm each other's errors cell by
+//! cell.
+constexpr float own_cell_weight = 0.85F;
+
+//! The iterations in a pass, which take about as long as its demodulation and
+//! cancellation. Without other tracks to wait for, longer passes save some of those.
+constexpr int iterations_among_others = 12;
+constexpr int iterations_alone = 22;
+
+//! A decoder that cannot resume has all its iterations in each pass. It gets one pass
+//! with the pilots' channel estimate, and one with that of the data.
+constexpr int most_restarts = 2;
+
+//! A pass makes progress if it leaves less than this share of what remained. Alone, a
+//! decoder may creep through a narrow tunnel, and nothing else can help it.
+constexpr float progress_among_others = 0.98F;
+constexpr float progress_alone = 0.995F;
+
+//! While more than this share of its power remains, a burst among others is far from
+//! decoding. A few iterations then tell all there is, and its data symbols would only
+//! lead the channel estimate astray.
+constexpr float far_remainder = 0.5F;
+constexpr int iterations_when_far = 4;
+
+//! If a whole pass leaves more than this, one more is all that a lone burst gets. Frames
+//! that decode in the end leave up to 0.85.
+constexpr float hopeless_remainder = 0.96F;
+
+//! Leakage of this share of the noise costs 0.2 dB.
+constexpr double costly_leakage = 0.05;
+
+//! The variance of superposed messages is scaled down to this share at the least.
+constexpr float least_variance_share = 0.25F;
+
+void turn(std::vector<sample>& values, const std::vector<sample>& phases)
+{
+    vectorised_each(static_cast<Index>(values.size()),
+                    [&](Index i) { values[i] = product(values[i], phases[i]); });
+}
+
+} // namespace
+
+burst_track::burst_track(burst_model model, decoder_pool::loan decoder)
+    : d_model(std::move(model)),
+      d_decoder(std::move(decoder))
+{
+}
+
+void burst_track::add_remainder_to(const burst_track& victim,
+                                   cell_covariance& covariance) const
+{
+    const ofdm_modem& modem = d_model.setup.modem;
+    const Index shift = std::lround((tuned().offset - victim.tuned().offset) *
+                                    static_cast<double>(modem.fft_size()));
+    const double lead = static_cast<double>(victim.tuned().start - tuned().start) /
+                        static_cast<double>(modem.symbol_length());
+    const auto whole = static_cast<Index>(std::floor(lead));
+    const auto part = static_cast<float>(lead - std::floor(lead));
+    const auto scale =
+        static_cast<float>(std::pow(d_model.level / victim.d_model.level, 2)) /
+        static_cast<float>(modem.carriers());
+
+    // The victim's symbol t lies across two of these. The first of all has no data.
+    const Index first = std::max<Index>(-whole, 0);
+    const Index count = modem.symbols() - std::abs(whole);
+    for (const burst_source& source : d_model.sources) {
+        float_array powers = float_array::Zero(modem.symbols() + 1);
+        powers.head(modem.symbols()) = scale * modem.data_counts() * source.variances;
+        float_array variances = float_array::Zero(modem.symbols());
+        variances.segment(first, count) =
+            (1 - part) * powers.segment(first + whole, count) +
+            part * powers.segment(first + whole + 1, count);
+        covariance.add(variances, source.gains, whole, shift, modem.carriers());
+    }
+}
+
+// A fit to the known cells absorbs a share of their noise, which is then an error in the
+// gains. So the data cells have (1 + share) / (1 - share) times the noise that is left.
+cell_covariance
+burst_track::noise_and_interference(const std::vector<const burst_track*>& others,
+                                    bool measures)
+{
+    const ofdm_modem& modem = d_model.setup.modem;
+    cell_covariance covariance(d_model.error.size(), modem.rows(), modem.symbols());
+    for (const burst_track* other : others)
+        other->add_remainder_to(*this, covariance);
+    for (size_t s = 0; s < d_model.segments.size(); s++) {
+        burst_segment& segment = d_model.segments[s];
+        if (measures)
+            d_model.measure_noise(segment, &covariance);
+        const float known = modem.known_counts()
+                                .segment(segment.symbols.first, segment.symbols.count)
+                                .sum();
+        for (size_t a = 0; a < d_model.error.size(); a++) {
+            float share = 0;
+            for (const burst_source& source : d_model.sources)
+                share += d_is_data_aided
+                             ? 0
+                             : source.segments[s].channels[a].parameters / known;
+            share = std::min(share, 0.5F);
+            d_model.add_noise(
+                segment, a, (1 + share) / (1 - share), covariance.powers_at(a));
+        }
+    }
+    covariance.factor();
+    return covariance;
+}
+
+void burst_track::decode(const cell_covariance& covariance, int iterations)
+{
+    const ofdm_modem& modem = d_model.setup.modem;
+    const size_t sources = d_model.sources.size();
+    received_frame frame;
+    for (const cell_grid& cells : covariance.whitened(d_model.received()))
+        frame.samples.push_back(modem.frame_of(cells));
+    frame.gains.resize(frame.samples.size() * sources);
+    for (size_t t = 0; t < sources; t++) {
+        const burst_source& source = d_model.sources[t];
+        const antenna_grids gains = covariance.whitened(source.gains);
+        for (size_t a = 0; a < gains.size(); a++)
+            turn(frame.gains[a * sources + t] = modem.frame_of(gains[a]),
+                 source.from->phases[source.antenna]);
+    }
+
+    observation seen = frame.view();
+    const auto iterate = [&] {
+        seen.resumes = std::exchange(d_resumes, true);
+        if (d_decoder->can_resume())
+            seen.iterations = std::min(iterations, iterations_left());
+        d_iterations += d_decoder->decode(seen);
+    };
+    iterate();
+    if (d_decoder->can_resume() && d_decoder->is_nearly_finished() &&
+        iterations_left() > 0)
+        iterate(); // which is likely to save a pass
+    d_is_finished = d_decoder->is_finished();
+    d_passes++;
+}
+
+std::vector<burst_track::soft_cells> burst_track::soft_symbols(float detector_weight,
+                                                               bool is_soft) const
+{
+    const ofdm_modem& modem = d_model.setup.modem;
+    soft_frame sent = d_decoder->symbols(detector_weight, is_soft);
+    std::vector<soft_cells> all;
+    for (const burst_source& source : d_model.sources) {
+        const sender& from = *source.from;
+        std::vector<sample>& means = sent.means[all.size()];
+        std::vector<float>& variances = sent.variances[all.size()];
+        const auto count = static_cast<Index>(means.size());
+        vectorised_each(count, [&](Index i) {
+            variances[i] = at_least(0, variances[i] - from.undecoded_power);
+        });
+        // Superposed messages' doubts partly cancel, which their LLRs do not show. But
+        // the mean's power and the variance must add up to the power that is sent.
+        if (from.decoded.size() > 1 && detector_weight > 0) {
+            Eigen::Map<float_array> doubts(variances.data(), count);
+            const float unexplained =
+                (from.decoded_power -
+                 Eigen::Map<sample_array>(means.data(), count).abs2())
+                    .sum();
+            doubts *=
+                std::clamp(unexplained / (doubts.sum() + 1), least_variance_share, 1.0F);
+        }
+        turn(means, from.phases[source.antenna]);
+        soft_cells& own = all.emplace_back(soft_cells{
+            source.known().cells, power_grid::Zero(modem.rows(), modem.symbols()) });
+        modem.place(means, own.mean);
+        modem.place(variances, own.variance);
+    }
+    return all;
+}
+
+//! At each cell, the power of what a source's detector could not tell from it: undecoded
+//! messages, and the doubts about the track's other transmitters. It is in whitened
+//! units.
+power_grid burst_track::self_interference(const burst_source& own,
+                                          const std::vector<power_grid>& precisions) const
+{
+    power_grid sum =
+        own.from->undecoded_power * precisions[&own - d_model.sources.data()];
+    for (size_t t = 0; t < precisions.size(); t++)
+        if (d_model.sources[t].from != own.from)
+            sum += precisions[t].rowwise() * d_model.sources[t].variances.transpose();
+    return sum;
+}
+
+/*!
+ * Returns the means, and sets the sources' variances.
+ *
+ * The received cells tell a symbol with the precision p = |g|^2, in whitened units. If
+ * the a posteriori mean and variance are m and v, the extrinsic ones are
+ *
+ *     1 / v' = 1 / v - w p,    m' = m - w v' g* e,
+ *
+ * where e is the error y - g m, and w is `removed`. Here v and v p are averaged over each
+ * OFDM symbol. A decoder that knows little can make m' far too large, so it is scaled
+ * down until |m'|^2 + v' is no more than |m|^2 + v.
+ */
+std::vector<cell_grid> burst_track::extrinsic_symbols(std::vector<soft_cells> posterior,
+                                                      const cell_covariance& covariance,
+                                                      float removed)
+{
+    const ofdm_modem& modem = d_model.setup.modem;
+    const Index rows = modem.rows();
+    for (size_t t = 0; t < posterior.size(); t++)
+        d_model.expect(d_model.sources[t], posterior[t].mean);
+    const antenna_grids error = covariance.whitened(d_model.error);
+    std::vector<power_grid> precisions;
+    std::vector<cell_grid> matched;
+    for (const burst_source& source : d_model.sources) {
+        const antenna_grids gains = covariance.whitened(source.gains);
+        power_grid& precision =
+            precisions.emplace_back(power_grid::Zero(rows, modem.symbols()));
+        cell_grid& sum = matched.emplace_back(cell_grid::Zero(rows, modem.symbols()));
+        for (size_t a = 0; a < gains.size(); a++)
+            vectorised_each(sum.size(), [&](Index i) {
+                precision(i) += std::norm(gains[a](i));
+                sum(i) += conjugate_product(error[a](i), gains[a](i));
+            });
+    }
+
+    std::vector<cell_grid> means;
+    for (burst_source& source : d_model.sources) {
+        const size_t s = means.size();
+        soft_cells& own = posterior[s];
+        const power_grid interference = self_interference(source, precisions);
+        float_array kept(rows);
+        vectorised([&] {
+            for (Index t = modem.preamble_symbols(); t < modem.symbols(); t++) {
+                const float* const is_data = &modem.is_data()(0, t);
+                const float cells = std::max(modem.data_counts()[t], 1.0F);
+                const auto mean_power = [&] {
+                    return sum_of(rows,
+                                  [&](Index k) {
+                                      return std::norm(own.mean(k, t)) * is_data[k];
+                                  }) /
+                           cells;
+                };
+                each(rows,
+                     [&](Index k) { kept[k] = is_data[k] / (1 + interference(k, t)); });
+                // The real part is the sum of v p, and the imaginary part that of p.
+                const sample sums = sum_of(rows, [&](Index k) {
+                    return sample(own.variance(k, t), 1) *
+                           (precisions[s](k, t) * kept[k]);
+                });
+                const float doubt = sums.real() / (sums.imag() + FLT_MIN);
+                const float power = mean_power() + doubt;
+                const float variance =
+                    std::min(doubt / std::max(1 - removed * sums.real() / cells, 1e-6F),
+                             source.from->decoded_power);
+                each(rows, [&](Index k) {
+                    own.mean(k, t) -= matched[s](k, t) * (removed * variance * kept[k]);
+                });
+                const float scale = std::sqrt(std::clamp(
+                    (power - variance) / (mean_power() + FLT_MIN), 0.0F, 1.0F));
+                each(rows,
+                     [&](Index k) { own.mean(k, t) *= 1 + (scale - 1) * is_data[k]; });
+                source.variances[t] = variance + source.from->undecoded_power;
+            }
+        });
+        means.push_back(std::move(own.mean));
+    }
+    return means;
+}
+
+float burst_track::remaining_share() const
+{
+    const float_array& cells = d_model.setup.modem.data_counts();
+    float remaining = 0;
+    float total = FLT_MIN;
+    for (const burst_source& source : d_model.sources) {
+        remaining += ((source.variances - source.from->undecoded_power) * cells).sum();
+        total += source.from->decoded_power * cells.sum();
+    }
+    return remaining / total;
+}
+
+// The codes' extrinsic symbols do not depend on their own cells' noise, so they do not
+// bias the gains. What is unknown of them adds to the noise.
+void burst_track::improve_gains(cell_covariance& covariance, bool uses_data)
+{
+    const ofdm_modem& modem = d_model.setup.modem;
+    std::vector<soft_cells> sent;
+    if (uses_data)
+        sent = soft_symbols(0, true);
+    for (size_t t = 0; t < sent.size(); t++)
+        d_model.expect(d_model.sources[t], std::move(sent[t].mean));
+    for (size_t a = 0; a < d_model.error.size(); a++) {
+        power_grid& weights = covariance.powers_at(a);
+        for (size_t t = 0; t < sent.size(); t++) {
+            const burst_source& source = d_model.sources[t];
+            const float undecoded = source.from->undecoded_power;
+            vectorised_each(weights.size(), [&](Index i) {
+                weights(i) += std::norm(source.gains[a](i)) *
+                              (sent[t].variance(i) + undecoded * modem.is_data()(i));
+            });
+        }
+        vectorised_each(weights.size(), [&](Index i) { weights(i) = 1 / weights(i); });
+        for (size_t s = 0; s < d_model.segments.size(); s++)
+            d_model.refit(s, a, weights, uses_data);
+    }
+    d_is_data_aided = uses_data;
+}
+
+//! Brings the model up to date with the decoder's beliefs. It uses the covariance up.
+//! \param removed how much of `detector_weight` the new symbols are extrinsic to
+void burst_track::learn(cell_covariance& covariance,
+                        float detector_weight,
+                        float removed,
+                        bool is_alone)
+{
+    if (d_is_finished) {
+        for (burst_source& source : d_model.sources)
+            source.variances = source.from->undecoded_power;
+        d_remaining = 0;
+        improve_gains(covariance, true);
+    } else {
+        // Successive cancellation takes out only what has been decoded.
+        const bool is_soft =
+            is_alone || d_model.setup.spec().schedule() == schedule_kind::joint;
+        std::vector<cell_grid> means = extrinsic_symbols(
+            soft_symbols(detector_weight, is_soft), covariance, removed);
+        d_remaining = remaining_share();
+        improve_gains(covariance, is_alone || d_remaining < far_remainder);
+        for (size_t t = 0; t < means.size(); t++)
+            d_model.expect(d_model.sources[t], std::move(means[t]));
+    }
+    const bool is_patient = is_alone && d_decoder->can_resume();
+    d_has_progressed =
+        d_remaining <
+        (is_patient ? progress_alone : progress_among_others) * d_least_remaining;
+    d_least_remaining = d_has_progressed ? d_remaining : d_least_remaining;
+    d_idle_passes = d_has_progressed ? 0 : d_idle_passes + 1;
+}
+
+void burst_track::pass(residual& samples,
+                       const std::vector<const burst_track*>& others,
+                       bool expects_others)
+{
+    const float before = d_remaining;
+    for (size_t s = 0; d_passes > 0 && s < d_model.segments.size(); s++)
+        d_model.demodulate(samples, d_model.segments[s]);
+    cell_covariance covariance =
+        noise_and_interference(others, d_passes > 0 || !others.empty());
+    const bool is_alone = others.empty() && d_decoder->size() > 1;
+    const bool is_crowded = expects_others || !others.empty();
+    const bool is_far = is_crowded && d_passes > 0 && d_remaining > far_remainder;
+    decode(covariance,
+           is_alone ? iterations_alone
+           : is_far ? iterations_when_far
+                    : iterations_among_others);
+    learn(covariance, own_cell_weight, own_cell_weight, is_alone);
+    d_model.cancel(samples);
+    // While other bursts are at work, they are more likely to help than more iterations
+    // are.
+    if (is_crowded &&
+        (d_remaining > far_remainder || d_remaining > progress_alone * before))
+        d_idle_passes = most_idle_passes;
+}
+
+void burst_track::decode_alone(std::optional<residual> samples)
+{
+    while (wants_pass()) {
+        cell_covariance covariance = noise_and_interference({}, false);
+        decode(covariance, iterations_alone);
+        if (!wants_pass() ||
+            (d_passes > 1 && d_remaining > hopeless_remainder && d_decoder->can_resume()))
+            return;
+        learn(covariance, samples ? 1 : 0, 0, true);
+        if (samples)
+            d_model.cancel(*samples);
+        for (burst_segment& segment : d_model.segments) {
+            if (samples)
+                d_model.demodulate(*samples, segment);
+            // The soft symbols have absorbed some of their own cells' noise.
+            d_model.measure_noise(segment, nullptr, false);
+        }
+    }
+}
+
+void burst_track::wake()
+{
+    d_idle_passes = std::min(d_idle_passes, most_idle_passes - 1);
+    d_attempt = { d_passes, d_iterations };
+}
+
+bool burst_track::wants_pass() const
+{
+    const bool has_iterations = d_decoder->can_resume()
+                                    ? iterations_left() > 0
+                                    : d_passes - d_attempt.passes < most_restarts;
+    return !d_is_finished && d_idle_passes < most_idle_passes && has_iterations;
+}
+
+bool burst_track::is_leaky() const
+{
+    for (size_t s = 0; s < d_model.segments.size(); s++)
+        if (d_model.leakage(s, d_model.segments[s].tuned) > costly_leakage)
+            return true;
+    return false;
+}
+
+bool burst_track::interferes() const
+{
+    return !d_is_finished || std::any_of(d_model.sources.begin(),
+                                         d_model.sources.end(),
+                                         [](const burst_source& source) {
+                                             return source.from->undecoded_power > 0;
+                                         });
+}
+
+double burst_track::noise() const
+{
+    std::vector<float> levels;
+    for (const burst_segment& segment : d_model.segments)
+        for (const noise_profile& own : segment.noise)
+            levels.insert(levels.end(), own.by_symbol.begin(), own.by_symbol.end());
+    const auto quartile = levels.begin() + static_cast<ptrdiff_t>(levels.size() / 4);
+    std::nth_element(levels.begin(), quartile, levels.end());
+    return *quartile * d_model.level * d_model.level;
+}
+
+arrival burst_track::arrival_of(const burst_source& source, double noise) const
+{
+    const ofdm_modem& modem = d_model.setup.modem;
+    const double scale = source.from->power() * d_model.level * d_model.level / noise /
+                         static_cast<double>(source.segments.size());
+    arrival strongest;
+    for (size_t a = 0; a < source.gains.size(); a++) {
+        arrival here;
+        double energy = 0;
+        for (size_t s = source.segments.size(); s-- > 0;) {
+            const channel_estimate& channel = source.segments[s].channels[a];
+            if (channel.paths.empty())
+                continue;
+            const tuning& own = d_model.segments[s].tuned;
+            energy += channel.power;
+            here = { true,
+                     10 * std::log10(scale * energy),
+                     own.offset + source.segments[s].offset /
+                                      static_cast<double>(modem.symbol_length()),
+                     static_cast<double>(own.start - tuned().start) +
+                         channel.paths.front().delay };
+        }
+        strongest = here.snr_db > strongest.snr_db ? here : strongest;
+    }
+    return strongest;
+}
+
+} // namespace gr::multiuser

@@ -1,0 +1,124 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// The track of one burst, or of several that are aligned: its model, and its decoder. A
+// *pass* adds back what the track had cancelled, decodes a little, estimates the channel
+// again, and works out new soft symbols to cancel.
+//
+// Those symbols are extrinsic in the sense of expectation propagation (EP): their linear
+// dependence on the received cells is taken out. Otherwise the other tracks would find
+// some of their own signal cancelled with them.
+//
+// Source: Ma and Ping, "Orthogonal AMP", IEEE Access, 2017.
+
+#pragma once
+
+#include "air/track/burst_model.h"
+#include "air/track/group_decoder.h"
+
+namespace gr::multiuser {
+
+class burst_track
+{
+public:
+    burst_track(burst_model model, decoder_pool::loan decoder);
+
+    const burst_model& model() const { return d_model; }
+    const group_decoder& decoder() const { return *d_decoder; }
+    const tuning& tuned() const { return d_model.segments.front().tuned; }
+
+    //! Makes a pass, and cancels its result from the residual.
+    //! \param others the tracks that overlap this one, and still interfere
+    //! \param expects_others whether bursts overlap it that are not whole yet
+    void pass(residual& samples,
+              const std::vector<const burst_track*>& others,
+              bool expects_others);
+
+    //! Makes passes for as long as they help. It takes no notice of other tracks, so it
+    //! may run in any thread. \param samples its own copy, if it is_leaky()
+    void decode_alone(std::optional<residual> samples);
+
+    //! Whether its own inter-carrier or inter-symbol interference is worth cancelling.
+    bool is_leaky() const;
+
+    //! Puts back all that it has cancelled.
+    void withdraw(residual& samples) { d_model.cancel(samples, true); }
+
+    //! Makes its next pass decode from scratch, once it is woken.
+    void reopen()
+    {
+        d_is_finished = d_resumes = false;
+        d_least_remaining = 1;
+        d_idle_passes = most_idle_passes;
+    }
+
+    //! Whether all its messages satisfy their parity checks.
+    bool is_finished() const { return d_is_finished; }
+    //! Whether another pass may help, unless the interference changes.
+    bool wants_pass() const;
+    //! The interference has changed. So it gets another pass if it has stalled, and the
+    //! link's limit on the iterations counts anew.
+    void wake();
+    //! Whether the last pass has lowered remaining() notably.
+    bool has_progressed() const { return d_has_progressed; }
+    //! The share of the decoded messages' power that is not cancelled yet.
+    float remaining() const { return d_remaining; }
+    //! Whether it leaves power in the residual that it can tell the others of.
+    bool interferes() const;
+
+    int passes() const { return d_passes; }
+    int iterations() const { return d_iterations; }
+
+    //! The noise variance in its quieter symbols, in the units of the samples' power.
+    double noise() const;
+    //! As a source arrives where it is strongest, with the SNR against such a variance.
+    arrival arrival_of(const burst_source& source, double noise) const;
+
+private:
+    //! After so many passes in a row without progress, it has stalled.
+    static constexpr int most_idle_passes = 2;
+
+    //! What one source is believed to have sent in each cell.
+    struct soft_cells {
+        cell_grid mean;
+        power_grid variance; //!< of the decoded messages alone
+    };
+
+    int iterations_left() const
+    {
+        return d_model.setup.spec().iterations - (d_iterations - d_attempt.iterations);
+    }
+    void add_remainder_to(const burst_track& victim, cell_covariance& covariance) const;
+    cell_covariance noise_and_interference(const std::vector<const burst_track*>& others,
+                                           bool measures);
+    void decode(const cell_covariance& covariance, int iterations);
+    std::vector<soft_cells> soft_symbols(float detector_weight, bool is_soft) const;
+    power_grid self_interference(const burst_source& own,
+                                 const std::vector<power_grid>& precisions) const;
+    std::vector<cell_grid> extrinsic_symbols(std::vector<soft_cells> posterior,
+                                             const cell_covariance& covariance,
+                                             float removed);
+    float remaining_share() const;
+    void improve_gains(cell_covariance& covariance, bool uses_data);
+    void learn(cell_covariance& covariance,
+               float detector_weight,
+               float removed,
+               bool is_alone);
+
+    burst_model d_model;
+    decoder_pool::loan d_decoder;
+    float d_remaining = 1;
+    float d_least_remaining = 1; //!< when it last made progress
+    int d_idle_passes = 0;
+    int d_passes = 0;
+    int d_iterations = 0;
+    struct {
+        int passes = 0;
+        int iterations = 0;
+    } d_attempt; //!< the counts when it was last woken
+    bool d_has_progressed = false;
+    bool d_resumes = false;
+    bool d_is_data_aided = false;
+    bool d_is_finished = false;
+};
+
+} // namespace gr::multiuser

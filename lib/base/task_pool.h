@@ -1,0 +1,100 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+// A pool of threads for tasks whose results the caller collects later.
+
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <future>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+namespace gr::multiuser {
+
+inline constexpr size_t max_threads = 256;
+
+template <typename Result>
+bool is_ready(const std::future<Result>& result)
+{
+    return result.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+}
+
+//! The caller counts as one of the threads, since it runs tasks while it waits. Tasks
+//! that have not begun when the pool ends are dropped.
+class task_pool
+{
+public:
+    explicit task_pool(size_t threads) : d_threads(threads) {}
+    task_pool(const task_pool&) = delete;
+    task_pool& operator=(const task_pool&) = delete;
+
+    ~task_pool()
+    {
+        {
+            const std::lock_guard lock(d_mutex);
+            d_is_closing = true;
+        }
+        d_changed.notify_all();
+        for (std::thread& worker : d_workers)
+            worker.join();
+    }
+
+    size_t threads() const { return d_threads; }
+
+    //! With one thread, the task runs at once. Otherwise the first one starts the others.
+    template <typename Task>
+    auto submit(Task task)
+    {
+        std::packaged_task<decltype(task())()> packaged(std::move(task));
+        auto result = packaged.get_future();
+        if (d_threads == 1) {
+            packaged();
+            return result;
+        }
+        while (d_workers.size() + 1 < d_threads)
+            d_workers.emplace_back([this] {
+                while (run_next(true)) {
+                }
+            });
+        {
+            const std::lock_guard lock(d_mutex);
+            d_waiting.emplace_back(std::move(packaged));
+        }
+        d_changed.notify_one();
+        return result;
+    }
+
+    //! Runs one waiting task. If there is none, it waits for this result instead.
+    template <typename Result>
+    void help_or_wait(const std::future<Result>& result)
+    {
+        if (!run_next(false))
+            result.wait();
+    }
+
+private:
+    bool run_next(bool waits)
+    {
+        std::unique_lock lock(d_mutex);
+        d_changed.wait(lock,
+                       [&] { return !waits || d_is_closing || !d_waiting.empty(); });
+        if (d_is_closing || d_waiting.empty())
+            return false;
+        std::packaged_task<void()> task = std::move(d_waiting.front());
+        d_waiting.pop_front();
+        lock.unlock();
+        task();
+        return true;
+    }
+
+    size_t d_threads;
+    std::vector<std::thread> d_workers;
+    std::mutex d_mutex;
+    std::condition_variable d_changed;
+    std::deque<std::packaged_task<void()>> d_waiting;
+    bool d_is_closing = false;
+};
+
+} // namespace gr::multiuser

@@ -13,10 +13,10 @@ Names in lower case, such as `transmitter`, are GNU Radio blocks.
 
 from . import companion
 from .air.heard import transmitter_table
-from .air.impairments import Impairments, connect_air
-from .air.loss import air_loss
-from .air.tuning import check_tuning
-from .air.usrp import UsrpBursts
+from .air.emulator.impairments import Impairments, connect_air
+from .air.experiments.loss import air_loss
+from .air.radios.tuning import check_tuning
+from .air.radios.usrp import UsrpBursts
 from .analysis import Threshold, limits, threshold
 from .analysis.code_design import Design, design, search_protograph
 from .analysis.densities import DiscreteLimits

@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Wiring for real radios, recordings and a stand-in for the air."""
+"""Wiring around the over-the-air blocks: radios, recordings, the emulator and reports."""

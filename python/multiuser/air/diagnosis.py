@@ -14,8 +14,8 @@ from gnuradio import gr
 
 from ..multiuser_python import BurstLayout, InputError, Link
 from .channel_filter import Placement, occupied_share
-from .loss import receive, through
-from .sample_formats import RAW_FORMATS, SampleFormat
+from .arrays import receive, through
+from .formats.sample_formats import RAW_FORMATS, SampleFormat
 
 #: The sample rates that radios and their programs mostly have, in MS/s.
 USUAL_RATES = (

@@ -11,7 +11,7 @@ import numpy as np
 import pmt
 
 from ..multiuser_python import Link, transmitter
-from .files import DONE, POLL_SECONDS, FileSource, LineLog, Output
+from .formats.files import DONE, POLL_SECONDS, FileSource, LineLog, Output
 from .message_sink import MessageSink, arrival_in
 
 PACKET_TAG = "packet_len"

@@ -18,7 +18,7 @@ from ..signals import (
     interrupted_by,
     signals_held,
 )
-from .files import standard_output_muted
+from .formats.files import standard_output_muted
 
 Block = TypeVar("Block")
 

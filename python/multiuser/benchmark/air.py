@@ -15,10 +15,11 @@ from .idma import memory_mb
 from ..flowgraph import run_flowgraph
 from ..multiuser_python import BurstLayout, Link, air_receiver
 from ..air.channel_filter import Placement
-from ..air.collisions import FREE_RUNNING, burst_starts, equal_users
-from ..air.impairments import Impairments
-from ..air.loss import ArraySource, random_bursts, receive, with_front_end
-from ..air.recordings import RecordingSink, RecordingSource
+from ..air.experiments.collisions import FREE_RUNNING, burst_starts, equal_users
+from ..air.emulator.impairments import Impairments
+from ..air.arrays import ArraySource, receive
+from ..air.experiments.loss import random_bursts, with_front_end
+from ..air.formats.recordings import RecordingSink, RecordingSource
 from ..air.running import Run
 
 PRESET = "ic-sud-half-8k"

@@ -10,13 +10,13 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from ..air.free_running import file_reader, free_running_sources
-from ..air.impairments import Impairments, connect_air
-from ..air.neighbours import Carrier
-from ..air.endpoints import Endpoint, Tuning
-from ..air.radios import open_sink, open_source, recorded_rate
+from ..air.emulator.free_running import file_reader, free_running_sources
+from ..air.emulator.impairments import Impairments, connect_air
+from ..air.emulator.neighbours import Carrier
+from ..air.radios.endpoints import Endpoint, Tuning
+from ..air.radios.opening import open_sink, open_source, recorded_rate
 from ..air.running import Run
-from ..air.stand_in import BurstReceiver, ListenerSink, Longest, SharedClock
+from ..air.emulator.stand_in import BurstReceiver, ListenerSink, Longest, SharedClock
 from ..multiuser_python import BurstLayout, InputError, Link
 from . import common, radio_options
 

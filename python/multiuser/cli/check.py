@@ -13,14 +13,14 @@ from typing import Any
 from gnuradio import gr
 
 from ..air.channel_filter import Placement
-from ..air.drivers import check_has_frequency, driver_of
-from ..air.endpoints import Endpoint, Tuning
-from ..air.files import Output, is_standard_output
-from ..air.inlets import BUFFERED_SAMPLES, RadioWatch
-from ..air.measurement import measure
-from ..air.outlets import RadioOutlet
-from ..air.probe import PAUSE_SECONDS, Probe, Recorder, probe_link, rounds_in
-from ..air.radios import open_sink, open_source
+from ..air.radios.drivers import check_has_frequency, driver_of
+from ..air.radios.endpoints import Endpoint, Tuning
+from ..air.formats.files import Output, is_standard_output
+from ..air.radios.inlets import BUFFERED_SAMPLES, RadioWatch
+from ..air.check.measurement import measure
+from ..air.radios.outlets import RadioOutlet
+from ..air.check.probe import PAUSE_SECONDS, Probe, Recorder, probe_link, rounds_in
+from ..air.radios.opening import open_sink, open_source
 from ..air.running import STALL_SECONDS, Run
 from ..multiuser_python import BurstLayout, InputError, __version__
 from . import common, radio_options

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..air.channel_filter import Placement
 from ..air.diagnosis import placement_advice
-from ..air.measurement import DECODING_SHARE, Measurement
+from ..air.check.measurement import DECODING_SHARE, Measurement
 
 #: Clipping distorts 256-QAM from about this share of the samples on.
 MOST_CLIPPED_SHARE = 0.002

@@ -13,7 +13,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from ..air.files import Output
+from ..air.formats.files import Output
 from ..multiuser_python import InputError, Link, data_directory, instruction_set
 from ..transfer import FileTransfer, Route
 from . import common

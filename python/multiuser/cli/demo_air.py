@@ -6,10 +6,10 @@ from typing import Any
 
 from gnuradio import blocks
 
-from ..air.files import FileSink, FileSource, Output, open_input
-from ..air.free_running import file_reader, free_running_sources
-from ..air.impairments import Impairments, connect_air
-from ..air.radios import Endpoint, Tuning, open_sink, open_source
+from ..air.formats.files import FileSink, FileSource, Output, open_input
+from ..air.emulator.free_running import file_reader, free_running_sources
+from ..air.emulator.impairments import Impairments, connect_air
+from ..air.radios.opening import Endpoint, Tuning, open_sink, open_source
 from ..air.running import Run
 from ..multiuser_python import BurstLayout, Link, air_receiver, air_transmitter
 from ..transfer import Route

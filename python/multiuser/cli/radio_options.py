@@ -7,9 +7,9 @@ import stat
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
-from ..air.endpoints import Endpoint, Tuning
-from ..air.recordings import files_of, files_read_for
-from ..air.sample_formats import RAW_FORMATS
+from ..air.radios.endpoints import Endpoint, Tuning
+from ..air.formats.recordings import files_of, files_read_for
+from ..air.formats.sample_formats import RAW_FORMATS
 from ..multiuser_python import BurstLayout, InputError, Link
 from .common import checked_number
 

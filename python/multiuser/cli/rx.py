@@ -9,8 +9,8 @@ from typing import Any
 
 from gnuradio import blocks
 
-from ..air.annotations import AnnotationSink, metadata_for
-from ..air.files import FileSink, Output, is_standard_output
+from ..air.formats.annotations import AnnotationSink, metadata_for
+from ..air.formats.files import FileSink, Output, is_standard_output
 from ..air.heard import transmitter_table
 from ..air.packets import PacketSink
 from ..air.running import Run, Watchdog

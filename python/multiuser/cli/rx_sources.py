@@ -9,11 +9,11 @@ from gnuradio import blocks, gr
 
 from ..air.channel_filter import Placement
 from ..air.diagnosis import LoudestStretch, Trial, diagnose
-from ..air.endpoints import Endpoint
-from ..air.inlets import BUFFERED_SAMPLES, RadioWatch
-from ..air.radios import open_source, recorded_rate
+from ..air.radios.endpoints import Endpoint
+from ..air.radios.inlets import BUFFERED_SAMPLES, RadioWatch
+from ..air.radios.opening import open_source, recorded_rate
 from ..air.running import Run
-from ..air.sample_formats import RAW_FORMATS, SampleFormat
+from ..air.formats.sample_formats import RAW_FORMATS, SampleFormat
 from ..multiuser_python import BurstLayout, InputError, Link
 from . import radio_options
 

@@ -10,12 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..air.drivers import LENGTH_TAG
-from ..air.endpoints import Endpoint, Tuning
-from ..air.files import FileSource, is_regular, is_standard_output, open_input
-from ..air.outlets import RadioOutlet, SinkWatch
+from ..air.radios.drivers import LENGTH_TAG
+from ..air.radios.endpoints import Endpoint, Tuning
+from ..air.formats.files import FileSource, is_regular, is_standard_output, open_input
+from ..air.radios.outlets import RadioOutlet, SinkWatch
 from ..air.packets import PACKET_TAG, LineSource
-from ..air.radios import open_sink
+from ..air.radios.opening import open_sink
 from ..air.running import Run
 from ..multiuser_python import BurstLayout, InputError, Link, air_transmitter
 from . import common, radio_options

@@ -8,10 +8,15 @@ from functools import cache, partial
 
 import numpy as np
 
-from ..air import collisions as air
-from ..air.collisions import FREE_RUNNING, equal_users, frames_lost
-from ..air.impairments import Impairments
-from ..air.loss import over_paths, random_bursts, random_transmissions, with_front_end
+from ..air.experiments import collisions as air
+from ..air.experiments.collisions import FREE_RUNNING, equal_users, frames_lost
+from ..air.emulator.impairments import Impairments
+from ..air.experiments.loss import (
+    over_paths,
+    random_bursts,
+    random_transmissions,
+    with_front_end,
+)
 from ..multiuser_python import BurstLayout, Link
 from .experiment import Experiment, Paper
 from .over_the_air import crossing_db

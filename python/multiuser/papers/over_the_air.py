@@ -9,9 +9,10 @@ from functools import cache
 import numpy as np
 from gnuradio import analog, blocks, gr
 
-from ..air import loss
-from ..air.impairments import Impairments
-from ..air.loss import air_loss
+from ..air import arrays
+from ..air.experiments import loss
+from ..air.emulator.impairments import Impairments
+from ..air.experiments.loss import air_loss
 from ..analysis.thresholds import gap_between
 from ..flowgraph import run_flowgraph
 from ..multiuser_python import Link, air_receiver
@@ -125,7 +126,7 @@ def count_batch(link: Link, frames: int, seed: int, known: Descent, air: Descent
 
     def over_the_air(snr_db: float) -> int:
         samples = loss.with_front_end(link, signal(), snr_db, paths)
-        return loss.lost_frames(loss.receive(link, samples), frames)
+        return loss.lost_frames(arrays.receive(link, samples), frames)
 
     return known.count(
         frames, lambda snr_db: loss.errors_with_known_gains(link, gains(), snr_db, seed)

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..air.collisions import FREE_RUNNING, equal_users, frames_lost
-from ..air.impairments import Impairments
-from ..air.loss import random_bursts
-from ..air.neighbours import Carrier
+from ..air.experiments.collisions import FREE_RUNNING, equal_users, frames_lost
+from ..air.emulator.impairments import Impairments
+from ..air.experiments.loss import random_bursts
+from ..air.emulator.neighbours import Carrier
 from .experiment import Experiment, Paper
 
 SNR_DB = 8

@@ -12,9 +12,9 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, multiuser
 from gnuradio.multiuser import BurstLayout, InputError, Link
-from gnuradio.multiuser.air.loss import random_bursts, with_front_end
-from gnuradio.multiuser.air.loss import receive as received_by
-from gnuradio.multiuser.air.recordings import RecordingSource
+from gnuradio.multiuser.air.experiments.loss import random_bursts, with_front_end
+from gnuradio.multiuser.air.arrays import receive as received_by
+from gnuradio.multiuser.air.formats.recordings import RecordingSource
 from pytest import approx
 from support import random_bytes, run, run_block, source_of, tag, users
 

@@ -10,9 +10,14 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, multiuser
 from gnuradio.multiuser import BurstLayout, Impairments, Link
-from gnuradio.multiuser.air import collisions, loss
-from gnuradio.multiuser.air.collisions import FREE_RUNNING, equal_users, frames_lost
-from gnuradio.multiuser.air.impairments import oscillator_of
+from gnuradio.multiuser.air import arrays
+from gnuradio.multiuser.air.experiments import collisions, loss
+from gnuradio.multiuser.air.experiments.collisions import (
+    FREE_RUNNING,
+    equal_users,
+    frames_lost,
+)
+from gnuradio.multiuser.air.emulator.impairments import oscillator_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -97,7 +102,7 @@ def test_no_delay_or_offset_is_a_bad_one(delay, spacings, users):
 def test_aligned_users_keep_the_joint_detector():
     link = equal_users(2, "qpsk")
     signal = collisions.superpose(loss.random_transmissions(link, 3, 1), (0, 3), (0, 0))
-    block = loss.receive(link, loss.with_front_end(link, signal, 6, FREE_RUNNING))
+    block = arrays.receive(link, loss.with_front_end(link, signal, 6, FREE_RUNNING))
     assert block.air().bursts == 3 and collisions.arrived(block, 3).all()
 
 
@@ -133,7 +138,7 @@ def test_cancelling_aligned_bursts_changes_no_result(count, is_idle, gap):
     sent = loss.random_transmissions(link, 8, 1)[: count - is_idle]
     signal = collisions.superpose(sent, (0, 3), (0, 0))
     graph, block = gr.top_block(), multiuser.air_receiver(link, "rx")
-    source = loss.ArraySource(loss.with_front_end(link, signal, 9, FREE_RUNNING)[0])
+    source = arrays.ArraySource(loss.with_front_end(link, signal, 9, FREE_RUNNING)[0])
     graph.connect(source, block, blocks.null_sink(1))
     graph.msg_connect(block, "residual", blocks.message_debug(), "store")
     graph.run()
@@ -157,7 +162,7 @@ def test_the_residual_is_the_noise(paths):
 def test_each_transmitter_is_measured_and_has_its_own_statuses():
     link, graph = equal_users(2, gains_db=(0, 6)), gr.top_block()
     signal = loss.random_bursts(link, 4, FREE_RUNNING)
-    source = loss.ArraySource(loss.with_front_end(link, signal, 5, FREE_RUNNING)[0])
+    source = arrays.ArraySource(loss.with_front_end(link, signal, 5, FREE_RUNNING)[0])
     block, store = multiuser.air_receiver(link, "rx"), blocks.message_debug()
     graph.connect(source, block, blocks.null_sink(1))
     graph.msg_connect(block, "status", store, "store")

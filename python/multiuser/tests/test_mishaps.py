@@ -15,7 +15,7 @@ import numpy as np
 import pmt
 import pytest
 from gnuradio import blocks, gr, multiuser
-from gnuradio.multiuser.air import files
+from gnuradio.multiuser.air.formats import files
 from support import BUILD, random_bytes
 
 PROGRAM = (sys.executable, BUILD / "bin/gr_multiuser")

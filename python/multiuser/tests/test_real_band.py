@@ -8,10 +8,18 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.multiuser import Link
-from gnuradio.multiuser.air import loss
-from gnuradio.multiuser.air.collisions import arrived, equal_users, frames_lost
-from gnuradio.multiuser.air.collisions import with_compression, with_phase_noise
-from gnuradio.multiuser.air.neighbours import Carrier
+from gnuradio.multiuser.air import arrays
+from gnuradio.multiuser.air.experiments import loss
+from gnuradio.multiuser.air.experiments.collisions import (
+    arrived,
+    equal_users,
+    frames_lost,
+)
+from gnuradio.multiuser.air.experiments.collisions import (
+    with_compression,
+    with_phase_noise,
+)
+from gnuradio.multiuser.air.emulator.neighbours import Carrier
 from gnuradio.multiuser.papers.real_band import STILL, bands
 from pytest import approx
 from scipy.signal import resample_poly
@@ -77,7 +85,7 @@ def test_a_radios_flaws_cost_no_frame(flaw):
     link = Link.load("bc-awgn")
     (sent,) = loss.random_transmissions(link, 5, 1)
     samples = FLAWS[flaw](sent + noise(len(sent), 0.084 / 10**0.8))
-    assert arrived(loss.receive(link, samples.astype(np.complex64)[None]), 5).all()
+    assert arrived(arrays.receive(link, samples.astype(np.complex64)[None]), 5).all()
 
 
 def test_air_puts_its_neighbours_where_they_were_asked_for(command):

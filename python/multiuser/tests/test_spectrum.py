@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import multiuser
-from gnuradio.multiuser.air.loss import lost_frames, random_transmissions, receive
+from gnuradio.multiuser.air.arrays import receive
+from gnuradio.multiuser.air.experiments.loss import lost_frames, random_transmissions
 from scipy.signal import resample_poly, welch
 from support import heard, random_bytes, users
 

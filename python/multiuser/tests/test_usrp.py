@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from fake_uhd import FakeUsrp, uhd_with
 from gnuradio import multiuser
-from gnuradio.multiuser.air.usrp import next_start_time
+from gnuradio.multiuser.air.radios.usrp import next_start_time
 from support import heard, random_bytes
 
 LINK = "ic-sud-half-2k"

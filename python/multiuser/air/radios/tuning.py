@@ -8,7 +8,7 @@ frequency, SoapyHackRF and gr-soapy only log, and UHD takes the nearest value th
 from dataclasses import dataclass
 from typing import Any
 
-from ..multiuser_python import InputError
+from ...multiuser_python import InputError
 
 #: Radios round their sample rates. Bursts bear an error of about 100 ppm.
 RATE_TOLERANCE = 1e-4

@@ -9,7 +9,7 @@ from typing import Any
 
 from gnuradio import blocks, gr, iio, soapy
 
-from ..multiuser_python import InputError
+from ...multiuser_python import InputError
 
 CONTROL, TRANSMIT, RECEIVE = "ad9361-phy", "cf-ad9361-dds-core-lpc", "cf-ad9361-lpc"
 I_AND_Q = ["voltage0", "voltage1"]

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..multiuser_python import BurstLayout, InputError, Link
-from .files import DONE, read_into
+from ...multiuser_python import BurstLayout, InputError, Link
+from ..formats.files import DONE, read_into
 from .impairments import Impairments
 
 #: Gives an antenna's next burst, which is empty at the end, or None if it is not ready.

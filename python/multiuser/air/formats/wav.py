@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..multiuser_python import InputError
+from ...multiuser_python import InputError
 from .files import Output
 from .sample_formats import PIECE_BYTES, Recording, SampleFormat
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import pmt
 
-from ..multiuser_python import BurstLayout, InputError, Link
+from ...multiuser_python import BurstLayout, InputError, Link
 from . import sigmf
-from .channel_filter import Placement, occupied_share
+from ..channel_filter import Placement, occupied_share
 from .files import Output
-from .message_sink import MessageSink, arrival_in
+from ..message_sink import MessageSink, arrival_in
 from .sample_formats import Recording, SampleFormat
 
 

@@ -4,10 +4,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..multiuser_python import radio_feeder
+from ...multiuser_python import radio_feeder
 from .drivers import REFUSAL, open_radio, traits_of, tune, verify
 from .endpoints import Endpoint, Tuning, naming
-from .running import STALL_SECONDS, Run, Watchdog
+from ..running import STALL_SECONDS, Run, Watchdog
 from .usrp import FAULTS, UsrpBursts
 
 

@@ -9,9 +9,9 @@ import numpy as np
 import zmq
 from gnuradio import gr
 
-from ..multiuser_python import InputError
-from .endpoints import Endpoint
-from .files import DONE, poll_promptly, read_into
+from ...multiuser_python import InputError
+from ..radios.endpoints import Endpoint
+from ..formats.files import DONE, poll_promptly, read_into
 from .free_running import without_padding
 
 POLL_MS = 50

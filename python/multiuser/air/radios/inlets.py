@@ -9,7 +9,7 @@ import pmt
 from gnuradio import gr
 
 from .endpoints import Endpoint
-from .running import STALL_SECONDS, Watchdog
+from ..running import STALL_SECONDS, Watchdog
 
 #: A radio's samples wait here while a frame is decoded: a quarter of a second at 2 MS/s.
 BUFFERED_SAMPLES = 1 << 19

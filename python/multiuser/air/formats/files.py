@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from ..multiuser_python import InputError, open_draft
+from ...multiuser_python import InputError, open_draft
 
 DONE = -1
 POLL_SECONDS = 0.1

@@ -11,17 +11,17 @@ from typing import Any
 import numpy as np
 import pmt
 
-from ..multiuser_python import BurstLayout
-from .channel_filter import Placement, occupied_share
-from .diagnosis import (
+from ...multiuser_python import BurstLayout
+from ..channel_filter import Placement, occupied_share
+from ..diagnosis import (
     SPECTRUM_BINS,
     Trial,
     at_signal_rate,
     clipped_share,
     widest_band,
 )
-from .loss import receive
-from .message_sink import MessageSink
+from ..arrays import receive
+from ..message_sink import MessageSink
 from .probe import LEAST_ROUNDS, RATES, SILENT_SECONDS, Probe, probe_link
 
 #: A start that is so many samples off has not drifted, but jumped.

@@ -6,11 +6,11 @@ from typing import Any
 
 from gnuradio import gr
 
-from ..multiuser_python import InputError
+from ...multiuser_python import InputError
 from .drivers import open_radio, tune, verify
 from .endpoints import Endpoint, Tuning, naming
-from .files import poll_promptly
-from .recordings import RecordingSink, RecordingSource
+from ..formats.files import poll_promptly
+from ..formats.recordings import RecordingSink, RecordingSource
 
 #: A ZeroMQ sink drops what it still holds a second after it closes, so it holds little.
 QUEUED_MESSAGES = 8

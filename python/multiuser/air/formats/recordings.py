@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ..multiuser_python import InputError, write_whole_file
+from ...multiuser_python import InputError, write_whole_file
 from . import sigmf, wav
-from .channel_filter import Placement
+from ..channel_filter import Placement
 from .file_meta import detached_headers, read_file_meta
 from .files import POLL_SECONDS, FileSink, FileSource, Output, is_regular, open_input
 from .sample_formats import (

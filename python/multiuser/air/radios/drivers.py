@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ..multiuser_python import InputError, radio_feeder
+from ...multiuser_python import InputError, radio_feeder
 from .endpoints import Endpoint, Tuning, naming
 from .tuning import check_channel
 

@@ -9,7 +9,7 @@ from typing import IO, Any
 
 from gnuradio import blocks
 
-from ..multiuser_python import InputError
+from ...multiuser_python import InputError
 from .sample_formats import PIECE_BYTES, Recording, SampleFormat, in_any_case
 
 PARTS = {

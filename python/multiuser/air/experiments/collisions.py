@@ -8,11 +8,12 @@ import numpy as np
 import pmt
 from gnuradio import blocks, gr
 
-from ..flowgraph import run_flowgraph
-from ..multiuser_python import BurstLayout, Link, air_receiver
-from .free_running import pauses
-from .impairments import Impairments
-from .loss import ArraySource, arrived, receive, with_front_end
+from ...flowgraph import run_flowgraph
+from ...multiuser_python import BurstLayout, Link, air_receiver
+from ..emulator.free_running import pauses
+from ..emulator.impairments import Impairments
+from ..arrays import ArraySource, receive
+from .loss import arrived, with_front_end
 
 #: Equal unfaded paths, offsets of up to 2% of the sample rate, and clocks 25 ppm apart.
 FREE_RUNNING = Impairments(offset_hz=20e3, echo_db=-200, doppler_hz=0, unaligned=True)

@@ -10,8 +10,8 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from ..multiuser_python import InputError
-from .message_sink import MessageSink
+from ...multiuser_python import InputError
+from ..message_sink import MessageSink
 
 REPORT_PORT = "async_msgs"
 FAULTS = {

@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, Any, cast
 
-from ..multiuser_python import InputError, __version__, read_text_file
+from ...multiuser_python import InputError, __version__, read_text_file
 from .files import Output
 from .sample_formats import Recording, SampleFormat, in_any_case
 

@@ -1,61 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the over-the-air receiver loses against one that knows gains and timing."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr
+from gnuradio import gr
 
-from ..flowgraph import run_flowgraph
-from ..multiuser_python import BurstLayout, Link, air_receiver, air_transmitter
-from ..simulation import PathLike, as_link
-from .files import DONE
-from .free_running import array_reader, free_running_sources
-from .impairments import SINC_REACH, Impairments, connect_front_end, connect_paths
+from ...flowgraph import run_flowgraph
+from ...multiuser_python import BurstLayout, Link, air_transmitter
+from ...simulation import PathLike, as_link
+from ..arrays import ArraySink, ArraySource, receive, through
+from ..emulator.free_running import array_reader, free_running_sources
+from ..emulator.impairments import (
+    SINC_REACH,
+    Impairments,
+    connect_front_end,
+    connect_paths,
+)
 
 #: The last frame of a stream ends with them.
 CHECKSUM_BYTES = 4
-
-
-class ArraySource(gr.sync_block):
-    """The stock vector blocks go through Python lists, which is slow for long signals."""
-
-    def __init__(self, values: np.ndarray) -> None:
-        super().__init__("array source", None, [values.dtype.type])
-        self.set_min_output_buffer(0, 1 << 16)
-        self._rest = values
-
-    def work(self, _: list[np.ndarray], outputs: list[np.ndarray]) -> int:
-        count = min(len(outputs[0]), len(self._rest))
-        outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
-        return count or DONE
-
-
-class ArraySink(gr.sync_block):
-    def __init__(self) -> None:
-        super().__init__("array sink", [np.complex64], None)
-        self._pieces = [np.zeros(0, np.complex64)]
-
-    def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:
-        self._pieces.append(inputs[0].copy())
-        return len(inputs[0])
-
-    def values(self) -> np.ndarray:
-        return np.concatenate(self._pieces)
-
-
-def through(
-    inputs: Sequence[np.ndarray], connect: Callable[[Any, list[Any]], Any]
-) -> np.ndarray:
-    """`connect` gets a flowgraph and the inputs' sources, and returns the last block."""
-    graph, sink = gr.top_block(), ArraySink()
-    sources = [ArraySource(values) for values in inputs]
-    graph.connect(connect(graph, sources), sink)
-    run_flowgraph(graph)
-    return sink.values()
 
 
 def random_bursts(link: Link, frames: int, impairments: Impairments) -> np.ndarray:
@@ -170,27 +137,6 @@ def errors_with_known_gains(
         decoded = link.decode(*heard, link.receivers[0].name, snr_db).bits
         errors += int(np.any([(decoded[m] != sent[m]).any(1) for m in decoded], 0).sum())
     return errors
-
-
-def receive(
-    link: Link, samples: np.ndarray, name: str | None = None, statuses: Any = None
-) -> Any:
-    """Runs a receiver, or the first, on each antenna's samples. Returns its block.
-
-    `statuses` is a MessageSink for its status messages.
-    """
-    graph, sources = gr.top_block(), [ArraySource(own) for own in samples]
-    block = air_receiver(link, name or link.receivers[0].name)
-    block.set_log_level("error")
-    for branch, source in enumerate(sources):
-        graph.connect(source, (block, branch))
-    graph.connect(block, blocks.null_sink(1))
-    if statuses:
-        graph.msg_connect(block, "status", statuses, "in")
-    run_flowgraph(graph)
-    if statuses:
-        statuses.finish()
-    return block
 
 
 def with_front_end(

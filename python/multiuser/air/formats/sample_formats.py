@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..multiuser_python import InputError
+from ...multiuser_python import InputError
 
 #: SigMF's names for what the usual extensions hold. Any other is cf32.
 RAW_FORMATS = {

@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..multiuser_python import InputError
-from .files import standard_output_muted
-from .recordings import has_channels
+from ...multiuser_python import InputError
+from ..formats.files import standard_output_muted
+from ..formats.recordings import has_channels
 
 RADIO_KINDS = ("uhd", "soapy", "pluto")
 KINDS = ("file", "zmq", *RADIO_KINDS)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, channels, gr
 
-from ..multiuser_python import BurstLayout, Link
+from ...multiuser_python import BurstLayout, Link
 from .neighbours import Carrier, ImpulseSource, connect_carrier, connect_gain_steps
 
 #: Samples on either side of a fractional delay.

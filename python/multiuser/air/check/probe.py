@@ -13,11 +13,11 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ..multiuser_python import BurstLayout, Link
-from .drivers import LENGTH_TAG
-from .endpoints import Tuning
-from .files import DONE, poll_promptly
-from .loss import random_transmissions
+from ...multiuser_python import BurstLayout, Link
+from ..radios.drivers import LENGTH_TAG
+from ..radios.endpoints import Tuning
+from ..formats.files import DONE, poll_promptly
+from ..experiments.loss import random_transmissions
 
 #: The information bits per symbol. The code rates are 1/2 for BPSK, and otherwise 3/4.
 RATES = {"bpsk": 0.5, "qpsk": 1.5, "16qam": 3, "64qam": 4.5, "256qam": 6}

@@ -40,14 +40,25 @@ IMPAIRMENTS = {
     "impulse_us": (0, 1e5, "their length"),
     "gain_step_db": (0, 200, "by which the receivers' gain jumps down and up"),
     "gain_step_ms": (1e-2, 1e7, "the time between two such steps"),
+    "key_us": (1, 1e5, "for which a --keyed carrier is on or off"),
+    "key_edge_us": (0, 200, "in which it rises or falls"),
+    "chirp_hz": (1, 1e9, "the width of a --chirp"),
+    "chirp_ms": (1e-2, 100, "its length"),
+}
+
+CARRIERS = {
+    "tone": "a spur, with its level against the signal's",
+    "fm": "the same with narrowband FM",
+    "keyed": "the same, keyed on and off at random",
+    "chirp": "the same with chirps like LoRa's",
 }
 
 
-def carrier(text: str, is_fm: bool = False) -> Carrier:
+def carrier(text: str, kind: Any) -> Carrier:
     level, at, frequency = text.partition("@")
     if not at:
         raise argparse.ArgumentTypeError(f"{text!r} is not DB@HZ, such as 12@109k")
-    return Carrier(common.decibels(level), radio_options.number(frequency), is_fm)
+    return Carrier(common.decibels(level), radio_options.number(frequency), kind)
 
 
 def add_parser(commands: Any) -> None:
@@ -81,10 +92,8 @@ def add_parser(commands: Any) -> None:
             help=f"{meaning} (default {default:g})",
         )
     carriers = partial(option, dest="carriers", action="append", metavar="DB@HZ")
-    carriers("--tone", type=carrier, help="a spur, with its level against the signal's")
-    carriers(
-        "--fm", type=partial(carrier, is_fm=True), help="the same with narrowband FM"
-    )
+    for kind, meaning in CARRIERS.items():
+        carriers(f"--{kind}", type=partial(carrier, kind=kind), help=meaning)
     option(
         "--unaligned",
         action="store_true",

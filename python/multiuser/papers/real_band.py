@@ -2,6 +2,7 @@
 """The over-the-air receiver among spurs, neighbours, impulses and steps of the gain."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -20,8 +21,8 @@ STILL = Impairments(doppler_hz=0)
 def bands(random: np.random.Generator) -> dict[str, Impairments]:
     """Each time with its carriers at other frequencies."""
 
-    def inside(level_db: float, is_fm: bool = False) -> Carrier:
-        return Carrier(level_db, STILL.offset_hz + random.uniform(-380e3, 380e3), is_fm)
+    def inside(level_db: float, kind: Any = "tone") -> Carrier:
+        return Carrier(level_db, STILL.offset_hz + random.uniform(-380e3, 380e3), kind)
 
     outside = Carrier(20, random.choice([-1, 1]) * random.uniform(420e3, 490e3))
     return {
@@ -29,13 +30,27 @@ def bands(random: np.random.Generator) -> dict[str, Impairments]:
         "a tone of +12 dB": replace(STILL, carriers=(inside(12),)),
         "three tones of 0 dB": replace(STILL, carriers=(inside(0), inside(0), inside(0))),
         "a tone of +20 dB outside": replace(STILL, carriers=(outside,)),
-        "narrowband FM of +10 dB": replace(STILL, carriers=(inside(10, True),)),
+        "narrowband FM of +10 dB": replace(STILL, carriers=(inside(10, "fm"),)),
         "100 impulses a second": replace(STILL, impulses=100, bits=16),
         "gain steps of 20 dB": replace(STILL, gain_step_db=20),
         "an offset of 50 kHz": replace(STILL, offset_hz=random.choice([-50e3, 50e3])),
         "two colliding users, a tone of +6 dB": replace(
             FREE_RUNNING, carriers=(inside(6),)
         ),
+        "two colliding users, gain steps of 20 dB": replace(
+            FREE_RUNNING, gain_step_db=20
+        ),
+        **{
+            f"+25 dB keyed every {period} µs, edges of {edge} µs": replace(
+                STILL, carriers=(inside(25, "keyed"),), key_us=period, key_edge_us=edge
+            )
+            for period in (80, 300, 1000)
+            for edge in (0, 30)
+        },
+        **{
+            f"chirps of +{level} dB": replace(STILL, carriers=(inside(level, "chirp"),))
+            for level in (15, 20)
+        },
     }
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from gnuradio import analog, blocks, channels, gr
 
 from ...multiuser_python import BurstLayout, Link
-from .neighbours import Carrier, ImpulseSource, connect_carrier, connect_gain_steps
+from .neighbours import Carrier, ImpulseSource, Modulations
+from .neighbours import connect_carrier, connect_gain_steps
 
 #: Samples on either side of a fractional delay.
 SINC_REACH = 8
@@ -42,12 +43,19 @@ class Impairments:
     #: If given, they run freely and pause at random, so that so many bursts are on the
     #: air on average.
     load: float | None = None
-    carriers: tuple[Carrier, ...] = ()  #: tones and FM neighbours
+    carriers: tuple[Carrier, ...] = ()  #: tones, and neighbours that modulate them
     impulses: float = 0  #: per second
     impulse_db: float = 30  #: against the signal's power
     impulse_us: float = 20
     gain_step_db: float = 0  #: by which the receiver's gain jumps down and up again
     gain_step_ms: float = 50  #: between two steps
+    key_us: float = 100  #: for which a keyed carrier is on or off
+    key_edge_us: float = 0  #: in which it rises or falls
+    chirp_hz: float = 125e3  #: the width of a chirp
+    chirp_ms: float = 1.024  #: its length; that is LoRa's at the spreading factor 7
+
+    def samples_in(self, microseconds: float) -> int:
+        return max(round(microseconds * 1e-6 * self.sample_rate), 1)
 
     @property
     def runs_freely(self) -> bool:
@@ -137,9 +145,19 @@ def _neighbours(
     graph: gr.top_block, power: float, impairments: Impairments, seed: int
 ) -> list[Any]:
     rate = impairments.sample_rate
-    sources = [connect_carrier(graph, one, power, rate) for one in impairments.carriers]
+    shapes = Modulations(
+        impairments.samples_in(impairments.key_us),
+        impairments.samples_in(impairments.key_edge_us),
+        impairments.chirp_hz / rate,
+        impairments.samples_in(1e3 * impairments.chirp_ms),
+    )
+    # All of a receiver's antennas hear the same neighbours.
+    sources = [
+        connect_carrier(graph, one, power, rate, shapes, 1 + 1024 * impairments.seed + n)
+        for n, one in enumerate(impairments.carriers)
+    ]
     if impairments.impulses:
-        length = max(round(impairments.impulse_us * 1e-6 * rate), 1)
+        length = impairments.samples_in(impairments.impulse_us)
         peak = power * 10 ** (impairments.impulse_db / 10)
         sources.append(ImpulseSource(rate / impairments.impulses, length, peak, [seed]))
         # A flowgraph does not keep its Python blocks alive.

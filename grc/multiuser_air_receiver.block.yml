@@ -27,6 +27,11 @@ parameters:
   dtype: bool
   default: 'False'
   hide: part
+- id: threads
+  label: Threads
+  dtype: int
+  default: '0'
+  hide: part
 - id: overrides
   label: Overrides
   dtype: raw
@@ -43,7 +48,7 @@ outputs:
 - {id: residual, domain: message, optional: true}
 
 asserts:
-- ${ streams > 0 }
+- ${ streams > 0 and threads >= 0 }
 - ${ isinstance(overrides, dict) }
 - ${ multiuser.companion.fit(link, overrides).link_is_valid }
 - ${ multiuser.companion.fit(link, overrides, rx=receiver).name_is_in_link }
@@ -52,7 +57,7 @@ asserts:
 
 templates:
   imports: from gnuradio import multiuser
-  make: multiuser.air_receiver(multiuser.Link.load(${link}, ${overrides}), ${receiver}, ${stops})
+  make: multiuser.air_receiver(multiuser.Link.load(${link}, ${overrides}), ${receiver}, ${stops}, ${threads})
 
 documentation: |-
   One receiver of a link, for a radio's samples at any scale. It finds the bursts, estimates each transmitter's delay, frequency offset and gains, decodes jointly, and puts out the bytes of good frames. Bursts may collide at any delays and frequency offsets.
@@ -62,6 +67,7 @@ documentation: |-
   Receive antennas: how many this receiver has in the link. Each has an input, and all must share a sample clock.
   Streams: how many this receiver wants.
   Stop at the end: whether the flowgraph ends once every stream has.
+  Threads: how many work on the samples, or 0 for as many as help. The result is the same for any number.
   Overrides: changes to the link, such as {"air.max_offset": 0.06}.
 
   pdus: each packet that arrived whole, with the name of its transmitter.

@@ -14,6 +14,7 @@ from gnuradio import gr
 
 from ..multiuser_python import BurstLayout, InputError, Link
 from .channel_filter import Placement, occupied_share
+from .echoes import echo_advice, long_echo
 from .arrays import receive, through
 from .formats.sample_formats import RAW_FORMATS, SampleFormat
 
@@ -241,6 +242,18 @@ def placement_advice(given: Placement, found: Placement) -> str:
     without = " without --swap-iq" if given.swaps_iq and not found.swaps_iq else ""
     tried = f" with {' '.join(flags)}" if flags else ""
     return f"{', and '.join(causes)}; frames decode{tried}{without}"
+
+
+def diagnose_echoes(trial: Trial, samples: np.ndarray) -> tuple[str, str] | None:
+    """For samples in which this link's preambles have been found."""
+    layout = BurstLayout(trial.link)
+    frames, levels = frames_of(at_signal_rate(samples, trial.given, layout)[0])
+    if not len(frames):
+        return None
+    delay = long_echo(frames[levels >= levels.max() / 4].ravel(), layout)
+    return (
+        ("echo", echo_advice(delay, layout, trial.given.signal_rate)) if delay else None
+    )
 
 
 def diagnose(

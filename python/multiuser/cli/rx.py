@@ -65,6 +65,13 @@ def add_parser(commands: Any) -> None:
     radio_options.add_radio_options(parser)
     radio_options.add_receiving_options(parser)
     seconds = radio_options.positive
+    option(
+        "--threads",
+        type=common.small_number,
+        default=0,
+        metavar="N",
+        help="of the receiver; the result is the same for any (default: as many as help)",
+    )
     option("--duration", type=seconds, metavar="SECONDS", help="of samples to take")
     option(
         "--timeout",
@@ -184,7 +191,9 @@ def run(arguments: argparse.Namespace) -> int:
         sources = Sources(work, link, channels, arguments)
         rate = sources.placement.signal_rate
         stops = is_live and bool(arguments.out)
-        block = air_receiver(link_at(rate, link, arguments), receiver, stops)
+        block = air_receiver(
+            link_at(rate, link, arguments), receiver, stops, arguments.threads
+        )
         block.set_log_level("error")  # the report tells of damage
         sources.connect(work, block, arguments.duration)
         outputs = Outputs(work, link, block, sources, arguments)
@@ -212,7 +221,12 @@ def run(arguments: argparse.Namespace) -> int:
     is_through = stops and all(stream.ended for stream in block.statistics())
     result |= sources.radio_faults(not (work.was_stopped or is_through))
     result["truncated"] |= sources.are_truncated()
-    result["diagnosis"] = None if has_heard(block) else sources.diagnosis(link, receiver)
+    result["diagnosis"] = None
+    if not has_heard(block) or any(stream.lost for stream in block.statistics()):
+        has_preambles = bool(result["bursts"] or result["foreign_bursts"])
+        result["diagnosis"] = sources.diagnosis(
+            link, receiver, has_heard(block), has_preambles
+        )
     outputs.count_packets(result["streams"])
     for stream in result["streams"].values():
         settle_losses(stream)

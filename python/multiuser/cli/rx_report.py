@@ -133,11 +133,11 @@ def complaints(result: dict[str, Any], source: Any) -> list[str]:
     kind, seen = (result["diagnosis"] or {"kind": None, "text": None}).values()
     if result["bursts"] and kind not in ("placement", "format"):
         streams = result["streams"].items()
-        found += [f"{source}: {seen}"] * (kind == "clipping")
+        found += [f"{source}: {seen}"] * (kind in ("clipping", "echo"))
         return found + [complaint_about(*one) for one in streams if has_failed(one[1])]
     if result["samples"] == 0:
         cause = "no samples came"
-    elif kind in ("placement", "format", "clipping"):
+    elif kind in ("placement", "format", "clipping", "echo"):
         cause = seen
     elif result["foreign_bursts"]:
         cause = (

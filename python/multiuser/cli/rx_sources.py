@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from ..air.channel_filter import Placement
-from ..air.diagnosis import LoudestStretch, Trial, diagnose
+from ..air.diagnosis import LoudestStretch, Trial, diagnose, diagnose_echoes
 from ..air.radios.endpoints import Endpoint
 from ..air.radios.inlets import BUFFERED_SAMPLES, RadioWatch
 from ..air.radios.opening import open_source, recorded_rate
@@ -139,15 +139,21 @@ class Sources:
     def are_truncated(self) -> bool:
         return any(getattr(source, "stray_bytes", b"") for source in self.blocks)
 
-    def diagnosis(self, link: Link, receiver: str) -> dict[str, str] | None:
-        """Of the first antenna's samples, for a receiver that got nothing."""
+    def diagnosis(
+        self, link: Link, receiver: str, has_heard: bool, has_preambles: bool
+    ) -> dict[str, str] | None:
+        """Of the first antenna's samples, for a receiver that has lost frames.
+
+        If it has heard any, only echoes can be the cause.
+        """
         samples = self.loudest.samples()
         if not len(samples):
             return None
         one = Link.parse(link.to_yaml(), {f"receivers.{receiver}.antennas": 1})
         trial = Trial(one, receiver, self.placement, self._knows_rate)
         raw = bytes(getattr(self.blocks[0], "first_bytes", b""))
-        kind, text = diagnose(
-            trial, samples, raw, self.recording and self.recording.samples
-        )
-        return {"kind": kind, "text": text}
+        taken = self.recording and self.recording.samples
+        found = None if has_heard else diagnose(trial, samples, raw, taken)
+        if has_preambles and (not found or found[0] in ("other-signal", "other-link")):
+            found = diagnose_echoes(trial, samples) or found
+        return {"kind": found[0], "text": found[1]} if found else None

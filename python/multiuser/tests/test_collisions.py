@@ -21,7 +21,7 @@ from gnuradio.multiuser.air.emulator.impairments import oscillator_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
-from support import random_bytes, short_link
+from support import random_bytes, run_block, short_link
 
 ROOM = Impairments(unaligned=True)
 
@@ -104,6 +104,46 @@ def test_aligned_users_keep_the_joint_detector():
     signal = collisions.superpose(loss.random_transmissions(link, 3, 1), (0, 3), (0, 0))
     block = arrays.receive(link, loss.with_front_end(link, signal, 6, FREE_RUNNING))
     assert block.air().bursts == 3 and collisions.arrived(block, 3).all()
+
+
+def test_bursts_that_coincide_get_the_exact_detector_in_a_crowd():
+    """All 32 devices together could afford only soft cancellation."""
+    link = equal_users(32, "qpsk", length=2048)
+    sent = loss.random_transmissions(link, 3, 1)
+    signal = collisions.superpose([sent[4], sent[20]], (0, 3), (0, 0))
+    noise = np.random.default_rng(1).normal(0, 0.1, 2 * signal.size).view(complex)
+    samples = (signal + noise).astype(np.complex64)
+    block = arrays.receive(link, samples)
+    assert block.air().bursts == 3 and loss.arrived(block, 3)[[4, 20]].all()
+
+
+@pytest.mark.parametrize(
+    "change, snr_db", [({"iterations": 1}, 0), ({"schedule": "successive"}, 0.5)], ids=str
+)
+def test_tracks_obey_the_receivers_keys(change, snr_db):
+    link = equal_users(1 if "iterations" in change else 3)
+    changed = Link.parse(
+        link.to_yaml(), {f"receivers.rx.{k}": v for k, v in change.items()}
+    )
+    assert sum(lost(link, snr_db)) == 0 and sum(lost(changed, snr_db)) >= 3
+
+
+def test_the_number_of_threads_changes_nothing(command, uplink):
+    words = ("rx", "uplink", "--source=file:air.cu8", "--packets=-")
+    outputs = {command(*words, f"--threads={count}").out for count in (1, 2, 7)}
+    assert len(outputs) == 1 and outputs.pop().count("\n") == 64
+    command(*words, "--threads=999").assert_refused("1 to 256 threads")
+
+
+def test_silent_devices_of_a_large_link_get_no_status():
+    link = Link.load("uplink", {"transmitters.device.count": 100})
+    (samples,), _ = run_block(
+        multiuser.air_transmitter(link, "device_77"), [b"text"], "c"
+    )
+    _, messages = run_block(multiuser.air_receiver(link, "gateway"), [samples], "")
+    assert [(one["stream"], one["state"]) for one in messages["status"]] == [
+        ("m_77", "good")
+    ]
 
 
 @pytest.mark.parametrize("seed", [137, 284, 1003])

@@ -50,7 +50,7 @@ def test_no_frame_is_lost_to_a_neighbour(band):
     [
         replace(STILL, carriers=(Carrier(3, 109e3),)),
         replace(STILL, impulses=100),
-        replace(STILL, gain_step_db=20, gain_step_ms=7, lead_ms=13.684),
+        replace(STILL, gain_step_db=20, gain_step_ms=7),
     ],
 )
 def test_qam_keeps_its_clean_cells(band):
@@ -63,6 +63,26 @@ def test_a_lone_transmitter_of_two_follows_gain_steps():
     first, second = loss.random_transmissions(link, 8, 1)
     signal = loss.over_paths(link, [first, 0 * second], paths)
     assert not frames_lost(link, signal, 8, paths, 8)[0].any()
+
+
+@pytest.mark.parametrize("lead_ms", [13.0, 13.4, 13.9, 14.5])
+def test_qam_bears_gain_steps_within_its_preamble(lead_ms):
+    link = Link.load("noma")
+    paths = replace(STILL, gain_step_db=20, gain_step_ms=7, lead_ms=lead_ms)
+    assert not frames_lost(link, loss.random_bursts(link, 6, paths), 30, paths, 6).any()
+
+
+@pytest.mark.parametrize("rician_db", [10, -20])
+def test_doppler_needs_no_key(rician_db):
+    link, paths = equal_users(1, "qpsk"), replace(
+        STILL, doppler_hz=300, rician_db=rician_db
+    )
+    by_hand = Link.parse(link.to_yaml(), {"air.segment": 20, "air.pilot_spacing": 4})
+    lost = [
+        frames_lost(one, loss.random_bursts(one, 12, paths), 10, paths, 12).sum()
+        for one in (link, by_hand)
+    ]
+    assert lost[0] <= min(lost[1], 1)
 
 
 FLAWS = {
@@ -104,6 +124,49 @@ def test_air_puts_its_neighbours_where_they_were_asked_for(command):
     assert loud.mean() == approx(1000 * 20e-6, rel=0.3)
     command(*words, "--sink=file:a", "--tone=12").assert_refused("DB@HZ")
     command(*words, "--sink=file:a", "--tone=12@2M").assert_refused("outside")
+
+
+def test_air_keys_and_sweeps_carriers_as_asked(command):
+    np.zeros(100_000, np.complex64).tofile("silence.cf32")
+    words = ("air", LINK, "--source=file:silence.cf32", "--snr=80", "--dc=0", "--bits=16")
+    command(*words, "--sink=file:a.cf32", "--keyed=0@100k", "--key-us=250")
+    is_on = abs(np.fromfile("a.cf32", np.complex64)[:100_000]) > 0.05
+    assert is_on.mean() == approx(0.5, abs=0.1)
+    assert np.gcd.reduce(np.diff(np.flatnonzero(np.diff(is_on)))) == 250
+
+    command(*words, "--sink=file:a.cf32", "--chirp=0@-200k")
+    samples = np.fromfile("a.cf32", np.complex64)[:100_000]
+    hertz = np.angle(samples[1:] * samples[:-1].conj()) / (2 * np.pi) * 1e6
+    assert (hertz.min(), hertz.max()) == approx((-262.5e3, -137.5e3), abs=1e3)
+    assert np.mean(np.diff(hertz)[abs(np.diff(hertz)) < 1e3]) == approx(
+        125e3 / 1024, 0.02
+    )
+
+
+@pytest.mark.parametrize("level_db", [10, 20])
+def test_a_keyed_carrier_costs_a_short_code_no_frame(command, level_db):
+    Path("in").write_bytes(random_bytes(6000))
+    command("tx", LINK, "--in=in", "--sink=file:tx.cf32")
+    words = ("--source=file:tx.cf32", "--sink=file:a.cf32", "--set=channel.fading=none")
+    command("air", LINK, *words, "--snr=8", f"--keyed={level_db}@113k")
+    assert receive(command).status == 0
+    assert Path("out").read_bytes() == random_bytes(6000)
+
+
+@pytest.mark.parametrize("delay, size", [(45, 256), (110, 1024)])
+def test_a_long_echo_is_named_with_the_fft_size_that_helps(command, delay, size):
+    def received(*settings):
+        command("tx", LINK, "--in=in", "--sink=file:tx.cf32", *settings)
+        sent = np.r_[np.zeros(3000), np.fromfile("tx.cf32", np.complex64)]
+        record(sent + 0.9j * np.roll(sent, delay) + noise(len(sent), 0.05))
+        return receive(command, *settings)
+
+    Path("in").write_bytes(random_bytes(3000))
+    outcome = received()
+    assert outcome.status == 1 and "someone else's" not in outcome.err
+    assert f"longer than the prefix: one comes {delay} µs late" in outcome.err
+    assert f"--set air.fft_size={size}" in outcome.err
+    assert received(f"--set=air.fft_size={size}").status == 0
 
 
 @pytest.fixture

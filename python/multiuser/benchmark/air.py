@@ -24,6 +24,7 @@ from ..air.running import Run
 
 PRESET = "ic-sud-half-8k"
 FRAMES = 200
+DEVICES = (16, 160, 1024)
 SIGNALS = {
     "decodes": 1.0,
     "near its threshold": -0.75,
@@ -33,15 +34,20 @@ SIGNALS = {
 
 
 def timed(link: Link, samples: np.ndarray) -> dict[str, Any]:
+    def rate_with(threads: int) -> tuple[float, Any]:
+        started = time.perf_counter()
+        block = receive(link, samples, threads=threads)
+        return samples.size / (time.perf_counter() - started) / 1e6, block
+
     receive(link, np.array_split(samples, 10, axis=1)[0])  # which sets up buffers
-    before_mb, started = memory_mb("VmRSS"), time.perf_counter()
-    block = receive(link, samples)
-    seconds = time.perf_counter() - started
+    before_mb = memory_mb("VmRSS")
+    rate, block = rate_with(0)
     return {
         "bursts": block.air().bursts,
         "good_frames": sum(one.frames - one.damaged for one in block.statistics()),
-        "million_samples_per_s": samples.size / seconds / 1e6,
+        "million_samples_per_s": rate,
         "added_memory_mb": memory_mb("VmRSS") - before_mb,
+        "with_one_thread": rate_with(1)[0],
     }
 
 
@@ -80,6 +86,18 @@ def colliding() -> list[dict[str, Any]]:
     return rows
 
 
+def among_silent_devices() -> list[dict[str, Any]]:
+    """The 16 devices of `uplink` at the load 1.5, in links that list more of them."""
+    link, paths = Link.load("uplink"), replace(FREE_RUNNING, load=1.5)
+    signal = random_bursts(link, max(round(0.3 * FRAMES), 2), paths)
+    samples = with_front_end(link, signal, link.snr_db, paths)
+    return [
+        {"devices": count}
+        | timed(Link.load("uplink", {"transmitters.device.count": count}), samples)
+        for count in DEVICES
+    ]
+
+
 def from_wav() -> list[dict[str, Any]]:
     """One user at 8 dB, recorded at 2.4 MS/s and 300 kHz off centre."""
     link, paths = equal_users(1), Impairments(doppler_hz=0)
@@ -112,4 +130,9 @@ def from_wav() -> list[dict[str, Any]]:
 
 
 def measure() -> dict[str, list[dict[str, Any]]]:
-    return {"receiver": aligned(), "collisions": colliding(), "recording": from_wav()}
+    return {
+        "receiver": aligned(),
+        "collisions": colliding(),
+        "silent devices": among_silent_devices(),
+        "recording": from_wav(),
+    }

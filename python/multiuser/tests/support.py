@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
 import functools
 import itertools
 import json
@@ -9,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pmt
+import pytest
 from gnuradio import blocks, gr, multiuser
 
 BUILD = multiuser.data_directory().parents[1]
@@ -209,3 +211,7 @@ def free_addresses(count):
     for one in sockets:
         one.close()
     return [f"zmq:tcp://127.0.0.1:{port}" for port in ports]
+
+
+IS_SANITIZED = "asan" in os.environ.get("LD_PRELOAD", "")
+needs_real_time = pytest.mark.skipif(IS_SANITIZED, reason="too slow under the sanitizers")

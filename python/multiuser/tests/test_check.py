@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from fake_iiod import FakePluto
 from setups import HACKRF, RTLSDR, commands_on, ended
-from support import free_addresses
+from support import free_addresses, needs_real_time
 
 
 @pytest.fixture
@@ -57,6 +57,7 @@ def test_more_power_is_not_advised_to_a_receiver_that_hears_something(check):
     assert "gain" not in check(gain_db=-100, noise_db=-20)[1]["no-signal"]
 
 
+@needs_real_time
 def test_one_pluto_at_both_ends_with_a_shift(check, ether):
     with FakePluto(ether) as pluto:
         words = ("--source", pluto.name, "--tx-shift=800k", "--rx-shift=800k")
@@ -89,6 +90,7 @@ def test_swapped_i_and_q(check):
     assert list(found) == ["swapped-iq"] and report["largest_constellation"] == "256qam"
 
 
+@needs_real_time
 def test_overflows(check):
     report, found = check("--rx-samp-rate=3M", "--duration=3", hold_up=(0.3, 1.4))
     assert list(found) == ["overflow"] and report["overflows"] >= 1
@@ -109,6 +111,7 @@ def test_a_usrp_as_the_sink(check):
     assert not found and report["good_frames"]["qpsk"] == report["frames"]
 
 
+@needs_real_time
 def test_through_the_emulator(start):
     sink, source = free_addresses(2)
     impairments = ("--snr=20", "--clock-ppm=40", "--offset-hz=36.6k", "--doppler-hz=0")

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, multiuser
 from setups import HACKRF, RTLSDR, SETUPS, ended, run_setup
-from support import ROOT, heard, random_bytes, run_block, source_of, tag
+from support import ROOT, heard, needs_real_time, random_bytes, run_block, source_of, tag
 
 LINK = "root-36"
 BUFFER = multiuser.radio_feeder.buffer
@@ -103,6 +103,7 @@ def test_a_pause_in_a_pipe_splits_no_burst(send, ether, command):
     assert sent_by(command, *ether.radios("hackrf")) == sent
 
 
+@needs_real_time
 def test_a_computer_that_falls_behind_the_radio_is_reported(send, ether):
     sender = send(size=60_000)
     radio = ether.wait_for("hackrf", "start")

@@ -16,7 +16,7 @@ import pmt
 import pytest
 from gnuradio import blocks, gr, multiuser
 from gnuradio.multiuser.air.formats import files
-from support import BUILD, random_bytes
+from support import BUILD, IS_SANITIZED, random_bytes
 
 PROGRAM = (sys.executable, BUILD / "bin/gr_multiuser")
 LINK = "root-36"
@@ -68,7 +68,7 @@ print(watch.error)
 """
 
 
-@pytest.mark.skipif("asan" in os.environ.get("LD_PRELOAD", ""), reason="ASan aborts")
+@pytest.mark.skipif(IS_SANITIZED, reason="ASan aborts")
 def test_a_block_that_runs_out_of_memory_says_so():
     out = subprocess.check_output([sys.executable, "-c", WITH_LITTLE_MEMORY], timeout=60)
     assert out.endswith(b"air_transmitter: there is not enough memory\n")

@@ -154,8 +154,9 @@ private:
         // If the burst was cut short, its empty symbols have outweighed the first ones.
         if (d_has_preamble && current() == 0 && one.member.is_located &&
             !(peak.power > peak_for(least_peak, pairs))) {
-            const Index count = d_setup.modem.preamble_symbols() +
-                                std::max<Index>(segment.symbols.count / 6, 2);
+            const Index first_few = d_setup.modem.preamble_symbols() +
+                                    std::max<Index>(segment.symbols.count / 6, 2);
+            const Index count = std::min(first_few, segment.symbols.count);
             for (float_array& own : noise)
                 own = own.head(count).max(own.head(count).mean()).eval();
             peak = correlate({ 0, count });

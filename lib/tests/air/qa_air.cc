@@ -26,13 +26,21 @@ struct scene {
     static constexpr std::array<size_t, 2> delays{ 0, 7 };
     static constexpr std::array<float, 2> amplitudes{ 1, 0.7F };
 
-    link_description link = link_description::load("ic-sud-half-8k");
+    link_description link;
     burst_layout layout{ link };
     std::vector<sample> samples;
     std::vector<std::vector<uint8_t>> sent; //!< by the first user
 
-    scene(size_t frames, double snr_db)
-        : samples(noise(2 * lead + frames * layout.length(),
+    static link_description link_with(const air_spec& spec)
+    {
+        link_description link = link_description::load("ic-sud-half-8k");
+        link.air = std::make_shared<air_spec>(spec);
+        return link;
+    }
+
+    scene(size_t frames, double snr_db, const air_spec& spec = {})
+        : link(link_with(spec)),
+          samples(noise(2 * lead + frames * layout.length(),
                         snr_db - 20 * std::log10(layout.scale()),
                         1))
     {
@@ -157,6 +165,38 @@ CPPUNIT_TEST_FIXTURE(qa_air, damage_costs_only_the_frames_that_it_hits)
     scene faded = whole; // the preamble alone
     std::fill(at(faded, 2), at(faded, 2.08), 0);
     CPPUNIT_ASSERT_EQUAL(std::string("01234"), faded.outcomes());
+}
+
+CPPUNIT_TEST_FIXTURE(qa_air, a_long_preamble_may_lack_the_rest_of_its_burst)
+{
+    air_spec spec;
+    spec.preamble = 256;
+    spec.segment = 20;
+    scene mix(2, 6, spec);
+    const auto first = mix.samples.begin() + scene::lead;
+    std::fill(first + static_cast<ptrdiff_t>(mix.layout.preamble_length()),
+              first + mix.layout.duration(),
+              0);
+    CPPUNIT_ASSERT_EQUAL(std::string("1"), mix.outcomes());
+}
+
+CPPUNIT_TEST_FIXTURE(qa_air, unusual_grids_decode)
+{
+    // The FFT's size, the prefix, the carriers, and the symbols in a segment.
+    const std::vector<std::array<size_t, 4>> grids{ { 32, 9, 30, 20 },
+                                                    { 81, 27, 16, 160 },
+                                                    { 256, 15, 254, 20 },
+                                                    { 2048, 681, 1536, 160 } };
+    for (const auto& [fft_size, prefix, carriers, segment] : grids) {
+        air_spec spec;
+        spec.fft_size = fft_size;
+        spec.prefix = prefix;
+        spec.carriers = carriers;
+        spec.segment = segment;
+        spec.pilot_spacing = 8;
+        CPPUNIT_ASSERT_EQUAL_MESSAGE(
+            std::to_string(fft_size), std::string("01"), scene(2, 10, spec).outcomes());
+    }
 }
 
 CPPUNIT_TEST_FIXTURE(qa_air, noise_and_tones_give_no_burst)

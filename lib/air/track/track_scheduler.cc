@@ -29,6 +29,11 @@ constexpr float search_ratio = 0.6F;
 //! gains little beyond this.
 constexpr double passes_in_burst = 80;
 
+//! Each search of the residual uncovers one more layer of bursts. After so many at one
+//! event, the rest wait for the next. Without a limit, a burst that is found again and
+//! again but never joins its partner's track would stop time.
+constexpr int most_searches = 32;
+
 //! All tracks together hold at most so many cells, of about 100 bytes each.
 constexpr size_t most_tracked_cells = size_t{ 1 } << 23;
 
@@ -109,7 +114,9 @@ bool track_scheduler::step(int64_t end)
             burst.track->wake();
     }
     d_samples.extend_horizon(time);
-    while (start_due_track() || make_passes() || search_residual()) {
+    int searches = 0;
+    while (start_due_track() || make_passes() ||
+           (searches++ < most_searches && search_residual())) {
     }
     report_and_retire(d_bursts.empty() ||
                       whole_at(d_bursts.back().tuned.start) + d_duration <= time);
@@ -394,7 +401,8 @@ bool track_scheduler::search_residual()
                                                   ? std::pair(last, d_search_last)
                                                   : std::pair(INT64_MAX, INT64_MIN);
     const std::vector<size_t>& audible = d_setup.audible();
-    if (std::none_of(audible.begin(), audible.end(), [&](size_t transmitter) {
+    if (first >= last ||
+        std::none_of(audible.begin(), audible.end(), [&](size_t transmitter) {
             return may_start(transmitter, first, last);
         }))
         return false;

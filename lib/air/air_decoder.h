@@ -40,6 +40,8 @@ public:
     void push(const std::vector<const sample*>& samples, size_t count);
     //! No more samples will come.
     void finish() { d_has_ended = true; }
+    //! Whether it has had neither samples nor finish().
+    bool is_unused() const { return d_statistics.samples == 0 && !d_has_ended; }
 
     //! Nothing, if it needs more samples first.
     //! \param waits if not, it also returns nothing where it could only wait for its

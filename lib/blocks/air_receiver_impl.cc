@@ -147,7 +147,7 @@ private:
     {
         if (has_all())
             d_outlets.expect_another();
-        if (d_decoder->statistics().samples > 0)
+        if (!d_decoder->is_unused())
             d_decoder = std::make_unique<air_decoder>(d_link, d_index, d_threads);
         if (!pmt::is_null(message_subscribers(d_residual_port)))
             d_decoder->keep_residual();

@@ -52,11 +52,7 @@ air_decoder::air_decoder(const link_description& link,
     d_statistics.transmitters.resize(link.transmitters.size());
 }
 
-air_decoder::~air_decoder()
-{
-    while (d_searched.valid() && !is_ready(d_searched))
-        d_pool.help_or_wait(d_searched);
-}
+air_decoder::~air_decoder() { d_pool.finish(d_searched); }
 
 void air_decoder::keep_residual()
 {

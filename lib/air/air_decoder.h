@@ -45,8 +45,7 @@ public:
 
     //! Nothing, if it needs more samples first.
     //! \param waits if not, it also returns nothing where it could only wait for its
-    //! other
-    //!        threads, so that the caller can push more
+    //!        other threads, so that the caller can push more
     std::optional<decoded_burst> pop(bool waits = true);
 
     //! Makes it keep what is left of the first antenna's samples after all cancellation.

@@ -17,8 +17,8 @@ struct decoded_burst {
     std::vector<size_t> transmitters;
     //! The transmitters that were on the air as well, but get results of their own.
     std::vector<size_t> reported_apart;
-    bool is_refined =
-        false; //!< whether it decoded only with data-aided channel estimates
+    //! Whether it decoded only with data-aided channel estimates.
+    bool is_refined = false;
 };
 
 } // namespace gr::multiuser

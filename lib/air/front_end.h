@@ -18,8 +18,8 @@ namespace gr::multiuser {
 struct searched_samples {
     std::vector<sample_array> samples; //!< the next ones, cleaned, by receive antenna
     std::vector<found_preamble> preambles;
-    int64_t earliest =
-        0; //!< no burst that is still to be found starts before this sample
+    //! No burst that is still to be found starts before this sample.
+    int64_t earliest = 0;
     bool is_last = false;
 };
 

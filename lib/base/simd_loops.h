@@ -88,6 +88,14 @@ auto sum_of(ptrdiff_t count, const Term& term)
         return std::complex<float>(total(real), total(imag));
 }
 
+//! Within vectorised(): the mean of some samples.
+inline std::complex<float> mean_of(const std::complex<float>* values, ptrdiff_t count)
+{
+    // A plain copy of a complex number would keep the loop scalar.
+    return sum_of(count, [&](ptrdiff_t i) { return values[i] * 1.0F; }) /
+           static_cast<float>(count);
+}
+
 // The product of std::complex checks for infinities, which keeps a loop scalar.
 
 //! a b

@@ -74,6 +74,14 @@ public:
             result.wait();
     }
 
+    //! Runs tasks or waits until this result is ready, if it has a task.
+    template <typename Result>
+    void finish(const std::future<Result>& result)
+    {
+        while (result.valid() && !is_ready(result))
+            help_or_wait(result);
+    }
+
 private:
     bool run_next(bool waits)
     {

@@ -7,8 +7,6 @@
 
 #include "air/clean/carrier_canceller.h"
 
-#include <cfloat>
-
 namespace gr::multiuser {
 namespace {
 

@@ -6,8 +6,6 @@
 
 #include "air/estimate/channel_estimator.h"
 
-#include <cfloat>
-
 namespace gr::multiuser {
 namespace {
 

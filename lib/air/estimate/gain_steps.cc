@@ -6,8 +6,6 @@
 
 #include "air/estimate/gain_steps.h"
 
-#include <cfloat>
-
 namespace gr::multiuser {
 namespace {
 
@@ -44,42 +42,30 @@ std::vector<Index> power_steps(const float_array& powers)
     return steps;
 }
 
-//! Of the samples from `first` on, the one at which their power likeliest changes.
-Index change_point(const sample_array& samples,
-                   Index first,
-                   Index count,
-                   sample centre,
-                   float before,
-                   float after)
+//! The sample at which the power likeliest changes from one mean to another.
+Index change_point(const float_array& powers, float before, float after)
 {
-    const float_array powers = (samples.segment(first, count) - centre).abs2();
     // For each sample, the log-likelihood of the old power over that of the new one.
     float_array evidence = std::log(after / before) + powers * (1 / after - 1 / before);
     std::partial_sum(evidence.begin(), evidence.end(), evidence.begin());
-    return first +
-           (std::max_element(evidence.begin(), evidence.end()) - evidence.begin()) + 1;
+    return std::max_element(evidence.begin(), evidence.end()) - evidence.begin() + 1;
 }
 
 } // namespace
 
 std::vector<gain_step> find_gain_steps(const sample_array& samples,
-                                       const sample_array& terms,
-                                       const float_array& variances)
+                                       const pilot_terms& pilots)
 {
+    const sample_array& terms = pilots.values;
     const Index length = samples.size() / terms.size();
     sample_array means(terms.size());
     float_array powers(terms.size());
-    vectorised([&] {
-        for (Index t = 0; t < terms.size(); t++) {
-            const sample* const own = &samples[t * length];
-            const sample mean = means[t] =
-                sum_of(length, [&](Index n) { return own[n]; }) /
-                static_cast<float>(length);
-            powers[t] =
-                sum_of(length, [&](Index n) { return std::norm(own[n] - mean); }) /
-                    static_cast<float>(length) +
-                1e-12F;
-        }
+    symbol_range{ 0, terms.size() }.each_symbol([&](Index t, Index) {
+        const sample* const own = &samples[t * length];
+        const sample mean = means[t] = mean_of(own, length);
+        const float energy =
+            sum_of(length, [&](Index n) { return std::norm(own[n] - mean); });
+        powers[t] = energy / static_cast<float>(length) + 1e-12F;
     });
 
     const std::vector<Index> candidates = power_steps(powers);
@@ -104,19 +90,18 @@ std::vector<gain_step> find_gain_steps(const sample_array& samples,
             const float sum = a * std::abs(before(terms, pilot_reach).sum()) +
                               b * std::abs(after(terms, pilot_reach).sum());
             return sum * sum /
-                   (a * a * before(variances, pilot_reach).sum() +
-                    b * b * after(variances, pilot_reach).sum() + FLT_MIN);
+                   (a * a * before(pilots.variances, pilot_reach).sum() +
+                    b * b * after(pilots.variances, pilot_reach).sum() + FLT_MIN);
         };
         if (!(likelihood(1, factor) >
               least_evidence +
                   std::max({ likelihood(1, 1), likelihood(1, 0), likelihood(0, 1) })))
             continue;
         const sample centre = (means / powers).sum() / powers.inverse().sum();
+        const Index first = (t - 1) * length;
+        const float_array near = (samples.segment(first, 3 * length) - centre).abs2();
         steps.push_back(
-            { change_point(
-                  samples, (t - 1) * length, 3 * length, centre, old_power, new_power),
-              factor,
-              centre });
+            { first + change_point(near, old_power, new_power), factor, centre });
     }
     return steps;
 }

@@ -16,13 +16,9 @@ struct gain_step {
     sample centre; //!< the radio's DC offset, which the step leaves as it is
 };
 
-/*!
- * \param samples of a segment at one receive antenna, as they were received
- * \param terms of a pilot_peak there, one for each OFDM symbol
- * \param variances of those terms
- */
+//! \param samples of a segment at one receive antenna, as they were received
+//! \param pilots of a pilot_peak there
 std::vector<gain_step> find_gain_steps(const sample_array& samples,
-                                       const sample_array& terms,
-                                       const float_array& variances);
+                                       const pilot_terms& pilots);
 
 } // namespace gr::multiuser

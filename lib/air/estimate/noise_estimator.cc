@@ -6,8 +6,6 @@
 
 #include "air/estimate/noise_estimator.h"
 
-#include <cfloat>
-
 namespace gr::multiuser {
 namespace {
 

@@ -6,8 +6,6 @@
 
 #include "air/estimate/pilot_correlator.h"
 
-#include <cfloat>
-
 namespace gr::multiuser {
 namespace {
 
@@ -26,46 +24,37 @@ pilot_correlator::pilot_correlator(const ofdm_modem& modem)
 
 cell_grid pilot_correlator::by_symbol_and_delay(const cell_grid& cells,
                                                 const cell_grid& known,
-                                                symbol_range symbols,
-                                                Index earliest,
-                                                Index delays) const
+                                                const pilot_search& search) const
 {
-    const sample_array first_response =
-        d_modem.delay_response(static_cast<double>(earliest));
-    const Index half = d_modem.carriers() / 2;
+    const sample_array first_response = d_modem.delay_response(double(search.earliest));
+
     sample_array products(d_modem.rows());
     sample_array bins = sample_array::Zero(d_to_delays.size());
     sample_array by_delay(bins.size());
-    cell_grid sums(symbols.count, delays);
-    vectorised([&] {
-        for (Index i = 0, t = symbols.first; i < symbols.count; i++, t++) {
-            each(products.size(), [&](Index k) {
-                products[k] = conjugate_product(cells(k, t),
-                                                product(known(k, t), first_response[k]));
-            });
-            std::copy_n(products.data(), half, &bins[bins.size() - half]);
-            std::copy_n(&products[half], half, &bins[1]);
-            d_to_delays(bins, by_delay);
-            sums.row(i) = by_delay.head(delays);
-        }
+    cell_grid sums(search.symbols.count, search.delays);
+    search.symbols.each_symbol([&](Index i, Index t) {
+        each(products.size(), [&](Index k) {
+            products[k] =
+                conjugate_product(cells(k, t), product(known(k, t), first_response[k]));
+        });
+        d_modem.to_bins(products.data(), bins);
+        d_to_delays(bins, by_delay);
+        sums.row(i) = by_delay.head(search.delays);
     });
     return sums;
 }
 
 pilot_peak pilot_correlator::correlate(const antenna_grids& cells,
                                        const std::vector<float_array>& noise,
-                                       symbol_range symbols,
-                                       const std::vector<known_signal>& known,
-                                       float power,
-                                       Index earliest,
-                                       Index delays) const
+                                       const pilot_search& search) const
 {
+    const symbol_range symbols = search.symbols;
+    const Index delays = search.delays;
     const Index size = d_to_offsets.size();
     const auto reach = static_cast<Index>(offset_reach * static_cast<double>(size));
     const Index pilot_symbols =
         std::min(symbols.count, symbols.end() - d_modem.preamble_symbols());
-    // This ramp moves the offsets within reach, and one more on either side, to the first
-    // bins.
+    // This moves the offsets within reach, and one more on each side, to the first bins.
     const sample_array ramp = phase_ramp(
         static_cast<double>(reach + 1) / static_cast<double>(size), pilot_symbols);
     power_grid powers = power_grid::Zero(2 * reach + 3, delays);
@@ -75,14 +64,12 @@ pilot_peak pilot_correlator::correlate(const antenna_grids& cells,
     std::vector<std::pair<cell_grid, float_array>> first_antenna;
     for (size_t a = 0; a < cells.size(); a++) {
         const float_array variances =
-            power * d_modem.known_counts().segment(symbols.first, symbols.count) /
-            noise[a];
+            search.power * symbols.of(d_modem.known_counts()) / noise[a];
         const sample_array weights =
             ramp / (noise[a].tail(pilot_symbols) *
                     std::sqrt(variances.tail(pilot_symbols).sum()));
-        for (size_t t = 0; t < known.size(); t++) {
-            cell_grid sums =
-                by_symbol_and_delay(cells[a], known[t].cells, symbols, earliest, delays);
+        for (size_t t = 0; t < search.known.size(); t++) {
+            cell_grid sums = by_symbol_and_delay(cells[a], search.known[t].cells, search);
             vectorised([&] {
                 for (Index d = 0; d < delays; d++) {
                     const sample* const terms = &sums(symbols.count - pilot_symbols, d);
@@ -105,24 +92,21 @@ pilot_peak pilot_correlator::correlate(const antenna_grids& cells,
     Index bin = 0;
     float_array(inner.colwise().maxCoeff()).maxCoeff(&delay);
     const float top = inner.col(delay).maxCoeff(&bin);
-    const float before = powers(bin, delay);
-    const float after = powers(bin + 2, delay);
     const double vertex = std::clamp(
-        (after - before) / (2 * top - before - after + FLT_MIN) / 2, -0.5F, 0.5F);
+        vertex_of(powers(bin, delay), top, powers(bin + 2, delay)), -0.5F, 0.5F);
     // The pilots of a burst at another offset can add up within each symbol, though not
-    // over them. That raises the floor beside the peak, by more than the margin that
-    // chance does.
+    // over them. That raises the floor beside the peak by more than chance does.
     const auto count = static_cast<float>(pilot_symbols);
     const float floor = (energies[delay] * count - top) / (count - 1) /
-                        static_cast<float>(cells.size() * known.size());
+                        static_cast<float>(cells.size() * search.known.size());
     pilot_peak peak{ top / std::max(floor / (1 + 2 / std::sqrt(count)), 1.0F),
                      (static_cast<double>(bin - reach) + vertex) /
                          static_cast<double>(size),
-                     earliest + delay };
+                     search.earliest + delay };
     const sample_array unturn = phase_ramp(-peak.offset, symbols.count);
     for (size_t a = 0; a < cells.size(); a++)
-        peak.terms.emplace_back(first_antenna[a].first.col(delay) * unturn / noise[a],
-                                first_antenna[a].second);
+        peak.terms.push_back({ first_antenna[a].first.col(delay) * unturn / noise[a],
+                               first_antenna[a].second });
     return peak;
 }
 

@@ -11,6 +11,8 @@
 
 #include <Eigen/Core>
 
+#include <cfloat>
+
 namespace gr::multiuser {
 
 using Eigen::Index;
@@ -31,13 +33,31 @@ struct symbol_range {
 
     Index end() const { return first + count; }
 
-    //! Calls `body(i)` with the index of each of their cells, in a vectorised loop.
-    template <typename Body>
-    void each_cell(Index rows, const Body& body) const
+    //! Their part of an array that has a value per symbol.
+    auto of(const float_array& values) const { return values.segment(first, count); }
+    //! Their part of a grid.
+    template <typename Grid>
+    auto in(Grid& grid) const
     {
-        vectorised_each(count * rows, [&](Index i) { body(first * rows + i); });
+        return grid.middleCols(first, count);
+    }
+
+    //! Calls `body(i, t)` within vectorised() for the i-th of them, which is column t.
+    template <typename Body>
+    void each_symbol(const Body& body) const
+    {
+        vectorised([&] {
+            for (Index i = 0; i < count; i++)
+                body(i, first + i);
+        });
     }
 };
+
+//! Where a parabola through three equally spaced values peaks, from the middle one.
+inline float vertex_of(float before, float top, float after)
+{
+    return (after - before) / (2 * top - before - after + FLT_MIN) / 2;
+}
 
 //! exp(j 2 pi (phase + frequency n)) for n from 0 on, with both given in cycles.
 inline sample_array phase_ramp(double frequency, Index count, double phase = 0)

@@ -161,8 +161,7 @@ void ofdm_modem::modulate(const known_signal& known,
             std::copy_n(&known.preamble[t * d_symbol_length], d_symbol_length, samples);
             return 1.0F;
         }
-        std::copy_n(&cells(0, t), d_carriers / 2, &bins[fft_size() - d_carriers / 2]);
-        std::copy_n(&cells(d_carriers / 2, t), d_carriers / 2, &bins[1]);
+        to_bins(&cells(0, t), bins);
         d_from_cells(bins, period);
         std::copy_n(&period[fft_size() - prefix()], prefix(), samples);
         std::copy_n(period.data(), fft_size(), samples + prefix());

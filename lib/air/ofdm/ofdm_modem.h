@@ -11,6 +11,12 @@
 
 namespace gr::multiuser {
 
+//! The timing and frequency of a demodulator.
+struct tuning {
+    int64_t start = 0; //!< the burst's first sample
+    double offset = 0; //!< in cycles per sample
+};
+
 //! What a receiver knows beforehand of one transmit antenna's bursts.
 struct known_signal {
     //! The pilots and the periodic part of the preamble. All other cells are 0.
@@ -68,11 +74,15 @@ public:
     Index rows() const { return d_is_data.rows(); }
     Index symbols() const { return d_is_data.cols(); }
     Index preamble_symbols() const { return d_preamble_symbols; }
-    symbol_range all_symbols() const { return { 0, symbols() }; }
     //! The part of the grid that has one channel estimate. The first has the preamble.
     symbol_range segment(size_t number) const;
     //! Where a symbol's cyclic prefix starts, in samples from the start of the burst.
     int64_t start_of(Index symbol) const;
+
+    //! Frequency offsets, converted from or to cycles per sample.
+    double to_spacings(double offset) const { return offset * double(fft_size()); }
+    double to_per_symbol(double offset) const { return offset * double(symbol_length()); }
+    double to_per_sample(double offset) const { return offset / double(symbol_length()); }
 
     //! The size of the FFT with which modulate() filters each symbol.
     Index filter_size() const { return d_to_spectrum.size(); }
@@ -99,6 +109,13 @@ public:
         const Index half = d_carriers / 2;
         each(half, [&](Index k) { body(k, size - half + k); });
         each(half, [&](Index k) { body(half + k, 1 + k); });
+    }
+
+    //! Copies a column's carriers to their bins of an FFT of any size.
+    void to_bins(const sample* column, sample_array& bins) const
+    {
+        std::copy_n(column, d_carriers / 2, &bins[bins.size() - d_carriers / 2]);
+        std::copy_n(column + d_carriers / 2, d_carriers / 2, &bins[1]);
     }
 
     //! A grid's data cells in the order of the frame's channel uses.

@@ -6,7 +6,6 @@
 
 #include "air/sync/burst_finder.h"
 
-#include <cfloat>
 #include <cstring>
 
 namespace gr::multiuser {

@@ -229,8 +229,7 @@ preamble_matcher::match(const std::vector<sample_history>& samples,
         if (peak > peak_for(least_preamble_peak, samples.size()) &&
             lag + d_modem.fft_size() < lags)
             peaks.emplace(peak,
-                          sync_estimate{ position - d_window + lag,
-                                         offset,
+                          sync_estimate{ { position - d_window + lag, offset },
                                          peak > peak_for(sure_peak, samples.size()),
                                          d_antennas[one.antenna] });
     }

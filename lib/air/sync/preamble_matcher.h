@@ -13,9 +13,7 @@
 namespace gr::multiuser {
 
 //! A coarse estimate of a burst's first sample and carrier frequency offset.
-struct sync_estimate {
-    int64_t start = 0;
-    double offset = 0; //!< in cycles per sample
+struct sync_estimate : tuning {
     //! Whether the correlation peak is too high to be a false alarm.
     bool is_sure = false;
     size_t antenna = 0; //!< whose preamble gave the peak

@@ -22,8 +22,7 @@ constexpr float least_stranger_peak = 17;
 constexpr float sure_peak = 24;
 
 //! Within the reach of the search, a sidelobe holds a fifth of a burst's power at most,
-//! and the rest counts as noise. So a transmitter with a higher SNR than this is no
-//! sidelobe.
+//! and the rest counts as noise. So a transmitter with a higher SNR is no sidelobe.
 constexpr float sidelobe_snr = 0.32F;
 
 //! The strangers that may be sought in vain while a preamble is unexplained. One of 36
@@ -88,12 +87,18 @@ public:
 private:
     struct candidate {
         burst_member member;
-        float peaks =
-            0; //!< summed over the segments; 0 until it has sources in the model
-        bool is_heard = false; //!< in this segment
+        bool has_sources = false; //!< in the model
+        bool is_heard = false;    //!< in this segment
     };
 
     size_t current() const { return d_model.segments.size() - 1; }
+
+    candidate* candidate_for(size_t transmitter)
+    {
+        return find_in(d_candidates, [&](const candidate& one) {
+            return one.member.transmitter == transmitter;
+        });
+    }
 
     //! Returns whether any pilots are there.
     bool acquire_segment()
@@ -120,7 +125,7 @@ private:
             source.segments[current()].is_heard = false;
             source.segments[current()].channels.assign(source.gains.size(), {});
             for (cell_grid& gains : source.gains)
-                gains.middleCols(segment.symbols.first, segment.symbols.count).setZero();
+                segment.symbols.in(gains).setZero();
         }
         for (candidate& one : d_candidates)
             one.is_heard = false;
@@ -139,17 +144,12 @@ private:
         std::vector<float_array> noise;
         for (const noise_profile& own : segment.noise)
             noise.emplace_back(own.by_symbol + own.spurs.mean());
-        const auto correlate = [&](symbol_range symbols) {
-            return d_setup.correlator.correlate(d_model.error,
-                                                noise,
-                                                symbols,
-                                                from.known,
-                                                from.power(),
-                                                one.member.start - segment.tuned.start -
-                                                    reach,
-                                                2 * reach + 1);
-        };
-        pilot_peak peak = correlate(segment.symbols);
+        pilot_search search{ from.known,
+                             from.power(),
+                             segment.symbols,
+                             one.member.start - segment.tuned.start - reach,
+                             2 * reach + 1 };
+        pilot_peak peak = d_setup.correlator.correlate(d_model.error, noise, search);
         const size_t pairs = noise.size() * from.known.size();
         // If the burst was cut short, its empty symbols have outweighed the first ones.
         if (d_has_preamble && current() == 0 && one.member.is_located &&
@@ -159,27 +159,25 @@ private:
             const Index count = std::min(first_few, segment.symbols.count);
             for (float_array& own : noise)
                 own = own.head(count).max(own.head(count).mean()).eval();
-            peak = correlate({ 0, count });
+            search.symbols.count = count;
+            peak = d_setup.correlator.correlate(d_model.error, noise, search);
             peak.terms.clear();
         }
         if (!(peak.power > peak_for(least_peak, pairs)))
             return false;
 
-        if (one.peaks == 0)
+        if (!std::exchange(one.has_sources, true))
             d_model.add_sources(from);
-        one.peaks += peak.power;
         one.is_heard = true;
         one.member.start = segment.tuned.start + peak.delay;
         // Interference can be the same at all receive antennas, and then adds up.
-        d_is_sure =
-            d_is_sure ||
-            peak.power > std::max(peak_for(sure_peak, pairs),
-                                  least_stranger_peak * static_cast<float>(noise.size()));
+        const float summed_peak = least_stranger_peak * static_cast<float>(noise.size());
+        d_is_sure |= peak.power > std::max(peak_for(sure_peak, pairs), summed_peak);
         for (burst_source& source : d_model.sources)
-            if (source.from == &from)
-                std::tie(source.segments[current()].is_heard,
-                         source.segments[current()].offset) =
-                    std::pair(true, peak.offset);
+            if (source.from == &from) {
+                source.segments[current()].is_heard = true;
+                source.segments[current()].offset = peak.offset;
+            }
         if (peak.power > d_strongest.power)
             d_strongest = std::move(peak);
         return true;
@@ -200,24 +198,19 @@ private:
         size_t misses_left = d_model.sources.size() + (has_clue ? most_misses : 0);
         bool has_found = false;
         for (const size_t transmitter : d_setup.audible()) {
-            const auto listed = std::find_if(
-                d_candidates.begin(), d_candidates.end(), [&](const candidate& one) {
-                    return one.member.transmitter == transmitter;
-                });
-            const bool is_listed = listed != d_candidates.end();
-            if (is_listed ? listed->is_heard : !d_is_free(transmitter))
+            candidate* const listed = candidate_for(transmitter);
+            if (listed ? listed->is_heard : !d_is_free(transmitter))
                 continue;
             if (misses_left == 0)
                 break;
-            candidate stranger{
-                { transmitter, d_model.segments.back().tuned.start, false },
-                is_listed ? listed->peaks : 0
-            };
+            const int64_t start = d_model.segments.back().tuned.start;
+            candidate stranger{ { transmitter, start, false },
+                                listed && listed->has_sources };
             if (!detect(stranger, delay_reach(d_setup.modem), least_stranger_peak)) {
                 misses_left--;
                 continue;
             }
-            (is_listed ? *listed : d_candidates.emplace_back()) = stranger;
+            (listed ? *listed : d_candidates.emplace_back()) = stranger;
             has_found = true;
         }
         return has_found;
@@ -230,10 +223,9 @@ private:
         const auto level = static_cast<float>(d_model.level);
         bool has_steps = false;
         for (size_t a = 0; a < d_strongest.terms.size(); a++) {
-            const auto& [terms, variances] = d_strongest.terms[a];
-            std::vector<gain_step> steps = find_gain_steps(
-                d_samples.received(a, first, count) * (1 / level), terms, variances);
-            for (gain_step& step : steps) {
+            const sample_array samples =
+                d_samples.received(a, first, count) * (1 / level);
+            for (gain_step& step : find_gain_steps(samples, d_strongest.terms[a])) {
                 step.centre *= level;
                 d_samples.undo(a, first + step.first, step);
                 has_steps = true;
@@ -257,11 +249,10 @@ private:
         for (int round = 0; round < most_rounds; round++) {
             const float before = noise_level();
             for (size_t a = 0; a < d_samples.antennas(); a++) {
-                weights.middleCols(segment.symbols.first, segment.symbols.count)
-                    .setZero();
+                auto own = segment.symbols.in(weights);
+                own.setZero();
                 d_model.add_noise(segment, a, 1, weights);
-                segment.symbols.each_cell(weights.rows(),
-                                          [&](Index i) { weights(i) = 1 / weights(i); });
+                own = own.inverse();
                 d_model.refit(current(), a, weights, false);
             }
             d_model.measure_noise(segment, nullptr);
@@ -276,22 +267,15 @@ private:
 
     acquired_burst result()
     {
-        std::stable_sort(d_model.sources.begin(),
-                         d_model.sources.end(),
-                         [](const burst_source& a, const burst_source& b) {
-                             return a.from->transmitter < b.from->transmitter;
-                         });
+        std::stable_sort(
+            d_model.sources.begin(), d_model.sources.end(), [](auto& a, auto& b) {
+                return a.from->transmitter < b.from->transmitter;
+            });
         const auto length = static_cast<int64_t>(d_setup.layout.length());
         std::vector<burst_member> members;
         for (const burst_source& source : d_model.sources) {
             if (source.antenna == 0)
-                members.push_back(std::find_if(d_candidates.begin(),
-                                               d_candidates.end(),
-                                               [&](const candidate& one) {
-                                                   return one.member.transmitter ==
-                                                          source.from->transmitter;
-                                               })
-                                      ->member);
+                members.push_back(candidate_for(source.from->transmitter)->member);
             members.back().is_located |=
                 d_model.snr_of(source, 0) >
                 sidelobe_snr * static_cast<float>(d_samples.antennas());

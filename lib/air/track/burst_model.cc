@@ -14,38 +14,36 @@ constexpr float wildest_sample = 1e4;
 //! Samples at either end of the prefix that are left for the tails of fractional delays.
 constexpr double prefix_guard = 3;
 
+//! Leakage of this share of the noise costs 0.2 dB.
+constexpr double costly_leakage = 0.05;
+
 } // namespace
 
 burst_model::burst_model(const receiver_setup& shared, double rms)
     : setup(shared),
       level(rms),
-      error(setup.receive_antennas())
+      error(setup.receive_antennas(), cell_grid::Zero(modem.rows(), modem.symbols()))
 {
-    for (cell_grid& own : error)
-        own.setZero(setup.modem.rows(), setup.modem.symbols());
 }
 
 void burst_model::add_sources(const sender& from)
 {
-    const burst_source::in_segment unheard{ false,
-                                            0,
-                                            std::vector<channel_estimate>(error.size()) };
-    for (size_t antenna = 0; antenna < from.known.size(); antenna++) {
-        sources.push_back({ &from,
-                            antenna,
-                            from.known[antenna].cells,
-                            float_array::Constant(setup.modem.symbols(), from.power()),
-                            antenna_grids(error.size()),
-                            std::vector(setup.layout.segments(), unheard) });
-        for (cell_grid& gains : sources.back().gains)
-            gains.setZero(setup.modem.rows(), setup.modem.symbols());
-    }
+    burst_source::in_segment unheard;
+    unheard.channels.resize(error.size());
+    for (size_t antenna = 0; antenna < from.known.size(); antenna++)
+        sources.push_back(
+            { &from,
+              antenna,
+              from.known[antenna].cells,
+              float_array::Constant(modem.symbols(), from.power()),
+              antenna_grids(error.size(), cell_grid::Zero(modem.rows(), modem.symbols())),
+              std::vector(setup.layout.segments(), unheard) });
 }
 
 std::pair<int64_t, Index> burst_model::span_of(const burst_segment& segment) const
 {
-    return { segment.tuned.start + setup.modem.start_of(segment.symbols.first),
-             segment.symbols.count * setup.modem.symbol_length() };
+    return { segment.tuned.start + modem.start_of(segment.symbols.first),
+             segment.symbols.count * modem.symbol_length() };
 }
 
 void burst_model::demodulate(residual& samples, const burst_segment& segment)
@@ -60,13 +58,10 @@ void burst_model::demodulate(residual& samples, const burst_segment& segment)
                 parts[n] =
                     at_least(-wildest_sample, at_most(wildest_sample, parts[n] * scale));
             });
-            const sample dc_offset =
-                sum_of(values.size(), [&](Index n) { return values[n] * 1.0F; }) /
-                static_cast<float>(values.size());
+            const sample dc_offset = mean_of(values.data(), values.size());
             each(values.size(), [&](Index n) { values[n] -= dc_offset; });
         });
-        setup.modem.demodulate(
-            values.data(), segment.tuned.offset, segment.symbols, error[a]);
+        modem.demodulate(values.data(), segment.tuned.offset, segment.symbols, error[a]);
     }
 }
 
@@ -94,26 +89,22 @@ void burst_model::measure_noise(burst_segment& segment,
                                 cell_covariance* others,
                                 bool uses_data)
 {
-    const ofdm_modem& modem = setup.modem;
     const symbol_range symbols = segment.symbols;
     power_grid accounted(modem.rows(), modem.symbols());
     segment.noise.clear();
     for (size_t a = 0; a < error.size(); a++) {
-        auto own = accounted.middleCols(symbols.first, symbols.count);
         if (others)
-            own = others->powers_at(a).middleCols(symbols.first, symbols.count);
+            symbols.in(accounted) = symbols.in(others->powers_at(a));
         else
-            own.setZero();
-        vectorised([&] {
-            for (const burst_source& source : sources)
-                for (Index t = symbols.first; t < symbols.end(); t++) {
-                    const float variance = source.variances[t];
-                    each(modem.rows(), [&](Index k) {
-                        accounted(k, t) += variance * std::norm(source.gains[a](k, t)) *
-                                           modem.is_data()(k, t);
-                    });
-                }
-        });
+            symbols.in(accounted).setZero();
+        for (const burst_source& source : sources)
+            symbols.each_symbol([&](Index, Index t) {
+                const float variance = source.variances[t];
+                each(modem.rows(), [&](Index k) {
+                    accounted(k, t) += variance * std::norm(source.gains[a](k, t)) *
+                                       modem.is_data()(k, t);
+                });
+            });
         segment.noise.push_back(
             estimate_noise(modem, symbols, error[a], accounted, uses_data));
     }
@@ -125,14 +116,10 @@ void burst_model::add_noise(const burst_segment& segment,
                             power_grid& powers) const
 {
     const noise_profile& noise = segment.noise[antenna];
-    vectorised([&] {
-        for (Index i = 0, t = segment.symbols.first; i < segment.symbols.count;
-             i++, t++) {
-            const float level_here = noise.by_symbol[i];
-            each(powers.rows(), [&](Index k) {
-                powers(k, t) += factor * (level_here + noise.spurs[k]);
-            });
-        }
+    segment.symbols.each_symbol([&](Index i, Index t) {
+        const float here = noise.by_symbol[i];
+        each(powers.rows(),
+             [&](Index k) { powers(k, t) += factor * (here + noise.spurs[k]); });
     });
 }
 
@@ -158,17 +145,12 @@ void burst_model::refit(size_t segment,
 
 void burst_model::cancel(residual& samples, bool withdraws)
 {
-    const ofdm_modem& modem = setup.modem;
     for (size_t s = 0; s < segments.size(); s++) {
         burst_segment& segment = segments[s];
         const auto [first, count] = span_of(segment);
-        std::vector<sample_array> signals(error.size());
-        segment.cancelled.resize(error.size());
-        for (size_t a = 0; a < signals.size(); a++) {
-            signals[a].setZero(count + 2 * modem.margin());
-            if (segment.cancelled[a].size() == 0)
-                segment.cancelled[a].setZero(signals[a].size());
-        }
+        const sample_array silence = sample_array::Zero(count + 2 * modem.margin());
+        std::vector<sample_array> signals(error.size(), silence);
+        segment.cancelled.resize(error.size(), silence);
         for (const burst_source& source : sources) {
             std::vector<const channel_response*> channels;
             for (const channel_estimate& estimate : source.segments[s].channels)
@@ -178,8 +160,7 @@ void burst_model::cancel(residual& samples, bool withdraws)
                                source.expected,
                                segment.symbols,
                                segment.tuned.offset,
-                               source.segments[s].offset /
-                                   static_cast<double>(modem.symbol_length()),
+                               modem.to_per_sample(source.segments[s].offset),
                                channels,
                                signals);
         }
@@ -207,15 +188,14 @@ float burst_model::snr_of(const burst_source& source, size_t segment) const
 // about right at 8 samples, and favours the middle of the prefix.
 double burst_model::leakage(size_t segment, tuning tuned) const
 {
-    const auto size = static_cast<double>(setup.modem.fft_size());
+    const auto size = static_cast<double>(modem.fft_size());
     const auto shift = static_cast<double>(tuned.start - segments[segment].tuned.start);
-    const double room = static_cast<double>(setup.modem.prefix()) / 2 - prefix_guard;
+    const double room = static_cast<double>(modem.prefix()) / 2 - prefix_guard;
     double sum = 0;
     for (const burst_source& source : sources) {
         const burst_source::in_segment& own = source.segments[segment];
-        const double offset =
-            segments[segment].tuned.offset - tuned.offset +
-            own.offset / static_cast<double>(setup.modem.symbol_length());
+        const double offset = segments[segment].tuned.offset - tuned.offset +
+                              modem.to_per_sample(own.offset);
         double energy = 1e-30;
         double beyond_prefix = 0;
         for (const channel_estimate& channel : own.channels)
@@ -241,13 +221,57 @@ tuning burst_model::best_tuning(size_t segment) const
         total += snr_of(source, segment);
         moment += snr_of(source, segment) * source.segments[segment].offset;
     }
-    best.offset += moment / total / static_cast<double>(setup.modem.symbol_length());
+    best.offset += modem.to_per_sample(moment / total);
     // The leakage is convex in the timing.
     for (const int step : { -1, 1 })
         while (leakage(segment, { best.start + step, best.offset }) <
                leakage(segment, best))
             best.start += step;
     return best;
+}
+
+bool burst_model::is_leaky() const
+{
+    for (size_t s = 0; s < segments.size(); s++)
+        if (leakage(s, segments[s].tuned) > costly_leakage)
+            return true;
+    return false;
+}
+
+double burst_model::quiet_noise() const
+{
+    std::vector<float> levels;
+    for (const burst_segment& segment : segments)
+        for (const noise_profile& own : segment.noise)
+            levels.insert(levels.end(), own.by_symbol.begin(), own.by_symbol.end());
+    const auto quartile = levels.begin() + static_cast<ptrdiff_t>(levels.size() / 4);
+    std::nth_element(levels.begin(), quartile, levels.end());
+    return *quartile * level * level;
+}
+
+arrival burst_model::arrival_of(const burst_source& source, double noise) const
+{
+    const double scale = source.from->power() * level * level / noise /
+                         static_cast<double>(source.segments.size());
+    arrival strongest;
+    for (size_t a = 0; a < source.gains.size(); a++) {
+        arrival here;
+        double energy = 0;
+        for (size_t s = source.segments.size(); s-- > 0;) {
+            const channel_estimate& channel = source.segments[s].channels[a];
+            if (channel.paths.empty())
+                continue;
+            const tuning& own = segments[s].tuned;
+            energy += channel.power;
+            here = { true,
+                     10 * std::log10(scale * energy),
+                     own.offset + modem.to_per_sample(source.segments[s].offset),
+                     static_cast<double>(own.start - tuned().start) +
+                         channel.paths.front().delay };
+        }
+        strongest = here.snr_db > strongest.snr_db ? here : strongest;
+    }
+    return strongest;
 }
 
 } // namespace gr::multiuser

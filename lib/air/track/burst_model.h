@@ -13,12 +13,6 @@
 
 namespace gr::multiuser {
 
-//! The timing and frequency of a demodulator.
-struct tuning {
-    int64_t start = 0; //!< the burst's first sample
-    double offset = 0; //!< in cycles per sample
-};
-
 //! One transmit antenna's part in a burst.
 struct burst_source {
     struct in_segment {
@@ -53,17 +47,19 @@ struct burst_model {
     burst_model(const receiver_setup& shared, double rms);
 
     const receiver_setup& setup;
+    const ofdm_modem& modem = setup.modem;
     double level;
     std::vector<burst_source> sources;
     std::vector<burst_segment> segments;
     //! The received cells, minus each source's gains times what is expected of it.
     antenna_grids error;
 
+    const tuning& tuned() const { return segments.front().tuned; }
+
     //! Adds each antenna of a transmitter, with no gains yet.
     void add_sources(const sender& from);
 
-    //! Of a segment's samples as the residual gives them: the first one, and their
-    //! number.
+    //! The first of a segment's samples in the residual, and their number.
     std::pair<int64_t, Index> span_of(const burst_segment& segment) const;
     //! Takes a segment's error from the residual.
     void demodulate(residual& samples, const burst_segment& segment);
@@ -101,8 +97,15 @@ struct burst_model {
     //! The share of a segment's power that would leak between cells with this tuning,
     //! over the noise: inter-carrier and inter-symbol interference.
     double leakage(size_t segment, tuning tuned) const;
+    //! Whether its own inter-carrier or inter-symbol interference is worth cancelling.
+    bool is_leaky() const;
     //! The tuning with the least leakage.
     tuning best_tuning(size_t segment) const;
+
+    //! The noise variance in its quieter symbols, in the units of the samples' power.
+    double quiet_noise() const;
+    //! As a source arrives where it is strongest, with the SNR against such a variance.
+    arrival arrival_of(const burst_source& source, double noise) const;
 };
 
 } // namespace gr::multiuser

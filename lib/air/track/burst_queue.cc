@@ -4,20 +4,12 @@
 
 #include "air/track/burst_queue.h"
 
-#include "model/names.h"
-
 namespace gr::multiuser {
 namespace {
 
 //! In a collision, a track's noise includes bursts that are not found yet. So the SNR is
-//! taken against the least recent estimate, which may rise by this factor with each
-//! burst.
+//! taken against the least recent estimate, which may rise by this factor per burst.
 constexpr double noise_rise = 1.1;
-
-size_t place_in_sorted(const std::vector<size_t>& indices, size_t index)
-{
-    return std::lower_bound(indices.begin(), indices.end(), index) - indices.begin();
-}
 
 } // namespace
 
@@ -31,8 +23,7 @@ burst_queue::burst_queue(const receiver_setup& setup, task_pool& pool)
 burst_queue::~burst_queue()
 {
     for (const entry& one : d_entries)
-        while (one.decoding.valid() && !is_ready(one.decoding))
-            d_pool.help_or_wait(one.decoding);
+        d_pool.finish(one.decoding);
 }
 
 decoded_burst burst_queue::describe(const burst_track& track,
@@ -41,26 +32,25 @@ decoded_burst burst_queue::describe(const burst_track& track,
 {
     const group_decoder& decoder = track.decoder();
     const std::vector<size_t>& wants = d_setup.spec().wants;
-    decoded_burst burst{ {},
-                         track.tuned().start,
-                         std::vector<arrival>(d_setup.layout.antennas()),
-                         transmitters,
-                         {} };
+    decoded_burst burst;
+    burst.start = track.model().tuned().start;
+    burst.arrivals.resize(d_setup.layout.antennas());
+    burst.transmitters = transmitters;
     decoded_frame& frame = burst.frame;
     frame.messages.resize(wants.size(), { {}, false, true });
     frame.iterations = track.iterations();
     frame.widened = decoder.frame().widened;
     frame.stalled_at = decoder.frame().stalled_at;
     for (const size_t m : decoder.chosen())
-        frame.chosen.push_back(place_in_sorted(d_heard, m));
+        frame.chosen.push_back(place_in(d_heard, m));
     for (const burst_source& source : track.model().sources) {
         if (!contains(transmitters, source.from->transmitter))
             continue;
         burst.arrivals[source.from->first_antenna + source.antenna] =
-            track.arrival_of(source, noise);
+            track.model().arrival_of(source, noise);
         for (const auto& stream : source.from->streams) {
             for (const size_t m : stream.second) {
-                decoded_message& message = frame.messages[place_in_sorted(wants, m)] =
+                decoded_message& message = frame.messages[place_in(wants, m)] =
                     decoder.result_of(m);
                 message.silent = false; // even if it has no gains
                 // With no checks, nothing shows that the bits are right.
@@ -77,7 +67,7 @@ void burst_queue::report(const burst_track& track,
                          const std::vector<size_t>& transmitters,
                          std::vector<size_t> others)
 {
-    d_noise = std::min(noise_rise * d_noise, track.noise());
+    d_noise = std::min(noise_rise * d_noise, track.model().quiet_noise());
     d_entries.push_back({ describe(track, transmitters, d_noise) });
     d_entries.back().burst.reported_apart = std::move(others);
 }
@@ -102,10 +92,10 @@ std::optional<decoded_burst> burst_queue::pop()
         if (!first.track)
             return std::move(first.burst);
         first.decoding.get();
-        if (first.is_sure || first.track->is_finished())
-            return describe(*first.track,
-                            first.track->decoder().transmitters(),
-                            first.track->noise());
+        const burst_track& track = *first.track;
+        if (first.is_sure || track.is_finished())
+            return describe(
+                track, track.decoder().transmitters(), track.model().quiet_noise());
     }
     return std::nullopt;
 }

@@ -4,8 +4,6 @@
 
 #include "air/track/burst_track.h"
 
-#include <cfloat>
-
 namespace gr::multiuser {
 namespace {
 
@@ -38,9 +36,6 @@ constexpr int iterations_when_far = 4;
 //! that decode in the end leave up to 0.85.
 constexpr float hopeless_remainder = 0.96F;
 
-//! Leakage of this share of the noise costs 0.2 dB.
-constexpr double costly_leakage = 0.05;
-
 //! The variance of superposed messages is scaled down to this share at the least.
 constexpr float least_variance_share = 0.25F;
 
@@ -61,28 +56,28 @@ burst_track::burst_track(burst_model model, decoder_pool::loan decoder)
 void burst_track::add_remainder_to(const burst_track& victim,
                                    cell_covariance& covariance) const
 {
-    const ofdm_modem& modem = d_model.setup.modem;
-    const Index shift = std::lround((tuned().offset - victim.tuned().offset) *
-                                    static_cast<double>(modem.fft_size()));
-    const double lead = static_cast<double>(victim.tuned().start - tuned().start) /
-                        static_cast<double>(modem.symbol_length());
+    const tuning& own = d_model.tuned();
+    const tuning& theirs = victim.d_model.tuned();
+    const Index shift = std::lround(d_modem.to_spacings(own.offset - theirs.offset));
+    const double lead =
+        double(theirs.start - own.start) / double(d_modem.symbol_length());
     const auto whole = static_cast<Index>(std::floor(lead));
     const auto part = static_cast<float>(lead - std::floor(lead));
     const auto scale =
         static_cast<float>(std::pow(d_model.level / victim.d_model.level, 2)) /
-        static_cast<float>(modem.carriers());
+        static_cast<float>(d_modem.carriers());
 
     // The victim's symbol t lies across two of these. The first of all has no data.
     const Index first = std::max<Index>(-whole, 0);
-    const Index count = modem.symbols() - std::abs(whole);
+    const Index count = d_modem.symbols() - std::abs(whole);
     for (const burst_source& source : d_model.sources) {
-        float_array powers = float_array::Zero(modem.symbols() + 1);
-        powers.head(modem.symbols()) = scale * modem.data_counts() * source.variances;
-        float_array variances = float_array::Zero(modem.symbols());
+        float_array powers = float_array::Zero(d_modem.symbols() + 1);
+        powers.head(d_modem.symbols()) = scale * d_modem.data_counts() * source.variances;
+        float_array variances = float_array::Zero(d_modem.symbols());
         variances.segment(first, count) =
             (1 - part) * powers.segment(first + whole, count) +
             part * powers.segment(first + whole + 1, count);
-        covariance.add(variances, source.gains, whole, shift, modem.carriers());
+        covariance.add(variances, source.gains, whole, shift, d_modem.carriers());
     }
 }
 
@@ -92,24 +87,19 @@ cell_covariance
 burst_track::noise_and_interference(const std::vector<const burst_track*>& others,
                                     bool measures)
 {
-    const ofdm_modem& modem = d_model.setup.modem;
-    cell_covariance covariance(d_model.error.size(), modem.rows(), modem.symbols());
+    cell_covariance covariance(d_model.error.size(), d_modem.rows(), d_modem.symbols());
     for (const burst_track* other : others)
         other->add_remainder_to(*this, covariance);
     for (size_t s = 0; s < d_model.segments.size(); s++) {
         burst_segment& segment = d_model.segments[s];
         if (measures)
             d_model.measure_noise(segment, &covariance);
-        const float known = modem.known_counts()
-                                .segment(segment.symbols.first, segment.symbols.count)
-                                .sum();
+        const float known = segment.symbols.of(d_modem.known_counts()).sum();
         for (size_t a = 0; a < d_model.error.size(); a++) {
             float share = 0;
             for (const burst_source& source : d_model.sources)
-                share += d_is_data_aided
-                             ? 0
-                             : source.segments[s].channels[a].parameters / known;
-            share = std::min(share, 0.5F);
+                share += source.segments[s].channels[a].parameters / known;
+            share = d_is_data_aided ? 0 : std::min(share, 0.5F);
             d_model.add_noise(
                 segment, a, (1 + share) / (1 - share), covariance.powers_at(a));
         }
@@ -120,17 +110,16 @@ burst_track::noise_and_interference(const std::vector<const burst_track*>& other
 
 void burst_track::decode(const cell_covariance& covariance, int iterations)
 {
-    const ofdm_modem& modem = d_model.setup.modem;
     const size_t sources = d_model.sources.size();
     received_frame frame;
     for (const cell_grid& cells : covariance.whitened(d_model.received()))
-        frame.samples.push_back(modem.frame_of(cells));
+        frame.samples.push_back(d_modem.frame_of(cells));
     frame.gains.resize(frame.samples.size() * sources);
     for (size_t t = 0; t < sources; t++) {
         const burst_source& source = d_model.sources[t];
         const antenna_grids gains = covariance.whitened(source.gains);
         for (size_t a = 0; a < gains.size(); a++)
-            turn(frame.gains[a * sources + t] = modem.frame_of(gains[a]),
+            turn(frame.gains[a * sources + t] = d_modem.frame_of(gains[a]),
                  source.from->phases[source.antenna]);
     }
 
@@ -152,7 +141,6 @@ void burst_track::decode(const cell_covariance& covariance, int iterations)
 std::vector<burst_track::soft_cells> burst_track::soft_symbols(float detector_weight,
                                                                bool is_soft) const
 {
-    const ofdm_modem& modem = d_model.setup.modem;
     soft_frame sent = d_decoder->symbols(detector_weight, is_soft);
     std::vector<soft_cells> all;
     for (const burst_source& source : d_model.sources) {
@@ -176,9 +164,9 @@ std::vector<burst_track::soft_cells> burst_track::soft_symbols(float detector_we
         }
         turn(means, from.phases[source.antenna]);
         soft_cells& own = all.emplace_back(soft_cells{
-            source.known().cells, power_grid::Zero(modem.rows(), modem.symbols()) });
-        modem.place(means, own.mean);
-        modem.place(variances, own.variance);
+            source.known().cells, power_grid::Zero(d_modem.rows(), d_modem.symbols()) });
+        d_modem.place(means, own.mean);
+        d_modem.place(variances, own.variance);
     }
     return all;
 }
@@ -213,8 +201,7 @@ std::vector<cell_grid> burst_track::extrinsic_symbols(std::vector<soft_cells> po
                                                       const cell_covariance& covariance,
                                                       float removed)
 {
-    const ofdm_modem& modem = d_model.setup.modem;
-    const Index rows = modem.rows();
+    const Index rows = d_modem.rows();
     for (size_t t = 0; t < posterior.size(); t++)
         d_model.expect(d_model.sources[t], posterior[t].mean);
     const antenna_grids error = covariance.whitened(d_model.error);
@@ -223,8 +210,8 @@ std::vector<cell_grid> burst_track::extrinsic_symbols(std::vector<soft_cells> po
     for (const burst_source& source : d_model.sources) {
         const antenna_grids gains = covariance.whitened(source.gains);
         power_grid& precision =
-            precisions.emplace_back(power_grid::Zero(rows, modem.symbols()));
-        cell_grid& sum = matched.emplace_back(cell_grid::Zero(rows, modem.symbols()));
+            precisions.emplace_back(power_grid::Zero(rows, d_modem.symbols()));
+        cell_grid& sum = matched.emplace_back(cell_grid::Zero(rows, d_modem.symbols()));
         for (size_t a = 0; a < gains.size(); a++)
             vectorised_each(sum.size(), [&](Index i) {
                 precision(i) += std::norm(gains[a](i));
@@ -239,15 +226,11 @@ std::vector<cell_grid> burst_track::extrinsic_symbols(std::vector<soft_cells> po
         const power_grid interference = self_interference(source, precisions);
         float_array kept(rows);
         vectorised([&] {
-            for (Index t = modem.preamble_symbols(); t < modem.symbols(); t++) {
-                const float* const is_data = &modem.is_data()(0, t);
-                const float cells = std::max(modem.data_counts()[t], 1.0F);
-                const auto mean_power = [&] {
-                    return sum_of(rows,
-                                  [&](Index k) {
-                                      return std::norm(own.mean(k, t)) * is_data[k];
-                                  }) /
-                           cells;
+            for (Index t = d_modem.preamble_symbols(); t < d_modem.symbols(); t++) {
+                const float* const is_data = &d_modem.is_data()(0, t);
+                const float cells = std::max(d_modem.data_counts()[t], 1.0F);
+                const auto data_power = [&](Index k) {
+                    return std::norm(own.mean(k, t)) * is_data[k];
                 };
                 each(rows,
                      [&](Index k) { kept[k] = is_data[k] / (1 + interference(k, t)); });
@@ -257,7 +240,7 @@ std::vector<cell_grid> burst_track::extrinsic_symbols(std::vector<soft_cells> po
                            (precisions[s](k, t) * kept[k]);
                 });
                 const float doubt = sums.real() / (sums.imag() + FLT_MIN);
-                const float power = mean_power() + doubt;
+                const float power = sum_of(rows, data_power) / cells + doubt;
                 const float variance =
                     std::min(doubt / std::max(1 - removed * sums.real() / cells, 1e-6F),
                              source.from->decoded_power);
@@ -265,7 +248,9 @@ std::vector<cell_grid> burst_track::extrinsic_symbols(std::vector<soft_cells> po
                     own.mean(k, t) -= matched[s](k, t) * (removed * variance * kept[k]);
                 });
                 const float scale = std::sqrt(std::clamp(
-                    (power - variance) / (mean_power() + FLT_MIN), 0.0F, 1.0F));
+                    (power - variance) / (sum_of(rows, data_power) / cells + FLT_MIN),
+                    0.0F,
+                    1.0F));
                 each(rows,
                      [&](Index k) { own.mean(k, t) *= 1 + (scale - 1) * is_data[k]; });
                 source.variances[t] = variance + source.from->undecoded_power;
@@ -278,7 +263,7 @@ std::vector<cell_grid> burst_track::extrinsic_symbols(std::vector<soft_cells> po
 
 float burst_track::remaining_share() const
 {
-    const float_array& cells = d_model.setup.modem.data_counts();
+    const float_array& cells = d_modem.data_counts();
     float remaining = 0;
     float total = FLT_MIN;
     for (const burst_source& source : d_model.sources) {
@@ -292,7 +277,6 @@ float burst_track::remaining_share() const
 // bias the gains. What is unknown of them adds to the noise.
 void burst_track::improve_gains(cell_covariance& covariance, bool uses_data)
 {
-    const ofdm_modem& modem = d_model.setup.modem;
     std::vector<soft_cells> sent;
     if (uses_data)
         sent = soft_symbols(0, true);
@@ -305,7 +289,7 @@ void burst_track::improve_gains(cell_covariance& covariance, bool uses_data)
             const float undecoded = source.from->undecoded_power;
             vectorised_each(weights.size(), [&](Index i) {
                 weights(i) += std::norm(source.gains[a](i)) *
-                              (sent[t].variance(i) + undecoded * modem.is_data()(i));
+                              (sent[t].variance(i) + undecoded * d_modem.is_data()(i));
             });
         }
         vectorised_each(weights.size(), [&](Index i) { weights(i) = 1 / weights(i); });
@@ -316,11 +300,12 @@ void burst_track::improve_gains(cell_covariance& covariance, bool uses_data)
 }
 
 //! Brings the model up to date with the decoder's beliefs. It uses the covariance up.
-//! \param removed how much of `detector_weight` the new symbols are extrinsic to
+//! \param own_weight of each cell's own LLRs in its soft symbol
+//! \param removed how much of `own_weight` the new symbols are extrinsic to
 void burst_track::learn(cell_covariance& covariance,
-                        float detector_weight,
+                        float own_weight,
                         float removed,
-                        bool is_alone)
+                        bool alone)
 {
     if (d_is_finished) {
         for (burst_source& source : d_model.sources)
@@ -330,18 +315,17 @@ void burst_track::learn(cell_covariance& covariance,
     } else {
         // Successive cancellation takes out only what has been decoded.
         const bool is_soft =
-            is_alone || d_model.setup.spec().schedule() == schedule_kind::joint;
-        std::vector<cell_grid> means = extrinsic_symbols(
-            soft_symbols(detector_weight, is_soft), covariance, removed);
+            alone || d_model.setup.spec().schedule() == schedule_kind::joint;
+        std::vector<cell_grid> means =
+            extrinsic_symbols(soft_symbols(own_weight, is_soft), covariance, removed);
         d_remaining = remaining_share();
-        improve_gains(covariance, is_alone || d_remaining < far_remainder);
+        improve_gains(covariance, alone || d_remaining < far_remainder);
         for (size_t t = 0; t < means.size(); t++)
             d_model.expect(d_model.sources[t], std::move(means[t]));
     }
-    const bool is_patient = is_alone && d_decoder->can_resume();
-    d_has_progressed =
-        d_remaining <
-        (is_patient ? progress_alone : progress_among_others) * d_least_remaining;
+    const bool is_patient = alone && d_decoder->can_resume();
+    const float progress = is_patient ? progress_alone : progress_among_others;
+    d_has_progressed = d_remaining < progress * d_least_remaining;
     d_least_remaining = d_has_progressed ? d_remaining : d_least_remaining;
     d_idle_passes = d_has_progressed ? 0 : d_idle_passes + 1;
 }
@@ -358,14 +342,11 @@ void burst_track::pass(residual& samples,
     const bool is_alone = others.empty() && d_decoder->size() > 1;
     const bool is_crowded = expects_others || !others.empty();
     const bool is_far = is_crowded && d_passes > 0 && d_remaining > far_remainder;
-    decode(covariance,
-           is_alone ? iterations_alone
-           : is_far ? iterations_when_far
-                    : iterations_among_others);
+    const int iterations = is_far ? iterations_when_far : iterations_among_others;
+    decode(covariance, is_alone ? iterations_alone : iterations);
     learn(covariance, own_cell_weight, own_cell_weight, is_alone);
     d_model.cancel(samples);
-    // While other bursts are at work, they are more likely to help than more iterations
-    // are.
+    // Other bursts that are at work are more likely to help than more iterations.
     if (is_crowded &&
         (d_remaining > far_remainder || d_remaining > progress_alone * before))
         d_idle_passes = most_idle_passes;
@@ -405,59 +386,10 @@ bool burst_track::wants_pass() const
     return !d_is_finished && d_idle_passes < most_idle_passes && has_iterations;
 }
 
-bool burst_track::is_leaky() const
-{
-    for (size_t s = 0; s < d_model.segments.size(); s++)
-        if (d_model.leakage(s, d_model.segments[s].tuned) > costly_leakage)
-            return true;
-    return false;
-}
-
 bool burst_track::interferes() const
 {
-    return !d_is_finished || std::any_of(d_model.sources.begin(),
-                                         d_model.sources.end(),
-                                         [](const burst_source& source) {
-                                             return source.from->undecoded_power > 0;
-                                         });
-}
-
-double burst_track::noise() const
-{
-    std::vector<float> levels;
-    for (const burst_segment& segment : d_model.segments)
-        for (const noise_profile& own : segment.noise)
-            levels.insert(levels.end(), own.by_symbol.begin(), own.by_symbol.end());
-    const auto quartile = levels.begin() + static_cast<ptrdiff_t>(levels.size() / 4);
-    std::nth_element(levels.begin(), quartile, levels.end());
-    return *quartile * d_model.level * d_model.level;
-}
-
-arrival burst_track::arrival_of(const burst_source& source, double noise) const
-{
-    const ofdm_modem& modem = d_model.setup.modem;
-    const double scale = source.from->power() * d_model.level * d_model.level / noise /
-                         static_cast<double>(source.segments.size());
-    arrival strongest;
-    for (size_t a = 0; a < source.gains.size(); a++) {
-        arrival here;
-        double energy = 0;
-        for (size_t s = source.segments.size(); s-- > 0;) {
-            const channel_estimate& channel = source.segments[s].channels[a];
-            if (channel.paths.empty())
-                continue;
-            const tuning& own = d_model.segments[s].tuned;
-            energy += channel.power;
-            here = { true,
-                     10 * std::log10(scale * energy),
-                     own.offset + source.segments[s].offset /
-                                      static_cast<double>(modem.symbol_length()),
-                     static_cast<double>(own.start - tuned().start) +
-                         channel.paths.front().delay };
-        }
-        strongest = here.snr_db > strongest.snr_db ? here : strongest;
-    }
-    return strongest;
+    const auto has_undecoded = [](auto& one) { return one.from->undecoded_power > 0; };
+    return !d_is_finished || find_in(d_model.sources, has_undecoded);
 }
 
 } // namespace gr::multiuser

@@ -24,7 +24,6 @@ public:
 
     const burst_model& model() const { return d_model; }
     const group_decoder& decoder() const { return *d_decoder; }
-    const tuning& tuned() const { return d_model.segments.front().tuned; }
 
     //! Makes a pass, and cancels its result from the residual.
     //! \param others the tracks that overlap this one, and still interfere
@@ -34,11 +33,9 @@ public:
               bool expects_others);
 
     //! Makes passes for as long as they help. It takes no notice of other tracks, so it
-    //! may run in any thread. \param samples its own copy, if it is_leaky()
+    //! may run in any thread.
+    //! \param samples its own copy, if its model is_leaky()
     void decode_alone(std::optional<residual> samples);
-
-    //! Whether its own inter-carrier or inter-symbol interference is worth cancelling.
-    bool is_leaky() const;
 
     //! Puts back all that it has cancelled.
     void withdraw(residual& samples) { d_model.cancel(samples, true); }
@@ -68,11 +65,6 @@ public:
     int passes() const { return d_passes; }
     int iterations() const { return d_iterations; }
 
-    //! The noise variance in its quieter symbols, in the units of the samples' power.
-    double noise() const;
-    //! As a source arrives where it is strongest, with the SNR against such a variance.
-    arrival arrival_of(const burst_source& source, double noise) const;
-
 private:
     //! After so many passes in a row without progress, it has stalled.
     static constexpr int most_idle_passes = 2;
@@ -99,12 +91,10 @@ private:
                                              float removed);
     float remaining_share() const;
     void improve_gains(cell_covariance& covariance, bool uses_data);
-    void learn(cell_covariance& covariance,
-               float detector_weight,
-               float removed,
-               bool is_alone);
+    void learn(cell_covariance& covariance, float own_weight, float removed, bool alone);
 
     burst_model d_model;
+    const ofdm_modem& d_modem = d_model.modem;
     decoder_pool::loan d_decoder;
     float d_remaining = 1;
     float d_least_remaining = 1; //!< when it last made progress

@@ -6,19 +6,12 @@
 
 #include "base/errors.h"
 #include "model/default_detector.h"
-#include "model/names.h"
 
 namespace gr::multiuser {
 namespace {
 
-//! A decoder that is stuck fails a third of its checks or more. At rate 1/2 this is half
-//! that.
+//! A stuck decoder fails a third of its checks or more. At rate 1/2 this is half that.
 constexpr size_t bits_per_failing_check = 6;
-
-size_t place_in(const std::vector<size_t>& indices, size_t index)
-{
-    return std::find(indices.begin(), indices.end(), index) - indices.begin();
-}
 
 //! Of the `messages`, those that are `kept`, by their places there.
 std::vector<size_t> renumbered(const std::vector<size_t>& messages,
@@ -83,20 +76,14 @@ int group_decoder::decode(observation frame)
 
 bool group_decoder::is_finished() const
 {
-    return std::all_of(d_frame.messages.begin(),
-                       d_frame.messages.end(),
-                       std::mem_fn(&decoded_message::satisfied));
+    return !find_in(d_frame.messages, [](auto& one) { return !one.satisfied; });
 }
 
 bool group_decoder::is_nearly_finished() const
 {
-    return !is_finished() &&
-           std::all_of(d_frame.messages.begin(),
-                       d_frame.messages.end(),
-                       [](const decoded_message& one) {
-                           return bits_per_failing_check * one.unsatisfied_checks <
-                                  one.bits.size();
-                       });
+    return !is_finished() && !find_in(d_frame.messages, [](const decoded_message& one) {
+        return bits_per_failing_check * one.unsatisfied_checks >= one.bits.size();
+    });
 }
 
 const decoded_message& group_decoder::result_of(size_t message) const

@@ -69,8 +69,7 @@ private:
     decoded_frame d_frame;
 };
 
-//! Keeps the decoders of tracks that have ended, since making one takes longer than a
-//! burst.
+//! Keeps the decoders of ended tracks, since making one takes longer than a burst.
 class decoder_pool
 {
 public:

@@ -19,17 +19,14 @@ struct heard_burst {
     bool is_certain;
     std::optional<burst_hypothesis> successor; //!< until that has been tried
     std::unique_ptr<burst_track> track = {};   //!< null once it can be of no more use
-    float searched =
-        1; //!< its remaining share when the residual under it was last searched
+    //! Its remaining share when the residual under it was last searched.
+    float searched = 1;
     int wrong_codewords = 0;
 
     const burst_member* member(size_t transmitter) const
     {
-        const auto found =
-            std::find_if(members.begin(), members.end(), [&](const burst_member& one) {
-                return one.transmitter == transmitter;
-            });
-        return found == members.end() ? nullptr : &*found;
+        return find_in(members,
+                       [&](auto& one) { return one.transmitter == transmitter; });
     }
 
     //! Whether a transmitter has surely sent this burst.

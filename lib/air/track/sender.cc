@@ -4,8 +4,6 @@
 
 #include "air/track/sender.h"
 
-#include "model/names.h"
-
 namespace gr::multiuser {
 
 receiver_setup::receiver_setup(link_description described, size_t receiver_index)

@@ -6,7 +6,9 @@
 
 #include "air/estimate/channel_estimator.h"
 #include "air/estimate/pilot_correlator.h"
+#include "air/track/ranges.h"
 #include "framing/frame_format.h"
+#include "model/names.h"
 
 #include <map>
 
@@ -17,8 +19,8 @@ struct sender {
     size_t transmitter = 0;
     size_t first_antenna = 0;
     std::vector<known_signal> known; //!< by its antennas
-    std::vector<std::vector<sample>>
-        phases; //!< all scrambling, by antenna and channel use
+    //! All scrambling, by antenna and channel use.
+    std::vector<std::vector<sample>> phases;
     //! The link's numbers of its messages that the receiver decodes.
     std::vector<size_t> decoded;
     //! At each antenna, the power of those messages, and that of the others.

@@ -5,8 +5,6 @@
 
 #include "air/track/track_scheduler.h"
 
-#include "model/names.h"
-
 namespace gr::multiuser {
 namespace {
 
@@ -88,29 +86,28 @@ int64_t track_scheduler::next_event() const
     return is_busy ? std::min(next, now() + d_duration / ticks_in_burst) : next;
 }
 
+//! Whether all bursts that could overlap the known ones are whole by then. After that,
+//! nothing more can help those.
+bool track_scheduler::is_clear_at(int64_t time) const
+{
+    return d_bursts.empty() || whole_at(d_bursts.back().tuned.start) + d_duration <= time;
+}
+
 bool track_scheduler::step(int64_t end)
 {
     const int64_t time = next_event();
     if (time == INT64_MAX || time > end)
         return false;
-    // Nothing more can help the bursts before, once those that could overlap them are
-    // whole.
-    const bool is_clear =
-        d_bursts.empty() ||
-        whole_at(d_bursts.back().tuned.start) + d_duration - d_symbol_length <= time;
-    if (is_clear)
+    if (is_clear_at(time + d_symbol_length))
         d_samples.forget_gain_steps();
     const double durations =
         static_cast<double>(time - now()) / static_cast<double>(d_duration);
     d_passes_left = std::min(d_passes_left + passes_in_burst * durations,
                              passes_in_burst * window_depth);
-    // Small gains of the others add up, so a stalled track tries again once in a
-    // duration.
+    // The others' small gains add up, so a stalled track tries again once per duration.
     for (heard_burst& burst : d_bursts) {
-        const auto age_at = [&](int64_t when) {
-            return (when - whole_at(burst.tuned.start)) / d_duration;
-        };
-        if (burst.track && age_at(time) > age_at(now()))
+        const int64_t whole = whole_at(burst.tuned.start);
+        if (burst.track && (time - whole) / d_duration > (now() - whole) / d_duration)
             burst.track->wake();
     }
     d_samples.extend_horizon(time);
@@ -118,8 +115,7 @@ bool track_scheduler::step(int64_t end)
     while (start_due_track() || make_passes() ||
            (searches++ < most_searches && search_residual())) {
     }
-    report_and_retire(d_bursts.empty() ||
-                      whole_at(d_bursts.back().tuned.start) + d_duration <= time);
+    report_and_retire(is_clear_at(time));
     return true;
 }
 
@@ -131,11 +127,21 @@ int64_t track_scheduler::earliest_needed(int64_t next_start) const
            (window_depth + 2) * d_duration - 2 * d_finder.lookbehind();
 }
 
-//! A transmitter's bursts do not overlap each other.
-bool track_scheduler::may_start(size_t transmitter,
-                                int64_t earliest,
-                                int64_t latest) const
+//! Whether a preamble passes the test that has been found by now, and whose burst is not
+//! whole yet. The test gets its likeliest estimate.
+template <typename Test>
+bool track_scheduler::is_announced(const Test& test) const
 {
+    return find_in(d_expected, [&](const auto& entry) {
+        return entry.second.found_at <= now() && test(entry.second.candidates[0]);
+    });
+}
+
+//! Whether a transmitter can have started a burst at `earliest`, or up to `slack` samples
+//! later. Its bursts do not overlap each other.
+bool track_scheduler::may_start(size_t transmitter, int64_t earliest, int64_t slack) const
+{
+    const int64_t latest = earliest + slack;
     const int64_t apart = d_duration - d_symbol_length - d_duration / 1000;
     const auto skip = [&](int64_t start) {
         earliest = std::abs(start - earliest) < apart ? start + apart : earliest;
@@ -155,7 +161,7 @@ bool track_scheduler::may_start(size_t transmitter,
 bool track_scheduler::is_aligned(const tuning& one, const tuning& other) const
 {
     return std::abs(one.start - other.start) <= delay_reach(d_setup.modem) &&
-           std::abs(one.offset - other.offset) * static_cast<double>(d_symbol_length) <=
+           d_setup.modem.to_per_symbol(std::abs(one.offset - other.offset)) <=
                offset_reach;
 }
 
@@ -163,50 +169,34 @@ bool track_scheduler::is_aligned(const tuning& one, const tuning& other) const
 bool track_scheduler::is_known(const sync_estimate& estimate) const
 {
     const size_t transmitter = d_setup.transmitter_of(estimate.antenna);
-    const auto is_at = [&](int64_t start, double offset) {
-        return std::abs(start - estimate.start) < d_symbol_length / 2 &&
-               std::abs(offset - estimate.offset) *
-                       static_cast<double>(d_setup.modem.fft_size()) <
-                   0.4;
+    // A preamble gives the offset to well within half a subcarrier spacing.
+    const auto is_at = [&](const tuning& tuned) {
+        return std::abs(tuned.start - estimate.start) < d_symbol_length / 2 &&
+               d_setup.modem.to_spacings(std::abs(tuned.offset - estimate.offset)) < 0.4;
     };
-    return std::any_of(
-               d_bursts.begin(),
-               d_bursts.end(),
-               [&](const heard_burst& burst) {
-                   return burst.member(transmitter) &&
-                          is_at(burst.tuned.start, burst.tuned.offset) &&
-                          (burst.member(transmitter)->is_located ||
-                           is_aligned(burst.tuned, { estimate.start, estimate.offset }));
-               }) ||
-           std::any_of(d_expected.begin(), d_expected.end(), [&](const auto& entry) {
-               const sync_estimate& other = entry.second.candidates[0];
-               return entry.second.found_at <= now() &&
-                      other.antenna == estimate.antenna &&
-                      is_at(other.start, other.offset);
-           });
+    for (const heard_burst& burst : d_bursts)
+        if (const burst_member* own = burst.member(transmitter);
+            own && is_at(burst.tuned) &&
+            (own->is_located || is_aligned(burst.tuned, estimate)))
+            return true;
+    return is_announced([&](const sync_estimate& other) {
+        return other.antenna == estimate.antenna && is_at(other);
+    });
 }
 
-//! The burst before tells the tuning better than a preamble does, and who else may be
-//! there.
+//! The burst before tells the tuning better than a preamble, and who else may be there.
 burst_hypothesis track_scheduler::hypothesis_for(const sync_estimate& estimate) const
 {
-    const tuning tuned{ estimate.start, estimate.offset };
     const size_t transmitter = d_setup.transmitter_of(estimate.antenna);
-    burst_hypothesis hypothesis{ tuned, {} };
+    burst_hypothesis hypothesis{ estimate, {} };
     for (const heard_burst& burst : d_bursts)
         if (burst.successor && burst.holds(transmitter) &&
-            is_aligned(burst.successor->tuned, tuned))
+            is_aligned(burst.successor->tuned, estimate))
             hypothesis = *burst.successor;
-    auto& members = hypothesis.members;
-    members.erase(std::remove_if(members.begin(),
-                                 members.end(),
-                                 [&](const burst_member& one) {
-                                     return one.transmitter == transmitter ||
-                                            !may_start(
-                                                one.transmitter, one.start, one.start);
-                                 }),
-                  members.end());
-    members.push_back({ transmitter, estimate.start, true });
+    erase_where(hypothesis.members, [&](const burst_member& one) {
+        return one.transmitter == transmitter || !may_start(one.transmitter, one.start);
+    });
+    hypothesis.members.push_back({ transmitter, estimate.start, true });
     return hypothesis;
 }
 
@@ -223,15 +213,14 @@ bool track_scheduler::start_due_track()
             whole_at(burst.successor->tuned.start) + d_symbol_length > now())
             continue;
         burst_hypothesis next = *std::exchange(burst.successor, std::nullopt);
-        // It is sought only of those who send back to back, in case its preamble has
-        // faded.
+        // In case its preamble has faded, it is sought of those who send back to back.
         for (const burst_member& member : std::exchange(next.members, {})) {
-            if (!may_start(member.transmitter, member.start, member.start))
-                d_pauses[member.transmitter] = std::none_of(
-                    d_bursts.begin(), d_bursts.end(), [&](const heard_burst& other) {
-                        return other.holds(member.transmitter) &&
-                               is_aligned(other.tuned, next.tuned);
-                    });
+            const auto follows_on = [&](const heard_burst& other) {
+                return other.holds(member.transmitter) &&
+                       is_aligned(other.tuned, next.tuned);
+            };
+            if (!may_start(member.transmitter, member.start))
+                d_pauses[member.transmitter] = !find_in(d_bursts, follows_on);
             else if (!d_pauses[member.transmitter])
                 next.members.push_back(member);
         }
@@ -243,48 +232,40 @@ bool track_scheduler::start_due_track()
     return false;
 }
 
-// The candidates after the one that has pilots are mostly its preamble, mistaken for
-// others.
+// The candidates after the one with pilots are mostly its preamble, taken for others.
 void track_scheduler::try_preamble(const found_preamble& found, origin source)
 {
     const sync_estimate& likeliest = found.candidates[0];
     for (const sync_estimate& estimate : found.candidates) {
         if (is_known(estimate))
             return;
-        // A sure preamble within its transmitter's own burst shows that one was cut
-        // short.
-        const bool overrules =
-            estimate.is_sure && source == origin::received && &estimate == &likeliest;
         burst_hypothesis hypothesis = hypothesis_for(estimate);
         hypothesis.has_preamble = estimate.is_sure && source == origin::received;
-        if ((overrules || may_start(hypothesis.members.back().transmitter,
-                                    estimate.start,
-                                    estimate.start)) &&
+        // A sure preamble within its transmitter's last burst shows that to be cut short.
+        const bool overrules = hypothesis.has_preamble && &estimate == &likeliest;
+        const size_t transmitter = d_setup.transmitter_of(estimate.antenna);
+        if ((overrules || may_start(transmitter, estimate.start)) &&
             start_track(hypothesis))
             return;
     }
     // A burst's own data can pass for a preamble.
-    if (source == origin::received && likeliest.is_sure &&
-        std::none_of(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
-            return burst.is_certain && std::abs(burst.tuned.start - likeliest.start) <
-                                           d_duration - d_symbol_length;
-        }))
+    const auto covers_it = [&](const heard_burst& burst) {
+        return burst.is_certain && std::abs(burst.tuned.start - likeliest.start) <
+                                       d_duration - d_symbol_length;
+    };
+    if (source == origin::received && likeliest.is_sure && !find_in(d_bursts, covers_it))
         d_foreign.push_back(likeliest.start);
 }
 
 std::optional<acquired_burst>
 track_scheduler::try_to_acquire(const burst_hypothesis& hypothesis)
 {
-    const int64_t start = hypothesis.tuned.start;
     return acquire(d_setup, d_samples, hypothesis, [&](size_t transmitter) {
-        const auto is_there = [&](const auto& entry) {
-            const sync_estimate& other = entry.second.candidates[0];
-            return entry.second.found_at <= now() &&
-                   d_setup.transmitter_of(other.antenna) == transmitter &&
-                   is_aligned(hypothesis.tuned, { other.start, other.offset });
+        const auto is_there = [&](const sync_estimate& other) {
+            return d_setup.transmitter_of(other.antenna) == transmitter &&
+                   is_aligned(hypothesis.tuned, other);
         };
-        return may_start(transmitter, start, start) ||
-               std::any_of(d_expected.begin(), d_expected.end(), is_there);
+        return may_start(transmitter, hypothesis.tuned.start) || is_announced(is_there);
     });
 }
 
@@ -299,15 +280,12 @@ bool track_scheduler::start_track(const burst_hypothesis& hypothesis)
     if (!acquired)
         return false;
 
-    // If it is aligned with an undecided burst, the two share a track and the link's
-    // detector.
-    const tuning tuned = acquired->model.segments.front().tuned;
-    const auto partner =
-        std::find_if(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& burst) {
-            return burst.track && !burst.track->is_finished() &&
-                   is_aligned(burst.tuned, tuned);
-        });
-    if (partner == d_bursts.end()) {
+    // An undecided burst that is aligned with it shares a track and the link's detector.
+    heard_burst* const partner = find_in(d_bursts, [&](const heard_burst& burst) {
+        return burst.track && !burst.track->is_finished() &&
+               is_aligned(burst.tuned, acquired->model.tuned());
+    });
+    if (!partner) {
         add_track(std::move(*acquired), {});
         return true;
     }
@@ -322,7 +300,7 @@ bool track_scheduler::start_track(const burst_hypothesis& hypothesis)
         if (!contains(partner->undecided, member.transmitter))
             decided.push_back(member.transmitter);
     partner->track->withdraw(d_samples);
-    d_bursts.erase(partner);
+    d_bursts.remove_if([&](const heard_burst& burst) { return &burst == partner; });
     if (auto joined = try_to_acquire(both))
         add_track(std::move(*joined), decided);
     return true;
@@ -332,11 +310,10 @@ bool track_scheduler::start_track(const burst_hypothesis& hypothesis)
 void track_scheduler::add_track(acquired_burst acquired,
                                 const std::vector<size_t>& decided)
 {
-    heard_burst added{ acquired.model.segments.front().tuned,
-                       acquired.members,
-                       {},
-                       acquired.is_sure,
-                       acquired.successor };
+    const tuning tuned = acquired.model.tuned();
+    heard_burst added{
+        tuned, acquired.members, {}, acquired.is_sure, acquired.successor
+    };
     std::vector<size_t> transmitters;
     bool has_all = acquired.members.size() == d_setup.audible().size() && decided.empty();
     for (const burst_member& member : acquired.members) {
@@ -349,29 +326,24 @@ void track_scheduler::add_track(acquired_burst acquired,
     const bool is_alone = !d_setup.layout.spec().cancels || (has_all && !d_cancels_all);
     auto track = std::make_unique<burst_track>(std::move(acquired.model),
                                                d_decoders.lend(transmitters, !is_alone));
-    const int64_t start = added.tuned.start;
     if (is_alone)
         report_and_retire(true);
     for (heard_burst& other : d_bursts)
         for (const burst_member& member : other.members)
             if (!member.is_located && added.holds(member.transmitter) &&
                 overlap(added, other)) // which was a sidelobe
-                other.undecided.erase(std::remove(other.undecided.begin(),
-                                                  other.undecided.end(),
-                                                  member.transmitter),
-                                      other.undecided.end());
+                erase_where(other.undecided,
+                            [&](size_t t) { return t == member.transmitter; });
 
-    const auto later =
-        std::find_if(d_bursts.begin(), d_bursts.end(), [&](const heard_burst& other) {
-            return other.tuned.start > start;
-        });
-    heard_burst& burst = *d_bursts.insert(later, std::move(added));
+    const auto is_later = [&](auto& other) { return other.tuned.start > tuned.start; };
+    heard_burst& burst = *d_bursts.insert(
+        std::find_if(d_bursts.begin(), d_bursts.end(), is_later), std::move(added));
+    const int64_t first = tuned.start - d_preamble_length;
     if (is_alone) {
         burst.undecided.clear();
-        const int64_t first = start - d_preamble_length;
-        auto own_samples = track->is_leaky()
-                               ? std::optional(d_samples.excerpt(first, now() - first))
-                               : std::nullopt;
+        std::optional<residual> own_samples;
+        if (track->model().is_leaky())
+            own_samples = d_samples.excerpt(first, now() - first);
         d_results.decode(std::move(track), std::move(own_samples), burst.is_certain);
         return;
     }
@@ -379,7 +351,7 @@ void track_scheduler::add_track(acquired_burst acquired,
     pass(burst);
     wake_around(burst);
     // A preamble can hide another that overlaps it.
-    mark_for_search(start - d_preamble_length, start + 2 * d_preamble_length);
+    mark_for_search(first, tuned.start + 2 * d_preamble_length);
 }
 
 void track_scheduler::mark_for_search(int64_t first, int64_t last)
@@ -397,23 +369,17 @@ bool track_scheduler::search_residual()
     if (d_search_first >= last)
         return false;
     // What starts after that is left for later.
-    std::tie(d_search_first, d_search_last) = last < d_search_last
-                                                  ? std::pair(last, d_search_last)
-                                                  : std::pair(INT64_MAX, INT64_MIN);
-    const std::vector<size_t>& audible = d_setup.audible();
-    if (first >= last ||
-        std::none_of(audible.begin(), audible.end(), [&](size_t transmitter) {
-            return may_start(transmitter, first, last);
-        }))
+    d_search_first = last < d_search_last ? last : INT64_MAX;
+    d_search_last = last < d_search_last ? d_search_last : INT64_MIN;
+    const auto is_free = [&](size_t t) { return may_start(t, first, last - first); };
+    if (first >= last || !find_in(d_setup.audible(), is_free))
         return false;
 
     const int64_t from = first - d_finder.lookbehind();
+    const int64_t end = std::min(now(), last + 2 * d_finder.lookahead());
     d_finder.restart(first, from);
-    for (size_t a = 0; a < d_samples.antennas(); a++) {
-        const sample_array samples = d_samples.read(
-            a, from, std::min(now(), last + 2 * d_finder.lookahead()) - from);
-        d_finder.append(a, samples);
-    }
+    for (size_t a = 0; a < d_samples.antennas(); a++)
+        d_finder.append(a, d_samples.read(a, from, end - from));
     bool has_whole = false;
     while (auto found = d_finder.next(last)) {
         const int64_t due = whole_at(found->candidates[0].start);
@@ -454,13 +420,10 @@ void track_scheduler::pass(heard_burst& burst)
         if (other.track && other.track->interferes() && overlap(burst, other))
             others.push_back(other.track.get());
     burst_track& track = *burst.track;
-    const bool expects_others =
-        std::any_of(d_expected.begin(), d_expected.end(), [&](const auto& entry) {
-            const sync_estimate& other = entry.second.candidates[0];
-            return entry.second.found_at <= now() && other.is_sure &&
-                   std::abs(other.start - burst.tuned.start) <
-                       d_duration - d_preamble_length;
-        });
+    const bool expects_others = is_announced([&](const sync_estimate& other) {
+        return other.is_sure &&
+               std::abs(other.start - burst.tuned.start) < d_duration - d_preamble_length;
+    });
     track.pass(d_samples, others, expects_others);
     d_passes_left--;
 
@@ -500,11 +463,9 @@ void track_scheduler::report(burst_list::iterator burst, bool is_over)
     for (const size_t transmitter : burst->undecided) {
         const sender& from = d_setup.sender_of(transmitter);
         const bool is_intact = track.decoder().is_intact(from);
-        const bool is_next =
-            std::none_of(d_bursts.begin(), burst, [&](const heard_burst& earlier) {
-                return earlier.holds(transmitter) &&
-                       contains(earlier.undecided, transmitter);
-            });
+        const bool is_next = std::none_of(d_bursts.begin(), burst, [&](auto& other) {
+            return other.holds(transmitter) && contains(other.undecided, transmitter);
+        });
         if (!is_over && !(is_next && (is_intact || track.is_finished())))
             waiting.push_back(transmitter);
         else if (burst->tuned.start > d_last_reported[transmitter] +

@@ -31,8 +31,7 @@ public:
     //! Makes it cancel every burst, even where no other can lie under it.
     void cancel_all() { d_cancels_all = true; }
 
-    //! Takes a preamble from the search of the received samples, before its time has
-    //! come.
+    //! Takes a preamble that the front end has found, before its time has come.
     void expect(found_preamble found);
 
     //! Does the work of the next event, unless that needs samples from `end` on.
@@ -46,16 +45,18 @@ public:
     std::vector<int64_t> take_foreign_bursts() { return std::exchange(d_foreign, {}); }
 
 private:
-    //! At the same time, preambles in the received samples go before those in the
-    //! residual.
+    //! If due together, preambles in the received samples go before the others.
     enum class origin { received, residual };
     using burst_list = std::list<heard_burst>;
 
     int64_t now() const { return d_samples.horizon(); }
     int64_t whole_at(int64_t start) const;
     int64_t next_event() const;
+    bool is_clear_at(int64_t time) const;
 
-    bool may_start(size_t transmitter, int64_t earliest, int64_t latest) const;
+    template <typename Test>
+    bool is_announced(const Test& test) const;
+    bool may_start(size_t transmitter, int64_t earliest, int64_t slack = 0) const;
     bool is_aligned(const tuning& one, const tuning& other) const;
     bool is_known(const sync_estimate& estimate) const;
     burst_hypothesis hypothesis_for(const sync_estimate& estimate) const;
@@ -89,8 +90,7 @@ private:
     std::multimap<std::pair<int64_t, origin>, found_preamble> d_expected;
     burst_list d_bursts;                  //!< in the order of their starts
     std::vector<int64_t> d_last_reported; //!< the start of a burst, by transmitter
-    //! By transmitter: whether it has paused after a burst, since it last sent two in a
-    //! row.
+    //! By transmitter: whether it has paused since it last sent two bursts in a row.
     std::vector<bool> d_pauses;
     std::vector<int64_t> d_foreign;
     int64_t d_search_first = INT64_MAX; //!< the starts at which the residual has changed

@@ -46,7 +46,7 @@ struct test_burst {
         channel_estimate fitted;
         for (int round = 0; round < 12; round++)
             channel_estimator(modem).refit(
-                { modem.all_symbols(), known.cells, weights, gains, error },
+                { { 0, modem.symbols() }, known.cells, weights, gains, error },
                 0,
                 known.cells,
                 fitted);
@@ -82,7 +82,7 @@ CPPUNIT_TEST_FIXTURE(qa_estimation, a_rebuilt_burst_is_the_sent_one_through_its_
     std::vector<sample_array> rebuilt{ sample_array::Zero(
         modem.symbols() * modem.symbol_length() + size) };
     modem.modulate(
-        burst.known, cells, modem.all_symbols(), 0.01, 0, { &response }, rebuilt);
+        burst.known, cells, { 0, modem.symbols() }, 0.01, 0, { &response }, rebuilt);
 
     for (int64_t n = 11; n < burst.layout.duration(); n++) {
         sample expected = 0;
@@ -177,7 +177,7 @@ CPPUNIT_TEST_FIXTURE(qa_estimation, the_noise_estimate_follows_an_edge_and_a_spu
     power_grid truth = power_grid::Constant(modem.rows(), modem.symbols(), 0.01F);
     const auto estimate = [&] {
         return estimate_noise(modem,
-                              modem.all_symbols(),
+                              { 0, modem.symbols() },
                               burst.noise(1) * (truth + accounted).sqrt(),
                               accounted,
                               true);
@@ -208,10 +208,10 @@ CPPUNIT_TEST_FIXTURE(qa_estimation, the_pilots_tell_a_gain_step_from_a_neighbour
     variances.tail(55) /= 100;
     sample_array terms =
         std::sqrt(0.5F) * variances + variances.sqrt() * noise_grid(100, 1, 2);
-    CPPUNIT_ASSERT(find_gain_steps(samples, terms, variances).empty());
+    CPPUNIT_ASSERT(find_gain_steps(samples, { terms, variances }).empty());
 
     terms.tail(55) += 9 * std::sqrt(0.5F) * variances.tail(55);
-    const std::vector<gain_step> steps = find_gain_steps(samples, terms, variances);
+    const std::vector<gain_step> steps = find_gain_steps(samples, { terms, variances });
     CPPUNIT_ASSERT_EQUAL(size_t{ 1 }, steps.size());
     CPPUNIT_ASSERT_DOUBLES_EQUAL(4321, steps[0].first, 1);
     CPPUNIT_ASSERT_DOUBLES_EQUAL(10, steps[0].factor, 0.6);

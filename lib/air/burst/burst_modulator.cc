@@ -19,7 +19,7 @@ sample clipped(sample value)
 burst_modulator::burst_modulator(const burst_layout& layout, size_t antenna)
     : d_layout(layout),
       d_antenna(antenna),
-      d_transform(std::make_shared<fft>(layout.spec().fft_size, fft::inverse)),
+      d_transform(static_cast<Index>(layout.spec().fft_size), fft::inverse),
       d_cells(layout.symbols() * layout.spec().carriers)
 {
     const std::vector<sample> periods = layout.preamble_of(antenna);
@@ -38,11 +38,11 @@ void burst_modulator::append_symbol(const sample* carriers,
 {
     const size_t size = d_layout.spec().fft_size;
     const float scale = d_layout.scale() / std::sqrt(static_cast<float>(size));
-    sample_array bins = sample_array::Zero(d_transform->size());
+    sample_array bins = sample_array::Zero(d_transform.size());
     for (size_t carrier = 0; carrier < d_layout.spec().carriers; carrier++)
         bins(d_layout.bin_of(carrier)) = scale * carriers[carrier];
     sample_array period(bins.size());
-    (*d_transform)(bins, period);
+    d_transform(bins, period);
 
     sample* const symbol = period.data();
     std::transform(symbol, symbol + size, symbol, clipped);

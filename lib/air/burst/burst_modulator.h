@@ -31,7 +31,7 @@ private:
 
     const burst_layout& d_layout;
     size_t d_antenna;
-    std::shared_ptr<const fft> d_transform;
+    fft d_transform;
     std::vector<sample> d_preamble;
     std::vector<sample> d_cells; //!< the resource grid, with the pilots in place
 };

@@ -85,8 +85,7 @@ bool carrier_canceller::has_unsteady_carrier(const sample* block)
     sample mean;
     float energy = 0;
     vectorised([&] {
-        mean = sum_of(d_block_length, [&](Index n) { return block[n] * 1.0F; }) /
-               static_cast<float>(d_block_length);
+        mean = mean_of(block, d_block_length);
         const sample dc = d_blocks > 0 ? d_dc_offset : mean;
         energy =
             sum_of(d_block_length, [&](Index n) { return std::norm(block[n] - dc); });

@@ -23,8 +23,7 @@ public:
     //! \param first the number of the first sample
     impulse_blanker(const air_spec& spec, int64_t first);
 
-    //! Goes on up to sample `end` at most, and returns the end of those that it is done
-    //! with.
+    //! Goes on up to sample `end` at most, and returns the end of those that are final.
     int64_t clean(sample_history& samples, int64_t end);
 
 private:

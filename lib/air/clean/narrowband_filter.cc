@@ -55,8 +55,7 @@ float narrowband_filter::transform(const sample* frame)
     vectorised([&] {
         scale = sum_of(2 * size(), [&](Index n) { return std::abs(parts[n]); });
         const float factor = 1 / scale;
-        const sample mean = sum_of(size(), [&](Index n) { return frame[n] * 1.0F; }) /
-                            static_cast<float>(size());
+        const sample mean = mean_of(frame, size());
         each(size(),
              [&](Index n) { d_frame[n] = (frame[n] - mean) * (d_taper[n] * factor); });
     });
@@ -98,11 +97,11 @@ void narrowband_filter::watch_spectrum()
     std::nth_element(peaks.begin(), middle, peaks.end(), std::greater<>());
     const float threshold =
         excision_ratio * std::max({ *middle, dynamic_range * highest, 1e-9F });
-    for (Index bin = 0; highest > threshold && bin < size(); bin++)
+    d_has_interferer = highest > threshold;
+    for (Index bin = 0; d_has_interferer && bin < size(); bin++)
         if (d_spectrum[bin] > threshold)
             for (Index near = bin - skirt_bins; near <= bin + skirt_bins; near++)
                 d_mask[(near + size()) % size()] = 1;
-    d_has_interferer = highest > threshold;
 }
 
 void narrowband_filter::take_frame(const sample* frame)
@@ -133,10 +132,8 @@ int64_t narrowband_filter::clean(sample_history& samples, int64_t end)
         d_excised.tail(hop).setZero();
     }
     // The samples are final up to the first frame that is filtered.
-    return std::min(end,
-                    d_next + (d_has_excised || d_filters[0] ? 0
-                              : d_filters[1]                ? hop
-                                                            : size()));
+    const Index unfiltered = d_filters[1] ? hop : size();
+    return std::min(end, d_next + (d_has_excised || d_filters[0] ? 0 : unfiltered));
 }
 
 } // namespace gr::multiuser

@@ -9,15 +9,11 @@
 namespace gr::multiuser {
 
 cell_covariance::cell_covariance(size_t antennas, Index rows, Index symbols)
-    : d_powers(antennas),
-      d_lower(antennas),
+    : d_powers(antennas, power_grid::Zero(rows, symbols)),
       d_scales(antennas)
 {
-    for (size_t a = 0; a < antennas; a++) {
-        d_powers[a].setZero(rows, symbols);
-        for (size_t b = 0; b < a; b++)
-            d_lower[a].emplace_back(cell_grid::Zero(rows, symbols));
-    }
+    for (size_t a = 0; a < antennas; a++)
+        d_lower.emplace_back(a, cell_grid::Zero(rows, symbols));
 }
 
 void cell_covariance::add(const float_array& variances,
@@ -28,30 +24,25 @@ void cell_covariance::add(const float_array& variances,
 {
     const Index rows = gains[0].rows();
     shift = std::clamp(shift, 1 - carriers, carriers - 1);
+    const Index below = std::max<Index>(shift, 0);
+    const Index above = rows - carriers - std::min<Index>(shift, 0);
     // A column of gains with its edges repeated, from which the shifted one is read.
     cell_grid wide(3 * rows, gains.size());
-    vectorised([&] {
-        for (Index t = 0; t < variances.size(); t++) {
-            const float variance = variances[t];
-            for (Index a = 0; variance > 0 && a < wide.cols(); a++) {
-                const sample* const column = &gains[a](0, t + lead);
-                std::copy_n(column, carriers, &wide(rows, a));
-                std::fill_n(&wide(rows - std::max<Index>(shift, 0), a),
-                            std::max<Index>(shift, 0),
-                            column[0]);
-                std::fill_n(&wide(rows + carriers, a),
-                            rows - carriers - std::min<Index>(shift, 0),
-                            column[carriers - 1]);
-                const sample* const own = &wide(rows - shift, a);
-                each(rows,
-                     [&](Index k) { d_powers[a](k, t) += variance * std::norm(own[k]); });
-                for (Index b = 0; b < a; b++)
-                    each(rows, [&](Index k) {
-                        d_lower[a][b](k, t) +=
-                            conjugate_product(own[k], wide(rows - shift + k, b)) *
-                            variance;
-                    });
-            }
+    symbol_range{ 0, variances.size() }.each_symbol([&](Index, Index t) {
+        const float variance = variances[t];
+        for (Index a = 0; variance > 0 && a < wide.cols(); a++) {
+            const sample* const column = &gains[a](0, t + lead);
+            std::copy_n(column, carriers, &wide(rows, a));
+            std::fill_n(&wide(rows - below, a), below, column[0]);
+            std::fill_n(&wide(rows + carriers, a), above, column[carriers - 1]);
+            const sample* const own = &wide(rows - shift, a);
+            each(rows,
+                 [&](Index k) { d_powers[a](k, t) += variance * std::norm(own[k]); });
+            for (Index b = 0; b < a; b++)
+                each(rows, [&](Index k) {
+                    d_lower[a][b](k, t) +=
+                        conjugate_product(own[k], wide(rows - shift + k, b)) * variance;
+                });
         }
     });
 }

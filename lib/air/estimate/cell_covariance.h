@@ -21,8 +21,8 @@ public:
      * \param gains the interferer's, by receive antenna
      * \param lead its symbol at the time of this burst's first one
      * \param shift by how many subcarriers it lies higher. Its edge carriers count for
-     * those beyond them too, since they leak there. \param carriers how many of the rows
-     * are in use
+     *        those beyond them too, since they leak there.
+     * \param carriers how many of the rows are in use
      */
     void add(const float_array& variances,
              const antenna_grids& gains,

@@ -47,13 +47,10 @@ power_grid orthonormal_polynomials(const float_array& weights)
             float* const own = &values(0, j);
             const float* const last = &values(0, std::max<Index>(j - 1, 0));
             // The real part is the squared norm, and the imaginary part the moment in x.
-            const sample sums = sum_of(count,
-                                       [&](Index t) {
-                                           const float mass =
-                                               weights[t] * next[t] * next[t];
-                                           return sample(mass, mass * x[t]);
-                                       }) +
-                                FLT_MIN;
+            const sample sums = FLT_MIN + sum_of(count, [&](Index t) {
+                                    const float mass = weights[t] * next[t] * next[t];
+                                    return sample(mass, mass * x[t]);
+                                });
             const float scale = 1 / std::sqrt(sums.real());
             const float centre = sums.imag() / sums.real();
             const float back = j > 0 ? 1 / scale : 0;
@@ -65,10 +62,8 @@ power_grid orthonormal_polynomials(const float_array& weights)
     return values;
 }
 
-//! The number of terms whose energy on one path exceeds their cost by the most.
-Index terms_for(const cell_grid& stepped,
-                const sample* path,
-                const power_grid& polynomials)
+//! The number of polynomials whose energy on one path exceeds their cost by the most.
+Index terms_for(const cell_grid& stepped, const sample* path, const power_grid& basis)
 {
     sample_array series(stepped.cols());
     Index terms = usual_terms(series.size());
@@ -79,11 +74,9 @@ Index terms_for(const cell_grid& stepped,
             });
         float gain = 0;
         float best = doppler_evidence;
-        for (Index j = terms; j < polynomials.cols(); j++) {
-            gain += std::norm(
-                        sum_of(series.size(),
-                               [&](Index t) { return series[t] * polynomials(t, j); })) -
-                    term_cost;
+        for (Index j = terms; j < basis.cols(); j++) {
+            const auto term = [&](Index t) { return series[t] * basis(t, j); };
+            gain += std::norm(sum_of(series.size(), term)) - term_cost;
             if (gain > best)
                 std::tie(terms, best) = std::pair(j + 1, gain);
         }
@@ -95,11 +88,10 @@ Index terms_for(const cell_grid& stepped,
 float_array information_in(const estimation_cells& cells, Index carriers)
 {
     float_array information(cells.symbols.count);
-    vectorised([&] {
-        for (Index i = 0, t = cells.symbols.first; i < information.size(); i++, t++)
-            information[i] = sum_of(cells.sent.rows(), [&](Index k) {
-                return cells.weights(k, t) * std::norm(cells.sent(k, t));
-            });
+    cells.symbols.each_symbol([&](Index i, Index t) {
+        information[i] = sum_of(cells.sent.rows(), [&](Index k) {
+            return cells.weights(k, t) * std::norm(cells.sent(k, t));
+        });
     });
     // The floor keeps the polynomials finite in symbols that tell nothing.
     return (information + 1e-6F * information.mean()) / static_cast<float>(carriers);
@@ -113,25 +105,21 @@ cell_grid newton_step(const estimation_cells& cells,
                       float length)
 {
     cell_grid stepped(cells.sent.rows(), cells.symbols.count);
-    vectorised([&] {
-        for (Index i = 0, t = cells.symbols.first; i < stepped.cols(); i++, t++) {
-            const float weight = information[i];
-            const sample turn = turns[i];
-            each(stepped.rows(), [&](Index k) {
-                const sample score =
-                    conjugate_product(cells.error(k, t), cells.sent(k, t)) *
-                    cells.weights(k, t);
-                stepped(k, i) =
-                    conjugate_product(score * length + cells.gains(k, t) * weight, turn);
-            });
-        }
+    cells.symbols.each_symbol([&](Index i, Index t) {
+        const float weight = information[i];
+        const sample turn = turns[i];
+        each(stepped.rows(), [&](Index k) {
+            const sample score = conjugate_product(cells.error(k, t), cells.sent(k, t)) *
+                                 cells.weights(k, t);
+            stepped(k, i) =
+                conjugate_product(score * length + cells.gains(k, t) * weight, turn);
+        });
     });
     return stepped;
 }
 
 //! The frequency responses that go with the first polynomials.
-cell_grid
-responses_of(const cell_grid& stepped, const power_grid& polynomials, Index terms)
+cell_grid responses_of(const cell_grid& stepped, const power_grid& basis, Index terms)
 {
     cell_grid responses = cell_grid::Zero(stepped.rows(), terms);
     // As floats, the parts of a column need not be told apart.
@@ -141,7 +129,7 @@ responses_of(const cell_grid& stepped, const power_grid& polynomials, Index term
         for (Index t = 0; t < stepped.cols(); t++)
             for (Index j = 0; j < terms; j++) {
                 auto* const sums = reinterpret_cast<float*>(&responses(0, j));
-                const float factor = polynomials(t, j);
+                const float factor = basis(t, j);
                 each(size, [&](Index k) { sums[k] += factor * parts[t * size + k]; });
             }
     });
@@ -151,30 +139,26 @@ responses_of(const cell_grid& stepped, const power_grid& polynomials, Index term
 } // namespace
 
 // The step takes each symbol's information as even over its subcarriers. With few pilots
-// or many terms, that can make it overshoot. It is then taken again, with the best
-// length.
+// or many terms, it can then overshoot, and is taken again with the best length.
 void channel_estimator::refit(const estimation_cells& cells,
                               double offset,
-                              const cell_grid& expected,
                               channel_estimate& estimate) const
 {
-    const Index count = cells.symbols.count;
     const float_array information = information_in(cells, d_modem.carriers());
     const power_grid polynomials = orthonormal_polynomials(information);
-    const sample_array turns = phase_ramp(offset, count);
+    const sample_array turns = phase_ramp(offset, cells.symbols.count);
     channel_estimate old = std::move(estimate);
     const auto take_step = [&](float length) {
-        estimate = fit(newton_step(cells, information, turns, length),
-                       polynomials,
-                       old.response.terms.cols());
+        const cell_grid stepped = newton_step(cells, information, turns, length);
+        estimate = fit(stepped, polynomials, old.response.terms.cols());
         estimate.response.turns = turns;
-        return take_gains(cells, expected, estimate);
+        return take_gains(cells, estimate);
     };
     const auto [gain, cost] = take_step(1);
     if (gain < overshoot * cost && cost > 2 * estimate.parameters + least_notable_step) {
         if (old.response.terms.size() == 0)
             old.response = { cell_grid::Zero(d_modem.rows(), 1), polynomials, turns };
-        take_gains(cells, expected, old);
+        take_gains(cells, old);
         take_step(std::max(gain / cost, 0.1F));
     }
 }
@@ -196,10 +180,9 @@ channel_estimate channel_estimator::fit(const cell_grid& stepped,
     if (terms > known_terms)
         responses = responses_of(stepped, polynomials, terms);
 
-    channel_estimate estimate{
-        { cell_grid::Zero(shapes.rows(), terms), polynomials.leftCols(terms), {} },
-        std::move(paths)
-    };
+    channel_estimate estimate{ {}, std::move(paths) };
+    estimate.response.terms.setZero(shapes.rows(), terms);
+    estimate.response.basis = polynomials.leftCols(terms);
     vectorised([&, &shapes = shapes] {
         for (Index p = 0; p < shapes.cols(); p++) {
             for (Index j = 0; j < terms; j++) {
@@ -220,10 +203,8 @@ channel_estimate channel_estimator::fit(const cell_grid& stepped,
 }
 
 //! For the change d of the signal, returns the sums of w Re(d* e) with the error e before
-//! it, and of w |d|^2. Their ratio is the share of that change which would have been
-//! best.
+//! it, and of w |d|^2. Their ratio is the best share of that change.
 std::pair<float, float> channel_estimator::take_gains(const estimation_cells& cells,
-                                                      const cell_grid& expected,
                                                       channel_estimate& estimate) const
 {
     const Index rows = d_modem.rows();
@@ -231,22 +212,20 @@ std::pair<float, float> channel_estimator::take_gains(const estimation_cells& ce
     float_array powers = float_array::Zero(rows);
     float_array gains = powers;
     float_array costs = powers;
-    vectorised([&] {
-        for (Index i = 0, t = cells.symbols.first; i < cells.symbols.count; i++, t++) {
-            estimate.response.sum_terms(i, 0, rows, sums.data());
-            const sample turn = estimate.response.turns[i];
-            each(rows, [&](Index k) {
-                const sample change =
-                    product(product(sums[k], turn) - cells.gains(k, t), expected(k, t));
-                const float weight =
-                    cells.weights(k, t) * (std::norm(cells.sent(k, t)) > 0 ? 1.0F : 0.0F);
-                gains[k] += weight * conjugate_product(cells.error(k, t), change).real();
-                costs[k] += weight * std::norm(change);
-                cells.error(k, t) -= change;
-                cells.gains(k, t) = product(sums[k], turn);
-                powers[k] += std::norm(cells.gains(k, t));
-            });
-        }
+    cells.symbols.each_symbol([&](Index i, Index t) {
+        estimate.response.sum_terms(i, 0, rows, sums.data());
+        const sample turn = estimate.response.turns[i];
+        each(rows, [&](Index k) {
+            const sample gain = product(sums[k], turn);
+            const sample change = product(gain - cells.gains(k, t), cells.expected(k, t));
+            const float weight =
+                cells.weights(k, t) * (std::norm(cells.sent(k, t)) > 0 ? 1.0F : 0.0F);
+            gains[k] += weight * conjugate_product(cells.error(k, t), change).real();
+            costs[k] += weight * std::norm(change);
+            cells.error(k, t) -= change;
+            cells.gains(k, t) = product(sums[k], turn);
+            powers[k] += std::norm(gain);
+        });
     });
     estimate.power =
         powers.sum() / static_cast<float>(cells.symbols.count * d_modem.carriers());
@@ -260,19 +239,16 @@ void channel_estimator::follow_common_phase(const estimation_cells& cells,
     const Index count = cells.symbols.count;
     float_array information(count);
     sample_array scores(count);
-    vectorised([&] {
-        for (Index i = 0, t = cells.symbols.first; i < count; i++, t++) {
-            const auto signal = [&](Index k) {
-                return product(cells.gains(k, t), cells.sent(k, t));
-            };
-            information[i] = sum_of(d_modem.rows(), [&](Index k) {
-                return cells.weights(k, t) * std::norm(signal(k));
-            });
-            scores[i] = sum_of(d_modem.rows(), [&](Index k) {
-                return conjugate_product(cells.error(k, t), signal(k)) *
-                       cells.weights(k, t);
-            });
-        }
+    cells.symbols.each_symbol([&](Index i, Index t) {
+        const auto signal = [&](Index k) {
+            return product(cells.gains(k, t), cells.sent(k, t));
+        };
+        information[i] = sum_of(d_modem.rows(), [&](Index k) {
+            return cells.weights(k, t) * std::norm(signal(k));
+        });
+        scores[i] = sum_of(d_modem.rows(), [&](Index k) {
+            return conjugate_product(cells.error(k, t), signal(k)) * cells.weights(k, t);
+        });
     });
     // By chance, the excess has a standard deviation of 1 / sqrt(count).
     const float excess = (scores.abs2() / (information + FLT_MIN)).mean() - 1;
@@ -280,7 +256,7 @@ void channel_estimator::follow_common_phase(const estimation_cells& cells,
         return;
     const float spread = excess / information.mean();
     estimate.response.turns *= 1 + scores * (information + 1 / spread).inverse();
-    take_gains(cells, cells.sent, estimate);
+    take_gains(cells, estimate);
 }
 
 } // namespace gr::multiuser

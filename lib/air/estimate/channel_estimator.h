@@ -21,7 +21,8 @@ struct channel_estimate {
 //! One transmit antenna's signal at one receive antenna, in the cells of a segment.
 struct estimation_cells {
     symbol_range symbols;
-    const cell_grid& sent;     //!< known or expected
+    const cell_grid& expected; //!< what the error has been worked out with
+    const cell_grid& sent;     //!< the part of that to estimate from
     const power_grid& weights; //!< 1 over the variance of all else in a cell
     cell_grid& gains;          //!< as estimated so far
     cell_grid& error; //!< the received cells, minus all gains times their symbols
@@ -43,13 +44,10 @@ public:
      *
      * \param cells their gains and error are brought up to date
      * \param offset the antenna's frequency offset in the cells, in cycles per symbol
-     * \param expected what the error has been worked out with; `sent` may be a part of it
      * \param estimate the last one, which is replaced
      */
-    void refit(const estimation_cells& cells,
-               double offset,
-               const cell_grid& expected,
-               channel_estimate& estimate) const;
+    void
+    refit(const estimation_cells& cells, double offset, channel_estimate& estimate) const;
 
     //! Corrects each symbol's common phase and amplitude, as far as they stray by more
     //! than noise explains. That follows phase noise, once all symbols are known.
@@ -60,7 +58,6 @@ private:
     channel_estimate
     fit(const cell_grid& stepped, const power_grid& polynomials, Index last_terms) const;
     std::pair<float, float> take_gains(const estimation_cells& cells,
-                                       const cell_grid& expected,
                                        channel_estimate& estimate) const;
 
     const ofdm_modem& d_modem;

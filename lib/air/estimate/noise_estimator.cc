@@ -32,25 +32,21 @@ struct cell_sums {
     float_array accounted;
 };
 
-cell_sums sums_over(const power_grid& kind,
-                    const float_array& counts,
-                    symbol_range symbols,
-                    const cell_grid& error,
-                    const power_grid& accounted,
-                    const float_array& spurs)
+//! Over the data cells, or else over the known ones.
+cell_sums sums_over(const noise_cells& cells, bool is_data, const float_array& spurs)
 {
-    cell_sums sums{ counts.segment(symbols.first, symbols.count),
-                    float_array(symbols.count),
-                    float_array(symbols.count) };
-    vectorised([&] {
-        for (Index i = 0, t = symbols.first; i < symbols.count; i++, t++) {
-            const sample both = sum_of(kind.rows(), [&](Index k) {
-                return sample(std::norm(error(k, t)), accounted(k, t) + spurs[k]) *
-                       kind(k, t);
-            });
-            sums.power[i] = both.real();
-            sums.accounted[i] = both.imag();
-        }
+    const ofdm_modem& modem = cells.modem;
+    const power_grid& kind = is_data ? modem.is_data() : modem.is_known();
+    const float_array counts =
+        cells.symbols.of(is_data ? modem.data_counts() : modem.known_counts());
+    cell_sums sums{ counts, float_array(counts.size()), float_array(counts.size()) };
+    cells.symbols.each_symbol([&](Index i, Index t) {
+        const sample both = sum_of(kind.rows(), [&](Index k) {
+            const float accounted = cells.accounted(k, t) + spurs[k];
+            return sample(std::norm(cells.error(k, t)), accounted) * kind(k, t);
+        });
+        sums.power[i] = both.real();
+        sums.accounted[i] = both.imag();
     });
     return sums;
 }
@@ -63,10 +59,9 @@ float_array pooled(const float_array& values, const float_array& powers, float r
         for (Index lag = 1; lag <= noise_reach; lag++) {
             const auto add = [&](Index to, Index from) {
                 const float value = values[from];
-                sums[to] += at_least(powers[to], powers[from]) <=
-                                    ratio * at_most(powers[to], powers[from])
-                                ? value
-                                : 0;
+                const float higher = at_least(powers[to], powers[from]);
+                const float lower = at_most(powers[to], powers[from]);
+                sums[to] += higher <= ratio * lower ? value : 0;
             };
             each(values.size() - lag, [&](Index t) { add(t, t + lag); });
             each(values.size() - lag, [&](Index t) { add(t + lag, t); });
@@ -75,12 +70,15 @@ float_array pooled(const float_array& values, const float_array& powers, float r
     return sums;
 }
 
-float_array noise_by_symbol(const std::vector<cell_sums>& kinds, float ratio)
+float_array
+noise_by_symbol(const noise_cells& cells, const float_array& spurs, bool uses_data)
 {
+    const float ratio = uses_data ? edge_ratio : pilots_edge_ratio;
+    std::vector kinds{ sums_over(cells, false, spurs) };
     float_array counts = kinds[0].count;
     float_array sums = kinds[0].power;
-    if (kinds.size() > 1) {
-        counts += kinds[1].count;
+    if (uses_data) {
+        counts += kinds.emplace_back(sums_over(cells, true, spurs)).count;
         sums += kinds[1].power;
     }
     // A symbol without such cells, of which the preamble has a few, counts as a mean one.
@@ -112,25 +110,20 @@ float_array noise_by_symbol(const std::vector<cell_sums>& kinds, float ratio)
     return steady + (noise - steady) * std::max(0.0F, 1 - 1 / (spread + FLT_MIN));
 }
 
-float_array spurs_in(const ofdm_modem& modem,
-                     symbol_range symbols,
-                     const cell_grid& error,
-                     const power_grid& accounted,
-                     const float_array& noise)
+float_array spurs_in(const noise_cells& cells, const float_array& noise)
 {
+    const ofdm_modem& modem = cells.modem;
     float_array excess = float_array::Zero(modem.rows());
     float_array information = float_array::Constant(modem.rows(), FLT_MIN);
-    vectorised([&] {
-        for (Index i = 0, t = symbols.first; i < symbols.count; i++, t++) {
-            const float level = noise[i];
-            each(modem.rows(), [&](Index k) {
-                const float mean = level + accounted(k, t);
-                const float weight =
-                    (modem.is_data()(k, t) + modem.is_known()(k, t)) / (mean * mean);
-                excess[k] += weight * (std::norm(error(k, t)) - mean);
-                information[k] += weight;
-            });
-        }
+    cells.symbols.each_symbol([&](Index i, Index t) {
+        const float level = noise[i];
+        each(modem.rows(), [&](Index k) {
+            const float mean = level + cells.accounted(k, t);
+            const float weight =
+                (modem.is_data()(k, t) + modem.is_known()(k, t)) / (mean * mean);
+            excess[k] += weight * (std::norm(cells.error(k, t)) - mean);
+            information[k] += weight;
+        });
     });
     return (excess > spur_deviations * information.sqrt())
         .select(excess / information, 0);
@@ -138,34 +131,14 @@ float_array spurs_in(const ofdm_modem& modem,
 
 } // namespace
 
-noise_profile estimate_noise(const ofdm_modem& modem,
-                             symbol_range symbols,
-                             const cell_grid& error,
-                             const power_grid& accounted,
-                             bool uses_data)
+noise_profile estimate_noise(const noise_cells& cells, bool uses_data)
 {
-    noise_profile noise{ {}, float_array::Zero(modem.rows()) };
-    const auto estimate_by_symbol = [&] {
-        std::vector kinds{ sums_over(modem.is_known(),
-                                     modem.known_counts(),
-                                     symbols,
-                                     error,
-                                     accounted,
-                                     noise.spurs) };
-        if (uses_data)
-            kinds.push_back(sums_over(modem.is_data(),
-                                      modem.data_counts(),
-                                      symbols,
-                                      error,
-                                      accounted,
-                                      noise.spurs));
-        noise.by_symbol =
-            noise_by_symbol(kinds, uses_data ? edge_ratio : pilots_edge_ratio);
-    };
-    estimate_by_symbol();
-    noise.spurs = spurs_in(modem, symbols, error, accounted, noise.by_symbol);
+    noise_profile noise;
+    noise.by_symbol =
+        noise_by_symbol(cells, float_array::Zero(cells.modem.rows()), uses_data);
+    noise.spurs = spurs_in(cells, noise.by_symbol);
     if (noise.spurs.any()) // they must not count for the clean subcarriers too
-        estimate_by_symbol();
+        noise.by_symbol = noise_by_symbol(cells, noise.spurs, uses_data);
     return noise;
 }
 

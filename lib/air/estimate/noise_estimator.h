@@ -18,18 +18,17 @@ struct noise_profile {
     float_array spurs; //!< 0 on a clean subcarrier
 };
 
-/*!
- * \brief The maximum-likelihood estimate over a few neighbouring symbols, or over all of
- * them where the noise is steady.
- *
- * \param error the cells at one receive antenna, minus all that has been cancelled
- * \param accounted the power that the known bursts are expected to leave there
- * \param uses_data whether the data cells count beside the known ones
- */
-noise_profile estimate_noise(const ofdm_modem& modem,
-                             symbol_range symbols,
-                             const cell_grid& error,
-                             const power_grid& accounted,
-                             bool uses_data);
+//! The cells of a segment at one receive antenna.
+struct noise_cells {
+    const ofdm_modem& modem;
+    symbol_range symbols;
+    const cell_grid& error; //!< the received cells, minus all that has been cancelled
+    const power_grid& accounted; //!< the power that the known bursts should leave there
+};
+
+//! The maximum-likelihood estimate over a few neighbouring symbols, or over all of them
+//! where the noise is steady.
+//! \param uses_data whether the data cells count beside the known ones
+noise_profile estimate_noise(const noise_cells& cells, bool uses_data);
 
 } // namespace gr::multiuser

@@ -11,6 +11,7 @@
 
 #include <fftw3.h>
 
+#include <memory>
 #include <mutex>
 
 namespace gr::multiuser {
@@ -26,16 +27,8 @@ public:
         sample_array out(size);
         // All users of FFTW in the process share its planner.
         const std::lock_guard lock(gr::fft::planner::mutex());
-        d_plan = fftwf_plan_dft_1d(
-            static_cast<int>(size), raw(in), raw(out), sign, FFTW_ESTIMATE);
-    }
-    fft(const fft&) = delete;
-    fft& operator=(const fft&) = delete;
-
-    ~fft()
-    {
-        const std::lock_guard lock(gr::fft::planner::mutex());
-        fftwf_destroy_plan(d_plan);
+        d_plan.reset(fftwf_plan_dft_1d(int(size), raw(in), raw(out), sign, FFTW_ESTIMATE),
+                     destroy);
     }
 
     Index size() const { return d_size; }
@@ -43,7 +36,7 @@ public:
     //! Both arrays have size() values. The result is not scaled.
     void operator()(const sample_array& in, sample_array& out) const
     {
-        fftwf_execute_dft(d_plan, raw(in), raw(out));
+        fftwf_execute_dft(d_plan.get(), raw(in), raw(out));
     }
 
 private:
@@ -52,8 +45,14 @@ private:
         return reinterpret_cast<fftwf_complex*>(const_cast<sample*>(values.data()));
     }
 
+    static void destroy(fftwf_plan plan)
+    {
+        const std::lock_guard lock(gr::fft::planner::mutex());
+        fftwf_destroy_plan(plan);
+    }
+
     Index d_size;
-    fftwf_plan d_plan;
+    std::shared_ptr<fftwf_plan_s> d_plan; //!< copies share it
 };
 
 //! The least power of two that is at least this.

@@ -16,8 +16,7 @@ ofdm_modem::ofdm_modem(const burst_layout& layout)
     : d_layout(layout),
       d_symbol_length(static_cast<Index>(layout.symbol_length())),
       d_carriers(static_cast<Index>(layout.spec().carriers)),
-      d_preamble_symbols(
-          (static_cast<Index>(layout.preamble_length()) - 1) / d_symbol_length + 1),
+      d_preamble_symbols((preamble_length() - 1) / d_symbol_length + 1),
       d_is_data(
           power_grid::Zero((d_carriers + float_lanes - 1) / float_lanes * float_lanes,
                            d_preamble_symbols + static_cast<Index>(layout.symbols()))),
@@ -37,9 +36,7 @@ ofdm_modem::ofdm_modem(const burst_layout& layout)
     };
     d_data_cells = mark(layout.data_cells(), d_is_data);
     d_pilot_cells = mark(layout.pilot_cells(), d_is_known);
-    for (Index t = 0;
-         start_of(t + 1) <= static_cast<Index>(layout.periods()) * fft_size();
-         t++)
+    for (Index t = 0; start_of(t + 1) <= periodic_length(); t++)
         d_is_known.col(t).head(d_carriers) = start_of(t) >= 0 ? 1 : 0;
     d_data_counts = d_is_data.colwise().sum();
     d_known_counts = d_is_known.colwise().sum();
@@ -57,8 +54,7 @@ symbol_range ofdm_modem::segment(size_t number) const
 
 int64_t ofdm_modem::start_of(Index symbol) const
 {
-    return static_cast<int64_t>(d_layout.preamble_length()) +
-           (symbol - d_preamble_symbols) * d_symbol_length;
+    return preamble_length() + (symbol - d_preamble_symbols) * d_symbol_length;
 }
 
 known_signal ofdm_modem::known_signal_of(size_t antenna) const
@@ -66,10 +62,8 @@ known_signal ofdm_modem::known_signal_of(size_t antenna) const
     known_signal known{ cell_grid::Zero(rows(), symbols()),
                         sample_array::Zero(d_preamble_symbols * d_symbol_length) };
     const std::vector<sample> preamble = burst_modulator(d_layout, antenna).preamble();
-    std::transform(preamble.begin(),
-                   preamble.end(),
-                   &known.preamble[-start_of(0)],
-                   [&](sample value) { return value / d_layout.scale(); });
+    for (size_t n = 0; n < preamble.size(); n++)
+        known.preamble[Index(n) - start_of(0)] = preamble[n] / d_layout.scale();
     demodulate(known.preamble.data(), 0, { 0, d_preamble_symbols }, known.cells);
     known.cells *= d_is_known;
 
@@ -106,26 +100,23 @@ void ofdm_modem::demodulate(const sample* samples,
     const Index skipped = prefix() / 2;
     const sample_array within_symbol =
         phase_ramp(-offset, size, -offset * static_cast<double>(skipped));
-    const sample_array by_symbol =
-        phase_ramp(-offset * static_cast<double>(d_symbol_length), symbols.count);
+    const sample_array by_symbol = phase_ramp(-to_per_symbol(offset), symbols.count);
     // The window starts before the prefix ends, which looks like a delay.
     const sample_array advance = delay_response(static_cast<double>(skipped - prefix())) /
                                  std::sqrt(static_cast<float>(size));
     sample_array window(size);
     sample_array bins(size);
-    vectorised([&] {
-        for (Index i = 0; i < symbols.count; i++) {
-            const sample* const first = samples + i * d_symbol_length + skipped;
-            const sample turn = by_symbol[i];
-            each(size, [&](Index n) {
-                window[n] = product(first[n], product(within_symbol[n], turn));
-            });
-            d_to_cells(window, bins);
-            sample* const column = &cells(0, symbols.first + i);
-            std::copy_n(&bins[size - d_carriers / 2], d_carriers / 2, column);
-            std::copy_n(&bins[1], d_carriers / 2, column + d_carriers / 2);
-            each(rows(), [&](Index k) { column[k] = product(column[k], advance[k]); });
-        }
+    symbols.each_symbol([&](Index i, Index t) {
+        const sample* const first = samples + i * d_symbol_length + skipped;
+        const sample turn = by_symbol[i];
+        each(size, [&](Index n) {
+            window[n] = product(first[n], product(within_symbol[n], turn));
+        });
+        d_to_cells(window, bins);
+        sample* const column = &cells(0, t);
+        std::copy_n(&bins[size - d_carriers / 2], d_carriers / 2, column);
+        std::copy_n(&bins[1], d_carriers / 2, column + d_carriers / 2);
+        each(rows(), [&](Index k) { column[k] = product(column[k], advance[k]); });
     });
 }
 
@@ -141,15 +132,11 @@ void ofdm_modem::modulate(const known_signal& known,
     // The amplitudes hold the mean of the own offset's phasor over the FFT window.
     const double centre =
         static_cast<double>(2 * (margin() + prefix() / 2) + fft_size() - 1) / 2;
-    const double mean =
-        boost::math::sinc_pi(M_PI * own_offset * static_cast<double>(fft_size()));
+    const double mean = boost::math::sinc_pi(M_PI * to_spacings(own_offset));
+    const double phase = -offset * static_cast<double>(margin()) - own_offset * centre;
     const sample_array within_symbol =
-        phase_ramp(offset + own_offset,
-                   size,
-                   -offset * static_cast<double>(margin()) - own_offset * centre) /
-        static_cast<float>(mean * static_cast<double>(size));
-    const sample_array by_symbol =
-        phase_ramp(offset * static_cast<double>(d_symbol_length), symbols.count);
+        phase_ramp(offset + own_offset, size, phase) / float(mean * double(size));
+    const sample_array by_symbol = phase_ramp(to_per_symbol(offset), symbols.count);
 
     sample_array bins = sample_array::Zero(fft_size());
     sample_array period(fft_size());
@@ -175,17 +162,14 @@ void ofdm_modem::modulate(const known_signal& known,
         });
         d_from_spectrum(filtered, arriving);
     };
-    vectorised([&] {
-        for (Index i = 0; i < symbols.count; i++) {
-            const float scale = write_symbol(symbols.first + i, &padded[margin()]);
-            d_to_spectrum(padded, spectrum);
-            for (size_t a = 0; a < channels.size(); a++) {
-                pass_through(*channels[a], i, scale * by_symbol[i]);
-                sample* const signal = &signals[a][i * d_symbol_length];
-                each(size, [&](Index n) {
-                    signal[n] += product(arriving[n], within_symbol[n]);
-                });
-            }
+    symbols.each_symbol([&](Index i, Index t) {
+        const float scale = write_symbol(t, &padded[margin()]);
+        d_to_spectrum(padded, spectrum);
+        for (size_t a = 0; a < channels.size(); a++) {
+            pass_through(*channels[a], i, scale * by_symbol[i]);
+            sample* const signal = &signals[a][i * d_symbol_length];
+            each(size,
+                 [&](Index n) { signal[n] += product(arriving[n], within_symbol[n]); });
         }
     });
 }

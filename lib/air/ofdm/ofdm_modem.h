@@ -34,8 +34,7 @@ struct channel_response {
     power_grid basis;
     sample_array turns;
 
-    //! Within vectorised(): puts the sum at `count` frequencies from `first` on into
-    //! `sums`.
+    //! Within vectorised(): works out the sums at `count` frequencies from `first` on.
     void sum_terms(Index symbol, Index first, Index count, sample* sums) const
     {
         auto* const parts = reinterpret_cast<float*>(sums);
@@ -70,6 +69,9 @@ public:
     Index prefix() const { return d_symbol_length - fft_size(); }
     Index symbol_length() const { return d_symbol_length; }
     Index carriers() const { return d_carriers; }
+    //! In samples: the preamble, and its periodic part.
+    Index preamble_length() const { return Index(d_layout.preamble_length()); }
+    Index periodic_length() const { return Index(d_layout.periods()) * fft_size(); }
     //! The grid's size. The rows beyond carriers() are empty.
     Index rows() const { return d_is_data.rows(); }
     Index symbols() const { return d_is_data.cols(); }
@@ -101,8 +103,7 @@ public:
     //! The gains by row of a path that is so many samples late.
     sample_array delay_response(double delay) const;
 
-    //! Within vectorised(): calls `body(carrier, bin)` for the bins of an FFT of this
-    //! size.
+    //! Within vectorised(): calls `body(carrier, bin)` for an FFT of this size.
     template <typename Body>
     void each_carrier(Index size, const Body& body) const
     {

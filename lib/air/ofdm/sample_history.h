@@ -45,8 +45,7 @@ public:
         }
     }
 
-    //! Calls `body(value, n)` in a vectorised loop for each sample first + n that it
-    //! holds.
+    //! Calls `body(value, n)` in a vectorised loop for each sample first + n it holds.
     template <typename Body>
     void each_held(int64_t first, Index count, const Body& body)
     {

@@ -55,7 +55,7 @@ burst_finder::burst_finder(const ofdm_modem& modem,
                            const std::vector<size_t>& antennas,
                            size_t receive_antennas)
     : d_modem(modem),
-      d_window(static_cast<int64_t>(modem.layout().periods()) * modem.fft_size()),
+
       d_matcher(modem, antennas),
       d_transform(2 * d_window, fft::forward),
       d_over_lags(2 * static_cast<Index>(modem.layout().periods()), fft::forward),
@@ -112,17 +112,12 @@ bool burst_finder::may_be_periodic(int64_t position)
 
 void burst_finder::transform(int64_t position)
 {
+    d_powers.setConstant(1e-3F); // which keeps the logarithm of silence finite
     for (size_t a = 0; a < d_samples.size(); a++) {
         d_samples[a].read(position, d_window, d_padded.data());
         d_transform(d_padded, d_spectra[a]);
-        // The floor keeps the logarithm of silence finite.
-        if (a == 0)
-            vectorised_each(d_powers.size(), [&](Index i) {
-                d_powers[i] = 1e-3F + std::norm(d_spectra[0][i]);
-            });
-        else
-            vectorised_each(d_powers.size(),
-                            [&](Index i) { d_powers[i] += std::norm(d_spectra[a][i]); });
+        vectorised_each(d_powers.size(),
+                        [&](Index i) { d_powers[i] += std::norm(d_spectra[a][i]); });
     }
 }
 
@@ -174,18 +169,14 @@ std::vector<sync_estimate> burst_finder::match(int64_t position)
     const Index count = sums.size();
     Index best = 0;
     const float top = sums.maxCoeff(&best);
-    const float before = sums[(best + count - 1) % count];
-    const float after = sums[(best + 1) % count];
-    const double vertex = (after - before) / (2 * top - before - after + FLT_MIN) / 2;
+    const double vertex =
+        vertex_of(sums[(best + count - 1) % count], top, sums[(best + 1) % count]);
 
     std::vector<sample_array> lines;
     for (const sample_array& spectrum : d_spectra)
         lines.emplace_back(spectrum(Eigen::seqN(best, d_modem.fft_size(), count)));
-    return d_matcher.match(d_samples,
-                           position,
-                           lines,
-                           (static_cast<double>(best) + vertex) /
-                               static_cast<double>(count));
+    const double fraction = (double(best) + vertex) / double(count);
+    return d_matcher.match(d_samples, position, lines, fraction);
 }
 
 std::optional<found_preamble> burst_finder::next(int64_t last)
@@ -204,10 +195,8 @@ std::optional<found_preamble> burst_finder::next(int64_t last)
         found_preamble found{ match(d_best->position), d_position + reach() };
         d_best.reset();
         if (!found.candidates.empty()) {
-            d_position =
-                std::max(found.candidates[0].start +
-                             static_cast<int64_t>(d_modem.layout().preamble_length()),
-                         d_position - d_window + hop());
+            d_position = std::max(found.candidates[0].start + d_modem.preamble_length(),
+                                  d_position - d_window + hop());
             return found;
         }
     }

@@ -18,10 +18,9 @@ struct found_preamble {
  * \brief Finds preambles at any signal level.
  *
  * A periodic signal has a comb spectrum, whichever antenna sends it. Where the
- * autocorrelation hints at one, the finder sums the
- * logarithm of the power spectrum along each possible comb, so neither a tone nor
- * coloured noise counts for much. Where one comb stands out, a preamble_matcher takes
- * over.
+ * autocorrelation hints at one, the finder sums the logarithm of the power spectrum along
+ * each possible comb, so neither a tone nor coloured noise counts for much. Where one
+ * comb stands out, a preamble_matcher takes over.
  */
 class burst_finder
 {
@@ -74,7 +73,7 @@ private:
     std::vector<sync_estimate> match(int64_t position);
 
     const ofdm_modem& d_modem;
-    int64_t d_window; //!< the length of the preamble's periodic part
+    int64_t d_window = d_modem.periodic_length();
     preamble_matcher d_matcher;
     fft d_transform;
     fft d_over_lags;

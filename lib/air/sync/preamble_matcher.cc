@@ -24,8 +24,7 @@ constexpr Index most_without_shortlist = 600;
 constexpr size_t shortlist_length = 48;
 
 //! A lone preamble scores 8 times as high as the best wrong candidate. In a crowd they
-//! are close, and up to so many of those within this share of the best get the third
-//! test.
+//! are close, and up to so many within this share of the best get the third test.
 constexpr float least_share_of_best = 0.4F;
 constexpr size_t most_finalists = 16;
 constexpr size_t most_estimates = 6;
@@ -51,10 +50,9 @@ float peak_for(float peak, size_t powers)
 preamble_matcher::preamble_matcher(const ofdm_modem& modem, std::vector<size_t> antennas)
     : d_modem(modem),
       d_antennas(std::move(antennas)),
-      d_window(static_cast<Index>(modem.layout().periods()) * modem.fft_size()),
+
       d_over_period(power_of_two_from(2 * modem.carriers()), fft::inverse),
-      d_forward(power_of_two_from(2 * d_window + modem.layout().preamble_length()),
-                fft::forward),
+      d_forward(power_of_two_from(2 * d_window + modem.preamble_length()), fft::forward),
       d_inverse(d_forward.size(), fft::inverse),
       d_periods(cell_grid::Zero(modem.rows(), static_cast<Index>(d_antennas.size())))
 {
@@ -83,15 +81,11 @@ const sample_array& preamble_matcher::spectrum_of(size_t antenna)
     return entry->second;
 }
 
-void preamble_matcher::keep_best(size_t count, std::vector<candidate>& candidates)
+void preamble_matcher::keep_best(size_t count, candidate_list& candidates)
 {
-    const auto end =
-        candidates.begin() + static_cast<ptrdiff_t>(std::min(count, candidates.size()));
-    std::partial_sort(
-        candidates.begin(),
-        end,
-        candidates.end(),
-        [](const candidate& a, const candidate& b) { return a.power > b.power; });
+    const auto end = candidates.begin() + Index(std::min(count, candidates.size()));
+    const auto is_better = [](auto& a, auto& b) { return a.power > b.power; };
+    std::partial_sort(candidates.begin(), end, candidates.end(), is_better);
     candidates.erase(end, candidates.end());
 }
 
@@ -106,8 +100,8 @@ sample_array preamble_matcher::carriers_in(const sample_array& lines,
 }
 
 //! The candidates whose products of adjacent carriers fit best.
-std::vector<preamble_matcher::candidate> preamble_matcher::shortlist(
-    const std::vector<sample_array>& lines, Index lowest, Index highest) const
+preamble_matcher::candidate_list
+preamble_matcher::shortlist(const comb_lines& lines, Index lowest, Index highest) const
 {
     const Index antennas = d_periods.cols();
     power_grid powers = power_grid::Zero(antennas, highest - lowest + 1);
@@ -131,7 +125,7 @@ std::vector<preamble_matcher::candidate> preamble_matcher::shortlist(
             powers.col(s) += real.square() + imag.square();
         }
     }
-    std::vector<candidate> best;
+    candidate_list best;
     const float least = least_share_of_best * powers.maxCoeff();
     for (Index i = 0; i < powers.size(); i++)
         if (powers(i) >= least)
@@ -140,8 +134,8 @@ std::vector<preamble_matcher::candidate> preamble_matcher::shortlist(
     return best;
 }
 
-void preamble_matcher::score_periods(const std::vector<sample_array>& lines,
-                                     std::vector<candidate>& candidates) const
+void preamble_matcher::score_periods(const comb_lines& lines,
+                                     candidate_list& candidates) const
 {
     sample_array products = sample_array::Zero(d_over_period.size());
     sample_array by_delay(products.size());
@@ -176,18 +170,19 @@ preamble_matcher::match(const std::vector<sample_history>& samples,
     const double most = d_modem.layout().spec().max_offset * fft_size + 0.1;
     const auto lowest = static_cast<Index>(std::ceil(-most - fraction));
     const auto highest = static_cast<Index>(std::floor(most - fraction));
-    const Index count = (highest - lowest + 1) * d_periods.cols();
-    std::vector<candidate> candidates;
+    const Index antennas = d_periods.cols();
+    const Index count = (highest - lowest + 1) * antennas;
+    candidate_list candidates;
     if (count > most_without_shortlist)
         candidates = shortlist(lines, lowest, highest);
     else
         for (Index i = 0; i < count; i++)
-            candidates.push_back(
-                { i % d_periods.cols(), lowest + i / d_periods.cols(), 0 });
+            candidates.push_back({ i % antennas, lowest + i / antennas, 0 });
     score_periods(lines, candidates);
     keep_best(most_finalists, candidates);
 
     const Index size = d_forward.size();
+    const int64_t first = position - d_window;
     const Index lags = 2 * d_window;
     std::vector<sample_array> spectra;
     sample_array products = sample_array::Zero(size);
@@ -199,15 +194,14 @@ preamble_matcher::match(const std::vector<sample_history>& samples,
             break;
         while (spectra.size() < samples.size()) {
             samples[spectra.size()].read(
-                position - d_window,
-                lags + static_cast<Index>(d_modem.layout().preamble_length()),
-                products.data());
+                first, lags + d_modem.preamble_length(), products.data());
             d_forward(products, spectra.emplace_back(size));
         }
         const double offset = (static_cast<double>(one.spacings) + fraction) / fft_size;
         const Index shift =
             (std::lround(offset * static_cast<double>(size)) + size) % size;
-        const sample_array& preamble = spectrum_of(d_antennas[one.antenna]);
+        const size_t antenna = d_antennas[one.antenna];
+        const sample_array& preamble = spectrum_of(antenna);
         float_array powers = float_array::Zero(lags);
         vectorised([&] {
             for (const sample_array& heard : spectra) {
@@ -224,20 +218,16 @@ preamble_matcher::match(const std::vector<sample_history>& samples,
         });
         const float peak = powers.maxCoeff();
         const Index lag = std::find(powers.begin(), powers.end(), peak) - powers.begin();
-        // A peak at the end belongs to the first periods of a preamble that lies further
-        // on.
+        const bool is_sure = peak > peak_for(sure_peak, samples.size());
+        // A peak at the end belongs to the first periods of a later preamble.
         if (peak > peak_for(least_preamble_peak, samples.size()) &&
             lag + d_modem.fft_size() < lags)
-            peaks.emplace(peak,
-                          sync_estimate{ { position - d_window + lag, offset },
-                                         peak > peak_for(sure_peak, samples.size()),
-                                         d_antennas[one.antenna] });
+            peaks.insert({ peak, { { first + lag, offset }, is_sure, antenna } });
     }
     std::vector<sync_estimate> estimates;
-    for (auto peak = peaks.begin();
-         peak != peaks.end() && estimates.size() < most_estimates;
-         ++peak)
-        estimates.push_back(peak->second);
+    for (const auto& [peak, estimate] : peaks)
+        if (estimates.size() < most_estimates)
+            estimates.push_back(estimate);
     return estimates;
 }
 

@@ -58,17 +58,19 @@ private:
         float power;
     };
 
-    static void keep_best(size_t count, std::vector<candidate>& candidates);
+    using candidate_list = std::vector<candidate>;
+    //! The lines of a comb spectrum, by receive antenna.
+    using comb_lines = std::vector<sample_array>;
+
+    static void keep_best(size_t count, candidate_list& candidates);
     sample_array carriers_in(const sample_array& lines, Index spacings) const;
-    std::vector<candidate>
-    shortlist(const std::vector<sample_array>& lines, Index lowest, Index highest) const;
-    void score_periods(const std::vector<sample_array>& lines,
-                       std::vector<candidate>& candidates) const;
+    candidate_list shortlist(const comb_lines& lines, Index lowest, Index highest) const;
+    void score_periods(const comb_lines& lines, candidate_list& candidates) const;
     const sample_array& spectrum_of(size_t antenna);
 
     const ofdm_modem& d_modem;
     std::vector<size_t> d_antennas;
-    Index d_window;
+    Index d_window = d_modem.periodic_length();
     fft d_over_period;
     fft d_forward;
     fft d_inverse;

@@ -106,7 +106,7 @@ void burst_model::measure_noise(burst_segment& segment,
                 });
             });
         segment.noise.push_back(
-            estimate_noise(modem, symbols, error[a], accounted, uses_data));
+            estimate_noise({ modem, symbols, error[a], accounted }, uses_data));
     }
 }
 
@@ -133,11 +133,12 @@ void burst_model::refit(size_t segment,
         if (!own.is_heard)
             continue;
         const estimation_cells cells{ segments[segment].symbols,
+                                      source.expected,
                                       uses_data ? source.expected : source.known().cells,
                                       weights,
                                       source.gains[antenna],
                                       error[antenna] };
-        setup.estimator.refit(cells, own.offset, source.expected, own.channels[antenna]);
+        setup.estimator.refit(cells, own.offset, own.channels[antenna]);
         if (uses_data && source.variances.maxCoeff() <= source.from->undecoded_power)
             setup.estimator.follow_common_phase(cells, own.channels[antenna]);
     }

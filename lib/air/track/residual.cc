@@ -8,8 +8,7 @@
 namespace gr::multiuser {
 namespace {
 
-//! No radio's gain has a wider range than these 160 dB, so beyond it errors have added
-//! up.
+//! No radio's gain spans more than these 160 dB, so beyond it errors have added up.
 constexpr float gain_range = 1e4;
 
 } // namespace

@@ -45,11 +45,14 @@ struct test_burst {
             power_grid::Constant(modem.rows(), modem.symbols(), 10);
         channel_estimate fitted;
         for (int round = 0; round < 12; round++)
-            channel_estimator(modem).refit(
-                { { 0, modem.symbols() }, known.cells, weights, gains, error },
-                0,
-                known.cells,
-                fitted);
+            channel_estimator(modem).refit({ { 0, modem.symbols() },
+                                             known.cells,
+                                             known.cells,
+                                             weights,
+                                             gains,
+                                             error },
+                                           0,
+                                           fitted);
         return { (gains - truth).abs2().mean(), fitted.response.terms.cols() };
     }
 };
@@ -176,11 +179,8 @@ CPPUNIT_TEST_FIXTURE(qa_estimation, the_noise_estimate_follows_an_edge_and_a_spu
     const power_grid accounted = 0.2F * modem.is_data();
     power_grid truth = power_grid::Constant(modem.rows(), modem.symbols(), 0.01F);
     const auto estimate = [&] {
-        return estimate_noise(modem,
-                              { 0, modem.symbols() },
-                              burst.noise(1) * (truth + accounted).sqrt(),
-                              accounted,
-                              true);
+        const cell_grid error = burst.noise(1) * (truth + accounted).sqrt();
+        return estimate_noise({ modem, { 0, modem.symbols() }, error, accounted }, true);
     };
     const float_array steady = estimate().by_symbol / 0.01F;
     CPPUNIT_ASSERT(steady.minCoeff() > 0.85 && steady.maxCoeff() < 1.15);

@@ -14,8 +14,10 @@ front_end::front_end(const ofdm_modem& modem,
       d_given(first)
 {
     d_finder.restart(first, first);
-    while (d_cleaners.size() < receive_antennas)
-        d_cleaners.emplace_back(modem.layout().spec(), first);
+    const air_spec& spec = modem.layout().spec();
+    d_cleaners.resize(
+        receive_antennas,
+        { sample_history(first), { spec, first }, { spec, first }, { spec, first } });
 }
 
 searched_samples front_end::process(const std::vector<std::vector<sample_array>>& pieces,
@@ -36,9 +38,8 @@ searched_samples front_end::process(const std::vector<std::vector<sample_array>>
 
     searched_samples result{ {}, {}, 0, is_last };
     for (size_t a = 0; a < d_cleaners.size(); a++) {
-        d_finder.append(a,
-                        result.samples.emplace_back(
-                            d_cleaners[a].samples.read(d_given, end - d_given)));
+        result.samples.push_back(d_cleaners[a].samples.read(d_given, end - d_given));
+        d_finder.append(a, result.samples.back());
         if (is_last)
             d_finder.append(a, sample_array::Zero(2 * d_finder.lookahead()));
     }

@@ -11,8 +11,6 @@
 #include "air/clean/narrowband_filter.h"
 #include "air/sync/burst_finder.h"
 
-#include <deque>
-
 namespace gr::multiuser {
 
 struct searched_samples {
@@ -46,23 +44,15 @@ private:
         impulse_blanker blanker;
         narrowband_filter filter;
 
-        cleaner(const air_spec& spec, int64_t first)
-            : samples(first),
-              canceller(spec, first),
-              blanker(spec, first),
-              filter(spec, first)
-        {
-        }
-
         //! Returns the end of the samples that are final.
         int64_t clean()
         {
-            return filter.clean(samples,
-                                blanker.clean(samples, canceller.clean(samples)));
+            const int64_t end = blanker.clean(samples, canceller.clean(samples));
+            return filter.clean(samples, end);
         }
     };
 
-    std::deque<cleaner> d_cleaners;
+    std::vector<cleaner> d_cleaners;
     burst_finder d_finder;
     int64_t d_given; //!< the end of the samples that it has given
 };

@@ -27,9 +27,7 @@ constexpr int most_peak_rounds = 10;
 //! Carriers that leave no room for the transition get a cutoff of 1/2, which passes all.
 double cutoff_for(const air_spec& spec)
 {
-    const double outermost =
-        static_cast<double>(spec.carriers) / static_cast<double>(2 * spec.fft_size);
-    return std::min(outermost + half_transition, 0.5);
+    return std::min(quotient(spec.carriers, 2 * spec.fft_size) + half_transition, 0.5);
 }
 
 bool exceeds_full_scale(sample value) { return std::norm(value) > 1; }

@@ -68,8 +68,7 @@ sample_array carrier_phasors(const sample_array& samples, Index reach)
 } // namespace
 
 carrier_canceller::carrier_canceller(const air_spec& spec, int64_t first)
-    : d_lag(usual_lag * std::lround(0.75 * static_cast<double>(spec.fft_size) /
-                                    static_cast<double>(spec.carriers))),
+    : d_lag(usual_lag * std::lround(quotient(0.75 * spec.fft_size, spec.carriers))),
       d_reach(usual_reach * d_lag / usual_lag),
       d_context(2 * d_reach),
       d_block_length(pieces_in_block * 2 * d_reach),

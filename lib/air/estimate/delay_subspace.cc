@@ -17,8 +17,7 @@ constexpr Index delays_per_sample = 4;
 constexpr Index most_paths = 12;
 
 //! The energy that a path must explain in two responses, in units of the noise variance.
-//! Noise reaches it at one of 24 independent delays in one fit of six, which costs
-//! little.
+//! Noise reaches it at one of 24 independent delays in one fit of six, at little cost.
 constexpr float least_path_energy = 7;
 //! Each further response raises the threshold by its mean noise, and half of that again.
 constexpr float energy_per_response = 1.5F;
@@ -33,14 +32,13 @@ delay_subspace::delay_subspace(const ofdm_modem& modem)
     : d_modem(modem),
       d_delays(2 * modem.prefix() * delays_per_sample + 1),
       d_to_delays(modem.fft_size() * delays_per_sample, fft::inverse),
-      d_earliest(modem.delay_response(static_cast<double>(-modem.prefix())) /
+      d_earliest(modem.delay_response(-modem.prefix()) /
                  std::sqrt(static_cast<float>(modem.carriers()))),
       d_filter_gains(modem.filter_size())
 {
     const transmit_filter filter(modem.layout().spec());
     for (Index bin = 0; bin < d_filter_gains.size(); bin++)
-        d_filter_gains[bin] = filter.gain_at(static_cast<double>(bin) /
-                                             static_cast<double>(d_filter_gains.size()));
+        d_filter_gains[bin] = filter.gain_at(quotient(bin, d_filter_gains.size()));
 }
 
 // A symbol's edges spread beyond the subcarriers. The path's delay and the transmit
@@ -48,8 +46,7 @@ delay_subspace::delay_subspace(const ofdm_modem& modem)
 sample_array delay_subspace::shape_of(double delay) const
 {
     const Index half = d_modem.filter_size() / 2;
-    const sample_array ramp =
-        phase_ramp(-delay / static_cast<double>(2 * half), half + 1);
+    const sample_array ramp = phase_ramp(quotient(-delay, 2 * half), half + 1);
     sample_array shape(d_modem.rows() + 2 * half);
     shape << d_modem.delay_response(delay), ramp.head(half),
         ramp.tail(half).reverse().conjugate();
@@ -95,25 +92,23 @@ delay_subspace::basis delay_subspace::fit(const cell_grid& responses) const
         const float most = energies.maxCoeff();
         if (!(most > threshold))
             break;
-        const auto best = static_cast<double>(
-            std::find(energies.begin(), energies.end(), most) - energies.begin());
-        found.paths.push_back(
-            { best / delays_per_sample - static_cast<double>(d_modem.prefix()), most });
+        const Index best = place_in(energies, most);
+        const double delay = quotient(best, delays_per_sample) - d_modem.prefix();
+        found.paths.push_back({ delay, most });
 
-        sample_array shape = shape_of(found.paths.back().delay);
+        sample_array shape = shape_of(delay);
+        const auto in_band = shape.head(rows).matrix();
         for (Index p = 0; p < count; p++)
-            shape -= found.shapes.col(p) * found.shapes.col(p).head(rows).matrix().dot(
-                                               shape.head(rows).matrix());
-        found.shapes.col(count) = shape *= 1 / shape.head(rows).matrix().norm();
+            shape -= found.shapes.col(p) *
+                     found.shapes.col(p).head(rows).matrix().dot(in_band);
+        found.shapes.col(count) = shape *= 1 / in_band.norm();
 
         const sample_array overlaps = correlate(shape.data());
         new_share -= overlaps.abs2();
         for (Index j = 0; j < left.cols(); j++)
-            left.col(j) -=
-                overlaps * shape.head(rows).matrix().dot(responses.col(j).matrix());
+            left.col(j) -= overlaps * in_band.dot(responses.col(j).matrix());
     }
-    found.shapes.conservativeResize(Eigen::NoChange,
-                                    static_cast<Index>(found.paths.size()));
+    found.shapes.conservativeResize(Eigen::NoChange, found.paths.size());
     return found;
 }
 

@@ -26,7 +26,7 @@ cell_grid pilot_correlator::by_symbol_and_delay(const cell_grid& cells,
                                                 const cell_grid& known,
                                                 const pilot_search& search) const
 {
-    const sample_array first_response = d_modem.delay_response(double(search.earliest));
+    const sample_array first_response = d_modem.delay_response(search.earliest);
 
     sample_array products(d_modem.rows());
     sample_array bins = sample_array::Zero(d_to_delays.size());
@@ -55,13 +55,13 @@ pilot_peak pilot_correlator::correlate(const antenna_grids& cells,
     const Index pilot_symbols =
         std::min(symbols.count, symbols.end() - d_modem.preamble_symbols());
     // This moves the offsets within reach, and one more on each side, to the first bins.
-    const sample_array ramp = phase_ramp(
-        static_cast<double>(reach + 1) / static_cast<double>(size), pilot_symbols);
+    const sample_array ramp = phase_ramp(quotient(reach + 1, size), pilot_symbols);
     power_grid powers = power_grid::Zero(2 * reach + 3, delays);
     sample_array by_symbol = sample_array::Zero(size);
     sample_array by_offset(size);
     float_array energies = float_array::Zero(delays);
-    std::vector<std::pair<cell_grid, float_array>> first_antenna;
+    antenna_grids first_sums; // for the first transmit antenna
+    pilot_peak peak;
     for (size_t a = 0; a < cells.size(); a++) {
         const float_array variances =
             search.power * symbols.of(d_modem.known_counts()) / noise[a];
@@ -83,8 +83,9 @@ pilot_peak pilot_correlator::correlate(const antenna_grids& cells,
                 }
             });
             if (t == 0)
-                first_antenna.emplace_back(std::move(sums), variances);
+                first_sums.push_back(std::move(sums));
         }
+        peak.terms.push_back({ {}, variances });
     }
 
     const auto inner = powers.middleRows(1, 2 * reach + 1);
@@ -99,22 +100,19 @@ pilot_peak pilot_correlator::correlate(const antenna_grids& cells,
     const auto count = static_cast<float>(pilot_symbols);
     const float floor = (energies[delay] * count - top) / (count - 1) /
                         static_cast<float>(cells.size() * search.known.size());
-    pilot_peak peak{ top / std::max(floor / (1 + 2 / std::sqrt(count)), 1.0F),
-                     (static_cast<double>(bin - reach) + vertex) /
-                         static_cast<double>(size),
-                     search.earliest + delay };
+    peak.power = top / std::max(floor / (1 + 2 / std::sqrt(count)), 1.0F);
+    peak.offset = quotient(bin - reach + vertex, size);
+    peak.delay = search.earliest + delay;
     const sample_array unturn = phase_ramp(-peak.offset, symbols.count);
     for (size_t a = 0; a < cells.size(); a++)
-        peak.terms.push_back({ first_antenna[a].first.col(delay) * unturn / noise[a],
-                               first_antenna[a].second });
+        peak.terms[a].values = first_sums[a].col(delay) * unturn / noise[a];
     return peak;
 }
 
 // From one column to the next, a periodic signal moves on by the cyclic prefix.
 bool pilot_correlator::shows_preamble(const antenna_grids& cells) const
 {
-    const sample_array advance =
-        d_modem.delay_response(static_cast<double>(-d_modem.prefix()));
+    const sample_array advance = d_modem.delay_response(-d_modem.prefix());
     sample sum = 0;
     float variance = 0;
     for (const cell_grid& own : cells) {

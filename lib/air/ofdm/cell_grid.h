@@ -7,6 +7,7 @@
 
 #include <gnuradio/multiuser/constellation.h>
 
+#include "air/ranges.h"
 #include "base/simd_loops.h"
 
 #include <Eigen/Core>
@@ -52,6 +53,13 @@ struct symbol_range {
         });
     }
 };
+
+//! Division without the rounding of integers.
+template <typename Dividend, typename Divisor>
+double quotient(Dividend dividend, Divisor divisor)
+{
+    return static_cast<double>(dividend) / static_cast<double>(divisor);
+}
 
 //! Where a parabola through three equally spaced values peaks, from the middle one.
 inline float vertex_of(float before, float top, float after)

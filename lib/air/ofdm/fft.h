@@ -27,7 +27,7 @@ public:
         sample_array out(size);
         // All users of FFTW in the process share its planner.
         const std::lock_guard lock(gr::fft::planner::mutex());
-        d_plan.reset(fftwf_plan_dft_1d(int(size), raw(in), raw(out), sign, FFTW_ESTIMATE),
+        d_plan.reset(fftwf_plan_dft_1d(size, raw(in), raw(out), sign, FFTW_ESTIMATE),
                      destroy);
     }
 

@@ -63,7 +63,7 @@ known_signal ofdm_modem::known_signal_of(size_t antenna) const
                         sample_array::Zero(d_preamble_symbols * d_symbol_length) };
     const std::vector<sample> preamble = burst_modulator(d_layout, antenna).preamble();
     for (size_t n = 0; n < preamble.size(); n++)
-        known.preamble[Index(n) - start_of(0)] = preamble[n] / d_layout.scale();
+        known.preamble[n - start_of(0)] = preamble[n] / d_layout.scale();
     demodulate(known.preamble.data(), 0, { 0, d_preamble_symbols }, known.cells);
     known.cells *= d_is_known;
 
@@ -98,12 +98,11 @@ void ofdm_modem::demodulate(const sample* samples,
 {
     const Index size = fft_size();
     const Index skipped = prefix() / 2;
-    const sample_array within_symbol =
-        phase_ramp(-offset, size, -offset * static_cast<double>(skipped));
+    const sample_array within_symbol = phase_ramp(-offset, size, -offset * skipped);
     const sample_array by_symbol = phase_ramp(-to_per_symbol(offset), symbols.count);
     // The window starts before the prefix ends, which looks like a delay.
-    const sample_array advance = delay_response(static_cast<double>(skipped - prefix())) /
-                                 std::sqrt(static_cast<float>(size));
+    const sample_array advance =
+        delay_response(skipped - prefix()) / std::sqrt(static_cast<float>(size));
     sample_array window(size);
     sample_array bins(size);
     symbols.each_symbol([&](Index i, Index t) {
@@ -130,12 +129,11 @@ void ofdm_modem::modulate(const known_signal& known,
 {
     const Index size = filter_size();
     // The amplitudes hold the mean of the own offset's phasor over the FFT window.
-    const double centre =
-        static_cast<double>(2 * (margin() + prefix() / 2) + fft_size() - 1) / 2;
+    const double centre = quotient(2 * (margin() + prefix() / 2) + fft_size() - 1, 2);
     const double mean = boost::math::sinc_pi(M_PI * to_spacings(own_offset));
     const double phase = -offset * static_cast<double>(margin()) - own_offset * centre;
     const sample_array within_symbol =
-        phase_ramp(offset + own_offset, size, phase) / float(mean * double(size));
+        phase_ramp(offset + own_offset, size, phase) / static_cast<float>(mean * size);
     const sample_array by_symbol = phase_ramp(to_per_symbol(offset), symbols.count);
 
     sample_array bins = sample_array::Zero(fft_size());

@@ -70,8 +70,8 @@ public:
     Index symbol_length() const { return d_symbol_length; }
     Index carriers() const { return d_carriers; }
     //! In samples: the preamble, and its periodic part.
-    Index preamble_length() const { return Index(d_layout.preamble_length()); }
-    Index periodic_length() const { return Index(d_layout.periods()) * fft_size(); }
+    Index preamble_length() const { return d_layout.preamble_length(); }
+    Index periodic_length() const { return d_layout.periods() * fft_size(); }
     //! The grid's size. The rows beyond carriers() are empty.
     Index rows() const { return d_is_data.rows(); }
     Index symbols() const { return d_is_data.cols(); }
@@ -82,9 +82,9 @@ public:
     int64_t start_of(Index symbol) const;
 
     //! Frequency offsets, converted from or to cycles per sample.
-    double to_spacings(double offset) const { return offset * double(fft_size()); }
-    double to_per_symbol(double offset) const { return offset * double(symbol_length()); }
-    double to_per_sample(double offset) const { return offset / double(symbol_length()); }
+    double to_spacings(double offset) const { return offset * fft_size(); }
+    double to_per_symbol(double offset) const { return offset * d_symbol_length; }
+    double to_per_sample(double offset) const { return offset / d_symbol_length; }
 
     //! The size of the FFT with which modulate() filters each symbol.
     Index filter_size() const { return d_to_spectrum.size(); }

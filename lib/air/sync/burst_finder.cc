@@ -175,7 +175,7 @@ std::vector<sync_estimate> burst_finder::match(int64_t position)
     std::vector<sample_array> lines;
     for (const sample_array& spectrum : d_spectra)
         lines.emplace_back(spectrum(Eigen::seqN(best, d_modem.fft_size(), count)));
-    const double fraction = (double(best) + vertex) / double(count);
+    const double fraction = quotient(best + vertex, count);
     return d_matcher.match(d_samples, position, lines, fraction);
 }
 

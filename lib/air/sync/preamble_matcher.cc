@@ -83,7 +83,7 @@ const sample_array& preamble_matcher::spectrum_of(size_t antenna)
 
 void preamble_matcher::keep_best(size_t count, candidate_list& candidates)
 {
-    const auto end = candidates.begin() + Index(std::min(count, candidates.size()));
+    const auto end = candidates.begin() + std::min(count, candidates.size());
     const auto is_better = [](auto& a, auto& b) { return a.power > b.power; };
     std::partial_sort(candidates.begin(), end, candidates.end(), is_better);
     candidates.erase(end, candidates.end());
@@ -166,8 +166,7 @@ preamble_matcher::match(const std::vector<sample_history>& samples,
                         const std::vector<sample_array>& lines,
                         double fraction)
 {
-    const auto fft_size = static_cast<double>(d_modem.fft_size());
-    const double most = d_modem.layout().spec().max_offset * fft_size + 0.1;
+    const double most = d_modem.to_spacings(d_modem.layout().spec().max_offset) + 0.1;
     const auto lowest = static_cast<Index>(std::ceil(-most - fraction));
     const auto highest = static_cast<Index>(std::floor(most - fraction));
     const Index antennas = d_periods.cols();
@@ -197,9 +196,8 @@ preamble_matcher::match(const std::vector<sample_history>& samples,
                 first, lags + d_modem.preamble_length(), products.data());
             d_forward(products, spectra.emplace_back(size));
         }
-        const double offset = (static_cast<double>(one.spacings) + fraction) / fft_size;
-        const Index shift =
-            (std::lround(offset * static_cast<double>(size)) + size) % size;
+        const double offset = quotient(one.spacings + fraction, d_modem.fft_size());
+        const Index shift = (std::lround(offset * size) + size) % size;
         const size_t antenna = d_antennas[one.antenna];
         const sample_array& preamble = spectrum_of(antenna);
         float_array powers = float_array::Zero(lags);
@@ -217,7 +215,7 @@ preamble_matcher::match(const std::vector<sample_history>& samples,
             }
         });
         const float peak = powers.maxCoeff();
-        const Index lag = std::find(powers.begin(), powers.end(), peak) - powers.begin();
+        const Index lag = place_in(powers, peak);
         const bool is_sure = peak > peak_for(sure_peak, samples.size());
         // A peak at the end belongs to the first periods of a later preamble.
         if (peak > peak_for(least_preamble_peak, samples.size()) &&

@@ -8,18 +8,13 @@ namespace gr::multiuser {
 namespace {
 
 //! A soft symbol takes its own cell's LLRs with this weight, beside the code's. Where two
-//! bursts' grids coincide, the full weight lets them confirm each other's errors cell by
-//! cell.
+//! bursts' grids coincide, the full weight lets them confirm each other's errors.
 constexpr float own_cell_weight = 0.85F;
 
 //! The iterations in a pass, which take about as long as its demodulation and
 //! cancellation. Without other tracks to wait for, longer passes save some of those.
 constexpr int iterations_among_others = 12;
 constexpr int iterations_alone = 22;
-
-//! A decoder that cannot resume has all its iterations in each pass. It gets one pass
-//! with the pilots' channel estimate, and one with that of the data.
-constexpr int most_restarts = 2;
 
 //! A pass makes progress if it leaves less than this share of what remained. Alone, a
 //! decoder may creep through a narrow tunnel, and nothing else can help it.
@@ -59,8 +54,7 @@ void burst_track::add_remainder_to(const burst_track& victim,
     const tuning& own = d_model.tuned();
     const tuning& theirs = victim.d_model.tuned();
     const Index shift = std::lround(d_modem.to_spacings(own.offset - theirs.offset));
-    const double lead =
-        double(theirs.start - own.start) / double(d_modem.symbol_length());
+    const double lead = quotient(theirs.start - own.start, d_modem.symbol_length());
     const auto whole = static_cast<Index>(std::floor(lead));
     const auto part = static_cast<float>(lead - std::floor(lead));
     const auto scale =
@@ -127,15 +121,18 @@ void burst_track::decode(const cell_covariance& covariance, int iterations)
     const auto iterate = [&] {
         seen.resumes = std::exchange(d_resumes, true);
         if (d_decoder->can_resume())
-            seen.iterations = std::min(iterations, iterations_left());
-        d_iterations += d_decoder->decode(seen);
+            seen.iterations = std::min(iterations, d_iterations_left);
+        const int taken = d_decoder->decode(seen);
+        d_iterations += taken;
+        d_iterations_left -= taken;
     };
     iterate();
     if (d_decoder->can_resume() && d_decoder->is_nearly_finished() &&
-        iterations_left() > 0)
+        d_iterations_left > 0)
         iterate(); // which is likely to save a pass
     d_is_finished = d_decoder->is_finished();
     d_passes++;
+    d_restarts_left--;
 }
 
 std::vector<burst_track::soft_cells> burst_track::soft_symbols(float detector_weight,
@@ -172,8 +169,7 @@ std::vector<burst_track::soft_cells> burst_track::soft_symbols(float detector_we
 }
 
 //! At each cell, the power of what a source's detector could not tell from it: undecoded
-//! messages, and the doubts about the track's other transmitters. It is in whitened
-//! units.
+//! messages, and the doubts about the track's other transmitters, in whitened units.
 power_grid burst_track::self_interference(const burst_source& own,
                                           const std::vector<power_grid>& precisions) const
 {
@@ -375,15 +371,14 @@ void burst_track::decode_alone(std::optional<residual> samples)
 void burst_track::wake()
 {
     d_idle_passes = std::min(d_idle_passes, most_idle_passes - 1);
-    d_attempt = { d_passes, d_iterations };
+    d_iterations_left = d_model.setup.spec().iterations;
+    d_restarts_left = most_restarts;
 }
 
 bool burst_track::wants_pass() const
 {
-    const bool has_iterations = d_decoder->can_resume()
-                                    ? iterations_left() > 0
-                                    : d_passes - d_attempt.passes < most_restarts;
-    return !d_is_finished && d_idle_passes < most_idle_passes && has_iterations;
+    const int left = d_decoder->can_resume() ? d_iterations_left : d_restarts_left;
+    return !d_is_finished && d_idle_passes < most_idle_passes && left > 0;
 }
 
 bool burst_track::interferes() const

@@ -66,6 +66,9 @@ public:
     int iterations() const { return d_iterations; }
 
 private:
+    //! A decoder that cannot resume has all its iterations in each pass. It gets one pass
+    //! with the pilots' channel estimate, and one with that of the data.
+    static constexpr int most_restarts = 2;
     //! After so many passes in a row without progress, it has stalled.
     static constexpr int most_idle_passes = 2;
 
@@ -75,10 +78,6 @@ private:
         power_grid variance; //!< of the decoded messages alone
     };
 
-    int iterations_left() const
-    {
-        return d_model.setup.spec().iterations - (d_iterations - d_attempt.iterations);
-    }
     void add_remainder_to(const burst_track& victim, cell_covariance& covariance) const;
     cell_covariance noise_and_interference(const std::vector<const burst_track*>& others,
                                            bool measures);
@@ -101,10 +100,9 @@ private:
     int d_idle_passes = 0;
     int d_passes = 0;
     int d_iterations = 0;
-    struct {
-        int passes = 0;
-        int iterations = 0;
-    } d_attempt; //!< the counts when it was last woken
+    //! What is left of the limits, since it was last woken.
+    int d_iterations_left = d_model.setup.spec().iterations;
+    int d_restarts_left = most_restarts;
     bool d_has_progressed = false;
     bool d_resumes = false;
     bool d_is_data_aided = false;

@@ -6,7 +6,6 @@
 
 #include "air/estimate/channel_estimator.h"
 #include "air/estimate/pilot_correlator.h"
-#include "air/track/ranges.h"
 #include "framing/frame_format.h"
 #include "model/names.h"
 

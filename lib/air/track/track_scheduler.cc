@@ -100,8 +100,7 @@ bool track_scheduler::step(int64_t end)
         return false;
     if (is_clear_at(time + d_symbol_length))
         d_samples.forget_gain_steps();
-    const double durations =
-        static_cast<double>(time - now()) / static_cast<double>(d_duration);
+    const double durations = quotient(time - now(), d_duration);
     d_passes_left = std::min(d_passes_left + passes_in_burst * durations,
                              passes_in_burst * window_depth);
     // The others' small gains add up, so a stalled track tries again once per duration.

@@ -5,7 +5,6 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
 namespace gr::multiuser {
 
@@ -23,9 +22,10 @@ void erase_where(Items& items, const Test& test)
     items.erase(std::remove_if(items.begin(), items.end(), test), items.end());
 }
 
-inline size_t place_in(const std::vector<size_t>& indices, size_t index)
+template <typename Items, typename Item>
+size_t place_in(const Items& items, const Item& item)
 {
-    return std::find(indices.begin(), indices.end(), index) - indices.begin();
+    return std::find(items.begin(), items.end(), item) - items.begin();
 }
 
 } // namespace gr::multiuser

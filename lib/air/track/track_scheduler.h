@@ -48,14 +48,15 @@ private:
     //! If due together, preambles in the received samples go before the others.
     enum class origin { received, residual };
     using burst_list = std::list<heard_burst>;
+    using estimate_test = std::function<bool(const sync_estimate&)>;
 
     int64_t now() const { return d_samples.horizon(); }
     int64_t whole_at(int64_t start) const;
     int64_t next_event() const;
     bool is_clear_at(int64_t time) const;
 
-    template <typename Test>
-    bool is_announced(const Test& test) const;
+    // Starting tracks, in track_starts.cc.
+    bool is_announced(const estimate_test& test) const;
     bool may_start(size_t transmitter, int64_t earliest, int64_t slack = 0) const;
     bool is_aligned(const tuning& one, const tuning& other) const;
     bool is_known(const sync_estimate& estimate) const;

@@ -87,7 +87,8 @@ void narrowband_filter::watch_spectrum()
     });
     d_mask.setZero();
     d_has_interferer = false;
-    if (near_highest > static_cast<float>((d_signal_groups / 2 + 1) * d_carrier_bins))
+    const size_t enough = (d_signal_groups / 2 + 1) * d_carrier_bins;
+    if (near_highest > static_cast<float>(enough))
         return;
 
     std::vector<float> peaks;

@@ -147,7 +147,7 @@ void channel_estimator::refit(const estimation_cells& cells,
     const float_array information = information_in(cells, d_modem.carriers());
     const power_grid polynomials = orthonormal_polynomials(information);
     const sample_array turns = phase_ramp(offset, cells.symbols.count);
-    channel_estimate old = std::move(estimate);
+    channel_estimate old = std::exchange(estimate, {});
     const auto take_step = [&](float length) {
         const cell_grid stepped = newton_step(cells, information, turns, length);
         estimate = fit(stepped, polynomials, old.response.terms.cols());

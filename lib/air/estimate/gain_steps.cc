@@ -6,6 +6,8 @@
 
 #include "air/estimate/gain_steps.h"
 
+#include <numeric>
+
 namespace gr::multiuser {
 namespace {
 

@@ -22,8 +22,12 @@ constexpr float least_stranger_peak = 17;
 constexpr float sure_peak = 24;
 
 //! Within the reach of the search, a sidelobe holds a fifth of a burst's power at most,
-//! and the rest counts as noise. So a transmitter with a higher SNR is no sidelobe.
-constexpr float sidelobe_snr = 0.32F;
+//! and the rest counts as noise. So a peak of more than this per pilot is no sidelobe.
+constexpr float sidelobe_peak = 0.24F;
+
+//! A burst that is a period early or late has its preamble in place, but only a tenth of
+//! its pilots' power. So a stranger's preamble may have at most this multiple of theirs.
+constexpr float most_preamble_ratio = 3;
 
 //! The strangers that may be sought in vain while a preamble is unexplained. One of 36
 //! equal IDMA users is found at the first try with a chance of about a third.
@@ -32,7 +36,7 @@ constexpr size_t most_misses = 32;
 //! A round of fitting leaves about 1% of what it explains, for each source. Another round
 //! is worth while if the noise has fallen below this share per source, and later passes
 //! refine the rest.
-constexpr float ratio_per_source = 0.3F;
+constexpr float ratio_per_source = 0.12F;
 constexpr float highest_ratio = 0.7F;
 constexpr int most_rounds = 12;
 
@@ -163,9 +167,14 @@ private:
             peak = d_setup.correlator.correlate(d_model.error, noise, search);
             peak.terms.clear();
         }
-        if (!(peak.power > peak_for(least_peak, pairs)))
+        if (!(peak.power > peak_for(least_peak, pairs)) ||
+            (reach > tracking_reach && current() == 0 && !matches_preamble(peak)))
             return false;
 
+        const float pilots =
+            static_cast<float>(d_setup.layout.pilot_cells().size() * noise.size()) /
+            static_cast<float>(d_setup.layout.segments());
+        one.member.is_located |= peak.power > sidelobe_peak * pilots;
         if (!std::exchange(one.has_sources, true))
             d_model.add_sources(from);
         one.is_heard = true;
@@ -181,6 +190,19 @@ private:
         if (peak.power > d_strongest.power)
             d_strongest = std::move(peak);
         return true;
+    }
+
+    bool matches_preamble(const pilot_peak& peak) const
+    {
+        const Index count = d_setup.modem.preamble_symbols();
+        float excess = 0;
+        for (const auto& [values, variances] : peak.terms) {
+            const Index rest = values.size() - count;
+            excess += std::norm(values.head(count).sum() / variances.head(count).sum()) -
+                      most_preamble_ratio *
+                          std::norm(values.tail(rest).sum() / variances.tail(rest).sum());
+        }
+        return excess < 0;
     }
 
     bool detect_members()
@@ -273,13 +295,9 @@ private:
             });
         const auto length = static_cast<int64_t>(d_setup.layout.length());
         std::vector<burst_member> members;
-        for (const burst_source& source : d_model.sources) {
+        for (const burst_source& source : d_model.sources)
             if (source.antenna == 0)
                 members.push_back(candidate_for(source.from->transmitter)->member);
-            members.back().is_located |=
-                d_model.snr_of(source, 0) >
-                sidelobe_snr * static_cast<float>(d_samples.antennas());
-        }
         burst_hypothesis successor{ { d_tuned.start + length, d_tuned.offset }, members };
         for (burst_member& member : successor.members)
             member.start += length;

@@ -11,6 +11,10 @@ namespace {
 //! Samples are limited to this multiple of the level, so that no square overflows.
 constexpr float wildest_sample = 1e4;
 
+//! A spur of up to this share of the samples' power may be an error in the gains. It must
+//! not lower its subcarrier's weight in the next fit, or it would stay.
+constexpr float largest_misfit = 0.05F;
+
 //! Samples at either end of the prefix that are left for the tails of fractional delays.
 constexpr double prefix_guard = 3;
 
@@ -125,9 +129,14 @@ void burst_model::add_noise(const burst_segment& segment,
 
 void burst_model::refit(size_t segment,
                         size_t antenna,
-                        const power_grid& weights,
+                        power_grid& weights,
                         bool uses_data)
 {
+    const float_array misfit = segments[segment].noise[antenna].spurs.min(largest_misfit);
+    auto own_weights = segments[segment].symbols.in(weights);
+    if (misfit.any())
+        own_weights =
+            (own_weights.inverse().colwise() - misfit).max(noise_floor).inverse();
     for (burst_source& source : sources) {
         burst_source::in_segment& own = source.segments[segment];
         if (!own.is_heard)

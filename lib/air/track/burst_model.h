@@ -82,10 +82,10 @@ struct burst_model {
     /*!
      * \brief Estimates the channels of a segment again, at one receive antenna.
      *
-     * \param weights 1 over the variance of the error in each cell
+     * \param weights 1 over the variance of the error in each cell; it may raise them
      * \param uses_data whether the expected data symbols help the known cells
      */
-    void refit(size_t segment, size_t antenna, const power_grid& weights, bool uses_data);
+    void refit(size_t segment, size_t antenna, power_grid& weights, bool uses_data);
 
     //! Cancels what is expected, in place of what it cancelled before. If it `withdraws`,
     //! it only puts that back.

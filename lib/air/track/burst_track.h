@@ -37,8 +37,9 @@ public:
     //! \param samples its own copy, if its model is_leaky()
     void decode_alone(std::optional<residual> samples);
 
-    //! Puts back all that it has cancelled.
-    void withdraw(residual& samples) { d_model.cancel(samples, true); }
+    //! Puts back all that it has cancelled if it `withdraws`, and otherwise cancels it
+    //! again.
+    void cancel(residual& samples, bool withdraws) { d_model.cancel(samples, withdraws); }
 
     //! Makes its next pass decode from scratch, once it is woken.
     void reopen()

@@ -27,11 +27,6 @@ constexpr float search_ratio = 0.6F;
 //! gains little beyond this.
 constexpr double passes_in_burst = 80;
 
-//! Each search of the residual uncovers one more layer of bursts. After so many at one
-//! event, the rest wait for the next. Without a limit, a burst that is found again and
-//! again but never joins its partner's track would stop time.
-constexpr int most_searches = 32;
-
 //! All tracks together hold at most so many cells, of about 100 bytes each.
 constexpr size_t most_tracked_cells = size_t{ 1 } << 23;
 
@@ -110,9 +105,7 @@ bool track_scheduler::step(int64_t end)
             burst.track->wake();
     }
     d_samples.extend_horizon(time);
-    int searches = 0;
-    while (start_due_track() || make_passes() ||
-           (searches++ < most_searches && search_residual())) {
+    while (start_due_track() || make_passes() || search_residual()) {
     }
     report_and_retire(is_clear_at(time));
     return true;

@@ -65,6 +65,7 @@ private:
     void try_preamble(const found_preamble& found, origin source);
     std::optional<acquired_burst> try_to_acquire(const burst_hypothesis& hypothesis);
     bool start_track(const burst_hypothesis& hypothesis);
+    bool join(heard_burst& partner, const std::vector<burst_member>& members);
     void add_track(acquired_burst acquired, const std::vector<size_t>& decided);
 
     void mark_for_search(int64_t first, int64_t last);

@@ -128,12 +128,17 @@ void track_scheduler::try_preamble(const found_preamble& found, origin source)
             start_track(hypothesis))
             return;
     }
+    if (source != origin::received || !likeliest.is_sure)
+        return;
+    // Under another preamble, its timing may have been off by some periods.
+    mark_for_search(likeliest.start - d_preamble_length,
+                    likeliest.start + d_preamble_length);
     // A burst's own data can pass for a preamble.
     const auto covers_it = [&](const heard_burst& burst) {
         return burst.is_certain && std::abs(burst.tuned.start - likeliest.start) <
                                        d_duration - d_symbol_length;
     };
-    if (source == origin::received && likeliest.is_sure && !find_in(d_bursts, covers_it))
+    if (!find_in(d_bursts, covers_it))
         d_foreign.push_back(likeliest.start);
 }
 
@@ -165,24 +170,32 @@ bool track_scheduler::start_track(const burst_hypothesis& hypothesis)
         return burst.track && !burst.track->is_finished() &&
                is_aligned(burst.tuned, acquired->model.tuned());
     });
-    if (!partner) {
+    if (!partner || !join(*partner, acquired->members))
         add_track(std::move(*acquired), {});
-        return true;
-    }
-    burst_hypothesis both{ partner->tuned, partner->members };
-    for (const burst_member& member : acquired->members)
-        if (!partner->member(member.transmitter))
+    return true;
+}
+
+//! Replaces a burst's track by one with further members, unless some would be lost.
+bool track_scheduler::join(heard_burst& partner, const std::vector<burst_member>& members)
+{
+    burst_hypothesis both{ partner.tuned, partner.members };
+    for (const burst_member& member : members)
+        if (!partner.member(member.transmitter))
             both.members.push_back(member);
-    if (both.members.size() == partner->members.size())
+    if (both.members.size() == partner.members.size())
         return true;
+    partner.track->cancel(d_samples, true);
+    std::optional<acquired_burst> joined = try_to_acquire(both);
+    if (!joined || joined->members.size() < both.members.size()) {
+        partner.track->cancel(d_samples, false);
+        return false;
+    }
     std::vector<size_t> decided;
-    for (const burst_member& member : partner->members)
-        if (!contains(partner->undecided, member.transmitter))
+    for (const burst_member& member : partner.members)
+        if (!contains(partner.undecided, member.transmitter))
             decided.push_back(member.transmitter);
-    partner->track->withdraw(d_samples);
-    d_bursts.remove_if([&](const heard_burst& burst) { return &burst == partner; });
-    if (auto joined = try_to_acquire(both))
-        add_track(std::move(*joined), decided);
+    d_bursts.remove_if([&](const heard_burst& burst) { return &burst == &partner; });
+    add_track(std::move(*joined), decided);
     return true;
 }
 
@@ -220,7 +233,9 @@ void track_scheduler::add_track(acquired_burst acquired,
         std::find_if(d_bursts.begin(), d_bursts.end(), is_later), std::move(added));
     const int64_t first = tuned.start - d_preamble_length;
     if (is_alone) {
-        burst.undecided.clear();
+        for (const size_t transmitter : std::exchange(burst.undecided, {}))
+            d_last_reported[transmitter] =
+                burst.is_certain ? tuned.start : d_last_reported[transmitter];
         std::optional<residual> own_samples;
         if (track->model().is_leaky())
             own_samples = d_samples.excerpt(first, now() - first);

@@ -452,3 +452,10 @@ def test_codes_without_circulants_cross_the_air(command):
     assert command("air", "peg.yml", *words).status == 0
     assert receive(command, "file:mix.cf32", link="peg.yml").status == 0
     assert Path("out").read_bytes() == files["w1"]
+
+
+def test_a_receiver_runs_again_after_an_empty_input():
+    block = multiuser.air_receiver(LINK, "rx1")
+    run_block(block, [np.zeros(0, np.complex64)], "b")
+    (received,), _ = run_block(block, [bursts_of(LINK, b"text")], "b")
+    assert received.tobytes() == b"text"

@@ -18,6 +18,7 @@ from gnuradio.multiuser.air.experiments.collisions import (
     frames_lost,
 )
 from gnuradio.multiuser.air.emulator.impairments import oscillator_of
+from gnuradio.multiuser.papers.colliding_bursts import depth_db
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
@@ -97,6 +98,22 @@ def test_no_delay_or_offset_is_a_bad_one(delay, spacings, users):
     sent = loss.random_transmissions(link, 2, 1)
     signal = collisions.superpose(sent, (0, delay), (0, spacings / 80))
     assert not frames_lost(link, signal, users[1], FREE_RUNNING, 2).any()
+
+
+@pytest.mark.parametrize("users", [("bpsk", 1), ("qpsk", 12)])
+def test_a_burst_that_is_a_period_late_does_not_pass_for_an_aligned_one(users):
+    link = equal_users(2, users[0])
+    signal = collisions.superpose(loss.random_transmissions(link, 2, 1), (0, 66), (0, 0))
+    assert not frames_lost(link, signal, users[1], FREE_RUNNING, 2).any()
+
+
+def test_a_preamble_that_is_found_periods_late_is_sought_again():
+    assert lost(equal_users(2), 1, 6, replace(FREE_RUNNING, seed=1094)) == [0, 0]
+
+
+def test_a_clean_burst_is_cancelled_by_45_db():
+    (samples,) = loss.random_transmissions(equal_users(1), 6, 1)
+    assert depth_db(samples, FREE_RUNNING) > 45
 
 
 def test_aligned_users_keep_the_joint_detector():

@@ -23,8 +23,8 @@ constexpr float least_path_energy = 7;
 constexpr float energy_per_response = 1.5F;
 
 //! A path is skipped if less than this share of its response lies outside the span of the
-//! chosen ones, since it would only amplify rounding errors.
-constexpr float least_new_share = 0.002F;
+//! chosen ones, since it would amplify the errors beyond the band.
+constexpr float least_new_share = 0.02F;
 
 } // namespace
 

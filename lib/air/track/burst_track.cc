@@ -271,11 +271,10 @@ float burst_track::remaining_share() const
 
 // The codes' extrinsic symbols do not depend on their own cells' noise, so they do not
 // bias the gains. What is unknown of them adds to the noise.
-void burst_track::improve_gains(cell_covariance& covariance, bool uses_data)
+//! \param sent those symbols, or none if only the known cells are to be used
+void burst_track::improve_gains(cell_covariance& covariance, std::vector<soft_cells> sent)
 {
-    std::vector<soft_cells> sent;
-    if (uses_data)
-        sent = soft_symbols(0, true);
+    d_is_data_aided = !sent.empty();
     for (size_t t = 0; t < sent.size(); t++)
         d_model.expect(d_model.sources[t], std::move(sent[t].mean));
     for (size_t a = 0; a < d_model.error.size(); a++) {
@@ -290,9 +289,8 @@ void burst_track::improve_gains(cell_covariance& covariance, bool uses_data)
         }
         vectorised_each(weights.size(), [&](Index i) { weights(i) = 1 / weights(i); });
         for (size_t s = 0; s < d_model.segments.size(); s++)
-            d_model.refit(s, a, weights, uses_data);
+            d_model.refit(s, a, weights, d_is_data_aided);
     }
-    d_is_data_aided = uses_data;
 }
 
 //! Brings the model up to date with the decoder's beliefs. It uses the covariance up.
@@ -303,11 +301,17 @@ void burst_track::learn(cell_covariance& covariance,
                         float removed,
                         bool alone)
 {
-    if (d_is_finished) {
-        for (burst_source& source : d_model.sources)
+    if (d_is_finished || own_weight == 0) { // one set of symbols then serves all
+        std::vector<soft_cells> sent = soft_symbols(0, true);
+        for (size_t t = 0; t < sent.size(); t++) {
+            burst_source& source = d_model.sources[t];
             source.variances = source.from->undecoded_power;
-        d_remaining = 0;
-        improve_gains(covariance, true);
+            if (!d_is_finished)
+                source.variances += sent[t].variance.colwise().sum().transpose() /
+                                    d_modem.data_counts().max(1);
+        }
+        d_remaining = remaining_share();
+        improve_gains(covariance, std::move(sent));
     } else {
         // Successive cancellation takes out only what has been decoded.
         const bool is_soft =
@@ -315,7 +319,9 @@ void burst_track::learn(cell_covariance& covariance,
         std::vector<cell_grid> means =
             extrinsic_symbols(soft_symbols(own_weight, is_soft), covariance, removed);
         d_remaining = remaining_share();
-        improve_gains(covariance, alone || d_remaining < far_remainder);
+        const bool uses_data = alone || d_remaining < far_remainder;
+        improve_gains(covariance,
+                      uses_data ? soft_symbols(0, true) : std::vector<soft_cells>());
         for (size_t t = 0; t < means.size(); t++)
             d_model.expect(d_model.sources[t], std::move(means[t]));
     }

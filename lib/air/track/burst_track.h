@@ -90,7 +90,7 @@ private:
                                              const cell_covariance& covariance,
                                              float removed);
     float remaining_share() const;
-    void improve_gains(cell_covariance& covariance, bool uses_data);
+    void improve_gains(cell_covariance& covariance, std::vector<soft_cells> sent);
     void learn(cell_covariance& covariance, float own_weight, float removed, bool alone);
 
     burst_model d_model;

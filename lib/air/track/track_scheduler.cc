@@ -19,13 +19,13 @@ constexpr int64_t ticks_in_burst = 4;
 constexpr int most_wrong_codewords = 3;
 
 //! The residual under a burst is searched again when so little of it remains, as a share
-//! of what did at the last search. That is a gain of 2 dB for what lies under it.
-constexpr float search_ratio = 0.6F;
+//! of what did at the last search. That is a gain of 4 dB for what lies under it.
+constexpr float search_ratio = 0.4F;
 
 //! The mean effort is limited to so many passes in a burst's duration, which bounds the
 //! time that an overload takes. Four users at their threshold need about 35, and `uplink`
 //! gains little beyond this.
-constexpr double passes_in_burst = 80;
+constexpr double passes_in_burst = 60;
 
 //! All tracks together hold at most so many cells, of about 100 bytes each.
 constexpr size_t most_tracked_cells = size_t{ 1 } << 23;

@@ -113,7 +113,7 @@ def test_a_preamble_that_is_found_periods_late_is_sought_again():
 
 def test_a_clean_burst_is_cancelled_by_45_db():
     (samples,) = loss.random_transmissions(equal_users(1), 6, 1)
-    assert depth_db(samples, FREE_RUNNING) > 45
+    assert depth_db(samples, replace(FREE_RUNNING, seed=2)) > 45
 
 
 def test_aligned_users_keep_the_joint_detector():

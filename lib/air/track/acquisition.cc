@@ -42,6 +42,8 @@ constexpr int most_rounds = 12;
 
 //! Leakage of this share of the noise costs 0.1 dB, and is worth a second look.
 constexpr double notable_leakage = 0.025;
+//! A second look may show another transmitter, which calls for a third.
+constexpr int most_looks = 3;
 
 //! The RMS value of a burst's samples without their mean, from about 500 of them.
 double level_of(residual& samples, int64_t first, Index count)
@@ -109,14 +111,16 @@ private:
     {
         if (!look() || (undo_gain_steps() && !look()))
             return false;
-        fit_and_search();
-        d_tuned = d_model.best_tuning(current());
         burst_segment& segment = d_model.segments.back();
-        if (d_model.leakage(current(), segment.tuned) >
-            d_model.leakage(current(), d_tuned) + notable_leakage) {
+        for (int looks = 1;; looks++) {
+            fit_and_search();
+            d_tuned = d_model.best_tuning(current());
+            if (looks == most_looks ||
+                d_model.leakage(current(), segment.tuned) <
+                    d_model.leakage(current(), d_tuned) + notable_leakage)
+                break;
             segment.tuned = d_tuned;
             look();
-            fit_and_search();
         }
         return true;
     }
@@ -167,8 +171,11 @@ private:
             peak = d_setup.correlator.correlate(d_model.error, noise, search);
             peak.terms.clear();
         }
-        if (!(peak.power > peak_for(least_peak, pairs)) ||
-            (reach > tracking_reach && current() == 0 && !matches_preamble(peak)))
+        // A stranger's peak at the end of the search is the flank of one beyond it.
+        const bool is_doubtful =
+            reach > tracking_reach && (std::abs(peak.delay) == reach ||
+                                       (current() == 0 && !matches_preamble(peak)));
+        if (!(peak.power > peak_for(least_peak, pairs)) || is_doubtful)
             return false;
 
         const float pilots =
@@ -228,7 +235,9 @@ private:
             const int64_t start = d_model.segments.back().tuned.start;
             candidate stranger{ { transmitter, start, false },
                                 listed && listed->has_sources };
-            if (!detect(stranger, delay_reach(d_setup.modem), least_stranger_peak)) {
+            if (!detect(stranger,
+                        std::max(delay_reach(d_setup.modem), tracking_reach) + 1,
+                        least_stranger_peak)) {
                 misses_left--;
                 continue;
             }

@@ -166,9 +166,12 @@ bool track_scheduler::start_track(const burst_hypothesis& hypothesis)
         return false;
 
     // An undecided burst that is aligned with it shares a track and the link's detector.
+    // The timing can lie between the two, so they may be a little further apart.
+    const tuning tuned = acquired->model.tuned();
     heard_burst* const partner = find_in(d_bursts, [&](const heard_burst& burst) {
+        const int64_t nearer = tuned.start + (burst.tuned.start - tuned.start) / 4;
         return burst.track && !burst.track->is_finished() &&
-               is_aligned(burst.tuned, acquired->model.tuned());
+               is_aligned(burst.tuned, { nearer, tuned.offset });
     });
     if (!partner || !join(*partner, acquired->members))
         add_track(std::move(*acquired), {});
@@ -179,10 +182,19 @@ bool track_scheduler::start_track(const burst_hypothesis& hypothesis)
 bool track_scheduler::join(heard_burst& partner, const std::vector<burst_member>& members)
 {
     burst_hypothesis both{ partner.tuned, partner.members };
-    for (const burst_member& member : members)
-        if (!partner.member(member.transmitter))
-            both.members.push_back(member);
-    if (both.members.size() == partner.members.size())
+    both.tuned.start += (members[0].start - both.tuned.start) / 2;
+    bool has_news = false;
+    for (const burst_member& member : members) {
+        const burst_member* const known = partner.member(member.transmitter);
+        if (known && (known->is_located || !member.is_located))
+            continue;
+        erase_where(both.members, [&](const burst_member& one) {
+            return one.transmitter == member.transmitter;
+        });
+        both.members.push_back(member);
+        has_news = true;
+    }
+    if (!has_news)
         return true;
     partner.track->cancel(d_samples, true);
     std::optional<acquired_burst> joined = try_to_acquire(both);
@@ -232,10 +244,17 @@ void track_scheduler::add_track(acquired_burst acquired,
     heard_burst& burst = *d_bursts.insert(
         std::find_if(d_bursts.begin(), d_bursts.end(), is_later), std::move(added));
     const int64_t first = tuned.start - d_preamble_length;
+    if (!has_all) // a preamble can hide another that overlaps it
+        mark_for_search(first, tuned.start + 2 * d_preamble_length);
     if (is_alone) {
         for (const size_t transmitter : std::exchange(burst.undecided, {}))
             d_last_reported[transmitter] =
                 burst.is_certain ? tuned.start : d_last_reported[transmitter];
+        if (!has_all) { // its noise then has the edges of other bursts in it
+            while (track->wants_pass())
+                track->pass(d_samples, {}, false);
+            track->cancel(d_samples, true);
+        }
         std::optional<residual> own_samples;
         if (track->model().is_leaky())
             own_samples = d_samples.excerpt(first, now() - first);
@@ -245,8 +264,6 @@ void track_scheduler::add_track(acquired_burst acquired,
     burst.track = std::move(track);
     pass(burst);
     wake_around(burst);
-    // A preamble can hide another that overlaps it.
-    mark_for_search(first, tuned.start + 2 * d_preamble_length);
 }
 
 } // namespace gr::multiuser

@@ -66,6 +66,9 @@ private:
     std::optional<acquired_burst> try_to_acquire(const burst_hypothesis& hypothesis);
     bool start_track(const burst_hypothesis& hypothesis);
     bool join(heard_burst& partner, const std::vector<burst_member>& members);
+    void forget_sidelobes_of(const heard_burst& burst);
+    void
+    decode_alone(heard_burst& burst, std::unique_ptr<burst_track> track, bool has_all);
     void add_track(acquired_burst acquired, const std::vector<size_t>& decided);
 
     void mark_for_search(int64_t first, int64_t last);

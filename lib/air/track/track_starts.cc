@@ -211,6 +211,38 @@ bool track_scheduler::join(heard_burst& partner, const std::vector<burst_member>
     return true;
 }
 
+//! A weak member of an overlapping track was a sidelobe, if this burst holds its
+//! transmitter.
+void track_scheduler::forget_sidelobes_of(const heard_burst& burst)
+{
+    for (heard_burst& other : d_bursts)
+        erase_where(other.undecided, [&](size_t transmitter) {
+            return overlap(burst, other) && burst.holds(transmitter) &&
+                   !other.member(transmitter)->is_located;
+        });
+}
+
+//! Hands a track to the queue of results, since it needs no other.
+//! \param has_all whether all transmitters are in it; if not, the others count as noise
+void track_scheduler::decode_alone(heard_burst& burst,
+                                   std::unique_ptr<burst_track> track,
+                                   bool has_all)
+{
+    for (const size_t transmitter : std::exchange(burst.undecided, {}))
+        if (burst.is_certain)
+            d_last_reported[transmitter] = burst.tuned.start;
+    if (!has_all) { // ordinary passes follow the edges of other bursts in the noise
+        while (track->wants_pass())
+            track->pass(d_samples, {}, false);
+        track->cancel(d_samples, true);
+    }
+    const int64_t first = burst.tuned.start - d_preamble_length;
+    std::optional<residual> own_samples;
+    if (track->model().is_leaky())
+        own_samples = d_samples.excerpt(first, now() - first);
+    d_results.decode(std::move(track), std::move(own_samples), burst.is_certain);
+}
+
 //! \param decided the transmitters whose results have been given already
 void track_scheduler::add_track(acquired_burst acquired,
                                 const std::vector<size_t>& decided)
@@ -233,32 +265,16 @@ void track_scheduler::add_track(acquired_burst acquired,
                                                d_decoders.lend(transmitters, !is_alone));
     if (is_alone)
         report_and_retire(true);
-    for (heard_burst& other : d_bursts)
-        for (const burst_member& member : other.members)
-            if (!member.is_located && added.holds(member.transmitter) &&
-                overlap(added, other)) // which was a sidelobe
-                erase_where(other.undecided,
-                            [&](size_t t) { return t == member.transmitter; });
+    forget_sidelobes_of(added);
 
     const auto is_later = [&](auto& other) { return other.tuned.start > tuned.start; };
     heard_burst& burst = *d_bursts.insert(
         std::find_if(d_bursts.begin(), d_bursts.end(), is_later), std::move(added));
-    const int64_t first = tuned.start - d_preamble_length;
     if (!has_all) // a preamble can hide another that overlaps it
-        mark_for_search(first, tuned.start + 2 * d_preamble_length);
+        mark_for_search(tuned.start - d_preamble_length,
+                        tuned.start + 2 * d_preamble_length);
     if (is_alone) {
-        for (const size_t transmitter : std::exchange(burst.undecided, {}))
-            d_last_reported[transmitter] =
-                burst.is_certain ? tuned.start : d_last_reported[transmitter];
-        if (!has_all) { // its noise then has the edges of other bursts in it
-            while (track->wants_pass())
-                track->pass(d_samples, {}, false);
-            track->cancel(d_samples, true);
-        }
-        std::optional<residual> own_samples;
-        if (track->model().is_leaky())
-            own_samples = d_samples.excerpt(first, now() - first);
-        d_results.decode(std::move(track), std::move(own_samples), burst.is_certain);
+        decode_alone(burst, std::move(track), has_all);
         return;
     }
     burst.track = std::move(track);

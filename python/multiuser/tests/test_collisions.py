@@ -101,10 +101,12 @@ def test_no_delay_or_offset_is_a_bad_one(delay, spacings, users):
 
 
 @pytest.mark.parametrize("users", [("bpsk", 1), ("qpsk", 12)])
-@pytest.mark.parametrize("delay", [18, 66], ids=["just past the prefix", "a period late"])
+@pytest.mark.parametrize("delay", [18, 66], ids=["past the prefix", "a period late"])
 def test_bursts_that_only_seem_aligned(users, delay):
     link = equal_users(2, users[0])
-    signal = collisions.superpose(loss.random_transmissions(link, 2, 1), (0, delay), (0, 0))
+    signal = collisions.superpose(
+        loss.random_transmissions(link, 2, 1), (0, delay), (0, 0)
+    )
     assert not frames_lost(link, signal, users[1], FREE_RUNNING, 2).any()
 
 

@@ -99,13 +99,19 @@ bool carrier_canceller::has_unsteady_carrier(const sample* block)
     if (!std::isfinite(energy + wide.abs2().sum()))
         return false;
 
+    // In digital silence, the error of the DC offset would pass for a carrier.
+    const float offset_energy =
+        std::norm(mean - d_dc_offset) * static_cast<float>(d_block_length);
+    const bool is_constant = offset_energy > 0.999F * energy;
+
     d_blocks = std::min(d_blocks + 1, memory_blocks);
     d_dc_offset += (mean - d_dc_offset) / static_cast<float>(d_blocks);
     d_mean_correlation += (wide.mean() - d_mean_correlation) / d_blocks;
     d_mean_square += (wide.abs2().mean() - d_mean_square) / d_blocks;
     d_is_steady = std::norm(d_mean_correlation) >
                   (d_is_steady ? unsteady_below : steady_above) * d_mean_square;
-    return !d_is_steady && wide.abs2().sqrt().sum() > least_coherence * energy;
+    return !d_is_steady && !is_constant &&
+           wide.abs2().sqrt().sum() > least_coherence * energy;
 }
 
 void carrier_canceller::cancel(sample* block) const

@@ -11,10 +11,6 @@
 namespace gr::multiuser {
 namespace {
 
-//! The samples on either side of its expected delay at which a member is sought. Clocks
-//! that are 200 ppm apart drift by 3 in a default segment.
-constexpr Index tracking_reach = 3;
-
 // Thresholds for the pilots' correlation peak. Noise exceeds x with probability e^-x, at
 // each of about 400 independent places for a member, and 2000 for a stranger.
 constexpr float least_member_peak = 14;

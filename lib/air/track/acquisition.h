@@ -35,6 +35,10 @@ struct acquired_burst {
     burst_hypothesis successor;
 };
 
+//! The samples on either side of its expected delay at which a member is sought. Clocks
+//! that are 200 ppm apart drift by 3 in a default segment.
+inline constexpr Index tracking_reach = 3;
+
 //! By how many samples the transmitters of a track may differ from its first timing. One
 //! midway between them then has both within the cyclic prefix.
 inline Index delay_reach(const ofdm_modem& modem) { return modem.prefix(); }

@@ -69,9 +69,15 @@ burst_hypothesis track_scheduler::hypothesis_for(const sync_estimate& estimate) 
 {
     const size_t transmitter = d_setup.transmitter_of(estimate.antenna);
     burst_hypothesis hypothesis{ estimate, {} };
+    // Its members are sought only near their old delays, so this one must not have moved.
+    const auto is_in_place = [&](const burst_member& one) {
+        return one.transmitter == transmitter &&
+               std::abs(one.start - estimate.start) <= tracking_reach;
+    };
     for (const heard_burst& burst : d_bursts)
         if (burst.successor && burst.holds(transmitter) &&
-            is_aligned(burst.successor->tuned, estimate))
+            is_aligned(burst.successor->tuned, estimate) &&
+            find_in(burst.successor->members, is_in_place))
             hypothesis = *burst.successor;
     erase_where(hypothesis.members, [&](const burst_member& one) {
         return one.transmitter == transmitter || !may_start(one.transmitter, one.start);

@@ -92,7 +92,7 @@ def among_silent_devices() -> list[dict[str, Any]]:
     signal = random_bursts(link, max(round(0.3 * FRAMES), 2), paths)
     samples = with_front_end(link, signal, link.snr_db, paths)
     return [
-        {"devices": count}
+        {"signal": f"16 of {count} devices"}
         | timed(Link.load("uplink", {"transmitters.device.count": count}), samples)
         for count in DEVICES
     ]

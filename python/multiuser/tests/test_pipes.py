@@ -2,6 +2,7 @@
 """`tx`, `air` and `rx` as programs that are joined by pipes and ZeroMQ."""
 
 import json
+import os
 import select
 import subprocess
 from pathlib import Path
@@ -62,6 +63,12 @@ def test_gnu_radios_log_stays_out_of_standard_output(start, monkeypatch):
     for wisdom in (".gr_fftw_wisdom", ".cache/gnuradio/fftw_wisdom"):
         Path(wisdom).write_text("(cut short")
     Path("in").write_bytes(b"text")
+    # As the command ends, it makes one of GNU Radio's own FFTs, which complains of that.
+    Path("sitecustomize.py").write_text(
+        "import atexit\nfrom gnuradio import fft\n"
+        "atexit.register(fft.fft_vcc, 8, True, [])\n"
+    )
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd()), prepend=os.pathsep)
     _, out, err = ended(start("tx", "root-36", "--in=in", "--sink=file:-"))
     assert "wisdom" in err and b"wisdom" not in out
 

@@ -133,13 +133,13 @@ def test_an_input_that_cannot_be_read_is_not_sent_as_whole(command):
 
 
 @pytest.mark.parametrize("key", ["schedule=successive", "detector=mmse", "iterations=1"])
-def test_keys_that_colliding_bursts_do_not_heed_are_named(command, send, key):
+def test_colliding_bursts_take_any_of_the_receivers_keys(command, send, key):
     one, other = (
         send(("ic-qpsk", f"--transmitter=tx{n}"), random_bytes(3000, n)).ravel()
         for n in (1, 2)
     )
     (np.pad(one, (0, 3000)) + 0.7 * np.pad(other, (3000, 0))).tofile("a.cf32")
     words = ("rx", "ic-qpsk", "--receiver=rx1", "--source=file:a.cf32", "--out=out")
-    assert command(*words).err == ""
     outcome = command(*words, f"--set=receivers.rx1.{key}")
-    assert f"`{key.partition('=')[0]}`" in outcome.err
+    assert (outcome.status, outcome.err) == (0, "")
+    assert Path("out").read_bytes() == random_bytes(3000, 1)

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from gnuradio import blocks, gr, multiuser
 from setups import HACKRF, RTLSDR, SETUPS, ended, run_setup
-from support import ROOT, heard, needs_real_time, random_bytes, run_block, source_of, tag
+from support import ROOT, heard, random_bytes, run_block, source_of, tag
 
 LINK = "root-36"
 BUFFER = multiuser.radio_feeder.buffer
@@ -103,11 +103,13 @@ def test_a_pause_in_a_pipe_splits_no_burst(send, ether, command):
     assert sent_by(command, *ether.radios("hackrf")) == sent
 
 
-@needs_real_time
-def test_a_computer_that_falls_behind_the_radio_is_reported(send, ether):
-    sender = send(size=60_000)
+def test_a_computer_that_falls_behind_the_radio_is_reported(start, ether):
+    """One burst of three seconds, since a pause between bursts would do no harm."""
+    Path("in").write_bytes(random_bytes(100))
+    words = ("--transmitter=tx1", "--in=in", "--sink", HACKRF, "--freq=915M")
+    sender = start("tx", "ic-sud-half-8k", *words, "--samp-rate=4M", "--signal-rate=4k")
     radio = ether.wait_for("hackrf", "start")
-    while radio.count() < 10 * BUFFER and sender.poll() is None:
+    while not radio.read(radio.count() - BUFFER, BUFFER).any() and sender.poll() is None:
         time.sleep(0.01)
     sender.send_signal(signal.SIGSTOP)
     time.sleep(1)  # the queue lasts half a second

@@ -2,7 +2,7 @@
 """Bursts of transmitters that share no clock, decoded from the samples alone."""
 
 import itertools
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache, partial
 
@@ -17,72 +17,61 @@ from ..air.experiments.loss import (
     random_transmissions,
     with_front_end,
 )
+from ..analysis.thresholds import gap_between
 from ..multiuser_python import BurstLayout, Link
+from .bracket import FADING_STEP_DB, Bracket
 from .experiment import Experiment, Paper
-from .over_the_air import crossing_db
 
 #: Each seed is a scene with its own delays, offsets and paths, and so many frames.
 SCENE_FRAMES = 6
 
 
-def scenes_of(run: Experiment, paths: Impairments, count: int) -> list[Impairments]:
-    first = run.seed % 2**10 * 2**10
-    return [replace(paths, seed=first + n) for n in range(2 if run.quick else count)]
+def scenes_of(run: Experiment, paths: Impairments) -> Iterator[Impairments]:
+    return (replace(paths, seed=n) for n in itertools.count(run.seed % 2**10 * 2**10))
 
 
-def error_curve(
-    run: Experiment,
-    label: str,
-    link: Link,
-    snrs_db: Sequence[float],
-    scenes: list[Impairments],
-) -> list[tuple[float, int, int]]:
-    """Each SNR with its lost frames and all frames, over all users. It draws them too."""
-    lost = np.zeros(len(snrs_db), int)
-    for scene in scenes:
-        signal = random_bursts(link, SCENE_FRAMES, scene)
-        lost += [
-            frames_lost(link, signal, db, scene, SCENE_FRAMES).sum() for db in snrs_db
-        ]
-    frames = len(scenes) * SCENE_FRAMES * len(link.streams)
+def losses_in(link: Link, scene: Impairments) -> Callable[[float], int]:
+    """The frames of all users that a scene loses, as a function of the SNR."""
+    signal = random_bursts(link, SCENE_FRAMES, scene)
+    return lambda db: int(frames_lost(link, signal, db, scene, SCENE_FRAMES).sum())
+
+
+def needed_db(
+    run: Experiment, label: str, link: Link, start_db: float, paths: Impairments
+) -> float | None:
+    """The SNR of each user for FER 0.01. It is noted, and the curve is drawn."""
     run.chart.axes = ("SNR of each user (dB)", "FER")
-    run.chart.draw(label, [(db, n / frames) for db, n in zip(snrs_db, lost) if n])
-    return [(db, int(n), frames) for db, n in zip(snrs_db, lost)]
-
-
-def note_curve(run: Experiment, label: str, points: list[tuple[float, int, int]]) -> None:
-    basis = ", ".join(f"{lost}/{frames} at {db:g} dB" for db, lost, frames in points)
-    run.note(f"FER 0.01, {label}", "", crossing_db(points), basis=basis)
+    bracket = Bracket(start_db, run.quick, FADING_STEP_DB if paths.doppler_hz else 0)
+    scenes = scenes_of(run, paths)
+    while bracket.wanted_db():
+        bracket.count(SCENE_FRAMES * len(link.streams), losses_in(link, next(scenes)))
+    return bracket.report(run, label)
 
 
 def equal_paths(run: Experiment) -> None:
     """Users on equal unfaded paths, with their bursts back to back"""
-    cases = {
-        "two users": (equal_users(2), (-2, -1.5, -1, 1)),
-        "three users": (equal_users(3), (-1, -0.5, 0, 4)),
-        "four users": (equal_users(4), (1, 2, 3, 12)),
-        "two QPSK users": (equal_users(2, "qpsk"), (4, 5, 6, 12)),
+    cases = {  # with the SNRs where the search starts, and where a floor would show
+        "two users": (equal_users(2), -1, 1),
+        "three users": (equal_users(3), 0, 4),
+        "four users": (equal_users(4), 2, 12),
+        "two QPSK users": (equal_users(2, "qpsk"), 5, 12),
     }
-    for label, (link, snrs_db) in list(cases.items())[: 1 if run.quick else None]:
-        scenes = scenes_of(run, FREE_RUNNING, 160 // len(link.streams))
-        note_curve(run, label, error_curve(run, label, link, snrs_db, scenes))
+    for label in list(cases)[: 1 if run.quick else None]:
+        link, start_db, high_db = cases[label]
+        needed_db(run, label, link, start_db, FREE_RUNNING)
+        count = 2 if run.quick else 160 // len(link.streams)
+        scenes = itertools.islice(scenes_of(run, FREE_RUNNING), count)
+        lost = sum(losses_in(link, scene)(high_db) for scene in scenes)
+        basis = f"of {count * SCENE_FRAMES * len(link.streams)}"
+        run.note(f"lost frames at {high_db} dB, {label}", "", lost, "", basis)
 
 
 def against_aligned(run: Experiment) -> None:
     """Two users with echoes and fading, free-running and aligned"""
-    found = []
-    for label, paths in (
-        ("aligned", Impairments()),
-        ("free-running", Impairments(offset_hz=20e3, unaligned=True)),
-    ):
-        snrs_db = (0, 8) if run.quick else (1, 2, 3, 4, 5)
-        points = error_curve(
-            run, label, equal_users(2), snrs_db, scenes_of(run, paths, 200)
-        )
-        note_curve(run, label, points)
-        found.append(crossing_db(points))
-    if found[0] is not None and found[1] is not None:
-        run.note("loss against aligned users", "", found[1] - found[0])
+    unaligned = Impairments(offset_hz=20e3, unaligned=True)
+    aligned_db = needed_db(run, "aligned", equal_users(2), 4, Impairments())
+    unaligned_db = needed_db(run, "free-running", equal_users(2), 4, unaligned)
+    run.note("loss against aligned users", "", gap_between(unaligned_db, aligned_db))
 
 
 def sweep(run: Experiment) -> None:
@@ -137,7 +126,8 @@ def near_and_far(run: Experiment) -> None:
         "an amplifier with 6 dB of back-off": amplifier,
         "that amplifier and the slower phase noise": lambda x: amplifier(slow(x)),
     }
-    link, scenes = equal_users(2, gains_db=(0, 20)), scenes_of(run, FREE_RUNNING, 40)
+    link = equal_users(2, gains_db=(0, 20))
+    scenes = list(itertools.islice(scenes_of(run, FREE_RUNNING), 2 if run.quick else 40))
     for label, radio in itertools.islice(radios.items(), 1 if run.quick else None):
         lost = 0
         for scene in scenes:

@@ -5,8 +5,10 @@ import json
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 from gnuradio.multiuser import papers
+from gnuradio.multiuser.papers.bracket import Bracket
 from gnuradio.multiuser.papers.experiment import crossing
 from gnuradio.multiuser.results import read_result
 from pytest import approx
@@ -129,6 +131,25 @@ def test_experiments_run_with_few_frames(command, monkeypatch, name):
     for curve in experiment["curves"].values():
         assert curve["points"][-1]["fer"] <= 0.2
     assert "SNR (dB)" in Path("p.svg").read_text()
+
+
+def searched(fer_at, start_db):
+    random, bracket = np.random.default_rng(1), Bracket(start_db, quick=False)
+    while bracket.wanted_db():
+        bracket.count(100, lambda db: random.binomial(100, min(fer_at(db), 1)))
+    return bracket
+
+
+@pytest.mark.parametrize("start_db", [-3, 2, 9])
+@pytest.mark.parametrize("db_per_decade", [0.1, 1, 10])
+def test_a_bracket_finds_its_target_on_100_errors(start_db, db_per_decade):
+    bracket = searched(lambda db: 0.01 * 10 ** ((2.3 - db) / db_per_decade), start_db)
+    assert bracket.crossing_db() == approx(2.3, abs=0.12 * db_per_decade)
+    assert all(end.errors >= 100 and end.frames < 30_000 for end in bracket.ends())
+
+
+def test_a_bracket_gives_up_on_an_error_floor():
+    assert searched(lambda db: 0.1, 0).crossing_db() is None
 
 
 def test_reproduce_lists_its_names(command):

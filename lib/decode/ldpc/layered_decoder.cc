@@ -4,7 +4,7 @@
 
 #include "decode/ldpc/layered_decoder.h"
 
-#include "base/dispatch.h"
+#include "base/simd_loops.h"
 
 namespace gr::multiuser {
 namespace {
@@ -123,18 +123,20 @@ size_t layered_decoder<T>::unsatisfied_checks(size_t slot)
                                               : products[i];
     };
     size_t failing = 0;
-    for (size_t r = 0; r < form.base.rows.size(); r++) {
-        std::fill(signs.begin(), signs.end(), 1);
-        for (size_t c = 0; c < form.base.rows[r].size(); c++) {
-            const auto [column, shift] = form.base.rows[r][c];
-            const T* const block = d_frame.data() + column * lifting;
-            const size_t first = r == 0 && form.open_circulant == c ? 1 : 0;
-            multiply(
-                signs.data() + first, block + shift + first, lifting - shift - first);
-            multiply(signs.data() + lifting - shift, block, shift);
+    vectorised([&] {
+        for (size_t r = 0; r < form.base.rows.size(); r++) {
+            std::fill(signs.begin(), signs.end(), 1);
+            for (size_t c = 0; c < form.base.rows[r].size(); c++) {
+                const auto [column, shift] = form.base.rows[r][c];
+                const T* const block = d_frame.data() + column * lifting;
+                const size_t first = r == 0 && form.open_circulant == c ? 1 : 0;
+                multiply(
+                    signs.data() + first, block + shift + first, lifting - shift - first);
+                multiply(signs.data() + lifting - shift, block, shift);
+            }
+            failing += lifting - std::count(signs.begin(), signs.end(), 1);
         }
-        failing += lifting - std::count(signs.begin(), signs.end(), 1);
-    }
+    });
     return failing;
 }
 

@@ -169,8 +169,8 @@ std::vector<size_t> link_description::heard_by(size_t receiver) const
 {
     std::vector<size_t> heard;
     for (size_t m = 0; m < messages.size(); m++)
-        if (contains(receivers.at(receiver).decodes, m) ||
-            std::isfinite(channel.gains_db[receiver][messages[m].transmitter]))
+        if (std::isfinite(channel.gains_db.at(receiver)[messages[m].transmitter]) ||
+            contains(receivers[receiver].decodes, m))
             heard.push_back(m);
     return heard;
 }

@@ -12,7 +12,7 @@ namespace gr::multiuser {
 
 stream_outlets::stream_outlets(const link_description& link, size_t receiver)
     : d_link(link),
-      d_heard(link.heard_by(receiver))
+      d_receiver(receiver)
 {
     const auto& wants = link.receivers[receiver].wants;
     const auto streams = link.streams();
@@ -59,9 +59,7 @@ std::vector<stream_outlets::outcome> stream_outlets::deliver(const decoded_frame
                                                              const pmt::pmt_t& status,
                                                              bool includes_silent)
 {
-    std::string names;
-    for (const size_t j : frame.chosen)
-        names += (names.empty() ? "" : "+") + d_link.messages[d_heard.at(j)].name;
+    const std::string names = d_link.name_signals(d_receiver, frame.chosen);
     const pmt::pmt_t shared = with(status, "decodes", pmt::mp(names));
     const std::lock_guard lock(d_mutex);
     std::vector<outcome> outcomes;

@@ -65,7 +65,7 @@ private:
     deliver(wanted_stream& stream, const decoded_frame& frame, pmt::pmt_t status);
 
     link_description d_link;
-    std::vector<size_t> d_heard; //!< the messages that reach the receiver
+    size_t d_receiver;
     std::vector<wanted_stream> d_streams;
     mutable std::mutex d_mutex;
 };

@@ -15,9 +15,11 @@ front_end::front_end(const ofdm_modem& modem,
 {
     d_finder.restart(first, first);
     const air_spec& spec = modem.layout().spec();
-    d_cleaners.resize(
-        receive_antennas,
-        { sample_history(first), { spec, first }, { spec, first }, { spec, first } });
+    d_cleaners.resize(receive_antennas,
+                      { sample_history(first),
+                        carrier_canceller(spec, first),
+                        impulse_blanker(spec, first),
+                        narrowband_filter(spec, first) });
 }
 
 searched_samples front_end::process(const std::vector<std::vector<sample_array>>& pieces,

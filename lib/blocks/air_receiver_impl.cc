@@ -95,8 +95,10 @@ private:
     {
         if (has_all())
             return false;
-        const bool has_taken =
-            (d_decoder->has_room() || waiting_items() == 0) && take_samples();
+        // Samples wait here while the decoder has enough. The input's end must not.
+        const bool is_welcome = d_decoder->has_room() || waiting_items() == 0;
+        const bool has_taken = is_welcome && take_samples();
+        // While samples flow, fetching more is better than waiting for other threads.
         const std::optional<decoded_burst> burst = d_decoder->pop(!has_taken);
         {
             const std::lock_guard lock(d_mutex);

@@ -144,7 +144,7 @@ class Sources:
     ) -> dict[str, str] | None:
         """Of the first antenna's samples, for a receiver that has lost frames.
 
-        If it has heard any, only echoes can be the cause.
+        If it has heard good ones too, its settings are right, so only echoes are sought.
         """
         samples = self.loudest.samples()
         if not len(samples):

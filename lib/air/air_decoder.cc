@@ -13,7 +13,7 @@ namespace {
 //! The front end may run so many samples ahead of the tracks, which still fit a cache.
 constexpr int64_t most_stock = 1 << 16;
 
-//! One thread acquires all bursts. That takes a quarter of the time or more, so no more
+//! One thread acquires all bursts. That takes about a quarter of the time, so no more
 //! threads than this can be kept busy.
 constexpr size_t most_helpful_threads = 4;
 
@@ -41,7 +41,7 @@ air_decoder::air_decoder(const link_description& link,
       d_residual(d_setup.receive_antennas(), first),
       d_decoders(d_setup, most_tracked(d_setup)),
       d_results(d_setup, d_pool),
-      d_scheduler(d_setup, d_residual, d_decoders, d_results),
+      d_scheduler(d_setup, d_residual, d_decoders, d_results, d_pool),
       d_first(first),
       d_end(first),
       d_earliest(first),

@@ -4,7 +4,8 @@
 //
 //     samples -> clean -> search -> tracks <-> residual -> frames
 //
-// The front end cleans and searches ahead of the tracks, in a task of its own.
+// The front end cleans and searches ahead of the tracks, in a task of its own. Searches
+// of the residual and passes over tracks are tasks too.
 
 #pragma once
 

@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <future>
@@ -61,6 +62,7 @@ public:
         {
             const std::lock_guard lock(d_mutex);
             d_waiting.emplace_back(std::move(packaged));
+            d_has_tasks = true;
         }
         d_changed.notify_one();
         return result;
@@ -70,8 +72,10 @@ public:
     template <typename Result>
     void help_or_wait(const std::future<Result>& result)
     {
-        if (!run_next(false))
-            result.wait();
+        if (run_next(false))
+            return;
+        poll([&] { return is_ready(result); });
+        result.wait();
     }
 
     //! Runs tasks or waits until this result is ready, if it has a task.
@@ -82,9 +86,42 @@ public:
             help_or_wait(result);
     }
 
+    //! The results of `task(n)` for each n below `count`. The caller runs the first.
+    template <typename Task>
+    auto map(size_t count, const Task& task)
+    {
+        using result = decltype(task(0));
+        std::packaged_task<result(size_t)> first(task);
+        std::vector<std::future<result>> futures;
+        for (size_t n = 0; n < count; n++)
+            futures.push_back(n == 0 ? first.get_future()
+                                     : submit([&task, n] { return task(n); }));
+        if (count > 0)
+            first(0);
+        for (const std::future<result>& one : futures)
+            finish(one); // before any of them can throw
+        std::vector<result> results;
+        results.reserve(count);
+        for (std::future<result>& one : futures)
+            results.push_back(one.get());
+        return results;
+    }
+
 private:
+    //! Waking a thread can take as long as a short task, so each polls before it sleeps.
+    static constexpr std::chrono::microseconds poll_time{ 400 };
+
+    template <typename Test>
+    static void poll(const Test& is_over)
+    {
+        const auto end = std::chrono::steady_clock::now() + poll_time;
+        while (!is_over() && std::chrono::steady_clock::now() < end)
+            std::this_thread::yield();
+    }
+
     bool run_next(bool waits)
     {
+        poll([&] { return !waits || d_has_tasks; });
         std::unique_lock lock(d_mutex);
         d_changed.wait(lock,
                        [&] { return !waits || d_is_closing || !d_waiting.empty(); });
@@ -92,6 +129,7 @@ private:
             return false;
         std::packaged_task<void()> task = std::move(d_waiting.front());
         d_waiting.pop_front();
+        d_has_tasks = !d_waiting.empty();
         lock.unlock();
         task();
         return true;
@@ -102,6 +140,7 @@ private:
     std::mutex d_mutex;
     std::condition_variable d_changed;
     std::deque<std::packaged_task<void()>> d_waiting;
+    std::atomic<bool> d_has_tasks = false; //!< which can be polled without the lock
     bool d_is_closing = false;
 };
 

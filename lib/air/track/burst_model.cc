@@ -153,35 +153,42 @@ void burst_model::refit(size_t segment,
     }
 }
 
-void burst_model::cancel(residual& samples, bool withdraws)
+burst_signal burst_model::signal(bool is_silent) const
 {
+    burst_signal signals(segments.size());
     for (size_t s = 0; s < segments.size(); s++) {
-        burst_segment& segment = segments[s];
-        const auto [first, count] = span_of(segment);
-        const sample_array silence = sample_array::Zero(count + 2 * modem.margin());
-        std::vector<sample_array> signals(error.size(), silence);
-        segment.cancelled.resize(error.size(), silence);
+        const Index count = span_of(segments[s]).second + 2 * modem.margin();
+        while (signals[s].size() < error.size())
+            signals[s].emplace_back(sample_array::Zero(count));
         for (const burst_source& source : sources) {
             std::vector<const channel_response*> channels;
             for (const channel_estimate& estimate : source.segments[s].channels)
                 channels.push_back(&estimate.response);
-            if (!withdraws && source.segments[s].is_heard)
+            if (!is_silent && source.segments[s].is_heard)
                 modem.modulate(source.known(),
                                source.expected,
-                               segment.symbols,
-                               segment.tuned.offset,
+                               segments[s].symbols,
+                               segments[s].tuned.offset,
                                modem.to_per_sample(source.segments[s].offset),
                                channels,
-                               signals);
+                               signals[s]);
         }
-        for (size_t a = 0; a < signals.size(); a++)
-            samples.cancel(a,
-                           first - modem.margin(),
-                           segment.cancelled[a],
-                           signals[a],
-                           static_cast<float>(level));
-        segment.cancelled = std::move(signals);
     }
+    return signals;
+}
+
+void burst_model::cancel(residual& samples, burst_signal next)
+{
+    if (cancelled.empty())
+        cancelled = signal(true);
+    for (size_t s = 0; s < segments.size(); s++)
+        for (size_t a = 0; a < error.size(); a++)
+            samples.cancel(a,
+                           span_of(segments[s]).first - modem.margin(),
+                           cancelled[s][a],
+                           next[s][a],
+                           static_cast<float>(level));
+    cancelled = std::move(next);
 }
 
 float burst_model::snr_of(const burst_source& source, size_t segment) const

@@ -36,10 +36,11 @@ struct burst_source {
 struct burst_segment {
     symbol_range symbols;
     tuning tuned;
-    //! By receive antenna: the noise in its cells, and the samples that it has cancelled.
-    std::vector<noise_profile> noise = {};
-    std::vector<sample_array> cancelled = {};
+    std::vector<noise_profile> noise = {}; //!< by receive antenna
 };
+
+//! A burst's samples, by segment and receive antenna.
+using burst_signal = std::vector<std::vector<sample_array>>;
 
 //! All cells, gains and noise are in units of the samples' RMS value, `level`.
 struct burst_model {
@@ -53,6 +54,7 @@ struct burst_model {
     std::vector<burst_segment> segments;
     //! The received cells, minus each source's gains times what is expected of it.
     antenna_grids error;
+    burst_signal cancelled;
 
     const tuning& tuned() const { return segments.front().tuned; }
 
@@ -87,9 +89,10 @@ struct burst_model {
      */
     void refit(size_t segment, size_t antenna, power_grid& weights, bool uses_data);
 
-    //! Cancels what is expected, in place of what it cancelled before. If it `withdraws`,
-    //! it only puts that back.
-    void cancel(residual& samples, bool withdraws = false);
+    //! The samples that what is expected would have caused. If it `is_silent`, zeros.
+    burst_signal signal(bool is_silent = false) const;
+    //! Cancels a signal, in place of the one that it cancelled before.
+    void cancel(residual& samples, burst_signal next);
 
     //! A source's mean power in a cell of a segment, over the noise there. It is summed
     //! over the receive antennas.

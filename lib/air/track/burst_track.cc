@@ -75,15 +75,20 @@ void burst_track::add_remainder_to(const burst_track& victim,
     }
 }
 
-// A fit to the known cells absorbs a share of their noise, which is then an error in the
-// gains. So the data cells have (1 + share) / (1 - share) times the noise that is left.
-cell_covariance
-burst_track::noise_and_interference(const std::vector<const burst_track*>& others,
-                                    bool measures)
+burst_track::surroundings
+burst_track::among(const std::vector<const burst_track*>& others,
+                   bool expects_others) const
 {
     cell_covariance covariance(d_model.error.size(), d_modem.rows(), d_modem.symbols());
     for (const burst_track* other : others)
         other->add_remainder_to(*this, covariance);
+    return { std::move(covariance), !others.empty(), expects_others || !others.empty() };
+}
+
+// A fit to the known cells absorbs a share of their noise, which is then an error in the
+// gains. So the data cells have (1 + share) / (1 - share) times the noise that is left.
+void burst_track::add_noise(cell_covariance& covariance, bool measures)
+{
     for (size_t s = 0; s < d_model.segments.size(); s++) {
         burst_segment& segment = d_model.segments[s];
         if (measures)
@@ -99,7 +104,6 @@ burst_track::noise_and_interference(const std::vector<const burst_track*>& other
         }
     }
     covariance.factor();
-    return covariance;
 }
 
 void burst_track::decode(const cell_covariance& covariance, int iterations)
@@ -332,39 +336,37 @@ void burst_track::learn(cell_covariance& covariance,
     d_idle_passes = d_has_progressed ? 0 : d_idle_passes + 1;
 }
 
-void burst_track::pass(residual& samples,
-                       const std::vector<const burst_track*>& others,
-                       bool expects_others)
+burst_signal burst_track::pass(residual& samples, surroundings around)
 {
+    auto& [covariance, has_others, is_crowded] = around;
     const float before = d_remaining;
     for (size_t s = 0; d_passes > 0 && s < d_model.segments.size(); s++)
         d_model.demodulate(samples, d_model.segments[s]);
-    cell_covariance covariance =
-        noise_and_interference(others, d_passes > 0 || !others.empty());
-    const bool is_alone = others.empty() && d_decoder->size() > 1;
-    const bool is_crowded = expects_others || !others.empty();
+    add_noise(covariance, d_passes > 0 || has_others);
+    const bool is_alone = !has_others && d_decoder->size() > 1;
     const bool is_far = is_crowded && d_passes > 0 && d_remaining > far_remainder;
     const int iterations = is_far ? iterations_when_far : iterations_among_others;
     decode(covariance, is_alone ? iterations_alone : iterations);
     learn(covariance, own_cell_weight, own_cell_weight, is_alone);
-    d_model.cancel(samples);
     // Other bursts that are at work are more likely to help than more iterations.
     if (is_crowded &&
         (d_remaining > far_remainder || d_remaining > progress_alone * before))
         d_idle_passes = most_idle_passes;
+    return d_model.signal();
 }
 
 void burst_track::decode_alone(std::optional<residual> samples)
 {
     while (wants_pass()) {
-        cell_covariance covariance = noise_and_interference({}, false);
+        cell_covariance covariance = among({}).interference;
+        add_noise(covariance, false);
         decode(covariance, iterations_alone);
         if (!wants_pass() ||
             (d_passes > 1 && d_remaining > hopeless_remainder && d_decoder->can_resume()))
             return;
         learn(covariance, samples ? 1 : 0, 0, true);
         if (samples)
-            d_model.cancel(*samples);
+            cancel(*samples, d_model.signal());
         for (burst_segment& segment : d_model.segments) {
             if (samples)
                 d_model.demodulate(*samples, segment);

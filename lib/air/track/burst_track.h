@@ -25,21 +25,31 @@ public:
     const burst_model& model() const { return d_model; }
     const group_decoder& decoder() const { return *d_decoder; }
 
-    //! Makes a pass, and cancels its result from the residual.
-    //! \param others the tracks that overlap this one, and still interfere
-    //! \param expects_others whether bursts overlap it that are not whole yet
-    void pass(residual& samples,
-              const std::vector<const burst_track*>& others,
-              bool expects_others);
+    //! What a pass is told of the other bursts.
+    struct surroundings {
+        cell_covariance interference;
+        bool has_others; //!< whether tracks overlap it that still interfere
+        bool is_crowded; //!< whether they do, or bursts that are not whole yet
+    };
+
+    surroundings among(const std::vector<const burst_track*>& others,
+                       bool expects_others = false) const;
+
+    //! Makes a pass, and returns the signal to cancel. It changes only this track, so
+    //! several tracks can make theirs at once.
+    burst_signal pass(residual& samples, surroundings around);
 
     //! Makes passes for as long as they help. It takes no notice of other tracks, so it
     //! may run in any thread.
     //! \param samples its own copy, if its model is_leaky()
     void decode_alone(std::optional<residual> samples);
 
-    //! Puts back all that it has cancelled if it `withdraws`, and otherwise cancels it
-    //! again.
-    void cancel(residual& samples, bool withdraws) { d_model.cancel(samples, withdraws); }
+    void cancel(residual& samples, burst_signal signal)
+    {
+        d_model.cancel(samples, std::move(signal));
+    }
+    //! Puts back all that it has cancelled.
+    void withdraw(residual& samples) { cancel(samples, d_model.signal(true)); }
 
     //! Makes its next pass decode from scratch, once it is woken.
     void reopen()
@@ -80,8 +90,7 @@ private:
     };
 
     void add_remainder_to(const burst_track& victim, cell_covariance& covariance) const;
-    cell_covariance noise_and_interference(const std::vector<const burst_track*>& others,
-                                           bool measures);
+    void add_noise(cell_covariance& covariance, bool measures);
     void decode(const cell_covariance& covariance, int iterations);
     std::vector<soft_cells> soft_symbols(float detector_weight, bool is_soft) const;
     power_grid self_interference(const burst_source& own,

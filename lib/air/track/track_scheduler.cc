@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements track_scheduler's events, passes and results. A track gets passes for as
-// long as it makes progress, and again whenever an overlapping one has.
+// Implements track_scheduler's events, its search of the residual, and its results.
 
 #include "air/track/track_scheduler.h"
 
@@ -15,12 +14,9 @@ constexpr int64_t window_depth = 3;
 //! While bursts are undecided, time moves on at least so often in a burst's duration.
 constexpr int64_t ticks_in_burst = 4;
 
-//! A burst is decoded again at most so often after its frame has failed the CRC.
-constexpr int most_wrong_codewords = 3;
-
-//! The residual under a burst is searched again when so little of it remains, as a share
-//! of what did at the last search. That is a gain of 4 dB for what lies under it.
-constexpr float search_ratio = 0.4F;
+//! A search of the residual runs beside the next event's passes, unless it reaches back
+//! more than so many durations. What it finds there is overdue.
+constexpr int64_t urgent_search_depth = 2;
 
 //! The mean effort is limited to so many passes in a burst's duration, which bounds the
 //! time that an overload takes. Four users at their threshold need about 35, and `uplink`
@@ -41,11 +37,13 @@ size_t most_tracked(const receiver_setup& setup)
 track_scheduler::track_scheduler(receiver_setup& setup,
                                  residual& samples,
                                  decoder_pool& decoders,
-                                 burst_queue& results)
+                                 burst_queue& results,
+                                 task_pool& pool)
     : d_setup(setup),
       d_samples(samples),
       d_decoders(decoders),
       d_results(results),
+      d_pool(pool),
       d_duration(setup.layout.duration()),
       d_preamble_length(setup.modem.preamble_length()),
       d_symbol_length(setup.modem.symbol_length()),
@@ -71,7 +69,7 @@ void track_scheduler::expect(found_preamble found)
 int64_t track_scheduler::next_event() const
 {
     int64_t next = d_expected.empty() ? INT64_MAX : d_expected.begin()->first.first;
-    bool is_busy = d_search_first < d_search_last;
+    bool is_busy = d_search.valid() || d_search_first < d_search_last;
     for (const heard_burst& burst : d_bursts) {
         is_busy = is_busy || burst.track;
         if (burst.successor)
@@ -86,6 +84,28 @@ int64_t track_scheduler::next_event() const
 bool track_scheduler::is_clear_at(int64_t time) const
 {
     return d_bursts.empty() || whole_at(d_bursts.back().tuned.start) + d_duration <= time;
+}
+
+//! Returns whether it has taken the results of a search, which may bring more work.
+bool track_scheduler::work_until_search()
+{
+    const double before = d_passes_left;
+    while (start_due_track() || make_passes()) {
+    }
+    const bool has_had_time = d_search.valid() && d_passes_left < before;
+    if (!d_search.valid())
+        begin_search();
+    const bool is_urgent =
+        is_clear_at(now()) || d_search_start < now() - urgent_search_depth * d_duration;
+    if (!d_search.valid() || !(has_had_time || is_urgent))
+        return false;
+    d_pool.finish(d_search);
+    for (found_preamble& found : d_search.get()) {
+        const int64_t due = whole_at(found.candidates[0].start);
+        if (!is_known(found.candidates[0]))
+            d_expected.emplace(std::pair(due, origin::residual), std::move(found));
+    }
+    return true;
 }
 
 bool track_scheduler::step(int64_t end)
@@ -105,7 +125,7 @@ bool track_scheduler::step(int64_t end)
             burst.track->wake();
     }
     d_samples.extend_horizon(time);
-    while (start_due_track() || make_passes() || search_residual()) {
+    while (work_until_search()) {
     }
     report_and_retire(is_clear_at(time));
     return true;
@@ -125,96 +145,36 @@ void track_scheduler::mark_for_search(int64_t first, int64_t last)
     d_search_last = std::max(d_search_last, last);
 }
 
-//! Returns whether it has found a burst that is whole.
-bool track_scheduler::search_residual()
+//! Begins a search of the residual where that has changed.
+void track_scheduler::begin_search()
 {
     const int64_t first =
         std::max(d_search_first, now() - (window_depth + 2) * d_duration);
     const int64_t last = std::min(d_search_last, now() - d_finder.lookahead());
     if (d_search_first >= last)
-        return false;
+        return;
     // What starts after that is left for later.
     d_search_first = last < d_search_last ? last : INT64_MAX;
     d_search_last = last < d_search_last ? d_search_last : INT64_MIN;
     const auto is_free = [&](size_t t) { return may_start(t, first, last - first); };
     if (first >= last || !find_in(d_setup.audible(), is_free))
-        return false;
+        return;
 
     const int64_t from = first - d_finder.lookbehind();
     const int64_t end = std::min(now(), last + 2 * d_finder.lookahead());
-    d_finder.restart(first, from);
+    std::vector<sample_array> samples;
     for (size_t a = 0; a < d_samples.antennas(); a++)
-        d_finder.append(a, d_samples.read(a, from, end - from));
-    bool has_whole = false;
-    while (auto found = d_finder.next(last)) {
-        const int64_t due = whole_at(found->candidates[0].start);
-        if (is_known(found->candidates[0]))
-            continue;
-        has_whole = has_whole || due <= now();
-        d_expected.emplace(std::pair(due, origin::residual), std::move(*found));
-    }
-    return has_whole;
-}
-
-bool track_scheduler::overlap(const heard_burst& one, const heard_burst& other) const
-{
-    return &one != &other && std::abs(one.tuned.start - other.tuned.start) < d_duration;
-}
-
-void track_scheduler::wake_around(const heard_burst& burst)
-{
-    for (heard_burst& other : d_bursts)
-        if (other.track && overlap(burst, other))
-            other.track->wake();
-}
-
-//! Gives each track that wants one a pass, and returns whether any did.
-bool track_scheduler::make_passes()
-{
-    const double before = d_passes_left;
-    for (heard_burst& burst : d_bursts)
-        if (burst.track && burst.track->wants_pass() && d_passes_left >= 1)
-            pass(burst);
-    return d_passes_left < before;
-}
-
-void track_scheduler::pass(heard_burst& burst)
-{
-    std::vector<const burst_track*> others;
-    for (const heard_burst& other : d_bursts)
-        if (other.track && other.track->interferes() && overlap(burst, other))
-            others.push_back(other.track.get());
-    burst_track& track = *burst.track;
-    const bool expects_others = is_announced([&](const sync_estimate& other) {
-        return other.is_sure &&
-               std::abs(other.start - burst.tuned.start) < d_duration - d_preamble_length;
+        samples.push_back(d_samples.read(a, from, end - from));
+    d_search_start = first;
+    d_search = d_pool.submit([this, first, from, last, samples = std::move(samples)] {
+        d_finder.restart(first, from);
+        for (size_t a = 0; a < samples.size(); a++)
+            d_finder.append(a, samples[a]);
+        std::vector<found_preamble> preambles;
+        while (auto found = d_finder.next(last))
+            preambles.push_back(std::move(*found));
+        return preambles;
     });
-    track.pass(d_samples, others, expects_others);
-    d_passes_left--;
-
-    if (track.has_progressed())
-        wake_around(burst);
-    if (track.remaining() < search_ratio * burst.searched) {
-        burst.searched = track.remaining();
-        mark_for_search(burst.tuned.start - 2 * d_preamble_length,
-                        burst.tuned.start + d_duration - 2 * d_symbol_length);
-    }
-    if (!track.is_finished())
-        return;
-    bool is_intact = true;
-    for (size_t m = 0; m < burst.members.size(); m++) {
-        const sender& from = d_setup.sender_of(burst.members[m].transmitter);
-        is_intact = is_intact && track.decoder().is_intact(from);
-        if (!is_intact || from.decoded.empty())
-            continue;
-        burst.is_certain = burst.members[m].is_located = true;
-        if (burst.successor)
-            burst.successor->members[m].is_located = true;
-    }
-    // Under interference the likeliest codeword can be a wrong one, by a few bits. It is
-    // good enough to cancel, and the right one shows once the others are gone.
-    if (!is_intact && burst.wrong_codewords++ < most_wrong_codewords)
-        track.reopen();
 }
 
 // Each stream must stay in order. So a frame waits for the undecided ones before it, and

@@ -22,11 +22,15 @@ namespace gr::multiuser {
 class track_scheduler
 {
 public:
-    //! All four must outlive this object.
+    //! All five must outlive this object.
     track_scheduler(receiver_setup& setup,
                     residual& samples,
                     decoder_pool& decoders,
-                    burst_queue& results);
+                    burst_queue& results,
+                    task_pool& pool);
+    track_scheduler(const track_scheduler&) = delete;
+    track_scheduler& operator=(const track_scheduler&) = delete;
+    ~track_scheduler() { d_pool.finish(d_search); }
 
     //! Makes it cancel every burst, even where no other can lie under it.
     void cancel_all() { d_cancels_all = true; }
@@ -48,6 +52,7 @@ private:
     //! If due together, preambles in the received samples go before the others.
     enum class origin { received, residual };
     using burst_list = std::list<heard_burst>;
+    using wave_list = std::vector<heard_burst*>;
     using estimate_test = std::function<bool(const sync_estimate&)>;
 
     int64_t now() const { return d_samples.horizon(); }
@@ -72,12 +77,17 @@ private:
     void add_track(acquired_burst acquired, const std::vector<size_t>& decided);
 
     void mark_for_search(int64_t first, int64_t last);
-    bool search_residual();
+    void begin_search();
+    bool work_until_search();
 
+    // Making passes, in track_passes.cc.
     bool overlap(const heard_burst& one, const heard_burst& other) const;
     void wake_around(const heard_burst& burst);
+    bool may_join(const wave_list& wave, const heard_burst& burst) const;
     bool make_passes();
-    void pass(heard_burst& burst);
+    burst_track::surroundings surroundings_of(const heard_burst& burst) const;
+    void pass(const wave_list& wave);
+    void follow_up(heard_burst& burst);
 
     void report(burst_list::iterator burst, bool is_over);
     void report_and_retire(bool is_clear);
@@ -86,6 +96,7 @@ private:
     residual& d_samples;
     decoder_pool& d_decoders;
     burst_queue& d_results;
+    task_pool& d_pool;
     int64_t d_duration; //!< of a burst
     int64_t d_preamble_length;
     int64_t d_symbol_length;
@@ -100,6 +111,8 @@ private:
     std::vector<int64_t> d_foreign;
     int64_t d_search_first = INT64_MAX; //!< the starts at which the residual has changed
     int64_t d_search_last = INT64_MIN;
+    std::future<std::vector<found_preamble>> d_search; //!< while one is under way
+    int64_t d_search_start = 0;                        //!< the first start that it tries
     double d_passes_left = 0;
 };
 

@@ -202,10 +202,10 @@ bool track_scheduler::join(heard_burst& partner, const std::vector<burst_member>
     }
     if (!has_news)
         return true;
-    partner.track->cancel(d_samples, true);
+    partner.track->withdraw(d_samples);
     std::optional<acquired_burst> joined = try_to_acquire(both);
     if (!joined || joined->members.size() < both.members.size()) {
-        partner.track->cancel(d_samples, false);
+        partner.track->cancel(d_samples, partner.track->model().signal());
         return false;
     }
     std::vector<size_t> decided;
@@ -239,8 +239,8 @@ void track_scheduler::decode_alone(heard_burst& burst,
             d_last_reported[transmitter] = burst.tuned.start;
     if (!has_all) { // ordinary passes follow the edges of other bursts in the noise
         while (track->wants_pass())
-            track->pass(d_samples, {}, false);
-        track->cancel(d_samples, true);
+            track->cancel(d_samples, track->pass(d_samples, track->among({})));
+        track->withdraw(d_samples);
     }
     const int64_t first = burst.tuned.start - d_preamble_length;
     std::optional<residual> own_samples;
@@ -284,7 +284,8 @@ void track_scheduler::add_track(acquired_burst acquired,
         return;
     }
     burst.track = std::move(track);
-    pass(burst);
+    d_passes_left--;
+    pass({ &burst });
     wake_around(burst);
 }
 

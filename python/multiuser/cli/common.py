@@ -78,9 +78,9 @@ def whole_number(least: int) -> Callable[[str], int]:
     return lambda text: int(checked_number(text, read, fits, wanted))
 
 
-def small_number(text: str) -> int:
-    """From 1 up. What C++ could not hold is cut to a value that it will refuse."""
-    return min(whole_number(1)(text), 2**31 - 1)
+def small_number(text: str, least: int = 1) -> int:
+    """What C++ could not hold is cut to a value that it will refuse."""
+    return min(whole_number(least)(text), 2**31 - 1)
 
 
 def small_numbers(

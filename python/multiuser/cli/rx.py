@@ -4,6 +4,7 @@
 import argparse
 import math
 import sys
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -67,10 +68,10 @@ def add_parser(commands: Any) -> None:
     seconds = radio_options.positive
     option(
         "--threads",
-        type=common.small_number,
+        type=partial(common.small_number, least=0),
         default=0,
         metavar="N",
-        help="of the receiver; the result is the same for any (default: as many as help)",
+        help="of the receiver; any give the same result (default 0: as many as help)",
     )
     option("--duration", type=seconds, metavar="SECONDS", help="of samples to take")
     option(

@@ -71,6 +71,15 @@ CPPUNIT_TEST_FIXTURE(qa_real_band, a_clean_band_is_left_as_it_is)
     }
 }
 
+CPPUNIT_TEST_FIXTURE(qa_real_band, digital_silence_is_no_carrier)
+{
+    std::vector<sample> samples = bursts_in_noise(30);
+    std::fill_n(samples.begin() + 20'000, 4000, 0);
+    const std::vector<sample> clean = cleaned(samples, 777);
+    for (size_t n = 21'000; n < 23'000; n++)
+        CPPUNIT_ASSERT_EQUAL(sample(0), clean[n]);
+}
+
 CPPUNIT_TEST_FIXTURE(qa_real_band, tones_and_impulses_are_removed_in_pieces_of_any_size)
 {
     const std::vector<sample> samples = bursts_in_noise(8);

@@ -150,9 +150,32 @@ def test_tracks_obey_the_receivers_keys(change, snr_db):
 
 def test_the_number_of_threads_changes_nothing(command, uplink):
     words = ("rx", "uplink", "--source=file:air.cu8", "--packets=-")
-    outputs = {command(*words, f"--threads={count}").out for count in (1, 2, 7)}
+    outputs = {command(*words, f"--threads={count}").out for count in (0, 1, 7)}
     assert len(outputs) == 1 and outputs.pop().count("\n") == 64
     command(*words, "--threads=999").assert_refused("1 to 256 threads")
+
+
+def test_passes_that_run_at_once_give_the_same_statuses_with_any_threads():
+    link, paths = Link.load("uplink"), replace(FREE_RUNNING, load=5)
+    samples = loss.with_front_end(link, loss.random_bursts(link, 6, paths), 10, paths)
+
+    def outcomes(threads):
+        block = multiuser.air_receiver(link, "gateway", threads=threads)
+        keys = ("stream", "state", "sample", "iterations", "snr_db")
+        statuses = run_block(block, samples, "")[1]["status"]
+        return [[one.get(key) for key in keys] for one in statuses]
+
+    alone = outcomes(1)
+    assert sum(state == "good" for _, state, *_ in alone) > 48
+    assert alone == outcomes(2) == outcomes(5)
+
+
+def test_han_kobayashi_at_two_antennas_needs_no_alignment():
+    link = Link.load("ic-hk-2rx")
+    rooms = [Impairments(doppler_hz=0, seed=seed) for seed in range(1, 7)]
+    aligned = sum(lost(link, 3.5, 1, room)[0] for room in rooms)
+    free = sum(lost(link, 5, 1, replace(room, unaligned=True))[0] for room in rooms)
+    assert free <= aligned < len(rooms)
 
 
 def test_silent_devices_of_a_large_link_get_no_status():

@@ -13,11 +13,13 @@ from .experiment import Experiment
 
 TARGET_FER = 0.01
 LEAST_ERRORS = 100
-#: The two points' FERs must lie in this range.
+#: A point ends with fewer errors after so many frames.
+MOST_FRAMES = 50_000
+#: While a point's FER is surely outside this range, the bracket is halved.
 NEAR_FERS = (TARGET_FER / 2, 10 * TARGET_FER)
 STEP_DB = 1
-#: A suitable `finest_db` where each batch has its own fades.
-FADING_STEP_DB = 0.5
+#: The narrowest bracket for a waterfall, and where each batch has its own fades.
+FINEST_STEP_DB, FADING_STEP_DB = 1 / 16, 1 / 2
 #: An error floor above the target ends the search so far from its start.
 REACH_DB = 20
 #: A quick run ends after so many batches.
@@ -38,6 +40,9 @@ class Count:
         """No error counts as half of one, which keeps its logarithm finite."""
         return max(self.errors, 0.5) / self.frames
 
+    def is_complete(self) -> bool:
+        return self.errors >= LEAST_ERRORS or self.frames >= MOST_FRAMES
+
     def is_surely_far(self) -> bool:
         margin = 2 * math.sqrt(self.errors) + 2
         lowest, highest = (fer * self.frames for fer in NEAR_FERS)
@@ -45,10 +50,10 @@ class Count:
 
 
 class Bracket:
-    """Points are never less than `finest_db` apart. Where fades make errors come in
-    clumps, that keeps chance from narrowing the bracket around a wrong SNR."""
+    """Points are at least `finest_db` apart. Errors come in clumps, so chance could
+    otherwise narrow the bracket around a wrong SNR for ever."""
 
-    def __init__(self, start_db: float, quick: bool, finest_db: float = 0) -> None:
+    def __init__(self, start_db: float, quick: bool, finest_db: float) -> None:
         self._start_db, self._finest_db = start_db, finest_db
         self._batches_left = QUICK_BATCHES if quick else math.inf
         self._points: dict[float, Count] = {}
@@ -67,7 +72,7 @@ class Bracket:
         """Where the next batch is needed. It is empty once the search has ended."""
         worse, better = self.ends()
         if worse and better:
-            wanted = [one.snr_db for one in (worse, better) if one.errors < LEAST_ERRORS]
+            wanted = [one.snr_db for one in (worse, better) if not one.is_complete()]
             is_wide = better.snr_db - worse.snr_db >= 2 * self._finest_db
             if is_wide and (worse.is_surely_far() or better.is_surely_far()):
                 wanted = [(worse.snr_db + better.snr_db) / 2]

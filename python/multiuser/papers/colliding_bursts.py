@@ -19,7 +19,7 @@ from ..air.experiments.loss import (
 )
 from ..analysis.thresholds import gap_between
 from ..multiuser_python import BurstLayout, Link
-from .bracket import FADING_STEP_DB, Bracket
+from .bracket import FADING_STEP_DB, FINEST_STEP_DB, Bracket
 from .experiment import Experiment, Paper
 
 #: Each seed is a scene with its own delays, offsets and paths, and so many frames.
@@ -27,7 +27,7 @@ SCENE_FRAMES = 6
 
 
 def scenes_of(run: Experiment, paths: Impairments) -> Iterator[Impairments]:
-    return (replace(paths, seed=n) for n in itertools.count(run.seed % 2**10 * 2**10))
+    return (replace(paths, seed=n) for n in run.scene_seeds())
 
 
 def losses_in(link: Link, scene: Impairments) -> Callable[[float], int]:
@@ -41,8 +41,8 @@ def needed_db(
 ) -> float | None:
     """The SNR of each user for FER 0.01. It is noted, and the curve is drawn."""
     run.chart.axes = ("SNR of each user (dB)", "FER")
-    bracket = Bracket(start_db, run.quick, FADING_STEP_DB if paths.doppler_hz else 0)
-    scenes = scenes_of(run, paths)
+    finest_db = FADING_STEP_DB if paths.doppler_hz else FINEST_STEP_DB
+    bracket, scenes = Bracket(start_db, run.quick, finest_db), scenes_of(run, paths)
     while bracket.wanted_db():
         bracket.count(SCENE_FRAMES * len(link.streams), losses_in(link, next(scenes)))
     return bracket.report(run, label)

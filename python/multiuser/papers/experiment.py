@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What an experiment works with, and what it leaves: figures and a chart."""
 
+import itertools
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -79,6 +80,11 @@ class Experiment:
         basis: str = "",
     ) -> None:
         self.findings.append(Finding(quantity, printed, ours, unit, basis))
+
+    def scene_seeds(self) -> Iterator[int]:
+        """Endless, and not shared with runs whose seeds are near."""
+        for first in itertools.count(self.seed % 2**10 * 2**10, 2**20):
+            yield from range(first, first + 2**10)
 
     def threshold(self, link: Link) -> Threshold:
         return threshold(link, "exit" if self.quick else "de")

@@ -15,7 +15,7 @@ from ..air.experiments import loss
 from ..analysis.thresholds import gap_between
 from ..flowgraph import run_flowgraph
 from ..multiuser_python import Link, air_receiver
-from .bracket import FADING_STEP_DB, Bracket
+from .bracket import FADING_STEP_DB, FINEST_STEP_DB, Bracket
 from .experiment import Experiment, Paper
 
 LINKS = ("ic-sud-half-8k", "ic-hk", "bc-awgn", "ic-alamouti", "idma-small")
@@ -46,20 +46,20 @@ class Room:
 
 
 def measure_loss(
-    run: Experiment, name: str, rooms: Iterable[Room], finest_db: float = 0
+    run: Experiment, name: str, rooms: Iterable[Room], finest_db: float, basis: str
 ) -> None:
     """Each of the `rooms` gets new noise."""
     run.chart.axes = ("SNR (dB)", "FER")
     start_db = round(Link.load(name).snr_db) + 2
     known, air = (Bracket(start_db, run.quick, finest_db) for _ in range(2))
-    for seed, room in enumerate(rooms, run.seed % 2**10 * 2**10):
+    for seed, room in zip(run.scene_seeds(), rooms):
         if not (known.wanted_db() or air.wanted_db()):
             break
         known.count(room.frames, partial(room.errors_with_known_gains, seed))
         air.count(room.frames, partial(room.errors_over_the_air, seed))
     known_db = known.report(run, f"{name}, known gains", "o--")
     air_db = air.report(run, f"{name}, over the air")
-    run.note(f"loss at FER 0.01, {name}", "", gap_between(air_db, known_db))
+    run.note(f"loss at FER 0.01, {name}", "", gap_between(air_db, known_db), basis=basis)
 
 
 def in_one_room(run: Experiment, paths: Impairments) -> None:
@@ -69,7 +69,8 @@ def in_one_room(run: Experiment, paths: Impairments) -> None:
         long_enough = 1000 if link.length < 20_000 else 400
         frames = 25 if run.quick else long_enough if paths.doppler_hz else 100
         room = Room(link, frames, replace(paths, seed=run.seed % 2**20))
-        measure_loss(run, name, itertools.repeat(room))
+        basis = f"the same {frames} frames and paths, again and again with new noise"
+        measure_loss(run, name, itertools.repeat(room), FINEST_STEP_DB, basis)
 
 
 def fading(run: Experiment) -> None:
@@ -86,9 +87,9 @@ def qam(run: Experiment) -> None:
     """The loss with QPSK, and with 16-QAM at two antennas, over many rooms"""
     for name in QAM_LINKS[: 1 if run.quick else None]:
         link, frames = Link.load(name), 25 if run.quick else 200
-        seeds = itertools.count(run.seed % 2**10 * 2**10)
-        rooms = (Room(link, frames, Impairments(seed=seed)) for seed in seeds)
-        measure_loss(run, name, rooms, FADING_STEP_DB)
+        rooms = (Room(link, frames, Impairments(seed=n)) for n in run.scene_seeds())
+        basis = f"new paths for every {frames} frames"
+        measure_loss(run, name, rooms, FADING_STEP_DB, basis)
 
 
 def noise(run: Experiment) -> None:

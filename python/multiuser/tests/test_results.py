@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 from gnuradio.multiuser import papers
-from gnuradio.multiuser.papers.bracket import Bracket
+from gnuradio.multiuser.papers.bracket import FINEST_STEP_DB, Bracket
 from gnuradio.multiuser.papers.experiment import crossing
 from gnuradio.multiuser.results import read_result
 from pytest import approx
@@ -133,19 +133,36 @@ def test_experiments_run_with_few_frames(command, monkeypatch, name):
     assert "SNR (dB)" in Path("p.svg").read_text()
 
 
-def searched(fer_at, start_db):
-    random, bracket = np.random.default_rng(1), Bracket(start_db, quick=False)
-    while bracket.wanted_db():
-        bracket.count(100, lambda db: random.binomial(100, min(fer_at(db), 1)))
-    return bracket
+def searched(fer_at, start_db, clump=1, seed=1):
+    random = np.random.default_rng(seed)
+    bracket = Bracket(start_db, False, FINEST_STEP_DB)
+
+    def errors_at(snr_db):
+        return clump * random.binomial(24 // clump, min(fer_at(snr_db), 1))
+
+    for _ in range(30_000):
+        if not bracket.wanted_db():
+            return bracket
+        bracket.count(24, errors_at)
+    pytest.fail("the search does not end")
 
 
 @pytest.mark.parametrize("start_db", [-3, 2, 9])
-@pytest.mark.parametrize("db_per_decade", [0.1, 1, 10])
+@pytest.mark.parametrize("db_per_decade", [0.2, 1, 10])
 def test_a_bracket_finds_its_target_on_100_errors(start_db, db_per_decade):
     bracket = searched(lambda db: 0.01 * 10 ** ((2.3 - db) / db_per_decade), start_db)
     assert bracket.crossing_db() == approx(2.3, abs=0.12 * db_per_decade)
     assert all(end.errors >= 100 and end.frames < 30_000 for end in bracket.ends())
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_bracket_ends_although_errors_come_in_clumps(seed):
+    bracket = searched(lambda db: 0.01 * 10 ** (3.3 - db), 2, clump=12, seed=seed)
+    assert bracket.crossing_db() == approx(3.3, abs=0.5)
+
+
+def test_a_bracket_ends_at_a_cliff():
+    assert searched(lambda db: db < 0.3, 0).crossing_db() == approx(0.3, abs=1 / 16)
 
 
 def test_a_bracket_gives_up_on_an_error_floor():

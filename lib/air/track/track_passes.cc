@@ -9,8 +9,8 @@
 namespace gr::multiuser {
 namespace {
 
-//! A track misses the progress of the others in its wave. That costs no frames if they
-//! make up at most this share of its overlap with all others.
+//! A track misses the progress of the others in its wave. So they may make up only this
+//! share of its overlap with all others, at which `uplink` loses no more packets.
 constexpr double most_overlap_in_wave = 0.35;
 //! It is fixed, since results must not depend on the number of threads.
 constexpr size_t largest_wave = 4;
@@ -99,21 +99,15 @@ void track_scheduler::pass(const wave_list& wave)
     });
     for (size_t n = 0; n < wave.size(); n++) {
         wave[n]->track->cancel(d_samples, std::move(signals[n]));
-        follow_up(*wave[n]);
+        check_codewords(*wave[n]);
     }
+    for (heard_burst* burst : wave)
+        follow_up(*burst);
 }
 
-//! Draws the consequences of a pass.
-void track_scheduler::follow_up(heard_burst& burst)
+void track_scheduler::check_codewords(heard_burst& burst)
 {
     burst_track& track = *burst.track;
-    if (track.has_progressed())
-        wake_around(burst);
-    if (track.remaining() < search_ratio * burst.searched) {
-        burst.searched = track.remaining();
-        mark_for_search(burst.tuned.start - 2 * d_preamble_length,
-                        burst.tuned.start + d_duration - 2 * d_symbol_length);
-    }
     if (!track.is_finished())
         return;
     bool is_intact = true;
@@ -130,6 +124,19 @@ void track_scheduler::follow_up(heard_burst& burst)
     // good enough to cancel, and the right one shows once the others are gone.
     if (!is_intact && burst.wrong_codewords++ < most_wrong_codewords)
         track.reopen();
+}
+
+//! Lets the other tracks and the search gain from a pass.
+void track_scheduler::follow_up(heard_burst& burst)
+{
+    const burst_track& track = *burst.track;
+    if (track.has_progressed())
+        wake_around(burst);
+    if (track.remaining() < search_ratio * burst.searched) {
+        burst.searched = track.remaining();
+        mark_for_search(burst.tuned.start - 2 * d_preamble_length,
+                        burst.tuned.start + d_duration - 2 * d_symbol_length);
+    }
 }
 
 } // namespace gr::multiuser

@@ -14,9 +14,8 @@ constexpr int64_t window_depth = 3;
 //! While bursts are undecided, time moves on at least so often in a burst's duration.
 constexpr int64_t ticks_in_burst = 4;
 
-//! A search of the residual runs beside the next event's passes, unless it reaches back
-//! more than so many durations. What it finds there is overdue.
-constexpr int64_t urgent_search_depth = 2;
+//! The result of a search may wait for so many ticks, while another burst is worked on.
+constexpr int64_t search_ticks = 2;
 
 //! The mean effort is limited to so many passes in a burst's duration, which bounds the
 //! time that an overload takes. Four users at their threshold need about 35, and `uplink`
@@ -69,7 +68,7 @@ void track_scheduler::expect(found_preamble found)
 int64_t track_scheduler::next_event() const
 {
     int64_t next = d_expected.empty() ? INT64_MAX : d_expected.begin()->first.first;
-    bool is_busy = d_search.valid() || d_search_first < d_search_last;
+    bool is_busy = d_search_first < d_search_last;
     for (const heard_burst& burst : d_bursts) {
         is_busy = is_busy || burst.track;
         if (burst.successor)
@@ -84,28 +83,6 @@ int64_t track_scheduler::next_event() const
 bool track_scheduler::is_clear_at(int64_t time) const
 {
     return d_bursts.empty() || whole_at(d_bursts.back().tuned.start) + d_duration <= time;
-}
-
-//! Returns whether it has taken the results of a search, which may bring more work.
-bool track_scheduler::work_until_search()
-{
-    const double before = d_passes_left;
-    while (start_due_track() || make_passes()) {
-    }
-    const bool has_had_time = d_search.valid() && d_passes_left < before;
-    if (!d_search.valid())
-        begin_search();
-    const bool is_urgent =
-        is_clear_at(now()) || d_search_start < now() - urgent_search_depth * d_duration;
-    if (!d_search.valid() || !(has_had_time || is_urgent))
-        return false;
-    d_pool.finish(d_search);
-    for (found_preamble& found : d_search.get()) {
-        const int64_t due = whole_at(found.candidates[0].start);
-        if (!is_known(found.candidates[0]))
-            d_expected.emplace(std::pair(due, origin::residual), std::move(found));
-    }
-    return true;
 }
 
 bool track_scheduler::step(int64_t end)
@@ -125,8 +102,15 @@ bool track_scheduler::step(int64_t end)
             burst.track->wake();
     }
     d_samples.extend_horizon(time);
-    while (work_until_search()) {
-    }
+    bool has_passed = false; // since the search began, which has then had its time
+    do {
+        const double before = d_passes_left;
+        while (start_due_track() || make_passes()) {
+        }
+        has_passed = d_search.valid() && d_passes_left < before;
+        if (!d_search.valid())
+            begin_search();
+    } while ((has_passed || !search_can_wait()) && end_search());
     report_and_retire(is_clear_at(time));
     return true;
 }
@@ -165,7 +149,9 @@ void track_scheduler::begin_search()
     std::vector<sample_array> samples;
     for (size_t a = 0; a < d_samples.antennas(); a++)
         samples.push_back(d_samples.read(a, from, end - from));
-    d_search_start = first;
+    // What it finds must have its track before its transmitter's next burst is whole.
+    d_search_deadline = std::min(now() + search_ticks * d_duration / ticks_in_burst,
+                                 first + 2 * d_duration - d_symbol_length);
     d_search = d_pool.submit([this, first, from, last, samples = std::move(samples)] {
         d_finder.restart(first, from);
         for (size_t a = 0; a < samples.size(); a++)
@@ -175,6 +161,28 @@ void track_scheduler::begin_search()
             preambles.push_back(std::move(*found));
         return preambles;
     });
+}
+
+//! Whether a burst will soon be whole, beside whose first pass the search can run.
+bool track_scheduler::search_can_wait() const
+{
+    return !is_clear_at(now()) && is_announced([&](const sync_estimate& next) {
+        return whole_at(next.start) <= d_search_deadline;
+    });
+}
+
+//! Waits for the search, and expects what it has found. Returns whether there was one.
+bool track_scheduler::end_search()
+{
+    if (!d_search.valid())
+        return false;
+    d_pool.finish(d_search);
+    for (found_preamble& found : d_search.get()) {
+        const int64_t due = whole_at(found.candidates[0].start);
+        if (!is_known(found.candidates[0]))
+            d_expected.emplace(std::pair(due, origin::residual), std::move(found));
+    }
+    return true;
 }
 
 // Each stream must stay in order. So a frame waits for the undecided ones before it, and

@@ -78,7 +78,8 @@ private:
 
     void mark_for_search(int64_t first, int64_t last);
     void begin_search();
-    bool work_until_search();
+    bool search_can_wait() const;
+    bool end_search();
 
     // Making passes, in track_passes.cc.
     bool overlap(const heard_burst& one, const heard_burst& other) const;
@@ -87,6 +88,7 @@ private:
     bool make_passes();
     burst_track::surroundings surroundings_of(const heard_burst& burst) const;
     void pass(const wave_list& wave);
+    void check_codewords(heard_burst& burst);
     void follow_up(heard_burst& burst);
 
     void report(burst_list::iterator burst, bool is_over);
@@ -111,8 +113,9 @@ private:
     std::vector<int64_t> d_foreign;
     int64_t d_search_first = INT64_MAX; //!< the starts at which the residual has changed
     int64_t d_search_last = INT64_MIN;
-    std::future<std::vector<found_preamble>> d_search; //!< while one is under way
-    int64_t d_search_start = 0;                        //!< the first start that it tries
+    //! While a search is under way. Its task then owns d_finder.
+    std::future<std::vector<found_preamble>> d_search;
+    int64_t d_search_deadline = 0;
     double d_passes_left = 0;
 };
 

@@ -74,7 +74,9 @@ public:
     {
         if (run_next(false))
             return;
-        poll([&] { return is_ready(result); });
+        const clock::time_point end = clock::now() + poll_time;
+        while (!is_ready(result) && clock::now() < end)
+            std::this_thread::yield();
         result.wait();
     }
 
@@ -90,38 +92,35 @@ public:
     template <typename Task>
     auto map(size_t count, const Task& task)
     {
-        using result = decltype(task(0));
-        std::packaged_task<result(size_t)> first(task);
-        std::vector<std::future<result>> futures;
-        for (size_t n = 0; n < count; n++)
-            futures.push_back(n == 0 ? first.get_future()
-                                     : submit([&task, n] { return task(n); }));
-        if (count > 0)
-            first(0);
-        for (const std::future<result>& one : futures)
-            finish(one); // before any of them can throw
-        std::vector<result> results;
-        results.reserve(count);
-        for (std::future<result>& one : futures)
-            results.push_back(one.get());
+        std::vector<decltype(task(0))> results;
+        std::vector<std::future<decltype(task(0))>> others(count);
+        d_polls_until = clock::now() + poll_time;
+        try {
+            for (size_t n = 1; n < count; n++)
+                others[n] = submit([&task, n] { return task(n); });
+            for (size_t n = 0; n < count; n++) {
+                finish(others[n]);
+                results.push_back(n == 0 ? task(0) : others[n].get());
+            }
+        } catch (...) {
+            for (const auto& other : others)
+                finish(other); // since they refer to the caller's data
+            throw;
+        }
         return results;
     }
 
 private:
-    //! Waking a thread can take as long as a short task, so each polls before it sleeps.
-    static constexpr std::chrono::microseconds poll_time{ 400 };
+    using clock = std::chrono::steady_clock;
 
-    template <typename Test>
-    static void poll(const Test& is_over)
-    {
-        const auto end = std::chrono::steady_clock::now() + poll_time;
-        while (!is_over() && std::chrono::steady_clock::now() < end)
-            std::this_thread::yield();
-    }
+    //! Waking a thread can take as long as a short task. So the caller polls this long
+    //! for a result before it sleeps, and the others poll for tasks after a map().
+    static constexpr std::chrono::microseconds poll_time{ 800 };
 
     bool run_next(bool waits)
     {
-        poll([&] { return !waits || d_has_tasks; });
+        while (waits && !d_has_tasks && clock::now() < d_polls_until.load())
+            std::this_thread::yield();
         std::unique_lock lock(d_mutex);
         d_changed.wait(lock,
                        [&] { return !waits || d_is_closing || !d_waiting.empty(); });
@@ -141,6 +140,7 @@ private:
     std::condition_variable d_changed;
     std::deque<std::packaged_task<void()>> d_waiting;
     std::atomic<bool> d_has_tasks = false; //!< which can be polled without the lock
+    std::atomic<clock::time_point> d_polls_until{};
     bool d_is_closing = false;
 };
 

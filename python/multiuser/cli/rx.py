@@ -71,7 +71,7 @@ def add_parser(commands: Any) -> None:
         type=partial(common.small_number, least=0),
         default=0,
         metavar="N",
-        help="of the receiver; any give the same result (default 0: as many as help)",
+        help="any number gives the same result (default 0: as many as help)",
     )
     option("--duration", type=seconds, metavar="SECONDS", help="of samples to take")
     option(

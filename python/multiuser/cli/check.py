@@ -84,7 +84,7 @@ def tuning_at(side: str, end: Endpoint, arguments: argparse.Namespace) -> Tuning
 
 
 def check_size(tuning: Tuning, seconds: float) -> None:
-    _, seconds = rounds_in(seconds, tuning.signal_rate or tuning.sample_rate)
+    _, seconds = rounds_in(seconds, tuning.burst_rate)
     if (seconds + 2) * tuning.sample_rate > MOST_SAMPLES:
         raise InputError(
             f"{seconds:g} s at {tuning.sample_rate:g} samples per second are too many to "

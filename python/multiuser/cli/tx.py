@@ -167,7 +167,7 @@ def make_sender(
         name,
         PACKET_TAG if arguments.packets else "",
         LENGTH_TAG,
-        sample_rate=tuning.signal_rate or tuning.sample_rate,
+        sample_rate=tuning.burst_rate,
         padding=arguments.padding,
         repair_percent=arguments.repair,
         radio_rate=tuning.sample_rate,
@@ -273,7 +273,7 @@ def run(arguments: argparse.Namespace) -> int:
         )
         faults = radio.finish() if radio and not work.is_interrupted else []
 
-    bursts, signal_rate = senders[0].bursts(), tuning.signal_rate or tuning.sample_rate
+    bursts, signal_rate = senders[0].bursts(), tuning.burst_rate
     result = {
         "link": link.name,
         "bursts": bursts,

@@ -56,7 +56,7 @@ class Probe(gr.sync_block):
         super().__init__("probe", None, [np.complex64])
         self.set_min_output_buffer(0, 1 << 18)
         poll_promptly(self)
-        rate, signal_rate = tuning.sample_rate, tuning.signal_rate or tuning.sample_rate
+        rate, signal_rate = tuning.sample_rate, tuning.burst_rate
         self.rounds, _ = rounds_in(seconds, signal_rate)
         self.shift = tuning.shift
         options = {"sample_rate": signal_rate, "radio_rate": rate, "shift": tuning.shift}

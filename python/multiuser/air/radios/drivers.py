@@ -58,7 +58,7 @@ def _least_within(ranges: list[Any], least: float) -> float | None:
 
 def _choose_rate(ranges: list[Any], traits: Traits, tuning: Tuning, sends: bool) -> None:
     """Raises the radio's rate above the signal's, if it needs that."""
-    signal_rate = tuning.signal_rate or tuning.sample_rate
+    signal_rate = tuning.burst_rate
     least = max(traits.least_rate, tuning.bandwidth() if sends else signal_rate)
     if _least_within(ranges, max(least, tuning.sample_rate)) == tuning.sample_rate:
         return

@@ -67,9 +67,14 @@ class Tuning:
     #: Whether the sample rate must stay as it is, even where it does not suit the radio.
     fixes_rate: bool = False
 
+    @property
+    def burst_rate(self) -> float:
+        """The sample rate of the bursts, before any resampling for the radio."""
+        return self.signal_rate or self.sample_rate
+
     def bandwidth(self) -> float:
         """Around the centre, as far as the signal's band reaches."""
-        return (self.signal_rate or self.sample_rate) + 2 * abs(self.shift)
+        return self.burst_rate + 2 * abs(self.shift)
 
 
 @contextmanager

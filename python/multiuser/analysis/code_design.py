@@ -13,6 +13,7 @@ from .thresholds import Threshold, limits, threshold
 from .densities import with_flips_at
 from .working_point import WorkingPoint, working_point
 from ..multiuser_python import (
+    MAX_DB,
     AutomaticOptions,
     DesignOptions,
     InputError,
@@ -34,7 +35,6 @@ TRIAL_FER = 0.1
 #: An SNR that must be raised is put at least so far above the threshold.
 WORKING_MARGIN_DB = 1
 MOST_DESIGNS_FOR_AN_SNR = 5
-MAX_DB = 200
 LARGEST_INT = 2**31 - 1
 
 GOALS = ("threshold", "rates", "real-rates")

@@ -228,6 +228,7 @@ link restore_link(const py::tuple& state)
 void bind_links(py::module& module)
 {
     bind_link_parts(module);
+    module.attr("MAX_DB") = static_cast<int>(max_db);
     py::class_<link> links(
         module, "Link", "Who sends what over which channel, and who decodes what.");
     bind_frames(links);

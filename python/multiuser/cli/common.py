@@ -11,15 +11,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..multiuser_python import TABLE_LAYOUTS, InputError, Link, instruction_sets
+from ..multiuser_python import MAX_DB, TABLE_LAYOUTS, InputError, Link, instruction_sets
 
 SUCCESS = 0
 LOST = 1
 BAD_INPUT = 2
 INTERRUPTED = 130
 BROKEN_PIPE = 141
-
-MAX_DB = 200
 
 
 def warn(message: str) -> None:

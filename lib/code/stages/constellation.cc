@@ -105,8 +105,8 @@ const constellation& constellation::named(const std::string& name)
 
 const constellation& constellation::bpsk()
 {
-    static const constellation& points = named("bpsk");
-    return points;
+    static const constellation* const points = &named("bpsk");
+    return *points;
 }
 
 sample constellation::mean() const

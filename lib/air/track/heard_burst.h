@@ -29,6 +29,16 @@ struct heard_burst {
                        [&](auto& one) { return one.transmitter == transmitter; });
     }
 
+    //! Whether a member's pilots were weak, and its track has found no path from it.
+    bool was_false_alarm(const sender& from) const
+    {
+        const burst_model& model = track->model();
+        return !member(from.transmitter)->is_located &&
+               !find_in(model.sources, [&](const burst_source& source) {
+                   return source.from == &from && model.arrival_of(source, 1).is_present;
+               });
+    }
+
     //! Whether a transmitter has surely sent this burst.
     bool holds(size_t transmitter) const
     {

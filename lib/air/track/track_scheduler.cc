@@ -199,10 +199,11 @@ void track_scheduler::report(burst_list::iterator burst, bool is_over)
         const bool is_next = std::none_of(d_bursts.begin(), burst, [&](auto& other) {
             return other.holds(transmitter) && contains(other.undecided, transmitter);
         });
+        const int64_t apart = is_intact ? d_symbol_length : d_duration / 2;
         if (!is_over && !(is_next && (is_intact || track.is_finished())))
             waiting.push_back(transmitter);
-        else if (burst->tuned.start > d_last_reported[transmitter] +
-                                          (is_intact ? d_symbol_length : d_duration / 2))
+        else if (burst->tuned.start > d_last_reported[transmitter] + apart &&
+                 !burst->was_false_alarm(from))
             ready.push_back(transmitter);
         has_good_frame = has_good_frame || (is_intact && !from.streams.empty());
     }

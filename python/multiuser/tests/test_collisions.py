@@ -178,6 +178,19 @@ def test_han_kobayashi_at_two_antennas_needs_no_alignment():
     assert free <= aligned < len(rooms)
 
 
+@pytest.mark.parametrize("seed", [2, 13, 32])
+def test_a_false_alarm_damages_no_frame_of_a_silent_transmitter(seed):
+    link = equal_users(2)
+    sender = multiuser.air_transmitter(link, "tx_1")
+    sender.set_run_id(seed)
+    data = np.random.default_rng(seed).integers(0, 256, 10**5, np.uint8)
+    graph, source = gr.top_block(), arrays.ArraySource(data)
+    block = multiuser.air_receiver(link, "rx")
+    graph.connect(source, sender, block, blocks.null_sink(1))
+    multiuser.run_flowgraph(graph)
+    assert [one.frames for one in block.statistics()] == [200, 0]
+
+
 def test_silent_devices_of_a_large_link_get_no_status():
     link = Link.load("uplink", {"transmitters.device.count": 100})
     (samples,), _ = run_block(

@@ -338,18 +338,18 @@ void burst_track::learn(cell_covariance& covariance,
 
 burst_signal burst_track::pass(residual& samples, surroundings around)
 {
-    auto& [covariance, has_others, is_crowded] = around;
+    cell_covariance& covariance = around.interference;
     const float before = d_remaining;
     for (size_t s = 0; d_passes > 0 && s < d_model.segments.size(); s++)
         d_model.demodulate(samples, d_model.segments[s]);
-    add_noise(covariance, d_passes > 0 || has_others);
-    const bool is_alone = !has_others && d_decoder->size() > 1;
-    const bool is_far = is_crowded && d_passes > 0 && d_remaining > far_remainder;
+    add_noise(covariance, d_passes > 0 || around.has_others);
+    const bool is_alone = !around.has_others && d_decoder->size() > 1;
+    const bool is_far = around.is_crowded && d_passes > 0 && d_remaining > far_remainder;
     const int iterations = is_far ? iterations_when_far : iterations_among_others;
     decode(covariance, is_alone ? iterations_alone : iterations);
     learn(covariance, own_cell_weight, own_cell_weight, is_alone);
     // Other bursts that are at work are more likely to help than more iterations.
-    if (is_crowded &&
+    if (around.is_crowded &&
         (d_remaining > far_remainder || d_remaining > progress_alone * before))
         d_idle_passes = most_idle_passes;
     return d_model.signal();

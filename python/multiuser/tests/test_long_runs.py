@@ -168,9 +168,11 @@ def test_a_repeated_run_spares_the_counts_of_an_earlier_one():
     path.write_text(json.dumps(stored))
     line = [*PROGRAM, *ENDLESS, "--checkpoint-seconds=0"]
     with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
-        time.sleep(2)
+        warning = run.stderr.readline()
+        time.sleep(1.5)  # in which it counts frames of its own
         run.send_signal(signal.SIGINT)
-        assert b"keeps its 100000000 frames" in run.communicate(timeout=60)[1]
+        run.communicate(timeout=60)
+    assert b"keeps its 100000000 frames" in warning
     assert checkpointed_frames() == [10**8]
 
 

@@ -79,9 +79,11 @@ CPPUNIT_TEST_FIXTURE(qa_estimation, a_rebuilt_burst_is_the_sent_one_through_its_
     channel_response response{ cell_grid::Zero(modem.rows() + size, 1),
                                power_grid::Ones(modem.symbols(), 1),
                                sample_array::Ones(modem.symbols()) };
+    // Eigen would load a complex factor as a double, for which it may be misaligned.
     for (const auto& [delay, gain] : echoes)
         response.terms.bottomRows(size) +=
-            gain * phase_ramp(-delay / static_cast<double>(size), size);
+            std::abs(gain) *
+            phase_ramp(quotient(-delay, size), size, std::arg(gain) / (2 * M_PI));
     std::vector<sample_array> rebuilt{ sample_array::Zero(
         modem.symbols() * modem.symbol_length() + size) };
     modem.modulate(

@@ -38,7 +38,8 @@ struct test_burst {
         const sample_array fading = 1 + 0.5F * phase_ramp(doppler, modem.symbols());
         const sample_array response =
             modem.delay_response(-2) + 0.4F * modem.delay_response(3.5);
-        const cell_grid truth = response.matrix() * fading.matrix().transpose();
+        const cell_grid truth = response.replicate(1, modem.symbols()) *
+                                fading.transpose().replicate(modem.rows(), 1);
         cell_grid error = truth * known.cells + std::sqrt(0.1F) * noise(1);
         cell_grid gains = cell_grid::Zero(modem.rows(), modem.symbols());
         const power_grid weights =

@@ -3,6 +3,7 @@
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any
 
 from gnuradio import blocks
@@ -51,13 +52,21 @@ class Placement:
         if self.shift:
             chain.append(blocks.rotator_cc(-2 * math.pi * self.shift / self.source_rate))
         if self.signal_rate != self.source_rate:
-            # The passband leaves room for frequency offsets, and nothing aliases into it.
-            rate = min(self.signal_rate, self.source_rate)
-            passband = (occupied_share(layout) + 0.11) * self.signal_rate
-            transition = max(rate - passband, rate / 20)
-            taps = filters.firdes.low_pass_2(
-                PHASES, PHASES * self.source_rate, rate / 2, transition, STOPBAND_DB
-            )
-            ratio = self.signal_rate / self.source_rate
-            chain.append(filters.pfb_arb_resampler_ccf(ratio, taps, PHASES))
+            chain.append(self._resampler(layout))
         return chain
+
+    def _resampler(self, layout: BurstLayout) -> Any:
+        """A simple ratio takes half the products, as no arms are interpolated."""
+        ratio = Fraction(self.signal_rate) / Fraction(self.source_rate)
+        is_simple = ratio.numerator <= PHASES
+        arms = ratio.numerator if is_simple else PHASES
+        # The passband leaves room for frequency offsets, and nothing aliases into it.
+        rate = min(self.signal_rate, self.source_rate)
+        passband = (occupied_share(layout) + 0.11) * self.signal_rate
+        transition = max(rate - passband, rate / 20)
+        taps = filters.firdes.low_pass_2(
+            arms, arms * self.source_rate, rate / 2, transition, STOPBAND_DB
+        )
+        if is_simple:
+            return filters.rational_resampler_ccf(arms, ratio.denominator, taps)
+        return filters.pfb_arb_resampler_ccf(float(ratio), taps, PHASES)

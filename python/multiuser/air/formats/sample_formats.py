@@ -124,7 +124,8 @@ class SampleFormat:
         with np.errstate(all="ignore"):
             parts = np.frombuffer(data, self.part).astype(np.float32)
             if self.part.kind != "f":
-                parts = (parts - np.float32(self.zero)) / np.float32(self.full_scale)
+                parts -= np.float32(self.zero)
+                parts /= np.float32(self.full_scale)
         return parts.view(np.complex64) if self.is_complex else parts.astype(np.complex64)
 
     def encode(self, samples: np.ndarray) -> np.ndarray:

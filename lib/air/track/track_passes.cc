@@ -9,8 +9,9 @@
 namespace gr::multiuser {
 namespace {
 
-//! A track misses the progress of the others in its wave. So they may make up only this
-//! share of its overlap with all others, at which `uplink` loses no more packets.
+//! A track does not see what the others in its wave cancel until its next pass. So they
+//! may cause at most this share of the interference that it meets, counted in samples of
+//! overlap. Up to this share, `uplink` loses no more packets than without waves.
 constexpr double most_overlap_in_wave = 0.35;
 //! It is fixed, since results must not depend on the number of threads.
 constexpr size_t largest_wave = 4;
@@ -36,16 +37,25 @@ void track_scheduler::wake_around(const heard_burst& burst)
             other.track->wake();
 }
 
+std::vector<const heard_burst*>
+track_scheduler::interferers_of(const heard_burst& burst) const
+{
+    std::vector<const heard_burst*> others;
+    for (const heard_burst& other : d_bursts)
+        if (other.track && other.track->interferes() && overlap(burst, other))
+            others.push_back(&other);
+    return others;
+}
+
 bool track_scheduler::may_join(const wave_list& wave, const heard_burst& burst) const
 {
     int64_t in_wave = 0;
     int64_t in_all = 0;
-    for (const heard_burst& other : d_bursts) {
-        if (!other.track || !other.track->interferes() || !overlap(burst, other))
-            continue;
-        const int64_t both = d_duration - std::abs(other.tuned.start - burst.tuned.start);
+    for (const heard_burst* other : interferers_of(burst)) {
+        const int64_t both =
+            d_duration - std::abs(other->tuned.start - burst.tuned.start);
         in_all += both;
-        in_wave += place_in(wave, &other) < wave.size() ? both : 0;
+        in_wave += place_in(wave, other) < wave.size() ? both : 0;
     }
     return wave.size() < largest_wave &&
            quotient(in_wave, in_all + 1) <= most_overlap_in_wave;
@@ -71,7 +81,8 @@ bool track_scheduler::make_passes()
             d_passes_left--;
             return true;
         });
-        pass(wave);
+        if (!wave.empty())
+            pass(wave);
     }
     return d_passes_left < before;
 }
@@ -79,9 +90,8 @@ bool track_scheduler::make_passes()
 burst_track::surroundings track_scheduler::surroundings_of(const heard_burst& burst) const
 {
     std::vector<const burst_track*> others;
-    for (const heard_burst& other : d_bursts)
-        if (other.track && other.track->interferes() && overlap(burst, other))
-            others.push_back(other.track.get());
+    for (const heard_burst* other : interferers_of(burst))
+        others.push_back(other->track.get());
     const bool expects_others = is_announced([&](const sync_estimate& other) {
         return other.is_sure &&
                std::abs(other.start - burst.tuned.start) < d_duration - d_preamble_length;

@@ -102,7 +102,8 @@ bool track_scheduler::step(int64_t end)
             burst.track->wake();
     }
     d_samples.extend_horizon(time);
-    bool has_passed = false; // since the search began, which has then had its time
+    // A search that has had passes to run beside need not wait for another burst.
+    bool has_passed = false;
     do {
         const double before = d_passes_left;
         while (start_due_track() || make_passes()) {

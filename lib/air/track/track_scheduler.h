@@ -84,6 +84,7 @@ private:
     // Making passes, in track_passes.cc.
     bool overlap(const heard_burst& one, const heard_burst& other) const;
     void wake_around(const heard_burst& burst);
+    std::vector<const heard_burst*> interferers_of(const heard_burst& burst) const;
     bool may_join(const wave_list& wave, const heard_burst& burst) const;
     bool make_passes();
     burst_track::surroundings surroundings_of(const heard_burst& burst) const;

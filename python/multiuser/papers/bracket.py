@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from .experiment import Experiment
+from .experiment import Experiment, log_interpolated_db
 
 TARGET_FER = 0.01
 LEAST_ERRORS = 100
@@ -70,6 +70,8 @@ class Bracket:
 
     def wanted_db(self) -> list[float]:
         """Where the next batch is needed. It is empty once the search has ended."""
+        if self._batches_left <= 0:
+            return []
         worse, better = self.ends()
         if worse and better:
             wanted = [one.snr_db for one in (worse, better) if not one.is_complete()]
@@ -80,8 +82,7 @@ class Bracket:
             wanted = [last.snr_db + (STEP_DB if worse else -STEP_DB)]
         else:
             wanted = [self._start_db]
-        reach_db = REACH_DB if self._batches_left > 0 else -1
-        return [db for db in wanted if abs(db - self._start_db) <= reach_db]
+        return [db for db in wanted if abs(db - self._start_db) <= REACH_DB]
 
     def count(self, frames: int, errors_at: Callable[[float], int]) -> None:
         """Adds a batch of so many frames at each SNR where one is needed."""
@@ -96,9 +97,8 @@ class Bracket:
         worse, better = self.ends()
         if not (worse and better):
             return None
-        low = min(better.fer, TARGET_FER)
-        share = math.log(worse.fer / TARGET_FER) / math.log(worse.fer / low)
-        return worse.snr_db + share * (better.snr_db - worse.snr_db)
+        last = better.snr_db, min(better.fer, TARGET_FER)
+        return log_interpolated_db((worse.snr_db, worse.fer), last, TARGET_FER)
 
     def report(self, run: Experiment, label: str, style: str = "o-") -> float | None:
         """Draws the points with errors, and notes and returns the crossing."""

@@ -2,7 +2,7 @@
 """Bursts of transmitters that share no clock, decoded from the samples alone."""
 
 import itertools
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import cache, partial
 
@@ -26,10 +26,6 @@ from .experiment import Experiment, Paper
 SCENE_FRAMES = 6
 
 
-def scenes_of(run: Experiment, paths: Impairments) -> Iterator[Impairments]:
-    return (replace(paths, seed=n) for n in run.scene_seeds())
-
-
 def losses_in(link: Link, scene: Impairments) -> Callable[[float], int]:
     """The frames of all users that a scene loses, as a function of the SNR."""
     signal = random_bursts(link, SCENE_FRAMES, scene)
@@ -42,7 +38,7 @@ def needed_db(
     """The SNR of each user for FER 0.01. It is noted, and the curve is drawn."""
     run.chart.axes = ("SNR of each user (dB)", "FER")
     finest_db = FADING_STEP_DB if paths.doppler_hz else FINEST_STEP_DB
-    bracket, scenes = Bracket(start_db, run.quick, finest_db), scenes_of(run, paths)
+    bracket, scenes = Bracket(start_db, run.quick, finest_db), run.scenes(paths)
     while bracket.wanted_db():
         bracket.count(SCENE_FRAMES * len(link.streams), losses_in(link, next(scenes)))
     return bracket.report(run, label)
@@ -60,7 +56,7 @@ def equal_paths(run: Experiment) -> None:
         link, start_db, high_db = cases[label]
         needed_db(run, label, link, start_db, FREE_RUNNING)
         count = 2 if run.quick else 160 // len(link.streams)
-        scenes = itertools.islice(scenes_of(run, FREE_RUNNING), count)
+        scenes = itertools.islice(run.scenes(FREE_RUNNING), count)
         lost = sum(losses_in(link, scene)(high_db) for scene in scenes)
         basis = f"of {count * SCENE_FRAMES * len(link.streams)}"
         run.note(f"lost frames at {high_db} dB, {label}", "", lost, "", basis)
@@ -127,7 +123,7 @@ def near_and_far(run: Experiment) -> None:
         "that amplifier and the slower phase noise": lambda x: amplifier(slow(x)),
     }
     link = equal_users(2, gains_db=(0, 20))
-    scenes = list(itertools.islice(scenes_of(run, FREE_RUNNING), 2 if run.quick else 40))
+    scenes = list(itertools.islice(run.scenes(FREE_RUNNING), 2 if run.quick else 40))
     for label, radio in itertools.islice(radios.items(), 1 if run.quick else None):
         lost = 0
         for scene in scenes:

@@ -4,11 +4,12 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from ..air.emulator.impairments import Impairments
 from ..analysis.code_design import Design, design
 from ..analysis.thresholds import Threshold, gap_between, threshold
 from ..chart import Chart, save_charts
@@ -47,16 +48,22 @@ def counts(*points: Point) -> str:
     )
 
 
+def log_interpolated_db(
+    worse: tuple[float, float], better: tuple[float, float], target: float
+) -> float:
+    """The SNR for an error rate, between two points of an SNR and a rate."""
+    (first_db, high), (last_db, low) = worse, better
+    share = math.log(high / target) / math.log(high / low) if low > 0 else 1
+    return first_db + share * (last_db - first_db)
+
+
 def crossing(points: list[Point], measure: str, target: float) -> Crossing:
     """Between the last two points on a log scale; at the last if it had no errors."""
     last = points[-1]
     if getattr(last, measure) > target or len(points) < 2:
         return Crossing(None, counts(last))
-    before = points[-2]
-    high, low = getattr(before, measure), getattr(last, measure)
-    share = math.log(high / target) / math.log(high / low) if low > 0 else 1
-    snr_db = before.snr_db + share * (last.snr_db - before.snr_db)
-    return Crossing(snr_db, counts(before, last))
+    worse, better = ((one.snr_db, getattr(one, measure)) for one in points[-2:])
+    return Crossing(log_interpolated_db(worse, better, target), counts(*points[-2:]))
 
 
 @dataclass
@@ -85,6 +92,9 @@ class Experiment:
         """Endless, and not shared with runs whose seeds are near."""
         for first in itertools.count(self.seed % 2**10 * 2**10, 2**20):
             yield from range(first, first + 2**10)
+
+    def scenes(self, paths: Impairments) -> Iterator[Impairments]:
+        return (replace(paths, seed=n) for n in self.scene_seeds())
 
     def threshold(self, link: Link) -> Threshold:
         return threshold(link, "exit" if self.quick else "de")

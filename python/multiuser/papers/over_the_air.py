@@ -87,7 +87,7 @@ def qam(run: Experiment) -> None:
     """The loss with QPSK, and with 16-QAM at two antennas, over many rooms"""
     for name in QAM_LINKS[: 1 if run.quick else None]:
         link, frames = Link.load(name), 25 if run.quick else 200
-        rooms = (Room(link, frames, Impairments(seed=n)) for n in run.scene_seeds())
+        rooms = (Room(link, frames, paths) for paths in run.scenes(Impairments()))
         basis = f"new paths for every {frames} frames"
         measure_loss(run, name, rooms, FADING_STEP_DB, basis)
 

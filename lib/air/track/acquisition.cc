@@ -273,6 +273,9 @@ private:
     {
         burst_segment& segment = d_model.segments.back();
         power_grid weights(d_setup.modem.rows(), d_setup.modem.symbols());
+        // Until the first fit, the peaks of the burst's own spectrum pass for spurs.
+        for (noise_profile& own : segment.noise)
+            own = { own.by_symbol + own.spurs.mean(), 0 * own.spurs };
         for (int round = 0; round < most_rounds; round++) {
             const float before = noise_level();
             for (size_t a = 0; a < d_samples.antennas(); a++) {

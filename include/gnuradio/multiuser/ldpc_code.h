@@ -13,6 +13,7 @@
 
 namespace gr::multiuser {
 
+struct base_matrix;
 class coupled_code;
 class index_runs;
 class systematic_encoder;
@@ -43,11 +44,16 @@ public:
     //! encoder nor the windowed decoder needs them.
     ldpc_code(const code_recipe& recipe, size_t length);
 
+    //! For the library's own codes of full rank, whose first blocks of columns carry the
+    //! information and whose very first are punctured. It takes no time, because the full
+    //! matrix is built only if it is asked for.
+    ldpc_code(const base_matrix& base, size_t punctured_blocks);
+
     //! The code that the rows of G span. If G holds an identity matrix, information u is
     //! encoded as u G. The parity-check matrix is as dense as G's other columns are.
     static ldpc_code from_generator(const parity_check_matrix& generator);
 
-    const parity_check_matrix& matrix() const { return d_lists.get().matrix; }
+    const parity_check_matrix& matrix() const { return d_lists.get().matrix.get(); }
     const index_list& information_columns() const { return d_lists.get().information; }
     const index_list& transmitted_columns() const { return d_lists.get().transmitted; }
 
@@ -109,11 +115,13 @@ public:
 
 private:
     struct lists {
-        parity_check_matrix matrix;
+        std::shared_future<parity_check_matrix> matrix;
         index_list information;
         index_list transmitted;
     };
 
+    void
+    set_lists(parity_check_matrix matrix, index_list information, index_list transmitted);
     void set_lists(lists all);
     void defer_quasi_cyclic_form();
 

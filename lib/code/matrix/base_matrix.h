@@ -7,8 +7,17 @@
 #include <gnuradio/multiuser/parity_check_matrix.h>
 
 #include <algorithm>
+#include <numeric>
 
 namespace gr::multiuser {
+
+//! The indices from `first` up to, but without, `end`.
+inline index_list indices_from(size_t first, size_t end)
+{
+    index_list indices(end - first);
+    std::iota(indices.begin(), indices.end(), first);
+    return indices;
+}
 
 //! A shifted identity: row k of the block has its one in column (k + shift) mod Z.
 struct circulant {

@@ -50,6 +50,34 @@ solved_for(uint32_t block, std::vector<circulant> row, uint32_t lifting)
     return row;
 }
 
+//! From the ones in the first column of each block of columns of a quasi-cyclic matrix,
+//! to those in the first row of each block of rows of its inverse.
+std::vector<index_list> inverted(const std::vector<index_list>& columns, size_t z)
+{
+    // The usual case, as in 5G, is one shifted identity. Its inverse is its transpose.
+    if (columns.size() == 1 && columns[0].size() == 1)
+        return columns;
+    const size_t bits = columns.size() * z;
+    const auto lock = lock_dense_matrices();
+    const dense_matrix matrix = zero_matrix(bits, bits);
+    for (size_t j = 0; j < columns.size(); j++)
+        for (const uint32_t row : columns[j])
+            for (size_t k = 0; k < z; k++)
+                mzd_write_bit(matrix.get(),
+                              static_cast<rci_t>(row / z * z + (row + k) % z),
+                              static_cast<rci_t>(j * z + k),
+                              1);
+    const dense_matrix inverse(mzd_inv_m4ri(nullptr, matrix.get(), 0), mzd_free);
+    std::vector<index_list> rows(columns.size());
+    for (size_t j = 0; j < rows.size(); j++)
+        for (uint32_t column = 0; column < bits; column++)
+            if (mzd_read_bit(inverse.get(),
+                             static_cast<rci_t>(j * z),
+                             static_cast<rci_t>(column)) != 0)
+                rows[j].push_back(column);
+    return rows;
+}
+
 //! Drops the sums on which none of the blocks from `first_wanted` on depends.
 template <typename Program>
 Program pruned(const Program& sums, size_t first_wanted, size_t blocks)
@@ -74,24 +102,31 @@ circulant_encoder::make(const parity_check_matrix& matrix,
                         const index_list& information_columns)
 {
     const size_t lifting = matrix.lifting();
-    circulant_encoder encoder;
-    encoder.d_information_blocks = whole_blocks(information_columns, lifting);
+    index_list blocks = whole_blocks(information_columns, lifting);
     if (lifting < least_useful_lifting || matrix.rows() == 0 ||
-        encoder.d_information_blocks.size() * lifting != information_columns.size() ||
+        blocks.size() * lifting != information_columns.size() ||
         information_columns.size() + matrix.rows() != matrix.columns())
         return std::nullopt;
-    const base_matrix base = base_matrix_of(matrix);
-    const triangulation order =
-        triangulate(protograph_of(base), encoder.d_information_blocks);
-    if (order.guessed_columns.size() * lifting > most_gap_bits)
+    return make(base_matrix_of(matrix), std::move(blocks), most_gap_bits);
+}
+
+std::optional<circulant_encoder> circulant_encoder::make(const base_matrix& base,
+                                                         index_list information_blocks,
+                                                         size_t most_gap)
+{
+    const size_t lifting = base.lifting;
+    const triangulation order = triangulate(protograph_of(base), information_blocks);
+    if (order.guessed_columns.size() * lifting > most_gap)
         return std::nullopt;
 
+    circulant_encoder encoder;
+    encoder.d_information_blocks = std::move(information_blocks);
+    const index_list degrees = base.column_degrees();
     encoder.d_parity_blocks = order.guessed_columns;
     for (const auto [row, block] : order.steps) {
         encoder.d_parity_blocks.push_back(block);
-        encoder.d_substitution.push_back({ block,
-                                           solved_for(block, base.rows[row], lifting),
-                                           matrix.column(block * lifting).size() > 1 });
+        encoder.d_substitution.push_back(
+            { block, solved_for(block, base.rows[row], lifting), degrees[block] > 1 });
     }
     program syndromes = encoder.d_substitution;
     auto blocks = static_cast<uint32_t>(base.columns);
@@ -105,39 +140,38 @@ circulant_encoder::make(const parity_check_matrix& matrix,
     return encoder;
 }
 
+//! For each guessed block, the bits of the syndromes that its first bit sets.
+std::vector<index_list> circulant_encoder::influence_of(const index_list& guessed,
+                                                        const program& syndromes) const
+{
+    const size_t z = d_lifting;
+    const size_t first_syndrome = d_blocks - guessed.size();
+    std::vector<index_list> influence;
+    for (const uint32_t block : guessed) {
+        std::vector<uint8_t> blocks(d_blocks * d_stride);
+        blocks[block * d_stride] = blocks[block * d_stride + z] = 1;
+        run(syndromes, blocks.data());
+        index_list& checks = influence.emplace_back();
+        for (uint32_t check = 0; check < guessed.size() * z; check++)
+            if (blocks[(first_syndrome + check / z) * d_stride + check % z] != 0)
+                checks.push_back(check);
+    }
+    return influence;
+}
+
 //! The matrix has full rank, so the guessed bits and the syndromes determine each other.
 void circulant_encoder::solve_gap(const index_list& guessed, const program& syndromes)
 {
-    const size_t z = d_lifting;
-    const size_t bits = guessed.size() * z;
-    const size_t first_syndrome = d_blocks - guessed.size();
-    const auto lock = lock_dense_matrices();
-    const dense_matrix influence = zero_matrix(bits, bits);
-    for (size_t j = 0; j < guessed.size(); j++) {
-        std::vector<uint8_t> blocks(d_blocks * d_stride);
-        blocks[guessed[j] * d_stride] = blocks[guessed[j] * d_stride + z] = 1;
-        run(syndromes, blocks.data());
-        for (size_t check = 0; check < bits; check++)
-            if (blocks[(first_syndrome + check / z) * d_stride + check % z] != 0)
-                for (size_t k = 0; k < z; k++)
-                    mzd_write_bit(influence.get(),
-                                  static_cast<rci_t>(check / z * z + (check + k) % z),
-                                  static_cast<rci_t>(j * z + k),
-                                  1);
-    }
-    const dense_matrix inverse(mzd_inv_m4ri(nullptr, influence.get(), 0), mzd_free);
-
+    const auto z = static_cast<uint32_t>(d_lifting);
+    const auto first_syndrome = static_cast<uint32_t>(d_blocks - guessed.size());
     for (const uint32_t block : guessed)
         d_gap.push_back({ block, {} });
     d_gap.insert(d_gap.end(), syndromes.begin(), syndromes.end());
+    const std::vector<index_list> inverse = inverted(influence_of(guessed, syndromes), z);
     for (size_t j = 0; j < guessed.size(); j++) {
         block_sum& sum = d_gap.emplace_back(block_sum{ guessed[j], {} });
-        for (size_t check = 0; check < bits; check++)
-            if (mzd_read_bit(inverse.get(),
-                             static_cast<rci_t>(j * z),
-                             static_cast<rci_t>(check)) != 0)
-                sum.terms.push_back({ static_cast<uint32_t>(first_syndrome + check / z),
-                                      static_cast<uint32_t>(check % z) });
+        for (const uint32_t check : inverse[j])
+            sum.terms.push_back({ first_syndrome + check / z, check % z });
     }
 }
 

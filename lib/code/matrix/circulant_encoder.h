@@ -28,6 +28,10 @@ public:
     static std::optional<circulant_encoder> make(const parity_check_matrix& matrix,
                                                  const index_list& information_columns);
 
+    //! The same for a base matrix, with a limit on the bits of the gap.
+    static std::optional<circulant_encoder>
+    make(const base_matrix& base, index_list information_blocks, size_t most_gap);
+
     //! Fills in the other bits of a word whose information columns are set.
     void complete(uint8_t* word) const;
 
@@ -40,6 +44,8 @@ private:
     using program = std::vector<block_sum>;
 
     static kernel chosen_kernel();
+    std::vector<index_list> influence_of(const index_list& guessed,
+                                         const program& syndromes) const;
     void solve_gap(const index_list& guessed, const program& syndromes);
     void run(const program& sums, uint8_t* blocks) const;
 

@@ -11,18 +11,23 @@
 #include "code/matrix/quasi_cyclic_form.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::multiuser {
 namespace {
 
 using encoder_ptr = std::shared_ptr<const systematic_encoder>;
 
+template <typename Value>
+std::shared_future<Value> at_once(Value value)
+{
+    std::promise<Value> ready;
+    ready.set_value(std::move(value));
+    return ready.get_future();
+}
+
 encoder_ptr preferring_first(size_t count, const parity_check_matrix& matrix)
 {
-    index_list first(count);
-    std::iota(first.begin(), first.end(), 0);
-    return std::make_shared<systematic_encoder>(matrix, first);
+    return std::make_shared<systematic_encoder>(matrix, indices_from(0, count));
 }
 
 encoder_ptr default_encoder(const parity_check_matrix& matrix)
@@ -71,14 +76,39 @@ ldpc_code::ldpc_code(parity_check_matrix matrix,
                                     : default_encoder(matrix))
 {
     index_list transmitted = matrix.transmitted();
-    set_lists({ std::move(matrix),
-                information_columns.value_or(d_encoder->information_columns()),
-                std::move(transmitted) });
+    set_lists(std::move(matrix),
+              information_columns.value_or(d_encoder->information_columns()),
+              std::move(transmitted));
+}
+
+ldpc_code::ldpc_code(const base_matrix& base, size_t punctured_blocks)
+    : d_encoder(std::make_shared<systematic_encoder>(base)),
+      d_n(base.columns * base.lifting)
+{
+    const size_t punctured = punctured_blocks * base.lifting;
+    const auto lifted = [base, punctured] {
+        parity_check_matrix matrix = lift(base);
+        matrix.set_punctured(indices_from(0, punctured));
+        return matrix;
+    };
+    set_lists({ std::async(std::launch::deferred, lifted),
+                d_encoder->information_columns(),
+                indices_from(punctured, d_n) });
+    d_quasi_cyclic = at_once(std::make_shared<const quasi_cyclic_form>(
+        quasi_cyclic_form{ base, indices_from(0, d_n) }));
+}
+
+void ldpc_code::set_lists(parity_check_matrix matrix,
+                          index_list information,
+                          index_list transmitted)
+{
+    d_n = matrix.columns();
+    set_lists(
+        { at_once(std::move(matrix)), std::move(information), std::move(transmitted) });
 }
 
 void ldpc_code::set_lists(lists all)
 {
-    d_n = all.matrix.columns();
     d_k = all.information.size();
     d_length = all.transmitted.size();
     d_is_plain = d_shortened.empty() &&
@@ -87,9 +117,7 @@ void ldpc_code::set_lists(lists all)
                                     std::greater_equal()) == all.transmitted.end();
     d_information_runs = std::make_shared<index_runs>(all.information);
     d_transmitted_runs = std::make_shared<index_runs>(all.transmitted);
-    std::promise<lists> ready;
-    ready.set_value(std::move(all));
-    d_lists = ready.get_future();
+    d_lists = at_once(std::move(all));
     defer_quasi_cyclic_form();
 }
 
@@ -97,7 +125,7 @@ void ldpc_code::defer_quasi_cyclic_form()
 {
     d_quasi_cyclic = std::async(std::launch::deferred, [all = d_lists] {
         return std::make_shared<const quasi_cyclic_form>(
-            quasi_cyclic_form_of(all.get().matrix));
+            quasi_cyclic_form_of(all.get().matrix.get()));
     });
 }
 
@@ -117,8 +145,8 @@ ldpc_code::ldpc_code(const code_recipe& recipe, size_t length)
             refuse("a matrix has {} columns at most, but this coupled code has {}",
                    max_code_length,
                    length);
-        lists all{ code->matrix(), {}, {} };
-        all.transmitted = all.matrix.transmitted();
+        lists all{ at_once(code->matrix()), {}, {} };
+        all.transmitted = all.matrix.get().transmitted();
         for (size_t p = 0; p < code->positions(); p++)
             for (const uint32_t column : code->information_of(p))
                 all.information.push_back(p * code->position_bits() + column);

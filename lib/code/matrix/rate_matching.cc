@@ -9,7 +9,6 @@
 #include "code/matrix/systematic_encoder.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::multiuser {
 namespace {
@@ -24,13 +23,6 @@ index_list without(index_list columns, const index_list& removed)
     };
     columns.erase(std::remove_if(columns.begin(), columns.end(), is_removed),
                   columns.end());
-    return columns;
-}
-
-index_list all_columns(size_t count)
-{
-    index_list columns(count);
-    std::iota(columns.begin(), columns.end(), 0);
     return columns;
 }
 
@@ -83,7 +75,7 @@ ldpc_code ldpc_code::shortened(const index_list& columns) const
         refuse("every column is shortened or punctured, so nothing would be sent");
     parity_check_matrix checks = matrix();
     checks.set_punctured(without(checks.punctured(), zeros));
-    code.set_lists({ std::move(checks), std::move(information), std::move(transmitted) });
+    code.set_lists(std::move(checks), std::move(information), std::move(transmitted));
     return code;
 }
 
@@ -96,15 +88,15 @@ ldpc_code ldpc_code::sending(index_list columns) const
         refuse("a shortened column cannot be sent");
     parity_check_matrix checks = matrix();
     checks.set_punctured(
-        without(without(all_columns(n()), d_shortened), sorted(columns)));
+        without(without(indices_from(0, n()), d_shortened), sorted(columns)));
     ldpc_code code = *this;
-    code.set_lists({ std::move(checks), information_columns(), std::move(columns) });
+    code.set_lists(std::move(checks), information_columns(), std::move(columns));
     return code;
 }
 
 ldpc_code ldpc_code::mother() const
 {
-    return coupling() ? *this : sending(without(all_columns(n()), d_shortened));
+    return coupling() ? *this : sending(without(indices_from(0, n()), d_shortened));
 }
 
 void ldpc_code::add_llrs(const float* llrs, float* sums) const

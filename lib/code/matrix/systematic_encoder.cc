@@ -135,6 +135,13 @@ systematic_encoder::systematic_encoder(const parity_check_matrix& matrix,
     d_by_circulants = circulant_encoder::make(matrix, d_information_columns);
 }
 
+systematic_encoder::systematic_encoder(const base_matrix& base)
+{
+    const size_t blocks = base.columns - base.rows.size();
+    d_information_columns = indices_from(0, blocks * base.lifting);
+    d_by_circulants = circulant_encoder::make(base, indices_from(0, blocks), SIZE_MAX);
+}
+
 void systematic_encoder::solve_gap(const parity_check_matrix& matrix,
                                    const triangulation& order,
                                    const index_list& free_columns)

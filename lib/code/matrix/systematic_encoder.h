@@ -28,6 +28,9 @@ public:
     //! As many `preferred` columns as possible carry information, earlier ones first.
     systematic_encoder(const parity_check_matrix& matrix, const index_list& preferred);
 
+    //! For a matrix of full rank, whose first columns carry the information.
+    explicit systematic_encoder(const base_matrix& base);
+
     //! The n - rank(H) columns that carry information, in rising order.
     const index_list& information_columns() const { return d_information_columns; }
 

@@ -9,6 +9,12 @@
 namespace gr::multiuser {
 namespace {
 
+//! A plain code knows them without building its matrix.
+index_list unpunctured_columns(const ldpc_code& code)
+{
+    return code.is_plain() ? code.transmitted_columns() : code.matrix().transmitted();
+}
+
 index_runs places_of(index_list columns, const ldpc_code& code)
 {
     const index_list& places = code.quasi_cyclic().places;
@@ -32,10 +38,10 @@ template <typename T>
 layered_decoder<T>::layered_decoder(ldpc_code::sptr code, update_rule rule, size_t slots)
     : d_code(std::move(code)),
       d_context(rule, d_code->quasi_cyclic().base.largest_degree(), d_kernels.lanes),
-      d_sent_count(d_code->n() - d_code->matrix().punctured().size()),
+      d_sent_count(unpunctured_columns(*d_code).size()),
       d_sends_all_in_order(d_sent_count == d_code->n() &&
                            !d_code->quasi_cyclic().is_reordered),
-      d_sent_places(places_of(d_code->matrix().transmitted(), *d_code)),
+      d_sent_places(places_of(unpunctured_columns(*d_code), *d_code)),
       d_columns_by_place(columns_by_place(*d_code)),
       d_information_places(places_of(d_code->information_columns(), *d_code)),
       d_frame(padded_length(d_code->n() + d_kernels.lanes)),

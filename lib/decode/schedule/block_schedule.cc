@@ -56,7 +56,8 @@ public:
                   signal,
                   j,
                   std::vector<decoded_message>(slots),
-                  !signal.code->coupling() && signal.code->matrix().edges() == 0 });
+                  !signal.code->coupling() &&
+                      signal.code->quasi_cyclic().base.largest_degree() == 0 });
         }
     }
 

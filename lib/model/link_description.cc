@@ -215,6 +215,7 @@ receiver_model link_description::model_without_codes(size_t receiver) const
                           spec.is_flexible, {}, spec.window,     spec.shift };
     model.antennas = channel.antennas_at(receiver);
     model.schedule = spec.schedule();
+    model.demaps_iteratively = spec.demaps_iteratively;
     for (const size_t m : heard_by(receiver)) {
         signal_model& signal = model.signals.emplace_back(signal_of(m));
         signal.wanted = contains(spec.wants, m);

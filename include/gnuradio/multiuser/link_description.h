@@ -162,6 +162,7 @@ struct receiver_spec {
     //! For a successive schedule, `decodes` in the order of decoding. It is empty for a
     //! joint one.
     std::vector<size_t> succession = {};
+    bool demaps_iteratively = true; //!< see receiver_model; link files leave it so
 
     schedule_kind schedule() const
     {

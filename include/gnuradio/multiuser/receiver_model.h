@@ -151,6 +151,8 @@ struct receiver_model {
     //! Whether the results hold posterior LLRs. Sum-product then becomes the precise
     //! rule, and a lone message is iterated until its LLRs settle.
     bool has_soft_outputs = false;
+    //! Whether the mmse detector lets a symbol's other bits improve the LLR of each.
+    bool demaps_iteratively = true;
 
     update_rule rule_in_use() const
     {

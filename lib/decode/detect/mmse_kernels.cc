@@ -354,7 +354,8 @@ mmse_detector::mmse_detector(const receiver_model& model,
                   aligned_array<float>(2 * mmse_state::own_size(dimensions) * plane),
                   aligned_array<float>(signal.points().bits() * plane) });
             d_demaps_iteratively |=
-                is_decoded && d_state.symbols.back().components[0].points.size() > 2;
+                is_decoded && model.demaps_iteratively &&
+                d_state.symbols.back().components[0].points.size() > 2;
         }
     }
 }

@@ -33,15 +33,16 @@ size_t threads_for(size_t wanted)
 air_decoder::air_decoder(const link_description& link,
                          size_t receiver,
                          size_t threads,
-                         int64_t first)
-    : d_setup(link, receiver),
+                         int64_t first,
+                         body_reader* bodies)
+    : d_setup(link, receiver, !bodies),
       d_pool(threads_for(threads)),
       d_front_end(
           d_setup.modem, d_setup.audible_antennas(), d_setup.receive_antennas(), first),
       d_residual(d_setup.receive_antennas(), first),
       d_decoders(d_setup, most_tracked(d_setup)),
-      d_results(d_setup, d_pool),
-      d_scheduler(d_setup, d_residual, d_decoders, d_results, d_pool),
+      d_results(d_pool),
+      d_scheduler(d_setup, d_residual, d_decoders, d_results, d_pool, bodies),
       d_first(first),
       d_end(first),
       d_earliest(first),
@@ -150,8 +151,10 @@ std::optional<decoded_burst> air_decoder::pop(bool waits)
 
 void air_decoder::count(const decoded_burst& burst)
 {
-    d_statistics.is_cut_short |= is_cut(burst.start);
     d_statistics.bursts++;
+    if (burst.body)
+        return;
+    d_statistics.is_cut_short |= is_cut(burst.start);
     d_statistics.refined += burst.is_refined ? 1 : 0;
     d_statistics.arrivals = burst.arrivals;
     const channel_spec& channel = d_setup.link.channel;

@@ -24,11 +24,13 @@ public:
      * \param receiver which of the link's this is
      * \param threads how many work on it, with the caller's; 0 for as many as help
      * \param first the number of the first sample
+     * \param bodies for bursts that describe themselves; it must outlive this object
      */
     air_decoder(const link_description& link,
                 size_t receiver,
                 size_t threads = 1,
-                int64_t first = 0);
+                int64_t first = 0,
+                body_reader* bodies = nullptr);
     air_decoder(const air_decoder&) = delete;
     air_decoder& operator=(const air_decoder&) = delete;
     ~air_decoder();

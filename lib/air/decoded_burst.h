@@ -7,6 +7,8 @@
 #include <gnuradio/multiuser/air.h>
 #include <gnuradio/multiuser/multiuser_decoder.h>
 
+#include "air/track/body_reader.h"
+
 namespace gr::multiuser {
 
 struct decoded_burst {
@@ -19,6 +21,9 @@ struct decoded_burst {
     std::vector<size_t> reported_apart;
     //! Whether it decoded only with data-aided channel estimates.
     bool is_refined = false;
+    //! If it is the body of a burst that describes itself, the rest is in terms of that
+    //! one's link. A body whose pilots were not found has no messages and no arrivals.
+    std::shared_ptr<const announced_body> body = {};
 };
 
 } // namespace gr::multiuser

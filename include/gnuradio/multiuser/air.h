@@ -31,7 +31,10 @@ public:
 
     //! How often the preamble repeats its first period, which has fft_size samples.
     size_t periods() const { return d_periods; }
-    size_t preamble_length() const { return (d_periods + 2) * d_spec.fft_size; }
+    size_t preamble_length() const
+    {
+        return d_periods == 0 ? 0 : (d_periods + 2) * d_spec.fft_size;
+    }
     //! The number of OFDM symbols after the preamble.
     size_t symbols() const { return d_symbols; }
     //! The number of equal parts, of about `segment` OFDM symbols, for each of which a

@@ -20,8 +20,10 @@ struct air_spec {
     size_t carriers = 60;
     size_t pilot_spacing = 10; //!< in subcarriers
     //! The preamble's length, in periods of fft_size samples. By default it is chosen
-    //! from the length of the frame.
+    //! from the length of the frame. The body of a network burst has 0, for none.
     std::optional<size_t> preamble;
+    //! Which of the known pilot sequences the first antenna sends. Link files leave it 0.
+    size_t first_signature = 0;
     //! The pause after each burst. It holds the transmit filter's tails and a timed
     //! radio's pause, so bursts get `least_gap` if it is shorter.
     size_t gap = 48;

@@ -110,9 +110,10 @@ size_t burst_layout::bin_of(size_t carrier) const
 // them.
 std::vector<sample> burst_layout::pilots_of(size_t antenna) const
 {
-    return random_qpsk({ { frame_length() }, random_use::pilots, 1 + antenna },
-                       d_pilot_cells.size(),
-                       power_of(antenna));
+    return random_qpsk(
+        { { frame_length() }, random_use::pilots, 1 + d_spec.first_signature + antenna },
+        d_pilot_cells.size(),
+        power_of(antenna));
 }
 
 std::vector<sample> burst_layout::preamble_of(size_t antenna) const
@@ -124,8 +125,11 @@ std::vector<sample> burst_layout::preamble_of(size_t antenna) const
 void burst_layout::scramble(size_t antenna, sample* values) const
 {
     const antenna_facts& own = d_antennas[antenna];
-    multiuser::scramble(
-        first_scrambling_seed + own.transmitter, 0, own.siblings, frame_length(), values);
+    multiuser::scramble(first_scrambling_seed + d_spec.first_signature + own.transmitter,
+                        0,
+                        own.siblings,
+                        frame_length(),
+                        values);
 }
 
 } // namespace gr::multiuser

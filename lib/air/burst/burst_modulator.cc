@@ -23,7 +23,7 @@ burst_modulator::burst_modulator(const burst_layout& layout, size_t antenna)
       d_cells(layout.symbols() * layout.spec().carriers)
 {
     const std::vector<sample> periods = layout.preamble_of(antenna);
-    for (size_t p = 0; p < layout.periods() + 2; p++) {
+    for (size_t p = 0; p * layout.spec().fft_size < layout.preamble_length(); p++) {
         const size_t which = p < layout.periods() ? 0 : 1 + p - layout.periods();
         append_symbol(&periods[which * layout.spec().carriers], 0, d_preamble);
     }

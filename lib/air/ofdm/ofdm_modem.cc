@@ -16,7 +16,7 @@ ofdm_modem::ofdm_modem(const burst_layout& layout)
     : d_layout(layout),
       d_symbol_length(static_cast<Index>(layout.symbol_length())),
       d_carriers(static_cast<Index>(layout.spec().carriers)),
-      d_preamble_symbols((preamble_length() - 1) / d_symbol_length + 1),
+      d_preamble_symbols((preamble_length() + d_symbol_length - 1) / d_symbol_length),
       d_is_data(
           power_grid::Zero((d_carriers + float_lanes - 1) / float_lanes * float_lanes,
                            d_preamble_symbols + static_cast<Index>(layout.symbols()))),

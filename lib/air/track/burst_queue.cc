@@ -11,30 +11,15 @@ namespace {
 //! taken against the least recent estimate, which may rise by this factor per burst.
 constexpr double noise_rise = 1.1;
 
-} // namespace
-
-burst_queue::burst_queue(const receiver_setup& setup, task_pool& pool)
-    : d_setup(setup),
-      d_pool(pool),
-      d_heard(setup.link.heard_by(setup.receiver))
+decoded_burst
+describe(const burst_track& track, const std::vector<size_t>& transmitters, double noise)
 {
-}
-
-burst_queue::~burst_queue()
-{
-    for (const entry& one : d_entries)
-        d_pool.finish(one.decoding);
-}
-
-decoded_burst burst_queue::describe(const burst_track& track,
-                                    const std::vector<size_t>& transmitters,
-                                    double noise) const
-{
+    const receiver_setup& setup = track.model().setup;
     const group_decoder& decoder = track.decoder();
-    const std::vector<size_t>& wants = d_setup.spec().wants;
+    const std::vector<size_t>& wants = setup.spec().wants;
     decoded_burst burst;
     burst.start = track.model().tuned().start;
-    burst.arrivals.resize(d_setup.layout.antennas());
+    burst.arrivals.resize(setup.layout.antennas());
     burst.transmitters = transmitters;
     decoded_frame& frame = burst.frame;
     frame.messages.resize(wants.size(), { {}, false, true });
@@ -42,34 +27,55 @@ decoded_burst burst_queue::describe(const burst_track& track,
     frame.widened = decoder.frame().widened;
     frame.stalled_at = decoder.frame().stalled_at;
     for (const size_t m : decoder.chosen())
-        frame.chosen.push_back(place_in(d_heard, m));
+        frame.chosen.push_back(place_in(setup.heard(), m));
     for (const burst_source& source : track.model().sources) {
         if (!contains(transmitters, source.from->transmitter))
             continue;
         burst.arrivals[source.from->first_antenna + source.antenna] =
             track.model().arrival_of(source, noise);
-        for (const auto& stream : source.from->streams) {
-            for (const size_t m : stream.second) {
-                decoded_message& message = frame.messages[place_in(wants, m)] =
-                    decoder.result_of(m);
-                message.silent = false; // even if it has no gains
-                // With no checks, nothing shows that the bits are right.
-                frame.decoded &=
-                    message.satisfied && !d_setup.link.messages[m].is_uncoded;
-            }
+        for (const size_t m : source.from->decoded) {
+            if (!contains(wants, m))
+                continue;
+            decoded_message& message = frame.messages[place_in(wants, m)] =
+                decoder.result_of(m);
+            message.silent = false; // even if it has no gains
+            // With no checks, nothing shows that the bits are right.
+            frame.decoded &= message.satisfied && !setup.link.messages[m].is_uncoded;
         }
     }
     burst.is_refined = track.is_finished() && track.passes() > 1;
     return burst;
 }
 
+} // namespace
+
+burst_queue::~burst_queue()
+{
+    for (const entry& one : d_entries)
+        d_pool.finish(one.decoding);
+}
+
+double burst_queue::background_noise(const burst_track& track)
+{
+    return d_noise = std::min(noise_rise * d_noise, track.model().quiet_noise());
+}
+
 void burst_queue::report(const burst_track& track,
                          const std::vector<size_t>& transmitters,
                          std::vector<size_t> others)
 {
-    d_noise = std::min(noise_rise * d_noise, track.model().quiet_noise());
-    d_entries.push_back({ describe(track, transmitters, d_noise) });
+    d_entries.push_back({ describe(track, transmitters, background_noise(track)) });
     d_entries.back().burst.reported_apart = std::move(others);
+}
+
+void burst_queue::report(std::shared_ptr<const announced_body> body,
+                         const burst_track* track)
+{
+    if (track)
+        report(*track, { 0 }, {});
+    else
+        d_entries.emplace_back();
+    d_entries.back().burst.body = std::move(body);
 }
 
 void burst_queue::decode(std::unique_ptr<burst_track> track,

@@ -14,8 +14,8 @@ namespace gr::multiuser {
 class burst_queue
 {
 public:
-    //! `setup` and `pool` must outlive this object.
-    burst_queue(const receiver_setup& setup, task_pool& pool);
+    //! `pool` must outlive this object.
+    explicit burst_queue(task_pool& pool) : d_pool(pool) {}
     burst_queue(const burst_queue&) = delete;
     burst_queue& operator=(const burst_queue&) = delete;
     ~burst_queue();
@@ -25,6 +25,9 @@ public:
     void report(const burst_track& track,
                 const std::vector<size_t>& transmitters,
                 std::vector<size_t> others);
+
+    //! Adds the result of a body, whose track is null if it was not acquired.
+    void report(std::shared_ptr<const announced_body> body, const burst_track* track);
 
     //! Has a track decoded alone; see burst_track::decode_alone().
     //! \param is_sure if not, it is reported only if it decodes
@@ -46,13 +49,9 @@ private:
         bool is_sure = true;
     };
 
-    decoded_burst describe(const burst_track& track,
-                           const std::vector<size_t>& transmitters,
-                           double noise) const;
+    double background_noise(const burst_track& track);
 
-    const receiver_setup& d_setup;
     task_pool& d_pool;
-    std::vector<size_t> d_heard; //!< the link's messages that reach the receiver
     std::deque<entry> d_entries;
     double d_noise = INFINITY; //!< the least of the recent tracks' estimates
 };

@@ -54,20 +54,26 @@ void burst_track::add_remainder_to(const burst_track& victim,
     const tuning& own = d_model.tuned();
     const tuning& theirs = victim.d_model.tuned();
     const Index shift = std::lround(d_modem.to_spacings(own.offset - theirs.offset));
-    const double lead = quotient(theirs.start - own.start, d_modem.symbol_length());
+    const ofdm_modem& their_modem = victim.d_modem;
+    const double lead =
+        quotient(theirs.start + their_modem.start_of(0) - own.start - d_modem.start_of(0),
+                 d_modem.symbol_length());
     const auto whole = static_cast<Index>(std::floor(lead));
     const auto part = static_cast<float>(lead - std::floor(lead));
     const auto scale =
         static_cast<float>(std::pow(d_model.level / victim.d_model.level, 2)) /
         static_cast<float>(d_modem.carriers());
 
-    // The victim's symbol t lies across two of these. The first of all has no data.
+    // The victim's symbol t lies across two of these. The first of all is left out.
     const Index first = std::max<Index>(-whole, 0);
-    const Index count = d_modem.symbols() - std::abs(whole);
+    const Index count =
+        std::min(their_modem.symbols(), d_modem.symbols() - whole) - first;
+    if (count <= 0)
+        return;
     for (const burst_source& source : d_model.sources) {
         float_array powers = float_array::Zero(d_modem.symbols() + 1);
         powers.head(d_modem.symbols()) = scale * d_modem.data_counts() * source.variances;
-        float_array variances = float_array::Zero(d_modem.symbols());
+        float_array variances = float_array::Zero(their_modem.symbols());
         variances.segment(first, count) =
             (1 - part) * powers.segment(first + whole, count) +
             part * powers.segment(first + whole + 1, count);

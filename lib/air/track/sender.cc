@@ -6,17 +6,19 @@
 
 namespace gr::multiuser {
 
-receiver_setup::receiver_setup(link_description described, size_t receiver_index)
+receiver_setup::receiver_setup(link_description described,
+                               size_t receiver_index,
+                               bool is_framed)
     : link(std::move(described)),
       receiver(receiver_index),
       layout(link),
       modem(layout),
       correlator(modem),
       estimator(modem),
-      d_streams(link.streams())
+      d_streams(is_framed ? link.streams() : std::vector<stream_spec>())
 {
     std::vector<bool> is_heard(link.transmitters.size());
-    for (const size_t m : link.heard_by(receiver))
+    for (const size_t m : d_heard)
         is_heard[link.messages[m].transmitter] = true;
     for (size_t t = 0; t < link.transmitters.size(); t++) {
         const size_t first = d_transmitter_of.size();

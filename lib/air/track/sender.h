@@ -25,7 +25,7 @@ struct sender {
     //! At each antenna, the power of those messages, and that of the others.
     float decoded_power = 0;
     float undecoded_power = 0;
-    //! The byte streams that the receiver wants, with their messages.
+    //! The byte streams that the receiver wants, with their messages, if they are framed.
     std::vector<std::pair<frame_format, std::vector<size_t>>> streams;
 
     float power() const { return decoded_power + undecoded_power; }
@@ -35,7 +35,10 @@ struct sender {
 class receiver_setup
 {
 public:
-    receiver_setup(link_description described, size_t receiver_index);
+    //! \param is_framed whether the messages carry frames, and not headers or bodies
+    receiver_setup(link_description described,
+                   size_t receiver_index,
+                   bool is_framed = true);
 
     const link_description link;
     const size_t receiver;
@@ -47,6 +50,8 @@ public:
     const receiver_spec& spec() const { return link.receivers[receiver]; }
     size_t receive_antennas() const { return link.channel.antennas_at(receiver); }
 
+    //! The link's messages that reach the receiver.
+    const std::vector<size_t>& heard() const { return d_heard; }
     //! The transmitters that have power and a path to the receiver, and their antennas.
     const std::vector<size_t>& audible() const { return d_audible; }
     const std::vector<size_t>& audible_antennas() const { return d_audible_antennas; }
@@ -56,6 +61,7 @@ public:
 
 private:
     std::vector<stream_spec> d_streams;
+    std::vector<size_t> d_heard = link.heard_by(receiver);
     std::vector<size_t> d_audible;
     std::vector<size_t> d_audible_antennas;
     std::vector<size_t> d_transmitter_of;

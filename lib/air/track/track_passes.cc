@@ -25,16 +25,19 @@ constexpr float search_ratio = 0.4F;
 
 } // namespace
 
-bool track_scheduler::overlap(const heard_burst& one, const heard_burst& other) const
+void track_scheduler::spend_pass_on(const heard_burst& burst)
 {
-    return &one != &other && std::abs(one.tuned.start - other.tuned.start) < d_duration;
+    d_passes_left -= quotient(burst.duration, d_longest);
 }
 
 void track_scheduler::wake_around(const heard_burst& burst)
 {
-    for (heard_burst& other : d_bursts)
-        if (other.track && overlap(burst, other))
+    for (heard_burst& other : d_bursts) {
+        if (other.track && burst.overlaps(other))
             other.track->wake();
+        else if (other.body && burst.overlaps(other))
+            other.body->is_due = true;
+    }
 }
 
 std::vector<const heard_burst*>
@@ -42,7 +45,7 @@ track_scheduler::interferers_of(const heard_burst& burst) const
 {
     std::vector<const heard_burst*> others;
     for (const heard_burst& other : d_bursts)
-        if (other.track && other.track->interferes() && overlap(burst, other))
+        if (other.track && other.track->interferes() && burst.overlaps(other))
             others.push_back(&other);
     return others;
 }
@@ -52,8 +55,7 @@ bool track_scheduler::may_join(const wave_list& wave, const heard_burst& burst) 
     int64_t in_wave = 0;
     int64_t in_all = 0;
     for (const heard_burst* other : interferers_of(burst)) {
-        const int64_t both =
-            d_duration - std::abs(other->tuned.start - burst.tuned.start);
+        const int64_t both = burst.overlap_with(*other);
         in_all += both;
         in_wave += place_in(wave, other) < wave.size() ? both : 0;
     }
@@ -78,7 +80,7 @@ bool track_scheduler::make_passes()
             if (!may_join(wave, *burst))
                 return false;
             wave.push_back(burst);
-            d_passes_left--;
+            spend_pass_on(*burst);
             return true;
         });
         if (!wave.empty())
@@ -92,10 +94,16 @@ burst_track::surroundings track_scheduler::surroundings_of(const heard_burst& bu
     std::vector<const burst_track*> others;
     for (const heard_burst* other : interferers_of(burst))
         others.push_back(other->track.get());
-    const bool expects_others = is_announced([&](const sync_estimate& other) {
+    const auto is_on_air = [&](const sync_estimate& other) {
         return other.is_sure &&
-               std::abs(other.start - burst.tuned.start) < d_duration - d_preamble_length;
-    });
+               other.start > burst.tuned.start - d_duration + d_preamble_length &&
+               other.start < burst.end() - d_preamble_length;
+    };
+    const auto is_unfinished_body = [&](const heard_burst& other) {
+        return other.body && !other.track && burst.overlaps(other);
+    };
+    const bool expects_others =
+        is_announced(is_on_air) || find_in(d_bursts, is_unfinished_body);
     return burst.track->among(others, expects_others);
 }
 
@@ -109,6 +117,8 @@ void track_scheduler::pass(const wave_list& wave)
     });
     for (size_t n = 0; n < wave.size(); n++) {
         wave[n]->track->cancel(d_samples, std::move(signals[n]));
+        if (d_bodies)
+            read_headers(*wave[n]);
         check_codewords(*wave[n]);
     }
     for (heard_burst* burst : wave)
@@ -123,7 +133,8 @@ void track_scheduler::check_codewords(heard_burst& burst)
     bool is_intact = true;
     for (size_t m = 0; m < burst.members.size(); m++) {
         const sender& from = d_setup.sender_of(burst.members[m].transmitter);
-        is_intact = is_intact && track.decoder().is_intact(from);
+        is_intact = is_intact && (d_bodies ? !contains(burst.undecided, from.transmitter)
+                                           : track.decoder().is_intact(from));
         if (!is_intact || from.decoded.empty())
             continue;
         burst.is_certain = burst.members[m].is_located = true;
@@ -145,7 +156,7 @@ void track_scheduler::follow_up(heard_burst& burst)
     if (track.remaining() < search_ratio * burst.searched) {
         burst.searched = track.remaining();
         mark_for_search(burst.tuned.start - 2 * d_preamble_length,
-                        burst.tuned.start + d_duration - 2 * d_symbol_length);
+                        burst.end() - 2 * d_symbol_length);
     }
 }
 

@@ -37,13 +37,16 @@ track_scheduler::track_scheduler(receiver_setup& setup,
                                  residual& samples,
                                  decoder_pool& decoders,
                                  burst_queue& results,
-                                 task_pool& pool)
+                                 task_pool& pool,
+                                 body_reader* bodies)
     : d_setup(setup),
       d_samples(samples),
       d_decoders(decoders),
       d_results(results),
       d_pool(pool),
+      d_bodies(bodies),
       d_duration(setup.layout.duration()),
+      d_longest(bodies ? bodies->longest_body() : d_duration),
       d_preamble_length(setup.modem.preamble_length()),
       d_symbol_length(setup.modem.symbol_length()),
       d_finder(setup.modem, setup.audible_antennas(), setup.receive_antennas()),
@@ -53,9 +56,9 @@ track_scheduler::track_scheduler(receiver_setup& setup,
 }
 
 //! It allows for echoes, and for sample clocks that are 250 ppm apart.
-int64_t track_scheduler::whole_at(int64_t start) const
+int64_t track_scheduler::whole_at(int64_t start, int64_t duration) const
 {
-    return start + d_duration + 2 * d_setup.modem.prefix() + d_duration / 4000;
+    return start + duration + 2 * d_setup.modem.prefix() + duration / 4000;
 }
 
 void track_scheduler::expect(found_preamble found)
@@ -70,19 +73,23 @@ int64_t track_scheduler::next_event() const
     int64_t next = d_expected.empty() ? INT64_MAX : d_expected.begin()->first.first;
     bool is_busy = d_search_first < d_search_last;
     for (const heard_burst& burst : d_bursts) {
-        is_busy = is_busy || burst.track;
+        is_busy = is_busy || burst.track || burst.body;
+        if (burst.body && whole_at(burst) > now())
+            next = std::min(next, whole_at(burst));
         if (burst.successor)
             next =
                 std::min(next, whole_at(burst.successor->tuned.start) + d_symbol_length);
     }
-    return is_busy ? std::min(next, now() + d_duration / ticks_in_burst) : next;
+    return is_busy ? std::min(next, now() + d_longest / ticks_in_burst) : next;
 }
 
 //! Whether all bursts that could overlap the known ones are whole by then. After that,
 //! nothing more can help those.
 bool track_scheduler::is_clear_at(int64_t time) const
 {
-    return d_bursts.empty() || whole_at(d_bursts.back().tuned.start) + d_duration <= time;
+    return !find_in(d_bursts, [&](const heard_burst& burst) {
+        return whole_at(burst) + d_longest > time;
+    });
 }
 
 bool track_scheduler::step(int64_t end)
@@ -92,13 +99,13 @@ bool track_scheduler::step(int64_t end)
         return false;
     if (is_clear_at(time + d_symbol_length))
         d_samples.forget_gain_steps();
-    const double durations = quotient(time - now(), d_duration);
+    const double durations = quotient(time - now(), d_longest);
     d_passes_left = std::min(d_passes_left + passes_in_burst * durations,
                              passes_in_burst * window_depth);
     // The others' small gains add up, so a stalled track tries again once per duration.
     for (heard_burst& burst : d_bursts) {
-        const int64_t whole = whole_at(burst.tuned.start);
-        if (burst.track && (time - whole) / d_duration > (now() - whole) / d_duration)
+        const int64_t whole = whole_at(burst);
+        if (burst.track && (time - whole) / d_longest > (now() - whole) / d_longest)
             burst.track->wake();
     }
     d_samples.extend_horizon(time);
@@ -106,7 +113,7 @@ bool track_scheduler::step(int64_t end)
     bool has_passed = false;
     do {
         const double before = d_passes_left;
-        while (start_due_track() || make_passes()) {
+        while (start_due_track() || start_due_body() || make_passes()) {
         }
         has_passed = d_search.valid() && d_passes_left < before;
         if (!d_search.valid())
@@ -121,7 +128,7 @@ bool track_scheduler::step(int64_t end)
 int64_t track_scheduler::earliest_needed(int64_t next_start) const
 {
     return std::max(now(), std::min(next_event(), whole_at(next_start))) -
-           (window_depth + 2) * d_duration - 2 * d_finder.lookbehind();
+           (window_depth + 2) * d_longest - 2 * d_finder.lookbehind();
 }
 
 void track_scheduler::mark_for_search(int64_t first, int64_t last)
@@ -134,7 +141,7 @@ void track_scheduler::mark_for_search(int64_t first, int64_t last)
 void track_scheduler::begin_search()
 {
     const int64_t first =
-        std::max(d_search_first, now() - (window_depth + 2) * d_duration);
+        std::max(d_search_first, now() - (window_depth + 2) * d_longest);
     const int64_t last = std::min(d_search_last, now() - d_finder.lookahead());
     if (d_search_first >= last)
         return;
@@ -217,7 +224,7 @@ void track_scheduler::report(burst_list::iterator burst, bool is_over)
         d_last_reported[transmitter] = burst->tuned.start;
     for (const heard_burst& other : d_bursts)
         for (const burst_member& member : other.members)
-            if ((&other == &*burst || overlap(*burst, other)) &&
+            if ((&other == &*burst || burst->overlaps(other)) &&
                 !contains(ready, member.transmitter))
                 waiting.push_back(member.transmitter);
     d_results.report(track, ready, waiting);
@@ -226,16 +233,18 @@ void track_scheduler::report(burst_list::iterator burst, bool is_over)
 void track_scheduler::report_and_retire(bool is_clear)
 {
     for (auto burst = d_bursts.begin(); burst != d_bursts.end(); ++burst) {
-        if (!burst->track)
-            continue;
         const bool is_over =
-            is_clear || whole_at(burst->tuned.start) + window_depth * d_duration <= now();
-        report(burst, is_over);
-        if (is_over || (burst->undecided.empty() && !burst->track->interferes()))
+            is_clear || whole_at(*burst) + window_depth * d_longest <= now();
+        if (burst->body)
+            report_body(*burst, is_over);
+        else if (burst->track && !d_bodies)
+            report(burst, is_over);
+        if (burst->track &&
+            (is_over || (burst->undecided.empty() && !burst->track->interferes())))
             burst->track.reset();
     }
     while (!d_bursts.empty() && !d_bursts.front().successor &&
-           d_bursts.front().tuned.start + (window_depth + 3) * d_duration < now())
+           d_bursts.front().tuned.start + (window_depth + 3) * d_longest < now())
         d_bursts.pop_front();
 }
 

@@ -22,12 +22,13 @@ namespace gr::multiuser {
 class track_scheduler
 {
 public:
-    //! All five must outlive this object.
+    //! All that it is given must outlive it. `bodies` may be null.
     track_scheduler(receiver_setup& setup,
                     residual& samples,
                     decoder_pool& decoders,
                     burst_queue& results,
-                    task_pool& pool);
+                    task_pool& pool,
+                    body_reader* bodies);
     track_scheduler(const track_scheduler&) = delete;
     track_scheduler& operator=(const track_scheduler&) = delete;
     ~track_scheduler() { d_pool.finish(d_search); }
@@ -56,7 +57,12 @@ private:
     using estimate_test = std::function<bool(const sync_estimate&)>;
 
     int64_t now() const { return d_samples.horizon(); }
-    int64_t whole_at(int64_t start) const;
+    int64_t whole_at(int64_t start, int64_t duration) const;
+    int64_t whole_at(int64_t start) const { return whole_at(start, d_duration); }
+    int64_t whole_at(const heard_burst& burst) const
+    {
+        return whole_at(burst.tuned.start, burst.duration);
+    }
     int64_t next_event() const;
     bool is_clear_at(int64_t time) const;
 
@@ -72,9 +78,19 @@ private:
     bool start_track(const burst_hypothesis& hypothesis);
     bool join(heard_burst& partner, const std::vector<burst_member>& members);
     void forget_sidelobes_of(const heard_burst& burst);
+    void decode_and_withdraw(burst_track& track);
     void
     decode_alone(heard_burst& burst, std::unique_ptr<burst_track> track, bool has_all);
+    heard_burst& remember(heard_burst burst);
     void add_track(acquired_burst acquired, const std::vector<size_t>& decided);
+    void begin_passes(heard_burst& burst, std::unique_ptr<burst_track> track);
+
+    // Bursts that describe themselves, in track_bodies.cc.
+    void read_headers(heard_burst& burst);
+    void decode_among_noise(heard_burst& burst);
+    bool start_due_body();
+    bool may_gain(const heard_burst& body) const;
+    void report_body(heard_burst& burst, bool is_over);
 
     void mark_for_search(int64_t first, int64_t last);
     void begin_search();
@@ -82,7 +98,7 @@ private:
     bool end_search();
 
     // Making passes, in track_passes.cc.
-    bool overlap(const heard_burst& one, const heard_burst& other) const;
+    void spend_pass_on(const heard_burst& burst);
     void wake_around(const heard_burst& burst);
     std::vector<const heard_burst*> interferers_of(const heard_burst& burst) const;
     bool may_join(const wave_list& wave, const heard_burst& burst) const;
@@ -100,7 +116,9 @@ private:
     decoder_pool& d_decoders;
     burst_queue& d_results;
     task_pool& d_pool;
-    int64_t d_duration; //!< of a burst
+    body_reader* d_bodies;
+    int64_t d_duration; //!< of a burst of the link
+    int64_t d_longest;  //!< of any burst or body, which sets the window and the effort
     int64_t d_preamble_length;
     int64_t d_symbol_length;
     burst_finder d_finder; //!< for the residual

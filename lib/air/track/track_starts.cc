@@ -18,9 +18,11 @@ bool track_scheduler::is_announced(const estimate_test& test) const
 }
 
 //! Whether a transmitter can have started a burst at `earliest`, or up to `slack` samples
-//! later. Its bursts do not overlap each other.
+//! later. Its bursts do not overlap each other, unless it stands for a shared preamble.
 bool track_scheduler::may_start(size_t transmitter, int64_t earliest, int64_t slack) const
 {
+    if (d_bodies)
+        return true;
     const int64_t latest = earliest + slack;
     const int64_t apart = d_duration - d_symbol_length - d_duration / 1000;
     const auto skip = [&](int64_t start) {
@@ -176,7 +178,7 @@ bool track_scheduler::start_track(const burst_hypothesis& hypothesis)
     const tuning tuned = acquired->model.tuned();
     heard_burst* const partner = find_in(d_bursts, [&](const heard_burst& burst) {
         const int64_t nearer = tuned.start + (burst.tuned.start - tuned.start) / 4;
-        return burst.track && !burst.track->is_finished() &&
+        return burst.track && !burst.body && !burst.track->is_finished() &&
                is_aligned(burst.tuned, { nearer, tuned.offset });
     });
     if (!partner || !join(*partner, acquired->members))
@@ -223,9 +225,17 @@ void track_scheduler::forget_sidelobes_of(const heard_burst& burst)
 {
     for (heard_burst& other : d_bursts)
         erase_where(other.undecided, [&](size_t transmitter) {
-            return overlap(burst, other) && burst.holds(transmitter) &&
+            return burst.overlaps(other) && burst.holds(transmitter) &&
                    !other.member(transmitter)->is_located;
         });
+}
+
+//! Ordinary passes follow the edges of other bursts in the noise.
+void track_scheduler::decode_and_withdraw(burst_track& track)
+{
+    while (track.wants_pass())
+        track.cancel(d_samples, track.pass(d_samples, track.among({})));
+    track.withdraw(d_samples);
 }
 
 //! Hands a track to the queue of results, since it needs no other.
@@ -237,11 +247,8 @@ void track_scheduler::decode_alone(heard_burst& burst,
     for (const size_t transmitter : std::exchange(burst.undecided, {}))
         if (burst.is_certain)
             d_last_reported[transmitter] = burst.tuned.start;
-    if (!has_all) { // ordinary passes follow the edges of other bursts in the noise
-        while (track->wants_pass())
-            track->cancel(d_samples, track->pass(d_samples, track->among({})));
-        track->withdraw(d_samples);
-    }
+    if (!has_all)
+        decode_and_withdraw(*track);
     const int64_t first = burst.tuned.start - d_preamble_length;
     std::optional<residual> own_samples;
     if (track->model().is_leaky())
@@ -254,11 +261,12 @@ void track_scheduler::add_track(acquired_burst acquired,
                                 const std::vector<size_t>& decided)
 {
     const tuning tuned = acquired.model.tuned();
-    heard_burst added{
-        tuned, acquired.members, {}, acquired.is_sure, acquired.successor
-    };
+    heard_burst added{ tuned, d_duration, acquired.members, {}, acquired.is_sure };
+    if (!d_bodies)
+        added.successor = acquired.successor;
     std::vector<size_t> transmitters;
-    bool has_all = acquired.members.size() == d_setup.audible().size() && decided.empty();
+    bool has_all = acquired.members.size() == d_setup.audible().size() &&
+                   decided.empty() && !d_bodies;
     for (const burst_member& member : acquired.members) {
         transmitters.push_back(member.transmitter);
         has_all = has_all && member.is_located;
@@ -266,25 +274,39 @@ void track_scheduler::add_track(acquired_burst acquired,
             added.undecided.push_back(member.transmitter);
     }
     // If all transmitters are in it, no other burst can overlap it.
-    const bool is_alone = !d_setup.layout.spec().cancels || (has_all && !d_cancels_all);
+    const bool is_alone =
+        (!d_setup.layout.spec().cancels && !d_bodies) || (has_all && !d_cancels_all);
     auto track = std::make_unique<burst_track>(std::move(acquired.model),
                                                d_decoders.lend(transmitters, !is_alone));
     if (is_alone)
         report_and_retire(true);
-    forget_sidelobes_of(added);
+    if (!d_bodies)
+        forget_sidelobes_of(added);
 
-    const auto is_later = [&](auto& other) { return other.tuned.start > tuned.start; };
-    heard_burst& burst = *d_bursts.insert(
-        std::find_if(d_bursts.begin(), d_bursts.end(), is_later), std::move(added));
+    heard_burst& burst = remember(std::move(added));
     if (!has_all) // a preamble can hide another that overlaps it
         mark_for_search(tuned.start - d_preamble_length,
                         tuned.start + 2 * d_preamble_length);
-    if (is_alone) {
+    if (is_alone)
         decode_alone(burst, std::move(track), has_all);
-        return;
-    }
+    else
+        begin_passes(burst, std::move(track));
+}
+
+heard_burst& track_scheduler::remember(heard_burst burst)
+{
+    const auto later = std::find_if(d_bursts.begin(), d_bursts.end(), [&](auto& other) {
+        return other.tuned.start > burst.tuned.start;
+    });
+    return *d_bursts.insert(later, std::move(burst));
+}
+
+void track_scheduler::begin_passes(heard_burst& burst, std::unique_ptr<burst_track> track)
+{
     burst.track = std::move(track);
-    d_passes_left--;
+    if (!d_setup.layout.spec().cancels)
+        return decode_among_noise(burst);
+    spend_pass_on(burst);
     pass({ &burst });
     wake_around(burst);
 }

@@ -28,6 +28,7 @@ enum class random_use : uint32_t {
     pilots = 8,
     preamble = 9,
     repair = 10,
+    network = 11,
 };
 
 /*!

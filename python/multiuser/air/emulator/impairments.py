@@ -65,7 +65,7 @@ class Impairments:
         return replace(self, offset_hz=0, spread_hz=0)
 
 
-def _taps(
+def echo_taps(
     impairments: Impairments, delay_us: float, random: np.random.Generator
 ) -> np.ndarray:
     """A direct path and two echoes, with a power of 1 in all."""
@@ -89,6 +89,13 @@ def oscillator_of(
         share = transmitter / max(len(link.transmitters) - 1, 1)
         offset_hz = impairments.offset_hz - share * impairments.spread_hz
         return offset_hz, impairments.clock_ppm, share * impairments.delay_us
+    return free_oscillator(transmitter, impairments)
+
+
+def free_oscillator(
+    transmitter: int, impairments: Impairments
+) -> tuple[float, float, float]:
+    """The same for one that runs freely."""
     random = np.random.default_rng([impairments.seed, transmitter])
     return (
         random.uniform(-1, 1) * impairments.offset_hz,
@@ -111,7 +118,7 @@ def path_blocks(
             noise_voltage=0,
             frequency_offset=offset_hz / rate,
             epsilon=1 + clock_ppm * 1e-6,
-            taps=list(gain * _taps(impairments, delay_us, random)),
+            taps=list(gain * echo_taps(impairments, delay_us, random)),
             block_tags=True,
         )
     ]

@@ -20,7 +20,7 @@ PATIENCE_SECONDS = 1
 SAMPLE_BYTES = 8
 
 
-def _socket(kind: int, endpoint: Endpoint) -> Any:
+def open_socket(kind: int, endpoint: Endpoint) -> Any:
     socket = zmq.Context.instance().socket(kind)
     socket.linger = 1000
     try:
@@ -41,7 +41,7 @@ class SharedClock(gr.sync_block):
     ) -> None:
         super().__init__("shared clock", None, [np.complex64] * len(endpoints))
         poll_promptly(self)
-        self._sockets = [_socket(zmq.PULL, endpoint) for endpoint in endpoints]
+        self._sockets = [open_socket(zmq.PULL, endpoint) for endpoint in endpoints]
         self._queues = [bytearray() for _ in endpoints]
         self._burst_bytes = burst_length * SAMPLE_BYTES
         self._wait_seconds = wait_seconds
@@ -97,7 +97,7 @@ class BurstReceiver:
     """Reads one antenna's bursts for a free-running transmitter. It never ends."""
 
     def __init__(self, endpoint: Endpoint, burst_length: int) -> None:
-        self._socket = _socket(zmq.PULL, endpoint)
+        self._socket = open_socket(zmq.PULL, endpoint)
         self._length = burst_length
         self._queue = np.zeros(0, np.complex64)
         #: When the transmitter last sent something, by time.monotonic().
@@ -125,7 +125,7 @@ class ListenerSink(gr.sync_block):
 
     def __init__(self, endpoints: Sequence[Endpoint], wait_seconds: float) -> None:
         super().__init__("listener", [np.complex64] * len(endpoints), None)
-        self._sockets = [_socket(zmq.PUSH, endpoint) for endpoint in endpoints]
+        self._sockets = [open_socket(zmq.PUSH, endpoint) for endpoint in endpoints]
         self._deadline = time.monotonic() + wait_seconds
 
     def work(self, inputs: list[np.ndarray], _: list[np.ndarray]) -> int:

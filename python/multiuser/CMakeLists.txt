@@ -29,7 +29,7 @@ endif()
 
 set(modules __init__.py chart.py companion.py flowgraph.py plots.py results.py signals.py
     transfer.py)
-set(subpackages air analysis benchmark cli papers simulation)
+set(subpackages air analysis benchmark cli net papers simulation)
 multiuser_link_into(${package} ${modules} ${subpackages})
 install(FILES ${modules} DESTINATION ${installed_package})
 install(DIRECTORY ${subpackages} DESTINATION ${installed_package}

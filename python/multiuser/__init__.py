@@ -32,6 +32,8 @@ from .multiuser_python import (
     InputError,
     Link,
     Matrix,
+    NetModem,
+    NetSettings,
     Point,
     RateRegion,
     ReceiverModel,
@@ -55,6 +57,7 @@ from .multiuser_python import (
     instruction_sets,
     joint_decoder,
     ldpc_encoder,
+    net_node,
     nltc_encoder,
     parse_degrees,
     presets,
@@ -69,6 +72,8 @@ from .multiuser_python import (
 )
 from .analysis.outage import OutageLimits
 from .analysis.planning import Plan, plan
+from .net.keys import read_net_key, write_net_key
+from .net.simulation import SimulatedNetwork
 from .papers import reproduce
 from .analysis.regions import Limits
 from .signals import terminate_on_signals

@@ -27,6 +27,7 @@ void bind_inner_codes(py::module& module);
 void bind_constellations(py::module& module);
 void bind_idma(py::module& module);
 void bind_air(py::module& module);
+void bind_net(py::module& module);
 void bind_fec(py::module& module);
 void bind_receiver_model(py::module& module);
 void bind_frames(py::class_<link_description>& links);

@@ -96,6 +96,7 @@ PYBIND11_MODULE(multiuser_python, module)
     bind_analysis(module);
     bind_blocks(module);
     bind_air(module);
+    bind_net(module);
     bind_fec(module);
 
     for (const char* record : { "AirStatistics",

@@ -56,6 +56,7 @@ def made_by(block):
 
 @pytest.mark.parametrize("key", IDS)
 def test_a_block_has_help_and_works_with_its_defaults(platform, key):
+    multiuser.write_net_key("net.key")
     block, errors = placed(platform, key)
     assert errors == [] and made_by(block) is not None
     text = block.documentation[""].lower()

@@ -89,6 +89,23 @@ graph.wait()
 """
 
 
+DRIVE_NETWORK_EXAMPLE = """
+import time
+import pmt
+from network import network
+
+graph = network()
+graph.msg_connect(graph.gateway, "pdus", graph.arrived, "store")
+graph.start()
+while graph.arrived.num_messages() < 2:
+    time.sleep(0.01)
+graph.stop()
+graph.wait()
+packet = bytes(pmt.u8vector_elements(pmt.cdr(graph.arrived.get_message(1))))
+print(graph.gateway.modem.peers()[0].callsign, packet)
+"""
+
+
 def python(*words, status=0, **environment):
     settings = {
         "HOME": os.getcwd(),
@@ -146,6 +163,11 @@ def test_the_collisions_are_decoded_and_shown(compiled):
     shutil.copy(compiled / "collisions.py", ".")
     printed = python("-c", DRIVE_COLLISIONS_EXAMPLE)
     assert "good frames" in printed and printed.split()[-2:] == ["0", "True"]
+
+
+def test_the_network_carries_packets(compiled):
+    shutil.copy(compiled / "network.py", ".")
+    assert python("-c", DRIVE_NETWORK_EXAMPLE).split()[-2:] == ["STATION", "b'hello'"]
 
 
 def test_the_wave_runs_through_a_frame(compiled):

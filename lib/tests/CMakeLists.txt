@@ -33,6 +33,6 @@ set_tests_properties(cpp PROPERTIES TIMEOUT $<IF:$<BOOL:${ENABLE_SANITIZERS}>,72
 
 # These are linked elsewhere. Here they stay compilable, and known to clang-tidy.
 add_library(multiuser-elsewhere OBJECT
-    arm/without_array_files.cc fuzz/fuzz_parsers.cc fuzz/without_decoders.cc
+    arm/without_array_files.cc fuzz/fuzz_net.cc fuzz/fuzz_parsers.cc fuzz/without_decoders.cc
     without_dvb_s2.cc ../../examples/cpp/count_errors.cc)
 target_link_libraries(multiuser-elsewhere PRIVATE multiuser-core)

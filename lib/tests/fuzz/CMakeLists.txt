@@ -10,13 +10,20 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS
     ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc ${lib}/link/*.cc ${lib}/framing/*.cc)
 list(FILTER sources EXCLUDE REGEX "read_matlab|hdf5_storage|dvb_s2") # a helper reads MAT files
 add_executable(fuzz_parsers ${sources} fuzz_parsers.cc without_decoders.cc ../without_dvb_s2.cc)
-set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
-target_compile_options(fuzz_parsers PRIVATE -O1 -gline-tables-only ${sanitizers})
-target_link_options(fuzz_parsers PRIVATE ${sanitizers})
-target_compile_definitions(fuzz_parsers PRIVATE _GLIBCXX_ASSERTIONS
-    MULTIUSER_LIBRARY_TO_DATA="../share/gr-multiuser")
+file(GLOB net_sources CONFIGURE_DEPENDS ${lib}/net/protocol/*.cc)
+add_executable(fuzz_net fuzz_net.cc ${net_sources} ${lib}/net/bursts/burst_header.cc
+    ${lib}/net/bursts/modes.cc ${lib}/code/stages/constellation.cc)
+
 include(${lib}/../cmake/MultiuserKernels.cmake)
+set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+foreach(fuzzer fuzz_parsers fuzz_net)
+    target_compile_options(${fuzzer} PRIVATE -O1 -gline-tables-only ${sanitizers})
+    target_link_options(${fuzzer} PRIVATE ${sanitizers})
+    target_compile_definitions(${fuzzer} PRIVATE _GLIBCXX_ASSERTIONS
+        MULTIUSER_LIBRARY_TO_DATA="../share/gr-multiuser")
+    target_include_directories(${fuzzer} PRIVATE ${lib} ${lib}/../include)
+    target_precompile_headers(${fuzzer} PRIVATE <complex> <filesystem> <future> <fmt/format.h>)
+endforeach()
 multiuser_compile_kernels(fuzz_parsers)
-target_include_directories(fuzz_parsers PRIVATE ${lib} ${lib}/../include)
 target_link_libraries(fuzz_parsers PRIVATE fmt hwy icui18n icuuc isal m4ri yaml-cpp zip)
-target_precompile_headers(fuzz_parsers PRIVATE <complex> <filesystem> <future> <fmt/format.h>)
+target_link_libraries(fuzz_net PRIVATE fmt sodium)

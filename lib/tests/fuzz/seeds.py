@@ -77,6 +77,7 @@ for parser, texts in TEXTS.items():
     for number, text in enumerate(texts):
         seed(parser, str(number)).write_text(text, "utf-8")
 np.array([0x5080, 2, 3, -1, 1, 2, -2, 2, 3, 0], "<i4").tofile(seed("pchk", "h"))
+seed("net", "block").write_bytes(bytes([1, 12, 2, 0, 1, 0, 99, 0, 3, 0, 1, 7, 0, 0]))
 seed("frames", "empty").write_bytes(bytes(64))
 shutil.copytree(EXAMPLES / "links", "link", dirs_exist_ok=True)
 shutil.copytree(EXAMPLES / "trellises", "trellis", dirs_exist_ok=True)

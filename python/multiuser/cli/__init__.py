@@ -17,7 +17,7 @@ from .common import BAD_INPUT, BROKEN_PIPE, INTERRUPTED, LOST, warn
 #: In the order of the help.
 COMMAND_NAMES = (
     *("demo", "plan", "sim", "limits", "threshold", "design", "code", "trellis"),
-    *("check", "tx", "rx", "air", "links", "plot", "reproduce", "bench"),
+    *("check", "tx", "rx", "net", "air", "links", "plot", "reproduce", "bench"),
 )
 COMMANDS = [import_module(f".{name}", __name__) for name in COMMAND_NAMES]
 

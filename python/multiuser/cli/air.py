@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""gr_multiuser air: a stand-in for the air between `tx` and `rx`."""
+"""gr_multiuser air: a stand-in for the air between `tx` and `rx`, or in a network."""
 
 import argparse
 import math
@@ -18,7 +18,7 @@ from ..air.radios.opening import open_sink, open_source, recorded_rate
 from ..air.running import Run
 from ..air.emulator.stand_in import BurstReceiver, ListenerSink, Longest, SharedClock
 from ..multiuser_python import BurstLayout, InputError, Link
-from . import common, radio_options
+from . import air_net, common, radio_options
 
 MARGIN_DB = 10
 
@@ -63,7 +63,7 @@ def carrier(text: str, kind: Any) -> Carrier:
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "air", run)
-    common.add_link_argument(parser)
+    common.add_link_argument(parser, nargs="?")
     option = parser.add_argument
     several = partial(option, action="extend", nargs="+")
     ends = partial(several, type=radio_options.endpoint, required=True)
@@ -79,8 +79,10 @@ def add_parser(commands: Any) -> None:
     )
     several("--receiver", metavar="R", help="(default: all)")
     common.add_snr_option(
-        parser, f"in dB (default: {MARGIN_DB} above the link's, for the fading)"
+        parser,
+        f"in dB (default: {MARGIN_DB} above the link's, or {air_net.SNR_DB} with --net)",
     )
+    air_net.add_options(parser)
     radio_options.add_sample_options(parser)
     for name, (_, _, meaning) in IMPAIRMENTS.items():
         default = getattr(Impairments, name)
@@ -231,8 +233,14 @@ def open_sinks(
 def run(arguments: argparse.Namespace) -> int:
     """Mix transmitters' samples as the air and real radios would.
 
-    It joins `tx` and `rx` programs over ZeroMQ in real time, or mixes recordings.
+    It joins `tx` and `rx` programs over ZeroMQ in real time, or mixes recordings. With
+    --net, it joins the programs of a network instead.
     """
+    if arguments.net:
+        rate = arguments.samp_rate or Impairments.sample_rate
+        return air_net.run(arguments, impairments_of(arguments, rate))
+    if not arguments.link or arguments.station_snr:
+        raise InputError("give either a LINK, or --net and then any --station-snr")
     link = common.load_link(arguments)
     tuning = radio_options.tuning_of(arguments, link)
     snr_db = link.snr_db + MARGIN_DB if arguments.snr is None else arguments.snr

@@ -26,7 +26,10 @@ def warn(message: str) -> None:
 
 
 def add_command(
-    commands: Any, name: str, run: Callable[[argparse.Namespace], int]
+    commands: Any,
+    name: str,
+    run: Callable[[argparse.Namespace], int],
+    json_help: str = "print one JSON object",
 ) -> argparse.ArgumentParser:
     """Adds a command that is described by the docstring of `run`."""
     text = run.__doc__ or ""
@@ -34,7 +37,7 @@ def add_command(
         name, help=text.splitlines()[0], description=text
     )
     parser.set_defaults(run=run)
-    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--json", action="store_true", help=json_help)
     return parser
 
 
@@ -116,10 +119,9 @@ def add_override_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_link_argument(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "link", type=Path, metavar="LINK", help="a link file, a preset or a matrix"
-    )
+def add_link_argument(parser: argparse.ArgumentParser, **options: Any) -> None:
+    text = "a link file, a preset or a matrix"
+    parser.add_argument("link", type=Path, metavar="LINK", help=text, **options)
     add_override_option(parser)
     add_matrix_options(parser)
 
@@ -312,12 +314,15 @@ def print_json(result: dict[str, Any], file: TextIO | None = None) -> None:
     print(json.dumps(result, indent=2, allow_nan=False), file=file)
 
 
-def print_table(rows: Iterable[Sequence[object]], alignment: str) -> None:
+def table_lines(rows: Iterable[Sequence[object]], alignment: str) -> list[str]:
     """`alignment` has < or > for each column."""
     cells = [[str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*cells)]
-    for row in cells:
-        padded = (
-            f"{cell:{side}{width}}" for cell, side, width in zip(row, alignment, widths)
-        )
-        print("  ".join(padded).rstrip())
+    return [
+        "  ".join(map("{:{}{}}".format, row, alignment, widths)).rstrip() for row in cells
+    ]
+
+
+def print_table(rows: Iterable[Sequence[object]], alignment: str) -> None:
+    for line in table_lines(rows, alignment):
+        print(line)

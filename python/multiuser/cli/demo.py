@@ -16,7 +16,7 @@ from tqdm import tqdm
 from ..air.formats.files import Output
 from ..multiuser_python import InputError, Link, data_directory, instruction_set
 from ..transfer import FileTransfer, Route
-from . import common
+from . import common, demo_net
 from .air import MARGIN_DB
 from .demo_air import receive_file, record_transmitters
 from .demo_baselines import taking_turns, treating_others_as_noise, turns_limit_db
@@ -61,8 +61,15 @@ def add_parser(commands: Any) -> None:
         action="store_true",
         help="send OFDM bursts from transmitters with no shared clock, which collide",
     )
+    parser.add_argument(
+        "--net",
+        action="store_true",
+        help="simulate a network whose stations all send at once",
+    )
     common.add_snr_option(
-        parser, f"in dB (default: the link's, or {MARGIN_DB} more with --air)"
+        parser,
+        f"in dB (default: the link's, {MARGIN_DB} more with --air, "
+        f"or {demo_net.SNR_DB} with --net)",
     )
     common.add_seed_option(parser, "gains and noise")
     common.add_override_option(parser)
@@ -272,8 +279,10 @@ def run(arguments: argparse.Namespace) -> int:
     Two Han-Kobayashi transmitters, the channel and two joint receivers run as a GNU Radio
     flowgraph. Then the same samples go to receivers that treat the interference as noise,
     and last the two users take turns on the same channel. With --air, the files go in
-    colliding OFDM bursts instead.
+    colliding OFDM bursts instead. With --net, it shows a network.
     """
+    if arguments.net:
+        return demo_net.run(arguments)
     files = arguments.files or [data_directory() / name for name in DEFAULT_FILES]
     arguments.link = arguments.link or Path(
         DEFAULT_AIR_LINK if arguments.air else DEFAULT_LINK

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What `tx`, `rx` and `air` share."""
+"""What `tx`, `rx`, `net` and `air` share."""
 
 import argparse
 import os
@@ -40,10 +40,10 @@ def endpoint(text: str) -> Endpoint:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
-def add_sample_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--samp-rate", type=positive, metavar="HZ", help="(default: the link's, or 1M)"
-    )
+def add_sample_options(
+    parser: argparse.ArgumentParser, default_rate: str = "(default: the link's, or 1M)"
+) -> None:
+    parser.add_argument("--samp-rate", type=positive, metavar="HZ", help=default_rate)
     parser.add_argument(
         "--format",
         choices=list(RAW_FORMATS),
@@ -97,8 +97,12 @@ def add_radio_options(parser: argparse.ArgumentParser) -> None:
 
 
 def tuning_of(arguments: argparse.Namespace, link: Link) -> Tuning:
+    return tuning_at_rate(arguments, BurstLayout(link).sample_rate)
+
+
+def tuning_at_rate(arguments: argparse.Namespace, default_rate: float) -> Tuning:
     given = vars(arguments)
-    rate = arguments.samp_rate or BurstLayout(link).sample_rate
+    rate = arguments.samp_rate or default_rate
     if given.get("agc") == "on" and arguments.gain is not None:
         raise InputError("--agc on sets the gain by itself, so it goes without one")
     return Tuning(

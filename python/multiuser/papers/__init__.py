@@ -13,6 +13,7 @@ from . import (
     discrete_interference,
     fading_broadcast,
     fading_interference,
+    network,
     new_radio,
     over_the_air,
     real_band,
@@ -31,6 +32,7 @@ PAPERS: dict[str, Paper] = {
     "collisions": colliding_bursts.PAPER,
     "random-access": colliding_bursts.RANDOM_ACCESS,
     "real-band": real_band.PAPER,
+    "net": network.PAPER,
     "5g": new_radio.PAPER,
 }
 

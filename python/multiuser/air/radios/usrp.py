@@ -107,7 +107,7 @@ class UsrpBursts:
 
     def seconds_ahead(self) -> float:
         """Until the timed bursts so far are over; 0 if they are not timed."""
-        end_time = self._transmitters[0].end_time()
+        end_time = self._transmitters[0].end_time() if self._transmitters else None
         return 0 if end_time is None else max(end_time - self._radio_time(), 0)
 
     def finish(self) -> list[str]:

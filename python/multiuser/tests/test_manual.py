@@ -26,6 +26,10 @@ def test_python_listings(page):
     assert fer[0] > fer[-1] > 0
 
 
+def test_the_network_listing():
+    exec(*listings("docs/network.md", "python"), {})
+
+
 def test_links_lead_somewhere():
     for page in [ROOT / "README.md", *ROOT.glob("docs/**/*.md")]:
         for target in re.findall(r'(?:\]\(|src=")([^)#"]+)', page.read_text()):
@@ -53,7 +57,13 @@ def run_in_shell(listing):
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/radios.md", "docs/radios/collisions.md", "docs/radios/real-band.md"]
+    "page",
+    [
+        "docs/radios.md",
+        "docs/radios/collisions.md",
+        "docs/radios/real-band.md",
+        "docs/network.md",
+    ],
 )
 def test_the_rehearsal(page):
     for listing in listings(page, "sh"):

@@ -60,7 +60,7 @@ documentation: |-
   Role: a network has one gateway, and stations join it by themselves.
   Security: encrypted or in clear, with a key that keeps strangers out; or open to all. Every end needs the same choice.
   Key file: the network's key. `gr_multiuser net key FILE` makes one.
-  Callsign: if there is one, it is sent in every burst.
+  Callsign: if there is one, it is sent in every block.
   Sample rate: of both directions, in Hz.
   Zeros between bursts: turn them off before a USRP Sink, whose length tag is then burst_length, or before a Radio Feeder.
 

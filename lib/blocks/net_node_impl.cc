@@ -120,7 +120,10 @@ private:
         const clock::time_point now = clock::now();
         const std::chrono::duration<double> passed =
             now - std::exchange(d_last_reading, now);
-        d_seconds += std::min(passed.count(), most_catching_up);
+        // A sink may take as long over a piece as the piece lasts.
+        const double piece_time = static_cast<double>(d_piece.size()) /
+                                  d_output.radio_rate.value_or(d_output.sample_rate);
+        d_seconds += std::min(passed.count(), piece_time + most_catching_up);
         return std::llround(d_seconds * d_output.sample_rate);
     }
 

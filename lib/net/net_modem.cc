@@ -70,7 +70,7 @@ std::vector<net_packet> net_modem::receive(const sample* samples, size_t count)
             if (one.kind != net::packet_kind::own_address)
                 packets.push_back(
                     { std::move(one.data), one.kind == net::packet_kind::ip });
-        d_parts->listener.listen_for(d_parts->role->own_address());
+        d_parts->listener.listen_for(d_parts->role->own_number());
     }
     return packets;
 }

@@ -54,14 +54,14 @@ struct net_peer {
     uint64_t bursts_out = 0;
     uint64_t retransmissions = 0; //!< the bursts out that failed or were not answered
     uint64_t failures_in = 0;     //!< its bursts that did not decode
-    uint64_t dropped = 0;         //!< packets for which its queue had no room
+    uint64_t refused = 0;         //!< how often its queue had no room for a packet
 };
 
 /*!
  * \brief A gateway or a station, with no threads or sockets of its own.
  *
  * Its clock is the count of samples that transmit() is given. One thread may call
- * receive(), while others call the rest.
+ * receive(), one transmit(), and any the rest.
  */
 class MULTIUSER_API net_modem
 {

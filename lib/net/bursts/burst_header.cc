@@ -19,17 +19,17 @@ template <typename Field>
 void each_field(burst_header& header, size_t& version, direction way, const Field& field)
 {
     field(version, 2);
-    field(header.layers[0].mode.length, 4);
+    field(header.layers[0].mode.length_index, 4);
     if (way == direction::downlink)
         field(header.split, 4);
     header.layers.resize(header.split == 0 ? 1 : 2);
     for (layer_header& layer : header.layers) {
-        layer.mode.length = header.layers[0].mode.length;
+        layer.mode.length_index = header.layers[0].mode.length_index;
         field(layer.station, 8);
         field(layer.serial, 8);
         field(layer.continues, 6);
         field(layer.first_column, 7);
-        field(layer.mode.size, 7);
+        field(layer.mode.size_index, 7);
         field(layer.mode.constellation, 3);
     }
 }
@@ -52,13 +52,13 @@ size_t crc_of(const bytes& bits)
 
 size_t layer_header::lifting() const
 {
-    return 8 * bytes_in(mode.size) / information_columns;
+    return 8 * bytes_in(mode.size_index) / information_columns;
 }
 
 size_t layer_header::last_column() const
 {
     const size_t bits =
-        cells_in(mode.length) * constellation_of(mode.constellation).bits();
+        cells_in(mode.length_index) * constellation_of(mode.constellation).bits();
     return first_column + (bits - 1) / lifting();
 }
 
@@ -87,7 +87,7 @@ std::optional<burst_header> unpack_header(const bytes& bits, direction way)
             value = 2 * value + (*next++ != 0 ? 1 : 0);
     });
     for (const layer_header& layer : header.layers)
-        if (layer.mode.size >= block_sizes ||
+        if (layer.mode.size_index >= block_sizes ||
             layer.mode.constellation >= constellations ||
             layer.first_column >= most_sent_columns)
             return std::nullopt;

@@ -11,13 +11,13 @@ namespace gr::multiuser::net {
 
 enum class direction { uplink, downlink };
 
-//! A station's number at its gateway. Messages of the handshake have `no_address`.
-using address = uint8_t;
-inline constexpr address no_address = 0;
+//! A station's number at its gateway. Messages of the handshake have `no_station`.
+using station_number = uint8_t;
+inline constexpr station_number no_station = 0;
 
 //! One transmission of one block.
 struct layer_header {
-    address station = no_address;
+    station_number station = no_station;
     uint8_t serial = 0; //!< it counts a connection's transmissions
     //! How many transmissions ago the block was first sent; 0 for a new one.
     uint8_t continues = 0;

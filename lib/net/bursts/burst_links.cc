@@ -44,7 +44,7 @@ message_spec message_for(const layer_header& layer,
                                       least_sent_columns,
                                       most_sent_columns);
     const constellation& points = constellation_of(layer.mode.constellation);
-    const size_t cells = cells_in(layer.mode.length);
+    const size_t cells = cells_in(layer.mode.length_index);
     std::vector<size_t> levels(points.bits());
     std::iota(levels.begin(), levels.end(), 0);
 
@@ -84,7 +84,7 @@ link_description body_link(const burst_header& header,
                            const std::vector<std::shared_ptr<soft_block>>& soft)
 {
     link_description link;
-    link.length = cells_in(header.layers[0].mode.length);
+    link.length = cells_in(header.layers[0].mode.length_index);
     link.channel.gains_db = { { 0 } };
     link.transmitters.resize(1);
     receiver_spec& receiver = link.receivers.emplace_back();

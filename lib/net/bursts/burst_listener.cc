@@ -21,7 +21,7 @@ burst_listener::burst_listener(direction way, bool cancels, size_t threads)
 int64_t burst_listener::longest_body() const
 {
     layer_header longest;
-    longest.mode.length = body_lengths - 1;
+    longest.mode.length_index = body_lengths - 1;
     return burst_layout(body_link({ { longest } }, 0)).duration();
 }
 
@@ -34,7 +34,7 @@ std::shared_ptr<const announced_body> burst_listener::body_after(const bytes& bi
     for (const layer_header& layer : header.layers) {
         soft.push_back(std::make_shared<soft_block>());
         if (d_way == direction::downlink && layer.station != d_station &&
-            layer.station != no_address)
+            layer.station != no_station)
             continue;
         soft.back()->earlier = take_kept(layer);
         auto own = std::make_shared<body>();
@@ -52,7 +52,7 @@ std::vector<llr> burst_listener::take_kept(const layer_header& layer)
     d_kept.remove_if([&](kept_block& kept) {
         if (kept.layer.station != layer.station || kept.layer.block() != layer.block())
             return false;
-        if (layer.continues > 0 && kept.layer.mode.size == layer.mode.size)
+        if (layer.continues > 0 && kept.layer.mode.size_index == layer.mode.size_index)
             llrs = std::move(kept.llrs);
         return true;
     });
@@ -72,7 +72,7 @@ heard_layer burst_listener::result_of(const decoded_burst& burst)
         return heard;
     }
     heard.missing = 1 - information_in(own.soft->combined) /
-                            static_cast<double>(8 * bytes_in(own.layer.mode.size));
+                            static_cast<double>(8 * bytes_in(own.layer.mode.size_index));
     d_kept.push_front({ own.layer, std::move(own.soft->combined) });
     d_kept.resize(std::min(d_kept.size(), most_kept_blocks));
     return heard;

@@ -18,7 +18,7 @@ public:
     burst_listener(direction way, bool cancels, size_t threads);
 
     //! On the downlink, it decodes only this station's layers and the handshake's.
-    void listen_for(address station) { d_station = station; }
+    void listen_for(station_number station) { d_station = station; }
 
     std::vector<heard_layer> receive(const sample* samples, size_t count);
 
@@ -45,7 +45,7 @@ private:
     heard_layer result_of(const decoded_burst& burst);
 
     direction d_way;
-    address d_station = no_address;
+    station_number d_station = no_station;
     std::list<kept_block> d_kept; //!< the newest first
     air_decoder d_decoder;
 };

@@ -58,13 +58,14 @@ double near_share(size_t split)
 
 double mode::bits_per_cell() const
 {
-    return 8.0 * static_cast<double>(bytes_in(size)) /
-           static_cast<double>(cells_in(length));
+    return 8.0 * static_cast<double>(bytes_in(size_index)) /
+           static_cast<double>(cells_in(length_index));
 }
 
 double mode::duration() const
 {
-    return overhead_samples + samples_per_cell * static_cast<double>(cells_in(length));
+    return overhead_samples +
+           samples_per_cell * static_cast<double>(cells_in(length_index));
 }
 
 std::string mode::name() const
@@ -105,12 +106,12 @@ mode mode_for(double snr_db, size_t wanted_bytes, size_t longest)
             return with_constellation(length, size);
 
     const auto speed = [](const mode& one) {
-        return static_cast<double>(bytes_in(one.size)) / one.duration();
+        return static_cast<double>(bytes_in(one.size_index)) / one.duration();
     };
     mode best = fullest_mode(snr_db, longest);
     for (size_t length = longest; length-- > 0;)
         if (const mode other = fullest_mode(snr_db, length);
-            other.size > 0 && speed(other) > speed(best))
+            other.size_index > 0 && speed(other) > speed(best))
             best = other;
     return best;
 }
@@ -119,8 +120,8 @@ mode increment_for(double snr_db, size_t size, double share, size_t longest)
 {
     const double rate = rate_at(snr_db, size);
     mode increment{ 0, size, constellation_for(rate) };
-    while (increment.length < longest && share * increment.bits_per_cell() > rate)
-        increment.length++;
+    while (increment.length_index < longest && share * increment.bits_per_cell() > rate)
+        increment.length_index++;
     return increment;
 }
 

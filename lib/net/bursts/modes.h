@@ -17,22 +17,24 @@ inline constexpr size_t block_sizes = 93;
 inline constexpr size_t constellations = 5;
 inline constexpr size_t power_splits = 16;
 
-//! The longest body that counts as short. It lasts about as long as a header.
+//! The index of the longest body that counts as short. It lasts about as long as a
+//! header.
 inline constexpr size_t short_length = 6;
 
 //! With the pilots and the cyclic prefixes.
 inline constexpr double samples_per_cell = 96.0 / 54;
 
+// Here and below, a length and a size are indices into those ladders.
 size_t cells_in(size_t length);
 size_t bytes_in(size_t size);
 const constellation& constellation_of(size_t index);
 //! The near station's share of the power in a superposed burst. The split 0 gives 0.
 double near_share(size_t split);
 
-//! How a block is sent. Each member is a place on its ladder.
+//! How a block is sent. Each member is an index for one of the functions above.
 struct mode {
-    size_t length = 0;
-    size_t size = 0;
+    size_t length_index = 0;
+    size_t size_index = 0;
     size_t constellation = 0;
 
     double bits_per_cell() const;

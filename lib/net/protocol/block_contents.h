@@ -37,7 +37,7 @@ struct segment {
 
 struct block_contents {
     bool wants_answer = false;
-    bool is_busy = false; //!< whether more data waits
+    bool is_busy = false; //!< whether much more data waits
     std::string callsign;
     net::feedback feedback;
     std::vector<segment> segments;

@@ -10,7 +10,9 @@ namespace {
 //! An acknowledgement waits up to 40 ms for data to ride on, or for more to acknowledge.
 constexpr ticks answer_delay = 40'000;
 
-//! An end counts as busy for 3 s after it has said so, or 300 ms after it has denied it.
+//! An end is busy if more than two Ethernet packets wait.
+constexpr size_t light_backlog = 3100;
+//! It counts as busy for 3 s after it has said so, or 300 ms after it has denied it.
 constexpr ticks busy_memory = 3'000'000;
 constexpr ticks idle_delay = 300'000;
 
@@ -18,12 +20,12 @@ constexpr ticks idle_delay = 300'000;
 constexpr double short_margin_db = 3;
 //! Feedback must still get through after the SNR has dropped, since it tells of that.
 constexpr double most_feedback_snr_db = 3;
-constexpr int failures_per_alarm = 3;
+constexpr int failures_per_report = 3;
 //! For each sign that the other end no longer hears this one.
 constexpr double fallback_db = 3;
 
-//! After so many timeouts in a row, it sends only short bursts, with random pauses. Those
-//! last up to 30 ms at first, and up to 1 s in the end.
+//! Once so many blocks have timed out with no feedback, it sends only short bursts, with
+//! random pauses. Those last up to 30 ms at first, and up to 1 s in the end.
 constexpr int timeouts_before_backoff = 4;
 constexpr ticks first_backoff = 30'000;
 constexpr int most_doublings = 5;
@@ -36,7 +38,7 @@ constexpr ticks reminder_interval = 150'000;
 
 connection::connection(const net_settings& settings,
                        const session& keys,
-                       address station,
+                       station_number station,
                        packet_queue& queue,
                        ticks now)
     : d_settings(settings),
@@ -46,18 +48,18 @@ connection::connection(const net_settings& settings,
       d_last_sent(now)
 {
     d_status.station = station;
-    d_told.snr_db = safe_snr_db;
+    d_peer_feedback.snr_db = safe_snr_db;
 }
 
 net_peer connection::status() const
 {
     net_peer status = d_status;
     status.snr_db = d_received.snr_db();
-    status.is_waiting = d_advice.must_wait || d_told.must_wait;
+    status.is_waiting = d_advice.must_wait || d_peer_feedback.must_wait;
     status.bytes_out = d_stream.acknowledged();
     status.bursts_out = d_flights.next_serial() - 1;
     status.retransmissions = d_flights.retransmissions();
-    status.dropped = d_queue.dropped();
+    status.refused = d_queue.refused();
     return status;
 }
 
@@ -67,7 +69,7 @@ bool connection::take(const heard_layer& layer, ticks now, std::vector<packet>& 
         d_received.note_failure(layer, d_settings.combines, now);
         d_status.failures_in++;
         d_failures_heard++;
-        speak(false);
+        send_soon(false);
         return true;
     }
     const std::optional<opened_block> block = d_keys.open(*layer.block);
@@ -95,15 +97,15 @@ void connection::take_contents(const opened_block& block,
     d_failures_heard = d_failures_told = 0;
     d_flights.take(contents.feedback, now);
     if (contents.wants_answer || !is_confirmed())
-        speak(false);
+        send_soon(false);
     else if (!contents.segments.empty())
         d_answer_due = std::min(d_answer_due, now + answer_delay);
     if (block.number < d_newest_block)
         return;
     d_newest_block = block.number;
-    if (d_told.must_wait && !contents.feedback.must_wait)
+    if (d_peer_feedback.must_wait && !contents.feedback.must_wait)
         d_turn_start = now + turn_guard;
-    d_told = contents.feedback;
+    d_peer_feedback = contents.feedback;
     d_status.callsign = contents.callsign;
     d_other_busy_until = contents.is_busy
                              ? now + busy_memory
@@ -111,7 +113,7 @@ void connection::take_contents(const opened_block& block,
     d_queue.set_pace(rate_at(snr_db()) / 8 / samples_per_cell, d_flights.round_trip());
 }
 
-void connection::speak(bool wants_answer)
+void connection::send_soon(bool wants_answer)
 {
     d_answer_due = 0;
     d_wants_answer = d_wants_answer || wants_answer;
@@ -123,7 +125,7 @@ void connection::advise(const uplink_advice& advice, ticks now)
     const bool is_overdue = !advice.must_wait && is_other_busy(now) &&
                             now > std::max(d_last_heard, d_last_sent) + reminder_interval;
     if (is_overdue || advice.must_wait != d_advice.must_wait)
-        speak(false);
+        send_soon(false);
     d_advice = advice;
 }
 
@@ -131,33 +133,34 @@ bool connection::is_ready(ticks now)
 {
     d_flights.check_timeouts(now);
     const bool has_data = backlog() > 0 || d_flights.has_failed_block();
-    const bool has_turn = !d_told.must_wait && now >= d_turn_start;
-    return (now >= d_backoff_end || !is_unanswered() || owes_alarm()) &&
+    const bool has_turn = !d_peer_feedback.must_wait && now >= d_turn_start;
+    return (now >= d_backoff_end || !is_unanswered() || must_report_alone()) &&
            (now >= d_answer_due || (has_data && has_turn));
 }
 
 //! If several bursts in a row have failed here, its own may well be failing too, and with
 //! them the feedback. So it then sends that alone, in a safe mode.
-bool connection::owes_alarm() const
+bool connection::must_report_alone() const
 {
-    return d_failures_heard >= d_failures_told + failures_per_alarm;
+    return d_failures_heard >= d_failures_told + failures_per_report;
 }
 
 size_t connection::backlog() const
 {
-    return d_flights.has_room() && !owes_alarm() ? d_stream.backlog() : 0;
+    return d_flights.has_room() && !must_report_alone() ? d_stream.backlog() : 0;
 }
 
 double connection::snr_db() const
 {
-    const double floor_db = std::min(d_told.snr_db, safe_snr_db);
-    return std::max(d_told.snr_db - fallback_db * d_flights.timeouts(), floor_db);
+    const double floor_db = std::min(d_peer_feedback.snr_db, safe_snr_db);
+    return std::max(d_peer_feedback.snr_db - fallback_db * d_flights.timeouts(),
+                    floor_db);
 }
 
 size_t connection::longest() const
 {
     const bool is_held =
-        d_told.must_wait || d_flights.timeouts() >= timeouts_before_backoff;
+        d_peer_feedback.must_wait || d_flights.timeouts() >= timeouts_before_backoff;
     return is_held ? short_length : body_lengths - 1;
 }
 
@@ -183,18 +186,18 @@ mode connection::next_mode() const
     const size_t control = write_contents(next_contents(trial)).size() +
                            session::overhead(d_flights.next_serial());
     if (backlog() == 0) {
-        const int alarms = d_failures_told / failures_per_alarm;
+        const int reports = d_failures_told / failures_per_report;
         const double careful_db =
             std::min(snr_db() - short_margin_db, most_feedback_snr_db) -
-            fallback_db * alarms;
+            fallback_db * reports;
         return mode_for(std::max(careful_db, safe_snr_db), control);
     }
     const size_t wanted = control + backlog();
     if (const mode careful = mode_for(snr_db() - short_margin_db, wanted);
-        careful.length <= short_length)
+        careful.length_index <= short_length)
         return careful;
     const mode chosen = mode_for(snr_db(), wanted, longest());
-    return bytes_in(chosen.size) >= std::min(2 * control, wanted)
+    return bytes_in(chosen.size_index) >= std::min(2 * control, wanted)
                ? chosen
                : mode_for(std::max(snr_db(), safe_snr_db), 2 * control);
 }
@@ -202,7 +205,7 @@ mode connection::next_mode() const
 outgoing_burst connection::next_burst(ticks now, random_stream& random)
 {
     outgoing_burst burst;
-    if (auto continued = owes_alarm()
+    if (auto continued = must_report_alone()
                              ? std::nullopt
                              : d_flights.continue_block(snr_db(), longest(), now))
         burst = std::move(*continued);
@@ -219,13 +222,13 @@ outgoing_burst connection::next_burst(ticks now, random_stream& random)
 void connection::add_block(const mode& chosen, ticks now, outgoing_burst& burst)
 {
     const uint64_t number = d_flights.next_serial();
-    const size_t room = bytes_in(chosen.size) - session::overhead(number);
+    const size_t room = bytes_in(chosen.size_index) - session::overhead(number);
     block_contents contents = next_contents(d_received);
     if (backlog() > 0)
         contents.segments = d_stream.take(room - write_contents(contents).size());
     else
         d_failures_told = d_failures_heard;
-    contents.is_busy = d_stream.backlog() > 0;
+    contents.is_busy = d_stream.backlog() > light_backlog;
     bytes message = write_contents(contents);
     message.resize(room);
 

@@ -23,13 +23,13 @@ public:
     //! `settings` and `queue` must outlive this object.
     connection(const net_settings& settings,
                const session& keys,
-               address station,
+               station_number station,
                packet_queue& queue,
                ticks now);
     connection(const connection&) = delete;
     connection& operator=(const connection&) = delete;
 
-    address station() const { return d_status.station; }
+    station_number station() const { return d_status.station; }
     const session_name& name() const { return d_keys.name; }
     net_peer status() const;
 
@@ -43,7 +43,7 @@ public:
     bool is_other_busy(ticks now) const { return now < d_other_busy_until; }
 
     //! Makes it send a block soon, even without data.
-    void speak(bool wants_answer);
+    void send_soon(bool wants_answer);
     void advise(const uplink_advice& advice, ticks now);
 
     //! Lets time pass, and returns whether it has a burst to send now.
@@ -62,7 +62,7 @@ public:
     void add_block(const mode& chosen, ticks now, outgoing_burst& burst);
 
 private:
-    bool owes_alarm() const;
+    bool must_report_alone() const;
     size_t backlog() const;
     size_t longest() const;
     block_contents next_contents(reception_log& received) const;
@@ -80,7 +80,7 @@ private:
     uplink_advice d_advice;
     net_peer d_status;
 
-    feedback d_told; //!< the other end's newest
+    feedback d_peer_feedback; //!< the other end's newest
     uint64_t d_newest_block = 0;
     int d_failures_heard = 0; //!< since the last authentic block
     int d_failures_told = 0;  //!< of those, in a block without data

@@ -11,7 +11,7 @@ namespace {
 
 //! The gateway may work on a collision for 100 ms before it reports a failure, and its
 //! feedback may wait behind a burst.
-constexpr ticks least_patience = 160'000;
+constexpr ticks least_timeout_margin = 160'000;
 
 //! The rest of the feedback's span is for continuations, and for blocks without data.
 constexpr uint64_t most_in_flight = feedback_span / 2;
@@ -59,7 +59,7 @@ flight_log::continue_block(double snr_db, size_t longest, ticks now)
             continue;
         layer_header& header = one.header;
         const double share = static_cast<double>(one.missing) / whole_block;
-        const mode next = increment_for(snr_db, header.mode.size, share, longest);
+        const mode next = increment_for(snr_db, header.mode.size_index, share, longest);
         // After a deep drop of the SNR, it would take many bursts, one round trip apart.
         if (number + oldest_continued < d_next_serial ||
             share * next.bits_per_cell() > 1.5 * rate_at(snr_db)) {
@@ -95,12 +95,13 @@ void flight_log::measure_round_trip(ticks sample)
 void flight_log::take(const feedback& told, ticks now)
 {
     d_timeouts = 0;
+    ticks quickest = INT64_MAX;
     for (auto entry = d_blocks.begin(); entry != d_blocks.end();) {
         auto& [number, one] = *entry;
         const uint64_t age = told.newest - number;
         if (age < feedback_span && (told.absent >> age & 1) == 0) {
             d_stream.acknowledge(one.ranges);
-            measure_round_trip(now - one.sent_at);
+            quickest = std::min(quickest, now - one.sent_at);
             entry = d_blocks.erase(entry);
             continue;
         }
@@ -115,13 +116,20 @@ void flight_log::take(const feedback& told, ticks now)
         }
         ++entry;
     }
+    // After an outage, an acknowledgement is late for no fault of the path.
+    if (quickest < INT64_MAX)
+        measure_round_trip(std::min(quickest, 3 * timeout() / 2));
+}
+
+ticks flight_log::timeout() const
+{
+    return d_round_trip + std::max(4 * d_variation, least_timeout_margin);
 }
 
 void flight_log::check_timeouts(ticks now)
 {
-    const ticks timeout = d_round_trip + std::max(4 * d_variation, least_patience);
     for (auto& [number, one] : d_blocks) {
-        if (one.state != state::awaited || now < one.sent_at + timeout)
+        if (one.state != state::awaited || now < one.sent_at + timeout())
             continue;
         give_up(one);
         d_timeouts++;

@@ -3,7 +3,7 @@
 // A connection's record of its blocks in flight, and what feedback and time make of them.
 //
 // A block is acknowledged, or continued with more parity bits, or given up. The bytes of
-// one that is given up go into new blocks. The timeout is that of RFC 6298.
+// one that is given up go into new blocks. The round trip is estimated as in RFC 6298.
 
 #pragma once
 
@@ -56,6 +56,7 @@ private:
     };
 
     void give_up(block_in_flight& one);
+    ticks timeout() const;
     void measure_round_trip(ticks sample);
 
     stream_sender& d_stream;

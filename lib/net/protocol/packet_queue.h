@@ -28,7 +28,7 @@ public:
     size_t size_in_bytes() const { return d_bytes; }
     size_t size() const { return d_packets.size(); }
     bool is_empty() const { return d_packets.empty(); }
-    uint64_t dropped() const { return d_dropped; }
+    uint64_t refused() const { return d_refused; }
 
     //! \param bytes_per_tick what the connection would carry with the air to itself
     void set_pace(double bytes_per_tick, ticks round_trip)
@@ -45,7 +45,7 @@ public:
             (d_bytes > d_ip_bytes || now - d_packets.front().second > 2 * d_depth);
         if (d_bytes > most_bytes || d_packets.size() >= most_packets ||
             (one.kind == packet_kind::ip && is_deep)) {
-            d_dropped++;
+            d_refused++;
             return false;
         }
         d_bytes += one.data.size();
@@ -80,7 +80,7 @@ private:
     size_t d_bytes = 0;
     ticks d_depth = least_depth;
     size_t d_ip_bytes = 0;
-    uint64_t d_dropped = 0;
+    uint64_t d_refused = 0;
 };
 
 } // namespace gr::multiuser::net

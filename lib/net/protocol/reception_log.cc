@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace gr::multiuser::net {
 namespace {
@@ -47,7 +48,7 @@ void reception_log::adapt(const heard_layer& layer, bool has_arrived, ticks now)
     }
     // Short bursts have a margin of their own, and none would bridge a step.
     const mode& used = layer.header.mode;
-    if (layer.header.continues == 0 && used.length > short_length &&
+    if (layer.header.continues == 0 && used.length_index > short_length &&
         !(used.bits_per_cell() > rate_at(heard_db + sudden_change_db)))
         d_margin_db =
             std::clamp(d_margin_db + (has_arrived ? -margin_fall_db : margin_rise_db),

@@ -11,9 +11,10 @@ namespace gr::multiuser::net {
 namespace {
 
 constexpr size_t tag_bytes = crypto_aead_chacha20poly1305_ietf_ABYTES;
-static_assert(sizeof(key) == crypto_aead_chacha20poly1305_ietf_KEYBYTES &&
-              sizeof(key) == crypto_kx_PUBLICKEYBYTES && sizeof(key) == net_key_bytes &&
-              tag_bytes == crypto_verify_16_BYTES);
+static_assert(sizeof(key) == crypto_aead_chacha20poly1305_ietf_KEYBYTES);
+static_assert(sizeof(key) == crypto_kx_PUBLICKEYBYTES);
+static_assert(sizeof(key) == net_key_bytes);
+static_assert(tag_bytes == crypto_verify_16_BYTES);
 
 bool is_clear(const net_settings& settings)
 {

@@ -45,8 +45,8 @@ struct session {
 //! A station's request to join, or the gateway's welcome.
 struct greeting {
     key public_key{};
-    session_name current{};       //!< a request names the session that its station has
-    address station = no_address; //!< a welcome gives it its number
+    session_name current{}; //!< a request names the session that its station has
+    station_number station = no_station; //!< a welcome gives it its number
 };
 
 //! One end's part in one handshake.

@@ -7,27 +7,33 @@
 namespace gr::multiuser::net {
 namespace {
 
-//! A station has left after 30 s of silence, or 5 s if it has never used its welcome.
-constexpr ticks silence_limit = 30'000'000;
+//! A station has left after 35 s of silence, or 5 s if it has never used its welcome.
+constexpr ticks silence_limit = 35'000'000;
 constexpr ticks welcome_limit = 5'000'000;
 
 } // namespace
 
+gateway::gateway(const net_settings& settings) : role(settings)
+{
+    for (const bytes& own : settings.addresses)
+        d_routes.announce(own, no_station);
+}
+
 // Numbers are not used again soon. If all are taken, a request that was never followed up
 // gives way, since it may have been a replay.
-address gateway::free_address()
+station_number gateway::free_number()
 {
-    address unconfirmed = no_address;
+    station_number unconfirmed = no_station;
     for (int tries = 0; tries < UINT8_MAX; tries++) {
-        d_last_address = d_last_address % UINT8_MAX + 1;
-        const auto taken = d_members.find(d_last_address);
+        d_last_number = d_last_number % UINT8_MAX + 1;
+        const auto taken = d_members.find(d_last_number);
         if (taken == d_members.end())
-            return d_last_address;
-        if (unconfirmed == no_address && !taken->second.link.is_confirmed())
-            unconfirmed = d_last_address;
+            return d_last_number;
+        if (unconfirmed == no_station && !taken->second.link.is_confirmed())
+            unconfirmed = d_last_number;
     }
     d_members.erase(unconfirmed);
-    return d_last_address = unconfirmed;
+    return d_last_number = unconfirmed;
 }
 
 void gateway::take_request(const bytes& block, ticks now)
@@ -39,7 +45,7 @@ void gateway::take_request(const bytes& block, ticks now)
     }
     for (auto& [number, one] : d_members) {
         if (one.link.name() == request->current)
-            return one.link.speak(true);
+            return one.link.send_soon(true);
         if (one.requested_with == request->public_key) {
             one.is_owed_welcome = !one.link.is_confirmed();
             return;
@@ -47,8 +53,8 @@ void gateway::take_request(const bytes& block, ticks now)
     }
     const handshake own(d_settings, d_random);
     const std::optional<session> keys = own.session_with(request->public_key);
-    if (const address station = keys ? free_address() : no_address;
-        keys && station != no_address) {
+    if (const station_number station = keys ? free_number() : no_station;
+        keys && station != no_station) {
         member& added =
             d_members.try_emplace(station, d_settings, *keys, station, now).first->second;
         added.requested_with = request->public_key;
@@ -73,12 +79,12 @@ void gateway::remove_silent(ticks now)
 //! Returns whether any station's queue has taken it.
 //! \param own gets it, if it is for the gateway
 bool gateway::forward(const packet& one,
-                      address from,
+                      station_number from,
                       ticks now,
                       std::vector<packet>* own)
 {
-    const std::optional<address> to = d_routes.route(one, from);
-    if (own && to.value_or(no_address) == no_address)
+    const std::optional<station_number> to = d_routes.route(one, from);
+    if (own && to.value_or(no_station) == no_station)
         own->push_back(one);
     bool is_taken = false;
     for (auto& [number, other] : d_members)
@@ -89,8 +95,8 @@ bool gateway::forward(const packet& one,
 
 std::vector<packet> gateway::take(const heard_layer& layer, ticks now)
 {
-    const address from = layer.header.station;
-    if (from == no_address && layer.block)
+    const station_number from = layer.header.station;
+    if (from == no_station && layer.block)
         take_request(*layer.block, now);
     const auto found = d_members.find(from);
     if (found == d_members.end())
@@ -104,8 +110,8 @@ std::vector<packet> gateway::take(const heard_layer& layer, ticks now)
         if (one.kind != packet_kind::own_address) {
             forward(one, from, now, &own);
         } else if (is_ip_address(one.data)) {
-            d_routes.learn(one.data, from);
-            sender.ip_address = one.data;
+            d_routes.announce(one.data, from);
+            sender.ip_address = one.data; // a station sends its first one last
         }
     }
     return own;

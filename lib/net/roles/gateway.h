@@ -13,9 +13,9 @@ namespace gr::multiuser::net {
 class gateway final : public role
 {
 public:
-    using role::role;
+    explicit gateway(const net_settings& settings);
 
-    bool send(packet one, ticks now) override { return forward(one, no_address, now); }
+    bool send(packet one, ticks now) override { return forward(one, no_station, now); }
     std::vector<packet> take(const heard_layer& layer, ticks now) override;
     std::optional<outgoing_burst> next_burst(ticks now) override;
     std::vector<net_peer> peers() const override;
@@ -24,7 +24,7 @@ private:
     struct member {
         member(const net_settings& settings,
                const session& keys,
-               address station,
+               station_number station,
                ticks now)
             : link(settings, keys, station, queue, now)
         {
@@ -43,22 +43,22 @@ private:
     };
 
     void take_request(const bytes& block, ticks now);
-    address free_address();
+    station_number free_number();
     void remove_silent(ticks now);
     bool forward(const packet& one,
-                 address from,
+                 station_number from,
                  ticks now,
                  std::vector<packet>* own = nullptr);
 
     // In gateway_schedule.cc.
     void plan_uplink(ticks now);
-    std::vector<member*> choose_turns(ticks now);
+    void choose_turns(ticks now);
     std::optional<outgoing_burst> serve_downlink(ticks now);
     std::optional<outgoing_burst>
     superposed_burst(member& one, const std::vector<member*>& ready, ticks now);
 
-    std::map<address, member> d_members;
-    address d_last_address = no_address;
+    std::map<station_number, member> d_members;
+    station_number d_last_number = no_station;
     ip_routes d_routes;
     double d_downlink_time = 0; //!< of the member that was served last
     double d_uplink_time = 0;

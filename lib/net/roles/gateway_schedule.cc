@@ -18,6 +18,8 @@ namespace {
 constexpr size_t most_senders = 4;
 //! A group's turn on the uplink lasts 400 ms. Each change costs about one burst.
 constexpr ticks turn_length = 400'000;
+//! The uplink is planned every 8 ms.
+constexpr ticks plan_interval = 8000;
 //! A station that was heard within 1 s may well send again.
 constexpr ticks recent_time = 1'000'000;
 
@@ -26,70 +28,67 @@ constexpr double least_filling = 0.5;
 
 } // namespace
 
-//! Returns the busy stations that may send freely.
-std::vector<gateway::member*> gateway::choose_turns(ticks now)
+void gateway::choose_turns(ticks now)
 {
-    std::vector<member*> busy;
-    std::vector<member*> senders;
     const auto passed = static_cast<double>(now - std::exchange(d_planned_at, now));
+    std::vector<member*> busy;
+    size_t holders = 0;
     for (auto& [number, one] : d_members) {
-        one.has_uplink_turn = one.has_uplink_turn && one.link.is_other_busy(now);
         one.uplink_time =
             std::max(one.uplink_time, d_uplink_time) + (one.has_uplink_turn ? passed : 0);
+        one.has_uplink_turn =
+            one.has_uplink_turn && one.link.is_other_busy(now) && now < d_turn_end;
+        holders += one.has_uplink_turn ? 1 : 0;
         if (one.link.is_other_busy(now))
             busy.push_back(&one);
     }
-    // Within a turn, others may only join.
-    const bool is_new_turn = now >= d_turn_end;
+    // Within a turn, others may only join those who hold it.
     std::stable_sort(busy.begin(), busy.end(), [&](member* a, member* b) {
-        return std::pair(is_new_turn || !a->has_uplink_turn, a->uplink_time) <
-               std::pair(is_new_turn || !b->has_uplink_turn, b->uplink_time);
+        return std::pair(!a->has_uplink_turn, a->uplink_time) <
+               std::pair(!b->has_uplink_turn, b->uplink_time);
     });
     std::vector<double> snrs;
-    for (member* one : busy) {
+    snrs.reserve(busy.size());
+    for (const member* one : busy)
         snrs.push_back(from_db(one->link.heard_snr_db()));
-        if (is_new_turn)
-            one->has_uplink_turn = false;
-    }
-    for (const size_t place : choose_senders(snrs, d_settings.cancels ? most_senders : 1))
+    for (const size_t place :
+         choose_senders(snrs, holders, d_settings.cancels ? most_senders : 1))
         busy[place]->has_uplink_turn = true;
-    if (is_new_turn && !busy.empty()) {
+    if (holders == 0 && !busy.empty()) {
         d_turn_end = now + turn_length;
         d_uplink_time = busy[0]->uplink_time;
     }
-    std::copy_if(busy.begin(), busy.end(), std::back_inserter(senders), [](member* one) {
-        return one->has_uplink_turn;
-    });
-    return senders;
 }
 
-// A station without a turn must get through the senders, and one other like itself.
 void gateway::plan_uplink(ticks now)
 {
-    const std::vector<member*> senders = choose_turns(now);
-    std::vector<double> on_air;
-    on_air.reserve(senders.size());
-    for (const member* one : senders)
-        on_air.push_back(from_db(one->link.heard_snr_db()));
+    if (now < d_planned_at + plan_interval)
+        return;
+    choose_turns(now);
+    std::vector<double> senders;
+    std::map<station_number, double> recent; // the SNRs of the others that may send
+    for (const auto& [number, one] : d_members)
+        if (one.has_uplink_turn)
+            senders.push_back(from_db(one.link.heard_snr_db()));
+        else if (now < one.link.last_heard() + recent_time)
+            recent[number] = from_db(one.link.heard_snr_db());
 
     for (auto& [number, one] : d_members) {
         const double snr = from_db(one.link.heard_snr_db());
         if (one.has_uplink_turn) {
-            one.link.advise({ to_db(snr / shared_sinr(snr, on_air)) }, now);
+            one.link.advise({ to_db(snr / shared_sinr(snr, senders)) }, now);
             continue;
         }
-        double noise = 1;
-        double strongest = 0;
-        for (const auto& [other_number, other] : d_members) {
-            const double other_snr = from_db(other.link.heard_snr_db());
-            const double felt = d_settings.cancels ? std::min(other_snr, snr) : other_snr;
-            if (other.has_uplink_turn)
-                noise += felt;
-            else if (&other != &one && now < other.link.last_heard() + recent_time)
-                strongest = std::max(strongest, felt);
-        }
-        one.link.advise(
-            { to_db(std::max(noise, 1 + strongest)), one.link.is_other_busy(now) }, now);
+        // It must get through all senders, or one other. Stronger ones are cancelled
+        // first.
+        const double most = d_settings.cancels ? snr : INFINITY;
+        double interference = 0;
+        for (const double other : senders)
+            interference += std::min(other, most);
+        for (const auto& [other_number, other] : recent)
+            if (other_number != number)
+                interference = std::max(interference, std::min(other, most));
+        one.link.advise({ to_db(1 + interference), one.link.is_other_busy(now) }, now);
     }
 }
 
@@ -106,7 +105,7 @@ gateway::superposed_burst(member& one, const std::vector<member*>& ready, ticks 
         const std::optional<superposition> plan = superpose(far.snr_db(), near.snr_db());
         const auto fills = [](const connection& link, const mode& layer) {
             return static_cast<double>(link.new_bytes()) >=
-                   least_filling * static_cast<double>(bytes_in(layer.size));
+                   least_filling * static_cast<double>(bytes_in(layer.size_index));
         };
         if (!plan || !fills(far, plan->far) || !fills(near, plan->near))
             continue;

@@ -7,7 +7,7 @@
 namespace gr::multiuser::net {
 namespace {
 
-//! Beyond it, packets to further addresses go as if those were unknown.
+//! A full table of learned addresses starts anew.
 constexpr size_t most_routes = 1 << 14;
 
 struct ip_header {
@@ -33,31 +33,37 @@ std::optional<ip_header> header_of(const bytes& packet)
 
 } // namespace
 
-void ip_routes::learn(const bytes& ip_address, address owner)
+void ip_routes::announce(const bytes& ip_address, station_number owner)
 {
-    if (is_ip_address(ip_address) &&
-        (d_owners.size() < most_routes || d_owners.count(ip_address) > 0))
-        d_owners[ip_address] = owner;
+    const auto known = d_announced.find(ip_address);
+    if (known == d_announced.end() ? d_announced.size() < most_routes
+                                   : known->second != no_station)
+        d_announced[ip_address] = owner;
 }
 
-void ip_routes::forget(address owner)
+void ip_routes::forget(station_number owner)
 {
-    for (auto one = d_owners.begin(); one != d_owners.end();)
-        one = one->second == owner ? d_owners.erase(one) : std::next(one);
+    for (auto* table : { &d_announced, &d_learned })
+        for (auto one = table->begin(); one != table->end();)
+            one = one->second == owner ? table->erase(one) : std::next(one);
 }
 
-// What a station sends to an unknown address is for the gateway's own routing. The
-// gateway's addresses need no entry, and those of the world behind it would be too many.
-std::optional<address> ip_routes::route(const packet& one, address from)
+// What a station sends to an unknown address is for the gateway's own routing.
+std::optional<station_number> ip_routes::route(const packet& one, station_number from)
 {
     const std::optional<ip_header> header = header_of(one.data);
     if (one.kind != packet_kind::ip || !header || header->is_for_group())
         return std::nullopt;
-    if (from != no_address)
-        learn(header->source, from);
-    if (const auto known = d_owners.find(header->destination); known != d_owners.end())
-        return known->second;
-    return from == no_address ? std::nullopt : std::optional(no_address);
+    if (d_learned.size() >= most_routes)
+        d_learned.clear();
+    if (from == no_station)
+        d_learned.erase(header->source);
+    else
+        d_learned[header->source] = from;
+    for (const auto* table : { &d_announced, &d_learned })
+        if (const auto known = table->find(header->destination); known != table->end())
+            return known->second;
+    return from == no_station ? std::nullopt : std::optional(no_station);
 }
 
 } // namespace gr::multiuser::net

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Where the gateway sends an IP packet. Like a bridge, it learns who has which address
-// from the sources of the packets that it sees.
+// Where the gateway sends an IP packet. Each end announces its own addresses. Like a
+// bridge, the gateway also learns those behind a station from the packets' sources.
 
 #pragma once
 
@@ -17,19 +17,21 @@ inline bool is_ip_address(const bytes& one)
     return one.size() == 4 || one.size() == 16;
 }
 
-//! The gateway itself counts as `no_address`.
+//! The gateway itself counts as `no_station`.
 class ip_routes
 {
 public:
-    void learn(const bytes& ip_address, address owner);
-    void forget(address owner);
+    //! Such an address stays its owner's, whoever uses it as a source.
+    void announce(const bytes& ip_address, station_number owner);
+    void forget(station_number owner);
 
     //! Learns a packet's source, and gives where it goes; nothing means to all other
     //! ends.
-    std::optional<address> route(const packet& one, address from);
+    std::optional<station_number> route(const packet& one, station_number from);
 
 private:
-    std::map<bytes, address> d_owners;
+    std::map<bytes, station_number> d_announced;
+    std::map<bytes, station_number> d_learned;
 };
 
 } // namespace gr::multiuser::net

@@ -25,7 +25,7 @@ public:
     virtual std::optional<outgoing_burst> next_burst(ticks now) = 0;
 
     virtual std::vector<net_peer> peers() const = 0;
-    virtual address own_address() const { return no_address; }
+    virtual station_number own_number() const { return no_station; }
     uint64_t rejected() const { return d_rejected; }
     random_stream& random() { return d_random; }
 
@@ -36,7 +36,7 @@ protected:
         bytes block = write_greeting(message, answered, d_settings);
         layer_header header;
         header.mode = mode_for(safe_snr_db, block.size());
-        block.resize(bytes_in(header.mode.size));
+        block.resize(bytes_in(header.mode.size_index));
         return { { { header } }, { block } };
     }
 

@@ -20,7 +20,7 @@ constexpr size_t least_layer_bytes = 128;
 
 double speed_of(const mode& one)
 {
-    return static_cast<double>(bytes_in(one.size)) / one.duration();
+    return static_cast<double>(bytes_in(one.size_index)) / one.duration();
 }
 
 } // namespace
@@ -42,7 +42,8 @@ double shared_sinr(double own_snr, const std::vector<double>& all_snrs)
     return own_snr / noise;
 }
 
-std::vector<size_t> choose_senders(const std::vector<double>& snrs, size_t most)
+std::vector<size_t>
+choose_senders(const std::vector<double>& snrs, size_t kept, size_t most)
 {
     std::vector<size_t> chosen;
     std::vector<double> on_air;
@@ -52,7 +53,7 @@ std::vector<size_t> choose_senders(const std::vector<double>& snrs, size_t most)
         double sum = 0;
         for (const double own : on_air)
             sum += rate_at(to_db(shared_sinr(own, on_air)));
-        if (sum > least_gain * best) {
+        if (next < kept || sum > least_gain * best) {
             chosen.push_back(next);
             best = sum;
         } else {
@@ -75,9 +76,9 @@ std::optional<superposition> superpose(double far_snr_db, double near_snr_db)
         const double far_db = to_db((1 - share) * far_snr / (1 + share * far_snr));
         const double near_db = near_snr_db + to_db(share);
         const mode near = mode_for(near_db, SIZE_MAX);
-        const mode far = fullest_mode(far_db, near.length);
+        const mode far = fullest_mode(far_db, near.length_index);
         if (speed_of(far) < least_gain * far_turns ||
-            bytes_in(far.size) < least_layer_bytes)
+            bytes_in(far.size_index) < least_layer_bytes)
             continue;
         if (speed_of(near) > least_gain * near_turns)
             best = { split, far, near };

@@ -15,9 +15,10 @@ double to_db(double ratio);
 //! A station's SINR in effect, while all these stations send. It is one of them.
 double shared_sinr(double own_snr, const std::vector<double>& all_snrs);
 
-//! The places of the stations that send together: the first, and each further one that
-//! raises the sum of their rates.
-std::vector<size_t> choose_senders(const std::vector<double>& snrs, size_t most);
+//! The places of the stations that send together: the first `kept`, and each further one
+//! that raises the sum of their rates.
+std::vector<size_t>
+choose_senders(const std::vector<double>& snrs, size_t kept, size_t most);
 
 struct superposition {
     size_t split;

@@ -22,9 +22,9 @@ bool station::is_lost(ticks now) const
 {
     if (!d_connection)
         return true;
-    const bool has_asked = d_connection->is_unanswered() || !d_connection->is_confirmed();
-    return now >
-           d_connection->last_heard() + answer_time + (has_asked ? 0 : poll_interval);
+    const ticks poll_time = d_connection->is_confirmed() ? poll_interval : 0;
+    return now > std::min(d_connection->last_heard() + poll_time, d_answered_until) +
+                     answer_time;
 }
 
 void station::take_welcome(const bytes& block, ticks now)
@@ -32,11 +32,11 @@ void station::take_welcome(const bytes& block, ticks now)
     const auto welcome = read_greeting(block, d_handshake.public_key(), d_settings);
     const auto keys =
         welcome ? d_handshake.session_with(welcome->public_key) : std::nullopt;
-    if (!welcome || !keys || welcome->station == no_address)
+    if (!welcome || !keys || welcome->station == no_station)
         return;
     d_handshake = handshake(d_settings, d_random); // so that no welcome counts twice
     d_connection.emplace(d_settings, *keys, welcome->station, d_queue, now);
-    d_connection->speak(true);
+    d_connection->send_soon(true);
     for (const bytes& one : d_settings.addresses)
         d_queue.push_front({ packet_kind::own_address, one }, now);
 }
@@ -44,7 +44,7 @@ void station::take_welcome(const bytes& block, ticks now)
 std::vector<packet> station::take(const heard_layer& layer, ticks now)
 {
     std::vector<packet> packets;
-    if (layer.header.station == no_address) {
+    if (layer.header.station == no_station) {
         if (layer.block)
             take_welcome(*layer.block, now);
     } else if (d_connection && layer.header.station == d_connection->station() &&
@@ -57,6 +57,8 @@ std::vector<packet> station::take(const heard_layer& layer, ticks now)
 std::optional<outgoing_burst> station::next_burst(ticks now)
 {
     d_now = now;
+    if (!d_connection || !d_connection->is_unanswered())
+        d_answered_until = now;
     if (!is_lost(now)) {
         d_requests = 0;
     } else if (now >= d_next_request) {
@@ -73,7 +75,7 @@ std::optional<outgoing_burst> station::next_burst(ticks now)
     const ticks quiet_since =
         std::min(d_connection->last_heard(), d_connection->last_sent());
     if (now > std::max(quiet_since, d_last_poll) + poll_interval) {
-        d_connection->speak(true);
+        d_connection->send_soon(true);
         d_last_poll = now;
     }
     if (!d_connection->is_ready(now))

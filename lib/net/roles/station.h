@@ -25,9 +25,9 @@ public:
     std::optional<outgoing_burst> next_burst(ticks now) override;
 
     std::vector<net_peer> peers() const override;
-    address own_address() const override
+    station_number own_number() const override
     {
-        return d_connection ? d_connection->station() : no_address;
+        return d_connection ? d_connection->station() : no_station;
     }
 
 private:
@@ -40,6 +40,7 @@ private:
     ticks d_next_request = 0;
     int d_requests = 0; //!< since the gateway was last heard
     ticks d_last_poll = 0;
+    ticks d_answered_until = 0; //!< the last time at which no data had timed out
     ticks d_now = 0;
 };
 

@@ -12,7 +12,7 @@ list(FILTER sources EXCLUDE REGEX "read_matlab|hdf5_storage|dvb_s2") # a helper 
 add_executable(fuzz_parsers ${sources} fuzz_parsers.cc without_decoders.cc ../without_dvb_s2.cc)
 file(GLOB net_sources CONFIGURE_DEPENDS ${lib}/net/protocol/*.cc)
 add_executable(fuzz_net fuzz_net.cc ${net_sources} ${lib}/net/bursts/burst_header.cc
-    ${lib}/net/bursts/modes.cc ${lib}/code/stages/constellation.cc)
+    ${lib}/net/bursts/modes.cc ${lib}/code/stages/constellation.cc ${lib}/base/text.cc)
 
 include(${lib}/../cmake/MultiuserKernels.cmake)
 set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
@@ -26,4 +26,4 @@ foreach(fuzzer fuzz_parsers fuzz_net)
 endforeach()
 multiuser_compile_kernels(fuzz_parsers)
 target_link_libraries(fuzz_parsers PRIVATE fmt hwy icui18n icuuc isal m4ri yaml-cpp zip)
-target_link_libraries(fuzz_net PRIVATE fmt sodium)
+target_link_libraries(fuzz_net PRIVATE fmt icui18n icuuc sodium)

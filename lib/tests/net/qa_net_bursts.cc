@@ -24,10 +24,10 @@ bytes random_block(size_t size, uint64_t seed)
     return block;
 }
 
-outgoing_burst burst_of(address station, const mode& chosen)
+outgoing_burst burst_of(station_number station, const mode& chosen)
 {
     return { { { { station, 1, 0, 0, chosen } } },
-             { random_block(chosen.size, station) } };
+             { random_block(chosen.size_index, station) } };
 }
 
 //! Transmitters with their own offsets, echoes and clocks, and one receiver.
@@ -169,7 +169,7 @@ CPPUNIT_TEST_FIXTURE(net_bursts, further_parity_decodes_what_neither_burst_does_
              2,
              1,
              static_cast<uint8_t>(next.last_column() + 1),
-             increment_for(8, next.mode.size, 0.4, 15) };
+             increment_for(8, next.mode.size_index, 0.4, 15) };
     room.send(burst);
     CPPUNIT_ASSERT(room.listen().at(0).block == burst.blocks[0]);
     room.send(burst);
@@ -199,7 +199,7 @@ CPPUNIT_TEST_FIXTURE(net_bursts, each_station_gets_its_own_layer_and_no_other)
     const outgoing_burst near = burst_of(2, fullest_mode(18, 12));
     burst.header = { { burst.header.layers[0], near.header.layers[0] }, 5 };
     burst.blocks.push_back(near.blocks[0]);
-    for (const address station : { 1, 2, 3 }) {
+    for (const station_number station : { 1, 2, 3 }) {
         radio_room room(direction::downlink, station == 1 ? 5 : 25);
         room.listener().listen_for(station);
         room.send(burst);

@@ -92,7 +92,7 @@ private:
     {
         d_busy_until[from] = now + std::lround(burst.header.layers[0].mode.duration());
         for (size_t l = 0; l < burst.blocks.size(); l++) {
-            CPPUNIT_ASSERT_EQUAL(bytes_in(burst.header.layers[l].mode.size),
+            CPPUNIT_ASSERT_EQUAL(bytes_in(burst.header.layers[l].mode.size_index),
                                  burst.blocks[l].size());
             recorded one{ from, { burst.header.layers[l], burst.blocks[l], snr_db } };
             recording.push_back(one);
@@ -170,12 +170,47 @@ CPPUNIT_TEST_FIXTURE(net_protocol, an_outage_loses_nothing)
     network.loss = 1;
     for (const size_t end : { 0, 1 })
         network.send(end, numbered(3, 9000));
-    network.run(20 * second);
+    network.run(30 * second);
     CPPUNIT_ASSERT(network.ends[1]->peers().empty());
     network.loss = 0;
     network.run(2 * second);
     CPPUNIT_ASSERT(network.arrived ==
                    std::vector(2, std::vector<bytes>{ numbered(3, 9000) }));
+}
+
+CPPUNIT_TEST_FIXTURE(net_protocol, an_outage_is_no_round_trip)
+{
+    toy_network network = used_network(false);
+    network.send(1, { 1 });
+    while (network.arrived[0].empty())
+        network.run(1);
+    network.loss = 1; // of its acknowledgement
+    network.run(10 * second);
+    network.loss = 0;
+    network.run(3 * second);
+
+    network.loss = 1;
+    network.send(1, { 2 });
+    network.run(second / 10);
+    network.loss = 0;
+    for (int step = 0; step < 60; step++) {
+        network.run(second / 100);
+        CPPUNIT_ASSERT(!network.ends[1]->peers().empty());
+    }
+    CPPUNIT_ASSERT(network.arrived[0] == (std::vector<bytes>{ { 1 }, { 2 } }));
+}
+
+CPPUNIT_TEST_FIXTURE(net_protocol, a_station_with_little_to_send_does_not_wait)
+{
+    toy_network network(2);
+    for (int step = 0; step < 2000; step++) {
+        network.send(1, bytes(1500));
+        if (step % 200 == 199)
+            network.send(2, bytes(1500));
+        network.run(2000);
+        for (const net_peer& peer : network.ends[2]->peers())
+            CPPUNIT_ASSERT(!peer.is_waiting);
+    }
 }
 
 CPPUNIT_TEST_FIXTURE(net_protocol, either_end_may_restart_and_a_silent_station_leaves)
@@ -189,10 +224,10 @@ CPPUNIT_TEST_FIXTURE(net_protocol, either_end_may_restart_and_a_silent_station_l
         network.run(second);
         CPPUNIT_ASSERT(network.arrived == (std::vector<std::vector<bytes>>{
                                               { ipv4(1, 0) }, { ipv4(0, 1) } }));
-        network.run(31 * second);
+        network.run(36 * second);
         CPPUNIT_ASSERT_EQUAL(size_t{ 1 }, network.ends[0]->peers().size());
         network.loss = 1;
-        network.run(31 * second);
+        network.run(36 * second);
         CPPUNIT_ASSERT(network.ends[0]->peers().empty());
     }
 }
@@ -277,6 +312,9 @@ CPPUNIT_TEST_FIXTURE(net_protocol, ip_packets_go_where_they_belong)
     const auto receivers_of = [](size_t from, const bytes& data) {
         toy_network network(3);
         network.run(second);
+        for (const uint8_t source : { 0, 2, 77 }) // of which only the last is free
+            network.send(3, ipv4(source, 3), packet_kind::ip);
+        network.run(second);
         network.send(from, data, packet_kind::ip);
         network.run(second);
         std::string ends;
@@ -289,6 +327,8 @@ CPPUNIT_TEST_FIXTURE(net_protocol, ip_packets_go_where_they_belong)
     CPPUNIT_ASSERT_EQUAL(std::string("2"), receivers_of(0, ipv4(0, 2)));
     CPPUNIT_ASSERT_EQUAL(std::string("3"), receivers_of(1, ipv4(1, 3)));
     CPPUNIT_ASSERT_EQUAL(std::string("0"), receivers_of(1, ipv4(1, 8, 8)));
+    CPPUNIT_ASSERT_EQUAL(std::string("0"), receivers_of(1, ipv4(1, 0)));
+    CPPUNIT_ASSERT_EQUAL(std::string("3"), receivers_of(0, ipv4(0, 77)));
     CPPUNIT_ASSERT_EQUAL(std::string("123"), receivers_of(0, ipv4(0, 8, 8)));
     CPPUNIT_ASSERT_EQUAL(std::string("023"), receivers_of(1, ipv4(1, 251, 224)));
 }

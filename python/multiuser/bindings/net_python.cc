@@ -80,7 +80,7 @@ void bind_net_settings(py::module& module)
         .def_readonly("bursts_out", &net_peer::bursts_out)
         .def_readonly("retransmissions", &net_peer::retransmissions)
         .def_readonly("failures_in", &net_peer::failures_in)
-        .def_readonly("dropped", &net_peer::dropped);
+        .def_readonly("refused", &net_peer::refused);
 }
 
 void bind_net_modem(py::module& module)

@@ -44,7 +44,7 @@ def add_end_options(parser: argparse.ArgumentParser) -> None:
     option("--open", action="store_true", help="use no key: anyone may join and listen")
     text = "with --key, authenticate without encrypting, as on amateur bands"
     option("--in-clear", action="store_true", help=text)
-    text = "send this callsign in every burst"
+    text = "send this callsign in every block"
     option("--callsign", type=str.upper, default="", metavar="CALL", help=text)
     option("--tun", metavar="NAME", help="make an IP interface of this name")
     text = "of that interface, such as 10.44.0.1/24 or fd44::1/64; it may be repeated"

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..multiuser_python import NetPeer
 
-COUNTS = "bytes_in bytes_out bursts_out retransmissions failures_in dropped".split()
+COUNTS = "bytes_in bytes_out bursts_out retransmissions failures_in refused".split()
 HEADER = (
     *("station", "callsign", "address", "SNR", "mode in", "kbit/s in"),
     *("mode out", "kbit/s out", "resent", "failed in", ""),
@@ -23,7 +23,8 @@ class PeerMeter:
 
     def measure(self, peers: list[NetPeer], seconds: float) -> list[dict[str, Any]]:
         passed, self._seconds = seconds - self._seconds, seconds
-        last, self._last = self._last, {peer.station: peer for peer in peers}
+        # A peer that is out of reach for a while keeps its counts.
+        last, self._last = self._last, self._last | {peer.station: peer for peer in peers}
 
         def goodput(peer: NetPeer, count: str) -> int:
             now, before = getattr(peer, count), getattr(last.get(peer.station), count, 0)

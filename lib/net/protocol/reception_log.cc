@@ -18,9 +18,9 @@ constexpr double least_snr_weight = 0.1;
 constexpr double sudden_change_db = 10;
 constexpr double step_weight = 0.5;
 
-// The margin rests where one first transmission in 13 fails.
-constexpr double margin_rise_db = 0.3;
-constexpr double margin_fall_db = 0.025;
+// The margin rests where one first transmission in 7 fails, which HARQ makes cheap.
+constexpr double margin_rise_db = 0.12;
+constexpr double margin_fall_db = 0.02;
 constexpr double least_margin_db = -2;
 constexpr double most_margin_db = 6;
 

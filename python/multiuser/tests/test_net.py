@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 import pytest
+from fake_iiod import FakePluto
 from gnuradio import multiuser
 from gnuradio.multiuser.net.kiss import KissDecoder, kiss_frame
 from hypothesis import given
@@ -206,16 +207,19 @@ def test_a_stock_kiss_client_reaches_another_station_through_air(start):
 
 
 @needs_real_time
-@pytest.mark.parametrize("sink", [HACKRF, "uhd:"])
-def test_two_ends_work_on_simulated_radios(start, ether, sink):
+@pytest.mark.parametrize("sink", ["pluto:", "uhd:"])
+def test_two_ends_work_on_simulated_radios(start, ether, request, sink):
+    pluto = FakePluto(ether).__enter__()
+    request.addfinalizer(pluto.__exit__)
+    own = (pluto.name, pluto.name) if sink == "pluto:" else (RTLSDR, sink)
     ports, frequencies = free_ports(2), ("915M", "868M")
     ends = [
         start(
             *("net", role, "--open", f"--signal-rate={RATE}", f"--kiss={ports[n]}"),
-            *("--source", RTLSDR, "--freq", frequencies[n], "--gain=20"),
-            *("--sink", (HACKRF, sink)[n], "--tx-freq", frequencies[1 - n]),
+            *("--source", radios[0], "--freq", frequencies[n], "--gain=20"),
+            *("--sink", radios[1], "--tx-freq", frequencies[1 - n]),
         )
-        for n, role in enumerate(("gateway", "station"))
+        for n, role, radios in ((0, "gateway", (RTLSDR, HACKRF)), (1, "station", own))
     ]
     exchange_over_kiss(ports, [random_bytes(500, n) for n in range(20)])
     ends[0].send_signal(signal.SIGHUP)

@@ -71,7 +71,7 @@ public:
                         output.radio_rate.value_or(output.sample_rate),
                         output.shift)
     {
-        set_min_output_buffer(1 << 16);
+        set_min_output_buffer(0, 1 << 16);
         set_blkd_input_timer_value(
             0); // or the scheduler sleeps after a call without samples
         message_port_register_in(pmt::mp("pdus"));

@@ -49,6 +49,7 @@ struct net_peer {
     std::string mode_out;            //!< of the last new data sent to it, as "qpsk 0.50"
     std::string mode_in;
     bool is_waiting = false; //!< whether the station must leave the air to others for now
+    bool is_silent = false;  //!< whether it has missed two signs of life
     uint64_t bytes_out = 0;  //!< that it has acknowledged
     uint64_t bytes_in = 0;   //!< of the packets that have come from it
     uint64_t bursts_out = 0;

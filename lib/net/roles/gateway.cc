@@ -10,6 +10,8 @@ namespace {
 //! A station has left after 35 s of silence, or 5 s if it has never used its welcome.
 constexpr ticks silence_limit = 35'000'000;
 constexpr ticks welcome_limit = 5'000'000;
+//! It has missed two of its signs of life after 5 s.
+constexpr ticks silent_time = 5'000'000;
 
 } // namespace
 
@@ -130,9 +132,13 @@ std::optional<outgoing_burst> gateway::next_burst(ticks now)
 std::vector<net_peer> gateway::peers() const
 {
     std::vector<net_peer> all;
-    for (const auto& [number, one] : d_members)
-        if (one.link.is_confirmed())
-            all.emplace_back(one.link.status()).ip_address = one.ip_address;
+    for (const auto& [number, one] : d_members) {
+        if (!one.link.is_confirmed())
+            continue;
+        net_peer& peer = all.emplace_back(one.link.status());
+        peer.ip_address = one.ip_address;
+        peer.is_silent = d_planned_at > one.link.last_heard() + silent_time;
+    }
     return all;
 }
 

@@ -226,8 +226,11 @@ CPPUNIT_TEST_FIXTURE(net_protocol, either_end_may_restart_and_a_silent_station_l
                                               { ipv4(1, 0) }, { ipv4(0, 1) } }));
         network.run(36 * second);
         CPPUNIT_ASSERT_EQUAL(size_t{ 1 }, network.ends[0]->peers().size());
+        CPPUNIT_ASSERT(!network.ends[0]->peers()[0].is_silent);
         network.loss = 1;
-        network.run(36 * second);
+        network.run(6 * second);
+        CPPUNIT_ASSERT(network.ends[0]->peers().at(0).is_silent);
+        network.run(30 * second);
         CPPUNIT_ASSERT(network.ends[0]->peers().empty());
     }
 }

@@ -67,7 +67,9 @@ def add_parser(commands: Any) -> None:
     option = parser.add_argument
     several = partial(option, action="extend", nargs="+")
     ends = partial(several, type=radio_options.endpoint, required=True)
-    ends("--source", help="file:PATH or zmq:ADDRESS, for each antenna")
+    ends(
+        "--source", help="file:PATH or zmq:ADDRESS, for each antenna or end of a network"
+    )
     ends(
         "--sink",
         help="the same, for each receive antenna; or a SigMF or WAV file per receiver",
@@ -113,7 +115,8 @@ def add_parser(commands: Any) -> None:
         type=radio_options.positive,
         default=10,
         metavar="SECONDS",
-        help="for programs to join, and after the last has sent (default 10)",
+        help="for the others once a program has joined, and after the last has sent "
+        "(default 10)",
     )
     common.add_seed_option(parser, "the paths and the noise")
 
@@ -239,8 +242,10 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.net:
         rate = arguments.samp_rate or Impairments.sample_rate
         return air_net.run(arguments, impairments_of(arguments, rate))
-    if not arguments.link or arguments.station_snr:
-        raise InputError("give either a LINK, or --net and then any --station-snr")
+    if not arguments.link:
+        raise InputError("give either a LINK or --net")
+    if arguments.station_snr:
+        raise InputError("--station-snr goes with --net")
     link = common.load_link(arguments)
     tuning = radio_options.tuning_of(arguments, link)
     snr_db = link.snr_db + MARGIN_DB if arguments.snr is None else arguments.snr

@@ -50,7 +50,9 @@ def station_snrs_db(arguments: argparse.Namespace) -> list[float]:
     snr_db = SNR_DB if arguments.snr is None else arguments.snr
     snrs_db: list[float] = arguments.station_snr or [snr_db] * stations
     if len(snrs_db) != stations:
-        raise InputError(f"--station-snr needs {stations} values, not {len(snrs_db)}")
+        raise InputError(
+            f"--station-snr needs one value per station: {stations}, not {len(snrs_db)}"
+        )
     return snrs_db
 
 

@@ -44,7 +44,7 @@ def add_end_options(parser: argparse.ArgumentParser) -> None:
     option("--open", action="store_true", help="use no key: anyone may join and listen")
     text = "with --key, authenticate without encrypting, as on amateur bands"
     option("--in-clear", action="store_true", help=text)
-    text = "send this callsign in every block"
+    text = "with --in-clear or --open, identify this end by it, all the time"
     option("--callsign", type=str.upper, default="", metavar="CALL", help=text)
     option("--tun", metavar="NAME", help="make an IP interface of this name")
     text = "of that interface, such as 10.44.0.1/24 or fd44::1/64; it may be repeated"
@@ -169,7 +169,7 @@ def run_end(arguments: argparse.Namespace) -> int:
     is_taken = arguments.sink.kind == "file" and is_standard_output(arguments.sink.path)
     with Run(f"net {arguments.role}", transmits=arguments.sink.is_radio) as work:
         output = work.own(Output(Path("/dev/stderr" if is_taken else "-")))
-        monitor = Monitor(output, arguments.role, arguments.json, arguments.interval)
+        monitor = Monitor(output, arguments)
         radios = connect(work, key, arguments)
 
         def is_over() -> bool:

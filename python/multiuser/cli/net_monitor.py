@@ -1,81 +1,120 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What `net` prints while it runs."""
 
+import argparse
 import json
 import os
+from collections import Counter
 from typing import Any
 
 from ..air.formats.files import Output
-from ..net.status import ALIGNMENT, PeerMeter, table_rows
+from ..net.status import ALIGNMENT, PeerMeter, name_of, table_rows
 from . import common
+
+Report = dict[str, Any]
 
 #: A log gets the table only so often.
 LOG_SECONDS = 60
+#: A fault is shown for so long after it last occurred, and a station waits so long before
+#: it gives advice.
+NOTICE_SECONDS = 10
 
-
-def name_of(peer: dict[str, Any], role: str) -> str:
-    name = "the gateway" if role == "station" else f"station {peer['station']}"
-    return " ".join(filter(None, (name, peer["callsign"], peer["address"])))
+SAME_SECURITY = "the same key and the same choice of --in-clear or --open"
+#: By the count in the report that rises.
+FAULTS = {
+    "rejected": f"some data is not authentic: all ends need {SAME_SECURITY}",
+    "overflows": "the radio loses samples: lower the sample rate, or add --threads",
+}
+NO_GATEWAY = (
+    "no gateway answers: it needs the opposite frequencies, the same sample rate, "
+    + SAME_SECURITY
+)
 
 
 class Monitor:
-    """A terminal gets a live table. A log gets who comes and goes, and few tables."""
+    """A terminal gets a live table. A log gets what changes, and few tables."""
 
-    def __init__(self, output: Output, role: str, as_json: bool, interval: float) -> None:
-        self._output, self._role, self._as_json = output, role, as_json
-        self._is_live = os.isatty(output.descriptor) and not as_json
-        self._meter, self._interval = PeerMeter(), interval
-        self._due, self._table_due = interval, float(LOG_SECONDS)
-        self._known: dict[int, str] = {}
-        self._lines_shown = 0
+    def __init__(self, output: Output, arguments: argparse.Namespace) -> None:
+        self._output, self._arguments = output, arguments
+        self._is_station = arguments.role == "station"
+        self._meter = PeerMeter()
+        self._due, self._table_due = arguments.interval, float(LOG_SECONDS)
+        self._faults: dict[str, tuple[int, float]] = {}  #: each count, and when it rose
+        self._alone_since = 0.0
+        self._peers: dict[int, Report] = {}
+        self._logged: list[str] = []
+        self._rows_shown = 0
 
     def update(self, modem: Any, seconds: float, overflows: int) -> None:
         if seconds < self._due:
             return
-        self._due = seconds + self._interval - seconds % self._interval
-        peers = self._meter.measure(modem.peers(), seconds)
-        report = {"time_s": round(seconds, 2), "role": self._role, "peers": peers}
+        interval = self._arguments.interval
+        self._due = seconds + interval - seconds % interval
+        report = {"time_s": round(seconds, 2), "role": self._arguments.role}
+        report["peers"] = self._meter.measure(modem.peers(), seconds)
         report |= {"rejected": modem.rejected(), "overflows": overflows}
-        if self._as_json:
+        table = common.table_lines(table_rows(report["peers"]), ALIGNMENT)
+        table = table if report["peers"] else []
+        if self._arguments.json:
             self._print([json.dumps(report)])
-        elif self._is_live:
-            self._redraw(self._table(report))
+        elif os.isatty(self._output.descriptor):
+            self._redraw(table + self._notices(report))
         else:
-            self._print(self._news(peers))
-            if seconds >= self._table_due:
-                self._table_due = seconds + LOG_SECONDS
-                self._print(self._table(report))
+            self._log(report, table)
+
+    def _notices(self, report: Report) -> list[str]:
+        now, peers = report["time_s"], [p for p in report["peers"] if not p["is_silent"]]
+        notices = []
+        if peers:
+            self._alone_since = now
+        elif self._is_station and now > self._alone_since + NOTICE_SECONDS:
+            notices.append(NO_GATEWAY)
+        else:
+            notices.append(
+                f"waiting for {'the gateway' if self._is_station else 'stations'}"
+            )
+        for name, text in FAULTS.items():
+            if report[name] > self._faults.get(name, (0, 0))[0]:
+                self._faults[name] = report[name], now
+            if name in self._faults and now < self._faults[name][1] + NOTICE_SECONDS:
+                notices.append(text)
+        uses = Counter(str(one.ip) for one in self._arguments.address)
+        uses.update(peer["address"] for peer in peers if peer["address"])
+        return notices + [
+            f"two ends have the address {one}" for one in uses if uses[one] > 1
+        ]
 
     def _print(self, lines: list[str]) -> None:
         self._output.write("".join(line + "\n" for line in lines).encode())
 
     def _redraw(self, lines: list[str]) -> None:
-        """Long lines are cut, so that each takes one row."""
-        up = f"\x1b[{self._lines_shown}F" if self._lines_shown else ""
-        self._output.write(f"{up}\x1b[J\x1b[?7l".encode())
+        up = f"\x1b[{self._rows_shown}F" if self._rows_shown else ""
+        self._output.write(f"{up}\x1b[J".encode())
         self._print(lines)
-        self._output.write(b"\x1b[?7h")
-        self._lines_shown = len(lines)
+        width = os.get_terminal_size(self._output.descriptor).columns or 80
+        self._rows_shown = sum((len(line) - 1) // width + 1 for line in lines)
 
-    def _table(self, report: dict[str, Any]) -> list[str]:
-        lines = common.table_lines(table_rows(report["peers"]), ALIGNMENT)
-        if not report["peers"]:
-            other = "the gateway" if self._role == "station" else "stations"
-            lines = [f"waiting for {other}"]
-        if count := report["rejected"]:
-            lines.append(
-                f"{count} blocks were not authentic: all ends need the same key, and the "
-                "same choice of --in-clear"
-            )
-        if count := report["overflows"]:
-            lines.append(f"the radio has lost samples in {count} overflows")
-        return lines
+    def _title_of(self, peer: Report) -> str:
+        title = "the gateway" if self._is_station else f"station {peer['station']}"
+        return f"{title} {name_of(peer)}".strip()
 
-    def _news(self, peers: list[dict[str, Any]]) -> list[str]:
-        before = self._known
-        self._known = {one["station"]: name_of(one, self._role) for one in peers}
-        return [f"lost {name}" for n, name in before.items() if n not in self._known] + [
-            f"connected to {self._known[one['station']]}, at {one['snr_db']} dB"
-            for one in peers
-            if one["station"] not in before
+    def _log(self, report: Report, table: list[str]) -> None:
+        before = self._peers
+        self._peers = {
+            one["station"]: one for one in report["peers"] if not one["is_silent"]
+        }
+        lines = [
+            f"lost {self._title_of(before[n])}" for n in before if n not in self._peers
         ]
+        # A count that has fallen shows a new session, as after the other end's restart.
+        lines += [
+            f"connected to {self._title_of(one)}, at {one['snr_db']} dB"
+            for n, one in self._peers.items()
+            if n not in before or one["bursts_out"] < before[n]["bursts_out"]
+        ]
+        logged, self._logged = self._logged, self._notices(report)
+        lines += [notice for notice in self._logged if notice not in logged]
+        if report["time_s"] >= self._table_due:
+            self._table_due = report["time_s"] + LOG_SECONDS
+            lines += table
+        self._print(lines)

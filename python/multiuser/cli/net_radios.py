@@ -34,7 +34,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     for name, (kind, unit, text) in FLAGS_OF_EACH_SIDE.items():
         option(f"--{name}", type=kind, metavar=unit, help=f"the source's {text}")
         option(f"--tx-{name}", type=kind, metavar=unit, help=f"the sink's {text}")
-    radio_options.add_sample_options(parser, "(default 1M)")
+    radio_options.add_sample_options(
+        parser, "the sample rate of the source and the sink (default 1M)"
+    )
     text = "the sink's, if it differs from --samp-rate"
     option("--tx-samp-rate", type=positive, metavar="HZ", help=text)
     text = "the network's sample rate, if the radios have another; the same at all ends"

@@ -7,11 +7,8 @@ from typing import Any
 from ..multiuser_python import NetPeer
 
 COUNTS = "bytes_in bytes_out bursts_out retransmissions failures_in refused".split()
-HEADER = (
-    *("station", "callsign", "address", "SNR", "mode in", "kbit/s in"),
-    *("mode out", "kbit/s out", "resent", "failed in", ""),
-)
-ALIGNMENT = "><<><><>>><"
+HEADER = ("#", "name", "SNR", "mode in", "kbit/s", "mode out", "kbit/s", "resent", "")
+ALIGNMENT = "><><><>><"
 
 
 class PeerMeter:
@@ -41,10 +38,15 @@ class PeerMeter:
                 "goodput_in": goodput(peer, "bytes_in"),
                 "goodput_out": goodput(peer, "bytes_out"),
                 "is_waiting": peer.is_waiting,
+                "is_silent": peer.is_silent,
                 **{count: getattr(peer, count) for count in COUNTS},
             }
             for peer in peers
         ]
+
+
+def name_of(peer: dict[str, Any]) -> str:
+    return " ".join(filter(None, (peer["callsign"], peer["address"])))
 
 
 def table_rows(peers: list[dict[str, Any]]) -> list[tuple[object, ...]]:
@@ -52,16 +54,14 @@ def table_rows(peers: list[dict[str, Any]]) -> list[tuple[object, ...]]:
     return [HEADER] + [
         (
             peer["station"],
-            peer["callsign"] or "-",
-            peer["address"] or "-",
-            f"{peer['snr_db']:.1f} dB",
+            name_of(peer) or "-",
+            f"{peer['snr_db']:.1f}",
             peer["mode_in"] or "-",
             round(peer["goodput_in"] / 1e3),
             peer["mode_out"] or "-",
             round(peer["goodput_out"] / 1e3),
-            f"{peer['retransmissions']}/{peer['bursts_out']}",
-            peer["failures_in"],
-            "waiting" if peer["is_waiting"] else "",
+            f"{peer['retransmissions'] / max(peer['bursts_out'], 1):.0%}",
+            "silent" if peer["is_silent"] else "waiting" if peer["is_waiting"] else "",
         )
         for peer in peers
     ]

@@ -27,6 +27,7 @@ def test_python_listings(page):
 
 
 def test_the_network_listing():
+    multiuser.write_net_key("net.key")
     exec(*listings("docs/network.md", "python"), {})
 
 

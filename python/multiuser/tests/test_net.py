@@ -9,11 +9,15 @@ import socket
 import subprocess
 import sys
 import time
+from argparse import Namespace
+from ipaddress import ip_interface
 from pathlib import Path
 
 import pytest
 from fake_iiod import FakePluto
 from gnuradio import multiuser
+from gnuradio.multiuser.air.formats.files import Output
+from gnuradio.multiuser.cli.net_monitor import Monitor
 from gnuradio.multiuser.net.kiss import KissDecoder, kiss_frame
 from hypothesis import given
 from hypothesis import strategies as st
@@ -84,7 +88,7 @@ def test_what_is_unsafe_or_cannot_work_is_refused(command, words, cause):
         (["--net", "uplink"], "without a LINK"),
         (["--net", "--tone=3@1k"], "without --tone"),
         (["--net", "--source=file:a"], "are zmq:"),
-        (["--net", *ENDS, "--station-snr", "1", "2"], "needs 1 values"),
+        (["--net", *ENDS, "--station-snr", "1", "2"], "one value per station"),
     ],
 )
 def test_air_refuses_what_is_no_network(command, words, cause):
@@ -106,6 +110,22 @@ def test_an_endless_kiss_frame_is_dropped():
     decoder = KissDecoder()
     assert not any(decoder.packets_in(bytes(1 << 16)) for _ in range(20))
     assert decoder.packets_in(kiss_frame(b"next")) == [b"next"]
+
+
+def test_a_log_tells_what_changes_and_what_is_wrong():
+    network = multiuser.SimulatedNetwork([20, 20])
+    network.ends[2] = network.new_end(2, key=bytes(32))
+    own = {"json": False, "interval": 0.5, "address": [ip_interface("10.0.0.2/24")]}
+    with Output(Path("log")) as output:
+        monitor = Monitor(output, Namespace(role="gateway", **own))
+        for step in range(1, 14):
+            network.run(0.5)
+            network.air.set_snr_db(1, -50)
+            monitor.update(network.ends[0], step / 2, 0)
+    starts = ["connected to station 1 10.0.0.2", "some data is not", "two ends have"]
+    starts += ["lost station 1", "waiting for stations"]
+    lines = Path("log").read_text().splitlines()
+    assert len(lines) == len(starts) and all(map(str.startswith, lines, starts))
 
 
 def free_ports(count):
@@ -154,7 +174,7 @@ def test_two_ends_work_with_nothing_between_them(start, kind):
     )
     exchange_over_kiss(ports, [random_bytes(n * 50 + 1, n) for n in range(30)])
     assert await_peers(gateway, 1)[0]["callsign"] == "N0CALL-1"
-    assert station.stdout.readline().startswith(b"connected to the gateway")
+    assert any(line.startswith(b"connected to the gateway") for line in station.stdout)
     station.send_signal(signal.SIGTERM)
     assert ended(station)[0] == 130
 

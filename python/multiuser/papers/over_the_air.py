@@ -12,6 +12,7 @@ from gnuradio import analog, blocks, gr
 from ..air import arrays
 from ..air.emulator.impairments import Impairments
 from ..air.experiments import loss
+from ..air.experiments.collisions import equal_users
 from ..analysis.thresholds import gap_between
 from ..flowgraph import run_flowgraph
 from ..multiuser_python import Link, air_receiver
@@ -92,6 +93,21 @@ def qam(run: Experiment) -> None:
         measure_loss(run, name, rooms, FADING_STEP_DB, basis)
 
 
+def doppler(run: Experiment) -> None:
+    """Frames that a QPSK user of rate 1/2 loses with 300 Hz of Doppler"""
+    run.chart.axes, run.chart.is_logarithmic = ("SNR (dB)", "FER"), False
+    frames, plain = 10 if run.quick else 400, equal_users(1, "qpsk")
+    by_hand = Link.parse(plain.to_yaml(), {"air.segment": 20})
+    for fading, rician_db in (("Rician", 10), ("Rayleigh", -200)):
+        paths = next(run.scenes(Impairments(doppler_hz=300, rician_db=rician_db)))
+        for keys, link in (("no keys", plain), ("segment: 20", by_hand)):
+            room = Room(link, frames, paths)
+            lost = {db: room.errors_over_the_air(paths.seed, db) for db in (3, 8)}
+            for db, count in lost.items():
+                run.note(f"{fading} at {db} dB, {keys}", "", count, "", f"of {frames}")
+            run.chart.draw(f"{fading}, {keys}", [(db, lost[db] / frames) for db in lost])
+
+
 def noise(run: Experiment) -> None:
     """Bursts that are found in noise"""
     run.chart.axes, run.chart.is_logarithmic = ("samples", "bursts"), False
@@ -109,5 +125,11 @@ def noise(run: Experiment) -> None:
 
 PAPER: Paper = Paper(
     "No paper: this project's own physical layer",
-    {"air-fading": fading, "air-still": still, "air-qam": qam, "air-noise": noise},
+    {
+        "air-fading": fading,
+        "air-still": still,
+        "air-qam": qam,
+        "air-doppler": doppler,
+        "air-noise": noise,
+    },
 )

@@ -15,9 +15,6 @@ constexpr double least_snr_db = -15;
 constexpr double snr_step_db = 0.25;
 constexpr uint64_t most_snr_steps = 240;
 
-//! No connection gets so far, and sums of such numbers do not overflow.
-constexpr uint64_t most_count = uint64_t{ 1 } << 60;
-
 } // namespace
 
 size_t segment_overhead(uint64_t offset)

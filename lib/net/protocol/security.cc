@@ -91,7 +91,7 @@ bytes session::seal(uint64_t number, bytes message) const
 std::optional<opened_block> session::open(const bytes& block) const
 {
     wire_reader in(block);
-    const uint64_t number = in.number(INT64_MAX);
+    const uint64_t number = in.number(most_count / 2); // feedback may go a little beyond
     const bytes tag = in.take(tag_bytes);
     bytes message = in.take(in.left());
     const size_t secret = in_clear ? 0 : message.size();

@@ -11,6 +11,9 @@ namespace gr::multiuser::net {
 //! The protocol's time, in samples. The comments give it at 1 MS/s.
 using ticks = int64_t;
 
+//! The highest serial number or offset. No connection gets so far, and no sum overflows.
+inline constexpr uint64_t most_count = uint64_t{ 1 } << 60;
+
 inline void put_number(uint64_t number, bytes& out)
 {
     for (; number >= 0x80; number >>= 7)

@@ -300,6 +300,13 @@ CPPUNIT_TEST_FIXTURE(net_protocol, a_station_with_other_settings_cannot_join)
     expect_refusal("either a key", [] { make_role({}); });
 }
 
+CPPUNIT_TEST_FIXTURE(net_protocol, a_number_that_feedback_cannot_hold_is_refused)
+{
+    const session keys{};
+    CPPUNIT_ASSERT(keys.open(keys.seal(uint64_t{ 1 } << 50, { 1 })));
+    CPPUNIT_ASSERT(!keys.open(keys.seal(most_count + 1, { 1 })));
+}
+
 CPPUNIT_TEST_FIXTURE(net_protocol, without_a_seed_no_two_handshakes_are_alike)
 {
     net_settings settings;

@@ -141,3 +141,10 @@ def test_a_simulation_repeats():
 def test_unsafe_or_malformed_settings_are_refused(options, cause):
     with pytest.raises(multiuser.InputError, match=cause):
         multiuser.NetModem(multiuser.NetSettings("station", **options))
+
+
+def test_reproduce_draws_the_network(command, monkeypatch):
+    monkeypatch.setattr("gnuradio.multiuser.net.simulation.WARM_UP_SECONDS", 0.1)
+    result = command("reproduce", "net", "--quick", "--json").json
+    findings = [one for part in result["experiments"] for one in part["findings"]]
+    assert len(findings) == 14 and all(0.1 < one["ours"] < 5 for one in findings)

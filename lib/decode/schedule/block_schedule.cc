@@ -7,6 +7,7 @@
 // A successive schedule is the same, with only one message open at a time.
 
 #include "base/dispatch.h"
+#include "code/matrix/quasi_cyclic_form.h"
 #include "decode/detect/detector.h"
 #include "decode/detect/state_node_kernels.h"
 #include "decode/ldpc/ldpc_decoder.h"

@@ -14,7 +14,8 @@
 namespace gr::multiuser::net {
 namespace {
 
-//! With more equal stations on the air, the gateway misses too many of their headers.
+//! Four equal stations already deliver no more than three, and each costs the gateway
+//! time.
 constexpr size_t most_senders = 4;
 //! A group's turn on the uplink lasts 400 ms. Each change costs about one burst.
 constexpr ticks turn_length = 400'000;

@@ -181,6 +181,8 @@ def run_end(arguments: argparse.Namespace) -> int:
     if work.is_interrupted:
         return common.INTERRUPTED
     faults = [*filter(None, [radios.fault()]), *work.damage()]
+    if not work.was_stopped:  # gr-iio's blocks end the flowgraph when their radio fails
+        faults.append("the source or the sink has failed")
     for fault in faults:
         common.warn(fault)
     return common.LOST if faults else common.SUCCESS

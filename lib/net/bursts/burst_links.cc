@@ -17,7 +17,7 @@ namespace {
 //! A body that has not decoded after so many iterations is cheaper to send more of.
 constexpr int body_iterations = 48;
 
-//! Ten periods show under three other bursts of the same power.
+//! A preamble of ten periods is still found under three other bursts of the same power.
 constexpr const char* header_text = R"(
 format: 1
 length: {length}
@@ -90,7 +90,7 @@ link_description body_link(const burst_header& header,
     receiver_spec& receiver = link.receivers.emplace_back();
     receiver.iterations = body_iterations;
     receiver.detector = detector_kind::mmse;
-    // That would put a failed decoder's errors into the LLRs that are kept for HARQ.
+    // Iterative demapping would put a failed decoder's errors into HARQ's kept LLRs.
     receiver.demaps_iteratively = false;
     for (size_t m = 0; m < header.layers.size(); m++) {
         const double power =

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements modes.h. A mode's rate is Shannon's capacity at a measured gap from the SNR.
+// Implements modes.h. A mode's rate is Shannon's capacity at an empirical gap from the
+// SNR.
 
 #include "net/bursts/modes.h"
 
@@ -68,6 +69,11 @@ double mode::duration() const
            samples_per_cell * static_cast<double>(cells_in(length_index));
 }
 
+double mode::speed() const
+{
+    return static_cast<double>(bytes_in(size_index)) / duration();
+}
+
 std::string mode::name() const
 {
     const auto& points = constellation_of(constellation);
@@ -105,13 +111,10 @@ mode mode_for(double snr_db, size_t wanted_bytes, size_t longest)
             mode{ length, size }.bits_per_cell() <= rate)
             return with_constellation(length, size);
 
-    const auto speed = [](const mode& one) {
-        return static_cast<double>(bytes_in(one.size_index)) / one.duration();
-    };
     mode best = fullest_mode(snr_db, longest);
     for (size_t length = longest; length-- > 0;)
         if (const mode other = fullest_mode(snr_db, length);
-            other.size_index > 0 && speed(other) > speed(best))
+            other.size_index > 0 && other.speed() > best.speed())
             best = other;
     return best;
 }

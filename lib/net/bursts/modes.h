@@ -40,6 +40,8 @@ struct mode {
     double bits_per_cell() const;
     //! Of the whole burst, in samples and roughly.
     double duration() const;
+    //! The block's bytes per sample of that duration.
+    double speed() const;
     //! Such as "16qam 0.62", with the code rate.
     std::string name() const;
 };

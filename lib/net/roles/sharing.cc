@@ -18,11 +18,6 @@ constexpr double cancellation_residue = 0.003;
 //! A block of less than this could not hold the feedback.
 constexpr size_t least_layer_bytes = 128;
 
-double speed_of(const mode& one)
-{
-    return static_cast<double>(bytes_in(one.size_index)) / one.duration();
-}
-
 } // namespace
 
 double from_db(double db) { return std::pow(10.0, db / 10); }
@@ -67,24 +62,23 @@ choose_senders(const std::vector<double>& snrs, size_t kept, size_t most)
 // cancels that layer, and has a s.
 std::optional<superposition> superpose(double far_snr_db, double near_snr_db)
 {
-    const double far_turns = speed_of(mode_for(far_snr_db, SIZE_MAX)) / 2;
-    const double near_turns = speed_of(mode_for(near_snr_db, SIZE_MAX)) / 2;
+    const double far_turns = mode_for(far_snr_db, SIZE_MAX).speed() / 2;
+    const double near_turns = mode_for(near_snr_db, SIZE_MAX).speed() / 2;
     const double far_snr = from_db(far_snr_db);
-    std::optional<superposition> best;
     for (size_t split = 1; split < power_splits; split++) {
         const double share = near_share(split);
         const double far_db = to_db((1 - share) * far_snr / (1 + share * far_snr));
         const double near_db = near_snr_db + to_db(share);
         const mode near = mode_for(near_db, SIZE_MAX);
         const mode far = fullest_mode(far_db, near.length_index);
-        if (speed_of(far) < least_gain * far_turns ||
+        if (far.speed() < least_gain * far_turns ||
             bytes_in(far.size_index) < least_layer_bytes)
             continue;
-        if (speed_of(near) > least_gain * near_turns)
-            best = { split, far, near };
-        break;
+        if (near.speed() > least_gain * near_turns)
+            return superposition{ split, far, near };
+        break; // further splits give the near one even less
     }
-    return best;
+    return std::nullopt;
 }
 
 } // namespace gr::multiuser::net

@@ -61,6 +61,10 @@ class Impairments:
     def runs_freely(self) -> bool:
         return self.unaligned or self.load is not None
 
+    @property
+    def dc_offset(self) -> complex:
+        return self.dc * (0.8 - 0.6j)
+
     def without_offsets(self) -> "Impairments":
         return replace(self, offset_hz=0, spread_hz=0)
 
@@ -204,7 +208,7 @@ def connect_front_end(
     if impairments.gain_step_db:
         period = impairments.gain_step_ms * 1e-3 * impairments.sample_rate
         level = connect_gain_steps(graph, level, impairments.gain_step_db, period)
-    shifted = blocks.add_const_cc(impairments.dc * (0.8 - 0.6j))
+    shifted = blocks.add_const_cc(impairments.dc_offset)
     graph.connect(level, shifted)
 
     parts, joined = blocks.complex_to_float(), blocks.float_to_complex()

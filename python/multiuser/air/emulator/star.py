@@ -43,7 +43,7 @@ class StarAir:
         self._unit_gains = [noise / layout.scale for noise in noises]
         paths = [[_path(n, True, impairments) for n in stations]]
         paths += [[_path(n, False, impairments)] for n in stations]
-        dc_offset, first_seed = impairments.dc * (0.8 - 0.6j), 1024 * impairments.seed
+        dc_offset, first_seed = impairments.dc_offset, 1024 * impairments.seed
         self._receivers = [
             BurstAir(own, noise, dc_offset, impairments.bits, first_seed + end)
             for end, (own, noise) in enumerate(zip(paths, noises))

@@ -106,6 +106,16 @@ print(graph.gateway.modem.peers()[0].callsign, packet)
 """
 
 
+# While Python ends, PyQt may delete a widget before the GNU Radio sink that still closes
+# it, which crashes at times.
+LEAVE_AT_ONCE = """
+import os
+import sys
+sys.stdout.flush()
+os._exit(0)
+"""
+
+
 def python(*words, status=0, **environment):
     settings = {
         "HOME": os.getcwd(),
@@ -120,6 +130,10 @@ def python(*words, status=0, **environment):
     )
     assert done.returncode == status, done.stdout + done.stderr
     return done.stderr if status else done.stdout
+
+
+def drive_window(script):
+    return python("-c", script + LEAVE_AT_ONCE)
 
 
 @pytest.fixture(scope="module")
@@ -156,12 +170,12 @@ def test_the_script():
 
 def test_the_live_flowgraph_decodes_and_follows_its_slider(compiled):
     shutil.copy(compiled / "han_kobayashi_live.py", ".")
-    assert python("-c", DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
+    assert drive_window(DRIVE_LIVE_EXAMPLE).split()[-2:] == ["0", "-3.0"]
 
 
 def test_the_collisions_are_decoded_and_shown(compiled):
     shutil.copy(compiled / "collisions.py", ".")
-    printed = python("-c", DRIVE_COLLISIONS_EXAMPLE)
+    printed = drive_window(DRIVE_COLLISIONS_EXAMPLE)
     assert "good frames" in printed and printed.split()[-2:] == ["0", "True"]
 
 
@@ -172,7 +186,7 @@ def test_the_network_carries_packets(compiled):
 
 def test_the_wave_runs_through_a_frame(compiled):
     shutil.copy(compiled / "idma_wave.py", ".")
-    assert python("-c", DRIVE_WAVE_EXAMPLE).split()[-1] == "20"
+    assert drive_window(DRIVE_WAVE_EXAMPLE).split()[-1] == "20"
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,8 @@ enum class random_use : uint32_t {
     preamble = 9,
     repair = 10,
     network = 11,
+    estimation = 12,
+    residual = 13,
 };
 
 /*!

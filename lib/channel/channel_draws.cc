@@ -5,6 +5,7 @@
 #include "channel/channel_draws.h"
 
 #include "channel/channel_law.h"
+#include "channel/unit_paths.h"
 #include "model/names.h"
 
 #include <boost/random/sobol.hpp>
@@ -29,8 +30,11 @@ size_t max_likelihoods(const heard_signals& heard)
 heard_signals::heard_signals(const link_description& link, size_t receiver)
     : messages(link.receivers.at(receiver).decodes),
       receive_antennas(link.channel.antennas_at(receiver)),
-      decoded(messages.size())
+      decoded(messages.size()),
+      estimation(estimation_error::analysed(link, receiver)),
+      residual(link.receivers[receiver].residual())
 {
+    const bool is_slow = link.channel.is_slow();
     const receiver_spec& spec = link.receivers[receiver];
     for (const size_t m : link.heard_by(receiver))
         if (!contains(spec.decodes, m))
@@ -39,7 +43,7 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
         signal_model& signal = signals.emplace_back(link.signal_of(m));
         signal.turn = spec.turn_of(m);
         const bool is_scrambled = signal.scrambling && link.transmitters.size() > 1;
-        if (link.channel.is_slow() && (signal.ones != 0.5 || is_scrambled))
+        if (is_slow && (signal.ones != 0.5 || is_scrambled))
             refuse("{}: under slow fading, the analysis takes {}",
                    link.messages[m].place,
                    is_scrambled ? "no scrambled phases; leave them out for it"
@@ -76,6 +80,47 @@ std::vector<double> heard_signals::own_rates(const std::vector<double>& link_rat
     for (size_t j = 0; j < rates.size(); j++)
         rates[j] = link_rates[messages[j]];
     return rates;
+}
+
+path_gains
+heard_signals::whitened(path_gains gains, signal_set cancelled, double snr_db) const
+{
+    for (size_t first = 0; cancelled != 0 && first < gains.size();
+         first += antennas.size()) {
+        double power = 0;
+        for (size_t j = 0; j < decoded; j++)
+            for (size_t a = 0; (cancelled >> j & 1) == 1 && a < signals[j].antennas; a++)
+                power += std::norm(gains[first + signals[j].transmitter + a]) *
+                         std::norm(signals[j].amplitude) /
+                         static_cast<double>(signals[j].antennas);
+        const double noise = 1 + residual * power * std::pow(10.0, snr_db / 10);
+        for (size_t path = first; path < first + antennas.size(); path++)
+            gains[path] /= std::sqrt(noise);
+    }
+    return gains;
+}
+
+// A successive schedule's bounds are the differences along one chain of sets.
+std::vector<double> heard_signals::with_residuals(
+    const std::function<std::vector<double>(signal_set)>& information) const
+{
+    const std::vector<double> plain = information(0);
+    std::vector<double> bits = plain;
+    signal_set earlier = (1U << decoded) - 1;
+    auto later = static_cast<signal_set>(bits.size() - 1) ^ earlier;
+    for (size_t turn = decoded; residual > 0 && turn-- > 0;) {
+        const signal_set own = 1U << (std::find_if(signals.begin(),
+                                                   signals.end(),
+                                                   [&](const signal_model& one) {
+                                                       return one.turn == turn;
+                                                   }) -
+                                      signals.begin());
+        earlier ^= own;
+        const std::vector<double> now = earlier != 0 ? information(earlier) : plain;
+        bits[later | own] = bits[later] + now[later | own] - now[later];
+        later |= own;
+    }
+    return bits;
 }
 
 struct channel_draws::point_set {
@@ -152,14 +197,15 @@ channel_draws::channel_draws(const link_description& link,
             d_ones.begin(), d_ones.end(), [](double ones) { return ones == 0.5; }))
         d_ones.clear();
 
-    d_is_unfaded = link.channel.fading == fading::none;
-    if (d_is_unfaded && d_fixed.empty() &&
+    if (!d_fixed.empty())
+        d_heard.estimation = {};
+    const gain_statistics known = link.channel.gains()->statistics;
+    d_is_rayleigh = known.is_rayleigh();
+    if (known.is_fixed && d_fixed.empty() &&
         std::none_of(d_heard.signals.begin(),
                      d_heard.signals.end(),
                      [](const signal_model& signal) { return signal.scrambling; }))
         d_fixed.assign(d_heard.paths(), 1);
-    if (link.channel.fading == fading::block_erasure)
-        d_erasure_probability = link.channel.erasure_probability;
     d_count = std::min(count,
                        std::max(max_likelihoods(d_heard) >> d_heard.bits(),
                                 size_t{ 2 } << d_heard.bits()));
@@ -167,6 +213,31 @@ channel_draws::channel_draws(const link_description& link,
                                  d_fixed.empty() ? d_heard.paths() : 0,
                                  decoded_signals(),
                                  model().dimensions);
+    d_gains =
+        d_is_rayleigh || d_points->gains.empty()
+            ? std::shared_ptr<const path_gains>(d_points, &d_points->gains)
+            : std::make_shared<const path_gains>(shaped_gains(link.channel, receiver));
+}
+
+//! A transmitter that scrambles turns its gains by a phase from a Kronecker sequence.
+path_gains channel_draws::shaped_gains(const channel_spec& channel, size_t receiver) const
+{
+    constexpr std::array<double, max_analysed_bits> primes{ 2,  3,  5,  7,  11, 13,
+                                                            17, 19, 23, 29, 31, 37 };
+    std::vector<double> turns_per_draw(d_heard.antennas.size());
+    for (size_t j = 0; j < d_heard.signals.size(); j++)
+        if (const signal_model& signal = d_heard.signals[j]; signal.scrambling)
+            std::fill_n(&turns_per_draw[signal.transmitter],
+                        signal.antennas,
+                        std::sqrt(primes[j]));
+    path_gains gains =
+        unit_paths(channel, receiver, d_heard.antennas).shaped(d_points->gains);
+    for (size_t i = 0; i < gains.size(); i++) {
+        const size_t draw = i / d_heard.paths();
+        if (const double turns = turns_per_draw[i % turns_per_draw.size()]; turns > 0)
+            gains[i] *= std::polar(1.0, 2 * M_PI * turns * static_cast<double>(draw));
+    }
+    return gains;
 }
 
 std::vector<channel_draws> channel_draws::by_block(const link_description& link,
@@ -185,28 +256,15 @@ size_t channel_draws::rank(size_t draw, size_t signal) const
     return d_points->ranks[draw * decoded_signals() + signal];
 }
 
-path_gains channel_draws::gains_at(size_t draw) const
+path_gains channel_draws::gains_at(size_t draw, double snr_db) const
 {
     if (!d_fixed.empty())
-        return d_fixed;
-    const auto* first = &d_points->gains[draw * d_points->paths];
+        return d_heard.whitened(d_fixed, d_cancelled, snr_db);
+    const auto* first = &(*d_gains)[draw * d_points->paths];
     path_gains gains(first, first + d_points->paths);
-    if (d_is_unfaded)
-        for (const signal_model& signal : d_heard.signals)
-            for (size_t path = signal.transmitter; path < gains.size();
-                 path += d_heard.antennas.size())
-                std::fill_n(&gains[path],
-                            signal.antennas,
-                            std::polar(1.0,
-                                       signal.scrambling
-                                           ? std::arg(first[signal.transmitter])
-                                           : 0));
-    else if (d_erasure_probability)
-        for (auto& gain : gains)
-            gain = std::exp(-std::norm(gain)) < *d_erasure_probability ? 0 : 1;
-    else if (d_heard.time_slots == 1) // only differences of phase matter
+    if (d_is_rayleigh && d_heard.time_slots == 1) // only differences of phase matter
         gains[0] = std::sqrt(std::norm(gains[0]));
-    return gains;
+    return d_heard.whitened(std::move(gains), d_cancelled, snr_db);
 }
 
 signal_set channel_draws::bits_at(size_t draw) const
@@ -241,12 +299,17 @@ const std::complex<double>* channel_draws::noise_at(size_t draw) const
 
 void channel_draws::for_each_likelihoods(double snr_db, const visitor& use) const
 {
-    d_law->for_each_likelihoods(*this, snr_db, use);
+    d_law->for_each_likelihoods(*this, d_heard.estimation.effective_db(snr_db), use);
 }
 
 std::vector<double> channel_draws::information(double snr_db, bool is_gaussian) const
 {
-    return d_law->information(*this, snr_db, is_gaussian);
+    return d_heard.with_residuals([&](signal_set cancelled) {
+        channel_draws rest = *this;
+        rest.d_cancelled = cancelled;
+        return d_law->information(
+            rest, d_heard.estimation.effective_db(snr_db), is_gaussian);
+    });
 }
 
 } // namespace gr::multiuser

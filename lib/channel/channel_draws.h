@@ -8,6 +8,7 @@
 #include <gnuradio/multiuser/link_description.h>
 
 #include "channel/information.h"
+#include "model/estimation_error.h"
 
 #include <functional>
 
@@ -26,6 +27,8 @@ struct heard_signals {
     size_t time_slots; //!< 2 with Alamouti's code
     //! Those that must decode: all the decoded ones, unless the receiver is flexible.
     signal_set required = 0;
+    estimation_error estimation;
+    double residual; //!< see receiver_model
 
     heard_signals(const link_description& link, size_t receiver);
 
@@ -44,6 +47,17 @@ struct heard_signals {
     }
 
     std::vector<double> own_rates(const std::vector<double>& link_rates) const;
+
+    //! The gains relative to the noise, once that includes the residuals of some signals.
+    path_gains whitened(path_gains gains, signal_set cancelled, double snr_db) const;
+
+    /*!
+     * \brief The informations of the sets of signals, as bounds_for() needs them.
+     *
+     * \param information gives them under the residuals of a set of cancelled signals
+     */
+    std::vector<double> with_residuals(
+        const std::function<std::vector<double>(signal_set)>& information) const;
 };
 
 //! The gains of each block of a frame, relative to their means. It is empty where they
@@ -66,7 +80,7 @@ public:
 
     /*!
      * \param count a power of two; it shrinks where there are many signals
-     * \param fixed if not empty, the gains of every draw
+     * \param fixed if not empty, the gains of every draw, as the receiver knows them
      */
     channel_draws(const link_description& link,
                   size_t receiver,
@@ -95,7 +109,7 @@ public:
 
     // What a channel_law needs of each draw.
     signal_set bits_at(size_t draw) const;
-    path_gains gains_at(size_t draw) const;
+    path_gains gains_at(size_t draw, double snr_db) const;
     const std::complex<double>* noise_at(size_t draw) const;
     bool has_fixed_gains() const { return !d_fixed.empty(); }
     linear_model model() const
@@ -108,12 +122,15 @@ public:
 private:
     struct point_set;
 
+    path_gains shaped_gains(const channel_spec& channel, size_t receiver) const;
+
     heard_signals d_heard;
     std::shared_ptr<const channel_law> d_law;
     std::vector<double> d_ones; //!< by bit; empty if all are 1/2
     path_gains d_fixed;
-    bool d_is_unfaded = false; //!< then only scrambled phases are drawn
-    std::optional<double> d_erasure_probability;
+    std::shared_ptr<const path_gains> d_gains; //!< otherwise by draw, then path
+    bool d_is_rayleigh = false;
+    signal_set d_cancelled = 0; //!< whose residuals add to the noise
     size_t d_count;
     std::shared_ptr<const point_set> d_points;
 };

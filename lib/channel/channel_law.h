@@ -44,6 +44,14 @@ public:
                       size_t length) const = 0;
 };
 
+//! Draws `length` gains for each path. With Alamouti's code, they hold for pairs of uses.
+void draw_held_gains(const gain_source& source,
+                     const receiver_paths& paths,
+                     const frame_key& key,
+                     frame_piece piece,
+                     size_t length,
+                     gain_arrays& gains);
+
 channel_law::sptr make_gaussian_law(const channel_spec& channel, size_t receiver);
 channel_law::sptr make_discrete_law(const discrete_model& channel, size_t receiver);
 

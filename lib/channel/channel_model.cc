@@ -13,8 +13,7 @@ channel_model::channel_model(const channel_spec& spec) : d_spec(spec)
     if (spec.gains_db.empty() || spec.gains_db.front().empty())
         refuse(
             "gains_db needs a row for each receiver, with a gain for each transmitter");
-    if (spec.fading != fading::quasi_static &&
-        (spec.blocks < 1 || spec.blocks > max_code_length))
+    if (spec.blocks < 1 || spec.blocks > max_code_length)
         refuse("a frame has 1 to {} blocks, not {}", max_code_length, spec.blocks);
     if (!(spec.erasure_probability >= 0 && spec.erasure_probability <= 1))
         refuse("an erasure probability lies from 0 to 1, not {}",
@@ -31,6 +30,13 @@ channel_model::channel_model(const channel_spec& spec) : d_spec(spec)
                receiving.size());
     std::for_each(receiving.begin(), receiving.end(), check_receive_antennas);
 
+    const std::vector<double>& errors_db = spec.estimation_errors_db;
+    if ((!errors_db.empty() && errors_db.size() != spec.gains_db.size()) ||
+        !std::all_of(
+            errors_db.begin(), errors_db.end(), [](double db) { return db < 0; }))
+        refuse("each receiver needs an estimation error below 0 dB, or none does");
+
+    d_spec.source = spec.gains(); // which all receivers share
     for (const auto& row : spec.gains_db) {
         if (row.size() != spec.gains_db.front().size())
             refuse(
@@ -41,7 +47,7 @@ channel_model::channel_model(const channel_spec& spec) : d_spec(spec)
         for (const double gain_db : row)
             if (!(gain_db <= max_db))
                 refuse("a gain must be {} dB at most, not {}", max_db, gain_db);
-        d_laws.push_back(make_law(spec.table_of(receivers()), spec, receivers()));
+        d_laws.push_back(make_law(spec.table_of(receivers()), d_spec, receivers()));
     }
     d_antennas = spec.first_antenna(spec.gains_db.front().size());
 }
@@ -75,6 +81,16 @@ void channel_model::set_flip(size_t receiver, double flip)
     check_flip(flip, spec.kind);
     spec.flips[receiver] = flip;
     d_laws[receiver] = make_law(d_spec.table_of(receiver), d_spec, receiver);
+}
+
+gain_arrays
+channel_model::gains(size_t length, size_t receiver, const frame_key& key) const
+{
+    gain_arrays drawn;
+    if (!is_discrete())
+        draw_held_gains(
+            *d_spec.source, d_spec.paths_to(receiver), key, { 0, length }, length, drawn);
+    return drawn;
 }
 
 void channel_model::propagate(const std::vector<const sample*>& symbols,

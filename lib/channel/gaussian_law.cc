@@ -1,13 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The Gaussian channel y = sum_t h_t x_t + noise, without fading or with Rayleigh fading.
+// The Gaussian channel y = sum_t h_t x_t + noise, with the gains of a gain_source.
 // Its mutual informations are averages over quasi-random draws of gains, bits and noise.
 
-#include "base/dispatch.h"
-#include "base/random.h"
-#include "channel/box_muller.h"
+#include "base/box_muller.h"
 #include "channel/channel_law.h"
 #include "channel/transitions.h"
+#include "model/fading/sources.h"
 
 #include <cmath>
 
@@ -26,24 +25,24 @@ void add_path(const sample* gains, const sample* symbols, size_t count, sample* 
     }
 }
 
+void hold_for_pairs(const receiver_paths& paths, gain_arrays& gains)
+{
+    if (paths.antennas.size() == paths.amplitudes.size())
+        return;
+    for (std::vector<sample>& path : gains)
+        for (size_t i = 1; i < path.size(); i += 2)
+            path[i] = path[i - 1];
+}
+
 class gaussian_law : public channel_law
 {
 public:
     gaussian_law(const channel_spec& channel, size_t receiver)
-        : d_receiver(receiver),
-          d_antennas(channel.antennas_at(receiver)),
-          d_fading(channel.fading),
-          d_blocks(channel.fading == fading::quasi_static ? 1 : channel.blocks),
-          d_erasure_probability(channel.erasure_probability)
+        : d_source(channel.gains()),
+          d_estimation_error(channel.estimation_error_at(receiver))
     {
-        for (size_t t = 0;
-             !channel.gains_db.empty() && t < channel.gains_db[receiver].size();
-             t++) {
-            const auto amplitude =
-                static_cast<float>(std::pow(10.0, channel.gains_db[receiver][t] / 20));
-            d_amplitudes.insert(d_amplitudes.end(), channel.antennas_of(t), amplitude);
-            d_held_uses = std::max(d_held_uses, channel.antennas_of(t));
-        }
+        if (!channel.gains_db.empty())
+            d_paths = channel.paths_to(receiver);
     }
 
     void propagate(const std::vector<const sample*>& symbols,
@@ -53,28 +52,28 @@ public:
                    frame_piece piece,
                    received_frame& received) const override
     {
+        receiver_paths paths = d_paths;
+        for (size_t t = 0; t < symbols.size(); t++)
+            paths.amplitudes[t] *= symbols[t] ? 1 : 0;
+        draw_held_gains(*d_source, paths, key, piece, length, received.gains);
+
         const random_stream::key name{ key.seed, key.point + piece.first, key.frame };
-        received.samples.resize(d_antennas);
-        received.gains.resize(d_antennas * symbols.size());
-        for (uint64_t a = 0; a < d_antennas; a++) {
+        received.samples.resize(paths.receive_antennas);
+        for (uint64_t a = 0; a < paths.receive_antennas; a++) {
             std::vector<sample>& samples = received.samples[a];
-            fill_gaussian({ name, random_use::noise, a << 16 | d_receiver },
+            fill_gaussian({ name, random_use::noise, a << 16 | paths.receiver },
                           std::sqrt(received.noise_variance),
                           length,
                           samples);
-            for (size_t t = 0; t < symbols.size(); t++) {
-                auto& gains = received.gains[a * symbols.size() + t];
-                gains.resize(length);
-                const float amplitude = symbols[t] ? d_amplitudes[t] : 0;
-                draw_gains(amplitude,
-                           key,
-                           uint64_t{ d_receiver } << 32 | a << 16 | t,
-                           piece,
-                           gains);
-                if (amplitude > 0)
-                    add_path(gains.data(), symbols[t], length, samples.data());
-            }
+            for (size_t t = 0; t < symbols.size(); t++)
+                if (paths.amplitudes[t] > 0)
+                    add_path(received.gains[a * symbols.size() + t].data(),
+                             symbols[t],
+                             length,
+                             samples.data());
         }
+        if (d_estimation_error > 0)
+            estimate(paths, key, piece, received.gains);
     }
 
     void for_each_likelihoods(const channel_draws& draws,
@@ -86,7 +85,7 @@ public:
         linear_model model = draws.model();
         for (size_t draw = 0; draw < draws.count(); draw++) {
             if (draw == 0 || !draws.has_fixed_gains())
-                model.set_gains(draws.heard().signals, draws.gains_at(draw));
+                model.set_gains(draws.heard().signals, draws.gains_at(draw, snr_db));
             const signal_set bits = draws.bits_at(draw);
             use(draws.weigh_by_priors(
                 bits, likelihoods_at(model, scale, bits, draws.noise_at(draw))));
@@ -105,7 +104,7 @@ public:
         if (is_gaussian) {
             const size_t different = draws.has_fixed_gains() ? 1 : draws.count();
             for (size_t draw = 0; draw < different; draw++) {
-                model.set_gains(heard.signals, draws.gains_at(draw));
+                model.set_gains(heard.signals, draws.gains_at(draw, snr_db));
                 const auto here =
                     gaussian_information(model, std::pow(10.0, snr_db / 10));
                 for (size_t set = 1; set < bits.size(); set++)
@@ -157,74 +156,54 @@ public:
     }
 
 private:
-    void fill_gaussian(random_stream random,
-                       float deviation,
-                       size_t count,
-                       std::vector<sample>& values) const
+    //! Replaces each gain h by the linear MMSE estimate (1 - e) h + sqrt(e (1 - e)) w
+    //! from a noisy pilot. The error has the power e, and is uncorrelated with the
+    //! estimate.
+    void estimate(receiver_paths paths,
+                  const frame_key& key,
+                  frame_piece piece,
+                  gain_arrays& gains) const
     {
-        values.resize(padded_length(count));
-        random.fill_words(values.data(), values.size());
-        d_box_muller(deviation, values.data(), values.size());
-        values.resize(count);
+        const double e = d_estimation_error;
+        auto amplitude = paths.amplitudes.begin();
+        for (size_t t = 0; t < paths.antennas.size(); t++)
+            for (size_t a = 0; a < paths.antennas[t]; a++)
+                *amplitude++ *= static_cast<float>(
+                    std::sqrt(e * (1 - e) * d_source->mean_power(paths.receiver, t)));
+        gain_arrays noise = paths.arrays(gains.front().size());
+        draw_gaussians(paths,
+                       key,
+                       piece,
+                       d_source->statistics.blocks,
+                       random_use::estimation,
+                       noise);
+        hold_for_pairs(paths, noise);
+        for (size_t p = 0; p < gains.size(); p++)
+            for (size_t i = 0; i < gains[p].size(); i++)
+                gains[p][i] = static_cast<float>(1 - e) * gains[p][i] + noise[p][i];
     }
 
-    void draw_gains(float amplitude,
-                    const frame_key& key,
-                    uint64_t path,
-                    frame_piece piece,
-                    std::vector<sample>& gains) const
-    {
-        const random_stream::key name{ key.seed, key.point + piece.first, key.frame };
-        if (d_fading == fading::none || amplitude == 0)
-            std::fill(gains.begin(), gains.end(), amplitude);
-        else if (d_fading == fading::fast)
-            fill_gaussian(
-                { name, random_use::fading, path }, amplitude, gains.size(), gains);
-        else
-            draw_slow_gains(amplitude, key, path, piece, gains);
-        for (size_t i = 1; d_held_uses == 2 && i < gains.size(); i += 2)
-            gains[i] = gains[i - 1];
-    }
-
-    //! Block b takes the channel uses i with floor(i blocks / length) = b.
-    void draw_slow_gains(float amplitude,
-                         const frame_key& key,
-                         uint64_t path,
-                         frame_piece piece,
-                         std::vector<sample>& gains) const
-    {
-        random_stream random(
-            { key.seed, key.point, key.frame }, random_use::fading, path);
-        std::vector<sample> by_block;
-        if (d_fading == fading::block_erasure)
-            for (size_t b = 0; b < d_blocks; b++)
-                by_block.emplace_back(
-                    random.uniform() < d_erasure_probability ? 0 : amplitude);
-        else
-            fill_gaussian(random, amplitude, d_blocks, by_block);
-
-        for (size_t i = 0; i < gains.size();) {
-            const size_t block = (piece.first + i) * d_blocks / piece.frame_length;
-            const size_t end =
-                std::min(((block + 1) * piece.frame_length + d_blocks - 1) / d_blocks -
-                             piece.first,
-                         gains.size());
-            std::fill_n(&gains[i], end - i, by_block[block]);
-            i = end;
-        }
-    }
-
-    size_t d_receiver;
-    size_t d_antennas;
-    fading d_fading;
-    size_t d_blocks;
-    double d_erasure_probability;
-    size_t d_held_uses = 1; //!< with Alamouti's code, gains hold for two channel uses
-    std::vector<float> d_amplitudes; //!< by antenna
-    box_muller_kernel d_box_muller = chosen_box_muller();
+    gain_source::sptr d_source;
+    double d_estimation_error;
+    receiver_paths d_paths;
 };
 
 } // namespace
+
+void draw_held_gains(const gain_source& source,
+                     const receiver_paths& paths,
+                     const frame_key& key,
+                     frame_piece piece,
+                     size_t length,
+                     gain_arrays& gains)
+{
+    gains.resize(paths.count());
+    for (std::vector<sample>& path : gains)
+        path.resize(length);
+    if (length > 0)
+        source.draw(paths, key, piece, gains);
+    hold_for_pairs(paths, gains);
+}
 
 channel_law::sptr make_gaussian_law(const channel_spec& channel, size_t receiver)
 {

@@ -22,6 +22,14 @@ inline constexpr size_t max_analysed_bits = 12;
 //! Gains by path. With T transmit antennas, path a T + t leads to receive antenna a.
 using path_gains = std::vector<std::complex<double>>;
 
+inline double total_power(const path_gains& gains)
+{
+    double sum = 0;
+    for (const std::complex<double>& gain : gains)
+        sum += gain.real() * gain.real() + gain.imag() * gain.imag();
+    return sum;
+}
+
 //! The linear model y = sum_j g_j x_j + noise of a channel use, or of an Alamouti pair.
 struct linear_model {
     struct symbol {

@@ -102,9 +102,7 @@ link_description with_new_codes(link_description link, std::optional<uint64_t> s
         if (auto& recipe = link.messages[m].recipe; recipe && seed)
             recipe->seed = *seed % (uint64_t{ 1 } << 62) + m;
     // Reading it back checks the recipes, and makes the codes follow them.
-    link_description result = link_description::parse(link.to_yaml());
-    result.name = link.name;
-    return result;
+    return link.with_overrides();
 }
 
 link_description design_codes(const link_description& link,

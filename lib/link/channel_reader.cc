@@ -1,62 +1,23 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Reads the `channel` section: fading, SNR and path gains, or the transition tables and
+// Reads the `channel` section: the SNR and path gains, or the transition tables and
 // flip probabilities of a discrete channel.
 
 #include "link/channel_reader.h"
 
+#include "link/fading_reader.h"
 #include "model/names.h"
-
-#include <limits>
 
 namespace gr::multiuser {
 namespace {
 
 constexpr double least_outage = 1e-9;
 
-double read_gain_db(const setting& entry)
-{
-    const std::string text = lower_case(entry.text);
-    if (text == "-.inf" || text == "-inf")
-        return -std::numeric_limits<double>::infinity();
-    return entry.number(-max_db, max_db);
-}
-
-void read_fading(channel_spec& channel, const setting& section, size_t length)
-{
-    if (const setting* kind = section.find("fading"))
-        channel.fading = static_cast<fading>(kind->keyword(fading_names()));
-    const bool is_erasure = channel.fading == fading::block_erasure;
-    const bool has_blocks = is_erasure || channel.fading == fading::block;
-
-    // Other fadings ignore the blocks, so that one override can change the fading.
-    const setting* blocks = section.find("blocks");
-    const size_t count =
-        blocks ? blocks->integer(
-                     1, length > 0 ? std::min(length, max_code_length) : max_code_length)
-               : 2;
-    if (blocks && !section.find("fading"))
-        blocks->fail("blocks go with `fading: block` or `block-erasure`");
-    channel.blocks = has_blocks ? count : 1;
-    if (is_erasure || section.find("erasure_probability")) {
-        const setting& chance = section.at("erasure_probability");
-        channel.erasure_probability = chance.number(0, 1);
-        if (!is_erasure)
-            chance.fail("erasure_probability goes with `fading: block-erasure`");
-    }
-    if (const setting* target = section.find("target_outage"))
-        channel.target_outage = target->number(least_outage, 0.99);
-}
-
 transition_table read_rows(const setting& entry, const std::filesystem::path& directory)
 {
     if (entry.kind != setting::shape::list) {
-        if (entry.kind == setting::shape::map)
-            entry.allow_keys({ "file" });
-        const setting& file =
-            entry.kind == setting::shape::map ? entry.at("file") : entry;
-        const auto path = file.path_in(directory);
-        return at_place(file.place, [&] { return read_table(path); });
+        const auto path = entry.file_in(directory);
+        return at_place(entry.place, [&] { return read_table(path); });
     }
     transition_table table;
     for (const setting& row : entry.items()) {
@@ -144,20 +105,17 @@ void read_channel(link_description& link,
                   const setting& section,
                   const std::filesystem::path& directory)
 {
-    section.allow_keys({ "fading",
-                         "blocks",
-                         "erasure_probability",
-                         "target_outage",
-                         "snr_db",
-                         "gains_db",
-                         "discrete",
-                         "flip" });
+    std::vector<std::string> keys = fading_keys();
+    keys.insert(keys.end(),
+                { "target_outage", "snr_db", "gains_db", "discrete", "flip" });
+    section.allow_keys(keys);
     if (section.find("discrete"))
         return read_discrete(link, section, directory);
     if (const setting* flip = section.find("flip"))
         flip->fail("`flip` goes with a discrete channel");
     channel_spec& channel = link.channel;
-    read_fading(channel, section, link.length);
+    if (const setting* target = section.find("target_outage"))
+        channel.target_outage = target->number(least_outage, 0.99);
     if (const setting* snr = section.find("snr_db"))
         channel.snr_db = snr->number(-max_db, max_db);
 
@@ -174,7 +132,7 @@ void read_channel(link_description& link,
                                                   path.key,
                                                   path.place + ": gains_db names",
                                                   "transmitters"))
-                channel.gains_db[r][t] = read_gain_db(path);
+                channel.gains_db[r][t] = path.decibels(-max_db, max_db);
         }
     }
 }

@@ -10,7 +10,8 @@
 
 namespace gr::multiuser {
 
-//! Reads a link's `channel`, once its transmitters and receivers are known.
+//! Reads a link's `channel` but for its fading, once its transmitters and receivers are
+//! known.
 void read_channel(link_description& link,
                   const setting& section,
                   const std::filesystem::path& directory);

@@ -9,6 +9,7 @@
 #include "link/air_reader.h"
 #include "link/channel_reader.h"
 #include "link/codes/code_reader.h"
+#include "link/fading_reader.h"
 #include "link/new_name.h"
 #include "link/transmitter_reader.h"
 #include "model/default_detector.h"
@@ -22,6 +23,8 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int64_t newest_format = 1;
+//! At 0 dB, nothing would be left of an estimate.
+constexpr double most_estimation_error_db = -0.01;
 
 //! In the order in which they are written.
 std::vector<size_t> read_message_list(const link_description& link,
@@ -44,6 +47,14 @@ std::vector<size_t> read_message_list(const link_description& link,
     return messages;
 }
 
+//! A share of some power. It is -infinity if the key or its value is left out.
+double share_db(const setting& receiver, const char* key, double most)
+{
+    const setting* entry = receiver.find(key);
+    return entry && entry->kind != setting::shape::empty ? entry->decibels(-max_db, most)
+                                                         : -HUGE_VAL;
+}
+
 receiver_spec read_receiver(const link_description& link, const setting& entry)
 {
     entry.allow_keys({ "wants",
@@ -54,7 +65,9 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
                        "window",
                        "shift",
                        "antennas",
-                       "schedule" });
+                       "schedule",
+                       "estimation_error_db",
+                       "residual_db" });
     receiver_spec receiver;
     receiver.name = new_name(entry, link.receivers, "receiver");
     receiver.place = entry.place + ": receiver " + receiver.name;
@@ -100,6 +113,8 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
         receiver.window = window->integer(1, max_positions);
     if (const setting* shift = entry.find("shift"))
         receiver.shift = static_cast<shift_rule>(shift->keyword(shift_rule_names()));
+    if (const double db = share_db(entry, "residual_db", 0); std::isfinite(db))
+        receiver.residual_db = db;
     return receiver;
 }
 
@@ -109,6 +124,8 @@ void complete_receiver(link_description& link, size_t r, const setting& entry)
     receiver_spec& receiver = link.receivers[r];
     if (const setting* antennas = entry.find("antennas"))
         link.channel.receive_antennas[r] = antennas->integer(1, max_receive_antennas);
+    link.channel.estimation_errors_db[r] =
+        share_db(entry, "estimation_error_db", most_estimation_error_db);
     if (receiver.is_flexible)
         receiver.decodes = link.heard_by(r);
     if (!entry.find("detector"))
@@ -118,12 +135,16 @@ void complete_receiver(link_description& link, size_t r, const setting& entry)
 void check_keys_suit_channel(const link_description& link, const setting& root)
 {
     using keys = std::vector<const char*>;
-    const auto [unfit, why] =
-        link.channel.discrete
-            ? std::pair(
-                  keys{ "antennas", "scramble", "power", "phase_deg", "modulation" },
-                  "has no meaning on")
-            : std::pair(keys{ "combine" }, "goes with");
+    const auto [unfit, why] = link.channel.discrete
+                                  ? std::pair(keys{ "antennas",
+                                                    "scramble",
+                                                    "power",
+                                                    "phase_deg",
+                                                    "modulation",
+                                                    "estimation_error_db",
+                                                    "residual_db" },
+                                              "has no meaning on")
+                                  : std::pair(keys{ "combine" }, "goes with");
     std::vector<const setting*> entries;
     for (const setting& transmitter : root.at("transmitters").entries()) {
         entries.push_back(&transmitter);
@@ -136,6 +157,20 @@ void check_keys_suit_channel(const link_description& link, const setting& root)
         for (const char* key : unfit)
             if (const setting* found = entry->find(key))
                 found->fail("`{}` {} a discrete channel", key, why);
+}
+
+//! It is no error, since one override may set the residual at every receiver, and another
+//! sweep their schedule.
+void warn_of_idle_residual(const link_description& link)
+{
+    const auto any = [&](const auto& holds) {
+        return std::any_of(link.receivers.begin(), link.receivers.end(), holds);
+    };
+    if (any([](const receiver_spec& one) { return one.residual_db.has_value(); }) &&
+        !any([](const receiver_spec& one) { return one.residual() > 0; }))
+        warn("{}: residual_db has no effect, since no receiver cancels a message by "
+             "`schedule: successive`",
+             link.name);
 }
 
 void collect_files(const setting& entry,
@@ -192,8 +227,11 @@ link_description read_link(setting root,
     if (const setting* air = root.find("air"))
         link.air = std::make_shared<air_spec>(read_air(*air));
     link.channel.receive_antennas.assign(link.receivers.size(), 1);
+    link.channel.estimation_errors_db.resize(link.receivers.size());
     for (size_t r = 0; r < link.receivers.size(); r++)
         complete_receiver(link, r, root.at("receivers").entries()[r]);
+    read_fading(link, root.at("channel"), directory);
+    warn_of_idle_residual(link);
     collect_files(root, directory, link.files);
     return link;
 }
@@ -249,6 +287,34 @@ link_description link_description::parse(const std::string& text,
     const std::string name = "<link>";
     return read_link(
         parse_yaml(decoded_text(text), name, true), name, overrides, directory);
+}
+
+link_description link_description::with_overrides(const link_overrides& overrides) const
+{
+    link_description written = *this;
+    const bool has_own_source = channel.source && channel.trace.empty();
+    if (has_own_source) {
+        written.channel.source = nullptr;
+        written.channel.fading = fading::none;
+        written.channel.law = {};
+    }
+    for (message_spec& message : written.messages)
+        message.has_unnamed_code = false;
+
+    link_description changed = parse(written.to_yaml(), overrides);
+    changed.name = name;
+    if (has_own_source) {
+        changed.channel.source = channel.source;
+        changed.channel.blocks = channel.blocks;
+    }
+    for (size_t m = 0; m < std::min(messages.size(), changed.messages.size()); m++) {
+        if (!messages[m].has_unnamed_code || changed.messages[m].has_code())
+            continue;
+        if (changed.code_length(m) != code_length(m))
+            refuse("{}: its code was given, so its length is fixed", name);
+        changed.give_code(m, messages[m].code.get());
+    }
+    return changed;
 }
 
 } // namespace gr::multiuser

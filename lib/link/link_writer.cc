@@ -21,6 +21,13 @@ std::string number(double value)
     return std::isinf(value) ? "-.inf" : fmt::format("{}", value);
 }
 
+std::vector<std::string> numbers(const std::vector<double>& values)
+{
+    std::vector<std::string> cells(values.size());
+    std::transform(values.begin(), values.end(), cells.begin(), number);
+    return cells;
+}
+
 template <typename Content>
 YAML::Node on_one_line(const Content& content)
 {
@@ -48,11 +55,8 @@ YAML::Node node_of(const stage& one, const message_spec& message)
 YAML::Node node_of(const transition_table& table)
 {
     YAML::Node node = on_one_line(YAML::NodeType::Sequence);
-    for (const auto& row : table) {
-        std::vector<std::string> cells(row.size());
-        std::transform(row.begin(), row.end(), cells.begin(), number);
-        node.push_back(cells);
-    }
+    for (const auto& row : table)
+        node.push_back(numbers(row));
     return node;
 }
 
@@ -243,6 +247,10 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
     const size_t index = link.receiver_index(receiver.name);
     if (link.channel.antennas_at(index) > 1)
         node["antennas"] = link.channel.antennas_at(index);
+    if (link.channel.estimation_error_at(index) > 0)
+        node["estimation_error_db"] = number(link.channel.estimation_errors_db[index]);
+    if (receiver.residual_db)
+        node["residual_db"] = number(*receiver.residual_db);
     node["iterations"] = receiver.iterations;
     if (receiver.rule != update_rule::sum_product)
         node["rule"] = update_rule_names()[static_cast<size_t>(receiver.rule)];
@@ -256,7 +264,38 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
     return node;
 }
 
-YAML::Node channel_of(const link_description& link)
+void write_fading(const channel_spec& channel,
+                  const std::filesystem::path& directory,
+                  YAML::Node& node)
+{
+    const gain_statistics statistics = channel.gains()->statistics;
+    const auto write = [&](const char* key, std::optional<double> value) {
+        if (value)
+            node[key] = number(*value);
+    };
+    node["fading"] = fading_names()[static_cast<size_t>(channel.fading)];
+    if (channel.fading == fading::block || statistics.erasure_probability)
+        node["blocks"] = channel.blocks;
+    write("erasure_probability", statistics.erasure_probability);
+    write("rician_db", channel.law.rician_db);
+    write("nakagami_m", channel.law.nakagami_m);
+    if (channel.law.correlation != 0)
+        write("correlation", channel.law.correlation);
+    if (const multipath_spec& taps = channel.multipath; !taps.delays_ns.empty()) {
+        node["profile"]["delays_ns"] = on_one_line(numbers(taps.delays_ns));
+        node["profile"]["powers_db"] = on_one_line(numbers(taps.powers_db));
+        if (taps.has_line_of_sight)
+            node["profile"]["los"] = true;
+        write("doppler_hz", taps.doppler_hz);
+    }
+    if (!channel.trace.empty())
+        node["trace"] = name_from(directory, channel.trace);
+    if (statistics.is_slow)
+        write("target_outage", channel.target_outage);
+}
+
+YAML::Node channel_of(const link_description& link,
+                      const std::filesystem::path& directory)
 {
     const channel_spec& channel = link.channel;
     YAML::Node node;
@@ -273,13 +312,9 @@ YAML::Node channel_of(const link_description& link)
         return node;
     }
 
-    node["fading"] = fading_names()[static_cast<size_t>(channel.fading)];
-    if (channel.fading == fading::block || channel.fading == fading::block_erasure)
-        node["blocks"] = channel.blocks;
-    if (channel.fading == fading::block_erasure)
-        node["erasure_probability"] = number(channel.erasure_probability);
-    if (channel.is_slow())
-        node["target_outage"] = number(channel.target_outage);
+    if (channel.source && channel.trace.empty())
+        refuse("{}: no file describes the source of its gains", link.name);
+    write_fading(channel, directory, node);
     node["snr_db"] = number(channel.snr_db);
     for (size_t r = 0; r < link.receivers.size(); r++) {
         YAML::Node gains = on_one_line(YAML::NodeType::Map);
@@ -338,7 +373,7 @@ std::string link_description::to_yaml(const std::filesystem::path& directory) co
                 node_of(*this, messages[m], directory);
     }
 
-    root["channel"] = channel_of(*this);
+    root["channel"] = channel_of(*this, directory);
     for (const receiver_spec& receiver : receivers)
         root["receivers"][receiver.name] = node_of(*this, receiver);
     if (air)

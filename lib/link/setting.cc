@@ -8,6 +8,7 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 namespace gr::multiuser {
@@ -66,6 +67,12 @@ auto* find_key(Settings& entries, std::string_view name)
             return lower_case(entry.key) == lower_case(name);
         });
     return found == entries.end() ? nullptr : &*found;
+}
+
+void mark_as_override(setting& node)
+{
+    node.is_override = true;
+    std::for_each(node.children.begin(), node.children.end(), mark_as_override);
 }
 
 } // namespace
@@ -131,7 +138,25 @@ const std::string& setting::string() const
 std::filesystem::path setting::path_in(const std::filesystem::path& directory) const
 {
     string(); // refuses a list or a map
-    return directory / verbatim;
+    std::error_code ignored;
+    const bool is_here = is_override &&
+                         !std::filesystem::exists(directory / verbatim, ignored) &&
+                         std::filesystem::exists(verbatim, ignored);
+    return is_here ? std::filesystem::absolute(verbatim) : directory / verbatim;
+}
+
+std::filesystem::path setting::file_in(const std::filesystem::path& directory) const
+{
+    if (kind != shape::map)
+        return path_in(directory);
+    allow_keys({ "file" });
+    return at("file").path_in(directory);
+}
+
+double setting::decibels(double least, double most) const
+{
+    const std::string word = lower_case(text);
+    return word == "-.inf" || word == "-inf" ? -HUGE_VAL : number(least, most);
 }
 
 double setting::number(double least, double most) const
@@ -194,6 +219,7 @@ void setting::override_at(std::string_view path, const setting& value)
         if (dot != std::string_view::npos)
             return entry.override_at(path.substr(dot + 1), value);
         entry.key = std::exchange(entry, value).key;
+        mark_as_override(entry);
     };
     if (name == "*" && children.empty())
         value.fail("{} has no entries for * to stand for", key);

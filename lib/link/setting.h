@@ -26,6 +26,7 @@ struct setting {
     std::vector<setting> children = {};
     //! `text` has plain signs for typographic ones. This is the scalar as it was written.
     std::string verbatim = text;
+    bool is_override = false;
 
     //! Refuses anything but a map with some of these keys, in any letter case.
     void allow_keys(const std::vector<std::string>& known) const;
@@ -38,9 +39,14 @@ struct setting {
     std::vector<setting> items() const;
 
     const std::string& string() const;
-    //! The file that it names, relative to `directory`.
+    //! The file that it names, relative to `directory`. An override may also name one in
+    //! the working folder.
     std::filesystem::path path_in(const std::filesystem::path& directory) const;
+    //! The same for a name, or a map whose only key is `file`.
+    std::filesystem::path file_in(const std::filesystem::path& directory) const;
     double number(double least, double most) const;
+    //! A number of dB up to `most`, or -.inf.
+    double decibels(double least, double most) const;
     int64_t integer(int64_t least, int64_t most) const;
     bool boolean() const;
     //! Which of the `choices` it is.

@@ -5,12 +5,14 @@
 
 #include <gnuradio/multiuser/link_description.h>
 
+#include "model/estimation_error.h"
 #include "model/names.h"
 
 #include <boost/math/constants/constants.hpp>
 
 #include <cmath>
 #include <map>
+#include <numeric>
 
 namespace gr::multiuser {
 
@@ -88,15 +90,21 @@ size_t link_description::code_length(size_t message) const
     return length / outputs * inputs;
 }
 
+double link_description::power_of(size_t transmitter) const
+{
+    double power = 0;
+    for (const size_t m : transmitters.at(transmitter).messages)
+        power += messages[m].power;
+    return power;
+}
+
 link_description link_description::seen_by(size_t receiver) const
 {
     link_description alone = *this;
     alone.receivers = { receivers.at(receiver) };
-    alone.channel.gains_db = { channel.gains_db[receiver] };
-    alone.channel.receive_antennas = { channel.antennas_at(receiver) };
-    if (const auto own = channel.table_of(receiver))
-        alone.channel.discrete =
-            discrete_spec{ { own->table }, { own->flip }, own->kind };
+    std::vector<size_t> all(transmitters.size());
+    std::iota(all.begin(), all.end(), 0);
+    alone.channel = channel.part({ receiver }, all);
     return alone;
 }
 
@@ -133,36 +141,6 @@ std::vector<stream_spec> link_description::streams() const
         stream.messages.push_back(m);
     }
     return found;
-}
-
-channel_spec channel_spec::for_tables(discrete_spec tables)
-{
-    tables.check();
-    channel_spec channel;
-    for (size_t r = 0; r < tables.tables.size(); r++) {
-        auto& gains = channel.gains_db.emplace_back();
-        for (size_t t = 0; t < transmitters_of(tables.tables[r]); t++)
-            gains.push_back(tables.reaches(t, r) ? 0 : -INFINITY);
-    }
-    channel.discrete = std::move(tables);
-    return channel;
-}
-
-std::optional<discrete_model> channel_spec::table_of(size_t receiver) const
-{
-    if (!discrete.has_value())
-        return std::nullopt;
-    return discrete_model{
-        discrete->tables.at(receiver), discrete->flips.at(receiver), {}, discrete->kind
-    };
-}
-
-size_t channel_spec::first_antenna(size_t transmitter) const
-{
-    size_t count = 0;
-    for (size_t t = 0; t < transmitter; t++)
-        count += antennas_of(t);
-    return count;
 }
 
 std::vector<size_t> link_description::heard_by(size_t receiver) const
@@ -216,6 +194,8 @@ receiver_model link_description::model_without_codes(size_t receiver) const
     model.antennas = channel.antennas_at(receiver);
     model.schedule = spec.schedule();
     model.demaps_iteratively = spec.demaps_iteratively;
+    model.estimation_noise = static_cast<float>(estimation_error(*this, receiver).noise);
+    model.residual = static_cast<float>(spec.residual());
     for (const size_t m : heard_by(receiver)) {
         signal_model& signal = model.signals.emplace_back(signal_of(m));
         signal.wanted = contains(spec.wants, m);

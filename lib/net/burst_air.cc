@@ -1,15 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements burst_air. Timing and fading are held for a few samples at a time. The
-// fading is Clarke's sum of sinusoids, with angles of arrival that are evenly spread.
+// Implements burst_air. Timing and fading are held for a few samples at a time.
 
 #include <gnuradio/multiuser/burst_air.h>
 
 #include "air/burst/transmit_filter.h"
 #include "air/ofdm/cell_grid.h"
+#include "base/box_muller.h"
 #include "base/errors.h"
 #include "base/random.h"
-#include "channel/box_muller.h"
+#include "channel/clarke_fading.h"
 
 namespace gr::multiuser {
 namespace {
@@ -21,8 +21,6 @@ constexpr Index held_samples = 64;
 constexpr Index interpolator_reach = 8;
 constexpr Index interpolator_phases = 512;
 constexpr double interpolator_beta = 5.7;
-
-constexpr size_t scatterers = 16;
 
 const std::vector<float>& interpolator()
 {
@@ -38,20 +36,12 @@ const std::vector<float>& interpolator()
 class burst_air::player
 {
 public:
-    player(burst_path path, random_stream random) : d_path(std::move(path))
+    player(burst_path path, random_stream random)
+        : d_path(std::move(path)),
+          d_fading(d_path.doppler, random)
     {
         if (d_path.taps.empty() || !(std::abs(d_path.clock_ratio - 1) < 0.1))
             refuse("a path needs taps, and clocks that are less than 10% apart");
-        const double steady =
-            d_path.doppler > 0 ? d_path.steady_ratio / (1 + d_path.steady_ratio) : 1;
-        d_rays.push_back({ std::sqrt(steady), d_path.offset });
-        for (size_t n = 0; d_path.doppler > 0 && n < scatterers; n++) {
-            const double angle =
-                M_PI * (static_cast<double>(n) + random.uniform()) / scatterers;
-            d_rays.push_back({ std::polar(std::sqrt((1 - steady) / scatterers),
-                                          2 * M_PI * random.uniform()),
-                               d_path.offset + d_path.doppler * std::cos(angle) });
-        }
     }
 
     float gain = 1;
@@ -88,11 +78,6 @@ public:
     }
 
 private:
-    struct ray {
-        std::complex<double> amplitude;
-        double frequency;
-    };
-
     Index first_unread() const
     {
         return static_cast<Index>(d_position) + 2 * interpolator_reach;
@@ -106,11 +91,14 @@ private:
         std::array<sample, held_samples + 2 * interpolator_reach> input{};
         std::copy_n(
             &d_line[first], std::min(input.size(), d_line.size() - first), input.begin());
-        std::complex<double> sum = 0;
-        for (const ray& one : d_rays)
-            sum += one.amplitude *
-                   std::polar(1.0, 2 * M_PI * std::fmod(one.frequency * d_time, 1.0));
-        const sample factor = sample(sum) * (gain * interpolator_phases);
+        const double steady = d_path.steady_ratio / (1 + d_path.steady_ratio);
+        const std::complex<double> fade =
+            d_path.doppler > 0
+                ? std::sqrt(steady) + std::sqrt(1 - steady) * d_fading.at(d_time)
+                : 1;
+        const double turns = std::fmod(d_path.offset * d_time, 1.0);
+        const sample factor = sample(fade * std::polar(1.0, 2 * M_PI * turns)) *
+                              (gain * interpolator_phases);
         const float* const taps = &interpolator()[interpolator_phases - phase];
         std::array<sample, held_samples> resampled{};
         vectorised([&] {
@@ -125,8 +113,8 @@ private:
     }
 
     burst_path d_path;
+    clarke_fading d_fading;
     sample_array d_turns = phase_ramp(d_path.offset, held_samples);
-    std::vector<ray> d_rays;    //!< the steady one first
     std::vector<sample> d_line; //!< the bursts with their echoes, at the sender's clock
     Index d_end = 0;            //!< of the last burst in that line
     double d_position = 0;      //!< likewise, of the next sample
@@ -158,11 +146,11 @@ void burst_air::send(size_t path, const sample* burst, size_t count)
 
 std::vector<sample> burst_air::listen(size_t count)
 {
-    std::vector<sample> samples(padded_length(count));
-    random_stream({ d_seed, 0, d_pieces++ }, random_use::noise)
-        .fill_words(samples.data(), samples.size());
-    chosen_box_muller()(d_input.noise_deviation, samples.data(), samples.size());
-    samples.resize(count);
+    std::vector<sample> samples;
+    fill_gaussian({ { d_seed, 0, d_pieces++ }, random_use::noise },
+                  d_input.noise_deviation,
+                  count,
+                  samples);
     for (player& one : d_players)
         one.add_to(samples.data(), static_cast<Index>(count));
     const float steps = std::ldexp(1.0F, d_input.bits - 1);

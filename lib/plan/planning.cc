@@ -5,11 +5,13 @@
 // the search is then repeated at the SNR that they turn out to need.
 
 #include <gnuradio/multiuser/limits.h>
+#include <gnuradio/multiuser/outage_limits.h>
 #include <gnuradio/multiuser/planning.h>
 
 #include "analysis/limits/snr_search.h"
 #include "analysis/limits/split_space.h"
 #include "analysis/threshold/exit_model.h"
+#include "analysis/threshold/threshold_obstacles.h"
 #include "base/errors.h"
 #include "design/design_steps.h"
 #include "design/irregular/design_problem.h"
@@ -71,10 +73,12 @@ double handicap_db(const link_description& link)
 
 void check_plannable(const link_description& link)
 {
-    if (link.channel.discrete || link.channel.is_slow())
-        refuse("{}: a plan is for channels with `fading: none` or `fast`; for this one, "
-               "compare the schemes with `limits`, and then use `design`",
+    if (link.channel.discrete)
+        refuse("{}: a plan is not for a discrete channel; compare the schemes with "
+               "`limits`, and then use `design`",
                link.name);
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        check_channel_has_threshold(link, r);
     const std::vector<stream_spec> streams = link.streams();
     if (streams.size() > exit_model::max_decoded)
         refuse("{}: a plan takes {} streams at most, not {}; for more, use IDMA",
@@ -117,8 +121,7 @@ public:
     }
 
     //! \param keeps_rates whether the lowest SNR is sought, from `snr_db` on. Otherwise
-    //! the
-    //!        rates that are reached suggest further constellations, until none is new.
+    //!        the rates that are reached suggest more constellations, until none is new.
     std::optional<scheme_trial> best(sharing scheme, double snr_db, bool keeps_rates)
     {
         d_scheme = scheme;
@@ -227,7 +230,7 @@ private:
             d_progress(d_scheme);
         const size_t draws =
             std::clamp<size_t>((1 << 17) >> heard_bits(link), 1 << 7, 1 << 12);
-        return choose_decoding(link, d_scheme, snr_db, is_rough ? draws : 8 * draws);
+        return d_chooser->choose(link, d_scheme, snr_db, is_rough ? draws : 8 * draws);
     }
 
     //! Earlier results for the same signals are tried too, so no scheme is left behind a
@@ -255,6 +258,7 @@ private:
     const link_description& d_link;
     std::vector<double> d_rates;
     const plan_progress& d_progress;
+    std::shared_ptr<decoding_chooser> d_chooser = std::make_shared<decoding_chooser>();
     sharing d_scheme = sharing::noise;
     std::map<signalling, std::vector<unit_point>> d_points;
 };
@@ -268,6 +272,20 @@ bool has_idle_part(const link_description& link)
     return false;
 }
 
+//! The factor by which the streams' rates could grow if they took turns.
+double headroom_by_turns(const link_description& link,
+                         const std::vector<double>& rates,
+                         double snr_db)
+{
+    if (link.channel.is_slow())
+        return outage_analysis(without_splits(link), outage_scheme::turns)
+            .headroom(rates, snr_db);
+    const std::vector<double> reached =
+        rate_region(link, snr_db, scheme::turns).best_rates_along(rates);
+    return std::accumulate(reached.begin(), reached.end(), 0.0) /
+           std::accumulate(rates.begin(), rates.end(), 0.0);
+}
+
 //! The rates to plan for. At a given SNR, they only suggest the constellations.
 std::vector<double> planned_rates(const link_description& link,
                                   std::optional<double> snr_db)
@@ -278,10 +296,7 @@ std::vector<double> planned_rates(const link_description& link,
         return rates;
     }
     rates.resize(link.streams().size(), 1);
-    const std::vector<double> by_turns =
-        rate_region(link, *snr_db, scheme::turns).best_rates_along(rates);
-    const double factor = std::accumulate(by_turns.begin(), by_turns.end(), 0.0) /
-                          std::accumulate(rates.begin(), rates.end(), 0.0);
+    const double factor = headroom_by_turns(link, rates, *snr_db);
     if (factor * *std::min_element(rates.begin(), rates.end()) <
         design_problem::least_rate / 4)
         refuse("{}: at {} dB, some stream is left with too little for a code",
@@ -348,6 +363,11 @@ link_plan plan_link(const link_description& link,
             std::tie(least_db, plan.chosen, plan.link) =
                 std::tuple(real.cost_db, c, real.link);
     }
+    const auto decodes_one = [](const receiver_spec& one) {
+        return one.decodes.size() == 1;
+    };
+    if (std::all_of(plan.link.receivers.begin(), plan.link.receivers.end(), decodes_one))
+        plan.chosen = 0; // the new powers have left nothing to cancel
     return plan;
 }
 

@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements signalling.h, and turn_links().
+// Implements signalling.h.
 
 #include "plan/signalling.h"
 
-#include <gnuradio/multiuser/planning.h>
-
-#include "analysis/limits/turn_taking.h"
 #include "base/errors.h"
 #include "channel/channel_draws.h"
 #include "model/names.h"
@@ -17,8 +14,6 @@
 namespace gr::multiuser {
 namespace {
 
-//! Above this code rate, a small constellation costs more than it saves.
-constexpr double roomy_code_rate = 0.7;
 //! Beyond this, the exact detector is slow.
 constexpr size_t practical_bits = 8;
 
@@ -27,43 +22,26 @@ symbol_mapper::sptr mapper_of(size_t bits, size_t length)
     for (const std::string& name : constellation::names())
         if (constellation::named(name).bits() == bits)
             return make_mapper(constellation::named(name), length);
-    throw std::logic_error("no constellation has so many bits");
-}
-
-double power_of(const link_description& link, size_t transmitter)
-{
-    double power = 0;
-    for (const size_t m : link.transmitters[transmitter].messages)
-        power += link.messages[m].power;
-    return power;
-}
-
-template <typename Value>
-void erase_at(std::vector<Value>& values, size_t index)
-{
-    if (!values.empty())
-        values.erase(values.begin() + static_cast<std::ptrdiff_t>(index));
+    refuse("no built-in constellation has {} bits", bits);
 }
 
 void remove_idle_members(link_description& link)
 {
-    for (size_t r = link.receivers.size(); r-- > 0;) {
-        if (!link.receivers[r].wants.empty())
-            continue;
-        erase_at(link.receivers, r);
-        erase_at(link.channel.gains_db, r);
-        erase_at(link.channel.receive_antennas, r);
+    const link_description whole = link;
+    std::vector<size_t> receivers;
+    link.receivers.clear();
+    for (size_t r = 0; r < whole.receivers.size(); r++)
+        if (!whole.receivers[r].wants.empty())
+            link.receivers.push_back(whole.receivers[receivers.emplace_back(r)]);
+    std::vector<size_t> transmitters;
+    link.transmitters.clear();
+    for (size_t t = 0; t < whole.transmitters.size(); t++) {
+        for (const size_t m : whole.transmitters[t].messages)
+            link.messages[m].transmitter = transmitters.size();
+        if (!whole.transmitters[t].messages.empty())
+            link.transmitters.push_back(whole.transmitters[transmitters.emplace_back(t)]);
     }
-    for (size_t t = link.transmitters.size(); t-- > 0;) {
-        if (!link.transmitters[t].messages.empty())
-            continue;
-        erase_at(link.transmitters, t);
-        erase_at(link.channel.antennas, t);
-        for (std::vector<double>& gains_db : link.channel.gains_db)
-            erase_at(gains_db, t);
-        for (message_spec& message : link.messages)
-            message.transmitter -= message.transmitter > t ? 1 : 0;
-    }
+    link.channel = whole.channel.part(receivers, transmitters);
 }
 
 //! Whether the stream reaches a receiver that does not want it, from a transmitter that
@@ -183,7 +161,7 @@ link_description with_signals(const link_description& link,
     }
     for (message_spec& message : made.messages)
         message.power =
-            power_of(link, message.transmitter) /
+            link.power_of(message.transmitter) /
             static_cast<double>(made.transmitters[message.transmitter].messages.size());
     remove_idle_members(made);
     return made;
@@ -207,6 +185,10 @@ std::vector<signalling> signallings_for(const link_description& link,
                 own.insert(own.end(), { { bits }, { 0, bits } });
         }
     }
+    // The split of the rates is a linear program over one region, which slow fading
+    // lacks.
+    if (splits && link.channel.is_slow())
+        return {};
     std::vector<signalling> all = combinations(choices);
     const bool fits_bpsk =
         *std::max_element(rates.begin(), rates.end()) < most_planned_code_rate;
@@ -226,38 +208,6 @@ std::vector<signalling> signallings_for(const link_description& link,
             all.emplace_back(streams.size(), std::vector<size_t>{ 1 });
     }
     return found;
-}
-
-std::vector<link_description> turn_links(const link_description& link)
-{
-    message_rates(link);
-    const std::vector<double> rates = stream_rates(link);
-    const std::optional<double> limit_db = limit_snr_db(link, scheme::turns);
-    if (!limit_db)
-        refuse("{}: taking turns reaches these rates at no SNR", link.name);
-    const auto turns = turn_taking(link, scheme::turns).turns(rates, *limit_db);
-
-    std::vector<link_description> links;
-    for (size_t s = 0; s < rates.size(); s++) {
-        if (turns[s].share == 0)
-            refuse("{}: {} has no turn, as it carries nothing to any receiver",
-                   link.name,
-                   link.streams()[s].name);
-        signalling signals(rates.size());
-        std::vector<double> turn_rates = rates;
-        turn_rates[s] /= turns[s].share;
-        signals[s] = { qam_bits_for(turn_rates[s], roomy_code_rate) };
-        link_description& alone =
-            links.emplace_back(with_signals(link, signals, turn_rates));
-        // Its share of the link's frame keeps the delay. That is rounded up for
-        // circulants.
-        const size_t step = link.length >= 2048 ? 256 : 2;
-        const double steps =
-            turns[s].share * static_cast<double>(link.length) / static_cast<double>(step);
-        alone.set_length(step * static_cast<size_t>(std::ceil(steps - 0.01)));
-        alone.messages.front().power *= std::pow(10.0, turns[s].boost_db / 10);
-    }
-    return links;
 }
 
 } // namespace gr::multiuser

@@ -10,6 +10,8 @@ namespace gr::multiuser {
 
 //! A plan asks no more of a code.
 inline constexpr double most_planned_code_rate = 0.9;
+//! Above this code rate, a small constellation costs more than it saves.
+inline constexpr double roomy_code_rate = 0.7;
 
 //! By stream, the bits per symbol of its message, or of its private and public messages.
 //! A stream that is all public has 0 private bits.

@@ -21,6 +21,9 @@ public:
 
     payloads transmit(const frame_key& key);
 
+    //! Of the last transmit(), by antenna.
+    const std::vector<std::vector<sample>>& symbols() const { return d_symbols; }
+
     //! The frame of the last transmit() at one receiver. It is valid until the next call.
     const received_frame& receive(size_t receiver, double snr_db);
 

@@ -63,8 +63,8 @@ link_description select_matrices(link_description link,
     for (size_t turn = seed_keys.size(); turn / seed_keys.size() < tries && goes_on;
          turn++, tried++) {
         const std::string own_seed = std::to_string(seed % (uint64_t{ 1 } << 62) + turn);
-        const auto trial = link_description::parse(
-            link.to_yaml(), { { seed_keys[turn % seed_keys.size()], own_seed } });
+        const auto trial =
+            link.with_overrides({ { seed_keys[turn % seed_keys.size()], own_seed } });
         if (const auto errors = errors_of(trial, best[0] + 1); goes_on && errors < best) {
             link = trial;
             best = errors;

@@ -21,6 +21,7 @@ namespace gr::multiuser {
 namespace {
 
 constexpr unsigned max_jobs = 1024;
+constexpr size_t batch_uses = 1 << 15; // of a program's own channel
 constexpr auto progress_period = std::chrono::milliseconds(100);
 
 double thread_seconds()
@@ -28,6 +29,19 @@ double thread_seconds()
     timespec now{};
     clock_gettime(CLOCK_THREAD_CPUTIME_ID, &now);
     return static_cast<double>(now.tv_sec) + 1e-9 * static_cast<double>(now.tv_nsec);
+}
+
+void check_batch(const std::vector<received_frame>& frames, size_t count, size_t length)
+{
+    if (frames.size() != count)
+        refuse("the channel gave {} frames for {}", frames.size(), count);
+    for (const received_frame& frame : frames)
+        for (const auto* arrays : { &frame.samples, &frame.gains })
+            for (const std::vector<sample>& values : *arrays)
+                if (values.size() != length)
+                    refuse("the channel gave {} samples or gains for a frame of {}",
+                           values.size(),
+                           length);
 }
 
 struct frame_outcome {
@@ -52,14 +66,20 @@ public:
                 d_frame_bits.push_back(link.messages[m].code.get()->k());
             }
         }
+        if (const size_t count = options.message_errors.size();
+            count > 0 && count != d_point.messages.size())
+            refuse("expected errors for each of the {} wanted messages, not for {}",
+                   d_point.messages.size(),
+                   count);
     }
 
-    std::optional<uint64_t> next_frame()
+    //! The next batch's number, counted from frame 0, while that has frames to count.
+    std::optional<uint64_t> next_batch(uint64_t size)
     {
-        if (d_stopped)
-            return std::nullopt;
-        const uint64_t frame = d_next_frame++;
-        return frame < d_options.frames ? std::optional(frame) : std::nullopt;
+        const uint64_t batch = d_options.first_frame / size + d_batches++;
+        return !d_stopped && batch * size < d_options.first_frame + d_options.frames
+                   ? std::optional(batch)
+                   : std::nullopt;
     }
 
     void stop() { d_stopped = true; }
@@ -95,7 +115,14 @@ private:
 
     bool has_enough_errors() const
     {
-        return d_options.errors && d_point.frame_errors >= *d_options.errors;
+        const std::vector<uint64_t>& each = d_options.message_errors;
+        const auto is_reached = [](uint64_t errors, const message_errors& message) {
+            return message.frame_errors >= errors;
+        };
+        return (d_options.errors && d_point.frame_errors >= *d_options.errors) ||
+               (!each.empty() &&
+                std::equal(
+                    each.begin(), each.end(), d_point.messages.begin(), is_reached));
     }
 
     void count(const frame_outcome& outcome)
@@ -106,6 +133,7 @@ private:
             d_point.messages[i].bits += d_frame_bits[i];
             d_point.messages[i].bit_errors += outcome.bit_errors[i];
             d_point.messages[i].frame_errors += wrong ? 1 : 0;
+            d_point.messages[i].frames++;
             any_wrong = any_wrong || wrong;
         }
         d_point.frames++;
@@ -116,10 +144,10 @@ private:
         d_point.widened += outcome.widened;
     }
 
-    const simulation_options d_options;
+    const simulation_options& d_options;
     const clock::time_point d_start = clock::now();
     std::vector<size_t> d_frame_bits;
-    std::atomic<uint64_t> d_next_frame = 0;
+    std::atomic<uint64_t> d_batches = 0;
     std::atomic<bool> d_stopped = false;
     std::mutex d_mutex;
     std::map<uint64_t, frame_outcome> d_early;
@@ -130,36 +158,98 @@ private:
 class worker
 {
 public:
-    worker(const link_description& link, tally& counts)
+    worker(const link_description& link,
+           double snr_db,
+           const simulation_options& options,
+           tally& counts)
         : d_link(link),
+          d_snr_db(snr_db),
+          d_options(options),
           d_tally(counts),
-          d_source(link)
+          d_source(link),
+          d_decoded(link.receivers.size())
     {
-        for (size_t r = 0; r < link.receivers.size(); r++)
-            d_decoders.emplace_back(link, r);
-        d_decoded.resize(d_decoders.size());
+        for (size_t r = 0; r < link.receivers.size(); r++) {
+            receiver_model model = link.model_of(r);
+            if (!options.detectors.empty())
+                model.own_detector = options.detectors.at(r);
+            d_decoders.push_back(at_place(link.receivers[r].place,
+                                          [&] { return multiuser_decoder(model); }));
+        }
     }
 
-    void run(double snr_db, const simulation_options& options)
+    void run()
     {
-        // By its value, so a point's frames are the same in any sweep that includes it.
-        const auto point = static_cast<uint64_t>(std::llround(snr_db * 1e6));
-        while (const auto frame = d_tally.next_frame()) {
-            d_in_flight.emplace_back(
-                *frame,
-                d_source.transmit({ options.seed, point, options.first_frame + *frame }));
-            for (size_t r = 0; r < d_decoders.size(); r++) {
-                const observation received = d_source.receive(r, snr_db).view();
-                timed([&] { d_decoders[r].push(received); });
-            }
+        const uint64_t size = d_options.channel
+                                  ? std::clamp<size_t>(batch_uses / d_link.length, 1, 256)
+                                  : 1;
+        while (const auto batch = d_tally.next_batch(size)) {
+            if (d_options.channel)
+                send_batch(*batch * size, size);
+            else
+                send_frame(*batch);
             compare_finished();
         }
+        finish();
+    }
+
+private:
+    frame_key key_of(uint64_t frame) const
+    {
+        // By its value, so a point's frames are the same in any sweep that includes it.
+        const auto point = static_cast<uint64_t>(std::llround(d_snr_db * 1e6));
+        return { d_options.seed, point, frame };
+    }
+
+    void send_frame(uint64_t frame)
+    {
+        d_in_flight.emplace_back(frame - d_options.first_frame,
+                                 d_source.transmit(key_of(frame)));
+        for (size_t r = 0; r < d_decoders.size(); r++) {
+            const observation received = d_source.receive(r, d_snr_db).view();
+            timed([&] { d_decoders[r].push(received); });
+        }
+    }
+
+    //! Through the program's own channel. Frames outside the run are sent, but not
+    //! decoded.
+    void send_batch(uint64_t first, size_t count)
+    {
+        std::vector<frame_source::payloads> sent;
+        std::vector<std::vector<std::vector<sample>>> symbols;
+        for (size_t f = 0; f < count; f++) {
+            sent.push_back(d_source.transmit(key_of(first + f)));
+            symbols.push_back(d_source.symbols());
+        }
+        std::vector<std::vector<received_frame>> received;
+        try {
+            for (size_t r = 0; r < d_decoders.size(); r++)
+                check_batch(received.emplace_back(
+                                d_options.channel(r, symbols, d_snr_db, key_of(first))),
+                            count,
+                            d_link.length);
+        } catch (...) {
+            finish(); // the frames that are being decoded still count
+            throw;
+        }
+        for (size_t f = 0; f < count; f++) {
+            const uint64_t number = first + f - d_options.first_frame; // or it wraps
+            if (number >= d_options.frames)
+                continue;
+            d_in_flight.emplace_back(number, std::move(sent[f]));
+            for (size_t r = 0; r < d_decoders.size(); r++)
+                timed([&] { d_decoders[r].push(received[r][f].view()); });
+            compare_finished();
+        }
+    }
+
+    void finish()
+    {
         for (multiuser_decoder& decoder : d_decoders)
             timed([&] { decoder.flush(); });
         compare_finished();
     }
 
-private:
     template <typename Action>
     void timed(const Action& action)
     {
@@ -204,6 +294,8 @@ private:
     }
 
     const link_description& d_link;
+    double d_snr_db;
+    const simulation_options& d_options;
     tally& d_tally;
     frame_source d_source;
     std::vector<multiuser_decoder> d_decoders;
@@ -238,14 +330,20 @@ simulation_point simulate_point(const link_description& link,
     for (unsigned j = 0; j < std::min<uint64_t>(options.jobs, options.frames); j++)
         jobs.push_back(std::async(std::launch::async, [&] {
             const stop_guard own_guard{ counts };
-            worker(link, counts).run(snr_db, options);
+            worker(link, snr_db, options, counts).run();
         }));
 
-    for (auto& job : jobs) {
+    for (const auto& job : jobs)
         while (job.wait_for(progress_period) != std::future_status::ready)
             if (progress && !progress(counts.so_far()))
                 counts.stop();
-        job.get();
+    try {
+        for (auto& job : jobs)
+            job.get();
+    } catch (...) {
+        if (progress)
+            progress(counts.so_far());
+        throw;
     }
     return counts.so_far();
 }

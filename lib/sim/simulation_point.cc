@@ -14,7 +14,25 @@ double ratio(uint64_t errors, uint64_t trials)
     return trials == 0 ? 0 : static_cast<double>(errors) / static_cast<double>(trials);
 }
 
+std::pair<double, double> interval_of(uint64_t errors, uint64_t trials)
+{
+    using binomial = boost::math::binomial_distribution<double>;
+    constexpr double each_tail = 0.025;
+    const auto n = static_cast<double>(trials);
+    const auto k = static_cast<double>(errors);
+    return { binomial::find_lower_bound_on_p(n, k, each_tail),
+             binomial::find_upper_bound_on_p(n, k, each_tail) };
+}
+
 } // namespace
+
+double message_errors::ber() const { return ratio(bit_errors, bits); }
+double message_errors::fer() const { return ratio(frame_errors, frames); }
+
+std::pair<double, double> message_errors::fer_interval() const
+{
+    return interval_of(frame_errors, frames);
+}
 
 simulation_point& simulation_point::operator+=(const simulation_point& later)
 {
@@ -35,6 +53,7 @@ simulation_point& simulation_point::operator+=(const simulation_point& later)
         messages[m].bits += later.messages[m].bits;
         messages[m].bit_errors += later.messages[m].bit_errors;
         messages[m].frame_errors += later.messages[m].frame_errors;
+        messages[m].frames += later.messages[m].frames;
     }
     return *this;
 }
@@ -43,19 +62,14 @@ double simulation_point::fer() const { return ratio(frame_errors, frames); }
 
 std::pair<double, double> simulation_point::fer_interval() const
 {
-    using binomial = boost::math::binomial_distribution<double>;
-    constexpr double each_tail = 0.025;
-    const auto trials = static_cast<double>(frames);
-    const auto errors = static_cast<double>(frame_errors);
-    return { binomial::find_lower_bound_on_p(trials, errors, each_tail),
-             binomial::find_upper_bound_on_p(trials, errors, each_tail) };
+    return interval_of(frame_errors, frames);
 }
 
 double simulation_point::ber() const
 {
     double worst = 0;
     for (const message_errors& message : messages)
-        worst = std::max(worst, ratio(message.bit_errors, message.bits));
+        worst = std::max(worst, message.ber());
     return worst;
 }
 

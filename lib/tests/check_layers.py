@@ -20,8 +20,8 @@ LAYERS = (
      "code/standards",
      "constellation construction diversity ldpc_code matrix_file parity_check_matrix "
      "spreader stage standard_codes trellis"),
-    ("model", "air_spec discrete link_description observation receiver_model "
-     "stream_statistics"),
+    ("model model/fading", "air_spec channel_spec discrete gain_source link_description "
+     "observation receiver_model stream_statistics"),
     ("link link/codes", ""),
     ("modulation", "transmit_chain"),
     ("framing", ""),

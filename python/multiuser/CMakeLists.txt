@@ -28,7 +28,7 @@ if(itpp_FOUND)
 endif()
 
 set(modules __init__.py chart.py companion.py flowgraph.py plots.py results.py signals.py
-    transfer.py)
+    sweep_charts.py transfer.py)
 set(subpackages air analysis benchmark cli net papers simulation)
 multiuser_link_into(${package} ${modules} ${subpackages})
 install(FILES ${modules} DESTINATION ${installed_package})

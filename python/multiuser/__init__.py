@@ -21,12 +21,14 @@ from .analysis import Threshold, limits, threshold
 from .analysis.code_design import Design, design, search_protograph
 from .analysis.densities import DiscreteLimits
 from .analysis.idma import Load, idma_model, loads, spreader_for
+from .analysis.sweeps import Swept, swept_limits, swept_thresholds
 from .flowgraph import BlockError, run_flowgraph
 from .multiuser_python import (
     BurstLayout,
     Code,
     Constellation,
     Decoded,
+    Decoder,
     ErrorWatch,
     InnerCode,
     InputError,

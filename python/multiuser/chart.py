@@ -1,17 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Lines to draw. Matplotlib is slow to load, and is left until they are saved."""
+"""Lines to draw. Matplotlib is slow to load, and is left until they are drawn."""
 
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from typing import Any
 
 
 @dataclass
 class Line:
+    #: Empty for one that the legend leaves out.
     label: str
-    x: list[float]
+    x: list[Any]
     y: list[float]
     style: str
+    #: For each y, its lower and upper end.
+    intervals: list[tuple[float, float]] | None = None
+    is_hollow: bool = False
 
 
 @dataclass
@@ -32,7 +37,13 @@ class Chart:
         )
 
 
-def save_charts(charts: list[Chart], path: str | os.PathLike[str]) -> None:
+def draw_charts(
+    charts: list[Chart], path: str | os.PathLike[str] | None = None, ax: Any = None
+) -> Any:
+    """Returns the figure, after saving it if there is a `path`.
+
+    `ax` is Matplotlib's Axes, or several. The first charts go there, one into each.
+    """
     from .plots import plot_charts
 
-    plot_charts(charts, path)
+    return plot_charts(charts, path, ax)

@@ -60,9 +60,8 @@ public:
     //! output level.
     float scale() const { return d_scale; }
 
-    //! A subcarrier's frequency, in subcarrier spacings from the centre. The centre (DC)
-    //! is left empty.
-    int frequency_of(size_t carrier) const;
+    //! See air_spec.
+    int frequency_of(size_t carrier) const { return d_spec.frequency_of(carrier); }
     //! The FFT bin that holds a subcarrier.
     size_t bin_of(size_t carrier) const;
 

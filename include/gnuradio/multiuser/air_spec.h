@@ -41,6 +41,14 @@ struct air_spec {
     //! Whether colliding bursts are cancelled from each other. If not, each is decoded
     //! with the others as noise, which serves as a baseline.
     bool cancels = true;
+
+    //! A subcarrier's frequency, in subcarrier spacings from the centre. The centre (DC)
+    //! is left empty.
+    int frequency_of(size_t carrier) const
+    {
+        const int place = static_cast<int>(carrier) - static_cast<int>(carriers / 2);
+        return place < 0 ? place : place + 1;
+    }
 };
 
 } // namespace gr::multiuser

@@ -12,23 +12,10 @@ namespace gr::multiuser {
 
 class channel_law;
 
-//! Selects the random numbers of one frame: the same key gives the same noise and fading.
-struct frame_key {
-    uint64_t seed = 1;
-    uint64_t point = 0;
-    uint64_t frame = 0;
-};
-
-//! Where a piece lies in its frame.
-struct frame_piece {
-    size_t first = 0;
-    size_t frame_length = 0; //!< 0 if the piece is the whole frame
-};
-
 /*!
  * \brief y_r = sum_t h_rt x_t + noise, for any numbers of transmitters and receivers.
  *
- * Unfaded gains are real. Rayleigh gains and the noise depend only on the frame's key.
+ * The gains come from a gain_source. They and the noise depend only on the frame's key.
  * Each pair of a transmit and a receive antenna has gains of its own. If any transmitter
  * has two, all gains hold for pairs of channel uses. A discrete channel draws each sample
  * from its table instead.
@@ -51,11 +38,15 @@ public:
     double flip_at(size_t receiver, double snr_db) const;
     void set_flip(size_t receiver, double flip);
 
+    //! The true gains that propagate() gives a whole frame with this key, by path.
+    gain_arrays gains(size_t length, size_t receiver, const frame_key& key) const;
+
     /*!
      * \param symbols `length` for each antenna, or null for one that is off, whose
      *        gains are then zero
      * \param snr_db 1 / N0, in dB
-     * \param received gets the samples, the gains and the noise variance
+     * \param received gets the samples, the noise variance, and the gains as the
+     *        receiver estimates them
      * \param piece where these `length` channel uses lie in a longer frame
      */
     void propagate(const std::vector<const sample*>& symbols,

@@ -31,4 +31,23 @@ private:
     multiuser_decoder d_decoder;
 };
 
+//! The decoder of one frame in a turbo loop. It keeps its check messages from call to
+//! call, and its results hold posterior LLRs.
+class MULTIUSER_API resumable_decoder
+{
+public:
+    explicit resumable_decoder(const ldpc_code::sptr& code,
+                               update_rule rule = update_rule::sum_product);
+
+    //! Takes these LLRs in place of the last ones, and goes on for so many iterations.
+    decoded_frame decode(const float* llrs, int iterations);
+
+    //! The next call starts a new frame.
+    void restart() { d_resumes = false; }
+
+private:
+    multiuser_decoder d_decoder;
+    bool d_resumes = false;
+};
+
 } // namespace gr::multiuser

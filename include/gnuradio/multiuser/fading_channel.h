@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Blocks that simulate a multi-user channel with Rayleigh fading and additive white
-// Gaussian noise, and put out the true gains for receivers with perfect channel
-// knowledge.
+// Blocks that simulate a multi-user channel with fading and additive white Gaussian
+// noise, and put out the gains as the receivers know them.
 
 #pragma once
 

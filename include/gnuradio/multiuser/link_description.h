@@ -5,10 +5,12 @@
 
 #pragma once
 
+#include <gnuradio/multiuser/channel_spec.h>
 #include <gnuradio/multiuser/construction.h>
 #include <gnuradio/multiuser/matrix_file.h>
 #include <gnuradio/multiuser/receiver_model.h>
 
+#include <cmath>
 #include <filesystem>
 #include <future>
 #include <string>
@@ -16,27 +18,8 @@
 
 namespace gr::multiuser {
 
-enum class fading {
-    none,
-    fast,          //!< Rayleigh, independent for each path and channel use
-    quasi_static,  //!< Rayleigh, constant over a frame
-    block,         //!< Rayleigh, constant over each of a frame's blocks
-    block_erasure, //!< unfaded, but a path is lost for a whole block at times
-};
-
-//! As link files spell them, in the order of the enumeration.
-inline std::vector<std::string> fading_names()
-{
-    return { "none", "fast", "quasi-static", "block", "block-erasure" };
-}
-
-//! SNRs and gains in dB lie within this distance of 0, so floats hold their squares.
-inline constexpr double max_db = 200;
-
 //! The most transmitters, messages or receivers.
 inline constexpr size_t max_link_members = 1024;
-
-struct air_spec;
 
 //! Where a matrix was read from; see read_matrix().
 struct matrix_source {
@@ -111,43 +94,6 @@ struct transmitter_spec {
     std::string copy_of = {}; //!< its name in the file, if it has a count
 };
 
-struct MULTIUSER_API channel_spec {
-    multiuser::fading fading = multiuser::fading::none;
-    double snr_db = 0; //!< 1 / N0
-    //! Mean power gains by receiver, then transmitter; -infinity where there is no path.
-    std::vector<std::vector<double>> gains_db;
-    size_t blocks = 1; //!< in a frame
-    double erasure_probability = 0;
-    //! By transmitter: 1, or 2 for Alamouti's code. Empty if all have 1.
-    std::vector<size_t> antennas = {};
-    double target_outage = 0.1; //!< at which limits and thresholds are taken
-    //! If set, there is no fading, and the gains only tell which paths there are.
-    std::optional<discrete_spec> discrete = {};
-    //! By receiver; empty if all have 1. Each antenna has the receiver's mean gains, and
-    //! fading and noise of its own.
-    std::vector<size_t> receive_antennas = {};
-
-    static channel_spec for_tables(discrete_spec tables);
-
-    //! A receiver's table and flip probability, if the channel is discrete. It leaves
-    //! the transmitters' combining rules empty.
-    std::optional<discrete_model> table_of(size_t receiver) const;
-
-    //! Whether a frame sees few gains, so that it is in outage with some probability.
-    bool is_slow() const { return fading != fading::none && fading != fading::fast; }
-
-    size_t antennas_of(size_t transmitter) const
-    {
-        return antennas.empty() ? 1 : antennas[transmitter];
-    }
-    size_t antennas_at(size_t receiver) const
-    {
-        return receive_antennas.empty() ? 1 : receive_antennas[receiver];
-    }
-    //! The number of a transmitter's first antenna among those of the whole link.
-    size_t first_antenna(size_t transmitter) const;
-};
-
 struct receiver_spec {
     std::string name;
     std::string place;           //!< where the file describes it, for messages
@@ -163,10 +109,18 @@ struct receiver_spec {
     //! joint one.
     std::vector<size_t> succession = {};
     bool demaps_iteratively = true; //!< see receiver_model; link files leave it so
+    //! The power that SIC leaves of a cancelled message, relative to the message's.
+    std::optional<double> residual_db = {};
 
     schedule_kind schedule() const
     {
         return succession.empty() ? schedule_kind::joint : schedule_kind::successive;
+    }
+    //! As a ratio; 0 where nothing is cancelled.
+    double residual() const
+    {
+        return residual_db && succession.size() > 1 ? std::pow(10.0, *residual_db / 10)
+                                                    : 0;
     }
     //! When a decoded message's turn comes. In a joint schedule all turns are 0.
     size_t turn_of(size_t message) const
@@ -188,9 +142,6 @@ struct stream_spec {
     std::vector<size_t> messages;
 };
 
-//! Pairs such as ("receivers.rx1.iterations", "50"). Values are YAML; * is every entry.
-using link_overrides = std::vector<std::pair<std::string, std::string>>;
-
 //! Who sends what over which channel, and who decodes what. See docs/link-file.md.
 struct MULTIUSER_API link_description {
     std::string name; //!< of the file, for messages
@@ -201,7 +152,7 @@ struct MULTIUSER_API link_description {
     channel_spec channel;
     std::vector<receiver_spec> receivers;
     std::shared_ptr<const air_spec> air; //!< null for the defaults; see air.h
-    //! The link file, and the files that it names by the keys `file`, `nr` and `trellis`.
+    //! The link file, and the files that it names for codes, trellises and gains.
     std::vector<std::filesystem::path> files = {};
 
     //! Takes a link file, a preset's name, or a matrix (one user on an unfaded channel).
@@ -224,6 +175,10 @@ struct MULTIUSER_API link_description {
     //! absolute paths, or relative to `directory` if that is given.
     std::string to_yaml(const std::filesystem::path& directory = {}) const;
 
+    //! A copy that is read from the text of to_yaml(), so that all else follows the
+    //! overrides. It keeps any codes and source of gains that a program gave this link.
+    link_description with_overrides(const link_overrides& overrides = {}) const;
+
     //! Sets the channel uses per frame. The stages follow, but the LDPC codes do not.
     void set_length(size_t uses);
 
@@ -237,6 +192,9 @@ struct MULTIUSER_API link_description {
                            messages.end(),
                            [](const message_spec& message) { return message.spreading; });
     }
+
+    //! The sum of a transmitter's messages' powers.
+    double power_of(size_t transmitter) const;
 
     //! The same link with this receiver alone.
     link_description seen_by(size_t receiver) const;

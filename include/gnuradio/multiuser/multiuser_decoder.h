@@ -110,6 +110,7 @@ public:
 
 private:
     friend class code_decoder;
+    friend class resumable_decoder;
 
     std::unique_ptr<engine> d_engine;
 };

@@ -64,6 +64,17 @@ struct MULTIUSER_API received_frame {
     static received_frame copy_of(const observation& frame, size_t length);
 };
 
+//! One frame in the hands of a batch_detector. LLRs are in nats, by channel use and then
+//! by bit of the signal's constellation.
+struct detection {
+    //! Its gains include any scrambling phases, and its noise any estimation error.
+    received_frame received;
+    //! For each of the model's signals, what its decoder has learnt. It is 0 at first.
+    std::vector<std::vector<float>> priors;
+    //! To be filled. A bit's LLR must leave out that bit's own prior.
+    std::vector<float> extrinsic;
+};
+
 //! Refuses an SNR beyond max_db.
 MULTIUSER_API void check_snr_db(double snr_db);
 

@@ -18,20 +18,26 @@ namespace gr::multiuser {
 /*!
  * \brief The probability that a frame fails under slow fading, as a function of the SNR.
  *
- * A vector of Rayleigh gains is a direction times an independent length, whose square has
- * a gamma distribution. Each direction needs a certain SNR at unit length, and the
- * probability of falling short of that SNR has a closed form. So a few sampled directions
- * give the whole curve, including its tail.
+ * A vector of Rayleigh or Nakagami gains is a direction times an independent length,
+ * whose square has a gamma distribution. Each direction needs a certain SNR at unit
+ * length, and the probability of falling short of that SNR has a closed form. So a few
+ * sampled directions give the whole curve, including its tail. With other gains, the
+ * samples have fixed lengths, and the curve has small steps.
  */
 struct MULTIUSER_API outage_curve {
-    //! One sampled direction of a receiver's gains. A receiver's weights add up to 1.
+    //! One sampled direction of a receiver's gains. Their weights add up to 1.
     struct direction {
         size_t receiver;
         double weight;
-        //! The number of Rayleigh gains in the vector, or 0 if its length is fixed, as
-        //! with block erasures.
-        size_t gains;
-        double snr_db; //!< the SNR that this direction needs; may be infinite
+        //! The shape of that distribution, which is the number of gains times Nakagami's
+        //! m. It is 0 if the length is fixed.
+        double gains;
+        double snr_db; //!< that this direction needs with known gains; may be infinite
+        size_t stream = 0; //!< streams that take turns fail independently
+        //! The share of the gains' power that the receiver does not know, and the noise
+        //! that this adds.
+        double error_share = 0;
+        double error_noise = 0;
 
         //! The probability that a frame with this direction fails at a mean SNR.
         double probability(double mean_snr_db) const;
@@ -60,16 +66,21 @@ enum class outage_scheme {
     split_noise,
     split_all,
     split_flexible,
+    turns,       //!< with the best constellation and shares, at the same mean power
+    turns_peak,  //!< the same at the same peak power
+    turns_equal, //!< with equal shares of the time and of each transmitter's energy
 };
 
 //! The schemes' names, in the order of the enumeration.
 inline std::vector<std::string> outage_scheme_names()
 {
-    return { "link",     "gaussian",    "noise",     "all",
-             "flexible", "split-noise", "split-all", "split-flexible" };
+    return { "link",     "gaussian",    "noise",      "all",
+             "flexible", "split-noise", "split-all",  "split-flexible",
+             "turns",    "turns-peak",  "turns-equal" };
 }
 
 class fading_directions;
+class turn_outage;
 
 //! The information-theoretic outage limits of a link under slow fading. Every `rates`
 //! argument has one rate per message, in bits per channel use. The object caches its
@@ -88,6 +99,11 @@ public:
     //! The outage probability at these rates, as a function of the SNR.
     outage_curve curve(const std::vector<double>& rates) const;
 
+    //! The same for each wanted message, by names such as "rx1/u1". A joint decoder gets
+    //! it if any set of its messages that has it is decodable.
+    std::vector<std::pair<std::string, outage_curve>>
+    message_curves(const std::vector<double>& rates) const;
+
     //! The largest factor by which all rates can be multiplied while the outage
     //! probability at `snr_db` stays within the link's target.
     double headroom(const std::vector<double>& rates, double snr_db) const;
@@ -104,10 +120,12 @@ public:
 private:
     std::vector<double> sent_rates(const std::vector<double>& rates) const;
 
-    link_description d_link;
+    link_description d_given;
+    link_description d_link; //!< as the scheme changes it
     //! For each message of the given link, the message of d_link that carries it.
     std::vector<size_t> d_sent_as;
     std::vector<std::shared_ptr<fading_directions>> d_receivers;
+    std::shared_ptr<const turn_outage> d_turns; //!< in their place
 };
 
 } // namespace gr::multiuser

@@ -61,8 +61,13 @@ MULTIUSER_API link_plan plan_link(const link_description& link,
  * \brief The links on which the streams would take turns, at the same mean powers.
  *
  * Each has one stream alone, with the length, power and rate of its turn, a constellation
- * that suits that rate, and the receivers that want it. They have no codes.
+ * that suits that rate, and the receivers that want it. They have no codes yet, or stay
+ * uncoded if the link is.
+ *
+ * \param are_equal whether the streams get equal shares of the time and of their
+ *        transmitters' energy, and not the best ones. Uncoded streams always do.
  */
-MULTIUSER_API std::vector<link_description> turn_links(const link_description& link);
+MULTIUSER_API std::vector<link_description> turn_links(const link_description& link,
+                                                       bool are_equal = false);
 
 } // namespace gr::multiuser

@@ -12,6 +12,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <functional>
 #include <gnuradio/multiuser/constellation.h>
 
 namespace gr::multiuser {
@@ -130,6 +131,13 @@ inline size_t bits_of(const std::vector<signal_model>& signals)
     return bits;
 }
 
+struct detection;
+
+//! A detector of one's own. It fills in the extrinsic LLRs of one of the model's signals,
+//! for each frame of a batch. A frame's LLRs must not depend on the other frames.
+using batch_detector =
+    std::function<void(size_t signal, const std::vector<detection*>& frames)>;
+
 //! All that a receiver knows beforehand.
 struct receiver_model {
     size_t transmitters = 1; //!< each antenna counts as one
@@ -153,6 +161,11 @@ struct receiver_model {
     bool has_soft_outputs = false;
     //! Whether the mmse detector lets a symbol's other bits improve the LLR of each.
     bool demaps_iteratively = true;
+    //! The variance that the errors in its gains add to the noise.
+    float estimation_noise = 0;
+    //! The share of a cancelled message's power that a successive schedule leaves.
+    float residual = 0;
+    batch_detector own_detector = {}; //!< if set, in place of `detector`
 
     update_rule rule_in_use() const
     {

@@ -5,33 +5,58 @@
 #pragma once
 
 #include <gnuradio/multiuser/link_description.h>
+#include <gnuradio/multiuser/observation.h>
 
 #include <functional>
 
 namespace gr::multiuser {
 
+/*!
+ * \brief A channel of one's own: what one receiver gets of a batch of frames.
+ *
+ * A frame is always in the same batch, so the counts stay reproducible if the random
+ * numbers depend only on the receiver and the key.
+ *
+ * \param symbols by frame, then transmit antenna, then channel use
+ * \param first the key of the batch's first frame
+ */
+using batch_channel = std::function<std::vector<received_frame>(
+    size_t receiver,
+    const std::vector<std::vector<std::vector<sample>>>& symbols,
+    double snr_db,
+    const frame_key& first)>;
+
 struct simulation_options {
-    uint64_t frames = 1000;         //!< the most frames to simulate
-    std::optional<uint64_t> errors; //!< if given, stop at this many frame errors
+    uint64_t frames = 1000;              //!< the most frames to simulate
+    std::optional<uint64_t> errors = {}; //!< if given, stop at this many frame errors
     uint64_t seed = 1;
     unsigned jobs = 1;        //!< the number of threads; the counts do not depend on it
     uint64_t first_frame = 0; //!< the first frame's number, for continuing an earlier run
+    //! If given, also stop once each of the point's `messages` has so many frame errors.
+    std::vector<uint64_t> message_errors = {};
+    //! These replace the link's channel, and the detector of each receiver. With several
+    //! jobs, several threads call them.
+    batch_channel channel = {};
+    std::vector<batch_detector> detectors = {};
 };
 
 //! The errors in one message's information bits at one receiver.
-struct message_errors {
+struct MULTIUSER_API message_errors {
     std::string name; //!< such as "rx1/u1"
     uint64_t bits = 0;
     uint64_t bit_errors = 0;
     uint64_t frame_errors = 0;
+    uint64_t frames = 0;
+
+    double ber() const;
+    double fer() const;
+    //! See simulation_point.
+    std::pair<double, double> fer_interval() const;
 };
 
 //! The results of a simulation at one SNR.
 struct MULTIUSER_API simulation_point {
     double snr_db = 0;
-    //! A discrete channel's flip probability. simulate_point() leaves it empty, for a
-    //! caller that sweeps it to fill in.
-    std::optional<double> flip;
     uint64_t frames = 0;
     uint64_t frame_errors = 0; //!< frames with any wanted message wrong at any receiver
     uint64_t iterations = 0;   //!< summed over frames and receivers
@@ -55,7 +80,7 @@ struct MULTIUSER_API simulation_point {
 };
 
 //! A callback that is given the counts so far, ten times a second on the calling thread.
-//! If it returns false, the run stops.
+//! If it returns false, the run stops. A run that throws calls it once more before.
 using progress_callback = std::function<bool(const simulation_point&)>;
 
 /*!

@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements burst_layout: the places of pilots and data in the OFDM resource grid, and
-// the pseudo-random QPSK sequences of the pilots and the preamble.
+// Implements burst_layout: the level of a burst, and the pseudo-random QPSK sequences of
+// its pilots and its preamble.
 
 #include <gnuradio/multiuser/air.h>
 
 #include "base/errors.h"
-#include "base/shuffle.h"
+#include "base/random.h"
+#include "model/resource_grid.h"
 
 #include <cmath>
 
@@ -28,16 +29,6 @@ std::vector<sample> random_qpsk(random_stream random, size_t count, float power)
         symbols[i] = { bits[2 * i] == 1 ? -part : part,
                        bits[2 * i + 1] == 1 ? -part : part };
     return symbols;
-}
-
-//! The pilot spacing. A short frame gets closer pilots, so that every subcarrier has
-//! about three.
-size_t spacing_for(const air_spec& spec, size_t length)
-{
-    size_t spacing = spec.pilot_spacing;
-    while (spacing > 2 && 3 * (spacing - 1) * spec.carriers > length)
-        spacing--;
-    return spacing;
 }
 
 } // namespace
@@ -67,23 +58,10 @@ burst_layout::burst_layout(const link_description& link)
         std::pow(10.0, d_spec.level_db / 10) / strongest *
         static_cast<double>(d_spec.fft_size) / static_cast<double>(d_spec.carriers)));
 
-    // The comb of pilots takes each of its offsets once in `spacing` symbols, in a new
-    // random order each time. With a fixed order, a delay could be mistaken for a
-    // frequency offset.
-    random_stream random({}, random_use::pilots, 0);
-    const size_t spacing = spacing_for(d_spec, link.length);
-    index_list places;
-    for (uint32_t cell = 0; d_data_cells.size() < link.length || d_symbols < 2 * spacing;
-         d_symbols++) {
-        if (d_symbols % spacing == 0)
-            places = random_order(spacing, random);
-        for (size_t carrier = 0; carrier < d_spec.carriers; carrier++, cell++) {
-            if (carrier % spacing == places[d_symbols % spacing])
-                d_pilot_cells.push_back(cell);
-            else if (d_data_cells.size() < link.length)
-                d_data_cells.push_back(cell);
-        }
-    }
+    resource_grid grid(d_spec, link.length);
+    d_symbols = grid.symbols;
+    d_data_cells = std::move(grid.data_cells);
+    d_pilot_cells = std::move(grid.pilot_cells);
     d_periods = d_spec.preamble.value_or(std::clamp<size_t>(d_symbols / 8, 4, 16));
 }
 
@@ -93,12 +71,6 @@ double burst_layout::overhead() const
                         static_cast<double>(d_spec.carriers);
     return (static_cast<double>(length() - d_spec.gap) - data) /
            static_cast<double>(length());
-}
-
-int burst_layout::frequency_of(size_t carrier) const
-{
-    const int place = static_cast<int>(carrier) - static_cast<int>(d_spec.carriers / 2);
-    return place < 0 ? place : place + 1;
 }
 
 size_t burst_layout::bin_of(size_t carrier) const

@@ -60,6 +60,7 @@ group_decoder::group_decoder(const receiver_setup& setup,
         return;
     receiver_model model = d_link.model_of(0);
     model.decodes_singly = true;
+    model.estimation_noise = model.residual = 0; // this receiver has real ones
     d_decoder = at_place(spec.place, [&] { return multiuser_decoder(model); });
 }
 

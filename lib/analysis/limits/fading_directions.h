@@ -1,25 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Importance sampling of slow fading. A receiver's vector of gains is split into a
-// direction, which is sampled, and a length, which outage_curve integrates in closed
-// form.
+// The SNR that a receiver needs under slow fading, for each of a sample of its gains.
 
 #pragma once
 
 #include <gnuradio/multiuser/outage_limits.h>
 
-#include "channel/channel_draws.h"
+#include "analysis/limits/fading_samples.h"
 
 #include <map>
 
 namespace gr::multiuser {
 
+void check_draws(size_t count);
+
 /*!
- * \brief Directions of one receiver's slow gains, with a mean power of 1, and their
- * mutual informations. With block erasures, they are the patterns of erasures.
+ * \brief The informations of the sets of heard signals in one frame.
  *
- * Lopsided directions decide the tail, so they are drawn more often and weigh less.
+ * \param noise_draws for each of its blocks; 0 for Gaussian signals
+ * \param batch chooses those draws
  */
+std::vector<double> frame_information(const heard_signals& heard,
+                                      const fading_state& state,
+                                      double snr_db,
+                                      size_t noise_draws,
+                                      size_t batch);
+
+//! The sample_directions() of one receiver, and their mutual informations.
 class fading_directions
 {
 public:
@@ -31,8 +38,12 @@ public:
     const heard_signals& heard() const { return d_heard; }
     const fading_state& state(size_t direction) const { return d_draws[direction].state; }
 
-    //! \param rates of the link's messages
-    std::vector<outage_curve::direction> limits(const std::vector<double>& rates);
+    /*!
+     * \param rates of the link's messages
+     * \param message the only one that must decode, in place of all the required ones
+     */
+    std::vector<outage_curve::direction> limits(const std::vector<double>& rates,
+                                                std::optional<size_t> message = {});
 
     double limit_db(const fading_state& state, const std::vector<double>& rates) const;
 
@@ -45,17 +56,21 @@ private:
         size_t effort = 1;                            //!< a factor on the draws of noise
     };
 
-    void draw_rayleigh(size_t count, size_t blocks);
-    void draw_erasures(size_t count, size_t blocks, double probability);
-    void add(const path_gains& gains, double weight);
-    std::vector<double> information(const draw& one, int snr_db, size_t batch) const;
-    double limit_db(draw& one, size_t batch, const std::vector<double>& rates) const;
+    //! The bounds of each set that the receiver may decode.
+    using choices = std::vector<std::vector<rate_bound>>;
+
+    choices choices_for(std::optional<size_t> message) const;
+    size_t noise_draws_for(const draw& one) const;
+    double limit_db(draw& one,
+                    size_t batch,
+                    const std::vector<double>& rates,
+                    const choices& sets) const;
 
     heard_signals d_heard;
     size_t d_receiver;
     bool d_is_gaussian;
     int d_usual_db;
-    size_t d_gains = 0;
+    double d_gains = 0;
     std::vector<draw> d_draws;
 };
 

@@ -4,10 +4,12 @@
 
 #include "analysis/limits/lone_capacity.h"
 
-#include <boost/math/distributions/binomial.hpp>
-#include <boost/math/special_functions/gamma.hpp>
+#include "channel/unit_paths.h"
+
+#include <boost/random/sobol.hpp>
 
 #include <cmath>
+#include <map>
 
 namespace gr::multiuser {
 namespace {
@@ -63,41 +65,53 @@ double unfaded_bits(double snr_db)
 }
 
 //! The sum of the paths' power gains: its values in dB, with their probabilities.
-std::vector<std::pair<double, double>> total_gains(const channel_spec& channel,
-                                                   size_t paths)
+std::vector<std::pair<double, double>> total_gains(const unit_paths& paths)
 {
-    const auto count = static_cast<double>(paths);
-    if (channel.fading == fading::none)
-        return { { 10 * std::log10(count), 1 } };
-    std::vector<std::pair<double, double>> gains;
-    if (channel.fading == fading::block_erasure) {
-        const boost::math::binomial left(count, 1 - channel.erasure_probability);
-        for (size_t k = 1; k <= paths; k++)
-            gains.emplace_back(10 * std::log10(k), pdf(left, k));
-        return gains;
+    constexpr size_t draws = 1 << 14;
+    boost::random::sobol sobol(2 * paths.count());
+    const auto uniform = [&] {
+        return std::fmod(static_cast<double>(sobol()) * 0x1p-64 + 0.25 / draws, 1.0);
+    };
+    path_gains gains;
+    while (gains.size() < draws * paths.count()) {
+        const double u = uniform();
+        gains.push_back(circular_gaussian(u, uniform()));
     }
-    for (int step = -120; step <= 40; step++) { // a gamma density, in steps of 0.5 dB
-        const double gain = std::pow(10.0, step / 20.0);
-        gains.emplace_back(step / 2.0,
-                           boost::math::gamma_p_derivative(count, gain) * gain * M_LN10 /
-                               20);
+    gains = paths.shaped(std::move(gains));
+
+    std::map<long, std::pair<double, double>> bins; // their sums of powers, and counts
+    for (size_t first = 0; first < gains.size(); first += paths.count()) {
+        const double power =
+            total_power({ &gains[first], &gains[first] + paths.count() }) + 1e-300;
+        auto& [sum, count] = bins[std::lround(10 * std::log10(power) / table_step_db)];
+        sum += power;
+        count++;
     }
-    return gains;
+    std::vector<std::pair<double, double>> found;
+    found.reserve(bins.size());
+    for (const auto& [step, bin] : bins)
+        found.emplace_back(10 * std::log10(bin.first / bin.second), bin.second / draws);
+    return found;
 }
 
 } // namespace
 
-lone_capacity::lone_capacity(const channel_spec& channel,
-                             size_t transmit_antennas,
-                             size_t receive_antennas)
+double lone_capacity::unfaded(double snr_db)
 {
-    static const std::vector<double> unfaded = log_table(unfaded_bits);
-    const auto gains = total_gains(channel, transmit_antennas * receive_antennas);
-    const double split_db = 10 * std::log10(transmit_antennas);
+    static const std::vector<double> logs = log_table(unfaded_bits);
+    return from_log_table(logs, snr_db);
+}
+
+lone_capacity::lone_capacity(const channel_spec& channel,
+                             size_t receiver,
+                             size_t transmitter)
+{
+    const auto gains = total_gains(unit_paths::between(channel, receiver, transmitter));
+    const double split_db = 10 * std::log10(channel.antennas_of(transmitter));
     d_log_bits = log_table([&](double snr_db) {
         double bits = 0;
         for (const auto& [gain_db, probability] : gains)
-            bits += probability * from_log_table(unfaded, snr_db + gain_db - split_db);
+            bits += probability * unfaded(snr_db + gain_db - split_db);
         return bits;
     });
 }

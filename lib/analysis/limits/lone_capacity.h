@@ -14,9 +14,9 @@ namespace gr::multiuser {
 class lone_capacity
 {
 public:
-    lone_capacity(const channel_spec& channel,
-                  size_t transmit_antennas,
-                  size_t receive_antennas);
+    lone_capacity(const channel_spec& channel, size_t receiver, size_t transmitter);
+
+    static double unfaded(double snr_db);
 
     double at(double snr_db) const;
 

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // Implements many_user_bounds() and is_crowded(). The bounds have a closed form without
-// fading, and need one numerical integral under fast Rayleigh fading. With several
-// receive antennas, fading is averaged by Monte Carlo.
+// fading, and need one numerical integral under fast Rayleigh fading. Other fading, and
+// that at several receive antennas, is averaged by Monte Carlo.
 
 #include "analysis/limits/many_user_bounds.h"
 
 #include "base/random.h"
-#include "channel/information.h"
+#include "channel/unit_paths.h"
+#include "model/estimation_error.h"
 #include "model/names.h"
 
 #include <cmath>
@@ -49,10 +50,14 @@ public:
     }
 
     //! In bits, above that of the noise alone.
-    double entropy() const
+    double unfaded_entropy() const
     {
-        if (d_link.channel.fading != fading::fast)
-            return std::log2((1 + d_total) * (1 + d_total) - std::norm(d_square)) / 2;
+        return std::log2((1 + d_total) * (1 + d_total) - std::norm(d_square)) / 2;
+    }
+
+    //! The same under Rayleigh fading, at one antenna.
+    double faded_entropy() const
+    {
         // E[ln(1 + S)] is the integral of e^-t (1 - E[e^-tS]) over ln t.
         constexpr double step = 0.5;
         double nats = 0;
@@ -79,30 +84,34 @@ private:
 };
 
 //! E[log2 det(I + the covariance)] of the first message, the first two, and so on.
-std::vector<double> entropies_over_antennas(const link_description& link,
-                                            size_t receiver,
-                                            const std::vector<size_t>& messages,
-                                            double snr_db)
+std::vector<double> sampled_entropies(const link_description& link,
+                                      size_t receiver,
+                                      const std::vector<size_t>& messages,
+                                      double snr_db)
 {
-    constexpr size_t draws = 4096;
     std::vector<signal_model> signals;
     for (const size_t m : messages)
         signals.emplace_back(link.signal_of(m)).amplitude *= static_cast<float>(std::pow(
             10.0, link.channel.gains_db[receiver][link.messages[m].transmitter] / 20));
     linear_model model(signals, link.channel.antennas_at(receiver));
-    path_gains gains(link.antennas() * link.channel.antennas_at(receiver));
+    std::vector<size_t> antennas(link.antennas());
+    std::iota(antennas.begin(), antennas.end(), 0);
+    const unit_paths paths(link.channel, receiver, antennas);
+    const size_t draws = std::clamp<size_t>((1 << 22) / paths.count(), 256, 4096);
+    path_gains gains(draws * paths.count());
     random_stream random({}, random_use::design);
+    for (auto& gain : gains) {
+        const double u = random.uniform();
+        gain = circular_gaussian(u, random.uniform());
+    }
+    gains = paths.shaped(std::move(gains));
     std::vector<double> mean(messages.size());
-    for (size_t draw = 0; draw < draws; draw++) {
-        for (auto& gain : gains) {
-            const double u = random.uniform();
-            gain = circular_gaussian(u, random.uniform());
-        }
-        model.set_gains(signals, gains);
+    for (size_t first = 0; first < gains.size(); first += paths.count()) {
+        model.set_gains(signals, { &gains[first], &gains[first] + paths.count() });
         const auto bits =
             growing_gaussian_information(model, std::pow(10.0, snr_db / 10));
         for (size_t j = 0; j < mean.size(); j++)
-            mean[j] += bits[j] / draws;
+            mean[j] += bits[j] / static_cast<double>(draws);
     }
     return mean;
 }
@@ -115,13 +124,16 @@ std::vector<double> growing_entropies(const link_description& link,
                                       double snr_db)
 {
     std::vector<double> entropies;
-    if (link.channel.fading == fading::fast && link.channel.antennas_at(receiver) > 1) {
-        entropies = entropies_over_antennas(link, receiver, messages, snr_db);
+    const gain_statistics known = link.channel.gains()->statistics;
+    if (!known.is_fixed &&
+        !(known.is_rayleigh() && link.channel.antennas_at(receiver) == 1)) {
+        entropies = sampled_entropies(link, receiver, messages, snr_db);
     } else {
         mixture heard(link, receiver, snr_db);
         for (const size_t m : messages) {
             heard.add(m);
-            entropies.push_back(heard.entropy());
+            entropies.push_back(known.is_fixed ? heard.unfaded_entropy()
+                                               : heard.faded_entropy());
         }
     }
     entropies.insert(entropies.begin(), 0);
@@ -144,6 +156,10 @@ std::vector<rate_constraint>
 many_user_bounds(const link_description& link, size_t receiver, double snr_db)
 {
     const receiver_spec& spec = link.receivers[receiver];
+    if (spec.residual() > 0)
+        refuse("{}: with so many signals, the limits do not take residual_db; `sim` does",
+               spec.place);
+    snr_db = estimation_error::analysed(link, receiver).effective_db(snr_db);
     const bool is_successive = spec.schedule() == schedule_kind::successive;
     std::vector<size_t> decoded = spec.decodes;
     const mixture heard(link, receiver, snr_db);

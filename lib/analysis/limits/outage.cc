@@ -10,6 +10,7 @@
 
 #include "analysis/limits/fading_directions.h"
 #include "analysis/limits/snr_search.h"
+#include "analysis/limits/turn_outage.h"
 #include "model/names.h"
 
 #include <boost/math/special_functions/gamma.hpp>
@@ -20,25 +21,26 @@ namespace gr::multiuser {
 
 double outage_curve::direction::probability(double mean_snr_db) const
 {
+    mean_snr_db = estimation_error(error_share, error_noise).effective_db(mean_snr_db);
     if (gains == 0 || snr_db > mean_snr_db + 100)
         return snr_db > mean_snr_db ? 1 : 0;
     using in_doubles =
         boost::math::policies::policy<boost::math::policies::promote_double<false>>;
-    const auto n = static_cast<double>(gains);
     return boost::math::gamma_p(
-        n, n * std::pow(10.0, (snr_db - mean_snr_db) / 10), in_doubles());
+        gains, gains * std::pow(10.0, (snr_db - mean_snr_db) / 10), in_doubles());
 }
 
 double outage_curve::probability(double snr_db, std::optional<size_t> receiver) const
 {
     if (std::isnan(snr_db))
         refuse("an SNR must be a number");
-    std::map<size_t, double> by_receiver;
+    std::map<std::pair<size_t, size_t>, double> by_receiver; // and stream
     for (const direction& one : directions)
         if (one.receiver == receiver.value_or(one.receiver))
-            by_receiver[one.receiver] += one.weight * one.probability(snr_db);
+            by_receiver[{ one.receiver, one.stream }] +=
+                one.weight * one.probability(snr_db);
     double any = 0; // the receivers' gains are independent
-    for (const auto [index, chance] : by_receiver)
+    for (const auto& [index, chance] : by_receiver)
         any += (1 - any) * std::min(chance, 1.0);
     return any;
 }
@@ -66,19 +68,25 @@ std::optional<double> outage_curve::least_snr_db(double target,
 outage_analysis::outage_analysis(const link_description& link,
                                  outage_scheme use,
                                  size_t draws)
-    : d_link(link),
+    : d_given(link),
+      d_link(link),
       d_sent_as(link.messages.size())
 {
     using named = outage_scheme;
+    if (!link.channel.is_slow())
+        refuse("{}: only slow fading has an outage probability", link.name);
+    check_draws(draws);
     std::iota(d_sent_as.begin(), d_sent_as.end(), 0);
-    if (use == named::noise || use == named::all || use == named::flexible) {
+    if (use >= named::turns)
+        d_turns = std::make_shared<turn_outage>(link, use, draws);
+    if (d_turns || use == named::noise || use == named::all || use == named::flexible) {
         d_link = without_splits(link);
         const auto streams = link.streams();
         for (size_t s = 0; s < streams.size(); s++)
             for (const size_t m : streams[s].messages)
                 d_sent_as[m] = s;
     }
-    for (size_t r = 0; r < link.receivers.size(); r++) {
+    for (size_t r = 0; r < link.receivers.size() && !d_turns; r++) {
         receiver_spec& receiver = d_link.receivers[r];
         if (use != named::link && use != named::gaussian) {
             receiver.is_flexible = use == named::flexible || use == named::split_flexible;
@@ -106,12 +114,35 @@ std::vector<double> outage_analysis::sent_rates(const std::vector<double>& rates
 
 outage_curve outage_analysis::curve(const std::vector<double>& rates) const
 {
+    if (d_turns)
+        return d_turns->curve(sent_rates(rates));
     outage_curve found;
     for (const auto& receiver : d_receivers) {
         const auto own = receiver->limits(sent_rates(rates));
         found.directions.insert(found.directions.end(), own.begin(), own.end());
     }
     return found;
+}
+
+std::vector<std::pair<std::string, outage_curve>>
+outage_analysis::message_curves(const std::vector<double>& rates) const
+{
+    const outage_curve by_turns = d_turns ? curve(rates) : outage_curve();
+    std::vector<std::pair<std::string, outage_curve>> curves;
+    for (size_t r = 0; r < d_given.receivers.size(); r++) {
+        for (const size_t m : d_given.receivers[r].wants) {
+            outage_curve own;
+            if (!d_turns)
+                own.directions = d_receivers[r]->limits(sent_rates(rates), d_sent_as[m]);
+            for (const outage_curve::direction& one : by_turns.directions)
+                if (one.receiver == r && one.stream == d_sent_as[m])
+                    own.directions.push_back(one);
+            curves.emplace_back(d_given.receivers[r].name + "/" +
+                                    d_given.messages[m].name,
+                                std::move(own));
+        }
+    }
+    return curves;
 }
 
 double outage_analysis::headroom(const std::vector<double>& rates, double snr_db) const
@@ -131,6 +162,8 @@ double outage_analysis::snr_db_with(const std::vector<double>& rates,
                                     size_t receiver,
                                     const std::vector<std::vector<double>>& gains) const
 {
+    if (d_turns)
+        refuse("the SNR for given gains is not worked out for taking turns");
     if (receiver >= d_receivers.size() || gains.empty())
         refuse("expected one of the {} receivers, and gains for a block or more",
                d_receivers.size());

@@ -314,9 +314,13 @@ std::optional<double> limit_snr_db(const link_description& link, scheme use)
 {
     const std::vector<double> rates = message_rates(link);
     if (link.channel.is_slow()) {
-        if (use == scheme::time_sharing || is_turn_taking(use))
+        if (use == scheme::time_sharing)
             refuse("{}: time sharing is not worked out for slow fading", link.name);
-        return outage_analysis(link, static_cast<outage_scheme>(use))
+        return outage_analysis(link,
+                               use == scheme::turns ? outage_scheme::turns
+                               : use == scheme::turns_peak
+                                   ? outage_scheme::turns_peak
+                                   : static_cast<outage_scheme>(use))
             .curve(rates)
             .least_snr_db(link.channel.target_outage);
     }

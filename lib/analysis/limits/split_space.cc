@@ -47,8 +47,8 @@ split_space::split_space(const link_description& link, bool turns_phases, bool b
 {
     for (const transmitter_spec& transmitter : link.transmitters) {
         d_shares += transmitter.messages.size() - 1;
-        // Fading and scrambling hide a transmitter's common phase.
-        const bool first_is_free = link.channel.fading == fading::none &&
+        // Scrambling hides a transmitter's common phase, and so does most fading.
+        const bool first_is_free = !link.channel.gains()->statistics.nakagami_m &&
                                    !transmitter.scrambles &&
                                    &transmitter != &link.transmitters.front();
         if (turns_phases)

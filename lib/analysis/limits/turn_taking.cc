@@ -44,19 +44,18 @@ turn_taking::turn_taking(const link_description& link, scheme use)
 {
     for (const stream_spec& stream : link.streams()) {
         const size_t t = stream.transmitter;
-        double power = 0;
-        for (const size_t m : link.transmitters[t].messages)
-            power += link.messages[m].power;
         std::vector<path>& paths = d_paths.emplace_back();
         for (size_t r = 0; r < link.receivers.size(); r++) {
             if (!contains(link.receivers[r].wants, stream.messages.front()))
                 continue;
             const std::pair antennas(link.channel.antennas_of(t),
                                      link.channel.antennas_at(r));
-            const auto entry = d_capacities.try_emplace(
-                antennas, link.channel, antennas.first, antennas.second);
-            paths.push_back({ &entry.first->second,
-                              link.channel.gains_db[r][t] + 10 * std::log10(power) });
+            const auto entry = d_capacities.try_emplace(antennas, link.channel, r, t);
+            const double error = estimation_error::analysed(link, r).share;
+            paths.push_back(
+                { &entry.first->second,
+                  link.channel.gains_db[r][t] + 10 * std::log10(link.power_of(t)),
+                  { error, error } });
         }
         if (!paths.empty())
             d_streams[t].push_back(d_paths.size() - 1);
@@ -66,8 +65,8 @@ turn_taking::turn_taking(const link_description& link, scheme use)
 double turn_taking::bits(size_t stream, double snr_db) const
 {
     double least = INFINITY;
-    for (const auto [capacity, gain_db] : d_paths[stream])
-        least = std::min(least, capacity->at(snr_db + gain_db));
+    for (const auto& [capacity, gain_db, estimation] : d_paths[stream])
+        least = std::min(least, capacity->at(estimation.effective_db(snr_db + gain_db)));
     // A floor keeps the costs finite. It must fall with the SNR, or it would give bits
     // for no energy.
     return std::max(least, 1e-6 * std::min(as_ratio(snr_db - d_usual_db), 1.0));

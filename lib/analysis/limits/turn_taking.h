@@ -13,6 +13,7 @@
 #include <gnuradio/multiuser/limits.h>
 
 #include "analysis/limits/lone_capacity.h"
+#include "model/estimation_error.h"
 
 #include <map>
 
@@ -44,7 +45,8 @@ public:
 private:
     struct path {
         const lone_capacity* capacity;
-        double gain_db; //!< with the transmitter's mean power
+        double gain_db;              //!< with the transmitter's mean power
+        estimation_error estimation; //!< for a received power of 1
     };
 
     double bits(size_t stream, double snr_db) const;

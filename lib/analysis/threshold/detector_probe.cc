@@ -123,7 +123,8 @@ received_frame receive(const link_description& link,
     }
 
     channel_spec channel = link.channel;
-    channel.fading = state.empty() ? channel.fading : fading::none;
+    if (!state.empty())
+        channel.source = channel_spec().gains();
     received_frame received;
     channel_model(channel).propagate(inputs, link.length, receiver, snr_db, {}, received);
     if (!state.empty())
@@ -188,6 +189,9 @@ detector_probe::detector_probe(link_description link,
             table_at(*discrete, receiver, std::exchange(snr_db, 0));
         discrete->flips[receiver] = 0;
     }
+    if (state.empty())
+        snr_db = estimation_error::analysed(link, receiver).effective_db(snr_db);
+    link.channel.estimation_errors_db.clear();
     // Only the sum of gain and SNR matters, and a channel takes each only within max_db.
     const double usual_db = usual_snr_db(link, receiver);
     for (size_t r = 0; r < link.receivers.size(); r++)

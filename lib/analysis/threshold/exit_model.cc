@@ -6,6 +6,7 @@
 #include "analysis/threshold/exit_model.h"
 
 #include "analysis/threshold/detector_probe.h"
+#include "analysis/threshold/threshold_obstacles.h"
 #include "base/errors.h"
 
 #include <algorithm>
@@ -63,6 +64,7 @@ exit_model::exit_model(const link_description& link,
     : d_heard(link, receiver),
       d_state(state)
 {
+    check_channel_has_threshold(link, receiver);
     if (needs_probe(link, receiver))
         d_measured = link.seen_by(receiver);
     else

@@ -19,7 +19,8 @@ using chances = std::vector<std::pair<double, double>>;
 
 constexpr double least_change = 1e-10;
 
-void check_link(const link_description& link, size_t receiver)
+//! Returns whether its gains fade.
+bool check_link(const link_description& link, size_t receiver)
 {
     const receiver_spec& spec = link.receivers.at(receiver);
     const char* obstacle = spec.is_flexible ? "flexible decoding" : nullptr;
@@ -31,22 +32,28 @@ void check_link(const link_description& link, size_t receiver)
         indistinct +=
             signal.spreading && !signal.spreading->seed() && !signal.scrambling ? 1 : 0;
     }
-    if (link.channel.fading == fading::none && indistinct > 1)
+    const gain_statistics known = link.channel.gains()->statistics;
+    if (known.is_fixed && indistinct > 1)
         obstacle = "users that neither interleave nor scramble";
-    if (link.channel.is_slow() || link.channel.discrete)
+    if (!known.is_fixed && !known.is_rayleigh())
+        obstacle = "other gains than fixed or independent Rayleigh ones";
+    if (known.is_slow || link.channel.discrete)
         obstacle = "slow fading or a discrete channel";
     if (obstacle)
         refuse("{}: with repetition or the gaussian detector, thresholds are not worked "
                "out for {}; `sim` measures such links",
                spec.place,
                obstacle);
+    return !known.is_fixed;
 }
 
 //! How much of one signal's power lies in the direction of another's, times 2.
-double overlap(const link_description& link, const message_spec& a, const message_spec& b)
+double overlap(const link_description& link,
+               bool fades,
+               const message_spec& a,
+               const message_spec& b)
 {
-    const bool turns = link.channel.fading == fading::fast ||
-                       link.transmitters[a.transmitter].scrambles ||
+    const bool turns = fades || link.transmitters[a.transmitter].scrambles ||
                        link.transmitters[b.transmitter].scrambles;
     if ((turns && a.transmitter != b.transmitter) || a.modulation || b.modulation)
         return 1;
@@ -81,13 +88,15 @@ double averaged(const chances& sums, double chip, double rest, const Function& f
 }
 
 //! How many of the `others` interfere with a message, counted by their overlap.
-double
-overlaps(const link_description& link, const std::vector<size_t>& others, size_t own)
+double overlaps(const link_description& link,
+                bool fades,
+                const std::vector<size_t>& others,
+                size_t own)
 {
     double sum = 0;
     for (const size_t m : others)
         if (m != own)
-            sum += overlap(link, link.messages[m], link.messages[own]);
+            sum += overlap(link, fades, link.messages[m], link.messages[own]);
     return sum;
 }
 
@@ -104,9 +113,9 @@ double raised(double x, int n)
 mean_evolution::mean_evolution(const link_description& link,
                                size_t receiver,
                                bool couples)
-    : d_fades(link.channel.fading == fading::fast)
+    : d_fades(check_link(link, receiver)),
+      d_estimation(estimation_error::analysed(link, receiver))
 {
-    check_link(link, receiver);
     const auto power_of = [&](size_t m) {
         const message_spec& message = link.messages[m];
         return message.power *
@@ -142,8 +151,8 @@ mean_evolution::mean_evolution(const link_description& link,
     }
     for (group& own : d_groups)
         for (const group& others : d_groups)
-            own.interference.push_back(others.power *
-                                       overlaps(link, others.messages, own.messages[0]));
+            own.interference.push_back(
+                others.power * overlaps(link, d_fades, others.messages, own.messages[0]));
 }
 
 size_t mean_evolution::zone_of(size_t index, size_t variable) const
@@ -154,7 +163,7 @@ size_t mean_evolution::zone_of(size_t index, size_t variable) const
 
 void mean_evolution::start(double snr_db)
 {
-    d_noise = std::pow(10.0, -snr_db / 10);
+    d_noise = std::pow(10.0, -d_estimation.effective_db(snr_db) / 10);
     d_worst = 1;
     d_states.assign(d_groups.size(), {});
     for (size_t g = 0; g < d_groups.size(); g++) {
@@ -297,7 +306,7 @@ void mean_evolution::hold_checks(double mean)
 double mean_evolution::bhattacharyya(size_t index, double snr_db) const
 {
     const group& own = d_groups[index];
-    double noise = std::pow(10.0, -snr_db / 10);
+    double noise = std::pow(10.0, -d_estimation.effective_db(snr_db) / 10);
     for (size_t g = 0; g < d_groups.size(); g++)
         noise += d_groups[g].code ? 0 : own.interference[g];
     const double snr = own.chip_power() / noise;

@@ -11,6 +11,7 @@
 #include <gnuradio/multiuser/threshold.h>
 
 #include "analysis/ensemble/ensemble.h"
+#include "model/estimation_error.h"
 
 namespace gr::multiuser {
 
@@ -92,6 +93,7 @@ private:
     void update_checks(size_t index);
 
     bool d_fades;
+    estimation_error d_estimation;
     std::vector<group> d_groups;
     size_t d_zones = 1; //!< stretches of the frame that have their own interference
     std::vector<group_state> d_states;

@@ -38,13 +38,15 @@ std::vector<double> rare_constants(const link_description& link,
         const double span = std::log(100 / target);
         const double chance =
             std::exp(-span * std::fmod((static_cast<double>(d) + 0.5) * M_SQRT2, 1.0));
-        const auto n = static_cast<double>(directions[d].gains);
+        const double n = directions[d].gains;
         const double length_db =
             n == 0 ? 0 : 10 * std::log10(boost::math::gamma_p_inv(n, chance) / n);
         const exit_model model(link, receiver, all.state(d));
         for (size_t j = 0; j < samples.size(); j++)
             samples[j][d] = { model.bhattacharyya(
-                                  j, snr_db + length_db, codes[model.message(j)]),
+                                  j,
+                                  all.heard().estimation.effective_db(snr_db) + length_db,
+                                  codes[model.message(j)]),
                               directions[d].weight * (n == 0 ? 1 : span * chance) };
     });
 
@@ -142,6 +144,7 @@ outage_curve word_error_curve(const link_description& link,
 {
     std::map<size_t, std::vector<ensemble>> given;
     for (size_t r = 0; r < link.receivers.size(); r++) {
+        check_channel_has_threshold(link, r);
         if (evolves_means(link, r))
             make_mean_engine(link, r); // which refuses slow fading, and says why
         if (auto own = decoded_ensembles(link, r); !find_obstacle(link, r, own))

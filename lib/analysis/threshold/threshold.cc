@@ -116,7 +116,7 @@ load_point threshold_with_load(const link_description& link, size_t users, size_
     };
     if (!own.is_coupled())
         changes.emplace_back(each + "rate", fmt::to_string(rate));
-    const auto loaded = link_description::parse(link.to_yaml(), changes);
+    const auto loaded = link.with_overrides(changes);
     return { static_cast<double>(users) * rate,
              threshold_snr_db(loaded, 0, threshold_method::exit),
              unterminated_limit_snr_db(loaded) };

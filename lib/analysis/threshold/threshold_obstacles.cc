@@ -5,6 +5,7 @@
 
 #include "analysis/threshold/threshold_obstacles.h"
 
+#include "analysis/limits/fading_samples.h"
 #include "model/names.h"
 
 namespace gr::multiuser {
@@ -49,7 +50,7 @@ bool are_twins(const link_description& link,
     };
     const bool share_a_path =
         a.transmitter == b.transmitter ||
-        (link.channel.fading == fading::none && !link.channel.discrete &&
+        (link.channel.gains()->statistics.is_fixed && !link.channel.discrete &&
          !link.scrambling_of(a.transmitter) && !link.scrambling_of(b.transmitter) &&
          link.channel.antennas_of(a.transmitter) ==
              link.channel.antennas_of(b.transmitter));
@@ -87,6 +88,22 @@ std::optional<std::string> twin_warning(const link_description& link, size_t rec
                                    link.messages[std::min(a, b)].name,
                                    link.messages[std::max(a, b)].name);
     return std::nullopt;
+}
+
+void check_channel_has_threshold(const link_description& link, size_t receiver)
+{
+    const receiver_spec& spec = link.receivers[receiver];
+    const gain_statistics known = link.channel.gains()->statistics;
+    if (known.is_slow && !samples_keep_blocks(known))
+        refuse("{}: thresholds and designs are for endless frames, which would see all "
+               "gains of multipath or a trace, and not the few of a real one; design for "
+               "`fading: fast` or "
+               "`block`, and measure with `sim` or `limits`",
+               link.name);
+    if (spec.residual() > 0)
+        refuse("{}: thresholds and designs assume that SIC cancels fully; leave out "
+               "residual_db for them, and measure it with `sim` or `limits`",
+               spec.place);
 }
 
 std::optional<std::string> find_obstacle(const link_description& link,

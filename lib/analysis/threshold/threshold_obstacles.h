@@ -13,6 +13,9 @@ namespace gr::multiuser {
 //! By message. Those that the receiver does not decode need no code, and stay empty.
 std::vector<ensemble> decoded_ensembles(const link_description& link, size_t receiver);
 
+//! Refuses a channel or a receiver that thresholds are not worked out for.
+void check_channel_has_threshold(const link_description& link, size_t receiver);
+
 //! Why no SNR is enough for the receiver, if that shows without iterating.
 std::optional<std::string> find_obstacle(const link_description& link,
                                          size_t receiver,

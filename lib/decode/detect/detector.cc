@@ -8,8 +8,10 @@
 #include "base/dispatch.h"
 #include "base/errors.h"
 #include "decode/detect/gaussian_detector.h"
+#include "decode/detect/imperfect_canceller.h"
 #include "decode/detect/matched_filter.h"
 #include "decode/detect/mmse_detector.h"
+#include "decode/detect/own_detector.h"
 #include "decode/detect/pair_detector.h"
 #include "decode/detect/stage_detector.h"
 #include "decode/detect/trellis/trellis_detector.h"
@@ -75,14 +77,11 @@ make_channel_detector(const receiver_model& model, size_t length, bool& takes_tr
     return std::make_unique<state_node>(model, length);
 }
 
-} // namespace
-
-std::unique_ptr<detector>
-make_detector(const receiver_model& model, size_t length, size_t copies)
+std::unique_ptr<detector> with_stages(std::unique_ptr<detector> inner,
+                                      const receiver_model& model,
+                                      size_t length,
+                                      bool takes_trellises)
 {
-    check_memory(model, length, copies);
-    bool takes_trellises = false;
-    auto inner = make_channel_detector(model, length, takes_trellises);
     std::vector<stage_detector::steps> messages;
     bool uses_priors = false;
     for (const signal_model& signal : model.signals) {
@@ -103,6 +102,29 @@ make_detector(const receiver_model& model, size_t length, size_t copies)
     }
     return std::make_unique<stage_detector>(
         std::move(inner), std::move(messages), uses_priors);
+}
+
+} // namespace
+
+std::vector<std::unique_ptr<detector>> make_detectors(const receiver_model& model,
+                                                      size_t length,
+                                                      size_t count,
+                                                      size_t most_count)
+{
+    std::vector<std::unique_ptr<detector>> detectors(count);
+    if (model.own_detector)
+        detectors = make_own_detectors(model, length, count);
+    else
+        check_memory(model, length, most_count);
+    for (std::unique_ptr<detector>& one : detectors) {
+        bool takes_trellises = false;
+        if (!one)
+            one = make_channel_detector(model, length, takes_trellises);
+        if (model.residual > 0)
+            one = with_imperfect_cancelling(std::move(one), model, length);
+        one = with_stages(std::move(one), model, length, takes_trellises);
+    }
+    return detectors;
 }
 
 } // namespace gr::multiuser

@@ -38,6 +38,12 @@ public:
     //! Gives each bit's LLR from the samples and all other priors, within max_message.
     virtual void get_extrinsic(size_t message, llr* extrinsic) = 0;
 
+    //! Tells that get_extrinsic() comes next, once all frames of a batch have been told.
+    virtual void announce(size_t /*message*/) {}
+
+    //! Tells that a message's last priors are its decisions, which SIC now cancels.
+    virtual void cancel(size_t /*message*/) {}
+
     //! The LDPC iterations for which its LLRs should be kept, because fresh ones cost
     //! more than an iteration does.
     virtual int patience() const { return 1; }
@@ -65,12 +71,20 @@ public:
 ldpc_code::sptr code_stand_in();
 
 /*!
- * \brief The detector that suits a receiver, with its messages' stages.
+ * \brief The detectors that suit a receiver, with its messages' stages.
  *
- * \param length of the frame or piece that it observes, in channel uses
- * \param copies how many of it the caller may need, for the limit on memory
+ * \param length of the frame or piece that each observes, in channel uses
+ * \param count of the frames that are decoded at a time
+ * \param most_count the same on any processor, for the limit on memory
  */
-std::unique_ptr<detector>
-make_detector(const receiver_model& model, size_t length, size_t copies = 1);
+std::vector<std::unique_ptr<detector>> make_detectors(const receiver_model& model,
+                                                      size_t length,
+                                                      size_t count,
+                                                      size_t most_count);
+
+inline std::unique_ptr<detector> make_detector(const receiver_model& model, size_t length)
+{
+    return std::move(make_detectors(model, length, 1, 1).front());
+}
 
 } // namespace gr::multiuser

@@ -36,6 +36,8 @@ public:
     }
     void set_prior(size_t message, const llr* prior) override;
     void get_extrinsic(size_t message, llr* extrinsic) override;
+    void announce(size_t message) override { d_inner->announce(message); }
+    void cancel(size_t message) override { d_inner->cancel(message); }
     int patience() const override { return d_inner->patience(); }
     void set_horizon(size_t parts, size_t whole) override;
 

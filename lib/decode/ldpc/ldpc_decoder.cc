@@ -29,10 +29,13 @@ bool fills_vectors(size_t width, size_t lanes)
 
 size_t slots_to_fill(const receiver_model& model, size_t lanes)
 {
+    // A program's own detector gets batches, since each call may cost it much.
+    const size_t batch_bits = model.own_detector ? 1 << 15 : 0;
     size_t slots = 1;
     for (const signal_model& signal : model.signals)
         while (signal.code && slots < lanes &&
-               !fills_vectors(signal.code->quasi_cyclic().base.lifting * slots, lanes))
+               (slots * signal.code->length() < batch_bits ||
+                !fills_vectors(signal.code->quasi_cyclic().base.lifting * slots, lanes)))
             slots *= 2;
     return slots;
 }

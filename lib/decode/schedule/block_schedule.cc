@@ -43,8 +43,8 @@ public:
         // Counted for the widest vectors, so that all machines accept the same links.
         const size_t most_slots = most_slots_needed(model);
         const bool is_single = model.decodes_singly || most_slots == 1;
-        for (size_t s = 0; s < slots; s++)
-            d_slots.push_back({ make_detector(model, d_length, most_slots) });
+        for (auto& one : make_detectors(model, d_length, slots, most_slots))
+            d_slots.push_back({ std::move(one) });
         if (model.is_flexible)
             d_chooser.emplace(model, d_length);
         for (size_t j = 0; j < model.signals.size(); j++) {
@@ -80,12 +80,15 @@ public:
         make_room();
     }
 
-    void push_llrs(const float* nats) override
+    void push_llrs(const float* nats, const observation& frame) override
     {
         message_state& message = d_messages.front();
-        const size_t s = begin_frame({}, false);
+        const size_t s = begin_frame(frame, false);
         d_quantise(nats, d_length, d_llrs.data());
-        message.decoder->start(s, d_llrs.data());
+        if (frame.resumes && can_resume() && message.had_started)
+            message.decoder->set_channel(s, d_llrs.data());
+        else
+            message.decoder->start(s, d_llrs.data());
         message.started |= only(s);
         make_room();
     }
@@ -270,7 +273,14 @@ private:
     void iterate_message(size_t m, slot_set ending)
     {
         message_state& message = d_messages[m];
-        for_each_slot(message.open, [&](size_t s) { detect(m, s); });
+        slot_set asking = 0;
+        for_each_slot(message.open, [&](size_t s) {
+            if (!needs_llrs(message, s))
+                return;
+            asking |= only(s);
+            d_slots[s].detector->announce(m);
+        });
+        for_each_slot(asking, [&](size_t s) { detect(m, s); });
         message.decoder->iterate();
         const slot_set settled = settled_slots(message, ending);
         const slot_set closed = settled | (is_successive() ? ending : 0);
@@ -333,21 +343,24 @@ private:
         }
     }
 
+    bool needs_llrs(const message_state& message, size_t s) const
+    {
+        return (message.started & only(s)) == 0 ||
+               (d_slots[s].has_resumed && age_of(s) == 0) ||
+               (d_slots[s].uses_priors &&
+                (detects_at(s, age_of(s)) || message.is_uncoded));
+    }
+
     //! Passes the detector's extrinsic LLRs to the decoder of message m, in slot s.
     void detect(size_t m, size_t s)
     {
-        detector& detector = *d_slots[s].detector;
-        ldpc_decoder& decoder = *d_messages[m].decoder;
-        if ((d_messages[m].started & only(s)) == 0) {
-            d_messages[m].started |= only(s);
-            detector.get_extrinsic(m, d_llrs.data());
-            decoder.start(s, d_llrs.data());
-        } else if ((d_slots[s].has_resumed && age_of(s) == 0) ||
-                   (d_slots[s].uses_priors &&
-                    (detects_at(s, age_of(s)) || d_messages[m].is_uncoded))) {
-            detector.get_extrinsic(m, d_llrs.data());
-            decoder.set_channel(s, d_llrs.data());
-        }
+        message_state& message = d_messages[m];
+        d_slots[s].detector->get_extrinsic(m, d_llrs.data());
+        if ((message.started & only(s)) == 0)
+            message.decoder->start(s, d_llrs.data());
+        else
+            message.decoder->set_channel(s, d_llrs.data());
+        message.started |= only(s);
     }
 
     //! Passes that decoder's extrinsic LLRs to the detector.
@@ -385,6 +398,8 @@ private:
             message.get_hard_llrs(s, d_llrs.data());
             d_slots[s].detector->set_prior(m, d_llrs.data());
         }
+        if (is_successive())
+            d_slots[s].detector->cancel(m);
     }
 
     bit_beliefs beliefs_of(const message_state& message, size_t s)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// Implements code_decoder.
+// Implements code_decoder and resumable_decoder.
 
 #include <gnuradio/multiuser/code_decoder.h>
 
@@ -18,6 +18,15 @@ lone_message(const ldpc_code::sptr& code, int iterations, update_rule rule, bool
     return model;
 }
 
+receiver_model lone_frame(const ldpc_code::sptr& code, update_rule rule)
+{
+    if (code->coupling())
+        refuse("a coupled code's sliding window cannot resume");
+    receiver_model model = lone_message(code, default_iterations, rule, true);
+    model.decodes_singly = true;
+    return model;
+}
+
 } // namespace
 
 code_decoder::code_decoder(const ldpc_code::sptr& code,
@@ -28,7 +37,7 @@ code_decoder::code_decoder(const ldpc_code::sptr& code,
 {
 }
 
-void code_decoder::push(const float* llrs) { d_decoder.d_engine->push_llrs(llrs); }
+void code_decoder::push(const float* llrs) { d_decoder.d_engine->push_llrs(llrs, {}); }
 
 decoded_message code_decoder::decode(const float* llrs)
 {
@@ -38,6 +47,22 @@ decoded_message code_decoder::decode(const float* llrs)
     if (!frame || pop())
         refuse("decode() was called while earlier frames were waiting");
     return std::move(frame->messages.front());
+}
+
+resumable_decoder::resumable_decoder(const ldpc_code::sptr& code, update_rule rule)
+    : d_decoder(lone_frame(code, rule))
+{
+}
+
+decoded_frame resumable_decoder::decode(const float* llrs, int iterations)
+{
+    if (iterations < 1 || iterations > max_iterations)
+        refuse("iterations must be from 1 to {}, not {}", max_iterations, iterations);
+    observation frame;
+    frame.iterations = iterations;
+    frame.resumes = std::exchange(d_resumes, true);
+    d_decoder.d_engine->push_llrs(llrs, frame);
+    return d_decoder.pop().value_or(decoded_frame());
 }
 
 } // namespace gr::multiuser

@@ -22,7 +22,8 @@ constexpr size_t most_heard = 1 << 17;
 
 descrambler::descrambler(const receiver_model& model)
     : d_paths(model.gains()),
-      d_transmitters(model.transmitters)
+      d_transmitters(model.transmitters),
+      d_estimation_noise(model.estimation_noise)
 {
     for (const signal_model& signal : model.signals) {
         for (size_t first = 0; first < d_paths.size(); first += d_transmitters) {
@@ -110,6 +111,7 @@ bool descrambler::is_silent(const signal_model& signal) const
 observation descrambler::turned(const observation& piece, size_t first, size_t count)
 {
     observation plain = piece;
+    plain.noise_variance += d_estimation_noise;
     for (size_t t = 0; t < d_paths.size(); t++) {
         path& one = d_paths[t];
         if (!one.seed)

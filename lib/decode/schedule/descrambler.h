@@ -33,8 +33,9 @@ public:
     //! absent.
     bool is_silent(const signal_model& signal) const;
 
-    //! Returns the piece with the scrambling phases in its gains, and with zero gains for
-    //! absent transmitters. The result is valid until the next call of this or listen().
+    //! Returns the piece as a detector takes it: with the scrambling phases in its gains,
+    //! zero gains for absent transmitters, and the gains' errors in its noise. The result
+    //! is valid until the next call of this or listen().
     observation turned(const observation& piece, size_t first, size_t count);
 
 private:
@@ -56,6 +57,7 @@ private:
 
     std::vector<path> d_paths; //!< like the gains
     size_t d_transmitters;
+    float d_estimation_noise;
 };
 
 } // namespace gr::multiuser

@@ -25,12 +25,13 @@ public:
     virtual std::optional<decoded_frame> pop() = 0;
 
     //! For a model with a lone BPSK message and no stages: pushes its LLRs, in nats.
-    virtual void push_llrs(const float* nats)
+    //! \param frame gives only its `iterations` and `resumes`
+    virtual void push_llrs(const float* nats, const observation& frame)
     {
         // With gain 1 and noise variance 4, a sample is its own LLR.
         const std::vector<sample> samples(nats, nats + length());
         const std::vector<sample> gains(length(), 1);
-        push({ { samples.data() }, { gains.data() }, 4 });
+        push({ { samples.data() }, { gains.data() }, 4, {}, frame.iterations });
     }
 };
 

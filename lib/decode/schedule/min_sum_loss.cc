@@ -6,10 +6,10 @@
 
 #include "decode/schedule/min_sum_loss.h"
 
+#include "base/box_muller.h"
 #include "base/dispatch.h"
 #include "base/errors.h"
 #include "base/random.h"
-#include "channel/box_muller.h"
 #include "decode/ldpc/ldpc_decoder.h"
 
 #include <cmath>
@@ -72,13 +72,12 @@ double min_sum_loss_db(const ldpc_code::sptr& code)
         std::clamp<size_t>(trial_bits / code->length(), 1, most_trial_frames);
     threshold_trial exact(code, update_rule::sum_product);
     threshold_trial scaled(code, update_rule::min_sum);
-    random_stream random({}, random_use::noise);
     std::vector<float> noise(code->length());
-    std::vector<sample> pairs(padded_length(noise.size()));
+    std::vector<sample> pairs;
     double sum_db = 0;
     for (size_t frame = 0; frame < frames; frame++) {
-        random.fill_words(pairs.data(), pairs.size());
-        chosen_box_muller()(std::sqrt(2.0F), pairs.data(), pairs.size());
+        fill_gaussian(
+            { { 0, 0, frame }, random_use::noise }, std::sqrt(2.0F), noise.size(), pairs);
         std::transform(pairs.data(),
                        pairs.data() + noise.size(),
                        noise.begin(),

@@ -33,7 +33,9 @@ design_for_single_users(link_description link, irregular_options family, design_
 {
     if (run.options.snr_db)
         refuse("single-user codes are designed for given rates, not for an SNR");
-    reachable_limit_db(link);
+    link_description informed = link;
+    informed.channel.estimation_errors_db.clear();
+    reachable_limit_db(informed);
     family.single_user = false;
     design_options options = run.options;
     options.family = family;
@@ -42,8 +44,8 @@ design_for_single_users(link_description link, irregular_options family, design_
         link_description alone =
             link_description::parse("transmitters: {tx1: {messages: {m1: }}}");
         alone.length = link.code_length(m);
-        alone.channel.fading =
-            link.channel.fading == fading::fast ? fading::fast : fading::none;
+        if (!link.channel.is_slow())
+            alone.channel.source = link.channel.gains();
         alone.messages[0].rate = message_rates(link)[m] / link.messages[m].inner_rate();
         set_code(link.messages[m],
                  design_codes(alone, options, run.progress)

@@ -6,6 +6,7 @@
 
 #include "analysis/limits/fading_directions.h"
 #include "analysis/limits/snr_search.h"
+#include "analysis/threshold/threshold_obstacles.h"
 #include "base/parallel.h"
 #include "design/irregular/design_problem.h"
 
@@ -107,6 +108,8 @@ std::unique_ptr<design_problem> make_design_problem(const link_description& link
         return std::make_unique<design_problem>(
             link, std::move(sought), std::move(engines));
     }
+    for (size_t r = 0; r < link.receivers.size(); r++)
+        check_channel_has_threshold(link, r);
     outage_curve cases;
     for (const auto& [direction, state] :
          critical_cases(link, draws, cases_per_receiver)) {

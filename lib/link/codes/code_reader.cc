@@ -9,6 +9,7 @@
 
 #include "base/text.h"
 #include "code/construct/protograph.h"
+#include "code/matrix/no_code.h"
 #include "link/codes/code_cache.h"
 #include "link/codes/given_code_reader.h"
 #include "link/codes/recipe_reader.h"
@@ -127,10 +128,7 @@ void use_no_code(size_t length, message_spec& message, const setting& entry)
     message.code = when_needed([length, place = entry.place]() -> ldpc_code::sptr {
         if (length == 0)
             refuse("{}: a message without a code needs the link's length", place);
-        return at_place(place, [&] {
-            return std::make_shared<ldpc_code>(parity_check_matrix(
-                length, std::vector<index_list>(std::gcd<size_t>(length, 64))));
-        });
+        return at_place(place, [&] { return no_code(length); });
     });
 }
 

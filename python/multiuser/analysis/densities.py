@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
-from ..chart import save_charts
+from ..chart import draw_charts
 from ..multiuser_python import Link, RateRegion
 from .regions import Limits
 from ..simulation import PathLike
@@ -130,7 +130,7 @@ class DiscreteLimits(Limits):
             "sum_capacity": self.sum_capacity,
         }
 
-    def plot(self, path: PathLike) -> None:
+    def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draws the regions of a link with two streams, and marks its rates."""
         chart = self._rate_chart("")
         chart.draw("this link", self.boundary([self.regions["link"]]), "-")
@@ -139,4 +139,4 @@ class DiscreteLimits(Limits):
         for name in self.density_schemes:
             if name != "link" or is_split:
                 chart.draw(DENSITY_TITLES[name], self.hull(name), styles[name])
-        save_charts([chart], path)
+        return draw_charts([chart], path, ax)

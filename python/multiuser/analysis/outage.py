@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
-from ..chart import Chart, save_charts
+from ..chart import Chart, draw_charts
 from ..multiuser_python import InputError, Link, OutageAnalysis, OutageCurve
 from .regions import Limits, by_stream
 from ..simulation import PathLike
@@ -47,21 +47,35 @@ class OutageLimits(Limits):
 
     @property
     def schemes(self) -> list[str]:
-        """Those with rate splitting count only if the link has split a stream."""
-        has_split = len(self.link.messages) > len(self.link.streams)
-        names = core.OUTAGE_SCHEMES
-        return [name for name in names if has_split or not name.startswith("split")]
+        """Rate splitting counts only if a stream is split, and turns if there are two."""
+        left_out = ("split",) * (len(self.link.messages) == len(self.link.streams))
+        left_out += ("turns",) * (len(self.link.streams) == 1)
+        return [name for name in core.OUTAGE_SCHEMES if not name.startswith(left_out)]
 
     @property
     def _proportions(self) -> list[float]:
         rates = [message.rate for message in self.link.messages]
         return rates if self._has_rates else [0.25] * len(rates)
 
-    def curve(self, scheme: str = "link") -> OutageCurve:
-        """The outage probability of the link's rates at any SNR."""
+    @property
+    def _given_rates(self) -> list[float | None]:
         if self.stream_rates is None:
             raise InputError(f"{self.link.name}: an outage needs every message's rate")
-        return self._analysis(scheme).curve(list(self.rates.values()))
+        return list(self.rates.values())
+
+    def curve(self, scheme: str = "link") -> OutageCurve:
+        """The outage probability of the link's rates at any SNR."""
+        return self._analysis(scheme).curve(self._given_rates)
+
+    def message_curves(self, scheme: str = "link") -> dict[str, OutageCurve]:
+        """The same for each wanted message, by names such as "rx1/u1"."""
+        return dict(self._analysis(scheme).message_curves(self._given_rates))
+
+    @property
+    def outages(self) -> dict[str, float]:
+        """Of each wanted message. It is empty unless all messages have rates."""
+        curves = self.message_curves() if self.stream_rates else {}
+        return {name: curve.probability(self.snr_db) for name, curve in curves.items()}
 
     def outage_of(self, scheme: str) -> float | None:
         return self.curve(scheme).probability(self.snr_db) if self.stream_rates else None
@@ -135,9 +149,25 @@ class OutageLimits(Limits):
             if rate is not None
         }
 
+    def summaries(self, scheme: str, snrs_db: list[float]) -> list[dict[str, Any]]:
+        whole, own = self.curve(scheme), self.message_curves(scheme)
+        limit_db = whole.least_snr_db(self.link.target_outage)
+        return [
+            {
+                "limit_snr_db": limit_db,
+                "outage": whole.probability(snr_db),
+                "messages": {
+                    name: {"outage": curve.probability(snr_db)}
+                    for name, curve in own.items()
+                },
+            }
+            for snr_db in snrs_db
+        ]
+
     def to_dict(self) -> dict[str, Any]:
         fields = self._fields(
             {name: self.least_snr_db(name) for name in self.schemes},
+            outages=self.outages,
             target_outage=self.link.target_outage,
             singleton_bounds=self.singleton_bounds,
         )
@@ -158,7 +188,7 @@ class OutageLimits(Limits):
         chart.view = (0, reach, 0, reach)
         return chart
 
-    def plot(self, path: PathLike) -> None:
+    def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draws the outage probability, and any plane regions of rates and gains."""
         schemes = self.schemes if len(self.link.messages) > 1 else ["link", "gaussian"]
         charts = [
@@ -172,5 +202,7 @@ class OutageLimits(Limits):
                     name, self.rate_boundary(name), "-" if name == "link" else "--"
                 )
         if self.has_gain_plane:
-            charts.append(self._gain_chart(schemes))
-        save_charts(charts, path)
+            charts.append(
+                self._gain_chart([one for one in schemes if "turns" not in one])
+            )
+        return draw_charts(charts, path, ax)

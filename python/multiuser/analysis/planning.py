@@ -10,7 +10,7 @@ from tqdm import tqdm
 from ..multiuser_python import Link, multi_edge_obstacle, run_plan
 from ..simulation import PathLike, as_link
 from .code_design import WORKING_MARGIN_DB, Design, design, raise_snr
-from .regions import Limits
+from .thresholds import limits
 
 BASELINES = ("turns", "turns-peak")
 
@@ -43,7 +43,7 @@ class Plan(Design):
     def schemes(self) -> dict[str, dict[str, Any]]:
         """As `limits` gives them: for taking turns, each candidate, and the link."""
         snr_db = self.link.snr_db
-        own = Limits(self.link, snr_db)
+        own = limits(self.link)
         rows = [
             (name, own.largest_sum_rate(name), own.least_snr_db(name))
             for name in BASELINES
@@ -51,7 +51,7 @@ class Plan(Design):
         rows += [
             (
                 name,
-                Limits(one.link, snr_db).largest_sum_rate(
+                limits(one.link, snr_db).largest_sum_rate(
                     "noise" if name == "noise" else "link"
                 ),
                 one.limit_snr_db,
@@ -132,7 +132,7 @@ def plan(
     )
     if snr_db is not None and not found.interrupted:
         # The other schemes are compared at the rates that the codes have reached.
-        reached = Limits(found.link, snr_db).stream_rates or []
+        reached = limits(found.link).stream_rates or []
         try:
             candidates, _, _ = _search(link, reached, None, progress)
             candidates.setdefault(

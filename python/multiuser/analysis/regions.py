@@ -2,7 +2,7 @@
 """Rate regions: what information theory allows without outages."""
 
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
-from ..chart import Chart, save_charts
+from ..chart import Chart, draw_charts
 from ..multiuser_python import Link, RateRegion
 from ..simulation import PathLike, link_as_run
 
@@ -128,6 +128,17 @@ class Limits:
             points.append(best[int(np.argmax(np.dot(best, weights)))])
         return np.array([(points[0][0], 0), *points, (0, points[-1][1])])
 
+    def summaries(self, scheme: str, snrs_db: list[float]) -> list[dict[str, Any]]:
+        """A scheme's main figures at each of these SNRs, for a sweep."""
+        limit_db = self.least_snr_db(scheme)
+        return [
+            {
+                "limit_snr_db": limit_db,
+                "sum_rate": replace(self, snr_db=snr_db).largest_sum_rate(scheme),
+            }
+            for snr_db in snrs_db
+        ]
+
     def _fields(self, limits_db: dict[str, float | None], **more: Any) -> dict[str, Any]:
         """Those of every kind of channel, for the schemes with these least SNRs."""
         return {
@@ -159,14 +170,14 @@ class Limits:
             for name, split in zip(SEARCHES, splits)
         }
 
-    def plot(self, path: PathLike) -> None:
+    def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draws the regions of a link with two streams, and marks its rates."""
         chart = self._rate_chart(f"at {self.snr_db:g} dB")
         for name, region in self.regions.items():
             chart.draw(name, self.boundary([region]), "-" if name == "link" else "--")
         if len(self.best_powers.tried) > 1:
             chart.draw("any powers", self.boundary(self.best_powers.tried), "-")
-        save_charts([chart], path)
+        return draw_charts([chart], path, ax)
 
     def _rate_chart(self, condition: str) -> Chart:
         streams = self.link.streams

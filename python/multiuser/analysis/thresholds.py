@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import multiuser_python as core
-from ..chart import save_charts
+from ..chart import draw_charts
 from .densities import DiscreteLimits, flips_at
 from ..multiuser_python import Link, OutageCurve
 from .outage import OutageLimits, probability_chart
@@ -160,7 +160,9 @@ class Threshold:
             "warnings": self.warnings,
         }
 
-    def plot(self, path: PathLike, snr_db: float | None = None) -> None:
+    def plot(
+        self, path: PathLike | None = None, snr_db: float | None = None, *, ax: Any = None
+    ) -> Any:
         """Draws EXIT charts, by default 0.15 dB above the threshold, and IDMA's wave.
 
         Under slow fading, it draws the frame error rate beside the outage probability.
@@ -170,7 +172,7 @@ class Threshold:
         if self.curve:
             outage = OutageLimits(self.link, self.link.snr_db).curve()
             curves = {"long codes": self.curve, "outage": outage}
-            return save_charts([probability_chart(self.link, curves)], path)
+            return draw_charts([probability_chart(self.link, curves)], path, ax)
         if snr_db is None:
             found = self.threshold_snr_db
             snr_db = self.link.snr_db if found is None else found + 0.15
@@ -182,7 +184,8 @@ class Threshold:
             self.link.receivers[index].name: core.decoding_wave(self.link, index, snr_db)
             for index in self._receivers_with_waves
         }
-        plot_exit_charts(charts, waves, f"{self.link.name} at {snr_db:.2f} dB", path)
+        title = f"{self.link.name} at {snr_db:.2f} dB"
+        return plot_exit_charts(charts, waves, title, path, ax)
 
 
 def _heeding_ctrl_c(tasks: list[Callable[[Callable[[], None]], Any]]) -> list[Any]:

@@ -186,6 +186,7 @@ void bind_outage(py::module& module)
              "scheme"_a = "link",
              "draws"_a = outage_analysis::default_draws)
         .def("curve", &outage_analysis::curve, "rates"_a, without_gil())
+        .def("message_curves", &outage_analysis::message_curves, "rates"_a, without_gil())
         .def("headroom",
              &outage_analysis::headroom,
              "rates"_a,
@@ -328,6 +329,7 @@ void bind_planning(py::module& module)
         "turn_links",
         &turn_links,
         "link"_a,
+        "equal"_a = false,
         without_gil(),
         "For each stream, the link without codes on which it would take its turn.");
 }

@@ -19,6 +19,7 @@ using dense = py::array_t<T, py::array::c_style | py::array::forcecast>;
 struct frame_axes {
     std::vector<py::ssize_t> shape;
 
+    explicit frame_axes(std::vector<py::ssize_t> sizes) : shape(std::move(sizes)) {}
     //! Refuses an array whose last axis is not `length` long.
     frame_axes(const py::array& array, size_t length, const std::string& what);
 
@@ -122,15 +123,15 @@ public:
         return arrays();
     }
 
+    void add(const decoded_frame& frame);
+    decoded_arrays arrays() const;
+
 private:
     struct message_arrays {
         dense<uint8_t> bits;
         std::optional<dense<float>> llrs;
         dense<int64_t> unsatisfied;
     };
-
-    void add(const decoded_frame& frame);
-    decoded_arrays arrays() const;
 
     frame_axes d_frames;
     std::vector<message_arrays> d_messages;

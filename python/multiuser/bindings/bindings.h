@@ -41,6 +41,9 @@ bool is_gr_digital_constellation(const py::handle& value);
 constellation as_constellation(const py::handle& value);
 std::vector<constellation> as_constellations(const std::vector<py::object>& values);
 
+//! Text is YAML already. Other values become JSON, which is YAML too.
+link_overrides overrides_of(const py::dict& settings);
+
 //! Builds it without the GIL, if need be.
 std::shared_ptr<ldpc_code> code_of(const message_spec& message);
 

@@ -6,6 +6,7 @@
 #include <gnuradio/multiuser/discrete_channel.h>
 #include <gnuradio/multiuser/error_rate_meter.h>
 #include <gnuradio/multiuser/error_watch.h>
+#include <gnuradio/multiuser/fading_path.h>
 #include <gnuradio/multiuser/idma_receiver.h>
 #include <gnuradio/multiuser/idma_spreader.h>
 #include <gnuradio/multiuser/joint_decoder.h>
@@ -87,7 +88,9 @@ void bind_parts(py::module& module)
                          size_t blocks,
                          double erasure_probability,
                          const std::vector<size_t>& antennas,
-                         const std::vector<size_t>& receive_antennas) {
+                         const std::vector<size_t>& receive_antennas,
+                         double sample_rate,
+                         const py::kwargs& keys) {
                  channel_spec spec{ named<fading>("fading", fading_names(), kind),
                                     snr_db,
                                     gains_db,
@@ -95,6 +98,8 @@ void bind_parts(py::module& module)
                                     erasure_probability,
                                     antennas };
                  spec.receive_antennas = receive_antennas;
+                 spec.multipath.grid.sample_rate = sample_rate;
+                 spec.set_fading_keys(overrides_of(keys), frame_length);
                  return fading_channel::make(spec, frame_length, seed);
              }),
              "gains_db"_a,
@@ -105,9 +110,28 @@ void bind_parts(py::module& module)
              "blocks"_a = 2,
              "erasure_probability"_a = 0.1,
              "antennas"_a = std::vector<size_t>(),
-             "receive_antennas"_a = std::vector<size_t>())
+             "receive_antennas"_a = std::vector<size_t>(),
+             "sample_rate"_a = air_spec().sample_rate,
+             "Further keywords are those of a link's channel, such as rician_db=6.")
         .def("snr_db", &fading_channel::snr_db)
         .def("set_snr_db", &fading_channel::set_snr_db, "snr_db"_a);
+
+    block_class<fading_path, gr::sync_block>(
+        module, "fading_path", "A link's own echoes and fading, for the emulated air.")
+        .def(py::init([](const link_description& link,
+                         size_t receiver,
+                         size_t path,
+                         double sample_rate,
+                         double doppler_hz,
+                         std::optional<double> rician_db,
+                         uint64_t seed) {
+            channel_spec channel = link.channel;
+            channel.multipath.grid.sample_rate = sample_rate;
+            channel.multipath.doppler_hz = doppler_hz;
+            if (rician_db)
+                channel.law = { rician_db, {}, channel.law.correlation };
+            return fading_path::make(channel, receiver, path, seed);
+        }));
 
     block_class<joint_decoder>(
         module,

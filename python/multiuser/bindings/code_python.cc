@@ -6,6 +6,8 @@
 #include <gnuradio/multiuser/matrix_file.h>
 #include <gnuradio/multiuser/standard_codes.h>
 
+#include <mutex>
+
 namespace gr::multiuser::bindings {
 namespace {
 
@@ -40,6 +42,13 @@ encode(const ldpc_code& code, const py::object& information, bool punctured)
         });
 }
 
+decoded_arrays of_lone_code(decoded_arrays result)
+{
+    for (py::object* each : { &result.bits, &result.llrs, &result.unsatisfied })
+        *each = py::list(*each)[0];
+    return result;
+}
+
 decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
                       const py::object& values,
                       int iterations,
@@ -49,13 +58,73 @@ decoded_arrays decode(const std::shared_ptr<ldpc_code>& code,
     const dense<float> llrs = as_llrs(values);
     const frame_axes frames(llrs, code->length(), "the LLRs");
     code_decoder decoder(code, iterations, rule_named(rule), is_soft);
-    decoded_arrays result = frame_collector({ code }, frames, is_soft)
-                                .run(decoder, [&, in = llrs.data()](size_t f) {
-                                    decoder.push(in + f * code->length());
-                                });
-    for (py::object* each : { &result.bits, &result.llrs, &result.unsatisfied })
-        *each = py::list(*each)[0];
-    return result;
+    return of_lone_code(frame_collector({ code }, frames, is_soft)
+                            .run(decoder, [&, in = llrs.data()](size_t f) {
+                                decoder.push(in + f * code->length());
+                            }));
+}
+
+//! A resumable_decoder for each frame of a batch.
+class resumable_batch
+{
+public:
+    resumable_batch(const std::shared_ptr<ldpc_code>& code, const std::string& rule)
+        : d_code(code),
+          d_rule(rule_named(rule))
+    {
+        d_decoders.emplace_back(d_code, d_rule);
+    }
+
+    decoded_arrays decode(const py::object& values, int iterations, bool resumes)
+    {
+        const dense<float> llrs = as_llrs(values);
+        const frame_axes frames(llrs, d_code->length(), "the LLRs");
+        const std::unique_lock lock(d_mutex, std::try_to_lock);
+        if (!lock)
+            throw input_error("a Decoder serves one thread at a time");
+        if (resumes && frames.shape != d_shape)
+            throw input_error(
+                "resume() needs LLRs of the shape that decode() had before");
+        d_shape = frames.shape;
+        frame_collector results({ d_code }, frames, true);
+        for_each_frame(frames.count(), [&, in = llrs.data()](size_t f) {
+            if (f == d_decoders.size())
+                d_decoders.emplace_back(d_code, d_rule);
+            if (!resumes)
+                d_decoders[f].restart();
+            results.add(d_decoders[f].decode(in + f * d_code->length(), iterations));
+        });
+        return of_lone_code(results.arrays());
+    }
+
+private:
+    ldpc_code::sptr d_code;
+    update_rule d_rule;
+    std::mutex d_mutex;
+    std::optional<std::vector<py::ssize_t>> d_shape;
+    std::vector<resumable_decoder> d_decoders;
+};
+
+void bind_resumable(py::module& module)
+{
+    const auto run = [](bool resumes) {
+        return [=](resumable_batch& self, const py::object& llrs, int iterations) {
+            return self.decode(llrs, iterations, resumes);
+        };
+    };
+    py::class_<resumable_batch>(
+        module,
+        "Decoder",
+        "A code's soft-output decoder that can resume, for turbo loops.")
+        .def(py::init<const std::shared_ptr<ldpc_code>&, const std::string&>(),
+             py::arg("code").none(false),
+             "rule"_a = "sum-product")
+        .def("decode", run(false), "llrs"_a, "iterations"_a = 1, "Starts new frames.")
+        .def("resume",
+             run(true),
+             "llrs"_a,
+             "iterations"_a = 1,
+             "Goes on with new LLRs of the same frames, and keeps the check messages.");
 }
 
 dense<float> dematch(const ldpc_code& code, const py::object& values)
@@ -297,6 +366,7 @@ void bind_codes(py::module& module)
                &format_columns,
                "columns"_a,
                "Columns as ranges: \"0-99, 150\".");
+    bind_resumable(module);
 }
 
 } // namespace gr::multiuser::bindings

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "arrays.h"
+#include "received_arrays.h"
 
 #include <gnuradio/multiuser/channel_model.h>
 #include <gnuradio/multiuser/transmit_chain.h>
@@ -9,13 +9,6 @@ namespace gr::multiuser::bindings {
 namespace {
 
 using link = link_description;
-
-//! A discrete channel's symbols are bytes.
-py::object as_signal(const link& self, const dense<sample>& values)
-{
-    return self.channel.discrete ? values.attr("real").attr("astype")("uint8")
-                                 : py::object(values);
-}
 
 py::object transmit(const link& self, const py::dict& payloads)
 {
@@ -59,124 +52,54 @@ py::object transmit(const link& self, const py::dict& payloads)
     return as_signal(self, symbols);
 }
 
-//! Checks that an array's first axis has `count` entries, and leaves that axis out.
-frame_axes without_first_axis(frame_axes frames,
-                              size_t count,
-                              const std::string& what,
-                              const std::string& entries)
+py::array
+draw_gains(const link& self, const std::string& receiver, size_t frames, uint64_t seed)
 {
-    if (frames.shape.empty() || static_cast<size_t>(frames.shape.front()) != count)
-        throw input_error(what + " need a first axis for the " + std::to_string(count) +
-                          " " + entries);
-    frames.shape.erase(frames.shape.begin());
-    return frames;
-}
-
-frame_axes with_first_axis(frame_axes frames, size_t count)
-{
-    frames.shape.insert(frames.shape.begin(), static_cast<py::ssize_t>(count));
-    return frames;
-}
-
-//! Only several receive antennas have an axis.
-frame_axes by_receive_antenna(const frame_axes& frames, size_t antennas)
-{
-    return antennas > 1 ? with_first_axis(frames, antennas) : frames;
-}
-
-//! Where one frame starts in each of the `count` equal parts of an array.
-template <typename Sample>
-std::vector<Sample*> frame_in_each(
-    Sample* values, size_t count, const frame_axes& frames, size_t frame, size_t length)
-{
-    std::vector<Sample*> starts(count);
-    for (size_t part = 0; part < count; part++)
-        starts[part] = values + (part * frames.count() + frame) * length;
-    return starts;
+    const size_t index = self.receiver_index(receiver);
+    received_arrays drawn(self, index, frame_axes({ static_cast<py::ssize_t>(frames) }));
+    const channel_model channel(self.channel);
+    for_each_frame(frames, [&](size_t f) {
+        drawn.set(f, { {}, channel.gains(self.length, index, { seed, 0, f }) });
+    });
+    return drawn.gains;
 }
 
 py::tuple propagate(const link& self,
                     const dense<sample>& symbols,
                     const std::string& receiver,
-                    std::optional<double> snr_db,
+                    const py::object& snr_db,
                     uint64_t seed)
 {
     const size_t index = self.receiver_index(receiver);
-    const size_t antennas = self.channel.antennas_at(index);
     const frame_axes frames = without_first_axis({ symbols, self.length, "the symbols" },
                                                  self.antennas(),
                                                  "the symbols",
                                                  "transmitters or antennas");
     if (self.channel.discrete)
         as_bits(symbols.attr("real"), "a discrete channel's inputs");
-    auto samples = by_receive_antenna(frames, antennas).allocate<sample>(self.length);
-    auto gains = by_receive_antenna(
-                     with_first_axis(frames, self.channel.discrete ? 0 : self.antennas()),
-                     antennas)
-                     .allocate<sample>(self.length);
+    const std::vector<double> snrs_db = snrs_db_of(self, snr_db, frames);
+    received_arrays arrays(self, index, frames);
 
     const channel_model channel(self.channel);
     received_frame received;
-    for_each_frame(
-        frames.count(),
-        [&, y = samples.mutable_data(), h = gains.mutable_data()](size_t f) {
-            channel.propagate(
-                frame_in_each(symbols.data(), self.antennas(), frames, f, self.length),
-                self.length,
-                index,
-                snr_db.value_or(self.channel.snr_db),
-                { seed, 0, f },
-                received);
-            size_t part = 0;
-            for (sample* start : frame_in_each(y, antennas, frames, f, self.length))
-                std::copy_n(received.samples[part++].begin(), self.length, start);
-            part = 0;
-            for (sample* start :
-                 frame_in_each(h, received.gains.size(), frames, f, self.length))
-                std::copy_n(received.gains[part++].begin(), self.length, start);
-        });
-    return py::make_tuple(as_signal(self, samples), gains);
-}
-
-//! The frames of a receiver's samples, once their shape and that of the gains are
-//! checked.
-frame_axes received_frames(const link& self,
-                           size_t antennas,
-                           const dense<sample>& samples,
-                           const dense<sample>& gains)
-{
-    frame_axes frames(samples, self.length, "the samples");
-    if (self.channel.discrete) {
-        if (std::any_of(samples.data(), samples.data() + samples.size(), [](sample y) {
-                return y.real() > std::floor(y.real());
-            }))
-            throw input_error("a discrete channel's samples are whole numbers");
-        return frames;
-    }
-    frame_axes paths(gains, self.length, "the gains");
-    if (antennas > 1) {
-        frames = without_first_axis(frames, antennas, "the samples", "receive antennas");
-        paths = without_first_axis(paths, antennas, "the gains", "receive antennas");
-        if (paths.shape != with_first_axis(frames, self.antennas()).shape)
-            throw input_error(
-                py::str("the gains' shape is {}, which is not the samples' {} with a "
-                        "second axis for the {} transmit antennas")
-                    .format(gains.attr("shape"), samples.attr("shape"), self.antennas()));
-    }
-    if (without_first_axis(
-            paths, self.antennas(), "the gains", "transmitters or antennas")
-            .shape != frames.shape)
-        throw input_error(py::str("the gains' shape is {}, which is not the transmitters "
-                                  "and then the samples' {}")
-                              .format(gains.attr("shape"), samples.attr("shape")));
-    return frames;
+    for_each_frame(frames.count(), [&](size_t f) {
+        channel.propagate(
+            frame_in_each(symbols.data(), self.antennas(), frames, f, self.length),
+            self.length,
+            index,
+            snrs_db[f],
+            { seed, 0, f },
+            received);
+        arrays.set(f, received);
+    });
+    return py::make_tuple(as_signal(self, arrays.samples), arrays.gains);
 }
 
 decoded_arrays decode_at_receiver(const link& self,
-                                  const dense<sample>& samples,
-                                  const dense<sample>& gains,
+                                  const py::object& samples,
+                                  const py::object& gains,
                                   const std::string& receiver,
-                                  std::optional<double> snr_db,
+                                  const py::object& snr_db,
                                   bool is_soft)
 {
     const size_t index = self.receiver_index(receiver);
@@ -186,21 +109,16 @@ decoded_arrays decode_at_receiver(const link& self,
         model.has_soft_outputs = is_soft;
         return is_soft ? multiuser_decoder(model) : multiuser_decoder(self, index);
     }();
-    const size_t antennas = self.channel.antennas_at(index);
-    const size_t paths = self.model_without_codes(index).gains();
-    const frame_axes frames = received_frames(self, antennas, samples, gains);
+    const received_arrays received(self, index, samples, gains);
+    const std::vector<double> snrs_db = snrs_db_of(self, snr_db, received.frames);
 
     const auto& wants = self.receivers[index].wants;
     std::vector<ldpc_code::sptr> codes(wants.size());
     for (size_t w = 0; w < wants.size(); w++)
         codes[w] = self.messages[wants[w]].code.get();
-    const float noise_variance = noise_variance_at(snr_db.value_or(self.channel.snr_db));
     decoded_arrays result =
-        frame_collector(codes, frames, is_soft).run(decoder, [&](size_t f) {
-            decoder.push(
-                { frame_in_each(samples.data(), antennas, frames, f, self.length),
-                  frame_in_each(gains.data(), paths, frames, f, self.length),
-                  noise_variance });
+        frame_collector(codes, received.frames, is_soft).run(decoder, [&](size_t f) {
+            decoder.push(received.at(f, snrs_db[f]));
         });
 
     for (py::object* each : { &result.bits, &result.llrs, &result.unsatisfied }) {
@@ -235,6 +153,14 @@ void bind_frames(py::class_<link>& links)
              "bits"_a,
              "From a dict of each message's bits [..., k] to symbols [antenna, ..., "
              "length].")
+        .def("draw_gains",
+             &draw_gains,
+             "receiver"_a,
+             "frames"_a = 1,
+             "seed"_a = 1,
+             "The true gains [antenna, frame, length] that propagate() gives so many "
+             "frames "
+             "with this seed.")
         .def("propagate",
              &propagate,
              "symbols"_a,
@@ -250,8 +176,8 @@ void bind_frames(py::class_<link>& links)
              "receiver"_a,
              "snr_db"_a = py::none(),
              "soft"_a = false,
-             "Decodes what a receiver wants. On a discrete channel the gains may be "
-             "None.");
+             "Decodes what a receiver wants. Constant gains need no last axes, and on a "
+             "discrete channel they may be None. The SNR may be one for each frame.");
 }
 
 } // namespace gr::multiuser::bindings

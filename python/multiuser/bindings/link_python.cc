@@ -20,7 +20,8 @@ py::object setting_for(const constellation& points)
     return py::dict("points"_a = points.points());
 }
 
-//! Text is YAML already. Other values become JSON, which is YAML too.
+} // namespace
+
 link_overrides overrides_of(const py::dict& settings)
 {
     const py::object to_json = py::module::import("json").attr("dumps");
@@ -43,6 +44,8 @@ link_overrides overrides_of(const py::dict& settings)
                                                      "ensure_ascii"_a = false)));
     return overrides;
 }
+
+namespace {
 
 link load(const std::filesystem::path& source, const py::dict& settings)
 {
@@ -223,6 +226,43 @@ link restore_link(const py::tuple& state)
     return restored;
 }
 
+link with_overrides(const link& self, const py::dict& settings)
+{
+    const link_overrides overrides = overrides_of(settings);
+    const py::gil_scoped_release unlocked;
+    return self.with_overrides(overrides);
+}
+
+void bind_fading(py::class_<link>& links)
+{
+    const auto of_law = [](auto fading_law::*member) {
+        return [=](const link& self) { return self.channel.law.*member; };
+    };
+    links
+        .def_property_readonly(
+            "fading",
+            [](const link& self) {
+                return fading_names()[static_cast<size_t>(self.channel.fading)];
+            })
+        .def_property_readonly("is_slow",
+                               of_channel(&channel_spec::is_slow),
+                               "Whether frames are in outage with some probability.")
+        .def_property_readonly("erasure_probability",
+                               of_channel(&channel_spec::erasure_probability))
+        .def_property_readonly("blocks", of_channel(&channel_spec::blocks))
+        .def_property_readonly("rician_db", of_law(&fading_law::rician_db))
+        .def_property_readonly("nakagami_m", of_law(&fading_law::nakagami_m))
+        .def_property_readonly("correlation", of_law(&fading_law::correlation))
+        .def_property_readonly(
+            "doppler_hz",
+            [](const link& self) { return self.channel.multipath.doppler_hz; })
+        .def_property_readonly("delay_spread_ns", [](const link& self) {
+            const multipath_spec& taps = self.channel.multipath;
+            return taps.delays_ns.empty() ? std::nullopt
+                                          : std::optional(taps.delay_spread_ns());
+        });
+}
+
 } // namespace
 
 void bind_links(py::module& module)
@@ -233,6 +273,7 @@ void bind_links(py::module& module)
         module, "Link", "Who sends what over which channel, and who decodes what.");
     bind_frames(links);
     bind_discrete(links);
+    bind_fading(links);
     links
         .def(py::init(&load),
              "source"_a,
@@ -275,13 +316,17 @@ void bind_links(py::module& module)
             },
             "snr_db"_a,
             "A copy with the same codes at another SNR.")
+        .def("with_overrides",
+             &with_overrides,
+             "overrides"_a,
+             "A copy with overrides such as {\"channel.rician_db\": 6}.")
         .def(py::pickle(&link_state, &restore_link))
         .def("transmitter_index", &link::transmitter_index, "name"_a)
         .def("receiver_index", &link::receiver_index, "name"_a)
         .def_readonly("name", &link::name)
         .def_readonly("description", &link::description)
         .def_readonly(
-            "files", &link::files, "Its own, and those of matrices and trellises.")
+            "files", &link::files, "Its own, and those of matrices, trellises and gains.")
         .def_readonly("length", &link::length, "Channel uses in a frame.")
         .def_readonly("messages", &link::messages)
         .def_readonly("transmitters", &link::transmitters)
@@ -291,17 +336,6 @@ void bind_links(py::module& module)
         .def_property_readonly("gains_db",
                                of_channel(&channel_spec::gains_db),
                                "By receiver, then transmitter.")
-        .def_property_readonly(
-            "fading",
-            [](const link& self) {
-                return fading_names()[static_cast<size_t>(self.channel.fading)];
-            })
-        .def_property_readonly("is_slow",
-                               of_channel(&channel_spec::is_slow),
-                               "Whether frames are in outage with some probability.")
-        .def_property_readonly("erasure_probability",
-                               of_channel(&channel_spec::erasure_probability))
-        .def_property_readonly("blocks", of_channel(&channel_spec::blocks))
         .def_property_readonly("target_outage", of_channel(&channel_spec::target_outage))
         .def_property_readonly(
             "antennas", of_channel(&channel_spec::antennas), "By transmitter.")

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "bindings.h"
-
-#include <gnuradio/multiuser/simulation.h>
+#include "own_parts.h"
 
 namespace gr::multiuser::bindings {
 namespace {
@@ -12,11 +10,17 @@ py::tuple run_point(const link_description& link,
                     double snr_db,
                     uint64_t frames,
                     std::optional<uint64_t> errors,
+                    const std::vector<uint64_t>& errors_by_message,
                     uint64_t seed,
                     unsigned jobs,
                     uint64_t first_frame,
+                    const py::object& parts,
                     const py::function& progress)
 {
+    simulation_options options{
+        frames, errors, seed, jobs, first_frame, errors_by_message
+    };
+    add_own_parts(link, parts, options);
     bool interrupted = false;
     const auto report = [&](const simulation_point& so_far) {
         interrupted = interrupted || !report_progress(progress, so_far);
@@ -24,8 +28,7 @@ py::tuple run_point(const link_description& link,
     };
     const simulation_point point = [&] {
         const py::gil_scoped_release unlocked;
-        return simulate_point(
-            link, snr_db, { frames, errors, seed, jobs, first_frame }, report);
+        return simulate_point(link, snr_db, options, report);
     }();
     return py::make_tuple(point, interrupted);
 }
@@ -59,23 +62,26 @@ simulation_point make_point(double snr_db,
                             const choice_counts& choices,
                             const std::vector<message_counts>& messages)
 {
-    if (frame_errors > frames)
+    if (frame_errors > frames ||
+        std::any_of(messages.begin(), messages.end(), [&](const message_counts& one) {
+            return std::get<3>(one) > frames;
+        }))
         throw input_error("a point cannot have more errors than frames");
-    simulation_point point{ snr_db,     {},      frames,         frame_errors,
-                            iterations, seconds, decode_seconds, {},
-                            choices,    widened };
+    simulation_point point{ snr_db,         frames, frame_errors, iterations, seconds,
+                            decode_seconds, {},     choices,      widened };
     for (const auto& [name, bits, bit_errors, errors] : messages)
-        point.messages.push_back({ name, bits, bit_errors, errors });
+        point.messages.push_back({ name, bits, bit_errors, errors, frames });
     return point;
 }
 
 //! For pickling.
-py::tuple reduced(const simulation_point& point)
+py::tuple reduced(const py::object& self)
 {
+    const auto& point = self.cast<const simulation_point&>();
     std::vector<message_counts> messages;
     messages.reserve(point.messages.size());
-    for (const auto& [name, bits, bit_errors, errors] : point.messages)
-        messages.emplace_back(name, bits, bit_errors, errors);
+    for (const message_errors& one : point.messages)
+        messages.emplace_back(one.name, one.bits, one.bit_errors, one.frame_errors);
     return py::make_tuple(py::type::of<simulation_point>(),
                           py::make_tuple(point.snr_db,
                                          point.frames,
@@ -85,7 +91,8 @@ py::tuple reduced(const simulation_point& point)
                                          point.seconds,
                                          point.decode_seconds,
                                          point.choices,
-                                         messages));
+                                         messages),
+                          self.attr("__dict__"));
 }
 
 } // namespace
@@ -96,10 +103,17 @@ void bind_simulation(py::module& module)
         module, "MessageErrors", "Errors in one message at one receiver.")
         .def_readonly("bits", &message_errors::bits)
         .def_readonly("bit_errors", &message_errors::bit_errors)
-        .def_readonly("frame_errors", &message_errors::frame_errors);
+        .def_readonly("frame_errors", &message_errors::frame_errors)
+        .def_property_readonly("ber", &message_errors::ber)
+        .def_property_readonly("fer", &message_errors::fer)
+        .def_property_readonly("fer_interval", &message_errors::fer_interval);
 
     using point = simulation_point;
-    py::class_<point>(module, "Point", "The errors counted at one SNR.")
+    py::class_<point>(module,
+                      "Point",
+                      py::dynamic_attr(),
+                      "The errors counted at one SNR. In a Curve, it also has ebn0_db, "
+                      "flip, swept, throughput and mean_iterations.")
         .def(py::init(&make_point),
              "snr_db"_a = 0.0,
              "frames"_a = 0,
@@ -116,7 +130,6 @@ void bind_simulation(py::module& module)
             [](point sum, const point& later) { return sum += later; },
             py::is_operator())
         .def_readonly("snr_db", &point::snr_db)
-        .def_readwrite("flip", &point::flip, "In a sweep of flip probabilities.")
         .def_readonly("frames", &point::frames)
         .def_readonly(
             "frame_errors", &point::frame_errors, "Frames with any wanted message wrong.")
@@ -148,6 +161,9 @@ void bind_simulation(py::module& module)
             return py::str("<Point {:g} dB: {} of {} frames wrong>")
                 .format(self.snr_db, self.frame_errors, self.frames);
         });
+    for (const char* name :
+         { "ebn0_db", "flip", "swept", "throughput", "mean_iterations" })
+        module.attr("Point").attr(name) = py::none();
 
     module.def(
         "find_working_point",

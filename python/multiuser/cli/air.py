@@ -4,7 +4,7 @@
 import argparse
 import math
 import time
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
@@ -45,6 +45,7 @@ IMPAIRMENTS = {
     "chirp_hz": (1, 1e9, "the width of a --chirp"),
     "chirp_ms": (1e-2, 100, "its length"),
 }
+LINK_KEYS = ("doppler_hz", "rician_db")
 
 CARRIERS = {
     "tone": "a spur, with its level against the signal's",
@@ -87,13 +88,14 @@ def add_parser(commands: Any) -> None:
     air_net.add_options(parser)
     radio_options.add_sample_options(parser)
     for name, (_, _, meaning) in IMPAIRMENTS.items():
-        default = getattr(Impairments, name)
+        default = (
+            "the link's, or " * (name in LINK_KEYS) + f"{getattr(Impairments, name):g}"
+        )
         option(
             "--" + name.replace("_", "-"),
             type=common.small_number if name == "bits" else radio_options.number,
-            default=default,
             metavar="X",
-            help=f"{meaning} (default {default:g})",
+            help=f"{meaning} (default {default})",
         )
     carriers = partial(option, dest="carriers", action="append", metavar="DB@HZ")
     for kind, meaning in CARRIERS.items():
@@ -121,10 +123,13 @@ def add_parser(commands: Any) -> None:
     common.add_seed_option(parser, "the paths and the noise")
 
 
-def impairments_of(arguments: argparse.Namespace, sample_rate: float) -> Impairments:
-    values = {name: getattr(arguments, name) for name in IMPAIRMENTS}
+def impairments_of(
+    arguments: argparse.Namespace, sample_rate: float, link: Link | None = None
+) -> Impairments:
+    given = {name: getattr(arguments, name) for name in IMPAIRMENTS}
+    values = {name: value for name, value in given.items() if value is not None}
     for name, (least, most, _) in IMPAIRMENTS.items():
-        if not least <= values[name] <= most:
+        if not least <= values.get(name, least) <= most:
             flag = name.replace("_", "-")
             raise InputError(
                 f"--{flag} lies from {least:g} to {most:g}, not {values[name]:g}"
@@ -135,8 +140,9 @@ def impairments_of(arguments: argparse.Namespace, sample_rate: float) -> Impairm
                 f"a carrier at {one.frequency_hz:g} Hz lies outside the sample rate "
                 f"of {sample_rate:g}"
             )
-    return Impairments(
-        sample_rate,
+    return replace(
+        Impairments.for_link(link) if link else Impairments(),
+        sample_rate=sample_rate,
         seed=arguments.seed % 2**20,
         unaligned=arguments.unaligned,
         load=arguments.load,
@@ -260,7 +266,8 @@ def run(arguments: argparse.Namespace) -> int:
 
     with Run(f"air {link.name}") as work:
         sources, sockets = open_sources(work, link, tuning, arguments)
-        impairments, ports = impairments_of(arguments, tuning.sample_rate), list(sources)
+        impairments = impairments_of(arguments, tuning.sample_rate, link)
+        ports = list(sources)
         if sockets:
             first = next(n for n, port in enumerate(ports) if port)
             ports[first] = blocks.throttle(gr.sizeof_gr_complex, tuning.sample_rate)

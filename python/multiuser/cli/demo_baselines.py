@@ -2,20 +2,13 @@
 """What the demo compares its link with: interference as noise, and taking turns."""
 
 import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..analysis import limits
-from ..multiuser_python import (
-    DesignOptions,
-    InputError,
-    IrregularOptions,
-    Link,
-    run_design,
-    turn_links,
-)
+from ..multiuser_python import InputError, Link
+from ..simulation.turns import coded_turns
 from ..transfer import Route
 from . import common
 
@@ -32,18 +25,7 @@ def treating_others_as_noise(
 
 
 def turns_limit_db(link: Link) -> float | None:
-    return (
-        None if link.is_slow or link.is_discrete else limits(link).least_snr_db("turns")
-    )
-
-
-def with_codes(link: Link) -> Link:
-    """The quickest good design: an irregular code for BPSK with the same fading."""
-    options = DesignOptions()
-    options.family = IrregularOptions(single_user=True)
-    designed, _ = run_design(link, link.length, options, lambda *_: None)
-    designed.code(designed.messages[0].name)  # built here, beside the other stream's
-    return designed
+    return None if link.is_discrete else limits(link).least_snr_db("turns")
 
 
 def taking_turns(link: Link, routes: list[Route]) -> list[Route]:
@@ -51,8 +33,7 @@ def taking_turns(link: Link, routes: list[Route]) -> list[Route]:
     if turns_limit_db(link) is None:
         return []
     try:
-        with ThreadPoolExecutor() as pool:
-            alone = list(pool.map(with_codes, turn_links(link)))
+        alone = coded_turns(link)
     except InputError as error:
         common.warn(f"taking turns is left out: {error}")
         return []

@@ -2,19 +2,22 @@
 """gr_multiuser limits: what information theory allows."""
 
 import argparse
+from functools import partial
 from typing import Any
 
 from ..analysis import limits
 from ..analysis.densities import DENSITY_TITLES
+from ..analysis.sweeps import limits_over
 from ..multiuser_python import Link
 from ..signals import ending_at_once
-from . import common
+from ..sweep_charts import has_user_curves
+from . import common, sweep_options
 
 LEAST_GAIN_BITS = 0.001
 MOST_NAMES = 6
 
 #: The schemes that are not held to the link's constellations.
-UNBOUND = ("gaussian", "turns", "turns-peak")
+UNBOUND = ("gaussian", "turns", "turns-peak", "turns-equal")
 
 SCHEME_TITLES = {
     "link": "this link",
@@ -24,19 +27,34 @@ SCHEME_TITLES = {
     "time-sharing": "time sharing *",
     "turns": "taking turns, same mean power",
     "turns-peak": "taking turns, same peak power",
+    "turns-equal": "equal turns, same mean power",
     "flexible": "flexible decoding *",
     "split-noise": "split, interference as noise",
     "split-all": "split, decoding everything",
     "split-flexible": "split, flexible decoding",
 }
 
+SWEEP_COLUMNS = {
+    "snr_db": "SNR",
+    "limit_snr_db": "least SNR",
+    "sum_rate": "largest sum rate",
+    "outage": "outage",
+}
+
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "limits", run)
     common.add_link_argument(parser)
-    common.add_snr_option(parser, "in dB (default: the link's)")
+    parser.add_argument(
+        "--snr",
+        dest="snrs",
+        type=partial(sweep_options.number_range, common.decibels),
+        metavar="A[:STEP:B]|A,B,C",
+        help="in dB (default: the link's)",
+    )
+    sweep_options.add_sweep_options(parser)
     common.add_outage_option(parser)
-    common.add_plot_option(parser, "the regions")
+    common.add_plot_option(parser, "the regions, or the sweep")
 
 
 def modulation_name(link: Link) -> str:
@@ -71,34 +89,43 @@ def print_information(result: dict[str, Any], modulation: str, is_crowded: bool)
 
 def print_schemes(result: dict[str, Any], modulation: str) -> None:
     has_rates = None not in result["rates"].values() and any(result["rates"].values())
-    is_slow = "target_outage" in result
-    rows = [("scheme", "largest sum rate", "least SNR for the rates", "outage" * is_slow)]
+    rows = [
+        (
+            "scheme",
+            "largest sum rate",
+            "least SNR for the rates",
+            "outage" * (result["outage"] is not None),
+        )
+    ]
     for name, scheme in result["schemes"].items():
         least = common.in_db(scheme["limit_snr_db"]) if has_rates else "no rates given"
         if least == "never" and "densities" not in result and name not in UNBOUND:
             least = f"not with {modulation}"
-        outage = f"{scheme['outage']:.3g}" if is_slow and has_rates else ""
+        outage = "" if scheme.get("outage") is None else f"{scheme['outage']:.3g}"
         rows.append((SCHEME_TITLES[name], f"{scheme['sum_rate']:.4f}", least, outage))
     print()
     common.print_table(rows, "<>>>")
     print("* with one signal for each stream")
-    if not is_slow:
+    if "target_outage" in result:
+        print_outage_notes(result)
+    else:
         print(
             "The largest sum rate may leave a stream with nothing, so compare by the SNR."
         )
-    if "turns" in result["schemes"]:
+    if "time-sharing" in result["schemes"]:
         print(
             f"Time sharing is held to {modulation} and to its peak power. Taking turns "
             "uses the best\nconstellation, and is the baseline to beat."
         )
-    if is_slow:
-        print(
-            f"Rates keep their proportions, at an outage of {result['target_outage']:g}."
-        )
-        bounds = ", ".join(
-            f"{name} {d}" for name, d in result["singleton_bounds"].items()
-        )
-        print(f"Singleton bound on the diversity from the blocks: {bounds or '-'}")
+
+
+def print_outage_notes(result: dict[str, Any]) -> None:
+    print(f"Rates keep their proportions, at an outage of {result['target_outage']:g}.")
+    if has_user_curves(len(result["outages"])):
+        each = (f"{name} {chance:.3g}" for name, chance in result["outages"].items())
+        print(f"Each message's outage: {', '.join(each)}")
+    bounds = ", ".join(f"{name} {d}" for name, d in result["singleton_bounds"].items())
+    print(f"Singleton bound on the diversity from the blocks: {bounds or '-'}")
 
 
 def print_densities(result: dict[str, Any]) -> None:
@@ -145,8 +172,14 @@ def run(arguments: argparse.Namespace) -> int:
 
     A message needs only a rate here, or not even that.
     """
-    found = limits(common.load_link(arguments), arguments.snr)
+    load = sweep_options.loader(arguments)
     common.check_plot(arguments.plot)
+    if sweep_options.is_sweep(arguments):
+        sweep = sweep_options.sweep_of(arguments, snr_db=arguments.snrs)
+        with ending_at_once():
+            swept = limits_over(load, sweep, arguments.turns)
+        return sweep_options.report(swept, SWEEP_COLUMNS, arguments)
+    found = limits(load({}), *arguments.snrs or [])
     with ending_at_once():
         result = found.to_dict()
     if arguments.plot:
@@ -161,7 +194,7 @@ def run(arguments: argparse.Namespace) -> int:
     print_schemes(result, modulation_name(found.link))
     if found.link.is_discrete:
         print_densities(result)
-    if found.link.is_slow or found.link.is_discrete:
+    if result["best_powers"] is None:
         return common.SUCCESS
     goal = " in the streams' proportions" if found.split_keeps_proportions else ""
     if len(found.best_powers.tried) > 1:

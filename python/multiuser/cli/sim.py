@@ -2,50 +2,32 @@
 """gr_multiuser sim: error rates."""
 
 import argparse
-import math
 import sys
-from collections.abc import Callable
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
+from ..multiuser_python import InputError, Link, Point, twin_warning, use_instruction_set
+from ..signals import signals_held
+from ..simulation import Curve, ebn0_offset_db
 from ..simulation.checkpoint import Checkpoint, frames_in, usual_path
 from ..simulation.cluster import world
 from ..simulation.fingerprint import Fingerprints
-from ..signals import signals_held
-from ..multiuser_python import InputError, Link, twin_warning, use_instruction_set
-from ..simulation import Condition, Curve, conditions, ebn0_offset_db, sweep
-from . import common
+from ..simulation.quota import Quota
+from ..simulation.runner import Runner
+from ..simulation.sweeps import Condition
+from ..simulation.turns import turn_conditions
+from ..sweep_charts import has_user_curves, joined, label_of
+from . import common, sweep_options
 
-MAX_POINTS = 10_000
 STANDARD_OUTPUT = Path("/dev/stdout")
 INPUT_SUFFIXES = (".yml", ".yaml", ".alist", ".qc", ".mtx", ".mat", ".npy", ".npz")
 
-ROW = "{:>7} {:>9} {:>9} {:>7} {:>9}  {:<20} {:>9} {:>10} {:>8}"
+ROW = "{:>7} {:>9} {:>9} {:>7} {:>9}  {:<20} {:>9} {:>10} {:>8} {:>10}"
+USER_ROW = "{:>27} {:>7} {:>9}  {:<20} {:>9}"
 TITLES = ("frames", "errors", "FER", "95% interval", "BER", "iterations", "seconds")
-
-
-def number_range(number: Callable[[str], float], text: str) -> list[float]:
-    """A, A:B in steps of 1, or A:STEP:B."""
-    if "," in text:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} has a comma; write a decimal point, and a range as A:STEP:B"
-        )
-    numbers = [number(part) for part in text.split(":")]
-    if len(numbers) > 3:
-        raise argparse.ArgumentTypeError(f"{text!r} is neither A nor A:STEP:B")
-    first, last = numbers[0], numbers[-1]
-    step = numbers[1] if len(numbers) == 3 else 1
-    steps = (last - first) / step if step else -1
-    if not (steps == 0 or 1 - 1e-9 <= steps < MAX_POINTS):
-        raise argparse.ArgumentTypeError(
-            f"steps of {step:g} do not lead from {first:g} to {last:g} within "
-            f"{MAX_POINTS} points; the order is A:STEP:B"
-        )
-    return [
-        round(first + index * step, 9) for index in range(math.floor(steps + 1e-9) + 1)
-    ]
 
 
 def seconds(text: str) -> float:
@@ -67,17 +49,24 @@ def add_parser(commands: Any) -> None:
         ("--ebn0", common.decibels, "in dB, instead of the SNR"),
         ("--flip", common.probability, "the flip probability of a discrete channel"),
     ):
-        values = partial(number_range, number)
-        axis.add_argument(flag, type=values, metavar="A[:STEP:B]", help=text)
+        values = partial(sweep_options.number_range, number)
+        axis.add_argument(flag, type=values, metavar="A[:STEP:B]|A,B,C", help=text)
     parser.add_argument(
         "--receiver", metavar="R", help="whose flips to sweep (default: all)"
     )
+    sweep_options.add_sweep_options(parser)
     count = common.whole_number(1)
     parser.add_argument(
         "--frames", type=count, metavar="N", help="the most frames at a point"
     )
     parser.add_argument(
         "--errors", type=count, metavar="E", help="end a point at this many frame errors"
+    )
+    parser.add_argument(
+        "--user-errors",
+        type=count,
+        metavar="E",
+        help="end a point once each wanted message has this many",
     )
     common.add_seed_option(parser, "payloads, gains and noise")
     parser.add_argument(
@@ -112,31 +101,37 @@ def add_parser(commands: Any) -> None:
     common.add_instruction_set_option(parser)
 
 
-def print_point(link: Link, point: dict[str, Any], is_first: bool) -> None:
-    if "flip" not in point:
-        title, second = "Eb/N0 dB", f"{point['ebn0_db']:.2f}"
-    elif point["flip"] is None:
-        flips = (link.flip(spec.name, point["snr_db"]) for spec in link.receivers)
+def error_cells(errors: Any) -> list[str]:
+    """Of a point, or of one of its messages."""
+    interval = "{:.2e} .. {:.2e}".format(*errors.fer_interval)
+    return [errors.frame_errors, f"{errors.fer:.2e}", interval, f"{errors.ber:.2e}"]
+
+
+def print_point(at: Condition, point: Point, before: Condition | None) -> None:
+    link = at.link
+    if not link.is_discrete:
+        title, second = "Eb/N0 dB", f"{point.ebn0_db:.2f}"
+    elif point.flip is None:
+        flips = (link.flip(spec.name, point.snr_db) for spec in link.receivers)
         title, second = "flips", ",".join(f"{flip:.3g}" for flip in flips)
     else:
-        title, second = "flip", f"{point['flip']:.4g}"
-    if is_first:
-        print(ROW.format("SNR dB", title, *TITLES))
-    row = ROW.format(
-        f"{point['snr_db']:.2f}",
-        second,
-        point["frames"],
-        point["frame_errors"],
-        f"{point['fer']:.2e}",
-        "{:.2e} .. {:.2e}".format(*point["fer_interval"]),
-        f"{point['ber']:.2e}",
-        f"{point['mean_iterations']:.1f}",
-        f"{point['seconds']:.1f}",
-    )
-    if point["choices"]:
-        counts = ", ".join(f"{name} {count}" for name, count in point["choices"].items())
-        row += f"\n{'':8}chosen: {counts}; widened: {point['widened']}"
-    print(row, flush=True)
+        title, second = "flip", f"{point.flip:.4g}"
+    rows = [] if before else [ROW.format("SNR dB", title, *TITLES, "throughput")]
+    heading = joined(at.curve, label_of(at.swept))
+    if heading and (not before or (at.curve, at.swept) != (before.curve, before.swept)):
+        rows.append(f"{heading}:")
+    work = f"{point.mean_iterations:.1f}", f"{point.seconds:.1f}"
+    cells = f"{point.snr_db:.2f}", second, point.frames, *error_cells(point), *work
+    rows.append(ROW.format(*cells, f"{point.throughput:.4f}"))
+    if at.shared:
+        rows[-1] += f"  {joined(*point.messages)}"
+    if has_user_curves(len(point.messages)):
+        users = point.messages.items()
+        rows += [USER_ROW.format(name, *error_cells(errors)) for name, errors in users]
+    if point.choices:
+        counts = ", ".join(f"{name} {count}" for name, count in point.choices.items())
+        rows.append(f"{'':8}chosen: {counts}; widened: {point.widened}")
+    print(*rows, sep="\n", flush=True)
 
 
 def holds_other_data(path: Path) -> bool:
@@ -151,6 +146,8 @@ def holds_other_data(path: Path) -> bool:
 def check_outputs(arguments: argparse.Namespace) -> None:
     common.check_writable(arguments.csv)
     common.check_plot(arguments.plot)
+    if arguments.only not in (None, "fer", "ber", "throughput"):
+        raise InputError("a simulation draws --only fer, ber or throughput")
     if arguments.csv:
         others = [path.resolve() for path in (arguments.link, arguments.plot) if path]
         if (
@@ -181,7 +178,8 @@ def write_results(curve: Curve, arguments: argparse.Namespace) -> None:
         return
     with ExitStack() as writers:
         if arguments.plot:
-            writers.callback(curve.plot, arguments.plot, ebn0=bool(arguments.ebn0))
+            view = sweep_options.view_of(arguments)
+            writers.callback(curve.plot, arguments.plot, bool(arguments.ebn0), **view)
         if arguments.csv:
             writers.callback(curve.save_csv, arguments.csv)
         if arguments.json:
@@ -192,10 +190,14 @@ def open_checkpoint(
     link: Link, points: list[Condition], arguments: argparse.Namespace
 ) -> Checkpoint:
     settings = [arguments.seed, arguments.frames, arguments.errors, arguments.receiver]
+    if arguments.user_errors or arguments.sweep or arguments.versus or arguments.turns:
+        settings += [arguments.user_errors, [(at.curve, at.swept) for at in points]]
+    variants = [at.link for at in points if (at.curve or at.swept) and not at.shared]
     run = Fingerprints(
         link,
         [settings, [(float(at.snr_db), at.flip) for at in points]],
         partial(Link.load, arguments.link, common.matrix_overrides(arguments)),
+        list(dict.fromkeys(variants)),
     )
     path = arguments.checkpoint or usual_path(run.whole)
     if arguments.resume and not (arguments.checkpoint or path.exists()):
@@ -224,17 +226,17 @@ def keep_counts(checkpoint: Checkpoint) -> None:
 
 
 def lead(
-    link: Link, points: list[Condition], ranks: Any, arguments: argparse.Namespace
+    curve: Curve, points: list[Condition], runner: Runner, arguments: argparse.Namespace
 ) -> None:
-    checkpoint = open_checkpoint(link, points, arguments)
-    warn_of_twins(link)
-    curve = Curve(link, arguments.seed)
-    settings = arguments.frames, arguments.errors, arguments.seed, arguments.jobs
+    checkpoint = open_checkpoint(curve.link, points, arguments)
+    warn_of_twins(points[0].link)
+    runner = replace(runner, progress=sys.stderr.isatty(), checkpoint=checkpoint)
+    before = None
     try:
-        for point in sweep(points, *settings, sys.stderr.isatty(), checkpoint, ranks):
-            curve.points.append(point)
+        for at in runner.fill(curve, points):
             if not arguments.json:
-                print_point(link, curve.describe(point), is_first=len(curve.points) == 1)
+                print_point(at, curve.curve_of(at).points[-1], before)
+            before = at
     except BaseException:
         with signals_held():
             keep_counts(checkpoint)
@@ -252,29 +254,38 @@ def lead(
 def run(arguments: argparse.Namespace) -> int:
     """Measure a link's error rates.
 
-    Without --frames and --errors, a point ends at 100 errors or 10,000 frames; with
-    --errors alone, after ten million frames at most. Ctrl-C keeps what was counted.
+    By default a point ends at 100 errors or 10,000 frames, and under slow fading goes on
+    for a user with few errors. With errors alone as the limit, it ends after ten million
+    frames at most. Ctrl-C keeps what was counted.
     """
     use_instruction_set(arguments.instruction_set)
-    link = common.load_link(arguments)
+    load = sweep_options.loader(arguments)
     check_outputs(arguments)
-    points = conditions(
-        link, arguments.snr, arguments.ebn0, arguments.flip, arguments.receiver
+    sweep = sweep_options.sweep_of(
+        arguments,
+        snr_db=arguments.snr,
+        ebn0_db=arguments.ebn0,
+        flip=arguments.flip,
+        receiver=arguments.receiver,
     )
-    if not link.is_discrete:
+    points = sweep.conditions(load)
+    for link in dict.fromkeys(at.link for at in points if not at.link.is_discrete):
         ebn0_offset_db(link)  # which every point's report needs
+    if arguments.turns:
+        points += turn_conditions(points, arguments.turns)
+    quota = Quota.of(arguments.frames, arguments.errors, arguments.user_errors)
+    ranks = world() if arguments.mpi else None
+    runner = Runner(quota, arguments.seed, arguments.jobs, ranks=ranks)
+    curve = Curve(load({}), arguments.seed)
 
-    if not arguments.mpi:
-        lead(link, points, None, arguments)
+    if ranks is None:
+        lead(curve, points, runner, arguments)
         return common.SUCCESS
-
-    ranks = world()
     try:
         if ranks.rank == 0:
-            lead(link, points, ranks, arguments)
+            lead(curve, points, runner, arguments)
         else:
-            settings = arguments.frames, arguments.errors, arguments.seed, arguments.jobs
-            list(sweep(points, *settings, False, None, ranks))
+            list(runner.fill(curve, points))
     except (Exception, KeyboardInterrupt) as error:  # the others would wait for ever
         common.warn(str(error) or "interrupted")
         sys.stdout.flush()

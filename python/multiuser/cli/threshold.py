@@ -5,15 +5,22 @@ import argparse
 from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
+from itertools import chain
 from typing import Any
 
 from ..analysis import Threshold, threshold
-from ..chart import Chart, save_charts
+from ..chart import Chart, draw_charts
 from ..analysis.densities import with_flips_at
 from ..analysis.idma import draw_loads, loads
+from ..analysis.sweeps import thresholds_over
 from ..multiuser_python import InputError, Link
-from . import common
-from .sim import number_range
+from . import common, sweep_options
+
+SWEEP_COLUMNS = {
+    "threshold_snr_db": "threshold",
+    "limit_snr_db": "limit",
+    "gap_db": "gap",
+}
 
 
 def add_parser(commands: Any) -> None:
@@ -28,7 +35,7 @@ def add_parser(commands: Any) -> None:
     common.add_snr_option(parser, "in dB, for the stability (default: the link's)")
     parser.add_argument(
         "--users",
-        type=partial(number_range, common.small_number),
+        type=partial(sweep_options.number_range, common.small_number),
         metavar="A[:STEP:B]",
         help="the gap to capacity for these counts of IDMA users",
     )
@@ -39,6 +46,7 @@ def add_parser(commands: Any) -> None:
         metavar="4,10,...",
         help="the repetitions to go with --users (default: the link's)",
     )
+    sweep_options.add_sweep_options(parser, has_turns=False)
     common.add_flip_option(parser, "for the stability")
     common.add_outage_option(parser)
     common.add_plot_option(parser, "EXIT charts, or the error rate under slow fading")
@@ -74,7 +82,7 @@ def report_loads(link: Link, arguments: argparse.Namespace) -> int:
     found = loads(link, arguments.users, arguments.repeat)
     if arguments.plot:
         draw_loads(chart := Chart(link.name, ("", "")), found)
-        save_charts([chart], arguments.plot)
+        draw_charts([chart], arguments.plot)
     if arguments.json:
         common.print_json({"link": link.name, "loads": [asdict(load) for load in found]})
         return common.SUCCESS
@@ -91,6 +99,19 @@ def report_loads(link: Link, arguments: argparse.Namespace) -> int:
     common.print_table([header, *rows], ">>>>>>")
     print("Rates and limits leave out any termination loss.")
     return common.SUCCESS
+
+
+def report_sweep(arguments: argparse.Namespace) -> int:
+    for flag in "users", "repeat", "snr", "flip":
+        if getattr(arguments, flag) not in (None, ()):
+            raise InputError(f"--{flag} does not go with a sweep")
+    common.check_plot(arguments.plot)
+    load, sweep = sweep_options.loader(arguments), sweep_options.sweep_of(arguments)
+    found = thresholds_over(load, sweep, arguments.method)
+    points = chain(found.points, *found.beside.values())
+    for warning in dict.fromkeys(text for point in points for text in point["warnings"]):
+        common.warn(warning)
+    return sweep_options.report(found, SWEEP_COLUMNS, arguments)
 
 
 def report(found: Threshold, as_json: bool, more: Sequence[tuple[str, str]] = ()) -> None:
@@ -140,6 +161,8 @@ def report(found: Threshold, as_json: bool, more: Sequence[tuple[str, str]] = ()
 
 def run(arguments: argparse.Namespace) -> int:
     """Find the least SNR at which a link's codes decode, if infinitely long."""
+    if sweep_options.is_sweep(arguments):
+        return report_sweep(arguments)
     link = judged = common.load_link(arguments)
     if arguments.flip is not None:
         judged = link.with_flip(arguments.flip)

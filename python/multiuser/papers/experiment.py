@@ -12,7 +12,7 @@ import numpy as np
 from ..air.emulator.impairments import Impairments
 from ..analysis.code_design import Design, design
 from ..analysis.thresholds import Threshold, gap_between, threshold
-from ..chart import Chart, save_charts
+from ..chart import Chart, draw_charts
 from ..multiuser_python import Link, OutageCurve, Point
 from ..analysis.outage import OutageLimits
 from ..simulation import Curve, PathLike, simulate
@@ -207,5 +207,7 @@ class Reproduction:
             "experiments": [experiment.to_dict() for experiment in self.experiments],
         }
 
-    def plot(self, path: PathLike) -> None:
-        save_charts([experiment.chart for experiment in self.experiments], path)
+    def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
+        return draw_charts(
+            [experiment.chart for experiment in self.experiments], path, ax
+        )

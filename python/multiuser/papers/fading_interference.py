@@ -4,7 +4,6 @@
 from ..analysis import limits
 from ..analysis.code_design import search_protograph
 from ..multiuser_python import Link
-from ..simulation import with_overrides
 from . import slow_interference
 from .experiment import Experiment, Paper
 
@@ -41,7 +40,7 @@ def compare_with_single_user_codes(
     for label, codes in (("designed", link), ("single-user", baseline)):
         found = run.waterfall(
             label,
-            with_overrides(codes, FINITE_LENGTH),
+            codes.with_overrides(FINITE_LENGTH),
             start_db,
             0.2,
             frames=(100, 20_000),

@@ -2,7 +2,6 @@
 """The quasi-static results of the paper on fading interference channels."""
 
 from ..multiuser_python import Link
-from ..simulation import with_overrides
 from .experiment import Experiment
 
 #: The paper counts a frame of simultaneous decoding as lost if either message is.
@@ -32,5 +31,5 @@ def alamouti(run: Experiment) -> None:
     run.distance_from_outage(f"exact, length {link.length}", link, "0.5")
     short = Link.load("ic-alamouti-2k", BOTH_WANTED)
     run.distance_from_outage("exact, length 2000", short, "0.8")
-    papers = with_overrides(short, {"receivers.*.detector": "combiner"})
+    papers = short.with_overrides({"receivers.*.detector": "combiner"})
     run.distance_from_outage("combiner, length 2000", papers, "0.8")

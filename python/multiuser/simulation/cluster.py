@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from ..multiuser_python import InputError, Point
+from .quota import Quota
 
-#: Gets the first frame, how many, the errors to stop at, and maybe whom to report to.
-#: Also tells of an interrupt.
+#: Gets the first frame, how many, the counts so far, and maybe whom to report to. It
+#: stops once all counts together have the quota's errors, and tells of an interrupt.
 Stretch = Callable[..., tuple[Point, bool]]
 
 #: Short enough that little is done in vain, and long enough that starting costs nothing.
@@ -28,35 +29,28 @@ def run_shared(
     ranks: Any,
     stretch: Stretch,
     total: Point,
-    limits: tuple[int, int | None],
+    quota: Quota,
     report: Callable[[Point], None],
 ) -> tuple[Point, bool]:
     """Goes on from `total`, in rounds in which each rank takes a stretch of frames.
 
     Every rank adds up the same stretches in the same order, and returns the same.
     """
-    frames, errors = limits
-
-    def errors_left() -> int | None:
-        return errors and errors - total.frame_errors
-
     size = FIRST_FRAMES
-    while total.frames < frames and errors_left() != 0:
+    while not quota.is_met(total):
         started, before = time.monotonic(), total.seconds
         first = total.frames + ranks.rank * size
-        count = min(size, frames - first)
-        own = stretch(first, count, errors_left()) if count > 0 else (Point(), False)
+        count = min(size, quota.frames - first)
+        own = stretch(first, count, total) if count > 0 else (Point(), False)
         outcomes = ranks.allgather((*own, time.monotonic() - started))
         seconds = max(outcome[2] for outcome in outcomes)
 
-        allowed = errors_left()
-        for point, interrupted, _ in outcomes:
-            left = errors_left()
-            if left != allowed and point.frame_errors >= (left or 0):
+        for rank, (point, interrupted, _) in enumerate(outcomes):
+            if rank > 0 and quota.has_errors(total + point):
                 # The last error lies within this stretch.
-                point, interrupted = stretch(total.frames, point.frames, left)
+                point, interrupted = stretch(total.frames, point.frames, total)
             total += point
-            if interrupted or errors_left() == 0:
+            if interrupted or quota.is_met(total):
                 break
         total.seconds = before + seconds
         if any(ranks.allgather(interrupted or any(one[1] for one in outcomes))):

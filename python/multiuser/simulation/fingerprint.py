@@ -4,9 +4,10 @@
 import hashlib
 import json
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fnmatch import fnmatch
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,11 @@ def _beyond_format_1(link: Link) -> dict[str, Any]:
     }
 
 
+def _hash_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
 @dataclass
 class Fingerprints:
     link: Link
@@ -50,6 +56,8 @@ class Fingerprints:
     settings: Any
     #: Loads the link as its file has it.
     without_overrides: Callable[[], Link]
+    #: The other links of a sweep.
+    variants: list[Link] = field(default_factory=list)
 
     @cached_property
     def _frame(self) -> bytes:
@@ -69,15 +77,13 @@ class Fingerprints:
 
     @cached_property
     def whole(self) -> str:
-        """Of all the link's keys and matrices. It stays when their folder is moved."""
+        """Of all the links' keys, matrices and traces. It stays if their folder moves."""
         files = self.link.files
-        text = self.link.to_yaml(files[-1].absolute().parent if files else None)
-        matrices = {
-            hashlib.sha256(path.read_bytes()).hexdigest()
-            for path in files
-            if path.is_file() and names_a_matrix(path)
-        }
-        return self._digest([self.settings, text, sorted(matrices)])
+        folder = files[-1].absolute().parent if files else None
+        own, *others = (link.to_yaml(folder) for link in (self.link, *self.variants))
+        paths = {path for link in (self.link, *self.variants) for path in link.files}
+        arrays = {_hash_of(p) for p in paths if p.is_file() and names_a_matrix(p)}
+        return self._digest([self.settings, own, sorted(arrays), *others])
 
     @cached_property
     def of_format_1(self) -> str:

@@ -75,11 +75,14 @@ def signatures(function):
             [
                 part.partition(":")[0] + "=" * (" = " in part)
                 for part in split_outside_brackets(line)
+                if part != "**kwargs"
             ]
             for line in lines
         ]
     arguments = []
     for one in parameters:
+        if one.kind == one.VAR_KEYWORD:
+            continue
         if one.kind == one.KEYWORD_ONLY and "*" not in arguments:
             arguments.append("*")
         arguments.append(one.name + "=" * (one.default is not one.empty))

@@ -171,7 +171,7 @@ def test_arrays_get_an_axis_for_the_receive_antennas():
     decoded = link.decode(samples, gains, "rx1", 6).bits
     assert all((decoded[name] == bits).all() for name, bits in sent.items())
     for wrong in ((samples[0], gains), (samples, gains[0]), (samples, gains[:, :2])):
-        with pytest.raises(InputError, match="axis"):
+        with pytest.raises(InputError, match="ax[ie]s"):
             link.decode(*wrong, "rx1")
 
 

@@ -217,8 +217,8 @@ def test_the_highest_rates_at_an_snr():
 @pytest.mark.parametrize(
     "link, settings, words",
     [
-        ("ic-slow-sud", [], "is for channels with `fading: none` or `fast`"),
-        ("dmic-or", [], "is for channels with"),
+        ("l.yml", ["channel.fading=multipath", "channel.profile=eva"], "endless frames"),
+        ("dmic-or", [], "not for a discrete channel"),
         ("idma-36", [], "6 streams at most"),
         ("l.yml", ["receivers.rx2.wants=a"], "no receiver wants b"),
         ("l.yml", ["transmitters.tx1.messages.a.rate=0"], "needs a rate above 0"),

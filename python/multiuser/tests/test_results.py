@@ -28,12 +28,13 @@ def test_plot_reads_what_sim_writes(command):
     Path("b.json").write_text(command(*words).out)
     curves = command("plot", "_a$.csv", "b.json", "-o", "p.svg", "--json").json["curves"]
     written = json.loads(Path("b.json").read_text())["points"]
-    assert (
-        curves[0]["points"]
-        == curves[1]["points"]
-        == [{key: p[key] for key in POINT} for p in written]
+    assert curves[0]["points"] == curves[1]["points"]
+    for read, point in zip(curves[0]["points"], written, strict=True):
+        assert all(read[key] == point[key] for key in POINT)
+        assert read["messages"]["rx2/w2"]["ber"] == point["messages"]["rx2/w2"]["ber"]
+    assert all(
+        f"<!-- {name} -->" in Path("p.svg").read_text() for name in ("b", "rx1/w1")
     )
-    assert "b: BER" in Path("p.svg").read_text()
     command("plot", "b.json", "--only", "fer", "--ebn0", "-o", "p.svg")
     assert "BER" not in Path("p.svg").read_text() and "Eb/N0" in Path("p.svg").read_text()
 
@@ -55,7 +56,9 @@ def test_results_as_spreadsheets_save_them(content):
 @pytest.mark.parametrize(
     "text, words",
     [
-        ("", "r: no line names a column snr_db"),
+        ("", "r: no line names the columns"),
+        ("SNR,FER,BLER\n1,0.1,0.2\n", "r:1: FER and BLER both give the fer"),
+        ("SNR,BER\n1,\n", "r:2: there is no fer or ber"),
         (CSV.splitlines()[0], "r: it holds no points"),
         (
             CSV.replace(",", ";").replace(".", ","),
@@ -74,6 +77,28 @@ def test_bad_results(command, text, words):
     Path("r").write_text(text)
     command("plot", "r", "-o", "p.png").assert_refused(words)
     assert not Path("p.png").exists()
+
+
+@pytest.mark.parametrize(
+    "text, point, title",
+    [
+        (
+            "Eb/N0,BER,FER\n1.5,0.001,0.02",
+            {"ebn0_db": 1.5, "fer": 0.02, "ber": 1e-3},
+            "Eb",
+        ),
+        ("snr_db,ber,fer\n-2,,0.3", {"snr_db": -2, "fer": 0.3}, "SNR"),
+        ("Es/N0;Eb/No (dB);BLER\n1;4;1E-2", {"ebn0_db": 4, "fer": 0.01}, "Eb"),
+        ("SNR [dB]\tBER\n3\t0.1\n4\t0", {"snr_db": 3, "ber": 0.1}, "SNR"),
+    ],
+)
+def test_a_published_curve_is_drawn_beside_ours(command, text, point, title):
+    Path("paper.csv").write_text(text)
+    Path("ours.csv").write_text(CSV)
+    outcome = command("plot", "paper.csv", "ours.csv", "-o", "p.svg", "--json")
+    assert outcome.json["curves"][0]["points"][0] == point
+    picture = Path("p.svg").read_text()
+    assert f"<!-- {title}" in picture and "<!-- paper -->" in picture
 
 
 def test_a_crossing_lies_between_points_on_a_log_scale():

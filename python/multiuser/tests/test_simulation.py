@@ -156,6 +156,9 @@ def test_the_command_prints_json_and_writes_csv_and_a_plot(command):
         "bits": 20 * 320,
         "bit_errors": errors.bit_errors,
         "frame_errors": errors.frame_errors,
+        "ber": errors.ber,
+        "fer": errors.fer,
+        "fer_interval": list(errors.fer_interval),
     }
 
     with open("r.csv") as file:
@@ -172,6 +175,8 @@ def test_csv_on_standard_output_follows_the_table(command):
     assert [line.split(",")[0].split()[0] for line in lines] == [
         "SNR",
         "0.00",
+        "rx1/m1",
+        "rx1/m2",
         "snr_db",
         "0.0",
     ]
@@ -198,11 +203,11 @@ def test_the_table_gives_eb_n0(command):
 
 
 def test_ctrl_c_keeps_the_counts(command, monkeypatch):
-    def interrupt(bar, frames, errors, point):
+    def interrupt(bar, quota, point):
         if point.frames > 0:
             signal.raise_signal(signal.SIGINT)
 
-    monkeypatch.setattr(multiuser.simulation, "_show", interrupt)
+    monkeypatch.setattr(multiuser.simulation.runner, "_show", interrupt)
     outcome = command(
         "sim", "mac", "--snr", "9:10", "--errors", "1", "--json", "--set", "length=1024"
     )
@@ -219,7 +224,7 @@ def test_ctrl_c_keeps_the_counts(command, monkeypatch):
         ("--snr 0:2:0.5", "the order is A:STEP:B"),
         ("--csv code.alist", "could overwrite"),
         ("--csv r.png --plot r.png", "could overwrite"),
-        ("--snr 1,5", "comma"),
+        ("--snr 0:0,5:2", "comma"),
         ("--snr nan", "not a number of dB"),
         ("--frames 0", "from 1 to"),
         ("--jobs 100000", "jobs must be"),

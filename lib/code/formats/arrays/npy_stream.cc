@@ -49,6 +49,7 @@ npy_stream::npy_stream(source read) : d_read(std::move(read))
         refuse("it is not in NumPy's format");
     const size_t length_bytes = take(2)[0] == 1 ? 2 : 4;
     const auto header = take(whole_number({ 'u', length_bytes }));
+    d_header_bytes = 8 + length_bytes + header.size();
 
     const std::string_view type = after_key(header, "descr");
     d_description = type.substr(0, type.find_first_of("'\""));

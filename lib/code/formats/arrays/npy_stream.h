@@ -21,7 +21,7 @@ public:
     using source = std::function<size_t(char*, size_t)>;
 
     struct number_type {
-        char kind = 'u'; //!< 'u', 'i' or 'f': unsigned, signed or IEEE 754
+        char kind = 'u'; //!< such as 'u', 'i' or 'f': unsigned, signed or IEEE 754
         size_t bytes = 1;
         bool is_big_endian = false;
     };
@@ -32,6 +32,10 @@ public:
     const std::vector<int64_t>& shape() const { return d_shape; }
     bool is_column_major() const { return d_is_column_major; }
     bool is_pickled() const { return d_type.kind == 'O'; }
+    size_t header_bytes() const { return d_header_bytes; }
+    //! The byte order, kind and size, such as "<f8", and what they mean.
+    const std::string& description() const { return d_description; }
+    const number_type& stated_type() const { return d_type; }
 
     //! The type of the values. Throws input_error unless they are real numbers.
     const number_type& type() const;
@@ -56,7 +60,8 @@ private:
     std::string d_buffer;
     size_t d_taken = 0;
     std::vector<int64_t> d_shape;
-    std::string d_description; //!< byte order, kind and size, such as "<f8"
+    size_t d_header_bytes = 0;
+    std::string d_description;
     number_type d_type;
     bool d_is_column_major = false;
 };

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, channels, gr
 
-from ...multiuser_python import BurstLayout, Link
+from ...multiuser_python import BurstLayout, Link, fading_path
 from .neighbours import Carrier, ImpulseSource, Modulations
 from .neighbours import connect_carrier, connect_gain_steps
 
@@ -34,7 +34,8 @@ class Impairments:
     echo_us: float = 4
     echo_db: float = -8
     doppler_hz: float = 10
-    rician_db: float = 10  #: the steady part of each path over its scattered part
+    #: The steady part of each path over its scattered part. None leaves that to the link.
+    rician_db: float | None = 10
     dc: float = 0.05  #: of the full scale
     bits: int = 8
     lead_ms: float = 13.7  #: of noise before the signals
@@ -53,6 +54,18 @@ class Impairments:
     key_edge_us: float = 0  #: in which it rises or falls
     chirp_hz: float = 125e3  #: the width of a chirp
     chirp_ms: float = 1.024  #: its length; that is LoRa's at the spreading factor 7
+
+    @staticmethod
+    def for_link(link: Link) -> "Impairments":
+        """The defaults, but with any Doppler shift and fading law of the link."""
+        keys = {} if link.doppler_hz is None else {"doppler_hz": link.doppler_hz}
+        if (link.rician_db, link.nakagami_m, link.delay_spread_ns) != (None,) * 3:
+            keys["rician_db"] = link.rician_db
+        return Impairments(**keys)
+
+    @property
+    def rician_factor(self) -> float:
+        return 0 if self.rician_db is None else 10 ** (self.rician_db / 10)
 
     def samples_in(self, microseconds: float) -> int:
         return max(round(microseconds * 1e-6 * self.sample_rate), 1)
@@ -116,19 +129,25 @@ def path_blocks(
     offset_hz, clock_ppm, delay_us = oscillator_of(link, transmitter, impairments)
     random = np.random.default_rng([impairments.seed, receiver, antenna, branch])
     gain = 10 ** (link.gains_db[receiver][transmitter] / 20)
-    rate = impairments.sample_rate
+    rate, has_profile = impairments.sample_rate, link.delay_spread_ns is not None
+    echoes = replace(impairments, echo_db=-np.inf) if has_profile else impairments
     chain = [
         channels.channel_model(
             noise_voltage=0,
             frequency_offset=offset_hz / rate,
             epsilon=1 + clock_ppm * 1e-6,
-            taps=list(gain * echo_taps(impairments, delay_us, random)),
+            taps=list(gain * echo_taps(echoes, delay_us, random)),
             block_tags=True,
         )
     ]
-    if impairments.doppler_hz > 0:
-        steady = 10 ** (impairments.rician_db / 10)
-        seed = int(random.integers(2**30))
+    if (
+        has_profile or link.nakagami_m or link.correlation
+    ):  # which GNU Radio's model lacks
+        path = branch * sum(link.antennas) + antenna
+        law = impairments.doppler_hz, impairments.rician_db, impairments.seed
+        chain.append(fading_path(link, receiver, path, rate, *law))
+    elif impairments.doppler_hz > 0:
+        steady, seed = impairments.rician_factor, int(random.integers(2**30))
         chain.append(
             channels.fading_model(4, impairments.doppler_hz / rate, True, steady, seed)
         )
@@ -227,7 +246,7 @@ def connect_air(
     receiver: str,
     sources: Sequence[Any],
     snr_db: float | None = None,
-    impairments: Impairments = Impairments(),
+    impairments: Impairments | None = None,
 ) -> Any:
     """Joins a source for each antenna, and returns the block with a receiver's samples.
 
@@ -237,6 +256,7 @@ def connect_air(
     """
     index = link.receiver_index(receiver)
     snr_db = link.snr_db if snr_db is None else snr_db
+    impairments = impairments or Impairments.for_link(link)
     outputs = blocks.copy(gr.sizeof_gr_complex)
     for branch in range(link.receive_antennas[index]):
         signal = connect_paths(graph, link, index, sources, impairments, branch)

@@ -27,7 +27,7 @@ def _path(station: int, is_uplink: bool, impairments: Impairments) -> BurstPath:
         sign * offset_hz / rate,
         1 + sign * clock_ppm * 1e-6,
         impairments.doppler_hz / rate,
-        10 ** (impairments.rician_db / 10),
+        impairments.rician_factor,
     )
 
 

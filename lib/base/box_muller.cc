@@ -4,14 +4,14 @@
 //
 // Highway compiles this file once for each instruction set.
 
-#include "channel/box_muller.h"
+#include "base/box_muller.h"
 
 #include "base/dispatch.h"
 
 #include <array>
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "channel/box_muller.cc"
+#define HWY_TARGET_INCLUDE "base/box_muller.cc"
 #include <hwy/foreach_target.h> // must precede highway.h
 
 #include <hwy/highway.h>
@@ -59,7 +59,7 @@ HWY_INLINE floats minus_log(floats x)
 }
 
 //! sqrt(-ln u) exp(j angle), with u uniform on (0, 1] and the angle on [-pi, pi).
-void box_muller(float deviation, sample* values, size_t count)
+void box_muller(float deviation, std::complex<float>* values, size_t count)
 {
     constexpr float pi = 3.14159265F;
 
@@ -96,9 +96,16 @@ namespace gr::multiuser {
 
 HWY_EXPORT(box_muller);
 
-box_muller_kernel chosen_box_muller()
+void fill_gaussian(random_stream random,
+                   float deviation,
+                   size_t count,
+                   std::vector<std::complex<float>>& values)
 {
-    return for_chosen_target(HWY_DISPATCH_TABLE(box_muller));
+    values.resize(padded_length(count));
+    random.fill_words(values.data(), values.size());
+    for_chosen_target(HWY_DISPATCH_TABLE(box_muller))(
+        deviation, values.data(), values.size());
+    values.resize(count);
 }
 
 } // namespace gr::multiuser

@@ -4,11 +4,12 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from gnuradio import gr, multiuser
 from gnuradio.grc.core.platform import Platform
 from gnuradio.multiuser import companion
-from support import ROOT
+from support import ROOT, lone_user, run_block
 
 EXAMPLES = multiuser.data_directory() / "examples"
 GRC = ROOT / "grc"
@@ -113,6 +114,31 @@ def test_the_parts_take_constellation_objects_and_antennas(platform):
     block, errors = placed(platform, "multiuser_joint_decoder", **settings)
     assert errors == []
     assert len(block.sinks) == made_by(block).input_signature().min_streams() == 3 + 6
+
+
+@pytest.mark.parametrize(
+    "settings, keys",
+    [
+        ({"fading": '"block"', "law": "nakagami_m"}, {"nakagami_m": 2}),
+        (
+            {"fading": '"multipath"', "law": "rician_db", "doppler_hz": "90"},
+            {"profile": "eva", "rician_db": 6, "doppler_hz": 90},
+        ),
+        ({"fading": '"trace"', "trace": "h.npy"}, {"trace": "h.npy"}),
+        ({"fading": '"none"', "law": "rician_db"}, {}),
+    ],
+)
+def test_the_fading_channel_draws_as_a_link_does(platform, settings, keys):
+    np.save("h.npy", np.array([[1j], [2]]))
+    block, errors = placed(
+        platform, "multiuser_fading_channel", gains_db="[[0]]", **settings
+    )
+    assert errors == []
+    (_, gains), _ = run_block(made_by(block), [np.ones(2048, np.complex64)], "cc")
+    link = lone_user(0.5, length=1024).with_overrides(
+        {"channel": {"fading": json.loads(settings["fading"]), **keys}}
+    )
+    assert gains == pytest.approx(link.draw_gains("rx1", 2).ravel(), abs=1e-6)
 
 
 def test_a_link_that_is_not_there_yet_passes(platform):

@@ -61,6 +61,19 @@ def test_three_ranks(expected):
 
 
 @pytest.mark.xdist_group("long runs")
+def test_ranks_share_a_sweep_that_ends_by_each_users_errors(command):
+    sweep = (
+        "sim ic-slow-sud --set=length=256 --sweep=channel.rician_db=0,3 --json".split()
+    )
+    sweep += ["--user-errors=60", "--snr=9"]
+    words = [*MPI.split(), *PROGRAM, *sweep, "--mpi"]
+    out = subprocess.check_output(words, env=os.environ | MPI_ENVIRONMENT, timeout=200)
+    assert counts(out) == counts(command(*sweep).out)
+    for point in counts(out):
+        assert min(one["frame_errors"] for one in point["messages"].values()) == 60
+
+
+@pytest.mark.xdist_group("long runs")
 def test_a_kill_and_resume(expected, command):
     with subprocess.Popen([*PROGRAM, *SWEEP, "--checkpoint-seconds=0"]) as run:
         while run.poll() is None and not any(

@@ -38,7 +38,14 @@ def test_links_lead_somewhere():
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/link-file.md", "docs/discrete.md", "docs/idma.md", "docs/qam.md"]
+    "page",
+    [
+        "docs/link-file.md",
+        "docs/discrete.md",
+        "docs/idma.md",
+        "docs/qam.md",
+        "docs/channels.md",
+    ],
 )
 def test_the_link_listings(page):
     (text,) = listings(page, "yaml")
@@ -81,6 +88,18 @@ def test_the_tutorial():
     assert f"{found.limit_snr_db:.1f} dB" in text
     assert found.threshold_snr_db == pytest.approx(-2.5, abs=0.1)
     assert multiuser.Link.load("own.yml").length == 2048
+
+
+def test_the_noma_figures():
+    page = "docs/noma.md"
+    Path("two.yml").write_text(*listings(page, "yaml"))
+    listing = "".join(listings(page, "sh"))
+    quick = listing.replace("--user-errors 100", "--frames 50")
+    run_in_shell(re.sub(r":(-?)0\.0[35]:", r":\g<1>0.3:", quick))
+    assert {path.name for path in Path().glob("*.png")} == set(
+        re.findall(r"[\w-]+\.png", listing)
+    )
+    exec(*listings(page, "python"), {})
 
 
 def test_links_to_sections_lead_somewhere():

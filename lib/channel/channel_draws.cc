@@ -6,6 +6,7 @@
 
 #include "channel/channel_law.h"
 #include "channel/unit_paths.h"
+#include "channel/whitener.h"
 #include "model/names.h"
 
 #include <boost/random/sobol.hpp>
@@ -85,17 +86,22 @@ std::vector<double> heard_signals::own_rates(const std::vector<double>& link_rat
 path_gains
 heard_signals::whitened(path_gains gains, signal_set cancelled, double snr_db) const
 {
-    for (size_t first = 0; cancelled != 0 && first < gains.size();
-         first += antennas.size()) {
-        double power = 0;
-        for (size_t j = 0; j < decoded; j++)
-            for (size_t a = 0; (cancelled >> j & 1) == 1 && a < signals[j].antennas; a++)
-                power += std::norm(gains[first + signals[j].transmitter + a]) *
-                         std::norm(signals[j].amplitude) /
-                         static_cast<double>(signals[j].antennas);
-        const double noise = 1 + residual * power * std::pow(10.0, snr_db / 10);
-        for (size_t path = first; path < first + antennas.size(); path++)
-            gains[path] /= std::sqrt(noise);
+    const auto gains_from = [&](size_t t) {
+        return [&, t](size_t a) -> std::complex<double>& {
+            return gains[a * antennas.size() + t];
+        };
+    };
+    for (size_t j = 0; cancelled >> j != 0; j++) {
+        const signal_model& signal = signals[j];
+        for (size_t own = 0; (cancelled >> j & 1) == 1 && own < signal.antennas; own++) {
+            const whitener filter(
+                receive_antennas,
+                [&](size_t a) { return signal.gain_among(&gains_from(own)(a)); },
+                residual * std::norm(signal.amplitude) * std::pow(10.0, snr_db / 10) /
+                    static_cast<double>(signal.antennas));
+            for (size_t t = 0; t < antennas.size(); t++)
+                filter.apply(gains_from(t));
+        }
     }
     return gains;
 }

@@ -98,6 +98,12 @@ struct signal_model {
 
     const constellation& points() const { return points_of(modulation); }
 
+    //! Its own gain, from those of all transmit antennas at one receive antenna.
+    std::complex<double> gain_among(const std::complex<double>* gains) const
+    {
+        return gains[transmitter];
+    }
+
     //! Channel uses per frame, for a decoded message.
     size_t length() const
     {

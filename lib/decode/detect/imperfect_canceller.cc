@@ -8,6 +8,7 @@
 #include "base/box_muller.h"
 #include "base/dispatch.h"
 #include "base/simd_loops.h"
+#include "channel/whitener.h"
 
 #include <cstring>
 
@@ -35,7 +36,6 @@ public:
     void observe(const observation& frame) override
     {
         d_frame = received_frame::copy_of(frame, d_length);
-        d_noise.assign(frame.samples.size(), std::vector(d_length, frame.noise_variance));
         std::memcpy(&d_seed, frame.samples.front(), sizeof(d_seed));
         for (message& one : d_messages)
             one.is_cancelled = false;
@@ -69,7 +69,7 @@ public:
                          t,
                          d_residual * std::norm(signal.amplitude) /
                              static_cast<float>(signal.antennas));
-        d_inner->observe(whitened().view());
+        d_inner->observe(d_frame.view());
         for (size_t m = 0; m < d_messages.size(); m++)
             if (d_messages[m].is_cancelled)
                 d_inner->set_prior(m, d_messages[m].prior.data());
@@ -89,28 +89,24 @@ private:
                       std::sqrt(power),
                       d_length,
                       symbols);
-        for (size_t a = 0; a < d_noise.size(); a++) {
-            const std::vector<sample>& gains =
-                d_frame.gains[a * d_transmitters + transmitter];
-            for (size_t i = 0; i < d_length; i++) {
-                d_frame.samples[a][i] += product(gains[i], symbols[i]);
-                d_noise[a][i] += power * conjugate_product(gains[i], gains[i]).real();
-            }
+        const size_t antennas = d_frame.samples.size();
+        for (size_t i = 0; i < d_length; i++) {
+            const auto gains_from = [&](size_t t) {
+                return [&, t](size_t a) -> sample& {
+                    return d_frame.gains[a * d_transmitters + t][i];
+                };
+            };
+            const auto sample_at = [&](size_t a) -> sample& {
+                return d_frame.samples[a][i];
+            };
+            for (size_t a = 0; a < antennas; a++)
+                sample_at(a) += product(gains_from(transmitter)(a), symbols[i]);
+            const whitener filter(
+                antennas, gains_from(transmitter), power / d_frame.noise_variance);
+            filter.apply(sample_at);
+            for (size_t t = 0; t < d_transmitters; t++)
+                filter.apply(gains_from(t));
         }
-    }
-
-    received_frame whitened() const
-    {
-        received_frame frame = d_frame;
-        for (size_t a = 0; a < d_noise.size(); a++) {
-            for (size_t i = 0; i < d_length; i++) {
-                const float scale = std::sqrt(frame.noise_variance / d_noise[a][i]);
-                frame.samples[a][i] *= scale;
-                for (size_t t = 0; t < d_transmitters; t++)
-                    frame.gains[a * d_transmitters + t][i] *= scale;
-            }
-        }
-        return frame;
     }
 
     std::unique_ptr<detector> d_inner;
@@ -118,8 +114,7 @@ private:
     size_t d_transmitters;
     float d_residual;
     std::vector<message> d_messages;
-    received_frame d_frame;                  //!< with the residuals so far
-    std::vector<std::vector<float>> d_noise; //!< its variances, by antenna and use
+    received_frame d_frame; //!< with the residuals so far, and whitened
     uint64_t d_seed = 0;
 };
 

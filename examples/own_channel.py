@@ -5,12 +5,15 @@
 import numpy as np
 from gnuradio import multiuser
 
-link = multiuser.Link.load("noma", {"length": 2048})
 SATURATION = 1.3  # the largest amplitude, against a mean power of 1
 
 
 def amplified(
-    symbols: np.ndarray, receiver: str, snr_db: float, random: np.random.Generator
+    link: multiuser.Link,
+    symbols: np.ndarray,
+    receiver: str,
+    snr_db: float,
+    random: np.random.Generator,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Rapp's model. The symbols' axes are [antenna, frame, channel use]."""
     sent = symbols / (1 + (abs(symbols) / SATURATION) ** 4) ** (1 / 4)
@@ -20,6 +23,7 @@ def amplified(
 
 
 if __name__ == "__main__":
+    link = multiuser.Link.load("noma", {"length": 2048})
     snrs_db = [17, 18, 19, 20, 21]
     curve = multiuser.simulate(link, snrs_db, channel=amplified, frames=500, errors=50)
     curve.beside["linear"] = multiuser.simulate(link, snrs_db, frames=500, errors=50)

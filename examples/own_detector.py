@@ -5,10 +5,9 @@
 import numpy as np
 from gnuradio import multiuser
 
-link = multiuser.Link.load("ic-sud-half-2k")
-
 
 def two_users(
+    link: multiuser.Link,
     samples: np.ndarray,  # [frame, channel use]
     gains: np.ndarray,  # [transmitter, frame, channel use]
     receiver: str,
@@ -29,6 +28,7 @@ def two_users(
 
 
 if __name__ == "__main__":
+    link = multiuser.Link.load("ic-sud-half-2k")
     for name, detector in ("own", two_users), ("built-in", None):
         curve = multiuser.simulate(link, [0, 0.25], detector=detector, frames=200)
         print(name, curve.column("frame_errors"))

@@ -55,8 +55,10 @@ void check_keys_suit_kind(const setting& section, fading kind)
 std::vector<double> read_numbers(const setting& entry, double least, double most)
 {
     std::vector<double> numbers;
-    for (const setting& item : entry.items())
+    for (setting item : entry.items()) {
+        item.key = "an item of " + entry.key;
         numbers.push_back(item.number(least, most));
+    }
     if (numbers.size() > most_taps)
         entry.fail("a profile has {} taps at most, not {}", most_taps, numbers.size());
     return numbers;
@@ -122,8 +124,21 @@ multipath_spec read_multipath(const setting& section,
         entry.fail("its taps have one delay, so delay_spread_ns cannot stretch them");
     for (double& delay_ns : taps.delays_ns)
         delay_ns *= spread_ns ? *spread_ns / profile.unit_spread.value_or(own_ns) : 1;
+    taps.is_scaled = spread_ns > 0.0;
     taps.doppler_hz = given_number(section, "doppler_hz", 0, 1e9);
     return taps;
+}
+
+//! A trace replaces the `fading`, unless only that is an override.
+const setting* trace_in_force(const setting& section, fading kind)
+{
+    const setting* trace = given(section, "trace");
+    const setting* named = section.find("fading");
+    if (!trace || !named || kind == fading::trace)
+        return trace;
+    if (named->is_override == trace->is_override)
+        warn("{}: the trace takes the place of `fading: {}`", trace->place, named->text);
+    return named->is_override && !trace->is_override ? nullptr : trace;
 }
 
 void read_gains(channel_spec& channel,
@@ -131,8 +146,9 @@ void read_gains(channel_spec& channel,
                 size_t length,
                 const std::filesystem::path& directory)
 {
-    const setting* trace = given(section, "trace");
-    channel.fading = trace ? fading::trace : channel.fading;
+    const setting* trace = trace_in_force(section, channel.fading);
+    if (trace)
+        channel.fading = fading::trace;
     check_keys_suit_kind(section, channel.fading);
     channel.law = { given_number(section, "rician_db", -max_db, max_db),
                     given_number(
@@ -145,6 +161,11 @@ void read_gains(channel_spec& channel,
         channel.trace = std::filesystem::absolute(trace->file_in(directory));
         channel.source = at_place(
             trace->place, [&] { return open_trace(channel.trace, channel, length); });
+        if (channel.source->statistics.frames == 1 &&
+            channel.source->statistics.blocks != 1)
+            warn("{}: the trace has just one frame; to make each gain a frame, give it a "
+                 "last axis of size 1",
+                 trace->place);
     }
     if (is_multipath) {
         const air_spec grid = channel.multipath.grid;

@@ -48,7 +48,7 @@ std::vector<size_t> read_message_list(const link_description& link,
 }
 
 //! A share of some power. It is -infinity if the key or its value is left out.
-double share_db(const setting& receiver, const char* key, double most)
+double read_share_db(const setting& receiver, const char* key, double most)
 {
     const setting* entry = receiver.find(key);
     return entry && entry->kind != setting::shape::empty ? entry->decibels(-max_db, most)
@@ -99,6 +99,7 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
                 "a successive schedule needs a list in `decodes`, for its order");
         receiver.succession = receiver.decodes;
     }
+    receiver.listed = receiver.decodes;
     std::sort(receiver.wants.begin(), receiver.wants.end());
     std::sort(receiver.decodes.begin(), receiver.decodes.end());
 
@@ -113,7 +114,7 @@ receiver_spec read_receiver(const link_description& link, const setting& entry)
         receiver.window = window->integer(1, max_positions);
     if (const setting* shift = entry.find("shift"))
         receiver.shift = static_cast<shift_rule>(shift->keyword(shift_rule_names()));
-    if (const double db = share_db(entry, "residual_db", 0); std::isfinite(db))
+    if (const double db = read_share_db(entry, "residual_db", 0); std::isfinite(db))
         receiver.residual_db = db;
     return receiver;
 }
@@ -125,7 +126,7 @@ void complete_receiver(link_description& link, size_t r, const setting& entry)
     if (const setting* antennas = entry.find("antennas"))
         link.channel.receive_antennas[r] = antennas->integer(1, max_receive_antennas);
     link.channel.estimation_errors_db[r] =
-        share_db(entry, "estimation_error_db", most_estimation_error_db);
+        read_share_db(entry, "estimation_error_db", most_estimation_error_db);
     if (receiver.is_flexible)
         receiver.decodes = link.heard_by(r);
     if (!entry.find("detector"))

@@ -237,13 +237,21 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
     node["wants"] = names_of(link, receiver.wants);
     node["decodes"] =
         receiver.is_flexible ? YAML::Node("flexible") : names_of(link, receiver.decodes);
-    if (receiver.schedule() == schedule_kind::successive) {
-        std::vector<std::string> order;
-        for (const size_t m : receiver.succession)
-            order.push_back(link.messages[m].name);
-        node["decodes"] = order;
-        node["schedule"] = "successive";
+    const bool is_successive = receiver.schedule() == schedule_kind::successive;
+    const std::vector<size_t>& order =
+        is_successive ? receiver.succession : receiver.listed;
+    if (is_successive || (!receiver.is_flexible && order != receiver.decodes &&
+                          std::is_permutation(order.begin(),
+                                              order.end(),
+                                              receiver.decodes.begin(),
+                                              receiver.decodes.end()))) {
+        std::vector<std::string> names;
+        for (const size_t m : order)
+            names.push_back(link.messages[m].name);
+        node["decodes"] = names;
     }
+    if (is_successive)
+        node["schedule"] = "successive";
     const size_t index = link.receiver_index(receiver.name);
     if (link.channel.antennas_at(index) > 1)
         node["antennas"] = link.channel.antennas_at(index);
@@ -286,6 +294,8 @@ void write_fading(const channel_spec& channel,
         node["profile"]["powers_db"] = on_one_line(numbers(taps.powers_db));
         if (taps.has_line_of_sight)
             node["profile"]["los"] = true;
+        if (taps.is_scaled)
+            write("delay_spread_ns", taps.delay_spread_ns());
         write("doppler_hz", taps.doppler_hz);
     }
     if (!channel.trace.empty())

@@ -44,6 +44,31 @@ void check_batch(const std::vector<received_frame>& frames, size_t count, size_t
                            length);
 }
 
+//! A trace fades in long runs, and a point may end early. So its frames are taken in
+//! steps of the golden ratio, which spread any number of them evenly.
+class frame_order
+{
+public:
+    explicit frame_order(uint64_t period)
+        : d_period(period),
+          d_step(std::llround(0.6180339887 * static_cast<double>(period)))
+    {
+        while (std::gcd(d_step, period) != 1)
+            d_step++;
+    }
+
+    uint64_t at(uint64_t frame) const
+    {
+        const uint64_t place = frame % d_period;
+        return frame - place +
+               static_cast<uint64_t>(__uint128_t{ place } * d_step % d_period);
+    }
+
+private:
+    uint64_t d_period;
+    uint64_t d_step;
+};
+
 struct frame_outcome {
     std::vector<uint64_t> bit_errors; //!< in the order of simulation_point::messages
     uint64_t iterations = 0;
@@ -76,8 +101,10 @@ public:
     //! The next batch's number, counted from frame 0, while that has frames to count.
     std::optional<uint64_t> next_batch(uint64_t size)
     {
+        if (d_stopped) // before a number is taken, or its frames would be lost
+            return std::nullopt;
         const uint64_t batch = d_options.first_frame / size + d_batches++;
-        return !d_stopped && batch * size < d_options.first_frame + d_options.frames
+        return batch * size < d_options.first_frame + d_options.frames
                    ? std::optional(batch)
                    : std::nullopt;
     }
@@ -198,7 +225,7 @@ private:
     {
         // By its value, so a point's frames are the same in any sweep that includes it.
         const auto point = static_cast<uint64_t>(std::llround(d_snr_db * 1e6));
-        return { d_options.seed, point, frame };
+        return { d_options.seed, point, d_order.at(frame) };
     }
 
     void send_frame(uint64_t frame)
@@ -233,8 +260,8 @@ private:
             throw;
         }
         for (size_t f = 0; f < count; f++) {
-            const uint64_t number = first + f - d_options.first_frame; // or it wraps
-            if (number >= d_options.frames)
+            const uint64_t number = first + f - d_options.first_frame;
+            if (first + f < d_options.first_frame || number >= d_options.frames)
                 continue;
             d_in_flight.emplace_back(number, std::move(sent[f]));
             for (size_t r = 0; r < d_decoders.size(); r++)
@@ -298,6 +325,7 @@ private:
     const simulation_options& d_options;
     tally& d_tally;
     frame_source d_source;
+    frame_order d_order{ d_link.channel.gains()->statistics.frames.value_or(1) };
     std::vector<multiuser_decoder> d_decoders;
     std::vector<std::optional<decoded_frame>> d_decoded;
     std::deque<std::pair<uint64_t, frame_source::payloads>> d_in_flight;

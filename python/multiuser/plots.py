@@ -38,6 +38,8 @@ def save(figure: Figure, path: PathLike | None) -> Figure:
 def panels_for(count: int, size: tuple[float, float], ax: Any) -> list[Axes]:
     """Those of `ax`, or else a grid of new ones of this size in inches."""
     if ax is not None:
+        if not all(isinstance(one, Axes) for one in np.ravel(ax)):
+            raise InputError(f"ax takes Matplotlib's Axes, not {ax!r}")
         return list(np.ravel(ax))
     columns = min(count, 2 if count == 4 else 3)
     rows = -(-count // columns)
@@ -74,7 +76,7 @@ def plot_charts(charts: list[Chart], path: PathLike | None, ax: Any) -> Figure:
         axes.grid(which="both", alpha=0.3)
         if axes.get_legend_handles_labels()[1]:
             axes.legend(fontsize="small")
-    return save(panels[0].figure, path)
+    return save(panels[0].figure.figure, path)  # the whole, if that is a subfigure
 
 
 def plot_error_rates(
@@ -99,7 +101,7 @@ def plot_exit_charts(
 ) -> Figure:
     """Draws the tunnel and the decoder's path for each message, and the waves."""
     panels = panels_for(len(charts) + len(waves), (3.9, 3.9), ax)
-    figure = panels[0].figure
+    figure = panels[0].figure.figure
     for axes, (name, wave) in zip(panels[len(charts) :], waves.items()):
         picture = axes.imshow(wave, aspect="auto", cmap="magma_r", interpolation="none")
         axes.set(xlabel="position", ylabel="iteration")

@@ -23,6 +23,8 @@ Curves = dict[str, list[dict[str, Any]]]
 
 LEVELS = ("snr_db", "ebn0_db", "flip")
 RATES = ("fer", "ber", "outage", "fer_low", "fer_high")
+#: What tables put where they have no rate.
+GAPS = ("nan", "na", "n/a", "-", "--")
 #: What a plot can draw.
 FIGURES = tuple(field for panel in PANELS.values() for field in panel)
 
@@ -115,6 +117,10 @@ def _header(place: str, cells: list[str]) -> list[str]:
     ]
     if not (set(names) & {*LEVELS} and set(names) & {*FIGURES}):
         return []
+    if percent := [
+        cell for cell, name in zip(cells, names) if name in RATES and "%" in cell
+    ]:
+        raise InputError(f"{place}: {percent[0]} is in percent; give rates from 0 to 1")
     for name in {*LEVELS, *FIGURES}:
         if len(twins := [cell for cell, one in zip(cells, names) if one == name]) > 1:
             raise InputError(f"{place}: {' and '.join(twins)} both give the {name}")
@@ -159,12 +165,16 @@ def _csv_curves(path: PathLike, text: str) -> Curves:
         elif any(cells) and not COMMENT.match(cells[0]):
             if any(cells[len(header) :]) or len(cells) < len(header) - header.count(""):
                 raise InputError(f"{place}: {len(cells)} cells for {len(header)} columns")
-            row = dict(zip(header, cells))
+            row = {
+                name: "" if name in RATES and cell.lower() in GAPS else cell
+                for name, cell in zip(header, cells)
+            }
             label = row.get("curve", "").removeprefix("'")
             curves.setdefault(label, []).append(_checked(place, _nested(row)))
     if not header:
         raise InputError(
-            f"{path}: no line names the columns, which are SNR or Eb/N0, and BER or FER"
+            f"{path}: no line names the columns: SNR or Eb/N0, and BER or FER, between "
+            "commas, semicolons or tabs; a file holds one curve"
         )
     return curves
 

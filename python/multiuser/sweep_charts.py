@@ -5,9 +5,9 @@ A result is a dict as the commands print it with --json. Each of its curves has 
 for each user, and for each value of what is swept but does not lie along the axis.
 """
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
@@ -38,9 +38,8 @@ MARKERS = "os^Dx+*"
 
 def short_key(key: str) -> str:
     """Such as "near.power" for "transmitters.bs.messages.near.power"."""
-    sections = ("transmitters", "receivers", "channel", "*")
-    parts = key.rpartition(".messages.")[2].split(".")
-    return ".".join(part for part in parts if part not in sections) or key
+    own = key.rpartition(".messages.")[2].removeprefix("channel.")
+    return re.sub(r"^(transmitters|receivers)\.(?!\*)|\*\.", "", own) or key
 
 
 def label_of(overrides: Any) -> str:
@@ -86,7 +85,7 @@ def _level_of(results: list[Result], ebn0: bool) -> str:
         if all(point.get(level) is not None for _, point in points):
             return level
     name = next(name for name, point in points if point.get(wishes[0]) is None)
-    raise InputError(f"{name}: it has no {wishes[0]}, which is this plot's axis")
+    raise InputError(f"{name}: it has no {wishes[0]}, and all results need the same axis")
 
 
 def _has_several_levels(points: list[Fields], level: str) -> bool:
@@ -133,9 +132,11 @@ def _families(results: list[Result], level: str, axis: str) -> list[Family]:
 def _by_user(family: Family, field: str, whole: bool) -> dict[str, list[Any]]:
     """The points that have the field. The whole link is a user without a name."""
     if field == "throughput":  # that of turns is the sum of theirs
-        rates = [(x, point[field]) for x, point in family.points if field in point]
-        groups = groupby(rates, lambda entry: entry[0])
-        sums = [(x, {field: sum(y for _, y in group)}) for x, group in groups]
+        shares: dict[Any, dict[Any, float]] = {}
+        for x, point in family.points:
+            if field in point:
+                shares.setdefault(x, {})[tuple(point.get("messages", ()))] = point[field]
+        sums = [(x, {field: sum(own.values())}) for x, own in shares.items()]
         return {"": sums} if sums else {}
     names = {name for _, point in family.points for name in point.get("messages", {})}
     is_split = (
@@ -217,7 +218,7 @@ def sweep_charts(
     families = _families(results, level, axis)
     for names in [[only]] if only else [ERROR_PANELS, list(PANELS)]:
         panels = (_panel(name, families, axis, whole) for name in names)
-        if charts := [chart for chart in panels if chart.lines]:
+        if charts := [chart for chart in panels if any(line.x for line in chart.lines)]:
             charts[0].title = Path(results[0]["link"]).name * (len(results) == 1)
             return charts
     raise InputError(f"{results[0]['link']}: it has no {only or 'points'} to draw")

@@ -55,6 +55,7 @@ struct MULTIUSER_API multipath_spec {
     bool has_line_of_sight = false;
     std::optional<double> doppler_hz = {}; //!< the largest shift, of Jakes's spectrum
     air_spec grid = {};
+    bool is_scaled = false; //!< whether a link file gave the delays another spread
 
     //! The root mean square of the delays around their mean.
     double delay_spread_ns() const;

@@ -111,6 +111,8 @@ struct receiver_spec {
     bool demaps_iteratively = true; //!< see receiver_model; link files leave it so
     //! The power that SIC leaves of a cancelled message, relative to the message's.
     std::optional<double> residual_db = {};
+    //! `decodes` as the file lists it, which an override may make the order of SIC.
+    std::vector<size_t> listed = {};
 
     schedule_kind schedule() const
     {

@@ -144,10 +144,13 @@ fading_samples sample_frames(const unit_paths& paths, size_t frame_length, size_
         known.frames.value_or(UINT64_MAX),
         std::max(std::min(most_drawn_gains / (uses * paths.count()), most_drawn_frames),
                  count));
+    const auto gains_of = [&](size_t frame) { // from all over a long trace
+        return paths.frame(frame * known.frames.value_or(drawn) / drawn, uses);
+    };
     std::vector<double> totals;
     std::vector<double> products; // as logarithms, of some of the gains
     for (size_t frame = 0; frame < drawn; frame++) {
-        const path_gains gains = paths.frame(frame, uses);
+        const path_gains gains = gains_of(frame);
         totals.push_back(total_power(gains));
         double& product = products.emplace_back();
         for (size_t i = 0; i < gains.size(); i += gains.size() / max_gains * 2 + 1)
@@ -173,8 +176,7 @@ fading_samples sample_frames(const unit_paths& paths, size_t frame_length, size_
         samples.frames.push_back({ {}, 1 / chance });
     }
     for_each_in_parallel(kept.size(), [&](size_t k) {
-        samples.frames[k].state =
-            thinned(by_block(paths.frame(kept[k], uses), paths.count()));
+        samples.frames[k].state = thinned(by_block(gains_of(kept[k]), paths.count()));
     });
     return normalised(samples);
 }

@@ -19,8 +19,10 @@ double usual_snr_db(const link_description& link, std::optional<size_t> receiver
             continue;
         for (const size_t m : spec.is_flexible ? spec.wants : spec.decodes) {
             const message_spec& message = link.messages[m];
-            const double db = link.channel.gains_db[r][message.transmitter] +
-                              10 * std::log10(message.power);
+            const double db =
+                link.channel.gains_db[r][message.transmitter] +
+                10 * std::log10(message.power *
+                                link.channel.gains()->mean_power(r, message.transmitter));
             weakest_db = std::isfinite(db) ? std::min(weakest_db, db) : weakest_db;
         }
     }

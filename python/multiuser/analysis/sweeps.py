@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from ..chart import draw_charts
 from ..multiuser_python import InputError, Link
 from ..simulation import PathLike, link_as_run
-from ..simulation.sweeps import Condition, Loader, Overrides, Sweep, loader_of
-from ..simulation.turns import turns_label
+from ..simulation.sweeps import Condition, Overrides, Sweep, loader_of
+from ..simulation.turns import check_shares, turns_label
 from ..sweep_charts import sweep_charts
 from .thresholds import limits, threshold
 
@@ -62,31 +62,25 @@ class Swept:
         return draw_charts(sweep_charts([self.to_dict()], **view), path, ax)
 
 
-def limits_over(load: Loader, sweep: Sweep, turns: str | None) -> Swept:
-    points, found = sweep.conditions(load), Swept(load({}))
-
+def add_limits(found: Swept, points: list[Condition], turns: str | None) -> None:
     def work_out(scheme: str) -> Callable[[Link, list[float]], list[Fields]]:
         return lambda link, snrs_db: limits(link).summaries(scheme, snrs_db)
 
+    check_shares(turns)
+    if turns == "equal" and not all(at.link.is_slow for at in points):
+        raise InputError("the limits of equal turns are worked out for slow fading")
     found.add(points, work_out("link"))
     if turns:
-        label = partial(turns_label, turns)
-        label("")  # which refuses other words
-        if turns == "equal" and not all(at.link.is_slow for at in points):
-            raise InputError("the limits of equal turns are worked out for slow fading")
-        found.add(points, work_out(TURN_SCHEMES[turns]), label)
-    return found
+        found.add(points, work_out(TURN_SCHEMES[turns]), partial(turns_label, turns))
 
 
-def thresholds_over(load: Loader, sweep: Sweep, method: str) -> Swept:
+def add_thresholds(found: Swept, points: list[Condition], method: str) -> None:
     def work_out(link: Link, _: list[float]) -> list[Fields]:
         own = threshold(link, method)
         names = "threshold_snr_db", "limit_snr_db", "gap_db", "receivers", "warnings"
         return [{name: getattr(own, name) for name in names}]
 
-    found = Swept(load({}))
-    found.add(sweep.conditions(load), work_out)
-    return found
+    found.add(points, work_out)
 
 
 def swept_limits(
@@ -101,8 +95,10 @@ def swept_limits(
 
     The arguments are those of `simulate`.
     """
-    own = Sweep(snr_db, keys=sweep or {}, versus=versus)
-    return limits_over(loader_of(link), own, turns)
+    load = loader_of(link)
+    points = Sweep(snr_db, keys=sweep or {}, versus=versus).conditions(load)
+    add_limits(found := Swept(load({})), points, turns)
+    return found
 
 
 def swept_thresholds(
@@ -113,4 +109,7 @@ def swept_thresholds(
     method: str = "exit",
 ) -> Swept:
     """The threshold and the limit. `sweep` and `versus` are as for `simulate`."""
-    return thresholds_over(loader_of(link), Sweep(keys=sweep, versus=versus), method)
+    load = loader_of(link)
+    points = Sweep(keys=sweep, versus=versus).conditions(load)
+    add_thresholds(found := Swept(load({})), points, method)
+    return found

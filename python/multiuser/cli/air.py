@@ -134,6 +134,8 @@ def impairments_of(
             raise InputError(
                 f"--{flag} lies from {least:g} to {most:g}, not {values[name]:g}"
             )
+    if link and link.delay_spread_ns is not None and {"echo_us", "echo_db"} & {*values}:
+        raise InputError("the link's profile takes the place of --echo-us and --echo-db")
     for one in arguments.carriers or ():
         if abs(one.frequency_hz) > sample_rate / 2:
             raise InputError(

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..analysis import limits
 from ..analysis.densities import DENSITY_TITLES
-from ..analysis.sweeps import limits_over
+from ..analysis.sweeps import add_limits
 from ..multiuser_python import Link
 from ..signals import ending_at_once
 from ..sweep_charts import has_user_curves
@@ -172,14 +172,12 @@ def run(arguments: argparse.Namespace) -> int:
 
     A message needs only a rate here, or not even that.
     """
-    load = sweep_options.loader(arguments)
-    common.check_plot(arguments.plot)
     if sweep_options.is_sweep(arguments):
-        sweep = sweep_options.sweep_of(arguments, snr_db=arguments.snrs)
-        with ending_at_once():
-            swept = limits_over(load, sweep, arguments.turns)
-        return sweep_options.report(swept, SWEEP_COLUMNS, arguments)
-    found = limits(load({}), *arguments.snrs or [])
+        add = partial(add_limits, turns=arguments.turns)
+        sweep_options.analyse(arguments, add, SWEEP_COLUMNS, snr_db=arguments.snrs)
+        return common.SUCCESS
+    found = limits(common.load_link(arguments), *arguments.snrs or [])
+    common.check_plot(arguments.plot)
     with ending_at_once():
         result = found.to_dict()
     if arguments.plot:

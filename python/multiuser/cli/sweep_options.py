@@ -10,7 +10,7 @@ from typing import Any
 
 from ..analysis.sweeps import Swept
 from ..multiuser_python import InputError
-from ..simulation.sweeps import MAX_POINTS, Loader, Sweep, loader_of
+from ..simulation.sweeps import MAX_POINTS, Condition, Loader, Sweep, loader_of
 from ..sweep_charts import PANELS, has_user_curves, short_key
 from . import common
 
@@ -144,7 +144,25 @@ def _cells(point: dict[str, Any], columns: dict[str, str]) -> dict[str, str]:
     return cells
 
 
-def report(found: Swept, columns: dict[str, str], arguments: argparse.Namespace) -> int:
+def analyse(
+    arguments: argparse.Namespace,
+    add: Callable[[Swept, list[Condition]], None],
+    columns: dict[str, str],
+    **levels: Any,
+) -> Swept:
+    """Reports the finished points after Ctrl-C or an error too."""
+    load = loader(arguments)
+    common.check_plot(arguments.plot)
+    found = Swept(load({}))
+    try:
+        add(found, sweep_of(arguments, **levels).conditions(load))
+    finally:
+        if found.points:
+            _report(found, columns, arguments)
+    return found
+
+
+def _report(found: Swept, columns: dict[str, str], arguments: argparse.Namespace) -> None:
     """`columns` has the titles of the points' fields."""
     if arguments.json:
         common.print_json(found.to_dict())
@@ -157,4 +175,3 @@ def report(found: Swept, columns: dict[str, str], arguments: argparse.Namespace)
             common.print_table([titles, *cells], ">" * len(titles))
     if arguments.plot:
         found.plot(arguments.plot, **view_of(arguments))
-    return common.SUCCESS

@@ -12,7 +12,7 @@ from ..analysis import Threshold, threshold
 from ..chart import Chart, draw_charts
 from ..analysis.densities import with_flips_at
 from ..analysis.idma import draw_loads, loads
-from ..analysis.sweeps import thresholds_over
+from ..analysis.sweeps import add_thresholds
 from ..multiuser_python import InputError, Link
 from . import common, sweep_options
 
@@ -105,13 +105,12 @@ def report_sweep(arguments: argparse.Namespace) -> int:
     for flag in "users", "repeat", "snr", "flip":
         if getattr(arguments, flag) not in (None, ()):
             raise InputError(f"--{flag} does not go with a sweep")
-    common.check_plot(arguments.plot)
-    load, sweep = sweep_options.loader(arguments), sweep_options.sweep_of(arguments)
-    found = thresholds_over(load, sweep, arguments.method)
+    add = partial(add_thresholds, method=arguments.method)
+    found = sweep_options.analyse(arguments, add, SWEEP_COLUMNS)
     points = chain(found.points, *found.beside.values())
     for warning in dict.fromkeys(text for point in points for text in point["warnings"]):
         common.warn(warning)
-    return sweep_options.report(found, SWEEP_COLUMNS, arguments)
+    return common.SUCCESS
 
 
 def report(found: Threshold, as_json: bool, more: Sequence[tuple[str, str]] = ()) -> None:

@@ -72,7 +72,10 @@ class Curve:
             if name in point.swept:
                 return point.swept[name]
             is_own = message is not None and name in MESSAGE_FIELDS
-            return getattr(point.messages[message] if is_own else point, name)
+            counts = point.messages[message] if is_own else point
+            if not hasattr(counts, name):
+                raise InputError(f"{name!r} is no swept key, and no field such as fer")
+            return getattr(counts, name)
 
         return np.array([cell(point) for point in points])
 

@@ -12,9 +12,9 @@ import numpy as np
 from ..multiuser_python import InputError
 from .sweeps import Condition
 
-#: (symbols, receiver, snr_db, random) gives (samples, gains) or (samples, gains, snr_db).
-Channel = Callable[[np.ndarray, str, float, np.random.Generator], tuple[Any, ...]]
-#: (samples, gains, receiver, noise_variance, message, priors) gives extrinsic LLRs.
+#: (link, symbols, receiver, snr_db, random) gives (samples, gains), and maybe an SNR.
+Channel = Callable[..., tuple[Any, ...]]
+#: (link, samples, gains, receiver, noise_variance, message, priors) gives extrinsic LLRs.
 Detector = Callable[..., np.ndarray]
 
 
@@ -54,7 +54,7 @@ class OwnParts:
         receiver = self.at.link.receivers[index].name
         random = np.random.default_rng([*key, index])
         with self._blaming("channel", receiver):
-            heard = self.channel(symbols, receiver, snr_db, random)
+            heard = self.channel(self.at.link, symbols, receiver, snr_db, random)
             if not isinstance(heard, tuple) or len(heard) not in (2, 3):
                 raise InputError("it must return the samples and the gains, as a tuple")
             if not all(
@@ -75,9 +75,8 @@ class OwnParts:
         assert self.detector
         receiver, shape = self.at.link.receivers[index].name, priors[message].shape
         with self._blaming("detector", receiver):
-            llrs = np.asarray(
-                self.detector(samples, gains, receiver, noise_variance, message, priors)
-            )
+            heard = samples, gains, receiver, noise_variance
+            llrs = np.asarray(self.detector(self.at.link, *heard, message, priors))
             if llrs.shape != shape or llrs.dtype.kind not in "fi":
                 raise InputError(
                     f"it must return real LLRs of {message} with its priors' shape "

@@ -69,11 +69,11 @@ class Quota:
 
         So the default goes on until each has its errors, if one has few.
         """
-        has_gone_on = point.frame_errors > DEFAULT_ERRORS
+        is_extended = point.frame_errors > DEFAULT_ERRORS  # before its checkpoint
         if (
             self.is_default
             and link.is_slow
-            and (has_gone_on or _fewest(point) < FEW_ERRORS)
+            and (is_extended or _fewest(point) < FEW_ERRORS)
         ):
             return Quota(self.frames, user_errors=DEFAULT_ERRORS)
         return None

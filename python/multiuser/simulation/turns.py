@@ -28,7 +28,7 @@ def with_code(turn: Link) -> Link:
     options = DesignOptions()
     options.family = IrregularOptions(single_user=True)
     designed, _ = run_design(turn, turn.length, options, lambda *_: None)
-    designed.code(designed.messages[0].name)  # built here, beside the other stream's
+    designed.code(designed.messages[0].name)  # now, while the streams run in threads
     return designed
 
 
@@ -40,14 +40,18 @@ def coded_turns(
         return list(pool.map(coded, turn_links(link, are_equal)))
 
 
-def turns_label(shares: str, curve: str) -> str:
-    if shares not in TURN_TITLES:
+def check_shares(shares: str | None) -> None:
+    if shares not in (None, *TURN_TITLES):
         raise InputError(f'turns are "best" or "equal", not {shares!r}')
+
+
+def turns_label(shares: str, curve: str) -> str:
     return joined(TURN_TITLES[shares], curve)
 
 
 def turn_conditions(points: list[Condition], shares: str) -> list[Condition]:
     """A point for each stream in place of each of those given."""
+    check_shares(shares)
     designed: dict[str | Link, Link] = {}
 
     def coded_once(turn: Link) -> Link:

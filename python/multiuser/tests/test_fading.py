@@ -311,3 +311,30 @@ def test_what_sic_leaves_acts_as_noise():
     ]
     assert [one["near_sic/to_near"].fer for one in errors] == [0, 1]
     assert [one["near/to_near"].fer for one in errors] == [0, 0]
+
+
+def test_more_antennas_do_not_combine_a_residual_away():
+    """It comes along the same gains. Here it leaves the near message an SINR of -4 dB."""
+    link = sic_link(residual_db=-6, antennas=4)
+    bounds = multiuser.limits(link, 60).information("gaussian")["near_sic"]
+    assert bounds["to_near"] == approx(np.log2(1 + 0.1 / (0.9 * 10**-0.6)), abs=0.01)
+    weak = {"receivers.near_sic.residual_db": -19}
+    (point,) = multiuser.simulate(link.with_overrides(weak), 60, frames=20).points
+    assert point.messages["near_sic/to_near"].fer == 0
+
+
+def test_all_of_a_trace_counts_although_it_fades_in_one_run():
+    np.save("h.npy", np.repeat([0, 1.0], [100_000, 400_000])[:, None])
+    link = link_with(256, code=CODE, trace="h.npy")
+    assert multiuser.limits(link, 10).outage == approx(0.2, abs=0.005)
+    assert multiuser.simulate(link, 10).points[0].fer == approx(0.2, abs=0.01)
+
+
+def test_a_trace_may_hold_the_path_loss_and_yields_to_an_override():
+    np.save("h.npy", 1e-5 * (gains := random_gains(500, 1)))
+    link = link_with(code=CODE, trace="h.npy")
+    expected = np.mean(abs(gains) ** 2 < 2**0.5 - 1)
+    found = multiuser.limits(link, 100)
+    assert found.outage_of("gaussian") == approx(expected, abs=0.003)
+    assert 0 < multiuser.threshold(link).threshold_snr_db - found.limit_snr_db < 1.5
+    assert (link.with_overrides({"channel.fading": "none"}).draw_gains("rx1") == 1).all()

@@ -18,7 +18,7 @@ def example(name):
     return runpy.run_path(path)
 
 
-def awgn(symbols, receiver, snr_db, random):
+def awgn(link, symbols, receiver, snr_db, random):
     noise = random.normal(size=(2, *symbols.shape[1:])) * 10 ** (-snr_db / 20) / 2**0.5
     return symbols[0] + noise[0] + 1j * noise[1], np.ones(1)
 
@@ -39,7 +39,7 @@ def test_an_own_channel_has_its_closed_form_for_any_jobs():
 
 def test_the_example_channel_distorts():
     own = example("own_channel.py")
-    link = own["link"]
+    link = Link.load("noma", {"length": 2048})
     linear = simulate(link, 19, frames=40).points[0]
     distorted = simulate(link, 19, frames=40, channel=own["amplified"]).points[0]
     assert linear.frame_errors < 4 < distorted.frame_errors
@@ -48,7 +48,7 @@ def test_the_example_channel_distorts():
 def test_the_example_detector_counts_as_the_built_in_one():
     own = example("own_detector.py")
     ours, theirs = (
-        simulate(own["link"], 0.1, frames=60, detector=detector).points[0]
+        simulate("ic-sud-half-2k", 0.1, frames=60, detector=detector).points[0]
         for detector in (None, own["two_users"])
     )
     assert 10 < ours.frame_errors < 50
@@ -60,7 +60,7 @@ def test_a_detector_of_qam_gets_and_gives_bits_by_symbol():
     points = np.array(link.messages[0].modulation.points)
     bits = np.arange(16)[:, None] >> np.arange(3, -1, -1) & 1
 
-    def demapper(samples, gains, receiver, noise_variance, message, priors):
+    def demapper(link, samples, gains, receiver, noise_variance, message, priors):
         distances = abs(samples[..., None] - gains[0, ..., None] * points) ** 2
         metrics = -distances / noise_variance[..., None] - priors[message] @ bits.T
         ones, zeros = (
@@ -93,16 +93,19 @@ def test_an_error_names_its_place_and_keeps_the_counts():
 @pytest.mark.parametrize(
     "part, words",
     [
-        ({"channel": lambda x, *_: x[0]}, "the samples and the gains, as a tuple"),
-        ({"channel": lambda x, *_: (x[0, :3], np.ones(1))}, "but 64 frames were sent"),
-        ({"channel": lambda x, *_: (x[0, :, :9], np.ones(1))}, "512"),
-        ({"channel": lambda x, *_: (x[0], np.ones(5))}, "the gains"),
-        ({"channel": lambda x, *_: (x[0] * np.nan, np.ones(1))}, "NaN"),
+        ({"channel": lambda link, x, *_: x[0]}, "the samples and the gains, as a tuple"),
+        (
+            {"channel": lambda link, x, *_: (x[0, :3], np.ones(1))},
+            "but 64 frames were sent",
+        ),
+        ({"channel": lambda link, x, *_: (x[0, :, :9], np.ones(1))}, "512"),
+        ({"channel": lambda link, x, *_: (x[0], np.ones(5))}, "the gains"),
+        ({"channel": lambda link, x, *_: (x[0] * np.nan, np.ones(1))}, "NaN"),
         ({"channel": lambda x: x}, "positional argument"),
         ({"channel": "awgn"}, "must be a function"),
-        ({"detector": lambda y, *_: y.real}, r"shape \(\d+, 512, 1\), not"),
-        ({"detector": lambda y, *_: y[..., None]}, "real LLRs"),
-        ({"detector": lambda y, *_: y.real[..., None] * np.nan}, "hold NaN"),
+        ({"detector": lambda link, y, *_: y.real}, r"shape \(\d+, 512, 1\), not"),
+        ({"detector": lambda link, y, *_: y[..., None]}, "real LLRs"),
+        ({"detector": lambda link, y, *_: y.real[..., None] * np.nan}, "hold NaN"),
     ],
 )
 def test_bad_parts(part, words):
@@ -139,16 +142,30 @@ def test_a_decoder_resumes_where_it_stopped():
 
 def test_a_turbo_loop_decodes_two_users():
     own = example("own_detector.py")
-    link = own["link"]
+    link = Link.load("ic-sud-half-2k")
     sent = {m.name: random_bits((4, m.code.k), n) for n, m in enumerate(link.messages)}
     samples, gains = link.propagate(link.transmit(sent), "rx1", 1)
     priors = {name: np.zeros((4, link.length, 1)) for name in sent}
     decoders = {m.name: multiuser.Decoder(m.code) for m in link.messages}
     for turn in range(40):
         for name, decoder in decoders.items():
-            llrs = own["two_users"](samples, gains, "rx1", 10**-0.1, name, priors)[
-                ..., 0
-            ]
+            llrs = own["two_users"](
+                link, samples, gains, "rx1", 10**-0.1, name, priors
+            )[..., 0]
             result = (decoder.resume if turn else decoder.decode)(llrs)
             priors[name] = (result.llrs - llrs)[..., None]
     assert (result.bits == sent[name]).all()
+
+
+def test_a_sliding_window_refuses_an_own_detector():
+    with pytest.raises(InputError, match="takes whole frames"):
+        simulate("idma-small", frames=1, detector=print)
+
+
+def test_an_own_channel_sees_the_swept_link():
+    def plain(link, symbols, receiver, snr_db, random):
+        return link.propagate(symbols, receiver, snr_db, random.integers(2**62))
+
+    sweep = {"channel.fading": ["none", "fast"]}
+    ber = simulate(uncoded(), 10, channel=plain, sweep=sweep, frames=400).column("ber")
+    assert ber == approx([0, 2.327e-2], abs=1e-3)

@@ -58,6 +58,7 @@ def test_results_as_spreadsheets_save_them(content):
     [
         ("", "r: no line names the columns"),
         ("SNR,FER,BLER\n1,0.1,0.2\n", "r:1: FER and BLER both give the fer"),
+        ("SNR,FER (%)\n1,0.5\n", "r:1: FER (%) is in percent"),
         ("SNR,BER\n1,\n", "r:2: there is no fer or ber"),
         (CSV.splitlines()[0], "r: it holds no points"),
         (
@@ -87,7 +88,7 @@ def test_bad_results(command, text, words):
             {"ebn0_db": 1.5, "fer": 0.02, "ber": 1e-3},
             "Eb",
         ),
-        ("snr_db,ber,fer\n-2,,0.3", {"snr_db": -2, "fer": 0.3}, "SNR"),
+        ("snr_db,ber,fer\n-2,NaN,0.3", {"snr_db": -2, "fer": 0.3}, "SNR"),
         ("Es/N0;Eb/No (dB);BLER\n1;4;1E-2", {"ebn0_db": 4, "fer": 0.01}, "Eb"),
         ("SNR [dB]\tBER\n3\t0.1\n4\t0", {"snr_db": 3, "ber": 0.1}, "SNR"),
     ],

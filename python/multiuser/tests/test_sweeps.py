@@ -195,7 +195,12 @@ def test_a_plot_has_each_user_of_each_curve_against_the_key():
     versus = {"receivers.*.estimation_error_db": -15}
     curve = simulate("noma.yml", 10, sweep=sweep, versus=versus, frames=50)
     fer, ber = curve.plot().axes
-    assert labels(fer) == ["this link", "estimation_error_db=-15", "rxn/near", "rxf/far"]
+    assert labels(fer) == [
+        "this link",
+        "receivers.estimation_error_db=-15",
+        "rxn/near",
+        "rxf/far",
+    ]
     assert (fer.get_xlabel(), ber.get_ylabel()) == ("near.power", "BER")
     assert list(ber.lines[1].get_xdata()) == [0.1, 0.3]
     assert list(ber.lines[1].get_ydata()) == list(curve.column("ber", "rxf/far")[::-1])
@@ -259,3 +264,30 @@ def test_plan_under_slow_fading_beats_turns_and_works():
     assert found.beats_turns and found.gain_db < 1
     (point,) = simulate(found.link, frames=2000).points
     assert 0.02 < point.fer < 0.1
+
+
+def test_a_link_takes_overrides_as_its_file_does():
+    joint = {"receivers.rxn.schedule": "joint", "channel.fading": "multipath"}
+    joint |= {"channel.profile": "etu", "channel.delay_spread_ns": 100}
+    more = {"receivers.rxn.schedule": "successive", "channel.profile": "epa"}
+    changed = Link.load("noma.yml", joint).with_overrides(more)
+    assert changed.receivers[0].succession == [1, 0]
+    assert changed.delay_spread_ns == approx(100)
+
+
+def test_repeated_points_and_like_keys_stay_apart():
+    versus = [{f"{side}.*.antennas": 2} for side in ("transmitters", "receivers")]
+    curve = simulate("noma.yml", [40, 40], versus=versus, frames=5)
+    assert list(curve.beside) == ["transmitters.antennas=2", "receivers.antennas=2"]
+    assert list(curve.plot(only="throughput").axes[0].lines[0].get_ydata()) == [2]
+
+
+def test_ctrl_c_keeps_the_finished_points_of_an_analysis(command, monkeypatch):
+    def limits(link):
+        if link.messages[0].power > 0.25:
+            raise KeyboardInterrupt
+        return multiuser.limits(link)
+
+    monkeypatch.setattr(multiuser.analysis.sweeps, "limits", limits)
+    outcome = command("limits", "noma.yml", "--json", *SPLITS)
+    assert (outcome.status, len(outcome.json["points"])) == (130, 2)

@@ -14,7 +14,7 @@ copyright_owner:
 license: GPL-3.0-or-later
 gr_supported_version:
   - '3.10'
-dependencies: [Boost, fmt, GLPK, HDF5, Highway, ICU, ISA-L, libzip, M4RI, matio, Random123, yaml-cpp, zlib, Matplotlib, NumPy, soundfile, tqdm]
+dependencies: [Boost, FFTW, fmt, GLPK, HDF5, Highway, ICU, ISA-L, libsodium, libzip, M4RI, matio, NLopt, Random123, yaml-cpp, zlib, Matplotlib, NumPy, soundfile, tqdm]
 repo: ''
 website: ''
 description: |-

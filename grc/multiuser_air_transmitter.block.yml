@@ -85,7 +85,7 @@ outputs:
 - {label: bursts, domain: stream, dtype: complex, multiplicity: '${ antennas }'}
 
 asserts:
-- ${ streams > 0 and antennas in (1, 2) }
+- ${ streams > 0 and antennas > 0 }
 - ${ padding >= 0 and min_frames >= 0 }
 - ${ radio_rate is None or abs(shift) < radio_rate / 2 }
 - ${ 0 <= repair <= 300 }

@@ -79,7 +79,7 @@ documentation: |-
 
   Link: a link file, or the name of a preset.
   Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
-  Transmitters, Receivers: how many the link has. A transmitter with two antennas counts twice.
+  Transmitters, Receivers: how many the link has. Each transmit antenna counts as one. Where precoders follow the fading, each message does instead.
   Receive antennas: how many each receiver has, such as [2]; or empty for all 1.
   SNR: 1/N0, or None for the link's. It may change while the flowgraph runs; an "snr_db" tag on y tells the receivers.
   Seed: of the gains and the noise.

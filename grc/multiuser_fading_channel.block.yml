@@ -114,7 +114,7 @@ asserts:
 - ${ blocks > 0 and 0 <= erasure_probability <= 1 }
 - ${ abs(rician_db) <= 200 and nakagami_m >= 0.5 and abs(correlation) <= 1 }
 - ${ delay_spread_ns >= 0 and doppler_hz >= 0 and sample_rate > 0 }
-- ${ len(antennas) in (0, len(gains_db[0])) and set(antennas) <= {1, 2} }
+- ${ len(antennas) in (0, len(gains_db[0])) and set(antennas) <= set(range(1, 9)) }
 - ${ len(receive_antennas) in (0, len(gains_db)) and set(receive_antennas) <= set(range(1, 9)) }
 
 templates:
@@ -156,7 +156,7 @@ documentation: |-
   Trace: an array [receive antenna, transmit antenna, frame, gains in a frame].
   Blocks: the equal parts of a frame.
   Erasure probability: of a path in a block.
-  Antennas: 1 or 2 for each transmitter, or empty for all 1. Each antenna has an input, and gains of its own.
+  Antennas: 1 to 8 for each transmitter, or empty for all 1. Each antenna has an input, and gains of its own.
   Receive antennas: 1 to 8 for each receiver, or empty for all 1. Each has an output y, and its own fading and noise.
   Frame length: give the codes' length, so that the SNR changes, and a transmitter goes off, only between two frames.
   Seed: of the gains and the noise.

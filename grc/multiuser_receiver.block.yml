@@ -75,7 +75,7 @@ documentation: |-
   Link: a link file, or the name of a preset.
   Receiver: its name in the link.
   Channel: Discrete if the link has transition tables. Its signals are then bytes, and there are no gains.
-  Transmitters: how many the link has. One with two antennas counts twice.
+  Transmitters: how many the link has. Each transmit antenna counts as one. Where precoders follow the fading, each message does instead.
   Receive antennas: how many this receiver has in the link.
   Streams: how many it wants; a multiple-access receiver has one for each user.
   Threads: that decode frames side by side. The output keeps its order.

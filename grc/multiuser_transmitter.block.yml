@@ -53,7 +53,7 @@ outputs:
 - {label: x, domain: stream, dtype: '${ kind }', multiplicity: '${ antennas }'}
 
 asserts:
-- ${ streams > 0 and antennas in (1, 2) }
+- ${ streams > 0 and antennas > 0 }
 - ${ isinstance(overrides, dict) }
 - ${ multiuser.companion.fit(link, overrides).link_is_valid }
 - ${ multiuser.companion.fit(link, overrides, kind=kind).channel_kind_matches_link }

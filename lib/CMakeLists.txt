@@ -9,6 +9,7 @@ find_package(ICU REQUIRED COMPONENTS uc i18n)
 pkg_search_module(fftw REQUIRED IMPORTED_TARGET fftw3f)
 pkg_search_module(hdf5 REQUIRED IMPORTED_TARGET hdf5-serial hdf5)
 pkg_search_module(matio REQUIRED IMPORTED_TARGET matio)
+pkg_search_module(nlopt REQUIRED IMPORTED_TARGET nlopt)
 pkg_search_module(sodium REQUIRED IMPORTED_TARGET libsodium)
 find_library(M4RI_LIBRARY m4ri REQUIRED) # its pkg-config file is broken in Debian 13
 find_library(ZIP_LIBRARY zip REQUIRED)
@@ -45,7 +46,7 @@ target_include_directories(multiuser-core SYSTEM PUBLIC ${RANDOM123_INCLUDE_DIR}
 target_link_libraries(multiuser-core PUBLIC
     Boost::headers Eigen3::Eigen fmt::fmt hwy::hwy ${M4RI_LIBRARY} Threads::Threads yaml-cpp
     gnuradio::gnuradio-dtv gnuradio::gnuradio-fft PkgConfig::fftw Volk::volk ${GLPK_LIBRARY} ${ISAL_LIBRARY}
-    ${ZIP_LIBRARY} ICU::uc ICU::i18n PkgConfig::sodium ${CMAKE_DL_LIBS})
+    ${ZIP_LIBRARY} ICU::uc ICU::i18n PkgConfig::nlopt PkgConfig::sodium ${CMAKE_DL_LIBS})
 
 target_precompile_headers(multiuser-core PRIVATE
     <algorithm> <complex> <filesystem> <functional> <future> <map> <numeric> <fmt/ranges.h>)

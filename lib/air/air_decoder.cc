@@ -160,10 +160,11 @@ void air_decoder::count(const decoded_burst& burst)
     const channel_spec& channel = d_setup.link.channel;
     for (const size_t t : burst.transmitters) {
         const arrival* const first = &burst.arrivals[d_setup.sender_of(t).first_antenna];
-        const arrival* const last = first + channel.antennas_of(t) - 1;
         d_statistics.transmitters[t].bursts++;
-        d_statistics.transmitters[t].latest =
-            first->snr_db >= last->snr_db ? *first : *last;
+        d_statistics.transmitters[t].latest = *std::max_element(
+            first,
+            first + channel.antennas_of(t),
+            [](const arrival& a, const arrival& b) { return a.snr_db < b.snr_db; });
     }
 }
 

@@ -4,6 +4,8 @@
 
 #pragma once
 
+#include "model/names.h"
+
 #include <algorithm>
 
 namespace gr::multiuser {
@@ -20,12 +22,6 @@ template <typename Items, typename Test>
 void erase_where(Items& items, const Test& test)
 {
     items.erase(std::remove_if(items.begin(), items.end(), test), items.end());
-}
-
-template <typename Items, typename Item>
-size_t place_in(const Items& items, const Item& item)
-{
-    return std::find(items.begin(), items.end(), item) - items.begin();
 }
 
 } // namespace gr::multiuser

@@ -31,6 +31,7 @@ enum class random_use : uint32_t {
     network = 11,
     estimation = 12,
     residual = 13,
+    feedback = 14,
 };
 
 /*!

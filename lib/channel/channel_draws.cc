@@ -52,7 +52,7 @@ heard_signals::heard_signals(const link_description& link, size_t receiver)
         if (link.channel.discrete)
             continue;
         if (!contains(antennas, signal.transmitter))
-            for (size_t a = 0; a < signal.antennas; a++)
+            for (size_t a = 0; a < signal.paths(); a++)
                 antennas.push_back(signal.transmitter + a);
         signal.transmitter =
             std::find(antennas.begin(), antennas.end(), signal.transmitter) -
@@ -207,11 +207,13 @@ channel_draws::channel_draws(const link_description& link,
         d_heard.estimation = {};
     const gain_statistics known = link.channel.gains()->statistics;
     d_is_rayleigh = known.is_rayleigh();
-    if (known.is_fixed && d_fixed.empty() &&
+    if (known.is_constant && d_fixed.empty() &&
         std::none_of(d_heard.signals.begin(),
                      d_heard.signals.end(),
                      [](const signal_model& signal) { return signal.scrambling; }))
-        d_fixed.assign(d_heard.paths(), 1);
+        d_fixed = known.is_fixed
+                      ? path_gains(d_heard.paths(), 1)
+                      : unit_paths(link.channel, receiver, d_heard.antennas).frame(0, 1);
     d_count = std::min(count,
                        std::max(max_likelihoods(d_heard) >> d_heard.bits(),
                                 size_t{ 2 } << d_heard.bits()));
@@ -234,7 +236,7 @@ path_gains channel_draws::shaped_gains(const channel_spec& channel, size_t recei
     for (size_t j = 0; j < d_heard.signals.size(); j++)
         if (const signal_model& signal = d_heard.signals[j]; signal.scrambling)
             std::fill_n(&turns_per_draw[signal.transmitter],
-                        signal.antennas,
+                        signal.paths(),
                         std::sqrt(primes[j]));
     path_gains gains =
         unit_paths(channel, receiver, d_heard.antennas).shaped(d_points->gains);

@@ -22,7 +22,8 @@ channel_model::channel_model(const channel_spec& spec) : d_spec(spec)
         refuse("there are {} transmitters, but antennas for {}",
                spec.gains_db.front().size(),
                spec.antennas.size());
-    std::for_each(spec.antennas.begin(), spec.antennas.end(), check_antennas);
+    const std::vector<size_t>& sending = spec.without_precoders().antennas;
+    std::for_each(sending.begin(), sending.end(), check_antennas);
     const std::vector<size_t>& receiving = spec.receive_antennas;
     if (!receiving.empty() && receiving.size() != spec.gains_db.size())
         refuse("there are {} receivers, but antennas for {}",

@@ -27,7 +27,7 @@ void add_path(const sample* gains, const sample* symbols, size_t count, sample* 
 
 void hold_for_pairs(const receiver_paths& paths, gain_arrays& gains)
 {
-    if (paths.antennas.size() == paths.amplitudes.size())
+    if (!paths.holds_pairs)
         return;
     for (std::vector<sample>& path : gains)
         for (size_t i = 1; i < path.size(); i += 2)

@@ -110,10 +110,11 @@ void linear_model::set_gains(const std::vector<signal_model>& all,
     auto next = signatures.begin();
     for (const symbol& one : symbols) {
         const signal_model& signal = all[one.signal];
-        for (size_t path = signal.transmitter; path < gains.size();
-             path += transmitting) {
-            const auto second = gains[path + signal.antennas - 1];
-            const std::array held{ gains[path], gains[path], second, second };
+        for (size_t path = 0; path < gains.size(); path += transmitting) {
+            const auto first = signal.gain_among(&gains[path]);
+            const auto second =
+                signal.antennas == 2 ? gains[path + signal.transmitter + 1] : first;
+            const std::array held{ first, first, second, second };
             const std::array antennas{ &held[0], &held[2] };
             const auto pair = signature_of<double>(
                 signal.amplitude, antennas.data(), signal.antennas, 0, one.slot);

@@ -5,6 +5,7 @@
 
 #pragma once
 
+#include <gnuradio/multiuser/channel_spec.h>
 #include <gnuradio/multiuser/receiver_model.h>
 
 #include <complex>
@@ -18,17 +19,6 @@ using signal_set = uint32_t;
 
 //! The work of analysis doubles with each bit of a channel use, or of an Alamouti pair.
 inline constexpr size_t max_analysed_bits = 12;
-
-//! Gains by path. With T transmit antennas, path a T + t leads to receive antenna a.
-using path_gains = std::vector<std::complex<double>>;
-
-inline double total_power(const path_gains& gains)
-{
-    double sum = 0;
-    for (const std::complex<double>& gain : gains)
-        sum += gain.real() * gain.real() + gain.imag() * gain.imag();
-    return sum;
-}
 
 //! The linear model y = sum_j g_j x_j + noise of a channel use, or of an Alamouti pair.
 struct linear_model {

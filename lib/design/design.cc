@@ -119,6 +119,7 @@ link_description design_codes(const link_description& link,
         refuse("a code's length is 2 to {}, not {}", max_code_length, link.length);
     link_description designed = link;
     designed.channel.snr_db = options.snr_db.value_or(link.channel.snr_db);
+    designed.update_precoders();
     if (designed.length == 0 &&
         !std::holds_alternative<protograph_options>(options.family))
         designed.length = default_length_for(link, options);
@@ -129,6 +130,8 @@ link_description design_codes(const link_description& link,
     design_run run{ options, progress };
     if (spreading && is_coupled && !spreading->matched)
         return with_new_codes(choose_repetition(designed, *spreading, run), std::nullopt);
+    if (!spreading && is_designed_by_beams(designed, options))
+        return with_new_codes(design_by_beams(designed, run), options.seed);
     const auto design = [&](const auto& family) {
         return design_family(designed, family, run);
     };

@@ -131,7 +131,7 @@ std::vector<double> starting_rates(const link_description& link,
     for (const stream_spec& stream : streams) {
         double total = 0;
         for (const size_t m : stream.messages)
-            total += rates[m];
+            total += stream.share_of(m) * rates[m];
         if (total < 2 * design_problem::least_rate)
             refuse("{}: at {} dB the limit leaves {} only {:.4f} bit, too little for a "
                    "code; raise the SNR, or give rates whose proportions to keep",

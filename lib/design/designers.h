@@ -30,6 +30,11 @@ link_description choose_repetition(const link_description& link,
 link_description
 design_family(link_description link, const spreading_options& family, design_run& run);
 
+//! Whether the messages are precoded so that each can be designed alone, as the next
+//! does.
+bool is_designed_by_beams(const link_description& link, const design_options& options);
+link_description design_by_beams(link_description link, design_run& run);
+
 //! Gives the recipes their seeds, and the messages the codes that follow them.
 link_description with_new_codes(link_description link, std::optional<uint64_t> seed);
 

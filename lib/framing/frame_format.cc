@@ -140,8 +140,14 @@ frame_format::frame_format(const link_description& link,
                            const stream_spec& spec)
 {
     size_t bits = 0;
-    for (const size_t m : spec.messages)
-        bits += link.messages[m].code.get()->k();
+    for (size_t i = 0; i < spec.messages.size(); i++) {
+        const auto k =
+            static_cast<double>(link.messages[spec.messages[i]].code.get()->k());
+        const auto [start, end] = spec.parts[i];
+        d_pieces.push_back(
+            { spec.messages[i], std::lround(start * k), std::lround(end * k) });
+        bits += d_pieces.back().end - d_pieces.back().first;
+    }
     if (bits / 8 <= overhead_bytes)
         refuse("{}: {} has {} information bits a frame, but framing needs {} or more",
                link.name,
@@ -151,6 +157,27 @@ frame_format::frame_format(const link_description& link,
     d_capacity = std::min<size_t>(bits / 8 - overhead_bytes, most_payload_bytes);
     d_whitening.resize(bits);
     random_stream({}, random_use::whitening, stream).fill_bits(d_whitening.data(), bits);
+}
+
+void frame_format::deal_out(const std::vector<uint8_t>& bits,
+                            std::vector<std::vector<uint8_t>>& information) const
+{
+    auto next = bits.begin();
+    for (const auto& [message, first, end] : d_pieces) {
+        std::copy_n(next, end - first, information[message].begin() + first);
+        next += end - first;
+    }
+}
+
+std::vector<uint8_t> frame_format::gather(
+    const std::function<const std::vector<uint8_t>&(size_t)>& information_of) const
+{
+    std::vector<uint8_t> bits;
+    for (const auto& [message, first, end] : d_pieces) {
+        const std::vector<uint8_t>& own = information_of(message);
+        bits.insert(bits.end(), own.begin() + first, own.begin() + end);
+    }
+    return bits;
 }
 
 std::vector<uint8_t> frame_format::pack(const frame_content& content) const

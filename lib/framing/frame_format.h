@@ -80,12 +80,28 @@ public:
     //! The most payload bytes per frame.
     size_t capacity() const { return d_capacity; }
 
+    //! Puts a frame's bits() into the information bits of its messages, which are by the
+    //! link's messages and of their full sizes.
+    void deal_out(const std::vector<uint8_t>& bits,
+                  std::vector<std::vector<uint8_t>>& information) const;
+    //! The reverse. `information_of` gives a message's bits.
+    std::vector<uint8_t> gather(
+        const std::function<const std::vector<uint8_t>&(size_t)>& information_of) const;
+
     std::vector<uint8_t> pack(const frame_content& content) const;
 
     //! Recovers a frame from its bits() unpacked bits. Returns nothing if it is damaged.
     std::optional<frame_content> unpack(const std::vector<uint8_t>& bits) const;
 
 private:
+    //! The stream's bits within one message.
+    struct piece {
+        size_t message;
+        ptrdiff_t first;
+        ptrdiff_t end;
+    };
+
+    std::vector<piece> d_pieces;
     std::vector<uint8_t> d_whitening;
     size_t d_capacity = 0;
 };

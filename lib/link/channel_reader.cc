@@ -107,7 +107,7 @@ void read_channel(link_description& link,
 {
     std::vector<std::string> keys = fading_keys();
     keys.insert(keys.end(),
-                { "target_outage", "snr_db", "gains_db", "discrete", "flip" });
+                { "target_outage", "snr_db", "gains_db", "matrix", "discrete", "flip" });
     section.allow_keys(keys);
     if (section.find("discrete"))
         return read_discrete(link, section, directory);

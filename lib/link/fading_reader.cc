@@ -39,6 +39,7 @@ void check_keys_suit_kind(const setting& section, fading kind)
     const std::vector<std::pair<std::vector<std::string>, std::vector<fading>>> groups{
         { { "rician_db", "nakagami_m", "correlation" }, scattering_kinds },
         { { "profile", "delay_spread_ns", "doppler_hz" }, { fading::multipath } },
+        { { "matrix" }, { fading::none } },
         { { "erasure_probability" }, { fading::block_erasure } }
     };
     for (const auto& [keys, kinds] : groups) {

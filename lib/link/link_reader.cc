@@ -11,6 +11,7 @@
 #include "link/codes/code_reader.h"
 #include "link/fading_reader.h"
 #include "link/new_name.h"
+#include "link/precoding_reader.h"
 #include "link/transmitter_reader.h"
 #include "model/default_detector.h"
 
@@ -23,8 +24,6 @@ namespace {
 namespace fs = std::filesystem;
 
 constexpr int64_t newest_format = 1;
-//! At 0 dB, nothing would be left of an estimate.
-constexpr double most_estimation_error_db = -0.01;
 
 //! In the order in which they are written.
 std::vector<size_t> read_message_list(const link_description& link,
@@ -142,6 +141,7 @@ void check_keys_suit_channel(const link_description& link, const setting& root)
                                                     "power",
                                                     "phase_deg",
                                                     "modulation",
+                                                    "precoder",
                                                     "estimation_error_db",
                                                     "residual_db" },
                                               "has no meaning on")
@@ -231,7 +231,11 @@ link_description read_link(setting root,
     link.channel.estimation_errors_db.resize(link.receivers.size());
     for (size_t r = 0; r < link.receivers.size(); r++)
         complete_receiver(link, r, root.at("receivers").entries()[r]);
+    if (const setting* matrix = root.at("channel").find("matrix");
+        matrix && matrix->kind != setting::shape::empty)
+        read_gain_matrix(link, *matrix);
     read_fading(link, root.at("channel"), directory);
+    complete_precoding(link, root.at("transmitters"));
     warn_of_idle_residual(link);
     collect_files(root, directory, link.files);
     return link;
@@ -293,8 +297,10 @@ link_description link_description::parse(const std::string& text,
 link_description link_description::with_overrides(const link_overrides& overrides) const
 {
     link_description written = *this;
-    const bool has_own_source = channel.source && channel.trace.empty();
+    const channel_spec& own = channel.without_precoders();
+    const bool has_own_source = own.source && own.trace.empty();
     if (has_own_source) {
+        written.channel = own;
         written.channel.source = nullptr;
         written.channel.fading = fading::none;
         written.channel.law = {};
@@ -305,8 +311,10 @@ link_description link_description::with_overrides(const link_overrides& override
     link_description changed = parse(written.to_yaml(), overrides);
     changed.name = name;
     if (has_own_source) {
-        changed.channel.source = channel.source;
-        changed.channel.blocks = channel.blocks;
+        changed.channel = channel_spec(changed.channel.without_precoders());
+        changed.channel.source = own.source;
+        changed.channel.blocks = own.blocks;
+        changed.update_precoders();
     }
     for (size_t m = 0; m < std::min(messages.size(), changed.messages.size()); m++) {
         if (!messages[m].has_unnamed_code || changed.messages[m].has_code())

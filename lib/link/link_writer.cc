@@ -36,6 +36,14 @@ YAML::Node on_one_line(const Content& content)
     return node;
 }
 
+YAML::Node node_of(const std::complex<double>* values, size_t count)
+{
+    YAML::Node node = on_one_line(YAML::NodeType::Sequence);
+    for (size_t i = 0; i < count; i++)
+        node.push_back(numbers({ values[i].real(), values[i].imag() }));
+    return node;
+}
+
 YAML::Node node_of(const degree_distribution& distribution)
 {
     YAML::Node node = on_one_line(YAML::NodeType::Map);
@@ -181,6 +189,14 @@ YAML::Node node_of(const link_description& link,
         node["power"] = number(message.power);
     if (message.phase_deg != 0)
         node["phase_deg"] = number(message.phase_deg);
+    if (const auto& own = message.precoder)
+        node["precoder"] =
+            own->kind == precoder_kind::given
+                ? node_of(own->weights.data(), own->weights.size())
+                : YAML::Node(precoder_names()[static_cast<size_t>(own->kind)]);
+    for (size_t r = 0; r < message.shares.size(); r++)
+        if (message.shares[r] > 0)
+            node["shares"][link.receivers[r].name] = number(message.shares[r]);
     if (message.modulation)
         for (const auto& entry : node_of(*message.modulation, message))
             node[entry.first.Scalar()] = entry.second;
@@ -304,10 +320,26 @@ void write_fading(const channel_spec& channel,
         write("target_outage", channel.target_outage);
 }
 
+void write_matrix(const link_description& link,
+                  const channel_spec& channel,
+                  YAML::Node& node)
+{
+    for (size_t r = 0; r < channel.matrix.size(); r++) {
+        for (size_t t = 0; t < link.transmitters.size(); t++) {
+            const size_t count = channel.antennas_of(t);
+            YAML::Node rows = on_one_line(YAML::NodeType::Sequence);
+            for (size_t a = 0; a < channel.antennas_at(r); a++)
+                rows.push_back(node_of(&channel.matrix[r][t][a * count], count));
+            node["matrix"][link.receivers[r].name][link.transmitters[t].name] =
+                rows.size() == 1 ? rows[0] : rows;
+        }
+    }
+}
+
 YAML::Node channel_of(const link_description& link,
                       const std::filesystem::path& directory)
 {
-    const channel_spec& channel = link.channel;
+    const channel_spec& channel = link.channel.without_precoders();
     YAML::Node node;
     if (const auto& discrete = channel.discrete) {
         YAML::Node flips = on_one_line(YAML::NodeType::Map);
@@ -333,6 +365,7 @@ YAML::Node channel_of(const link_description& link,
             gains[name] = number(channel.gains_db[r][t]);
         node["gains_db"][link.receivers[r].name] = gains;
     }
+    write_matrix(link, channel, node);
     return node;
 }
 
@@ -372,8 +405,11 @@ std::string link_description::to_yaml(const std::filesystem::path& directory) co
             transmitter["count"] = indices_by_name(transmitters, own_name, "", "").size();
         if (transmitters[t].scrambles)
             transmitter["scramble"] = true;
-        if (channel.antennas_of(t) != 1)
-            transmitter["antennas"] = channel.antennas_of(t);
+        if (const size_t count = channel.without_precoders().antennas_of(t); count != 1)
+            transmitter["antennas"] = count;
+        if (std::isfinite(transmitters[t].estimation_error_db))
+            transmitter["estimation_error_db"] =
+                number(transmitters[t].estimation_error_db);
         if (channel.discrete && transmitters[t].messages.size() > 1)
             transmitter["combine"] =
                 combining_names()[static_cast<size_t>(transmitters[t].combine)];

@@ -7,7 +7,9 @@
 
 #include "link/codes/code_reader.h"
 #include "link/new_name.h"
+#include "link/precoding_reader.h"
 #include "link/stage_reader.h"
+#include "model/names.h"
 
 #include <cmath>
 
@@ -87,7 +89,9 @@ message_spec read_message(const link_description& link,
                        "inner",
                        "stages",
                        "modulation",
-                       "levels" });
+                       "levels",
+                       "precoder",
+                       "shares" });
     message_spec message;
     own.name(message, entry, link.messages, "message");
     message.place = entry.place;
@@ -96,6 +100,9 @@ message_spec read_message(const link_description& link,
         message.power = power->number(0, max_power);
     if (const setting* phase = entry.find("phase_deg"))
         message.phase_deg = phase->number(-360, 360);
+    if (const setting* precoder = entry.find("precoder");
+        precoder && precoder->kind != setting::shape::empty)
+        message.precoder = read_precoder(*precoder, link.channel.antennas.back());
     const auto offset =
         own.is_counted ? std::optional(own.index * own.messages) : std::nullopt;
     read_stages(message, entry, { link.messages.size() + 1, offset }, directory);
@@ -110,6 +117,42 @@ message_spec read_message(const link_description& link,
     return message;
 }
 
+//! A transmitter precodes if any message says how, if it estimates its gains, or if it
+//! has too many antennas for Alamouti's code. Its other messages get the default
+//! precoder.
+void read_precoding(link_description& link,
+                    transmitter_spec& transmitter,
+                    const setting& entry)
+{
+    const auto count = [&](const auto& holds) {
+        return static_cast<size_t>(std::count_if(
+            transmitter.messages.begin(), transmitter.messages.end(), [&](size_t m) {
+                return link.messages[m].precoder &&
+                       holds(link.messages[m].precoder->kind);
+            }));
+    };
+    const setting* error = entry.find("estimation_error_db");
+    const bool has_error = error && error->kind != setting::shape::empty;
+    const bool precodes = has_error || link.channel.antennas.back() > 2 ||
+                          count([](precoder_kind) { return true; }) > 0;
+    link.channel.precodes.push_back(precodes);
+    for (const size_t m : transmitter.messages)
+        if (precodes && !link.messages[m].precoder)
+            link.messages[m].precoder.emplace();
+    if (const size_t searched =
+            count([](precoder_kind kind) { return kind == precoder_kind::optimal; });
+        searched > 0 && searched < transmitter.messages.size())
+        entry.fail("`optimal` searches all precoders of {} together, so give it to all "
+                   "of its messages",
+                   entry.key);
+    if (!has_error)
+        return;
+    if (count([](precoder_kind kind) { return kind != precoder_kind::given; }) == 0)
+        error->fail("a transmitter's estimation_error_db goes with a precoder that "
+                    "follows the gains, such as zf");
+    transmitter.estimation_error_db = error->decibels(-max_db, most_estimation_error_db);
+}
+
 //! \param message_entries gets the setting of each new message
 void read_copy(link_description& link,
                const setting& entry,
@@ -118,7 +161,8 @@ void read_copy(link_description& link,
                const fs::path& directory)
 {
     const setting* antennas = entry.find("antennas");
-    link.channel.antennas.push_back(antennas ? antennas->integer(1, 2) : 1);
+    link.channel.antennas.push_back(antennas ? antennas->integer(1, max_transmit_antennas)
+                                             : 1);
     transmitter_spec transmitter;
     own.name(transmitter, entry, link.transmitters, "transmitter");
     if (const setting* rule = entry.find("combine"))
@@ -130,6 +174,7 @@ void read_copy(link_description& link,
         link.messages.push_back(read_message(link, message, own, directory));
         message_entries.push_back(&message);
     }
+    read_precoding(link, transmitter, entry);
     link.transmitters.push_back(transmitter);
 }
 
@@ -141,7 +186,12 @@ void read_transmitters(link_description& link,
 {
     std::vector<const setting*> message_entries;
     for (const setting& entry : section.entries()) {
-        entry.allow_keys({ "messages", "antennas", "combine", "scramble", "count" });
+        entry.allow_keys({ "messages",
+                           "antennas",
+                           "combine",
+                           "scramble",
+                           "count",
+                           "estimation_error_db" });
         const setting* count = entry.find("count");
         const size_t copies = count ? count->integer(1, max_link_members) : 1;
         copy own{ 0, count != nullptr, entry.at("messages").entries().size() };
@@ -150,9 +200,11 @@ void read_transmitters(link_description& link,
     }
     read_codes(link, message_entries, directory);
     for (const setting& entry : section.entries())
-        if (const setting* antennas = entry.find("antennas");
-            antennas && antennas->integer(1, 2) == 2 && link.length % 2 != 0)
-            antennas->fail("Alamouti's code needs an even length, not {}", link.length);
+        if (link.length % 2 != 0 &&
+            link.channel.time_slots_of(
+                indices_by_name(link.transmitters, entry.key, "", "").front()) == 2)
+            entry.at("antennas")
+                .fail("Alamouti's code needs an even length, not {}", link.length);
 }
 
 } // namespace gr::multiuser

@@ -101,6 +101,7 @@ receiver_paths channel_spec::paths_to(size_t receiver) const
 {
     receiver_paths paths{ receiver, antennas_at(receiver), {}, {} };
     for (const double gain_db : gains_db.at(receiver)) {
+        paths.holds_pairs |= time_slots_of(paths.antennas.size()) == 2;
         paths.antennas.push_back(antennas_of(paths.antennas.size()));
         paths.amplitudes.insert(paths.amplitudes.end(),
                                 paths.antennas.back(),
@@ -127,6 +128,11 @@ channel_spec channel_spec::part(const std::vector<size_t>& receivers,
         transmitters.size() == gains_db.front().size())
         return *this;
     kept.antennas = picked(antennas, transmitters);
+    kept.precodes = picked(precodes, transmitters);
+    kept.matrix = picked(matrix, receivers);
+    for (std::vector<path_gains>& row : kept.matrix)
+        row = picked(row, transmitters);
+    kept.physical = nullptr;
     kept.receive_antennas = picked(receive_antennas, receivers);
     kept.estimation_errors_db = picked(estimation_errors_db, receivers);
     if (auto& tables = kept.discrete) {

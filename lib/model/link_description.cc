@@ -105,6 +105,12 @@ link_description link_description::seen_by(size_t receiver) const
     std::vector<size_t> all(transmitters.size());
     std::iota(all.begin(), all.end(), 0);
     alone.channel = channel.part({ receiver }, all);
+    for (message_spec& message : alone.messages) {
+        message.shares.clear();
+        if (message.precoder) // which depended on the other receivers
+            message.precoder = { precoder_kind::given,
+                                 { message.weights.begin(), message.weights.end() } };
+    }
     return alone;
 }
 
@@ -127,18 +133,35 @@ size_t link_description::receiver_index(const std::string& receiver) const
 std::vector<stream_spec> link_description::streams() const
 {
     std::vector<stream_spec> found;
-    std::map<std::pair<size_t, std::vector<bool>>, size_t> stream_of_audience;
-    for (size_t m = 0; m < messages.size(); m++) {
-        std::vector<bool> audience(receivers.size());
-        for (size_t r = 0; r < receivers.size(); r++)
-            audience[r] = contains(receivers[r].wants, m);
+    std::map<std::pair<size_t, std::vector<size_t>>, size_t> stream_of_audience;
+    const auto add = [&](size_t m,
+                         const std::vector<size_t>& audience,
+                         std::pair<double, double> part) {
         const auto [entry, is_new] = stream_of_audience.try_emplace(
             { messages[m].transmitter, audience }, found.size());
         if (is_new)
-            found.push_back({ "", messages[m].transmitter, {} });
+            found.push_back({ "", messages[m].transmitter, {}, {}, audience });
         auto& stream = found[entry->second];
-        stream.name += (is_new ? "" : "+") + messages[m].name;
+        const bool is_share = !messages[m].shares.empty();
+        stream.name += (is_new ? "" : "+") + messages[m].name +
+                       (is_new && is_share ? "+" + receivers[audience[0]].name : "");
         stream.messages.push_back(m);
+        stream.parts.push_back(part);
+    };
+    for (size_t m = 0; m < messages.size(); m++) {
+        std::vector<size_t> audience;
+        for (size_t r = 0; r < receivers.size(); r++)
+            if (contains(receivers[r].wants, m))
+                audience.push_back(r);
+        if (messages[m].shares.empty())
+            add(m, audience, { 0, 1 });
+    }
+    for (size_t m = 0; m < messages.size(); m++) {
+        double start = 0;
+        for (size_t r = 0; r < messages[m].shares.size();
+             start += messages[m].shares[r++])
+            if (messages[m].shares[r] > 0)
+                add(m, { r }, { start, start + messages[m].shares[r] });
     }
     return found;
 }
@@ -177,13 +200,15 @@ signal_model link_description::signal_of(size_t message) const
              spec.amplitude(),
              nullptr,
              false,
-             channel.antennas_of(spec.transmitter),
+             channel.time_slots_of(spec.transmitter),
              spec.ones,
              spec.inner,
              spec.spreading,
              scrambling_of(spec.transmitter),
              spec.stages,
-             spec.modulation };
+             spec.modulation,
+             0,
+             spec.weights };
 }
 
 receiver_model link_description::model_without_codes(size_t receiver) const

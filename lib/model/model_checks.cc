@@ -60,8 +60,10 @@ void check_shaping(const signal_model& signal, size_t index)
 
 void check_antennas(size_t antennas)
 {
-    if (antennas < 1 || antennas > 2)
-        refuse("a transmitter has 1 or 2 antennas, not {}", antennas);
+    if (antennas < 1 || antennas > max_transmit_antennas)
+        refuse("a transmitter has 1 to {} antennas, not {}",
+               max_transmit_antennas,
+               antennas);
 }
 
 void check_receive_antennas(size_t antennas)
@@ -91,9 +93,11 @@ size_t check_model(const receiver_model& model)
     size_t length = 0;
     for (size_t i = 0; i < model.signals.size(); i++) {
         const signal_model& signal = model.signals[i];
-        check_antennas(signal.antennas);
+        if (signal.antennas < 1 || signal.antennas > (signal.weights.empty() ? 2 : 1))
+            refuse("without a precoder, a transmitter has 1 or 2 antennas, not {}",
+                   signal.antennas);
         if (signal.transmitter >= model.transmitters ||
-            signal.transmitter + signal.antennas > model.transmitters)
+            signal.transmitter + signal.paths() > model.transmitters)
             refuse("message {} comes from transmitter {}, but there are only {}, counted "
                    "from 0",
                    i,

@@ -60,4 +60,10 @@ inline bool contains(const std::vector<size_t>& indices, size_t index)
     return std::find(indices.begin(), indices.end(), index) != indices.end();
 }
 
+template <typename Items, typename Item>
+size_t place_in(const Items& items, const Item& item)
+{
+    return std::find(items.begin(), items.end(), item) - items.begin();
+}
+
 } // namespace gr::multiuser

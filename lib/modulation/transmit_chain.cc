@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-// The one transmit chain: stages, constellations, superposition, Alamouti's code and
-// scrambling. It runs on bits to make a frame, and on soft bits to give the mean and
-// variance of each symbol, which a receiver needs for channel estimation from decoded
-// data.
+// The one transmit chain: stages, constellations, superposition, precoders or Alamouti's
+// code, and scrambling. It runs on bits to make a frame, and on soft bits to give the
+// mean and variance of each symbol, which a receiver needs for channel estimation from
+// decoded data.
 
 #include <gnuradio/multiuser/transmit_chain.h>
 
@@ -18,7 +18,7 @@ namespace {
 
 /*!
  * \param encode stage::encode for bits, or stage::encode_soft for soft bits
- * \param add adds a message's sent bits to the symbols of the first antenna
+ * \param add adds a message's sent bits to the symbols of an antenna, with an amplitude
  */
 template <typename Bit, typename Add>
 void run_chain(const link_description& link,
@@ -37,14 +37,19 @@ void run_chain(const link_description& link,
             staged = std::move(output);
             bits = staged.data();
         }
-        add(link.messages[m], bits);
+        const message_spec& message = link.messages[m];
+        if (message.weights.empty())
+            add(message, bits, 0, message.amplitude());
+        for (size_t a = 0; a < message.weights.size(); a++)
+            if (message.weights[a] != sample())
+                add(message, bits, a, message.amplitude() * message.weights[a]);
     }
-    const size_t count = link.channel.antennas_of(transmitter);
-    if (count == 2)
+    const size_t slots = link.channel.time_slots_of(transmitter);
+    if (slots == 2)
         alamouti_encode(antennas[0], antennas.at(1), link.length);
     if (const auto seed = link.scrambling_of(transmitter))
-        for (size_t a = 0; a < count; a++)
-            scramble(*seed, 0, count, link.length, antennas[a]);
+        for (size_t a = 0; a < link.channel.antennas_of(transmitter); a++)
+            scramble(*seed, 0, slots, link.length, antennas[a]);
 }
 
 //! tanh(L / 2) = (e^L - 1) / (e^L + 1), with e^L as the 16th power of a Taylor series.
@@ -137,13 +142,16 @@ void send_code_bits(const link_description& link,
                     const std::vector<sample*>& antennas)
 {
     const combining rule = link.transmitters.at(transmitter).combine;
-    sample* const symbols = antennas.at(0);
     // The value with which the rule leaves the first message's bits unchanged.
-    std::fill_n(symbols, link.length, rule == combining::by_and ? 1 : 0);
-    const auto add = [&](const message_spec& message, const uint8_t* bits) {
+    for (size_t a = 0; a < link.channel.antennas_of(transmitter); a++)
+        std::fill_n(antennas.at(a), link.length, rule == combining::by_and ? 1 : 0);
+    const auto add = [&](const message_spec& message,
+                         const uint8_t* bits,
+                         size_t antenna,
+                         sample amplitude) {
+        sample* const symbols = antennas[antenna];
         if (!link.channel.discrete)
-            return superpose(
-                message.amplitude(), message.points(), bits, link.length, symbols);
+            return superpose(amplitude, message.points(), bits, link.length, symbols);
         for (size_t i = 0; i < link.length; i++)
             symbols[i] =
                 static_cast<float>(combined(rule, symbols[i].real() != 0, bits[i] != 0));
@@ -168,22 +176,26 @@ soft_frame send_beliefs(const link_description& link,
     const auto length = static_cast<ptrdiff_t>(link.length);
     for (size_t t = 0; t < link.transmitters.size(); t++) {
         const size_t first = link.channel.first_antenna(t);
-        const size_t last = first + link.channel.antennas_of(t) - 1;
-        sent.means[first].resize(length);
-        sent.means[last].resize(length);
-        std::vector<float>& variances = sent.variances[first];
-        variances.resize(length);
-        const auto add = [&](const message_spec& message, const float* bits) {
+        std::vector<sample*> antennas;
+        for (size_t a = first; a < first + link.channel.antennas_of(t); a++) {
+            sent.means[a].resize(length);
+            sent.variances[a].resize(length);
+            antennas.push_back(sent.means[a].data());
+        }
+        const auto add = [&](const message_spec& message,
+                             const float* bits,
+                             size_t antenna,
+                             sample amplitude) {
             std::vector<sample> points = message.points().by_levels();
             for (sample& point : points)
-                point *= message.amplitude();
+                point *= amplitude;
             const auto add_from = [&](ptrdiff_t i, ptrdiff_t count) {
                 add_soft_symbols(points,
                                  bits + i,
                                  length,
                                  count,
-                                 &sent.means[first][i],
-                                 &variances[i]);
+                                 &antennas[antenna][i],
+                                 &sent.variances[first + antenna][i]);
             };
             const ptrdiff_t rest = length % float_lanes;
             vectorised([&] {
@@ -193,16 +205,10 @@ soft_frame send_beliefs(const link_description& link,
             if (rest > 0)
                 add_from(length - rest, rest);
         };
-        run_chain(link,
-                  t,
-                  soft_bits,
-                  &stage::encode_soft,
-                  add,
-                  { sent.means[first].data(), sent.means[last].data() });
+        run_chain(link, t, soft_bits, &stage::encode_soft, add, antennas);
         // Alamouti's antennas share the power, and the second one swaps each pair.
-        sent.variances[last].resize(length);
-        for (ptrdiff_t i = 0; last != first && i < length; i++)
-            sent.variances[last][i ^ 1] = variances[i] /= 2;
+        for (ptrdiff_t i = 0; link.channel.time_slots_of(t) == 2 && i < length; i++)
+            sent.variances[first + 1][i ^ 1] = sent.variances[first][i] /= 2;
     }
     return sent;
 }

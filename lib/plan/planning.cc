@@ -17,6 +17,7 @@
 #include "design/irregular/design_problem.h"
 #include "model/names.h"
 #include "plan/decoding_choice.h"
+#include "plan/precoding_plan.h"
 #include "plan/signalling.h"
 
 #include <cmath>
@@ -88,12 +89,10 @@ void check_plannable(const link_description& link)
     const std::vector<double> rates = given_stream_rates(link);
     for (size_t s = 0; s < streams.size(); s++) {
         const message_spec& first = link.messages[streams[s].messages.front()];
-        if (std::none_of(link.receivers.begin(), link.receivers.end(), [&](auto& spec) {
-                return contains(spec.wants, streams[s].messages.front());
-            }))
+        if (streams[s].receivers.empty())
             refuse("{}: no receiver wants {}", first.place, streams[s].name);
         for (size_t r = 0; r < link.receivers.size(); r++)
-            if (contains(link.receivers[r].wants, streams[s].messages.front()) &&
+            if (streams[s].is_wanted_by(r) &&
                 !std::isfinite(link.channel.gains_db[r][first.transmitter]))
                 refuse("{}: it wants {}, but has no path from {}",
                        link.receivers[r].place,
@@ -307,11 +306,38 @@ std::vector<double> planned_rates(const link_description& link,
     return rates;
 }
 
-} // namespace
+void choose_for_real_codes(link_plan& plan,
+                           const scheme_search& search,
+                           const std::vector<scheme_trial>& trials,
+                           bool keeps_rates,
+                           const plan_options& options)
+{
+    plan.link = trials[plan.chosen].link;
+    const std::vector<double> rates = stream_rates(plan.link);
+    double least_db = INFINITY;
+    for (size_t c = 0; c < trials.size() && rates.size() > 1; c++) {
+        if (!std::isfinite(trials[c].cost_db) ||
+            plan.candidates[c].scheme !=
+                options.scheme.value_or(plan.candidates[c].scheme))
+            continue;
+        const scheme_trial real = search.for_real_codes(
+            plan.candidates[c].scheme, trials[c], rates, keeps_rates);
+        if (real.cost_db < least_db && !has_idle_part(real.link))
+            std::tie(least_db, plan.chosen, plan.link) =
+                std::tuple(real.cost_db, c, real.link);
+    }
+    const auto decodes_one = [](const receiver_spec& one) {
+        return one.decodes.size() == 1;
+    };
+    if (!options.scheme &&
+        std::all_of(plan.link.receivers.begin(), plan.link.receivers.end(), decodes_one))
+        plan.chosen = 0; // the new powers have left nothing to cancel
+}
 
-link_plan plan_link(const link_description& link,
-                    std::optional<double> snr_db,
-                    const plan_progress& progress)
+link_plan plan_superposition(const link_description& link,
+                             std::optional<double> snr_db,
+                             const plan_progress& progress,
+                             const plan_options& options)
 {
     check_plannable(link);
     scheme_search search(link, planned_rates(link, snr_db), progress);
@@ -327,11 +353,13 @@ link_plan plan_link(const link_description& link,
         const std::optional<scheme_trial> best = search.best(scheme, start_db, !snr_db);
         if (!best)
             continue;
+        const bool may_be_chosen =
+            options.scheme ? scheme == *options.scheme : !has_idle_part(best->link);
         // A link's receiver always decodes what it wants together, which is no longer
         // noise.
         const auto judged_as = scheme == sharing::noise ? scheme::noise : scheme::link;
         const bool fits = std::isfinite(best->cost_db);
-        if (best->cost_db < least_db && !has_idle_part(best->link)) {
+        if (best->cost_db < least_db && may_be_chosen) {
             least_db = best->cost_db;
             start_db = best->snr_db;
             plan.chosen = plan.candidates.size();
@@ -348,27 +376,30 @@ link_plan plan_link(const link_description& link,
                link.name,
                max_analysed_bits);
     if (!std::isfinite(least_db))
-        refuse("{}: no way of sharing the channel reaches these rates at any SNR",
-               link.name);
+        refuse("{}: {} reaches these rates at any SNR",
+               link.name,
+               options.scheme ? "no link of that scheme"
+                              : "no way of sharing the channel");
 
-    plan.link = trials[plan.chosen].link;
-    const std::vector<double> rates = stream_rates(plan.link);
-    least_db = INFINITY;
-    for (size_t c = 0; c < trials.size() && rates.size() > 1; c++) {
-        if (!std::isfinite(trials[c].cost_db))
-            continue;
-        const scheme_trial real =
-            search.for_real_codes(plan.candidates[c].scheme, trials[c], rates, !snr_db);
-        if (real.cost_db < least_db && !has_idle_part(real.link))
-            std::tie(least_db, plan.chosen, plan.link) =
-                std::tuple(real.cost_db, c, real.link);
-    }
-    const auto decodes_one = [](const receiver_spec& one) {
-        return one.decodes.size() == 1;
-    };
-    if (std::all_of(plan.link.receivers.begin(), plan.link.receivers.end(), decodes_one))
-        plan.chosen = 0; // the new powers have left nothing to cancel
+    choose_for_real_codes(plan, search, trials, !snr_db, options);
     return plan;
+}
+
+} // namespace
+
+link_plan plan_link(const link_description& link,
+                    std::optional<double> snr_db,
+                    const plan_progress& progress,
+                    const plan_options& options)
+{
+    const bool precodes = asks_for_precoding(link);
+    if (options.scheme && (*options.scheme >= sharing::sdma) != precodes)
+        refuse("{}: the scheme {} is for a link {} a transmitter that precodes",
+               link.name,
+               sharing_names()[static_cast<size_t>(*options.scheme)],
+               precodes ? "without" : "with");
+    return (precodes ? plan_precoding
+                     : plan_superposition)(link, snr_db, progress, options);
 }
 
 } // namespace gr::multiuser

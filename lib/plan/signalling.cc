@@ -17,14 +17,6 @@ namespace {
 //! Beyond this, the exact detector is slow.
 constexpr size_t practical_bits = 8;
 
-symbol_mapper::sptr mapper_of(size_t bits, size_t length)
-{
-    for (const std::string& name : constellation::names())
-        if (constellation::named(name).bits() == bits)
-            return make_mapper(constellation::named(name), length);
-    refuse("no built-in constellation has {} bits", bits);
-}
-
 void remove_idle_members(link_description& link)
 {
     const link_description whole = link;
@@ -105,6 +97,14 @@ bool has_split(const signalling& signals)
 
 } // namespace
 
+symbol_mapper::sptr mapper_of(size_t bits, size_t length)
+{
+    for (const std::string& name : constellation::names())
+        if (constellation::named(name).bits() == bits)
+            return make_mapper(constellation::named(name), length);
+    refuse("no built-in constellation has {} bits", bits);
+}
+
 size_t heard_bits(const link_description& link)
 {
     size_t bits = 0;
@@ -125,6 +125,7 @@ link_description with_signals(const link_description& link,
 {
     const std::vector<stream_spec> streams = link.streams();
     link_description made = link;
+    made.channel = link.channel.without_precoders();
     made.messages.clear();
     for (transmitter_spec& transmitter : made.transmitters) {
         transmitter.messages.clear();
@@ -146,11 +147,12 @@ link_description with_signals(const link_description& link,
             message.transmitter = given.transmitter;
             message.rate =
                 stream_rates[s] / static_cast<double>(signals[s].size() - first);
+            if (given.precoder)
+                message.precoder = { precoder_kind::mrt };
             message.modulation = mapper_of(signals[s][part], link.length);
             made.transmitters[given.transmitter].messages.push_back(m);
             for (size_t r = 0; r < link.receivers.size(); r++) {
-                const bool wants =
-                    contains(link.receivers[r].wants, streams[s].messages.front());
+                const bool wants = streams[s].is_wanted_by(r);
                 if (wants)
                     made.receivers[r].wants.push_back(m);
                 if (wants || (part == 1 &&
@@ -164,6 +166,7 @@ link_description with_signals(const link_description& link,
             link.power_of(message.transmitter) /
             static_cast<double>(made.transmitters[message.transmitter].messages.size());
     remove_idle_members(made);
+    made.update_precoders();
     return made;
 }
 

@@ -17,6 +17,9 @@ inline constexpr double roomy_code_rate = 0.7;
 //! A stream that is all public has 0 private bits.
 using signalling = std::vector<std::vector<size_t>>;
 
+//! For the first built-in constellation of so many bits.
+symbol_mapper::sptr mapper_of(size_t bits, size_t length);
+
 //! Those of a channel use, at the receiver that hears the most.
 size_t heard_bits(const link_description& link);
 

@@ -352,13 +352,14 @@ simulation_point simulate_point(const link_description& link,
     for (const message_spec& message : link.messages)
         message.code.get(); // built before the clock starts
 
+    const link_description precoded = link.with_snr_db(snr_db);
     tally counts(link, snr_db, options);
     std::vector<std::future<void>> jobs;
     const stop_guard guard{ counts };
     for (unsigned j = 0; j < std::min<uint64_t>(options.jobs, options.frames); j++)
         jobs.push_back(std::async(std::launch::async, [&] {
             const stop_guard own_guard{ counts };
-            worker(link, snr_db, options, counts).run();
+            worker(precoded, snr_db, options, counts).run();
         }));
 
     for (const auto& job : jobs)

@@ -22,6 +22,7 @@ LAYERS = (
      "spreader stage standard_codes trellis"),
     ("model model/fading", "air_spec channel_spec discrete gain_source link_description "
      "observation receiver_model stream_statistics"),
+    ("precoding", ""),
     ("link link/codes", ""),
     ("modulation", "transmit_chain"),
     ("framing", ""),
@@ -35,6 +36,7 @@ LAYERS = (
     ("net net/roles", "burst_air"),
     ("analysis/ensemble", ""),
     ("analysis/limits", "densities limits outage_limits"),
+    ("analysis/precoding", "precoding_limits"),
     ("analysis/threshold", "outage threshold"),
     ("sim", "simulation"),
     ("design design/irregular design/multi_edge", "design"),

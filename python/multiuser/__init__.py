@@ -73,6 +73,7 @@ from .multiuser_python import (
     use_instruction_set,
 )
 from .analysis.outage import OutageLimits
+from .analysis.precoding import PrecodingLimits
 from .analysis.planning import Plan, plan
 from .net.keys import read_net_key, write_net_key
 from .net.simulation import SimulatedNetwork

@@ -83,9 +83,8 @@ def fit(
             found.antennas_match_link = antennas in (None, link.antennas[index])
         if rx is not None:
             index = link.receiver_index(rx)
-            wants = link.receivers[index].wants
             found.antennas_match_link = antennas in (None, link.receive_antennas[index])
-            own = [one for one in link.streams if one.messages[0] in wants]
+            own = [one for one in link.streams if index in one.receivers]
             found.streams_match_link = streams is None or streams <= len(own)
     except InputError:
         found.name_is_in_link = False

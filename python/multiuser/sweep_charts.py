@@ -138,6 +138,11 @@ def _by_user(family: Family, field: str, whole: bool) -> dict[str, list[Any]]:
                 shares.setdefault(x, {})[tuple(point.get("messages", ()))] = point[field]
         sums = [(x, {field: sum(own.values())}) for x, own in shares.items()]
         return {"": sums} if sums else {}
+    if field == "sum_rate" and all("precoding" in point for _, point in family.points):
+        schemes = family.points[0][1]["precoding"]
+        return {
+            s: [(x, one["precoding"][s]) for x, one in family.points] for s in schemes
+        }
     names = {name for _, point in family.points for name in point.get("messages", {})}
     is_split = (
         has_user_curves(len(names)) and not whole and field in ("fer", "ber", "outage")

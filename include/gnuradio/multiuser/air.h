@@ -84,7 +84,7 @@ public:
 private:
     struct antenna_facts {
         size_t transmitter;
-        size_t siblings; //!< how many antennas its transmitter has
+        size_t time_slots; //!< 2 with Alamouti's code
         float power;
     };
 

@@ -17,8 +17,8 @@ class channel_law;
  *
  * The gains come from a gain_source. They and the noise depend only on the frame's key.
  * Each pair of a transmit and a receive antenna has gains of its own. If any transmitter
- * has two, all gains hold for pairs of channel uses. A discrete channel draws each sample
- * from its table instead.
+ * uses Alamouti's code, all gains hold for pairs of channel uses. A discrete channel
+ * draws each sample from its table instead.
  */
 class MULTIUSER_API channel_model
 {

@@ -21,6 +21,19 @@ inline constexpr double max_db = 200;
 //! Pairs such as ("receivers.rx1.iterations", "50"). Values are YAML; * is every entry.
 using link_overrides = std::vector<std::pair<std::string, std::string>>;
 
+//! Gains by path. With T transmit antennas, path a T + t leads to receive antenna a.
+using path_gains = std::vector<std::complex<double>>;
+
+inline double total_power(const path_gains& gains)
+{
+    double sum = 0;
+    for (const std::complex<double>& gain : gains)
+        sum += gain.real() * gain.real() + gain.imag() * gain.imag();
+    return sum;
+}
+
+inline constexpr size_t max_transmit_antennas = 8;
+
 enum class fading {
     none,
     fast,          //!< independent for each path and channel use
@@ -68,7 +81,7 @@ struct MULTIUSER_API channel_spec {
     std::vector<std::vector<double>> gains_db;
     size_t blocks = 1; //!< in a frame
     double erasure_probability = 0;
-    //! By transmitter: 1, or 2 for Alamouti's code. Empty if all have 1.
+    //! By transmitter; empty if all have 1. Two mean Alamouti's code, unless it precodes.
     std::vector<size_t> antennas = {};
     double target_outage = 0.1; //!< at which limits and thresholds are taken
     //! If set, there is no fading, and the gains only tell which paths there are.
@@ -85,6 +98,13 @@ struct MULTIUSER_API channel_spec {
     //! By receiver, the power of the error in its gains, relative to their paths'. It is
     //! -infinity for one that knows them, and empty if all do.
     std::vector<double> estimation_errors_db = {};
+    //! Fixed gains, which `gains_db` scales: by receiver, transmitter, and then path
+    //! between the two. It is empty if all are 1.
+    std::vector<std::vector<path_gains>> matrix = {};
+    std::vector<bool> precodes = {}; //!< by transmitter; empty if none does
+    //! Set if precoders follow the fading. They then count as a part of this channel,
+    //! whose `antennas` are one per message. This is the channel without them.
+    std::shared_ptr<const channel_spec> physical = {};
 
     static channel_spec for_tables(discrete_spec tables);
 
@@ -114,6 +134,16 @@ struct MULTIUSER_API channel_spec {
     {
         return antennas.empty() ? 1 : antennas[transmitter];
     }
+    bool is_precoded(size_t transmitter) const
+    {
+        return !precodes.empty() && precodes[transmitter];
+    }
+    //! The channel uses that a transmitter codes together: 2 for Alamouti's code, or 1.
+    size_t time_slots_of(size_t transmitter) const
+    {
+        return antennas_of(transmitter) == 2 && !is_precoded(transmitter) ? 2 : 1;
+    }
+    const channel_spec& without_precoders() const { return physical ? *physical : *this; }
     size_t antennas_at(size_t receiver) const
     {
         return receive_antennas.empty() ? 1 : receive_antennas[receiver];

@@ -35,6 +35,7 @@ struct receiver_paths {
     size_t receive_antennas = 1;
     std::vector<size_t> antennas;  //!< how many each transmitter has
     std::vector<float> amplitudes; //!< of `gains_db`, by transmit antenna; 0 for no path
+    bool holds_pairs = false; //!< whether gains hold for two uses, for Alamouti's code
 
     size_t count() const { return receive_antennas * amplitudes.size(); }
     float amplitude_of(size_t path) const { return amplitudes[path % amplitudes.size()]; }
@@ -59,6 +60,8 @@ struct gain_statistics {
     //! Set if they are unfaded, but erased independently.
     std::optional<double> erasure_probability = {};
     std::optional<uint64_t> frames = {}; //!< after which the gains repeat
+    bool is_constant = false; //!< whether all frames and channel uses have the same gains
+    uint64_t affordable_frames = UINT64_MAX; //!< the most that an analysis should draw
 
     bool is_rayleigh() const { return nakagami_m == 1.0; }
 };

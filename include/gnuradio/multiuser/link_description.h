@@ -36,6 +36,25 @@ struct standard_source {
         keys; //!< the others, with their values
 };
 
+enum class precoder_kind {
+    mrt,     //!< maximum-ratio transmission, towards the receivers that want the message
+    zf,      //!< zero-forcing, with a null at each receiver that does not decode it
+    rzf,     //!< regularised zero-forcing, which weighs the leaks against the noise
+    optimal, //!< found by a search
+    given,   //!< the link's own weights
+};
+
+//! As link files spell them, in the order of the enumeration.
+inline std::vector<std::string> precoder_names()
+{
+    return { "mrt", "zf", "rzf", "optimal" };
+}
+
+struct precoder_spec {
+    precoder_kind kind = precoder_kind::rzf;
+    path_gains weights = {}; //!< if they are given: by antenna, in any scale
+};
+
 struct message_spec {
     std::string name;
     std::string place; //!< where the file describes it, for messages
@@ -59,6 +78,12 @@ struct message_spec {
     bool has_unnamed_code = false; //!< one that a program gave it, and no file describes
     std::optional<index_list> shortened = {}; //!< columns, if the link file names them
     std::optional<standard_source> standard = {}; //!< in place of `recipe`
+    std::optional<precoder_spec> precoder = {};
+    //! By the channel's antennas of its transmitter, with norm 1; see update_precoders().
+    std::vector<sample> weights = {};
+    //! For a common message: by receiver, the share of its bits that joins that
+    //! receiver's stream. They add up to 1.
+    std::vector<double> shares = {};
 
     //! Whether the link file gives it a code, or says that it has none.
     bool has_code() const { return recipe || file || standard || is_uncoded; }
@@ -92,6 +117,8 @@ struct transmitter_spec {
     combining combine = combining::by_or; //!< on a discrete channel
     bool scrambles = false;
     std::string copy_of = {}; //!< its name in the file, if it has a count
+    //! The power of the error in the gains that it precodes with, relative to the paths'.
+    double estimation_error_db = -HUGE_VAL;
 };
 
 struct receiver_spec {
@@ -136,12 +163,29 @@ struct receiver_spec {
  * \brief The messages of one transmitter that the same receivers want.
  *
  * They carry one byte stream between them: a Han-Kobayashi user's private and public
- * messages share a file, while a broadcaster has a file for each listener.
+ * messages share a file, while a broadcaster has a file for each listener. A common
+ * message with shares is divided among the streams of single receivers.
  */
 struct stream_spec {
     std::string name; //!< such as "u1+w1"
     size_t transmitter = 0;
     std::vector<size_t> messages;
+    //! For each of them, where the stream's part of its bits starts and ends, from 0
+    //! to 1.
+    std::vector<std::pair<double, double>> parts = {};
+    std::vector<size_t> receivers = {}; //!< that want it
+
+    //! The share of a message's bits that belongs to this stream.
+    double share_of(size_t message) const
+    {
+        const size_t place =
+            std::find(messages.begin(), messages.end(), message) - messages.begin();
+        return place < parts.size() ? parts[place].second - parts[place].first : 0;
+    }
+    bool is_wanted_by(size_t receiver) const
+    {
+        return std::find(receivers.begin(), receivers.end(), receiver) != receivers.end();
+    }
 };
 
 //! Who sends what over which channel, and who decodes what. See docs/link-file.md.
@@ -181,6 +225,19 @@ struct MULTIUSER_API link_description {
     //! overrides. It keeps any codes and source of gains that a program gave this link.
     link_description with_overrides(const link_overrides& overrides = {}) const;
 
+    //! Works out the messages' weights from their precoders, for the channel and its SNR.
+    //! Precoders that follow the fading become a part of the channel instead.
+    void update_precoders();
+
+    //! A copy with the same codes, and with the precoders for this SNR.
+    link_description with_snr_db(double snr_db) const;
+
+    //! Whether any transmitter precodes.
+    bool is_precoded() const
+    {
+        return std::count(channel.precodes.begin(), channel.precodes.end(), true) > 0;
+    }
+
     //! Sets the channel uses per frame. The stages follow, but the LDPC codes do not.
     void set_length(size_t uses);
 
@@ -205,7 +262,8 @@ struct MULTIUSER_API link_description {
     size_t transmitter_index(const std::string& transmitter) const;
     size_t receiver_index(const std::string& receiver) const;
 
-    //! Every message is in exactly one stream. They are in the order of the messages.
+    //! Every message without shares is in one stream. They are in the order of the
+    //! messages.
     std::vector<stream_spec> streams() const;
 
     //! The total number of transmit antennas.

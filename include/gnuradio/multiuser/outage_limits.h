@@ -120,10 +120,12 @@ public:
 private:
     std::vector<double> sent_rates(const std::vector<double>& rates) const;
 
+    //! The message of d_link that carries one of the given link's to a receiver.
+    size_t sent_as(size_t message, size_t receiver) const;
+
     link_description d_given;
-    link_description d_link; //!< as the scheme changes it
-    //! For each message of the given link, the message of d_link that carries it.
-    std::vector<size_t> d_sent_as;
+    link_description d_link;            //!< as the scheme changes it
+    std::vector<stream_spec> d_streams; //!< if each has become one message of d_link
     std::vector<std::shared_ptr<fading_directions>> d_receivers;
     std::shared_ptr<const turn_outage> d_turns; //!< in their place
 };

@@ -18,17 +18,23 @@ enum class sharing {
     sic,           //!< they cancel the streams that help, one after another
     joint,         //!< they decode the streams that help, all together
     han_kobayashi, //!< streams have a private and a public part; all decode the public
+    // For a transmitter that precodes; see precoding_scheme.
+    sdma,
+    noma,
+    rate_splitting,
 };
 
 //! Their names, in the order of the enumeration.
 inline std::vector<std::string> sharing_names()
 {
-    return { "noise", "sic", "joint", "han-kobayashi" };
+    return { "noise", "sic", "joint", "han-kobayashi", "sdma", "noma", "rate-splitting" };
 }
 
 struct planned_link {
     sharing scheme;
     link_description link; //!< with rates, but without codes
+    //! With precoding there is none; the link has the rates and the SNR that are
+    //! expected.
     std::optional<double> limit_snr_db;
 };
 
@@ -44,6 +50,13 @@ struct link_plan {
 //! A callback that is told the scheme being searched. It may throw to end the plan.
 using plan_progress = std::function<void(sharing)>;
 
+struct plan_options {
+    std::optional<sharing> scheme = {}; //!< if given, it is the one that is chosen
+    //! With precoding, how much more SINR each message gets than designed codes of the
+    //! link's length are expected to need.
+    double margin_db = 0;
+};
+
 /*!
  * \brief Finds each scheme's link that needs the least SNR for the streams' rates.
  *
@@ -55,7 +68,8 @@ using plan_progress = std::function<void(sharing)>;
  */
 MULTIUSER_API link_plan plan_link(const link_description& link,
                                   std::optional<double> snr_db = {},
-                                  const plan_progress& progress = {});
+                                  const plan_progress& progress = {},
+                                  const plan_options& options = {});
 
 /*!
  * \brief The links on which the streams would take turns, at the same mean powers.

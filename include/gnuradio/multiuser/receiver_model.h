@@ -93,15 +93,23 @@ struct signal_model {
     std::vector<stage::sptr> stages = {};    //!< between its code and those two
     symbol_mapper::sptr modulation = {};     //!< null for BPSK
     size_t turn = 0; //!< in a successive schedule, lower turns are decoded first
+    //! If it is precoded, its weight at each antenna from `transmitter` on.
+    std::vector<sample> weights = {};
 
     stage_chain chain() const { return { stages, { inner, spreading, modulation } }; }
 
     const constellation& points() const { return points_of(modulation); }
 
+    //! The transmit antennas, from `transmitter` on, that it comes from.
+    size_t paths() const { return std::max(antennas, weights.size()); }
+
     //! Its own gain, from those of all transmit antennas at one receive antenna.
     std::complex<double> gain_among(const std::complex<double>* gains) const
     {
-        return gains[transmitter];
+        std::complex<double> sum = weights.empty() ? gains[transmitter] : 0;
+        for (size_t a = 0; a < weights.size(); a++)
+            sum += std::complex<double>(weights[a]) * gains[transmitter + a];
+        return sum;
     }
 
     //! Channel uses per frame, for a decoded message.
@@ -119,6 +127,13 @@ inline size_t time_slots_of(const std::vector<signal_model>& signals)
     for (const signal_model& signal : signals)
         slots = std::max(slots, signal.antennas);
     return slots;
+}
+
+inline bool are_any_precoded(const std::vector<signal_model>& signals)
+{
+    return std::any_of(signals.begin(), signals.end(), [](const signal_model& signal) {
+        return !signal.weights.empty();
+    });
 }
 
 inline bool are_all_bpsk(const std::vector<signal_model>& signals)

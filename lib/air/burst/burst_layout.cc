@@ -38,6 +38,10 @@ burst_layout::burst_layout(const link_description& link)
 {
     if (link.channel.discrete)
         refuse("{}: a discrete channel cannot go on the air", link.name);
+    if (link.channel.physical)
+        refuse("{}: its precoders follow the fading, which would need feedback over the "
+               "air; give each message its weights, or the channel a fixed `matrix`",
+               link.name);
     if (link.length == 0)
         refuse("{}: a burst needs the link's length", link.name);
     d_spec.gap = std::max(d_spec.gap, air_spec::least_gap);
@@ -49,8 +53,17 @@ burst_layout::burst_layout(const link_description& link)
         for (const size_t m : link.transmitters[t].messages)
             power += link.messages[m].power / static_cast<double>(count);
         d_antennas.insert(
-            d_antennas.end(), count, { t, count, static_cast<float>(power) });
+            d_antennas.end(),
+            count,
+            { t, link.channel.time_slots_of(t), static_cast<float>(power) });
         strongest = std::max(strongest, d_antennas.back().power);
+        for (size_t a = 0; a < count && link.channel.is_precoded(t); a++) {
+            float own = 0;
+            for (const size_t m : link.transmitters[t].messages)
+                own +=
+                    std::norm(link.messages[m].amplitude() * link.messages[m].weights[a]);
+            strongest = std::max(strongest, own);
+        }
     }
     if (strongest == 0)
         refuse("{}: no message has any power", link.name);
@@ -99,7 +112,7 @@ void burst_layout::scramble(size_t antenna, sample* values) const
     const antenna_facts& own = d_antennas[antenna];
     multiuser::scramble(first_scrambling_seed + d_spec.first_signature + own.transmitter,
                         0,
-                        own.siblings,
+                        own.time_slots,
                         frame_length(),
                         values);
 }

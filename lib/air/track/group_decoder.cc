@@ -47,6 +47,7 @@ group_decoder::group_decoder(const receiver_setup& setup,
         }
         d_link.transmitters.push_back(own);
         d_link.channel.antennas.push_back(whole.channel.antennas_of(t));
+        d_link.channel.precodes.push_back(whole.channel.is_precoded(t));
     }
 
     receiver_spec& spec = d_link.receivers.emplace_back(setup.spec());
@@ -95,14 +96,11 @@ const decoded_message& group_decoder::result_of(size_t message) const
 
 bool group_decoder::is_intact(const sender& from) const
 {
-    for (const auto& [format, messages] : from.streams) {
-        std::vector<uint8_t> bits;
-        for (const size_t m : messages)
-            bits.insert(bits.end(), result_of(m).bits.begin(), result_of(m).bits.end());
-        if (!format.unpack(bits))
-            return false;
-    }
-    return true;
+    const auto bits_of = [&](size_t m) -> auto& { return result_of(m).bits; };
+    return std::all_of(
+        from.streams.begin(), from.streams.end(), [&](const frame_format& format) {
+            return format.unpack(format.gather(bits_of)).has_value();
+        });
 }
 
 std::vector<size_t> group_decoder::chosen() const

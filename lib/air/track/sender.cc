@@ -45,7 +45,11 @@ const sender& receiver_setup::sender_of(size_t transmitter)
         std::vector<sample>& phases = own.phases.emplace_back(link.length, 1);
         layout.scramble(a, phases.data());
         if (const auto seed = link.scrambling_of(transmitter))
-            scramble(*seed, 0, antennas, link.length, phases.data());
+            scramble(*seed,
+                     0,
+                     link.channel.time_slots_of(transmitter),
+                     link.length,
+                     phases.data());
     }
     for (const size_t m : link.transmitters[transmitter].messages) {
         const bool is_decoded = contains(spec().decodes, m);
@@ -56,9 +60,8 @@ const sender& receiver_setup::sender_of(size_t transmitter)
     }
     for (size_t s = 0; s < d_streams.size(); s++)
         if (d_streams[s].transmitter == transmitter &&
-            contains(spec().wants, d_streams[s].messages.front()))
-            own.streams.emplace_back(frame_format(link, s, d_streams[s]),
-                                     d_streams[s].messages);
+            d_streams[s].is_wanted_by(receiver))
+            own.streams.emplace_back(link, s, d_streams[s]);
     return own;
 }
 

@@ -25,8 +25,8 @@ struct sender {
     //! At each antenna, the power of those messages, and that of the others.
     float decoded_power = 0;
     float undecoded_power = 0;
-    //! The byte streams that the receiver wants, with their messages, if they are framed.
-    std::vector<std::pair<frame_format, std::vector<size_t>>> streams;
+    //! The byte streams that the receiver wants, if they are framed.
+    std::vector<frame_format> streams;
 
     float power() const { return decoded_power + undecoded_power; }
 };

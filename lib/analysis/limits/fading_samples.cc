@@ -141,7 +141,7 @@ fading_samples sample_frames(const unit_paths& paths, size_t frame_length, size_
     const size_t uses =
         known.blocks > 0 ? known.blocks : std::max<size_t>(frame_length, 1);
     const size_t drawn = std::min<uint64_t>(
-        known.frames.value_or(UINT64_MAX),
+        std::min(known.frames.value_or(UINT64_MAX), known.affordable_frames),
         std::max(std::min(most_drawn_gains / (uses * paths.count()), most_drawn_frames),
                  count));
     const auto gains_of = [&](size_t frame) { // from all over a long trace

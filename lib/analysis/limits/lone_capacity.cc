@@ -107,7 +107,7 @@ lone_capacity::lone_capacity(const channel_spec& channel,
                              size_t transmitter)
 {
     const auto gains = total_gains(unit_paths::between(channel, receiver, transmitter));
-    const double split_db = 10 * std::log10(channel.antennas_of(transmitter));
+    const double split_db = 10 * std::log10(channel.time_slots_of(transmitter));
     d_log_bits = log_table([&](double snr_db) {
         double bits = 0;
         for (const auto& [gain_db, probability] : gains)

@@ -97,7 +97,9 @@ std::vector<double> sampled_entropies(const link_description& link,
     std::vector<size_t> antennas(link.antennas());
     std::iota(antennas.begin(), antennas.end(), 0);
     const unit_paths paths(link.channel, receiver, antennas);
-    const size_t draws = std::clamp<size_t>((1 << 22) / paths.count(), 256, 4096);
+    const size_t draws = paths.statistics().is_constant
+                             ? 1
+                             : std::clamp<size_t>((1 << 22) / paths.count(), 256, 4096);
     path_gains gains(draws * paths.count());
     random_stream random({}, random_use::design);
     for (auto& gain : gains) {
@@ -125,8 +127,10 @@ std::vector<double> growing_entropies(const link_description& link,
 {
     std::vector<double> entropies;
     const gain_statistics known = link.channel.gains()->statistics;
-    if (!known.is_fixed &&
-        !(known.is_rayleigh() && link.channel.antennas_at(receiver) == 1)) {
+    const bool has_closed_form =
+        known.is_fixed ||
+        (known.is_rayleigh() && link.channel.antennas_at(receiver) == 1);
+    if (!has_closed_form || link.is_precoded()) {
         entropies = sampled_entropies(link, receiver, messages, snr_db);
     } else {
         mixture heard(link, receiver, snr_db);
@@ -174,16 +178,27 @@ many_user_bounds(const link_description& link, size_t receiver, double snr_db)
             messages.push_back(m);
     const size_t first = messages.size();
     messages.insert(messages.end(), decoded.begin(), decoded.end());
-    const std::vector<double> entropies =
-        growing_entropies(link, receiver, messages, snr_db);
-
     std::vector<rate_constraint> bounds;
-    for (size_t last = first; last < messages.size(); last++) {
-        const size_t start = is_successive ? last : first;
-        std::vector<double> weights(link.messages.size());
-        for (size_t j = start; j <= last; j++)
-            weights[messages[j]] = 1;
-        bounds.push_back({ receiver, weights, entropies[last + 1] - entropies[start] });
+    const auto add_bounds = [&] {
+        const std::vector<double> entropies =
+            growing_entropies(link, receiver, messages, snr_db);
+        for (size_t last = first; last < messages.size(); last++) {
+            const size_t start = is_successive ? last : first;
+            std::vector<double> weights(link.messages.size());
+            for (size_t j = start; j <= last; j++)
+                weights[messages[j]] = 1;
+            bounds.push_back(
+                { receiver, weights, entropies[last + 1] - entropies[start] });
+        }
+    };
+    add_bounds();
+    // The powers of beams do not tell which is the weakest, so each leads in turn.
+    for (size_t turn = 1; link.is_precoded() && !is_successive && turn < decoded.size();
+         turn++) {
+        std::rotate(messages.begin() + static_cast<ptrdiff_t>(first),
+                    messages.begin() + static_cast<ptrdiff_t>(first) + 1,
+                    messages.end());
+        add_bounds();
     }
     return bounds;
 }

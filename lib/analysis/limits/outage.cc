@@ -69,22 +69,17 @@ outage_analysis::outage_analysis(const link_description& link,
                                  outage_scheme use,
                                  size_t draws)
     : d_given(link),
-      d_link(link),
-      d_sent_as(link.messages.size())
+      d_link(link)
 {
     using named = outage_scheme;
     if (!link.channel.is_slow())
         refuse("{}: only slow fading has an outage probability", link.name);
     check_draws(draws);
-    std::iota(d_sent_as.begin(), d_sent_as.end(), 0);
     if (use >= named::turns)
         d_turns = std::make_shared<turn_outage>(link, use, draws);
     if (d_turns || use == named::noise || use == named::all || use == named::flexible) {
         d_link = without_splits(link);
-        const auto streams = link.streams();
-        for (size_t s = 0; s < streams.size(); s++)
-            for (const size_t m : streams[s].messages)
-                d_sent_as[m] = s;
+        d_streams = link.streams();
     }
     for (size_t r = 0; r < link.receivers.size() && !d_turns; r++) {
         receiver_spec& receiver = d_link.receivers[r];
@@ -102,14 +97,27 @@ outage_analysis::outage_analysis(const link_description& link,
 
 std::vector<double> outage_analysis::sent_rates(const std::vector<double>& rates) const
 {
-    if (rates.size() != d_sent_as.size() ||
+    if (rates.size() != d_given.messages.size() ||
         !std::all_of(rates.begin(), rates.end(), [](double rate) { return rate >= 0; }))
         refuse("expected a rate of 0 or more for each of the {} messages",
-               d_sent_as.size());
-    std::vector<double> sent(d_link.messages.size());
-    for (size_t m = 0; m < rates.size(); m++)
-        sent[d_sent_as[m]] += rates[m];
-    return sent;
+               d_given.messages.size());
+    std::vector<double> sent(d_streams.size());
+    for (size_t s = 0; s < sent.size(); s++)
+        for (const size_t m : d_streams[s].messages)
+            sent[s] += d_streams[s].share_of(m) * rates[m];
+    return d_streams.empty() ? rates : sent;
+}
+
+size_t outage_analysis::sent_as(size_t message, size_t receiver) const
+{
+    const auto found =
+        std::find_if(d_streams.begin(), d_streams.end(), [&](const stream_spec& stream) {
+            return stream.is_wanted_by(receiver) &&
+                   stream.transmitter == d_given.messages[message].transmitter &&
+                   (contains(stream.messages, message) ||
+                    !d_given.messages[message].shares.empty());
+        });
+    return found == d_streams.end() ? message : found - d_streams.begin();
 }
 
 outage_curve outage_analysis::curve(const std::vector<double>& rates) const
@@ -133,9 +141,9 @@ outage_analysis::message_curves(const std::vector<double>& rates) const
         for (const size_t m : d_given.receivers[r].wants) {
             outage_curve own;
             if (!d_turns)
-                own.directions = d_receivers[r]->limits(sent_rates(rates), d_sent_as[m]);
+                own.directions = d_receivers[r]->limits(sent_rates(rates), sent_as(m, r));
             for (const outage_curve::direction& one : by_turns.directions)
-                if (one.receiver == r && one.stream == d_sent_as[m])
+                if (one.receiver == r && one.stream == sent_as(m, r))
                     own.directions.push_back(one);
             curves.emplace_back(d_given.receivers[r].name + "/" +
                                     d_given.messages[m].name,

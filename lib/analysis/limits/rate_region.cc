@@ -86,8 +86,7 @@ std::vector<rate_constraint> stream_constraints(const link_description& link,
         auto& decodes = view.receivers[r].decodes;
         decodes.clear();
         for (size_t s = 0; s < streams.size(); s++) {
-            const bool is_wanted =
-                contains(link.receivers[r].wants, streams[s].messages.front());
+            const bool is_wanted = streams[s].is_wanted_by(r);
             if (use == scheme::all &&
                 (is_wanted ||
                  std::isfinite(link.channel.gains_db[r][streams[s].transmitter])))
@@ -189,7 +188,7 @@ rate_region::rate_region(const link_description& link,
         std::vector<double> weights(d_messages);
         for (size_t s = 0; s < d_streams.size(); s++)
             for (const size_t m : d_streams[s].messages)
-                weights[m] = constraint.weights[s];
+                weights[m] += d_streams[s].share_of(m) * constraint.weights[s];
         constraint.weights = weights;
     }
 }
@@ -222,7 +221,7 @@ rate_region::best_rates(const std::vector<double>& stream_weights) const
     std::vector<double> gains(d_messages);
     for (size_t s = 0; s < d_streams.size(); s++)
         for (const size_t m : d_streams[s].messages)
-            gains[m] = stream_weights[s];
+            gains[m] += d_streams[s].share_of(m) * stream_weights[s];
     return program_within(d_constraints, gains).maximise().value();
 }
 
@@ -236,7 +235,7 @@ rate_region::best_rates_along(const std::vector<double>& stream_rates) const
     for (size_t s = 0; s < d_streams.size(); s++) {
         std::vector<double> weights(scale + 1);
         for (const size_t m : d_streams[s].messages)
-            weights[m] = 1;
+            weights[m] = d_streams[s].share_of(m);
         weights[scale] = -stream_rates[s];
         program.add_constraint(weights, 0, 0);
     }
@@ -255,16 +254,18 @@ link_description without_splits(const link_description& link)
     }
     for (const stream_spec& stream : link.streams()) {
         for (size_t r = 0; r < link.receivers.size(); r++)
-            if (contains(link.receivers[r].wants, stream.messages.front()))
+            if (stream.is_wanted_by(r))
                 merged.receivers[r].wants.push_back(merged.messages.size());
         message_spec& message =
             merged.messages.emplace_back(link.messages[stream.messages.front()]);
+        message.power *= stream.share_of(stream.messages.front());
+        message.shares.clear();
         message.inner = nullptr;
         message.spreading = nullptr;
         message.stages.clear();
         for (size_t i = 1; i < stream.messages.size(); i++) {
             const message_spec& other = link.messages[stream.messages[i]];
-            message.power += other.power;
+            message.power += stream.share_of(stream.messages[i]) * other.power;
             if (other.points().bits() > message.points().bits())
                 message.modulation = other.modulation;
             message.ones =
@@ -297,7 +298,7 @@ std::vector<double> stream_rates(const link_description& link)
         for (const size_t m : stream.messages) {
             if (!link.messages[m].rate)
                 return {};
-            rates.back() += *link.messages[m].rate;
+            rates.back() += stream.share_of(m) * *link.messages[m].rate;
         }
     }
     return rates;

@@ -89,9 +89,10 @@ turn_outage::turn_outage(const link_description& link, outage_scheme use, size_t
     for (const stream_spec& stream : link.streams()) {
         const size_t t = d_senders.emplace_back(stream.transmitter);
         for (size_t r = 0; r < link.receivers.size(); r++) {
-            if (!contains(link.receivers[r].wants, stream.messages.front()))
+            if (!stream.is_wanted_by(r))
                 continue;
-            const unit_paths paths = unit_paths::between(link.channel, r, t);
+            const unit_paths paths =
+                unit_paths::between(link.channel.without_precoders(), r, t);
             const gain_statistics& known = paths.statistics();
             const bool needs_one = known.nakagami_m && known.blocks == 1;
             const fading_samples samples = at_place(link.receivers[r].place, [&] {
@@ -102,7 +103,7 @@ turn_outage::turn_outage(const link_description& link, outage_scheme use, size_t
             const double gain_db = link.channel.gains_db[r][t] +
                                    10 * std::log10(link.power_of(t)) + source_db;
             const double share = estimation_error::analysed(link, r).share;
-            const double split_db = 10 * std::log10(link.channel.antennas_of(t));
+            const double split_db = 10 * std::log10(link.channel.time_slots_of(t));
             for (const auto& [state, weight] : samples.frames)
                 d_paths.push_back({ { r,
                                       weight,

@@ -46,11 +46,16 @@ turn_taking::turn_taking(const link_description& link, scheme use)
         const size_t t = stream.transmitter;
         std::vector<path>& paths = d_paths.emplace_back();
         for (size_t r = 0; r < link.receivers.size(); r++) {
-            if (!contains(link.receivers[r].wants, stream.messages.front()))
+            if (!stream.is_wanted_by(r))
                 continue;
-            const std::pair antennas(link.channel.antennas_of(t),
-                                     link.channel.antennas_at(r));
-            const auto entry = d_capacities.try_emplace(antennas, link.channel, r, t);
+            const channel_spec& channel = link.channel.without_precoders();
+            const std::array kind{ channel.antennas_of(t),
+                                   channel.time_slots_of(t),
+                                   channel.antennas_at(r),
+                                   channel.matrix.empty()
+                                       ? 0
+                                       : r * link.transmitters.size() + t };
+            const auto entry = d_capacities.try_emplace(kind, channel, r, t);
             const double error = estimation_error::analysed(link, r).share;
             paths.push_back(
                 { &entry.first->second,

@@ -59,7 +59,8 @@ private:
 
     bool d_may_boost;
     double d_usual_db;
-    std::map<std::pair<size_t, size_t>, lone_capacity> d_capacities; //!< by antennas
+    //! Paths share one if they have the same antennas, and no matrix sets them apart.
+    std::map<std::array<size_t, 4>, lone_capacity> d_capacities;
     std::vector<std::vector<path>> d_paths; //!< to the receivers that want each stream
     std::vector<std::vector<size_t>> d_streams; //!< the wanted ones, by transmitter
 };

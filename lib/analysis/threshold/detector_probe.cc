@@ -14,6 +14,7 @@
 #include "base/random.h"
 #include "channel/transitions.h"
 #include "decode/detect/trellis/product_trellis.h"
+#include "decode/schedule/beam_gains.h"
 #include "decode/schedule/descrambler.h"
 #include "model/names.h"
 
@@ -221,9 +222,11 @@ detector_probe::detector_probe(link_description link,
                 std::max(d_llrs.size(), padded_length(d_signals.back().bits.size())));
         }
     }
-    const receiver_model model = probed_model(link, receiver);
+    beam_gains beams(probed_model(link, receiver));
+    const receiver_model& model = beams.plain_model();
     d_detector = at_place(spec.place, [&] { return make_detector(model, link.length); });
-    d_detector->observe(descrambler(model).turned(received.view(), 0, link.length));
+    d_detector->observe(descrambler(model).turned(
+        beams.combined(received.view(), link.length), 0, link.length));
 }
 
 void detector_probe::set_priors(size_t signal,

@@ -27,8 +27,8 @@ bool check_link(const link_description& link, size_t receiver)
     size_t indistinct = 0;
     for (const size_t m : link.heard_by(receiver)) {
         const signal_model signal = link.signal_of(m);
-        if (signal.inner || !signal.stages.empty() || signal.antennas > 1)
-            obstacle = "a trellis, a list of stages or Alamouti's code";
+        if (signal.inner || !signal.stages.empty() || signal.paths() > 1)
+            obstacle = "a trellis, a list of stages, a precoder or Alamouti's code";
         indistinct +=
             signal.spreading && !signal.spreading->seed() && !signal.scrambling ? 1 : 0;
     }

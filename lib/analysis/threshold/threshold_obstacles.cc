@@ -54,7 +54,8 @@ bool are_twins(const link_description& link,
          !link.scrambling_of(a.transmitter) && !link.scrambling_of(b.transmitter) &&
          link.channel.antennas_of(a.transmitter) ==
              link.channel.antennas_of(b.transmitter));
-    if (!share_a_path || !have_equal_stages(a.chain(), b.chain()) ||
+    if (!share_a_path || a.weights != b.weights ||
+        !have_equal_stages(a.chain(), b.chain()) ||
         !(std::abs(arriving(a) - arriving(b)) < 1e-5 * std::abs(arriving(a))))
         return false;
     if (link.length == 0 || !a.has_code() || !b.has_code() || a.rate != b.rate ||

@@ -59,11 +59,9 @@ sending_block::sending_block(const link_description& link,
 {
     if (repair_percent != 0 && d_sends_packets)
         refuse("repair frames go with byte streams, not with packets");
-    const auto streams = link.streams();
     for (const size_t s : streams_of(link, index)) {
         const frame_format format(link, s);
-        d_streams.push_back(
-            { format, streams[s].messages, { format.capacity(), repair_percent } });
+        d_streams.push_back({ format, { format.capacity(), repair_percent } });
     }
 }
 
@@ -187,20 +185,21 @@ void sending_block::frame_next_piece(size_t port)
     stream.framer.push(std::move(piece));
 }
 
-//! \param bits by stream, whose messages take theirs in turn
+//! \param bits by stream
 void sending_block::send(const std::vector<std::vector<uint8_t>>& bits)
 {
-    std::vector<const uint8_t*> information(d_link.messages.size());
-    for (size_t port = 0; port < bits.size(); port++) {
-        const uint8_t* next = bits[port].data();
-        for (const size_t m : d_streams[port].messages)
-            information[m] =
-                std::exchange(next, next + d_link.messages[m].code.get()->k());
+    std::vector<std::vector<uint8_t>> dealt(d_link.messages.size());
+    std::vector<const uint8_t*> information(dealt.size());
+    for (const size_t m : d_link.transmitters[d_index].messages) {
+        dealt[m].resize(d_link.messages[m].code.get()->k());
+        information[m] = dealt[m].data();
     }
-    send_frame(d_link,
-               d_index,
-               information,
-               { d_symbols.front().data(), d_symbols.back().data() });
+    for (size_t port = 0; port < bits.size(); port++)
+        d_streams[port].format.deal_out(bits[port], dealt);
+    std::vector<sample*> antennas;
+    for (std::vector<sample>& symbols : d_symbols)
+        antennas.push_back(symbols.data());
+    send_frame(d_link, d_index, information, antennas);
     put_out(d_symbols);
 }
 

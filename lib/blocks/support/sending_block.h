@@ -41,7 +41,6 @@ protected:
 private:
     struct sent_stream {
         frame_format format;
-        std::vector<size_t> messages;
         stream_framer framer;
         size_t packet_bytes_left = 0;
         bool is_in_last_packet = false;

@@ -17,16 +17,13 @@ stream_outlets::stream_outlets(const link_description& link, size_t receiver)
     const auto& wants = link.receivers[receiver].wants;
     const auto streams = link.streams();
     for (size_t s = 0; s < streams.size(); s++) {
-        if (!contains(wants, streams[s].messages.front()))
+        if (!streams[s].is_wanted_by(receiver))
             continue;
         const frame_format format(link, s, streams[s]);
         d_streams.push_back({ format,
                               stream_reassembler(streams[s].name, format.capacity()),
-                              {},
+                              place_in(wants, streams[s].messages.front()),
                               streams[s].transmitter });
-        for (const size_t m : streams[s].messages)
-            d_streams.back().messages.push_back(std::find(wants.begin(), wants.end(), m) -
-                                                wants.begin());
     }
 }
 
@@ -34,7 +31,7 @@ size_t stream_outlets::count(const link_description& link, size_t receiver)
 {
     const auto streams = link.streams();
     return std::count_if(streams.begin(), streams.end(), [&](const stream_spec& stream) {
-        return contains(link.receivers[receiver].wants, stream.messages.front());
+        return stream.is_wanted_by(receiver);
     });
 }
 
@@ -64,7 +61,7 @@ std::vector<stream_outlets::outcome> stream_outlets::deliver(const decoded_frame
     const std::lock_guard lock(d_mutex);
     std::vector<outcome> outcomes;
     for (wanted_stream& stream : d_streams) {
-        if (!includes_silent && frame.messages[stream.messages.front()].silent)
+        if (!includes_silent && frame.messages[stream.first_message].silent)
             continue;
         pmt::pmt_t own =
             with(shared, "stream", pmt::mp(stream.reassembler.statistics().name));
@@ -79,15 +76,14 @@ std::vector<stream_outlets::outcome> stream_outlets::deliver(const decoded_frame
 
 stream_outlets::outcome stream_outlets::deliver(wanted_stream& stream,
                                                 const decoded_frame& frame,
-                                                pmt::pmt_t status)
+                                                pmt::pmt_t status) const
 {
-    if (frame.messages[stream.messages.front()].silent)
+    if (frame.messages[stream.first_message].silent)
         return { {}, with(status, "state", pmt::mp("silent")), {}, false };
 
-    std::vector<uint8_t> bits;
-    for (const size_t m : stream.messages)
-        bits.insert(
-            bits.end(), frame.messages[m].bits.begin(), frame.messages[m].bits.end());
+    const std::vector<uint8_t> bits = stream.format.gather([&](size_t m) -> auto& {
+        return frame.messages[place_in(d_link.receivers[d_receiver].wants, m)].bits;
+    });
     // The CRC has the last word: wrong parity bits may leave the information intact.
     auto content = stream.format.unpack(bits);
     if (!content) {

@@ -57,12 +57,12 @@ private:
     struct wanted_stream {
         frame_format format;
         stream_reassembler reassembler;
-        std::vector<size_t> messages; //!< numbered among the wanted ones
+        size_t first_message; //!< numbered among the wanted ones
         size_t transmitter;
     };
 
-    static outcome
-    deliver(wanted_stream& stream, const decoded_frame& frame, pmt::pmt_t status);
+    outcome
+    deliver(wanted_stream& stream, const decoded_frame& frame, pmt::pmt_t status) const;
 
     link_description d_link;
     size_t d_receiver;

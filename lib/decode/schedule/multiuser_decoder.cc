@@ -7,6 +7,7 @@
 
 #include "base/errors.h"
 #include "base/task_pool.h"
+#include "decode/schedule/beam_gains.h"
 #include "decode/schedule/frame_schedule.h"
 #include "decode/schedule/min_sum_loss.h"
 #include "model/model_checks.h"
@@ -90,12 +91,51 @@ private:
     std::deque<decoded_frame> d_finished;
 };
 
-std::unique_ptr<multiuser_decoder::engine> make_schedule(const receiver_model& model)
+std::unique_ptr<multiuser_decoder::engine>
+make_plain_schedule(const receiver_model& model)
 {
     if (model.window || model.shift == shift_rule::fixed ||
         windowed_decoder::suits(model))
         return std::make_unique<window_schedule>(model);
     return make_block_schedule(model);
+}
+
+//! Gives another schedule the gains of the beams.
+class precoded_schedule : public multiuser_decoder::engine
+{
+public:
+    explicit precoded_schedule(const receiver_model& model)
+        : d_model(model),
+          d_length(check_model(model)),
+          d_beams(model),
+          d_plain(make_plain_schedule(d_beams.plain_model()))
+    {
+    }
+
+    size_t length() const override { return d_length; }
+    size_t slots() const override { return d_plain->slots(); }
+    bool can_resume() const override { return d_plain->can_resume(); }
+    void flush() override { d_plain->flush(); }
+    std::optional<decoded_frame> pop() override { return d_plain->pop(); }
+
+    void push(const observation& frame) override
+    {
+        check_observation(d_model, frame);
+        d_plain->push(d_beams.combined(frame, d_length));
+    }
+
+private:
+    receiver_model d_model;
+    size_t d_length;
+    beam_gains d_beams;
+    std::unique_ptr<engine> d_plain;
+};
+
+std::unique_ptr<multiuser_decoder::engine> make_schedule(const receiver_model& model)
+{
+    if (are_any_precoded(model.signals))
+        return std::make_unique<precoded_schedule>(model);
+    return make_plain_schedule(model);
 }
 
 } // namespace

@@ -53,6 +53,9 @@ size_t checked_length(const receiver_model& model)
         refuse("a window needs coupled codes with the same number of positions for all "
                "that is decoded, and no trellis or flexible decoding, nor a successive "
                "schedule");
+    if (are_any_precoded(model.signals))
+        refuse("precoded signals are decoded in whole frames, by the receiver or the "
+               "joint decoder");
     if (model.own_detector)
         refuse("a detector of one's own takes whole frames, so it does not go with the "
                "sliding window of coupled codes");

@@ -44,8 +44,9 @@ design_for_single_users(link_description link, irregular_options family, design_
         link_description alone =
             link_description::parse("transmitters: {tx1: {messages: {m1: }}}");
         alone.length = link.code_length(m);
-        if (!link.channel.is_slow())
-            alone.channel.source = link.channel.gains();
+        const gain_source::sptr gains = link.channel.without_precoders().gains();
+        if (!gains->statistics.is_slow && !gains->statistics.is_constant)
+            alone.channel.source = gains;
         alone.messages[0].rate = message_rates(link)[m] / link.messages[m].inner_rate();
         set_code(link.messages[m],
                  design_codes(alone, options, run.progress)

@@ -268,8 +268,8 @@ void keep_proportions(linear_program& program,
         weights[scale] = -problem.proportions()[s];
         double rate = 0;
         for (const size_t m : problem.streams()[s].messages) {
-            weights[unknowns.rate(m)] = 1;
-            rate += codes.rates[m];
+            weights[unknowns.rate(m)] = problem.streams()[s].share_of(m);
+            rate += weights[unknowns.rate(m)] * codes.rates[m];
         }
         program.add_constraint(weights, -rate, -rate);
     }

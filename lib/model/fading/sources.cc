@@ -16,7 +16,10 @@ namespace {
 class fixed_source : public gain_source
 {
 public:
-    fixed_source() : gain_source({ 1, false, true }) {}
+    explicit fixed_source(bool are_ones = true)
+        : gain_source({ 1, false, are_ones, {}, {}, {}, true })
+    {
+    }
 
     void draw(const receiver_paths& paths,
               const frame_key& /*key*/,
@@ -31,6 +34,39 @@ public:
         for (size_t p = 0; p < gains.size(); p++)
             std::fill(gains[p].begin(), gains[p].end(), paths.amplitude_of(p));
     }
+};
+
+class given_matrix : public fixed_source
+{
+public:
+    explicit given_matrix(std::vector<std::vector<path_gains>> matrix)
+        : fixed_source(false),
+          d_matrix(std::move(matrix))
+    {
+    }
+
+    void shape(const receiver_paths& paths, gain_arrays& gains) const override
+    {
+        size_t p = 0;
+        for (size_t a = 0; a < paths.receive_antennas; a++)
+            for (size_t t = 0; t < paths.antennas.size(); t++)
+                for (size_t own = 0; own < paths.antennas[t]; own++, p++)
+                    std::fill(gains[p].begin(),
+                              gains[p].end(),
+                              paths.amplitude_of(p) *
+                                  sample(d_matrix.at(paths.receiver)
+                                             .at(t)
+                                             .at(a * paths.antennas[t] + own)));
+    }
+
+    double mean_power(size_t receiver, size_t transmitter) const override
+    {
+        const path_gains& gains = d_matrix[receiver][transmitter];
+        return total_power(gains) / static_cast<double>(gains.size());
+    }
+
+private:
+    std::vector<std::vector<path_gains>> d_matrix;
 };
 
 class erasure_source : public gain_source
@@ -105,6 +141,8 @@ gain_source::sptr make_gain_source(const channel_spec& channel)
 {
     switch (channel.fading) {
     case fading::none:
+        if (!channel.matrix.empty())
+            return std::make_shared<given_matrix>(channel.matrix);
         return std::make_shared<fixed_source>();
     case fading::fast:
         return std::make_shared<block_source>(0, channel.law);

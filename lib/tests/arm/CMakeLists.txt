@@ -9,7 +9,7 @@ set(CMAKE_CXX_STANDARD 17)
 
 set(lib ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc
-    ${lib}/link/*.cc ${lib}/modulation/*.cc ${lib}/channel/*.cc ${lib}/decode/*.cc)
+    ${lib}/precoding/*.cc ${lib}/link/*.cc ${lib}/modulation/*.cc ${lib}/channel/*.cc ${lib}/decode/*.cc)
 list(FILTER sources EXCLUDE REGEX "read_matlab|hdf5_storage|numpy_files|dvb_s2")
 add_executable(test_kernels ${sources}
     without_array_files.cc
@@ -38,5 +38,5 @@ target_include_directories(test_kernels PRIVATE ${lib} ${lib}/../include)
 target_include_directories(test_kernels SYSTEM PRIVATE ${LIBRARIES}/usr/include /usr/include/eigen3)
 target_link_directories(test_kernels PRIVATE ${LIBRARIES}/usr/lib/aarch64-linux-gnu)
 target_link_options(test_kernels PRIVATE -Wl,--allow-shlib-undefined)
-target_link_libraries(test_kernels PRIVATE cppunit fmt hwy icui18n icuuc m4ri yaml-cpp)
+target_link_libraries(test_kernels PRIVATE cppunit fmt hwy icui18n icuuc m4ri nlopt yaml-cpp)
 target_precompile_headers(test_kernels PRIVATE <complex> <filesystem> <future> <fmt/format.h>)

@@ -7,7 +7,8 @@ set(CMAKE_CXX_STANDARD 17)
 
 set(lib ${PROJECT_SOURCE_DIR}/../..)
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS
-    ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc ${lib}/link/*.cc ${lib}/framing/*.cc)
+    ${lib}/base/*.cc ${lib}/code/*.cc ${lib}/model/*.cc ${lib}/precoding/*.cc
+    ${lib}/link/*.cc ${lib}/framing/*.cc)
 list(FILTER sources EXCLUDE REGEX "read_matlab|hdf5_storage|dvb_s2") # a helper reads MAT files
 add_executable(fuzz_parsers ${sources} fuzz_parsers.cc without_decoders.cc ../without_dvb_s2.cc)
 file(GLOB net_sources CONFIGURE_DEPENDS ${lib}/net/protocol/*.cc)
@@ -22,8 +23,9 @@ foreach(fuzzer fuzz_parsers fuzz_net)
     target_compile_definitions(${fuzzer} PRIVATE _GLIBCXX_ASSERTIONS
         MULTIUSER_LIBRARY_TO_DATA="../share/gr-multiuser")
     target_include_directories(${fuzzer} PRIVATE ${lib} ${lib}/../include)
+    target_include_directories(${fuzzer} SYSTEM PRIVATE /usr/include/eigen3)
     target_precompile_headers(${fuzzer} PRIVATE <complex> <filesystem> <future> <fmt/format.h>)
 endforeach()
 multiuser_compile_kernels(fuzz_parsers)
-target_link_libraries(fuzz_parsers PRIVATE fmt hwy icui18n icuuc isal m4ri yaml-cpp zip)
+target_link_libraries(fuzz_parsers PRIVATE fmt hwy icui18n icuuc isal m4ri nlopt yaml-cpp zip)
 target_link_libraries(fuzz_net PRIVATE fmt icui18n icuuc sodium)

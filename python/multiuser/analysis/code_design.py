@@ -146,7 +146,7 @@ def _finished(
     return found
 
 
-def _working_at(
+def working_at(
     snr_db: float, length: int, design_at: Callable[[float], Design]
 ) -> Design:
     """The highest rates whose real frames work at an SNR.
@@ -286,7 +286,7 @@ def design(
         return _finished(found, tries, seed, not asymptotic, progress)
 
     if goal == "real-rates" and rates_db is not None and not asymptotic:
-        found = _working_at(rates_db, frame_length, design_at)
+        found = working_at(rates_db, frame_length, design_at)
         found.link = found.threshold.link = found.link.with_snr_db(rates_db)
         return found
     found = design_at(rates_db)

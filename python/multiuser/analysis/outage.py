@@ -48,6 +48,8 @@ class OutageLimits(Limits):
     @property
     def schemes(self) -> list[str]:
         """Rate splitting counts only if a stream is split, and turns if there are two."""
+        if self.link.is_precoded:
+            return [*super().schemes, "turns-equal"]
         left_out = ("split",) * (len(self.link.messages) == len(self.link.streams))
         left_out += ("turns",) * (len(self.link.streams) == 1)
         return [name for name in core.OUTAGE_SCHEMES if not name.startswith(left_out)]
@@ -194,6 +196,10 @@ class OutageLimits(Limits):
         charts = [
             probability_chart(self.link, {name: self.curve(name) for name in schemes})
         ]
+        if self.link.is_precoded:
+            own = self.precoding
+            regions = own.charts() if own and len(self.link.receivers) == 2 else []
+            return draw_charts(charts + regions, path, ax)
         if len(self.link.streams) == 2:
             target = self.link.target_outage
             charts.append(self._rate_chart(f"at {self.snr_db:g} dB, outage {target:g}"))

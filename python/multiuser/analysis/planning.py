@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From a channel and who wants what, to a whole link with its codes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 from tqdm import tqdm
 
-from ..multiuser_python import Link, multi_edge_obstacle, run_plan
+from ..multiuser_python import PRECODING_SCHEMES, Link, multi_edge_obstacle, run_plan
 from ..simulation import PathLike, as_link
-from .code_design import WORKING_MARGIN_DB, Design, design, raise_snr
+from .code_design import WORKING_MARGIN_DB, Design, design, raise_snr, working_at
 from .thresholds import limits
 
 BASELINES = ("turns", "turns-peak")
@@ -20,6 +21,9 @@ EFFORT_FOR_MANY = 0.4
 #: The codes of a shared channel lie about this much farther from their limit than those
 #: of one user do, so sharing must gain more to be worth it.
 LEAST_GAIN_DB = 0.1
+
+#: In dB, about: how the SINR of a beam among others follows the SNR.
+SINR_PER_SNR = 0.6
 
 
 @dataclass
@@ -34,7 +38,8 @@ class Candidate:
 class Plan(Design):
     """A designed link, and the other ways in which its channel could be shared."""
 
-    #: By scheme: noise, sic, joint and, where a stream interferes, han-kobayashi.
+    #: By scheme: noise, sic, joint and, where a stream interferes, han-kobayashi. With
+    #: precoding they are sdma, noma and rate-splitting, each with the rates it reaches.
     candidates: dict[str, Candidate]
     #: The scheme of `link`.
     chosen: str
@@ -48,16 +53,13 @@ class Plan(Design):
             (name, own.largest_sum_rate(name), own.least_snr_db(name))
             for name in BASELINES
         ]
-        rows += [
-            (
-                name,
-                limits(one.link, snr_db).largest_sum_rate(
-                    "noise" if name == "noise" else "link"
-                ),
-                one.limit_snr_db,
+        for name, one in self.candidates.items():
+            found, scheme = (
+                limits(one.link, snr_db),
+                "noise" if name == "noise" else "link",
             )
-            for name, one in self.candidates.items()
-        ]
+            limit_db = found.limit_snr_db if one.link.is_precoded else one.limit_snr_db
+            rows.append((name, found.largest_sum_rate(scheme), limit_db))
         rows.append(("link", own.largest_sum_rate(), self.threshold.limit_snr_db))
         return {name: {"sum_rate": rate, "limit_snr_db": db} for name, rate, db in rows}
 
@@ -80,23 +82,60 @@ class Plan(Design):
         }
 
 
+Search = tuple[dict[str, Candidate], str, Link]
+
+
 def _search(
-    link: Link, rates: list[float], snr_db: float | None, progress: bool
-) -> tuple[dict[str, Candidate], str, Link]:
+    link: Link,
+    scheme: str | None,
+    progress: bool,
+    snr_db: float | None,
+    rates: list[float] | None = None,
+    margin_db: float = 0,
+) -> Search:
     with tqdm(desc="plan", unit=" trials", leave=False, disable=not progress) as bar:
 
-        def show(scheme: str) -> None:
-            bar.set_postfix_str(scheme, False)
+        def show(searched: str) -> None:
+            bar.set_postfix_str(searched, False)
             bar.update()
 
-        rows, chosen, best = run_plan(link, rates, snr_db, show)
+        rows, chosen, best = run_plan(link, rates or [], snr_db, scheme, margin_db, show)
     return {name: Candidate(*rest) for name, *rest in rows}, rows[chosen][0], best
+
+
+def _as_plan(found: Design, candidates: dict[str, Candidate], chosen: str) -> Plan:
+    fields = found.link, found.threshold, found.interrupted, candidates, chosen
+    return Plan(*fields, working=found.working)
+
+
+def _precoded_at(
+    snr_db: float,
+    length: int,
+    search: Callable[..., Search],
+    with_codes: Callable[[Link], Design],
+    asymptotic: bool,
+) -> Plan:
+    """The beams' interference grows with the SNR, so each SINR gets the margin."""
+
+    tried_db: list[float] = []
+
+    def plan_at(lower_db: float) -> Plan:
+        tried_db.append(lower_db)
+        margin_db = SINR_PER_SNR * (tried_db[0] - lower_db)
+        candidates, chosen, best = search(snr_db, margin_db=margin_db)
+        return _as_plan(with_codes(best), candidates, chosen)
+
+    found = plan_at(snr_db) if asymptotic else working_at(snr_db, length, plan_at)
+    assert isinstance(found, Plan)
+    found.link = found.threshold.link = found.link.with_snr_db(snr_db)
+    return found
 
 
 def plan(
     link: Link | PathLike,
     snr_db: float | None = None,
     *,
+    scheme: str | None = None,
     effort: float | None = None,
     low_floor: bool = False,
     asymptotic: bool = False,
@@ -109,32 +148,39 @@ def plan(
     The link gives the channel, each transmitter's greatest power, who wants which stream,
     and the streams' rates. The plan seeks the lowest SNR for those rates. With `snr_db`,
     or without rates, it seeks the highest rates at which real frames work, in the same or
-    in equal proportions. The codes are multi-edge ones, if the length allows. The other
-    arguments are those of `design`.
+    in equal proportions. The codes are multi-edge ones, if the length allows. A `scheme`
+    such as "sdma" is taken in place of the best. The other arguments are those of
+    `design`.
     """
     link = as_link(link)
     if snr_db is None and any(message.rate is None for message in link.messages):
         snr_db = link.snr_db
-    candidates, chosen, best = _search(link, [], snr_db, progress)
-    if effort is None:
-        effort = 1 if len(best.messages) <= 2 else EFFORT_FOR_MANY
-    found = design(
-        best,
-        snr_db,
-        goal=None if snr_db is None else "real-rates",
-        family="irregular" if multi_edge_obstacle(best) else "multi-edge",
-        effort=effort,
-        low_floor=low_floor,
-        asymptotic=asymptotic,
-        iterations=iterations,
-        seed=seed,
-        progress=progress,
-    )
+    search = partial(_search, link, scheme, progress)
+
+    def with_codes(best: Link, at_db: float | None = None) -> Design:
+        usual = 1 if len(best.messages) <= 2 else EFFORT_FOR_MANY
+        return design(
+            best,
+            at_db,
+            goal=None if at_db is None else "real-rates",
+            family="irregular" if multi_edge_obstacle(best) else "multi-edge",
+            effort=usual if effort is None else effort,
+            low_floor=low_floor,
+            asymptotic=asymptotic,
+            iterations=iterations,
+            seed=seed,
+            progress=progress,
+        )
+
+    candidates, chosen, best = search(snr_db)
+    if snr_db is not None and chosen in PRECODING_SCHEMES:
+        return _precoded_at(snr_db, link.length, search, with_codes, asymptotic)
+    found = with_codes(best, snr_db)
     if snr_db is not None and not found.interrupted:
         # The other schemes are compared at the rates that the codes have reached.
         reached = limits(found.link).stream_rates or []
         try:
-            candidates, _, _ = _search(link, reached, None, progress)
+            candidates, _, _ = search(None, reached)
             candidates.setdefault(
                 chosen, Candidate(found.link, found.threshold.limit_snr_db)
             )
@@ -144,11 +190,4 @@ def plan(
     if snr_db is None and threshold_db is not None:
         raise_snr(found, round(threshold_db + WORKING_MARGIN_DB, 1))
         found.threshold.link = found.link
-    return Plan(
-        found.link,
-        found.threshold,
-        found.interrupted,
-        candidates,
-        chosen,
-        working=found.working,
-    )
+    return _as_plan(found, candidates, chosen)

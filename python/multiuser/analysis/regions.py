@@ -13,7 +13,10 @@ from .. import multiuser_python as core
 from ..chart import Chart, draw_charts
 from ..multiuser_python import Link, RateRegion
 from ..simulation import PathLike, link_as_run
+from .precoding import PrecodingLimits
 
+#: Other schemes would need precoders of their own, as `precoding` finds them.
+PRECODED_SCHEMES = ("link", "gaussian", "turns", "turns-peak")
 SEARCHES = ("best_powers", "best_powers_and_phases")
 
 
@@ -22,7 +25,10 @@ def by_message(link: Link, values: list[float]) -> dict[str, float]:
 
 
 def by_stream(link: Link, rates: list[float]) -> list[float]:
-    return [sum(rates[index] for index in stream.messages) for stream in link.streams]
+    return [
+        sum(stream.share_of(m) * rates[m] for m in stream.messages)
+        for stream in link.streams
+    ]
 
 
 @dataclass
@@ -61,10 +67,20 @@ class Limits:
     def _has_rates(self) -> bool:
         return any(self.stream_rates or [])
 
+    @property
+    def schemes(self) -> list[str]:
+        return list(PRECODED_SCHEMES if self.link.is_precoded else core.SCHEMES)
+
+    @property
+    def precoding(self) -> PrecodingLimits | None:
+        """For one transmitter with several antennas, and receivers with one each."""
+        has_none = core.precoding_obstacle(self.link)
+        return None if has_none else PrecodingLimits(self.link, self.snr_db)
+
     @cached_property
     def regions(self) -> dict[str, RateRegion]:
         """By scheme: link, gaussian, noise, all, time-sharing, turns and turns-peak."""
-        return {name: RateRegion(self.link, self.snr_db, name) for name in core.SCHEMES}
+        return {name: RateRegion(self.link, self.snr_db, name) for name in self.schemes}
 
     def information(self, scheme: str = "link") -> dict[str, dict[str, float]]:
         """["rx1"]["u1+w2"] is I(u1, w2; Y1 | the other messages that rx1 decodes)."""
@@ -158,20 +174,24 @@ class Limits:
                 for name, limit_db in limits_db.items()
             },
             **dict.fromkeys(SEARCHES),
+            "precoding": self.precoding and self.precoding.to_dict(),
         }
 
     def to_dict(self) -> dict[str, Any]:
         """What `gr_multiuser limits --json` prints."""
+        searches = () if self.link.is_precoded else SEARCHES
         with ThreadPoolExecutor() as pool:
-            splits = pool.map(partial(getattr, self), SEARCHES)
-            limits = dict(zip(core.SCHEMES, pool.map(self.least_snr_db, core.SCHEMES)))
+            splits = pool.map(partial(getattr, self), searches)
+            limits = dict(zip(self.schemes, pool.map(self.least_snr_db, self.schemes)))
         return self._fields(limits) | {
             name: {key: getattr(split, key) for key in ("powers", "phases_deg", "rates")}
-            for name, split in zip(SEARCHES, splits)
+            for name, split in zip(searches, splits)
         }
 
     def plot(self, path: PathLike | None = None, *, ax: Any = None) -> Any:
         """Draws the regions of a link with two streams, and marks its rates."""
+        if self.link.is_precoded and self.precoding:
+            return draw_charts(self.precoding.charts(), path, ax)
         chart = self._rate_chart(f"at {self.snr_db:g} dB")
         for name, region in self.regions.items():
             chart.draw(name, self.boundary([region]), "-" if name == "link" else "--")

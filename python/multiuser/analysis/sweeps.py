@@ -62,9 +62,22 @@ class Swept:
         return draw_charts(sweep_charts([self.to_dict()], **view), path, ax)
 
 
+def _summaries(scheme: str, link: Link, snrs_db: list[float]) -> list[Fields]:
+    if not link.is_precoded:
+        return limits(link).summaries(scheme, snrs_db)
+    found = []
+    for snr_db in snrs_db:  # for each of which the precoders are worked out anew
+        own = limits(link, snr_db)
+        found += own.summaries(scheme, [snr_db])
+        if scheme == "link" and own.precoding:
+            best = own.precoding.best_rates().items()
+            found[-1]["precoding"] = {name: {"sum_rate": sum(one)} for name, one in best}
+    return found
+
+
 def add_limits(found: Swept, points: list[Condition], turns: str | None) -> None:
     def work_out(scheme: str) -> Callable[[Link, list[float]], list[Fields]]:
-        return lambda link, snrs_db: limits(link).summaries(scheme, snrs_db)
+        return partial(_summaries, scheme)
 
     check_shares(turns)
     if turns == "equal" and not all(at.link.is_slow for at in points):

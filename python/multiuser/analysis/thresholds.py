@@ -26,6 +26,8 @@ def limits(link: Link | PathLike, snr_db: float | None = None) -> Limits:
     DiscreteLimits.
     """
     link = as_link(link)
+    if link.is_precoded and snr_db is not None:
+        link = link.with_snr_db(snr_db)
     kind = (
         OutageLimits if link.is_slow else DiscreteLimits if link.is_discrete else Limits
     )

@@ -6,6 +6,7 @@
 #include <gnuradio/multiuser/design.h>
 #include <gnuradio/multiuser/outage.h>
 #include <gnuradio/multiuser/planning.h>
+#include <gnuradio/multiuser/precoding_limits.h>
 
 namespace gr::multiuser::bindings {
 namespace {
@@ -299,12 +300,32 @@ void bind_design(py::module& module)
 
 void bind_planning(py::module& module)
 {
+    module.attr("SHARINGS") = sharing_names();
+    module.attr("PRECODING_SCHEMES") = precoding_scheme_names();
+    module.def("precoding_obstacle", &precoding_obstacle);
+    module.def(
+        "precoded_rates",
+        [](const link_description& link,
+           double snr_db,
+           const std::vector<double>& weights,
+           bool are_proportions,
+           bool uses_constellations,
+           size_t draws) {
+            return precoded_rates(
+                link, snr_db, { weights, are_proportions, uses_constellations }, draws);
+        },
+        without_gil());
     module.def(
         "run_plan",
         [](link_description link,
            const std::vector<double>& rates,
            std::optional<double> snr_db,
+           const std::optional<std::string>& only,
+           double margin_db,
            const py::function& progress) {
+            plan_options options{ {}, margin_db };
+            if (only)
+                options.scheme = named<sharing>("the scheme", sharing_names(), *only);
             // If given, the streams' rates replace those of the link.
             const std::vector<stream_spec> streams = link.streams();
             for (size_t s = 0; s < rates.size(); s++)
@@ -314,10 +335,14 @@ void bind_planning(py::module& module)
             const auto name_of = [](sharing use) {
                 return sharing_names()[static_cast<size_t>(use)];
             };
-            const link_plan plan = plan_link(link, snr_db, [&](sharing use) {
-                const py::gil_scoped_acquire locked;
-                progress(name_of(use));
-            });
+            const link_plan plan = plan_link(
+                link,
+                snr_db,
+                [&](sharing use) {
+                    const py::gil_scoped_acquire locked;
+                    progress(name_of(use));
+                },
+                options);
             std::vector<std::tuple<std::string, link_description, std::optional<double>>>
                 rows;
             for (const planned_link& one : plan.candidates)

@@ -43,11 +43,12 @@ py::object transmit(const link& self, const py::dict& payloads)
         std::vector<const uint8_t*> information(bits.size());
         for (size_t m = 0; m < bits.size(); m++)
             information[m] = bits[m].data() + f * self.messages[m].code.get()->k();
-        for (size_t t = 0; t < self.transmitters.size(); t++)
-            send_frame(self,
-                       t,
-                       information,
-                       { frame_of(t, 0), frame_of(t, self.channel.antennas_of(t) - 1) });
+        for (size_t t = 0; t < self.transmitters.size(); t++) {
+            std::vector<sample*> antennas;
+            while (antennas.size() < self.channel.antennas_of(t))
+                antennas.push_back(frame_of(t, antennas.size()));
+            send_frame(self, t, information, antennas);
+        }
     });
     return as_signal(self, symbols);
 }

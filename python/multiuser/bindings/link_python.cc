@@ -108,6 +108,18 @@ void bind_link_parts(py::module& module)
             },
             "The level of each equal part of its bits, or empty if consecutive bits make "
             "a symbol.")
+        .def_property_readonly(
+            "precoder",
+            [](const message_spec& self) -> std::optional<std::string> {
+                if (!self.precoder)
+                    return std::nullopt;
+                const auto kind = static_cast<size_t>(self.precoder->kind);
+                return kind < precoder_names().size() ? precoder_names()[kind] : "given";
+            })
+        .def_readonly(
+            "weights", &message_spec::weights, "By Link.antennas of its transmitter.")
+        .def_readonly(
+            "shares", &message_spec::shares, "Of a common message, by receiver.")
         .def_readonly("is_uncoded", &message_spec::is_uncoded)
         .def_property_readonly("repeat", &message_spec::repeat)
         .def_property_readonly("is_coupled", &message_spec::is_coupled)
@@ -147,7 +159,9 @@ void bind_link_parts(py::module& module)
         module, "Stream", "The messages of one transmitter that the same receivers want.")
         .def_readonly("name", &stream_spec::name)
         .def_readonly("transmitter", &stream_spec::transmitter)
-        .def_readonly("messages", &stream_spec::messages);
+        .def_readonly("messages", &stream_spec::messages)
+        .def_readonly("receivers", &stream_spec::receivers, "Those that want it.")
+        .def("share_of", &stream_spec::share_of, "message"_a, "Of that message's bits.");
 }
 
 const discrete_spec& tables_of(const link& self)
@@ -249,6 +263,10 @@ void bind_fading(py::class_<link>& links)
                                "Whether frames are in outage with some probability.")
         .def_property_readonly("erasure_probability",
                                of_channel(&channel_spec::erasure_probability))
+        .def_property_readonly("is_precoded", &link::is_precoded)
+        .def_property_readonly("matrix",
+                               of_channel(&channel_spec::matrix),
+                               "Fixed gains by receiver, transmitter and path; or empty.")
         .def_property_readonly("blocks", of_channel(&channel_spec::blocks))
         .def_property_readonly("rician_db", of_law(&fading_law::rician_db))
         .def_property_readonly("nakagami_m", of_law(&fading_law::nakagami_m))
@@ -307,15 +325,10 @@ void bind_links(py::module& module)
             "directory"_a = py::none(),
             "The text of a link file. Matrix files are named relative to `directory`, or "
             "without one by their absolute paths.")
-        .def(
-            "with_snr_db",
-            [](link copy, double snr_db) {
-                check_snr_db(snr_db);
-                copy.channel.snr_db = snr_db;
-                return copy;
-            },
-            "snr_db"_a,
-            "A copy with the same codes at another SNR.")
+        .def("with_snr_db",
+             &link::with_snr_db,
+             "snr_db"_a,
+             "A copy with the same codes at another SNR.")
         .def("with_overrides",
              &with_overrides,
              "overrides"_a,

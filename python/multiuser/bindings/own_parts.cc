@@ -53,7 +53,11 @@ void call_detector(const link_description& link,
                    const std::vector<detection*>& frames)
 {
     const py::gil_scoped_acquire locked;
-    received_arrays received(link, receiver, batch_of(frames.size()));
+    const received_frame& first = frames.front()->received;
+    received_arrays received(link,
+                             receiver,
+                             batch_of(frames.size()),
+                             first.gains.size() / first.samples.size());
     dense<float> noise(std::vector{ frames.size(), size_t{ 1 } });
     for (size_t f = 0; f < frames.size(); f++) {
         received.set(f, frames[f]->received);

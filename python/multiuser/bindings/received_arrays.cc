@@ -67,11 +67,12 @@ py::object as_signal(const link_description& link, const dense<sample>& values)
 
 received_arrays::received_arrays(const link_description& link,
                                  size_t receiver,
-                                 frame_axes axes)
+                                 frame_axes axes,
+                                 std::optional<size_t> senders)
     : frames(std::move(axes)),
       d_length(link.length),
       d_antennas(link.channel.antennas_at(receiver)),
-      d_senders(link.channel.discrete ? 0 : link.antennas())
+      d_senders(senders.value_or(link.channel.discrete ? 0 : link.antennas()))
 {
     samples = dense<sample>(shape_with({}));
     gains = dense<sample>(shape_with({ static_cast<py::ssize_t>(d_senders) }));

@@ -34,7 +34,10 @@ class received_arrays
 {
 public:
     //! Makes arrays that are yet to be filled.
-    received_arrays(const link_description& link, size_t receiver, frame_axes frames);
+    received_arrays(const link_description& link,
+                    size_t receiver,
+                    frame_axes axes,
+                    std::optional<size_t> senders = {});
 
     //! Checks a program's arrays. Its gains may lack their last axes, or have 1 there.
     received_arrays(const link_description& link,

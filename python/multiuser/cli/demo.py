@@ -108,14 +108,9 @@ def first_listeners(link: Link) -> list[int]:
         )
     listeners = []
     for stream in link.streams:
-        wanting = [
-            index
-            for index, spec in enumerate(link.receivers)
-            if stream.messages[0] in spec.wants
-        ]
-        if not wanting:
+        if not stream.receivers:
             raise InputError(f"{link.name}: no receiver wants {stream.name}")
-        listeners.append(wanting[0])
+        listeners.append(stream.receivers[0])
     return listeners
 
 

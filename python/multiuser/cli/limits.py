@@ -7,8 +7,9 @@ from typing import Any
 
 from ..analysis import limits
 from ..analysis.densities import DENSITY_TITLES
+from ..analysis.precoding import PRECODING_TITLES
 from ..analysis.sweeps import add_limits
-from ..multiuser_python import Link
+from ..multiuser_python import Link, precoding_obstacle
 from ..signals import ending_at_once
 from ..sweep_charts import has_user_curves
 from . import common, sweep_options
@@ -105,7 +106,8 @@ def print_schemes(result: dict[str, Any], modulation: str) -> None:
         rows.append((SCHEME_TITLES[name], f"{scheme['sum_rate']:.4f}", least, outage))
     print()
     common.print_table(rows, "<>>>")
-    print("* with one signal for each stream")
+    if "noise" in result["schemes"]:
+        print("* with one signal for each stream")
     if "target_outage" in result:
         print_outage_notes(result)
     else:
@@ -153,6 +155,24 @@ def print_densities(result: dict[str, Any]) -> None:
         print(f"The sum capacity is {result['sum_capacity']:.4f}.")
 
 
+def print_precoding(schemes: dict[str, dict[str, Any]], modulation: str) -> None:
+    keys = (
+        "sum_rate",
+        "max_min_rate",
+        "constellation_sum_rate",
+        "constellation_max_min_rate",
+    )
+    rows = [
+        (
+            PRECODING_TITLES[name],
+            *("-" if own[k] is None else f"{own[k]:.2f}" for k in keys),
+        )
+        for name, own in schemes.items()
+    ]
+    print(f"\nWith the best precoders, for Gaussian signals and then for {modulation}:")
+    common.print_table([("scheme", *["sum rate", "max-min rate"] * 2), *rows], "<>>>>")
+
+
 def print_split(title: str, split: dict[str, dict[str, float]]) -> None:
     print(f"\n{title}, for a sum rate of {sum(split['rates'].values()):.4f}:")
     rows = [
@@ -192,6 +212,10 @@ def run(arguments: argparse.Namespace) -> int:
     print_schemes(result, modulation_name(found.link))
     if found.link.is_discrete:
         print_densities(result)
+    if result["precoding"]:
+        print_precoding(result["precoding"], modulation_name(found.link))
+    elif found.link.is_precoded:
+        print(f"\nThe best precoders are left out: {precoding_obstacle(found.link)}.")
     if result["best_powers"] is None:
         return common.SUCCESS
     goal = " in the streams' proportions" if found.split_keeps_proportions else ""

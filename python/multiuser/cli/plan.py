@@ -6,21 +6,28 @@ import sys
 from typing import Any
 
 from ..analysis.planning import Plan, plan
+from ..analysis.precoding import PRECODING_TITLES
+from ..multiuser_python import SHARINGS
 from . import common, design
 from .limits import SCHEME_TITLES
 from .threshold import report
 
-TITLES = SCHEME_TITLES | {
-    "noise": "interference as noise",
-    "sic": "successive cancellation (SIC)",
-    "joint": "joint decoding",
-    "han-kobayashi": "Han-Kobayashi",
-}
+TITLES = (
+    SCHEME_TITLES
+    | PRECODING_TITLES
+    | {
+        "noise": "interference as noise",
+        "sic": "successive cancellation (SIC)",
+        "joint": "joint decoding",
+        "han-kobayashi": "Han-Kobayashi",
+    }
+)
 
 
 def add_parser(commands: Any) -> None:
     parser = common.add_command(commands, "plan", run)
     common.add_link_argument(parser)
+    parser.add_argument("--scheme", choices=SHARINGS, help="(default: the best)")
     design.add_shared_options(parser, "1, or 0.4 for more than two messages")
 
 
@@ -35,6 +42,20 @@ def print_schemes(found: Plan) -> None:
         if name != "link"
     ]
     common.print_table([("scheme", "least SNR for the rates below", ""), *rows], "<><")
+
+
+def print_precoded_schemes(found: Plan) -> None:
+    """Each was planned for its own rates."""
+    rows = [
+        (
+            TITLES[name],
+            f"{sum(message.rate for message in one.link.messages):.2f}",
+            common.in_db(one.link.snr_db),
+            "chosen" * (name == found.chosen),
+        )
+        for name, one in found.candidates.items()
+    ]
+    common.print_table([("scheme", "expected sum rate", "at", ""), *rows], "<>><")
 
 
 def print_messages(found: Plan) -> None:
@@ -80,6 +101,7 @@ def run(arguments: argparse.Namespace) -> int:
     found = plan(
         link,
         arguments.snr,
+        scheme=arguments.scheme,
         effort=arguments.effort,
         low_floor=arguments.low_floor,
         asymptotic=arguments.asymptotic,
@@ -91,11 +113,11 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         common.print_json(found.to_dict())
     else:
-        for print_part in [print_schemes] * (len(found.link.streams) > 1) + [
-            print_messages
-        ]:
-            print_part(found)
+        if len(found.link.streams) > 1:
+            (print_precoded_schemes if found.link.is_precoded else print_schemes)(found)
             print()
+        print_messages(found)
+        print()
         report(found.threshold, False, design.working_rows(found))
         print(f"\n{comparison(found)}")
     return design.verdict(link, found, arguments)

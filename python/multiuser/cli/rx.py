@@ -183,8 +183,8 @@ def run(arguments: argparse.Namespace) -> int:
     receiver = chosen_receiver(link, arguments.receiver)
     antennas = radio_options.receive_antenna_names(link, receiver)
     channels = channels_per_source(arguments.source, antennas)
-    wants = link.receivers[link.receiver_index(receiver)].wants
-    streams = [stream.name for stream in link.streams if stream.messages[0] in wants]
+    index = link.receiver_index(receiver)
+    streams = [stream.name for stream in link.streams if index in stream.receivers]
     written = check_outputs(link, arguments, streams)
     timeout = arguments.timeout or (USUAL_TIMEOUT if arguments.out else math.inf)
 

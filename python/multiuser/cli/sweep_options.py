@@ -141,6 +141,8 @@ def _cells(point: dict[str, Any], columns: dict[str, str]) -> dict[str, str]:
             cells[title] = common.in_db(point[name]) if is_level else f"{point[name]:.4g}"
     if has_user_curves(len(messages := point.get("messages", {}))):
         cells |= {name: f"{one['outage']:.4g}" for name, one in messages.items()}
+    for name, one in point.get("precoding", {}).items():
+        cells[name] = f"{one['sum_rate']:.2f}"
     return cells
 
 

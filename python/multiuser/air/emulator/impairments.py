@@ -127,8 +127,13 @@ def path_blocks(
     """In order, from an antenna to one `branch`, or receive antenna."""
     transmitter = int(np.searchsorted(np.cumsum(link.antennas), antenna, "right"))
     offset_hz, clock_ppm, delay_us = oscillator_of(link, transmitter, impairments)
-    random = np.random.default_rng([impairments.seed, receiver, antenna, branch])
     gain = 10 ** (link.gains_db[receiver][transmitter] / 20)
+    place = [antenna, branch]
+    if link.matrix:  # which holds only if the paths of two devices share all else
+        first, count = sum(link.antennas[:transmitter]), link.antennas[transmitter]
+        gain *= link.matrix[receiver][transmitter][branch * count + antenna - first]
+        place = [first, 0]
+    random = np.random.default_rng([impairments.seed, receiver, *place])
     rate, has_profile = impairments.sample_rate, link.delay_spread_ns is not None
     echoes = replace(impairments, echo_db=-np.inf) if has_profile else impairments
     chain = [
@@ -195,6 +200,16 @@ def _neighbours(
     return sources
 
 
+def _beam_gain(link: Link, receiver: int, message: Any) -> float:
+    """What a fixed matrix and any weights add to a message's mean power gain."""
+    if not link.matrix:
+        return 1
+    gains = np.reshape(
+        link.matrix[receiver][message.transmitter], (link.receive_antennas[receiver], -1)
+    )
+    return float(np.mean(abs(gains @ message.weights if message.weights else gains) ** 2))
+
+
 def connect_front_end(
     graph: gr.top_block,
     link: Link,
@@ -211,7 +226,9 @@ def connect_front_end(
     layout = BurstLayout(link)
     deviation = layout.scale * 10 ** (-snr_db / 20)
     powers = [
-        one.power * 10 ** (link.gains_db[receiver][one.transmitter] / 10)
+        one.power
+        * 10 ** (link.gains_db[receiver][one.transmitter] / 10)
+        * _beam_gain(link, receiver, one)
         for one in link.messages
     ]
     power = sum(powers) * layout.scale**2 * len(layout.bins) / layout.fft_size

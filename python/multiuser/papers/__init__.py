@@ -16,6 +16,7 @@ from . import (
     network,
     new_radio,
     over_the_air,
+    rate_splitting,
     real_band,
 )
 from .experiment import Experiment, Finding, Paper, Reproduction
@@ -28,6 +29,7 @@ PAPERS: dict[str, Paper] = {
     "discrete-interference": discrete_interference.PAPER,
     "block-fading": block_fading.PAPER,
     "coupled-idma": coupled_idma.PAPER,
+    "rsma": rate_splitting.PAPER,
     "over-the-air": over_the_air.PAPER,
     "collisions": colliding_bursts.PAPER,
     "random-access": colliding_bursts.RANDOM_ACCESS,

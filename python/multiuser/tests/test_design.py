@@ -22,6 +22,7 @@ SLOW_TO_ANALYSE = (
     "dmic-and",
     "mac-",
     "noma",
+    "rsma",
     "ic-hk-2rx",
 )
 

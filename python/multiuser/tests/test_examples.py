@@ -194,6 +194,7 @@ def test_the_wave_runs_through_a_frame(compiled):
     [
         ("send_files", 2),
         ("broadcast", 2),
+        ("rate_splitting", 2),
         ("multiple_access", 2),
         ("two_antennas", 2),
         ("alamouti", 2),

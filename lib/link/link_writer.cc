@@ -261,7 +261,7 @@ YAML::Node node_of(const link_description& link, const receiver_spec& receiver)
                                               order.end(),
                                               receiver.decodes.begin(),
                                               receiver.decodes.end()))) {
-        std::vector<std::string> names;
+        YAML::Node names = on_one_line(YAML::NodeType::Sequence);
         for (const size_t m : order)
             names.push_back(link.messages[m].name);
         node["decodes"] = names;

@@ -36,6 +36,20 @@ void check_discrete(const discrete_model& channel, const receiver_model& model)
                detector_names()[static_cast<size_t>(model.detector)]);
 }
 
+void check_paths(const signal_model& signal, size_t index, size_t transmitters)
+{
+    if (signal.antennas < 1 || signal.antennas > (signal.weights.empty() ? 2 : 1))
+        refuse("without a precoder, a transmitter has 1 or 2 antennas, not {}",
+               signal.antennas);
+    if (signal.transmitter >= transmitters ||
+        signal.transmitter + signal.paths() > transmitters)
+        refuse("message {} comes from transmitter {}, but there are only {}, counted "
+               "from 0",
+               index,
+               signal.transmitter,
+               transmitters);
+}
+
 void check_shaping(const signal_model& signal, size_t index)
 {
     if (!(signal.ones >= 0 && signal.ones <= 1))
@@ -93,16 +107,7 @@ size_t check_model(const receiver_model& model)
     size_t length = 0;
     for (size_t i = 0; i < model.signals.size(); i++) {
         const signal_model& signal = model.signals[i];
-        if (signal.antennas < 1 || signal.antennas > (signal.weights.empty() ? 2 : 1))
-            refuse("without a precoder, a transmitter has 1 or 2 antennas, not {}",
-                   signal.antennas);
-        if (signal.transmitter >= model.transmitters ||
-            signal.transmitter + signal.paths() > model.transmitters)
-            refuse("message {} comes from transmitter {}, but there are only {}, counted "
-                   "from 0",
-                   i,
-                   signal.transmitter,
-                   model.transmitters);
+        check_paths(signal, i, model.transmitters);
         if (signal.wanted && !signal.code)
             refuse("message {} is wanted, so it needs a code", i);
         check_shaping(signal, i);

@@ -58,6 +58,34 @@ public:
     {
     }
 
+    //! With the highest rates at an SNR, or else with the goal's rates at the lowest one.
+    std::optional<link_description> best_link(sharing scheme,
+                                              std::optional<double> snr_db,
+                                              const plan_progress& progress) const
+    {
+        scheme_beams found;
+        std::vector<size_t> bits;
+        const auto fits = [&](double db) {
+            if (progress)
+                progress(scheme);
+            found = beams_at(db, scheme);
+            bits = choose_signals(found);
+            return found.solution.value >= 1;
+        };
+        const std::optional<double> at_db =
+            snr_db ? snr_db : least_snr_db(fits, usual_snr_db(d_link) + 10, 8, 0.02);
+        if (!at_db || std::abs(*at_db) > max_db)
+            return std::nullopt;
+        fits(*at_db);
+        const double factor = snr_db ? found.solution.value : 1;
+        const double least =
+            *std::min_element(d_goal.weights.begin(), d_goal.weights.end());
+        if (snr_db && factor * least < least_beam_rate / 4)
+            return std::nullopt;
+        return link_of(found, bits, *at_db, factor);
+    }
+
+private:
     //! With 256-QAM. Rate-splitting becomes SDMA if it leaves the common message too
     //! little.
     scheme_beams beams_at(double snr_db, sharing scheme) const
@@ -133,7 +161,6 @@ public:
         return link;
     }
 
-private:
     link_description bare_link(double snr_db) const
     {
         link_description link = d_link;
@@ -245,31 +272,18 @@ link_plan plan_precoding(const link_description& link,
     double best = 0;
     for (const sharing scheme :
          { sharing::sdma, sharing::noma, sharing::rate_splitting }) {
-        scheme_beams found;
-        std::vector<size_t> bits;
-        const auto fits = [&](double db) {
-            if (progress)
-                progress(scheme);
-            found = planner.beams_at(db, scheme);
-            bits = planner.choose_signals(found);
-            return found.solution.value >= 1;
-        };
-        const std::optional<double> at_db =
-            snr_db ? snr_db : least_snr_db(fits, usual_snr_db(link) + 10, 8, 0.02);
-        if (!at_db || std::abs(*at_db) > max_db)
+        const std::optional<link_description> made =
+            planner.best_link(scheme, snr_db, progress);
+        if (!made)
             continue;
-        fits(*at_db);
-        if (snr_db &&
-            found.solution.value * *std::min_element(rates.begin(), rates.end()) <
-                least_beam_rate / 4)
-            continue;
-        const link_description made =
-            planner.link_of(found, bits, *at_db, snr_db ? found.solution.value : 1);
-        const double merit = snr_db ? found.solution.value : std::pow(10.0, -*at_db / 50);
+        // A dB of SNR is worth about a twentieth of the rates.
+        const std::vector<double> reached = stream_rates(*made);
+        const double merit = std::accumulate(reached.begin(), reached.end(), 0.0) *
+                             std::exp(-made->channel.snr_db / 20);
         if (options.scheme ? scheme == *options.scheme : merit > best * least_scheme_gain)
             std::tie(best, plan.chosen, plan.link) =
-                std::tuple(merit, plan.candidates.size(), made);
-        plan.candidates.push_back({ scheme, made, std::nullopt });
+                std::tuple(merit, plan.candidates.size(), *made);
+        plan.candidates.push_back({ scheme, *made, std::nullopt });
     }
     if (best == 0)
         refuse("{}: no precoders{} {}",

@@ -88,6 +88,21 @@ bool carries(const signalling& signals, const std::vector<double>& rates)
     return true;
 }
 
+//! Those of its stream want a message. All that it reaches decode a public one.
+void add_listeners(link_description& link,
+                   size_t message,
+                   const stream_spec& stream,
+                   bool is_public)
+{
+    for (size_t r = 0; r < link.receivers.size(); r++) {
+        if (stream.is_wanted_by(r))
+            link.receivers[r].wants.push_back(message);
+        if (stream.is_wanted_by(r) ||
+            (is_public && std::isfinite(link.channel.gains_db[r][stream.transmitter])))
+            link.receivers[r].decodes.push_back(message);
+    }
+}
+
 bool has_split(const signalling& signals)
 {
     return std::any_of(signals.begin(), signals.end(), [](const auto& own) {
@@ -151,14 +166,7 @@ link_description with_signals(const link_description& link,
                 message.precoder = { precoder_kind::mrt };
             message.modulation = mapper_of(signals[s][part], link.length);
             made.transmitters[given.transmitter].messages.push_back(m);
-            for (size_t r = 0; r < link.receivers.size(); r++) {
-                const bool wants = streams[s].is_wanted_by(r);
-                if (wants)
-                    made.receivers[r].wants.push_back(m);
-                if (wants || (part == 1 &&
-                              std::isfinite(link.channel.gains_db[r][given.transmitter])))
-                    made.receivers[r].decodes.push_back(m);
-            }
+            add_listeners(made, m, streams[s], part == 1);
         }
     }
     for (message_spec& message : made.messages)

@@ -97,7 +97,7 @@ void link_description::update_precoders()
         }
     }
     if (!adaptive.empty())
-        channel = precoded_channel(*this, std::move(adaptive));
+        channel = precoded_channel(*this, adaptive);
 }
 
 link_description link_description::with_snr_db(double snr_db) const

@@ -210,14 +210,14 @@ std::vector<gain_arrays> estimated_gains(const channel_spec& channel,
 }
 
 channel_spec precoded_channel(const link_description& link,
-                              std::map<size_t, precoder> precoders)
+                              const std::map<size_t, precoder>& precoders)
 {
     const gain_statistics plain = link.channel.gains()->statistics;
     gain_statistics known{ plain.blocks, plain.is_slow || plain.is_constant };
     known.frames = plain.frames;
     channel_spec channel = link.channel;
     std::map<size_t, adaptive_precoder> adaptive;
-    for (auto& [t, rule] : precoders) {
+    for (const auto& [t, rule] : precoders) {
         const transmitter_spec& sender = link.transmitters[t];
         if (rule.searches() && (plain.blocks == 0 || plain.blocks > most_searched_blocks))
             refuse("{}: `optimal` searches anew whenever the gains change, which may be "
@@ -227,8 +227,7 @@ channel_spec precoded_channel(const link_description& link,
         if (rule.searches())
             known.affordable_frames = searched_frames;
         channel.antennas[t] = sender.messages.size();
-        adaptive.emplace(
-            t, adaptive_precoder{ std::move(rule), sender.estimation_error_db });
+        adaptive.emplace(t, adaptive_precoder{ rule, sender.estimation_error_db });
     }
     channel.physical = std::make_shared<channel_spec>(link.channel);
     channel.source =

@@ -15,7 +15,7 @@ namespace gr::multiuser {
 //! The channel as the messages see it. Each of the transmitters with one of these
 //! `precoders` has an antenna per message, whose gain is that of the message's beam.
 channel_spec precoded_channel(const link_description& link,
-                              std::map<size_t, precoder> precoders);
+                              const std::map<size_t, precoder>& precoders);
 
 //! A transmitter's estimate of the gains to every receiver, at the amplitudes 1. It is by
 //! receiver, and then as `truth` is.

@@ -6,6 +6,8 @@
 
 #include "base/simd_loops.h"
 
+#include <utility>
+
 namespace gr::multiuser {
 
 beam_gains::beam_gains(const receiver_model& model) : d_given(model), d_plain(model)

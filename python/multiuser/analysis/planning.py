@@ -22,6 +22,8 @@ EFFORT_FOR_MANY = 0.4
 #: of one user do, so sharing must gain more to be worth it.
 LEAST_GAIN_DB = 0.1
 
+#: Given rates leave only the SNR to raise, which hardly helps a beam among stronger ones.
+FIXED_RATE_MARGIN_DB = 0.25
 #: In dB, about: how the SINR of a beam among others follows the SNR.
 SINR_PER_SNR = 0.6
 
@@ -172,7 +174,8 @@ def plan(
             progress=progress,
         )
 
-    candidates, chosen, best = search(snr_db)
+    margin_db = FIXED_RATE_MARGIN_DB if snr_db is None else 0
+    candidates, chosen, best = search(snr_db, margin_db=margin_db)
     if snr_db is not None and chosen in PRECODING_SCHEMES:
         return _precoded_at(snr_db, link.length, search, with_codes, asymptotic)
     found = with_codes(best, snr_db)

@@ -3,11 +3,10 @@
 
 import numpy as np
 
-from ..analysis import threshold
 from ..analysis.precoding import PRECODING_TITLES, PrecodingLimits
 from ..multiuser_python import Link, run_plan
 from ..simulation import simulate
-from .experiment import Experiment, Paper
+from .experiment import Experiment, Paper, counts
 
 #: The sum rates of a public reproduction of the paper, by theta in ninths of pi.
 PRINTED_SUM_RATES = {
@@ -21,6 +20,9 @@ PRINTED_SUM_RATES = {
 STOCK_CODE = {"lambda": {2: 0.23, 3: 0.37, 8: 0.4}}
 #: The SINR that each message gets beyond what a designed code needs. The best counts.
 MARGINS_DB = (0.3, 0.7, 1.2)
+
+#: Where each preset's frames start to decode.
+WATERFALLS_DB = {"rsma": (19.6, 19.7, 19.8), "rsma-overloaded": (18.9, 19.0, 19.1)}
 
 
 def at_angle(theta: float) -> Link:
@@ -70,25 +72,15 @@ def throughput(run: Experiment) -> None:
 def joint_decoding(run: Experiment) -> None:
     """Joint decoding against SIC"""
     run.chart.axes = ("SNR (dB)", "FER")
-    for preset in "rsma", "rsma-overloaded":
-        needed = []
-        start_db = round(threshold(preset).threshold_snr_db or 0, 1)
+    frames = 2 if run.quick else 200
+    for preset, snrs_db in WATERFALLS_DB.items():
         for schedule in "joint", "successive":
             link = Link.load(preset, {"receivers.*.schedule": schedule})
-            label, step_db = f"{preset}, {schedule}", 0.5 if run.quick else 0.15
-            found = run.waterfall(
-                label,
-                link,
-                start_db,
-                step_db,
-                target=0.01,
-                measure="fer",
-                frames=(8, 2000),
-                errors=(4, 40),
-            )
-            run.note(f"SNR for FER 0.01, {label}", "", found.snr_db, basis=found.basis)
-            needed.append(found)
-        run.note(f"gain over SIC, {preset}", "", needed[1].above(needed[0].snr_db))
+            label = f"{preset}, {schedule}"
+            curve = run.simulate(label, link, snrs_db, frames=frames)
+            run.draw(label, "fer")
+            lost = sum(curve.column("frame_errors"))
+            run.note(f"lost, {label}", "", float(lost), "frames", counts(*curve.points))
 
 
 PAPER: Paper = Paper(

@@ -26,6 +26,10 @@ def test_python_listings(page):
     assert fer[0] > fer[-1] > 0
 
 
+def test_the_precoding_listing():
+    exec(*listings("docs/precoding.md", "python"), {})
+
+
 def test_the_network_listing():
     multiuser.write_net_key("net.key")
     exec(*listings("docs/network.md", "python"), {})
@@ -45,6 +49,7 @@ def test_links_lead_somewhere():
         "docs/idma.md",
         "docs/qam.md",
         "docs/channels.md",
+        "docs/precoding.md",
     ],
 )
 def test_the_link_listings(page):

@@ -36,7 +36,7 @@ def pairs(*arguments, **options):
 
 
 def candidates(link):
-    rows, chosen, _ = run_plan(link, [], None, lambda scheme: None)
+    rows, chosen, _ = run_plan(link, [], None, None, 0, lambda scheme: None)
     return {name: (one, db) for name, one, db in rows}, rows[chosen][0]
 
 
@@ -154,10 +154,10 @@ def test_an_uplink_ranks_its_schemes():
 
 def test_a_high_snr_gets_the_constellation_that_it_allows():
     rows, chosen, _ = run_plan(
-        pairs([None, None], (-99, -99), "none"), [], 9, lambda _: None
+        pairs([None, None], (-99, -99), "none"), [], 9, None, 0, lambda _: None
     )
     assert [m.modulation.name for m in rows[chosen][1].messages] == ["16qam"] * 2
-    rows, chosen, _ = run_plan(lone_user(None), [], 40, lambda _: None)
+    rows, chosen, _ = run_plan(lone_user(None), [], 40, None, 0, lambda _: None)
     assert rows[chosen][1].messages[0].modulation.name == "256qam"
 
 

@@ -76,15 +76,13 @@ def _summaries(scheme: str, link: Link, snrs_db: list[float]) -> list[Fields]:
 
 
 def add_limits(found: Swept, points: list[Condition], turns: str | None) -> None:
-    def work_out(scheme: str) -> Callable[[Link, list[float]], list[Fields]]:
-        return partial(_summaries, scheme)
-
     check_shares(turns)
     if turns == "equal" and not all(at.link.is_slow for at in points):
         raise InputError("the limits of equal turns are worked out for slow fading")
-    found.add(points, work_out("link"))
+    found.add(points, partial(_summaries, "link"))
     if turns:
-        found.add(points, work_out(TURN_SCHEMES[turns]), partial(turns_label, turns))
+        by_turns = partial(_summaries, TURN_SCHEMES[turns])
+        found.add(points, by_turns, partial(turns_label, turns))
 
 
 def add_thresholds(found: Swept, points: list[Condition], method: str) -> None:
